@@ -1,0 +1,73 @@
+//! A capture's images, checked against their cameras before they are decoded.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use bodycast_model::{Camera, Plane};
+use image::{DynamicImage, ImageFormat, ImageReader};
+
+use crate::FileError;
+use crate::error::read_limited;
+
+const LIMIT_MB: u64 = 128;
+
+pub fn read_depth(path: &Path, camera: &Camera, units_a_metre: f32) -> Result<Plane<f32>, FileError> {
+    match read_image(path, camera)? {
+        DynamicImage::ImageLuma16(depth) => {
+            Ok(plane(camera, depth.iter().map(|&units| f32::from(units) / units_a_metre)))
+        }
+        other => {
+            let (channels, bits) = (other.color().channel_count(), other.color().bits_per_pixel());
+            let found = format!(
+                "{}-bit {}",
+                bits / u16::from(channels),
+                if channels == 1 { "grey" } else { "colour" }
+            );
+            Err(FileError::new(
+                path,
+                format!("is {found}, but depth must be a 16-bit grey PNG; save the raw depth, not a preview"),
+            ))
+        }
+    }
+}
+
+pub fn read_color(path: &Path, camera: &Camera) -> Result<Plane<[u8; 3]>, FileError> {
+    Ok(plane(camera, read_image(path, camera)?.into_rgb8().pixels().map(|pixel| pixel.0)))
+}
+
+pub fn read_mask(path: &Path, camera: &Camera) -> Result<Plane<bool>, FileError> {
+    Ok(plane(camera, read_image(path, camera)?.into_luma8().iter().map(|&level| level > 127)))
+}
+
+fn plane<T>(camera: &Camera, pixels: impl Iterator<Item = T>) -> Plane<T> {
+    Plane { width: camera.width, height: camera.height, data: pixels.collect() }
+}
+
+fn read_image(path: &Path, camera: &Camera) -> Result<DynamicImage, FileError> {
+    let bytes = read_limited(path, LIMIT_MB)?;
+    let format =
+        image::guess_format(&bytes).map_err(|_| FileError::new(path, "is not a PNG or JPEG image"))?;
+    let damaged = |cause: &dyn std::fmt::Display| {
+        FileError::new(path, format!("is cut off or damaged ({})", cause.to_string().trim()))
+    };
+    let reader = || ImageReader::with_format(Cursor::new(&bytes), format);
+    let (width, height) = reader().into_dimensions().map_err(|error| damaged(&error))?;
+    if (width as usize, height as usize) != (camera.width, camera.height) {
+        let problem = format!(
+            "is {width}x{height} pixels, but its camera is described as {}x{}",
+            camera.width, camera.height
+        );
+        return Err(FileError::new(path, problem));
+    }
+    if format == ImageFormat::Jpeg && !jpeg_is_whole(&bytes) {
+        return Err(damaged(&"the JPEG has no end"));
+    }
+    reader().decode().map_err(|error| damaged(&error))
+}
+
+/// The decoder fills a missing end with grey and says nothing, so look for an end after the last scan.
+fn jpeg_is_whole(bytes: &[u8]) -> bool {
+    let last = |marker: u8| bytes.windows(2).rposition(|pair| pair == [0xFF, marker]);
+    let (end_of_image, start_of_scan) = (0xD9, 0xDA);
+    last(end_of_image) > last(start_of_scan)
+}

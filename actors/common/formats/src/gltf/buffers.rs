@@ -1,0 +1,203 @@
+//! A glTF file's bytes, wherever it keeps them, and its accessors as numbers.
+
+use std::cell::OnceCell;
+use std::path::{Component, Path};
+
+use base64::Engine;
+use bodycast_model::MAX_TRIANGLES;
+use bytes::Bytes;
+
+use super::document::{Accessor, Document, Resource, Skin, View, item};
+use super::nodes::Transform;
+use super::{LIMIT_MB, Problem, meshopt_views};
+use crate::error::read_limited;
+
+/// The longest accessor that an avatar within the limits can need.
+const MOST_ELEMENTS: usize = 3 * MAX_TRIANGLES;
+/// Extensions that change only the shading, which may be ignored, and those that are read.
+const UNDERSTOOD: [&str; 9] = [
+    "KHR_materials_",
+    "VRM",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+    "KHR_texture_basisu",
+    "EXT_texture_webp",
+    "KHR_draco_mesh_compression",
+    "EXT_meshopt_compression",
+    "KHR_meshopt_compression",
+];
+
+pub struct Source<'a> {
+    pub document: Document,
+    folder: &'a Path,
+    embedded: Bytes,
+    /// Loaded and decompressed only when wanted: morph targets are often most of a file.
+    buffers: Vec<OnceCell<Result<Bytes, Problem>>>,
+    views: Vec<OnceCell<Result<Bytes, Problem>>>,
+}
+
+impl<'a> Source<'a> {
+    pub fn open(bytes: &[u8], folder: &'a Path) -> Result<Self, Problem> {
+        let (json, embedded) = match bytes {
+            [b'g', b'l', b'T', b'F', _, _, _, _, a, b, c, d, ..] => {
+                let length = u32::from_le_bytes([*a, *b, *c, *d]) as usize;
+                let whole = bytes
+                    .get(..length)
+                    .filter(|whole| whole.len() >= 20)
+                    .ok_or(format!("is cut off: {} of its {length} bytes are here", bytes.len()))?;
+                let file = gltf::Glb::from_slice(whole).map_err(|error| format!("is damaged: {error}"))?;
+                (
+                    String::from_utf8_lossy(&file.json).into_owned(),
+                    Bytes::copy_from_slice(&file.bin.unwrap_or_default()),
+                )
+            }
+            _ => (crate::text::decode(bytes), Bytes::new()),
+        };
+        if !json.trim_start().starts_with('{') {
+            return Err("is not a glTF or VRM file".into());
+        }
+        let document: Document = serde_json::from_str(json.trim_end_matches('\0'))
+            .map_err(|error| format!("is not valid glTF 2.0: {error}"))?;
+        if let Some(unknown) = document
+            .extensions_required
+            .iter()
+            .find(|name| !UNDERSTOOD.iter().any(|known| name.starts_with(known)))
+        {
+            return Err(format!(
+                "needs the extension {unknown:?}, which Bodycast cannot read; export it without that"
+            ));
+        }
+        let cells = |count: usize| vec![OnceCell::new(); count];
+        Ok(Self {
+            buffers: cells(document.buffers.len()),
+            views: cells(document.buffer_views.len()),
+            document,
+            folder,
+            embedded,
+        })
+    }
+
+    pub fn resource(&self, resource: &Resource) -> Result<Bytes, Problem> {
+        let Some(uri) = &resource.uri else {
+            return resource.buffer_view.map_or(Ok(self.embedded.clone()), |view| self.view(view));
+        };
+        if let Some((_, encoded)) = uri.strip_prefix("data:").and_then(|data| data.split_once(";base64,")) {
+            return base64::prelude::BASE64_STANDARD
+                .decode(encoded)
+                .map(Bytes::from)
+                .map_err(|_| "has damaged base64 data".into());
+        }
+        let relative = percent_encoding::percent_decode_str(uri).decode_utf8_lossy().replace('\\', "/");
+        // An avatar is sent to other people, so it must not be able to pull in any file on this machine.
+        if relative.contains("://")
+            || !Path::new(&relative)
+                .components()
+                .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+        {
+            return Err(format!(
+                "refers to {relative:?}, outside its own folder; export it as one .glb file"
+            ));
+        }
+        read_limited(&self.folder.join(relative), LIMIT_MB)
+            .map(Bytes::from)
+            .map_err(|error| error.to_string())
+    }
+
+    pub fn view(&self, index: usize) -> Result<Bytes, Problem> {
+        let view = item(&self.document.buffer_views, index, "buffer view")?;
+        let load = || match &view.extensions.meshopt {
+            Some(compressed) => meshopt_views::decode(compressed, &self.slice(compressed)?).map(Bytes::from),
+            None => self.slice(view),
+        };
+        self.views[index].get_or_init(load).clone()
+    }
+
+    /// An accessor's elements, each cut or padded with zeros to `N` numbers.
+    pub fn numbers<const N: usize>(&self, index: usize) -> Result<Vec<[f32; N]>, Problem> {
+        let accessor = item(&self.document.accessors, index, "accessor")?;
+        let mut elements = self.dense(accessor)?;
+        if let Some(sparse) = &accessor.sparse {
+            let places = self.dense::<1>(&Accessor {
+                count: sparse.count,
+                shape: "SCALAR".into(),
+                ..sparse.indices.clone()
+            })?;
+            let Accessor { buffer_view, byte_offset, .. } = sparse.values;
+            for ([place], value) in places.into_iter().zip(self.dense(&Accessor {
+                count: sparse.count,
+                buffer_view,
+                byte_offset,
+                ..accessor.clone()
+            })?) {
+                *elements.get_mut(place as usize).ok_or("has a damaged sparse accessor")? = value;
+            }
+        }
+        Ok(elements)
+    }
+
+    /// The skin's inverse bind matrices.
+    pub fn matrices(&self, skin: &Skin) -> Result<Vec<Transform>, Problem> {
+        let Some(accessor) = skin.inverse_bind_matrices else {
+            return Ok(vec![Transform::identity(); skin.joints.len()]);
+        };
+        Ok(self
+            .numbers::<16>(accessor)?
+            .iter()
+            .map(|columns| Transform::from_column_slice(columns))
+            .collect())
+    }
+
+    fn slice(&self, view: &View) -> Result<Bytes, Problem> {
+        let buffer = item(&self.document.buffers, view.buffer, "buffer")?;
+        let load = || self.resource(&Resource { uri: buffer.uri.clone(), buffer_view: None });
+        let (bytes, start) =
+            (self.buffers[view.buffer].get_or_init(load).clone()?, view.byte_offset as usize);
+        let wanted = bytes
+            .get(start..start + view.byte_length as usize)
+            .ok_or("is cut off: a buffer is shorter than its views")?;
+        Ok(bytes.slice_ref(wanted))
+    }
+
+    fn dense<const N: usize>(&self, accessor: &Accessor) -> Result<Vec<[f32; N]>, Problem> {
+        let count = accessor.count as usize;
+        if count > MOST_ELEMENTS {
+            return Err(format!(
+                "has a mesh beyond the limit of {MAX_TRIANGLES} triangles; simplify it first"
+            ));
+        }
+        let Some(view) = accessor.buffer_view else { return Ok(vec![[0.0; N]; count]) };
+        let (size, read, full) =
+            component(accessor.component_type).ok_or("has an accessor of an unknown type")?;
+        let width = ["SCALAR", "VEC2", "VEC3", "VEC4"]
+            .iter()
+            .position(|&shape| shape == accessor.shape)
+            .map_or(16, |index| index + 1);
+        let (bytes, scale) = (self.view(view)?, if accessor.normalized { full } else { 1.0 });
+        let stride = self.document.buffer_views[view].byte_stride.map_or(size * width, usize::from);
+        let element = |index: usize| {
+            let start = accessor.byte_offset as usize + index * stride;
+            let mut numbers =
+                bytes.get(start..start + size * width)?.chunks(size).map(|bytes| read(bytes) / scale);
+            Some([(); N].map(|()| numbers.next().unwrap_or(0.0)))
+        };
+        (0..count)
+            .map(element)
+            .collect::<Option<_>>()
+            .ok_or_else(|| "is damaged: an accessor runs past its buffer view".into())
+    }
+}
+
+type ReadComponent = fn(&[u8]) -> f32;
+
+/// A component type's size in bytes, its reader, and the value that normalises to 1.
+pub fn component(code: u32) -> Option<(usize, ReadComponent, f32)> {
+    Some(match code {
+        5120 => (1, |bytes| f32::from(bytes[0] as i8), 127.0),
+        5121 => (1, |bytes| f32::from(bytes[0]), 255.0),
+        5122 => (2, |bytes| f32::from(i16::from_le_bytes([bytes[0], bytes[1]])), 32_767.0),
+        5123 => (2, |bytes| f32::from(u16::from_le_bytes([bytes[0], bytes[1]])), 65_535.0),
+        5125 => (4, |bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as f32, 1.0),
+        5126 => (4, |bytes| f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]), 1.0),
+        _ => return None,
+    })
+}

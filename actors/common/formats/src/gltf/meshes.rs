@@ -1,0 +1,183 @@
+//! A file's primitives, gathered into one surface for each material.
+
+use std::collections::BTreeMap;
+
+use bodycast_model::{Bone, Influence, MAX_SURFACES, MAX_TRIANGLES, Surface, Vec2, Vec3};
+
+use super::Problem;
+use super::buffers::Source;
+use super::document::{Primitive, item};
+use super::draco::DracoMesh;
+use super::materials::{Materials, UvMapping};
+use super::nodes::{Nodes, Transform, apply};
+
+// Primitive modes, from the glTF specification. Points and lines are skipped.
+const TRIANGLES: u32 = 4;
+const TRIANGLE_STRIP: u32 = 5;
+const TRIANGLE_FAN: u32 = 6;
+
+/// One primitive, with only the vertices that it uses.
+pub struct Part {
+    pub positions: Vec<Vec3>,
+    uvs: Vec<Vec2>,
+    /// For each vertex, nodes and their weights.
+    weights: Vec<Vec<(usize, f32)>>,
+    triangles: Vec<[u32; 3]>,
+    material: Option<usize>,
+    pub is_skinned: bool,
+}
+
+impl Part {
+    pub fn weighted_nodes(&self) -> impl Iterator<Item = usize> {
+        self.weights.iter().flatten().map(|&(node, _)| node)
+    }
+}
+
+/// With `nodes`, vertices are moved to where those put them; without, they stay as they are stored.
+pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Problem> {
+    let (document, mut parts, mut triangles) = (&source.document, Vec::new(), 0);
+    for (index, node) in document.nodes.iter().enumerate() {
+        let Some(mesh) = node.mesh else { continue };
+        let world = |node: usize| nodes.map_or(Transform::identity(), |nodes| nodes.world[node]);
+        let mut joints = Vec::new();
+        if let Some(skin) = node.skin.map(|skin| item(&document.skins, skin, "skin")).transpose()? {
+            for (&joint, unbind) in skin.joints.iter().zip(source.matrices(skin)?) {
+                item(&document.nodes, joint, "node")?;
+                joints.push((joint, nodes.map_or(Transform::identity(), |_| world(joint) * unbind)));
+            }
+        }
+        for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
+            let part = read_part(source, primitive, &joints, (index, world(index)))?;
+            triangles += part.triangles.len();
+            if triangles > MAX_TRIANGLES {
+                return Err(format!(
+                    "has more than the limit of {MAX_TRIANGLES} triangles; simplify it first"
+                ));
+            }
+            parts.extend((!part.triangles.is_empty()).then_some(part));
+        }
+    }
+    Ok(parts)
+}
+
+pub fn into_surfaces(
+    source: &Source<'_>,
+    parts: Vec<Part>,
+    upright: &Transform,
+    bone_of: impl Fn(usize) -> Bone,
+) -> Result<Vec<Surface>, Problem> {
+    let mut by_material = BTreeMap::<Option<usize>, Vec<Part>>::new();
+    parts.into_iter().for_each(|part| by_material.entry(part.material).or_default().push(part));
+    if by_material.len() > MAX_SURFACES {
+        return Err(format!("has {} materials; the limit is {MAX_SURFACES}", by_material.len()));
+    }
+    let mut materials = Materials::new(source);
+    let surface = |(material, parts): (Option<usize>, Vec<Part>)| {
+        let material = materials.read(material)?;
+        let mut surface = Surface {
+            positions: Vec::new(),
+            uvs: Vec::new(),
+            influences: Vec::new(),
+            triangles: Vec::new(),
+            material,
+        };
+        for part in parts {
+            let first = surface.positions.len() as u32;
+            surface
+                .triangles
+                .extend(part.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
+            surface.positions.extend(part.positions.iter().map(|&position| apply(upright, position)));
+            surface.uvs.extend(part.uvs);
+            let influence = |weights: &Vec<(usize, f32)>| {
+                Influence::from_weights(weights.iter().map(|&(node, weight)| (bone_of(node), weight)))
+            };
+            surface.influences.extend(part.weights.iter().map(influence));
+        }
+        Ok(surface)
+    };
+    by_material.into_iter().map(surface).collect()
+}
+
+/// `joints` and `owner` are nodes, each with the transform that it gives a vertex.
+fn read_part(
+    source: &Source<'_>,
+    primitive: &Primitive,
+    joints: &[(usize, Transform)],
+    owner: (usize, Transform),
+) -> Result<Part, Problem> {
+    let draco = DracoMesh::of(source, primitive)?;
+    let attribute = |name: &str| -> Result<Vec<[f32; 4]>, Problem> {
+        let Some(&index) = primitive.attributes.get(name) else { return Ok(Vec::new()) };
+        let accessor = item(&source.document.accessors, index, "accessor")?;
+        draco
+            .as_ref()
+            .and_then(|draco| draco.numbers(name, accessor))
+            .map_or_else(|| source.numbers(index), Ok)
+    };
+    let mapping = UvMapping::of(&source.document, primitive.material);
+    let (positions, uvs) = (attribute("POSITION")?, attribute(&format!("TEXCOORD_{}", mapping.set))?);
+    let sets = [
+        (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
+        (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
+    ];
+    let indices: Vec<u32> = match (&draco, primitive.indices) {
+        (Some(draco), _) => draco.indices(),
+        (None, Some(indices)) => source.numbers(indices)?.into_iter().map(|[index]| index as u32).collect(),
+        (None, None) => (0..positions.len() as u32).collect(),
+    };
+
+    let is_skinned = !joints.is_empty() && !sets[0].0.is_empty();
+    let triangles = triangles_of(&indices, primitive.mode.unwrap_or(TRIANGLES));
+    let mut part = Part {
+        positions: Vec::new(),
+        uvs: Vec::new(),
+        weights: Vec::new(),
+        triangles,
+        material: primitive.material,
+        is_skinned,
+    };
+    let (mut renumbered, mut is_mirrored) = (vec![None; positions.len()], false);
+    for corner in part.triangles.as_flattened_mut() {
+        let vertex = *corner as usize;
+        *corner = *renumbered
+            .get_mut(vertex)
+            .ok_or("is damaged: a triangle names a vertex that is not there")?
+            .get_or_insert_with(|| {
+                let slots = sets
+                    .iter()
+                    .filter_map(|(slots, weights)| Some(slots.get(vertex)?.iter().zip(weights.get(vertex)?)))
+                    .flatten();
+                let mut moves: Vec<_> = slots
+                    .filter(|(_, weight)| **weight > 0.0)
+                    .filter_map(|(&slot, &weight)| Some((joints.get(slot as usize)?, weight)))
+                    .collect();
+                moves.extend(
+                    moves
+                        .is_empty()
+                        .then_some((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0)),
+                );
+                let blended = moves.iter().map(|((_, moved), weight)| moved * *weight).sum::<Transform>()
+                    / moves.iter().map(|(_, weight)| weight).sum::<f32>();
+                is_mirrored = blended.determinant() < 0.0;
+                part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
+                part.uvs
+                    .push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));
+                part.weights.push(moves.iter().map(|((node, _), weight)| (*node, *weight)).collect());
+                part.positions.len() as u32 - 1
+            });
+    }
+    if is_mirrored {
+        part.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+    }
+    Ok(part)
+}
+
+fn triangles_of(indices: &[u32], mode: u32) -> Vec<[u32; 3]> {
+    let runs = indices.windows(3).enumerate();
+    match mode {
+        TRIANGLES => indices.as_chunks().0.to_vec(),
+        TRIANGLE_STRIP => runs.map(|(index, run)| [run[0], run[1 + index % 2], run[2 - index % 2]]).collect(),
+        TRIANGLE_FAN => runs.map(|(_, run)| [run[1], run[2], indices[0]]).collect(),
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,111 @@
+//! Avatar files: our own, and other people's rigged glTF and VRM.
+
+mod buffers;
+mod document;
+mod draco;
+mod materials;
+mod meshes;
+mod meshopt_views;
+mod nodes;
+mod writer;
+
+use std::path::Path;
+
+use bodycast_model::{Avatar, Bone, PerBone, Rig, Skeleton, Vec3};
+
+use self::buffers::Source;
+use self::nodes::{Nodes, Transform, apply, rigid_of};
+pub use self::writer::to_glb;
+use crate::FileError;
+use crate::error::read_limited;
+use crate::humanoid::{self, Upright};
+
+const AVATAR_FILE_VERSION: u64 = 1;
+const LIMIT_MB: u64 = 256;
+
+/// What is wrong with a file, to follow its name.
+type Problem = String;
+
+pub fn read(path: &Path) -> Result<Avatar, FileError> {
+    parse(&read_limited(path, LIMIT_MB)?, path.parent().unwrap_or(Path::new("")))
+        .map_err(|problem| FileError::new(path, problem))
+}
+
+fn parse(bytes: &[u8], folder: &Path) -> Result<Avatar, Problem> {
+    let source = Source::open(bytes, folder)?;
+    let nodes = Nodes::new(&source.document)?;
+    if source.document.skins.is_empty() {
+        return Err("has no skin, so nothing could move it; export it with its armature".into());
+    }
+    match source.document.asset["extras"]["bodycast_avatar_version"].as_u64() {
+        Some(version) if version > AVATAR_FILE_VERSION => {
+            Err(format!("is avatar version {version}, and this Bodycast reads version {AVATAR_FILE_VERSION}"))
+        }
+        // Other tools keep the mark while they rearrange the file.
+        Some(_) => own_rig(&source, &nodes).map_or_else(|| foreign(&source, &nodes), |rig| own(&source, rig)),
+        None => foreign(&source, &nodes),
+    }
+}
+
+/// The rig of a file that is laid out exactly as [`to_glb`] writes it.
+fn own_rig(source: &Source<'_>, nodes: &Nodes) -> Option<Rig> {
+    let (document, [skin]) = (&source.document, &source.document.skins[..]) else { return None };
+    let is_ours = |bone: Bone| {
+        skin.joints.get(bone.index()) == Some(&bone.index()) && nodes.name(bone.index()) == bone.name()
+    };
+    let unbinds = source.matrices(skin).ok().filter(|_| Bone::all().all(is_ours))?;
+    let mut rig = Rig::bound_in(Skeleton::of_height(1.0), &Skeleton::of_height(1.0).t_pose());
+    for (bone, node) in Bone::all().zip(&document.nodes) {
+        let is_plain = node.rotation.is_none() && node.scale.is_none() && node.matrix.is_none();
+        rig.skeleton.offsets[bone] = Vec3::from(node.translation.filter(|_| is_plain)?);
+        rig.bind[bone] = rigid_of(unbinds.get(bone.index())?)?.inverse();
+    }
+    Some(rig)
+}
+
+/// Our own vertices stay in the pose that they were scanned in.
+fn own(source: &Source<'_>, rig: Rig) -> Result<Avatar, Problem> {
+    let parts = meshes::read(source, None)?;
+    let surfaces = meshes::into_surfaces(source, parts, &Transform::identity(), |node| {
+        Bone::numbered(node).unwrap_or(Bone::HIPS)
+    })?;
+    checked(Avatar { rig, surfaces })
+}
+
+/// Others' vertices are taken in the pose that the file shows, whatever they were bound in.
+fn foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Avatar, Problem> {
+    let mut parts = meshes::read(source, Some(nodes))?;
+    let tree = nodes.tree(parts.iter().filter(|part| part.is_skinned).flat_map(meshes::Part::weighted_nodes));
+    let mapping = nodes.declared_humanoid(&source.document).or_else(|| humanoid::identify(&tree));
+    let mapping = mapping.ok_or(
+        "its skeleton is not a humanoid's: two arms and two legs of three joints each were not found",
+    )?;
+    let bone_of = humanoid::owners(&tree, &mapping);
+    // A stage or a backdrop is no part of the body.
+    parts.retain(|part| {
+        part.is_skinned
+            || part.weighted_nodes().take(1).any(|node| humanoid::is_on_body(&tree, &mapping, node))
+    });
+
+    let joints: PerBone<Option<Vec3>> = PerBone::from_fn(|bone| Some(tree[mapping[bone]?].position));
+    let upright = Upright::find(&joints, parts.iter().flat_map(|part| part.positions.iter().copied()))
+        .ok_or("its skeleton has no size")?;
+    let rig = humanoid::rig_from(
+        &PerBone::from_fn(|bone| Some(apply(&upright.matrix, joints[bone]?))),
+        upright.height,
+    );
+    checked(Avatar {
+        rig,
+        surfaces: meshes::into_surfaces(source, parts, &upright.matrix, |node| bone_of[node])?,
+    })
+}
+
+fn checked(avatar: Avatar) -> Result<Avatar, Problem> {
+    match avatar.flaw() {
+        Some(flaw) => Err(flaw.to_string()),
+        None => Ok(avatar),
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,135 @@
+use std::sync::LazyLock;
+
+use bodycast_figure::PEOPLE;
+use bodycast_model::math::turn_degrees;
+use bodycast_model::{RigidExt, Side};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::{Value, json};
+
+use super::*;
+
+static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[1].avatar());
+/// A few triangles and no texture, so that a thousand copies parse quickly.
+static SCRAP: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let mut avatar = AVATAR.clone();
+    avatar.surfaces[0].triangles = avatar.surfaces[0].triangles.iter().copied().step_by(40).collect();
+    avatar.surfaces[0].material.texture = None;
+    to_glb(&parse(&to_glb(&avatar), Path::new("")).unwrap())
+});
+
+fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem> {
+    let mut file = ::gltf::Glb::from_slice(bytes).unwrap();
+    let mut document: Value = serde_json::from_slice(&file.json).unwrap();
+    edit(&mut document);
+    file.json = document.to_string().into_bytes().into();
+    parse(&file.to_vec().unwrap(), Path::new(""))
+}
+
+/// As another tool might export the avatar: meaningless names, arms down, under a scaled and turned root.
+fn disguise(document: &mut Value, scale: f32, turn: [f32; 3]) {
+    document["asset"]["extras"] = Value::Null;
+    Bone::all()
+        .for_each(|bone| document["nodes"][bone.index()]["name"] = json!(format!("b{}", bone.index())));
+    for side in Side::BOTH {
+        document["nodes"][side.upper_arm().index()]["rotation"] =
+            json!(turn_degrees(0.0, 0.0, -60.0 * side.sign()).coords.as_slice());
+    }
+    let root = json!({"children": [0], "scale": [scale, scale, scale], "rotation": turn_degrees(turn[0], turn[1], turn[2]).coords.as_slice()});
+    document["nodes"].as_array_mut().unwrap().push(root);
+}
+
+fn assert_same_limbs(read: &Avatar) {
+    let bones = Side::BOTH.into_iter().flat_map(|side| {
+        [&side.arm()[1..], &side.leg()[..], &side.finger(bodycast_model::Finger::Ring)].concat()
+    });
+    for bone in bones.chain([Bone::HEAD, Bone::CHEST]) {
+        let gap = (read.rig.skeleton.rest_position(bone) - AVATAR.rig.skeleton.rest_position(bone)).norm();
+        assert!(gap < 0.015, "{bone:?} is {gap} m out");
+    }
+    let leftmost = read.vertices().max_by(|a, b| a.0.x.total_cmp(&b.0.x)).unwrap();
+    assert!(leftmost.1.bones[0].is_under(Side::Left.hand()));
+}
+
+#[test]
+fn our_own_file_comes_back_as_it_was() {
+    let read = parse(&to_glb(&AVATAR), Path::new("")).unwrap();
+    assert_eq!(
+        (&read.rig.skeleton, read.textures(), read.triangle_count()),
+        (&AVATAR.rig.skeleton, AVATAR.textures(), AVATAR.triangle_count())
+    );
+    assert!(
+        Bone::all().all(|bone| (read.rig.bind[bone].origin() - AVATAR.rig.bind[bone].origin()).norm() < 1e-5)
+    );
+    let corner =
+        |avatar: &Avatar| avatar.surfaces[0].positions[avatar.surfaces[0].triangles[777][1] as usize];
+    assert!((corner(&read) - corner(&AVATAR)).norm() < 1e-6);
+}
+
+#[test]
+fn a_rig_is_found_by_its_shape_in_any_unit_and_on_any_axis() {
+    for (scale, turn) in [(100.0, [0.0, 0.0, 0.0]), (1.0, [90.0, 0.0, 0.0]), (39.37, [0.0, 180.0, 0.0])] {
+        assert_same_limbs(&edited(&to_glb(&AVATAR), |document| disguise(document, scale, turn)).unwrap());
+    }
+}
+
+#[test]
+fn both_versions_of_vrm_are_read_by_their_declared_bones() {
+    let old_name = |bone: Bone| {
+        bone.name().replace("ThumbProximal", "ThumbIntermediate").replace("ThumbMetacarpal", "ThumbProximal")
+    };
+    let old: Value = Bone::all().map(|bone| json!({"bone": old_name(bone), "node": bone.index()})).collect();
+    let current: Value = Bone::all().map(|bone| (bone.name(), json!({"node": bone.index()}))).collect();
+    for (extension, bones, yaw) in [("VRM", old, 180.0), ("VRMC_vrm", current, 0.0)] {
+        let read = edited(&to_glb(&AVATAR), |document| {
+            disguise(document, 1.0, [0.0, yaw, 0.0]);
+            document["extensions"] = json!({extension: {"humanoid": {"humanBones": bones}}});
+            // No vertex follows the jaw, so only the declaration can find it.
+            document["nodes"][Bone::JAW.index()]["translation"] = json!([0.0, 0.0, 0.07]);
+        });
+        assert_same_limbs(read.as_ref().unwrap());
+        assert!((read.unwrap().rig.skeleton.offsets[Bone::JAW].z - 0.07).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn each_fault_is_named() {
+    let problem = |edit: fn(&mut Value)| edited(&SCRAP, edit).unwrap_err();
+    assert!(parse(&SCRAP[..SCRAP.len() / 2], Path::new("")).unwrap_err().contains("cut off"));
+    assert!(parse(b"solid cube", Path::new("")).unwrap_err().contains("not a glTF"));
+    assert!(problem(|document| document["skins"] = json!([])).contains("no skin"));
+    assert!(problem(|document| document["nodes"][5]["children"] = json!([0])).contains("loop"));
+    assert!(problem(|document| document["accessors"][0]["count"] = json!(50_000_000)).contains("limit"));
+    assert!(
+        problem(|document| document["buffers"][0]["uri"] = json!("../secret.bin"))
+            .contains("outside its own folder")
+    );
+    assert!(
+        problem(|document| document["asset"]["extras"]["bodycast_avatar_version"] = json!(2))
+            .contains("version 2")
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 500, ..Default::default() })]
+
+    #[test]
+    fn any_changed_number_gives_a_sound_avatar_or_an_error(place: prop::sample::Index, number in -2..70i64, huge: bool, foreign: bool) {
+        fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
+            match value {
+                Value::Array(items) => items.iter_mut().for_each(|item| numbers(item, found)),
+                Value::Object(fields) => fields.values_mut().for_each(|field| numbers(field, found)),
+                other => found.extend(other.is_u64().then_some(other)),
+            }
+        }
+        let read = edited(&SCRAP, |document| {
+            if foreign {
+                disguise(document, 1.0, [0.0; 3]);
+            }
+            let mut found = Vec::new();
+            numbers(document, &mut found);
+            **place.get_mut(&mut found) = json!(number << if huge { 25 } else { 0 });
+        });
+        prop_assert!(read.ok().is_none_or(|avatar| avatar.flaw().is_none()));
+    }
+}

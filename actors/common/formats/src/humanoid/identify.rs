@@ -1,0 +1,226 @@
+//! A humanoid is a tree with two forks, each into a pair of long and equal branches.
+
+use bodycast_model::{BONE_COUNT, Bone, Finger, PerBone, Side, Vec3};
+
+use super::names::{finger_of, says, side_of};
+use super::{Mapping, TreeNode, is_complete, line_up};
+
+/// Two branches are a pair if the shorter is this share of the longer.
+const ALIKE: f32 = 0.85;
+/// Shorter pairs than this share of the longest are eyes, breasts or skirts.
+const LIMB_LIKE: f32 = 0.4;
+/// The least distance between the tops of a pair of limbs, in limb lengths. Collarbones and the
+/// pelvis's helper bones start nearer the middle.
+const SHOULDERS_APART: f32 = 0.3;
+const HIPS_APART: f32 = 0.08;
+
+struct Shape<'a> {
+    tree: &'a [TreeNode],
+    /// Only those that deform, or lead to one that does.
+    children: Vec<Vec<usize>>,
+}
+
+pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
+    let shape = Shape::new(tree);
+    let mut forks: Vec<(usize, [usize; 2], f32)> =
+        (0..tree.len()).filter_map(|node| shape.fork_at(node)).collect();
+    let longest = forks.iter().map(|&(.., reach)| reach).fold(0.0, f32::max);
+    forks.retain(|&(.., reach)| reach > LIMB_LIKE * longest);
+    // A root may fork into an upper and a lower body that happen to be equally long.
+    let all = forks.clone();
+    forks.retain(|(_, branches, _)| {
+        !branches
+            .iter()
+            .all(|&branch| all.iter().any(|&(fork, ..)| line_up(tree, fork).any(|node| node == branch)))
+    });
+    forks.sort_by(|a, b| {
+        line_up(tree, a.0).count().cmp(&line_up(tree, b.0).count()).then(b.2.total_cmp(&a.2))
+    });
+    let (&(hips, legs, _), &(chest, arms, _)) = (forks.first()?, forks.get(1)?);
+
+    let (mut legs, mut arms) = (legs.map(|leg| shape.chain(leg)), arms.map(|arm| shape.chain(arm)));
+    let up = shape.at(chest) - shape.at(hips);
+    let leg_joints = shape.limb(&legs, &["foot", "ankle"], HIPS_APART)?;
+    let left = shape.leftward(&legs, leg_joints, up);
+    for pair in [&mut legs, &mut arms] {
+        pair.sort_by(|a, b| {
+            shape.at(b[b.len() / 2]).dot(&left).total_cmp(&shape.at(a[a.len() / 2]).dot(&left))
+        });
+    }
+    let arm_joints = shape.limb(&arms, &["hand", "wrist"], SHOULDERS_APART)?;
+
+    let mut mapping = PerBone([None; BONE_COUNT]);
+    for (side, (leg, arm)) in Side::BOTH.into_iter().zip(legs.iter().zip(&arms)) {
+        for slot in 0..3 {
+            mapping[side.leg()[slot]] = leg.get(leg_joints[slot]).copied();
+            mapping[side.arm()[slot + 1]] = arm.get(arm_joints[slot]).copied();
+        }
+        mapping[side.toes()] = leg.get(leg_joints[2] + 1).copied();
+        mapping[side.shoulder()] = arm_joints[0].checked_sub(1).and_then(|slot| arm.get(slot).copied());
+        shape.fingers(side, &mut mapping);
+    }
+    shape.trunk(hips, chest, [arms[0][0], arms[1][0]], &mut mapping);
+    is_complete(&mapping).then_some(mapping)
+}
+
+impl<'a> Shape<'a> {
+    fn new(tree: &'a [TreeNode]) -> Self {
+        let (mut children, mut matters) = (vec![Vec::new(); tree.len()], vec![false; tree.len()]);
+        for node in (0..tree.len()).filter(|&node| tree[node].deforms).flat_map(|node| line_up(tree, node)) {
+            if let Some(parent) = tree[node].parent.filter(|_| !std::mem::replace(&mut matters[node], true)) {
+                children[parent].push(node);
+            }
+        }
+        Self { tree, children }
+    }
+
+    fn at(&self, node: usize) -> Vec3 {
+        self.tree[node].position
+    }
+
+    /// The length of the longest way down from a node.
+    fn reach(&self, node: usize) -> f32 {
+        self.children[node].iter().map(|&child| self.reach_through(node, child)).fold(0.0, f32::max)
+    }
+
+    fn reach_through(&self, node: usize, child: usize) -> f32 {
+        (self.at(child) - self.at(node)).norm() + self.reach(child)
+    }
+
+    /// The nodes on that longest way.
+    fn chain(&self, node: usize) -> Vec<usize> {
+        let onward = |&node: &usize| {
+            self.children[node]
+                .iter()
+                .copied()
+                .max_by(|&a, &b| self.reach_through(node, a).total_cmp(&self.reach_through(node, b)))
+        };
+        std::iter::successors(Some(node), onward).collect()
+    }
+
+    fn fork_at(&self, node: usize) -> Option<(usize, [usize; 2], f32)> {
+        let long_enough = self.children[node].iter().filter(|&&child| self.chain(child).len() >= 3);
+        let branches: Vec<(usize, f32, f32)> = long_enough
+            .map(|&child| (child, self.reach_through(node, child), self.reach(child)))
+            .take(64)
+            .collect();
+        let pairs =
+            branches.iter().enumerate().flat_map(|(index, a)| branches[..index].iter().map(move |b| (a, b)));
+        let alike = pairs.filter(|(a, b)| a.1.min(b.1) > ALIKE * a.1.max(b.1));
+        // A spine with its arms can be as long as a leg, but never as exactly so as the other leg.
+        let merit = |a: &(usize, f32, f32), b: &(usize, f32, f32)| {
+            a.1.min(b.1) - 20.0 * ((a.1 - b.1).abs() + (a.2 - b.2).abs())
+        };
+        alike.max_by(|x, y| merit(x.0, x.1).total_cmp(&merit(y.0, y.1))).map(|(a, b)| (node, [a.0, b.0], a.1))
+    }
+
+    /// The places in both chains of a limb's three joints: those that make two long and equal bones.
+    fn limb(&self, [chain, twin]: &[Vec<usize>; 2], end_words: &[&str], apart: f32) -> Option<[usize; 3]> {
+        let count = chain.len().min(twin.len()).min(24);
+        let named = (2..count).find(|&slot| {
+            says(&self.tree[chain[slot]].name, end_words)
+                && !says(&self.tree[chain[slot]].name, &["twist", "roll"])
+        });
+        let end = named.or_else(|| (2..count).find(|&slot| self.children[chain[slot]].len() >= 4));
+        let triples = (2..count)
+            .flat_map(|c| (1..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])))
+            .filter(|triple| end.is_none_or(|end| triple[2] == end));
+        let merit = |&[a, b, c]: &[usize; 3]| {
+            let (upper, lower) = (
+                (self.at(chain[b]) - self.at(chain[a])).norm(),
+                (self.at(chain[c]) - self.at(chain[b])).norm(),
+            );
+            let is_apart = (self.at(chain[a]) - self.at(twin[a])).norm() > apart * (upper + lower);
+            (upper + lower - 2.0 * (upper - 1.05 * lower).abs()) * if is_apart { 1.0 } else { 0.1 }
+        };
+        triples.max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+
+    /// By the legs' names; or else by the way the toes point; or else glTF's own left.
+    fn leftward(&self, legs: &[Vec<usize>; 2], [top, _, ankle]: [usize; 3], up: Vec3) -> Vec3 {
+        let named = legs[0].iter().find_map(|&node| side_of(&self.tree[node].name));
+        let by_name = named.map(|side| (self.at(legs[0][top]) - self.at(legs[1][top])) * side.sign());
+        let by_toes =
+            || legs[0].get(ankle + 1).map(|&toes| up.cross(&(self.at(toes) - self.at(legs[0][ankle]))));
+        by_name.or_else(by_toes).unwrap_or(Vec3::x())
+    }
+
+    fn fingers(&self, side: Side, mapping: &mut Mapping) {
+        let Some(hand) = mapping[side.hand()] else { return };
+        let mut tips: Vec<usize> = (0..self.tree.len())
+            .filter(|&node| self.tree[node].deforms && self.children[node].is_empty())
+            .collect();
+        tips.retain(|&tip| line_up(self.tree, tip).skip(1).any(|node| node == hand));
+        let own_line = |&tip: &usize| {
+            let mut line: Vec<usize> = line_up(self.tree, tip)
+                .take_while(|&node| node != hand && self.children[node].len() <= 1)
+                .collect();
+            line.retain(|&node| !says(&self.tree[node].name, &["end", "tip", "nub"]));
+            line.reverse();
+            // A fourth bone is a metacarpal if it starts much nearer the wrist than the next, else a tip.
+            let from_wrist = |slot: usize| (self.at(line[slot]) - self.at(hand)).norm();
+            let skipped = usize::from(
+                line.len() > 3
+                    && from_wrist(0) < 0.55 * from_wrist(1)
+                    && finger_of(&self.tree[line[0]].name) != Some(Finger::Thumb),
+            );
+            line.into_iter().skip(skipped).take(3).collect()
+        };
+        let mut lines: Vec<Vec<usize>> =
+            tips.iter().map(own_line).filter(|line: &Vec<usize>| line.len() >= 2).collect();
+        // Unnamed, the thumb starts nearest the wrist and the others follow it across the hand.
+        let by_distance = |lines: &mut [Vec<usize>], from: Vec3| {
+            lines.sort_by(|a, b| (self.at(a[0]) - from).norm().total_cmp(&(self.at(b[0]) - from).norm()))
+        };
+        by_distance(&mut lines, self.at(hand));
+        if let Some((thumb, others)) = lines.split_first_mut() {
+            by_distance(others, self.at(thumb[thumb.len() - 1]));
+        }
+        for (line, guess) in lines.iter().zip(Finger::ALL) {
+            let finger = finger_of(&self.tree[line[0]].name).unwrap_or(guess);
+            side.finger(finger).into_iter().zip(line).for_each(|(bone, &node)| mapping[bone] = Some(node));
+        }
+    }
+
+    fn trunk(&self, hips: usize, chest: usize, arms: [usize; 2], mapping: &mut Mapping) {
+        let mut spine: Vec<usize> = line_up(self.tree, chest)
+            .take_while(|&node| !line_up(self.tree, hips).any(|above| above == node))
+            .collect();
+        spine.reverse();
+        let is_named = |node: usize, words: &[&str]| says(&self.tree[node].name, words);
+        let up = self.at(chest) - self.at(hips);
+        let highest = |node: &usize| {
+            self.chain(*node).iter().take(3).map(|&node| self.at(node).dot(&up)).fold(f32::MIN, f32::max)
+        };
+        let neck = self.children[chest]
+            .iter()
+            .copied()
+            .filter(|child| !arms.contains(child))
+            .max_by(|a, b| highest(a).total_cmp(&highest(b)));
+        let above = neck.map(|neck| self.chain(neck)).unwrap_or_default();
+        let head = above.iter().copied().find(|&node| is_named(node, &["head"]));
+        let head = head
+            .or_else(|| above.iter().take(3).copied().find(|&node| self.children[node].len() > 1))
+            .or(above.get(1).or(above.first()).copied());
+
+        (mapping[Bone::HIPS], mapping[Bone::HEAD]) = (Some(hips), head);
+        mapping[Bone::NECK] = neck
+            .filter(|&neck| Some(neck) != head)
+            .or_else(|| spine.pop_if(|&mut last| is_named(last, &["neck"])));
+        let slots = [0, spine.len() / 2, spine.len().max(1) - 1];
+        for (bone, slot) in
+            [Bone::SPINE, Bone::CHEST, Bone::UPPER_CHEST].into_iter().zip(slots).take(spine.len())
+        {
+            mapping[bone] = Some(spine[slot]);
+        }
+        for &node in head.iter().flat_map(|&head| &self.children[head]) {
+            match side_of(&self.tree[node].name) {
+                Some(side) if is_named(node, &["eye"]) && !is_named(node, &["lid", "brow"]) => {
+                    mapping[side.eye()] = Some(node)
+                }
+                None if is_named(node, &["jaw"]) => mapping[Bone::JAW] = Some(node),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Kinect v2 body tracking saved as a table, one frame a row.
+
+use std::path::Path;
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking, Vec3};
+
+use crate::FileError;
+use crate::text::read_text;
+
+const LIMIT_MB: u64 = 256;
+const TICKS_A_SECOND: f64 = 1e7;
+/// The sensor's rate, assumed where rows have no timestamp.
+const FRAMES_A_SECOND: f64 = 30.0;
+const MOST_HEADER_ROWS: usize = 20;
+/// The sensor tracks to 4.5 m; anything far beyond is in some other unit.
+const FARTHEST: f64 = 100.0;
+/// Longer gaps than this between rows are damaged timestamps.
+const LONGEST_GAP: Seconds = 3600.0;
+
+/// The frames in which someone is tracked, timed from the first of them.
+pub fn read(path: &Path) -> Result<Vec<TrackedFrame>, FileError> {
+    parse(&read_text(path, LIMIT_MB)?).map_err(|problem| FileError::new(path, problem))
+}
+
+fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
+    let rows = text
+        .lines()
+        .zip(1..)
+        .map(|(line, number)| (number, fields(line)))
+        .filter(|(_, fields)| !fields.is_empty());
+    let mut rows = rows.filter(|(_, fields)| !fields[0].starts_with('#')).peekable();
+    for _ in 0..MOST_HEADER_ROWS {
+        rows.next_if(|(_, fields)| is_heading(fields));
+    }
+    let (first_line, first) = rows.peek().ok_or("holds no rows of numbers; expected a Kinect v2 CSV clip")?;
+    let layout = Layout::of(first.len()).ok_or_else(|| {
+        let found = first.len();
+        format!("line {first_line}: {found} values, where a Kinect v2 CSV clip has 25 joints of x, y, z, state, after an optional timestamp")
+    })?;
+
+    let (mut frames, mut repeats) = (Vec::<TrackedFrame>::new(), 0);
+    for (row, (line, fields)) in rows.enumerate() {
+        let frame = layout.frame(row, &fields).map_err(|problem| format!("line {line}: {problem}"))?;
+        let step = frames.last().map_or(1.0, |last| frame.time - last.time);
+        if !(0.0..LONGEST_GAP).contains(&step) {
+            return Err(format!(
+                "line {line}: the timestamp jumps by {step:.3} s; expected rising ticks of 100 ns"
+            ));
+        } else if step < 1e-3 {
+            repeats += 1;
+        } else if frame.body.states.contains(&Tracking::Tracked)
+            && frame.body.leftward(Joint::Shoulder).norm() > 0.0
+        {
+            frames.push(frame);
+        }
+    }
+    let start = frames.first().ok_or("no person is tracked in any row")?.time;
+    if repeats > frames.len() {
+        return Err(
+            "most timestamps do not advance; expected ticks of 100 ns, which a spreadsheet may have rounded"
+                .into(),
+        );
+    }
+    frames.iter_mut().for_each(|frame| frame.time -= start);
+    Ok(frames)
+}
+
+/// A comma separates fields only where nothing else does; otherwise it is a decimal comma.
+fn fields(line: &str) -> Vec<String> {
+    let commas_are_decimal = line.split_whitespace().count() > Joint::COUNT && !line.contains(", ");
+    let separator = [b';', b'\t', b'|'].into_iter().find(|&mark| line.as_bytes().contains(&mark));
+    let separator = separator.unwrap_or(if line.contains(',') && !commas_are_decimal { b',' } else { b' ' });
+    let mut fields: Vec<String> = if line.contains('"') {
+        let mut quoted =
+            csv::ReaderBuilder::new().has_headers(false).delimiter(separator).from_reader(line.as_bytes());
+        quoted
+            .records()
+            .flatten()
+            .take(1)
+            .flat_map(|record| record.iter().map(tidy).collect::<Vec<_>>())
+            .collect()
+    } else {
+        line.split(char::from(separator)).map(tidy).collect()
+    };
+    fields.retain(|field| separator != b' ' || !field.is_empty());
+    fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
+    fields
+}
+
+fn tidy(field: &str) -> String {
+    field.trim().replace(',', ".").replace('\u{2212}', "-")
+}
+
+/// Titles and column names, including the bare column numbers that pandas writes.
+fn is_heading(fields: &[String]) -> bool {
+    let numbers = fields.iter().filter(|field| field.parse::<f64>().is_ok()).count();
+    let counts_up =
+        fields.len() > 1 && fields.iter().zip(0_u32..).all(|(field, index)| field.parse() == Ok(index));
+    numbers * 2 <= fields.len() || counts_up
+}
+
+#[derive(Clone, Copy)]
+struct Layout {
+    timestamped: bool,
+    /// x, y, z and then a state, a quaternion or nothing.
+    values_a_joint: usize,
+}
+
+impl Layout {
+    fn of(columns: usize) -> Option<Self> {
+        let layout =
+            Self { timestamped: columns % Joint::COUNT == 1, values_a_joint: columns / Joint::COUNT };
+        ([3, 4, 7].contains(&layout.values_a_joint) && layout.columns() == columns).then_some(layout)
+    }
+
+    fn columns(self) -> usize {
+        usize::from(self.timestamped) + Joint::COUNT * self.values_a_joint
+    }
+
+    fn frame(self, row: usize, fields: &[String]) -> Result<TrackedFrame, String> {
+        if fields.len() != self.columns() {
+            let hint = if fields.len() < self.columns() { "; the file may be cut off" } else { "" };
+            return Err(format!("{} values where the first row has {}{hint}", fields.len(), self.columns()));
+        }
+        let number = |column: usize| {
+            let value = fields[column].parse::<f64>().ok().filter(|value| value.is_finite());
+            value.ok_or_else(|| {
+                format!(
+                    "column {} holds {:?}, which is not a finite number",
+                    column + 1,
+                    fields[column].chars().take(24).collect::<String>()
+                )
+            })
+        };
+        let mut body = TrackedBody::blank(Tracking::Tracked);
+        for joint in 0..Joint::COUNT {
+            let first = usize::from(self.timestamped) + joint * self.values_a_joint;
+            let [x, y, z] = [number(first)?, number(first + 1)?, number(first + 2)?];
+            if x.abs().max(y.abs()).max(z.abs()) > FARTHEST {
+                return Err(format!(
+                    "joint {joint} is over {FARTHEST} m from the sensor; positions must be in metres"
+                ));
+            }
+            // The SDK's z points at the person, who therefore faces -z. Half a turn makes that +z.
+            body.positions[joint] = Vec3::new(-x as f32, y as f32, -z as f32);
+            if self.values_a_joint == 4 {
+                let state = Tracking::from_code(number(first + 3)?);
+                body.states[joint] =
+                    state.ok_or_else(|| format!("column {} is no tracking state (0, 1 or 2)", first + 4))?;
+            }
+        }
+        let time = if self.timestamped { number(0)? / TICKS_A_SECOND } else { row as f64 / FRAMES_A_SECOND };
+        Ok(TrackedFrame { time, body })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bodycast_model::Side;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::text::decode;
+
+    fn clean() -> String {
+        let joints = |row: u32| {
+            (0..25).map(|joint| format!(",{:.2},0.{row},2.5,2", f64::from(joint) / 100.0)).collect::<String>()
+        };
+        (0..3).map(|row| format!("{}{}\n", 5_000_000 + row * 400_000, joints(row))).collect()
+    }
+
+    #[test]
+    fn times_start_at_zero_and_the_person_faces_forward() {
+        let frames = parse(&clean()).unwrap();
+        assert_eq!(frames.len(), 3);
+        assert!((frames[2].time - 0.08).abs() < 1e-9);
+        assert_eq!(frames[1].body[Joint::Shoulder(Side::Left)], Vec3::new(-0.04, 0.1, -2.5));
+    }
+
+    #[test]
+    fn files_as_people_save_them_read_the_same() {
+        let utf16 =
+            [0xFF, 0xFE].into_iter().chain(clean().encode_utf16().flat_map(u16::to_le_bytes)).collect();
+        let variants = [
+            format!("\u{FEFF}{}", clean().replace('\n', ",\r\n\r\n")).into_bytes(),
+            format!("Take 3\ntime;x;y\n{}", clean().replace(',', ";").replace('.', ",")).into_bytes(),
+            clean().replace(',', "  ").replace('\n', "\r").into_bytes(),
+            clean()
+                .lines()
+                .map(|line| format!("\"{}\"\n", line.replace(',', "\",\"").replace('.', ",")))
+                .collect::<String>()
+                .into_bytes(),
+            utf16,
+        ];
+        for variant in variants {
+            assert_eq!(parse(&decode(&variant)), parse(&clean()));
+        }
+    }
+
+    #[test]
+    fn damage_is_named_with_its_line() {
+        assert!(
+            parse(&clean().replace("0.07,0.1", "NaN,0.1"))
+                .unwrap_err()
+                .starts_with("line 2: column 30 holds \"NaN\"")
+        );
+        assert!(parse(&clean()[..clean().len() - 40]).unwrap_err().contains("line 3"));
+        assert!(
+            parse(&clean().replace(",2,", ",0,").replace(",2\n", ",0\n")).unwrap_err().contains("no person")
+        );
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn whatever_is_accepted_is_finite_and_in_order(at in 0..1000usize, junk in "[-0-9eE.,;\"\n ]{0,12}") {
+            let mut text = clean();
+            text.insert_str(at, &junk);
+            let frames = parse(&text).unwrap_or_default();
+            prop_assert!(frames.is_sorted_by(|a, b| a.time < b.time));
+            prop_assert!(frames.iter().all(|frame| frame.body.positions.iter().all(|joint| joint.norm().is_finite())));
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Readers and writers of files. Internal: its interface may change.
+
+pub mod capture;
+mod error;
+pub mod gltf;
+mod humanoid;
+pub mod joints;
+pub mod kinect_csv;
+mod output;
+mod text;
+
+pub use error::FileError;
+pub use output::{PendingFile, check_writable, write_file, write_png};

@@ -1,0 +1,116 @@
+//! A solid as signed distances on a grid, negative inside.
+
+use bodycast_model::Vec3;
+use rayon::prelude::*;
+
+/// Cells along the side of a block that is skipped whole when the surface cannot reach it.
+const BLOCK: usize = 4;
+
+#[derive(Clone)]
+pub struct Field {
+    /// Where the first sample is.
+    pub origin: Vec3,
+    pub cell: f32,
+    pub size: [usize; 3],
+    /// x runs fastest.
+    pub values: Vec<f32>,
+}
+
+impl Field {
+    pub fn filled((low, high): (Vec3, Vec3), cell: f32, value: f32) -> Self {
+        let size: [usize; 3] = ((high - low) / cell).map(|cells| (cells.ceil() as usize + 1).max(3)).into();
+        Self { origin: low, cell, size, values: vec![value; size.iter().product()] }
+    }
+
+    /// Samples `distance` finely only near the surface, so it must not overstate by more than half.
+    pub fn from_distance(bounds: (Vec3, Vec3), cell: f32, distance: impl Fn(Vec3) -> f32 + Sync) -> Self {
+        let mut field = Self::filled(bounds, cell, 0.0);
+        let (origin, [width, height, _]) = (field.origin, field.size);
+        let at = |x: f32, y: f32, z: f32| distance(origin + Vec3::new(x, y, z) * cell);
+        let half = (BLOCK - 1) as f32 / 2.0;
+        field.values.par_chunks_mut(width * height * BLOCK).enumerate().for_each(|(slab, values)| {
+            for (top, left) in
+                (0..height).step_by(BLOCK).flat_map(|y| (0..width).step_by(BLOCK).map(move |x| (y, x)))
+            {
+                let middle = at(left as f32 + half, top as f32 + half, (slab * BLOCK) as f32 + half);
+                let is_near = middle.abs() < 1.4 * BLOCK as f32 * cell;
+                for (layer, values) in values.chunks_mut(width * height).enumerate() {
+                    for y in top..(top + BLOCK).min(height) {
+                        for x in left..(left + BLOCK).min(width) {
+                            let z = (slab * BLOCK + layer) as f32;
+                            values[y * width + x] = if is_near { at(x as f32, y as f32, z) } else { middle };
+                        }
+                    }
+                }
+            }
+        });
+        field
+    }
+
+    /// Replaces each sample with what `change` makes of its place and value.
+    pub fn update(&mut self, change: impl Fn(Vec3, f32) -> f32 + Sync) {
+        self.update_near(|_| -1.0, change);
+    }
+
+    /// Like [`Self::update`], inside a solid only. `clearance` never overstates the distance to that
+    /// solid, so that many samples can be skipped at once.
+    pub fn update_near(
+        &mut self,
+        clearance: impl Fn(Vec3) -> f32 + Sync,
+        change: impl Fn(Vec3, f32) -> f32 + Sync,
+    ) {
+        let (origin, cell, [width, height, _]) = (self.origin, self.cell, self.size);
+        self.values.par_chunks_mut(width).enumerate().for_each(|(row, values)| {
+            let (start, mut x) =
+                (origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell, 0);
+            while x < width {
+                let point = start + Vec3::x() * (x as f32 * cell);
+                let clear = clearance(point);
+                if clear <= 0.0 {
+                    values[x] = change(point, values[x]);
+                }
+                x += 1 + ((clear / cell) as usize).min(width);
+            }
+        });
+    }
+
+    /// Trilinear interpolation. Beyond the grid its edge repeats.
+    #[inline]
+    pub fn sample(&self, point: Vec3) -> f32 {
+        let place = (point - self.origin) / self.cell;
+        let split = |axis: usize| {
+            let along = place[axis].clamp(0.0, self.size[axis] as f32 - 1.001);
+            (along as usize, along.fract())
+        };
+        let ((x, u), (y, v), (z, w), [_, row, layer]) = (split(0), split(1), split(2), self.strides());
+        let mix = |a: f32, b: f32, share: f32| a + (b - a) * share;
+        let line = |first: usize| mix(self.values[first], self.values[first + 1], u);
+        let sheet = |first: usize| mix(line(first), line(first + row), v);
+        let first = x + y * row + z * layer;
+        mix(sheet(first), sheet(first + layer), w)
+    }
+
+    /// A binomial blur, whose standard deviation is 0.7 cells.
+    pub fn blur(&mut self) {
+        let mut blurred = vec![0.0; self.values.len()];
+        for stride in self.strides() {
+            let (values, count) = (&self.values, self.values.len());
+            // Rows run on into each other, which is harmless: the grid's faces are all outside.
+            blurred[..stride].copy_from_slice(&values[..stride]);
+            blurred[count - stride..].copy_from_slice(&values[count - stride..]);
+            blurred[stride..count - stride].par_chunks_mut(1 << 16).enumerate().for_each(|(chunk, out)| {
+                let from = &values[chunk << 16..];
+                for (((out, before), here), after) in
+                    out.iter_mut().zip(from).zip(&from[stride..]).zip(&from[2 * stride..])
+                {
+                    *out = 0.25 * (before + after) + 0.5 * here;
+                }
+            });
+            std::mem::swap(&mut self.values, &mut blurred);
+        }
+    }
+
+    pub(crate) fn strides(&self) -> [usize; 3] {
+        [1, self.size[0], self.size[0] * self.size[1]]
+    }
+}

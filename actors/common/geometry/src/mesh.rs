@@ -1,0 +1,167 @@
+//! A bare triangle mesh, in which neighbouring triangles share their vertices.
+
+use std::collections::HashMap;
+
+use bodycast_model::Vec3;
+use bodycast_model::math::unit_or;
+use meshopt::{SimplifyOptions, SimplifyVertex};
+
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    pub positions: Vec<Vec3>,
+    /// Anticlockwise from outside.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
+        self.triangles[triangle].map(|corner| self.positions[corner as usize])
+    }
+
+    /// The triangle's normal, as long as its area.
+    pub fn area_vector(&self, triangle: usize) -> Vec3 {
+        let [a, b, c] = self.corners(triangle);
+        (b - a).cross(&(c - a)) / 2.0
+    }
+
+    /// A unit normal for each vertex.
+    pub fn normals(&self) -> Vec<Vec3> {
+        let mut sums = vec![Vec3::zeros(); self.positions.len()];
+        for (triangle, corners) in self.triangles.iter().enumerate() {
+            let area = self.area_vector(triangle);
+            corners.iter().for_each(|&corner| sums[corner as usize] += area);
+        }
+        sums.into_iter().map(|sum| unit_or(sum, Vec3::y())).collect()
+    }
+
+    /// How many triangles each edge belongs to. On a closed manifold, always two.
+    pub fn edge_uses(&self) -> HashMap<[u32; 2], usize> {
+        let mut uses = HashMap::new();
+        self.edges().for_each(|(a, b)| *uses.entry([a.min(b), a.max(b)]).or_default() += 1);
+        uses
+    }
+
+    /// On a closed mesh, each vertex's neighbours, once each.
+    pub fn neighbours(&self) -> Neighbours {
+        Neighbours::new(self.positions.len(), self.edges())
+    }
+
+    /// The triangles that share an edge with each triangle.
+    pub fn triangle_neighbours(&self) -> Neighbours {
+        let owners: HashMap<(u32, u32), u32> =
+            self.edges().enumerate().map(|(edge, ends)| (ends, edge as u32 / 3)).collect();
+        let across = self
+            .edges()
+            .enumerate()
+            .filter_map(|(edge, (a, b))| Some((edge as u32 / 3, *owners.get(&(b, a))?)));
+        Neighbours::new(self.triangles.len(), across)
+    }
+
+    pub fn largest_shell(mut self) -> Self {
+        let (shells, sizes) = self.neighbours().groups(|_, _| true);
+        let largest = (0..sizes.len()).max_by_key(|&shell| sizes[shell]);
+        self.triangles.retain(|triangle| Some(shells[triangle[0] as usize]) == largest);
+        self.without_unused_vertices()
+    }
+
+    /// Collapses edges down to about `triangles`, sparing most those vertices that `matters` picks.
+    pub fn simplified(&self, triangles: usize, matters: impl Fn(Vec3) -> bool) -> Self {
+        let mut positions: Vec<[f32; 3]> = self.positions.iter().map(|&position| position.into()).collect();
+        let flag = |&position: &Vec3| {
+            if matters(position) { SimplifyVertex::Priority } else { SimplifyVertex::None }
+        };
+        let flags: Vec<SimplifyVertex> = self.positions.iter().map(flag).collect();
+        let mut indices = self.triangles.as_flattened().to_vec();
+        // Even triangles bend better than the long ones that the plain error measure favours.
+        let options = SimplifyOptions::RegularizeLight;
+        let kept = meshopt::simplify_with_update(
+            &mut indices,
+            &mut positions,
+            &mut [],
+            &[],
+            0,
+            Some(&flags),
+            triangles * 3,
+            1.0,
+            options,
+            None,
+        );
+        let positions = positions.into_iter().map(Vec3::from).collect();
+        Self { positions, triangles: indices[..kept].as_chunks().0.to_vec() }.without_fins().largest_shell()
+    }
+
+    /// Drops pairs of triangles that lie back to back, which is what a collapsed spike leaves.
+    fn without_fins(mut self) -> Self {
+        let sorted = |mut triangle: [u32; 3]| {
+            triangle.sort_unstable();
+            triangle
+        };
+        let mut copies = HashMap::<[u32; 3], usize>::new();
+        self.triangles.iter().for_each(|&triangle| *copies.entry(sorted(triangle)).or_default() += 1);
+        self.triangles.retain(|&triangle| copies[&sorted(triangle)] % 2 == 1);
+        self
+    }
+
+    fn without_unused_vertices(mut self) -> Self {
+        let (mut renumbered, mut positions) = (vec![None; self.positions.len()], Vec::new());
+        for corner in self.triangles.as_flattened_mut() {
+            *corner = *renumbered[*corner as usize].get_or_insert_with(|| {
+                positions.push(self.positions[*corner as usize]);
+                positions.len() as u32 - 1
+            });
+        }
+        Self { positions, triangles: self.triangles }
+    }
+
+    fn edges(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
+        self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
+    }
+}
+
+/// A graph's links, grouped by the node they leave.
+pub struct Neighbours {
+    starts: Vec<usize>,
+    targets: Vec<u32>,
+}
+
+impl Neighbours {
+    fn new(nodes: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut starts = vec![0; nodes + 1];
+        links.clone().for_each(|(from, _)| starts[from as usize] += 1);
+        (1..=nodes).for_each(|node| starts[node] += starts[node - 1]);
+        let mut targets = vec![0; starts[nodes]];
+        for (from, to) in links {
+            starts[from as usize] -= 1;
+            targets[starts[from as usize]] = to;
+        }
+        Self { starts, targets }
+    }
+
+    #[inline]
+    pub fn of(&self, node: usize) -> impl ExactSizeIterator<Item = usize> {
+        self.targets[self.starts[node]..self.starts[node + 1]].iter().map(|&target| target as usize)
+    }
+
+    /// Each node's connected group, through the links that `joins` allows, and each group's size.
+    pub fn groups(&self, joins: impl Fn(usize, usize) -> bool) -> (Vec<usize>, Vec<usize>) {
+        let (mut groups, mut sizes) = (vec![usize::MAX; self.starts.len() - 1], Vec::new());
+        for seed in 0..groups.len() {
+            if groups[seed] != usize::MAX {
+                continue;
+            }
+            groups[seed] = sizes.len();
+            let (mut pending, mut size) = (vec![seed], 0);
+            while let Some(node) = pending.pop() {
+                size += 1;
+                for next in self.of(node) {
+                    if groups[next] == usize::MAX && joins(node, next) {
+                        groups[next] = sizes.len();
+                        pending.push(next);
+                    }
+                }
+            }
+            sizes.push(size);
+        }
+        (groups, sizes)
+    }
+}

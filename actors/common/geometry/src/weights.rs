@@ -1,0 +1,66 @@
+//! Skin weights by diffusion over the surface, after Baran and Popović, "Automatic Rigging and
+//! Animation of 3D Characters" (2007). Weight cannot jump a gap, so the trunk never follows a hand.
+
+use std::collections::VecDeque;
+
+use bodycast_model::{BONE_COUNT, Bone, Influence, PerBone, Rigid, Vec3};
+
+use crate::{Mannequin, Member, Mesh, Piece, diffuse};
+
+/// The distance over which one bone gives way to the next, as a share of the body's radius there.
+const BLEND_RADII: f32 = 0.42;
+/// Weaker weights are dropped: they are invisible, and cost bytes.
+const FAINTEST: f32 = 0.03;
+
+/// The bones that move each vertex of a closed body that stands round the bones at `bind`.
+pub fn skin_weights(mesh: &Mesh, bind: &PerBone<Rigid>) -> Vec<Influence> {
+    let surface: Vec<(Vec3, Vec3)> = mesh.positions.iter().copied().zip(mesh.normals()).collect();
+    let mannequin = Mannequin::new(bind).fitted(&surface);
+    let members = surface.iter().map(|&(point, normal)| mannequin.piece_at(point, normal).member).collect();
+    let pieces: Vec<&Piece> = (without_islands(mesh, members).into_iter().zip(&mesh.positions))
+        .map(|(member, &point)| mannequin.fine_piece_in(member, point))
+        .collect();
+    let hold: Vec<f32> = pieces.iter().map(|piece| (BLEND_RADII * blend_radius(piece)).powi(-2)).collect();
+    let own: Vec<[f32; BONE_COUNT]> =
+        pieces.iter().map(|piece| PerBone::from_fn(|bone| f32::from(bone == piece.bone)).0).collect();
+    let strong = |weights: [f32; BONE_COUNT]| Bone::all().zip(weights.map(|weight| weight - FAINTEST));
+    diffuse(mesh, &hold)
+        .apply(&own)
+        .into_iter()
+        .map(|weights| Influence::from_weights(strong(weights)))
+        .collect()
+}
+
+fn blend_radius(piece: &Piece) -> f32 {
+    match piece.bone {
+        // A face must turn as one piece, whatever the size of the head.
+        Bone::HEAD => 0.02,
+        _ => piece.radius,
+    }
+}
+
+/// Leaves each member one connected patch, and gives the other patches to whatever surrounds them.
+fn without_islands(mesh: &Mesh, mut members: Vec<Member>) -> Vec<Member> {
+    let neighbours = mesh.neighbours();
+    let (patches, sizes) = neighbours.groups(|a, b| members[a] == members[b]);
+    let mut largest: Vec<(Member, usize)> = Vec::new();
+    for (&member, &patch) in members.iter().zip(&patches) {
+        match largest.iter_mut().find(|(known, _)| *known == member) {
+            Some((_, best)) if sizes[patch] > sizes[*best] => *best = patch,
+            Some(_) => {}
+            None => largest.push((member, patch)),
+        }
+    }
+    let mut settled: Vec<bool> =
+        patches.iter().map(|patch| largest.iter().any(|(_, best)| best == patch)).collect();
+    let mut front: VecDeque<usize> = (0..members.len()).filter(|&vertex| settled[vertex]).collect();
+    while let Some(vertex) = front.pop_front() {
+        for next in neighbours.of(vertex) {
+            if !std::mem::replace(&mut settled[next], true) {
+                members[next] = members[vertex];
+                front.push_back(next);
+            }
+        }
+    }
+    members
+}

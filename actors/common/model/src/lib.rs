@@ -1,0 +1,36 @@
+//! What actors pass to each other, and its maths. Internal: its interface may change.
+//!
+//! Unless a field says otherwise: metres, right-handed, +Y up; a body faces +Z and its left is +X.
+
+mod avatar;
+mod bone;
+mod camera;
+pub mod clock;
+mod frame;
+mod limb;
+pub mod limits;
+pub mod math;
+mod packed;
+mod plane;
+mod pose;
+mod room;
+mod skeleton;
+pub mod skinning;
+mod texture;
+mod tracking;
+
+pub use avatar::{
+    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, Rig, Surface,
+};
+pub use bone::{BODY_BONE_COUNT, BONE_COUNT, Bone, Finger, PerBone, Side};
+pub use camera::{Camera, ColorCamera};
+pub use frame::{Facing, Frame, FrameReply, FrameRequest, Recording};
+pub use limb::Limb;
+pub use math::{Quat, Rigid, RigidExt, Vec2, Vec3};
+pub use packed::{ContentHash, Download, Downloads, MAX_AVATAR_BYTES, PackedAvatar, Part};
+pub use plane::Plane;
+pub use pose::{CodedPose, Pose, TimedPose};
+pub use room::{Member, MemberId, Place, Received, Roster, Shown, Wardrobe};
+pub use skeleton::Skeleton;
+pub use texture::{MAX_TEXELS, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFormat};
+pub use tracking::{Joint, TrackedBody, TrackedFrame, Tracking};

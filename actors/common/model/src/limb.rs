@@ -1,0 +1,29 @@
+//! Rotations for an arm or a leg from the positions of its three joints.
+
+use crate::math::{across, aim, arc, smoothstep, unit_or};
+use crate::{Quat, Vec3};
+
+/// Radians of bend between which the plane of a limb goes from being noise to being believed.
+const BEND_BELIEVED: (f32, f32) = (0.2, 0.7);
+
+pub struct Limb {
+    /// The two bones in the T-pose.
+    pub rest: [Vec3; 2],
+    /// The way the far end moves from the T-pose when the middle joint bends.
+    pub bends_toward: Vec3,
+}
+
+impl Limb {
+    /// The world rotations of the upper and the lower bone, hanging from a trunk turned by `trunk`.
+    pub fn solve(&self, trunk: Quat, [root, middle, end]: [Vec3; 3]) -> [Quat; 2] {
+        let upper = unit_or(middle - root, trunk * self.rest[0].normalize());
+        let lower = unit_or(end - middle, upper);
+        let untwisted = arc(trunk * self.rest[0], upper) * trunk * self.bends_toward;
+        let seen = unit_or(across(lower, upper), untwisted);
+        // A limb that seems to bend a little the wrong way is overstretched, not twisted half round.
+        let wrong_way = smoothstep(-0.2, -0.9, seen.dot(&untwisted));
+        let belief = smoothstep(BEND_BELIEVED.0, BEND_BELIEVED.1, upper.angle(&lower) - 0.4 * wrong_way);
+        let first = aim((self.rest[0], self.bends_toward), (upper, untwisted.lerp(&seen, belief)));
+        [first, arc(first * self.rest[1], lower) * first]
+    }
+}

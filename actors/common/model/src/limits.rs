@@ -1,0 +1,83 @@
+//! Anatomical joint limits, as a twist about the bone and a swing of it.
+
+use nalgebra::Quaternion;
+
+use crate::{Bone, Pose, Quat, Vec3};
+
+/// The lowest and highest angles about x, y and z, in radians.
+pub fn range(bone: Bone) -> (Vec3, Vec3) {
+    let end = |end: usize| Vec3::from(bone.row().limits.map(|range| range[end].to_radians()));
+    (end(0), end(1))
+}
+
+/// The twist on the bone's own axis, and the swing's rotation vector on the other two.
+pub fn angles(bone: Bone, rotation: Quat) -> Vec3 {
+    let axis = bone.row().twist_axis as usize;
+    let upright: Quaternion<f32> = if rotation.w < 0.0 { -*rotation } else { *rotation };
+    let twist = 2.0 * upright.coords[axis].atan2(upright.w);
+    let mut angles = (rotation * Quat::from_scaled_axis(Vec3::ith(axis, -twist))).scaled_axis();
+    angles[axis] = twist;
+    angles
+}
+
+/// The inverse of [`angles`].
+pub fn rotation(bone: Bone, mut angles: Vec3) -> Quat {
+    let axis = bone.row().twist_axis as usize;
+    let twist = std::mem::take(&mut angles[axis]);
+    Quat::from_scaled_axis(angles) * Quat::from_scaled_axis(Vec3::ith(axis, twist))
+}
+
+/// Brings every joint inside its limits, leaving those already there untouched.
+pub fn clamp(pose: &mut Pose) {
+    for bone in Bone::all().skip(1) {
+        let (low, high) = range(bone);
+        let wanted = angles(bone, pose.rotations[bone]);
+        let allowed = wanted.sup(&low).inf(&high);
+        if allowed != wanted {
+            pose.rotations[bone] = rotation(bone, allowed);
+        }
+    }
+}
+
+/// How far, in radians, the worst joint is outside its limits.
+pub fn excess(pose: &Pose) -> f32 {
+    let beyond = |bone: Bone| {
+        let (low, high) = range(bone);
+        let angles = angles(bone, pose.rotations[bone]);
+        (low - angles).sup(&(angles - high)).max()
+    };
+    Bone::all().skip(1).map(beyond).fold(0.0, f32::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::math::turn_degrees;
+    use crate::{PerBone, Side};
+
+    #[test]
+    fn a_backwards_knee_is_stopped_and_a_bent_elbow_is_not() {
+        let mut pose = Pose::relaxed(Vec3::y());
+        pose.rotations[Side::Left.lower_leg()] = turn_degrees(-40.0, 0.0, 0.0);
+        pose.rotations[Side::Right.lower_arm()] = turn_degrees(0.0, 120.0, 0.0);
+        let sent = pose;
+        clamp(&mut pose);
+        assert!((pose.rotations[Side::Left.lower_leg()].angle().to_degrees() - 10.0).abs() < 0.1);
+        assert_eq!(pose.rotations[Side::Right.lower_arm()], sent.rotations[Side::Right.lower_arm()]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn any_pose_ends_inside_the_limits(turn in prop::array::uniform3(-3.0f32..3.0)) {
+            let rotations = PerBone::from_fn(|_| Quat::from_scaled_axis(Vec3::from(turn)));
+            let mut pose = Pose { hips: Vec3::y(), rotations };
+            clamp(&mut pose);
+            prop_assert!(excess(&pose) < 0.01);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! How a body stands at one instant.
+
+use std::sync::LazyLock;
+
+use bytes::Bytes;
+
+use crate::clock::Seconds;
+use crate::math::{blend, turn_degrees};
+use crate::{Bone, PerBone, Quat, Vec3};
+
+static RELAXED: LazyLock<PerBone<Quat>> = LazyLock::new(|| {
+    PerBone::from_fn(|bone| {
+        let [x, y, z] = bone.row().relaxed;
+        turn_degrees(x, y, z)
+    })
+});
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pose {
+    /// In the person's own space, whose floor is y = 0.
+    pub hips: Vec3,
+    /// Each bone's turn away from the T-pose, in its parent's space.
+    pub rotations: PerBone<Quat>,
+}
+
+impl Pose {
+    /// A T-pose with loosely curled fingers: what bones do while no tracker drives them.
+    pub fn relaxed(hips: Vec3) -> Self {
+        Self { hips, rotations: *RELAXED }
+    }
+
+    /// From rotations in the person's own space. Bones that have none stay relaxed.
+    pub fn from_world_rotations(hips: Vec3, given: &PerBone<Option<Quat>>) -> Self {
+        let mut pose = Self::relaxed(hips);
+        let mut world = pose.rotations;
+        for bone in Bone::all() {
+            let parent = bone.parent().map_or_else(Quat::identity, |parent| world[parent]);
+            if let Some(rotation) = given[bone] {
+                pose.rotations[bone] = parent.inverse() * rotation;
+            }
+            world[bone] = parent * pose.rotations[bone];
+        }
+        pose
+    }
+
+    /// The pose `share` of the way from this one to `other`.
+    pub fn blend(&self, other: &Self, share: f32) -> Self {
+        Self {
+            hips: self.hips.lerp(&other.hips, share),
+            rotations: PerBone::from_fn(|bone| blend(self.rotations[bone], other.rotations[bone], share)),
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        let rotations = self.rotations.0.iter().flat_map(|rotation| rotation.coords.iter());
+        self.hips.iter().chain(rotations).all(|value| value.is_finite())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct TimedPose {
+    /// Since this person's motion began.
+    pub time: Seconds,
+    pub pose: Pose,
+}
+
+/// A pose as bytes, with the little that the network may know of it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CodedPose {
+    /// Since this person's motion began.
+    pub time: Seconds,
+    pub sequence: u16,
+    /// Dropping the highest layer halves the rate and leaves the rest decodable.
+    pub layer: u8,
+    /// Now and then, x and z of the hips in decimetres, for thinning by distance.
+    pub position: Option<[i16; 2]>,
+    pub payload: Bytes,
+}

@@ -1,0 +1,66 @@
+//! Who is in a room, and what a viewer shows of them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use crate::clock::Seconds;
+use crate::skinning::Palette;
+use crate::{Avatar, ContentHash, PerBone, Quat, Rigid, RigidExt, Vec3};
+
+/// Given by the server, and unique among those in one room.
+pub type MemberId = u16;
+
+/// Where a person's own space stands on the room's floor.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Place {
+    pub x: f32,
+    pub z: f32,
+    /// Radians about +Y.
+    pub yaw: f32,
+}
+
+impl Place {
+    pub fn room_from_person(&self) -> Rigid {
+        Rigid::at(Vec3::new(self.x, 0.0, self.z), Quat::from_scaled_axis(Vec3::y() * self.yaw))
+    }
+}
+
+/// Someone who sends motion.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Member {
+    pub name: Arc<str>,
+    pub place: Place,
+    /// When their motion time was zero, on the clock of whoever holds this.
+    pub motion_began: Option<Seconds>,
+    pub avatar: Option<ContentHash>,
+}
+
+pub type Roster = BTreeMap<MemberId, Member>;
+
+/// The best level of detail so far of each avatar in the room, by the hash of its manifest.
+pub type Wardrobe = HashMap<ContentHash, Arc<Avatar>>;
+
+/// Something from another member.
+#[derive(Clone, Debug)]
+pub struct Received<T> {
+    pub sender: MemberId,
+    /// On this process's clock.
+    pub arrived: Seconds,
+    pub content: T,
+}
+
+/// One person, ready to draw.
+#[derive(Clone, Debug)]
+pub struct Shown {
+    pub id: MemberId,
+    pub name: Arc<str>,
+    pub place: Place,
+    pub avatar: Arc<Avatar>,
+    /// The instant shown, since their motion began.
+    pub time: Seconds,
+    /// When that instant was captured, on this process's clock. `None` while an old one is being held.
+    pub captured: Option<Seconds>,
+    /// In the person's own space.
+    pub joints: PerBone<Vec3>,
+    pub palette: Palette,
+}

@@ -1,0 +1,89 @@
+//! A body's proportions, and forward kinematics.
+
+use crate::{Bone, PerBone, Pose, Quat, Rigid, RigidExt, Side, Vec3};
+
+/// Bones in a T-pose, palms down, feet on the floor. In that pose every bone has the world's axes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Skeleton {
+    /// Each bone's origin from its parent's. The hips' is from the floor.
+    pub offsets: PerBone<Vec3>,
+}
+
+impl Skeleton {
+    /// The height of the person whom the bone table describes.
+    pub const REFERENCE_HEIGHT: f32 = 1.75;
+
+    /// Average proportions at the given height.
+    pub fn of_height(height: f32) -> Self {
+        let scale = height / Self::REFERENCE_HEIGHT;
+        Self { offsets: PerBone::from_fn(|bone| Vec3::from(bone.row().offset) * scale) }
+    }
+
+    /// Where each bone is in the person's own space.
+    pub fn locate(&self, pose: &Pose) -> PerBone<Rigid> {
+        let mut world = PerBone([Rigid::at(pose.hips, pose.rotations[Bone::HIPS]); crate::BONE_COUNT]);
+        for bone in Bone::all() {
+            if let Some(parent) = bone.parent() {
+                world[bone] = world[parent] * Rigid::at(self.offsets[bone], pose.rotations[bone]);
+            }
+        }
+        world
+    }
+
+    pub fn t_pose(&self) -> Pose {
+        Pose { hips: self.offsets[Bone::HIPS], rotations: PerBone::from_fn(|_| Quat::identity()) }
+    }
+
+    /// A bone's origin in the T-pose.
+    pub fn rest_position(&self, bone: Bone) -> Vec3 {
+        std::iter::successors(Some(bone), |bone| bone.parent()).map(|bone| self.offsets[bone]).sum()
+    }
+
+    /// From hip joint to ankle.
+    pub fn leg_length(&self) -> f32 {
+        self.offsets[Side::Left.lower_leg()].norm() + self.offsets[Side::Left.foot()].norm()
+    }
+
+    /// How far the lower sole is above the floor; negative when it is through it.
+    pub fn floor_clearance(&self, world: &PerBone<Rigid>) -> f32 {
+        Side::BOTH
+            .into_iter()
+            .flat_map(|side| [side.foot(), side.toes()])
+            .map(|bone| world[bone].origin().y - self.rest_position(bone).y)
+            .fold(f32::MAX, f32::min)
+    }
+
+    /// Raises or lowers the pose until its lower sole is on the floor.
+    pub fn stand(&self, pose: &mut Pose) {
+        pose.hips.y -= self.floor_clearance(&self.locate(pose));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::turn_degrees;
+
+    #[test]
+    fn a_turned_bone_carries_its_children() {
+        let skeleton = Skeleton::of_height(1.75);
+        let mut pose = skeleton.t_pose();
+        pose.rotations[Side::Left.upper_arm()] = turn_degrees(0.0, 0.0, 90.0);
+        let world = skeleton.locate(&pose);
+        let arm = world[Side::Left.hand()].origin() - world[Side::Left.upper_arm()].origin();
+        assert!((arm - Vec3::y() * 0.535).norm() < 1e-4);
+    }
+
+    #[test]
+    fn a_crouch_lowers_the_hips() {
+        let skeleton = Skeleton::of_height(1.6);
+        let mut pose = skeleton.t_pose();
+        for side in Side::BOTH {
+            pose.rotations[side.upper_leg()] = turn_degrees(-60.0, 0.0, 0.0);
+            pose.rotations[side.lower_leg()] = turn_degrees(90.0, 0.0, 0.0);
+        }
+        skeleton.stand(&mut pose);
+        assert!(pose.hips.y < 0.75);
+        assert!(skeleton.floor_clearance(&skeleton.locate(&pose)).abs() < 1e-5);
+    }
+}

@@ -1,0 +1,95 @@
+//! A texture, kept as the image file it came in so that it is never compressed twice.
+
+use std::io::Cursor;
+
+use bytes::Bytes;
+use image::{ImageFormat, ImageReader, RgbImage, RgbaImage};
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+
+pub const MAX_TEXTURE_SIDE: u32 = 4096;
+/// In all of one avatar's textures together.
+pub const MAX_TEXELS: usize = 32 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum TextureError {
+    #[error("a texture is neither JPEG nor PNG")]
+    Format,
+    #[error("a texture is {0}x{1} pixels; the limit is {MAX_TEXTURE_SIDE} a side")]
+    TooLarge(u32, u32),
+    #[error("a texture is damaged: {0}")]
+    Damaged(#[from] image::ImageError),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextureFormat {
+    Jpeg,
+    Png,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Texture {
+    bytes: Bytes,
+    format: TextureFormat,
+    size: (u32, u32),
+}
+
+impl Texture {
+    /// Reads the header only.
+    pub fn from_file_bytes(bytes: Bytes) -> Result<Self, TextureError> {
+        let (found, format) = match image::guess_format(&bytes) {
+            Ok(found @ ImageFormat::Jpeg) => (found, TextureFormat::Jpeg),
+            Ok(found @ ImageFormat::Png) => (found, TextureFormat::Png),
+            _ => return Err(TextureError::Format),
+        };
+        let size = ImageReader::with_format(Cursor::new(&bytes), found).into_dimensions()?;
+        if size.0.max(size.1) > MAX_TEXTURE_SIDE {
+            return Err(TextureError::TooLarge(size.0, size.1));
+        }
+        Ok(Self { bytes, format, size })
+    }
+
+    pub fn jpeg(image: &RgbImage, quality: u8) -> Self {
+        let (mut bytes, size) = (Vec::new(), image.dimensions());
+        let mut encoder = Encoder::new(&mut bytes, quality);
+        encoder.set_sampling_factor(SamplingFactor::R_4_2_0);
+        encoder.set_optimized_huffman_tables(true);
+        encoder.set_progressive(true);
+        encoder
+            .encode(image, size.0 as u16, size.1 as u16, ColorType::Rgb)
+            .expect("textures have a legal size");
+        Self { bytes: bytes.into(), format: TextureFormat::Jpeg, size }
+    }
+
+    /// The best JPEG of at most `budget` bytes, or the smallest tolerable one if none is.
+    pub fn jpeg_within(image: &RgbImage, budget: usize) -> Self {
+        let mut tries = [90, 84, 76, 64, 50].into_iter().map(|quality| Self::jpeg(image, quality));
+        tries.find(|texture| texture.bytes.len() <= budget).unwrap_or_else(|| Self::jpeg(image, 35))
+    }
+
+    pub fn png(image: &RgbaImage) -> Self {
+        let mut bytes = Cursor::new(Vec::new());
+        image.write_to(&mut bytes, ImageFormat::Png).expect("writing to memory cannot fail");
+        Self { bytes: bytes.into_inner().into(), format: TextureFormat::Png, size: image.dimensions() }
+    }
+
+    pub fn decode(&self) -> Result<RgbaImage, TextureError> {
+        Ok(image::load_from_memory(&self.bytes)?.into_rgba8())
+    }
+
+    pub fn bytes(&self) -> &Bytes {
+        &self.bytes
+    }
+
+    pub fn format(&self) -> TextureFormat {
+        self.format
+    }
+
+    pub fn texels(&self) -> usize {
+        self.size.0 as usize * self.size.1 as usize
+    }
+
+    /// Width and height in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        self.size
+    }
+}

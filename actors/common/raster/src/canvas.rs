@@ -1,0 +1,114 @@
+//! A camera's view of avatars, with a depth buffer.
+
+use bodycast_model::math::unit_or;
+use bodycast_model::skinning::Palette;
+use bodycast_model::{Avatar, Camera, Material, Plane, Rigid, RigidExt, Surface, Vec2, Vec3};
+
+use crate::{cover, from_srgb};
+
+/// Triangles that come nearer than this are dropped, since nothing here is clipped.
+const NEAR: f32 = 0.05;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pixel {
+    /// Along the camera's z.
+    pub depth: f32,
+    /// Linear light.
+    pub color: Vec3,
+    /// In the world.
+    pub normal: Vec3,
+}
+
+pub struct Canvas {
+    pub camera: Camera,
+    pub world_from_camera: Rigid,
+    /// `None` where nothing has been drawn.
+    pub pixels: Plane<Option<Pixel>>,
+}
+
+impl Canvas {
+    pub fn new(camera: Camera, world_from_camera: Rigid) -> Self {
+        Self { camera, world_from_camera, pixels: Plane::filled(camera.width, camera.height, None) }
+    }
+
+    /// The step in the world, along a pixel's ray, that adds one metre of depth.
+    pub fn ray(&self, x: usize, y: usize) -> Vec3 {
+        self.world_from_camera.rotation * self.camera.unproject(x as f32, y as f32, 1.0)
+    }
+
+    pub fn draw_avatar(&mut self, avatar: &Avatar, palette: &Palette, world_from_person: &Rigid) {
+        let mut positions = Vec::new();
+        for surface in &avatar.surfaces {
+            palette.skin(&surface.positions, &surface.influences, &mut positions);
+            positions.iter_mut().for_each(|position| *position = world_from_person.apply(*position));
+            self.draw_surface(surface, &positions);
+        }
+    }
+
+    fn draw_surface(&mut self, surface: &Surface, positions: &[Vec3]) {
+        let (paint, normals) = (Paint::new(&surface.material), surface.normals(positions));
+        let seen: Vec<Vec3> =
+            positions.iter().map(|&position| self.world_from_camera.unapply(position)).collect();
+        let size = (self.camera.width, self.camera.height);
+        for triangle in &surface.triangles {
+            let corners = triangle.map(|corner| corner as usize);
+            let depths = Vec3::from(corners.map(|corner| seen[corner].z));
+            if depths.min() < NEAR {
+                continue;
+            }
+            cover(corners.map(|corner| self.camera.project(seen[corner])), size, |place, flat| {
+                let nearness = flat.component_div(&depths);
+                let depth = 1.0 / nearness.sum();
+                if self.pixels[place].is_some_and(|drawn| drawn.depth <= depth) {
+                    return;
+                }
+                let weights = nearness * depth;
+                let uv = (0..3).map(|slot| surface.uvs[corners[slot]] * weights[slot]).sum();
+                let normal =
+                    unit_or((0..3).map(|slot| normals[corners[slot]] * weights[slot]).sum(), Vec3::y());
+                if let Some(color) = paint.color_at(uv, normal) {
+                    self.pixels[place] = Some(Pixel { depth, color, normal });
+                }
+            });
+        }
+    }
+}
+
+struct Paint<'a> {
+    material: &'a Material,
+    /// `None` also for a damaged texture, which leaves the base colour.
+    texels: Option<Plane<[u8; 4]>>,
+}
+
+impl<'a> Paint<'a> {
+    fn new(material: &'a Material) -> Self {
+        let texels = material.texture.as_ref().and_then(|texture| texture.decode().ok()).map(|image| Plane {
+            width: image.width() as usize,
+            height: image.height() as usize,
+            data: image.pixels().map(|texel| texel.0).collect(),
+        });
+        Self { material, texels }
+    }
+
+    /// `None` where the material is cut away.
+    fn color_at(&self, uv: Vec2, normal: Vec3) -> Option<Vec3> {
+        let [red, green, blue, mut alpha] = self.material.base_color;
+        let mut color = Vec3::new(red, green, blue);
+        if let Some(texels) = &self.texels {
+            let uv = uv.map(|value| value.rem_euclid(1.0));
+            let around = texels.corners(uv.x * texels.width as f32 - 0.5, uv.y * texels.height as f32 - 0.5);
+            color.component_mul_assign(
+                &around.iter().map(|&([r, g, b, _], weight)| from_srgb([r, g, b]) * weight).sum::<Vec3>(),
+            );
+            alpha *= around.iter().map(|(texel, weight)| f32::from(texel[3]) * weight).sum::<f32>() / 255.0;
+        }
+        if self.material.alpha_cutoff.is_some_and(|cutoff| alpha < cutoff) {
+            return None;
+        }
+        // A photograph has its shading already; a trace more keeps a moved limb from looking flat.
+        let strength = if self.material.unlit { 0.12 } else { 0.55 };
+        let key = normal.dot(&Vec3::new(0.35, 0.6, 0.72)).max(0.0);
+        let back = normal.dot(&Vec3::new(-0.35, 0.5, -0.79)).max(0.0);
+        Some(color * (1.0 - strength + strength * (1.25 * key + 0.9 * back)))
+    }
+}

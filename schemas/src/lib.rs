@@ -1,0 +1,17 @@
+//! What two implementations of Bodycast must agree on. Internal: its Rust interface may change.
+
+// flatc's output is unsafe by design and is checked against the schemas, not styled.
+#[allow(unsafe_code, unsafe_op_in_unsafe_fn, unused_imports, clippy::all)]
+#[rustfmt::skip]
+#[path = "generated/bodycast_generated.rs"]
+mod generated;
+mod skeleton;
+
+pub use generated::bodycast as wire;
+pub use skeleton::{Axis, BoneRow, bone_table};
+
+/// The newest version of the session protocol.
+pub const PROTOCOL_VERSION: u16 = 1;
+
+/// The newest version of the avatar manifest and its parts.
+pub const AVATAR_VERSION: u16 = 1;
