@@ -1,0 +1,248 @@
+//! An avatar as a manifest of hashed parts: for each level of detail, its geometry and its textures.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use bodycast_model::math::nalgebra::Quaternion;
+use bodycast_model::{
+    Avatar, AvatarFlaw, BONE_COUNT, Bone, MAX_SURFACES, MAX_TEXELS, MAX_TRIANGLES, MAX_VERTICES,
+    PackedAvatar, Part, PerBone, Quat, Rig, Rigid, RigidExt, Skeleton, Texture, TextureError,
+};
+use bodycast_schemas::{AVATAR_VERSION, wire};
+use flatbuffers::FlatBufferBuilder;
+
+use crate::detail::preview_of;
+use crate::surface::{self, from_wire, to_wire};
+
+/// Metres: well under a depth camera's noise.
+const FULL_POSITION_STEP: f32 = 0.0005;
+const PREVIEW_POSITION_STEP: f32 = 0.001;
+/// The first level of detail's budget, manifest included. An avatar that fits it has no other.
+const PREVIEW_BYTES: usize = 40_000;
+const MANIFEST_BYTES: usize = 1000;
+const ZSTD_LEVEL: i32 = 19;
+const MAX_GEOMETRY_BYTES: u64 = 16 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum AvatarError {
+    #[error("it is in format {0}, and this Bodycast reads format {AVATAR_VERSION}")]
+    Version(u16),
+    #[error("it is damaged at {0}")]
+    Damaged(&'static str),
+    #[error(transparent)]
+    Flawed(#[from] AvatarFlaw),
+    #[error(transparent)]
+    Texture(#[from] TextureError),
+}
+
+#[derive(Clone)]
+pub struct Packed {
+    pub avatar: Arc<Avatar>,
+    pub wire: PackedAvatar,
+    /// What a viewer must fetch before it can show anything, the manifest included.
+    pub first_level_bytes: usize,
+    /// The full level's rig and mesh, without its textures.
+    pub geometry_bytes: usize,
+}
+
+pub fn pack(avatar: Arc<Avatar>) -> Packed {
+    let bytes_of = |level: &[Part]| level.iter().map(|part| part.bytes.len()).sum::<usize>() + MANIFEST_BYTES;
+    let mut levels = vec![pack_level(&avatar, FULL_POSITION_STEP)];
+    if bytes_of(&levels[0]) > PREVIEW_BYTES {
+        let preview = |share: f32| pack_level(&preview_of(&avatar, share), PREVIEW_POSITION_STEP);
+        let fitting =
+            [1.0, 0.8, 0.6, 0.4].into_iter().map(preview).find(|level| bytes_of(level) <= PREVIEW_BYTES);
+        levels.insert(0, fitting.unwrap_or_else(|| preview(0.25)));
+    }
+
+    let (mut builder, mut first) = (FlatBufferBuilder::new(), 0);
+    let listed = levels.iter().map(|level| {
+        let geometry = first;
+        first += level.len() as u16;
+        let textures = Some(builder.create_vector_from_iter(geometry + 1..first));
+        wire::Level::create(&mut builder, &wire::LevelArgs { geometry, textures })
+    });
+    let (listed, parts): (Vec<_>, _) = (listed.collect(), levels.concat());
+    let entry = |part: &Part| {
+        wire::Part::create(
+            &mut builder,
+            &wire::PartArgs { hash: Some(&wire::Hash::new(&part.hash.0)), bytes: part.bytes.len() as u32 },
+        )
+    };
+    let entries: Vec<_> = parts.iter().map(entry).collect();
+    let args = wire::ManifestArgs {
+        version: AVATAR_VERSION,
+        parts: Some(builder.create_vector(&entries)),
+        levels: Some(builder.create_vector(&listed)),
+    };
+    let manifest = wire::Manifest::create(&mut builder, &args);
+    builder.finish_minimal(manifest);
+    let manifest = Part::new(builder.finished_data().to_vec());
+    let first_level_bytes = bytes_of(&levels[0]) - MANIFEST_BYTES + manifest.bytes.len();
+    Packed {
+        avatar,
+        wire: PackedAvatar { manifest, parts },
+        first_level_bytes,
+        geometry_bytes: levels[levels.len() - 1][0].bytes.len(),
+    }
+}
+
+/// The finest level whose parts have all arrived, or `None` if there is none yet.
+pub fn unpack(packed: &PackedAvatar) -> Result<Option<Avatar>, AvatarError> {
+    let manifest = flatbuffers::root::<wire::Manifest>(&packed.manifest.bytes)
+        .map_err(|_| AvatarError::Damaged("its manifest"))?;
+    if manifest.version() != AVATAR_VERSION {
+        return Err(AvatarError::Version(manifest.version()));
+    }
+    let part = |index: u16| packed.parts.get(usize::from(index));
+    let whole = |level: wire::Level<'_>| {
+        Some((part(level.geometry())?, level.textures().iter().map(part).collect::<Option<Vec<_>>>()?))
+    };
+    let Some((geometry, textures)) = manifest.levels().iter().rev().find_map(whole) else { return Ok(None) };
+    within(textures.len(), MAX_SURFACES, "textures")?;
+    let textures = textures
+        .iter()
+        .map(|part| Texture::from_file_bytes(part.bytes.clone()))
+        .collect::<Result<Vec<_>, _>>()?;
+    within(textures.iter().map(Texture::texels).sum(), MAX_TEXELS, "texels")?;
+
+    let mut bytes = Vec::new();
+    let unzipped = zstd::Decoder::new(&geometry.bytes[..])
+        .and_then(|zipped| zipped.take(MAX_GEOMETRY_BYTES + 1).read_to_end(&mut bytes));
+    within(
+        unzipped.map_err(|_| AvatarError::Damaged("its compressed geometry"))?,
+        MAX_GEOMETRY_BYTES as usize,
+        "bytes of geometry",
+    )?;
+    read_geometry(&bytes, &textures).map(Some)
+}
+
+fn pack_level(avatar: &Avatar, position_step: f32) -> Vec<Part> {
+    let zipped = zstd::bulk::compress(&write_geometry(avatar, position_step), ZSTD_LEVEL)
+        .expect("writing to memory cannot fail");
+    [Part::new(zipped)]
+        .into_iter()
+        .chain(avatar.textures().iter().map(|texture| Part::new(texture.bytes().clone())))
+        .collect()
+}
+
+fn write_geometry(avatar: &Avatar, position_step: f32) -> Vec<u8> {
+    let (mut builder, textures) = (FlatBufferBuilder::new(), avatar.textures());
+    let surfaces: Vec<_> = avatar
+        .surfaces
+        .iter()
+        .map(|surface| surface::write(&mut builder, surface, position_step, &textures))
+        .collect();
+    let bones = PerBone::from_fn(|bone| {
+        let (bind, turn) = (avatar.rig.bind[bone], avatar.rig.bind[bone].rotation);
+        wire::RigBone::new(
+            &to_wire(avatar.rig.skeleton.offsets[bone]),
+            &to_wire(bind.origin()),
+            &wire::Quat::new(turn.i, turn.j, turn.k, turn.w),
+        )
+    });
+    let args = wire::GeometryArgs {
+        rig: Some(builder.create_vector(&bones.0)),
+        surfaces: Some(builder.create_vector(&surfaces)),
+    };
+    let geometry = wire::Geometry::create(&mut builder, &args);
+    builder.finish_minimal(geometry);
+    builder.finished_data().to_vec()
+}
+
+fn read_geometry(bytes: &[u8], textures: &[Texture]) -> Result<Avatar, AvatarError> {
+    let geometry =
+        flatbuffers::root::<wire::Geometry>(bytes).map_err(|_| AvatarError::Damaged("its geometry"))?;
+    let surfaces = geometry.surfaces();
+    within(surfaces.len(), MAX_SURFACES, "surfaces")?;
+    within(surfaces.iter().map(|surface| surface.vertex_count() as usize).sum(), MAX_VERTICES, "vertices")?;
+    within(
+        surfaces.iter().map(|surface| surface.triangle_count() as usize).sum(),
+        MAX_TRIANGLES,
+        "triangles",
+    )?;
+    let rig = read_rig(&geometry).ok_or(AvatarError::Damaged("its skeleton"))?;
+    let drawn = surfaces.iter().filter(|surface| surface.triangle_count() > 0);
+    let avatar = Avatar {
+        rig,
+        surfaces: drawn.map(|surface| surface::read(&surface, textures)).collect::<Result<_, _>>()?,
+    };
+    avatar.flaw().map_or(Ok(avatar), |flaw| Err(flaw.into()))
+}
+
+fn read_rig(geometry: &wire::Geometry<'_>) -> Option<Rig> {
+    let bones = Some(geometry.rig()).filter(|bones| bones.len() >= BONE_COUNT)?;
+    let bind = |bone: Bone| {
+        let (position, turn) =
+            (bones.get(bone.index()).bind_position(), bones.get(bone.index()).bind_rotation());
+        Rigid::at(
+            from_wire(position),
+            Quat::new_normalize(Quaternion::new(turn.w(), turn.x(), turn.y(), turn.z())),
+        )
+    };
+    let offsets = PerBone::from_fn(|bone| from_wire(bones.get(bone.index()).offset()));
+    Some(Rig { skeleton: Skeleton { offsets }, bind: PerBone::from_fn(bind) })
+}
+
+/// Checked before anything is decoded, so that a small part cannot ask for much memory.
+fn within(count: usize, limit: usize, unit: &'static str) -> Result<(), AvatarError> {
+    if count <= limit { Ok(()) } else { Err(AvatarFlaw::TooLarge(limit, unit).into()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::LazyLock;
+
+    use bodycast_figure::PEOPLE;
+    use bodycast_model::{Influence, Vec3};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[0].avatar());
+    static SMALL_GEOMETRY: LazyLock<Vec<u8>> =
+        LazyLock::new(|| write_geometry(&preview_of(&AVATAR, 0.1), 0.001));
+
+    #[test]
+    fn the_preview_is_usable_first_and_then_the_whole() {
+        let packed = pack(Arc::new(AVATAR.clone())).wire;
+        let arrived = |parts: usize| PackedAvatar {
+            manifest: packed.manifest.clone(),
+            parts: packed.parts[..parts].to_vec(),
+        };
+        assert!(unpack(&arrived(1)).unwrap().is_none());
+        assert!(arrived(2).wire_bytes() <= PREVIEW_BYTES);
+        assert!((1000..5000).contains(&unpack(&arrived(2)).unwrap().unwrap().triangle_count()));
+
+        let whole = unpack(&packed).unwrap().unwrap();
+        assert_eq!((whole.textures(), &whole.rig.skeleton), (AVATAR.textures(), &AVATAR.rig.skeleton));
+        for (position, influence) in whole.vertices().step_by(50) {
+            let is_same = |(sent, weights): (Vec3, &Influence)| {
+                (sent - position).amax() <= FULL_POSITION_STEP * 0.51
+                    && weights.weights[0].abs_diff(influence.weights[0]) <= 10
+            };
+            assert!(AVATAR.vertices().any(is_same));
+        }
+    }
+
+    #[test]
+    fn a_compression_bomb_is_refused() {
+        let mut packed = pack(Arc::new(preview_of(&AVATAR, 0.1))).wire;
+        packed.parts[0] = Part::new(zstd::bulk::compress(&vec![0; 64 << 20], 1).unwrap());
+        assert!(matches!(unpack(&packed), Err(AvatarError::Flawed(AvatarFlaw::TooLarge(..)))));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
+
+        #[test]
+        fn damaged_geometry_is_refused_or_sound(damage in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..6)) {
+            let mut bytes = SMALL_GEOMETRY.clone();
+            damage.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+            for surface in read_geometry(&bytes, &[AVATAR.textures()[0].clone()]).iter().flat_map(|avatar| &avatar.surfaces) {
+                prop_assert!(surface.normals(&surface.positions).iter().all(|normal| normal.norm().is_finite()));
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The actors round the avatar codec. Both are slow, and want threads of their own.
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use bodycast_model::{Avatar, ContentHash, Downloads, Wardrobe};
+use bodycast_supervisor::{Actor, Context, Outlet};
+use tokio::sync::watch;
+
+use crate::{Packed, pack, unpack};
+
+/// Packs each avatar that it is shown. The avatar outlives the actor, so a restart packs it again.
+pub struct AvatarPacker {
+    pub avatars: watch::Receiver<Option<Arc<Avatar>>>,
+    pub packed: Outlet<Packed>,
+}
+
+impl Actor for AvatarPacker {
+    const KIND: &'static str = "packer";
+    type Command = Infallible;
+    type Sample = Infallible;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.watch(self.avatars.clone(), |packer, avatar, _| {
+            if let Some(avatar) = avatar {
+                packer.packed.send(pack(avatar));
+            }
+        });
+    }
+}
+
+/// Keeps the wardrobe in step with what has been downloaded.
+pub struct AvatarUnpacker {
+    downloads: watch::Receiver<Downloads>,
+    wardrobe: watch::Sender<Wardrobe>,
+    /// How many parts of each avatar there were when it was last looked at.
+    seen: HashMap<ContentHash, usize>,
+}
+
+impl AvatarUnpacker {
+    pub fn new(downloads: watch::Receiver<Downloads>, wardrobe: watch::Sender<Wardrobe>) -> Self {
+        Self { downloads, wardrobe, seen: HashMap::new() }
+    }
+
+    fn handle_downloads(&mut self, downloads: &Downloads) {
+        self.seen.retain(|hash, _| downloads.contains_key(hash));
+        self.wardrobe.send_modify(|wardrobe| wardrobe.retain(|hash, _| downloads.contains_key(hash)));
+        for (&hash, download) in downloads {
+            let parts = download.packed.parts.len();
+            if self.seen.insert(hash, parts) == Some(parts) {
+                continue;
+            }
+            match unpack(&download.packed) {
+                Ok(Some(avatar)) => {
+                    self.wardrobe.send_modify(|wardrobe| drop(wardrobe.insert(hash, Arc::new(avatar))))
+                }
+                Ok(None) => {}
+                Err(error) => {
+                    metrics::counter!("bodycast_rejected_total", "what" => "avatar").increment(1);
+                    tracing::warn!("cannot show the avatar of {:?}: {error}", download.wearer);
+                }
+            }
+        }
+    }
+}
+
+impl Actor for AvatarUnpacker {
+    const KIND: &'static str = "unpacker";
+    type Command = Infallible;
+    type Sample = Infallible;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.watch(self.downloads.clone(), |unpacker, downloads, _| unpacker.handle_downloads(&downloads));
+    }
+}

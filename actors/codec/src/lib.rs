@@ -1,0 +1,13 @@
+//! Avatars and poses to bytes and back. Internal: its interface may change.
+
+mod avatar;
+mod avatar_actors;
+mod detail;
+mod pose;
+mod pose_actors;
+mod surface;
+
+pub use avatar::{AvatarError, Packed, pack, unpack};
+pub use avatar_actors::{AvatarPacker, AvatarUnpacker};
+pub use pose::{PoseEncoder, PoseError, decode_pose};
+pub use pose_actors::{DecoderActor, EncoderActor};

@@ -1,0 +1,170 @@
+//! Brings every view into the pose in which the person stood for the front one.
+//!
+//! Each view moves as fifteen rigid segments joined by springs: stiff at first, so that it moves as a
+//! whole, then slack, so that an arm or the head can follow on its own. [`Warp`] blends the segments.
+
+mod segments;
+mod solver;
+mod terms;
+mod warp;
+
+use std::f32::consts::PI;
+
+use bodycast_geometry::Mannequin;
+use bodycast_model::math::nalgebra::Matrix3;
+use bodycast_model::math::{mean, median};
+use bodycast_model::{Joint, Quat, Rigid, RigidExt, Side, TrackedBody, Vec3};
+use rayon::prelude::*;
+
+pub use self::segments::Placed;
+use self::segments::Segments;
+use self::solver::System;
+pub use self::warp::Warp;
+use crate::view::View;
+use crate::{Flaw, ScanError};
+
+/// Each round's stiffness of the joints, and how far it looks for a match.
+const ROUNDS: [(f32, f32); 6] =
+    [(100.0, 0.12), (30.0, 0.06), (3.0, 0.06), (1.0, 0.04), (1.0, 0.025), (1.0, 0.018)];
+const STEPS_A_ROUND: usize = 4;
+/// Passes in which every view adjusts to all the others.
+const SWEEPS: usize = 10;
+/// The least share of the back's outline that must find the front's.
+const LEAST_OUTLINE_MATCHED: f32 = 0.45;
+/// The least share of a further view's points that must lie on the others' surfaces.
+const LEAST_OVERLAP: f32 = 0.5;
+
+pub struct Aligned {
+    /// Front, back, then those others that could be placed.
+    pub views: Vec<Placed>,
+    /// The median distance between the front's and the back's outlines.
+    pub outline_gap: f32,
+}
+
+/// `mannequin` stands in the body's space, in the front view's pose.
+pub fn align(views: Vec<View>, body_from_front: Rigid, mannequin: &Mannequin) -> Result<Aligned, ScanError> {
+    let (segments, mut views) = (Segments::new(mannequin), views.into_iter());
+    let (Some(front), Some(back)) = (views.next(), views.next()) else {
+        unreachable!("the scanner gathers a front and a back")
+    };
+    let front = Placed::new(front, body_from_front, &segments);
+    let start = first_guess_of_back(&front, &back, mannequin);
+    let mut back = Placed::new(back, start, &segments);
+    settle(&mut back, &segments, &ROUNDS, |system, back, reach| {
+        terms::outlines(system, back, &front, reach);
+        terms::skeletons(system, back, &front);
+        terms::surfaces(system, back, &[&front], reach.min(0.02));
+    });
+    let gaps = terms::outlines(&mut System::new(&segments), &back, &front, 0.02);
+    if (gaps.len() as f32) < LEAST_OUTLINE_MATCHED * back.view.rim.len() as f32 {
+        return Err(Flaw::ViewsDisagree.of(&back.view.name));
+    }
+
+    let mut placed = vec![front, back];
+    let mut others: Vec<View> = views.collect();
+    // Those nearest to square on overlap the front or back most, and then support the side views.
+    others.sort_by(|a, b| a.yaw.sin().abs().total_cmp(&b.yaw.sin().abs()));
+    for view in others {
+        placed.extend(place_among(view, &placed, &segments, mannequin));
+    }
+    for _ in 0..if placed.len() > 2 { SWEEPS } else { 0 } {
+        for index in 1..placed.len() {
+            let (before, rest) = placed.split_at_mut(index);
+            let (moving, after) = rest.split_first_mut().expect("the index is in range");
+            let others: Vec<&Placed> = before.iter().chain(after.iter()).collect();
+            step(moving, &segments, 1.0, |system, moving| {
+                terms::surfaces(system, moving, &others, 0.015);
+                terms::outlines(system, moving, others[0], 0.018);
+            });
+        }
+    }
+    Ok(Aligned { views: placed, outline_gap: median(gaps).unwrap_or(0.0) })
+}
+
+fn step(
+    moving: &mut Placed,
+    segments: &Segments,
+    stiffness: f32,
+    add_terms: impl FnOnce(&mut System, &Placed),
+) {
+    let mut system = System::new(segments);
+    terms::joints(&mut system, moving, segments, stiffness);
+    terms::floor(&mut system, moving, segments);
+    add_terms(&mut system, moving);
+    system.apply_to(moving);
+}
+
+fn settle(
+    moving: &mut Placed,
+    segments: &Segments,
+    rounds: &[(f32, f32)],
+    add_terms: impl Fn(&mut System, &Placed, f32),
+) {
+    for &(stiffness, reach) in rounds {
+        (0..STEPS_A_ROUND).for_each(|_| {
+            step(moving, segments, stiffness, |system, moving| add_terms(system, moving, reach))
+        });
+        moving.relabel(segments);
+    }
+}
+
+/// The survey's yaw may be out by a half turn, or from the side by a good deal, so several are tried.
+fn place_among(view: View, placed: &[Placed], segments: &Segments, mannequin: &Mannequin) -> Option<Placed> {
+    let others: Vec<&Placed> = placed.iter().collect();
+    let surfaces = |system: &mut System, moving: &Placed, reach: f32| {
+        terms::surfaces(system, moving, &others, reach);
+    };
+    let overlap = |moving: &Placed| terms::surfaces(&mut System::new(segments), moving, &others, 0.012);
+    let view = std::sync::Arc::new(view);
+    let trials = [0.0, -0.35, 0.35, PI, PI - 0.35, PI + 0.35].into_par_iter().map(|error| {
+        let mut trial =
+            Placed::new(view.clone(), upright_guess(&view, view.yaw + error, mannequin), segments);
+        trial.stride = 6;
+        settle(&mut trial, segments, &ROUNDS[..3], surfaces);
+        (overlap(&trial), trial)
+    });
+    let (_, mut best) = trials.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    best.stride = 1;
+    settle(&mut best, segments, &ROUNDS[2..], surfaces);
+    (overlap(&best) > LEAST_OVERLAP).then_some(best)
+}
+
+/// Turns the view by `yaw` and puts the middle of the trunk that it sees on the mannequin's.
+fn upright_guess(view: &View, yaw: f32, mannequin: &Mannequin) -> Rigid {
+    let spine = mannequin.pieces[bodycast_model::Bone::SPINE.index()];
+    let belly: Vec<Vec3> = view
+        .points_in(&view.level_from_camera)
+        .into_iter()
+        .map(|(point, _)| point)
+        .filter(|point| (point.y - spine.start.y).abs() < 0.1)
+        .collect();
+    let middle = |axis: usize| median(belly.iter().map(|point| point[axis])).unwrap_or(0.0);
+    let (axis, turn) = (
+        Vec3::new(middle(0), 0.0, middle(2) - 0.85 * spine.radius),
+        Quat::from_scaled_axis(Vec3::y() * -yaw),
+    );
+    Rigid::at(Vec3::new(spine.start.x, 0.0, spine.start.z) - turn * axis, turn) * view.level_from_camera
+}
+
+fn first_guess_of_back(front: &Placed, back: &View, mannequin: &Mannequin) -> Rigid {
+    match front.view.skeleton.zip(back.skeleton) {
+        Some((seen, behind)) => {
+            fit_skeletons(&behind, &seen.map(|joint| front.body_from_camera[0].apply(joint)))
+        }
+        None => upright_guess(back, back.yaw, mannequin),
+    }
+}
+
+/// Kabsch's rotation (1976) between the joints that trackers place alike from both sides.
+fn fit_skeletons(from: &TrackedBody, to: &TrackedBody) -> Rigid {
+    let steady = [Joint::Shoulder, Joint::Elbow, Joint::Hip, Joint::Knee, Joint::Ankle]
+        .map(|joint| Side::BOTH.map(joint));
+    let joints =
+        || steady.as_flattened().iter().copied().chain([Joint::SpineMid, Joint::SpineShoulder, Joint::Neck]);
+    let [source, target] = [from, to].map(|body| mean(joints().map(|joint| body[joint])).unwrap_or_default());
+    let scatter: Matrix3<f32> =
+        joints().map(|joint| (to[joint] - target) * (from[joint] - source).transpose()).sum();
+    let half_turn = Quat::from_scaled_axis(Vec3::z() * PI);
+    let turn = Quat::from_matrix_eps(&scatter, 1e-6, 200, half_turn);
+    Rigid::at(target - turn * source, turn)
+}

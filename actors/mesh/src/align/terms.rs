@@ -1,0 +1,204 @@
+//! What alignment asks of a view. Deviations are in metres or radians, and allow for neighbouring
+//! measurements sharing their errors.
+
+use bodycast_model::math::{across, unit_or};
+use bodycast_model::{Bone, Joint, RigidExt, Side, Tracking, Vec3};
+
+use super::segments::{Placed, SEGMENTS, Segments, segment_of};
+use super::solver::{System, robust};
+
+const OUTLINE_DEVIATION: f32 = 0.006;
+const SURFACE_DEVIATION: f32 = 0.008;
+const JOINT_DEVIATION: f32 = 0.02;
+/// How far two segments may part at their joint, whose place is only roughly known.
+const JOINT_SLACK: f32 = 0.002;
+const FLOOR_DEVIATION: f32 = 0.003;
+/// Outlines say little about a round limb's twist, so it is held this much more stiffly.
+const TWIST_STIFFNESS: f32 = 2.0;
+const AXES: [Vec3; 3] = [Vec3::new(1.0, 0.0, 0.0), Vec3::new(0.0, 1.0, 0.0), Vec3::new(0.0, 0.0, 1.0)];
+
+/// Segments stay joined, and turn little against each other.
+pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, stiffness: f32) {
+    for (segment, &(bone, degrees)) in SEGMENTS.iter().enumerate() {
+        let Some(parent) = bone.parent().map(segment_of) else { continue };
+        let ((pivot, along), own, parents) =
+            (segments.pivots[segment], placed.body_from_camera[segment], placed.body_from_camera[parent]);
+        let (gap, turn) = (
+            own.apply(parents.unapply(pivot)) - pivot,
+            (own.rotation * parents.rotation.inverse()).scaled_axis(),
+        );
+        let deviation = degrees.to_radians() / stiffness;
+        for axis in AXES {
+            system.add(
+                &[system.moving(segment, pivot, axis), system.moving(parent, pivot, -axis)],
+                gap.dot(&axis),
+                JOINT_SLACK / stiffness.sqrt(),
+            );
+        }
+        for (axis, deviation) in
+            AXES.map(|axis| (axis, deviation)).into_iter().chain([(along, deviation / TWIST_STIFFNESS)])
+        {
+            system.add(
+                &[System::turning(segment, axis), System::turning(parent, -axis)],
+                turn.dot(&axis),
+                deviation,
+            );
+        }
+    }
+}
+
+/// The floor under each planted foot stays at zero.
+pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
+    let Some(floor) = placed.view.floor else { return };
+    for foot in Side::BOTH.map(|side| segment_of(side.foot())) {
+        let (ankle, moved) = (segments.pivots[foot].0, placed.body_from_camera[foot]);
+        for corner in [Vec3::new(0.1, 0.0, 0.1), Vec3::new(-0.1, 0.0, 0.1), Vec3::new(0.0, 0.0, -0.1)]
+            .into_iter()
+            .filter(|_| ankle.y < 0.2)
+        {
+            let spot = Vec3::new(ankle.x, 0.0, ankle.z) + corner;
+            let residual = -floor.height_of(moved.unapply(spot));
+            system.add(
+                &[system.moving(foot, spot, Vec3::y())],
+                residual,
+                robust(FLOOR_DEVIATION, residual, 0.02),
+            );
+        }
+    }
+}
+
+/// The two views' tracked joints coincide. Feet are left out: from behind they may point the wrong way.
+pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
+    let Some((own, theirs)) = placed.view.skeleton.zip(front.view.skeleton) else { return };
+    let trunk = [
+        (Joint::SpineBase, Bone::HIPS),
+        (Joint::SpineMid, Bone::CHEST),
+        (Joint::SpineShoulder, Bone::CHEST),
+        (Joint::Neck, Bone::NECK),
+        (Joint::Head, Bone::HEAD),
+    ];
+    let limbs = Side::BOTH.into_iter().flat_map(|side| {
+        let arm = [Joint::Shoulder, Joint::Elbow, Joint::Wrist, Joint::Hand].into_iter().zip(side.arm());
+        arm.chain([Joint::Hip, Joint::Knee, Joint::Ankle].into_iter().zip([
+            Bone::HIPS,
+            side.upper_leg(),
+            side.lower_leg(),
+        ]))
+        .map(move |(joint, bone)| (joint(side), bone))
+    });
+    for (joint, bone) in limbs
+        .chain(trunk)
+        .filter(|&(joint, _)| own.state(joint).min(theirs.state(joint)) == Tracking::Tracked)
+    {
+        let here = placed.joint_in_body(bone, own[joint]);
+        let gap = here - front.joint_in_body(bone, theirs[joint]);
+        for axis in AXES {
+            system.add(
+                &[system.moving(segment_of(bone), here, axis)],
+                gap.dot(&axis),
+                robust(JOINT_DEVIATION, gap.norm(), 0.06),
+            );
+        }
+    }
+}
+
+/// The outlines of opposite views lie on one round edge. Returns the gap at each point that matched.
+pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32) -> Vec<f32> {
+    let in_body = |placed: &Placed| -> Vec<_> {
+        let rims = placed
+            .view
+            .rim
+            .iter()
+            .zip(&placed.rim_segments)
+            .map(|(rim, &segment)| (rim, segment, placed.body_from_camera[segment]));
+        rims.map(|(rim, segment, moved)| {
+            (
+                moved.apply(rim.position),
+                moved.rotation * rim.normal,
+                moved.rotation * rim.position.normalize(),
+                *rim,
+                segment,
+            )
+        })
+        .collect()
+    };
+    let (theirs, mut gaps) = (in_body(front), Vec::new());
+    for (point, normal, ray, rim, segment) in in_body(placed) {
+        let candidates = theirs.iter().filter(|other| {
+            other.1.dot(&normal) > 0.5 && (other.0 - point).norm_squared() < (reach + 0.07).powi(2)
+        });
+        let matches = candidates.map(|&(other_point, other_normal, other_ray, other, _)| {
+            // Perspective puts the two outlines at different places round the edge; their centres agree.
+            let gap = point - other_point - (normal - other_normal) * (rim.radius + other.radius) / 2.0;
+            let outward = (normal + other_normal).normalize();
+            let through = unit_or(across(ray - other_ray, outward), ray);
+            (
+                across(gap, through).norm() + 0.15 * gap.dot(&through).abs(),
+                gap,
+                outward,
+                through,
+                rim.doubt.hypot(other.doubt),
+            )
+        });
+        let Some((_, gap, outward, through, doubt)) =
+            matches.filter(|found| found.0 < reach).min_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            continue;
+        };
+        let (apart, deep) = (gap.dot(&outward), gap.dot(&through));
+        system.add(
+            &[system.moving(segment, point, outward)],
+            apart,
+            robust(OUTLINE_DEVIATION, apart, reach / 4.0),
+        );
+        system.add(
+            &[system.moving(segment, point, through)],
+            deep,
+            robust(2.0 * doubt, deep, doubt.max(reach / 2.0)),
+        );
+        gaps.push(apart.abs());
+    }
+    gaps
+}
+
+/// Surface that others also saw coincides with theirs (Chen and Medioni, 1992), and none lies outside
+/// their outlines. Returns the share of points that agree with another view, less those outside one.
+pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach: f32) -> f32 {
+    let (mut tried, mut agreeing) = (0.0, 0.0);
+    for ((point, normal), &segment) in placed.surface().zip(&placed.point_segments).step_by(placed.stride) {
+        let (mut agrees, mut strays) = (false, false);
+        for other in others {
+            let moved = other.body_from_camera[segment];
+            let (seen, seen_normal) = (moved.unapply(point), moved.rotation.inverse() * normal);
+            let place = other.view.camera.project(seen);
+            let Some((reading, their_normal)) = other
+                .view
+                .readings
+                .nearest(place.x, place.y)
+                .zip(other.view.normals.nearest(place.x, place.y))
+            else {
+                strays = true;
+                continue;
+            };
+            strays |= reading.outside > reach;
+            let gap = seen - other.view.camera.unproject(place.x.round(), place.y.round(), reading.depth);
+            if reading.measured > 0.0
+                && reading.facing > 0.3
+                && their_normal.dot(&seen_normal) > 0.7
+                && gap.norm() < 2.0 * reach
+            {
+                let between = (their_normal + seen_normal).normalize();
+                let residual = gap.dot(&between);
+                system.add(
+                    &[system.moving(segment, point, moved.rotation * between)],
+                    residual,
+                    robust(SURFACE_DEVIATION, residual, reach / 3.0),
+                );
+                agrees |= residual.abs() < reach / 2.0;
+            }
+        }
+        tried += 1.0;
+        agreeing += f32::from(agrees) - f32::from(strays);
+    }
+    agreeing / f32::max(tried, 1.0)
+}

@@ -1,0 +1,116 @@
+//! The steps from cleaned views to an avatar, in order.
+
+use bodycast_geometry::{Mannequin, skin_weights};
+use bodycast_model::math::bounds;
+use bodycast_model::{Avatar, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
+
+use crate::align::{Placed, align};
+use crate::rig::{combine_trackers, fit_bones, guess_joints, refine_joints, upright_space};
+use crate::shape::{Graft, Witness, carve, finish_surface, fit_hand, room_for, separate_limbs};
+use crate::view::View;
+use crate::{Health, Scan, ScanError, texture};
+
+/// `views` are the front, the back, and any others.
+pub fn assemble(
+    views: Vec<View>,
+    mut advice: Vec<String>,
+    begin: &mut dyn FnMut(&'static str),
+) -> Result<Scan, ScanError> {
+    begin("aligning views");
+    let (body_from_front, offered) = (upright_space(&views[0]), views.len());
+    let front_surface = views[0].points_in(&body_from_front);
+    let mut joints = first_joints(&views[0], &front_surface);
+    let aligned = align(views, body_from_front, &mannequin_of(&joints).fitted(&front_surface))?;
+    let surface: Vec<(Vec3, Vec3)> = aligned.views.iter().flat_map(Placed::surface).collect();
+    combine_trackers(&mut joints, &aligned.views[1]);
+
+    begin("carving the body");
+    let (mannequin, room) = (mannequin_of(&joints).fitted(&surface), room_for(&aligned.views));
+    let witnesses = Witness::all(&aligned.views, &mannequin, room);
+    let mut field = carve(&witnesses, &mannequin, room);
+
+    begin("fitting bones and hands");
+    refine_joints(&mut joints, &field);
+    let (skeleton, mut pose) = fit_bones(&joints, Some(&field));
+    Side::BOTH.into_iter().for_each(|side| fit_hand(&skeleton, &mut pose, side, &field, &surface));
+    let bind = skeleton.locate(&pose);
+    let (mannequin, grafts) =
+        (Mannequin::new(&bind).fitted(&surface), Side::BOTH.map(|side| Graft::new(&bind, side)));
+    separate_limbs(&mut field, &mannequin);
+    grafts.iter().for_each(|graft| graft.apply(&mut field, &mannequin));
+
+    begin("closing the surface");
+    let (mesh, seen_share) = finish_surface(field, &witnesses, &bind, |point| {
+        grafts.iter().any(|graft| graft.share_at(point) > 0.0)
+    });
+    let influences = skin_weights(&mesh, &bind);
+
+    begin("painting the texture");
+    let mut painted = texture::paint(&mesh, &influences, &witnesses, &grafts);
+    let (low, high) = bounds(mesh.positions.iter().copied());
+    painted.positions.iter_mut().for_each(|position| position.y -= low.y);
+    pose.hips.y -= low.y;
+
+    let front = &aligned.views[0].view;
+    advice.extend(advice_on(front, &joints, offered - aligned.views.len(), aligned.outline_gap));
+    let health = Health {
+        frames: aligned.views.iter().map(|placed| placed.view.number).collect(),
+        height: high.y - low.y,
+        distance: front.distance,
+        seen_share,
+        outline_gap: aligned.outline_gap,
+        open_edges: mesh.edge_uses().values().filter(|&&uses| uses == 1).count(),
+        tracked: front.skeleton.is_some(),
+        advice,
+        steps: Vec::new(),
+    };
+    Ok(Scan { avatar: Avatar { rig: Rig::bound_in(skeleton, &pose), surfaces: vec![painted] }, health })
+}
+
+/// In the body's space.
+fn first_joints(front: &View, surface: &[(Vec3, Vec3)]) -> TrackedBody {
+    let body_from_front = upright_space(front);
+    front.skeleton.map(|body| body.map(|joint| body_from_front.apply(joint))).unwrap_or_else(|| {
+        let points: Vec<Vec3> = surface.iter().map(|(point, _)| *point).collect();
+        guess_joints(
+            &points,
+            front.rim.iter().map(|rim| body_from_front.apply(rim.position).y).fold(0.8, f32::max),
+        )
+    })
+}
+
+fn mannequin_of(joints: &TrackedBody) -> Mannequin {
+    let (skeleton, pose) = fit_bones(joints, None);
+    Mannequin::new(&skeleton.locate(&pose))
+}
+
+fn advice_on(front: &View, joints: &TrackedBody, unplaced: usize, outline_gap: f32) -> Vec<String> {
+    let is_close = |side: Side| {
+        (joints[Joint::Elbow(side)] - joints[Joint::Shoulder(side)]).angle(&-Vec3::y()).to_degrees() < 25.0
+    };
+    let checks = [
+        (
+            Side::BOTH.into_iter().any(is_close),
+            "an arm was close to the body and had to be cut free; hold both out, in an A".to_owned(),
+        ),
+        (
+            joints.leftward(Joint::Ankle).y.abs() > 0.1,
+            "a foot was off the floor; stand on both, a little apart".to_owned(),
+        ),
+        (
+            front.distance / front.camera.fx > 0.008,
+            "the camera was far away; stand as close as keeps all of you in view".to_owned(),
+        ),
+        (
+            outline_gap > 0.004,
+            "the pose changed between the front and the back; hold it as you turn".to_owned(),
+        ),
+        (
+            unplaced > 0,
+            format!(
+                "{unplaced} of the side views did not fit the others and were left out; hold the pose as you turn"
+            ),
+        ),
+    ];
+    checks.into_iter().filter_map(|(applies, advice)| applies.then_some(advice)).collect()
+}

@@ -1,0 +1,30 @@
+//! A finished scan, and how far it can be trusted.
+
+use bodycast_model::Avatar;
+use bodycast_model::clock::Seconds;
+
+#[derive(Clone, Debug)]
+pub struct Scan {
+    pub avatar: Avatar,
+    pub health: Health,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Health {
+    /// The numbers of the frames used: front, back, then any others.
+    pub frames: Vec<usize>,
+    pub height: f32,
+    /// From the camera, in the front frame.
+    pub distance: f32,
+    /// The share of the surface that some camera saw squarely enough to measure.
+    pub seen_share: f32,
+    /// The median distance between the front's and the back's outlines, once aligned.
+    pub outline_gap: f32,
+    pub open_edges: usize,
+    /// Whether the skeleton came from a tracker rather than from the shape alone.
+    pub tracked: bool,
+    /// What would make the next capture better.
+    pub advice: Vec<String>,
+    /// Each step and how long it took. The actor fills this in, since a core reads no clock.
+    pub steps: Vec<(&'static str, Seconds)>,
+}

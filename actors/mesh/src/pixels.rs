@@ -1,0 +1,112 @@
+//! Image operations that several steps share.
+
+use bodycast_model::{Plane, Vec2};
+
+pub type Place = (usize, usize);
+
+/// The connected regions of the pixels that `is_in` picks, through the steps that `joins` allows.
+/// Largest first.
+pub fn regions<T: Copy>(
+    plane: &Plane<T>,
+    is_in: impl Fn(T) -> bool,
+    joins: impl Fn(T, T) -> bool,
+) -> Vec<Vec<Place>> {
+    let (mut open, mut found) = (plane.map(is_in), Vec::new());
+    for (seed, _) in plane.pixels() {
+        if !std::mem::take(&mut open[seed]) {
+            continue;
+        }
+        let (mut region, mut next) = (vec![seed], 0);
+        while let Some(&place) = region.get(next) {
+            for beside in plane.beside(place) {
+                if open[beside] && joins(plane[place], plane[beside]) {
+                    open[beside] = false;
+                    region.push(beside);
+                }
+            }
+            next += 1;
+        }
+        found.push(region);
+    }
+    found.sort_by_key(|region| std::cmp::Reverse(region.len()));
+    found
+}
+
+/// The first and last column, and the first and last row.
+pub fn extent(region: &[Place]) -> (Place, Place) {
+    let empty = ((usize::MAX, usize::MAX), (0, 0));
+    region
+        .iter()
+        .fold(empty, |(low, high), &(x, y)| ((low.0.min(x), low.1.min(y)), (high.0.max(x), high.1.max(y))))
+}
+
+/// The pixels within `reach` of a place, itself included, each with its offset.
+pub fn around<T: Copy>(plane: &Plane<T>, (x, y): Place, reach: isize) -> impl Iterator<Item = (Vec2, T)> {
+    let offsets = (-reach..=reach).flat_map(move |down| (-reach..=reach).map(move |right| (right, down)));
+    offsets.filter_map(move |(right, down)| {
+        Some((Vec2::new(right as f32, down as f32), plane.get(x as isize + right, y as isize + down)?))
+    })
+}
+
+/// A Gaussian blur; `deviation` is in pixels.
+pub fn blur(plane: &Plane<f32>, deviation: f32) -> Plane<f32> {
+    let reach = (2.5 * deviation).ceil() as isize;
+    let kernel: Vec<f32> =
+        (-reach..=reach).map(|step| (-0.5 * (step as f32 / deviation).powi(2)).exp()).collect();
+    let total: f32 = kernel.iter().sum();
+    let transposing_pass = |plane: &Plane<f32>| {
+        Plane::from_fn(plane.height, plane.width, |y, x| {
+            let column = |step: isize| (x as isize + step).clamp(0, plane.width as isize - 1) as usize;
+            (-reach..=reach).zip(&kernel).map(|(step, weight)| plane[(column(step), y)] * weight).sum::<f32>()
+                / total
+        })
+    };
+    transposing_pass(&transposing_pass(plane))
+}
+
+/// Each pixel's distance to the nearest seed, by Grevera's "Dead Reckoning" transform (2004).
+/// A seed is held by a pixel beside it.
+pub fn distance_to_seeds(mut nearest: Plane<Option<Vec2>>) -> Plane<f32> {
+    let (width, height) = (nearest.width as isize, nearest.height as isize);
+    let gap = |seed: Option<Vec2>, x: isize, y: isize| {
+        seed.map_or(1e12, |seed| (seed - Vec2::new(x as f32, y as f32)).norm_squared())
+    };
+    for step in [1, -1] {
+        for (row, column) in (0..height).flat_map(|row| (0..width).map(move |column| (row, column))) {
+            let (x, y) = if step > 0 { (column, row) } else { (width - 1 - column, height - 1 - row) };
+            let mut best = nearest[(x as usize, y as usize)];
+            let mut least = gap(best, x, y);
+            for (right, down) in [(-1, 0), (-1, -1), (0, -1), (1, -1)] {
+                let seed = nearest.get(x + right * step, y + down * step).flatten();
+                if gap(seed, x, y) < least {
+                    (best, least) = (seed, gap(seed, x, y));
+                }
+            }
+            nearest[(x as usize, y as usize)] = best;
+        }
+    }
+    Plane::from_fn(nearest.width, nearest.height, |x, y| gap(nearest[(x, y)], x as isize, y as isize).sqrt())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_are_euclidean() {
+        let mut seeds = Plane::filled(20, 20, None);
+        seeds[(10, 10)] = Some(Vec2::new(10.5, 10.0));
+        for ((x, y), distance) in distance_to_seeds(seeds).pixels().filter(|((x, y), _)| *x >= 10 || *y <= 10)
+        {
+            assert!((distance - (x as f32 - 10.5).hypot(y as f32 - 10.0)).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn regions_split_where_steps_are_not_allowed() {
+        let plane = Plane::from_fn(6, 2, |x, _| [1, 1, 1, 5, 0, 5][x]);
+        let sizes: Vec<usize> =
+            regions(&plane, |value| value > 0, |a, b| a == b).iter().map(Vec::len).collect();
+        assert_eq!(sizes, [6, 2, 2]);
+    }
+}

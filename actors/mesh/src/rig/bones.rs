@@ -1,0 +1,139 @@
+//! From a person's joints to our skeleton in their proportions, and the pose they stood in.
+
+use bodycast_geometry::Field;
+use bodycast_model::math::{across, aim, arc, blend, smoothstep, unit_or};
+use bodycast_model::{
+    BONE_COUNT, Bone, Joint, Limb, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton, TrackedBody, Vec3,
+};
+
+use super::refine::exit;
+use crate::view::View;
+
+/// Radians between which a lean of the trunk goes from being the person's posture, or the tracker's
+/// noise, to being a pose that the rig must undo.
+const LEAN_BELIEVED: (f32, f32) = (0.12, 0.3);
+/// An ankle this much higher than the other is off the floor.
+const LIFTED: f32 = 0.1;
+
+/// The body's space: the person of the front view stands upright on y = 0, about the origin, facing +Z.
+pub fn upright_space(front: &View) -> Rigid {
+    let level = Rigid::rotation(Vec3::y() * -front.yaw) * front.level_from_camera;
+    let Some(body) = front.skeleton.map(|body| body.map(|joint| level.apply(joint))) else { return level };
+    let ankles = Side::BOTH.map(|side| body[Joint::Ankle(side)]);
+    let support = if (ankles[0].y - ankles[1].y).abs() < LIFTED {
+        body.between(Joint::Ankle)
+    } else {
+        ankles[usize::from(ankles[1].y < ankles[0].y)]
+    };
+    let middle = (body[Joint::SpineBase] + body[Joint::SpineShoulder]) / 2.0;
+    // With no floor in view, up is where their weight is: over their feet, a little ahead of the ankles.
+    let up = if front.floor.is_some() { Vec3::y() } else { middle - support - Vec3::z() * 0.03 };
+    let turn = aim((up, body.leftward(Joint::Shoulder) + body.leftward(Joint::Hip)), (Vec3::y(), Vec3::x()));
+    let hips = turn * body[Joint::SpineBase];
+    let upright = Rigid::at(Vec3::new(-hips.x, 0.0, -hips.z), turn) * level;
+    let lowest = front
+        .rim
+        .iter()
+        .map(|rim| rim.position)
+        .chain(front.points.iter().map(|(point, _)| *point))
+        .map(|point| upright.apply(point).y);
+    Rigid::translation(0.0, if front.floor.is_some() { 0.0 } else { -lowest.fold(f32::MAX, f32::min) }, 0.0)
+        * upright
+}
+
+/// With the body's `field`, the head and feet are found in it too.
+pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) {
+    let top = field.and_then(|field| exit(field, body[Joint::Head], Vec3::y(), 0.25)).unwrap_or(0.115);
+    let height = (body[Joint::Head].y + top).clamp(0.8, 2.5);
+    let (mut skeleton, scale) = (Skeleton::of_height(height), height / Skeleton::REFERENCE_HEIGHT);
+    let (mut places, mut turns) = (PerBone([None; BONE_COUNT]), PerBone([None; BONE_COUNT]));
+
+    let (base, collar) = (body.between(Joint::Hip), body.between(Joint::Shoulder));
+    let settled = |left: Vec3| {
+        let turn = aim((Vec3::y(), Vec3::x()), (collar - base, left));
+        blend(Quat::identity(), turn, smoothstep(LEAN_BELIEVED.0, LEAN_BELIEVED.1, turn.angle()))
+    };
+    let (hips, chest) = (settled(body.leftward(Joint::Hip)), settled(body.leftward(Joint::Shoulder)));
+    let up = chest * Vec3::y() * scale;
+    let head = body[Joint::Head] + Vec3::y() * top - up * 0.18 - chest * Vec3::z() * 0.005;
+    let neck = (collar + up * 0.06).lerp(&(head - up * 0.09 - chest * Vec3::z() * 0.015), 0.6);
+    let bow = across(body[Joint::SpineMid] - base.lerp(&neck, 0.5), unit_or(neck - base, Vec3::y()))
+        .z
+        .clamp(-0.03, 0.03);
+    for (bone, share) in [
+        (Bone::HIPS, 0.08),
+        (Bone::SPINE, 0.24),
+        (Bone::CHEST, 0.45),
+        (Bone::UPPER_CHEST, 0.68),
+        (Bone::NECK, 1.0),
+    ] {
+        places[bone] = Some(base.lerp(&neck, share) + Vec3::z() * bow * 4.0 * share * (1.0 - share));
+        turns[bone] = Some(blend(hips, chest, ((share - 0.08) / 0.6).min(1.0)));
+    }
+    (places[Bone::HEAD], turns[Bone::HEAD]) = (Some(head), Some(chest));
+
+    let lower_ankle = Side::BOTH.map(|side| body[Joint::Ankle(side)].y).into_iter().fold(f32::MAX, f32::min);
+    for side in Side::BOTH {
+        let [shoulder, upper, lower, hand] = side.arm();
+        let arm = [Joint::Shoulder, Joint::Elbow, Joint::Wrist].map(|joint| body[joint(side)]);
+        let [upper_turn, lower_turn] =
+            Limb { rest: [Vec3::x() * side.sign(); 2], bends_toward: Vec3::z() }.solve(chest, arm);
+        let hand_turn =
+            blend(lower_turn, arc(arm[2] - arm[1], body[Joint::Hand(side)] - arm[2]) * lower_turn, 0.5);
+        let collarbone = collar.lerp(&arm[0], 0.18) + up * 0.015;
+        for (bone, place, turn) in [
+            (shoulder, collarbone, chest),
+            (upper, arm[0], upper_turn),
+            (lower, arm[1], lower_turn),
+            (hand, arm[2], hand_turn),
+        ] {
+            (places[bone], turns[bone]) = (Some(place), Some(turn));
+        }
+
+        let leg = [Joint::Hip, Joint::Knee, Joint::Ankle].map(|joint| body[joint(side)]);
+        let [thigh_turn, shin_turn] =
+            Limb { rest: [-Vec3::y(); 2], bends_toward: -Vec3::z() }.solve(hips, leg);
+        let resting = if leg[2].y - lower_ankle < LIFTED {
+            aim((Vec3::y(), Vec3::x()), (Vec3::y(), hips * Vec3::x()))
+        } else {
+            shin_turn
+        };
+        let sole = lower_ankle.clamp(0.04, 0.2);
+        let (foot_turn, length) =
+            field.map_or((resting, 0.175 * scale), |field| point_foot(field, leg[2], resting, sole));
+        skeleton.offsets[side.toes()] =
+            Vec3::new(0.0, 0.022 - sole, 0.7 * length.clamp(0.12 * scale, 0.24 * scale));
+        for (bone, (place, turn)) in
+            side.leg().into_iter().zip(leg.into_iter().zip([thigh_turn, shin_turn, foot_turn]))
+        {
+            (places[bone], turns[bone]) = (Some(place), Some(turn));
+        }
+    }
+
+    for bone in Bone::body() {
+        if let Some(parent) = bone.parent()
+            && let (Some(place), Some(from), Some(turn)) = (places[bone], places[parent], turns[parent])
+        {
+            skeleton.offsets[bone] = turn.inverse() * (place - from);
+        }
+    }
+    let ankles = Side::BOTH.map(|side| skeleton.rest_position(side.foot()).y);
+    skeleton.offsets[Bone::HIPS].y += lower_ankle - ankles[0].min(ankles[1]);
+    (skeleton, Pose::from_world_rotations(places[Bone::HIPS].unwrap_or(base), &turns))
+}
+
+/// Turns a foot the way in which it reaches furthest from its ankle. Returns that reach too.
+fn point_foot(field: &Field, ankle: Vec3, resting: Quat, sole: f32) -> (Quat, f32) {
+    let reach_of = |degrees: i32| {
+        let turn = resting * Quat::from_scaled_axis(Vec3::y() * (degrees as f32).to_radians());
+        let is_inside = |step: &u32| {
+            field.sample(ankle + turn * Vec3::new(0.0, 0.025 - sole, 0.005 * *step as f32)) < 0.0
+        };
+        let reach = (0..56).rfind(is_inside).map_or(0.0, |step| 0.005 * step as f32);
+        // The other foot is also within reach to one side, so straight ahead is favoured.
+        (turn, reach, reach * (0.6 * degrees as f32).to_radians().cos())
+    };
+    let (turn, reach, _) =
+        (-40..=40).step_by(4).map(reach_of).max_by(|a, b| a.2.total_cmp(&b.2)).expect("there are angles");
+    if reach > 0.08 { (turn, reach) } else { (resting, 0.17) }
+}

@@ -1,0 +1,87 @@
+//! The scan as a state machine: look through the frames, fetch the chosen ones, then build.
+
+use bodycast_model::{Facing, Frame, FrameRequest, Recording};
+
+use crate::assemble::assemble;
+use crate::survey::{Choice, Glance, choose, find_person};
+use crate::view::View;
+use crate::{Flaw, Scan, ScanError};
+
+/// Frames that the user names, which overrule the recording's labels and the survey.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Picks {
+    pub front: Option<usize>,
+    pub back: Option<usize>,
+}
+
+enum Phase {
+    /// What each frame so far shows.
+    Surveying(Vec<Result<Glance, ScanError>>),
+    Gathering(Choice, Vec<View>),
+    Refused(ScanError),
+}
+
+pub struct Scanner {
+    recording: Recording,
+    picks: Picks,
+    phase: Phase,
+}
+
+impl Scanner {
+    pub fn new(recording: Recording, picks: Picks) -> Self {
+        let last = recording.labels.len().saturating_sub(1);
+        let missing = [picks.front, picks.back].into_iter().flatten().find(|&index| index > last);
+        let flaw = missing.map(|index| Flaw::NoSuchFrame { index, last });
+        let flaw = flaw.or((picks.front.is_some() && picks.front == picks.back).then_some(Flaw::SameFrame));
+        let phase =
+            flaw.map_or(Phase::Surveying(Vec::new()), |flaw| Phase::Refused(flaw.of(&recording.name)));
+        Self { recording, picks, phase }
+    }
+
+    /// The frame that is wanted next. With none, it is time to [`Self::finish`].
+    pub fn poll_request(&self) -> Option<FrameRequest> {
+        match &self.phase {
+            Phase::Surveying(glances) => Some(FrameRequest { index: glances.len(), with_color: false }),
+            Phase::Gathering(choice, views) => {
+                choice.frames.get(views.len()).map(|&(index, _)| FrameRequest { index, with_color: true })
+            }
+            Phase::Refused(_) => None,
+        }
+    }
+
+    /// Takes the frame that [`Self::poll_request`] asked for.
+    pub fn handle_frame(&mut self, frame: Frame) {
+        let name = frame.name.clone();
+        match (&mut self.phase, find_person(&frame).map_err(|flaw| flaw.of(&name))) {
+            (Phase::Surveying(glances), person) => {
+                glances.push(person.map(|person| Glance::of(&person)));
+                if glances.len() >= self.recording.labels.len() {
+                    let choice = choose(&self.recording, self.picks, glances);
+                    self.phase =
+                        choice.map_or_else(Phase::Refused, |choice| Phase::Gathering(choice, Vec::new()));
+                }
+            }
+            (Phase::Gathering(choice, views), person) => {
+                let (number, yaw) = choice.frames[views.len()];
+                let facing = [Facing::Front, Facing::Back].get(views.len()).copied();
+                match person.and_then(|person| {
+                    View::new(frame, &person, number, yaw, facing).map_err(|flaw| flaw.of(&name))
+                }) {
+                    Ok(view) => views.push(view),
+                    Err(_) if facing.is_none() => drop(choice.frames.remove(views.len())),
+                    Err(error) => self.phase = Phase::Refused(error),
+                }
+            }
+            (Phase::Refused(_), _) => {}
+        }
+    }
+
+    /// Builds the avatar, which takes seconds. `begin` hears the name of each step as it starts.
+    pub fn finish(self, begin: &mut dyn FnMut(&'static str)) -> Result<Scan, ScanError> {
+        match self.phase {
+            Phase::Gathering(choice, views) if views.len() >= 2 => assemble(views, choice.advice, begin),
+            Phase::Refused(error) => Err(error),
+            _ => Err(Flaw::NoBack.of(&self.recording.name)),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Carves away whatever some camera saw through, and averages where several saw the same surface:
+//! Curless and Levoy, "A Volumetric Method for Building Complex Models from Range Images" (1996).
+
+use bodycast_geometry::shapes::smooth_max;
+use bodycast_geometry::{Field, Mannequin};
+use bodycast_model::math::{bounds, smoothstep};
+use bodycast_model::{Plane, RigidExt, Vec3};
+use bodycast_raster::fill_gaps;
+
+use crate::align::{Placed, Warp};
+use crate::view::View;
+
+/// Fine enough to keep grafted fingers apart.
+const CELL: f32 = 0.004;
+/// Bounds the memory of a sprawling pose, by making its cells larger.
+const MOST_CELLS: f32 = 30e6;
+/// Distances are kept only this far from the surface.
+const BAND: f32 = 0.02;
+/// Views that agree to about this are averaged. Otherwise the one that carves most wins.
+const AGREEMENT: f32 = 0.003;
+/// An outline's say against a surface seen square on.
+const OUTLINE_WEIGHT: f32 = 0.1;
+/// How far a body may reach behind a point that was seen, in radii of the limb seen there.
+const THICKNESS_RADII: f32 = 2.1;
+const LEAST_THICKNESS: f32 = 0.06;
+
+/// One view, as seen from the body's space.
+pub struct Witness<'a> {
+    pub view: &'a View,
+    pub warp: Warp,
+    /// For coarse pixels of the view, how thick the body is behind them at most.
+    thickness: Plane<f32>,
+}
+
+/// The view's pixels along the side of one of the thickness map's.
+const COARSE: f32 = 4.0;
+
+impl<'a> Witness<'a> {
+    pub fn all(views: &'a [Placed], mannequin: &Mannequin, room: (Vec3, Vec3)) -> Vec<Self> {
+        let witness = |(placed, warp): (&'a Placed, Warp)| {
+            let view = &*placed.view;
+            let mut known = Plane::filled(
+                view.camera.width / COARSE as usize + 1,
+                view.camera.height / COARSE as usize + 1,
+                None,
+            );
+            for ((point, normal), (seen, _)) in placed.surface().zip(&view.points) {
+                let place = view.camera.project(*seen) / COARSE;
+                known[(place.x as usize, place.y as usize)] =
+                    Some((THICKNESS_RADII * mannequin.piece_at(point, normal).radius).max(LEAST_THICKNESS));
+            }
+            Self { view, warp, thickness: fill_gaps(&known).unwrap_or_else(|| Plane::filled(1, 1, 1.0)) }
+        };
+        views.iter().zip(Warp::of_views(views, mannequin, room)).map(witness).collect()
+    }
+
+    /// From 0 to 1, how well this view measured the surface at a point of it.
+    pub fn certainty_at(&self, point: Vec3) -> f32 {
+        let seen = self.warp.to_camera(point);
+        let reading = self.view.reading_at(seen);
+        reading.measured
+            * smoothstep(0.25, 0.6, reading.facing)
+            * smoothstep(0.012, 0.006, (reading.depth - seen.z).abs())
+    }
+}
+
+/// A box round everything that was seen, with room for hair, hands and hidden sides.
+pub fn room_for(views: &[Placed]) -> (Vec3, Vec3) {
+    let rims = views[0].view.rim.iter().map(|rim| views[0].body_from_camera[0].apply(rim.position));
+    let (low, high) =
+        bounds(views.iter().take(2).flat_map(Placed::surface).map(|(point, _)| point).chain(rims));
+    (low - Vec3::new(0.07, 0.04, 0.05), high + Vec3::new(0.07, 0.04, 0.05))
+}
+
+pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3)) -> Field {
+    let mut field = Field::filled(room, CELL.max(((room.1 - room.0).product() / MOST_CELLS).cbrt()), BAND);
+    let front = &witnesses[0];
+    let (pixel, clear) = (front.view.distance / front.view.camera.fx, |point: Vec3| {
+        let place = front.view.camera.project(front.warp.to_camera(point));
+        front.view.readings.nearest(place.x, place.y).map_or(3.0 * BAND, |reading| reading.outside)
+    });
+    field.update_near(
+        |point| 0.8 * (clear(point) - BAND - pixel),
+        |point, _| smooth_max(distance(witnesses, mannequin, point), -point.y, 0.004),
+    );
+    field.blur();
+    field
+}
+
+fn distance(witnesses: &[Witness<'_>], mannequin: &Mannequin, point: Vec3) -> f32 {
+    let (mut hull, mut sum, mut total, mut unexplained) = (-BAND, 0.0, 0.0, f32::MAX);
+    for witness in witnesses {
+        let seen = witness.warp.to_camera(point);
+        let reading = witness.view.reading_at(seen);
+        let before = (reading.depth - seen.z) * reading.facing.max(0.25);
+        if before.max(reading.outside) >= BAND {
+            return BAND;
+        }
+        let squarely = reading.facing.max(0.0).powi(2) * reading.measured;
+        for (value, weight) in [(before, squarely + 0.02), (reading.outside, OUTLINE_WEIGHT)] {
+            if value > hull - 5.0 * AGREEMENT && value > -BAND {
+                let (fade, share) = (
+                    ((hull - value).min(0.0) / AGREEMENT).exp(),
+                    weight * ((value - hull).min(0.0) / AGREEMENT).exp(),
+                );
+                (hull, sum, total) = (hull.max(value), sum * fade + share * value, total * fade + share);
+            }
+        }
+        let place = witness.view.camera.project(seen) / COARSE;
+        unexplained =
+            unexplained.min(seen.z - reading.depth - witness.thickness.sample(place.x - 0.5, place.y - 0.5));
+    }
+    let carved = if total > 0.0 { sum / total } else { -BAND };
+    if unexplained < carved {
+        return carved;
+    }
+    // Hidden from every camera and far behind all they saw: between a raised leg and the other, say.
+    let beyond_body =
+        mannequin.pieces.iter().map(|piece| piece.distance(point)).fold(f32::MAX, f32::min) - 0.01;
+    carved.max(unexplained.min(beyond_body)).min(BAND)
+}

@@ -1,0 +1,60 @@
+//! From the field's many triangles to few, with the sides that no camera saw made smooth and round.
+
+use bodycast_geometry::{Field, Mesh, diffuse};
+use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Side, Vec3};
+use rayon::prelude::*;
+
+use super::Witness;
+
+const ROUGH_TRIANGLES: usize = 56_000;
+const TRIANGLES: usize = 20_000;
+/// The distances over which the surface is smoothed where it was measured, and where it was not.
+const MEASURED_REACH: f32 = 0.0015;
+const UNSEEN_REACH: f32 = 0.013;
+
+/// Returns the surface, and the share of it that was measured.
+pub fn finish_surface(
+    field: Field,
+    witnesses: &[Witness<'_>],
+    bind: &PerBone<Rigid>,
+    is_grafted: impl Fn(Vec3) -> bool + Sync,
+) -> (Mesh, f32) {
+    let mut mesh = field.into_surface().simplified(ROUGH_TRIANGLES, |_| false);
+    let measured =
+        |&point: &Vec3| witnesses.iter().map(|witness| witness.certainty_at(point)).fold(0.0, f32::max);
+    let certainties: Vec<f32> = mesh.positions.par_iter().map(measured).collect();
+    let ground = mesh.positions.iter().map(|point| point.y).fold(f32::MAX, f32::min);
+    let hold = (mesh.positions.iter().zip(&certainties)).map(|(&point, &certainty)| {
+        // Hands are modelled and soles are flat: neither needs guessing.
+        let certainty = if is_grafted(point) || point.y < ground + 0.003 { 1.0 } else { certainty };
+        (UNSEEN_REACH + (MEASURED_REACH - UNSEEN_REACH) * certainty).powi(-2)
+    });
+    let hold: Vec<f32> = hold.collect();
+    mesh.positions = smooth_without_shrinking(&mesh, &hold);
+
+    let areas = (0..mesh.triangles.len()).map(|triangle| {
+        (mesh.area_vector(triangle).norm(), certainties[mesh.triangles[triangle][0] as usize] > 0.05)
+    });
+    let (seen, whole) = areas
+        .fold((0.0, 1e-9), |(seen, whole), (area, is_seen)| (seen + area * f32::from(is_seen), whole + area));
+    let face = bind[Bone::HEAD].apply(Vec3::new(0.0, 0.04, 0.09));
+    let bends = Side::BOTH
+        .map(|side| [side.upper_arm(), side.lower_arm(), side.lower_leg()].map(|bone| bind[bone].origin()));
+    let matters = |point: Vec3| {
+        (point - face).norm() < 0.1 || bends.as_flattened().iter().any(|joint| (point - joint).norm() < 0.07)
+    };
+    (mesh.simplified(TRIANGLES, matters), seen / whole)
+}
+
+/// Tukey's "twicing": smoothing shrinks a body, so what it took away is smoothed too and put back.
+fn smooth_without_shrinking(mesh: &Mesh, hold: &[f32]) -> Vec<Vec3> {
+    let smooth = diffuse(mesh, hold);
+    let original: Vec<[f32; 3]> = mesh.positions.iter().map(|&point| point.into()).collect();
+    let once = smooth.apply(&original);
+    let lost: Vec<[f32; 3]> =
+        mesh.positions.iter().zip(&once).map(|(point, &moved)| (point - Vec3::from(moved)).into()).collect();
+    once.into_iter()
+        .zip(smooth.apply(&lost))
+        .map(|(moved, back)| Vec3::from(moved) + Vec3::from(back))
+        .collect()
+}

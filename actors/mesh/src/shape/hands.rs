@@ -1,0 +1,131 @@
+//! A depth camera sees a hand as a mitten a few pixels wide. This fits a generated hand to that
+//! mitten, and grafts it on at the wrist.
+
+use bodycast_figure::{Hand, spread_fingers};
+use bodycast_geometry::shapes::{smooth_max, smooth_min};
+use bodycast_geometry::{Field, Mannequin, Member};
+use bodycast_model::math::{arc, smoothstep, unit_or};
+use bodycast_model::{Bone, Finger, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton, Vec3};
+use rayon::prelude::*;
+
+/// Degrees of curl tried. A closer grip would fuse the fingers to the palm, so a fist is shown open.
+const CURLS: [f32; 3] = [4.0, 14.0, 26.0];
+const TWISTS: usize = 24;
+/// Metres of misfit that a quarter turn from the natural twist must save.
+const TWIST_COST: f32 = 0.0012;
+const LARGEST_MISFIT: f32 = 0.025;
+/// The steepest that a wrist is taken to be bent, in radians.
+const WRIST_BEND: f32 = 0.7;
+
+/// Turns the hand and curls the fingers in `pose` to suit what was seen of them.
+pub fn fit_hand(skeleton: &Skeleton, pose: &mut Pose, side: Side, field: &Field, surface: &[(Vec3, Vec3)]) {
+    let world = skeleton.locate(pose);
+    let (mannequin, forearm, wrist) =
+        (Mannequin::new(&world), world[side.lower_arm()].rotation, world[side.hand()]);
+    let reach = 2.2 * skeleton.offsets[side.finger(Finger::Middle)[0]].norm();
+    let is_hand = |&&(point, normal): &&(Vec3, Vec3)| {
+        let is_beyond = wrist.unapply(point).x * side.sign() > 0.015;
+        is_beyond
+            && (point - wrist.origin()).norm() < reach
+            && mannequin.piece_at(point, normal).member == Member::Arm(side)
+    };
+    let seen: Vec<Vec3> = surface.iter().filter(is_hand).map(|(point, _)| *point).collect();
+    let seen: Vec<Vec3> = seen.iter().copied().step_by(seen.len() / 120 + 1).collect();
+
+    let posed = |turn: Quat, curl: f32| {
+        let mut trial = *pose;
+        trial.rotations[side.hand()] = turn;
+        spread_fingers(&mut trial, side, curl);
+        trial
+    };
+    let misfit = |turn: Quat, curl: f32| {
+        let world = skeleton.locate(&posed(turn, curl));
+        let hand = Hand::new(&world, side);
+        let unexplained =
+            seen.iter().map(|&point| hand.distance(point).abs().min(LARGEST_MISFIT)).sum::<f32>()
+                / seen.len().max(1) as f32;
+        let knuckles = Finger::ALL.into_iter().flat_map(|finger| side.finger(finger));
+        let protruding =
+            knuckles.map(|bone| (field.sample(world[bone].origin()) + 0.004).max(0.0)).sum::<f32>() / 15.0;
+        let twist = bodycast_model::limits::angles(side.hand(), turn).x / std::f32::consts::FRAC_PI_2;
+        unexplained + 0.5 * protruding + TWIST_COST * twist * twist
+    };
+    let along = Vec3::x() * side.sign();
+    let toward = bodycast_model::math::mean(seen.iter().copied())
+        .map_or(along, |middle| unit_or(forearm.inverse() * (middle - wrist.origin()), along));
+    let swing = Quat::from_scaled_axis(arc(along, toward).scaled_axis().cap_magnitude(WRIST_BEND));
+    let starts = (0..TWISTS * CURLS.len()).into_par_iter().map(|trial| {
+        let twist = ((trial % TWISTS) as f32 / TWISTS as f32 - 0.5) * std::f32::consts::TAU;
+        let (turn, curl) =
+            descend(swing * Quat::from_scaled_axis(Vec3::x() * twist), CURLS[trial / TWISTS], &misfit);
+        (misfit(turn, curl), turn, curl)
+    });
+    let (_, turn, curl) = starts.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are trials");
+    *pose = posed(turn, curl);
+    // It is the forearm that twists, not the wrist.
+    let twist = Quat::from_scaled_axis(Vec3::x() * 0.6 * bodycast_model::limits::angles(side.hand(), turn).x);
+    pose.rotations[side.lower_arm()] *= twist;
+    pose.rotations[side.hand()] = twist.inverse() * turn;
+}
+
+/// Bends the wrist in ever smaller steps while that helps.
+fn descend(mut turn: Quat, curl: f32, misfit: &impl Fn(Quat, f32) -> f32) -> (Quat, f32) {
+    let mut least = misfit(turn, curl);
+    for step in [0.2, 0.1, 0.05] {
+        for axis in [Vec3::y(), -Vec3::y(), Vec3::z(), -Vec3::z()] {
+            let trial = turn * Quat::from_scaled_axis(axis * step);
+            let cost = misfit(trial, curl);
+            if cost < least {
+                (turn, least) = (trial, cost);
+            }
+        }
+    }
+    (turn, curl)
+}
+
+pub struct Graft {
+    hand: Hand,
+    side: Side,
+    wrist: Vec3,
+    /// From the elbow through the wrist.
+    onward: Vec3,
+    length: f32,
+}
+
+impl Graft {
+    pub fn new(bind: &PerBone<Rigid>, side: Side) -> Self {
+        let at = |bone: Bone| bind[bone].origin();
+        let (wrist, length) =
+            (at(side.hand()), 2.0 * (at(side.finger(Finger::Middle)[0]) - at(side.hand())).norm());
+        let onward = (wrist - at(side.lower_arm())).normalize()
+            + 0.5 * (bind[side.hand()].rotation * Vec3::x() * side.sign());
+        Self { hand: Hand::new(bind, side), side, wrist, onward: onward.normalize(), length }
+    }
+
+    /// From 0 to 1, how far a point of the finished surface is the generated hand's.
+    pub fn share_at(&self, point: Vec3) -> f32 {
+        let past = smoothstep(-0.005, 0.025, (point - self.wrist).dot(&self.onward));
+        if past > 0.0 { past * smoothstep(0.006, 0.003, self.hand.distance(point)) } else { 0.0 }
+    }
+
+    pub fn apply(&self, field: &mut Field, mannequin: &Mannequin) {
+        let gap = 2.0 * field.cell;
+        let near =
+            |point: Vec3| (point - self.wrist - self.onward * 0.45 * self.length).norm() - 0.85 * self.length;
+        field.update_near(near, |point, scanned| {
+            let (past, hand) = ((point - self.wrist).dot(&self.onward), self.hand.distance(point));
+            let others = [Member::Trunk, Member::Leg(Side::Left), Member::Leg(Side::Right)]
+                .map(|member| mannequin.distance_to(member, point));
+            if mannequin.distance_to(Member::Arm(self.side), point)
+                < others.into_iter().fold(f32::MAX, f32::min)
+                || hand < gap / 2.0
+            {
+                // The scanned arm narrows onto the hand's wrist; a sleeve ends in a cuff.
+                let stump = smooth_max(scanned, past - 0.004, 0.012);
+                smooth_min(stump, hand, 0.012 * smoothstep(0.035, 0.01, past) + 1e-5).min(scanned.max(0.02))
+            } else {
+                scanned.max(gap - hand).min(hand)
+            }
+        });
+    }
+}

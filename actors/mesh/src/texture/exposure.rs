@@ -1,0 +1,68 @@
+//! Undoes the camera's change of exposure and white balance from view to view.
+
+use bodycast_geometry::{Mesh, Texel};
+use bodycast_model::Vec3;
+use bodycast_model::math::median;
+use rayon::prelude::*;
+
+use super::photo::Photo;
+
+/// Rings of neighbours that each view's colours are spread over, so that opposite views meet.
+const SPREAD: usize = 4;
+const LEAST_SHARED: usize = 50;
+/// Darker than this is mostly the sensor's noise.
+const DARKEST: f32 = 0.004;
+const LARGEST_GAIN: f32 = 2.5;
+
+/// Sets each photo's gain so that it agrees with the others where they show the same surface.
+pub fn match_to_front(photos: &mut [Photo<'_>], mesh: &Mesh) {
+    let neighbours = mesh.neighbours();
+    let spread = if photos.len() > 4 { 0 } else { SPREAD };
+    let log_colors: Vec<Vec<Option<Vec3>>> = (photos.par_iter())
+        .map(|photo| {
+            let seen = |vertex: usize| {
+                photo
+                    .sample(&Texel::at_vertex(vertex))
+                    .filter(|&(color, quality)| quality > 0.3 && color.min() > DARKEST)
+            };
+            let mut colors: Vec<Option<Vec3>> =
+                (0..mesh.positions.len()).map(|vertex| Some(seen(vertex)?.0.map(f32::ln))).collect();
+            for _ in 0..spread {
+                let beside = |vertex: usize| {
+                    bodycast_model::math::mean(neighbours.of(vertex).filter_map(|next| colors[next]))
+                };
+                colors = (0..colors.len()).map(|vertex| colors[vertex].or_else(|| beside(vertex))).collect();
+            }
+            colors
+        })
+        .collect();
+
+    // For each photo: every other, how much brighter that is, and over how many vertices.
+    let comparisons: Vec<Vec<(usize, Vec3, f32)>> = (log_colors.par_iter())
+        .map(|own| {
+            let compare = |(other, theirs): (usize, &Vec<Option<Vec3>>)| {
+                let gaps: Vec<Vec3> =
+                    own.iter().zip(theirs).filter_map(|(own, theirs)| Some((*theirs)? - (*own)?)).collect();
+                let middle =
+                    Vec3::from_fn(|channel, _| median(gaps.iter().map(|gap| gap[channel])).unwrap_or(0.0));
+                (gaps.len() >= LEAST_SHARED && !std::ptr::eq(own, theirs)).then_some((
+                    other,
+                    middle,
+                    gaps.len() as f32,
+                ))
+            };
+            log_colors.iter().enumerate().filter_map(compare).collect()
+        })
+        .collect();
+    let mut log_gains = vec![Vec3::zeros(); photos.len()];
+    for photo in (1..photos.len()).cycle().take(100 * photos.len()) {
+        let total: f32 = comparisons[photo].iter().map(|(.., count)| count).sum();
+        log_gains[photo] = comparisons[photo]
+            .iter()
+            .map(|&(other, gap, count)| (gap + log_gains[other]) * count / total)
+            .sum();
+    }
+    for (photo, log_gain) in photos.iter_mut().zip(log_gains) {
+        photo.gain = log_gain.map(|log| log.exp().clamp(1.0 / LARGEST_GAIN, LARGEST_GAIN));
+    }
+}

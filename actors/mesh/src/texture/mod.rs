@@ -1,0 +1,114 @@
+//! Paints the surface from the colour images.
+
+mod exposure;
+mod photo;
+
+use bodycast_geometry::{Atlas, Mesh, Texel, diffuse};
+use bodycast_model::math::{median, smoothstep};
+use bodycast_model::{Influence, Material, Surface, Texture, Vec3};
+use bodycast_raster::to_image;
+use rayon::prelude::*;
+
+use self::photo::Photo;
+use crate::shape::{Graft, Witness};
+
+/// Metres. Finer texels than this would not fit the avatar's budget.
+const FINEST_TEXEL: f32 = 0.0017;
+const COARSEST_TEXEL: f32 = 0.004;
+const TEXTURE_BYTES: usize = 150_000;
+/// How firmly a well-seen vertex keeps its colour while colours spread to unseen ones, in 1/m².
+const HOLD: f32 = 1e5;
+/// How many times the front's say is multiplied on the head, so that the face is one sharp photograph.
+const FACE_PREFERENCE: f32 = 20.0;
+
+pub fn paint(
+    mesh: &Mesh,
+    influences: &[Influence],
+    witnesses: &[Witness<'_>],
+    grafts: &[Graft; 2],
+) -> Surface {
+    let normals = smooth_normals(mesh);
+    let mut photos: Vec<Photo<'_>> =
+        witnesses.par_iter().map(|witness| Photo::new(witness, mesh, &normals)).collect();
+    exposure::match_to_front(&mut photos, mesh);
+
+    let is_head = |vertex: usize| f32::from(influences[vertex].bones[0] == bodycast_model::Bone::HEAD);
+    let photographed = |texel: &Texel| {
+        let (mut sum, mut total, mut best) = (Vec3::zeros(), 1e-20, 0.0_f32);
+        for (index, photo) in photos.iter().enumerate() {
+            let Some((color, quality)) = photo.sample(texel) else { continue };
+            let weight =
+                quality.powi(6) * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(is_head) } else { 1.0 };
+            (sum, total, best) = (sum + color * weight, total + weight, best.max(quality));
+        }
+        (sum / total, smoothstep(0.02, 0.3, best))
+    };
+    let at_vertices: Vec<(Vec3, f32)> = (0..mesh.positions.len())
+        .into_par_iter()
+        .map(|vertex| photographed(&Texel::at_vertex(vertex)))
+        .collect();
+    let grafted: Vec<[f32; 2]> =
+        mesh.positions.par_iter().map(|&point| [0, 1].map(|side| grafts[side].share_at(point))).collect();
+    let on_hand = |vertex: usize| grafted[vertex][0] + grafted[vertex][1];
+    let skin = skin_color(&at_vertices, on_hand, is_head);
+    // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
+    let hand_color = |vertex: usize| skin * (0.9 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
+
+    let seeds = at_vertices.iter().enumerate().map(|(vertex, &(color, trust))| {
+        (
+            HOLD * (trust * trust).max(on_hand(vertex)),
+            <[f32; 3]>::from(color.lerp(&hand_color(vertex), on_hand(vertex).ceil())),
+        )
+    });
+    let (hold, colors): (Vec<f32>, Vec<[f32; 3]>) = seeds.unzip();
+    let spread = diffuse(mesh, &hold).apply(&colors);
+
+    let front = witnesses[0].view;
+    let atlas = Atlas::new(
+        mesh,
+        influences,
+        (front.distance / front.color_camera.camera.fx / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL),
+    );
+    let painted = atlas.paint(|texel| {
+        let (color, trust) = photographed(texel);
+        texel.mix(|vertex| Vec3::from(spread[vertex])).lerp(&color, trust * (1.0 - texel.mix(on_hand)))
+    });
+    atlas.into_surface(
+        mesh,
+        influences,
+        Material::textured(Texture::jpeg_within(&to_image(&painted), TEXTURE_BYTES), true),
+    )
+}
+
+/// The median of what was seen of the hands, so gloves stay gloves; failing that, of the head.
+fn skin_color(
+    at_vertices: &[(Vec3, f32)],
+    on_hand: impl Fn(usize) -> f32,
+    on_head: impl Fn(usize) -> f32,
+) -> Vec3 {
+    let median_of = |part: &dyn Fn(usize) -> f32| {
+        let seen: Vec<Vec3> = at_vertices
+            .iter()
+            .enumerate()
+            .filter(|(vertex, (_, trust))| part(*vertex) * trust > 0.6)
+            .map(|(_, (color, _))| *color)
+            .collect();
+        let channel = |channel: usize| median(seen.iter().map(|color| color[channel])).unwrap_or(0.0);
+        (seen.len() >= 8).then(|| Vec3::from_fn(|index, _| channel(index)))
+    };
+    median_of(&on_hand).or_else(|| median_of(&on_head)).unwrap_or(Vec3::repeat(0.3))
+}
+
+/// Without the wrinkles, which would make views flicker in and out of favour.
+fn smooth_normals(mesh: &Mesh) -> Vec<Vec3> {
+    let (neighbours, mut normals) = (mesh.neighbours(), mesh.normals());
+    for _ in 0..2 {
+        let around = |vertex: usize| {
+            neighbours.of(vertex).map(|next| normals[next]).sum::<Vec3>() + 2.0 * normals[vertex]
+        };
+        normals = (0..normals.len())
+            .map(|vertex| bodycast_model::math::unit_or(around(vertex), normals[vertex]))
+            .collect();
+    }
+    normals
+}

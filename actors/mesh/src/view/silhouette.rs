@@ -1,0 +1,84 @@
+//! The person's outline, from the mask and the depth together: each has faults the other lacks.
+
+use bodycast_model::{Plane, Vec2};
+use bodycast_raster::fill_gaps;
+
+use super::depth::Scene;
+use crate::pixels::{Place, around, blur, distance_to_seeds, regions};
+
+/// A steady reading this far behind the person is the room.
+const BEHIND: f32 = 0.12;
+/// The blur that takes the steps out of the outline, in metres.
+const SMOOTHING: f32 = 0.004;
+/// Square metres: smaller holes and islands in the outline are noise.
+const LEAST_PATCH: f32 = 0.000_15;
+
+/// Each pixel's distance outside the outline, in pixels; negative inside.
+pub fn outline_distances(
+    scene: &Scene,
+    trusted: &Plane<Option<f32>>,
+    mask: Option<&Plane<bool>>,
+) -> Option<Plane<f32>> {
+    let nearby = fill_gaps(trusted)?;
+    let is_room = |place: Place| {
+        let depth = scene.raw[place];
+        let steady = || {
+            around(&scene.raw, place, 1).filter(|&(_, other)| scene.continues(depth, other, 1.0)).count() >= 3
+        };
+        trusted[place].is_none() && (scene.is_floor(place) || (depth > nearby[place] + BEHIND && steady()))
+    };
+    let room = Plane::from_fn(nearby.width, nearby.height, |x, y| is_room((x, y)));
+    let mut coverage = Plane::from_fn(nearby.width, nearby.height, |x, y| {
+        let (place, depth) = ((x, y), scene.raw[(x, y)]);
+        let beside = || trusted.beside(place).filter_map(|next| trusted[next]);
+        match mask.map(|mask| mask[place]) {
+            _ if trusted[place].is_some() => 1.0,
+            // A sole is as low as the floor, so only a mask can tell them apart.
+            Some(true) if scene.is_floor(place) => 0.5,
+            _ if room[place] => 0.0,
+            Some(true) => 1.0,
+            _ if beside().any(|next| scene.continues(depth, next, 1.0)) => 0.85,
+            Some(false) => 0.0,
+            // At an edge, a lost or flying pixel straddles it.
+            None => 0.6 * f32::from(beside().next().is_some()),
+        }
+    });
+    if mask.is_none() {
+        // With no room to be seen through it, a hole is dark cloth or hair.
+        let holes = regions(trusted, |depth| depth.is_none(), |_, _| true);
+        holes
+            .iter()
+            .skip(1)
+            .filter(|hole| !hole.iter().any(|&place| room[place]))
+            .flatten()
+            .for_each(|&place| coverage[place] = 1.0);
+    }
+
+    let mut coverage = blur(&coverage, (SMOOTHING / scene.pixel).max(0.7));
+    for (inside, otherwise) in [(true, 0.0), (false, 1.0)] {
+        let patches = regions(&coverage, |share| (share > 0.5) == inside, |_, _| true);
+        let is_speck = |patch: &&Vec<Place>| {
+            (patch.len() as f32) * scene.pixel * scene.pixel < LEAST_PATCH * if inside { 10.0 } else { 1.0 }
+        };
+        patches.iter().filter(is_speck).flatten().for_each(|&place| coverage[place] = otherwise);
+    }
+    let distances = distance_to_seeds(crossings(&coverage));
+    Some(Plane::from_fn(nearby.width, nearby.height, |x, y| {
+        distances[(x, y)].copysign(0.5 - coverage[(x, y)])
+    }))
+}
+
+/// For each pixel beside the outline, the nearest point at which the coverage is one half.
+fn crossings(coverage: &Plane<f32>) -> Plane<Option<Vec2>> {
+    Plane::from_fn(coverage.width, coverage.height, |x, y| {
+        let (here, place) = (coverage[(x, y)], Vec2::new(x as f32, y as f32));
+        coverage.beside((x, y)).find(|&next| (coverage[next] > 0.5) != (here > 0.5))?;
+        let slope = slope_at(coverage, place, 0.7);
+        Some(place + (slope * ((0.5 - here) / slope.norm_squared().max(1e-6))).cap_magnitude(1.0))
+    })
+}
+
+pub fn slope_at(plane: &Plane<f32>, place: Vec2, reach: f32) -> Vec2 {
+    let at = |right: f32, down: f32| plane.sample(place.x + right, place.y + down);
+    Vec2::new(at(reach, 0.0) - at(-reach, 0.0), at(0.0, reach) - at(0.0, -reach)) / (2.0 * reach)
+}

@@ -1,0 +1,44 @@
+//! Casiez, Roussel and Vogel, "1€ Filter" (2012): smooth when slow, and prompt when fast.
+
+use std::f32::consts::TAU;
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking, Vec3};
+
+/// Hertz, for a joint at rest.
+const REST_CUTOFF: f32 = 1.5;
+/// Hertz added for each metre a second.
+const CUTOFF_GAIN: f32 = 5.0;
+const VELOCITY_CUTOFF: f32 = 1.5;
+/// A joint that the tracker only guesses is followed this much more slowly.
+const INFERRED_TRUST: f32 = 0.5;
+
+#[derive(Default)]
+pub struct JointFilter {
+    last: Option<(Seconds, TrackedBody)>,
+    velocities: [Vec3; Joint::COUNT],
+}
+
+impl JointFilter {
+    pub fn handle_frame(&mut self, frame: &TrackedFrame) -> TrackedBody {
+        let (time, body) = self.last.get_or_insert((frame.time, frame.body));
+        let elapsed = ((frame.time - *time) as f32).max(1e-3);
+        let share = |cutoff: f32| 1.0 / (1.0 + 1.0 / (TAU * cutoff * elapsed));
+        for (joint, velocity) in self.velocities.iter_mut().enumerate() {
+            let trust = match frame.body.states[joint] {
+                Tracking::Lost => continue,
+                Tracking::Inferred => INFERRED_TRUST,
+                Tracking::Tracked => 1.0,
+            };
+            let step = frame.body.positions[joint] - body.positions[joint];
+            if body.states[joint] == Tracking::Lost {
+                (body.positions[joint], *velocity) = (frame.body.positions[joint], Vec3::zeros());
+            } else {
+                *velocity = velocity.lerp(&(step / elapsed), share(VELOCITY_CUTOFF));
+                body.positions[joint] += step * share(trust * (REST_CUTOFF + CUTOFF_GAIN * velocity.norm()));
+            }
+        }
+        (*time, body.states) = (frame.time, frame.body.states);
+        *body
+    }
+}

@@ -1,0 +1,42 @@
+//! Finds the sensor's tilt from a person standing upright in front of it.
+
+use bodycast_model::math::arc;
+use bodycast_model::{Joint, Quat, Side, TrackedBody, Tracking, Vec3};
+
+/// Upright frames that settle the tilt: after these, leaning is motion.
+const FRAMES_WANTED: u32 = 45;
+/// A standing person's shoulders are this far ahead of their ankles, as a share of the height between.
+const NATURAL_LEAN: f32 = 0.02;
+/// The cosine of the steepest tilt believed.
+const STEEPEST: f32 = 0.75;
+
+#[derive(Default)]
+pub struct Leveller {
+    ups: Vec3,
+    frames: u32,
+}
+
+impl Leveller {
+    /// The rotation that makes +Y truly up, by what has been seen so far.
+    pub fn handle_body(&mut self, body: &TrackedBody) -> Quat {
+        if let Some(up) = upright_axis(body).filter(|_| self.frames < FRAMES_WANTED) {
+            self.ups += up;
+            self.frames += 1;
+        }
+        arc(self.ups, Vec3::y())
+    }
+}
+
+fn upright_axis(body: &TrackedBody) -> Option<Vec3> {
+    let is_seen = |side: Side| {
+        [Joint::Hip, Joint::Knee, Joint::Ankle]
+            .iter()
+            .all(|joint| body.state(joint(side)) == Tracking::Tracked)
+    };
+    let line = [Joint::Ankle, Joint::Knee, Joint::Hip, Joint::Shoulder].map(|joint| body.between(joint));
+    let (span, path) =
+        (line[3] - line[0], line.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f32>());
+    let forward = body.leftward(Joint::Hip).cross(&span).try_normalize(1e-6)?;
+    let up = span.normalize() - forward * NATURAL_LEAN;
+    (Side::BOTH.into_iter().all(is_seen) && span.norm() > 0.98 * path && up.y > STEEPEST).then_some(up)
+}

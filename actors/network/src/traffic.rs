@@ -1,0 +1,72 @@
+//! Counts of the bytes that cross the network.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use metrics::{Counter, counter};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Direction {
+    Sent,
+    Received,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Cargo {
+    Pose,
+    Avatar,
+    Control,
+}
+
+/// Our own bytes, without the transport's headers and acknowledgements.
+pub struct Traffic {
+    bytes: [[(AtomicU64, Counter); 3]; 2],
+    /// Whole UDP payloads.
+    pub(crate) quic_bytes: [Counter; 2],
+    poses: [(AtomicU64, Counter); 2],
+}
+
+impl Traffic {
+    /// `side` is "client" or "server", since one process may be both.
+    pub(crate) fn new(side: &'static str) -> Self {
+        let directions = ["sent", "received"];
+        let bytes = |direction: &'static str, kind: &'static str| {
+            (
+                AtomicU64::new(0),
+                counter!("bodycast_network_bytes_total", "side" => side, "direction" => direction, "kind" => kind),
+            )
+        };
+        let total = |name: &'static str, direction: &'static str| counter!(name, "side" => side, "direction" => direction);
+        Self {
+            bytes: directions
+                .map(|direction| ["pose", "avatar", "control"].map(|kind| bytes(direction, kind))),
+            quic_bytes: directions.map(|direction| total("bodycast_quic_bytes_total", direction)),
+            poses: directions.map(|direction| (AtomicU64::new(0), total("bodycast_poses_total", direction))),
+        }
+    }
+
+    pub fn bytes(&self, direction: Direction, cargo: Cargo) -> u64 {
+        self.bytes[direction as usize][cargo as usize].0.load(Ordering::Relaxed)
+    }
+
+    pub fn poses(&self, direction: Direction) -> u64 {
+        self.poses[direction as usize].0.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn count(&self, direction: Direction, cargo: Cargo, bytes: usize) {
+        add(&self.bytes[direction as usize][cargo as usize], bytes);
+    }
+
+    pub(crate) fn count_poses(&self, direction: Direction, poses: usize, bytes: usize) {
+        add(&self.poses[direction as usize], poses);
+        self.count(direction, Cargo::Pose, bytes);
+    }
+}
+
+fn add((total, metric): &(AtomicU64, Counter), amount: usize) {
+    total.fetch_add(amount as u64, Ordering::Relaxed);
+    metric.increment(amount as u64);
+}
+
+pub(crate) fn count_rejected(what: &'static str) {
+    counter!("bodycast_rejected_total", "what" => what).increment(1);
+}

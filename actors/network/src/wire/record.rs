@@ -1,0 +1,175 @@
+//! A datagram is a list of length-prefixed records, whose headers are all that the relay reads.
+
+use bodycast_model::MemberId;
+use bodycast_model::clock::Seconds;
+use bytes::Buf;
+
+use super::WireError;
+
+/// Fits the smallest packet that QUIC allows, after its own and WebTransport's headers.
+pub const MAX_DATAGRAM_BYTES: usize = 1100;
+/// The largest number that a length or a sender can be.
+pub const LARGEST_NUMBER: u16 = 0x7FFF;
+
+const TICKS_A_SECOND: f64 = 2000.0;
+const KIND_MASK: u8 = 0x0F;
+const POSE_KIND: u8 = 1;
+const LAYER_SHIFT: u8 = 4;
+const HAS_LOUDNESS: u8 = 0x40;
+const HAS_POSITION: u8 = 0x80;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Pose,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Record<'a> {
+    pub kind: Kind,
+    /// From 0 to 3.
+    pub layer: u8,
+    /// Zero from a client: the server sets it.
+    pub sender: MemberId,
+    pub sequence: u16,
+    /// The low bits of the sender's motion time at capture; see [`wrap_time`].
+    pub time: u16,
+    pub loudness: Option<u8>,
+    /// x and z in the sender's own space, in decimetres.
+    pub position: Option<[i16; 2]>,
+    pub payload: &'a [u8],
+}
+
+impl<'a> Record<'a> {
+    /// Appends the record to a datagram.
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let (loudness_bytes, position_bytes) =
+            (usize::from(self.loudness.is_some()), 4 * usize::from(self.position.is_some()));
+        let sender_bytes = 1 + usize::from(self.sender >= 0x80);
+        put_number(out, (5 + sender_bytes + loudness_bytes + position_bytes + self.payload.len()) as u16);
+        let flags = self.loudness.map_or(0, |_| HAS_LOUDNESS) | self.position.map_or(0, |_| HAS_POSITION);
+        let kind = match self.kind {
+            Kind::Pose => POSE_KIND,
+        };
+        out.push(kind | (self.layer & 3) << LAYER_SHIFT | flags);
+        put_number(out, self.sender);
+        out.extend([self.sequence, self.time].into_iter().flat_map(u16::to_be_bytes));
+        out.extend(self.loudness);
+        out.extend(self.position.into_iter().flatten().flat_map(i16::to_be_bytes));
+        out.extend_from_slice(self.payload);
+    }
+
+    /// The next record of a known kind. After an error the rest of the datagram is worthless.
+    pub fn take_from(datagram: &mut &'a [u8]) -> Result<Option<Self>, WireError> {
+        while !datagram.is_empty() {
+            let body = take_number(datagram).and_then(|length| datagram.split_off(..usize::from(length)));
+            let (&first, rest) = body.and_then(<[u8]>::split_first).ok_or(WireError::RecordCutOff)?;
+            if first & KIND_MASK == POSE_KIND {
+                return Self::parse(Kind::Pose, first, rest).map(Some).ok_or(WireError::RecordCutOff);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a whole datagram is well formed.
+    pub fn check(mut datagram: &'a [u8]) -> Result<(), WireError> {
+        while Self::take_from(&mut datagram)?.is_some() {}
+        Ok(())
+    }
+
+    fn parse(kind: Kind, first: u8, mut rest: &'a [u8]) -> Option<Self> {
+        let (sender, sequence, time) =
+            (take_number(&mut rest)?, rest.try_get_u16().ok()?, rest.try_get_u16().ok()?);
+        let loudness = if first & HAS_LOUDNESS == 0 { None } else { Some(rest.try_get_u8().ok()?) };
+        let position = if first & HAS_POSITION == 0 {
+            None
+        } else {
+            Some([rest.try_get_i16().ok()?, rest.try_get_i16().ok()?])
+        };
+        Some(Self {
+            kind,
+            layer: first >> LAYER_SHIFT & 3,
+            sender,
+            sequence,
+            time,
+            loudness,
+            position,
+            payload: rest,
+        })
+    }
+}
+
+/// Half-milliseconds, wrapping every 32.8 seconds.
+pub fn wrap_time(time: Seconds) -> u16 {
+    (time * TICKS_A_SECOND).round() as i64 as u16
+}
+
+/// Of all the times that wrap to `wrapped`, the one nearest to `near`.
+pub fn unwrap_time(wrapped: u16, near: Seconds) -> Seconds {
+    let ahead = wrapped.wrapping_sub(wrap_time(near)) as i16;
+    ((near * TICKS_A_SECOND).round() + f64::from(ahead)) / TICKS_A_SECOND
+}
+
+fn put_number(out: &mut Vec<u8>, number: u16) {
+    if number < 0x80 { out.push(number as u8) } else { out.extend((number | 0x8000).to_be_bytes()) }
+}
+
+fn take_number(bytes: &mut &[u8]) -> Option<u16> {
+    let first = bytes.try_get_u8().ok()?;
+    Some(if first < 0x80 {
+        first.into()
+    } else {
+        u16::from_be_bytes([first & 0x7F, bytes.try_get_u8().ok()?])
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    #[test]
+    fn the_layout_is_frozen_and_unknown_kinds_are_skipped() {
+        let mut datagram: &[u8] = &[3, 0x0E, 9, 9, 12, 0xA1, 0x81, 0x2C, 0, 7, 1, 0, 0xFF, 0xFE, 0, 3, 42];
+        let expected = Record {
+            kind: Kind::Pose,
+            layer: 2,
+            sender: 300,
+            sequence: 7,
+            time: 256,
+            loudness: None,
+            position: Some([-2, 3]),
+            payload: &[42],
+        };
+        assert_eq!(Record::take_from(&mut datagram), Ok(Some(expected)));
+        assert_eq!(Record::take_from(&mut datagram), Ok(None));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn records_round_trip(
+            (layer, sender, sequence, time) in (0..4u8, 0..=LARGEST_NUMBER, any::<u16>(), any::<u16>()),
+            (loudness, position) in any::<(Option<u8>, Option<[i16; 2]>)>(),
+            payload in prop::collection::vec(any::<u8>(), 0..300),
+        ) {
+            let (record, mut bytes) = (Record { kind: Kind::Pose, layer, sender, sequence, time, loudness, position, payload: &payload }, Vec::new());
+            record.write(&mut bytes);
+            prop_assert_eq!(Record::take_from(&mut &bytes[..]), Ok(Some(record)));
+        }
+
+        #[test]
+        fn garbage_is_used_up_without_a_panic(bytes in prop::collection::vec(0..20u8, 0..200)) {
+            let mut rest = &bytes[..];
+            let records = std::iter::from_fn(|| Record::take_from(&mut rest).ok().flatten()).count();
+            prop_assert!(records * 7 <= bytes.len());
+        }
+
+        #[test]
+        fn times_unwrap_at_any_point_in_a_year(time in 0.0..3.2e7f64, error in -15.0..15.0f64) {
+            prop_assert!((unwrap_time(wrap_time(time), time + error) - time).abs() < 0.000_251);
+        }
+    }
+}

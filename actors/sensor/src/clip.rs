@@ -1,0 +1,91 @@
+//! Recorded tracking, and when each of its frames falls due.
+
+use std::sync::Arc;
+
+use bodycast_figure::{Gesture, Person, track};
+use bodycast_model::clock::Seconds;
+use bodycast_model::{TrackedFrame, Vec3};
+
+use crate::noise::Noise;
+
+const FRAME_INTERVAL: Seconds = 1.0 / 30.0;
+/// About what a Kinect v2's joints tremble by, on each axis.
+const JOINT_NOISE: f32 = 0.0015;
+
+#[derive(Clone, Debug)]
+pub struct Clip {
+    /// Never empty, in order, and starting at zero.
+    frames: Arc<[TrackedFrame]>,
+    repeats: bool,
+}
+
+impl Clip {
+    /// `frames` are in order, and start at zero.
+    pub fn new(frames: Vec<TrackedFrame>, repeats: bool) -> Self {
+        assert!(!frames.is_empty(), "readers refuse a clip with no frames");
+        Self { frames: frames.into(), repeats }
+    }
+
+    /// A built-in person's gesture, as a Kinect would report it.
+    pub fn simulated(person: &Person, repeats: bool) -> Self {
+        let (skeleton, mut noise) = (person.skeleton(), Noise::seeded(person.height.to_bits().into()));
+        let sensor = Vec3::new(0.0, 1.0, 2.5);
+        let frames = (0..(Gesture::PERIOD / FRAME_INTERVAL).round() as u32).map(|index| {
+            let time = f64::from(index) * FRAME_INTERVAL;
+            let body = track(&skeleton.locate(&person.gesture.pose(&skeleton, time)));
+            TrackedFrame { time, body: body.map(|joint| joint - sensor + noise.vector(JOINT_NOISE)) }
+        });
+        Self::new(frames.collect(), repeats)
+    }
+
+    /// One pass.
+    pub fn frames(&self) -> &[TrackedFrame] {
+        &self.frames
+    }
+
+    /// The time of the last frame, or `None` if the clip repeats for ever.
+    pub fn end(&self) -> Option<Seconds> {
+        (!self.repeats).then(|| self.period() - FRAME_INTERVAL)
+    }
+
+    /// The frame with this number, counting on through the repeats.
+    pub fn frame(&self, number: u64) -> Option<TrackedFrame> {
+        let count = self.frames.len() as u64;
+        let (pass, frame) = (number / count, self.frames[(number % count) as usize]);
+        (self.repeats || pass == 0)
+            .then(|| TrackedFrame { time: pass as f64 * self.period() + frame.time, ..frame })
+    }
+
+    /// The number of the newest frame that is due at `time`.
+    pub fn number_at(&self, time: Seconds) -> u64 {
+        let pass = if self.repeats { (time / self.period()).floor().max(0.0) } else { 0.0 };
+        let due = self.frames.partition_point(|frame| frame.time <= time - pass * self.period());
+        pass as u64 * self.frames.len() as u64 + due.saturating_sub(1) as u64
+    }
+
+    fn period(&self) -> Seconds {
+        self.frames[self.frames.len() - 1].time + FRAME_INTERVAL
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bodycast_figure::PEOPLE;
+
+    use super::*;
+
+    #[test]
+    fn a_repeating_clip_keeps_time_for_a_month() {
+        let (clip, month) = (Clip::simulated(&PEOPLE[0], true), 30.0 * 86_400.0 + 0.11);
+        let number = clip.number_at(month);
+        assert!(clip.frame(number).unwrap().time <= month && month < clip.frame(number + 1).unwrap().time);
+    }
+
+    #[test]
+    fn a_single_pass_ends() {
+        let clip = Clip::simulated(&PEOPLE[0], false);
+        let last = clip.number_at(1000.0);
+        assert!((clip.frame(last).unwrap().time - clip.end().unwrap()).abs() < 1e-9);
+        assert_eq!(clip.frame(last + 1), None);
+    }
+}

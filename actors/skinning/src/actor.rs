@@ -1,0 +1,108 @@
+//! The actor that turns received poses into people ready to draw, sixty times a second.
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bodycast_model::clock::{self, Seconds};
+use bodycast_model::skinning::Palette;
+use bodycast_model::{
+    Avatar, MemberId, PerBone, Pose, Received, RigidExt, Roster, Shown, TimedPose, Vec3, Wardrobe,
+};
+use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
+use metrics::Histogram;
+use tokio::sync::watch;
+
+use crate::{Freshness, Physics, Playout};
+
+const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
+
+#[derive(Default)]
+struct Person {
+    playout: Playout,
+    /// Physics is fitted to an avatar, so the two change together.
+    body: Option<(Arc<Avatar>, Option<Physics>)>,
+    /// How long their last pose took from capture to here.
+    transit: Seconds,
+}
+
+pub struct SkinningActor {
+    roster: watch::Receiver<Roster>,
+    wardrobe: watch::Receiver<Wardrobe>,
+    with_physics: bool,
+    shown: Outlet<Shown>,
+    people: HashMap<MemberId, Person>,
+    waiting: Histogram,
+    solving: Histogram,
+}
+
+impl SkinningActor {
+    pub fn new(
+        roster: watch::Receiver<Roster>,
+        wardrobe: watch::Receiver<Wardrobe>,
+        with_physics: bool,
+        shown: Outlet<Shown>,
+    ) -> Self {
+        let (waiting, solving) = (stage_latency("playout"), stage_latency("physics"));
+        Self { roster, wardrobe, with_physics, shown, people: HashMap::new(), waiting, solving }
+    }
+
+    fn tick(&mut self) {
+        let (now, roster, wardrobe) = (clock::now(), self.roster.borrow(), self.wardrobe.borrow());
+        self.people.retain(|id, _| roster.contains_key(id));
+        let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
+        for (&id, member) in roster.iter() {
+            let Some(person) = self.people.get_mut(&id) else { continue };
+            if let Some(avatar) = member.avatar.and_then(|hash| wardrobe.get(&hash))
+                && !person.body.as_ref().is_some_and(|(worn, _)| Arc::ptr_eq(worn, avatar))
+            {
+                person.body = Some((avatar.clone(), self.with_physics.then(|| Physics::new(avatar))));
+            }
+            let (Some(freshness), Some((avatar, physics))) =
+                (person.playout.poll_pose(now, &mut timed), &mut person.body)
+            else {
+                continue;
+            };
+            if let Some(physics) = physics {
+                let started = clock::now();
+                physics.handle_pose(&mut timed.pose);
+                self.solving.record(clock::now() - started);
+            }
+            let captured =
+                member.motion_began.filter(|_| freshness == Freshness::Live).map(|began| began + timed.time);
+            if let Some(captured) = captured {
+                self.waiting.record((now - captured - person.transit).max(0.0));
+            }
+            let world = avatar.rig.skeleton.locate(&timed.pose);
+            self.shown.send(Shown {
+                id,
+                name: member.name.clone(),
+                place: member.place,
+                avatar: avatar.clone(),
+                time: timed.time,
+                captured,
+                joints: PerBone::from_fn(|bone| world[bone].origin()),
+                palette: Palette::new(&avatar.rig, &world),
+            });
+        }
+    }
+}
+
+impl Actor for SkinningActor {
+    const KIND: &'static str = "skinning";
+    type Command = Infallible;
+    type Sample = Received<TimedPose>;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.every(TICK, |actor, _| actor.tick());
+    }
+
+    fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {
+        if let Some(began) = self.roster.borrow().get(&sender).and_then(|member| member.motion_began) {
+            let person = self.people.entry(sender).or_default();
+            person.playout.handle_pose(arrived, &content);
+            person.transit = arrived - began - content.time;
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! A jointed rapier3d body, used to push overlapping limbs apart rather than to simulate motion.
+
+use bodycast_model::math::nalgebra::Quaternion;
+use bodycast_model::{BONE_COUNT, Bone, PerBone, Pose, Quat, Rigid, Skeleton, limits};
+use rapier3d::prelude::{
+    ColliderBuilder, GenericJointBuilder, Group, InteractionGroups, InteractionTestMode, JointAxesMask,
+    JointAxis, MassProperties, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SpringCoefficients, Vector,
+};
+
+use crate::capsules::{Capsules, pose_to_rapier, to_rapier};
+
+/// Metres a second. rapier's default would take several frames to clear a chest.
+const CORRECTION_SPEED: f32 = 10.0;
+const SLOP: f32 = 0.001;
+/// Limits on swings wider than this are left to the clamp: rapier measures each axis alone, which
+/// disagrees with the table's swing and twist at large angles.
+const WIDEST_LIMITED_SWING: f32 = 0.8;
+
+pub struct Ragdoll {
+    world: PhysicsWorld,
+    /// One for each bone of the trunk and limbs.
+    bodies: Vec<RigidBodyHandle>,
+}
+
+impl Ragdoll {
+    pub fn new(skeleton: &Skeleton, capsules: &Capsules) -> Self {
+        let mut world = PhysicsWorld::new();
+        world.gravity = Vector::ZERO;
+        let parameters = &mut world.integration_parameters;
+        parameters.normalized_max_corrective_velocity = CORRECTION_SPEED;
+        parameters.normalized_allowed_linear_error = SLOP;
+        parameters.contact_softness = SpringCoefficients::new(240.0, 2.0);
+        parameters.static_contact_softness = parameters.contact_softness;
+        // Bodies are seated afresh for every pose, so nothing from the last step still holds.
+        parameters.warmstart_coefficient = 0.0;
+        parameters.contact_recycling = false;
+
+        let bodies: Vec<RigidBodyHandle> =
+            Bone::body().map(|bone| world.insert_body(body_of(bone, skeleton))).collect();
+        for bone in Bone::body().filter(|&bone| gives_way(bone)) {
+            let parent = bone.parent().expect("limbs hang from the trunk");
+            world.insert_impulse_joint(
+                bodies[parent.index()],
+                bodies[bone.index()],
+                joint_of(bone, skeleton),
+            );
+        }
+        for (index, capsule) in capsules.all.iter().enumerate() {
+            let partners = capsules
+                .pairs
+                .iter()
+                .filter(|&&(a, b)| a == index || b == index)
+                .map(|&(a, b)| 1 << (a + b - index));
+            let [own, partners] = [1 << index, partners.sum()].map(Group::from_bits_retain);
+            let collider = ColliderBuilder::capsule_from_endpoints(
+                to_rapier(capsule.ends[0]),
+                to_rapier(capsule.ends[1]),
+                capsule.radius,
+            );
+            let collider = collider.density(0.0).friction(0.0).collision_groups(InteractionGroups::new(
+                own,
+                partners,
+                InteractionTestMode::And,
+            ));
+            world.insert_collider(collider, Some(bodies[capsule.bone.index()]));
+        }
+        Self { world, bodies }
+    }
+
+    /// Seats the bodies at rest where `pose` puts them, steps once, and turns its limbs to match.
+    pub fn push_apart(&mut self, pose: &mut Pose, located: &PerBone<Rigid>) {
+        for (bone, &handle) in Bone::body().zip(&self.bodies) {
+            let body = &mut self.world.bodies[handle];
+            body.set_position(pose_to_rapier(&located[bone]), true);
+            body.set_linvel(Vector::ZERO, true);
+            body.set_angvel(Vector::ZERO, true);
+        }
+        self.world.step();
+        let mut turned = PerBone([Quat::identity(); BONE_COUNT]);
+        for (bone, &handle) in Bone::body().zip(&self.bodies) {
+            turned[bone] =
+                Quat::new_normalize(Quaternion::from(self.world.bodies[handle].rotation().to_array()));
+            if let Some(parent) = bone.parent().filter(|_| gives_way(bone) && turned[bone].norm().is_finite())
+            {
+                pose.rotations[bone] = turned[parent].inverse() * turned[bone];
+            }
+        }
+    }
+}
+
+/// The trunk and head stay as they were sent: a stray hand must not shove them.
+fn gives_way(bone: Bone) -> bool {
+    bone > Bone::HEAD && bone.parent() != Some(Bone::UPPER_CHEST)
+}
+
+fn body_of(bone: Bone, skeleton: &Skeleton) -> RigidBodyBuilder {
+    if !gives_way(bone) {
+        return RigidBodyBuilder::fixed();
+    }
+    // Legs are heavier, so an arm gives way to a thigh. Masses stay close so that the solver converges.
+    let mass = if bone.is_under(Bone::SPINE) { 1.5 } else { 6.0 };
+    let centre =
+        bone.children().next().map_or(Vector::ZERO, |child| to_rapier(skeleton.offsets[child]) / 2.0);
+    RigidBodyBuilder::dynamic().can_sleep(false).additional_mass_properties(MassProperties::new(
+        centre,
+        mass,
+        Vector::splat(mass * 0.015),
+    ))
+}
+
+fn joint_of(bone: Bone, skeleton: &Skeleton) -> GenericJointBuilder {
+    let joint = GenericJointBuilder::new(JointAxesMask::LOCKED_SPHERICAL_AXES)
+        .local_anchor1(to_rapier(skeleton.offsets[bone]));
+    let (low, high) = limits::range(bone);
+    let is_wide = |axis: usize| low[axis].abs().max(high[axis].abs()) > WIDEST_LIMITED_SWING;
+    if (0..3).filter(|&axis| is_wide(axis)).count() > 1 {
+        return joint;
+    }
+    let axes = [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ].into_iter().enumerate();
+    axes.fold(joint, |joint, (index, axis)| joint.limits(axis, [low[index], high[index]]))
+}
