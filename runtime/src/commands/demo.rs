@@ -1,0 +1,111 @@
+//! `bodycast demo`: the whole system in one process, over real loopback sockets.
+
+use std::io::IsTerminal;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use bodycast_figure::PEOPLE;
+use bodycast_formats::{check_writable, write_png};
+use bodycast_mesh::Picks;
+use bodycast_network::{RoomUrl, check_name};
+use bodycast_sensor::Clip;
+use bodycast_supervisor::Outlet;
+use serde_json::{Value, json};
+
+use super::demo_table::Table;
+use crate::console::{note, say};
+use crate::inputs::{check_outputs, open_frames, open_motion, simulate};
+use crate::ops::Ops;
+use crate::process::Process;
+use crate::trees::{Entrant, Participant, Scanned, Sending};
+use crate::{cli, report, trees};
+
+const UNATTENDED_STAY: Duration = Duration::from_secs(10);
+const DEFAULT_PICTURE: &str = "bodycast-demo.png";
+
+pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
+    let picture = options.snapshot.clone().unwrap_or_else(default_picture);
+    check_outputs(&[Some(&picture), options.report.as_ref()], &[options.motion.as_ref()])?;
+    let mut clip = options.motion.as_deref().map(|source| open_motion(source, true)).transpose()?;
+    let scans = scan_people(options.capture.as_deref(), process).await?;
+
+    let [listen, metrics]: [SocketAddr; 2] = [cli::DEFAULT_LISTEN.parse()?, cli::DEFAULT_OPS.parse()?];
+    let server = trees::serve(listen, &process.supervisor)
+        .or_else(|_| trees::serve((listen.ip(), 0).into(), &process.supervisor))?;
+    let ops = match Ops::serve(metrics, false, process).await {
+        Ok(ops) => ops,
+        Err(_) => Ops::serve((metrics.ip(), 0).into(), false, process).await?,
+    };
+    let room: RoomUrl = format!("http://{}/r/demo", server.address()).parse()?;
+    let enter = |name: &str, sending: Option<Sending>| {
+        let entrant = Entrant {
+            name: name.to_owned(),
+            prefix: format!("{name}."),
+            sending,
+            with_physics: true,
+            joints_file: None,
+        };
+        Participant::enter(&room, entrant, process)
+    };
+    let (viewer, mut senders) = (enter("Viewer", None).await?, Vec::new());
+    for ((name, scanned), person) in scans.iter().zip(&PEOPLE) {
+        let clip = clip.take().unwrap_or_else(|| Clip::simulated(person, true));
+        senders.push(enter(name, Some(Sending { avatar: scanned.packed.clone(), clip })).await?);
+    }
+    ops.set_ready(true);
+
+    let is_attended = std::io::stdout().is_terminal();
+    let stay = options.seconds.or((!is_attended).then_some(UNATTENDED_STAY));
+    say(format_args!("Room:    {room}\nMetrics: http://{}/metrics", ops.address));
+    note(stay.map_or("Running until Ctrl-C".to_owned(), |stay| format!("Running for {stay:?}")));
+    let table = Table { senders: &senders, viewer: &viewer };
+    let outcome = tokio::select! {
+        outcome = process.run_for(stay) => outcome,
+        never = table.show_live() => match never {},
+    };
+
+    // Taken at once, so that everyone is pictured mid-gesture and nothing counts the leaving.
+    let (view, summary) = (viewer.view.lock().clone(), table.summary());
+    let listed: Value =
+        scans.iter().map(|(name, scanned)| json!({"name": name, "scan": report::scan(scanned)})).collect();
+    let figures = [report::sending(&senders), report::viewing(&viewer), json!({"scans": listed})];
+    process.supervisor.shutdown().await;
+    server.close().await;
+    outcome?;
+    write_png(&picture, view.snapshot())?;
+    report::write(options.report.as_deref(), figures)?;
+    say(format_args!("\n{summary}\nPicture: {}", picture.display()));
+    Ok(())
+}
+
+async fn scan_people(capture: Option<&Path>, process: &Process) -> Result<Vec<(String, Scanned)>> {
+    let mut scans = Vec::new();
+    for person in &PEOPLE[..if capture.is_some() { 1 } else { PEOPLE.len() }] {
+        let (name, capture) = (capture.map_or(person.name.to_owned(), name_of), capture.map(Path::to_owned));
+        let source = process
+            .compute(move || capture.map_or_else(|| Ok(simulate(person)), |folder| open_frames(&folder)))
+            .await?;
+        note(format_args!("Scanning {name}..."));
+        let scanned = trees::scan(source, Picks::default(), process, Outlet::new(drop)).await?;
+        let (triangles, kilobytes) =
+            (scanned.packed.avatar.triangle_count(), scanned.packed.wire.wire_bytes() / 1000);
+        say(format_args!(
+            "Scanned {name} in {:.1} s: {triangles} triangles, {kilobytes} kB",
+            scanned.seconds
+        ));
+        scans.push((name, scanned));
+    }
+    Ok(scans)
+}
+
+fn name_of(capture: &Path) -> String {
+    let name = capture.file_name().unwrap_or_default().to_string_lossy();
+    if check_name(&name).is_ok() { name.into_owned() } else { "Guest".to_owned() }
+}
+
+fn default_picture() -> PathBuf {
+    let here = PathBuf::from(DEFAULT_PICTURE);
+    if check_writable(&here).is_ok() { here } else { std::env::temp_dir().join(DEFAULT_PICTURE) }
+}

@@ -1,0 +1,89 @@
+//! The demo's table of latency and bandwidth.
+
+use std::convert::Infallible;
+use std::io::IsTerminal;
+use std::time::Duration;
+
+use bodycast_network::{Cargo, Direction};
+
+use crate::console::{note, say};
+use crate::report::pose_bytes_mean;
+use crate::trees::Participant;
+
+pub struct Table<'a> {
+    pub senders: &'a [Participant],
+    pub viewer: &'a Participant,
+}
+
+impl Table<'_> {
+    /// Redraws in place on a terminal. Elsewhere it is progress, and is printed afresh less often.
+    pub async fn show_live(&self) -> Infallible {
+        let (redraws, mut drawn) = (std::io::stdout().is_terminal(), 0);
+        loop {
+            tokio::time::sleep(Duration::from_millis(if redraws { 500 } else { 3000 })).await;
+            let rows = self.rows();
+            if redraws {
+                let erase = if drawn > 0 { format!("\x1b[{drawn}F\x1b[J") } else { String::new() };
+                say(format_args!("{erase}\n{}", rows.join("\n")));
+                drawn = rows.len() + 1;
+            } else {
+                note(format_args!("\n{}", rows.join("\n")));
+            }
+        }
+    }
+
+    pub fn summary(&self) -> String {
+        let (seconds, traffic) = (self.viewer.seconds_in_room(), self.viewer.link.traffic());
+        let sent: u64 = self.senders.iter().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum();
+        let mut lines = vec![format!("Summary of {seconds:.1} s")];
+        if !std::io::stdout().is_terminal() {
+            lines.extend(self.rows());
+        }
+        lines.push(format!(
+            "Avatars: {} kB, fetched once",
+            traffic.bytes(Direction::Received, Cargo::Avatar) / 1000
+        ));
+        lines.push(format!(
+            "Poses:   {} of {sent} reached the viewer, {:.0} bytes each, {:.0} kbit/s in all with QUIC's overhead",
+            traffic.poses(Direction::Received),
+            pose_bytes_mean(self.senders.iter()).unwrap_or(0.0),
+            self.viewer.link.quic_bytes()[1] as f64 / 125.0 / seconds,
+        ));
+        lines.extend(self.viewer.view.lock().latencies.summary().map(|latency| {
+            format!(
+                "Latency: {:.0} ms from capture to display, {:.0} ms at the 99th percentile",
+                latency.median_ms, latency.p99_ms
+            )
+        }));
+        lines.join("\n")
+    }
+
+    /// Each fits 80 columns, or redrawing would go astray.
+    fn rows(&self) -> Vec<String> {
+        let line = |[name, avatar, rate, bytes, upload, median, worst]: [&str; 7]| {
+            format!("{name:<14.14} {avatar:>9} {rate:>8} {bytes:>10} {upload:>9} {median:>10} {worst:>7}")
+        };
+        let view = self.viewer.view.lock();
+        let row = |sender: &Participant| {
+            let latency = view
+                .people()
+                .find(|seen| *seen.shown.name == sender.name)
+                .and_then(|seen| seen.latencies.summary());
+            let seconds = sender.seconds_in_room();
+            let figures = [
+                sender.avatar_wire_bytes.map(|bytes| bytes as f64 / 1000.0),
+                Some(sender.link.traffic().poses(Direction::Sent) as f64 / seconds),
+                pose_bytes_mean([sender].into_iter()),
+                Some(sender.link.quic_bytes()[0] as f64 / 125.0 / seconds),
+                latency.map(|latency| latency.median_ms),
+                latency.map(|latency| latency.p99_ms),
+            ];
+            let [avatar, rate, bytes, upload, median, worst] =
+                figures.map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.1}")));
+            line([&sender.name, &avatar, &rate, &bytes, &upload, &median, &worst])
+        };
+        let heading =
+            line(["Person", "Avatar kB", "Poses/s", "Pose bytes", "Up kbit/s", "Latency ms", "p99 ms"]);
+        [heading].into_iter().chain(self.senders.iter().map(row)).collect()
+    }
+}

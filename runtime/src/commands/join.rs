@@ -1,0 +1,119 @@
+//! `bodycast join`
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Result;
+use bodycast_formats::{FileError, write_png};
+use bodycast_supervisor::{Spec, mailbox};
+
+use crate::console::{note, say};
+use crate::inputs::{check_outputs, open_avatar, open_motion};
+use crate::ops::Ops;
+use crate::process::Process;
+use crate::saved_avatars::AvatarSaver;
+use crate::trees::{Entrant, Participant, Sending};
+use crate::{cli, report, trees};
+
+/// After a clip's last frame, time for it to be played out by the others.
+const LINGER: Duration = Duration::from_millis(300);
+
+pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
+    let outputs = [options.joints.as_ref(), options.snapshot.as_ref(), options.report.as_ref()];
+    check_outputs(&outputs, &[options.avatar.as_ref(), options.motion.as_ref()])?;
+    let ops = match options.ops {
+        Some(address) => Some(Ops::serve(address, options.drills, process).await?),
+        None => None,
+    };
+    let sending = prepare(&options, process).await?;
+    let clip_end = sending
+        .as_ref()
+        .and_then(|sending| sending.clip.end())
+        .map(|end| Duration::from_secs_f64(end) + LINGER);
+
+    let entrant = Entrant {
+        name: options.name.clone(),
+        prefix: String::new(),
+        sending,
+        with_physics: !options.no_physics,
+        joints_file: options.joints.clone(),
+    };
+    let me = Participant::enter(&options.url, entrant, process).await?;
+    if let Some(folder) = &options.save_avatars {
+        save_avatars(folder, &me, process)?;
+    }
+    count_participants(&me);
+    note(format_args!("Joined {} as {:?}", options.url, me.name));
+    if let Some(ops) = &ops {
+        ops.set_ready(true);
+        note(format_args!("Metrics: http://{}/metrics", ops.address));
+    }
+
+    let outcome = process.run_for(options.seconds.or(clip_end)).await;
+    ops.iter().for_each(|ops| ops.set_ready(false));
+    process.supervisor.shutdown().await;
+    me.link.leave().await;
+    // What was seen before a failure is still worth having.
+    let written = write_results(&options, &me);
+    outcome.and(written)
+}
+
+async fn prepare(options: &cli::Join, process: &Process) -> Result<Option<Sending>> {
+    let Some(source) = options.motion.clone() else {
+        if options.avatar.is_some() {
+            note("With no --motion you only watch, so your avatar is not sent.");
+        }
+        return Ok(None);
+    };
+    let (avatar, repeats) = (options.avatar.clone(), options.repeat);
+    let (clip, avatar) = process
+        .compute(move || Ok((open_motion(&source, repeats)?, open_avatar(avatar.as_deref())?)))
+        .await?;
+    Ok(Some(Sending { avatar: trees::pack(avatar, process).await?, clip }))
+}
+
+fn save_avatars(folder: &Path, me: &Participant, process: &Process) -> Result<()> {
+    std::fs::create_dir_all(folder)
+        .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
+    let (roster, wardrobe) = (me.link.roster(), me.wardrobe.clone());
+    let saver = AvatarSaver {
+        folder: folder.to_owned(),
+        roster,
+        wardrobe,
+        failures: process.failures(),
+        saved: HashMap::new(),
+    };
+    process.supervisor.spawn(Spec::slow("saver"), mailbox(0).1, move || saver.clone());
+    Ok(())
+}
+
+fn count_participants(me: &Participant) {
+    let mut roster = me.link.roster();
+    roster.mark_changed();
+    tokio::spawn(async move {
+        while roster.changed().await.is_ok() {
+            metrics::gauge!("bodycast_participants").set(roster.borrow().len() as f64);
+        }
+    });
+}
+
+fn write_results(options: &cli::Join, me: &Participant) -> Result<()> {
+    let mine = std::slice::from_ref(me);
+    report::write(options.report.as_deref(), [report::sending(mine), report::viewing(me)])?;
+    let view = me.view.lock();
+    if let Some(path) = &options.snapshot {
+        write_png(path, view.snapshot())?;
+    }
+    if let Some((avatar, pose)) = me.avatar_wire_bytes.zip(report::pose_bytes_mean(mine.iter())) {
+        say(format_args!("Sent an avatar of {} kB, and poses of {pose:.0} bytes", avatar / 1000));
+    }
+    match view.latencies.summary() {
+        Some(latency) => say(format_args!(
+            "Showed the others {:.0} ms after capture ({:.0} ms at the 99th percentile)",
+            latency.median_ms, latency.p99_ms
+        )),
+        None => say("Nobody else was sending"),
+    }
+    Ok(())
+}

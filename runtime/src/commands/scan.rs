@@ -1,0 +1,81 @@
+//! `bodycast scan`
+
+use anyhow::Result;
+use bodycast_formats::{gltf, write_file, write_png};
+use bodycast_mesh::{Picks, ScanEvent};
+use bodycast_raster::draw_turnaround;
+use bodycast_supervisor::Outlet;
+
+use crate::console::{note, say};
+use crate::inputs::{check_outputs, open_frames};
+use crate::process::Process;
+use crate::trees::Scanned;
+use crate::{cli, report, trees};
+
+/// Frames between two lines of progress.
+const PROGRESS_EVERY: usize = 100;
+
+pub async fn run(options: cli::Scan, process: &Process) -> Result<()> {
+    check_outputs(&[Some(&options.output), options.snapshot.as_ref(), options.report.as_ref()], &[])?;
+    let source = options.source.clone();
+    let source = process.compute(move || open_frames(&source)).await?;
+    let frames = source.recording().labels.len();
+    let progress = Outlet::new(move |event| match event {
+        ScanEvent::Step(step) => note(format_args!("{step}...")),
+        ScanEvent::Surveyed(count) if count % PROGRESS_EVERY == 0 => {
+            note(format_args!("looked through {count} of {frames} frames..."))
+        }
+        _ => {}
+    });
+    let scanned =
+        trees::scan(source, Picks { front: options.front, back: options.back }, process, progress).await?;
+
+    write_file(&options.output, &gltf::to_glb(&scanned.packed.avatar))?;
+    if let Some(path) = &options.snapshot {
+        write_png(path, draw_turnaround(&scanned.packed.avatar))?;
+    }
+    report::write(options.report.as_deref(), [report::scan(&scanned)])?;
+    say(format_args!("Wrote {} in {:.1} s", options.output.display(), scanned.seconds));
+    say(health_report(&scanned));
+    Ok(())
+}
+
+fn health_report(Scanned { packed, health, .. }: &Scanned) -> String {
+    let skeleton = if health.tracked { "the tracker's skeleton" } else { "a skeleton found from the shape" };
+    let closure = if health.open_edges == 0 {
+        "closed".to_owned()
+    } else {
+        format!("{} open edges", health.open_edges)
+    };
+    let others = match health.frames.len() - 2 {
+        0 => String::new(),
+        others => format!(", and {others} more"),
+    };
+    let mut lines = vec![
+        format!(
+            "  Person    {:.2} m tall, {:.1} m from the camera, with {skeleton}",
+            health.height, health.distance
+        ),
+        format!(
+            "  Views     front is frame {}, back is frame {}{others}",
+            health.frames[0], health.frames[1]
+        ),
+        format!("  Fit       the outlines agree to {:.1} mm", health.outline_gap * 1000.0),
+        format!(
+            "  Surface   {} triangles, {closure}; {:.0} % measured, the rest filled in",
+            packed.avatar.triangle_count(),
+            health.seen_share * 100.0
+        ),
+        format!(
+            "  Wire      {} kB, of which the first {} kB show a preview",
+            packed.wire.wire_bytes() / 1000,
+            packed.first_level_bytes / 1000
+        ),
+        format!(
+            "  Health    {}",
+            if health.advice.is_empty() { "good" } else { "usable, and it could be better:" }
+        ),
+    ];
+    lines.extend(health.advice.iter().map(|advice| format!("            - {advice}")));
+    lines.join("\n")
+}

@@ -1,0 +1,47 @@
+//! The `bodycast` program: its commands, and the supervision trees that wire the stages together.
+
+mod cli;
+mod commands;
+mod console;
+mod inputs;
+mod ops;
+mod process;
+mod report;
+mod saved_avatars;
+mod telemetry;
+mod trees;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::cli::{Cli, Command};
+use crate::process::Process;
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let outcome = tokio::runtime::Runtime::new().map_err(anyhow::Error::from).and_then(|runtime| {
+        let outcome = runtime.block_on(run(command));
+        // An interrupted scan may still be computing, and has nothing left to save.
+        runtime.shutdown_background();
+        outcome
+    });
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::note(format_args!("error: {}", console::one_line(&error.to_string())));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(command: Command) -> anyhow::Result<()> {
+    let process = Process::start(matches!(command, Command::Serve(_)))?;
+    match command {
+        Command::Demo(options) => commands::demo::run(options, &process).await,
+        Command::Scan(options) => commands::scan::run(options, &process).await,
+        Command::Serve(options) => commands::serve::run(options, &process).await,
+        Command::Join(options) => commands::join::run(options, &process).await,
+        Command::Convert(options) => commands::convert::run(options, &process).await,
+    }
+}

@@ -1,0 +1,102 @@
+//! What every command runs inside: a supervisor, metrics, and the signals that end it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use bodycast_supervisor::{Outlet, Supervisor};
+use tokio::sync::watch;
+
+use crate::telemetry::{Metrics, start_logs};
+
+pub struct Process {
+    pub supervisor: Supervisor,
+    pub metrics: Arc<Metrics>,
+    interrupted: watch::Receiver<bool>,
+    /// The first error that an actor could not go on after.
+    failure: watch::Sender<Option<String>>,
+}
+
+impl Process {
+    pub fn start(verbose: bool) -> Result<Self> {
+        start_logs(verbose);
+        let (metrics, mut signals, (interrupt, interrupted)) =
+            (Arc::new(Metrics::start()?), Signals::listen()?, watch::channel(false));
+        tokio::spawn(async move {
+            signals.next().await;
+            interrupt.send_replace(true);
+            // Whoever asks twice does not want to wait.
+            signals.next().await;
+            std::process::exit(1);
+        });
+        Ok(Self { supervisor: Supervisor::start(), metrics, interrupted, failure: watch::Sender::default() })
+    }
+
+    /// Where actors send errors that end the command.
+    pub fn failures<E: std::fmt::Display>(&self) -> Outlet<E> {
+        let failure = self.failure.clone();
+        Outlet::new(move |error: E| {
+            failure.send_modify(|first| *first = first.take().or_else(|| Some(error.to_string())))
+        })
+    }
+
+    /// Waits until `stay` has passed, or for Ctrl-C or SIGTERM, or for a failure.
+    pub async fn run_for(&self, stay: Option<Duration>) -> Result<()> {
+        let (mut interrupted, mut failure) = (self.interrupted.clone(), self.failure.subscribe());
+        tokio::select! {
+            () = tokio::time::sleep(stay.unwrap_or_default()), if stay.is_some() => Ok(()),
+            _ = interrupted.wait_for(|&interrupted| interrupted) => Ok(()),
+            escalation = self.supervisor.escalated() => Err(escalation.into()),
+            Ok(failure) = failure.wait_for(Option::is_some) => Err(anyhow!(failure.clone().unwrap_or_default())),
+        }
+    }
+
+    /// Does work that is worthless unless it is finished, so an interruption is an error.
+    pub async fn finish<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        tokio::select! {
+            done = work => done,
+            ended = self.run_for(None) => ended.and(Err(anyhow!("interrupted; nothing was written"))),
+        }
+    }
+
+    /// The same for work that blocks.
+    pub async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.finish(async { tokio::task::spawn_blocking(work).await? }).await
+    }
+}
+
+#[cfg(unix)]
+struct Signals([tokio::signal::unix::Signal; 2]);
+
+#[cfg(unix)]
+impl Signals {
+    fn listen() -> std::io::Result<Self> {
+        use tokio::signal::unix::{SignalKind, signal};
+        Ok(Self([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]))
+    }
+
+    async fn next(&mut self) {
+        let [interrupt, terminate] = &mut self.0;
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    }
+}
+
+#[cfg(windows)]
+struct Signals(tokio::signal::windows::CtrlC);
+
+#[cfg(windows)]
+impl Signals {
+    fn listen() -> std::io::Result<Self> {
+        tokio::signal::windows::ctrl_c().map(Self)
+    }
+
+    async fn next(&mut self) {
+        self.0.recv().await;
+    }
+}

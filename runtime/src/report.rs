@@ -1,0 +1,80 @@
+//! The files that `--report` writes.
+
+use std::path::Path;
+
+use anyhow::Result;
+use bodycast_display::Latencies;
+use bodycast_formats::write_file;
+use bodycast_network::{Cargo, Direction};
+use serde_json::{Value, json};
+
+use crate::trees::{Participant, Scanned};
+
+const VERSION: u32 = 1;
+
+/// Merges the objects into one, and writes it if the user asked for a report.
+pub fn write(path: Option<&Path>, objects: impl IntoIterator<Item = Value>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    let fields = [json!({"version": VERSION})]
+        .into_iter()
+        .chain(objects)
+        .filter_map(|object| object.as_object().cloned())
+        .flatten();
+    Ok(write_file(path, format!("{:#}\n", Value::Object(fields.collect())).as_bytes())?)
+}
+
+pub fn scan(Scanned { packed, health, seconds }: &Scanned) -> Value {
+    let steps = health.steps.iter().map(|(step, seconds)| json!({"step": step, "seconds": seconds}));
+    json!({
+        "wire_bytes": packed.wire.wire_bytes(),
+        "first_level_bytes": packed.first_level_bytes,
+        "geometry_bytes": packed.geometry_bytes,
+        "triangles": packed.avatar.triangle_count(),
+        "height_m": health.height,
+        "distance_m": health.distance,
+        "frames": health.frames,
+        "tracked": health.tracked,
+        "seen_share": health.seen_share,
+        "outline_gap_mm": health.outline_gap * 1000.0,
+        "open_edges": health.open_edges,
+        "advice": health.advice,
+        "scan_seconds": seconds,
+        "steps": steps.collect::<Value>(),
+    })
+}
+
+/// The mean size of the pose records that these participants sent, headers included.
+pub fn pose_bytes_mean<'a>(senders: impl Iterator<Item = &'a Participant> + Clone) -> Option<f64> {
+    let poses: u64 = senders.clone().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum();
+    let bytes: u64 = senders.map(|sender| sender.link.traffic().bytes(Direction::Sent, Cargo::Pose)).sum();
+    (poses > 0).then(|| bytes as f64 / poses as f64)
+}
+
+/// Where several people send, the avatar's size is the largest.
+pub fn sending(senders: &[Participant]) -> Value {
+    json!({
+        "avatar_wire_bytes": senders.iter().filter_map(|sender| sender.avatar_wire_bytes).max(),
+        "pose_bytes_mean": pose_bytes_mean(senders.iter()),
+        "poses_sent": senders.iter().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum::<u64>(),
+        "quic_bytes_sent": senders.iter().map(|sender| sender.link.quic_bytes()[0]).sum::<u64>(),
+    })
+}
+
+pub fn viewing(viewer: &Participant) -> Value {
+    let (view, traffic) = (viewer.view.lock(), viewer.link.traffic());
+    let people =
+        view.people().map(|seen| json!({"name": *seen.shown.name, "latency_ms": latency(&seen.latencies)}));
+    json!({
+        "seconds": viewer.seconds_in_room(),
+        "poses_received": traffic.poses(Direction::Received),
+        "avatar_bytes_received": traffic.bytes(Direction::Received, Cargo::Avatar),
+        "quic_bytes_received": viewer.link.quic_bytes()[1],
+        "latency_ms": latency(&view.latencies),
+        "people": people.collect::<Value>(),
+    })
+}
+
+fn latency(latencies: &Latencies) -> Value {
+    let summary = latencies.summary();
+    summary.map_or(Value::Null, |ms| json!({"mean": ms.mean_ms, "median": ms.median_ms, "p99": ms.p99_ms, "frames": latencies.count()}))
+}

@@ -1,0 +1,93 @@
+//! `--save-avatars`: writes each person's avatar as it arrives.
+
+use std::collections::{HashMap, HashSet};
+use std::convert::Infallible;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bodycast_formats::{FileError, gltf, write_file};
+use bodycast_model::{Avatar, MemberId, Roster, Wardrobe};
+use bodycast_supervisor::{Actor, Context, Outlet};
+use tokio::sync::watch;
+
+const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
+/// Characters kept of a name, so that it fits a file system's 255 bytes.
+const LONGEST_STEM: usize = 56;
+
+#[derive(Clone)]
+pub struct AvatarSaver {
+    pub folder: PathBuf,
+    pub roster: watch::Receiver<Roster>,
+    pub wardrobe: watch::Receiver<Wardrobe>,
+    pub failures: Outlet<FileError>,
+    /// Each person's file, and what it holds.
+    pub saved: HashMap<MemberId, (String, Arc<Avatar>)>,
+}
+
+impl AvatarSaver {
+    fn save_changes(&mut self) {
+        let (roster, wardrobe) = (self.roster.borrow().clone(), self.wardrobe.borrow().clone());
+        self.saved.retain(|id, _| roster.contains_key(id));
+        for (&id, member) in &roster {
+            let Some(avatar) = member.avatar.and_then(|hash| wardrobe.get(&hash)) else { continue };
+            let stem = match self.saved.get(&id) {
+                Some((_, written)) if Arc::ptr_eq(written, avatar) => continue,
+                Some((stem, _)) => stem.clone(),
+                None => free_stem(
+                    &member.name,
+                    &self.saved.values().map(|(stem, _)| stem.to_lowercase()).collect(),
+                ),
+            };
+            if let Err(error) = write_file(&self.folder.join(format!("{stem}.glb")), &gltf::to_glb(avatar)) {
+                self.failures.send(error);
+            }
+            self.saved.insert(id, (stem, avatar.clone()));
+        }
+    }
+}
+
+impl Actor for AvatarSaver {
+    const KIND: &'static str = "saver";
+    type Command = Infallible;
+    type Sample = Infallible;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.watch(self.roster.clone(), |saver, _, _| saver.save_changes());
+        context.watch(self.wardrobe.clone(), |saver, _, _| saver.save_changes());
+    }
+
+    fn stopping(&mut self) {
+        self.save_changes();
+    }
+}
+
+/// A name is someone else's text: it must not leave the folder, or take another person's file.
+fn free_stem(name: &str, taken: &HashSet<String>) -> String {
+    let harmless = |letter: char| if r#"/\:*?"<>|"#.contains(letter) { '_' } else { letter };
+    let mut stem: String = name.chars().map(harmless).take(LONGEST_STEM).collect();
+    let device = stem
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches(|letter: char| letter.is_ascii_digit())
+        .to_lowercase();
+    if stem.starts_with(['.', '-']) || WINDOWS_DEVICES.contains(&device.as_str()) {
+        stem.insert(0, '_');
+    }
+    let mut candidates = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
+    candidates.find(|candidate| !taken.contains(&candidate.to_lowercase())).expect("numbers do not run out")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_stay_inside_the_folder_and_apart() {
+        let taken = HashSet::from(["zoë".to_owned()]);
+        assert_eq!(
+            ["../../etc/x", "Zoë", "NUL", "Guest 1"].map(|name| free_stem(name, &taken)),
+            ["_.._.._etc_x", "Zoë-2", "_NUL", "Guest 1"]
+        );
+    }
+}

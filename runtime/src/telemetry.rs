@@ -1,0 +1,106 @@
+//! Logs, and the metrics in Prometheus's text format.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use bodycast_supervisor::Supervisor;
+use metrics::{describe_counter, describe_gauge, describe_histogram, gauge};
+use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
+use parking_lot::Mutex;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+/// From a stage's microseconds up to a failed call, finest where a conversation's latency lies.
+const LATENCY_BUCKETS: [f64; 21] = [
+    0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1,
+    0.125, 0.15, 0.2, 0.3, 0.5, 1.0,
+];
+const SCAN_BUCKETS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 30.0, 60.0];
+/// Histogram samples pile up until they are folded into buckets, scraped or not.
+const UPKEEP: Duration = Duration::from_secs(2);
+
+pub struct Metrics {
+    recorded: PrometheusHandle,
+    /// By kind of actor. A kind stays, at zero, after its last actor has gone.
+    mailbox_depths: Mutex<BTreeMap<&'static str, usize>>,
+}
+
+pub fn start_logs(verbose: bool) {
+    let level = if verbose { Level::INFO } else { Level::WARN };
+    let ours = Targets::new().with_target("bodycast", level).with_default(Level::ERROR);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
+    tracing_subscriber::registry().with(lines).with(ours).init();
+}
+
+impl Metrics {
+    /// Call it once, inside tokio.
+    pub fn start() -> anyhow::Result<Self> {
+        let builder = PrometheusBuilder::new().set_buckets(&LATENCY_BUCKETS)?;
+        let recorded = builder
+            .set_buckets_for_metric(Matcher::Full("bodycast_scan_seconds".into()), &SCAN_BUCKETS)?
+            .install_recorder()?;
+        let kept = recorded.clone();
+        tokio::spawn(async move {
+            loop {
+                tokio::time::sleep(UPKEEP).await;
+                kept.run_upkeep();
+            }
+        });
+        describe();
+        Ok(Self { recorded, mailbox_depths: Mutex::default() })
+    }
+
+    pub fn render(&self, supervisor: &Supervisor) -> String {
+        let mut depths = self.mailbox_depths.lock();
+        depths.values_mut().for_each(|depth| *depth = 0);
+        supervisor
+            .reports()
+            .iter()
+            .for_each(|actor| *depths.entry(actor.kind).or_default() += actor.mailbox_depth);
+        depths
+            .iter()
+            .for_each(|(&kind, &depth)| gauge!("bodycast_mailbox_depth", "actor" => kind).set(depth as f64));
+        // The default registry holds the process's CPU, memory and descriptors, on Linux.
+        let process =
+            prometheus::TextEncoder::new().encode_to_string(&prometheus::gather()).unwrap_or_default();
+        self.recorded.render() + &process
+    }
+}
+
+fn describe() {
+    describe_histogram!(
+        "bodycast_pose_latency_seconds",
+        "From a pose's capture until its display or its relay."
+    );
+    describe_histogram!(
+        "bodycast_stage_latency_seconds",
+        "The time a pose spends in one stage, waiting included."
+    );
+    describe_histogram!(
+        "bodycast_scan_seconds",
+        "From asking for the first frame until the avatar is built."
+    );
+    describe_counter!(
+        "bodycast_network_bytes_total",
+        "Bytes of poses, avatars and control messages, without transport headers."
+    );
+    describe_counter!(
+        "bodycast_quic_bytes_total",
+        "UDP payload bytes, with QUIC's headers and acknowledgements."
+    );
+    describe_counter!("bodycast_poses_total", "Poses that crossed the network.");
+    describe_counter!("bodycast_rejected_total", "Malformed or refused input.");
+    describe_counter!("bodycast_actor_restarts_total", "Restarts after a panic.");
+    describe_counter!("bodycast_mailbox_drops_total", "Messages dropped or refused by a full mailbox.");
+    describe_gauge!("bodycast_mailbox_depth", "Messages waiting.");
+    describe_gauge!(
+        "bodycast_participants",
+        "On a server, people connected; on a client, the other senders in its room."
+    );
+    describe_gauge!("bodycast_rooms", "Rooms with anyone in them.");
+    describe_gauge!("bodycast_avatar_store_bytes", "Memory that avatar parts take on the server.");
+}

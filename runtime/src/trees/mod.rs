@@ -1,0 +1,9 @@
+//! The wiring. Actors never name each other; only these functions know who feeds whom.
+
+mod participant;
+mod scan;
+mod server;
+
+pub use participant::{Entrant, Participant, Sending};
+pub use scan::{Scanned, pack, scan};
+pub use server::serve;

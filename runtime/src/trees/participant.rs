@@ -1,0 +1,140 @@
+//! ```text
+//! sensor → motion → encoder → link → decoder → skinning → display
+//!                    courier → unpacker ──────────┘
+//! ```
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use bodycast_codec::{AvatarUnpacker, DecoderActor, EncoderActor, Packed};
+use bodycast_display::{DisplayActor, JointsLog, View};
+use bodycast_formats::FileError;
+use bodycast_formats::joints::JointsWriter;
+use bodycast_model::clock::{self, Seconds};
+use bodycast_model::{CodedPose, Downloads, Wardrobe};
+use bodycast_motion::{MotionActor, Retargeter};
+use bodycast_network::RoomUrl;
+use bodycast_network::client::{Courier, Link, LinkActor};
+use bodycast_sensor::{Clip, TrackerSensor};
+use bodycast_skinning::SkinningActor;
+use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
+use parking_lot::Mutex;
+use tokio::sync::watch;
+
+use crate::process::Process;
+
+/// Rings for one person's poses hold about a quarter of a second.
+const OWN_RING: usize = 8;
+/// Rings for everyone else's hold a frame of a full room.
+const ROOM_RING: usize = 1024;
+
+pub struct Sending {
+    pub avatar: Packed,
+    pub clip: Clip,
+}
+
+pub struct Entrant {
+    pub name: String,
+    /// Goes before each actor's name, where one process holds several participants.
+    pub prefix: String,
+    pub sending: Option<Sending>,
+    pub with_physics: bool,
+    pub joints_file: Option<PathBuf>,
+}
+
+pub struct Participant {
+    pub name: String,
+    pub link: Arc<Link>,
+    pub view: Arc<Mutex<View>>,
+    pub wardrobe: watch::Receiver<Wardrobe>,
+    pub avatar_wire_bytes: Option<usize>,
+}
+
+impl Participant {
+    /// If the link fails later, the process hears of it.
+    pub async fn enter(room: &RoomUrl, entrant: Entrant, process: &Process) -> Result<Self> {
+        let Entrant { name, prefix, sending, with_physics, joints_file } = entrant;
+        let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
+        let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
+        let link = process
+            .finish(async { Ok(Link::enter(room, &name, sending.is_some(), packets.samples()).await?) })
+            .await?;
+        let joints = joints_file.map(|path| open_joints(&path, process)).transpose()?;
+        let (watched, failures) = (link.clone(), process.failures());
+        tokio::spawn(async move { failures.send(watched.failed().await) });
+
+        let own = sending.as_ref().map(|sending| sending.avatar.wire.clone());
+        let avatar_wire_bytes = own.as_ref().map(|own| own.wire_bytes());
+        if let Some(sending) = sending {
+            spawn_sender(supervisor, &named, sending, link.motion_began, packets.samples());
+        }
+
+        let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(ROOM_RING);
+        let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
+        let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
+        let (downloads, (dresser, wardrobe)) =
+            (watch::Sender::new(Downloads::new()), watch::channel(Wardrobe::new()));
+        let view = Arc::new(Mutex::new(View::default()));
+
+        let linked = link.clone();
+        supervisor.spawn(Spec::quick(named("link")), link_mailbox, move || {
+            LinkActor::new(linked.clone(), decoder.samples())
+        });
+        let (linked, downloaded) = (link.clone(), downloads.subscribe());
+        supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
+            Courier::new(linked.clone(), own.clone(), downloads.clone())
+        });
+        supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || {
+            AvatarUnpacker::new(downloaded.clone(), dresser.clone())
+        });
+        supervisor.spawn(Spec::quick(named("decoder")), decoder_mailbox, move || {
+            DecoderActor::new(skinning.samples())
+        });
+        let (roster, worn) = (link.roster(), wardrobe.clone());
+        supervisor.spawn(
+            Spec { own_thread: true, ..Spec::quick(named("skinning")) },
+            skinning_mailbox,
+            move || SkinningActor::new(roster.clone(), worn.clone(), with_physics, display.samples()),
+        );
+        let seen = view.clone();
+        supervisor.spawn(Spec::slow(named("display")), display_mailbox, move || {
+            DisplayActor::new(seen.clone(), joints.clone())
+        });
+        Ok(Self { name, link, view, wardrobe, avatar_wire_bytes })
+    }
+
+    pub fn seconds_in_room(&self) -> Seconds {
+        clock::now() - self.link.motion_began
+    }
+}
+
+fn spawn_sender(
+    supervisor: &Supervisor,
+    named: &dyn Fn(&str) -> String,
+    sending: Sending,
+    motion_began: Seconds,
+    coded: Outlet<CodedPose>,
+) {
+    let ((motion, motion_mailbox), (encoder, encoder_mailbox)) =
+        (mailbox::<MotionActor>(OWN_RING), mailbox::<EncoderActor>(OWN_RING));
+    let (clip, skeleton) = (sending.clip, sending.avatar.avatar.rig.skeleton.clone());
+    supervisor.spawn(Spec::quick(named("sensor")), mailbox(0).1, move || {
+        TrackerSensor::new(clip.clone(), motion_began, motion.samples())
+    });
+    supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || MotionActor {
+        retargeter: Retargeter::new(skeleton.clone()),
+        poses: encoder.samples(),
+    });
+    supervisor
+        .spawn(Spec::quick(named("encoder")), encoder_mailbox, move || EncoderActor::new(coded.clone()));
+}
+
+fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsLog> {
+    let file =
+        File::create(path).map_err(|error| FileError::new(path, format!("cannot be written: {error}")))?;
+    let mut writer = JointsWriter::new(path, file)?;
+    writer.flush()?;
+    Ok(JointsLog { writer: Arc::new(Mutex::new(writer)), failures: process.failures() })
+}
