@@ -30,6 +30,8 @@ pub enum Command {
     Join(Join),
     /// Turn tracking into a joints file
     Convert(Convert),
+    /// Describe an avatar, a capture or a clip
+    Inspect(Inspect),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -102,7 +104,7 @@ pub struct Join {
     /// What the others see you called
     #[arg(long, default_value = "Guest", value_parser = name, allow_hyphen_values = true)]
     pub name: String,
-    /// Your avatar [default: a built-in body]
+    /// Your avatar: a scan, or any rigged glTF or VRM file [default: a built-in body]
     #[arg(long, value_name = "FILE")]
     pub avatar: Option<PathBuf>,
     /// A Kinect v2 CSV clip, or "simulated"; with none, you only watch
@@ -153,6 +155,12 @@ pub struct Convert {
     /// Leave out the joint limits and collisions that a viewer applies
     #[arg(long)]
     pub no_physics: bool,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// A glTF or VRM file, a capture folder, or a Kinect v2 CSV clip
+    pub file: PathBuf,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

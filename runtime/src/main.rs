@@ -43,5 +43,6 @@ async fn run(command: Command) -> anyhow::Result<()> {
         Command::Serve(options) => commands::serve::run(options, &process).await,
         Command::Join(options) => commands::join::run(options, &process).await,
         Command::Convert(options) => commands::convert::run(options, &process).await,
+        Command::Inspect(options) => commands::inspect::run(options, &process).await,
     }
 }

@@ -7,7 +7,11 @@ use anyhow::{Result, anyhow};
 use bodycast_supervisor::{Outlet, Supervisor};
 use tokio::sync::watch;
 
+use crate::console::note;
 use crate::telemetry::{Metrics, start_logs};
+
+/// How long an orderly shutdown may take once the tree has failed: it may be waiting on the hung actor.
+const LAST_CHANCE: Duration = Duration::from_secs(10);
 
 pub struct Process {
     pub supervisor: Supervisor,
@@ -29,7 +33,15 @@ impl Process {
             signals.next().await;
             std::process::exit(1);
         });
-        Ok(Self { supervisor: Supervisor::start(), metrics, interrupted, failure: watch::Sender::default() })
+        let supervisor = Supervisor::start();
+        let watched = supervisor.clone();
+        tokio::spawn(async move {
+            let escalation = watched.escalated().await;
+            tokio::time::sleep(LAST_CHANCE).await;
+            note(format_args!("error: {escalation}"));
+            std::process::exit(1);
+        });
+        Ok(Self { supervisor, metrics, interrupted, failure: watch::Sender::default() })
     }
 
     /// Where actors send errors that end the command.

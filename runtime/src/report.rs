@@ -38,6 +38,7 @@ pub fn scan(Scanned { packed, health, seconds }: &Scanned) -> Value {
         "outline_gap_mm": health.outline_gap * 1000.0,
         "open_edges": health.open_edges,
         "advice": health.advice,
+        "peak_memory_mb": peak_memory_mb(),
         "scan_seconds": seconds,
         "steps": steps.collect::<Value>(),
     })
@@ -72,6 +73,19 @@ pub fn viewing(viewer: &Participant) -> Value {
         "latency_ms": latency(&view.latencies),
         "people": people.collect::<Value>(),
     })
+}
+
+/// Only Linux tells.
+fn peak_memory_mb() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes: f64 = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()?;
+    Some((kibibytes * 1024.0 / 1e6).round())
 }
 
 fn latency(latencies: &Latencies) -> Value {

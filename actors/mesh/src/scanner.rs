@@ -76,6 +76,15 @@ impl Scanner {
         }
     }
 
+    /// The front, the back and any other frames to build from. Empty until all have been looked through.
+    pub fn chosen_frames(&self) -> Result<Vec<usize>, ScanError> {
+        match &self.phase {
+            Phase::Surveying(_) => Ok(Vec::new()),
+            Phase::Gathering(choice, _) => Ok(choice.frames.iter().map(|&(index, _)| index).collect()),
+            Phase::Refused(error) => Err(error.clone()),
+        }
+    }
+
     /// Builds the avatar, which takes seconds. `begin` hears the name of each step as it starts.
     pub fn finish(self, begin: &mut dyn FnMut(&'static str)) -> Result<Scan, ScanError> {
         match self.phase {

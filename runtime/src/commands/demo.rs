@@ -67,7 +67,8 @@ pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
     };
 
     // Taken at once, so that everyone is pictured mid-gesture and nothing counts the leaving.
-    let (view, summary) = (viewer.view.lock().clone(), table.summary());
+    let view = viewer.view.lock().clone();
+    let summary = table.summary();
     let listed: Value =
         scans.iter().map(|(name, scanned)| json!({"name": name, "scan": report::scan(scanned)})).collect();
     let figures = [report::sending(&senders), report::viewing(&viewer), json!({"scans": listed})];

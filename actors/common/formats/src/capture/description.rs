@@ -93,7 +93,9 @@ impl Description {
                     error.line(),
                     error.column()
                 ),
-                None if error.is_eof() => format!("is cut off at line {}", error.line()),
+                None if error.is_eof() || (error.is_syntax() && !text.trim_end().ends_with('}')) => {
+                    format!("is cut off at line {}", error.line())
+                }
                 None => error.to_string(),
             }
         };

@@ -2,6 +2,7 @@
 
 mod description;
 mod images;
+mod open3d;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -28,17 +29,21 @@ pub struct Capture {
 impl Capture {
     /// Takes the folder, or the description inside it.
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        let is_description = path.file_name().is_some_and(|name| name == DESCRIPTION_FILE);
+        let is_description = path.file_name().is_some_and(|name| {
+            name == DESCRIPTION_FILE || open3d::INTRINSICS_FILES.iter().any(|file| name == *file)
+        });
         let folder = path.parent().filter(|_| is_description).unwrap_or(path).to_owned();
         let file = folder.join(DESCRIPTION_FILE);
-        if !file.exists() {
-            let problem = match path.exists() {
-                true => format!("is not a capture folder: it holds no {DESCRIPTION_FILE}"),
-                false => "there is no such capture folder".to_owned(),
-            };
-            return Err(FileError::new(path, problem));
-        }
-        Ok(Self { description: Description::read(&file)?, folder })
+        let description = match open3d::intrinsics_in(&folder) {
+            _ if file.exists() => Description::read(&file),
+            Some(intrinsics) => open3d::describe(&folder, &intrinsics),
+            None if path.exists() => Err(FileError::new(
+                path,
+                "is not a capture folder: it holds neither capture.json nor intrinsic.json",
+            )),
+            None => Err(FileError::new(path, "there is no such capture folder")),
+        };
+        Ok(Self { description: description?, folder })
     }
 
     pub fn recording(&self) -> Recording {

@@ -1,0 +1,114 @@
+//! `bodycast inspect`
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+use bodycast_formats::capture::Capture;
+use bodycast_formats::{gltf, kinect_csv};
+use bodycast_mesh::{Picks, Scanner};
+use bodycast_model::math::bounds;
+use bodycast_model::{Bone, Camera, FrameRequest, Tracking};
+
+use crate::cli;
+use crate::console::{one_line, say};
+use crate::process::Process;
+
+type Facts = Vec<(&'static str, String)>;
+
+pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Result<()> {
+    let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let describe = match extension.as_str() {
+        _ if file.is_dir() => capture,
+        "json" => capture,
+        "csv" | "tsv" | "txt" => clip,
+        _ => avatar,
+    };
+    for (label, fact) in process.compute(move || describe(&file)).await? {
+        say(format_args!("{label:<10}{}", one_line(&fact)));
+    }
+    Ok(())
+}
+
+fn avatar(file: &Path) -> Result<Facts> {
+    let packed = bodycast_codec::pack(Arc::new(gltf::read(file)?));
+    let avatar = &packed.avatar;
+    let (low, high) = bounds(avatar.vertices().map(|(position, _)| position));
+    let is_used =
+        |&bone: &Bone| avatar.vertices().any(|(_, influence)| influence.iter().any(|(own, _)| own == bone));
+    let (fingers, others): (Vec<Bone>, Vec<Bone>) =
+        Bone::all().filter(is_used).partition(|bone| bone.is_finger());
+    let sizes: Vec<String> = avatar
+        .textures()
+        .iter()
+        .map(|texture| format!("{}x{}", texture.size().0, texture.size().1))
+        .collect();
+    Ok(vec![
+        ("Avatar", format!("{:.2} m tall", high.y - low.y)),
+        ("Mesh", format!("{} triangles, {} vertices", avatar.triangle_count(), avatar.vertices().count())),
+        ("Materials", avatar.surfaces.len().to_string()),
+        ("Textures", if sizes.is_empty() { "none".into() } else { sizes.join(", ") }),
+        ("Bones", format!("{} move the body, and {} the fingers", others.len(), fingers.len())),
+        (
+            "Wire",
+            format!(
+                "{} kB, of which the first {} kB show a preview",
+                packed.wire.wire_bytes() / 1000,
+                packed.first_level_bytes / 1000
+            ),
+        ),
+    ])
+}
+
+fn capture(folder: &Path) -> Result<Facts> {
+    let capture = Capture::open(folder)?;
+    let (mut scanner, count) =
+        (Scanner::new(capture.recording(), Picks::default()), capture.recording().labels.len());
+    let (mut masks, mut skeletons, mut end) = (0, 0, 0.0);
+    while let Some(request) = scanner.poll_request().filter(|request| !request.with_color) {
+        let frame = capture.read_frame(request)?;
+        (masks, skeletons, end) = (
+            masks + usize::from(frame.mask.is_some()),
+            skeletons + usize::from(frame.skeleton.is_some()),
+            frame.time,
+        );
+        scanner.handle_frame(frame);
+    }
+    let verdict = match scanner.chosen_frames() {
+        Ok(frames) => format!(
+            "would use frame {} as the front, frame {} as the back, and {} others",
+            frames[0],
+            frames[1],
+            frames.len() - 2
+        ),
+        Err(error) => format!("would be refused: {error}"),
+    };
+    let first = capture.read_frame(FrameRequest { index: 0, with_color: true })?;
+    let lens =
+        |camera: Camera| format!("{}x{}, focal length {:.0} pixels", camera.width, camera.height, camera.fx);
+    Ok(vec![
+        ("Capture", format!("{count} frames over {:.1} s", end - first.time)),
+        ("Depth", lens(first.camera)),
+        ("Colour", lens(first.color_camera.camera)),
+        ("Tracking", format!("{masks} frames have a mask, and {skeletons} a skeleton")),
+        ("Scan", verdict),
+    ])
+}
+
+fn clip(file: &Path) -> Result<Facts> {
+    let frames = kinect_csv::read(file)?;
+    let states = || frames.iter().flat_map(|frame| frame.body.states);
+    let tracked =
+        states().filter(|&state| state == Tracking::Tracked).count() as f64 / states().count() as f64;
+    Ok(vec![
+        (
+            "Clip",
+            format!(
+                "Kinect v2, {} frames over {:.2} s",
+                frames.len(),
+                frames.last().map_or(0.0, |frame| frame.time)
+            ),
+        ),
+        ("Joints", format!("{:.0} % tracked, the rest guessed or lost", tracked * 100.0)),
+    ])
+}

@@ -1,0 +1,65 @@
+use std::path::Path;
+use std::sync::LazyLock;
+
+use bodycast_figure::PEOPLE;
+use bodycast_formats::{capture, gltf};
+use bodycast_model::{Avatar, Frame, FrameRequest};
+use bodycast_sensor::{Clip, SimulatedCamera};
+
+pub static AVATARS: [LazyLock<Avatar>; 3] = [
+    LazyLock::new(|| PEOPLE[0].avatar()),
+    LazyLock::new(|| PEOPLE[1].avatar()),
+    LazyLock::new(|| PEOPLE[2].avatar()),
+];
+
+pub fn camera(person: usize) -> SimulatedCamera {
+    SimulatedCamera::front_and_back("test", AVATARS[person].clone())
+}
+
+pub fn write_capture(folder: &Path, camera: &SimulatedCamera, mut change: impl FnMut(&mut Frame)) {
+    let frames = camera.recording().labels.into_iter().enumerate().map(|(index, label)| {
+        let mut frame = camera.frame(FrameRequest { index, with_color: true });
+        change(&mut frame);
+        (frame, label)
+    });
+    capture::write(folder, frames).unwrap();
+}
+
+pub fn write_avatar(path: &Path, person: usize) {
+    std::fs::write(path, gltf::to_glb(&AVATARS[person])).unwrap();
+}
+
+/// Someone waving their right hand, in the Kinect SDK's own space.
+pub fn waving_csv(frames: usize) -> String {
+    let clip = Clip::simulated(&PEOPLE[0], false);
+    let rows = clip.frames()[..frames].iter().map(|frame| {
+        let joints: String = frame
+            .body
+            .positions
+            .iter()
+            .map(|joint| format!(",{},{},{},2", -joint.x, joint.y, -joint.z))
+            .collect();
+        format!("{:.0}{joints}\n", 9e10 + frame.time * 1e7)
+    });
+    rows.collect()
+}
+
+pub fn edit_description(folder: &Path, edit: impl FnOnce(&mut serde_json::Value)) {
+    let path = folder.join("capture.json");
+    let mut description = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    edit(&mut description);
+    std::fs::write(path, description.to_string()).unwrap();
+}
+
+/// Edges that belong to one triangle only, once vertices at the same place are merged.
+pub fn open_edges(avatar: &Avatar) -> usize {
+    let (surface, mut first_at) = (&avatar.surfaces[0], std::collections::HashMap::new());
+    let mut weld =
+        |corner: u32| *first_at.entry(surface.positions[corner as usize].map(f32::to_bits)).or_insert(corner);
+    let triangles = surface.triangles.iter().map(|triangle| triangle.map(&mut weld)).collect();
+    bodycast_geometry::Mesh { positions: surface.positions.clone(), triangles }
+        .edge_uses()
+        .values()
+        .filter(|&&uses| uses == 1)
+        .count()
+}

@@ -1,0 +1,80 @@
+mod fixtures;
+mod joints;
+mod running;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+pub use fixtures::*;
+pub use joints::Joints;
+pub use running::{Finished, Running, Server, http, metric};
+
+/// Generous, since tests share a few cores with scans. Nothing waits this long when it works.
+pub const PATIENCE: Duration = Duration::from_secs(90);
+
+pub fn until<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
+    let began = Instant::now();
+    loop {
+        if let Some(found) = poll() {
+            return found;
+        }
+        assert!(began.elapsed() < PATIENCE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(25));
+    }
+}
+
+/// A folder to run the program in.
+pub struct Sandbox(tempfile::TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// `line` is split at spaces, and each `{}` in it becomes the next of `paths`.
+    pub fn start(&self, line: &str, paths: &[&Path]) -> Running {
+        let mut paths = paths.iter();
+        let arguments = line
+            .split(' ')
+            .map(|word| if word == "{}" { paths.next().unwrap().as_os_str() } else { word.as_ref() });
+        Running::start(
+            Command::new(env!("CARGO_BIN_EXE_bodycast")).args(arguments).current_dir(self.0.path()),
+        )
+    }
+
+    pub fn run(&self, line: &str, paths: &[&Path]) -> Finished {
+        self.start(line, paths).finish()
+    }
+
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_slice(&std::fs::read(self.path(name)).unwrap()).unwrap()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+}
+
+/// A path that `tests/run` provides where it can. Without it a test is skipped, unless none may be.
+pub fn provided(variable: &str) -> Option<PathBuf> {
+    let path = std::env::var_os(variable).filter(|path| !path.is_empty());
+    assert!(path.is_some() || std::env::var_os("BODYCAST_SKIP_NOTHING").is_none(), "{variable} is not set");
+    path.map(|path| std::path::absolute(path).unwrap())
+}
+
+/// Asserts that the Khronos validator finds no error in a file.
+pub fn assert_valid_gltf(file: &Path) {
+    let Some(tools) = provided("BODYCAST_NODE_TOOLS") else { return };
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tools/validate.cjs");
+    let output = Command::new("node").arg(script).arg(file).env("NODE_PATH", tools).output().unwrap();
+    assert!(output.status.success(), "{}: {}", file.display(), String::from_utf8_lossy(&output.stderr));
+}
