@@ -55,7 +55,7 @@ pub struct Demo {
     #[arg(long, default_value = "none")]
     pub view: View,
     /// Where to draw the room as the viewer last saw it [default: bodycast-demo.png]
-    #[arg(long, value_name = "PNG")]
+    #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
     /// Write the measured figures here
     #[arg(long, value_name = "JSON")]
@@ -77,7 +77,7 @@ pub struct Scan {
     #[arg(long, value_name = "N")]
     pub back: Option<usize>,
     /// Draw the avatar from several sides
-    #[arg(long, value_name = "PNG")]
+    #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
     /// Write the scan's figures here
     #[arg(long, value_name = "JSON")]
@@ -129,7 +129,7 @@ pub struct Join {
     #[arg(long, value_name = "DIR")]
     pub save_avatars: Option<PathBuf>,
     /// Draw the room as you last saw it
-    #[arg(long, value_name = "PNG")]
+    #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
     /// Serve /metrics, /healthz, /readyz and /actors at this address
     #[arg(long, value_name = "ADDR", value_parser = address)]
@@ -165,7 +165,7 @@ pub struct Inspect {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| (0.001..1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("expected a positive number of seconds")
+    seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds from 0.001 to a billion")
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -180,7 +180,15 @@ fn name(text: &str) -> Result<String, NameError> {
 }
 
 fn joints_file(text: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(text);
-    let is_csv = path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("csv"));
-    is_csv.then_some(path).ok_or("convert writes joints files, which end in .csv")
+    file_of_kind(text, "csv").ok_or("convert writes joints files, which end in .csv")
+}
+
+fn picture_file(text: &str) -> Result<PathBuf, &'static str> {
+    file_of_kind(text, "png").ok_or("pictures are PNG files, which end in .png")
+}
+
+/// A path with no extension may be a pipe.
+fn file_of_kind(text: &str, kind: &str) -> Option<PathBuf> {
+    Some(PathBuf::from(text))
+        .filter(|path| path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case(kind)))
 }

@@ -6,13 +6,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bodycast_formats::{FileError, gltf, write_file};
-use bodycast_model::{Avatar, MemberId, Roster, Wardrobe};
+use bodycast_model::{Avatar, ContentHash, MemberId, Roster, Wardrobe};
 use bodycast_supervisor::{Actor, Context, Outlet};
+use parking_lot::Mutex;
 use tokio::sync::watch;
 
 const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 /// Characters kept of a name, so that it fits a file system's 255 bytes.
 const LONGEST_STEM: usize = 56;
+
+type Wearing = (Arc<str>, ContentHash);
 
 #[derive(Clone)]
 pub struct AvatarSaver {
@@ -20,8 +23,10 @@ pub struct AvatarSaver {
     pub roster: watch::Receiver<Roster>,
     pub wardrobe: watch::Receiver<Wardrobe>,
     pub failures: Outlet<FileError>,
-    /// Each person's file, and what it holds.
-    pub saved: HashMap<MemberId, (String, Arc<Avatar>)>,
+    /// The file of each name and avatar so far. It outlives people and the actor, so none is overwritten.
+    pub files: Arc<Mutex<HashMap<Wearing, String>>>,
+    /// The level of detail in the files of those who are here.
+    pub saved: HashMap<MemberId, Arc<Avatar>>,
 }
 
 impl AvatarSaver {
@@ -29,19 +34,19 @@ impl AvatarSaver {
         let (roster, wardrobe) = (self.roster.borrow().clone(), self.wardrobe.borrow().clone());
         self.saved.retain(|id, _| roster.contains_key(id));
         for (&id, member) in &roster {
-            let Some(avatar) = member.avatar.and_then(|hash| wardrobe.get(&hash)) else { continue };
-            let stem = match self.saved.get(&id) {
-                Some((_, written)) if Arc::ptr_eq(written, avatar) => continue,
-                Some((stem, _)) => stem.clone(),
-                None => free_stem(
-                    &member.name,
-                    &self.saved.values().map(|(stem, _)| stem.to_lowercase()).collect(),
-                ),
+            let Some((hash, avatar)) = member.avatar.and_then(|hash| Some((hash, wardrobe.get(&hash)?)))
+            else {
+                continue;
             };
+            if self.saved.insert(id, avatar.clone()).is_some_and(|written| Arc::ptr_eq(&written, avatar)) {
+                continue;
+            }
+            let mut files = self.files.lock();
+            let free = free_stem(&member.name, &files.values().map(|stem| stem.to_lowercase()).collect());
+            let stem = files.entry((member.name.clone(), hash)).or_insert(free);
             if let Err(error) = write_file(&self.folder.join(format!("{stem}.glb")), &gltf::to_glb(avatar)) {
                 self.failures.send(error);
             }
-            self.saved.insert(id, (stem, avatar.clone()));
         }
     }
 }

@@ -7,6 +7,7 @@ use bodycast_supervisor::Supervisor;
 use metrics::{describe_counter, describe_gauge, describe_histogram, gauge};
 use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 use parking_lot::Mutex;
+use prometheus::core::Collector;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -16,6 +17,7 @@ const LATENCY_BUCKETS: [f64; 21] = [
     0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1,
     0.125, 0.15, 0.2, 0.3, 0.5, 1.0,
 ];
+const CPU_SECONDS: &str = "process_cpu_seconds_total";
 const SCAN_BUCKETS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 30.0, 60.0];
 /// Histogram samples pile up until they are folded into buckets, scraped or not.
 const UPKEEP: Duration = Duration::from_secs(2);
@@ -65,9 +67,18 @@ impl Metrics {
             .iter()
             .for_each(|(&kind, &depth)| gauge!("bodycast_mailbox_depth", "actor" => kind).set(depth as f64));
         // The default registry holds the process's CPU, memory and descriptors, on Linux.
-        let process =
-            prometheus::TextEncoder::new().encode_to_string(&prometheus::gather()).unwrap_or_default();
-        self.recorded.render() + &process
+        let mut process = prometheus::gather();
+        // Its CPU time is in whole seconds, which makes a quiet process's rate read zero.
+        process.retain(|family| family.name() != CPU_SECONDS);
+        if let (Ok(used), Ok(counter)) = (
+            cpu_time::ProcessTime::try_now(),
+            prometheus::Counter::new(CPU_SECONDS, "User and system CPU time."),
+        ) {
+            counter.inc_by(used.as_duration().as_secs_f64());
+            process.extend(counter.collect());
+        }
+        self.recorded.render()
+            + &prometheus::TextEncoder::new().encode_to_string(&process).unwrap_or_default()
     }
 }
 

@@ -14,7 +14,8 @@ fn cut_off(path: &Path) {
 
 #[test]
 fn a_damaged_capture_is_named_with_its_cause_and_nothing_is_written() {
-    let cases: [(fn(&Path), &[&str]); 9] = [
+    type Damage = fn(&Path);
+    let cases: [(Damage, &[&str]); 9] = [
         (
             |folder| std::fs::remove_file(folder.join("depth/00001.png")).unwrap(),
             &["depth/00001.png", "no such file"],

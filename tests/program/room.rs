@@ -104,6 +104,26 @@ fn senders_see_each_other_a_late_joiner_sees_all_and_rooms_are_separate() {
     });
 }
 
+#[test]
+fn someone_whose_clip_has_ended_is_still_seen_and_namesakes_keep_their_files() {
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("short.csv"), waving_csv(3)).unwrap();
+    (0..2).for_each(|person| write_avatar(&sandbox.path(&format!("{person}.glb")), person));
+    let server = Server::start(&sandbox, "");
+    let first = server.join(&sandbox, "lobby", "--avatar 0.glb --motion short.csv --seconds 80");
+    until("the clip has been sent", || {
+        metric(&server.ops, "bodycast_poses_total", &["received"]).filter(|&poses| poses >= 3.0)
+    });
+
+    let _viewer = server.join(&sandbox, "lobby", "--joints late.csv --save-avatars seen");
+    until("the late joiner sees them", || Joints::read(&sandbox.path("late.csv")).latest("Guest"));
+    drop(first);
+    let _second = server.join(&sandbox, "lobby", "--avatar 1.glb --motion short.csv --seconds 80");
+    until("both are saved", || {
+        ["Guest.glb", "Guest-2.glb"].iter().all(|file| sandbox.path("seen").join(file).exists()).then_some(())
+    });
+}
+
 #[cfg(unix)]
 #[test]
 fn signals_end_clients_and_the_server_in_good_order() {

@@ -35,8 +35,7 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
         let gaps = gaps(&moved);
         let turn = gaps.iter().map(|(point, gap)| point.cross(gap).y).sum::<f32>()
             / gaps.iter().map(|(point, _)| point.xz().norm_squared()).sum::<f32>();
-        moved =
-            Rigid::new(mean(gaps.iter().map(|(_, gap)| *gap)).unwrap() * 1.5, Vec3::y() * turn * 1.5) * moved;
+        moved = Rigid::new(mean(gaps.iter().map(|(_, gap)| *gap)).unwrap(), Vec3::y() * turn) * moved;
     }
     let limbs: Vec<Bone> =
         Side::BOTH.into_iter().flat_map(|side| [&side.arm()[1..], &side.leg()[..3]].concat()).collect();

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use bodycast_model::{Avatar, ContentHash, Downloads, Wardrobe};
 use bodycast_supervisor::{Actor, Context, Outlet};
+use parking_lot::Mutex;
 use tokio::sync::watch;
 
 use crate::{Packed, pack, unpack};
@@ -30,25 +31,27 @@ impl Actor for AvatarPacker {
     }
 }
 
-/// Keeps the wardrobe in step with what has been downloaded.
+/// Keeps the wardrobe in step with what has been downloaded. Clones share their state.
+#[derive(Clone)]
 pub struct AvatarUnpacker {
     downloads: watch::Receiver<Downloads>,
     wardrobe: watch::Sender<Wardrobe>,
-    /// How many parts of each avatar there were when it was last looked at.
-    seen: HashMap<ContentHash, usize>,
+    /// How many parts of each avatar there were when it was last looked at. This outlives the actor,
+    /// so an avatar that makes a decoder panic is tried once, not until the viewer is given up on.
+    seen: Arc<Mutex<HashMap<ContentHash, usize>>>,
 }
 
 impl AvatarUnpacker {
     pub fn new(downloads: watch::Receiver<Downloads>, wardrobe: watch::Sender<Wardrobe>) -> Self {
-        Self { downloads, wardrobe, seen: HashMap::new() }
+        Self { downloads, wardrobe, seen: Arc::default() }
     }
 
     fn handle_downloads(&mut self, downloads: &Downloads) {
-        self.seen.retain(|hash, _| downloads.contains_key(hash));
+        self.seen.lock().retain(|hash, _| downloads.contains_key(hash));
         self.wardrobe.send_modify(|wardrobe| wardrobe.retain(|hash, _| downloads.contains_key(hash)));
         for (&hash, download) in downloads {
             let parts = download.packed.parts.len();
-            if self.seen.insert(hash, parts) == Some(parts) {
+            if self.seen.lock().insert(hash, parts) == Some(parts) {
                 continue;
             }
             match unpack(&download.packed) {

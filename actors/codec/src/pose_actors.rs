@@ -2,21 +2,35 @@
 
 use std::collections::HashSet;
 use std::convert::Infallible;
+use std::time::Duration;
 
+use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{CodedPose, MemberId, Received, TimedPose};
-use bodycast_supervisor::{Actor, Outlet};
+use bodycast_supervisor::{Actor, Context, Outlet};
 use metrics::counter;
 
 use crate::{PoseEncoder, decode_pose};
 
+/// While the tracker is silent its last pose is repeated, or a late joiner would not see the person.
+const REPEAT_AFTER: Duration = Duration::from_millis(400);
+
 pub struct EncoderActor {
     encoder: PoseEncoder,
     coded: Outlet<CodedPose>,
+    /// The last pose sent, and when.
+    last: Option<(Seconds, TimedPose)>,
 }
 
 impl EncoderActor {
     pub fn new(coded: Outlet<CodedPose>) -> Self {
-        Self { encoder: PoseEncoder::default(), coded }
+        Self { encoder: PoseEncoder::default(), coded, last: None }
+    }
+
+    fn repeat_if_idle(&mut self) {
+        let now = clock::now();
+        if let Some((sent, last)) = self.last.filter(|(sent, _)| now - sent >= REPEAT_AFTER.as_secs_f64()) {
+            self.handle_sample(TimedPose { time: last.time + now - sent, ..last });
+        }
     }
 }
 
@@ -25,7 +39,12 @@ impl Actor for EncoderActor {
     type Command = Infallible;
     type Sample = TimedPose;
 
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.every(REPEAT_AFTER / 4, |actor, _| actor.repeat_if_idle());
+    }
+
     fn handle_sample(&mut self, pose: TimedPose) {
+        self.last = Some((clock::now(), pose));
         match self.encoder.encode(&pose) {
             Ok(coded) => self.coded.send(coded),
             Err(_) => counter!("bodycast_rejected_total", "what" => "own_pose").increment(1),

@@ -1,11 +1,10 @@
 //! The actor at the end of the line: here a pose counts as shown.
 
 use std::convert::Infallible;
-use std::fs::File;
 use std::sync::Arc;
 
-use bodycast_formats::FileError;
 use bodycast_formats::joints::JointsWriter;
+use bodycast_formats::{FileError, GrowingFile};
 use bodycast_model::{Shown, clock};
 use bodycast_supervisor::{Actor, Outlet};
 use metrics::{Histogram, histogram};
@@ -16,12 +15,12 @@ use crate::View;
 /// An open joints file, and who to tell if it cannot be written.
 #[derive(Clone)]
 pub struct JointsLog {
-    pub writer: Arc<Mutex<JointsWriter<File>>>,
+    pub writer: Arc<Mutex<JointsWriter<GrowingFile>>>,
     pub failures: Outlet<FileError>,
 }
 
 impl JointsLog {
-    fn write(&self, write: impl FnOnce(&mut JointsWriter<File>) -> Result<(), FileError>) {
+    fn write(&self, write: impl FnOnce(&mut JointsWriter<GrowingFile>) -> Result<(), FileError>) {
         if let Err(error) = write(&mut self.writer.lock()) {
             self.failures.send(error);
         }

@@ -31,8 +31,8 @@ pub fn assemble(
 
     begin("fitting bones and hands");
     refine_joints(&mut joints, &field);
-    let (skeleton, mut pose) = fit_bones(&joints, Some(&field));
-    Side::BOTH.into_iter().for_each(|side| fit_hand(&skeleton, &mut pose, side, &field, &surface));
+    let (mut skeleton, mut pose) = fit_bones(&joints, Some(&field));
+    Side::BOTH.into_iter().for_each(|side| fit_hand(&mut skeleton, &mut pose, side, &field, &surface));
     let bind = skeleton.locate(&pose);
     let (mannequin, grafts) =
         (Mannequin::new(&bind).fitted(&surface), Side::BOTH.map(|side| Graft::new(&bind, side)));
@@ -71,11 +71,9 @@ pub fn assemble(
 fn first_joints(front: &View, surface: &[(Vec3, Vec3)]) -> TrackedBody {
     let body_from_front = upright_space(front);
     front.skeleton.map(|body| body.map(|joint| body_from_front.apply(joint))).unwrap_or_else(|| {
-        let points: Vec<Vec3> = surface.iter().map(|(point, _)| *point).collect();
-        guess_joints(
-            &points,
-            front.rim.iter().map(|rim| body_from_front.apply(rim.position).y).fold(0.8, f32::max),
-        )
+        let outline = front.rim.iter().map(|rim| body_from_front.apply(rim.position));
+        let points: Vec<Vec3> = surface.iter().map(|(point, _)| *point).chain(outline).collect();
+        guess_joints(&points, points.iter().map(|point| point.y).fold(0.8, f32::max))
     })
 }
 

@@ -13,7 +13,7 @@ pub enum Flaw {
     #[error("no person is in view; stand whole in the picture, about 2 m from the camera and clear of walls")]
     NoPerson,
     #[error(
-        "the figure in view is {0:.1} m tall, which is no standing person; check depth_scale and the camera's fx and fy"
+        "no person is in view, only something {0:.1} m tall; if someone is, check depth_scale and the camera's fx and fy"
     )]
     Size(f32),
     #[error("two people are in view; capture one at a time")]

@@ -13,10 +13,15 @@ const VELOCITY_CUTOFF: f32 = 1.5;
 /// A joint that the tracker only guesses is followed this much more slowly.
 const INFERRED_TRUST: f32 = 0.5;
 
+/// Seconds for which a lost joint is taken to be where it was, so that a flicker does not drop a limb.
+const REMEMBERED: f32 = 0.5;
+
 #[derive(Default)]
 pub struct JointFilter {
     last: Option<(Seconds, TrackedBody)>,
     velocities: [Vec3; Joint::COUNT],
+    /// Seconds for which each joint has been lost.
+    unseen: [f32; Joint::COUNT],
 }
 
 impl JointFilter {
@@ -24,7 +29,16 @@ impl JointFilter {
         let (time, body) = self.last.get_or_insert((frame.time, frame.body));
         let elapsed = ((frame.time - *time) as f32).max(1e-3);
         let share = |cutoff: f32| 1.0 / (1.0 + 1.0 / (TAU * cutoff * elapsed));
+        let mut states = frame.body.states;
         for (joint, velocity) in self.velocities.iter_mut().enumerate() {
+            self.unseen[joint] =
+                if states[joint] == Tracking::Lost { self.unseen[joint] + elapsed } else { 0.0 };
+            if states[joint] == Tracking::Lost
+                && body.states[joint] != Tracking::Lost
+                && self.unseen[joint] < REMEMBERED
+            {
+                states[joint] = Tracking::Inferred;
+            }
             let trust = match frame.body.states[joint] {
                 Tracking::Lost => continue,
                 Tracking::Inferred => INFERRED_TRUST,
@@ -38,7 +52,7 @@ impl JointFilter {
                 body.positions[joint] += step * share(trust * (REST_CUTOFF + CUTOFF_GAIN * velocity.norm()));
             }
         }
-        (*time, body.states) = (frame.time, frame.body.states);
+        (*time, body.states) = (frame.time, states);
         *body
     }
 }

@@ -11,8 +11,10 @@ const HISTORY: usize = 128;
 /// The share of poses that should arrive in time.
 const COVERAGE: f64 = 0.95;
 const MARGIN: Seconds = 0.002;
-/// The longest gap between poses that is interpolated. After a longer one the body jumps, not slides.
-const LONGEST_GAP: Seconds = 0.25;
+/// Poses later than this, against the promptest of the last few, were held up by a stall. Waiting that
+/// long for every pose would be worse than the stall.
+const LARGEST_JITTER: Seconds = 0.25;
+const LAST_FEW: usize = 16;
 /// How much slower or faster than real time playback may run while the delay changes.
 const SLEW: f64 = 0.08;
 /// A delay further than this from the wanted one is set outright.
@@ -64,18 +66,20 @@ impl Playout {
         let gap = slot
             .checked_sub(1)
             .map(|before| pose.time - self.poses[before].time)
-            .filter(|&gap| gap <= LONGEST_GAP);
+            .filter(|&gap| gap <= TimedPose::LONGEST_GAP);
         self.poses.insert(slot, *pose);
 
         if self.needs.len() == HISTORY {
             self.needs.pop_front();
         }
         self.needs.push_back(now - pose.time + gap.unwrap_or(USUAL_INTERVAL));
-        let mut needs = [0.0; HISTORY];
-        needs.iter_mut().zip(&self.needs).for_each(|(slot, need)| *slot = *need);
+        let promptest = self.needs.iter().rev().take(LAST_FEW).copied().fold(f64::MAX, f64::min);
+        let (mut needs, jitter) =
+            ([0.0; HISTORY], self.needs.iter().filter(|&&need| need <= promptest + LARGEST_JITTER));
+        let count = needs.iter_mut().zip(jitter).map(|(slot, need)| *slot = *need).count();
         // Rounding down keeps one straggler among the first few poses from setting the delay.
-        let rank = ((self.needs.len() - 1) as f64 * COVERAGE) as usize;
-        self.wanted_lag = *needs[..self.needs.len()].select_nth_unstable_by(rank, f64::total_cmp).1 + MARGIN;
+        let rank = ((count - 1) as f64 * COVERAGE) as usize;
+        self.wanted_lag = *needs[..count].select_nth_unstable_by(rank, f64::total_cmp).1 + MARGIN;
     }
 
     /// Writes the pose to show at `now`. Returns `None` until the first one has arrived.
@@ -90,14 +94,7 @@ impl Playout {
         while self.poses.get(1).is_some_and(|next| next.time <= playhead) {
             self.poses.pop_front();
         }
-        let before = &self.poses[0];
-        *out = match self.poses.get(1) {
-            Some(after) if playhead > before.time && after.time - before.time <= LONGEST_GAP => {
-                let share = (playhead - before.time) / (after.time - before.time);
-                TimedPose { time: playhead, pose: before.pose.blend(&after.pose, share as f32) }
-            }
-            _ => *before,
-        };
+        *out = self.poses.get(1).map_or(self.poses[0], |next| self.poses[0].toward(next, playhead));
         self.polled = Some((now, out.time));
         Some(if out.time > last_shown { Freshness::Live } else { Freshness::Held })
     }
@@ -148,6 +145,12 @@ mod tests {
     fn the_delay_falls_again_when_the_link_improves() {
         let (now, shown, _) = *play(|time| Some(if time < 2.0 { 0.15 } else { 0.01 })).last().unwrap();
         assert!(now - shown.time < 0.05);
+    }
+
+    #[test]
+    fn a_backlog_after_a_stall_is_skipped_rather_than_played_late() {
+        let shown = play(|time| Some(0.01 + if (3.0..5.0).contains(&time) { 5.0 - time } else { 0.0 }));
+        assert!(shown.iter().filter(|(now, ..)| *now > 5.1).all(|(now, shown, _)| now - shown.time < 0.15));
     }
 
     #[test]

@@ -27,8 +27,7 @@ pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
         for after in clip.frames().iter().map(|frame| retargeter.handle_frame(frame)) {
             let before = before.replace(after).unwrap_or(after);
             while let Some(time) = Some(f64::from(rows) / ROWS_A_SECOND).filter(|&time| time <= after.time) {
-                let share = (time - before.time) / (after.time - before.time).max(f64::MIN_POSITIVE);
-                let mut pose = before.pose.blend(&after.pose, share as f32);
+                let mut pose = before.toward(&after, time).pose;
                 physics.iter_mut().for_each(|physics| physics.handle_pose(&mut pose));
                 let world = avatar.rig.skeleton.locate(&pose);
                 writer.write_row(&name, time, None, &PerBone::from_fn(|bone| world[bone].origin()))?;

@@ -27,6 +27,10 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
         None => None,
     };
     let sending = prepare(&options, process).await?;
+    if let Some(folder) = &options.save_avatars {
+        std::fs::create_dir_all(folder)
+            .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
+    }
     let clip_end = sending
         .as_ref()
         .and_then(|sending| sending.clip.end())
@@ -41,7 +45,7 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
     };
     let me = Participant::enter(&options.url, entrant, process).await?;
     if let Some(folder) = &options.save_avatars {
-        save_avatars(folder, &me, process)?;
+        save_avatars(folder, &me, process);
     }
     count_participants(&me);
     note(format_args!("Joined {} as {:?}", options.url, me.name));
@@ -61,8 +65,8 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
 
 async fn prepare(options: &cli::Join, process: &Process) -> Result<Option<Sending>> {
     let Some(source) = options.motion.clone() else {
-        if options.avatar.is_some() {
-            note("With no --motion you only watch, so your avatar is not sent.");
+        if options.avatar.is_some() || options.repeat {
+            note("With no --motion you only watch, so --avatar and --loop do nothing.");
         }
         return Ok(None);
     };
@@ -73,19 +77,17 @@ async fn prepare(options: &cli::Join, process: &Process) -> Result<Option<Sendin
     Ok(Some(Sending { avatar: trees::pack(avatar, process).await?, clip }))
 }
 
-fn save_avatars(folder: &Path, me: &Participant, process: &Process) -> Result<()> {
-    std::fs::create_dir_all(folder)
-        .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
+fn save_avatars(folder: &Path, me: &Participant, process: &Process) {
     let (roster, wardrobe) = (me.link.roster(), me.wardrobe.clone());
     let saver = AvatarSaver {
         folder: folder.to_owned(),
         roster,
         wardrobe,
         failures: process.failures(),
+        files: Default::default(),
         saved: HashMap::new(),
     };
     process.supervisor.spawn(Spec::slow("saver"), mailbox(0).1, move || saver.clone());
-    Ok(())
 }
 
 fn count_participants(me: &Participant) {

@@ -16,7 +16,7 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
 
     let outcome = process.run_for(None).await;
     ops.set_ready(false);
-    server.close().await;
     process.supervisor.shutdown().await;
+    server.close().await;
     outcome
 }

@@ -3,14 +3,13 @@
 //!                    courier → unpacker ──────────┘
 //! ```
 
-use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_codec::{AvatarUnpacker, DecoderActor, EncoderActor, Packed};
 use bodycast_display::{DisplayActor, JointsLog, View};
-use bodycast_formats::FileError;
+use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{CodedPose, Downloads, Wardrobe};
@@ -82,13 +81,11 @@ impl Participant {
         supervisor.spawn(Spec::quick(named("link")), link_mailbox, move || {
             LinkActor::new(linked.clone(), decoder.samples())
         });
-        let (linked, downloaded) = (link.clone(), downloads.subscribe());
+        let (linked, unpacker) = (link.clone(), AvatarUnpacker::new(downloads.subscribe(), dresser));
         supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
             Courier::new(linked.clone(), own.clone(), downloads.clone())
         });
-        supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || {
-            AvatarUnpacker::new(downloaded.clone(), dresser.clone())
-        });
+        supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || unpacker.clone());
         supervisor.spawn(Spec::quick(named("decoder")), decoder_mailbox, move || {
             DecoderActor::new(skinning.samples())
         });
@@ -132,8 +129,7 @@ fn spawn_sender(
 }
 
 fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsLog> {
-    let file =
-        File::create(path).map_err(|error| FileError::new(path, format!("cannot be written: {error}")))?;
+    let file = GrowingFile::create(path)?;
     let mut writer = JointsWriter::new(path, file)?;
     writer.flush()?;
     Ok(JointsLog { writer: Arc::new(Mutex::new(writer)), failures: process.failures() })

@@ -74,7 +74,7 @@ impl Drop for Running {
 impl Finished {
     #[track_caller]
     pub fn assert_success(&self) -> &Self {
-        assert_eq!(self.code, Some(0), "{self:#?}");
+        assert!(self.code == Some(0) && !self.stderr.contains("panicked"), "{self:#?}");
         self
     }
 

@@ -89,7 +89,7 @@ impl<'a> Body<'a> {
         let swell = elbow.lerp(&wrist, 0.25);
         let forearm =
             limb(elbow, swell, 0.035, 0.038).min(limb(swell, elbow.lerp(&wrist, 0.88), 0.038, 0.024));
-        let arm = limb(shoulder, elbow, 0.044, 0.035).min(forearm);
+        let arm = limb(shoulder.lerp(&elbow, 0.06), elbow, 0.042, 0.035).min(forearm);
         let skin = smooth_min(face, neck, 0.012).min(smooth_min(arm, self.hand.distance(half), 0.008));
 
         let torso = smooth_min(
@@ -98,7 +98,7 @@ impl<'a> Body<'a> {
             0.04,
         );
         let slope =
-            limb(at(Bone::NECK) - Vec3::y() * 0.022, shoulder - Vec3::new(0.02, 0.012, 0.0), 0.052, 0.044);
+            limb(at(Bone::NECK) - Vec3::y() * 0.022, shoulder - Vec3::new(0.015, 0.002, 0.0), 0.054, 0.046);
         let cuff = (half - shoulder).dot(&(elbow - shoulder).normalize()) - self.person.sleeve;
         let sleeve = smooth_max(arm - 0.007, cuff, 0.005);
         let top = smooth_max(

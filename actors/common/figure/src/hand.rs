@@ -61,6 +61,11 @@ impl Hand {
         Self { palm, fingers, centre: knuckle(Finger::Middle).lerp(&wrist.origin(), 0.25), scale }
     }
 
+    /// The far end of each finger's three bones.
+    pub fn outer_joints(&self) -> impl Iterator<Item = Vec3> {
+        self.fingers.as_flattened().iter().map(|bone| bone.end)
+    }
+
     /// The signed distance, which is only a lower bound far from the hand.
     pub fn distance(&self, point: Vec3) -> f32 {
         let beyond = (point - self.centre).norm() - 0.145 * self.scale;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use bodycast_model::clock::Seconds;
+use bodycast_model::math::median;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking, Vec3};
 
 use crate::FileError;
@@ -12,6 +13,8 @@ const LIMIT_MB: u64 = 256;
 const TICKS_A_SECOND: f64 = 1e7;
 /// The sensor's rate, assumed where rows have no timestamp.
 const FRAMES_A_SECOND: f64 = 30.0;
+/// Usual steps between frames. Any other means that the timestamps are in another unit.
+const INTERVALS: std::ops::Range<f32> = 0.007..0.3;
 const MOST_HEADER_ROWS: usize = 20;
 /// The sensor tracks to 4.5 m; anything far beyond is in some other unit.
 const FARTHEST: f64 = 100.0;
@@ -61,6 +64,14 @@ fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             "most timestamps do not advance; expected ticks of 100 ns, which a spreadsheet may have rounded"
                 .into(),
         );
+    }
+    let interval =
+        median(frames.windows(2).map(|pair| (pair[1].time - pair[0].time) as f32)).unwrap_or(INTERVALS.start);
+    if !INTERVALS.contains(&interval) {
+        return Err(format!(
+            "its timestamps give {:.1} frames a second; expected ticks of 100 ns",
+            1.0 / interval
+        ));
     }
     frames.iter_mut().for_each(|frame| frame.time -= start);
     Ok(frames)
@@ -206,6 +217,7 @@ mod tests {
                 .unwrap_err()
                 .starts_with("line 2: column 30 holds \"NaN\"")
         );
+        assert!(parse(&clean().replace("00000,", "0000,")).unwrap_err().contains("250.0 frames a second"));
         assert!(parse(&clean()[..clean().len() - 40]).unwrap_err().contains("line 3"));
         assert!(
             parse(&clean().replace(",2,", ",0,").replace(",2\n", ",0\n")).unwrap_err().contains("no person")

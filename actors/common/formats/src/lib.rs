@@ -10,4 +10,4 @@ mod output;
 mod text;
 
 pub use error::FileError;
-pub use output::{PendingFile, check_writable, write_file, write_png};
+pub use output::{GrowingFile, PendingFile, check_writable, write_file, write_png};

@@ -1,6 +1,6 @@
 //! Output files that appear whole or not at all.
 
-use std::io::{self, Cursor, Write};
+use std::io::{self, Cursor, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use image::{DynamicImage, ImageFormat};
@@ -22,7 +22,7 @@ enum Draft {
 
 impl PendingFile {
     pub fn create(path: &Path) -> Result<Self, FileError> {
-        let draft = if path.exists() && !path.is_file() {
+        let draft = if is_stream(path) || path.is_dir() {
             std::fs::OpenOptions::new().append(true).open(path).map(Draft::Direct)
         } else {
             // Through a symbolic link, it is the file linked to that gets replaced.
@@ -63,8 +63,44 @@ impl Write for PendingFile {
 /// Fails now if writing `path` would fail later, so that no work is done in vain.
 pub fn check_writable(path: &Path) -> Result<(), FileError> {
     // Opening a pipe just to close it would end its reader.
-    let is_special = path.exists() && !path.is_file() && !path.is_dir();
-    if is_special { Ok(()) } else { PendingFile::create(path).map(drop) }
+    if is_stream(path) { Ok(()) } else { PendingFile::create(path).map(drop) }
+}
+
+/// `/dev/stdout` counts even when it leads to a file, which the shell may have opened for appending.
+fn is_stream(path: &Path) -> bool {
+    let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|folder| path.starts_with(folder));
+    is_descriptor || (path.exists() && !path.is_file() && !path.is_dir())
+}
+
+/// A file that others may read as it grows. A write that fails is taken back, so no row is left half written.
+pub struct GrowingFile(std::fs::File);
+
+impl GrowingFile {
+    pub fn create(path: &Path) -> Result<Self, FileError> {
+        let file = if is_stream(path) {
+            std::fs::OpenOptions::new().append(true).open(path)
+        } else {
+            std::fs::File::create(path)
+        };
+        file.map(Self).map_err(|error| FileError::writing(path, &error))
+    }
+}
+
+impl Write for GrowingFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let before = self.0.stream_position();
+        let written = self.0.write_all(bytes);
+        if let (Err(_), Ok(before)) = (&written, before) {
+            drop(self.0.set_len(before).and_then(|()| self.0.seek(SeekFrom::Start(before))));
+        }
+        written.map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), FileError> {

@@ -49,14 +49,14 @@ impl Field {
 
     /// Replaces each sample with what `change` makes of its place and value.
     pub fn update(&mut self, change: impl Fn(Vec3, f32) -> f32 + Sync) {
-        self.update_near(|_| -1.0, change);
+        self.update_near(|_, _| -1.0, change);
     }
 
     /// Like [`Self::update`], inside a solid only. `clearance` never overstates the distance to that
     /// solid, so that many samples can be skipped at once.
     pub fn update_near(
         &mut self,
-        clearance: impl Fn(Vec3) -> f32 + Sync,
+        clearance: impl Fn(Vec3, f32) -> f32 + Sync,
         change: impl Fn(Vec3, f32) -> f32 + Sync,
     ) {
         let (origin, cell, [width, height, _]) = (self.origin, self.cell, self.size);
@@ -65,7 +65,7 @@ impl Field {
                 (origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell, 0);
             while x < width {
                 let point = start + Vec3::x() * (x as f32 * cell);
-                let clear = clearance(point);
+                let clear = clearance(point, values[x]);
                 if clear <= 0.0 {
                     values[x] = change(point, values[x]);
                 }

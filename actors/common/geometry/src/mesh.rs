@@ -87,7 +87,10 @@ impl Mesh {
             None,
         );
         let positions = positions.into_iter().map(Vec3::from).collect();
-        Self { positions, triangles: indices[..kept].as_chunks().0.to_vec() }.without_fins().largest_shell()
+        Self { positions, triangles: indices[..kept].as_chunks().0.to_vec() }
+            .without_fins()
+            .largest_shell()
+            .sealed()
     }
 
     /// Drops pairs of triangles that lie back to back, which is what a collapsed spike leaves.
@@ -99,6 +102,27 @@ impl Mesh {
         let mut copies = HashMap::<[u32; 3], usize>::new();
         self.triangles.iter().for_each(|&triangle| *copies.entry(sorted(triangle)).or_default() += 1);
         self.triangles.retain(|&triangle| copies[&sorted(triangle)] % 2 == 1);
+        self
+    }
+
+    /// Closes the pinholes that collapsing two coincident vertices can leave.
+    fn sealed(mut self) -> Self {
+        let mut unmatched = HashMap::<(u32, u32), i32>::new();
+        self.edges().for_each(|(a, b)| {
+            *unmatched.entry((a.min(b), a.max(b))).or_default() += if a < b { 1 } else { -1 }
+        });
+        let directed = |((a, b), excess): ((u32, u32), i32)| {
+            std::iter::repeat_n(if excess > 0 { (a, b) } else { (b, a) }, excess.unsigned_abs() as usize)
+        };
+        let mut rim: Vec<(u32, u32)> = unmatched.into_iter().flat_map(directed).collect();
+        rim.sort_unstable();
+        while let Some((first, mut last)) = rim.pop() {
+            while let Some(slot) = rim.iter().position(|&(from, _)| from == last).filter(|_| last != first) {
+                let (_, next) = rim.swap_remove(slot);
+                self.triangles.extend((next != first).then_some([first, next, last]));
+                last = next;
+            }
+        }
         self
     }
 

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use bodycast_model::{BONE_COUNT, Bone, Influence, PerBone, Rigid, Vec3};
+use bodycast_model::{BONE_COUNT, Bone, Influence, PerBone, Rigid, Side, Vec3};
 
 use crate::{Mannequin, Member, Mesh, Piece, diffuse};
 
@@ -35,6 +35,10 @@ fn blend_radius(piece: &Piece) -> f32 {
     match piece.bone {
         // A face must turn as one piece, whatever the size of the head.
         Bone::HEAD => 0.02,
+        // Shoulders turn furthest of all joints, and crease unless the turn is spread wide.
+        bone if Side::BOTH.iter().any(|side| [side.shoulder(), side.upper_arm()].contains(&bone)) => {
+            1.4 * piece.radius
+        }
         _ => piece.radius,
     }
 }

@@ -64,6 +64,25 @@ pub struct TimedPose {
     pub pose: Pose,
 }
 
+impl TimedPose {
+    /// The longest gap between poses that is interpolated. After a longer one the body jumps, not slides.
+    pub const LONGEST_GAP: Seconds = 0.25;
+
+    /// The pose at `time`, which lies between this one's and the next's.
+    pub fn toward(&self, next: &Self, time: Seconds) -> Self {
+        if time >= next.time {
+            *next
+        } else if time <= self.time || next.time - self.time > Self::LONGEST_GAP {
+            *self
+        } else {
+            Self {
+                time,
+                pose: self.pose.blend(&next.pose, ((time - self.time) / (next.time - self.time)) as f32),
+            }
+        }
+    }
+}
+
 /// A pose as bytes, with the little that the network may know of it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CodedPose {

@@ -44,13 +44,14 @@ impl Skeleton {
         self.offsets[Side::Left.lower_leg()].norm() + self.offsets[Side::Left.foot()].norm()
     }
 
-    /// How far the lower sole is above the floor; negative when it is through it.
+    /// How far the lower sole, or any other part that is lower, is above the floor; negative when it is through it.
     pub fn floor_clearance(&self, world: &PerBone<Rigid>) -> f32 {
-        Side::BOTH
-            .into_iter()
-            .flat_map(|side| [side.foot(), side.toes()])
-            .map(|bone| world[bone].origin().y - self.rest_position(bone).y)
-            .fold(f32::MAX, f32::min)
+        let feet = Side::BOTH.map(|side| [side.foot(), side.toes()]);
+        // Other joints lie about half as deep in the flesh as an ankle does.
+        let flesh = self.rest_position(Side::Left.foot()).y.min(0.08) / 2.0;
+        let depth =
+            |bone: Bone| if feet.as_flattened().contains(&bone) { self.rest_position(bone).y } else { flesh };
+        Bone::body().map(|bone| world[bone].origin().y - depth(bone)).fold(f32::MAX, f32::min)
     }
 
     /// Raises or lowers the pose until its lower sole is on the floor.

@@ -10,7 +10,7 @@ use crossbeam_queue::ArrayQueue;
 
 use crate::Actor;
 use crate::host::{Host, Letter};
-use crate::status::Status;
+use crate::status::{ActorState, Status};
 
 const COMMAND_CAPACITY: usize = 64;
 
@@ -83,6 +83,11 @@ impl<A: Actor> Address<A> {
     pub fn samples<T: Into<A::Sample>>(&self) -> Outlet<T> {
         let address = self.clone();
         Outlet::new(move |sample: T| address.push(sample.into()))
+    }
+
+    /// Whether it passed its restart limit.
+    pub fn has_failed(&self) -> bool {
+        self.status.state() == ActorState::Failed
     }
 
     /// Asks the actor to stop once it has handled what is already waiting.

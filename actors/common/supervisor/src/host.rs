@@ -27,7 +27,8 @@ pub(crate) struct Host<A: Actor> {
     actor: Option<A>,
     factory: Box<dyn FnMut() -> A>,
     address: Address<A>,
-    latency: metrics::Histogram,
+    /// Made with the first sample, since many actors never get one.
+    latency: Option<metrics::Histogram>,
 }
 
 impl<A: Actor> Host<A> {
@@ -45,7 +46,7 @@ impl<A: Actor> Host<A> {
         for _ in 0..ring.samples.len() {
             let Some((pushed, sample)) = ring.samples.pop() else { break };
             actor.handle_sample(sample);
-            self.latency.record(pushed.elapsed());
+            self.latency.get_or_insert_with(|| stage_latency(A::KIND)).record(pushed.elapsed());
         }
         self.with_actor(A::samples_drained);
     }
@@ -104,8 +105,7 @@ pub(crate) async fn run<A: Actor>(
     factory: impl FnMut() -> A + 'static,
 ) -> Result<(), String> {
     let status = mailbox.address.status.clone();
-    let latency = stage_latency(A::KIND);
-    let host = Host { actor: None, factory: Box::new(factory), address: mailbox.address, latency };
+    let host = Host { actor: None, factory: Box::new(factory), address: mailbox.address, latency: None };
     // This future owns the mailbox, so it is restarted rather than replaced.
     let mut life = actix::Context::with_receiver(mailbox.receiver).into_future(host);
     let mut restarts = Restarts::new(policy);

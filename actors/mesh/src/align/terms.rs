@@ -145,6 +145,8 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
         else {
             continue;
         };
+        // Ears and hair stand out from a head, and mislead the circles.
+        let doubt = if segment == segment_of(Bone::HEAD) { 2.5 * doubt } else { doubt };
         let (apart, deep) = (gap.dot(&outward), gap.dot(&through));
         system.add(
             &[system.moving(segment, point, outward)],

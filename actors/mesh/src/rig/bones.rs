@@ -93,11 +93,12 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
         let leg = [Joint::Hip, Joint::Knee, Joint::Ankle].map(|joint| body[joint(side)]);
         let [thigh_turn, shin_turn] =
             Limb { rest: [-Vec3::y(); 2], bends_toward: -Vec3::z() }.solve(hips, leg);
-        let resting = if leg[2].y - lower_ankle < LIFTED {
-            aim((Vec3::y(), Vec3::x()), (Vec3::y(), hips * Vec3::x()))
-        } else {
-            shin_turn
-        };
+        let lift = leg[2].y - lower_ankle;
+        let flat = aim((Vec3::y(), Vec3::x()), (Vec3::y(), hips * Vec3::x()));
+        // An ankle that is a little higher than the other has its heel up and its toes down.
+        let on_toes = flat
+            * Quat::from_scaled_axis(Vec3::x() * ((lift - 0.015).max(0.0) / (0.14 * scale)).min(0.8).asin());
+        let resting = if lift < LIFTED { on_toes } else { shin_turn };
         let sole = lower_ankle.clamp(0.04, 0.2);
         let (foot_turn, length) =
             field.map_or((resting, 0.175 * scale), |field| point_foot(field, leg[2], resting, sole));
@@ -126,11 +127,17 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
 fn point_foot(field: &Field, ankle: Vec3, resting: Quat, sole: f32) -> (Quat, f32) {
     let reach_of = |degrees: i32| {
         let turn = resting * Quat::from_scaled_axis(Vec3::y() * (degrees as f32).to_radians());
-        let is_inside = |step: &u32| {
-            field.sample(ankle + turn * Vec3::new(0.0, 0.025 - sole, 0.005 * *step as f32)) < 0.0
+        // At several heights, to pass over the arch of a heeled shoe; unbroken, to stop short of the other foot.
+        let is_inside = |along: f32| {
+            [0.1_f32, 0.45, 0.7, 0.85]
+                .iter()
+                .any(|down| field.sample(ankle + turn * Vec3::new(0.0, -down * sole, along)) < 0.0)
         };
-        let reach = (0..56).rfind(is_inside).map_or(0.0, |step| 0.005 * step as f32);
-        // The other foot is also within reach to one side, so straight ahead is favoured.
+        let reach = (1..56)
+            .map(|step| 0.005 * step as f32)
+            .take_while(|&along| is_inside(along))
+            .last()
+            .unwrap_or(0.0);
         (turn, reach, reach * (0.6 * degrees as f32).to_radians().cos())
     };
     let (turn, reach, _) =

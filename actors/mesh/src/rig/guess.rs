@@ -7,20 +7,20 @@ use bodycast_model::{Joint, Side, TrackedBody, Tracking, Vec3};
 
 // As shares of the height.
 const SHOULDER_HEIGHT: f32 = 0.81;
-const SHOULDER_OUT: f32 = 0.1;
+const SHOULDER_OUT: f32 = 0.093;
 const HIP_HEIGHT: f32 = 0.525;
-const HIP_OUT: f32 = 0.052;
-const KNEE_HEIGHT: f32 = 0.285;
-const ANKLE_HEIGHT: f32 = 0.05;
-/// From the shoulder joint to the fingertips.
-const ARM_LENGTH: f32 = 0.41;
+const HIP_OUT: f32 = 0.049;
+const HIP_ABOVE_CROTCH: f32 = 0.055;
+const ANKLE_HEIGHT: f32 = 0.053;
+/// From the shoulder joint to the fingertips: the shortest and the longest that is believed.
+const ARM_LENGTH: (f32, f32) = (0.385, 0.45);
 /// Nothing but an arm is further than this from the midline, above the knees.
 const BODY_HALF_WIDTH: f32 = 0.125;
 // As shares of the arm.
 const ELBOW_ALONG: f32 = 0.39;
 const WRIST_ALONG: f32 = 0.75;
 
-/// `points` are the front of a person who stands on y = 0 and faces +Z.
+/// `points` are the front and the outline of a person who stands on y = 0 and faces +Z.
 pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
     let slice =
         |share: f32| points.iter().copied().filter(move |point| (point.y / height - share).abs() < 0.015);
@@ -41,9 +41,18 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
         Vec3::new(midline, found.y, found.z)
     };
 
+    // Clothes can hide a crotch but never raise it, so one that is seen high means long legs or heels.
+    let is_gap = |&share: &f32| {
+        !points
+            .iter()
+            .any(|point| (point.y / height - share).abs() < 0.005 && (point.x - midline).abs() < 0.009)
+    };
+    let crotch = (80..105).map(|step| step as f32 * 0.005).rfind(is_gap).unwrap_or(0.0);
+    let hip_height = HIP_HEIGHT.max(crotch + HIP_ABOVE_CROTCH);
+
     let mut body = TrackedBody::blank(Tracking::Inferred);
     let trunk = [
-        (Joint::SpineBase, HIP_HEIGHT, 0.06),
+        (Joint::SpineBase, hip_height, 0.06),
         (Joint::SpineMid, 0.68, 0.068),
         (Joint::SpineShoulder, 0.82, 0.045),
         (Joint::Head, 0.93, 0.052),
@@ -54,26 +63,44 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
         let outward = Vec3::x() * side.sign() * height;
         let out_by = |point: &Vec3| (point.x - midline) * side.sign() / height;
         body[Joint::Hip(side)] = body[Joint::SpineBase] + outward * HIP_OUT;
-        for (joint, share, radius) in
-            [(Joint::Knee(side), KNEE_HEIGHT, 0.033), (Joint::Ankle(side), ANKLE_HEIGHT + 0.03, 0.022)]
-        {
+        let front_at = |share: f32| {
+            quantile(
+                &mut slice(share)
+                    .filter(|point| out_by(point) > 0.0)
+                    .map(|point| point.z)
+                    .collect::<Vec<_>>(),
+                0.5,
+            )
+        };
+        // The ankle is about where the instep leaves the line of the shin.
+        let is_instep = |&share: &f32| {
+            front_at(share).zip(front_at(0.12)).is_some_and(|(here, shin)| here > shin + 0.006 * height)
+        };
+        let ankle_height = (11..19)
+            .map(|step| step as f32 * 0.005)
+            .rfind(is_instep)
+            .map_or(ANKLE_HEIGHT, |instep| (instep + ANKLE_HEIGHT) / 2.0);
+        for (joint, share, radius) in [
+            (Joint::Knee(side), (hip_height + ankle_height) / 2.0, 0.033),
+            (Joint::Ankle(side), ankle_height + 0.03, 0.022),
+        ] {
             let hanging = Vec3::new(body[Joint::Hip(side)].x, share * height, body[Joint::Hip(side)].z);
             body[joint] =
                 middle_of(slice(share).filter(|point| out_by(point) > 0.0).collect(), hanging.y, radius)
                     .unwrap_or(hanging);
         }
-        body[Joint::Ankle(side)].y = ANKLE_HEIGHT * height;
+        body[Joint::Ankle(side)].y = ankle_height * height;
         body[Joint::Foot(side)] = body[Joint::Ankle(side)] + Vec3::new(0.0, -0.035, 0.07) * height;
 
         let shoulder = Vec3::new(midline, SHOULDER_HEIGHT * height, body[Joint::SpineShoulder].z)
             + outward * SHOULDER_OUT;
         let is_arm = |point: &&Vec3| {
-            out_by(point) > BODY_HALF_WIDTH && (*point - shoulder).norm() < 1.12 * ARM_LENGTH * height
+            out_by(point) > BODY_HALF_WIDTH && (*point - shoulder).norm() < ARM_LENGTH.1 * height
         };
         let arm: Vec<Vec3> = points.iter().filter(is_arm).copied().collect();
         let reach = arm.iter().map(|point| (point - shoulder).norm()).fold(0.0, f32::max);
-        // Fingertips are too thin to be seen, and a fist hides them, so the arm's usual length counts too.
-        let length = ((reach + 0.01 + ARM_LENGTH * height) / 2.0).max(0.96 * ARM_LENGTH * height);
+        // A fist hides the fingers, so a short reach is not believed.
+        let length = reach.max(ARM_LENGTH.0 * height);
         let (mut last, mut heading) =
             ((shoulder, 0.0), unit_or(outward * 0.15 - Vec3::y() * height, -Vec3::y()));
         body[Joint::Shoulder(side)] = shoulder;

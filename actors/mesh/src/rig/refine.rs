@@ -51,7 +51,9 @@ pub fn refine_joints(body: &mut TrackedBody, field: &Field) {
                 body[end] = centred(field, body[end] - back_up, lower, reach)
                     .map_or(body[end], |centre| centre + back_up);
                 let trust = if body.state(root) == Tracking::Tracked { 0.5 } else { 1.0 };
-                body[root] = body[root].lerp(&between_front_and_back(field, body[root], 0.5), trust);
+                // The buttocks stand out behind the hip joints.
+                let share = if root == Joint::Hip(side) { 0.56 } else { 0.5 };
+                body[root] = body[root].lerp(&between_front_and_back(field, body[root], share), trust);
             }
         }
         even_out(body);

@@ -3,7 +3,7 @@
 
 use bodycast_geometry::shapes::smooth_max;
 use bodycast_geometry::{Field, Mannequin};
-use bodycast_model::math::{bounds, smoothstep};
+use bodycast_model::math::{bounds, smoothstep, unit_or};
 use bodycast_model::{Plane, RigidExt, Vec3};
 use bodycast_raster::fill_gaps;
 
@@ -22,7 +22,10 @@ const AGREEMENT: f32 = 0.003;
 const OUTLINE_WEIGHT: f32 = 0.1;
 /// How far a body may reach behind a point that was seen, in radii of the limb seen there.
 const THICKNESS_RADII: f32 = 2.1;
-const LEAST_THICKNESS: f32 = 0.06;
+const LEAST_THICKNESS: f32 = 0.05;
+
+/// Below this, whatever is hidden is the inside of a shoe.
+const SHOE_HEIGHT: f32 = 0.05;
 
 /// One view, as seen from the body's space.
 pub struct Witness<'a> {
@@ -46,8 +49,12 @@ impl<'a> Witness<'a> {
             );
             for ((point, normal), (seen, _)) in placed.surface().zip(&view.points) {
                 let place = view.camera.project(*seen) / COARSE;
+                let piece = mannequin.piece_at(point, normal);
+                // A ray near a limb's edge passes through less of it than one through its middle.
+                let toward_camera = placed.body_from_camera[0].rotation * -seen.normalize();
+                let chord = unit_or(piece.offset(point), toward_camera).dot(&toward_camera).max(0.5);
                 known[(place.x as usize, place.y as usize)] =
-                    Some((THICKNESS_RADII * mannequin.piece_at(point, normal).radius).max(LEAST_THICKNESS));
+                    Some((THICKNESS_RADII * piece.radius * chord).max(LEAST_THICKNESS));
             }
             Self { view, warp, thickness: fill_gaps(&known).unwrap_or_else(|| Plane::filled(1, 1, 1.0)) }
         };
@@ -80,7 +87,7 @@ pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3
         front.view.readings.nearest(place.x, place.y).map_or(3.0 * BAND, |reading| reading.outside)
     });
     field.update_near(
-        |point| 0.8 * (clear(point) - BAND - pixel),
+        |point, _| 0.8 * (clear(point) - BAND - pixel),
         |point, _| smooth_max(distance(witnesses, mannequin, point), -point.y, 0.004),
     );
     field.blur();
@@ -117,5 +124,5 @@ fn distance(witnesses: &[Witness<'_>], mannequin: &Mannequin, point: Vec3) -> f3
     // Hidden from every camera and far behind all they saw: between a raised leg and the other, say.
     let beyond_body =
         mannequin.pieces.iter().map(|piece| piece.distance(point)).fold(f32::MAX, f32::min) - 0.01;
-    carved.max(unexplained.min(beyond_body)).min(BAND)
+    carved.max(unexplained.min(beyond_body).min(point.y - SHOE_HEIGHT)).min(BAND)
 }

@@ -10,15 +10,23 @@ use rayon::prelude::*;
 
 /// Degrees of curl tried. A closer grip would fuse the fingers to the palm, so a fist is shown open.
 const CURLS: [f32; 3] = [4.0, 14.0, 26.0];
-const TWISTS: usize = 24;
+const TWISTS: usize = 16;
+/// Against the average hand for the person's height. Hands vary little more than this.
+const SIZES: [f32; 4] = [0.88, 0.94, 1.0, 1.06];
 /// Metres of misfit that a quarter turn from the natural twist must save.
 const TWIST_COST: f32 = 0.0012;
 const LARGEST_MISFIT: f32 = 0.025;
 /// The steepest that a wrist is taken to be bent, in radians.
 const WRIST_BEND: f32 = 0.7;
 
-/// Turns the hand and curls the fingers in `pose` to suit what was seen of them.
-pub fn fit_hand(skeleton: &Skeleton, pose: &mut Pose, side: Side, field: &Field, surface: &[(Vec3, Vec3)]) {
+/// Sizes the hand in `skeleton`, and turns it and curls its fingers in `pose`, to suit what was seen of them.
+pub fn fit_hand(
+    skeleton: &mut Skeleton,
+    pose: &mut Pose,
+    side: Side,
+    field: &Field,
+    surface: &[(Vec3, Vec3)],
+) {
     let world = skeleton.locate(pose);
     let (mannequin, forearm, wrist) =
         (Mannequin::new(&world), world[side.lower_arm()].rotation, world[side.hand()]);
@@ -38,18 +46,18 @@ pub fn fit_hand(skeleton: &Skeleton, pose: &mut Pose, side: Side, field: &Field,
         spread_fingers(&mut trial, side, curl);
         trial
     };
-    let misfit = |turn: Quat, curl: f32| {
+    let sized_misfit = |skeleton: &Skeleton, turn: Quat, curl: f32| {
         let world = skeleton.locate(&posed(turn, curl));
         let hand = Hand::new(&world, side);
         let unexplained =
             seen.iter().map(|&point| hand.distance(point).abs().min(LARGEST_MISFIT)).sum::<f32>()
                 / seen.len().max(1) as f32;
-        let knuckles = Finger::ALL.into_iter().flat_map(|finger| side.finger(finger));
         let protruding =
-            knuckles.map(|bone| (field.sample(world[bone].origin()) + 0.004).max(0.0)).sum::<f32>() / 15.0;
+            hand.outer_joints().map(|joint| (field.sample(joint) + 0.003).max(0.0)).sum::<f32>() / 15.0;
         let twist = bodycast_model::limits::angles(side.hand(), turn).x / std::f32::consts::FRAC_PI_2;
         unexplained + 0.5 * protruding + TWIST_COST * twist * twist
     };
+    let misfit = |turn: Quat, curl: f32| sized_misfit(skeleton, turn, curl);
     let along = Vec3::x() * side.sign();
     let toward = bodycast_model::math::mean(seen.iter().copied())
         .map_or(along, |middle| unit_or(forearm.inverse() * (middle - wrist.origin()), along));
@@ -61,7 +69,16 @@ pub fn fit_hand(skeleton: &Skeleton, pose: &mut Pose, side: Side, field: &Field,
         (misfit(turn, curl), turn, curl)
     });
     let (_, turn, curl) = starts.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are trials");
-    *pose = posed(turn, curl);
+    let sizes = SIZES.map(|size| {
+        let mut resized = skeleton.clone();
+        Bone::all()
+            .filter(|bone| bone.is_finger() && bone.is_under(side.hand()))
+            .for_each(|bone| resized.offsets[bone] *= size);
+        let (turn, _) = descend(turn, curl, &|turn, curl| sized_misfit(&resized, turn, curl));
+        (sized_misfit(&resized, turn, curl), resized, turn)
+    });
+    let (_, resized, turn) = sizes.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are sizes");
+    (*pose, *skeleton) = (posed(turn, curl), resized);
     // It is the forearm that twists, not the wrist.
     let twist = Quat::from_scaled_axis(Vec3::x() * 0.6 * bodycast_model::limits::angles(side.hand(), turn).x);
     pose.rotations[side.lower_arm()] *= twist;
@@ -110,8 +127,9 @@ impl Graft {
 
     pub fn apply(&self, field: &mut Field, mannequin: &Mannequin) {
         let gap = 2.0 * field.cell;
-        let near =
-            |point: Vec3| (point - self.wrist - self.onward * 0.45 * self.length).norm() - 0.85 * self.length;
+        let near = |point: Vec3, _| {
+            (point - self.wrist - self.onward * 0.45 * self.length).norm() - 0.85 * self.length
+        };
         field.update_near(near, |point, scanned| {
             let (past, hand) = ((point - self.wrist).dot(&self.onward), self.hand.distance(point));
             let others = [Member::Trunk, Member::Leg(Side::Left), Member::Leg(Side::Right)]

@@ -25,10 +25,8 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
             ((point - piece.start).dot(&(piece.end - piece.start)) / length, (point - piece.start).norm());
         along.max(away - 0.5 * length) - share * length
     };
-    field.update(|point, value| {
-        if value > half_gap + ROUNDING / 2.0 {
-            return value;
-        }
+    // Positive inside a gap.
+    let cut_at = |point: Vec3| {
         let trunk = mannequin.distance_to(Member::Trunk, point);
         let [left_leg, right_leg] = Side::BOTH.map(|side| mannequin.distance_to(Member::Leg(side), point));
         let gap =
@@ -44,12 +42,19 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
                 mannequin.distance_to(Member::Arm(side), point) - trunk.min(left_leg).min(right_leg);
             cut = cut.max(gap(between, past(side, Side::upper_arm, ARMPIT, point)));
         }
-        // Rounding must not reach surfaces that merely run alongside the gap.
-        if cut > -ROUNDING {
-            smooth_max(value, cut, ROUNDING * smoothstep(-ROUNDING, 0.0, cut) + 1e-5)
+        cut
+    };
+    let clearance = |point: Vec3, value: f32| {
+        if value > half_gap + ROUNDING / 2.0 {
+            f32::MIN_POSITIVE
         } else {
-            value
+            0.6 * (-ROUNDING - cut_at(point)).min(0.05)
         }
+    };
+    field.update_near(clearance, |point, value| {
+        // Rounding must not reach surfaces that merely run alongside the gap.
+        let cut = cut_at(point);
+        smooth_max(value, cut, ROUNDING * smoothstep(-ROUNDING, 0.0, cut) + 1e-5)
     });
 }
 

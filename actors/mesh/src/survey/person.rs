@@ -1,6 +1,6 @@
 //! Finds the one person in a frame, from the sensor's mask or from depth alone.
 
-use bodycast_model::math::{aim, median, quantile};
+use bodycast_model::math::{aim, mean, median, quantile};
 use bodycast_model::{Frame, Plane, Rigid, RigidExt, Vec3};
 
 use super::Floor;
@@ -79,7 +79,18 @@ impl Person {
         let seen: Vec<Vec3> =
             seen.filter(|point| (point.z - distance).abs() < DEPTH_REACH * distance.max(2.0) / 2.0).collect();
         let middle = Vec3::from_fn(|axis, _| median(seen.iter().map(|point| point[axis])).unwrap_or(0.0));
-        let up = floor.map_or(-Vec3::y(), |floor| floor.up);
+        // With no floor in view, the person is the plumb line.
+        let end = |share: f32| {
+            let level = quantile(&mut seen.iter().map(|point| point.y).collect::<Vec<_>>(), share)?;
+            mean(seen.iter().copied().filter(|point| (point.y < level) == (share < 0.5)))
+        };
+        let plumb = || {
+            end(0.35)
+                .zip(end(0.8))
+                .and_then(|(chest, shins)| (chest - shins).try_normalize(1e-6))
+                .filter(|up| -up.y > 0.8)
+        };
+        let up = floor.map(|floor| floor.up).or_else(plumb).unwrap_or(-Vec3::y());
         let turn = aim((up, -middle), (Vec3::y(), Vec3::z()));
         let mut heights: Vec<f32> = seen.iter().map(|point| up.dot(point)).collect();
         let (lowest, highest) = (quantile(&mut heights, 0.002)?, quantile(&mut heights, 0.998)?);

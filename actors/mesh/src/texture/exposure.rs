@@ -15,7 +15,7 @@ const DARKEST: f32 = 0.004;
 const LARGEST_GAIN: f32 = 2.5;
 
 /// Sets each photo's gain so that it agrees with the others where they show the same surface.
-pub fn match_to_front(photos: &mut [Photo<'_>], mesh: &Mesh) {
+pub fn match_exposures(photos: &mut [Photo<'_>], mesh: &Mesh) {
     let neighbours = mesh.neighbours();
     let spread = if photos.len() > 4 { 0 } else { SPREAD };
     let log_colors: Vec<Vec<Option<Vec3>>> = (photos.par_iter())
@@ -62,7 +62,10 @@ pub fn match_to_front(photos: &mut [Photo<'_>], mesh: &Mesh) {
             .map(|&(other, gap, count)| (gap + log_gains[other]) * count / total)
             .sum();
     }
+    // No one view's exposure is the right one, so the avatar gets their average.
+    let average = log_gains.iter().sum::<Vec3>() / photos.len() as f32;
     for (photo, log_gain) in photos.iter_mut().zip(log_gains) {
+        let log_gain = log_gain - average;
         photo.gain = log_gain.map(|log| log.exp().clamp(1.0 / LARGEST_GAIN, LARGEST_GAIN));
     }
 }

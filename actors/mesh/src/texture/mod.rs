@@ -4,7 +4,7 @@ mod exposure;
 mod photo;
 
 use bodycast_geometry::{Atlas, Mesh, Texel, diffuse};
-use bodycast_model::math::{median, smoothstep};
+use bodycast_model::math::{quantile, smoothstep};
 use bodycast_model::{Influence, Material, Surface, Texture, Vec3};
 use bodycast_raster::to_image;
 use rayon::prelude::*;
@@ -18,6 +18,9 @@ const COARSEST_TEXEL: f32 = 0.004;
 const TEXTURE_BYTES: usize = 150_000;
 /// How firmly a well-seen vertex keeps its colour while colours spread to unseen ones, in 1/m².
 const HOLD: f32 = 1e5;
+/// No camera sees a sole, and few that are walked on are paler than this.
+const SOLE_LIGHTNESS: f32 = 0.45;
+const SQUASH: f32 = 0.3;
 /// How many times the front's say is multiplied on the head, so that the face is one sharp photograph.
 const FACE_PREFERENCE: f32 = 20.0;
 
@@ -30,7 +33,7 @@ pub fn paint(
     let normals = smooth_normals(mesh);
     let mut photos: Vec<Photo<'_>> =
         witnesses.par_iter().map(|witness| Photo::new(witness, mesh, &normals)).collect();
-    exposure::match_to_front(&mut photos, mesh);
+    exposure::match_exposures(&mut photos, mesh);
 
     let is_head = |vertex: usize| f32::from(influences[vertex].bones[0] == bodycast_model::Bone::HEAD);
     let photographed = |texel: &Texel| {
@@ -52,16 +55,20 @@ pub fn paint(
     let on_hand = |vertex: usize| grafted[vertex][0] + grafted[vertex][1];
     let skin = skin_color(&at_vertices, on_hand, is_head);
     // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
-    let hand_color = |vertex: usize| skin * (0.9 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
+    let hand_color = |vertex: usize| skin * (0.98 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
 
     let seeds = at_vertices.iter().enumerate().map(|(vertex, &(color, trust))| {
         (
             HOLD * (trust * trust).max(on_hand(vertex)),
-            <[f32; 3]>::from(color.lerp(&hand_color(vertex), on_hand(vertex).ceil())),
+            <[f32; 3]>::from(color.lerp(&hand_color(vertex), on_hand(vertex).ceil()).map(f32::cbrt)),
         )
     });
     let (hold, colors): (Vec<f32>, Vec<[f32; 3]>) = seeds.unzip();
-    let spread = diffuse(mesh, &hold).apply(&colors);
+    // A hem or a hairline runs on round the unseen side, so colours spread most freely from front to back.
+    let squashed =
+        mesh.positions.iter().map(|point| point.component_mul(&Vec3::new(1.0, 1.0, SQUASH))).collect();
+    let spread =
+        diffuse(&Mesh { positions: squashed, triangles: mesh.triangles.clone() }, &hold).apply(&colors);
 
     let front = witnesses[0].view;
     let atlas = Atlas::new(
@@ -71,7 +78,13 @@ pub fn paint(
     );
     let painted = atlas.paint(|texel| {
         let (color, trust) = photographed(texel);
-        texel.mix(|vertex| Vec3::from(spread[vertex])).lerp(&color, trust * (1.0 - texel.mix(on_hand)))
+        // Mixed as lightness: in linear light, pale skin would swamp dark hair.
+        let lightness = texel
+            .mix(|vertex| Vec3::from(spread[vertex]))
+            .lerp(&color.map(f32::cbrt), trust * (1.0 - texel.mix(on_hand)));
+        let sole = smoothstep(-0.7, -0.95, texel.mix(|vertex| normals[vertex].y))
+            * smoothstep(0.02, 0.01, texel.mix(|vertex| mesh.positions[vertex].y));
+        lightness.lerp(&lightness.inf(&Vec3::repeat(SOLE_LIGHTNESS)), 0.8 * sole).map(|value| value.powi(3))
     });
     atlas.into_surface(
         mesh,
@@ -80,7 +93,7 @@ pub fn paint(
     )
 }
 
-/// The median of what was seen of the hands, so gloves stay gloves; failing that, of the head.
+/// The usual unshadowed colour of the hands, so gloves stay gloves; failing that, of the head.
 fn skin_color(
     at_vertices: &[(Vec3, f32)],
     on_hand: impl Fn(usize) -> f32,
@@ -93,7 +106,9 @@ fn skin_color(
             .filter(|(vertex, (_, trust))| part(*vertex) * trust > 0.6)
             .map(|(_, (color, _))| *color)
             .collect();
-        let channel = |channel: usize| median(seen.iter().map(|color| color[channel])).unwrap_or(0.0);
+        let channel = |channel: usize| {
+            quantile(&mut seen.iter().map(|color| color[channel]).collect::<Vec<_>>(), 0.6).unwrap_or(0.0)
+        };
         (seen.len() >= 8).then(|| Vec3::from_fn(|index, _| channel(index)))
     };
     median_of(&on_hand).or_else(|| median_of(&on_head)).unwrap_or(Vec3::repeat(0.3))

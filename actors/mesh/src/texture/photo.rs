@@ -14,7 +14,7 @@ const MAP_PIXEL: f32 = 0.0025;
 const EDGE_STEP: f32 = 0.03;
 /// Colours fade in between these distances from an edge, in depth pixels plus metres: the surface is
 /// only known that well, and beyond it lies the background.
-const EDGE_MARGIN: (f32, f32) = (0.55, 0.002);
+const EDGE_MARGIN: (f32, f32) = (0.3, 0.004);
 
 pub struct Photo<'a> {
     image: &'a Plane<[u8; 3]>,
@@ -33,12 +33,25 @@ impl<'a> Photo<'a> {
     pub fn new(witness: &Witness<'a>, mesh: &Mesh, normals: &[Vec3]) -> Self {
         let (view, lens) = (witness.view, witness.view.color_camera);
         let seen = |point: Vec3| lens.color_from_depth.apply(witness.warp.to_camera(point));
-        let vertices: Vec<(Vec3, f32)> = (mesh.positions.iter().zip(normals))
+        let mut vertices: Vec<(Vec3, f32)> = (mesh.positions.iter().zip(normals))
             .map(|(&point, normal)| {
                 let (here, lifted) = (seen(point), seen(point + normal * 0.005));
                 (lens.camera.project(here).push(here.z), -unit_or(lifted - here, here).dot(&here.normalize()))
             })
             .collect();
+
+        // The real hand, or hair that was smoothed away, may hide what the finished surface leaves in view.
+        let is_hidden = |&point: &Vec3| {
+            let seen = witness.warp.to_camera(point);
+            let reading = view.reading_at(seen);
+            reading.measured > 0.5 && (seen.z - reading.depth) * reading.facing.max(0.5) > EDGE_STEP
+        };
+        let hidden: Vec<bool> = mesh.positions.iter().map(is_hidden).collect();
+        for triangle in
+            mesh.triangles.iter().filter(|triangle| triangle.iter().any(|&vertex| hidden[vertex as usize]))
+        {
+            triangle.iter().for_each(|&vertex| vertices[vertex as usize].1 = 0.0);
+        }
 
         let scale = view.distance / lens.camera.fx / MAP_PIXEL;
         let (low, high) = bodycast_model::math::bounds(vertices.iter().map(|(place, _)| *place));

@@ -112,7 +112,7 @@ impl View {
         Ok(Self {
             name: frame.name,
             number,
-            rim: if facing.is_some() { rim::trace(&camera, &readings, pixel) } else { Vec::new() },
+            rim: if facing.is_some() { rim::trace(&camera, &readings, &trusted, pixel) } else { Vec::new() },
             camera,
             readings,
             normals,

@@ -11,7 +11,7 @@ use crate::pixels::around;
 
 const SPACING: f32 = 0.01;
 /// How far inward from the outline, and to each side, the surface is fitted.
-const INWARD: f32 = 0.04;
+const INWARD: f32 = 0.032;
 const SIDEWAYS: f32 = 0.01;
 const RADII: [f32; 12] = [0.012, 0.018, 0.024, 0.031, 0.038, 0.046, 0.055, 0.066, 0.08, 0.097, 0.12, 0.15];
 
@@ -26,7 +26,17 @@ pub struct RimPoint {
     pub doubt: f32,
 }
 
-pub fn trace(camera: &Camera, readings: &Plane<Reading>, pixel: f32) -> Vec<RimPoint> {
+/// Fits the `raw` depths: smoothing deepens a curved edge, and the fit would double that.
+pub fn trace(
+    camera: &Camera,
+    readings: &Plane<Reading>,
+    raw: &Plane<Option<f32>>,
+    pixel: f32,
+) -> Vec<RimPoint> {
+    let readings = &Plane::from_fn(raw.width, raw.height, |x, y| Reading {
+        depth: raw[(x, y)].unwrap_or(readings[(x, y)].depth),
+        ..readings[(x, y)]
+    });
     let outside = readings.map(|reading| reading.outside);
     let cell = ((SPACING / pixel).round() as usize).max(1);
     let mut taken = Plane::filled(outside.width / cell + 1, outside.height / cell + 1, false);
@@ -36,7 +46,14 @@ pub fn trace(camera: &Camera, readings: &Plane<Reading>, pixel: f32) -> Vec<RimP
         .filter_map(|((x, y), distance)| {
             let place = Vec2::new(x as f32, y as f32);
             let outward = slope_at(&outside, place, (0.006 / pixel).max(1.0)).try_normalize(0.2 * pixel)?;
-            let samples: Vec<(f32, f32)> = around(readings, (x, y), (INWARD / pixel) as isize)
+            let edge = place - outward * distance / pixel;
+            let ray = camera.unproject(edge.x, edge.y, 1.0);
+            let normal = (camera.unproject(edge.x - outward.y, edge.y + outward.x, 1.0) - ray)
+                .cross(&ray)
+                .try_normalize(1e-9)?;
+            // Away from the picture's middle, rays are slanted: depth is not distance along them.
+            let (ray, shrink) = (ray.normalize(), normal.xy().dot(&outward));
+            let samples: Vec<(f32, f32)> = around(readings, (x, y), (INWARD / pixel).round() as isize)
                 .filter(|(offset, reading)| {
                     // Past the middle of a thin limb, the nearest outline is the other one.
                     let is_this_side = -offset.dot(&outward) * pixel + reading.outside < 0.004;
@@ -45,36 +62,38 @@ pub fn trace(camera: &Camera, readings: &Plane<Reading>, pixel: f32) -> Vec<RimP
                         && is_this_side
                         && (offset.perp(&outward) * pixel).abs() < SIDEWAYS
                 })
-                .map(|(_, reading)| (-reading.outside, reading.depth))
+                .map(|(offset, reading)| {
+                    (
+                        -reading.outside * shrink,
+                        camera.unproject(place.x + offset.x, place.y + offset.y, reading.depth).dot(&ray),
+                    )
+                })
                 .collect();
-            let (radius, depth, doubt) = fit_circle(&samples).unwrap_or((0.04, readings[(x, y)].depth, 1.0));
-            let edge = place - outward * distance / pixel;
-            let position = camera.unproject(edge.x, edge.y, depth);
-            let along = camera.unproject(edge.x - outward.y, edge.y + outward.x, depth) - position;
-            Some(RimPoint { position, normal: along.cross(&position).try_normalize(1e-9)?, radius, doubt })
+            let (radius, range, doubt) =
+                fit_circle(&samples).unwrap_or((0.04, readings[(x, y)].depth / ray.z, 1.0));
+            Some(RimPoint { position: ray * range, normal, radius, doubt })
         })
         .collect()
 }
 
-/// From depths at distances inward: the radius, the depth of the centre, and the doubt in that.
+/// From ranges at distances inward: the radius, the range of the centre, and the doubt in that.
 fn fit_circle(samples: &[(f32, f32)]) -> Option<(f32, f32, f32)> {
     let count = Some(samples.len() as f32).filter(|&count| count >= 5.0)?;
+    let rise = |radius: f32, inward: f32| (inward.min(radius) * (2.0 * radius - inward.min(radius))).sqrt();
+    let centre_and_misfit = |radius: f32, weight: &dyn Fn(f32) -> f32| {
+        let centres =
+            || samples.iter().map(|&(inward, range)| (weight(inward), range + rise(radius, inward)));
+        let total: f32 = centres().map(|(weight, _)| weight).sum();
+        let centre = centres().map(|(weight, centre)| weight * centre).sum::<f32>() / total;
+        (centre, (centres().map(|(weight, own)| weight * (own - centre).powi(2)).sum::<f32>() / total).sqrt())
+    };
+    // An error in the outline moves the steep samples most, so they count least toward the radius.
     let fits = RADII.map(|radius| {
-        let rise = |inward: f32| (inward.min(radius) * (2.0 * radius - inward.min(radius))).sqrt();
-        // A step in the outline moves the steep samples most, so they count least.
-        let weight = |inward: f32| (rise(inward) / radius).powi(2).min(0.4);
-        let total: f32 = samples.iter().map(|&(inward, _)| weight(inward)).sum();
-        let centre =
-            samples.iter().map(|&(inward, depth)| weight(inward) * (depth + rise(inward))).sum::<f32>()
-                / total;
-        let misfit = samples
-            .iter()
-            .map(|&(inward, depth)| weight(inward) * (depth + rise(inward) - centre).powi(2))
-            .sum::<f32>()
-            / total;
-        (misfit.sqrt(), radius, centre)
+        (centre_and_misfit(radius, &|inward| (rise(radius, inward) / radius).powi(2).min(0.4)).1, radius)
     });
-    let (misfit, radius, centre) = fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (misfit, radius) = fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    // No body is quite round, so the samples near the outline have the last word on its range.
+    let (centre, _) = centre_and_misfit(radius, &|inward| (-inward / 0.01).exp() * inward.min(0.005));
     let unseen = samples.iter().map(|&(inward, _)| inward).fold(f32::MAX, f32::min);
     Some((radius, centre, 0.002 + 2.0 * misfit + 0.08 * radius + unseen + 0.01 / count.sqrt()))
 }

@@ -39,8 +39,8 @@ pub fn outline_distances(
             Some(true) => 1.0,
             _ if beside().any(|next| scene.continues(depth, next, 1.0)) => 0.85,
             Some(false) => 0.0,
-            // At an edge, a lost or flying pixel straddles it.
-            None => 0.6 * f32::from(beside().next().is_some()),
+            // At an edge, a lost pixel is steep skin, and a flying one is at least partly skin.
+            None => f32::from(beside().next().is_some()),
         }
     });
     if mask.is_none() {

@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use bodycast_model::ContentHash;
 use wtransport::endpoint::endpoint_side::Client;
@@ -13,7 +14,9 @@ use super::http::Http;
 use crate::RoomUrl;
 use crate::peer::transport_config;
 
-const DIAL_LIMIT: std::time::Duration = std::time::Duration::from_secs(5);
+const DIAL_LIMIT: Duration = Duration::from_secs(5);
+/// A script may start the server and its clients together.
+const STARTUP_GRACE: Duration = Duration::from_secs(1);
 
 pub struct Dialled {
     pub endpoint: Endpoint<Client>,
@@ -22,7 +25,15 @@ pub struct Dialled {
 }
 
 pub async fn dial(room: &RoomUrl, http: &Http) -> Result<Dialled, Problem> {
-    let (details, answered_by) = http.details().await?;
+    let began = Instant::now();
+    let (details, answered_by) = loop {
+        match http.details().await {
+            Err(Problem::NoServer(_)) if began.elapsed() < STARTUP_GRACE => {
+                tokio::time::sleep(STARTUP_GRACE / 10).await
+            }
+            answer => break answer?,
+        }
+    };
     let node =
         details.nodes.first().ok_or_else(|| Problem::Garbage("the room's details list no node".into()))?;
     let no_quic = |cause: &dyn std::fmt::Display| Problem::NoQuic(cause.to_string());

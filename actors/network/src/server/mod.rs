@@ -72,7 +72,7 @@ impl Server {
         self.address
     }
 
-    /// Tells every client, and waits a moment for that to be sent.
+    /// Tells every client, and waits a moment for that to be sent. Stop the [`Gateway`] first.
     pub async fn close(&self) {
         self.endpoint.close(VarInt::from_u32(0), b"the server is shutting down");
         drop(tokio::time::timeout(Duration::from_secs(1), self.endpoint.wait_idle()).await);

@@ -52,6 +52,9 @@ impl Ticket {
     /// `None` if the room is full.
     pub fn take(server: &Arc<Server>, room_name: &str, peer: &Peer, name: &str, sends: bool) -> Option<Self> {
         let mut rooms = server.rooms.lock();
+        if rooms.get(room_name).is_some_and(|room| room.relay.has_failed()) {
+            rooms.remove(room_name);
+        }
         let room = rooms.entry(room_name.to_owned()).or_insert_with(|| Room::open(server, room_name)).clone();
         let mut id = None;
         room.seats.send_modify(|seats| id = seats.admit(peer.clone(), name, sends));
@@ -64,7 +67,9 @@ impl Drop for Ticket {
     fn drop(&mut self) {
         let mut rooms = self.server.rooms.lock();
         self.room.seats.send_modify(|seats| seats.remove(self.id));
-        if self.room.seats.borrow().len() == 0 {
+        let is_current =
+            rooms.get(&self.room_name).is_some_and(|room| room.seats.same_channel(&self.room.seats));
+        if is_current && self.room.seats.borrow().len() == 0 {
             rooms.remove(&self.room_name);
             self.room.relay.stop();
         }
