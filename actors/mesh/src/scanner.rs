@@ -2,8 +2,10 @@
 
 use bodycast_model::{Facing, Frame, FrameRequest, Recording};
 
+use rayon::prelude::*;
+
 use crate::assemble::assemble;
-use crate::survey::{Choice, Glance, choose, find_person};
+use crate::survey::{Choice, Glance, Person, choose, find_person};
 use crate::view::View;
 use crate::{Flaw, Scan, ScanError};
 
@@ -17,7 +19,7 @@ pub struct Picks {
 enum Phase {
     /// What each frame so far shows.
     Surveying(Vec<Result<Glance, ScanError>>),
-    Gathering(Choice, Vec<View>),
+    Gathering(Choice, Vec<Result<(Frame, Person), ScanError>>),
     Refused(ScanError),
 }
 
@@ -42,8 +44,8 @@ impl Scanner {
     pub fn poll_request(&self) -> Option<FrameRequest> {
         match &self.phase {
             Phase::Surveying(glances) => Some(FrameRequest { index: glances.len(), with_color: false }),
-            Phase::Gathering(choice, views) => {
-                choice.frames.get(views.len()).map(|&(index, _)| FrameRequest { index, with_color: true })
+            Phase::Gathering(choice, gathered) => {
+                choice.frames.get(gathered.len()).map(|&(index, _)| FrameRequest { index, with_color: true })
             }
             Phase::Refused(_) => None,
         }
@@ -61,17 +63,7 @@ impl Scanner {
                         choice.map_or_else(Phase::Refused, |choice| Phase::Gathering(choice, Vec::new()));
                 }
             }
-            (Phase::Gathering(choice, views), person) => {
-                let (number, yaw) = choice.frames[views.len()];
-                let facing = [Facing::Front, Facing::Back].get(views.len()).copied();
-                match person.and_then(|person| {
-                    View::new(frame, &person, number, yaw, facing).map_err(|flaw| flaw.of(&name))
-                }) {
-                    Ok(view) => views.push(view),
-                    Err(_) if facing.is_none() => drop(choice.frames.remove(views.len())),
-                    Err(error) => self.phase = Phase::Refused(error),
-                }
-            }
+            (Phase::Gathering(_, gathered), person) => gathered.push(person.map(|person| (frame, person))),
             (Phase::Refused(_), _) => {}
         }
     }
@@ -88,9 +80,27 @@ impl Scanner {
     /// Builds the avatar, which takes seconds. `begin` hears the name of each step as it starts.
     pub fn finish(self, begin: &mut dyn FnMut(&'static str)) -> Result<Scan, ScanError> {
         match self.phase {
-            Phase::Gathering(choice, views) if views.len() >= 2 => assemble(views, choice.advice, begin),
+            Phase::Gathering(choice, gathered) if gathered.len() >= 2 => {
+                begin("cleaning views");
+                assemble(clean(&choice, gathered)?, choice.advice, begin)
+            }
             Phase::Refused(error) => Err(error),
             _ => Err(Flaw::NoBack.of(&self.recording.name)),
         }
     }
+}
+
+/// Only the front and the back must be good: any other view that is not is left out.
+fn clean(choice: &Choice, gathered: Vec<Result<(Frame, Person), ScanError>>) -> Result<Vec<View>, ScanError> {
+    let views = gathered.into_par_iter().zip(&choice.frames).enumerate().filter_map(
+        |(slot, (found, &(number, yaw)))| {
+            let facing = [Facing::Front, Facing::Back].get(slot).copied();
+            let view = found.and_then(|(frame, person)| {
+                let name = frame.name.clone();
+                View::new(frame, &person, number, yaw, facing).map_err(|flaw| flaw.of(&name))
+            });
+            (facing.is_some() || view.is_ok()).then_some(view)
+        },
+    );
+    views.collect::<Vec<_>>().into_iter().collect()
 }

@@ -47,16 +47,43 @@ impl Field {
         field
     }
 
+    /// The same solid on a grid twice as fine. Only samples within `band` of the surface are asked of
+    /// `distance`; the rest copy a coarse neighbour.
+    pub fn refined(&self, band: f32, distance: impl Fn(Vec3) -> f32 + Sync) -> Self {
+        let (size, cell, [_, coarse_row, coarse_layer]) =
+            (self.size.map(|cells| 2 * cells), self.cell / 2.0, self.strides());
+        let (origin, mut values) = (self.origin.add_scalar(-cell / 2.0), vec![0.0; size.iter().product()]);
+        values.par_chunks_mut(size[0]).enumerate().for_each(|(row, values)| {
+            let (y, z) = (row % size[1], row / size[1]);
+            let coarse = &self.values[y / 2 * coarse_row + z / 2 * coarse_layer..];
+            for (x, value) in values.iter_mut().enumerate() {
+                let fine = || distance(origin + Vec3::new(x as f32, y as f32, z as f32) * cell);
+                *value = if coarse[x / 2].abs() < band { fine() } else { coarse[x / 2] };
+            }
+        });
+        Self { origin, cell, size, values }
+    }
+
+    pub fn bounds(&self) -> (Vec3, Vec3) {
+        (self.origin, self.origin + Vec3::from(self.size.map(|cells| (cells - 1) as f32)) * self.cell)
+    }
+
     /// Replaces each sample with what `change` makes of its place and value.
     pub fn update(&mut self, change: impl Fn(Vec3, f32) -> f32 + Sync) {
-        self.update_near(|_, _| -1.0, change);
+        let (origin, cell, [width, height, _]) = (self.origin, self.cell, self.size);
+        self.values.par_chunks_mut(width).enumerate().for_each(|(row, values)| {
+            let start = origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell;
+            for (value, x) in values.iter_mut().zip(0_i32..) {
+                *value = change(start + Vec3::x() * (x as f32 * cell), *value);
+            }
+        });
     }
 
     /// Like [`Self::update`], inside a solid only. `clearance` never overstates the distance to that
     /// solid, so that many samples can be skipped at once.
     pub fn update_near(
         &mut self,
-        clearance: impl Fn(Vec3, f32) -> f32 + Sync,
+        clearance: impl Fn(Vec3) -> f32 + Sync,
         change: impl Fn(Vec3, f32) -> f32 + Sync,
     ) {
         let (origin, cell, [width, height, _]) = (self.origin, self.cell, self.size);
@@ -64,12 +91,12 @@ impl Field {
             let (start, mut x) =
                 (origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell, 0);
             while x < width {
-                let point = start + Vec3::x() * (x as f32 * cell);
-                let clear = clearance(point, values[x]);
+                let point = start + Vec3::x() * (x as i32 as f32 * cell);
+                let clear = clearance(point);
                 if clear <= 0.0 {
                     values[x] = change(point, values[x]);
                 }
-                x += 1 + ((clear / cell) as usize).min(width);
+                x += 1 + ((clear / cell) as i32).max(0) as usize;
             }
         });
     }
@@ -77,17 +104,34 @@ impl Field {
     /// Trilinear interpolation. Beyond the grid its edge repeats.
     #[inline]
     pub fn sample(&self, point: Vec3) -> f32 {
+        let (corners, [u, v, w]) = self.cell_at(point);
+        let mix = |a: f32, b: f32, share: f32| a + (b - a) * share;
+        let sheet = |first: usize| {
+            mix(mix(corners[first], corners[first + 1], u), mix(corners[first + 2], corners[first + 3], u), v)
+        };
+        mix(sheet(0), sheet(4), w)
+    }
+
+    /// The largest of the eight samples round a point.
+    #[inline]
+    pub fn largest_around(&self, point: Vec3) -> f32 {
+        self.cell_at(point).0.into_iter().fold(f32::MIN, f32::max)
+    }
+
+    /// Those samples, x fastest, and how far across the cell the point is.
+    #[inline]
+    fn cell_at(&self, point: Vec3) -> ([f32; 8], [f32; 3]) {
         let place = (point - self.origin) / self.cell;
         let split = |axis: usize| {
-            let along = place[axis].clamp(0.0, self.size[axis] as f32 - 1.001);
-            (along as usize, along.fract())
+            let along = place[axis].clamp(0.0, self.size[axis] as i32 as f32 - 1.001);
+            (along as i32 as usize, along - along as i32 as f32)
         };
         let ((x, u), (y, v), (z, w), [_, row, layer]) = (split(0), split(1), split(2), self.strides());
-        let mix = |a: f32, b: f32, share: f32| a + (b - a) * share;
-        let line = |first: usize| mix(self.values[first], self.values[first + 1], u);
-        let sheet = |first: usize| mix(line(first), line(first + row), v);
-        let first = x + y * row + z * layer;
-        mix(sheet(first), sheet(first + layer), w)
+        let values = &self.values[x + y * row + z * layer..];
+        (
+            [0, 1, row, row + 1, layer, layer + 1, layer + row, layer + row + 1].map(|corner| values[corner]),
+            [u, v, w],
+        )
     }
 
     /// A binomial blur, whose standard deviation is 0.7 cells.

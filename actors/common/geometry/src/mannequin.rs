@@ -41,7 +41,11 @@ impl Piece {
     #[inline]
     pub fn offset(&self, point: Vec3) -> Vec3 {
         let offset = point - nearest_on_segment(point, self.start, self.end);
-        offset - nearest_on_segment(offset, -self.spread, self.spread)
+        if self.spread == Vec3::zeros() {
+            offset
+        } else {
+            offset - nearest_on_segment(offset, -self.spread, self.spread)
+        }
     }
 
     #[inline]

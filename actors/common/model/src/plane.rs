@@ -60,10 +60,12 @@ impl<T: Copy> Plane<T> {
     /// The four pixels round a point, with their bilinear weights. Edge pixels repeat outward.
     #[inline]
     pub fn corners(&self, x: f32, y: f32) -> [(T, f32); 4] {
-        let (x, y) = (x.clamp(0.0, (self.width - 1) as f32), y.clamp(0.0, (self.height - 1) as f32));
-        let (left, top) = (x as usize, y as usize);
+        let (x, y) =
+            (x.clamp(0.0, (self.width as i32 - 1) as f32), y.clamp(0.0, (self.height as i32 - 1) as f32));
+        // By way of i32, which takes one instruction where usize takes a dozen.
+        let (left, top) = (x as i32 as usize, y as i32 as usize);
         let (right, bottom) = ((left + 1).min(self.width - 1), (top + 1).min(self.height - 1));
-        let (u, v) = (x - left as f32, y - top as f32);
+        let (u, v) = (x - left as i32 as f32, y - top as i32 as f32);
         [
             (self[(left, top)], (1.0 - u) * (1.0 - v)),
             (self[(right, top)], u * (1.0 - v)),

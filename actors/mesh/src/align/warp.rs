@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::segments::{Placed, SEGMENT_COUNT, segment_of};
 
-const CELL: f32 = 0.025;
+const CELL: f32 = 0.03;
 /// The distance over which one segment gives way to the next.
 const BLEND: f32 = 0.012;
 
@@ -30,9 +30,9 @@ impl Warp {
         };
         let of_bone: Vec<usize> = Bone::body().map(segment_of).collect();
         let shares_at = |index: usize| {
-            let mut distances = [f32::MAX; SEGMENT_COUNT];
+            let (point, mut distances) = (node(index), [f32::MAX; SEGMENT_COUNT]);
             for (piece, &segment) in mannequin.pieces.iter().zip(&of_bone) {
-                distances[segment] = distances[segment].min(piece.distance(node(index)));
+                distances[segment] = distances[segment].min(piece.distance(point));
             }
             let nearest = distances.iter().copied().fold(f32::MAX, f32::min);
             let weights =
@@ -68,12 +68,12 @@ impl Warp {
         }
         let place = (point - self.origin) / CELL;
         // Beyond the grid, its outermost cells are extended.
-        let cell = [0, 1, 2].map(|axis| (place[axis] as usize).min(self.size[axis] - 2));
+        let cell = [0, 1, 2].map(|axis| (place[axis] as i32).clamp(0, self.size[axis] as i32 - 2));
         let share = place - Vec3::from(cell.map(|index| index as f32));
         let (row, layer) = (self.size[0], self.size[0] * self.size[1]);
         let line = |first: usize| self.nodes[first].lerp(&self.nodes[first + 1], share.x);
         let sheet = |first: usize| line(first).lerp(&line(first + row), share.y);
-        let first = cell[0] + cell[1] * row + cell[2] * layer;
+        let first = cell[0] as usize + cell[1] as usize * row + cell[2] as usize * layer;
         sheet(first).lerp(&sheet(first + layer), share.z)
     }
 }

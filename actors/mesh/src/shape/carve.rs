@@ -80,16 +80,16 @@ pub fn room_for(views: &[Placed]) -> (Vec3, Vec3) {
 }
 
 pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3)) -> Field {
-    let mut field = Field::filled(room, CELL.max(((room.1 - room.0).product() / MOST_CELLS).cbrt()), BAND);
+    let mut coarse =
+        Field::filled(room, 2.0 * CELL.max(((room.1 - room.0).product() / MOST_CELLS).cbrt()), BAND);
     let front = &witnesses[0];
     let (pixel, clear) = (front.view.distance / front.view.camera.fx, |point: Vec3| {
         let place = front.view.camera.project(front.warp.to_camera(point));
         front.view.readings.nearest(place.x, place.y).map_or(3.0 * BAND, |reading| reading.outside)
     });
-    field.update_near(
-        |point, _| 0.8 * (clear(point) - BAND - pixel),
-        |point, _| smooth_max(distance(witnesses, mannequin, point), -point.y, 0.004),
-    );
+    let standing = |point: Vec3| smooth_max(distance(witnesses, mannequin, point), -point.y, 0.004);
+    coarse.update_near(|point| 0.8 * (clear(point) - BAND - pixel), |point, _| standing(point));
+    let mut field = coarse.refined(0.7 * BAND, standing);
     field.blur();
     field
 }

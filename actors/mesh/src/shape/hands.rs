@@ -127,11 +127,13 @@ impl Graft {
 
     pub fn apply(&self, field: &mut Field, mannequin: &Mannequin) {
         let gap = 2.0 * field.cell;
-        let near = |point: Vec3, _| {
-            (point - self.wrist - self.onward * 0.45 * self.length).norm() - 0.85 * self.length
-        };
+        let near =
+            |point: Vec3| (point - self.wrist - self.onward * 0.45 * self.length).norm() - 0.85 * self.length;
         field.update_near(near, |point, scanned| {
             let (past, hand) = ((point - self.wrist).dot(&self.onward), self.hand.distance(point));
+            if scanned > 0.015 {
+                return scanned.min(hand);
+            }
             let others = [Member::Trunk, Member::Leg(Side::Left), Member::Leg(Side::Right)]
                 .map(|member| mannequin.distance_to(member, point));
             if mannequin.distance_to(Member::Arm(self.side), point)

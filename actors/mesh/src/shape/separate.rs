@@ -8,6 +8,7 @@ use bodycast_model::{Side, Vec3};
 /// Half the gap, in cells: it must always hold a sample.
 const HALF_GAP: f32 = 1.0;
 const ROUNDING: f32 = 0.012;
+const ROUGH_CELL: f32 = 0.012;
 /// Where the armpit and the crotch are, as shares of the upper arm and the thigh.
 const ARMPIT: f32 = 0.42;
 const CROTCH: f32 = 0.24;
@@ -44,14 +45,14 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
         }
         cut
     };
-    let clearance = |point: Vec3, value: f32| {
-        if value > half_gap + ROUNDING / 2.0 {
-            f32::MIN_POSITIVE
-        } else {
-            0.6 * (-ROUNDING - cut_at(point)).min(0.05)
+    // Gaps are found roughly first, since nearly all of the body is far from one.
+    let mut rough = Field::filled(field.bounds(), ROUGH_CELL, -1.0);
+    rough.update(|point, far| if field.sample(point) < 0.019 { cut_at(point) } else { far });
+    let is_near = |point: Vec3| rough.largest_around(point) > -ROUNDING - ROUGH_CELL;
+    field.update(|point, value| {
+        if value > half_gap + ROUNDING / 2.0 || !is_near(point) {
+            return value;
         }
-    };
-    field.update_near(clearance, |point, value| {
         // Rounding must not reach surfaces that merely run alongside the gap.
         let cut = cut_at(point);
         smooth_max(value, cut, ROUNDING * smoothstep(-ROUNDING, 0.0, cut) + 1e-5)

@@ -128,7 +128,7 @@ impl View {
     }
 
     /// What the ray through a point meets. It never blends across the edge of a nearer part.
-    #[inline]
+    #[inline(always)]
     pub fn reading_at(&self, point: Vec3) -> Reading {
         let place = self.camera.project(point);
         let corners = self.readings.corners(place.x, place.y);

@@ -176,7 +176,9 @@ fn triangles_of(indices: &[u32], mode: u32) -> Vec<[u32; 3]> {
     let runs = indices.windows(3);
     match mode {
         TRIANGLES => indices.as_chunks().0.to_vec(),
-        TRIANGLE_STRIP => runs.enumerate().map(|(index, run)| [run[0], run[1 + index % 2], run[2 - index % 2]]).collect(),
+        TRIANGLE_STRIP => {
+            runs.enumerate().map(|(index, run)| [run[0], run[1 + index % 2], run[2 - index % 2]]).collect()
+        }
         TRIANGLE_FAN => runs.map(|run| [run[1], run[2], indices[0]]).collect(),
         _ => Vec::new(),
     }
