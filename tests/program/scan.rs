@@ -37,7 +37,6 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
             / gaps.iter().map(|(point, _)| point.xz().norm_squared()).sum::<f32>();
         moved = Rigid::new(mean(gaps.iter().map(|(_, gap)| *gap)).unwrap(), Vec3::y() * turn) * moved;
     }
-    eprintln!("DBG {:?} {:?} {:?}", moved, bounds(truth.iter().copied()), bounds(points.iter().copied()));
     let limbs: Vec<Bone> =
         Side::BOTH.into_iter().flat_map(|side| [&side.arm()[1..], &side.leg()[..3]].concat()).collect();
     let joints =

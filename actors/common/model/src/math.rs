@@ -76,10 +76,10 @@ pub fn aim(from: (Vec3, Vec3), to: (Vec3, Vec3)) -> Quat {
 /// Interpolates along the shorter way round.
 #[inline]
 pub fn blend(from: Quat, to: Quat, share: f32) -> Quat {
-    from.try_slerp(&to, share, 1e-4).unwrap_or_else(|| {
-        let to = if from.dot(&to) < 0.0 { -to.into_inner() } else { to.into_inner() };
-        Quat::new_normalize(from.lerp(&Quat::new_unchecked(to), share))
-    })
+    let to = if from.dot(&to) < 0.0 { -to.into_inner() } else { to.into_inner() };
+    let between = from.try_slerp(&Quat::new_unchecked(to), share, 1e-4).map(Quat::into_inner);
+    // Between close rotations, slerp's result is not quite of unit length.
+    Quat::new_normalize(between.unwrap_or_else(|| from.into_inner().lerp(&to, share)))
 }
 
 /// A rotation from a rotation vector in degrees.

@@ -36,7 +36,8 @@ impl Pose {
         for bone in Bone::all() {
             let parent = bone.parent().map_or_else(Quat::identity, |parent| world[parent]);
             if let Some(rotation) = given[bone] {
-                pose.rotations[bone] = parent.inverse() * rotation;
+                // Unchecked, an error in length would double at every joint.
+                pose.rotations[bone] = Quat::new_normalize(*(parent.inverse() * rotation));
             }
             world[bone] = parent * pose.rotations[bone];
         }

@@ -2,9 +2,10 @@
 
 mod exposure;
 mod photo;
+mod skin;
 
 use bodycast_geometry::{Atlas, Mesh, Texel, diffuse};
-use bodycast_model::math::{quantile, smoothstep};
+use bodycast_model::math::smoothstep;
 use bodycast_model::{Influence, Material, Surface, Texture, Vec3};
 use bodycast_raster::to_image;
 use rayon::prelude::*;
@@ -53,7 +54,24 @@ pub fn paint(
     let grafted: Vec<[f32; 2]> =
         mesh.positions.par_iter().map(|&point| [0, 1].map(|side| grafts[side].share_at(point))).collect();
     let on_hand = |vertex: usize| grafted[vertex][0] + grafted[vertex][1];
-    let skin = skin_color(&at_vertices, on_hand, is_head);
+    let colors_where = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<Vec3> {
+        at_vertices
+            .iter()
+            .enumerate()
+            .filter(|&(vertex, (_, trust))| *trust > 0.6 && is_wanted(vertex))
+            .map(|(_, (color, _))| *color)
+            .collect()
+    };
+    // Below the brows, so that it is skin and not hair.
+    let brows = mesh.positions.iter().map(|point| point.y).fold(0.0, f32::max) - 0.11;
+    let on_face =
+        |vertex: usize| is_head(vertex) > 0.0 && normals[vertex].z > 0.6 && mesh.positions[vertex].y < brows;
+    // Where the generated hand is not on the measured one, the photograph shows something else.
+    let on_real_hand = |vertex: usize| {
+        on_hand(vertex) > 0.6
+            && witnesses.iter().any(|witness| witness.certainty_at(mesh.positions[vertex]) > 0.1)
+    };
+    let skin = skin::skin_color(&colors_where(&on_real_hand), &colors_where(&on_face));
     // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
     let hand_color = |vertex: usize| skin * (0.98 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
 
@@ -91,27 +109,6 @@ pub fn paint(
         influences,
         Material::textured(Texture::jpeg_within(&to_image(&painted), TEXTURE_BYTES), true),
     )
-}
-
-/// The usual unshadowed colour of the hands, so gloves stay gloves; failing that, of the head.
-fn skin_color(
-    at_vertices: &[(Vec3, f32)],
-    on_hand: impl Fn(usize) -> f32,
-    on_head: impl Fn(usize) -> f32,
-) -> Vec3 {
-    let median_of = |part: &dyn Fn(usize) -> f32| {
-        let seen: Vec<Vec3> = at_vertices
-            .iter()
-            .enumerate()
-            .filter(|(vertex, (_, trust))| part(*vertex) * trust > 0.6)
-            .map(|(_, (color, _))| *color)
-            .collect();
-        let channel = |channel: usize| {
-            quantile(&mut seen.iter().map(|color| color[channel]).collect::<Vec<_>>(), 0.6).unwrap_or(0.0)
-        };
-        (seen.len() >= 8).then(|| Vec3::from_fn(|index, _| channel(index)))
-    };
-    median_of(&on_hand).or_else(|| median_of(&on_head)).unwrap_or(Vec3::repeat(0.3))
 }
 
 /// Without the wrinkles, which would make views flicker in and out of favour.
