@@ -28,7 +28,7 @@ pub enum Command {
     Serve(Serve),
     /// Enter a room, to take part or to watch
     Join(Join),
-    /// Turn tracking into a joints file
+    /// Turn tracking into a joints file, BVH, or an animated avatar
     Convert(Convert),
     /// Describe an avatar, a capture or a clip
     Inspect(Inspect),
@@ -45,7 +45,7 @@ pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
     #[arg(long, value_name = "DIR")]
     pub capture: Option<PathBuf>,
-    /// Drive the first person with this Kinect v2 CSV clip, looped
+    /// Drive people with this motion file, looped, or with vmc://HOST:PORT
     #[arg(long, value_name = "SOURCE")]
     pub motion: Option<PathBuf>,
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]
@@ -107,7 +107,7 @@ pub struct Join {
     /// Your avatar: a scan, or any rigged glTF or VRM file [default: a built-in body]
     #[arg(long, value_name = "FILE")]
     pub avatar: Option<PathBuf>,
-    /// A Kinect v2 CSV clip, or "simulated"; with none, you only watch
+    /// A motion file, vmc://HOST:PORT to listen on, or "simulated"; with none, you only watch
     #[arg(long, value_name = "SOURCE")]
     pub motion: Option<PathBuf>,
     /// Start the clip again when it ends
@@ -128,6 +128,12 @@ pub struct Join {
     /// Write the other people's avatars, as received, to NAME.glb in this folder
     #[arg(long, value_name = "DIR")]
     pub save_avatars: Option<PathBuf>,
+    /// Pass a participant on as VMC, to other software listening at this address
+    #[arg(long, value_name = "ADDR", value_parser = address)]
+    pub vmc_out: Option<SocketAddr>,
+    /// Whom to pass on [default: whoever came first]
+    #[arg(long, value_name = "NAME", requires = "vmc_out")]
+    pub vmc_name: Option<String>,
     /// Draw the room as you last saw it
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
@@ -144,10 +150,10 @@ pub struct Join {
 
 #[derive(Args)]
 pub struct Convert {
-    /// A Kinect v2 CSV clip, or "simulated"
+    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, or "simulated"
     pub source: PathBuf,
-    /// Where to write the joints
-    #[arg(short, long, value_name = "OUT.csv", value_parser = joints_file)]
+    /// Where to write the motion; its extension chooses the format
+    #[arg(short, long, value_name = "OUT.csv|.bvh|.glb", value_parser = motion_file)]
     pub output: PathBuf,
     /// The avatar whose proportions to use [default: a built-in body]
     #[arg(long, value_name = "FILE")]
@@ -159,7 +165,7 @@ pub struct Convert {
 
 #[derive(Args)]
 pub struct Inspect {
-    /// A glTF or VRM file, a capture folder, or a Kinect v2 CSV clip
+    /// A glTF or VRM file, a capture folder, or a motion file
     pub file: PathBuf,
 }
 
@@ -179,8 +185,11 @@ fn name(text: &str) -> Result<String, NameError> {
     check_name(text).map(|()| text.to_owned())
 }
 
-fn joints_file(text: &str) -> Result<PathBuf, &'static str> {
-    file_of_kind(text, "csv").ok_or("convert writes joints files, which end in .csv")
+fn motion_file(text: &str) -> Result<PathBuf, &'static str> {
+    ["csv", "bvh", "glb"]
+        .iter()
+        .find_map(|kind| file_of_kind(text, kind))
+        .ok_or("convert writes .csv, .bvh and .glb files")
 }
 
 fn picture_file(text: &str) -> Result<PathBuf, &'static str> {

@@ -1,16 +1,21 @@
 //! What the paths and words on the command line stand for.
 
+use std::net::UdpSocket;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use bodycast_figure::{PEOPLE, Person};
 use bodycast_formats::capture::Capture;
-use bodycast_formats::{check_writable, gltf, kinect_csv};
+use bodycast_formats::{check_writable, gltf, motion};
 use bodycast_model::Avatar;
 use bodycast_sensor::{Clip, FrameSource, SimulatedCamera};
 
+use crate::console::note;
+use crate::trees::Tracker;
+
 const SIMULATED: &str = "simulated";
+const VMC: &str = "vmc://";
 
 /// Whoever stands in when the user names no one.
 const STAND_IN: &Person = &PEOPLE[0];
@@ -27,12 +32,40 @@ pub fn simulate(person: &Person) -> FrameSource {
     FrameSource::Simulated(Arc::new(SimulatedCamera::front_and_back(person.name, person.avatar())))
 }
 
-pub fn open_motion(source: &Path, repeats: bool) -> Result<Clip> {
-    Ok(if source == Path::new(SIMULATED) {
-        Clip::simulated(STAND_IN, repeats)
+/// One for each body in the source.
+pub fn open_motion(source: &Path, repeats: bool) -> Result<Vec<Tracker>> {
+    let Some(address) = source.to_str().and_then(|source| source.strip_prefix(VMC)) else {
+        return Ok(open_clips(source, repeats)?.into_iter().map(Tracker::Recorded).collect());
+    };
+    let socket = UdpSocket::bind(address.trim_end_matches('/'))
+        .and_then(|socket| socket.set_nonblocking(true).map(|()| socket));
+    let socket = socket.map_err(|error| {
+        anyhow!(
+            "{}: cannot listen there ({error}); expected a free address such as {VMC}127.0.0.1:39539",
+            source.display()
+        )
+    })?;
+    note(format_args!("Tracker: {VMC}{}/", socket.local_addr()?));
+    Ok(vec![Tracker::Vmc(Arc::new(socket))])
+}
+
+pub fn open_clips(source: &Path, repeats: bool) -> Result<Vec<Clip>> {
+    match source.to_str() {
+        Some(SIMULATED) => Ok(vec![Clip::simulated(STAND_IN, repeats)]),
+        Some(live) if live.starts_with(VMC) => {
+            bail!("{live}: a live tracker never ends; record it with `join --joints`")
+        }
+        _ => Ok(Clip::of_bodies(motion::read(source)?.bodies, repeats)),
+    }
+}
+
+/// What the bodies of one source are called: "Name", "Name 2" and so on, within a name's limit.
+pub fn numbered(name: &str, body: usize) -> String {
+    if body == 0 {
+        name.to_owned()
     } else {
-        Clip::new(kinect_csv::read(source)?, repeats)
-    })
+        format!("{} {}", name.chars().take(60).collect::<String>(), body + 1)
+    }
 }
 
 pub fn open_avatar(file: Option<&Path>) -> Result<Avatar> {

@@ -18,6 +18,7 @@ const LATENCY_BUCKETS: [f64; 21] = [
     0.125, 0.15, 0.2, 0.3, 0.5, 1.0,
 ];
 const CPU_SECONDS: &str = "process_cpu_seconds_total";
+const CORRECTION_BUCKETS: [f64; 8] = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5];
 const SCAN_BUCKETS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 30.0, 60.0];
 /// Histogram samples pile up until they are folded into buckets, scraped or not.
 const UPKEEP: Duration = Duration::from_secs(2);
@@ -44,6 +45,7 @@ impl Metrics {
         let builder = PrometheusBuilder::new().set_buckets(&LATENCY_BUCKETS)?;
         let recorded = builder
             .set_buckets_for_metric(Matcher::Full("bodycast_scan_seconds".into()), &SCAN_BUCKETS)?
+            .set_buckets_for_metric(Matcher::Suffix("_meters".into()), &CORRECTION_BUCKETS)?
             .install_recorder()?;
         let kept = recorded.clone();
         tokio::spawn(async move {
@@ -83,6 +85,10 @@ impl Metrics {
 }
 
 fn describe() {
+    describe_histogram!(
+        "bodycast_physics_correction_meters",
+        "The furthest that physics moved a joint of each pose shown."
+    );
     describe_histogram!(
         "bodycast_pose_latency_seconds",
         "From a pose's capture until its display or its relay."

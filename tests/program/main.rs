@@ -7,3 +7,4 @@ mod room;
 mod scan;
 mod shared_data;
 mod support;
+mod trackers;

@@ -1,7 +1,7 @@
 //! Real people and real tracking, from the folder that `BODYCAST_TEST_DATA` names.
 
 use bodycast_formats::gltf;
-use bodycast_model::{Bone, Side};
+use bodycast_model::{Bone, Joint, Reading, Side};
 
 use crate::support::*;
 
@@ -30,10 +30,12 @@ fn every_capture_gives_a_closed_valid_avatar_within_the_budget() {
 fn real_tracking_raises_the_same_hand_on_other_peoples_avatars() {
     let Some(data) = provided("BODYCAST_TEST_DATA") else { return };
     let clip = data.join("motion/kinect/wavehand.csv");
-    let rows = bodycast_formats::kinect_csv::read(&clip).unwrap();
-    let peak = |side: Side| {
-        rows.iter().map(|frame| frame.body[bodycast_model::Joint::Wrist(side)].y).fold(f32::MIN, f32::max)
+    let rows = bodycast_formats::motion::read(&clip).unwrap().bodies.remove(0);
+    let bodies = || {
+        rows.iter()
+            .filter_map(|frame| if let Reading::Joints(body) = frame.reading { Some(body) } else { None })
     };
+    let peak = |side: Side| bodies().map(|body| body[Joint::Wrist(side)].y).fold(f32::MIN, f32::max);
     let waving = if peak(Side::Left) > peak(Side::Right) { Side::Left } else { Side::Right };
     for body in ["carla.glb", "valid-meshopt.glb"] {
         let (sandbox, body) = (Sandbox::new(), data.join("bodies").join(body));

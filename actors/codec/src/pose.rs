@@ -17,6 +17,8 @@ const POSITION_STEP: f32 = 0.0005;
 const BODY_BITS: [u32; BODY_BONE_COUNT] =
     [12, 11, 11, 11, 9, 9, 10, 11, 10, 9, 10, 11, 10, 9, 11, 10, 9, 7, 11, 10, 9, 7];
 const FACE_AND_FINGER_BITS: u32 = 7;
+const FACE_BITS: u32 = 6;
+const FACE_STEPS: f32 = 63.0;
 /// Poses between those that carry a coarse position for the relay.
 const POSITION_EVERY: u16 = 16;
 /// Payloads are cut from one block, which is reused once they have all been sent.
@@ -94,6 +96,10 @@ fn write_pose(out: &mut impl BitWrite, pose: &Pose) -> io::Result<()> {
             others.into_iter().try_for_each(|steps| out.write_var(bits_of(bone), steps))?;
         }
     }
+    let face = pose.face.map(|value| (value.clamp(0.0, 1.0) * FACE_STEPS).round() as u8);
+    let has_face = face.iter().any(|&steps| steps > 0);
+    out.write_bit(has_face)?;
+    face.into_iter().filter(|_| has_face).try_for_each(|steps| out.write_var(FACE_BITS, steps))?;
     out.byte_align()
 }
 
@@ -111,6 +117,11 @@ fn read_pose(input: &mut impl BitRead) -> io::Result<Pose> {
             }
             components[usize::from(largest)] = (1.0 - components.norm_squared()).max(0.0).sqrt();
             pose.rotations[bone] = Quat::new_normalize(Quaternion::from(components));
+        }
+    }
+    if input.read_bit()? {
+        for value in &mut pose.face {
+            *value = f32::from(input.read_var::<u8>(FACE_BITS)?) / FACE_STEPS;
         }
     }
     Ok(pose)
@@ -178,8 +189,9 @@ mod tests {
 
         #[test]
         fn no_pose_is_clamped(turn in prop::array::uniform3(-3.2f32..3.2), hips in prop::array::uniform3(-900f32..900.0)) {
-            let pose = Pose { hips: hips.into(), rotations: PerBone::from_fn(|_| Quat::from_scaled_axis(Vec3::from(turn))) };
+            let pose = Pose { hips: hips.into(), rotations: PerBone::from_fn(|_| Quat::from_scaled_axis(Vec3::from(turn))), face: [turn[0].abs() / 3.2; _] };
             let decoded = decode_pose(&encode(pose).unwrap().payload).unwrap();
+            prop_assert!((decoded.face[11] - pose.face[11]).abs() < 0.01);
             prop_assert!((decoded.hips - pose.hips).amax() < POSITION_STEP);
             prop_assert!(Bone::all().all(|bone| decoded.rotations[bone].angle_to(&pose.rotations[bone]) < 0.04));
         }

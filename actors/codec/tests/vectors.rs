@@ -28,8 +28,12 @@ fn pose_format_1_is_frozen() {
             pose.rotations[Bone::named(name).unwrap()] =
                 Quat::new_normalize(Quaternion::from(numbers::<4>(rotation)));
         }
+        pose.face = numbers(&vector["face"]);
         let decoded = decode_pose(&bytes(&vector["payload"])).unwrap();
-        assert!((decoded.hips - pose.hips).norm() < 1e-5);
+        assert!(
+            (decoded.hips - pose.hips).norm() < 1e-5
+                && decoded.face.iter().zip(pose.face).all(|(a, b)| (a - b).abs() < 1e-5)
+        );
         assert!(
             Bone::all()
                 .all(|bone| (decoded.rotations[bone].coords - pose.rotations[bone].coords).norm() < 1e-5)

@@ -10,7 +10,7 @@ use bodycast_supervisor::{Actor, Outlet};
 use metrics::{Histogram, histogram};
 use parking_lot::Mutex;
 
-use crate::View;
+use crate::{View, VmcOut};
 
 /// An open joints file, and who to tell if it cannot be written.
 #[derive(Clone)]
@@ -30,12 +30,13 @@ impl JointsLog {
 pub struct DisplayActor {
     view: Arc<Mutex<View>>,
     joints: Option<JointsLog>,
+    vmc: Option<Arc<VmcOut>>,
     latency: Histogram,
 }
 
 impl DisplayActor {
-    pub fn new(view: Arc<Mutex<View>>, joints: Option<JointsLog>) -> Self {
-        Self { view, joints, latency: histogram!("bodycast_pose_latency_seconds", "until" => "display") }
+    pub fn new(view: Arc<Mutex<View>>, joints: Option<JointsLog>, vmc: Option<Arc<VmcOut>>) -> Self {
+        Self { view, joints, vmc, latency: histogram!("bodycast_pose_latency_seconds", "until" => "display") }
     }
 }
 
@@ -49,6 +50,9 @@ impl Actor for DisplayActor {
             joints.write(|writer| {
                 writer.write_row(&shown.name, shown.time, Some(clock::unix_now()), &shown.joints)
             });
+        }
+        if let Some(vmc) = &self.vmc {
+            vmc.handle_shown(&shown, &self.view.lock());
         }
         if let Some(latency) = self.view.lock().handle_shown(clock::now(), shown) {
             self.latency.record(latency);

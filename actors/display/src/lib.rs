@@ -3,7 +3,9 @@
 mod actor;
 mod latency;
 mod view;
+mod vmc_out;
 
 pub use actor::{DisplayActor, JointsLog};
 pub use latency::{Latencies, LatencySummary};
 pub use view::{Seen, View};
+pub use vmc_out::VmcOut;

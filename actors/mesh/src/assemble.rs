@@ -2,7 +2,7 @@
 
 use bodycast_geometry::{Mannequin, skin_weights};
 use bodycast_model::math::bounds;
-use bodycast_model::{Avatar, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
+use bodycast_model::{Avatar, Bone, Finger, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
 
 use crate::align::{Placed, align};
 use crate::rig::{combine_trackers, fit_bones, guess_joints, refine_joints, upright_space};
@@ -22,6 +22,10 @@ pub fn assemble(
     let mut joints = first_joints(&views[0], &front_surface);
     let aligned = align(views, body_from_front, &mannequin_of(&joints).fitted(&front_surface))?;
     let surface: Vec<(Vec3, Vec3)> = aligned.views.iter().flat_map(Placed::surface).collect();
+    if aligned.views[0].view.skeleton.is_none() {
+        // The other views fill in what the front one, if it was turned a little, had missed.
+        joints = first_joints(&aligned.views[0].view, &surface);
+    }
     combine_trackers(&mut joints, &aligned.views[1]);
 
     begin("carving the body");
@@ -53,6 +57,10 @@ pub fn assemble(
 
     let front = &aligned.views[0].view;
     advice.extend(advice_on(front, &joints, offered - aligned.views.len(), aligned.outline_gap));
+    let is_weighted = |bone: Bone| influences.iter().any(|influence| influence.bones[0] == bone);
+    if !Side::BOTH.iter().all(|side| is_weighted(side.finger(Finger::Middle)[2])) {
+        advice.push("a hand was lost; hold both still, away from the body and from walls".to_owned());
+    }
     let health = Health {
         frames: aligned.views.iter().map(|placed| placed.view.number).collect(),
         height: high.y - low.y,
@@ -72,7 +80,12 @@ fn first_joints(front: &View, surface: &[(Vec3, Vec3)]) -> TrackedBody {
     let body_from_front = upright_space(front);
     front.skeleton.map(|body| body.map(|joint| body_from_front.apply(joint))).unwrap_or_else(|| {
         let outline = front.rim.iter().map(|rim| body_from_front.apply(rim.position));
-        let points: Vec<Vec3> = surface.iter().map(|(point, _)| *point).chain(outline).collect();
+        let points: Vec<Vec3> = surface
+            .iter()
+            .filter(|(_, normal)| normal.z > -0.1)
+            .map(|(point, _)| *point)
+            .chain(outline)
+            .collect();
         guess_joints(&points, points.iter().map(|point| point.y).fold(0.8, f32::max))
     })
 }
@@ -87,6 +100,8 @@ fn advice_on(front: &View, joints: &TrackedBody, unplaced: usize, outline_gap: f
         (joints[Joint::Elbow(side)] - joints[Joint::Shoulder(side)]).angle(&-Vec3::y()).to_degrees() < 25.0
     };
     let checks = [
+        (front.floor.is_none() && !front.is_masked, "with no mask and no floor in view the outline is a guess, and may lack dark hair; include the floor".to_owned()),
+        (front.floor.is_none() && front.is_masked && front.skeleton.is_none(), "there was no floor in view to level the camera by; include it".to_owned()),
         (
             Side::BOTH.into_iter().any(is_close),
             "an arm was close to the body and had to be cut free; hold both out, in an A".to_owned(),

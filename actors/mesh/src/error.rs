@@ -10,7 +10,9 @@ pub struct ScanError {
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Flaw {
-    #[error("no person is in view; stand whole in the picture, about 2 m from the camera and clear of walls")]
+    #[error(
+        "no person is in view; stand whole in the picture, about 2 m from the camera and clear of walls, or check depth_scale"
+    )]
     NoPerson,
     #[error(
         "no person is in view, only something {0:.1} m tall; if someone is, check depth_scale and the camera's fx and fy"
@@ -24,10 +26,18 @@ pub enum Flaw {
         "the person is too far away, at {distance:.1} m, to be seen in any detail; stand about {wanted:.1} m from the camera"
     )]
     TooFar { distance: f32, wanted: f32 },
-    #[error("it shows only a front and no back view; turn your back to the camera and capture that too")]
+    #[error(
+        "it shows only a front and no back view; turn your back to the camera and capture that too, or name its frame with --back"
+    )]
     NoBack,
-    #[error("it shows no front view; face the camera and capture that too")]
+    #[error(
+        "no front view, with both feet showing, was found; face the camera and capture that too, or name its frame with --front"
+    )]
     NoFront,
+    #[error(
+        "the depth image, {0} pixels tall, is too coarse to show a face or hands; capture at 240 pixels or more"
+    )]
+    TooCoarse(usize),
     #[error("there is no frame {index}: frames are numbered from 0 to {last}")]
     NoSuchFrame { index: usize, last: usize },
     #[error("the front and the back must be different frames")]

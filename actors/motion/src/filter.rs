@@ -6,13 +6,18 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking, Vec3};
 
 /// Hertz, for a joint at rest.
-const REST_CUTOFF: f32 = 1.5;
+const REST_CUTOFF: f32 = 1.3;
 /// Hertz added for each metre a second.
-const CUTOFF_GAIN: f32 = 5.0;
+const CUTOFF_GAIN: f32 = 3.2;
 const VELOCITY_CUTOFF: f32 = 1.5;
 /// A joint that the tracker only guesses is followed this much more slowly.
 const INFERRED_TRUST: f32 = 0.5;
 
+/// A reading further than this from where its joint was heading, in metres plus metres a second, is
+/// ignored until it has lasted this many seconds.
+const JUMP: f32 = 0.18;
+const JUMP_SPEED: f32 = 3.0;
+const DOUBTED: f32 = 0.09;
 /// Seconds for which a lost joint is taken to be where it was, so that a flicker does not drop a limb.
 const REMEMBERED: f32 = 0.5;
 
@@ -22,6 +27,8 @@ pub struct JointFilter {
     velocities: [Vec3; Joint::COUNT],
     /// Seconds for which each joint has been lost.
     unseen: [f32; Joint::COUNT],
+    /// Seconds for which each has been far from where it was heading.
+    astray: [f32; Joint::COUNT],
 }
 
 impl JointFilter {
@@ -47,7 +54,12 @@ impl JointFilter {
             let step = frame.body.positions[joint] - body.positions[joint];
             if body.states[joint] == Tracking::Lost {
                 (body.positions[joint], *velocity) = (frame.body.positions[joint], Vec3::zeros());
+            } else if (step - *velocity * elapsed).norm() > JUMP + JUMP_SPEED * elapsed
+                && self.astray[joint] < DOUBTED
+            {
+                self.astray[joint] += elapsed;
             } else {
+                self.astray[joint] *= f32::from(step.norm() > JUMP);
                 *velocity = velocity.lerp(&(step / elapsed), share(VELOCITY_CUTOFF));
                 body.positions[joint] += step * share(trust * (REST_CUTOFF + CUTOFF_GAIN * velocity.norm()));
             }

@@ -2,8 +2,12 @@
 
 mod actor;
 mod filter;
+mod footing;
+mod hidden;
+mod joints;
 mod level;
 mod retarget;
+mod sides;
 
 pub use actor::MotionActor;
 pub use retarget::Retargeter;

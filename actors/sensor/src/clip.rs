@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bodycast_figure::{Gesture, Person, track};
 use bodycast_model::clock::Seconds;
-use bodycast_model::{TrackedFrame, Vec3};
+use bodycast_model::{MotionFrame, Reading, Vec3};
 
 use crate::noise::Noise;
 
@@ -14,16 +14,19 @@ const JOINT_NOISE: f32 = 0.0015;
 
 #[derive(Clone, Debug)]
 pub struct Clip {
-    /// Never empty, in order, and starting at zero.
-    frames: Arc<[TrackedFrame]>,
+    /// Never empty, and in order.
+    frames: Arc<[MotionFrame]>,
+    /// Shared by all the bodies of one recording, so that they repeat in step.
+    period: Seconds,
     repeats: bool,
 }
 
 impl Clip {
-    /// `frames` are in order, and start at zero.
-    pub fn new(frames: Vec<TrackedFrame>, repeats: bool) -> Self {
-        assert!(!frames.is_empty(), "readers refuse a clip with no frames");
-        Self { frames: frames.into(), repeats }
+    /// One clip for each of a recording's bodies, none of which may be empty.
+    pub fn of_bodies(bodies: Vec<Vec<MotionFrame>>, repeats: bool) -> Vec<Self> {
+        let period =
+            bodies.iter().map(|frames| frames[frames.len() - 1].time).fold(0.0, f64::max) + FRAME_INTERVAL;
+        bodies.into_iter().map(|frames| Self { frames: frames.into(), period, repeats }).collect()
     }
 
     /// A built-in person's gesture, as a Kinect would report it.
@@ -33,38 +36,37 @@ impl Clip {
         let frames = (0..(Gesture::PERIOD / FRAME_INTERVAL).round() as u32).map(|index| {
             let time = f64::from(index) * FRAME_INTERVAL;
             let body = track(&skeleton.locate(&person.gesture.pose(&skeleton, time)));
-            TrackedFrame { time, body: body.map(|joint| joint - sensor + noise.vector(JOINT_NOISE)) }
+            MotionFrame {
+                time,
+                reading: Reading::Joints(body.map(|joint| joint - sensor + noise.vector(JOINT_NOISE))),
+            }
         });
-        Self::new(frames.collect(), repeats)
+        Self { frames: frames.collect(), period: Gesture::PERIOD, repeats }
     }
 
     /// One pass.
-    pub fn frames(&self) -> &[TrackedFrame] {
+    pub fn frames(&self) -> &[MotionFrame] {
         &self.frames
     }
 
     /// The time of the last frame, or `None` if the clip repeats for ever.
     pub fn end(&self) -> Option<Seconds> {
-        (!self.repeats).then(|| self.period() - FRAME_INTERVAL)
+        (!self.repeats).then_some(self.period - FRAME_INTERVAL)
     }
 
     /// The frame with this number, counting on through the repeats.
-    pub fn frame(&self, number: u64) -> Option<TrackedFrame> {
+    pub fn frame(&self, number: u64) -> Option<MotionFrame> {
         let count = self.frames.len() as u64;
-        let (pass, frame) = (number / count, self.frames[(number % count) as usize]);
+        let (pass, frame) = (number / count, &self.frames[(number % count) as usize]);
         (self.repeats || pass == 0)
-            .then(|| TrackedFrame { time: pass as f64 * self.period() + frame.time, ..frame })
+            .then(|| MotionFrame { time: pass as f64 * self.period + frame.time, ..frame.clone() })
     }
 
     /// The number of the newest frame that is due at `time`.
     pub fn number_at(&self, time: Seconds) -> u64 {
-        let pass = if self.repeats { (time / self.period()).floor().max(0.0) } else { 0.0 };
-        let due = self.frames.partition_point(|frame| frame.time <= time - pass * self.period());
+        let pass = if self.repeats { (time / self.period).floor().max(0.0) } else { 0.0 };
+        let due = self.frames.partition_point(|frame| frame.time <= time - pass * self.period);
         pass as u64 * self.frames.len() as u64 + due.saturating_sub(1) as u64
-    }
-
-    fn period(&self) -> Seconds {
-        self.frames[self.frames.len() - 1].time + FRAME_INTERVAL
     }
 }
 

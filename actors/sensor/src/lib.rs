@@ -5,8 +5,10 @@ mod frames;
 mod noise;
 mod simulated;
 mod tracker;
+mod vmc;
 
 pub use clip::Clip;
 pub use frames::{FrameSensor, FrameSource};
 pub use simulated::SimulatedCamera;
 pub use tracker::TrackerSensor;
+pub use vmc::VmcSensor;

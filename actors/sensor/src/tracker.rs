@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use bodycast_model::TrackedFrame;
+use bodycast_model::MotionFrame;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
 
@@ -17,12 +17,12 @@ pub struct TrackerSensor {
     /// When the clip's time was zero. It outlives the actor, so a restart rejoins the clip.
     motion_began: Seconds,
     next: u64,
-    frames: Outlet<TrackedFrame>,
+    frames: Outlet<MotionFrame>,
     lateness: metrics::Histogram,
 }
 
 impl TrackerSensor {
-    pub fn new(clip: Clip, motion_began: Seconds, frames: Outlet<TrackedFrame>) -> Self {
+    pub fn new(clip: Clip, motion_began: Seconds, frames: Outlet<MotionFrame>) -> Self {
         Self { clip, motion_began, next: 0, frames, lateness: stage_latency("sensor") }
     }
 

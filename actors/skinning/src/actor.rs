@@ -18,6 +18,9 @@ use crate::{Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
 
+/// Metres from the middle of the room, where the viewer looks, beyond which only joint limits apply.
+const DISTANT: f32 = 8.0;
+
 #[derive(Default)]
 struct Person {
     playout: Playout,
@@ -35,6 +38,7 @@ pub struct SkinningActor {
     people: HashMap<MemberId, Person>,
     waiting: Histogram,
     solving: Histogram,
+    corrected: Histogram,
 }
 
 impl SkinningActor {
@@ -45,7 +49,16 @@ impl SkinningActor {
         shown: Outlet<Shown>,
     ) -> Self {
         let (waiting, solving) = (stage_latency("playout"), stage_latency("physics"));
-        Self { roster, wardrobe, with_physics, shown, people: HashMap::new(), waiting, solving }
+        Self {
+            roster,
+            wardrobe,
+            with_physics,
+            shown,
+            people: HashMap::new(),
+            waiting,
+            solving,
+            corrected: metrics::histogram!("bodycast_physics_correction_meters"),
+        }
     }
 
     fn tick(&mut self) {
@@ -66,7 +79,9 @@ impl SkinningActor {
             };
             if let Some(physics) = physics {
                 let started = clock::now();
-                physics.handle_pose(&mut timed.pose);
+                physics.with_collisions =
+                    member.place.room_from_person().apply(timed.pose.hips).xz().norm() < DISTANT;
+                self.corrected.record(physics.handle_pose(&mut timed));
                 self.solving.record(clock::now() - started);
             }
             let captured =
@@ -83,6 +98,7 @@ impl SkinningActor {
                 time: timed.time,
                 captured,
                 joints: PerBone::from_fn(|bone| world[bone].origin()),
+                pose: timed.pose,
                 palette: Palette::new(&avatar.rig, &world),
             });
         }

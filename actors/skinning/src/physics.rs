@@ -3,8 +3,9 @@
 //! Driving a ragdoll with motors makes all motion lag. Here a valid pose passes untouched, and the
 //! solver runs only while capsules overlap.
 
+use bodycast_model::clock::Seconds;
 use bodycast_model::math::blend;
-use bodycast_model::{Avatar, Bone, PerBone, Pose, Quat, Skeleton, limits};
+use bodycast_model::{Avatar, Bone, PerBone, Pose, Quat, RigidExt, Skeleton, TimedPose, Vec3, limits};
 
 use crate::capsules::Capsules;
 use crate::ragdoll::Ragdoll;
@@ -18,7 +19,13 @@ const BISECTIONS: usize = 6;
 /// The share of the last correction that the next starts from. Without it, arms pop between sides.
 const MEMORY: f32 = 0.8;
 
+/// Metres that the hips may move between poses before the last correction is forgotten.
+const TELEPORT: f32 = 1.0;
+
 pub struct Physics {
+    /// Off for someone too far away for an overlap to be seen.
+    pub with_collisions: bool,
+    last_time: Seconds,
     skeleton: Skeleton,
     capsules: Capsules,
     ragdoll: Ragdoll,
@@ -30,6 +37,8 @@ impl Physics {
     pub fn new(avatar: &Avatar) -> Self {
         let (skeleton, capsules) = (avatar.rig.skeleton.clone(), Capsules::fit(avatar));
         Self {
+            with_collisions: true,
+            last_time: 0.0,
             ragdoll: Ragdoll::new(&skeleton, &capsules),
             last_correction: None,
             last_good: skeleton.t_pose(),
@@ -38,21 +47,38 @@ impl Physics {
         }
     }
 
-    /// Corrects a finite pose in place.
-    pub fn handle_pose(&mut self, pose: &mut Pose) {
+    /// Corrects a finite pose in place. Returns the furthest that this moved a joint, in metres.
+    pub fn handle_pose(&mut self, TimedPose { time, pose }: &mut TimedPose) -> f32 {
+        let (sent, last) = (*pose, std::mem::replace(&mut self.last_time, *time));
+        if (*time - last).abs() > TimedPose::LONGEST_GAP
+            || (pose.hips - self.last_good.hips).norm() > TELEPORT
+        {
+            self.last_correction = None;
+        }
         limits::clamp(pose);
-        if self.penetration(pose) > TOLERANCE {
+        if self.with_collisions && self.penetration(pose) > TOLERANCE {
             self.separate(pose);
         } else {
             self.last_correction = None;
         }
-        pose.hips.y -= self.skeleton.floor_clearance(&self.skeleton.locate(pose)).min(0.0);
-        self.last_good = *pose;
+        let shown = self.skeleton.locate(pose);
+        let raised = -Vec3::y() * self.skeleton.floor_clearance(&shown).min(0.0);
+        pose.hips += raised;
+        // Without collisions a pose may overlap itself, and is nothing to fall back on.
+        self.last_good =
+            if self.with_collisions { *pose } else { Pose { hips: pose.hips, ..self.last_good } };
+        if *pose == sent {
+            return 0.0;
+        }
+        let wanted = self.skeleton.locate(&sent);
+        Bone::body()
+            .map(|bone| (shown[bone].origin() + raised - wanted[bone].origin()).norm())
+            .fold(0.0, f32::max)
     }
 
     /// The deepest overlap between parts of the body, in metres.
     pub fn penetration(&self, pose: &Pose) -> f32 {
-        self.capsules.penetration(&self.skeleton.locate(pose))
+        self.capsules.penetration(&self.skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose }))
     }
 
     fn separate(&mut self, pose: &mut Pose) {
@@ -64,7 +90,7 @@ impl Physics {
         }
         for _ in 0..STEPS {
             // At the origin, where floats are finest.
-            let located = self.skeleton.locate(&Pose { hips: bodycast_model::Vec3::zeros(), ..*pose });
+            let located = self.skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose });
             if self.capsules.penetration(&located) <= TOLERANCE {
                 break;
             }
@@ -97,14 +123,30 @@ mod tests {
     use std::sync::LazyLock;
 
     use bodycast_figure::{Gesture, PEOPLE};
+    use bodycast_model::Side;
     use bodycast_model::math::turn_degrees;
-    use bodycast_model::{RigidExt, Side, Vec3};
     use rand::rngs::StdRng;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
 
     static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[0].avatar());
+
+    fn correct(physics: &mut Physics, pose: &mut Pose) -> f32 {
+        let mut timed = TimedPose { time: 0.0, pose: *pose };
+        let moved = physics.handle_pose(&mut timed);
+        *pose = timed.pose;
+        moved
+    }
+
+    #[test]
+    fn a_backwards_knee_is_corrected_and_measured_even_far_away() {
+        let (mut physics, mut pose) = (Physics::new(&AVATAR), AVATAR.rig.skeleton.t_pose());
+        (physics.with_collisions, pose.rotations[Side::Left.lower_leg()]) =
+            (false, turn_degrees(-40.0, 0.0, 0.0));
+        assert!(correct(&mut physics, &mut pose) > 0.15);
+        assert!(pose.rotations[Side::Left.lower_leg()].angle().to_degrees() <= 15.0);
+    }
 
     #[test]
     fn valid_motion_passes_unchanged() {
@@ -115,7 +157,7 @@ mod tests {
         {
             let sent = gesture.pose(&AVATAR.rig.skeleton, f64::from(step) / 5.0);
             let mut shown = sent;
-            physics.handle_pose(&mut shown);
+            assert!(correct(&mut physics, &mut shown) < 1e-5);
             assert!(
                 shown.rotations == sent.rotations && (shown.hips - sent.hips).norm() < 1e-5,
                 "{gesture:?} at step {step}"
@@ -133,7 +175,7 @@ mod tests {
         assert!(physics.penetration(&sent) > 0.04);
 
         let mut shown = sent;
-        physics.handle_pose(&mut shown);
+        correct(&mut physics, &mut shown);
         let [wanted, got] = [&sent, &shown].map(|pose| skeleton.locate(pose)[Side::Left.hand()].origin());
         assert!(physics.penetration(&shown) <= LARGEST_OVERLAP);
         assert!(got.z > wanted.z && (got - wanted).norm() < 0.12);
@@ -147,8 +189,9 @@ mod tests {
             let mut pose = Pose {
                 hips: vector(3.0),
                 rotations: PerBone::from_fn(|_| Quat::from_scaled_axis(vector(2.0))),
+                face: [0.0; _],
             };
-            physics.handle_pose(&mut pose);
+            correct(&mut physics, &mut pose);
             assert!(pose.is_finite() && limits::excess(&pose) < 0.01);
             assert!(physics.penetration(&pose) <= LARGEST_OVERLAP + 1e-4);
             assert!(AVATAR.rig.skeleton.floor_clearance(&AVATAR.rig.skeleton.locate(&pose)) > -1e-4);

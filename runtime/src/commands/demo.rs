@@ -19,7 +19,7 @@ use crate::console::{note, say};
 use crate::inputs::{check_outputs, open_frames, open_motion, simulate};
 use crate::ops::Ops;
 use crate::process::Process;
-use crate::trees::{Entrant, Participant, Scanned, Sending};
+use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker};
 use crate::{cli, report, trees};
 
 const UNATTENDED_STAY: Duration = Duration::from_secs(10);
@@ -28,7 +28,8 @@ const DEFAULT_PICTURE: &str = "bodycast-demo.png";
 pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
     let picture = options.snapshot.clone().unwrap_or_else(default_picture);
     check_outputs(&[Some(&picture), options.report.as_ref()], &[options.motion.as_ref()])?;
-    let mut clip = options.motion.as_deref().map(|source| open_motion(source, true)).transpose()?;
+    let mut trackers =
+        options.motion.as_deref().map(|source| open_motion(source, true)).transpose()?.into_iter().flatten();
     let scans = scan_people(options.capture.as_deref(), process).await?;
 
     let [listen, metrics]: [SocketAddr; 2] = [cli::DEFAULT_LISTEN.parse()?, cli::DEFAULT_OPS.parse()?];
@@ -45,14 +46,14 @@ pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
             prefix: format!("{name}."),
             sending,
             with_physics: true,
-            joints_file: None,
+            ..Entrant::default()
         };
         Participant::enter(&room, entrant, process)
     };
     let (viewer, mut senders) = (enter("Viewer", None).await?, Vec::new());
     for ((name, scanned), person) in scans.iter().zip(&PEOPLE) {
-        let clip = clip.take().unwrap_or_else(|| Clip::simulated(person, true));
-        senders.push(enter(name, Some(Sending { avatar: scanned.packed.clone(), clip })).await?);
+        let tracker = trackers.next().unwrap_or_else(|| Tracker::Recorded(Clip::simulated(person, true)));
+        senders.push(enter(name, Some(Sending { avatar: scanned.packed.clone(), tracker })).await?);
     }
     ops.set_ready(true);
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_formats::capture::Capture;
-use bodycast_formats::{gltf, kinect_csv};
+use bodycast_formats::{gltf, motion};
 use bodycast_mesh::{Picks, Scanner};
 use bodycast_model::math::bounds;
-use bodycast_model::{Bone, Camera, FrameRequest, Tracking};
+use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame};
 
 use crate::cli;
 use crate::console::{one_line, say};
@@ -20,9 +20,15 @@ pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Resu
     let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let describe = match extension.as_str() {
         _ if file.is_dir() => capture,
-        "json" => capture,
-        "csv" | "tsv" | "txt" => clip,
-        _ => avatar,
+        "json"
+            if file.file_stem().is_some_and(|stem| {
+                ["capture", "intrinsic", "camera_intrinsic"].iter().any(|name| stem == *name)
+            }) =>
+        {
+            capture
+        }
+        "glb" | "gltf" | "vrm" => avatar,
+        _ => clip,
     };
     for (label, fact) in process.compute(move || describe(&file)).await? {
         say(format_args!("{label:<10}{}", one_line(&fact)));
@@ -96,19 +102,17 @@ fn capture(folder: &Path) -> Result<Facts> {
 }
 
 fn clip(file: &Path) -> Result<Facts> {
-    let frames = kinect_csv::read(file)?;
-    let states = || frames.iter().flat_map(|frame| frame.body.states);
-    let tracked =
-        states().filter(|&state| state == Tracking::Tracked).count() as f64 / states().count() as f64;
-    Ok(vec![
+    let motion::Motion { format, bodies } = motion::read(file)?;
+    let describe = |frames: &Vec<MotionFrame>| {
         (
-            "Clip",
+            "Body",
             format!(
-                "Kinect v2, {} frames over {:.2} s",
+                "{} frames, from {:.2} s to {:.2} s",
                 frames.len(),
-                frames.last().map_or(0.0, |frame| frame.time)
+                frames[0].time,
+                frames[frames.len() - 1].time
             ),
-        ),
-        ("Joints", format!("{:.0} % tracked, the rest guessed or lost", tracked * 100.0)),
-    ])
+        )
+    };
+    Ok([("Motion", format.to_owned())].into_iter().chain(bodies.iter().map(describe)).collect())
 }

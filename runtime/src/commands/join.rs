@@ -2,18 +2,20 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use bodycast_display::VmcOut;
 use bodycast_formats::{FileError, write_png};
 use bodycast_supervisor::{Spec, mailbox};
 
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, open_avatar, open_motion};
+use crate::inputs::{check_outputs, numbered, open_avatar, open_motion};
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::saved_avatars::AvatarSaver;
-use crate::trees::{Entrant, Participant, Sending};
+use crate::trees::{Entrant, Participant, Sending, Tracker};
 use crate::{cli, report, trees};
 
 /// After a clip's last frame, time for it to be played out by the others.
@@ -26,15 +28,21 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
         Some(address) => Some(Ops::serve(address, options.drills, process).await?),
         None => None,
     };
-    let sending = prepare(&options, process).await?;
+    let mut bodies = prepare(&options, process).await?.into_iter();
+    let sending = bodies.next();
+    let vmc_out = options
+        .vmc_out
+        .map(|target| VmcOut::open(target, options.vmc_name.clone()))
+        .transpose()?
+        .map(Arc::new);
     if let Some(folder) = &options.save_avatars {
         std::fs::create_dir_all(folder)
             .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
     }
-    let clip_end = sending
-        .as_ref()
-        .and_then(|sending| sending.clip.end())
-        .map(|end| Duration::from_secs_f64(end) + LINGER);
+    let clip_end = match sending.as_ref().map(|sending| &sending.tracker) {
+        Some(Tracker::Recorded(clip)) => clip.end().map(|end| Duration::from_secs_f64(end) + LINGER),
+        _ => None,
+    };
 
     let entrant = Entrant {
         name: options.name.clone(),
@@ -42,8 +50,19 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
         sending,
         with_physics: !options.no_physics,
         joints_file: options.joints.clone(),
+        vmc_out,
     };
     let me = Participant::enter(&options.url, entrant, process).await?;
+    let mut companions = Vec::new();
+    for (sending, body) in bodies.zip(1..) {
+        let entrant = Entrant {
+            name: numbered(&options.name, body),
+            prefix: format!("{}.", body + 1),
+            sending: Some(sending),
+            ..Entrant::default()
+        };
+        companions.push(Participant::enter(&options.url, entrant, process).await?);
+    }
     if let Some(folder) = &options.save_avatars {
         save_avatars(folder, &me, process);
     }
@@ -57,24 +76,27 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
     let outcome = process.run_for(options.seconds.or(clip_end)).await;
     ops.iter().for_each(|ops| ops.set_ready(false));
     process.supervisor.shutdown().await;
-    me.link.leave().await;
+    for participant in companions.iter().chain([&me]) {
+        participant.link.leave().await;
+    }
     // What was seen before a failure is still worth having.
     let written = write_results(&options, &me);
     outcome.and(written)
 }
 
-async fn prepare(options: &cli::Join, process: &Process) -> Result<Option<Sending>> {
+async fn prepare(options: &cli::Join, process: &Process) -> Result<Vec<Sending>> {
     let Some(source) = options.motion.clone() else {
         if options.avatar.is_some() || options.repeat {
             note("With no --motion you only watch, so --avatar and --loop do nothing.");
         }
-        return Ok(None);
+        return Ok(Vec::new());
     };
     let (avatar, repeats) = (options.avatar.clone(), options.repeat);
-    let (clip, avatar) = process
+    let (trackers, avatar) = process
         .compute(move || Ok((open_motion(&source, repeats)?, open_avatar(avatar.as_deref())?)))
         .await?;
-    Ok(Some(Sending { avatar: trees::pack(avatar, process).await?, clip }))
+    let avatar = trees::pack(avatar, process).await?;
+    Ok(trackers.into_iter().map(|tracker| Sending { avatar: avatar.clone(), tracker }).collect())
 }
 
 fn save_avatars(folder: &Path, me: &Participant, process: &Process) {

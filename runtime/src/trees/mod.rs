@@ -4,6 +4,6 @@ mod participant;
 mod scan;
 mod server;
 
-pub use participant::{Entrant, Participant, Sending};
+pub use participant::{Entrant, Participant, Sending, Tracker};
 pub use scan::{Scanned, pack, scan};
 pub use server::serve;

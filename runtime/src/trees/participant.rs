@@ -3,12 +3,13 @@
 //!                    courier → unpacker ──────────┘
 //! ```
 
+use std::net::UdpSocket;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_codec::{AvatarUnpacker, DecoderActor, EncoderActor, Packed};
-use bodycast_display::{DisplayActor, JointsLog, View};
+use bodycast_display::{DisplayActor, JointsLog, View, VmcOut};
 use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
@@ -16,7 +17,7 @@ use bodycast_model::{CodedPose, Downloads, Wardrobe};
 use bodycast_motion::{MotionActor, Retargeter};
 use bodycast_network::RoomUrl;
 use bodycast_network::client::{Courier, Link, LinkActor};
-use bodycast_sensor::{Clip, TrackerSensor};
+use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
 use bodycast_skinning::SkinningActor;
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
 use parking_lot::Mutex;
@@ -25,15 +26,21 @@ use tokio::sync::watch;
 use crate::process::Process;
 
 /// Rings for one person's poses hold about a quarter of a second.
-const OWN_RING: usize = 8;
+const OWN_RING: usize = 32;
 /// Rings for everyone else's hold a frame of a full room.
 const ROOM_RING: usize = 1024;
 
-pub struct Sending {
-    pub avatar: Packed,
-    pub clip: Clip,
+pub enum Tracker {
+    Recorded(Clip),
+    Vmc(Arc<UdpSocket>),
 }
 
+pub struct Sending {
+    pub avatar: Packed,
+    pub tracker: Tracker,
+}
+
+#[derive(Default)]
 pub struct Entrant {
     pub name: String,
     /// Goes before each actor's name, where one process holds several participants.
@@ -41,6 +48,7 @@ pub struct Entrant {
     pub sending: Option<Sending>,
     pub with_physics: bool,
     pub joints_file: Option<PathBuf>,
+    pub vmc_out: Option<Arc<VmcOut>>,
 }
 
 pub struct Participant {
@@ -54,7 +62,7 @@ pub struct Participant {
 impl Participant {
     /// If the link fails later, the process hears of it.
     pub async fn enter(room: &RoomUrl, entrant: Entrant, process: &Process) -> Result<Self> {
-        let Entrant { name, prefix, sending, with_physics, joints_file } = entrant;
+        let Entrant { name, prefix, sending, with_physics, joints_file, vmc_out } = entrant;
         let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
         let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
         let link = process
@@ -97,7 +105,7 @@ impl Participant {
         );
         let seen = view.clone();
         supervisor.spawn(Spec::slow(named("display")), display_mailbox, move || {
-            DisplayActor::new(seen.clone(), joints.clone())
+            DisplayActor::new(seen.clone(), joints.clone(), vmc_out.clone())
         });
         Ok(Self { name, link, view, wardrobe, avatar_wire_bytes })
     }
@@ -116,13 +124,20 @@ fn spawn_sender(
 ) {
     let ((motion, motion_mailbox), (encoder, encoder_mailbox)) =
         (mailbox::<MotionActor>(OWN_RING), mailbox::<EncoderActor>(OWN_RING));
-    let (clip, skeleton) = (sending.clip, sending.avatar.avatar.rig.skeleton.clone());
-    supervisor.spawn(Spec::quick(named("sensor")), mailbox(0).1, move || {
-        TrackerSensor::new(clip.clone(), motion_began, motion.samples())
-    });
-    supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || MotionActor {
-        retargeter: Retargeter::new(skeleton.clone()),
-        poses: encoder.samples(),
+    let (sensor, frames, skeleton) =
+        (Spec::quick(named("sensor")), motion.samples(), sending.avatar.avatar.rig.skeleton.clone());
+    match sending.tracker {
+        Tracker::Recorded(clip) => supervisor.spawn(sensor, mailbox(0).1, move || {
+            TrackerSensor::new(clip.clone(), motion_began, frames.clone())
+        }),
+        Tracker::Vmc(socket) => supervisor.spawn(sensor, mailbox(0).1, move || VmcSensor {
+            socket: socket.clone(),
+            motion_began,
+            frames: frames.clone(),
+        }),
+    }
+    supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || {
+        MotionActor::new(Retargeter::new(skeleton.clone()), encoder.samples())
     });
     supervisor
         .spawn(Spec::quick(named("encoder")), encoder_mailbox, move || EncoderActor::new(coded.clone()));

@@ -3,7 +3,7 @@ use std::sync::LazyLock;
 
 use bodycast_figure::PEOPLE;
 use bodycast_formats::{capture, gltf};
-use bodycast_model::{Avatar, Frame, FrameRequest};
+use bodycast_model::{Avatar, Frame, FrameRequest, Reading};
 use bodycast_sensor::{Clip, SimulatedCamera};
 
 pub static AVATARS: [LazyLock<Avatar>; 3] = [
@@ -33,12 +33,9 @@ pub fn write_avatar(path: &Path, person: usize) {
 pub fn waving_csv(frames: usize) -> String {
     let clip = Clip::simulated(&PEOPLE[0], false);
     let rows = clip.frames()[..frames].iter().map(|frame| {
-        let joints: String = frame
-            .body
-            .positions
-            .iter()
-            .map(|joint| format!(",{},{},{},2", -joint.x, joint.y, -joint.z))
-            .collect();
+        let Reading::Joints(body) = frame.reading else { panic!("it holds no joints") };
+        let joints: String =
+            body.positions.iter().map(|joint| format!(",{},{},{},2", -joint.x, joint.y, -joint.z)).collect();
         format!("{:.0}{joints}\n", 9e10 + frame.time * 1e7)
     });
     rows.collect()

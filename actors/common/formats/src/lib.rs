@@ -5,9 +5,10 @@ mod error;
 pub mod gltf;
 mod humanoid;
 pub mod joints;
-pub mod kinect_csv;
+pub mod motion;
 mod output;
 mod text;
+pub mod vmc;
 
 pub use error::FileError;
 pub use output::{GrowingFile, PendingFile, check_writable, write_file, write_png};

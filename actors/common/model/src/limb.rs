@@ -1,7 +1,7 @@
 //! Rotations for an arm or a leg from the positions of its three joints.
 
 use crate::math::{across, aim, arc, smoothstep, unit_or};
-use crate::{Quat, Vec3};
+use crate::{Bone, Quat, Side, Vec3};
 
 /// Radians of bend between which the plane of a limb goes from being noise to being believed.
 const BEND_BELIEVED: (f32, f32) = (0.2, 0.7);
@@ -14,6 +14,14 @@ pub struct Limb {
 }
 
 impl Limb {
+    /// The straight arm or leg that starts with the bone `upper`.
+    pub fn of(upper: Bone) -> Self {
+        match Side::BOTH.into_iter().find(|side| side.upper_arm() == upper) {
+            Some(side) => Self { rest: [Vec3::x() * side.sign(); 2], bends_toward: Vec3::z() },
+            None => Self { rest: [-Vec3::y(); 2], bends_toward: -Vec3::z() },
+        }
+    }
+
     /// The world rotations of the upper and the lower bone, hanging from a trunk turned by `trunk`.
     pub fn solve(&self, trunk: Quat, [root, middle, end]: [Vec3; 3]) -> [Quat; 2] {
         let upper = unit_or(middle - root, trunk * self.rest[0].normalize());

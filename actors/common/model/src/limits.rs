@@ -75,7 +75,7 @@ mod tests {
         #[test]
         fn any_pose_ends_inside_the_limits(turn in prop::array::uniform3(-3.0f32..3.0)) {
             let rotations = PerBone::from_fn(|_| Quat::from_scaled_axis(Vec3::from(turn)));
-            let mut pose = Pose { hips: Vec3::y(), rotations };
+            let mut pose = Pose { rotations, ..Pose::relaxed(Vec3::y()) };
             clamp(&mut pose);
             prop_assert!(excess(&pose) < 0.01);
         }

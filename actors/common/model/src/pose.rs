@@ -6,7 +6,11 @@ use bytes::Bytes;
 
 use crate::clock::Seconds;
 use crate::math::{blend, turn_degrees};
-use crate::{Bone, PerBone, Quat, Vec3};
+use crate::{Bone, PerBone, Quat, Side, Vec3, limits};
+
+pub const EXPRESSION_COUNT: usize = 12;
+/// The share of a hand's twist that happens along the forearm.
+const FOREARM_TWIST: f32 = 0.75;
 
 static RELAXED: LazyLock<PerBone<Quat>> = LazyLock::new(|| {
     PerBone::from_fn(|bone| {
@@ -21,12 +25,15 @@ pub struct Pose {
     pub hips: Vec3,
     /// Each bone's turn away from the T-pose, in its parent's space.
     pub rotations: PerBone<Quat>,
+    /// From 0 to 1: the vowels a, i, u, e, o; the left, the right and both eyes shut; joy, anger, sorrow, ease.
+    // A literal length, since rustc 1.95 crashes on a named one when a closure copies a pose.
+    pub face: [f32; 12],
 }
 
 impl Pose {
     /// A T-pose with loosely curled fingers: what bones do while no tracker drives them.
     pub fn relaxed(hips: Vec3) -> Self {
-        Self { hips, rotations: *RELAXED }
+        Self { hips, rotations: *RELAXED, face: [0.0; EXPRESSION_COUNT] }
     }
 
     /// From rotations in the person's own space. Bones that have none stay relaxed.
@@ -49,12 +56,22 @@ impl Pose {
         Self {
             hips: self.hips.lerp(&other.hips, share),
             rotations: PerBone::from_fn(|bone| blend(self.rotations[bone], other.rotations[bone], share)),
+            face: std::array::from_fn(|slot| self.face[slot] + (other.face[slot] - self.face[slot]) * share),
         }
+    }
+
+    /// It is the forearm that twists, not the wrist. The hand stays as it was.
+    pub fn twist_forearm_with_hand(&mut self, side: Side) {
+        let twist = Quat::from_scaled_axis(
+            Vec3::x() * FOREARM_TWIST * limits::angles(side.hand(), self.rotations[side.hand()]).x,
+        );
+        self.rotations[side.lower_arm()] *= twist;
+        self.rotations[side.hand()] = twist.inverse() * self.rotations[side.hand()];
     }
 
     pub fn is_finite(&self) -> bool {
         let rotations = self.rotations.0.iter().flat_map(|rotation| rotation.coords.iter());
-        self.hips.iter().chain(rotations).all(|value| value.is_finite())
+        self.hips.iter().chain(rotations).chain(&self.face).all(|value| value.is_finite())
     }
 }
 

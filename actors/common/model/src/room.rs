@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::clock::Seconds;
 use crate::skinning::Palette;
-use crate::{Avatar, ContentHash, PerBone, Quat, Rigid, RigidExt, Vec3};
+use crate::{Avatar, ContentHash, PerBone, Pose, Quat, Rigid, RigidExt, Vec3};
 
 /// Given by the server, and unique among those in one room.
 pub type MemberId = u16;
@@ -62,5 +62,6 @@ pub struct Shown {
     pub captured: Option<Seconds>,
     /// In the person's own space.
     pub joints: PerBone<Vec3>,
+    pub pose: Pose,
     pub palette: Palette,
 }

@@ -31,7 +31,7 @@ impl Skeleton {
     }
 
     pub fn t_pose(&self) -> Pose {
-        Pose { hips: self.offsets[Bone::HIPS], rotations: PerBone::from_fn(|_| Quat::identity()) }
+        Pose { rotations: PerBone::from_fn(|_| Quat::identity()), ..Pose::relaxed(self.offsets[Bone::HIPS]) }
     }
 
     /// A bone's origin in the T-pose.

@@ -1,9 +1,9 @@
-//! A body as a tracker reports it: Kinect v2's 25 joints.
+//! A body as a tracker reports it: Kinect v2's 25 joints, or its bones' rotations.
 
 use std::ops::{Index, IndexMut};
 
 use crate::clock::Seconds;
-use crate::{Side, Vec3};
+use crate::{Pose, Side, Vec3};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Joint {
@@ -136,4 +136,23 @@ pub struct TrackedFrame {
     pub time: Seconds,
     /// Bodycast's axes, tilted with the sensor, which stands at the origin and looks along -Z.
     pub body: TrackedBody,
+}
+
+// Boxing the joints would cost an allocation for each frame of a live sensor.
+#[allow(clippy::large_enum_variant)]
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reading {
+    /// As in [`TrackedFrame`].
+    Joints(TrackedBody),
+    /// The hips are in the same unit as `leg_length`, over a floor of unknown height.
+    Bones { pose: Box<Pose>, leg_length: f32 },
+    /// A live tracker has fallen silent.
+    Absent,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct MotionFrame {
+    /// Since the motion began.
+    pub time: Seconds,
+    pub reading: Reading,
 }

@@ -76,8 +76,7 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
     for side in Side::BOTH {
         let [shoulder, upper, lower, hand] = side.arm();
         let arm = [Joint::Shoulder, Joint::Elbow, Joint::Wrist].map(|joint| body[joint(side)]);
-        let [upper_turn, lower_turn] =
-            Limb { rest: [Vec3::x() * side.sign(); 2], bends_toward: Vec3::z() }.solve(chest, arm);
+        let [upper_turn, lower_turn] = Limb::of(upper).solve(chest, arm);
         let hand_turn =
             blend(lower_turn, arc(arm[2] - arm[1], body[Joint::Hand(side)] - arm[2]) * lower_turn, 0.5);
         let collarbone = collar.lerp(&arm[0], 0.18) + up * 0.015;
@@ -91,8 +90,7 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
         }
 
         let leg = [Joint::Hip, Joint::Knee, Joint::Ankle].map(|joint| body[joint(side)]);
-        let [thigh_turn, shin_turn] =
-            Limb { rest: [-Vec3::y(); 2], bends_toward: -Vec3::z() }.solve(hips, leg);
+        let [thigh_turn, shin_turn] = Limb::of(side.upper_leg()).solve(hips, leg);
         let lift = leg[2].y - lower_ankle;
         let flat = aim((Vec3::y(), Vec3::x()), (Vec3::y(), hips * Vec3::x()));
         // An ankle that is a little higher than the other has its heel up and its toes down.

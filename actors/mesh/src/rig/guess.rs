@@ -33,8 +33,12 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
             quantile(&mut depths, 0.8)? - radius * height,
         ))
     };
-    let midline =
-        median(slice(0.72).chain(slice(0.92)).chain(slice(0.55)).map(|point| point.x)).unwrap_or(0.0);
+    let midline = median(
+        [0.4, 0.45, 0.8, 0.86, 0.92]
+            .into_iter()
+            .filter_map(|share| Some(middle_of(slice(share).collect(), 0.0, 0.0)?.x)),
+    )
+    .unwrap_or(0.0);
     let on_trunk = |share: f32, radius: f32| {
         let near = slice(share).filter(|point| (point.x - midline).abs() < 0.06 * height);
         let found = middle_of(near.collect(), share * height, radius).unwrap_or(Vec3::y() * share * height);

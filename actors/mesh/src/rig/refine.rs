@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use bodycast_geometry::Field;
-use bodycast_model::math::{any_perpendicular, mean, unit_or};
+use bodycast_model::math::{across, any_perpendicular, mean, unit_or};
 use bodycast_model::{Bone, Joint, Side, TrackedBody, Tracking, Vec3};
 
 use crate::align::Placed;
@@ -51,6 +51,9 @@ pub fn refine_joints(body: &mut TrackedBody, field: &Field) {
                 body[end] = centred(field, body[end] - back_up, lower, reach)
                     .map_or(body[end], |centre| centre + back_up);
                 let trust = if body.state(root) == Tracking::Tracked { 0.5 } else { 1.0 };
+                if body.state(root) != Tracking::Tracked && root == Joint::Shoulder(side) {
+                    body[root] = on_upper_arm_axis(field, body[root], body[middle]);
+                }
                 // The buttocks stand out behind the hip joints.
                 let share = if root == Joint::Hip(side) { 0.56 } else { 0.5 };
                 body[root] = body[root].lerp(&between_front_and_back(field, body[root], share), trust);
@@ -63,6 +66,15 @@ pub fn refine_joints(body: &mut TrackedBody, field: &Field) {
         body[joint] = between_front_and_back(field, body[joint], share);
     }
     body[Joint::SpineBase] = body.between(Joint::Hip);
+}
+
+/// Moves a guessed shoulder halfway to the line that runs up the middle of the arm.
+fn on_upper_arm_axis(field: &Field, shoulder: Vec3, elbow: Vec3) -> Vec3 {
+    let Some(middle) = centred(field, shoulder.lerp(&elbow, 0.5), unit_or(shoulder - elbow, Vec3::y()), 0.09)
+    else {
+        return shoulder;
+    };
+    shoulder - across(shoulder - elbow, unit_or(middle - elbow, Vec3::y())).cap_magnitude(0.04) / 2.0
 }
 
 /// Left and right are equally long, which halves a tracker's error along each bone.

@@ -79,10 +79,7 @@ pub fn fit_hand(
     });
     let (_, resized, turn) = sizes.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are sizes");
     (*pose, *skeleton) = (posed(turn, curl), resized);
-    // It is the forearm that twists, not the wrist.
-    let twist = Quat::from_scaled_axis(Vec3::x() * 0.6 * bodycast_model::limits::angles(side.hand(), turn).x);
-    pose.rotations[side.lower_arm()] *= twist;
-    pose.rotations[side.hand()] = twist.inverse() * turn;
+    pose.twist_forearm_with_hand(side);
 }
 
 /// Bends the wrist in ever smaller steps while that helps.

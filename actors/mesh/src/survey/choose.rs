@@ -98,7 +98,7 @@ impl Survey<'_> {
             .collect();
         let mut at = |share: f32| bodycast_model::math::quantile(&mut leads, share).unwrap_or(0.0);
         let (low, high) = (at(0.03), at(0.97));
-        if high - low > 1.5 * TOES_SHOW { (low + high) / 2.0 } else { TOES_SHOW }
+        if high - low > 1.5 * TOES_SHOW { ((low + high) / 2.0).max(0.8 * TOES_SHOW) } else { TOES_SHOW }
     }
 
     /// Grows with movement since the frames on either side, which blurs a picture.

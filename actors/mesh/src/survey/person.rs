@@ -1,5 +1,6 @@
 //! Finds the one person in a frame, from the sensor's mask or from depth alone.
 
+use bodycast_model::math::nalgebra::Matrix3;
 use bodycast_model::math::{aim, mean, median, quantile};
 use bodycast_model::{Frame, Plane, Rigid, RigidExt, Vec3};
 
@@ -39,8 +40,11 @@ pub fn find_person(frame: &Frame) -> Result<Person, Flaw> {
             |a, b| (a - b).abs() < DEPTH_STEP * a.max(1.5),
         ),
     };
-    let mut people: Vec<Person> =
-        candidates.into_iter().take(12).filter_map(|region| Person::measure(frame, region, floor)).collect();
+    let mut people: Vec<Person> = candidates
+        .iter()
+        .take(12)
+        .filter_map(|region| Person::measure(frame, region.clone(), floor))
+        .collect();
     if let Some(first) =
         people.first().filter(|first| frame.mask.is_some() && !HEIGHTS.contains(&first.height))
     {
@@ -57,9 +61,14 @@ pub fn find_person(frame: &Frame) -> Result<Person, Flaw> {
             Err(Flaw::TwoPeople)
         }
         [first, ..] if first.has_two_heads() => Err(Flaw::TwoPeople),
-        [first, ..] => first.cropping(frame).or_else(|| first.remoteness(frame)).map_or_else(|| Ok(()), Err),
+        _ => Ok(()),
     }?;
-    Ok(people.swap_remove(0))
+    let mut person = people.swap_remove(0);
+    if frame.mask.is_none() {
+        let whole = person.with_strays(frame, &candidates);
+        person = Person::measure(frame, whole, floor).unwrap_or(person);
+    }
+    person.cropping(frame).or_else(|| person.remoteness(frame)).map_or(Ok(person), Err)
 }
 
 fn off_the_floor(frame: &Frame, floor: Option<Floor>) -> Plane<f32> {
@@ -102,6 +111,35 @@ impl Person {
         Some(Self { region, points, floor, level_from_camera, distance, height: highest - ground })
     }
 
+    /// The region together with the others that are pieces of the same person. Seen from the side, an arm
+    /// is cut off from the body by a step in depth; unlike furniture, it floats, and well before the wall.
+    fn with_strays(&self, frame: &Frame, regions: &[Vec<Place>]) -> Vec<Place> {
+        let ((left, top), (right, bottom)) = extent(&self.region);
+        let sides = (top..(top + bottom) / 2)
+            .flat_map(|y| [left as isize - 20, right as isize + 20].map(|x| frame.depth.get(x, y as isize)));
+        let wall = median(sides.flatten().filter(|&depth| depth > self.distance + 0.2)).unwrap_or(f32::MAX);
+        let is_in_reach = |&(x, y): &Place| {
+            let point =
+                self.level_from_camera.apply(frame.camera.unproject(x as f32, y as f32, frame.depth[(x, y)]));
+            frame.depth[(x, y)] < wall - 0.15
+                && point.xz().norm() < 0.6 * self.height
+                && (0.2..1.05).contains(&(point.y / self.height))
+        };
+        let strays = regions.iter().filter(|region| {
+            (3..self.region.len()).contains(&region.len()) && region.iter().all(is_in_reach)
+        });
+        self.region.iter().chain(strays.flatten()).copied().collect()
+    }
+
+    /// A piece of wall with the outline of a person is flat.
+    fn is_rounded(&self) -> bool {
+        let upper = || self.points.iter().copied().filter(|point| point.y > 0.3 * self.height);
+        let centre = mean(upper()).unwrap_or_default();
+        let scatter: Matrix3<f32> =
+            upper().map(|point| (point - centre) * (point - centre).transpose()).sum();
+        (scatter.symmetric_eigenvalues().min() / upper().count().max(1) as f32).sqrt() > 0.012
+    }
+
     fn area(&self, frame: &Frame) -> f32 {
         self.region.len() as f32 * self.distance * self.distance / (frame.camera.fx * frame.camera.fy)
     }
@@ -141,7 +179,7 @@ impl Person {
         let is_slender =
             self.width_between(0.0, 1.0) < 1.3 * self.height.max(1.6) && self.width_between(0.2, 0.35) < 1.1;
         let is_headless = extent(&self.region).0.1 <= 1 && self.area(frame) < 0.5 * self.height;
-        is_slender && (self.has_a_head() || is_headless)
+        is_slender && self.is_rounded() && (self.has_a_head() || is_headless)
     }
 
     fn cropping(&self, frame: &Frame) -> Option<Flaw> {
@@ -164,7 +202,12 @@ impl Person {
 
     fn remoteness(&self, frame: &Frame) -> Option<Flaw> {
         let wanted = 1.3 * self.height * frame.camera.fy / frame.camera.height as f32;
-        (self.distance / frame.camera.fy > COARSEST_PIXEL && self.distance > 1.2 * wanted)
-            .then_some(Flaw::TooFar { distance: self.distance, wanted })
+        let is_mended_by_coming_closer = wanted / frame.camera.fy < COARSEST_PIXEL;
+        let flaw = if is_mended_by_coming_closer {
+            Flaw::TooFar { distance: self.distance, wanted }
+        } else {
+            Flaw::TooCoarse(frame.camera.height)
+        };
+        (self.distance / frame.camera.fy > COARSEST_PIXEL).then_some(flaw)
     }
 }

@@ -71,7 +71,9 @@ impl<'a> Photo<'a> {
         };
         let edges =
             Plane::from_fn(size.x, size.y, |x, y| is_edge((x, y)).then(|| Vec2::new(x as f32, y as f32)));
-        let margin = (EDGE_MARGIN.0 * view.distance / view.camera.fx + EDGE_MARGIN.1) / MAP_PIXEL;
+        let margin = (EDGE_MARGIN.0 * view.distance / view.camera.fx
+            + EDGE_MARGIN.1 * if view.is_masked { 1.0 } else { 1.6 })
+            / MAP_PIXEL;
         let clearness =
             distance_to_seeds(edges).map(|distance| smoothstep(margin, 2.0 * margin, distance + 0.5));
         Self {

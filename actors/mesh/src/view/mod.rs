@@ -15,7 +15,7 @@ use crate::pixels::extent;
 use crate::survey::{Floor, Person};
 
 /// Metres kept round the person when the images are cropped.
-const MARGIN: f32 = 0.08;
+const MARGIN: f32 = 0.12;
 /// Neighbouring pixels further apart than this are on different parts of the body.
 const OCCLUSION_STEP: f32 = 0.04;
 /// Metres between the surface points that alignment uses.
@@ -45,6 +45,8 @@ pub struct View {
     pub rim: Vec<RimPoint>,
     /// With its sides put right. Only front and back views keep theirs: from the side, trackers guess.
     pub skeleton: Option<TrackedBody>,
+    /// Whether the outline had a mask to go by. From depth alone it is less sure.
+    pub is_masked: bool,
     pub floor: Option<Floor>,
     pub level_from_camera: Rigid,
     /// The survey's estimate of how far the person has turned from facing the camera.
@@ -118,6 +120,7 @@ impl View {
             normals,
             points,
             skeleton,
+            is_masked: mask.is_some(),
             floor: person.floor,
             level_from_camera: person.level_from_camera,
             yaw,

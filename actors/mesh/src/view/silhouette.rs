@@ -8,6 +8,7 @@ use crate::pixels::{Place, around, blur, distance_to_seeds, regions};
 
 /// A steady reading this far behind the person is the room.
 const BEHIND: f32 = 0.12;
+const HEAD_HEIGHT: f32 = 0.22;
 /// The blur that takes the steps out of the outline, in metres.
 const SMOOTHING: f32 = 0.004;
 /// Square metres: smaller holes and islands in the outline are noise.
@@ -44,6 +45,7 @@ pub fn outline_distances(
         }
     });
     if mask.is_none() {
+        dark_hair(scene, trusted).into_iter().for_each(|place| coverage[place] = 1.0);
         // With no room to be seen through it, a hole is dark cloth or hair.
         let holes = regions(trusted, |depth| depth.is_none(), |_, _| true);
         holes
@@ -66,6 +68,21 @@ pub fn outline_distances(
     Some(Plane::from_fn(nearby.width, nearby.height, |x, y| {
         distances[(x, y)].copysign(0.5 - coverage[(x, y)])
     }))
+}
+
+/// Patches with no reading that sit on top of the person, with the room round them.
+fn dark_hair(scene: &Scene, trusted: &Plane<Option<f32>>) -> Vec<Place> {
+    let crown = trusted.pixels().find(|(_, depth)| depth.is_some()).map_or(0, |((_, y), _)| y);
+    let lost = Plane::from_fn(
+        trusted.width,
+        trusted.height.min(crown + (HEAD_HEIGHT / scene.pixel) as usize),
+        |x, y| scene.raw[(x, y)] == 0.0,
+    );
+    let is_hair = |patch: &Vec<Place>| {
+        let touches = patch.iter().any(|&place| trusted.beside(place).any(|next| trusted[next].is_some()));
+        touches && (patch.len() as f32) * scene.pixel * scene.pixel < HEAD_HEIGHT * HEAD_HEIGHT
+    };
+    regions(&lost, |is_lost| is_lost, |_, _| true).into_iter().filter(is_hair).flatten().collect()
 }
 
 /// For each pixel beside the outline, the nearest point at which the coverage is one half.

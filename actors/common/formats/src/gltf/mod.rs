@@ -15,7 +15,7 @@ use bodycast_model::{Avatar, Bone, PerBone, Rig, Skeleton, Vec3};
 
 use self::buffers::Source;
 use self::nodes::{Nodes, Transform, apply, rigid_of};
-pub use self::writer::to_glb;
+pub use self::writer::{to_animated_glb, to_glb};
 use crate::FileError;
 use crate::error::read_limited;
 use crate::humanoid::{self, Upright};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bodycast_model::math::bounds;
-use bodycast_model::{Avatar, Bone, Material, Surface, Texture, TextureFormat};
+use bodycast_model::{Avatar, Bone, Material, Pose, Surface, Texture, TextureFormat};
 use serde_json::{Value, json};
 
 use super::AVATAR_FILE_VERSION;
@@ -16,6 +16,11 @@ const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 pub fn to_glb(avatar: &Avatar) -> Vec<u8> {
+    to_animated_glb(avatar, &[], 0.0)
+}
+
+/// The avatar with one animation, whose keys are `frame_time` apart.
+pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<u8> {
     let (mut buffer, textures) = (Buffer::default(), avatar.textures());
     let primitives: Vec<Value> =
         avatar.surfaces.iter().enumerate().map(|(index, surface)| buffer.primitive(surface, index)).collect();
@@ -39,6 +44,9 @@ pub fn to_glb(avatar: &Avatar) -> Vec<u8> {
     }
     if avatar.surfaces.iter().any(|surface| surface.material.unlit) {
         document["extensionsUsed"] = json!(["KHR_materials_unlit"]);
+    }
+    if !poses.is_empty() {
+        document["animations"] = json!([buffer.animation(poses, frame_time)]);
     }
     document["buffers"] = json!([{"byteLength": buffer.bytes.len()}]);
     document["bufferViews"] = buffer.views.into();
@@ -106,6 +114,40 @@ impl Buffer {
             Some(ELEMENT_ARRAY_BUFFER),
         );
         json!({"attributes": attributes, "indices": indices, "material": material})
+    }
+
+    fn animation(&mut self, poses: &[Pose], frame_time: f64) -> Value {
+        let (count, times): (_, Vec<f32>) =
+            (poses.len(), (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect());
+        let input = self.floats(
+            times.iter(),
+            json!({"type": "SCALAR", "count": count, "min": [0.0], "max": [times[count - 1]]}),
+            None,
+        );
+        let mut tracks = vec![(
+            Bone::HIPS,
+            "translation",
+            self.floats(
+                poses.iter().flat_map(|pose| &pose.hips),
+                json!({"type": "VEC3", "count": count}),
+                None,
+            ),
+        )];
+        for bone in Bone::all() {
+            let mut turns: Vec<_> =
+                poses.iter().map(|pose| pose.rotations[bone].coords.normalize()).collect();
+            // Blender interpolates each component alone, so a change of sign would spin the bone.
+            (1..count)
+                .for_each(|key| turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum()));
+            tracks.push((
+                bone,
+                "rotation",
+                self.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None),
+            ));
+        }
+        let channels = tracks.iter().enumerate().map(|(sampler, (bone, path, _))| json!({"sampler": sampler, "target": {"node": bone.index(), "path": path}}));
+        let samplers = tracks.iter().map(|(.., output)| json!({"input": input, "output": output}));
+        json!({"name": "motion", "channels": channels.collect::<Value>(), "samplers": samplers.collect::<Value>()})
     }
 
     fn image(&mut self, texture: &Texture) -> Value {

@@ -43,9 +43,7 @@ pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
     let leg_joints = shape.limb(&legs, &["foot", "ankle"], HIPS_APART)?;
     let left = shape.leftward(&legs, leg_joints, up);
     for pair in [&mut legs, &mut arms] {
-        pair.sort_by(|a, b| {
-            shape.at(b[b.len() / 2]).dot(&left).total_cmp(&shape.at(a[a.len() / 2]).dot(&left))
-        });
+        pair.sort_by(|a, b| shape.at(b[1]).dot(&left).total_cmp(&shape.at(a[1]).dot(&left)));
     }
     let arm_joints = shape.limb(&arms, &["hand", "wrist"], SHOULDERS_APART)?;
 
@@ -140,9 +138,14 @@ impl<'a> Shape<'a> {
     fn leftward(&self, legs: &[Vec<usize>; 2], [top, _, ankle]: [usize; 3], up: Vec3) -> Vec3 {
         let named = legs[0].iter().find_map(|&node| side_of(&self.tree[node].name));
         let by_name = named.map(|side| (self.at(legs[0][top]) - self.at(legs[1][top])) * side.sign());
-        let by_toes =
-            || legs[0].get(ankle + 1).map(|&toes| up.cross(&(self.at(toes) - self.at(legs[0][ankle]))));
-        by_name.or_else(by_toes).unwrap_or(Vec3::x())
+        let by_toes = |leg: &Vec<usize>| {
+            up.cross(&(self.at(*leg.get(ankle + 1)?) - self.at(leg[ankle]))).try_normalize(1e-12)
+        };
+        // In a mirrored model the names are on the wrong sides, and both feet say so.
+        let is_belied = |left: &Vec3| {
+            legs.iter().all(|leg| by_toes(leg).is_some_and(|toes| toes.dot(&left.normalize()) < -0.8))
+        };
+        by_name.filter(|left| !is_belied(left)).or_else(|| by_toes(&legs[0])).unwrap_or(Vec3::x())
     }
 
     fn fingers(&self, side: Side, mapping: &mut Mapping) {
@@ -192,11 +195,14 @@ impl<'a> Shape<'a> {
         let highest = |node: &usize| {
             self.chain(*node).iter().take(3).map(|&node| self.at(node).dot(&up)).fold(f32::MIN, f32::max)
         };
-        let neck = self.children[chest]
-            .iter()
-            .copied()
-            .filter(|child| !arms.contains(child))
-            .max_by(|a, b| highest(a).total_cmp(&highest(b)));
+        // The arms may hang from a helper beside the neck, rather than from the chest itself.
+        let beside_arms = |&node: &usize| {
+            let others = self.children[node].iter().copied().filter(|&child| {
+                !arms.iter().any(|&arm| line_up(self.tree, arm).any(|above| above == child))
+            });
+            others.max_by(|a, b| highest(a).total_cmp(&highest(b)))
+        };
+        let neck = spine.iter().rev().find_map(beside_arms);
         let above = neck.map(|neck| self.chain(neck)).unwrap_or_default();
         let head = above.iter().copied().find(|&node| is_named(node, &["head"]));
         let head = head

@@ -63,10 +63,8 @@ pub fn rig_from(joints: &PerBone<Option<Vec3>>, height: f32) -> Rig {
         let ([shoulder, upper, lower, hand], [thigh, shin, foot, _], outward) =
             (side.arm(), side.leg(), Vec3::x() * side.sign());
         places[shoulder].get_or_insert(at(upper).lerp(&at(side.other().upper_arm()), 0.4));
-        let arm = Limb { rest: [outward; 2], bends_toward: Vec3::z() }
-            .solve(Quat::identity(), [upper, lower, hand].map(at));
-        let leg = Limb { rest: [-Vec3::y(); 2], bends_toward: -Vec3::z() }
-            .solve(Quat::identity(), [thigh, shin, foot].map(at));
+        let arm = Limb::of(upper).solve(Quat::identity(), [upper, lower, hand].map(at));
+        let leg = Limb::of(thigh).solve(Quat::identity(), [thigh, shin, foot].map(at));
         let knuckles = [Finger::Index, Finger::Little].map(|finger| joints[side.finger(finger)[0]]);
         let palm = knuckles[0].zip(knuckles[1]).map(|(index, little)| {
             aim((outward, Vec3::z()), ((index + little) / 2.0 - at(hand), index - little))

@@ -1,15 +1,11 @@
 //! Kinect v2 body tracking saved as a table, one frame a row.
 
-use std::path::Path;
-
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::median;
-use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking, Vec3};
+use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use crate::FileError;
-use crate::text::read_text;
+use super::from_kinect_space;
 
-const LIMIT_MB: u64 = 256;
 const TICKS_A_SECOND: f64 = 1e7;
 /// The sensor's rate, assumed where rows have no timestamp.
 const FRAMES_A_SECOND: f64 = 30.0;
@@ -22,11 +18,7 @@ const FARTHEST: f64 = 100.0;
 const LONGEST_GAP: Seconds = 3600.0;
 
 /// The frames in which someone is tracked, timed from the first of them.
-pub fn read(path: &Path) -> Result<Vec<TrackedFrame>, FileError> {
-    parse(&read_text(path, LIMIT_MB)?).map_err(|problem| FileError::new(path, problem))
-}
-
-fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
+pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
     let rows = text
         .lines()
         .zip(1..)
@@ -36,7 +28,9 @@ fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
     for _ in 0..MOST_HEADER_ROWS {
         rows.next_if(|(_, fields)| is_heading(fields));
     }
-    let (first_line, first) = rows.peek().ok_or("holds no rows of numbers; expected a Kinect v2 CSV clip")?;
+    let (first_line, first) = rows.peek().ok_or(
+        "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, nor rows of Kinect v2 joints",
+    )?;
     let layout = Layout::of(first.len()).ok_or_else(|| {
         let found = first.len();
         format!("line {first_line}: {found} values, where a Kinect v2 CSV clip has 25 joints of x, y, z, state, after an optional timestamp")
@@ -153,8 +147,7 @@ impl Layout {
                     "joint {joint} is over {FARTHEST} m from the sensor; positions must be in metres"
                 ));
             }
-            // The SDK's z points at the person, who therefore faces -z. Half a turn makes that +z.
-            body.positions[joint] = Vec3::new(-x as f32, y as f32, -z as f32);
+            body.positions[joint] = from_kinect_space([x, y, z].map(|value| value as f32));
             if self.values_a_joint == 4 {
                 let state = Tracking::from_code(number(first + 3)?);
                 body.states[joint] =
@@ -168,7 +161,7 @@ impl Layout {
 
 #[cfg(test)]
 mod tests {
-    use bodycast_model::Side;
+    use bodycast_model::{Side, Vec3};
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 

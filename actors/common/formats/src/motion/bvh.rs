@@ -1,0 +1,168 @@
+//! BVH's syntax and forward kinematics, in the file's own units and axes.
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{Quat, Rigid, RigidExt, Vec3};
+
+use super::number;
+
+const MOST_JOINTS: usize = 1000;
+const DEEPEST: usize = 100;
+/// An hour at 120 Hz.
+const MOST_FRAMES: usize = 432_000;
+
+#[derive(Clone, Copy)]
+enum Channel {
+    Position(usize),
+    Rotation(usize),
+}
+
+pub struct BvhJoint {
+    /// "End" for an end site.
+    pub name: String,
+    pub parent: Option<usize>,
+    offset: Vec3,
+    channels: Vec<Channel>,
+}
+
+pub struct Bvh {
+    /// Parents come before their children.
+    pub joints: Vec<BvhJoint>,
+    pub frame_time: Seconds,
+    /// Never empty.
+    pub frames: Vec<Vec<f32>>,
+}
+
+impl Bvh {
+    /// Where each joint is in one frame.
+    pub fn locate(&self, frame: usize) -> Vec<Rigid> {
+        let (mut values, mut world) =
+            (self.frames[frame].iter(), Vec::<Rigid>::with_capacity(self.joints.len()));
+        for joint in &self.joints {
+            let (mut shift, mut turn) = (joint.offset, Quat::identity());
+            for (channel, &value) in joint.channels.iter().zip(&mut values) {
+                match *channel {
+                    Channel::Position(axis) => shift[axis] = value,
+                    Channel::Rotation(axis) => {
+                        turn *= Quat::from_scaled_axis(Vec3::ith(axis, value.to_radians()))
+                    }
+                }
+            }
+            world.push(
+                joint.parent.map_or_else(Rigid::identity, |parent| world[parent]) * Rigid::at(shift, turn),
+            );
+        }
+        world
+    }
+}
+
+pub fn parse(text: &str) -> Result<Bvh, String> {
+    let mut line = 1;
+    let mut lines =
+        text.lines().zip(1..).filter(|(text, _)| !text.trim().is_empty()).map(|(text, number)| {
+            line = number;
+            text.trim()
+        });
+    let parsed = hierarchy(&mut lines).and_then(|joints| motion(&mut lines, joints));
+    parsed.map_err(|problem| format!("line {line}: {problem}"))
+}
+
+fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoint>, String> {
+    let (mut joints, mut open) = (Vec::<BvhJoint>::new(), Vec::new());
+    for line in lines {
+        let spaced = line.replace('{', " { ").replace('}', " } ");
+        let mut words = spaced.split_whitespace().peekable();
+        while let Some(word) = words.next() {
+            let mut next = || words.next().ok_or_else(|| format!("{word} lacks its values"));
+            match (word.to_uppercase().as_str(), open.last().copied()) {
+                ("MOTION", None) if !joints.is_empty() => return Ok(joints),
+                ("MOTION", _) => return Err("the motion starts before the skeleton is closed".into()),
+                (kind @ ("ROOT" | "JOINT" | "END"), parent) => {
+                    // A name may hold spaces, as 3ds Max's do.
+                    let name = std::iter::from_fn(|| words.next_if(|&word| word != "{"))
+                        .collect::<Vec<_>>()
+                        .join(" ");
+                    open.push(joints.len());
+                    joints.push(BvhJoint {
+                        name: if kind == "END" { "End".into() } else { name },
+                        parent,
+                        offset: Vec3::zeros(),
+                        channels: Vec::new(),
+                    });
+                }
+                ("OFFSET", Some(joint)) => {
+                    joints[joint].offset = Vec3::new(number(next()?)?, number(next()?)?, number(next()?)?)
+                }
+                ("CHANNELS", Some(joint)) => {
+                    joints[joint].channels =
+                        (0..number(next()?)? as usize).map(|_| channel(next()?)).collect::<Result<_, _>>()?
+                }
+                ("}", Some(_)) => drop(open.pop()),
+                ("{", _) | (_, None) => {}
+                _ => {
+                    return Err(format!(
+                        "{:?} has no place in a BVH skeleton",
+                        word.chars().take(24).collect::<String>()
+                    ));
+                }
+            }
+            if joints.len() > MOST_JOINTS || open.len() > DEEPEST {
+                return Err(format!("the skeleton passes the limit of {MOST_JOINTS} joints, {DEEPEST} deep"));
+            }
+        }
+    }
+    Err("the file is cut off before its MOTION".into())
+}
+
+fn channel(word: &str) -> Result<Channel, String> {
+    let name = word.to_lowercase();
+    match ["x", "y", "z"]
+        .iter()
+        .enumerate()
+        .find_map(|(axis, letter)| Some((axis, name.strip_prefix(letter)?)))
+    {
+        Some((axis, "position")) => Ok(Channel::Position(axis)),
+        Some((axis, "rotation")) => Ok(Channel::Rotation(axis)),
+        _ => Err(format!("{word:?} is not a position or rotation channel")),
+    }
+}
+
+fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) -> Result<Bvh, String> {
+    let mut setting = |label: &str| {
+        let value = lines
+            .next()
+            .filter(|line| line.to_lowercase().starts_with("frame"))
+            .and_then(|line| line.rsplit([':', ' ', '\t']).next());
+        value
+            .and_then(|value| value.replace(',', ".").parse::<f64>().ok())
+            .ok_or_else(|| format!("expected {label:?} and a number"))
+    };
+    let (count, frame_time) = (setting("Frames:")? as usize, setting("Frame Time:")?);
+    if !(0.0005..=1.0).contains(&frame_time) || !(1..=MOST_FRAMES).contains(&count) {
+        return Err(format!(
+            "{count} frames of {frame_time} s; expected from 1 to {MOST_FRAMES} frames, of 0.0005 to 1 s"
+        ));
+    }
+    let (width, mut frames, mut row) =
+        (joints.iter().map(|joint| joint.channels.len()).sum::<usize>(), Vec::new(), Vec::new());
+    for line in lines.take_while(|line| !line.starts_with('\u{1a}')) {
+        // A frame may be wrapped over several lines, but never ends in the middle of one.
+        for word in
+            line.split(|letter: char| letter.is_whitespace() || letter == ';').filter(|word| !word.is_empty())
+        {
+            row.push(number(word)?);
+        }
+        if row.len() > width {
+            return Err(format!(
+                "{} values here or on the line before, where a frame has {width}",
+                row.len()
+            ));
+        } else if row.len() == width && frames.len() < MOST_FRAMES {
+            frames.push(std::mem::take(&mut row));
+        }
+    }
+    // Some exporters count one frame more than they write.
+    if !row.is_empty() || frames.len() + 1 < count || frames.is_empty() {
+        return Err(format!("the file is cut off here, after {} of its {count} frames", frames.len()));
+    }
+    Ok(Bvh { joints, frame_time, frames })
+}

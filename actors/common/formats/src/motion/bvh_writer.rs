@@ -1,0 +1,46 @@
+//! Writes motion as BVH: centimetres, Y up, with the T-pose as the zero pose.
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{Bone, Pose, Skeleton, Vec3};
+
+const CENTIMETRES: f32 = 100.0;
+
+pub fn to_bvh(skeleton: &Skeleton, poses: &[Pose], frame_time: Seconds) -> String {
+    let (mut lines, mut order) = (vec!["HIERARCHY".to_owned()], Vec::new());
+    describe(skeleton, Bone::HIPS, 0, &mut lines, &mut order);
+    lines.push(format!("MOTION\nFrames: {}\nFrame Time: {frame_time:.7}", poses.len()));
+    for pose in poses {
+        let angles = order.iter().map(|&bone| {
+            // In double precision, since a bent elbow is right at these angles' singularity.
+            let mut turn = pose.rotations[bone].cast::<f64>();
+            turn.renormalize();
+            let (x, y, z) = turn.euler_angles();
+            format!(" {:.3} {:.3} {:.3}", z.to_degrees(), y.to_degrees(), x.to_degrees())
+        });
+        lines.push(centimetres(pose.hips) + &angles.collect::<String>());
+    }
+    lines.join("\n") + "\n"
+}
+
+fn describe(skeleton: &Skeleton, bone: Bone, depth: usize, lines: &mut Vec<String>, order: &mut Vec<Bone>) {
+    let (indent, is_root) = ("\t".repeat(depth), bone == Bone::HIPS);
+    let (kind, offset, channels) = if is_root {
+        ("ROOT", Vec3::zeros(), "6 Xposition Yposition Zposition")
+    } else {
+        ("JOINT", skeleton.offsets[bone], "3")
+    };
+    let (name, offset) = (bone.name(), centimetres(offset));
+    lines.push(format!("{indent}{kind} {name}\n{indent}{{\n{indent}\tOFFSET {offset}\n{indent}\tCHANNELS {channels} Zrotation Yrotation Xrotation"));
+    order.push(bone);
+    bone.children().for_each(|child| describe(skeleton, child, depth + 1, lines, order));
+    if bone.children().next().is_none() {
+        let tip = centimetres(if bone.is_finger() { skeleton.offsets[bone] * 0.7 } else { Vec3::z() * 0.04 });
+        lines.push(format!("{indent}\tEnd Site\n{indent}\t{{\n{indent}\t\tOFFSET {tip}\n{indent}\t}}"));
+    }
+    lines.push(format!("{indent}}}"));
+}
+
+fn centimetres(metres: Vec3) -> String {
+    let scaled = metres * CENTIMETRES;
+    format!("{:.3} {:.3} {:.3}", scaled.x, scaled.y, scaled.z)
+}

@@ -1,0 +1,123 @@
+use bodycast_figure::Gesture;
+use bodycast_model::math::turn_degrees;
+use bodycast_model::{Bone, Joint, Pose, RigidExt, Side, Skeleton};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::json;
+
+use super::*;
+
+fn dance(frames: u32) -> (Skeleton, Vec<Pose>) {
+    let skeleton = Skeleton::of_height(1.75);
+    let poses = (0..frames).map(|frame| Gesture::Dance.pose(&skeleton, f64::from(frame) / 30.0)).collect();
+    (skeleton, poses)
+}
+
+fn bvh() -> String {
+    let (skeleton, poses) = dance(6);
+    to_bvh(&skeleton, &poses, 1.0 / 30.0)
+}
+
+/// Two bodies, whose ids differ only in the last of 17 digits, and who swap places in the file.
+fn ntu() -> String {
+    let body = |id: u32| {
+        format!(
+            "7205759403793110{id} 0 1 1 1 1 0 0.1 0.2 2\n25\n{}",
+            format!("0.{id} 0.5 2.5 1 1 1 1 1 0 0 0 2\n").repeat(25)
+        )
+    };
+    format!(
+        "6\n{}",
+        (0..6).map(|frame| format!("2\n{}{}", body(1 + frame % 2), body(2 - frame % 2))).collect::<String>()
+    )
+}
+
+fn azure() -> String {
+    let joints: Vec<[u32; 3]> = (0..32).map(|joint| [joint * 10, 500, 2000]).collect();
+    let frames: Vec<_> = (0..6).map(|frame| json!({"timestamp_usec": 7_000_000 + frame * 33_333, "bodies": [{"body_id": 1, "joint_positions": joints}]})).collect();
+    format!("{:#}", json!({"frames": frames}))
+}
+
+fn joint_in(motion: &Motion, body: usize, frame: usize, joint: Joint) -> Vec3 {
+    let Reading::Joints(tracked) = &motion.bodies[body][frame].reading else { panic!("it holds no joints") };
+    tracked[joint]
+}
+
+#[test]
+fn a_bvh_comes_back_whatever_its_names_up_axis_and_reference_frame() {
+    let (skeleton, poses) = dance(40);
+    let mut written = poses.clone();
+    written[0] = skeleton.t_pose();
+    for pose in &mut written {
+        (pose.hips, pose.rotations[Bone::HIPS]) = (
+            turn_degrees(90.0, 0.0, 0.0) * pose.hips,
+            turn_degrees(90.0, 0.0, 0.0) * pose.rotations[Bone::HIPS],
+        );
+    }
+    let text = Bone::all().rev().fold(to_bvh(&skeleton, &written, 1.0 / 30.0), |text, bone| {
+        text.replace(&format!(" {}\n", bone.name()), &format!(" Bip {}\n", bone.index()))
+    });
+    let read = parse(&text).unwrap();
+    for (index, frame) in read.bodies[0].iter().enumerate() {
+        let Reading::Bones { pose, .. } = &frame.reading else { panic!("it holds no bones") };
+        let [wanted, got] =
+            [&poses[index.max(1)], pose].map(|pose| skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose }));
+        for bone in Bone::body() {
+            assert!((wanted[bone].origin() - got[bone].origin()).norm() < 0.03, "{bone:?} in frame {index}");
+        }
+    }
+}
+
+#[test]
+fn bodies_are_matched_by_id_and_put_on_our_axes() {
+    let two = parse(&ntu()).unwrap();
+    assert_eq!(two.bodies.len(), 2);
+    assert!((0..6).all(|frame| joint_in(&two, 1, frame, Joint::Head) == Vec3::new(-0.2, 0.5, -2.5)));
+
+    let azure = parse(&azure()).unwrap();
+    assert_eq!(
+        (azure.bodies[0][0].time, joint_in(&azure, 0, 0, Joint::Knee(Side::Right))),
+        (0.0, Vec3::new(0.23, -0.5, -2.0))
+    );
+
+    let body = |id: &str| json!({"trackingId": id, "tracked": true, "joints": vec![json!({"cameraX": 0.1, "cameraY": 0.2, "cameraZ": 2.0}); 25]});
+    let kinectron =
+        parse(&json!(["1", "2"].repeat(6).into_iter().map(body).collect::<Vec<_>>()).to_string()).unwrap();
+    assert_eq!((kinectron.bodies.len(), kinectron.bodies[1][3].time), (2, 0.1));
+}
+
+#[test]
+fn titles_blank_lines_and_decimal_commas_change_nothing() {
+    for clean in [bvh(), ntu()] {
+        assert_eq!(
+            parse(&format!("Take 3\n\n{}", clean.replace('.', ",").replace('\n', "\n\n"))),
+            parse(&clean)
+        );
+    }
+}
+
+#[test]
+fn a_cut_off_or_unknown_file_is_refused_with_its_line() {
+    for clean in [bvh(), ntu(), azure()] {
+        for cut in [&clean[..clean.len() / 3], &clean[..clean.len() - 60]] {
+            let problem = parse(cut).unwrap_err();
+            assert!(problem.starts_with("line "), "{problem}");
+        }
+    }
+    assert!(parse("Dear diary,\nI danced.\n").unwrap_err().starts_with("line 1"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 600, ..Default::default() })]
+
+    #[test]
+    fn whatever_is_accepted_is_finite_and_in_order(kind in 0..3usize, place: prop::sample::Index, junk in "[-0-9e.{} \n]{1,5}|JOINT x|End Site") {
+        let mut text = [bvh, ntu, azure][kind]();
+        text.insert_str(place.index(text.len()), &junk);
+        for frames in parse(&text).iter().flat_map(|motion| &motion.bodies) {
+            prop_assert!(frames.is_sorted_by(|a, b| a.time < b.time));
+            let is_finite = |frame: &MotionFrame| !matches!(&frame.reading, Reading::Bones { pose, .. } if !pose.is_finite());
+            prop_assert!(frames.iter().all(is_finite));
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Finds the floor from the feet, and keeps a foot that is on it from sliding.
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::math::{arc, smoothstep};
+use bodycast_model::{Bone, Pose, RigidExt, Side, Skeleton, TimedPose, Vec3};
+
+/// Metres a second between which a foot goes from planted to stepping.
+const STEPPING: (f32, f32) = (0.35, 0.7);
+/// Metres above the floor between which it does.
+const LIFTING: (f32, f32) = (0.025, 0.06);
+/// The most that a foot is held back, in leg lengths. Beyond this it really is sliding.
+const LONGEST_SLIP: f32 = 0.06;
+/// Seconds in which a freed foot catches up.
+const RELEASE: f32 = 0.08;
+/// Hips that fall more gently than this, in metres a second squared, are held up by something: so a
+/// foot is on the floor, wherever the tracker has it.
+const FALLING: f32 = -4.0;
+/// Seconds over which that is judged, and in which the floor then follows.
+const SETTLING: f32 = 0.06;
+
+#[derive(Default)]
+pub struct Footing {
+    /// Each foot's ankle and toes as they were last tracked.
+    last: Option<(Seconds, [[Vec3; 2]; 2])>,
+    /// The height at which the tracker has the floor.
+    floor: f32,
+    /// The hips' height, speed upward, and the smoothed change in that.
+    rise: [f32; 3],
+    supported_for: f32,
+    /// How far each foot is being held from where it is tracked.
+    slips: [Vec3; 2],
+}
+
+impl Footing {
+    /// `noise` is how far above the floor the tracker may put a foot that is on it.
+    pub fn handle_pose(&mut self, skeleton: &Skeleton, time: Seconds, noise: f32, pose: &mut Pose) {
+        let world = skeleton.locate(pose);
+        let (lowest, feet) = (
+            skeleton.floor_clearance(&world),
+            Side::BOTH.map(|side| [side.foot(), side.toes()].map(|bone| world[bone].origin())),
+        );
+        let last = self.last.replace((time, feet)).filter(|(then, _)| time - then <= TimedPose::LONGEST_GAP);
+        let (elapsed, before) =
+            last.map_or((1.0, feet), |(then, before)| (((time - then) as f32).max(1e-3), before));
+        // A foot pivots on its heel and then on its toes: whichever moves less.
+        let steps = [0, 1]
+            .map(|foot| [0, 1].map(|end| feet[foot][end] - before[foot][end]))
+            .map(|[heel, toes]| if heel.norm() < toes.norm() { heel } else { toes });
+        let slowness = steps.map(|step| smoothstep(STEPPING.1, STEPPING.0, step.norm() / elapsed));
+
+        let [height, speed, acceleration] = self.rise;
+        let new_speed = f32::from(last.is_some()) * (pose.hips.y - height) / elapsed;
+        let pull = ((new_speed - speed) / elapsed).clamp(-15.0, 6.0);
+        self.rise = [
+            pose.hips.y,
+            new_speed,
+            acceleration + (pull - acceleration) * (2.0 * elapsed / SETTLING).min(1.0),
+        ];
+        // A body that is shooting upward may have just left the floor.
+        self.supported_for =
+            if self.rise[2] > FALLING && new_speed < 1.0 { self.supported_for + elapsed } else { 0.0 };
+        let settling = if self.supported_for > SETTLING { (elapsed / SETTLING).min(1.0) } else { 0.0 };
+        self.floor = lowest.min(self.floor + (lowest - self.floor) * settling);
+        let lift = (lowest - self.floor) * smoothstep(noise, 2.5 * noise, lowest - self.floor);
+
+        for (foot, side) in Side::BOTH.into_iter().enumerate() {
+            let height_of =
+                |bone: Bone| world[bone].origin().y - skeleton.rest_position(bone).y - lowest + lift;
+            let grip = slowness[foot]
+                * smoothstep(LIFTING.1, LIFTING.0, height_of(side.foot()).min(height_of(side.toes())));
+            let kept =
+                self.slips[foot] * (-(1.0 - grip) * elapsed / RELEASE).exp() * f32::from(last.is_some());
+            self.slips[foot] = (kept - Vec3::new(steps[foot].x, 0.0, steps[foot].z) * grip)
+                .cap_magnitude(LONGEST_SLIP * skeleton.leg_length());
+
+            // The whole leg swings from the hip. Bending a straight knee by a centimetre would show.
+            let leg = feet[foot][0] - world[side.upper_leg()].origin();
+            let swing = arc(leg, leg + self.slips[foot]);
+            pose.rotations[side.upper_leg()] =
+                world[Bone::HIPS].rotation.inverse() * swing * world[side.upper_leg()].rotation;
+            pose.rotations[side.foot()] =
+                (swing * world[side.lower_leg()].rotation).inverse() * world[side.foot()].rotation;
+        }
+        skeleton.stand(pose);
+        pose.hips.y += lift;
+    }
+}

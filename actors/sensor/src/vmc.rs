@@ -1,0 +1,80 @@
+//! The actor that listens to a live VMC tracker.
+
+use std::convert::Infallible;
+use std::net::UdpSocket;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bodycast_formats::vmc::VmcPose;
+use bodycast_model::clock::{self, Seconds};
+use bodycast_model::{MotionFrame, Reading, Skeleton};
+use bodycast_supervisor::{Actor, Context, Outlet};
+
+/// VMC marks no end of a frame, so one ends when its packets pause, or have gone on too long.
+const PAUSE: Seconds = 0.002;
+const LONGEST_FRAME: Seconds = 0.012;
+/// After this long with no pose, the tracker is reported absent, this often.
+const SILENCE: Seconds = 0.5;
+const ABSENT_EVERY: Seconds = 1.0 / 30.0;
+
+/// The socket outlives the actor. It must be non-blocking.
+#[derive(Clone)]
+pub struct VmcSensor {
+    pub socket: Arc<UdpSocket>,
+    pub motion_began: Seconds,
+    pub frames: Outlet<MotionFrame>,
+}
+
+impl VmcSensor {
+    async fn listen(self) {
+        let socket =
+            self.socket.try_clone().and_then(tokio::net::UdpSocket::from_std).expect("the socket is open");
+        // VMC does not say how large its body is.
+        let leg_length = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).leg_length();
+        let (mut pose, mut packet, mut complained) =
+            (VmcPose::default(), vec![0; usize::from(u16::MAX)], false);
+        // When the frame that is arriving began, and when its last packet came.
+        let (mut arriving, mut absent_at) = (None::<(Seconds, Seconds)>, clock::now() + SILENCE);
+        loop {
+            let due = arriving.map_or(absent_at, |(first, last)| (last + PAUSE).min(first + LONGEST_FRAME));
+            let wait = Duration::try_from_secs_f64(due - clock::now()).ok();
+            if let Some(wait) = wait
+                && let Ok(received) = tokio::time::timeout(wait, socket.recv_from(&mut packet)).await
+            {
+                match received.map(|(length, from)| (pose.handle_packet(&packet[..length]), from)) {
+                    Ok((Ok(true), _)) => {
+                        arriving = Some((arriving.map_or_else(clock::now, |(first, _)| first), clock::now()))
+                    }
+                    Ok((Err(error), from)) => {
+                        metrics::counter!("bodycast_rejected_total", "what" => "vmc").increment(1);
+                        if !std::mem::replace(&mut complained, true) {
+                            tracing::warn!("{from}: {error}; skipping such packets");
+                        }
+                    }
+                    _ => {}
+                }
+            } else if let Some((first, last)) = arriving.take() {
+                self.frames.send(MotionFrame {
+                    time: first - self.motion_began,
+                    reading: Reading::Bones { pose: Box::new(pose.pose()), leg_length },
+                });
+                absent_at = last + SILENCE;
+            } else {
+                self.frames
+                    .send(MotionFrame { time: clock::now() - self.motion_began, reading: Reading::Absent });
+                // A tracker that comes back may send other bones than before.
+                (pose, absent_at) = (VmcPose::default(), clock::now() + ABSENT_EVERY);
+            }
+        }
+    }
+}
+
+impl Actor for VmcSensor {
+    const KIND: &'static str = "sensor";
+    type Command = Infallible;
+    type Sample = Infallible;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.spawn(self.clone().listen(), |_, (), _| {});
+    }
+}

@@ -1,0 +1,82 @@
+//! Times the viewer's work on one core: physics for a crowd whose limbs all collide, and skinning.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use bodycast_figure::{Gesture, PEOPLE};
+use bodycast_mesh::{Picks, Scanner};
+use bodycast_model::math::{quantile, turn_degrees};
+use bodycast_model::skinning::Palette;
+use bodycast_model::{Avatar, Side, TimedPose};
+use bodycast_sensor::SimulatedCamera;
+use bodycast_skinning::Physics;
+
+const AVATARS: usize = 50;
+const FRAMES: usize = 600;
+
+fn main() {
+    let avatar = scanned();
+    let mut crowd: Vec<Physics> = (0..AVATARS).map(|_| Physics::new(&avatar)).collect();
+    for (label, colliding) in [("all colliding", true), ("none colliding", false)] {
+        let mut overlapping = 0;
+        let times = (0..FRAMES).map(|frame| {
+            let mut poses: Vec<TimedPose> = (0..AVATARS)
+                .map(|person| pose_at(&avatar, frame as f64 / 60.0 + person as f64, colliding))
+                .collect();
+            overlapping += poses.iter().filter(|timed| crowd[0].penetration(&timed.pose) > 0.01).count();
+            milliseconds(|| {
+                crowd.iter_mut().zip(&mut poses).map(|(physics, pose)| physics.handle_pose(pose)).sum::<f32>()
+            })
+        });
+        report(&format!("physics for {AVATARS} avatars, {label}"), times.collect());
+        println!(
+            "  {:.1} % of the poses sent overlapped by over 10 mm",
+            100.0 * overlapping as f64 / (FRAMES * AVATARS) as f64
+        );
+    }
+
+    let (surface, mut skinned) = (&avatar.surfaces[0], Vec::new());
+    let times = (0..FRAMES).map(|frame| {
+        let world = avatar.rig.skeleton.locate(&pose_at(&avatar, frame as f64 / 60.0, false).pose);
+        milliseconds(|| {
+            Palette::new(&avatar.rig, &world).skin(
+                &surface.positions,
+                &surface.influences,
+                black_box(&mut skinned),
+            )
+        })
+    });
+    report(&format!("skinning {} triangles", surface.triangles.len()), times.collect());
+}
+
+fn scanned() -> Avatar {
+    let camera = SimulatedCamera::front_and_back("bench", PEOPLE[0].avatar());
+    let mut scanner = Scanner::new(camera.recording(), Picks::default());
+    while let Some(request) = scanner.poll_request() {
+        scanner.handle_frame(camera.frame(request));
+    }
+    scanner.finish(&mut |_| {}).expect("the built-in people can be scanned").avatar
+}
+
+/// Talking, and if `colliding`, with a forearm moving about inside the belly.
+fn pose_at(avatar: &Avatar, time: f64, colliding: bool) -> TimedPose {
+    let mut pose = Gesture::Talk.pose(&avatar.rig.skeleton, time);
+    if colliding {
+        let sway = (3.0 * time as f32).sin();
+        pose.rotations[Side::Left.upper_arm()] =
+            turn_degrees(0.0, -10.0, -75.0) * turn_degrees(76.0 + 8.0 * sway, 0.0, 0.0);
+        pose.rotations[Side::Left.lower_arm()] = turn_degrees(0.0, -95.0 + 10.0 * sway, 0.0);
+    }
+    TimedPose { time, pose }
+}
+
+fn milliseconds<T>(work: impl FnOnce() -> T) -> f32 {
+    let began = Instant::now();
+    black_box(work());
+    began.elapsed().as_secs_f32() * 1e3
+}
+
+fn report(label: &str, mut times: Vec<f32>) {
+    let [median, worst] = [0.5, 0.99].map(|share| quantile(&mut times, share).unwrap_or_default());
+    println!("{label}: {median:.3} ms a frame at the median, {worst:.3} ms at the 99th percentile");
+}
