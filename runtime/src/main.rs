@@ -36,6 +36,8 @@ fn main() -> ExitCode {
 }
 
 async fn run(command: Command) -> anyhow::Result<()> {
+    // Each connection takes a descriptor, and the usual soft limit is a thousand.
+    drop(rlimit::increase_nofile_limit(u64::MAX));
     let process = Process::start(matches!(command, Command::Serve(_)))?;
     match command {
         Command::Demo(options) => commands::demo::run(options, &process).await,
@@ -44,5 +46,8 @@ async fn run(command: Command) -> anyhow::Result<()> {
         Command::Join(options) => commands::join::run(options, &process).await,
         Command::Convert(options) => commands::convert::run(options, &process).await,
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
+        Command::Token(options) => commands::token::run(&options),
+        Command::Remove(options) => process.finish(commands::remove::run(options)).await,
+        Command::Load(options) => commands::load::run(options, &process).await,
     }
 }

@@ -67,6 +67,8 @@ pub fn viewing(viewer: &Participant) -> Value {
         view.people().map(|seen| json!({"name": *seen.shown.name, "latency_ms": latency(&seen.latencies)}));
     json!({
         "seconds": viewer.seconds_in_room(),
+        "transport": viewer.link.transport(),
+        "reconnections": viewer.link.reconnections(),
         "poses_received": traffic.poses(Direction::Received),
         "avatar_bytes_received": traffic.bytes(Direction::Received, Cargo::Avatar),
         "quic_bytes_received": viewer.link.quic_bytes()[1],

@@ -110,6 +110,23 @@ fn describe() {
         "UDP payload bytes, with QUIC's headers and acknowledgements."
     );
     describe_counter!("bodycast_poses_total", "Poses that crossed the network.");
+    describe_counter!(
+        "bodycast_poses_thinned_total",
+        "Deliveries left out, to fit a viewer's budget or under overload."
+    );
+    describe_counter!("bodycast_reconnections_total", "Times that this client got back into its room.");
+    describe_counter!("bodycast_cluster_bytes_total", "Bytes of poses that crossed NATS.");
+    describe_gauge!("bodycast_cluster_nodes", "Nodes that this one hears, itself included.");
+    describe_gauge!("bodycast_cluster_connected", "1 while this node is connected to NATS.");
+    describe_gauge!(
+        "bodycast_overload_level",
+        "0 normally; 1 and 2 while everyone is held to 15 and 5 poses a second."
+    );
+    describe_gauge!(
+        "bodycast_network_busy_ratio",
+        "The share of their time that the network's threads are busy."
+    );
+    describe_gauge!("bodycast_certificate_expiry_timestamp_seconds", "When the HTTPS certificate expires.");
     describe_counter!("bodycast_rejected_total", "Malformed or refused input.");
     describe_counter!("bodycast_actor_restarts_total", "Restarts after a panic.");
     describe_counter!("bodycast_mailbox_drops_total", "Messages dropped or refused by a full mailbox.");
@@ -119,5 +136,5 @@ fn describe() {
         "On a server, people connected; on a client, the other senders in its room."
     );
     describe_gauge!("bodycast_rooms", "Rooms with anyone in them.");
-    describe_gauge!("bodycast_avatar_store_bytes", "Memory that avatar parts take on the server.");
+    describe_gauge!("bodycast_avatar_store_bytes", "Disk or memory that avatar parts take on the server.");
 }

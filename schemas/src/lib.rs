@@ -5,8 +5,10 @@
 #[rustfmt::skip]
 #[path = "generated/bodycast_generated.rs"]
 mod generated;
+mod channels;
 mod skeleton;
 
+pub use channels::{Channel, channel_table};
 pub use generated::bodycast as wire;
 pub use skeleton::{Axis, BoneRow, bone_table};
 

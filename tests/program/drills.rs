@@ -49,6 +49,7 @@ fn motion_reaches_the_viewer_again_after_each_actor_panics() {
     }
     let expected = [
         "gateway",
+        "keeper",
         "room-lobby",
         "sensor",
         "motion",
@@ -69,16 +70,18 @@ fn motion_reaches_the_viewer_again_after_each_actor_panics() {
 }
 
 #[test]
-fn a_room_that_keeps_crashing_is_closed_and_the_server_goes_on() {
+fn a_room_that_keeps_crashing_is_replaced_and_its_people_come_back() {
     let sandbox = Sandbox::new();
     let server = Server::start(&sandbox, "--drills");
     let mut doomed = server.join(&sandbox, "doomed", "--name Unlucky");
     doomed.origin_after("Joined");
     (0..11)
         .for_each(|_| assert_eq!(http("POST", &format!("{}/actors/room-doomed/crash", server.ops)).0, 200));
-    doomed.finish().assert_error(&["the room has failed"]);
-    until("the room closes", || (metric(&server.ops, "bodycast_rooms", &[]) == Some(0.0)).then_some(()));
-    server.join(&sandbox, "doomed", "--seconds 0.2").finish().assert_success();
+    until("they are back", || doomed.printed()[1].contains("back after").then_some(()));
+    assert!(
+        doomed.printed()[1].contains("the room has failed")
+            && restarts(&server.ops).contains(&("room-doomed".into(), 0))
+    );
 }
 
 #[test]

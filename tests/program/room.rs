@@ -37,7 +37,7 @@ fn a_scanned_person_waves_in_another_process_as_convert_says_they_should() {
 
     let (scan, sent) = (sandbox.json("scan.json"), sandbox.json("sent.json"));
     let wire_bytes = sent["avatar_wire_bytes"].as_f64().unwrap();
-    assert!(wire_bytes <= 300_000.0 && sent["pose_bytes_mean"].as_f64().unwrap() <= 120.0);
+    assert!(wire_bytes <= 300_000.0 && sent["pose_bytes_mean"].as_f64().unwrap() <= 40.0);
     assert!((wire_bytes / scan["wire_bytes"].as_f64().unwrap() - 1.0).abs() < 0.02);
     for direction in ["received", "sent"] {
         assert_eq!(
@@ -149,6 +149,9 @@ fn signals_end_clients_and_the_server_in_good_order() {
     let stranded = watch("stranded");
     server.process.signal("TERM");
     server.process.finish().assert_success();
-    stranded.finish().assert_error(&[&server.origin, "shutting down"]);
+    until("it notices", || stranded.printed()[1].contains("shutting down; reconnecting").then_some(()));
+    std::thread::sleep(std::time::Duration::from_secs(6));
+    stranded.signal("INT");
+    stranded.finish().assert_error(&[&server.origin, "no server answers", "cut off"]);
     assert!(image::open(sandbox.path("stranded.png")).is_ok());
 }

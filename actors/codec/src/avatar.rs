@@ -20,6 +20,7 @@ const PREVIEW_POSITION_STEP: f32 = 0.001;
 /// The first level of detail's budget, manifest included. An avatar that fits it has no other.
 const PREVIEW_BYTES: usize = 40_000;
 const MANIFEST_BYTES: usize = 1000;
+const MAX_LEVELS: usize = 8;
 const ZSTD_LEVEL: i32 = 19;
 const MAX_GEOMETRY_BYTES: u64 = 16 << 20;
 
@@ -89,16 +90,37 @@ pub fn pack(avatar: Arc<Avatar>) -> Packed {
 
 /// The finest level whose parts have all arrived, or `None` if there is none yet.
 pub fn unpack(packed: &PackedAvatar) -> Result<Option<Avatar>, AvatarError> {
+    levels_of(packed)?.into_iter().flatten().next_back().map(unpack_level).transpose()
+}
+
+/// Whether a viewer could show every level, within the limits. Textures are judged by their headers.
+pub fn check(packed: &PackedAvatar) -> Result<(), AvatarError> {
+    levels_of(packed)?
+        .into_iter()
+        .try_for_each(|level| unpack_level(level.ok_or(AvatarError::Damaged("its list of parts"))?).map(drop))
+}
+
+/// One level's geometry and textures.
+type Level<'a> = (&'a Part, Vec<&'a Part>);
+
+/// `None` for each level that lacks a part.
+fn levels_of(packed: &PackedAvatar) -> Result<Vec<Option<Level<'_>>>, AvatarError> {
     let manifest = flatbuffers::root::<wire::Manifest>(&packed.manifest.bytes)
         .map_err(|_| AvatarError::Damaged("its manifest"))?;
     if manifest.version() != AVATAR_VERSION {
         return Err(AvatarError::Version(manifest.version()));
+    } else if manifest.levels().is_empty() {
+        return Err(AvatarError::Damaged("its list of levels"));
     }
+    within(manifest.levels().len(), MAX_LEVELS, "levels of detail")?;
     let part = |index: u16| packed.parts.get(usize::from(index));
     let whole = |level: wire::Level<'_>| {
         Some((part(level.geometry())?, level.textures().iter().map(part).collect::<Option<Vec<_>>>()?))
     };
-    let Some((geometry, textures)) = manifest.levels().iter().rev().find_map(whole) else { return Ok(None) };
+    Ok(manifest.levels().iter().map(whole).collect())
+}
+
+fn unpack_level((geometry, textures): Level<'_>) -> Result<Avatar, AvatarError> {
     within(textures.len(), MAX_SURFACES, "textures")?;
     let textures = textures
         .iter()
@@ -114,7 +136,7 @@ pub fn unpack(packed: &PackedAvatar) -> Result<Option<Avatar>, AvatarError> {
         MAX_GEOMETRY_BYTES as usize,
         "bytes of geometry",
     )?;
-    read_geometry(&bytes, &textures).map(Some)
+    read_geometry(&bytes, &textures)
 }
 
 fn pack_level(avatar: &Avatar, position_step: f32) -> Vec<Part> {

@@ -7,7 +7,7 @@ mod pose;
 mod pose_actors;
 mod surface;
 
-pub use avatar::{AvatarError, Packed, pack, unpack};
+pub use avatar::{AvatarError, Packed, check, pack, unpack};
 pub use avatar_actors::{AvatarPacker, AvatarUnpacker};
-pub use pose::{PoseEncoder, PoseError, decode_pose};
+pub use pose::{PoseDecoder, PoseEncoder, PoseError, Steps};
 pub use pose_actors::{DecoderActor, EncoderActor};

@@ -1,29 +1,31 @@
 //! The actors round the pose codec.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::convert::Infallible;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, MemberId, Received, TimedPose};
+use bodycast_model::{CodedPose, MemberId, Received, Skeleton, TimedPose};
 use bodycast_supervisor::{Actor, Context, Outlet};
 use metrics::counter;
 
-use crate::{PoseEncoder, decode_pose};
+use crate::{PoseDecoder, PoseEncoder};
 
-/// While the tracker is silent its last pose is repeated, or a late joiner would not see the person.
+/// While the tracker is silent its last pose is repeated, so the person is seen to stand still.
 const REPEAT_AFTER: Duration = Duration::from_millis(400);
+/// Senders who have been silent for this long are forgotten, which bounds the table of decoders.
+const FORGET_AFTER: Duration = Duration::from_secs(5);
 
 pub struct EncoderActor {
     encoder: PoseEncoder,
     coded: Outlet<CodedPose>,
-    /// The last pose sent, and when.
+    /// The last pose encoded, and when.
     last: Option<(Seconds, TimedPose)>,
 }
 
 impl EncoderActor {
-    pub fn new(coded: Outlet<CodedPose>) -> Self {
-        Self { encoder: PoseEncoder::default(), coded, last: None }
+    pub fn new(skeleton: &Skeleton, coded: Outlet<CodedPose>) -> Self {
+        Self { encoder: PoseEncoder::new(skeleton), coded, last: None }
     }
 
     fn repeat_if_idle(&mut self) {
@@ -46,21 +48,28 @@ impl Actor for EncoderActor {
     fn handle_sample(&mut self, pose: TimedPose) {
         self.last = Some((clock::now(), pose));
         match self.encoder.encode(&pose) {
-            Ok(coded) => self.coded.send(coded),
+            Ok(Some(coded)) => self.coded.send(coded),
+            Ok(None) => {}
             Err(_) => counter!("bodycast_rejected_total", "what" => "own_pose").increment(1),
         }
     }
 }
 
+#[derive(Default)]
+struct Sender {
+    decoder: PoseDecoder,
+    heard: Seconds,
+    complained_of: bool,
+}
+
 pub struct DecoderActor {
     poses: Outlet<Received<TimedPose>>,
-    /// Each sender is complained of once. There are only so many ids, which bounds it.
-    complained_of: HashSet<MemberId>,
+    senders: HashMap<MemberId, Box<Sender>>,
 }
 
 impl DecoderActor {
     pub fn new(poses: Outlet<Received<TimedPose>>) -> Self {
-        Self { poses, complained_of: HashSet::new() }
+        Self { poses, senders: HashMap::new() }
     }
 }
 
@@ -69,16 +78,22 @@ impl Actor for DecoderActor {
     type Command = Infallible;
     type Sample = Received<CodedPose>;
 
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.every(FORGET_AFTER, |actor, _| {
+            actor.senders.retain(|_, sender| clock::now() - sender.heard < FORGET_AFTER.as_secs_f64());
+        });
+    }
+
     fn handle_sample(&mut self, Received { sender, arrived, content }: Received<CodedPose>) {
-        match decode_pose(&content.payload) {
-            Ok(pose) => {
-                self.poses.send(Received { sender, arrived, content: TimedPose { time: content.time, pose } })
-            }
-            Err(error) => {
-                counter!("bodycast_rejected_total", "what" => "pose").increment(1);
-                if self.complained_of.insert(sender) {
-                    tracing::warn!("member {sender}: {error}; skipping such poses");
-                }
+        let state = self.senders.entry(sender).or_default();
+        state.heard = arrived;
+        let handled = state.decoder.handle_pose(content, |time, steps| {
+            self.poses.send(Received { sender, arrived, content: TimedPose { time, pose: steps.to_pose() } });
+        });
+        if let Err(error) = handled {
+            counter!("bodycast_rejected_total", "what" => "pose").increment(1);
+            if !std::mem::replace(&mut state.complained_of, true) {
+                tracing::warn!("member {sender}: {error}; skipping such poses");
             }
         }
     }

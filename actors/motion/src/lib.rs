@@ -6,8 +6,10 @@ mod footing;
 mod hidden;
 mod joints;
 mod level;
+mod pace;
 mod retarget;
 mod sides;
 
 pub use actor::MotionActor;
+pub use pace::Pace;
 pub use retarget::Retargeter;

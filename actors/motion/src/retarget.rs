@@ -1,7 +1,7 @@
 //! Whatever a tracker reports becomes a pose of one avatar, standing on its floor. It is causal.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::math::{aim, turn_degrees};
+use bodycast_model::math::{aim, minimum_jerk, turn_degrees};
 use bodycast_model::{
     Bone, MotionFrame, Pose, Reading, RigidExt, Side, Skeleton, TimedPose, TrackedFrame, Vec3,
 };
@@ -65,13 +65,8 @@ impl Retargeter {
                 (self.last.map(|last| TimedPose { time, ..last }), Footing::default());
         }
         if let Some(from) = &self.easing_from {
-            // The minimum-jerk curve, which is how people move.
-            let t = ((time - from.time) / if is_absent { EASE_OUT } else { EASE_IN }).clamp(0.0, 1.0) as f32;
-            pose = if t < 1.0 {
-                from.pose.blend(&pose, t.powi(3) * (10.0 - 15.0 * t + 6.0 * t * t))
-            } else {
-                pose
-            };
+            let t = ((time - from.time) / if is_absent { EASE_OUT } else { EASE_IN }) as f32;
+            pose = if t < 1.0 { from.pose.blend(&pose, minimum_jerk(t)) } else { pose };
         }
         *self.last.insert(TimedPose { time, pose })
     }

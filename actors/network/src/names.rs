@@ -3,8 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use percent_encoding::percent_decode_str;
+use bodycast_model::ContentHash;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use url::Url;
+
+use crate::Token;
+
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 const LONGEST_NAME: usize = 64;
 
@@ -12,17 +17,18 @@ const LONGEST_NAME: usize = 64;
 pub enum NameError {
     #[error("a name has from 1 to {LONGEST_NAME} characters, and none is a control character")]
     Name,
-    #[error("a room's URL looks like http://HOST:PORT/r/ROOM")]
+    #[error("a room's URL looks like http(s)://HOST:PORT/r/ROOM")]
     Url,
-    #[error("this Bodycast cannot join over HTTPS; use http://, through a tunnel if the server is remote")]
-    Https,
+    #[error("the fingerprint in a link is 64 hexadecimal digits, and goes with https://")]
+    Fingerprint,
 }
 
 /// For people and rooms alike.
 pub fn check_name(name: &str) -> Result<(), NameError> {
     let is_fine = !name.trim().is_empty()
         && name.chars().count() <= LONGEST_NAME
-        && !name.chars().any(char::is_control);
+        // Line separators and marks that reverse text would let a name rewrite the line it is printed in.
+&& !name.chars().any(|letter| letter.is_control() || matches!(letter, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}'));
     is_fine.then_some(()).ok_or(NameError::Name)
 }
 
@@ -37,34 +43,76 @@ pub(crate) fn room_of_path(path: &str) -> Result<String, NameError> {
     check_name(&room).map(|()| room.into_owned())
 }
 
-/// Holds no fragment, query or password, so it is safe to print.
+/// It is printed without its fragment, query or password.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RoomUrl {
     origin: String,
     path: String,
+    pub token: Option<Token>,
+    /// The SHA-256 of a self-signed server's public key.
+    pub fingerprint: Option<ContentHash>,
 }
 
 impl RoomUrl {
+    /// A room on the server at `server`, which may be any URL there. Its fragment carries over.
+    pub fn on_server(server: &str, room: &str) -> Result<Self, NameError> {
+        let mut url = parse(server)?;
+        url.set_path(&format!("/r/{}", utf8_percent_encode(room, ESCAPED)));
+        url.as_str().parse()
+    }
+
+    pub fn room(&self) -> String {
+        room_of_path(&self.path).expect("it was checked")
+    }
+
+    /// With its token and fingerprint: for sharing, and never for a log.
+    pub fn link(&self) -> String {
+        let fingerprint = self.fingerprint.map(|hash| format!("fingerprint={hash}"));
+        let fields: Vec<String> = fingerprint
+            .into_iter()
+            .chain(self.token.iter().map(|token| format!("token={}", token.0)))
+            .collect();
+        if fields.is_empty() { self.to_string() } else { format!("{self}#{}", fields.join("&")) }
+    }
+
     pub(crate) fn path(&self) -> &str {
         &self.path
     }
+
+    pub fn is_https(&self) -> bool {
+        self.origin.starts_with("https:")
+    }
+}
+
+fn parse(text: &str) -> Result<Url, NameError> {
+    let url = if text.contains("://") { Url::parse(text) } else { Url::parse(&format!("http://{text}")) };
+    url.ok().filter(|url| ["http", "https"].contains(&url.scheme())).ok_or(NameError::Url)
 }
 
 impl FromStr for RoomUrl {
     type Err = NameError;
 
     fn from_str(text: &str) -> Result<Self, NameError> {
-        let url = if text.contains("://") { Url::parse(text) } else { Url::parse(&format!("http://{text}")) };
-        let url = url.map_err(|_| NameError::Url)?;
+        let url = parse(text)?;
         room_of_path(url.path())?;
-        match url.scheme() {
-            "http" => Ok(Self {
-                origin: url.origin().ascii_serialization(),
-                path: url.path().trim_end_matches('/').to_owned(),
-            }),
-            "https" => Err(NameError::Https),
-            _ => Err(NameError::Url),
-        }
+        let field = |name: &str| {
+            let value = url.fragment()?.split(['&', '#']).find_map(|field| field.strip_prefix(name))?;
+            Some(percent_decode_str(value).decode_utf8_lossy().trim().to_owned())
+                .filter(|value| !value.is_empty())
+        };
+        let fingerprint = field("fingerprint=").map(|text| {
+            text.replace(':', "")
+                .parse()
+                .ok()
+                .filter(|_| url.scheme() == "https")
+                .ok_or(NameError::Fingerprint)
+        });
+        Ok(Self {
+            origin: url.origin().ascii_serialization(),
+            path: url.path().trim_end_matches('/').to_owned(),
+            token: field("token=").map(Token),
+            fingerprint: fingerprint.transpose()?,
+        })
     }
 }
 
@@ -82,7 +130,9 @@ mod tests {
     fn a_url_loses_its_secrets_and_keeps_its_room() {
         let url: RoomUrl = "http://me:pw@localhost:4433/r/Büro 2/#token=abc".parse().unwrap();
         assert_eq!(url.to_string(), "http://localhost:4433/r/B%C3%BCro%202");
-        assert_eq!(room_of_path(url.path()).unwrap(), "Büro 2");
+        assert_eq!((url.room(), url.link()), ("Büro 2".into(), format!("{url}#token=abc")));
+        assert!(!format!("{url:?}").contains("abc"));
+        assert_eq!(RoomUrl::on_server("localhost:4433#token=abc", "Büro 2"), Ok(url));
     }
 
     #[test]

@@ -21,7 +21,7 @@ pub enum Cargo {
 pub struct Traffic {
     bytes: [[(AtomicU64, Counter); 3]; 2],
     /// Whole UDP payloads.
-    pub(crate) quic_bytes: [Counter; 2],
+    quic_bytes: [(AtomicU64, Counter); 2],
     poses: [(AtomicU64, Counter); 2],
 }
 
@@ -39,7 +39,8 @@ impl Traffic {
         Self {
             bytes: directions
                 .map(|direction| ["pose", "avatar", "control"].map(|kind| bytes(direction, kind))),
-            quic_bytes: directions.map(|direction| total("bodycast_quic_bytes_total", direction)),
+            quic_bytes: directions
+                .map(|direction| (AtomicU64::new(0), total("bodycast_quic_bytes_total", direction))),
             poses: directions.map(|direction| (AtomicU64::new(0), total("bodycast_poses_total", direction))),
         }
     }
@@ -50,6 +51,15 @@ impl Traffic {
 
     pub fn poses(&self, direction: Direction) -> u64 {
         self.poses[direction as usize].0.load(Ordering::Relaxed)
+    }
+
+    /// UDP payload bytes, with QUIC's headers and acknowledgements.
+    pub(crate) fn quic_bytes(&self) -> [u64; 2] {
+        self.quic_bytes.each_ref().map(|(total, _)| total.load(Ordering::Relaxed))
+    }
+
+    pub(crate) fn count_quic(&self, direction: Direction, bytes: u64) {
+        add(&self.quic_bytes[direction as usize], bytes as usize);
     }
 
     pub(crate) fn count(&self, direction: Direction, cargo: Cargo, bytes: usize) {

@@ -117,7 +117,7 @@ impl Actor for SkinningActor {
     fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {
         if let Some(began) = self.roster.borrow().get(&sender).and_then(|member| member.motion_began) {
             let person = self.people.entry(sender).or_default();
-            person.playout.handle_pose(arrived, &content);
+            person.playout.handle_pose(arrived, &content, began);
             person.transit = arrived - began - content.time;
         }
     }

@@ -2,9 +2,11 @@
 
 mod actor;
 mod capsules;
+mod lag;
 mod physics;
 mod playout;
 mod ragdoll;
+mod track;
 
 pub use actor::SkinningActor;
 pub use physics::Physics;

@@ -1,26 +1,23 @@
-//! Holds one sender's poses just long enough to hide the network's jitter.
+//! Plays one sender's poses smoothly, through jitter, loss and outages.
 
-use std::collections::VecDeque;
-
-use bodycast_model::TimedPose;
 use bodycast_model::clock::Seconds;
+use bodycast_model::math::minimum_jerk;
+use bodycast_model::{Pose, TimedPose};
 
-const CAPACITY: usize = 64;
-/// Arrivals that the delay is chosen from: about four seconds.
-const HISTORY: usize = 128;
-/// The share of poses that should arrive in time.
-const COVERAGE: f64 = 0.95;
-const MARGIN: Seconds = 0.002;
-/// Poses later than this, against the promptest of the last few, were held up by a stall. Waiting that
-/// long for every pose would be worse than the stall.
-const LARGEST_JITTER: Seconds = 0.25;
-const LAST_FEW: usize = 16;
-/// How much slower or faster than real time playback may run while the delay changes.
-const SLEW: f64 = 0.08;
-/// A delay further than this from the wanted one is set outright.
+use crate::lag::Lag;
+use crate::track::Track;
+
+/// How much slower or faster than real time playback may run while the lag changes.
+const SLEW: f64 = 0.1;
+/// A lag further than this from the wanted one is set outright.
 const RESYNC: Seconds = 0.4;
-/// Assumed until two poses have arrived.
-const USUAL_INTERVAL: Seconds = 1.0 / 30.0;
+/// How far past the newest pose the body is taken to go on moving, or to go on standing still.
+const LONGEST_GUESS: Seconds = 0.25;
+const LONGEST_STILL: Seconds = 1.2;
+/// How long the body takes to get from a wrong guess back to the truth.
+const RETURN: Seconds = 0.2;
+/// Metres. From further off than this the hips jump back, since sliding there would look worse.
+const FURTHEST_RETURN: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Freshness {
@@ -30,73 +27,69 @@ pub enum Freshness {
     Held,
 }
 
+/// What was being shown when news came, and what the news says it should have been.
+struct Mistake {
+    noticed: Seconds,
+    shown: Pose,
+    truth: Pose,
+}
+
+#[derive(Default)]
 pub struct Playout {
-    /// In order of time.
-    poses: VecDeque<TimedPose>,
-    /// For each recent pose, the least lag at which playback would not have had to wait for it.
-    needs: VecDeque<Seconds>,
+    track: Track,
+    arrivals: Lag,
     /// The viewer's clock less the motion time being shown, so no clocks need agree.
     lag: Seconds,
     wanted_lag: Seconds,
-    /// The viewer's clock and the motion time at the last poll.
-    polled: Option<(Seconds, Seconds)>,
-}
-
-impl Default for Playout {
-    fn default() -> Self {
-        Self {
-            poses: VecDeque::with_capacity(CAPACITY),
-            needs: VecDeque::with_capacity(HISTORY),
-            lag: 0.0,
-            wanted_lag: 0.0,
-            polled: None,
-        }
-    }
+    /// The viewer's clock at the last poll, and what it showed.
+    polled: Option<(Seconds, TimedPose)>,
+    /// Whether a pose has come that changes the curve where it was last shown.
+    is_outdated: bool,
+    mistake: Option<Mistake>,
 }
 
 impl Playout {
-    pub fn handle_pose(&mut self, now: Seconds, pose: &TimedPose) {
-        if self.poses.len() == CAPACITY {
-            self.poses.pop_front();
+    /// `motion_began` is when the sender's time was zero, on the viewer's clock. It need only be roughly right.
+    pub fn handle_pose(&mut self, now: Seconds, pose: &TimedPose, motion_began: Seconds) {
+        if let (Some((_, newest)), Some((_, shown))) = (self.track.span(), &self.polled) {
+            self.is_outdated |=
+                shown.time >= newest || (shown.time - TimedPose::LONGEST_GAP..newest).contains(&pose.time);
         }
-        let slot = self.poses.partition_point(|held| held.time < pose.time);
-        if self.poses.get(slot).is_some_and(|held| held.time == pose.time) {
-            return;
-        }
-        let gap = slot
-            .checked_sub(1)
-            .map(|before| pose.time - self.poses[before].time)
-            .filter(|&gap| gap <= TimedPose::LONGEST_GAP);
-        self.poses.insert(slot, *pose);
-
-        if self.needs.len() == HISTORY {
-            self.needs.pop_front();
-        }
-        self.needs.push_back(now - pose.time + gap.unwrap_or(USUAL_INTERVAL));
-        let promptest = self.needs.iter().rev().take(LAST_FEW).copied().fold(f64::MAX, f64::min);
-        let (mut needs, jitter) =
-            ([0.0; HISTORY], self.needs.iter().filter(|&&need| need <= promptest + LARGEST_JITTER));
-        let count = needs.iter_mut().zip(jitter).map(|(slot, need)| *slot = *need).count();
-        // Rounding down keeps one straggler among the first few poses from setting the delay.
-        let rank = ((count - 1) as f64 * COVERAGE) as usize;
-        self.wanted_lag = *needs[..count].select_nth_unstable_by(rank, f64::total_cmp).1 + MARGIN;
+        let gap = self.track.insert(pose);
+        self.wanted_lag = self.arrivals.handle_arrival(now - pose.time, gap, motion_began);
     }
 
     /// Writes the pose to show at `now`. Returns `None` until the first one has arrived.
     pub fn poll_pose(&mut self, now: Seconds, out: &mut TimedPose) -> Option<Freshness> {
-        let newest = self.poses.back()?.time;
-        let (last_poll, last_shown) = self.polled.unwrap_or((now, f64::MIN));
+        let (oldest, newest) = self.track.span()?;
+        let (last_poll, last_time) =
+            self.polled.as_ref().map_or((now, f64::MIN), |(at, shown)| (*at, shown.time));
         let (error, slew) = (self.wanted_lag - self.lag, SLEW * (now - last_poll).abs());
         self.lag +=
             if self.polled.is_none() || error.abs() > RESYNC { error } else { error.clamp(-slew, slew) };
+        let furthest = newest + if self.track.ends_still() { LONGEST_STILL } else { LONGEST_GUESS };
+        out.time = (now - self.lag).max(oldest).min(furthest).max(last_time);
 
-        let playhead = (now - self.lag).max(last_shown).min(newest);
-        while self.poses.get(1).is_some_and(|next| next.time <= playhead) {
-            self.poses.pop_front();
+        if std::mem::take(&mut self.is_outdated)
+            && let Some((_, shown)) = &self.polled
+        {
+            // After a hold, time leaps on, and the body sets out from where it was held.
+            let then = shown.time.max(out.time - 2.0 * (now - last_poll));
+            let mut mistake =
+                Mistake { noticed: last_poll, shown: shown.pose, truth: self.track.pose_at(then) };
+            if (mistake.shown.hips - mistake.truth.hips).norm() > FURTHEST_RETURN {
+                mistake.shown.hips = mistake.truth.hips;
+            }
+            self.mistake = Some(mistake);
         }
-        *out = self.poses.get(1).map_or(self.poses[0], |next| self.poses[0].toward(next, playhead));
-        self.polled = Some((now, out.time));
-        Some(if out.time > last_shown { Freshness::Live } else { Freshness::Held })
+        out.pose = self.track.pose_at(out.time);
+        self.mistake.take_if(|mistake| now - mistake.noticed >= RETURN);
+        if let Some(Mistake { noticed, shown, truth }) = &self.mistake {
+            let left = 1.0 - minimum_jerk(((now - noticed) / RETURN) as f32);
+            out.pose = Pose::mix(&[(&out.pose, 1.0), (shown, left), (truth, -left)]);
+        }
+        self.polled = Some((now, *out));
+        Some(if out.time > last_time { Freshness::Live } else { Freshness::Held })
     }
 }
 
@@ -118,7 +111,7 @@ mod tests {
         let (mut playout, mut out) = (Playout::default(), walking(0.0));
         let polls = (0..600).map(|tick| f64::from(tick) / 60.0 + 0.004).filter_map(|now| {
             while let Some((arrival, pose)) = in_flight.pop_if(|(arrival, _)| *arrival <= now) {
-                playout.handle_pose(arrival, &pose);
+                playout.handle_pose(arrival, &pose, 0.0);
             }
             playout.poll_pose(now, &mut out).map(|freshness| (now, out, freshness))
         });
@@ -127,7 +120,7 @@ mod tests {
 
     #[test]
     fn a_steady_link_is_interpolated_one_frame_behind() {
-        for (now, shown, freshness) in &play(|_| Some(0.01))[5..] {
+        for (now, shown, freshness) in &play(|_| Some(0.01))[20..] {
             assert_eq!(*freshness, Freshness::Live);
             assert!((shown.pose.hips.x - shown.time as f32).abs() < 1e-4 && now - shown.time < 0.047);
         }
@@ -156,6 +149,6 @@ mod tests {
     #[test]
     fn after_an_outage_the_body_jumps_rather_than_slides() {
         let shown = play(|time| (!(3.0..6.0).contains(&time)).then_some(0.01));
-        assert!(shown.iter().all(|(_, shown, _)| !(3.01..5.99).contains(&shown.pose.hips.x)));
+        assert!(shown.iter().all(|(_, shown, _)| !(3.1..5.95).contains(&shown.pose.hips.x)));
     }
 }

@@ -9,9 +9,11 @@ use anyhow::Result;
 use bodycast_figure::PEOPLE;
 use bodycast_formats::{check_writable, write_png};
 use bodycast_mesh::Picks;
+use bodycast_network::server::Server;
 use bodycast_network::{RoomUrl, check_name};
 use bodycast_sensor::Clip;
 use bodycast_supervisor::Outlet;
+use futures_util::future::join_all;
 use serde_json::{Value, json};
 
 use super::demo_table::Table;
@@ -33,8 +35,8 @@ pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
     let scans = scan_people(options.capture.as_deref(), process).await?;
 
     let [listen, metrics]: [SocketAddr; 2] = [cli::DEFAULT_LISTEN.parse()?, cli::DEFAULT_OPS.parse()?];
-    let server = trees::serve(listen, &process.supervisor)
-        .or_else(|_| trees::serve((listen.ip(), 0).into(), &process.supervisor))?;
+    let serve = |address: SocketAddr| Server::start(trees::server_settings(address), &process.supervisor);
+    let server = serve(listen).or_else(|_| serve((listen.ip(), 0).into()))?;
     let ops = match Ops::serve(metrics, false, process).await {
         Ok(ops) => ops,
         Err(_) => Ops::serve((metrics.ip(), 0).into(), false, process).await?,
@@ -74,6 +76,7 @@ pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
         scans.iter().map(|(name, scanned)| json!({"name": name, "scan": report::scan(scanned)})).collect();
     let figures = [report::sending(&senders), report::viewing(&viewer), json!({"scans": listed})];
     process.supervisor.shutdown().await;
+    join_all(senders.iter().chain([&viewer]).map(|person| person.link.leave())).await;
     server.close().await;
     outcome?;
     write_png(&picture, view.snapshot())?;

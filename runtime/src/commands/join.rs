@@ -5,10 +5,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use bodycast_display::VmcOut;
 use bodycast_formats::{FileError, write_png};
+use bodycast_network::client::Cache;
 use bodycast_supervisor::{Spec, mailbox};
+
+use futures_util::future::join_all;
 
 use crate::console::{note, say};
 use crate::inputs::{check_outputs, numbered, open_avatar, open_motion};
@@ -20,6 +23,9 @@ use crate::{cli, report, trees};
 
 /// After a clip's last frame, time for it to be played out by the others.
 const LINGER: Duration = Duration::from_millis(300);
+
+/// Seconds. A stay that ends after being cut off for longer has failed.
+const TOLERABLE_ABSENCE: f64 = 5.0;
 
 pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
     let outputs = [options.joints.as_ref(), options.snapshot.as_ref(), options.report.as_ref()];
@@ -44,10 +50,17 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
         _ => None,
     };
 
+    let cache = options
+        .cache
+        .clone()
+        .or_else(|| Some(dirs::cache_dir()?.join("bodycast")))
+        .filter(|_| !options.no_cache);
     let entrant = Entrant {
         name: options.name.clone(),
         prefix: String::new(),
         sending,
+        transport: options.transport.into(),
+        cache: cache.as_deref().map(Cache::new),
         with_physics: !options.no_physics,
         joints_file: options.joints.clone(),
         vmc_out,
@@ -59,6 +72,8 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
             name: numbered(&options.name, body),
             prefix: format!("{}.", body + 1),
             sending: Some(sending),
+            transport: options.transport.into(),
+            cache: cache.as_deref().map(Cache::new),
             ..Entrant::default()
         };
         companions.push(Participant::enter(&options.url, entrant, process).await?);
@@ -74,11 +89,15 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
     }
 
     let outcome = process.run_for(options.seconds.or(clip_end)).await;
+    let outcome = outcome.and_then(|()| match me.link.absence() {
+        Some((seconds, error)) if seconds > TOLERABLE_ABSENCE => {
+            Err(anyhow!("{error} (cut off for the last {seconds:.0} s)"))
+        }
+        _ => Ok(()),
+    });
     ops.iter().for_each(|ops| ops.set_ready(false));
     process.supervisor.shutdown().await;
-    for participant in companions.iter().chain([&me]) {
-        participant.link.leave().await;
-    }
+    join_all(companions.iter().chain([&me]).map(|participant| participant.link.leave())).await;
     // What was seen before a failure is still worth having.
     let written = write_results(&options, &me);
     outcome.and(written)

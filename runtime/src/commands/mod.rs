@@ -5,5 +5,8 @@ pub mod demo;
 mod demo_table;
 pub mod inspect;
 pub mod join;
+pub mod load;
+pub mod remove;
 pub mod scan;
 pub mod serve;
+pub mod token;

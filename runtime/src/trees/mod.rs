@@ -6,4 +6,4 @@ mod server;
 
 pub use participant::{Entrant, Participant, Sending, Tracker};
 pub use scan::{Scanned, pack, scan};
-pub use server::serve;
+pub use server::server_settings;

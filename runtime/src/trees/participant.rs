@@ -16,7 +16,7 @@ use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{CodedPose, Downloads, Wardrobe};
 use bodycast_motion::{MotionActor, Retargeter};
 use bodycast_network::RoomUrl;
-use bodycast_network::client::{Courier, Link, LinkActor};
+use bodycast_network::client::{Cache, Courier, Dialler, Entry, Link, LinkActor, Transport};
 use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
 use bodycast_skinning::SkinningActor;
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
@@ -46,6 +46,8 @@ pub struct Entrant {
     /// Goes before each actor's name, where one process holds several participants.
     pub prefix: String,
     pub sending: Option<Sending>,
+    pub transport: Transport,
+    pub cache: Option<Cache>,
     pub with_physics: bool,
     pub joints_file: Option<PathBuf>,
     pub vmc_out: Option<Arc<VmcOut>>,
@@ -60,17 +62,18 @@ pub struct Participant {
 }
 
 impl Participant {
-    /// If the link fails later, the process hears of it.
+    /// If the link is later refused for good, the process hears of it.
     pub async fn enter(room: &RoomUrl, entrant: Entrant, process: &Process) -> Result<Self> {
-        let Entrant { name, prefix, sending, with_physics, joints_file, vmc_out } = entrant;
+        let Entrant { name, prefix, sending, transport, cache, with_physics, joints_file, vmc_out } = entrant;
         let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
         let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
-        let link = process
-            .finish(async { Ok(Link::enter(room, &name, sending.is_some(), packets.samples()).await?) })
-            .await?;
+        let dialler = Dialler::new(room).map_err(|problem| problem.at(room))?;
+        let entry = Entry { room: room.clone(), name: name.clone(), sends: sending.is_some(), transport };
+        let link =
+            process.finish(async { Ok(Link::enter(&dialler, entry, packets.samples()).await?) }).await?;
         let joints = joints_file.map(|path| open_joints(&path, process)).transpose()?;
         let (watched, failures) = (link.clone(), process.failures());
-        tokio::spawn(async move { failures.send(watched.failed().await) });
+        tokio::spawn(async move { watched.ended().await.unwrap_or_else(|error| failures.send(error)) });
 
         let own = sending.as_ref().map(|sending| sending.avatar.wire.clone());
         let avatar_wire_bytes = own.as_ref().map(|own| own.wire_bytes());
@@ -91,7 +94,7 @@ impl Participant {
         });
         let (linked, unpacker) = (link.clone(), AvatarUnpacker::new(downloads.subscribe(), dresser));
         supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
-            Courier::new(linked.clone(), own.clone(), downloads.clone())
+            Courier::new(linked.clone(), own.clone(), cache.clone(), downloads.clone())
         });
         supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || unpacker.clone());
         supervisor.spawn(Spec::quick(named("decoder")), decoder_mailbox, move || {
@@ -136,11 +139,13 @@ fn spawn_sender(
             frames: frames.clone(),
         }),
     }
+    let proportions = skeleton.clone();
     supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || {
         MotionActor::new(Retargeter::new(skeleton.clone()), encoder.samples())
     });
-    supervisor
-        .spawn(Spec::quick(named("encoder")), encoder_mailbox, move || EncoderActor::new(coded.clone()));
+    supervisor.spawn(Spec::quick(named("encoder")), encoder_mailbox, move || {
+        EncoderActor::new(&proportions, coded.clone())
+    });
 }
 
 fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsLog> {

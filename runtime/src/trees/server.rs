@@ -1,14 +1,14 @@
-//! A gateway, under which the server opens one actor for each room.
+//! What the server is lent from other stages.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
 
-use bodycast_network::server::{Gateway, ServeError, Server};
-use bodycast_supervisor::{Spec, Supervisor, mailbox};
+use bodycast_network::server::Settings;
 
-pub fn serve(address: SocketAddr, supervisor: &Supervisor) -> Result<Arc<Server>, ServeError> {
-    let server = Server::bind(address, supervisor.clone())?;
-    let served = server.clone();
-    supervisor.spawn(Spec::quick("gateway"), mailbox(0).1, move || Gateway(served.clone()));
-    Ok(server)
+/// The relay knows nothing of codecs, so it is lent the one that viewers will use.
+pub fn server_settings(address: SocketAddr) -> Settings {
+    Settings::new(
+        address,
+        Arc::new(|avatar| bodycast_codec::check(avatar).map_err(|error| error.to_string())),
+    )
 }

@@ -10,10 +10,10 @@ pub mod bodycast {
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
-pub const ENUM_MAX_MESSAGE: u8 = 9;
+pub const ENUM_MAX_MESSAGE: u8 = 10;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 #[allow(non_camel_case_types)]
-pub const ENUM_VALUES_MESSAGE: [Message; 10] = [
+pub const ENUM_VALUES_MESSAGE: [Message; 11] = [
   Message::NONE,
   Message::Hello,
   Message::Welcome,
@@ -24,6 +24,7 @@ pub const ENUM_VALUES_MESSAGE: [Message; 10] = [
   Message::MotionBegan,
   Message::Ping,
   Message::Pong,
+  Message::Drain,
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
@@ -41,9 +42,10 @@ impl Message {
   pub const MotionBegan: Self = Self(7);
   pub const Ping: Self = Self(8);
   pub const Pong: Self = Self(9);
+  pub const Drain: Self = Self(10);
 
   pub const ENUM_MIN: u8 = 0;
-  pub const ENUM_MAX: u8 = 9;
+  pub const ENUM_MAX: u8 = 10;
   pub const ENUM_VALUES: &'static [Self] = &[
     Self::NONE,
     Self::Hello,
@@ -55,6 +57,7 @@ impl Message {
     Self::MotionBegan,
     Self::Ping,
     Self::Pong,
+    Self::Drain,
   ];
   /// Returns the variant's name or "" if unknown.
   pub fn variant_name(self) -> Option<&'static str> {
@@ -69,6 +72,7 @@ impl Message {
       Self::MotionBegan => Some("MotionBegan"),
       Self::Ping => Some("Ping"),
       Self::Pong => Some("Pong"),
+      Self::Drain => Some("Drain"),
       _ => None,
     }
   }
@@ -663,6 +667,87 @@ impl<'a> RigBone {
   #[allow(clippy::identity_op)]
   pub fn set_bind_rotation(&mut self, x: &Quat) {
     self.0[24..24 + 16].copy_from_slice(&x.0)
+  }
+
+}
+
+// struct Id, aligned to 1
+#[repr(transparent)]
+#[derive(Clone, Copy, PartialEq)]
+pub struct Id(pub [u8; 16]);
+impl Default for Id { 
+  fn default() -> Self { 
+    Self([0; 16])
+  }
+}
+impl ::core::fmt::Debug for Id {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    f.debug_struct("Id")
+      .field("bytes", &self.bytes())
+      .finish()
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for Id {}
+impl<'a> ::flatbuffers::Follow<'a> for Id {
+  type Inner = &'a Id;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { <&'a Id>::follow(buf, loc) }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for &'a Id {
+  type Inner = &'a Id;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { ::flatbuffers::follow_cast_ref::<Id>(buf, loc) }
+  }
+}
+impl<'b> ::flatbuffers::Push for Id {
+    type Output = Id;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        let src = unsafe { ::core::slice::from_raw_parts(self as *const Id as *const u8, <Self as ::flatbuffers::Push>::size()) };
+        dst.copy_from_slice(src);
+    }
+    #[inline]
+    fn alignment() -> ::flatbuffers::PushAlignment {
+        ::flatbuffers::PushAlignment::new(1)
+    }
+}
+
+impl<'a> ::flatbuffers::Verifiable for Id {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.in_buffer::<Self>(pos)
+  }
+}
+
+impl<'a> Id {
+  #[allow(clippy::too_many_arguments)]
+  pub fn new(
+    bytes: &[u8; 16],
+  ) -> Self {
+    let mut s = Self([0; 16]);
+    s.set_bytes(bytes);
+    s
+  }
+
+  pub fn bytes(&'a self) -> ::flatbuffers::Array<'a, u8, 16> {
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid array in this slot
+    use ::flatbuffers::Follow;
+    unsafe { ::flatbuffers::Array::follow(&self.0, 0) }
+  }
+
+  pub fn set_bytes(&mut self, items: &[u8; 16]) {
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid array in this slot
+    unsafe { ::flatbuffers::emplace_scalar_array(&mut self.0, 0, items) };
   }
 
 }
@@ -1775,6 +1860,10 @@ impl<'a> Hello<'a> {
   pub const VT_VERSION: ::flatbuffers::VOffsetT = 4;
   pub const VT_NAME: ::flatbuffers::VOffsetT = 6;
   pub const VT_SENDS: ::flatbuffers::VOffsetT = 8;
+  pub const VT_KEY: ::flatbuffers::VOffsetT = 10;
+  pub const VT_VISIT: ::flatbuffers::VOffsetT = 12;
+  pub const VT_TOKEN: ::flatbuffers::VOffsetT = 14;
+  pub const VT_PLACE: ::flatbuffers::VOffsetT = 16;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1786,6 +1875,10 @@ impl<'a> Hello<'a> {
     args: &'args HelloArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Hello<'bldr>> {
     let mut builder = HelloBuilder::new(_fbb);
+    if let Some(x) = args.place { builder.add_place(x); }
+    if let Some(x) = args.token { builder.add_token(x); }
+    builder.add_visit(args.visit);
+    if let Some(x) = args.key { builder.add_key(x); }
     if let Some(x) = args.name { builder.add_name(x); }
     builder.add_version(args.version);
     builder.add_sends(args.sends);
@@ -1816,6 +1909,38 @@ impl<'a> Hello<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<bool>(Hello::VT_SENDS, Some(false)).unwrap()}
   }
+  /// Random, secret, and the same each time this client comes back.
+  #[inline]
+  pub fn key(&self) -> &'a Id {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Id>(Hello::VT_KEY, None).unwrap()}
+  }
+  /// How many sessions this key has opened before. Of two at once, the later counts.
+  #[inline]
+  pub fn visit(&self) -> u32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u32>(Hello::VT_VISIT, Some(0)).unwrap()}
+  }
+  /// A JSON Web Token, where the server asks for one.
+  #[inline]
+  pub fn token(&self) -> Option<&'a str> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Hello::VT_TOKEN, None)}
+  }
+  /// Where the client stood before, which it gets again if it is free.
+  #[inline]
+  pub fn place(&self) -> Option<&'a Place> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Place>(Hello::VT_PLACE, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Hello<'_> {
@@ -1827,6 +1952,10 @@ impl ::flatbuffers::Verifiable for Hello<'_> {
      .visit_field::<u16>("version", Self::VT_VERSION, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("name", Self::VT_NAME, true)?
      .visit_field::<bool>("sends", Self::VT_SENDS, false)?
+     .visit_field::<Id>("key", Self::VT_KEY, true)?
+     .visit_field::<u32>("visit", Self::VT_VISIT, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("token", Self::VT_TOKEN, false)?
+     .visit_field::<Place>("place", Self::VT_PLACE, false)?
      .finish();
     Ok(())
   }
@@ -1835,6 +1964,10 @@ pub struct HelloArgs<'a> {
     pub version: u16,
     pub name: Option<::flatbuffers::WIPOffset<&'a str>>,
     pub sends: bool,
+    pub key: Option<&'a Id>,
+    pub visit: u32,
+    pub token: Option<::flatbuffers::WIPOffset<&'a str>>,
+    pub place: Option<&'a Place>,
 }
 impl<'a> Default for HelloArgs<'a> {
   #[inline]
@@ -1843,6 +1976,10 @@ impl<'a> Default for HelloArgs<'a> {
       version: 0,
       name: None, // required field
       sends: false,
+      key: None, // required field
+      visit: 0,
+      token: None,
+      place: None,
     }
   }
 }
@@ -1865,6 +2002,22 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> HelloBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<bool>(Hello::VT_SENDS, sends, false);
   }
   #[inline]
+  pub fn add_key(&mut self, key: &Id) {
+    self.fbb_.push_slot_always::<&Id>(Hello::VT_KEY, key);
+  }
+  #[inline]
+  pub fn add_visit(&mut self, visit: u32) {
+    self.fbb_.push_slot::<u32>(Hello::VT_VISIT, visit, 0);
+  }
+  #[inline]
+  pub fn add_token(&mut self, token: ::flatbuffers::WIPOffset<&'b  str>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Hello::VT_TOKEN, token);
+  }
+  #[inline]
+  pub fn add_place(&mut self, place: &Place) {
+    self.fbb_.push_slot_always::<&Place>(Hello::VT_PLACE, place);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> HelloBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     HelloBuilder {
@@ -1876,6 +2029,7 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> HelloBuilder<'a, 'b, A> {
   pub fn finish(self) -> ::flatbuffers::WIPOffset<Hello<'a>> {
     let o = self.fbb_.end_table(self.start_);
     self.fbb_.required(o, Hello::VT_NAME,"name");
+    self.fbb_.required(o, Hello::VT_KEY,"key");
     ::flatbuffers::WIPOffset::new(o.value())
   }
 }
@@ -1886,6 +2040,10 @@ impl ::core::fmt::Debug for Hello<'_> {
       ds.field("version", &self.version());
       ds.field("name", &self.name());
       ds.field("sends", &self.sends());
+      ds.field("key", &self.key());
+      ds.field("visit", &self.visit());
+      ds.field("token", &self.token());
+      ds.field("place", &self.place());
       ds.finish()
   }
 }
@@ -1909,6 +2067,7 @@ impl<'a> Welcome<'a> {
   pub const VT_VERSION: ::flatbuffers::VOffsetT = 4;
   pub const VT_ID: ::flatbuffers::VOffsetT = 6;
   pub const VT_ROOM_TIME_US: ::flatbuffers::VOffsetT = 8;
+  pub const VT_PLACE: ::flatbuffers::VOffsetT = 10;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1917,10 +2076,11 @@ impl<'a> Welcome<'a> {
   #[allow(unused_mut)]
   pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
     _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
-    args: &'args WelcomeArgs
+    args: &'args WelcomeArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Welcome<'bldr>> {
     let mut builder = WelcomeBuilder::new(_fbb);
     builder.add_room_time_us(args.room_time_us);
+    if let Some(x) = args.place { builder.add_place(x); }
     builder.add_id(args.id);
     builder.add_version(args.version);
     builder.finish()
@@ -1949,6 +2109,14 @@ impl<'a> Welcome<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<i64>(Welcome::VT_ROOM_TIME_US, Some(0)).unwrap()}
   }
+  /// Absent for someone who only watches.
+  #[inline]
+  pub fn place(&self) -> Option<&'a Place> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Place>(Welcome::VT_PLACE, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Welcome<'_> {
@@ -1960,22 +2128,25 @@ impl ::flatbuffers::Verifiable for Welcome<'_> {
      .visit_field::<u16>("version", Self::VT_VERSION, false)?
      .visit_field::<u16>("id", Self::VT_ID, false)?
      .visit_field::<i64>("room_time_us", Self::VT_ROOM_TIME_US, false)?
+     .visit_field::<Place>("place", Self::VT_PLACE, false)?
      .finish();
     Ok(())
   }
 }
-pub struct WelcomeArgs {
+pub struct WelcomeArgs<'a> {
     pub version: u16,
     pub id: u16,
     pub room_time_us: i64,
+    pub place: Option<&'a Place>,
 }
-impl<'a> Default for WelcomeArgs {
+impl<'a> Default for WelcomeArgs<'a> {
   #[inline]
   fn default() -> Self {
     WelcomeArgs {
       version: 0,
       id: 0,
       room_time_us: 0,
+      place: None,
     }
   }
 }
@@ -1998,6 +2169,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> WelcomeBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<i64>(Welcome::VT_ROOM_TIME_US, room_time_us, 0);
   }
   #[inline]
+  pub fn add_place(&mut self, place: &Place) {
+    self.fbb_.push_slot_always::<&Place>(Welcome::VT_PLACE, place);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> WelcomeBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     WelcomeBuilder {
@@ -2018,6 +2193,7 @@ impl ::core::fmt::Debug for Welcome<'_> {
       ds.field("version", &self.version());
       ds.field("id", &self.id());
       ds.field("room_time_us", &self.room_time_us());
+      ds.field("place", &self.place());
       ds.finish()
   }
 }
@@ -2039,6 +2215,7 @@ impl<'a> ::flatbuffers::Follow<'a> for Refusal<'a> {
 
 impl<'a> Refusal<'a> {
   pub const VT_REASON: ::flatbuffers::VOffsetT = 4;
+  pub const VT_TEMPORARY: ::flatbuffers::VOffsetT = 6;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -2051,6 +2228,7 @@ impl<'a> Refusal<'a> {
   ) -> ::flatbuffers::WIPOffset<Refusal<'bldr>> {
     let mut builder = RefusalBuilder::new(_fbb);
     if let Some(x) = args.reason { builder.add_reason(x); }
+    builder.add_temporary(args.temporary);
     builder.finish()
   }
 
@@ -2062,6 +2240,14 @@ impl<'a> Refusal<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Refusal::VT_REASON, None).unwrap()}
   }
+  /// Whether trying again may help.
+  #[inline]
+  pub fn temporary(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Refusal::VT_TEMPORARY, Some(false)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Refusal<'_> {
@@ -2071,18 +2257,21 @@ impl ::flatbuffers::Verifiable for Refusal<'_> {
   ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
     v.visit_table(pos)?
      .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("reason", Self::VT_REASON, true)?
+     .visit_field::<bool>("temporary", Self::VT_TEMPORARY, false)?
      .finish();
     Ok(())
   }
 }
 pub struct RefusalArgs<'a> {
     pub reason: Option<::flatbuffers::WIPOffset<&'a str>>,
+    pub temporary: bool,
 }
 impl<'a> Default for RefusalArgs<'a> {
   #[inline]
   fn default() -> Self {
     RefusalArgs {
       reason: None, // required field
+      temporary: false,
     }
   }
 }
@@ -2095,6 +2284,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> RefusalBuilder<'a, 'b, A> {
   #[inline]
   pub fn add_reason(&mut self, reason: ::flatbuffers::WIPOffset<&'b  str>) {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Refusal::VT_REASON, reason);
+  }
+  #[inline]
+  pub fn add_temporary(&mut self, temporary: bool) {
+    self.fbb_.push_slot::<bool>(Refusal::VT_TEMPORARY, temporary, false);
   }
   #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> RefusalBuilder<'a, 'b, A> {
@@ -2116,6 +2309,86 @@ impl ::core::fmt::Debug for Refusal<'_> {
   fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
     let mut ds = f.debug_struct("Refusal");
       ds.field("reason", &self.reason());
+      ds.field("temporary", &self.temporary());
+      ds.finish()
+  }
+}
+pub enum DrainOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// The server is about to stop: open another session, and close this one once that is welcomed.
+pub struct Drain<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Drain<'a> {
+  type Inner = Drain<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Drain<'a> {
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Drain { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    _args: &'args DrainArgs
+  ) -> ::flatbuffers::WIPOffset<Drain<'bldr>> {
+    let mut builder = DrainBuilder::new(_fbb);
+    builder.finish()
+  }
+
+}
+
+impl ::flatbuffers::Verifiable for Drain<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct DrainArgs {
+}
+impl<'a> Default for DrainArgs {
+  #[inline]
+  fn default() -> Self {
+    DrainArgs {
+    }
+  }
+}
+
+pub struct DrainBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> DrainBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> DrainBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    DrainBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Drain<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Drain<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Drain");
       ds.finish()
   }
 }
@@ -2141,6 +2414,7 @@ impl<'a> Member<'a> {
   pub const VT_PLACE: ::flatbuffers::VOffsetT = 8;
   pub const VT_MOTION_BEGAN_US: ::flatbuffers::VOffsetT = 10;
   pub const VT_AVATAR: ::flatbuffers::VOffsetT = 12;
+  pub const VT_PERSON: ::flatbuffers::VOffsetT = 14;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -2153,6 +2427,7 @@ impl<'a> Member<'a> {
   ) -> ::flatbuffers::WIPOffset<Member<'bldr>> {
     let mut builder = MemberBuilder::new(_fbb);
     if let Some(x) = args.motion_began_us { builder.add_motion_began_us(x); }
+    if let Some(x) = args.person { builder.add_person(x); }
     if let Some(x) = args.avatar { builder.add_avatar(x); }
     if let Some(x) = args.place { builder.add_place(x); }
     if let Some(x) = args.name { builder.add_name(x); }
@@ -2198,6 +2473,14 @@ impl<'a> Member<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<Hash>(Member::VT_AVATAR, None)}
   }
+  /// The first 16 bytes of the SHA-256 of their key. Unlike `id`, it is the same in every session.
+  #[inline]
+  pub fn person(&self) -> &'a Id {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Id>(Member::VT_PERSON, None).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Member<'_> {
@@ -2211,6 +2494,7 @@ impl ::flatbuffers::Verifiable for Member<'_> {
      .visit_field::<Place>("place", Self::VT_PLACE, true)?
      .visit_field::<i64>("motion_began_us", Self::VT_MOTION_BEGAN_US, false)?
      .visit_field::<Hash>("avatar", Self::VT_AVATAR, false)?
+     .visit_field::<Id>("person", Self::VT_PERSON, true)?
      .finish();
     Ok(())
   }
@@ -2221,6 +2505,7 @@ pub struct MemberArgs<'a> {
     pub place: Option<&'a Place>,
     pub motion_began_us: Option<i64>,
     pub avatar: Option<&'a Hash>,
+    pub person: Option<&'a Id>,
 }
 impl<'a> Default for MemberArgs<'a> {
   #[inline]
@@ -2231,6 +2516,7 @@ impl<'a> Default for MemberArgs<'a> {
       place: None, // required field
       motion_began_us: None,
       avatar: None,
+      person: None, // required field
     }
   }
 }
@@ -2261,6 +2547,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MemberBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<&Hash>(Member::VT_AVATAR, avatar);
   }
   #[inline]
+  pub fn add_person(&mut self, person: &Id) {
+    self.fbb_.push_slot_always::<&Id>(Member::VT_PERSON, person);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> MemberBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     MemberBuilder {
@@ -2273,6 +2563,7 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MemberBuilder<'a, 'b, A> {
     let o = self.fbb_.end_table(self.start_);
     self.fbb_.required(o, Member::VT_NAME,"name");
     self.fbb_.required(o, Member::VT_PLACE,"place");
+    self.fbb_.required(o, Member::VT_PERSON,"person");
     ::flatbuffers::WIPOffset::new(o.value())
   }
 }
@@ -2285,6 +2576,7 @@ impl ::core::fmt::Debug for Member<'_> {
       ds.field("place", &self.place());
       ds.field("motion_began_us", &self.motion_began_us());
       ds.field("avatar", &self.avatar());
+      ds.field("person", &self.person());
       ds.finish()
   }
 }
@@ -2972,6 +3264,21 @@ impl<'a> Control<'a> {
     }
   }
 
+  #[inline]
+  #[allow(non_snake_case)]
+  pub fn message_as_drain(&self) -> Option<Drain<'a>> {
+    if self.message_type() == Message::Drain {
+      self.message().map(|t| {
+       // Safety:
+       // Created from a valid Table for this object
+       // Which contains a valid union in this slot
+       unsafe { Drain::init_from_table(t) }
+     })
+    } else {
+      None
+    }
+  }
+
 }
 
 impl ::flatbuffers::Verifiable for Control<'_> {
@@ -2991,6 +3298,7 @@ impl ::flatbuffers::Verifiable for Control<'_> {
           Message::MotionBegan => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<MotionBegan>>("Message::MotionBegan", pos),
           Message::Ping => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Ping>>("Message::Ping", pos),
           Message::Pong => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Pong>>("Message::Pong", pos),
+          Message::Drain => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Drain>>("Message::Drain", pos),
           _ => Ok(()),
         }
      })?
@@ -3103,6 +3411,13 @@ impl ::core::fmt::Debug for Control<'_> {
         },
         Message::Pong => {
           if let Some(x) = self.message_as_pong() {
+            ds.field("message", &x)
+          } else {
+            ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")
+          }
+        },
+        Message::Drain => {
+          if let Some(x) = self.message_as_drain() {
             ds.field("message", &x)
           } else {
             ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")

@@ -1,14 +1,20 @@
 mod fixtures;
 mod joints;
+mod proxy;
+mod raw;
 mod running;
 
+use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 pub use fixtures::*;
 pub use joints::Joints;
-pub use running::{Finished, Running, Server, http, metric};
+pub use proxy::Proxy;
+pub use raw::Raw;
+pub use running::{Finished, Running, Server, http, http_client, metric};
 
 /// Generous, since tests share a few cores with scans. Nothing waits this long when it works.
 pub const PATIENCE: Duration = Duration::from_secs(90);
@@ -24,12 +30,12 @@ pub fn until<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-/// A folder to run the program in.
-pub struct Sandbox(tempfile::TempDir);
+/// A folder to run the program in, and another to be its home.
+pub struct Sandbox(tempfile::TempDir, tempfile::TempDir);
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -43,12 +49,34 @@ impl Sandbox {
             .split(' ')
             .map(|word| if word == "{}" { paths.next().unwrap().as_os_str() } else { word.as_ref() });
         Running::start(
-            Command::new(env!("CARGO_BIN_EXE_bodycast")).args(arguments).current_dir(self.0.path()),
+            Command::new(env!("CARGO_BIN_EXE_bodycast"))
+                .args(arguments)
+                .envs(["HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME"].map(|name| (name, self.1.path())))
+                .current_dir(self.0.path()),
         )
     }
 
     pub fn run(&self, line: &str, paths: &[&Path]) -> Finished {
         self.start(line, paths).finish()
+    }
+
+    /// Makes `secret` if it is not there yet.
+    pub fn token(&self, flags: &str) -> String {
+        if !self.path("secret").exists() {
+            std::fs::write(self.path("secret"), "a secret for a test\n").unwrap();
+        }
+        self.run(&format!("token --secret-file secret {flags}"), &[])
+            .assert_success()
+            .stdout
+            .trim()
+            .to_owned()
+    }
+
+    /// Waits until `viewer.csv` shows `name` further ahead than any buffer holds.
+    pub fn until_moving(&self, viewer: &str, name: &str) {
+        let latest = || Joints::read(&self.path(&format!("{viewer}.csv"))).latest(name);
+        let before = until(&format!("{viewer} sees {name}"), latest);
+        until(&format!("{viewer} sees {name} move on"), || latest().filter(|&time| time > before + 0.8));
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {
@@ -62,6 +90,19 @@ impl Sandbox {
         names.sort();
         names
     }
+}
+
+/// Free on TCP and UDP a moment ago, and below the ports that the system hands out.
+pub fn free_port() -> u16 {
+    static TAKEN: AtomicU32 = AtomicU32::new(0);
+    let is_free = |port: &u16| {
+        TcpListener::bind(("127.0.0.1", *port)).and(UdpSocket::bind(("127.0.0.1", *port))).is_ok()
+    };
+    std::iter::repeat_with(|| {
+        20_000 + ((std::process::id() * 101 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 10_000) as u16
+    })
+    .find(is_free)
+    .unwrap()
 }
 
 /// A path that `tests/run` provides where it can. Without it a test is skipped, unless none may be.

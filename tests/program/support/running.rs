@@ -32,19 +32,24 @@ impl Running {
         Self { child, outputs }
     }
 
-    fn printed(&self) -> [String; 2] {
+    pub fn printed(&self) -> [String; 2] {
         self.outputs.each_ref().map(|file| std::fs::read_to_string(file).unwrap())
     }
 
-    /// Waits for a line that starts with `label`, and returns the `http://HOST:PORT` in it.
-    pub fn origin_after(&mut self, label: &str) -> String {
+    /// Waits for a line that starts with `label`, and returns the URL in it.
+    pub fn link_after(&mut self, label: &str) -> String {
         until(label, || {
             let (exited, printed) = (self.child.try_wait().unwrap(), self.printed().concat());
             let line =
                 printed.split_inclusive('\n').find(|line| line.starts_with(label) && line.ends_with('\n'));
             assert!(line.is_some() || exited.is_none(), "it exited with: {printed}");
-            Some(format!("http://{}", line?.split('/').nth(2)?))
+            line?.split_whitespace().find(|word| word.contains("://")).map(str::to_owned)
         })
+    }
+
+    /// The `http://HOST:PORT` of that URL.
+    pub fn origin_after(&mut self, label: &str) -> String {
+        format!("http://{}", self.link_after(label).split('/').nth(2).unwrap())
     }
 
     #[cfg(unix)]
@@ -98,20 +103,41 @@ pub struct Server {
 
 impl Server {
     pub fn start(sandbox: &Sandbox, flags: &str) -> Self {
+        Self::start_on(0, sandbox, flags)
+    }
+
+    pub fn start_on(port: u16, sandbox: &Sandbox, flags: &str) -> Self {
         let mut process =
-            sandbox.start(format!("serve --listen 127.0.0.1:0 --ops 127.0.0.1:0 {flags}").trim(), &[]);
+            sandbox.start(format!("serve --listen 127.0.0.1:{port} --ops 127.0.0.1:0 {flags}").trim(), &[]);
         Self { origin: process.origin_after("Rooms:"), ops: process.origin_after("Metrics:"), process }
     }
 
     pub fn join(&self, sandbox: &Sandbox, room: &str, flags: &str) -> Running {
-        sandbox.start(&format!("join {}/r/{room} {flags}", self.origin), &[])
+        sandbox.start(format!("join {}/r/{room} {flags}", self.origin).trim(), &[])
     }
+
+    pub fn until_there_are(&self, people: u32) {
+        until(&format!("{people} are there"), || {
+            metric(&self.ops, "bodycast_participants", &[]).filter(|&count| count == f64::from(people))
+        });
+    }
+}
+
+/// It trusts any certificate, and says which it was shown.
+pub fn http_client() -> reqwest::Client {
+    #[expect(deprecated, reason = "it is the provider that the program uses")]
+    drop(rustls::crypto::ring::default_provider().install_default());
+    reqwest::Client::builder()
+        .no_proxy()
+        .tls_danger_accept_invalid_certs(true)
+        .tls_info(true)
+        .build()
+        .unwrap()
 }
 
 pub fn http(method: &str, url: &str) -> (u16, String) {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-        let client = reqwest::Client::builder().no_proxy().build().unwrap();
-        let response = client.request(method.parse().unwrap(), url).send().await.unwrap();
+        let response = http_client().request(method.parse().unwrap(), url).send().await.unwrap();
         (response.status().as_u16(), response.text().await.unwrap())
     })
 }

@@ -10,21 +10,37 @@ pub fn range(bone: Bone) -> (Vec3, Vec3) {
     (end(0), end(1))
 }
 
+/// Which of x, y and z runs along the bone.
+pub fn twist_axis(bone: Bone) -> usize {
+    bone.row().twist_axis as usize
+}
+
 /// The twist on the bone's own axis, and the swing's rotation vector on the other two.
 pub fn angles(bone: Bone, rotation: Quat) -> Vec3 {
-    let axis = bone.row().twist_axis as usize;
+    let axis = twist_axis(bone);
     let upright: Quaternion<f32> = if rotation.w < 0.0 { -*rotation } else { *rotation };
-    let twist = 2.0 * upright.coords[axis].atan2(upright.w);
-    let mut angles = (rotation * Quat::from_scaled_axis(Vec3::ith(axis, -twist))).scaled_axis();
-    angles[axis] = twist;
+    let (along, w) = (upright.coords[axis], upright.w);
+    // Written out, since every joint of every pose passes through here several times.
+    let cosine = (along * along + w * w).sqrt();
+    let (sin_twist, cos_twist) = if cosine > 0.0 { (along / cosine, w / cosine) } else { (0.0, 1.0) };
+    let (first, second) = (upright.coords[(axis + 1) % 3], upright.coords[(axis + 2) % 3]);
+    let sine = (first * first + second * second).sqrt();
+    let scale = if sine > 0.0 { 2.0 * (sine / cosine).atan() / sine } else { 0.0 };
+    let mut angles = Vec3::ith(axis, 2.0 * (sin_twist / cos_twist.abs()).atan());
+    angles[(axis + 1) % 3] = scale * (first * cos_twist - second * sin_twist);
+    angles[(axis + 2) % 3] = scale * (second * cos_twist + first * sin_twist);
     angles
 }
 
 /// The inverse of [`angles`].
 pub fn rotation(bone: Bone, mut angles: Vec3) -> Quat {
-    let axis = bone.row().twist_axis as usize;
-    let twist = std::mem::take(&mut angles[axis]);
-    Quat::from_scaled_axis(angles) * Quat::from_scaled_axis(Vec3::ith(axis, twist))
+    let axis = twist_axis(bone);
+    let (sin_twist, cos_twist) = (std::mem::take(&mut angles[axis]) / 2.0).sin_cos();
+    let swing = angles.norm();
+    let (sine, cosine) = (swing / 2.0).sin_cos();
+    let across = angles * if swing > 0.0 { sine / swing } else { 0.0 };
+    let twist = Quaternion::from_parts(cos_twist, Vec3::ith(axis, sin_twist));
+    Quat::new_unchecked(Quaternion::from_parts(cosine, across) * twist)
 }
 
 /// Brings every joint inside its limits, leaving those already there untouched.
@@ -71,6 +87,12 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn angles_give_their_rotation_back(turn in prop::array::uniform3(-3.0f32..3.0), bone in 0..22usize) {
+            let (bone, turn) = (Bone::numbered(bone).unwrap(), Quat::from_scaled_axis(Vec3::from(turn)));
+            prop_assert!(rotation(bone, angles(bone, turn)).dot(&turn).abs() > 0.99999);
+        }
 
         #[test]
         fn any_pose_ends_inside_the_limits(turn in prop::array::uniform3(-3.0f32..3.0)) {

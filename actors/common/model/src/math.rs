@@ -87,6 +87,12 @@ pub fn turn_degrees(x: f32, y: f32, z: f32) -> Quat {
     Quat::from_scaled_axis(Vec3::new(x, y, z).map(f32::to_radians))
 }
 
+/// The minimum-jerk curve from 0 to 1, which is how people move.
+pub fn minimum_jerk(share: f32) -> f32 {
+    let t = share.clamp(0.0, 1.0);
+    t.powi(3) * (10.0 - 15.0 * t + 6.0 * t * t)
+}
+
 /// Rises smoothly from 0 at `from` to 1 at `to`, which may be the smaller.
 #[inline]
 pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {

@@ -5,14 +5,15 @@ use std::fmt;
 use std::str::FromStr;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 /// The most that a manifest and its parts may add up to.
 pub const MAX_AVATAR_BYTES: usize = 32 << 20;
 
 /// A SHA-256 digest.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ContentHash(pub [u8; 32]);
+#[derive(Clone, Copy, Deserialize, Serialize, PartialEq, Eq, Hash)]
+pub struct ContentHash(#[serde(with = "hex")] pub [u8; 32]);
 
 impl ContentHash {
     pub fn of(bytes: &[u8]) -> Self {

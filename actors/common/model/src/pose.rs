@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use bytes::Bytes;
+use nalgebra::{Quaternion, Vector4};
 
 use crate::clock::Seconds;
 use crate::math::{blend, turn_degrees};
@@ -60,6 +61,27 @@ impl Pose {
         }
     }
 
+    /// A weighted sum, for curves through nearby poses. The weights add up to one, and may be negative.
+    pub fn mix(terms: &[(&Self, f32)]) -> Self {
+        let first = terms[0].0;
+        let rotation = |bone: Bone| {
+            let turns = terms.iter().map(|(pose, weight)| {
+                let turn = pose.rotations[bone].coords;
+                turn * turn.dot(&first.rotations[bone].coords).signum() * *weight
+            });
+            Quat::try_new(Quaternion::from(turns.sum::<Vector4<f32>>()), 1e-3)
+                .unwrap_or(first.rotations[bone])
+        };
+        let expression =
+            |slot: usize| terms.iter().map(|(pose, weight)| pose.face[slot] * weight).sum::<f32>();
+        Self {
+            hips: first.hips
+                + terms.iter().map(|(pose, weight)| (pose.hips - first.hips) * *weight).sum::<Vec3>(),
+            rotations: PerBone::from_fn(rotation),
+            face: std::array::from_fn(|slot| expression(slot).clamp(0.0, 1.0)),
+        }
+    }
+
     /// It is the forearm that twists, not the wrist. The hand stays as it was.
     pub fn twist_forearm_with_hand(&mut self, side: Side) {
         let twist = Quat::from_scaled_axis(
@@ -83,6 +105,8 @@ pub struct TimedPose {
 }
 
 impl TimedPose {
+    /// Poses are sent at most this often, on average.
+    pub const INTERVAL: Seconds = 1.0 / 30.0;
     /// The longest gap between poses that is interpolated. After a longer one the body jumps, not slides.
     pub const LONGEST_GAP: Seconds = 0.25;
 
@@ -106,8 +130,8 @@ impl TimedPose {
 pub struct CodedPose {
     /// Since this person's motion began.
     pub time: Seconds,
-    pub sequence: u16,
-    /// Dropping the highest layer halves the rate and leaves the rest decodable.
+    pub sequence: u8,
+    /// Layer 0 needs no other pose. The rest need only those of layers 0 and 1, back to the last layer 0.
     pub layer: u8,
     /// Now and then, x and z of the hips in decimetres, for thinning by distance.
     pub position: Option<[i16; 2]>,

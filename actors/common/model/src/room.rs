@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::clock::Seconds;
 use crate::skinning::Palette;
 use crate::{Avatar, ContentHash, PerBone, Pose, Quat, Rigid, RigidExt, Vec3};
@@ -11,7 +13,7 @@ use crate::{Avatar, ContentHash, PerBone, Pose, Quat, Rigid, RigidExt, Vec3};
 pub type MemberId = u16;
 
 /// Where a person's own space stands on the room's floor.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq)]
 pub struct Place {
     pub x: f32,
     pub z: f32,

@@ -75,7 +75,8 @@ impl<A: Actor> Context<'_, A> {
         self.listen(stream::StreamExt::chain(stream::iter([first]), later), changed);
     }
 
-    fn listen<T: 'static>(
+    /// Calls `handle` with each item.
+    pub fn listen<T: 'static>(
         &mut self,
         items: impl Stream<Item = T> + 'static,
         mut handle: impl FnMut(&mut A, T, &mut Context<'_, A>) + 'static,

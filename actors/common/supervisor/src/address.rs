@@ -66,9 +66,23 @@ impl<A: Actor> Address<A> {
 
     /// Never blocks and never fails: when the ring is full its oldest sample is dropped and counted.
     pub fn push(&self, sample: A::Sample) {
-        if self.ring.samples.force_push((Instant::now(), sample)).is_some() {
+        self.leave(sample);
+        self.wake();
+    }
+
+    /// For an actor that collects its samples on a timer: it is woken only if they are piling up.
+    pub fn leave(&self, sample: A::Sample) {
+        let samples = &self.ring.samples;
+        if samples.force_push((Instant::now(), sample)).is_some() {
             self.status.count_drop();
         }
+        if 2 * samples.len() > samples.capacity() {
+            self.wake();
+        }
+    }
+
+    /// Has the actor handle the samples that are waiting.
+    pub fn wake(&self) {
         if !self.ring.woken.swap(true, Ordering::AcqRel) {
             self.addr.do_send(Letter::Wake);
         }

@@ -9,16 +9,17 @@ use bodycast_model::{ContentHash, Download, Downloads, PackedAvatar, Roster};
 use bodycast_supervisor::{Actor, Context};
 use tokio::sync::watch;
 
-use super::{Link, Problem};
+use super::{Cache, Link, Problem};
 use crate::wire::manifest::{MAX_MANIFEST_BYTES, parts_of};
 
-const RETRY_AFTER: Duration = Duration::from_secs(5);
+const RETRY_AFTER: Duration = Duration::from_secs(2);
 /// More at once would only delay every first level of detail.
 const DOWNLOADS_AT_ONCE: usize = 6;
 
 pub struct Courier {
     link: Arc<Link>,
     own: Option<PackedAvatar>,
+    cache: Option<Cache>,
     /// Outlives the actor, so after a restart each download goes on from its last whole part.
     downloads: watch::Sender<Downloads>,
     /// Those with a request under way or a retry due.
@@ -27,22 +28,28 @@ pub struct Courier {
 }
 
 impl Courier {
-    pub fn new(link: Arc<Link>, own: Option<PackedAvatar>, downloads: watch::Sender<Downloads>) -> Self {
-        Self { link, own, downloads, busy: HashSet::new(), requests: 0 }
+    pub fn new(
+        link: Arc<Link>,
+        own: Option<PackedAvatar>,
+        cache: Option<Cache>,
+        downloads: watch::Sender<Downloads>,
+    ) -> Self {
+        Self { link, own, cache, downloads, busy: HashSet::new(), requests: 0 }
     }
 
-    fn upload(&self, context: &mut Context<'_, Self>) {
-        let Some(own) = self.own.clone().filter(|_| self.link.worn.borrow().is_none()) else { return };
-        let http = self.link.http.clone();
-        let uploading = async move {
-            for part in own.parts.iter().chain([&own.manifest]) {
-                http.upload(part).await?;
+    /// Each session must be told what is worn, though the server seldom needs a part again.
+    fn upload(&self, session: u32, context: &mut Context<'_, Self>) {
+        let Some(own) = self.own.clone() else { return };
+        let link = self.link.clone();
+        context.spawn(async move { link.wear(session, &own).await }, move |courier, uploaded, context| {
+            match uploaded {
+                Ok(()) => {}
+                Err(problem) if problem.is_final() => courier.link.fail(problem),
+                Err(problem) => {
+                    tracing::warn!("cannot upload the avatar: {problem}; trying again in {RETRY_AFTER:?}");
+                    context.after(RETRY_AFTER, move |courier, context| courier.upload(session, context));
+                }
             }
-            Ok(own.manifest.hash)
-        };
-        context.spawn(uploading, |courier, uploaded, _| match uploaded {
-            Ok(hash) => courier.link.worn.send_modify(|worn| *worn = Some(hash)),
-            Err(problem) => courier.link.fail(problem),
         });
     }
 
@@ -61,9 +68,19 @@ impl Courier {
             if self.requests < DOWNLOADS_AT_ONCE && self.busy.insert(next.avatar) {
                 self.requests += 1;
                 let (http, wearer) = (self.link.http.clone(), member.name.to_string());
-                let fetching = async move { http.download(next.hash, next.longest).await };
+                let cached = self.cache.as_ref().and_then(|cache| cache.get(next.hash, next.longest));
+                let is_new = cached.is_none();
+                let fetching = async move {
+                    match cached {
+                        Some(part) => Ok(part),
+                        None => http.download(next.avatar, next.hash, next.longest).await,
+                    }
+                };
                 context.spawn(fetching, move |courier, part, context| {
-                    courier.handle_part(next, wearer, part, context)
+                    if let (true, Ok(part), Some(cache)) = (is_new, &part, &mut courier.cache) {
+                        cache.put(part);
+                    }
+                    courier.handle_part(next, wearer, part, context);
                 });
             }
         }
@@ -126,7 +143,9 @@ impl Actor for Courier {
     type Sample = Infallible;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        self.upload(context);
+        context.watch(self.link.current.subscribe(), |courier, current, context| {
+            courier.upload(current.number, context)
+        });
         context.watch(self.link.roster(), |courier, _, context| courier.fetch_more(context));
     }
 }

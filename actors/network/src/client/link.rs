@@ -1,89 +1,125 @@
-//! A participant's session and its view of the room's roster. Both outlive the actors that use them.
+//! A participant's place in a room, which outlives both its sessions and the actors that use it.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{ContentHash, Member, Roster};
+use bodycast_model::{ContentHash, Member, MemberId, PackedAvatar, Place, Roster};
 use bodycast_schemas::PROTOCOL_VERSION;
 use bodycast_supervisor::Outlet;
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+use parking_lot::Mutex;
 use tokio::sync::watch;
-use tokio::time::{MissedTickBehavior, timeout};
-use wtransport::endpoint::endpoint_side::Client;
-use wtransport::error::ConnectionError;
-use wtransport::{Endpoint, RecvStream, SendStream};
+use tokio::time::{Instant, sleep, sleep_until};
 
-use super::dial::{Dialled, dial};
+use super::directory::Directory;
 use super::http::Http;
-use super::room_clock::RoomClock;
-use super::{LinkError, Packet, Problem};
-use crate::peer::{Peer, SILENCE_LIMIT, StreamError};
-use crate::wire::WireError;
-use crate::wire::control::Control;
+use super::visit::Visit;
+use super::{Dialler, LinkError, Packet, Problem, Transport};
+use crate::person::random;
+use crate::transport::Peer;
+use crate::wire::control::Hello;
 use crate::{RoomUrl, Traffic};
 
-const PING_INTERVAL: Duration = Duration::from_secs(1);
-/// Smaller changes of the clock's offset are not worth a message to everyone in the room.
-const OFFSET_TOLERANCE: Seconds = 0.001;
+/// A script may start the server and its clients together.
+const STARTUP_GRACE: Duration = Duration::from_secs(1);
+/// The pause between attempts to get back is the first for so many attempts, and then the second.
+const EAGER_PAUSE: Duration = Duration::from_millis(250);
+const EAGER_ATTEMPTS: usize = 40;
+const PATIENT_PAUSE: Duration = Duration::from_secs(2);
+/// On a WebSocket that was only a fallback, QUIC is tried again after this long, and ever less often.
+const FIRST_UPGRADE: Duration = Duration::from_secs(10);
+const LAST_UPGRADE: Duration = Duration::from_secs(300);
+
+pub struct Entry {
+    pub room: RoomUrl,
+    pub name: String,
+    pub sends: bool,
+    pub transport: Transport,
+}
+
+/// The session in use.
+#[derive(Clone)]
+pub(super) struct Current {
+    pub number: u32,
+    pub peer: Peer,
+    pub place: Option<Place>,
+}
 
 pub struct Link {
-    room: RoomUrl,
-    endpoint: Endpoint<Client>,
-    pub(super) peer: Peer,
+    dialler: Dialler,
+    transport: Transport,
     pub(super) http: Http,
+    pub(super) hello: Hello,
+    pub(super) packets: Outlet<Packet>,
+    pub(super) current: watch::Sender<Current>,
     /// When this participant entered, on this process's clock: the zero of its motion time.
     pub motion_began: Seconds,
-    /// The other senders, with their times on this process's clock.
+    /// The other senders, with their times on this process's clock. Take it before the directory.
     pub(super) roster: watch::Sender<Roster>,
-    /// Set once our avatar is uploaded.
-    pub(super) worn: watch::Sender<Option<ContentHash>>,
-    /// The room's clock less ours.
-    offset: watch::Sender<Seconds>,
-    failure: watch::Sender<Option<Problem>>,
+    pub(super) directory: Mutex<Directory>,
+    /// Our avatar, and the session for which it has been uploaded.
+    pub(super) worn: watch::Sender<Option<(u32, ContentHash)>>,
+    /// Since when there has been no working session, and why.
+    absence: Mutex<Option<(Seconds, Problem)>>,
+    /// Set when the link is over: to an error, or by leaving.
+    end: watch::Sender<Option<Result<(), Problem>>>,
 }
 
 impl Link {
-    /// Enters the room. Datagrams go to `packets` until the link ends. Call it inside tokio.
+    /// Enters the room, and comes back whenever the connection is lost. Call it inside tokio.
     pub async fn enter(
-        room: &RoomUrl,
-        name: &str,
-        sends: bool,
+        dialler: &Dialler,
+        entry: Entry,
         packets: Outlet<Packet>,
     ) -> Result<Arc<Self>, LinkError> {
-        let named = |problem: Problem| LinkError { room: room.clone(), problem };
-        let traffic = Arc::new(Traffic::new("client"));
-        let http = Http::new(room.clone(), traffic.clone());
-        let Dialled { endpoint, connection, streams: (mut outgoing, mut incoming) } =
-            dial(room, &http).await.map_err(named)?;
-        let peer = Peer::new(connection, traffic);
-        let hello = Control::Hello { version: PROTOCOL_VERSION, name: name.to_owned(), sends };
-        let greeting = timeout(SILENCE_LIMIT, greet(&peer, &hello, &mut outgoing, &mut incoming)).await;
-        let room_clock = greeting
-            .unwrap_or_else(|_| Err(Problem::Lost("the server never answered".into())))
-            .map_err(named)?;
-
+        let Entry { room, name, sends, transport } = entry;
+        let (http, began) = (dialler.http(&room), Instant::now());
+        let mut hello = Hello {
+            version: PROTOCOL_VERSION,
+            name,
+            sends,
+            key: http.key,
+            visit: 0,
+            token: room.token.clone(),
+            place: None,
+        };
+        let visit = loop {
+            let entering = async {
+                if let Some(invitation) = hello.token.as_ref().filter(|token| token.is_invitation()) {
+                    hello.token = Some(http.redeem(invitation).await?);
+                }
+                Visit::begin(dialler.dial(&http, transport, 0).await?, hello.clone()).await
+            };
+            match entering.await {
+                Err(Problem::NoServer(_)) if began.elapsed() < STARTUP_GRACE => {
+                    sleep(STARTUP_GRACE / 10).await
+                }
+                entered => break entered.map_err(|problem| problem.at(&room))?,
+            }
+        };
         let link = Arc::new(Self {
-            room: room.clone(),
-            endpoint,
-            peer,
+            dialler: dialler.clone(),
+            transport,
             http,
+            hello,
+            packets,
+            current: watch::Sender::new(visit.current()),
             motion_began: clock::now(),
             roster: watch::Sender::default(),
+            directory: Mutex::default(),
             worn: watch::Sender::default(),
-            offset: watch::Sender::new(room_clock.offset()),
-            failure: watch::Sender::default(),
+            absence: Mutex::default(),
+            end: watch::Sender::default(),
         });
-        let pumping = link.clone();
+        let staying = link.clone();
         tokio::spawn(async move {
-            let Err(problem) = tokio::select! {
-                // A refusal says more than the closed stream that comes with it.
+            tokio::select! {
                 biased;
-                end = pumping.listen(incoming, room_clock) => end,
-                end = pumping.speak(outgoing, sends) => end,
-                end = pumping.forward_datagrams(packets) => end,
-            };
-            pumping.fail(problem);
+                _ = staying.ended() => {}
+                problem = staying.stay(visit) => staying.fail(problem),
+            }
         });
         Ok(link)
     }
@@ -92,130 +128,162 @@ impl Link {
         self.roster.subscribe()
     }
 
+    /// The other senders, by the ids that this session's records carry.
+    pub fn senders(&self) -> Vec<(MemberId, Member)> {
+        let roster = self.roster.borrow();
+        self.directory
+            .lock()
+            .aliases()
+            .filter_map(|(alias, id)| Some((alias, roster.get(&id)?.clone())))
+            .collect()
+    }
+
+    /// In this session.
+    pub fn packets_received(&self) -> u64 {
+        self.current.borrow().peer.health().packets_received
+    }
+
+    /// `None` for someone who only watches.
+    pub fn place(&self) -> Option<Place> {
+        self.current.borrow().place
+    }
+
     pub fn traffic(&self) -> &Traffic {
-        &self.peer.traffic
+        &self.http.traffic
+    }
+
+    pub fn transport(&self) -> &'static str {
+        if self.current.borrow().peer.is_quic() { "quic" } else { "websocket" }
+    }
+
+    pub fn reconnections(&self) -> u32 {
+        self.current.borrow().number
     }
 
     /// UDP payload bytes so far, sent and received, with QUIC's headers and acknowledgements.
     pub fn quic_bytes(&self) -> [u64; 2] {
-        self.peer.tally_quic_bytes()
+        self.current.borrow().peer.health();
+        self.traffic().quic_bytes()
     }
 
-    /// Resolves when the link has ended.
-    pub async fn failed(&self) -> LinkError {
-        let problem = self
-            .failure
-            .subscribe()
-            .wait_for(Option::is_some)
-            .await
-            .expect("the link holds the sender")
-            .clone();
-        LinkError { room: self.room.clone(), problem: problem.expect("it was waited for") }
+    /// Sends records, of which `poses` are new.
+    pub fn send_poses(&self, datagram: &[u8], poses: usize) {
+        self.current.borrow().peer.send_poses(datagram, poses);
+    }
+
+    /// Uploads the avatar and puts it on, unless the link has reconnected more than `session` times.
+    pub async fn wear(&self, session: u32, avatar: &PackedAvatar) -> Result<(), Problem> {
+        for part in avatar.parts.iter().chain([&avatar.manifest]) {
+            if self.reconnections() != session {
+                return Ok(());
+            }
+            self.http.upload(part).await?;
+        }
+        self.worn.send_modify(|worn| {
+            *worn = worn.filter(|worn| worn.0 > session).or(Some((session, avatar.manifest.hash)))
+        });
+        Ok(())
+    }
+
+    /// How long the link has been trying to get back, and what last went wrong.
+    pub fn absence(&self) -> Option<(Seconds, LinkError)> {
+        self.absence
+            .lock()
+            .clone()
+            .map(|(since, problem)| (clock::now() - since, problem.at(&self.http.room)))
+    }
+
+    /// Resolves when the link has been left, or has been refused for good.
+    pub async fn ended(&self) -> Result<(), LinkError> {
+        let end =
+            self.end.subscribe().wait_for(Option::is_some).await.expect("the link holds the sender").clone();
+        end.expect("it was waited for").map_err(|problem| problem.at(&self.http.room))
     }
 
     /// Tells the server, and waits a moment for that to be sent.
     pub async fn leave(&self) {
-        self.peer.close("leaving");
-        drop(timeout(Duration::from_millis(300), self.endpoint.wait_idle()).await);
+        self.finish(Ok(()));
+        self.dialler.linger().await;
     }
 
     pub(super) fn fail(&self, problem: Problem) {
-        self.failure.send_modify(|first| *first = first.take().or(Some(problem)));
+        self.finish(Err(problem));
     }
 
-    async fn listen(
-        &self,
-        mut incoming: RecvStream,
-        mut room_clock: RoomClock,
-    ) -> Result<Infallible, Problem> {
-        let shifted = |member: &mut Member, by: Seconds| {
-            member.motion_began = member.motion_began.map(|began| began - by)
-        };
+    fn finish(&self, end: Result<(), Problem>) {
+        self.end.send_modify(|first| *first = first.take().or(Some(end)));
+        self.current.borrow().peer.close("leaving");
+    }
+
+    /// A session in trouble goes on carrying what it can until the next one has been welcomed.
+    async fn stay(self: &Arc<Self>, mut visit: Visit) -> Problem {
+        let mut upgrade_after = FIRST_UPGRADE;
         loop {
-            let (control, offset) = (self.peer.receive_control(&mut incoming).await, *self.offset.borrow());
-            match control.map_err(|error| explain(&self.peer, error))? {
-                Control::Member(id, mut member) => {
-                    shifted(&mut member, offset);
-                    self.roster.send_modify(|roster| drop(roster.insert(id, member)));
-                }
-                Control::Left(id) => self.roster.send_modify(|roster| drop(roster.remove(&id))),
-                Control::Pong { client_time, room_time } => {
-                    room_clock.handle_round_trip(client_time, room_time, clock::now());
-                    let change = room_clock.offset() - offset;
-                    if change.abs() > OFFSET_TOLERANCE {
-                        self.offset.send_replace(room_clock.offset());
-                        self.roster.send_modify(|roster| {
-                            roster.values_mut().for_each(|member| shifted(member, change))
-                        });
+            let is_fallback = self.transport == Transport::Auto && !visit.current().peer.is_quic();
+            let mut trouble = visit.attend(self.clone());
+            let upgrading = async {
+                loop {
+                    sleep(upgrade_after).await;
+                    upgrade_after = LAST_UPGRADE.min(2 * upgrade_after);
+                    if let Ok(session) = self.dialler.dial(&self.http, Transport::Quic, 0).await {
+                        break session;
                     }
                 }
-                other => return Err(unexpected(other)),
-            }
-        }
-    }
-
-    async fn speak(&self, mut outgoing: SendStream, sends: bool) -> Result<Infallible, Problem> {
-        let (mut offset, mut worn, mut pings) =
-            (self.offset.subscribe(), self.worn.subscribe(), tokio::time::interval(PING_INTERVAL));
-        pings.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        offset.mark_changed();
-        worn.mark_changed();
-        loop {
-            let control = tokio::select! {
-                _ = offset.changed(), if sends => Some(Control::MotionBegan(self.motion_began + *offset.borrow_and_update())),
-                _ = worn.changed() => worn.borrow_and_update().map(Control::Wear),
-                _ = pings.tick() => Some(Control::Ping { client_time: clock::now() }),
             };
-            if let Some(control) = control {
-                self.peer
-                    .send_control(&mut outgoing, &control)
+            let next = tokio::select! {
+                Some(problem) = trouble.recv() => Err(problem),
+                session = upgrading, if is_fallback => Visit::begin(session, self.next_hello()).await,
+            };
+            visit = match next {
+                Ok(visit) => visit,
+                Err(problem) => match self
+                    .come_back(problem, if is_fallback { Transport::WebSocket } else { self.transport })
                     .await
-                    .map_err(|error| explain(&self.peer, error))?;
+                {
+                    Ok(visit) => visit,
+                    Err(problem) => return problem,
+                },
+            };
+            self.current.send_replace(visit.current());
+            self.directory.lock().handle_session(clock::now());
+        }
+    }
+
+    /// Attempts overlap, since one that began during an outage may wait seconds before it tries again.
+    async fn come_back(&self, mut problem: Problem, transport: Transport) -> Result<Visit, Problem> {
+        let (since, mut attempts, mut begun, mut due) =
+            (clock::now(), FuturesUnordered::new(), 0, Instant::now());
+        if !problem.is_final() {
+            tracing::warn!("{}: {problem}; reconnecting", self.http.room);
+        }
+        while !problem.is_final() {
+            *self.absence.lock() = Some((since, problem.clone()));
+            let session = tokio::select! {
+                () = sleep_until(due) => {
+                    attempts.push(self.dialler.dial(&self.http, transport, begun));
+                    begun += 1;
+                    // Scattered, so that a whole room does not knock at once.
+                    let pause = if begun < EAGER_ATTEMPTS { EAGER_PAUSE } else { PATIENT_PAUSE };
+                    due = Instant::now() + pause.mul_f32(0.75 + f32::from(random::<1>()[0]) / 512.0);
+                    continue;
+                }
+                Some(session) = attempts.next() => session,
+            };
+            match async { Visit::begin(session?, self.next_hello()).await }.await {
+                Ok(visit) => {
+                    *self.absence.lock() = None;
+                    metrics::counter!("bodycast_reconnections_total").increment(1);
+                    tracing::warn!("{}: back after {:.1} s", self.http.room, clock::now() - since);
+                    return Ok(visit);
+                }
+                Err(latest) => problem = latest,
             }
         }
+        Err(problem)
     }
 
-    async fn forward_datagrams(&self, packets: Outlet<Packet>) -> Result<Infallible, Problem> {
-        while let Ok(datagram) = self.peer.connection.receive_datagram().await {
-            packets.send(Packet::Arrived { at: clock::now(), datagram: datagram.payload() });
-        }
-        Err(explain(&self.peer, StreamError::Closed))
-    }
-}
-
-async fn greet(
-    peer: &Peer,
-    hello: &Control,
-    outgoing: &mut SendStream,
-    incoming: &mut RecvStream,
-) -> Result<RoomClock, Problem> {
-    let sent = clock::now();
-    peer.send_control(outgoing, hello).await.map_err(|error| explain(peer, error))?;
-    match peer.receive_control(incoming).await.map_err(|error| explain(peer, error))? {
-        Control::Welcome { version: 1..=PROTOCOL_VERSION, room_time, .. } => {
-            Ok(RoomClock::new(sent, room_time, clock::now()))
-        }
-        other => Err(unexpected(other)),
-    }
-}
-
-fn unexpected(control: Control) -> Problem {
-    match control {
-        Control::Refusal(reason) => Problem::Refused(reason),
-        _ => Problem::Garbage(WireError::OutOfTurn.to_string()),
-    }
-}
-
-fn explain(peer: &Peer, error: StreamError) -> Problem {
-    match (error, peer.connection.quic_connection().close_reason().map(ConnectionError::from)) {
-        (StreamError::Garbage(error), _) => Problem::Garbage(error.to_string()),
-        (_, Some(ConnectionError::ApplicationClosed(close))) => {
-            Problem::Closed(String::from_utf8_lossy(close.reason()).into_owned())
-        }
-        (_, Some(ConnectionError::TimedOut)) => {
-            Problem::Lost(format!("the server has been silent for {SILENCE_LIMIT:?}"))
-        }
-        (_, Some(other)) => Problem::Lost(other.to_string().escape_debug().to_string()),
-        (closed, None) => Problem::Lost(closed.to_string()),
+    fn next_hello(&self) -> Hello {
+        let current = self.current.borrow();
+        Hello { visit: current.number + 1, place: current.place, ..self.hello.clone() }
     }
 }

@@ -6,7 +6,7 @@ use wtransport::config::states::WantsIdentity;
 use wtransport::tls::self_signed::time::{Duration, OffsetDateTime};
 use wtransport::{Identity, ServerConfig};
 
-use crate::peer::transport_config;
+use crate::transport::{SERVER_QUEUE, transport_config};
 
 /// A pinned certificate may last 14 days at most. Each waits one term as the next, and serves one.
 const TERM: Seconds = 6.0 * 86_400.0;
@@ -48,7 +48,7 @@ impl Certificates {
     }
 
     pub fn configure(&self, builder: ServerConfigBuilder<WantsIdentity>) -> ServerConfig {
-        builder.with_custom_transport(self.current.clone_identity(), transport_config()).build()
+        builder.with_custom_transport(self.current.clone_identity(), transport_config(SERVER_QUEUE)).build()
     }
 }
 

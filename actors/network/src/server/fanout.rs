@@ -1,86 +1,225 @@
 //! Copies each sender's records into packets for everyone else, without decoding them.
 
-use bodycast_model::MemberId;
+use bodycast_model::clock::Seconds;
+use bodycast_model::{MemberId, Vec2};
 
+use super::budget::{Budget, Claim, FULL, REPEATING};
+use super::feed::{Feed, Written};
+pub use crate::transport::Health;
 use crate::wire::record::{MAX_DATAGRAM_BYTES, Record};
+use crate::wire::repeats::LossWatch;
 
-struct Outbox<P> {
+/// How often each viewer's link is looked at, and their budget shared out again.
+const PLAN_INTERVAL: Seconds = 0.25;
+/// The most that a newcomer is sent at once. The rest of a crowd follows with its next keys.
+const OPENING_BYTES: usize = 8 * 1024;
+
+/// A viewer's link.
+pub trait Outlet: Clone + PartialEq {
+    fn send(&self, datagram: &[u8], poses: usize);
+    fn health(&self) -> Health;
+}
+
+/// Someone in the room.
+pub struct Present<'a, P> {
+    pub id: MemberId,
+    pub sends: bool,
+    /// `None` for someone on another node.
+    pub outlet: Option<&'a P>,
+    pub spot: Vec2,
+}
+
+struct Viewer<P> {
     id: MemberId,
-    peer: P,
-    datagram: Vec<u8>,
-    records: usize,
+    outlet: P,
+    spot: Vec2,
+    budget: Budget,
+    losses: LossWatch,
+    /// By the senders' slots.
+    services: Vec<u8>,
+    /// `None` until the first plan.
+    plan_due: Option<Seconds>,
 }
 
-impl<P> Outbox<P> {
-    fn flush(&mut self, send: &mut impl FnMut(&P, &[u8], usize)) {
-        if self.records > 0 {
-            send(&self.peer, &self.datagram, std::mem::take(&mut self.records));
-            self.datagram.clear();
-        }
-    }
+/// Deliveries that were left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Thinned {
+    pub for_budget: u64,
+    pub for_overload: u64,
 }
 
-/// `send` is given a viewer, a datagram and the number of records in it.
 pub struct Fanout<P> {
-    outboxes: Vec<Outbox<P>>,
-    stamped: Vec<u8>,
+    bits_a_second: u32,
+    /// A sender keeps one slot for as long as they stay.
+    feeds: Vec<Option<Feed>>,
+    /// In order of id, as the viewers are.
+    slots: Vec<(MemberId, usize)>,
+    viewers: Vec<Viewer<P>>,
+    batch: Vec<u8>,
+    entries: Vec<(usize, MemberId, Written)>,
+    measured: Option<Seconds>,
+    claims: Vec<Claim>,
+    packet: Packet,
 }
 
-impl<P> Fanout<P> {
-    pub fn new(viewers: impl IntoIterator<Item = (MemberId, P)>) -> Self {
-        let outboxes =
-            viewers.into_iter().map(|(id, peer)| Outbox { id, peer, datagram: Vec::new(), records: 0 });
-        Self { outboxes: outboxes.collect(), stamped: Vec::new() }
-    }
-
-    /// Whatever sender the record claims, it goes out as `sender`'s. Sends only packets that fill up.
-    pub fn handle_record(
-        &mut self,
-        sender: MemberId,
-        record: Record<'_>,
-        mut send: impl FnMut(&P, &[u8], usize),
-    ) {
-        self.stamped.clear();
-        Record { sender, ..record }.write(&mut self.stamped);
-        for outbox in self.outboxes.iter_mut().filter(|outbox| outbox.id != sender) {
-            if outbox.datagram.len() + self.stamped.len() > MAX_DATAGRAM_BYTES {
-                outbox.flush(&mut send);
-            }
-            outbox.datagram.extend_from_slice(&self.stamped);
-            outbox.records += 1;
+impl<P: Outlet> Fanout<P> {
+    /// `bits_a_second` is each viewer's budget.
+    pub fn new(bits_a_second: u32) -> Self {
+        Self {
+            bits_a_second,
+            feeds: Vec::new(),
+            slots: Vec::new(),
+            viewers: Vec::new(),
+            batch: Vec::new(),
+            entries: Vec::new(),
+            measured: None,
+            claims: Vec::new(),
+            packet: Packet::default(),
         }
     }
 
-    pub fn flush(&mut self, mut send: impl FnMut(&P, &[u8], usize)) {
-        self.outboxes.iter_mut().for_each(|outbox| outbox.flush(&mut send));
+    /// Everyone in the room, in order of id.
+    pub fn handle_people(&mut self, people: &[Present<'_, P>]) {
+        let sends = |id: MemberId| {
+            people.binary_search_by_key(&id, |person| person.id).is_ok_and(|at| people[at].sends)
+        };
+        self.feeds.iter_mut().for_each(|feed| drop(feed.take_if(|feed| !sends(feed.id))));
+        self.slots.retain(|&(id, _)| sends(id));
+        let mut before = std::mem::take(&mut self.viewers).into_iter().peekable();
+        for &Present { id, outlet, spot, .. } in people {
+            while before.next_if(|viewer| viewer.id < id).is_some() {}
+            let Some(outlet) = outlet else { continue };
+            self.viewers.push(
+                before.next_if(|viewer| viewer.id == id && viewer.outlet == *outlet).unwrap_or_else(|| {
+                    Viewer {
+                        id,
+                        outlet: outlet.clone(),
+                        spot,
+                        budget: Budget::new(self.bits_a_second),
+                        losses: LossWatch::default(),
+                        services: Vec::new(),
+                        plan_due: None,
+                    }
+                }),
+            );
+        }
+        for &Present { id, spot, .. } in people.iter().filter(|person| person.sends) {
+            let Err(at) = self.slots.binary_search_by_key(&id, |&(id, _)| id) else { continue };
+            let slot = self.feeds.iter().position(Option::is_none).unwrap_or(self.feeds.len());
+            self.feeds.resize_with(self.feeds.len().max(slot + 1), || None);
+            self.feeds[slot] = Some(Feed::new(id, spot));
+            self.slots.insert(at, (id, slot));
+        }
+        self.viewers.iter_mut().for_each(|viewer| viewer.services.resize(self.feeds.len(), FULL));
+    }
+
+    pub fn handle_move(&mut self, id: MemberId, spot: Vec2) {
+        if let Some(feed) = self.slot_of(id).and_then(|slot| self.feeds[slot].as_mut()) {
+            feed.spot = spot;
+        }
+        if let Ok(at) = self.viewers.binary_search_by_key(&id, |viewer| viewer.id) {
+            self.viewers[at].spot = spot;
+        }
+    }
+
+    /// Returns the record as it will be sent, unless it is a repeat or `sender` may not send.
+    pub fn handle_record(&mut self, now: Seconds, sender: MemberId, record: &Record<'_>) -> Option<&[u8]> {
+        let slot = self.slot_of(sender)?;
+        let written = self.feeds[slot].as_mut()?.handle_record(now, record, &mut self.batch)?;
+        let bytes = &self.batch[written.record.clone()];
+        self.entries.push((slot, sender, written));
+        Some(bytes)
+    }
+
+    /// Sends what has been handled. `overload` is how many of the highest layers nobody gets.
+    pub fn flush(&mut self, now: Seconds, overload: u8) -> Thinned {
+        let elapsed = now - *self.measured.get_or_insert(now);
+        if elapsed >= PLAN_INTERVAL {
+            self.feeds.iter_mut().flatten().for_each(|feed| feed.measure(elapsed));
+            self.measured = Some(now);
+        }
+        let (mut thinned, highest) = (Thinned::default(), FULL.saturating_sub(overload));
+        for viewer in &mut self.viewers {
+            if viewer.plan_due.is_none() {
+                let others = self.feeds.iter().flatten().filter(|feed| feed.id != viewer.id);
+                let mut left = OPENING_BYTES;
+                for opening in others.map(|feed| feed.opening(now)).filter(|opening| !opening.is_empty()) {
+                    let Some(rest) = left.checked_sub(opening.len()) else { break };
+                    self.packet.add(&viewer.outlet, opening);
+                    left = rest;
+                }
+            }
+            if viewer.plan_due <= Some(now) {
+                viewer.plan(now, &self.feeds, highest, &mut self.claims);
+            }
+            for (slot, _, Written { layer, references, record }) in
+                self.entries.iter().filter(|entry| entry.1 != viewer.id)
+            {
+                match viewer.services[*slot] {
+                    _ if *layer > highest => thinned.for_overload += 1,
+                    service if *layer > service => thinned.for_budget += 1,
+                    REPEATING => self.packet.add(&viewer.outlet, &self.batch[*references..record.end]),
+                    _ => self.packet.add(&viewer.outlet, &self.batch[record.clone()]),
+                }
+            }
+            self.packet.send(&viewer.outlet);
+        }
+        self.batch.clear();
+        self.entries.clear();
+        thinned
+    }
+
+    fn slot_of(&self, id: MemberId) -> Option<usize> {
+        Some(self.slots[self.slots.binary_search_by_key(&id, |&(id, _)| id).ok()?].1)
+    }
+}
+
+impl<P: Outlet> Viewer<P> {
+    fn plan(&mut self, now: Seconds, feeds: &[Option<Feed>], highest: u8, claims: &mut Vec<Claim>) {
+        let health = self.outlet.health();
+        let repeats = self.losses.handle_lost(now, health.packets_lost) && highest == FULL;
+        let others = feeds
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, feed)| Some((slot, feed.as_ref().filter(|feed| feed.id != self.id)?)));
+        claims.clear();
+        claims.extend(others.map(|(slot, feed)| Claim {
+            slot,
+            distance: (feed.spot - self.spot).norm_squared(),
+            costs: feed.costs,
+            service: 0,
+        }));
+        self.budget.handle_backlog(health.backlog);
+        self.budget.share_out(claims, if repeats { REPEATING } else { highest });
+        claims.iter().for_each(|claim| self.services[claim.slot] = claim.service);
+        // Each viewer has a phase of their own, so that a crowd is not planned all in one flush.
+        let phase = f64::from(self.id % 16) / 16.0;
+        self.plan_due = Some(((now / PLAN_INTERVAL - phase).floor() + 1.0 + phase) * PLAN_INTERVAL);
+    }
+}
+
+#[derive(Default)]
+struct Packet {
+    bytes: Vec<u8>,
+    poses: usize,
+}
+
+impl Packet {
+    fn add(&mut self, outlet: &impl Outlet, pose: &[u8]) {
+        if self.bytes.len() + pose.len() > MAX_DATAGRAM_BYTES {
+            self.send(outlet);
+        }
+        self.bytes.extend_from_slice(pose);
+        self.poses += 1;
+    }
+
+    fn send(&mut self, outlet: &impl Outlet) {
+        if self.poses > 0 {
+            outlet.send(&self.bytes, std::mem::take(&mut self.poses));
+            self.bytes.clear();
+        }
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::wire::record::Kind;
-
-    #[test]
-    fn records_share_packets_carry_their_true_sender_and_are_not_echoed() {
-        let mut fanout = Fanout::new([(1, "sender"), (2, "viewer")]);
-        let forged = Record {
-            kind: Kind::Pose,
-            layer: 0,
-            sender: 2,
-            sequence: 0,
-            time: 0,
-            loudness: None,
-            position: None,
-            payload: &[0; 93],
-        };
-        let mut packets = Vec::new();
-        let mut send = |peer: &&'static str, datagram: &[u8], records: usize| {
-            assert_eq!(Record::take_from(&mut &datagram[..]).unwrap().unwrap().sender, 1);
-            packets.push((*peer, datagram.len(), records));
-        };
-        (0..15).for_each(|_| fanout.handle_record(1, forged, &mut send));
-        fanout.flush(&mut send);
-        assert_eq!(packets, [("viewer", 1100, 11), ("viewer", 400, 4)]);
-    }
-}
+mod tests;

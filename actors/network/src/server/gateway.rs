@@ -1,36 +1,40 @@
-//! The actor that accepts sessions and keeps house.
+//! The actor that accepts connections, on UDP and TCP, and hands each to a task of its own.
 
 use std::convert::Infallible;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_model::clock;
+use axum::{Extension, Router};
 use bodycast_supervisor::{Actor, Context};
-use wtransport::ServerConfig;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpStream;
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+use wtransport::endpoint::IncomingSession;
 
-use super::{MAX_CONNECTIONS, Server, session};
+use super::session::{self, HANDSHAKE_LIMIT};
+use super::{Https, Server, routes};
+use crate::names::room_of_path;
 use crate::traffic::count_rejected;
+use crate::transport::Session;
 
-const HOUSEKEEPING: Duration = Duration::from_secs(2);
+/// Connections past the limit that are let in far enough to be told why they are refused.
+const SPARE: usize = 512;
+/// With more handshakes than this under way, a newcomer must first show that its address is its own.
+const TRUSTED_HANDSHAKES: usize = 32;
+/// The longest that an HTTP connection may last. A WebSocket is no longer one.
+const HTTP_LIMIT: Duration = Duration::from_secs(600);
+const MAX_HEADER_BYTES: usize = 16 * 1024;
 
-pub struct Gateway(pub Arc<Server>);
+pub struct Gateway(Arc<Server>);
 
 impl Gateway {
-    fn keep_house(&self) {
-        let (server, mut worn) = (&self.0, Vec::new());
-        for room in server.rooms.lock().values() {
-            for seat in room.seats.borrow().iter() {
-                seat.peer.tally_quic_bytes();
-                worn.extend(seat.member.as_ref().and_then(|member| member.avatar));
-            }
-        }
-        server.store.lock().sweep(clock::now(), &worn);
-
-        let mut certificates = server.certificates.lock();
-        if certificates.handle_time(clock::unix_now()) {
-            let config = certificates.configure(ServerConfig::builder().with_bind_address(server.address));
-            server.endpoint.reload_config(config, false).expect("only rebinding can fail");
-        }
+    pub fn new(server: Arc<Server>) -> Self {
+        Self(server)
     }
 }
 
@@ -40,19 +44,98 @@ impl Actor for Gateway {
     type Sample = Infallible;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        let server = self.0.clone();
-        let accepting = async move {
-            loop {
-                let incoming = server.endpoint.accept().await;
-                if server.endpoint.open_connections() < MAX_CONNECTIONS {
-                    server.runtime.spawn(session::run(server.clone(), incoming));
-                } else {
-                    count_rejected("connection");
-                    incoming.refuse();
-                }
-            }
-        };
-        context.spawn(accepting, |_, (), _| {});
-        context.every(HOUSEKEEPING, |gateway, _| gateway.keep_house());
+        context.spawn(accept_quic(self.0.clone()), |_, never, _| match never {});
+        context.spawn(accept_tcp(self.0.clone()), |_, never, _| match never {});
     }
+}
+
+async fn accept_quic(server: Arc<Server>) -> Infallible {
+    let handshakes = Arc::new(Semaphore::new(TRUSTED_HANDSHAKES));
+    loop {
+        let (incoming, server) = (server.endpoint.accept().await, server.clone());
+        let (trust, address) = (handshakes.clone().try_acquire_owned(), incoming.remote_address());
+        if trust.is_err() && !incoming.remote_address_validated() {
+            incoming.retry();
+            continue;
+        }
+        // A forged address must not use up its owner's share.
+        let proven = incoming.remote_address_validated().then_some(address.ip());
+        let Ok(permit) = server.requests.admit(proven, SPARE) else {
+            count_rejected("connection");
+            incoming.refuse();
+            continue;
+        };
+        server.runtime.clone().spawn(async move {
+            let opened = timeout(HANDSHAKE_LIMIT, open_quic(&server, incoming)).await;
+            drop((trust, permit));
+            match opened {
+                Ok(Some((room, session))) => session::run(server, room, session).await,
+                _ => count_rejected("connection"),
+            }
+        });
+    }
+}
+
+async fn open_quic(server: &Server, incoming: IncomingSession) -> Option<(String, Session)> {
+    let request = incoming.await.ok()?;
+    let Ok(room) = room_of_path(request.path()) else {
+        request.not_found().await;
+        return None;
+    };
+    let connection = request.accept().await.ok()?;
+    let streams = connection.accept_bi().await.ok()?;
+    Some((room, Session::over_quic(connection, streams, server.traffic.clone())))
+}
+
+async fn accept_tcp(server: Arc<Server>) -> Infallible {
+    let routes = routes::all(server.clone());
+    loop {
+        let Ok((stream, address)) = server.listener.accept().await else {
+            // Out of descriptors, most likely, which asking again at once would not mend.
+            count_rejected("connection");
+            tokio::time::sleep(Duration::from_millis(50)).await;
+            continue;
+        };
+        let own = Some(address.ip()).filter(|_| server.settings.https != Https::Proxy);
+        let (Ok(permit), Ok(stream)) = (server.requests.admit(own, SPARE), stream.into_std()) else {
+            count_rejected("connection");
+            continue;
+        };
+        let (served, routes) = (server.clone(), routes.clone());
+        server.runtime.spawn(async move {
+            drop(timeout(HTTP_LIMIT, serve_tcp(&served, stream, address, routes)).await);
+            drop(permit);
+        });
+    }
+}
+
+async fn serve_tcp(
+    server: &Server,
+    stream: std::net::TcpStream,
+    address: SocketAddr,
+    routes: Router,
+) -> std::io::Result<()> {
+    stream.set_nodelay(true)?;
+    // Otherwise the kernel would queue megabytes of stale poses for a stalled WebSocket.
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&stream).set_tcp_notsent_lowat(crate::transport::SERVER_QUEUE as u32)?;
+    let (stream, routes) = (TcpStream::from_std(stream)?, routes.layer(Extension(address)));
+    match &server.tls {
+        Some(tls) => {
+            serve_http(timeout(HANDSHAKE_LIMIT, tls.acceptor().accept(stream)).await??, routes).await
+        }
+        None => serve_http(stream, routes).await,
+    }
+}
+
+async fn serve_http(
+    stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static,
+    routes: Router,
+) -> std::io::Result<()> {
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new()).header_read_timeout(HANDSHAKE_LIMIT).max_buf_size(MAX_HEADER_BYTES);
+    http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes))
+        .with_upgrades()
+        .await
+        .map_err(std::io::Error::other)
 }

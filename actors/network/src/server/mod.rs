@@ -1,55 +1,98 @@
-//! The relay: named rooms over WebTransport, and room details and avatar parts over HTTP, on one port.
+//! The relay: named rooms over WebTransport or WebSockets, and their HTTP routes, on one port.
 
+mod admission;
+mod allowance;
+mod avatars;
+mod budget;
 mod certificates;
-mod fanout;
+mod cluster;
+pub mod fanout;
+mod feed;
+mod gate;
 mod gateway;
-mod http;
+mod https;
+mod keeper;
+mod places;
+mod relay;
 mod room;
+mod routes;
 mod seats;
 mod session;
+mod settings;
 mod store;
+mod strain;
 
 use std::collections::HashMap;
 use std::io;
 use std::net::{SocketAddr, TcpListener, UdpSocket};
 use std::sync::Arc;
+use std::sync::atomic::AtomicU8;
 use std::time::Duration;
 
-use bodycast_supervisor::Supervisor;
+use bodycast_model::{ContentHash, clock};
+use bodycast_supervisor::{Spec, Supervisor, mailbox};
 use parking_lot::Mutex;
+use tokio::sync::watch;
 use wtransport::endpoint::endpoint_side;
 use wtransport::{Endpoint, ServerConfig, VarInt};
 
+use self::admission::Admission;
+use self::avatars::Avatars;
 use self::certificates::Certificates;
-pub use self::gateway::Gateway;
+use self::cluster::Cluster;
+use self::gate::Gate;
+use self::gateway::Gateway;
+use self::https::Tls;
+use self::keeper::Keeper;
 use self::room::Room;
-use self::store::Store;
+pub use self::settings::{Https, Inspector, Limits, MOST_PEOPLE, Settings};
 use crate::Traffic;
+use crate::access::SecretError;
+use crate::transport::bind_udp;
 
-/// Sessions, counting those still shaking hands.
-const MAX_CONNECTIONS: usize = 4096;
 /// Tries at finding a port that is free for both TCP and UDP, when any will do.
 const PORT_TRIES: usize = 20;
+const TCP_BACKLOG: i32 = 1024;
+/// How long people are given to move to another node.
+const DRAIN_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
 pub enum ServeError {
     #[error(
-        "{0} is not a loopback address; without HTTPS or access control, Bodycast serves only this machine"
+        "anyone who can reach {0} could enter every room; give --secret-file FILE, or --open to allow that"
     )]
-    NotLoopback(SocketAddr),
+    Unguarded(SocketAddr),
+    #[error("clients must be told this node's own address for UDP; give --udp-address HOST:PORT")]
+    NoUdpAddress,
+    #[error("--nats takes a list of URLs such as nats://HOST:4222, with commas between")]
+    NatsUrl,
     #[error("cannot listen on {0}: the port is taken; choose another with --listen")]
     PortTaken(SocketAddr),
     #[error("cannot listen on {0}: {1}")]
     Bind(SocketAddr, io::Error),
+    #[error("{}: {}", .0.display(), .1)]
+    File(std::path::PathBuf, String),
+    #[error(transparent)]
+    Secret(#[from] SecretError),
 }
 
 /// The sockets, the rooms and the avatars: everything that must outlive the server's actors.
 pub struct Server {
-    address: SocketAddr,
+    /// With the port that was bound.
+    settings: Settings,
     endpoint: Endpoint<endpoint_side::Server>,
+    listener: tokio::net::TcpListener,
     certificates: Mutex<Certificates>,
-    rooms: Mutex<HashMap<String, Room>>,
-    store: Mutex<Store>,
+    tls: Option<Tls>,
+    gate: Gate,
+    sessions: Admission,
+    requests: Admission,
+    rooms: watch::Sender<HashMap<String, Room>>,
+    avatars: Avatars,
+    cluster: Option<Cluster>,
+    /// How many of the highest layers nobody is sent, because the machine cannot keep up.
+    overload: Arc<AtomicU8>,
+    draining: watch::Sender<bool>,
     traffic: Arc<Traffic>,
     supervisor: Supervisor,
     /// Where sockets are read and written.
@@ -57,56 +100,86 @@ pub struct Server {
 }
 
 impl Server {
-    /// Starts answering HTTP. Sessions are accepted once a [`Gateway`] runs. Call it inside tokio.
-    pub fn bind(address: SocketAddr, supervisor: Supervisor) -> Result<Arc<Self>, ServeError> {
-        if !address.ip().is_loopback() {
-            return Err(ServeError::NotLoopback(address));
+    /// Binds the port, and starts the gateway, the keeper and any bridge. Call it inside tokio.
+    pub fn start(mut settings: Settings, supervisor: &Supervisor) -> Result<Arc<Self>, ServeError> {
+        if settings.is_public() && settings.secret_file.is_none() && !settings.open {
+            return Err(ServeError::Unguarded(settings.listen));
         }
-        Self::try_bind(address, supervisor).map_err(|error| match error.kind() {
-            io::ErrorKind::AddrInUse => ServeError::PortTaken(address),
-            _ => ServeError::Bind(address, error),
-        })
+        let (gate, tls, avatars) = (Gate::open(&settings)?, Tls::open(&settings)?, Avatars::open(&settings)?);
+        let (certificates, wanted) = (Certificates::new(clock::unix_now()), settings.listen);
+        let bound = bind(wanted).and_then(|(udp, tcp)| {
+            let config = certificates.configure(ServerConfig::builder().with_bind_socket(udp));
+            Ok((tcp.local_addr()?, Endpoint::server(config)?, tokio::net::TcpListener::from_std(tcp)?))
+        });
+        let (address, endpoint, listener) = bound.map_err(|error| match error.kind() {
+            io::ErrorKind::AddrInUse => ServeError::PortTaken(wanted),
+            _ => ServeError::Bind(wanted, error),
+        })?;
+        settings.listen = address;
+        let (cluster, bridge) = Cluster::new(&settings)?.unzip();
+        let server = Arc::new(Self {
+            endpoint,
+            listener,
+            certificates: Mutex::new(certificates),
+            tls,
+            gate,
+            sessions: Admission::new(&settings),
+            requests: Admission::new(&settings),
+            rooms: watch::Sender::default(),
+            avatars,
+            cluster,
+            overload: Arc::default(),
+            draining: watch::Sender::default(),
+            traffic: Arc::new(Traffic::new("server")),
+            supervisor: supervisor.clone(),
+            runtime: tokio::runtime::Handle::current(),
+            settings,
+        });
+        room::publish_occupancy(&server.rooms.borrow());
+        let [accepting, keeping, bridging] = [(); 3].map(|()| server.clone());
+        supervisor.spawn(Spec::quick("gateway"), mailbox(0).1, move || Gateway::new(accepting.clone()));
+        supervisor.spawn(Spec::slow("keeper"), mailbox(0).1, move || Keeper::new(keeping.clone()));
+        if let Some(bridge) = bridge {
+            supervisor.spawn(Spec::quick("bridge"), bridge, move || cluster::Bridge::new(bridging.clone()));
+        }
+        Ok(server)
     }
 
     pub fn address(&self) -> SocketAddr {
-        self.address
+        self.settings.listen
     }
 
-    /// Tells every client, and waits a moment for that to be sent. Stop the [`Gateway`] first.
+    pub fn speaks_https(&self) -> bool {
+        self.tls.is_some()
+    }
+
+    /// What links must carry, if the certificate is self-signed.
+    pub fn fingerprint(&self) -> Option<ContentHash> {
+        self.tls.as_ref()?.fingerprint
+    }
+
+    /// Takes no one new. If there are other nodes, sends everyone to them, and relays until they have gone.
+    pub async fn drain(&self) {
+        self.draining.send_replace(true);
+        if self.cluster.as_ref().is_some_and(|cluster| !cluster.other_nodes().is_empty()) {
+            drop(tokio::time::timeout(DRAIN_LIMIT, self.rooms.subscribe().wait_for(HashMap::is_empty)).await);
+        }
+    }
+
+    /// Tells every client, and waits a moment for that to be sent. Stop the actors first.
     pub async fn close(&self) {
         self.endpoint.close(VarInt::from_u32(0), b"the server is shutting down");
         drop(tokio::time::timeout(Duration::from_secs(1), self.endpoint.wait_idle()).await);
     }
+}
 
-    fn try_bind(address: SocketAddr, supervisor: Supervisor) -> io::Result<Arc<Self>> {
-        let bind_both =
-            || TcpListener::bind(address).and_then(|tcp| Ok((UdpSocket::bind(tcp.local_addr()?)?, tcp)));
-        let retries = if address.port() == 0 { PORT_TRIES } else { 0 };
-        let (udp, tcp) = (0..retries).find_map(|_| bind_both().ok()).map_or_else(bind_both, Ok)?;
-        let certificates = Certificates::new(bodycast_model::clock::unix_now());
-        let server = Arc::new(Self {
-            address: tcp.local_addr()?,
-            endpoint: Endpoint::server(
-                certificates.configure(ServerConfig::builder().with_bind_socket(udp)),
-            )?,
-            certificates: Mutex::new(certificates),
-            rooms: Mutex::default(),
-            store: Mutex::default(),
-            traffic: Arc::new(Traffic::new("server")),
-            supervisor,
-            runtime: tokio::runtime::Handle::current(),
-        });
+fn bind(address: SocketAddr) -> io::Result<(UdpSocket, TcpListener)> {
+    let bind_both = || {
+        let tcp = TcpListener::bind(address)?;
+        socket2::SockRef::from(&tcp).listen(TCP_BACKLOG)?;
         tcp.set_nonblocking(true)?;
-        tokio::spawn(
-            axum::serve(tokio::net::TcpListener::from_std(tcp)?, http::routes(server.clone())).into_future(),
-        );
-        server.publish_occupancy(&server.rooms.lock());
-        Ok(server)
-    }
-
-    fn publish_occupancy(&self, rooms: &HashMap<String, Room>) {
-        metrics::gauge!("bodycast_rooms").set(rooms.len() as f64);
-        metrics::gauge!("bodycast_participants")
-            .set(rooms.values().map(|room| room.seats.borrow().len()).sum::<usize>() as f64);
-    }
+        Ok((bind_udp(tcp.local_addr()?)?, tcp))
+    };
+    let retries = if address.port() == 0 { PORT_TRIES } else { 0 };
+    (0..retries).find_map(|_| bind_both().ok()).map_or_else(bind_both, Ok)
 }

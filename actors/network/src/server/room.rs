@@ -1,127 +1,195 @@
-//! One room: its seats, and the actor that fans its poses out.
+//! The rooms that are open on this node, and a session's hold on a seat in one.
 
-use std::convert::Infallible;
+use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use bodycast_model::{MemberId, Received, clock};
-use bodycast_supervisor::{Actor, Address, Context, Outlet, Spec, mailbox};
+use bodycast_model::{ContentHash, MemberId, Place};
+use bodycast_supervisor::{Address, Outlet, Spec, mailbox};
 use bytes::Bytes;
-use metrics::{Histogram, histogram};
 use tokio::sync::watch;
 
 use super::Server;
-use super::fanout::Fanout;
-use super::seats::Seats;
-use crate::peer::Peer;
-use crate::traffic::count_rejected;
-use crate::wire::record::{Record, unwrap_time};
-use crate::{Direction, Traffic};
+use super::relay::{Origin, Relay};
+use super::seats::{Attendee, NoSeat, Seats};
+use crate::transport::Peer;
 
-const RING: usize = 1024;
+const RING: usize = 512;
 
 #[derive(Clone)]
 pub struct Room {
     pub seats: watch::Sender<Seats<Peer>>,
     pub relay: Address<Relay>,
+    /// Whether the relay collects poses on a timer, so that none need wake it.
+    pub is_batching: Arc<AtomicBool>,
 }
 
 impl Room {
-    fn open(server: &Server, name: &str) -> Self {
-        let (seats, (relay, mailbox)) = (watch::Sender::new(Seats::<Peer>::default()), mailbox(RING));
-        let (watched, doomed, traffic) = (seats.subscribe(), seats.subscribe(), server.traffic.clone());
-        // A room that keeps crashing is emptied, which closes it. The other rooms go on.
+    fn open(server: &Arc<Server>, name: &str) -> Self {
+        let (relay, mailbox) = mailbox(RING);
+        let room = Self { seats: watch::Sender::default(), relay, is_batching: Arc::default() };
+        room.refresh_others(server, name);
+        // A room that keeps crashing is emptied, and its people come back to a new one. The others go on.
+        let doomed = room.seats.subscribe();
         let parent = Some(Outlet::new(move |escalation| {
             tracing::error!("{escalation}; closing the room");
-            doomed.borrow().iter().for_each(|seat| seat.peer.close("the room has failed; join it again"));
+            doomed
+                .borrow()
+                .iter()
+                .filter_map(|seat| seat.peer())
+                .for_each(|peer| peer.close("the room has failed"));
         }));
-        let spec = Spec { parent, ..Spec::quick(format!("room-{name}")) };
-        server.supervisor.spawn(spec, mailbox, move || Relay::new(watched.clone(), traffic.clone()));
-        Self { seats, relay }
+        let (spec, served, name, opened) = (
+            Spec { parent, ..Spec::quick(format!("room-{name}")) },
+            server.clone(),
+            name.to_owned(),
+            room.clone(),
+        );
+        server.supervisor.spawn(spec, mailbox, move || Relay::new(&served, &name, opened.clone()));
+        room
+    }
+
+    pub fn handle_datagram(&self, origin: Origin, datagram: Bytes) {
+        self.relay.leave((origin, datagram));
+        if !self.is_batching.load(Ordering::Relaxed) {
+            self.relay.wake();
+        }
+    }
+
+    /// Seats those whom other nodes say they have.
+    pub fn refresh_others(&self, server: &Server, name: &str) {
+        if let Some(cluster) = &server.cluster {
+            let others = cluster.others_in(name);
+            self.seats.send_if_modified(|seats| seats.handle_others(&others));
+        }
+    }
+
+    fn people_here(&self) -> usize {
+        self.seats.borrow().iter().filter_map(|seat| seat.peer()).count()
     }
 }
 
-/// A seat in a room. Dropping it gives the seat up, and closes the room behind the last to leave.
+impl Server {
+    /// The first in a room who fits, on any node, and whether they are on this one.
+    pub(super) fn find_attendee(
+        &self,
+        room: &str,
+        mut fits: impl FnMut(&Attendee) -> bool,
+    ) -> Option<(Attendee, bool)> {
+        let open = self.rooms.borrow().get(room).map(|room| room.seats.clone());
+        match open {
+            Some(seats) => seats
+                .borrow()
+                .iter()
+                .find(|seat| fits(&seat.attendee))
+                .map(|seat| (seat.attendee.clone(), seat.peer().is_some())),
+            None => self
+                .cluster
+                .as_ref()?
+                .others_in(room)
+                .into_iter()
+                .map(|(.., attendee)| (attendee, false))
+                .find(|(attendee, _)| fits(attendee)),
+        }
+    }
+
+    pub(super) fn attendees(&self, room: &str) -> Vec<Attendee> {
+        let mut all = Vec::new();
+        self.find_attendee(room, |attendee| {
+            all.push(attendee.clone());
+            false
+        });
+        all
+    }
+
+    /// Each avatar that someone on this node wears, with its room.
+    pub(super) fn worn_here(&self) -> Vec<(String, ContentHash)> {
+        let mut worn = Vec::new();
+        for (name, room) in self.rooms.borrow().iter() {
+            let seats = room.seats.borrow();
+            worn.extend(
+                seats.iter().filter_map(|seat| Some((name.clone(), seat.peer().and(seat.attendee.avatar)?))),
+            );
+        }
+        worn
+    }
+}
+
+pub fn publish_occupancy(rooms: &HashMap<String, Room>) {
+    metrics::gauge!("bodycast_rooms").set(rooms.len() as f64);
+    metrics::gauge!("bodycast_participants").set(rooms.values().map(Room::people_here).sum::<usize>() as f64);
+}
+
+/// Dropping it gives the seat up, and closes the room behind the last to leave.
 pub struct Ticket {
     pub id: MemberId,
+    pub place: Option<Place>,
     pub room: Room,
+    peer: Peer,
     room_name: String,
     server: Arc<Server>,
 }
 
 impl Ticket {
-    /// `None` if the room is full.
-    pub fn take(server: &Arc<Server>, room_name: &str, peer: &Peer, name: &str, sends: bool) -> Option<Self> {
-        let mut rooms = server.rooms.lock();
-        if rooms.get(room_name).is_some_and(|room| room.relay.has_failed()) {
-            rooms.remove(room_name);
-        }
-        let room = rooms.entry(room_name.to_owned()).or_insert_with(|| Room::open(server, room_name)).clone();
-        let mut id = None;
-        room.seats.send_modify(|seats| id = seats.admit(peer.clone(), name, sends));
-        server.publish_occupancy(&rooms);
-        Some(Self { id: id?, room, room_name: room_name.to_owned(), server: server.clone() })
+    pub fn take(
+        server: &Arc<Server>,
+        room_name: &str,
+        peer: &Peer,
+        attendee: Attendee,
+        sends: bool,
+    ) -> Result<Self, NoSeat> {
+        let limits = server.settings.limits;
+        let mut taken = Err(NoSeat::Rooms(limits.rooms));
+        server.rooms.send_modify(|rooms| {
+            rooms.retain(|_, room| !room.relay.has_failed());
+            if rooms.contains_key(room_name) || rooms.len() < limits.rooms {
+                let room = rooms.entry(room_name.to_owned()).or_insert_with(|| Room::open(server, room_name));
+                room.seats.send_if_modified(|seats| {
+                    taken = seats
+                        .admit(peer.clone(), attendee, sends, limits.people_a_room)
+                        .map(|seat| (seat, room.clone()));
+                    taken.is_ok()
+                });
+                close_if_empty(rooms, room_name);
+            }
+        });
+        let (seat, room) = taken?;
+        Ok(Self {
+            id: seat.id,
+            place: seat.attendee.place,
+            room,
+            peer: peer.clone(),
+            room_name: room_name.to_owned(),
+            server: server.clone(),
+        })
+    }
+
+    /// False once the same person has opened a later session.
+    pub fn holds(&self, seats: &Seats<Peer>) -> bool {
+        seats.get(self.id).is_some_and(|seat| seat.peer() == Some(&self.peer))
+    }
+
+    pub fn change(&self, change: impl FnOnce(&mut Attendee)) {
+        self.room
+            .seats
+            .send_if_modified(|seats| self.holds(seats).then(|| seats.change(self.id, change)).is_some());
     }
 }
 
 impl Drop for Ticket {
     fn drop(&mut self) {
-        let mut rooms = self.server.rooms.lock();
-        self.room.seats.send_modify(|seats| seats.remove(self.id));
-        let is_current =
-            rooms.get(&self.room_name).is_some_and(|room| room.seats.same_channel(&self.room.seats));
-        if is_current && self.room.seats.borrow().len() == 0 {
-            rooms.remove(&self.room_name);
-            self.room.relay.stop();
-        }
-        self.server.publish_occupancy(&rooms);
-    }
-}
-
-pub struct Relay {
-    seats: watch::Receiver<Seats<Peer>>,
-    fanout: Fanout<Peer>,
-    traffic: Arc<Traffic>,
-    latency: Histogram,
-}
-
-impl Relay {
-    fn new(seats: watch::Receiver<Seats<Peer>>, traffic: Arc<Traffic>) -> Self {
-        Self {
-            seats,
-            fanout: Fanout::new([]),
-            traffic,
-            latency: histogram!("bodycast_pose_latency_seconds", "until" => "relay"),
-        }
-    }
-}
-
-impl Actor for Relay {
-    const KIND: &'static str = "room";
-    type Command = Infallible;
-    type Sample = Received<Bytes>;
-
-    fn started(&mut self, context: &mut Context<'_, Self>) {
-        context.watch(self.seats.clone(), |relay, seats, _| {
-            relay.fanout = Fanout::new(seats.iter().map(|seat| (seat.id, seat.peer.clone())));
+        self.server.rooms.send_modify(|rooms| {
+            self.room
+                .seats
+                .send_if_modified(|seats| self.holds(seats).then(|| seats.remove(self.id)).is_some());
+            close_if_empty(rooms, &self.room_name);
         });
     }
+}
 
-    fn handle_sample(&mut self, Received { sender, content, .. }: Received<Bytes>) {
-        let began = self.seats.borrow().get(sender).and_then(|seat| Some(seat.member.as_ref()?.motion_began));
-        let Some(began) = began else { return count_rejected("datagram") };
-        let (mut rest, mut poses) = (&content[..], 0);
-        // The session has checked that the datagram is well formed.
-        while let Ok(Some(record)) = Record::take_from(&mut rest) {
-            self.fanout.handle_record(sender, record, Peer::send_poses);
-            poses += 1;
-            if let Some(motion_now) = began.map(|began| clock::now() - began) {
-                self.latency.record((motion_now - unwrap_time(record.time, motion_now)).max(0.0));
-            }
-        }
-        self.traffic.count_poses(Direction::Received, poses, content.len());
+fn close_if_empty(rooms: &mut HashMap<String, Room>, name: &str) {
+    if rooms.get(name).is_some_and(|room| room.people_here() == 0) {
+        rooms.remove(name).iter().for_each(|room| room.relay.stop());
     }
-
-    fn samples_drained(&mut self) {
-        self.fanout.flush(Peer::send_poses);
-    }
+    publish_occupancy(rooms);
 }

@@ -1,29 +1,86 @@
-//! Who is in one room, and where they stand.
+//! Who is in one room, on this node and on others.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use bodycast_model::{Member, MemberId, Place, Roster};
+use bodycast_model::clock::Seconds;
+use bodycast_model::{ContentHash, Member, MemberId, Place, Vec2};
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 
+use super::MOST_PEOPLE;
+use super::gate::Identity;
+use super::places::{ELBOW_ROOM, MIDDLE, places, spot_of};
+use crate::PersonId;
 use crate::wire::record::LARGEST_NUMBER;
 
-pub const MAX_PEOPLE: usize = 1000;
-/// Places lie on arcs that face a spot this far along +Z.
-const FOCUS: f32 = 4.0;
-const PLACE_WIDTH: f32 = 1.3;
-const ROW_DEPTH: f32 = 1.5;
-const FIRST_ROW_PLACES: usize = 7;
+/// One token may bring the bodies of one tracker, and not fill the room.
+const MOST_SEATS_A_TOKEN: usize = 16;
+
+pub type NodeId = u64;
+
+/// All that nodes tell each other of a person.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Attendee {
+    pub person: PersonId,
+    /// Where two nodes have one person, the later visit counts.
+    pub visit: u32,
+    pub identity: Identity,
+    pub name: String,
+    /// `None` for someone who only watches.
+    pub place: Option<Place>,
+    /// On the clock of the node that holds this.
+    pub motion_began: Option<Seconds>,
+    pub avatar: Option<ContentHash>,
+}
+
+impl Attendee {
+    pub fn member(&self) -> Option<Member> {
+        Some(Member {
+            name: self.name.as_str().into(),
+            place: self.place?,
+            motion_began: self.motion_began,
+            avatar: self.avatar,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Home<P> {
+    Here(P),
+    /// With the id that they have there.
+    Elsewhere(NodeId, MemberId),
+}
 
 #[derive(Clone)]
 pub struct Seat<P> {
     pub id: MemberId,
-    pub peer: P,
-    /// `None` for someone who only watches. Times are on the room's clock.
-    pub member: Option<Member>,
+    pub home: Home<P>,
+    pub attendee: Attendee,
+    /// Where they have walked to in the room, as the relay last heard.
+    pub spot: Arc<Mutex<Vec2>>,
 }
 
+impl<P> Seat<P> {
+    pub fn peer(&self) -> Option<&P> {
+        if let Home::Here(peer) = &self.home { Some(peer) } else { None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum NoSeat {
+    #[error("the room is full: it holds {0}")]
+    Room(usize),
+    #[error("the token is in use {MOST_SEATS_A_TOKEN} times already, which is the limit")]
+    Token,
+    #[error("the server is full: it holds {0} rooms")]
+    Rooms(usize),
+}
+
+/// A seat that changes is replaced, so comparing pointers finds what is new.
 #[derive(Clone)]
 pub struct Seats<P> {
-    seats: BTreeMap<MemberId, Seat<P>>,
+    seats: BTreeMap<MemberId, Arc<Seat<P>>>,
     last_id: MemberId,
 }
 
@@ -33,34 +90,96 @@ impl<P> Default for Seats<P> {
     }
 }
 
-impl<P> Seats<P> {
-    /// `None` if the room is full. An id is reused only much later, so late packets find no new owner.
-    pub fn admit(&mut self, peer: P, name: &str, sends: bool) -> Option<MemberId> {
-        let mut ids = (self.last_id + 1..=LARGEST_NUMBER).chain(1..=self.last_id);
-        let id = ids.find(|id| !self.seats.contains_key(id)).filter(|_| self.len() < MAX_PEOPLE)?;
-        let is_free = |place: &Place| {
-            self.iter().filter_map(|seat| seat.member.as_ref()).all(|member| member.place != *place)
+impl<P: Clone + PartialEq> Seats<P> {
+    /// Someone who is still seated takes their own seat over. Otherwise `attendee.place` is a wish.
+    pub fn admit(
+        &mut self,
+        peer: P,
+        mut attendee: Attendee,
+        sends: bool,
+        most: usize,
+    ) -> Result<Arc<Seat<P>>, NoSeat> {
+        let own = self.find(attendee.person).cloned();
+        let same_token = |seat: &&Arc<Seat<P>>| {
+            attendee.identity.sub.is_some() && seat.attendee.identity.sub == attendee.identity.sub
         };
-        let place = if sends { places().find(is_free) } else { None };
-        let member = place.map(|place| Member { name: name.into(), place, motion_began: None, avatar: None });
-        self.seats.insert(id, Seat { id, peer, member });
-        self.last_id = id;
-        Some(id)
+        if own.is_none() && self.len() >= most {
+            return Err(NoSeat::Room(most));
+        } else if own.is_none() && self.iter().filter(same_token).count() >= MOST_SEATS_A_TOKEN {
+            return Err(NoSeat::Token);
+        }
+        let before = own.as_ref().map(|own| &own.attendee);
+        attendee.visit =
+            before.map_or(attendee.visit, |before| attendee.visit.max(before.visit.saturating_add(1)));
+        if let Some(before) = before.filter(|before| sends && before.place.is_some()) {
+            (attendee.place, attendee.motion_began) = (before.place, before.motion_began);
+            attendee.avatar = before.avatar;
+        } else {
+            attendee.place = sends.then(|| self.free_place(attendee.place));
+        }
+        Ok(self.seat(Home::Here(peer), attendee))
+    }
+
+    /// Makes the seats from other nodes match `present`. Returns whether anything changed.
+    pub fn handle_others(&mut self, present: &[(NodeId, MemberId, Attendee)]) -> bool {
+        let mut latest = BTreeMap::new();
+        for entry in present {
+            latest
+                .entry(entry.2.person)
+                .and_modify(|known: &mut &(_, _, Attendee)| {
+                    if entry.2.visit > known.2.visit {
+                        *known = entry
+                    }
+                })
+                .or_insert(entry);
+        }
+        let before = self.len();
+        self.seats.retain(|_, seat| match latest.get(&seat.attendee.person) {
+            Some((node, id, attendee)) => {
+                let is_stale = seat.peer().is_some() && seat.attendee.visit >= attendee.visit;
+                if is_stale || (seat.home == Home::Elsewhere(*node, *id) && seat.attendee == *attendee) {
+                    latest.remove(&seat.attendee.person);
+                }
+                true
+            }
+            None => seat.peer().is_some(),
+        });
+        for (node, id, attendee) in latest.values() {
+            if self.len() < 2 * MOST_PEOPLE {
+                self.seat(Home::Elsewhere(*node, *id), attendee.clone());
+            }
+            // Two nodes can give a place away at once. Both then agree on who moves.
+            let must_move = |seat: &&Arc<Seat<P>>| {
+                seat.peer().is_some()
+                    && seat.attendee.place == attendee.place
+                    && seat.attendee.person > attendee.person
+            };
+            let mover = self.iter().find(must_move).filter(|_| attendee.place.is_some()).map(|seat| seat.id);
+            if let Some(id) = mover {
+                let place = self.free_place(None);
+                self.change(id, |attendee| attendee.place = Some(place));
+            }
+        }
+        !latest.is_empty() || before != self.len()
+    }
+
+    pub fn change(&mut self, id: MemberId, change: impl FnOnce(&mut Attendee)) {
+        if let Some(seat) = self.seats.get_mut(&id) {
+            let mut changed = Seat::clone(seat);
+            change(&mut changed.attendee);
+            *seat = Arc::new(changed);
+        }
     }
 
     pub fn remove(&mut self, id: MemberId) {
         self.seats.remove(&id);
     }
 
-    pub fn get(&self, id: MemberId) -> Option<&Seat<P>> {
+    pub fn get(&self, id: MemberId) -> Option<&Arc<Seat<P>>> {
         self.seats.get(&id)
     }
 
-    pub fn member_mut(&mut self, id: MemberId) -> Option<&mut Member> {
-        self.seats.get_mut(&id)?.member.as_mut()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Seat<P>> {
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Seat<P>>> + Clone {
         self.seats.values()
     }
 
@@ -68,62 +187,39 @@ impl<P> Seats<P> {
         self.seats.len()
     }
 
-    /// The senders other than `viewer`.
-    pub fn roster_for(&self, viewer: MemberId) -> Roster {
-        self.iter()
-            .filter(|seat| seat.id != viewer)
-            .filter_map(|seat| Some((seat.id, seat.member.clone()?)))
-            .collect()
+    pub fn find(&self, person: PersonId) -> Option<&Arc<Seat<P>>> {
+        self.iter().find(|seat| seat.attendee.person == person)
     }
-}
 
-/// Row by row, each from its middle outward.
-fn places() -> impl Iterator<Item = Place> {
-    (0_usize..).flat_map(|row| {
-        let radius = FOCUS + ROW_DEPTH * row as f32;
-        (0..FIRST_ROW_PLACES + 2 * row).map(move |slot| {
-            let steps =
-                slot.div_ceil(2) as f32 * if slot % 2 == 0 { 1.0 } else { -1.0 } + (row % 2) as f32 / 2.0;
-            let angle = steps * PLACE_WIDTH / radius;
-            Place { x: radius * angle.sin(), z: FOCUS - radius * angle.cos(), yaw: -angle }
-        })
-    })
+    /// A person keeps their id. A new one gets one that was last used long ago, so late packets find no new owner.
+    fn seat(&mut self, home: Home<P>, attendee: Attendee) -> Arc<Seat<P>> {
+        let (id, spot) = match self.find(attendee.person) {
+            Some(own) => (own.id, own.spot.clone()),
+            None => {
+                let mut ids = (self.last_id + 1..=LARGEST_NUMBER).chain(1..=self.last_id);
+                let free = ids.find(|id| !self.seats.contains_key(id));
+                self.last_id = free.expect("there are more ids than seats");
+                (self.last_id, Arc::new(Mutex::new(attendee.place.as_ref().map_or(MIDDLE, spot_of))))
+            }
+        };
+        let seat = Arc::new(Seat { id, home, attendee, spot });
+        self.seats.insert(id, seat.clone());
+        seat
+    }
+
+    /// Nobody has it, and nobody has walked onto it.
+    fn free_place(&self, wish: Option<Place>) -> Place {
+        let taken: Vec<[Vec2; 2]> = self
+            .iter()
+            .filter_map(|seat| Some([spot_of(&seat.attendee.place?), *seat.spot.lock()]))
+            .collect();
+        let is_free = |place: &Place| {
+            taken.as_flattened().iter().all(|spot| (spot - spot_of(place)).norm() > ELBOW_ROOM)
+        };
+        let wish = wish.and_then(|wish| places().take(2 * MOST_PEOPLE).find(|place| *place == wish));
+        wish.into_iter().chain(places()).find(is_free).expect("there is no end of places")
+    }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_leavers_place_is_reused_but_not_their_id() {
-        let mut seats = Seats::default();
-        let [first, watcher, second] =
-            [true, false, true].map(|sends| seats.admit((), "someone", sends).unwrap());
-        let before = seats.roster_for(watcher);
-        assert_eq!(before.keys().copied().collect::<Vec<_>>(), [first, second]);
-        seats.remove(first);
-        let third = seats.admit((), "someone", true).unwrap();
-        assert_ne!(third, first);
-        assert_eq!(seats.roster_for(second)[&third].place, before[&first].place);
-    }
-
-    #[test]
-    fn ids_wrap_and_a_full_room_refuses() {
-        let mut seats = Seats::default();
-        let stayer = seats.admit((), "stays", false).unwrap();
-        for _ in 0..70_000 {
-            let id = seats.admit((), "passes", false).unwrap();
-            assert!(id != stayer && (1..=LARGEST_NUMBER).contains(&id));
-            seats.remove(id);
-        }
-        assert_eq!(std::iter::from_fn(|| seats.admit((), "crowd", false)).count(), MAX_PEOPLE - 1);
-    }
-
-    #[test]
-    fn nobody_stands_within_a_metre_of_another() {
-        let places: Vec<Place> = places().take(MAX_PEOPLE).collect();
-        for (index, a) in places.iter().enumerate() {
-            assert!(places[..index].iter().all(|b| (a.x - b.x).hypot(a.z - b.z) > 1.0));
-        }
-    }
-}
+mod tests;

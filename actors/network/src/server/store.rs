@@ -1,76 +1,147 @@
-//! Avatar parts, held in memory by their hash.
+//! Bytes by key, in a folder or else in memory, each kept until it has not been wanted for a while.
 
 use std::collections::HashMap;
+use std::io;
+use std::path::PathBuf;
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{ContentHash, Part};
+use bodycast_model::{ContentHash, MAX_AVATAR_BYTES};
 use bytes::Bytes;
+use parking_lot::Mutex;
 
-use crate::wire::WireError;
-use crate::wire::manifest::parts_of;
+use super::Limits;
+use crate::PersonId;
+use crate::files::write_private;
 
-const CAPACITY_BYTES: usize = 1 << 30;
-/// Charged for each part, so that a flood of tiny ones fills the store too.
-const PART_OVERHEAD: usize = 4096;
-/// How long a part is kept after it was last worn or asked for.
-const KEPT_FOR: Seconds = 600.0;
+/// Charged for each entry, so that a flood of tiny ones fills the store too.
+const OVERHEAD: usize = 4096;
+const MOST_BYTES_A_PERSON: usize = 3 * MAX_AVATAR_BYTES;
 
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, thiserror::Error)]
 pub enum StoreError {
     #[error("the server's avatar store is full; try again in a few minutes")]
     Full,
-    #[error("part {0} of the avatar has not been uploaded")]
-    Missing(ContentHash),
-    #[error("{0}")]
-    Manifest(#[from] WireError),
+    #[error("you have uploaded {} MB of avatars, which is the limit; try again in a few minutes", MOST_BYTES_A_PERSON >> 20)]
+    Quota,
+    #[error("the server cannot store the avatar: {0}")]
+    Disk(#[from] io::Error),
+}
+
+struct Entry {
+    /// `None` if they are on disk.
+    bytes: Option<Bytes>,
+    cost: usize,
+    wanted: Seconds,
+    uploader: Option<PersonId>,
 }
 
 #[derive(Default)]
+struct Index {
+    entries: HashMap<ContentHash, Entry>,
+    total: usize,
+    by_uploader: HashMap<PersonId, usize>,
+}
+
+impl Index {
+    fn insert(&mut self, key: ContentHash, entry: Entry) {
+        self.total += entry.cost;
+        entry
+            .uploader
+            .iter()
+            .for_each(|uploader| *self.by_uploader.entry(*uploader).or_default() += entry.cost);
+        self.entries.insert(key, entry);
+    }
+}
+
+/// Its methods may block on the disk.
 pub struct Store {
-    /// With the time each was last wanted.
-    parts: HashMap<ContentHash, (Bytes, Seconds)>,
-    bytes: usize,
+    folder: Option<PathBuf>,
+    limits: Limits,
+    index: Mutex<Index>,
 }
 
 impl Store {
-    pub fn put(&mut self, now: Seconds, part: Part) -> Result<(), StoreError> {
-        if self.get(now, part.hash).is_none() {
-            self.bytes = Some(self.bytes + cost_of(&part.bytes))
-                .filter(|&total| total <= CAPACITY_BYTES)
-                .ok_or(StoreError::Full)?;
-            self.parts.insert(part.hash, (part.bytes, now));
+    /// What the folder already holds is kept for one more term.
+    pub fn open(now: Seconds, folder: Option<PathBuf>, limits: Limits) -> io::Result<Self> {
+        let mut index = Index::default();
+        if let Some(folder) = &folder {
+            std::fs::create_dir_all(folder)?;
+            for file in folder.read_dir()?.flatten() {
+                match file.file_name().to_string_lossy().parse() {
+                    Ok(key) => index.insert(
+                        key,
+                        Entry {
+                            bytes: None,
+                            cost: file.metadata()?.len() as usize + OVERHEAD,
+                            wanted: now,
+                            uploader: None,
+                        },
+                    ),
+                    // A draft that a crash left behind.
+                    Err(_) if file.file_name().to_string_lossy().starts_with(".tmp") => {
+                        drop(std::fs::remove_file(file.path()))
+                    }
+                    Err(_) => {}
+                }
+            }
+        }
+        Ok(Self { folder, limits, index: Mutex::new(index) })
+    }
+
+    pub fn put(
+        &self,
+        now: Seconds,
+        key: ContentHash,
+        bytes: Bytes,
+        uploader: Option<PersonId>,
+    ) -> Result<(), StoreError> {
+        let (mut index, cost) = (self.index.lock(), bytes.len() + OVERHEAD);
+        let is_new = index.entries.get_mut(&key).map(|entry| entry.wanted = now).is_none();
+        if is_new && index.total + cost > self.limits.avatar_store_bytes {
+            return Err(StoreError::Full);
+        } else if is_new
+            && uploader
+                .and_then(|uploader| index.by_uploader.get(&uploader))
+                .is_some_and(|used| used + cost > MOST_BYTES_A_PERSON)
+        {
+            return Err(StoreError::Quota);
+        }
+        // Written even if it is there already, which mends a damaged file.
+        self.path_of(key).map(|path| write_private(&path, &bytes, false)).transpose()?;
+        if is_new {
+            index.insert(
+                key,
+                Entry { bytes: self.folder.is_none().then_some(bytes), cost, wanted: now, uploader },
+            );
         }
         Ok(())
     }
 
-    pub fn get(&mut self, now: Seconds, hash: ContentHash) -> Option<Bytes> {
-        let (bytes, wanted) = self.parts.get_mut(&hash)?;
-        *wanted = now;
-        Some(bytes.clone())
+    pub fn get(&self, key: ContentHash) -> Option<Bytes> {
+        let held = self.index.lock().entries.get(&key)?.bytes.clone();
+        held.or_else(|| Some(std::fs::read(self.path_of(key)?).ok()?.into()))
     }
 
-    /// Checks that an avatar is all here, and keeps it for a while longer.
-    pub fn keep_avatar(&mut self, now: Seconds, manifest: ContentHash) -> Result<(), StoreError> {
-        let listed = parts_of(&self.get(now, manifest).ok_or(StoreError::Missing(manifest))?)?;
-        listed.into_iter().try_for_each(|(hash, length)| {
-            self.get(now, hash)
-                .filter(|bytes| bytes.len() == length)
-                .map(drop)
-                .ok_or(StoreError::Missing(hash))
-        })
+    /// Keeps what is `wanted`, and deletes what has not been for long enough.
+    pub fn sweep(&self, now: Seconds, wanted: impl IntoIterator<Item = ContentHash>) {
+        let mut index = self.index.lock();
+        for key in wanted {
+            index.entries.entry(key).and_modify(|entry| entry.wanted = now);
+        }
+        for (key, entry) in std::mem::take(&mut *index).entries {
+            let is_gone = |path: PathBuf| std::fs::remove_file(&path).is_ok() || !path.exists();
+            if now - entry.wanted < self.limits.avatars_kept_for.as_secs_f64()
+                || !self.path_of(key).is_none_or(is_gone)
+            {
+                index.insert(key, entry);
+            }
+        }
+        metrics::gauge!("bodycast_avatar_store_bytes").set(index.total as f64);
     }
 
-    pub fn sweep(&mut self, now: Seconds, worn: &[ContentHash]) {
-        // Each was checked when it was put on.
-        worn.iter().for_each(|&manifest| drop(self.keep_avatar(now, manifest)));
-        self.parts.retain(|_, (_, wanted)| now - *wanted < KEPT_FOR);
-        self.bytes = self.parts.values().map(|(bytes, _)| cost_of(bytes)).sum();
-        metrics::gauge!("bodycast_avatar_store_bytes").set(self.bytes as f64);
+    fn path_of(&self, key: ContentHash) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(key.to_string()))
     }
-}
-
-fn cost_of(bytes: &Bytes) -> usize {
-    bytes.len() + PART_OVERHEAD
 }
 
 #[cfg(test)]
@@ -78,13 +149,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_full_store_refuses_until_unworn_parts_expire() {
-        let (mut store, big) = (Store::default(), Bytes::from(vec![0; 30 << 20]));
-        let part = |number: u8| Part { hash: ContentHash([number; 32]), bytes: big.clone() };
-        assert_eq!((0..100).find(|&number| store.put(0.0, part(number)).is_err()), Some(34));
-        store.sweep(KEPT_FOR - 1.0, &[part(0).hash]);
-        store.sweep(KEPT_FOR + 1.0, &[]);
-        assert!(store.get(700.0, part(0).hash).is_some() && store.get(700.0, part(1).hash).is_none());
-        assert_eq!(store.put(700.0, part(99)), Ok(()));
+    fn a_full_store_refuses_until_unwanted_entries_expire() {
+        let (store, big) = (Store::open(0.0, None, Limits::DEFAULT).unwrap(), Bytes::from(vec![0; 30 << 20]));
+        let put = |now: f64, number: u8, person: u8| {
+            store.put(now, ContentHash([number; 32]), big.clone(), Some(PersonId([person; 16])))
+        };
+        assert!(
+            (0..3).all(|number| put(0.0, number, 0).is_ok())
+                && matches!(put(0.0, 3, 0), Err(StoreError::Quota))
+        );
+        assert_eq!((3..100).find(|&number| put(0.0, number, number).is_err()), Some(34));
+        store.sweep(599.0, [ContentHash([0; 32])]);
+        store.sweep(601.0, []);
+        assert!(store.get(ContentHash([0; 32])).is_some() && store.get(ContentHash([1; 32])).is_none());
+        assert!(put(700.0, 99, 0).is_ok());
     }
 }

@@ -6,17 +6,29 @@ use bodycast_schemas::wire::{self, Message};
 use flatbuffers::{FlatBufferBuilder, UnionWIPOffset, WIPOffset};
 
 use super::WireError;
-use crate::check_name;
+use crate::{PersonId, PersonKey, Token, check_name};
 
 pub const MAX_CONTROL_BYTES: usize = 16 * 1024;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Hello {
+    pub version: u16,
+    pub name: String,
+    pub sends: bool,
+    pub key: PersonKey,
+    pub visit: u32,
+    pub token: Option<Token>,
+    pub place: Option<Place>,
+}
 
 /// Times are on the room's clock, except `client_time`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Control {
-    Hello { version: u16, name: String, sends: bool },
-    Welcome { version: u16, id: MemberId, room_time: Seconds },
-    Refusal(String),
-    Member(MemberId, Member),
+    Hello(Hello),
+    Welcome { version: u16, id: MemberId, room_time: Seconds, place: Option<Place> },
+    Refusal { reason: String, temporary: bool },
+    Drain,
+    Member(MemberId, PersonId, Member),
     Left(MemberId),
     Wear(ContentHash),
     MotionBegan(Seconds),
@@ -40,17 +52,28 @@ impl Control {
         let control = flatbuffers::root::<wire::Control>(body).map_err(|_| WireError::ControlMalformed)?;
         let parsed = if let Some(hello) = control.message_as_hello() {
             check_name(hello.name())?;
-            Self::Hello { version: hello.version(), name: hello.name().to_owned(), sends: hello.sends() }
+            Self::Hello(Hello {
+                version: hello.version(),
+                name: hello.name().to_owned(),
+                sends: hello.sends(),
+                key: PersonKey(hello.key().0),
+                visit: hello.visit(),
+                token: hello.token().map(|token| Token(token.to_owned())),
+                place: hello.place().map(parse_place).transpose()?,
+            })
         } else if let Some(welcome) = control.message_as_welcome() {
             Self::Welcome {
                 version: welcome.version(),
                 id: welcome.id(),
                 room_time: seconds(welcome.room_time_us()),
+                place: welcome.place().map(parse_place).transpose()?,
             }
         } else if let Some(refusal) = control.message_as_refusal() {
-            Self::Refusal(refusal.reason().to_owned())
+            Self::Refusal { reason: refusal.reason().to_owned(), temporary: refusal.temporary() }
+        } else if control.message_as_drain().is_some() {
+            Self::Drain
         } else if let Some(member) = control.message_as_member() {
-            Self::Member(member.id(), parse_member(&member)?)
+            Self::Member(member.id(), PersonId(member.person().0), parse_member(&member)?)
         } else if let Some(left) = control.message_as_left() {
             Self::Left(left.id())
         } else if let Some(wear) = control.message_as_wear() {
@@ -78,18 +101,43 @@ impl Control {
             }};
         }
         match *self {
-            Self::Hello { version, ref name, sends } => {
-                message!(Hello, wire::HelloArgs { version, name: Some(builder.create_string(name)), sends })
+            Self::Hello(Hello { version, ref name, sends, key, visit, ref token, place }) => {
+                let (name, token) = (
+                    Some(builder.create_string(name)),
+                    token.as_ref().map(|token| builder.create_string(&token.0)),
+                );
+                let (key, place) = (wire::Id::new(&key.0), place.map(write_place));
+                message!(
+                    Hello,
+                    wire::HelloArgs {
+                        version,
+                        name,
+                        sends,
+                        key: Some(&key),
+                        visit,
+                        token,
+                        place: place.as_ref()
+                    }
+                )
             }
-            Self::Welcome { version, id, room_time } => {
-                message!(Welcome, wire::WelcomeArgs { version, id, room_time_us: micros(room_time) })
+            Self::Welcome { version, id, room_time, place } => {
+                let place = place.map(write_place);
+                message!(
+                    Welcome,
+                    wire::WelcomeArgs { version, id, room_time_us: micros(room_time), place: place.as_ref() }
+                )
             }
-            Self::Refusal(ref reason) => {
-                message!(Refusal, wire::RefusalArgs { reason: Some(builder.create_string(reason)) })
+            Self::Refusal { ref reason, temporary } => {
+                message!(
+                    Refusal,
+                    wire::RefusalArgs { reason: Some(builder.create_string(reason)), temporary }
+                )
             }
-            Self::Member(id, Member { ref name, place, motion_began, avatar }) => {
-                let (place, avatar) = (
-                    wire::Place::new(place.x, place.z, place.yaw),
+            Self::Drain => message!(Drain, wire::DrainArgs {}),
+            Self::Member(id, person, Member { ref name, place, motion_began, avatar }) => {
+                let (person, place, avatar) = (
+                    wire::Id::new(&person.0),
+                    write_place(place),
                     avatar.map(|hash| wire::Hash::new(&hash.0)),
                 );
                 let (name, motion_began_us) = (Some(builder.create_string(name)), motion_began.map(micros));
@@ -100,6 +148,7 @@ impl Control {
                         name,
                         place: Some(&place),
                         motion_began_us,
+                        person: Some(&person),
                         avatar: avatar.as_ref()
                     }
                 )
@@ -127,13 +176,24 @@ impl Control {
 
 fn parse_member(member: &wire::Member<'_>) -> Result<Member, WireError> {
     check_name(member.name())?;
-    let place = Place { x: member.place().x(), z: member.place().z(), yaw: member.place().yaw() };
-    if ![place.x, place.z, place.yaw].iter().all(|value| value.abs() < 1e4) {
-        return Err(WireError::ControlMalformed);
-    }
+    let place = parse_place(member.place())?;
     let (motion_began, avatar) =
         (member.motion_began_us().map(seconds), member.avatar().map(|hash| ContentHash(hash.0)));
     Ok(Member { name: member.name().into(), place, motion_began, avatar })
+}
+
+fn parse_place(place: &wire::Place) -> Result<Place, WireError> {
+    let values = [place.x(), place.z(), place.yaw()];
+    let [x, z, yaw] = values;
+    values
+        .iter()
+        .all(|value| value.abs() < 1e4)
+        .then_some(Place { x, z, yaw })
+        .ok_or(WireError::ControlMalformed)
+}
+
+fn write_place(place: Place) -> wire::Place {
+    wire::Place::new(place.x, place.z, place.yaw)
 }
 
 fn micros(time: Seconds) -> i64 {
@@ -155,14 +215,28 @@ mod tests {
         let avatar = ContentHash::of(b"avatar");
         let place = Place { x: 1.0, z: -2.0, yaw: 0.5 };
         vec![
-            Control::Hello { version: 1, name: "Zoë".into(), sends: true },
-            Control::Welcome { version: 1, id: 300, room_time: 2.5 },
-            Control::Refusal("full".into()),
+            Control::Hello(Hello {
+                version: 1,
+                name: "Zoë".into(),
+                sends: true,
+                key: PersonKey([1; 16]),
+                visit: 2,
+                token: Some(Token("a.b.c".into())),
+                place: Some(place),
+            }),
+            Control::Welcome { version: 1, id: 300, room_time: 2.5, place: Some(place) },
+            Control::Refusal { reason: "full".into(), temporary: true },
+            Control::Drain,
             Control::Member(
                 7,
+                PersonKey([1; 16]).person(),
                 Member { name: "<b>".into(), place, motion_began: Some(0.0), avatar: Some(avatar) },
             ),
-            Control::Member(8, Member { name: "new".into(), place, motion_began: None, avatar: None }),
+            Control::Member(
+                8,
+                PersonId([2; 16]),
+                Member { name: "new".into(), place, motion_began: None, avatar: None },
+            ),
             Control::Left(7),
             Control::Wear(avatar),
             Control::MotionBegan(-1.25),

@@ -1,7 +1,11 @@
-//! Room details: what a client fetches over HTTP before it dials.
+//! The JSON of the HTTP routes.
 
 use serde::{Deserialize, Serialize};
 
+use crate::Token;
+use crate::access::Role;
+
+/// What a client fetches before it dials. The node that answered comes first.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct RoomDetails {
     /// The newest protocol version the server speaks.
@@ -15,4 +19,19 @@ pub struct Node {
     pub udp: Option<String>,
     /// SHA-256 in hexadecimal, of the current certificate and of the next.
     pub certificate_hashes: Vec<String>,
+}
+
+/// What an invitation is exchanged for.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Guest {
+    pub token: Token,
+}
+
+/// Someone in a room, as a host sees them.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Listed {
+    pub name: String,
+    /// Their token's subject.
+    pub sub: String,
+    pub role: Role,
 }

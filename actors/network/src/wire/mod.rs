@@ -4,10 +4,11 @@ pub mod control;
 pub mod details;
 pub mod manifest;
 pub mod record;
+pub mod repeats;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum WireError {
-    #[error("a datagram's record is cut off")]
+    #[error("a datagram's record is cut off or too long")]
     RecordCutOff,
     #[error("a control message claims {0} bytes, over the limit of {limit}", limit = control::MAX_CONTROL_BYTES)]
     ControlTooLong(usize),

@@ -1,13 +1,15 @@
 //! A datagram is a list of length-prefixed records, whose headers are all that the relay reads.
 
-use bodycast_model::MemberId;
 use bodycast_model::clock::Seconds;
-use bytes::Buf;
+use bodycast_model::{CodedPose, MemberId};
+use bytes::{Buf, Bytes};
 
 use super::WireError;
 
 /// Fits the smallest packet that QUIC allows, after its own and WebTransport's headers.
 pub const MAX_DATAGRAM_BYTES: usize = 1100;
+/// With any sender's id written into it, such a record still fits a datagram.
+pub const MAX_PAYLOAD_BYTES: usize = 1000;
 /// The largest number that a length or a sender can be.
 pub const LARGEST_NUMBER: u16 = 0x7FFF;
 
@@ -30,7 +32,7 @@ pub struct Record<'a> {
     pub layer: u8,
     /// Zero from a client: the server sets it.
     pub sender: MemberId,
-    pub sequence: u16,
+    pub sequence: u8,
     /// The low bits of the sender's motion time at capture; see [`wrap_time`].
     pub time: u16,
     pub loudness: Option<u8>,
@@ -40,19 +42,51 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// As a client sends it.
+    pub fn of_pose(&CodedPose { time, sequence, layer, position, ref payload }: &'a CodedPose) -> Self {
+        Self {
+            kind: Kind::Pose,
+            layer,
+            sender: 0,
+            sequence,
+            time: wrap_time(time),
+            loudness: None,
+            position,
+            payload,
+        }
+    }
+
+    /// `near` is the sender's motion time now, to within some seconds. The record must lie in `datagram`.
+    pub fn to_pose(&self, near: Seconds, datagram: &Bytes) -> CodedPose {
+        let &Self { sequence, layer, position, time, payload, .. } = self;
+        CodedPose {
+            time: unwrap_time(time, near),
+            sequence,
+            layer,
+            position,
+            payload: datagram.slice_ref(payload),
+        }
+    }
+
+    /// The records of a datagram, as far as it is well formed.
+    pub fn all_in(mut datagram: &'a [u8]) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || Self::take_from(&mut datagram).ok().flatten())
+    }
+
     /// Appends the record to a datagram.
     pub fn write(&self, out: &mut Vec<u8>) {
         let (loudness_bytes, position_bytes) =
             (usize::from(self.loudness.is_some()), 4 * usize::from(self.position.is_some()));
         let sender_bytes = 1 + usize::from(self.sender >= 0x80);
-        put_number(out, (5 + sender_bytes + loudness_bytes + position_bytes + self.payload.len()) as u16);
+        put_number(out, (4 + sender_bytes + loudness_bytes + position_bytes + self.payload.len()) as u16);
         let flags = self.loudness.map_or(0, |_| HAS_LOUDNESS) | self.position.map_or(0, |_| HAS_POSITION);
         let kind = match self.kind {
             Kind::Pose => POSE_KIND,
         };
         out.push(kind | (self.layer & 3) << LAYER_SHIFT | flags);
         put_number(out, self.sender);
-        out.extend([self.sequence, self.time].into_iter().flat_map(u16::to_be_bytes));
+        out.push(self.sequence);
+        out.extend(self.time.to_be_bytes());
         out.extend(self.loudness);
         out.extend(self.position.into_iter().flatten().flat_map(i16::to_be_bytes));
         out.extend_from_slice(self.payload);
@@ -78,7 +112,7 @@ impl<'a> Record<'a> {
 
     fn parse(kind: Kind, first: u8, mut rest: &'a [u8]) -> Option<Self> {
         let (sender, sequence, time) =
-            (take_number(&mut rest)?, rest.try_get_u16().ok()?, rest.try_get_u16().ok()?);
+            (take_number(&mut rest)?, rest.try_get_u8().ok()?, rest.try_get_u16().ok()?);
         let loudness = if first & HAS_LOUDNESS == 0 { None } else { Some(rest.try_get_u8().ok()?) };
         let position = if first & HAS_POSITION == 0 {
             None
@@ -93,7 +127,7 @@ impl<'a> Record<'a> {
             time,
             loudness,
             position,
-            payload: rest,
+            payload: Some(rest).filter(|rest| rest.len() <= MAX_PAYLOAD_BYTES)?,
         })
     }
 }
@@ -131,7 +165,7 @@ mod tests {
 
     #[test]
     fn the_layout_is_frozen_and_unknown_kinds_are_skipped() {
-        let mut datagram: &[u8] = &[3, 0x0E, 9, 9, 12, 0xA1, 0x81, 0x2C, 0, 7, 1, 0, 0xFF, 0xFE, 0, 3, 42];
+        let mut datagram: &[u8] = &[3, 0x0E, 9, 9, 11, 0xA1, 0x81, 0x2C, 7, 1, 0, 0xFF, 0xFE, 0, 3, 42];
         let expected = Record {
             kind: Kind::Pose,
             layer: 2,
@@ -151,7 +185,7 @@ mod tests {
 
         #[test]
         fn records_round_trip(
-            (layer, sender, sequence, time) in (0..4u8, 0..=LARGEST_NUMBER, any::<u16>(), any::<u16>()),
+            (layer, sender, sequence, time) in (0..4u8, 0..=LARGEST_NUMBER, any::<u8>(), any::<u16>()),
             (loudness, position) in any::<(Option<u8>, Option<[i16; 2]>)>(),
             payload in prop::collection::vec(any::<u8>(), 0..300),
         ) {
@@ -164,7 +198,7 @@ mod tests {
         fn garbage_is_used_up_without_a_panic(bytes in prop::collection::vec(0..20u8, 0..200)) {
             let mut rest = &bytes[..];
             let records = std::iter::from_fn(|| Record::take_from(&mut rest).ok().flatten()).count();
-            prop_assert!(records * 7 <= bytes.len());
+            prop_assert!(records * 6 <= bytes.len());
         }
 
         #[test]

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use bodycast_model::clock::Seconds;
 
-/// Few enough that drift between the clocks stays well under a millisecond.
-const ROUND_TRIPS_KEPT: usize = 8;
+/// Few enough that drift between the clocks stays within a millisecond or two.
+const ROUND_TRIPS_KEPT: usize = 10;
 
 pub struct RoomClock {
     /// Each round trip's length and the offset that it implies. Never empty.

@@ -1,11 +1,17 @@
 //! The command line. Scripts depend on these spellings: add to them, and never rename.
 
-use std::net::{SocketAddr, ToSocketAddrs};
+mod hosting;
+mod values;
+
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bodycast_network::{NameError, RoomUrl, check_name};
+use bodycast_network::{RoomUrl, client};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+pub use self::hosting::{Load, Remove, Role, Serve, Token};
+use self::values::{Link, address, motion_file, name, picture_file, seconds};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:4433";
 pub const DEFAULT_OPS: &str = "127.0.0.1:9464";
@@ -32,6 +38,12 @@ pub enum Command {
     Convert(Convert),
     /// Describe an avatar, a capture or a clip
     Inspect(Inspect),
+    /// Make a token or an invitation for a room
+    Token(Token),
+    /// Remove someone from a room for good, as its host
+    Remove(Remove),
+    /// Fill a server's rooms with people who walk about, and measure what reaches them
+    Load(Load),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -84,22 +96,28 @@ pub struct Scan {
     pub report: Option<PathBuf>,
 }
 
-#[derive(Args)]
-pub struct Serve {
-    /// A loopback address for the rooms, on TCP and UDP; port 0 picks a free one
-    #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN, value_parser = address)]
-    pub listen: SocketAddr,
-    /// The address for /metrics, /healthz, /readyz and /actors
-    #[arg(long, value_name = "ADDR", default_value = DEFAULT_OPS, value_parser = address)]
-    pub ops: SocketAddr,
-    /// Let POST /actors/NAME/crash panic an actor
-    #[arg(long)]
-    pub drills: bool,
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Transport {
+    /// QUIC, or a WebSocket where UDP is blocked
+    Auto,
+    Quic,
+    Websocket,
+}
+
+impl From<Transport> for client::Transport {
+    fn from(transport: Transport) -> Self {
+        match transport {
+            Transport::Auto => Self::Auto,
+            Transport::Quic => Self::Quic,
+            Transport::Websocket => Self::WebSocket,
+        }
+    }
 }
 
 #[derive(Args)]
 pub struct Join {
-    /// The room, as http://HOST:PORT/r/ROOM
+    /// The room, as http(s)://HOST:PORT/r/ROOM, with any #token=
+    #[arg(value_parser = Link { needs_room: true })]
     pub url: RoomUrl,
     /// What the others see you called
     #[arg(long, default_value = "Guest", value_parser = name, allow_hyphen_values = true)]
@@ -119,6 +137,15 @@ pub struct Join {
     /// How long to stay [default: until the clip ends, or Ctrl-C]
     #[arg(long, value_name = "N", value_parser = seconds)]
     pub seconds: Option<Duration>,
+    /// How to connect
+    #[arg(long, default_value = "auto")]
+    pub transport: Transport,
+    /// Where to keep other people's avatars, so that none is fetched twice [default: your cache folder]
+    #[arg(long, value_name = "DIR")]
+    pub cache: Option<PathBuf>,
+    /// Keep no avatars on disk
+    #[arg(long, conflicts_with = "cache")]
+    pub no_cache: bool,
     /// Show poses as they were sent, with no joint limits or collisions
     #[arg(long)]
     pub no_physics: bool,
@@ -167,37 +194,4 @@ pub struct Convert {
 pub struct Inspect {
     /// A glTF or VRM file, a capture folder, or a motion file
     pub file: PathBuf,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.001..1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds from 0.001 to a billion")
-}
-
-fn address(text: &str) -> Result<SocketAddr, &'static str> {
-    // "localhost" is both 127.0.0.1 and ::1, and most clients try the first.
-    let resolved =
-        text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
-    resolved.ok_or("expected an address and a port, such as 127.0.0.1:4433")
-}
-
-fn name(text: &str) -> Result<String, NameError> {
-    check_name(text).map(|()| text.to_owned())
-}
-
-fn motion_file(text: &str) -> Result<PathBuf, &'static str> {
-    ["csv", "bvh", "glb"]
-        .iter()
-        .find_map(|kind| file_of_kind(text, kind))
-        .ok_or("convert writes .csv, .bvh and .glb files")
-}
-
-fn picture_file(text: &str) -> Result<PathBuf, &'static str> {
-    file_of_kind(text, "png").ok_or("pictures are PNG files, which end in .png")
-}
-
-/// A path with no extension may be a pipe.
-fn file_of_kind(text: &str, kind: &str) -> Option<PathBuf> {
-    Some(PathBuf::from(text))
-        .filter(|path| path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case(kind)))
 }

@@ -1,0 +1,77 @@
+//! Chooses each bone's steps against its parent as decoded, so errors do not add up along a limb.
+//!
+//! The format leaves this choice to the encoder.
+
+use std::f32::consts::TAU;
+
+use bodycast_model::math::nalgebra::Quaternion;
+use bodycast_model::{BODY_BONE_COUNT, Bone, PerBone, Pose, Quat, Skeleton, Vec3, limits};
+
+use super::channels::{CHANNELS, FIRST_EXPRESSION, Steps, first_of};
+
+/// A channel stays where it was until it is this many steps out. Plain rounding flickers at a boundary.
+const STICKINESS: f32 = 0.65;
+/// Square metres. Keeps a short bone from turning far to make up for a small error in where it starts.
+const AIM_DAMPING: f32 = 0.08 * 0.08;
+
+pub struct Quantiser {
+    offsets: PerBone<Vec3>,
+    /// From each bone's origin to the joint that it should point at.
+    reaches: PerBone<Vec3>,
+}
+
+impl Quantiser {
+    pub fn new(skeleton: &Skeleton) -> Self {
+        let reach = |bone: Bone| {
+            let child = bone.children().find(|child| child.index() < BODY_BONE_COUNT);
+            child.filter(|_| bone != Bone::HIPS).map_or_else(Vec3::zeros, |child| skeleton.offsets[child])
+        };
+        Self { offsets: skeleton.offsets, reaches: PerBone::from_fn(reach) }
+    }
+
+    /// With `continuous`, a twist goes on past half a turn rather than jumping to the other end.
+    pub fn quantise(&self, pose: &Pose, last: &Steps, continuous: bool) -> Steps {
+        let mut steps = *last;
+        let turn = |steps: &mut Steps, bone: Bone, rotation: Quat| {
+            let (first, axis) = (first_of(bone.index()), limits::twist_axis(bone));
+            let mut angles = limits::angles(bone, rotation);
+            if continuous {
+                angles[axis] += TAU * ((last.vector(first)[axis] - angles[axis]) / TAU).round();
+            }
+            follow(steps, first, angles.as_slice());
+        };
+        follow(&mut steps, 0, pose.hips.as_slice());
+        // Each bone's true and decoded rotations, and how far short of the truth its decoded origin is.
+        let root = (Quat::identity(), Quat::identity(), pose.hips - steps.vector(0));
+        let mut world = [root; BODY_BONE_COUNT];
+        for bone in Bone::body() {
+            let (above, decoded_above, miss) = bone.parent().map_or(root, |parent| world[parent.index()]);
+            let miss = miss + above * self.offsets[bone] - decoded_above * self.offsets[bone];
+            let rotation = above * pose.rotations[bone];
+            let reach = rotation * self.reaches[bone];
+            let aim = reach.cross(&miss) / (reach.norm_squared() + AIM_DAMPING);
+            let aim = Quat::new_normalize(Quaternion::from_parts(1.0, aim / 2.0));
+            turn(&mut steps, bone, decoded_above.inverse() * aim * rotation);
+            world[bone.index()] = (rotation, decoded_above * steps.rotation(bone), miss);
+        }
+        let relaxed = Pose::relaxed(pose.hips);
+        for bone in Bone::all().skip(BODY_BONE_COUNT) {
+            if pose.rotations[bone] == relaxed.rotations[bone] {
+                steps.0[first_of(bone.index())..][..3].fill(0);
+            } else {
+                turn(&mut steps, bone, pose.rotations[bone]);
+            }
+        }
+        follow(&mut steps, FIRST_EXPRESSION, &pose.face.map(|value| value.clamp(0.0, 1.0)));
+        steps
+    }
+}
+
+fn follow(steps: &mut Steps, first: usize, values: &[f32]) {
+    for ((steps, channel), value) in steps.0[first..].iter_mut().zip(&CHANNELS[first..]).zip(values) {
+        let wanted = (value * 1e6 - channel.origin as f32) / channel.step as f32;
+        if (wanted - *steps as f32).abs() > STICKINESS {
+            *steps = (wanted + 0.5_f32.copysign(wanted)) as i32;
+        }
+    }
+}

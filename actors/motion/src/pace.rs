@@ -1,0 +1,54 @@
+//! Thins a fast tracker's poses to the rate at which they are sent.
+
+use bodycast_model::TimedPose;
+use bodycast_model::clock::Seconds;
+
+/// How early a pose may be: more than a 30 Hz tracker's jitter, and less than a 120 Hz tracker's interval.
+const SLACK: Seconds = 0.007;
+
+pub struct Pace {
+    due: Seconds,
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self { due: f64::MIN }
+    }
+}
+
+impl Pace {
+    /// Whether to send the pose captured at `time`.
+    pub fn handle_time(&mut self, time: Seconds) -> bool {
+        let is_due = time >= self.due - SLACK;
+        if is_due {
+            // Following the tracker part of the way keeps one that runs a little fast from losing a pose.
+            let early = (self.due - time).max(-SLACK);
+            self.due = time + early / 2.0 + TimedPose::INTERVAL;
+        }
+        is_due
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_tracker_ends_near_thirty_poses_a_second_or_at_its_own_rate() {
+        for (rate, least, most) in [
+            (15, 15, 15),
+            (30, 30, 30),
+            (31, 31, 31),
+            (50, 25, 31),
+            (60, 30, 30),
+            (90, 30, 30),
+            (120, 30, 31),
+            (240, 30, 35),
+        ] {
+            let mut pace = Pace::default();
+            let sent =
+                (0..10 * rate).filter(|&frame| pace.handle_time(f64::from(frame) / f64::from(rate))).count();
+            assert!((least..=most).contains(&(sent / 10)), "{rate} Hz gave {sent}");
+        }
+    }
+}

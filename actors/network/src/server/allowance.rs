@@ -1,0 +1,44 @@
+//! A token bucket: so much a second, with some saved up for a burst.
+
+use bodycast_model::clock::Seconds;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Allowance {
+    rate: f64,
+    /// How long it takes to fill.
+    depth: Seconds,
+    /// When it will be full again.
+    full_at: Seconds,
+}
+
+impl Allowance {
+    pub const fn new(rate: f64, burst: f64) -> Self {
+        Self { rate, depth: burst / rate, full_at: f64::MIN }
+    }
+
+    /// Takes nothing if there is not enough.
+    pub fn take(&mut self, now: Seconds, amount: f64) -> bool {
+        let full_at = self.full_at.max(now) + amount / self.rate;
+        let is_allowed = full_at - now <= self.depth;
+        if is_allowed {
+            self.full_at = full_at;
+        }
+        is_allowed
+    }
+
+    pub fn is_full(&self, now: Seconds) -> bool {
+        self.full_at <= now
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flood_gets_the_burst_and_then_the_rate() {
+        let mut allowance = Allowance::new(10.0, 50.0);
+        let taken = (0..10_000).filter(|&tick| allowance.take(f64::from(tick) / 1000.0, 1.0)).count();
+        assert!((148..=150).contains(&taken) && !allowance.is_full(14.0) && allowance.is_full(15.1));
+    }
+}

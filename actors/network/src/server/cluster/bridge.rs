@@ -1,0 +1,285 @@
+//! The actor that holds this node's connection to NATS.
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use async_nats::connection::State;
+use async_nats::{Client, ConnectOptions, Event, Subject};
+use bodycast_model::clock;
+use bodycast_supervisor::{Actor, Context};
+use bytes::{Buf, Bytes};
+use futures_util::{FutureExt, StreamExt};
+use metrics::{Counter, counter, gauge};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+
+use super::news::{Heartbeat, News, SUBJECT};
+use super::{Cluster, poses_subject};
+use crate::server::Server;
+use crate::server::relay::Origin;
+use crate::server::room::Room;
+use crate::traffic::count_rejected;
+
+const HEARTBEAT: Duration = Duration::from_secs(1);
+/// A room's changes are gathered for this long before they are told.
+const GATHERING: Duration = Duration::from_millis(25);
+const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
+/// Keeps a message well under NATS's usual limit of 1 MB.
+const REMOVALS_A_MESSAGE: usize = 1000;
+const SUBSCRIPTION_QUEUE: usize = 2048;
+
+pub struct Bridge {
+    server: Arc<Server>,
+    client: Option<Client>,
+    /// The tasks that serve each open room. They end when they are dropped.
+    posts: HashMap<String, (Room, JoinSet<()>)>,
+    /// Tells them to say who is present.
+    beat: watch::Sender<()>,
+    are_removals_wanted: bool,
+    published: Counter,
+}
+
+fn cluster_of(server: &Server) -> &Cluster {
+    server.cluster.as_ref().expect("a lone server has no bridge")
+}
+
+impl Bridge {
+    pub fn new(server: Arc<Server>) -> Self {
+        cluster_of(&server).objects.close();
+        let published = counter!("bodycast_cluster_bytes_total", "direction" => "sent");
+        Self {
+            server,
+            client: None,
+            posts: HashMap::new(),
+            beat: watch::Sender::new(()),
+            are_removals_wanted: false,
+            published,
+        }
+    }
+
+    fn handle_client(&mut self, client: Client, context: &mut Context<'_, Self>) {
+        self.client = Some(client.clone());
+        context.every(HEARTBEAT, |bridge, _| bridge.beat());
+        context.watch(self.server.draining.subscribe(), |bridge, _, _| bridge.beat());
+        context.watch(self.server.gate.removals.subscribe(), |bridge, _, _| bridge.beat());
+        context.watch(self.server.rooms.subscribe(), |bridge, rooms, _| bridge.handle_rooms(rooms));
+        context.spawn(share_avatars(self.server.clone(), client.clone()), |_, never, _| match never {});
+        context.spawn(async move { client.subscribe(SUBJECT).await }, |_, news, context| {
+            context.listen(news.expect("the client runs while it is held"), |bridge, message, _| {
+                match serde_json::from_slice(&message.payload) {
+                    Ok(news) => bridge.handle_news(news),
+                    Err(_) => count_rejected("cluster"),
+                }
+            });
+        });
+    }
+
+    fn beat(&mut self) {
+        let (server, now) = (&self.server, clock::now());
+        let (cluster, Some(client)) = (cluster_of(server), &self.client) else { return };
+        cluster.nodes.lock().handle_time(now);
+        let (details, echoes) = (
+            Some(server.describe()).filter(|_| !*server.draining.borrow()),
+            cluster.nodes.lock().echoes(now),
+        );
+        gauge!("bodycast_cluster_nodes").set(1.0 + echoes.len() as f64);
+        gauge!("bodycast_cluster_connected").set(u8::from(client.connection_state() == State::Connected));
+        tell(
+            client,
+            &News::Heartbeat(Heartbeat {
+                node: cluster.id,
+                sent: now,
+                details,
+                removals_digest: server.gate.removals.digest(),
+                echoes,
+            }),
+        );
+        if std::mem::take(&mut self.are_removals_wanted) {
+            let removals: Vec<_> = server.gate.removals.subscribe().borrow().iter().cloned().collect();
+            removals.chunks(REMOVALS_A_MESSAGE).for_each(|some| tell(client, &News::Removals(some.to_vec())));
+        }
+        self.posts.iter().for_each(|(name, (room, _))| room.refresh_others(server, name));
+        self.beat.send_replace(());
+    }
+
+    fn handle_news(&mut self, news: News) {
+        let (server, now) = (self.server.clone(), clock::now());
+        match news {
+            News::Heartbeat(heartbeat) => {
+                self.are_removals_wanted |= heartbeat.removals_digest != server.gate.removals.digest();
+                if cluster_of(&server).nodes.lock().handle_heartbeat(now, heartbeat) {
+                    self.beat();
+                }
+            }
+            News::Presence { node, room, people } => {
+                cluster_of(&server).nodes.lock().handle_presence(now, node, room.clone(), people);
+                let open = server.rooms.borrow().get(&room).cloned();
+                open.iter().for_each(|open| open.refresh_others(&server, &room));
+            }
+            News::Removals(removals) => drop(tokio::task::spawn_blocking(move || {
+                if let Err(error) = server.gate.removals.add(removals) {
+                    tracing::warn!("another node's removals could not be stored: {error}");
+                }
+            })),
+        }
+    }
+
+    fn handle_rooms(&mut self, rooms: HashMap<String, Room>) {
+        let Some(client) = &self.client else { return };
+        let is_open = |name: &str, room: &Room| {
+            rooms.get(name).is_some_and(|open| open.seats.same_channel(&room.seats))
+        };
+        for (room, _) in self.posts.extract_if(|name, (room, _)| !is_open(name, room)) {
+            tell(client, &News::Presence { node: cluster_of(&self.server).id, room, people: Vec::new() });
+        }
+        for (name, room) in rooms {
+            self.posts.entry(name.clone()).or_insert_with(|| {
+                let mut tasks = JoinSet::new();
+                tasks.spawn(receive_poses(client.clone(), poses_subject(&name), room.clone()));
+                tasks.spawn(tell_presence(
+                    self.server.clone(),
+                    client.clone(),
+                    name,
+                    room.clone(),
+                    self.beat.subscribe(),
+                ));
+                (room, tasks)
+            });
+        }
+    }
+}
+
+impl Actor for Bridge {
+    const KIND: &'static str = "bridge";
+    type Command = Infallible;
+    type Sample = (Subject, Bytes);
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        let (server, servers) = (self.server.clone(), cluster_of(&self.server).servers.clone());
+        let options = match (servers[0].username(), servers[0].password()) {
+            (Some(user), Some(password)) => {
+                ConnectOptions::with_user_and_password(decoded(user), decoded(password))
+            }
+            (Some(token), None) => ConnectOptions::with_token(decoded(token)),
+            _ => ConnectOptions::new(),
+        };
+        let options = options
+            .name("bodycast")
+            .no_echo()
+            .retry_on_initial_connect()
+            .max_reconnects(None)
+            .ping_interval(HEARTBEAT);
+        let options = options
+            .subscription_capacity(SUBSCRIPTION_QUEUE)
+            .reconnect_delay_callback(|tries| RECONNECT_PAUSE * u32::from(tries > 1));
+        let options = options.event_callback(move |event| {
+            if event == Event::Disconnected {
+                cluster_of(&server).objects.close();
+            }
+            async {}
+        });
+        context.spawn(options.connect(servers), |bridge, client, context| {
+            bridge.handle_client(client.expect("connecting goes on in the background"), context);
+        });
+    }
+
+    fn handle_sample(&mut self, (subject, poses): (Subject, Bytes)) {
+        if let Some(client) = &self.client {
+            self.published.increment(poses.len() as u64);
+            publish(client, subject, poses);
+        }
+    }
+}
+
+fn decoded(text: &str) -> String {
+    percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned()
+}
+
+/// Everything is perishable or is said again, so what cannot go at once is dropped.
+fn publish(client: &Client, subject: Subject, payload: Bytes) {
+    if client.connection_state() == State::Connected {
+        tokio::task::coop::unconstrained(client.publish(subject, payload)).now_or_never();
+    }
+}
+
+fn tell(client: &Client, news: &News) {
+    publish(
+        client,
+        Subject::from_static(SUBJECT),
+        serde_json::to_vec(news).expect("it is plain data").into(),
+    );
+}
+
+async fn receive_poses(client: Client, subject: String, room: Room) {
+    let received = counter!("bodycast_cluster_bytes_total", "direction" => "received");
+    let Ok(mut batches) = client.subscribe(subject).await else { return };
+    while let Some(mut batch) = batches.next().await.map(|message| message.payload) {
+        received.increment(batch.len() as u64);
+        if let Ok(node) = batch.try_get_u64() {
+            room.handle_datagram(Origin::Node(node), batch);
+        }
+    }
+}
+
+async fn tell_presence(
+    server: Arc<Server>,
+    client: Client,
+    name: String,
+    room: Room,
+    mut beat: watch::Receiver<()>,
+) {
+    let (mut seats, mut told) = (room.seats.subscribe(), None);
+    loop {
+        let people: Vec<_> = seats
+            .borrow_and_update()
+            .iter()
+            .filter(|seat| seat.peer().is_some())
+            .map(|seat| (seat.id, seat.attendee.clone()))
+            .collect();
+        if told.replace(people.clone()).as_ref() != Some(&people) {
+            tell(&client, &News::Presence { node: cluster_of(&server).id, room: name.clone(), people });
+        }
+        tokio::time::sleep(GATHERING).await;
+        tokio::select! {
+            _ = seats.changed() => {}
+            _ = beat.changed() => told = None,
+        }
+    }
+}
+
+/// Also says in the log when NATS comes and goes.
+async fn share_avatars(server: Arc<Server>, client: Client) -> Infallible {
+    let (objects, mut last) = (&cluster_of(&server).objects, None);
+    let began = clock::now();
+    loop {
+        let fault = match client.connection_state() {
+            State::Connected => objects
+                .open(&client)
+                .await
+                .err()
+                .map(|error| format!("NATS has no object store for avatars ({error}); start it with -js")),
+            _ => Some(
+                "NATS is out of reach; people see only those on their own node until it is back".to_owned(),
+            ),
+        };
+        // The first connection takes a moment, which is no fault.
+        if (fault.is_none() || clock::now() - began > 2.0)
+            && last.replace(fault.clone()).as_ref() != Some(&fault)
+        {
+            fault
+                .as_ref()
+                .map_or_else(|| tracing::info!("connected to NATS"), |fault| tracing::warn!("{fault}"));
+        }
+        objects.forget_stale();
+        for key in
+            server.avatars.worn_keys().into_iter().filter(|&key| fault.is_none() && !objects.is_fresh(key))
+        {
+            if let Some(bytes) = server.stored(key).await {
+                objects.put(key, &bytes).await;
+            }
+        }
+        tokio::time::sleep(HEARTBEAT / 5).await;
+    }
+}

@@ -1,0 +1,115 @@
+//! More than one machine: nodes share presence, poses, avatars and removals through NATS.
+
+mod bridge;
+mod news;
+mod nodes;
+mod objects;
+
+use async_nats::{ServerAddr, Subject};
+use bodycast_model::{ContentHash, MemberId};
+use bodycast_supervisor::{Address, Mailbox, mailbox};
+use bytes::{BufMut, BytesMut};
+use parking_lot::Mutex;
+
+pub use self::bridge::Bridge;
+use self::nodes::Nodes;
+use self::objects::Objects;
+use super::seats::{Attendee, NodeId};
+use super::{ServeError, Server, Settings};
+use crate::person::random;
+use crate::wire::details::Node;
+
+const RING: usize = 4096;
+
+/// What outlives the bridge.
+pub struct Cluster {
+    id: NodeId,
+    servers: Vec<ServerAddr>,
+    nodes: Mutex<Nodes>,
+    pub objects: Objects,
+    bridge: Address<Bridge>,
+}
+
+impl Cluster {
+    /// `None` for a lone server.
+    pub fn new(settings: &Settings) -> Result<Option<(Self, Mailbox<Bridge>)>, ServeError> {
+        let Some(urls) = &settings.nats else { return Ok(None) };
+        if settings.udp_address.is_none() && settings.listen.ip().is_unspecified() {
+            return Err(ServeError::NoUdpAddress);
+        }
+        let servers = urls
+            .split(',')
+            .map(|url| url.trim().parse())
+            .collect::<Result<_, _>>()
+            .map_err(|_| ServeError::NatsUrl)?;
+        let (id, (bridge, mailbox)) = (NodeId::from_be_bytes(random()), mailbox(RING));
+        Ok(Some((
+            Self {
+                id,
+                servers,
+                nodes: Mutex::new(Nodes::new(id)),
+                objects: Objects::new(settings.limits),
+                bridge,
+            },
+            mailbox,
+        )))
+    }
+
+    /// Those that take newcomers.
+    pub fn other_nodes(&self) -> Vec<Node> {
+        self.nodes.lock().open()
+    }
+
+    pub fn others_in(&self, room: &str) -> Vec<(NodeId, MemberId, Attendee)> {
+        self.nodes.lock().people_in(room)
+    }
+
+    pub fn outpost(&self, room: &str) -> Outpost {
+        Outpost {
+            id: self.id,
+            subject: poses_subject(room).into(),
+            batch: BytesMut::new(),
+            bridge: self.bridge.clone(),
+        }
+    }
+}
+
+impl Server {
+    /// How clients reach this node.
+    pub(super) fn describe(&self) -> Node {
+        let udp = self
+            .settings
+            .udp_address
+            .clone()
+            .or_else(|| self.cluster.as_ref().map(|_| self.address().to_string()));
+        Node { udp, certificate_hashes: self.certificates.lock().hashes() }
+    }
+}
+
+/// A room's name may hold what a subject cannot.
+fn poses_subject(room: &str) -> String {
+    format!("bodycast.1.poses.{}", hex::encode(&ContentHash::of(room.as_bytes()).0[..16]))
+}
+
+/// Where one room's poses leave for the other nodes: this node's id, and then records.
+pub struct Outpost {
+    id: NodeId,
+    subject: Subject,
+    batch: BytesMut,
+    bridge: Address<Bridge>,
+}
+
+impl Outpost {
+    pub fn add(&mut self, record: &[u8]) {
+        if self.batch.is_empty() {
+            self.batch.put_u64(self.id);
+        }
+        self.batch.extend_from_slice(record);
+    }
+
+    pub fn flush(&mut self) {
+        if !self.batch.is_empty() {
+            self.bridge.push((self.subject.clone(), self.batch.split().freeze()));
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! What the relay knows of one sender's stream, all of it from the records' headers.
+
+use std::ops::Range;
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{MemberId, Vec2};
+
+use super::allowance::Allowance;
+use super::budget::{Costs, REPEATING};
+use crate::wire::record::Record;
+use crate::wire::repeats::References;
+
+/// Assumed of a newcomer until they have been measured.
+const USUAL_COSTS: Costs = [300.0, 700.0, 1100.0, 3500.0];
+const COST_MEMORY: Seconds = 1.5;
+/// Nobody can have layer 0 thinned away, so a sender may not call every pose that.
+const KEYS: Allowance = Allowance::new(10.0, 20.0);
+const REMEMBERED: usize = 16;
+/// A sender who has been silent for longer has nothing worth showing a newcomer.
+const FRESH: Seconds = 2.0;
+
+pub struct Feed {
+    pub id: MemberId,
+    /// In the room.
+    pub spot: Vec2,
+    pub costs: Costs,
+    /// Bytes at each level of service since the costs were last measured.
+    tally: [usize; 4],
+    references: References,
+    /// The sequence number and time of recent records, by which repeats are known.
+    recent: [Option<(u8, u16)>; REMEMBERED],
+    keys: Allowance,
+    heard: Seconds,
+}
+
+/// One record in a batch. What it rests on lies just before it.
+pub struct Written {
+    pub layer: u8,
+    pub references: usize,
+    pub record: Range<usize>,
+}
+
+impl Feed {
+    pub fn new(id: MemberId, spot: Vec2) -> Self {
+        Self {
+            id,
+            spot,
+            costs: USUAL_COSTS,
+            tally: [0; 4],
+            references: References::default(),
+            recent: [None; REMEMBERED],
+            keys: KEYS,
+            heard: f64::MIN,
+        }
+    }
+
+    /// Whatever sender the record claims, it is written as this one's. `None` for a repeat.
+    pub fn handle_record(
+        &mut self,
+        now: Seconds,
+        record: &Record<'_>,
+        batch: &mut Vec<u8>,
+    ) -> Option<Written> {
+        let mark = Some((record.sequence, record.time));
+        if std::mem::replace(&mut self.recent[usize::from(record.sequence) % REMEMBERED], mark) == mark {
+            return None;
+        }
+        let layer = if record.layer == 0 && !self.keys.take(now, 1.0) { 2 } else { record.layer.min(2) };
+        let references = batch.len();
+        let start = self.references.write_with(&Record { sender: self.id, layer, ..*record }, batch);
+        self.tally[usize::from(layer)..usize::from(REPEATING)]
+            .iter_mut()
+            .for_each(|bytes| *bytes += batch.len() - start);
+        self.tally[usize::from(REPEATING)] += batch.len() - references;
+        self.heard = now;
+        Some(Written { layer, references, record: start..batch.len() })
+    }
+
+    pub fn measure(&mut self, elapsed: Seconds) {
+        let share = (elapsed / COST_MEMORY).min(1.0) as f32;
+        for (cost, bytes) in self.costs.iter_mut().zip(std::mem::take(&mut self.tally)) {
+            *cost += (bytes as f32 / elapsed as f32 - *cost) * share;
+        }
+    }
+
+    /// The records that let a newcomer show this sender at once.
+    pub fn opening(&self, now: Seconds) -> &[u8] {
+        if now - self.heard < FRESH { self.references.bytes() } else { &[] }
+    }
+}

@@ -1,0 +1,107 @@
+//! Decides who comes in, from the secrets and the removals.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::path::PathBuf;
+
+use bodycast_model::clock;
+use parking_lot::{Mutex, RwLock};
+use serde::{Deserialize, Serialize};
+
+use super::admission::household;
+use super::allowance::Allowance;
+use super::{ServeError, Settings};
+use crate::Token;
+use crate::access::{Claims, Denied, Removal, Removals, Role, SecretError, Secrets};
+
+/// Invitations tried from one address. At this rate a guess takes thousands of years.
+const TRIES: Allowance = Allowance::new(2.0, 100.0);
+const MOST_ADDRESSES: usize = 65_536;
+
+/// Who a token says someone is.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Identity {
+    /// `None` on an open server.
+    pub sub: Option<String>,
+    pub role: Role,
+    pub invitation: Option<String>,
+}
+
+pub struct Gate {
+    /// `None` on an open server.
+    secrets: Option<(PathBuf, RwLock<Secrets>)>,
+    pub removals: Removals,
+    tries: Mutex<HashMap<IpAddr, Allowance>>,
+}
+
+impl Gate {
+    pub fn open(settings: &Settings) -> Result<Self, ServeError> {
+        let secrets = settings
+            .secret_file
+            .clone()
+            .map(|file| Secrets::read(&file).map(|secrets| (file, RwLock::new(secrets))));
+        let file = settings.data.as_ref().map(|data| data.join("removed.json"));
+        let removals = Removals::open(file.clone()).map_err(|error| {
+            ServeError::File(file.unwrap_or_default(), format!("cannot be read: {error}"))
+        })?;
+        Ok(Self { secrets: secrets.transpose()?, removals, tries: Mutex::default() })
+    }
+
+    /// Also returns the name that the token fixes, if it does.
+    pub fn admit(
+        &self,
+        room: &str,
+        token: Option<&Token>,
+        wanted: Role,
+    ) -> Result<(Identity, Option<String>), Denied> {
+        let Some((_, secrets)) = &self.secrets else {
+            let anyone = Identity { sub: None, role: wanted, invitation: None };
+            return if wanted == Role::Host { Err(Denied::NotHost) } else { Ok((anyone, None)) };
+        };
+        let Claims { sub, name, role, invitation, .. } =
+            secrets.read().verify(token.ok_or(Denied::NoToken)?, room, clock::unix_now())?;
+        let identity = Identity { sub: Some(sub), role, invitation };
+        match wanted {
+            _ if self.has_removed(room, &identity) => Err(Denied::Removed),
+            Role::Participate if role < wanted => Err(Denied::OnlyWatching),
+            Role::Host if role < wanted => Err(Denied::NotHost),
+            _ => Ok((identity, name)),
+        }
+    }
+
+    pub fn has_removed(&self, room: &str, identity: &Identity) -> bool {
+        identity
+            .sub
+            .clone()
+            .is_some_and(|sub| self.removals.contains(&Removal::Person { room: room.to_owned(), sub }))
+    }
+
+    pub fn allows_try(&self, address: IpAddr) -> bool {
+        let (now, mut tries) = (clock::now(), self.tries.lock());
+        let has_room = tries.len() < MOST_ADDRESSES;
+        has_room && tries.entry(household(address)).or_insert(TRIES).take(now, 1.0)
+    }
+
+    /// An open server has no use for a token, so the invitation will do as one.
+    pub fn redeem(&self, room: &str, invitation: Token) -> Result<Token, Denied> {
+        let Some((_, secrets)) = &self.secrets else { return Ok(invitation) };
+        let secrets = secrets.read();
+        let claims = secrets.redeem(&invitation, room, clock::unix_now())?;
+        let named = Removal::Invitation {
+            room: room.to_owned(),
+            name: claims.invitation.clone().unwrap_or_default(),
+        };
+        if self.removals.contains(&named) { Err(Denied::Withdrawn) } else { Ok(secrets.sign(&claims)) }
+    }
+
+    /// Reads the secrets again. After an error the old ones still hold.
+    pub fn keep_house(&self) -> Result<(), SecretError> {
+        self.tries.lock().retain(|_, tries| !tries.is_full(clock::now()));
+        let Some((file, secrets)) = &self.secrets else { return Ok(()) };
+        let latest = Secrets::read(file)?;
+        if std::mem::replace(&mut *secrets.write(), latest.clone()) != latest {
+            tracing::info!("{}: the secrets have changed", file.display());
+        }
+        Ok(())
+    }
+}

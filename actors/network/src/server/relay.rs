@@ -1,0 +1,164 @@
+//! The actor that fans one room's poses out.
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::time::Duration;
+
+use bodycast_model::{MemberId, RigidExt, Vec3, clock};
+use bodycast_supervisor::{Actor, Context};
+use bytes::Bytes;
+use metrics::{Counter, Histogram, counter, histogram};
+
+use super::Server;
+use super::cluster::Outpost;
+use super::fanout::{Fanout, Health, Outlet, Present};
+use super::room::Room;
+use super::seats::{Home, NodeId, Seats};
+use crate::transport::Peer;
+use crate::wire::record::{Record, unwrap_time};
+use crate::{Direction, Traffic};
+
+/// In a room of this many or fewer, no pose waits for another.
+const SMALL_ROOM: usize = 8;
+/// How long poses wait to share a packet: half their interval. It doubles with each level of overload,
+/// since a packet costs the same however little is in it.
+const WINDOW: Duration = Duration::from_millis(15);
+/// How often a small room looks at its viewers' links while nobody moves.
+const IDLE_TICK: Duration = Duration::from_millis(250);
+
+#[derive(Clone, Copy)]
+pub enum Origin {
+    Here(MemberId),
+    /// Its records carry that node's ids.
+    Node(NodeId),
+}
+
+impl Outlet for Peer {
+    fn send(&self, datagram: &[u8], poses: usize) {
+        self.send_poses(datagram, poses);
+    }
+
+    fn health(&self) -> Health {
+        Peer::health(self)
+    }
+}
+
+pub struct Relay {
+    room: Room,
+    seats: Seats<Peer>,
+    fanout: Fanout<Peer>,
+    /// Our ids for the people on other nodes.
+    aliases: HashMap<(NodeId, MemberId), MemberId>,
+    outpost: Option<Outpost>,
+    is_flush_due: bool,
+    overload: Arc<AtomicU8>,
+    traffic: Arc<Traffic>,
+    latency: Histogram,
+    thinned: [Counter; 2],
+}
+
+impl Relay {
+    pub fn new(server: &Server, name: &str, room: Room) -> Self {
+        Self {
+            room,
+            seats: Seats::default(),
+            fanout: Fanout::new(server.settings.limits.viewer_bits_a_second),
+            aliases: HashMap::new(),
+            outpost: server.cluster.as_ref().map(|cluster| cluster.outpost(name)),
+            is_flush_due: false,
+            overload: server.overload.clone(),
+            traffic: server.traffic.clone(),
+            latency: histogram!("bodycast_pose_latency_seconds", "until" => "relay"),
+            thinned: ["budget", "overload"]
+                .map(|cause| counter!("bodycast_poses_thinned_total", "cause" => cause)),
+        }
+    }
+
+    fn handle_seats(&mut self, seats: Seats<Peer>) {
+        let people = seats.iter().map(|seat| Present {
+            id: seat.id,
+            sends: seat.attendee.place.is_some(),
+            outlet: seat.peer(),
+            spot: *seat.spot.lock(),
+        });
+        let people: Vec<_> = people.collect();
+        self.fanout.handle_people(&people);
+        // One sender's poses have none to share a packet with.
+        let is_batching =
+            people.len() > SMALL_ROOM && people.iter().filter(|person| person.sends).count() > 1;
+        self.room.is_batching.store(is_batching, Ordering::Relaxed);
+        self.aliases.clear();
+        for seat in seats.iter() {
+            if let Home::Elsewhere(node, id) = seat.home {
+                self.aliases.insert((node, id), seat.id);
+            }
+        }
+        self.seats = seats;
+        // A newcomer gets their first poses now.
+        self.room.relay.wake();
+    }
+
+    fn tick(&mut self, context: &mut Context<'_, Self>) {
+        self.is_flush_due = true;
+        self.room.relay.wake();
+        // A room that is nearly large keeps the quick tick, so that there is no pause when it becomes so.
+        let is_quick = self.seats.len() >= SMALL_ROOM;
+        context.after(
+            if is_quick { WINDOW * (1 << self.overload.load(Ordering::Relaxed)) } else { IDLE_TICK },
+            Self::tick,
+        );
+    }
+}
+
+impl Actor for Relay {
+    const KIND: &'static str = "room";
+    type Command = Infallible;
+    type Sample = (Origin, Bytes);
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        let seats = self.room.seats.borrow().clone();
+        self.handle_seats(seats);
+        context.watch(self.room.seats.subscribe(), |relay, seats, _| relay.handle_seats(seats));
+        self.tick(context);
+    }
+
+    fn handle_sample(&mut self, (origin, datagram): (Origin, Bytes)) {
+        let (now, mut poses) = (clock::now(), 0);
+        for record in Record::all_in(&datagram) {
+            let sender = match origin {
+                Origin::Here(id) => Some(id),
+                Origin::Node(node) => self.aliases.get(&(node, record.sender)).copied(),
+            };
+            let Some(seat) = sender.and_then(|sender| self.seats.get(sender)) else { continue };
+            let Some(stamped) = self.fanout.handle_record(now, seat.id, &record) else { continue };
+            if let Origin::Here(_) = origin {
+                poses += 1;
+                if let Some(outpost) = self.outpost.as_mut().filter(|_| !self.aliases.is_empty()) {
+                    outpost.add(stamped);
+                }
+                if let Some(motion_now) = seat.attendee.motion_began.map(|began| now - began) {
+                    self.latency.record((motion_now - unwrap_time(record.time, motion_now)).max(0.0));
+                }
+            }
+            if let (Some([x, z]), Some(place)) = (record.position, seat.attendee.place) {
+                let spot = place.room_from_person().apply(Vec3::new(x.into(), 0.0, z.into()) / 10.0).xz();
+                *seat.spot.lock() = spot;
+                self.fanout.handle_move(seat.id, spot);
+            }
+        }
+        if let Origin::Here(_) = origin {
+            self.traffic.count_poses(Direction::Received, poses, datagram.len());
+        }
+    }
+
+    fn samples_drained(&mut self) {
+        if std::mem::take(&mut self.is_flush_due) || !self.room.is_batching.load(Ordering::Relaxed) {
+            let thinned = self.fanout.flush(clock::now(), self.overload.load(Ordering::Relaxed));
+            self.thinned[0].increment(thinned.for_budget);
+            self.thinned[1].increment(thinned.for_overload);
+            self.outpost.iter_mut().for_each(Outpost::flush);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Letting guests in, and putting people out.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+
+use super::{Caller, Refused, denied};
+use crate::Token;
+use crate::access::{Removal, Role};
+use crate::server::Server;
+use crate::server::seats::Attendee;
+use crate::wire::details::{Guest, Listed};
+
+pub async fn redeem(
+    State(server): State<Arc<Server>>,
+    caller: Caller,
+    code: String,
+) -> Result<Json<Guest>, Refused> {
+    if !server.gate.allows_try(caller.address.ip()) {
+        return Err((
+            StatusCode::TOO_MANY_REQUESTS,
+            "too many invitations have been tried from your address; wait a minute".into(),
+        ));
+    }
+    Ok(Json(Guest { token: server.gate.redeem(&caller.room, Token(code)).map_err(denied)? }))
+}
+
+pub async fn people(State(server): State<Arc<Server>>, caller: Caller) -> Result<Json<Vec<Listed>>, Refused> {
+    server.gate.admit(&caller.room, caller.bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
+    let list = |Attendee { name, identity, .. }| Listed {
+        name,
+        sub: identity.sub.unwrap_or_default(),
+        role: identity.role,
+    };
+    Ok(Json(server.attendees(&caller.room).into_iter().map(list).collect()))
+}
+
+pub async fn remove(
+    State(server): State<Arc<Server>>,
+    Caller { room, bearer, .. }: Caller,
+    sub: String,
+) -> Result<StatusCode, Refused> {
+    let (host, _) = server.gate.admit(&room, bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
+    if sub.is_empty() || host.sub.as_ref() == Some(&sub) {
+        return Err((StatusCode::BAD_REQUEST, "name someone other than yourself".into()));
+    }
+    let present = server.find_attendee(&room, |attendee| attendee.identity.sub.as_ref() == Some(&sub));
+    let invitation = present
+        .and_then(|(attendee, _)| attendee.identity.invitation)
+        .map(|name| Removal::Invitation { room: room.clone(), name });
+    tracing::info!(room, sub, host = host.sub, "removed");
+    let removals = [Removal::Person { room, sub }].into_iter().chain(invitation).collect();
+    let stored = tokio::task::spawn_blocking(move || server.gate.removals.add(removals))
+        .await
+        .map_err(std::io::Error::other);
+    stored.flatten().map(|()| StatusCode::NO_CONTENT).map_err(|error| {
+        (StatusCode::INSUFFICIENT_STORAGE, format!("the removal could not be stored: {error}"))
+    })
+}

@@ -1,0 +1,114 @@
+//! The routes on the room's port.
+
+mod hosting;
+mod parts;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::extract::{DefaultBodyLimit, FromRequestParts, RawPathParams, Request, State};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::IntoResponse;
+use axum::routing::{get, post, put};
+use axum::{Json, Router};
+use bodycast_schemas::PROTOCOL_VERSION;
+use hyper_util::rt::TokioIo;
+use tokio_tungstenite::tungstenite::handshake::derive_accept_key;
+
+use super::{Https, Server, session};
+use crate::access::Denied;
+use crate::check_name;
+use crate::traffic::count_rejected;
+use crate::transport::Session;
+use crate::wire::details::RoomDetails;
+
+/// For all but parts.
+const MAX_BODY_BYTES: usize = 1024;
+
+type Refused = (StatusCode, String);
+
+pub fn all(server: Arc<Server>) -> Router {
+    Router::new()
+        .route("/r/{room}", get("This is a Bodycast room. Enter it with: bodycast join URL\n"))
+        .route("/r/{room}/details", get(details))
+        .route("/r/{room}/socket", get(socket))
+        .route("/r/{room}/guests", post(hosting::redeem))
+        .route("/r/{room}/people", get(hosting::people))
+        .route("/r/{room}/removals", post(hosting::remove))
+        .route("/r/{room}/parts/{part}", put(parts::upload).head(parts::look_for))
+        .route("/r/{room}/avatars/{avatar}/{part}", get(parts::download))
+        .fallback((StatusCode::NOT_FOUND, "A room's URL looks like http(s)://HOST:PORT/r/ROOM\n"))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
+        .with_state(server)
+}
+
+/// What every route under a room is told.
+struct Caller {
+    room: String,
+    /// Behind a proxy, the address that the proxy saw.
+    address: SocketAddr,
+    bearer: Option<String>,
+}
+
+impl FromRequestParts<Arc<Server>> for Caller {
+    type Rejection = Refused;
+
+    async fn from_request_parts(request: &mut Parts, server: &Arc<Server>) -> Result<Self, Refused> {
+        let path = RawPathParams::from_request_parts(request, server).await.ok();
+        let room = path.and_then(|path| Some(path.iter().next()?.1.to_owned())).unwrap_or_default();
+        check_name(&room).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))?;
+        let text = |name: &str| request.headers.get_all(name).iter().next_back()?.to_str().ok();
+        let mut address: SocketAddr = *request.extensions.get().expect("the gateway adds it");
+        // Only the last entry is the proxy's own word; a client can write the others.
+        let forwarded = text("x-forwarded-for").and_then(|list| list.rsplit(',').next()?.trim().parse().ok());
+        address.set_ip(forwarded.filter(|_| server.settings.https == Https::Proxy).unwrap_or(address.ip()));
+        let bearer = text("authorization")
+            .and_then(|value| value.split_once(' '))
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+        Ok(Self { room, address, bearer: bearer.map(|(_, secret)| secret.trim().to_owned()) })
+    }
+}
+
+fn denied(denied: Denied) -> Refused {
+    count_rejected("token");
+    (StatusCode::UNAUTHORIZED, denied.to_string())
+}
+
+/// A node that is stopping names only the others, since a load balancer may be slow to learn of it.
+async fn details(State(server): State<Arc<Server>>, _: Caller) -> Result<impl IntoResponse, Refused> {
+    let own = Some(server.describe()).filter(|_| !*server.draining.borrow());
+    let nodes: Vec<_> =
+        own.into_iter().chain(server.cluster.iter().flat_map(|cluster| cluster.other_nodes())).collect();
+    if nodes.is_empty() {
+        return Err((StatusCode::SERVICE_UNAVAILABLE, "the server is shutting down".into()));
+    }
+    Ok(([(header::CACHE_CONTROL, "no-store")], Json(RoomDetails { version: PROTOCOL_VERSION, nodes })))
+}
+
+async fn socket(
+    State(server): State<Arc<Server>>,
+    caller: Caller,
+    headers: HeaderMap,
+    request: Request,
+) -> Result<impl IntoResponse, Refused> {
+    let says = |name: header::HeaderName, wanted: &[u8]| {
+        headers.get(name).is_some_and(|value| value.as_bytes().eq_ignore_ascii_case(wanted))
+    };
+    let key = headers
+        .get(header::SEC_WEBSOCKET_KEY)
+        .filter(|_| says(header::UPGRADE, b"websocket") && says(header::SEC_WEBSOCKET_VERSION, b"13"));
+    let accept = derive_accept_key(
+        key.ok_or((StatusCode::BAD_REQUEST, "this route takes a WebSocket".to_owned()))?.as_bytes(),
+    );
+    tokio::spawn(async move {
+        if let Ok(stream) = hyper::upgrade::on(request).await {
+            let session =
+                Session::over_socket(TokioIo::new(stream), true, caller.address, server.traffic.clone())
+                    .await;
+            session::run(server, caller.room, session).await;
+        }
+    });
+    let switching = [(header::CONNECTION, "Upgrade"), (header::UPGRADE, "websocket")];
+    Ok((StatusCode::SWITCHING_PROTOCOLS, switching, [(header::SEC_WEBSOCKET_ACCEPT, accept)]))
+}

@@ -1,0 +1,217 @@
+//! One session as either end sees it: datagrams and a control stream, over WebTransport or a WebSocket.
+
+mod quic;
+mod socket;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use bytes::Bytes;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use wtransport::error::ConnectionError;
+use wtransport::{Connection, RecvStream, SendStream, VarInt};
+
+pub use self::quic::{CLIENT_QUEUE, SERVER_QUEUE, bind_udp, transport_config};
+use self::socket::Socket;
+use crate::wire::WireError;
+use crate::wire::control::{Control, MAX_CONTROL_BYTES};
+use crate::{Cargo, Direction, Traffic};
+
+pub const SILENCE_LIMIT: Duration = Duration::from_secs(8);
+/// An idle session is heard from this often, so that a client soon knows when it is not.
+const KEEP_ALIVE: Duration = Duration::from_millis(400);
+
+#[derive(Debug, thiserror::Error)]
+pub enum StreamError {
+    #[error("the control stream closed")]
+    Closed,
+    #[error("{0}")]
+    Garbage(#[from] WireError),
+}
+
+pub struct Session {
+    pub peer: Peer,
+    pub outgoing: Outgoing,
+    pub incoming: Incoming,
+}
+
+impl Session {
+    pub fn over_quic(
+        connection: Connection,
+        (outgoing, incoming): (SendStream, RecvStream),
+        traffic: Arc<Traffic>,
+    ) -> Self {
+        let (address, queue) =
+            (connection.remote_address(), connection.quic_connection().datagram_send_buffer_space());
+        Self::new(Pipe::Quic { connection, queue }, address, Box::new(outgoing), Box::new(incoming), traffic)
+    }
+
+    /// `stream` has been upgraded already. Call it inside tokio.
+    pub async fn over_socket(
+        stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static,
+        is_server: bool,
+        address: SocketAddr,
+        traffic: Arc<Traffic>,
+    ) -> Self {
+        let (socket, controls) = Socket::start(stream, is_server).await;
+        let (incoming, outgoing) = tokio::io::split(controls);
+        Self::new(Pipe::Socket(socket), address, Box::new(outgoing), Box::new(incoming), traffic)
+    }
+
+    fn new(
+        pipe: Pipe,
+        address: SocketAddr,
+        outgoing: Box<dyn AsyncWrite + Send + Unpin>,
+        incoming: Box<dyn AsyncRead + Send + Unpin>,
+        traffic: Arc<Traffic>,
+    ) -> Self {
+        let (outgoing, incoming) = (Outgoing(outgoing, traffic.clone()), Incoming(incoming, traffic.clone()));
+        Self {
+            peer: Peer(Arc::new(Shared { pipe, address, traffic, tallied: Default::default() })),
+            outgoing,
+            incoming,
+        }
+    }
+}
+
+pub struct Outgoing(Box<dyn AsyncWrite + Send + Unpin>, Arc<Traffic>);
+
+impl Outgoing {
+    pub async fn send(&mut self, controls: &[Control]) -> Result<(), StreamError> {
+        let frames: Vec<u8> = controls.iter().flat_map(Control::to_frame).collect();
+        self.1.count(Direction::Sent, Cargo::Control, frames.len());
+        // A peer that stops reading is as good as gone.
+        let written = tokio::time::timeout(SILENCE_LIMIT, self.0.write_all(&frames)).await;
+        written.ok().and_then(Result::ok).ok_or(StreamError::Closed)
+    }
+}
+
+pub struct Incoming(Box<dyn AsyncRead + Send + Unpin>, Arc<Traffic>);
+
+impl Incoming {
+    /// `None` for a message from a newer protocol. If it is cancelled, the stream is no longer usable.
+    pub async fn receive(&mut self) -> Result<Option<Control>, StreamError> {
+        let length = self.0.read_u32_le().await.map_err(|_| StreamError::Closed)? as usize;
+        if length > MAX_CONTROL_BYTES {
+            return Err(WireError::ControlTooLong(length).into());
+        }
+        let mut body = vec![0; length];
+        self.0.read_exact(&mut body).await.map_err(|_| StreamError::Closed)?;
+        self.1.count(Direction::Received, Cargo::Control, length + size_of::<u32>());
+        Ok(Control::parse(&body)?)
+    }
+
+    pub async fn skip_to_end(&mut self) -> Option<u64> {
+        tokio::io::copy(&mut self.0, &mut tokio::io::sink()).await.ok()
+    }
+}
+
+enum Pipe {
+    /// With the size of its send queue.
+    Quic {
+        connection: Connection,
+        queue: usize,
+    },
+    Socket(Socket),
+}
+
+struct Shared {
+    pipe: Pipe,
+    address: SocketAddr,
+    traffic: Arc<Traffic>,
+    /// How many of the connection's bytes, sent and received, are already in the metrics.
+    tallied: [AtomicU64; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Health {
+    pub packets_received: u64,
+    pub packets_lost: u64,
+    /// Bytes of datagrams that are waiting for the link.
+    pub backlog: usize,
+}
+
+/// Clones are equal.
+#[derive(Clone)]
+pub struct Peer(Arc<Shared>);
+
+impl PartialEq for Peer {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Peer {
+    pub fn address(&self) -> SocketAddr {
+        self.0.address
+    }
+
+    pub fn is_quic(&self) -> bool {
+        matches!(self.0.pipe, Pipe::Quic { .. })
+    }
+
+    /// Poses are perishable, and a dead connection is noticed where it is read, so this cannot fail.
+    pub fn send_poses(&self, datagram: &[u8], poses: usize) {
+        let is_sent = match &self.0.pipe {
+            Pipe::Quic { connection, .. } => connection.send_datagram(datagram).is_ok(),
+            Pipe::Socket(socket) => socket.send(datagram),
+        };
+        if is_sent {
+            self.0.traffic.count_poses(Direction::Sent, poses, datagram.len());
+        }
+    }
+
+    /// `None` once the session has ended.
+    pub async fn receive_datagram(&self) -> Option<Bytes> {
+        match &self.0.pipe {
+            Pipe::Quic { connection, .. } => Some(connection.receive_datagram().await.ok()?.payload()),
+            Pipe::Socket(socket) => socket.receive().await,
+        }
+    }
+
+    /// Also brings the metrics up to date.
+    pub fn health(&self) -> Health {
+        let (connection, queue) = match &self.0.pipe {
+            Pipe::Quic { connection, queue } => (connection.quic_connection(), queue),
+            Pipe::Socket(socket) => return socket.health(),
+        };
+        let stats = connection.stats();
+        for (direction, udp) in [(Direction::Sent, stats.udp_tx), (Direction::Received, stats.udp_rx)] {
+            let tallied = self.0.tallied[direction as usize].fetch_max(udp.bytes, Ordering::Relaxed);
+            self.0.traffic.count_quic(direction, udp.bytes.saturating_sub(tallied));
+        }
+        Health {
+            packets_received: stats.udp_rx.datagrams,
+            packets_lost: stats.path.lost_packets,
+            backlog: queue.saturating_sub(connection.datagram_send_buffer_space()),
+        }
+    }
+
+    pub fn close(&self, reason: &str) {
+        match &self.0.pipe {
+            Pipe::Quic { connection, .. } => connection.close(VarInt::from_u32(0), reason.as_bytes()),
+            Pipe::Socket(socket) => socket.close(),
+        }
+        self.health();
+    }
+
+    /// Why the session ended, if that is known. The other end's words are escaped.
+    pub fn ending(&self) -> Option<String> {
+        let Pipe::Quic { connection, .. } = &self.0.pipe else { return None };
+        let reason = match connection.quic_connection().close_reason()?.into() {
+            ConnectionError::ApplicationClosed(close) => String::from_utf8_lossy(close.reason()).into_owned(),
+            other => other.to_string(),
+        };
+        Some(reason.escape_debug().to_string())
+    }
+}
+
+#[expect(
+    deprecated,
+    reason = "QUIC uses ring too, and the post-quantum provider is a second, much larger C library"
+)]
+pub fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
+}

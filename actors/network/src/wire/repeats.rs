@@ -1,0 +1,62 @@
+//! On a link that loses packets, each pose travels with those it rests on, so a loss spoils no other.
+
+use bodycast_model::clock::Seconds;
+
+use super::record::{MAX_DATAGRAM_BYTES, Record};
+
+/// A link counts as lossy for this long after it last lost a packet.
+const MEMORY: Seconds = 10.0;
+/// In the record's half-milliseconds. An earlier key within this was overtaken; any other starts anew.
+const REORDERING: u16 = 2000;
+
+/// One sender's latest record of layer 0, and those of layer 1 since.
+#[derive(Default)]
+pub struct References {
+    bytes: Vec<u8>,
+    key_time: Option<u16>,
+}
+
+impl References {
+    /// Appends what the record rests on and then the record. Returns where in `out` the record starts.
+    pub fn write_with(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> usize {
+        let begin = out.len();
+        record.write(out);
+        let length = out.len() - begin;
+        let is_late = self.key_time.is_some_and(|key| key.wrapping_sub(record.time) < REORDERING);
+        if record.layer == 0 && !is_late {
+            self.key_time = Some(record.time);
+            self.bytes.clear();
+        }
+        let held = self.bytes.len();
+        if is_late || held + length > MAX_DATAGRAM_BYTES {
+            return begin;
+        }
+        out.extend_from_slice(&self.bytes);
+        if record.layer < 2 {
+            self.bytes.extend_from_slice(&out[begin..][..length]);
+        }
+        out[begin..].rotate_left(length);
+        begin + held
+    }
+
+    /// All that a newcomer needs to show this sender, and to decode what comes next.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+#[derive(Default)]
+pub struct LossWatch {
+    lost: u64,
+    lossy_until: Option<Seconds>,
+}
+
+impl LossWatch {
+    /// Given how many packets the link has lost so far, says whether it is lossy now.
+    pub fn handle_lost(&mut self, now: Seconds, lost: u64) -> bool {
+        if lost > std::mem::replace(&mut self.lost, lost) {
+            self.lossy_until = Some(now + MEMORY);
+        }
+        self.lossy_until > Some(now)
+    }
+}

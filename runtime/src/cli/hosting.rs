@@ -1,0 +1,178 @@
+//! The commands of those who run a server or host a room.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bodycast_network::RoomUrl;
+use bodycast_network::server::{Limits, MOST_PEOPLE};
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, ValueEnum};
+
+use super::values::{Link, address, duration, host_and_port, name, seconds};
+use super::{DEFAULT_LISTEN, DEFAULT_OPS, Transport};
+
+fn count(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// The address for the rooms, on TCP and UDP; port 0 picks a free one
+    #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN, value_parser = address)]
+    pub listen: SocketAddr,
+    /// The address for /metrics, /healthz, /readyz and /actors
+    #[arg(long, value_name = "ADDR", default_value = DEFAULT_OPS, value_parser = address)]
+    pub ops: SocketAddr,
+    /// Where to keep avatars, removals and the certificate [default: your data folder, if there is a
+    /// secret or a certificate; otherwise memory]
+    #[arg(long, value_name = "DIR")]
+    pub data: Option<PathBuf>,
+    /// Admit only those with a token signed by one of the one or two secrets in this file
+    #[arg(long, value_name = "FILE")]
+    pub secret_file: Option<PathBuf>,
+    /// Admit anyone, even from beyond this machine
+    #[arg(long, conflicts_with = "secret_file")]
+    pub open: bool,
+    /// The URL by which people reach this server, for the link that it prints
+    #[arg(long, value_name = "URL", value_parser = Link { needs_room: false })]
+    pub public_url: Option<RoomUrl>,
+    /// Serve HTTPS with this PEM certificate chain, which is reloaded when it changes
+    #[arg(long, value_name = "FILE", requires = "tls_key", group = "tls")]
+    pub tls_cert: Option<PathBuf>,
+    /// The certificate's PEM private key
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    pub tls_key: Option<PathBuf>,
+    /// Serve HTTPS with a self-signed certificate on loopback too
+    #[arg(long, group = "tls")]
+    pub tls_self_signed: bool,
+    /// Serve plain HTTP, to a proxy in front that speaks HTTPS
+    #[arg(long, group = "tls")]
+    pub tls_proxy: bool,
+    /// Share rooms with the other nodes on this NATS server, or on these, with commas between
+    #[arg(long, value_name = "URL")]
+    pub nats: Option<String>,
+    /// Where clients send UDP for this node [default: where they send TCP; with --nats, --listen]
+    #[arg(long, value_name = "HOST:PORT", value_parser = host_and_port)]
+    pub udp_address: Option<String>,
+    /// Let POST /actors/NAME/crash panic an actor
+    #[arg(long)]
+    pub drills: bool,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitFlags {
+    /// People connected to this node
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.connections, value_parser = count(1_000_000))]
+    max_connections: usize,
+    /// People connected from one address, loopback apart
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.connections_an_address, value_parser = count(1_000_000))]
+    max_per_address: usize,
+    /// Rooms open on this node
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.rooms, value_parser = count(100_000))]
+    max_rooms: usize,
+    /// People in one room, spectators included
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.people_a_room, value_parser = count(MOST_PEOPLE))]
+    max_people: usize,
+    /// Disk or memory for avatars
+    #[arg(long, value_name = "MB", default_value_t = Limits::DEFAULT.avatar_store_bytes >> 20, value_parser = count(1_000_000))]
+    max_avatar_store: usize,
+    /// How long an avatar is kept after it was last worn [default: 10m]
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    keep_avatars: Option<Duration>,
+    /// Each viewer's bandwidth budget
+    #[arg(long, value_name = "KBIT/S", default_value_t = Limits::DEFAULT.viewer_bits_a_second as usize / 1000, value_parser = count(1_000_000))]
+    viewer_budget: usize,
+}
+
+impl LimitFlags {
+    pub fn limits(&self) -> Limits {
+        Limits {
+            connections: self.max_connections,
+            connections_an_address: self.max_per_address,
+            rooms: self.max_rooms,
+            people_a_room: self.max_people,
+            avatar_store_bytes: self.max_avatar_store.saturating_mul(1 << 20),
+            avatars_kept_for: self.keep_avatars.unwrap_or(Limits::DEFAULT.avatars_kept_for),
+            viewer_bits_a_second: self.viewer_budget as u32 * 1000,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Role {
+    /// See the others, unseen
+    #[value(alias = "watcher", alias = "viewer", alias = "spectator")]
+    Watch,
+    /// Send motion too
+    #[value(alias = "take-part", alias = "participant")]
+    Participate,
+    /// Remove people too
+    Host,
+}
+
+#[derive(Args)]
+pub struct Token {
+    /// The server's secret
+    #[arg(long, value_name = "FILE")]
+    pub secret_file: PathBuf,
+    /// The room that it opens
+    #[arg(long, value_parser = name, allow_hyphen_values = true)]
+    pub room: String,
+    /// Whom it is for, and what the others see them called [default: they choose]
+    #[arg(long, value_parser = name, allow_hyphen_values = true)]
+    pub name: Option<String>,
+    /// What they may do
+    #[arg(long, default_value = "participate")]
+    pub role: Role,
+    /// How long it lets them in
+    #[arg(long, value_name = "DURATION", default_value = "24h", value_parser = duration)]
+    pub expires: Duration,
+    /// Make a short code that any number of guests can use, each as a person of their own
+    #[arg(long, conflicts_with = "name")]
+    pub invitation: bool,
+    /// Print a whole link, given the one that the server printed
+    #[arg(long, value_name = "URL", value_parser = Link { needs_room: false })]
+    pub link: Option<RoomUrl>,
+}
+
+#[derive(Args)]
+pub struct Remove {
+    /// The room's link, with a host's token
+    #[arg(value_parser = Link { needs_room: true })]
+    pub url: RoomUrl,
+    /// Whom to remove; with none, it lists who is there
+    #[arg(allow_hyphen_values = true)]
+    pub name: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Load {
+    /// The server, as http(s)://HOST:PORT
+    #[arg(value_name = "SERVER_URL", value_parser = Link { needs_room: false })]
+    pub url: RoomUrl,
+    /// How many rooms to fill
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = count(1000))]
+    pub rooms: usize,
+    /// How many people send in each
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = RangedU64ValueParser::<usize>::new().range(2..=MOST_PEOPLE as u64))]
+    pub size: usize,
+    /// How long to measure, once everyone is in
+    #[arg(long, value_name = "N", default_value = "10", value_parser = seconds)]
+    pub seconds: Duration,
+    /// A motion file for everyone to perform as they walk [default: the built-in gestures]
+    #[arg(long, value_name = "FILE")]
+    pub motion: Option<PathBuf>,
+    /// The server's secret, if it has one
+    #[arg(long, value_name = "FILE")]
+    pub secret_file: Option<PathBuf>,
+    /// How to connect
+    #[arg(long, default_value = "auto")]
+    pub transport: Transport,
+    /// Write the measured figures here
+    #[arg(long, value_name = "JSON")]
+    pub report: Option<PathBuf>,
+}
