@@ -105,7 +105,7 @@ fn bad_motion_and_bad_outputs_are_named_before_any_work() {
     sandbox
         .run("convert simulated -o out.csv --avatar nan.csv", &[])
         .assert_error(&["nan.csv", "not a glTF"]);
-    sandbox.run("serve --listen 0.0.0.0:0", &[]).assert_error(&["not a loopback address"]);
+    sandbox.run("serve --listen 0.0.0.0:0", &[]).assert_error(&["--secret-file"]);
     for wrong_call in ["join not-a-room", "scan capture", "demo --seconds 0", "demo --view hologram"] {
         assert_eq!(sandbox.run(wrong_call, &[]).code, Some(2), "{wrong_call}");
     }

@@ -145,11 +145,17 @@ fn oversized_and_malformed_avatars_are_refused() {
         let (raw, _) = Raw::enter(server, "test", true).await;
         let route = format!("parts/{}", ContentHash::of(b"one thing"));
         assert_eq!(raw.request("PUT", &route).body("another").send().await.unwrap().status(), 400);
-        let too_long = raw
-            .request("PUT", &route)
-            .header("content-length", MAX_AVATAR_BYTES + 1)
-            .body("it has only begun");
-        assert_eq!(too_long.send().await.unwrap().status(), 413);
+        let request = raw.request("PUT", &route).build().unwrap();
+        let head = format!(
+            "PUT {} HTTP/1.1\r\nHost: test\r\nAuthorization: {}\r\nContent-Length: {}\r\n\r\n",
+            request.url().path(),
+            request.headers()["authorization"].to_str().unwrap(),
+            MAX_AVATAR_BYTES + 1
+        );
+        let (mut stream, mut status) =
+            (TcpStream::connect(&server.origin["http://".len()..]).await.unwrap(), [0; 12]);
+        stream.write_all(head.as_bytes()).await.and(stream.read_exact(&mut status).await).unwrap();
+        assert_eq!(&status, b"HTTP/1.1 413", "it is refused before any of it is sent");
 
         let whole = avatar();
         let with_geometry = |bytes: Vec<u8>| {

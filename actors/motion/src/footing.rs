@@ -5,11 +5,11 @@ use bodycast_model::math::{arc, smoothstep};
 use bodycast_model::{Bone, Pose, RigidExt, Side, Skeleton, TimedPose, Vec3};
 
 /// Metres a second between which a foot goes from planted to stepping.
-const STEPPING: (f32, f32) = (0.35, 0.7);
+const STEPPING: (f32, f32) = (0.45, 0.8);
 /// Metres above the floor between which it does.
 const LIFTING: (f32, f32) = (0.025, 0.06);
 /// The most that a foot is held back, in leg lengths. Beyond this it really is sliding.
-const LONGEST_SLIP: f32 = 0.06;
+const LONGEST_SLIP: f32 = 0.08;
 /// Seconds in which a freed foot catches up.
 const RELEASE: f32 = 0.08;
 /// Hips that fall more gently than this, in metres a second squared, are held up by something: so a

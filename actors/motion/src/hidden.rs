@@ -8,6 +8,8 @@ type Paired = fn(Side) -> Joint;
 
 const LIMBS: [[Paired; 3]; 2] =
     [[Joint::Shoulder, Joint::Elbow, Joint::Wrist], [Joint::Hip, Joint::Knee, Joint::Ankle]];
+/// A trunk's length in shoulder widths, for when it is out of view.
+const TRUNK_SHOULDERS: f32 = 1.4;
 /// Readings after which a length is all but settled.
 const READINGS: f32 = 120.0;
 /// A leg's length in trunks, from the spine's base to the shoulders, for when no leg has been seen.
@@ -23,6 +25,7 @@ pub struct HiddenJoints {
 
 impl HiddenJoints {
     pub fn handle_body(&mut self, body: &mut TrackedBody) {
+        fill_spine(body);
         for (limb, side) in (0..2).flat_map(|limb| Side::BOTH.map(|side| (limb, side))) {
             let [root, middle, end] = LIMBS[limb].map(|joint| joint(side));
             let ((lengths, seen), bend) = (&mut self.lengths[limb], &mut self.bends[limb][side as usize]);
@@ -63,4 +66,29 @@ impl HiddenJoints {
             LEG_TRUNKS * (body[Joint::SpineShoulder] - body[Joint::SpineBase]).norm()
         }
     }
+}
+
+/// A spine that is out of view hangs from the shoulders, since a lost joint's position means nothing.
+fn fill_spine(body: &mut TrackedBody) {
+    let mut fill = |joint: Joint, place: &dyn Fn(&TrackedBody) -> Vec3| {
+        if body.state(joint) == Tracking::Lost {
+            body[joint] = place(body);
+            body.states[joint.index()] = Tracking::Inferred;
+        }
+    };
+    fill(Joint::SpineShoulder, &|body| body.between(Joint::Shoulder));
+    fill(Joint::SpineBase, &|body| {
+        let (top, is_seen) = (body[Joint::SpineShoulder], |joint: Joint| body.state(joint) != Tracking::Lost);
+        let down = if is_seen(Joint::SpineMid) {
+            unit_or(body[Joint::SpineMid] - top, -Vec3::y())
+        } else {
+            -Vec3::y()
+        };
+        if Side::BOTH.into_iter().all(|side| is_seen(Joint::Hip(side))) {
+            body.between(Joint::Hip)
+        } else {
+            top + down * TRUNK_SHOULDERS * body.leftward(Joint::Shoulder).norm()
+        }
+    });
+    fill(Joint::SpineMid, &|body| body[Joint::SpineBase].lerp(&body[Joint::SpineShoulder], 0.5));
 }

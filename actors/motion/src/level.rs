@@ -1,4 +1,4 @@
-//! Finds the sensor's tilt from a person standing upright in front of it.
+//! Finds the sensor's tilt from a person standing upright in front of it, or else sitting so.
 
 use bodycast_model::math::arc;
 use bodycast_model::{Joint, Quat, Side, TrackedBody, Tracking, Vec3};
@@ -7,6 +7,8 @@ use bodycast_model::{Joint, Quat, Side, TrackedBody, Tracking, Vec3};
 const FRAMES_WANTED: u32 = 45;
 /// A standing person's shoulders are this far ahead of their ankles, as a share of the height between.
 const NATURAL_LEAN: f32 = 0.02;
+/// So little that a few frames of standing overrule it, without a jolt.
+const TRUNK_TRUST: f32 = 0.05;
 /// The cosine of the steepest tilt believed.
 const STEEPEST: f32 = 0.75;
 
@@ -14,6 +16,9 @@ const STEEPEST: f32 = 0.75;
 pub struct Leveller {
     ups: Vec3,
     frames: u32,
+    /// The same from the trunk alone.
+    trunks: Vec3,
+    trunk_frames: u32,
 }
 
 impl Leveller {
@@ -23,7 +28,16 @@ impl Leveller {
             self.ups += up;
             self.frames += 1;
         }
-        arc(self.ups, Vec3::y())
+        // Only its pitch is believed: people often sit askew, and cameras are seldom rolled.
+        let trunk =
+            (body[Joint::SpineShoulder] - body[Joint::SpineBase]).component_mul(&Vec3::new(0.0, 1.0, 1.0));
+        if let Some(up) =
+            trunk.try_normalize(1e-6).filter(|up| up.y > STEEPEST && self.trunk_frames < FRAMES_WANTED)
+        {
+            self.trunks += up;
+            self.trunk_frames += 1;
+        }
+        arc(self.ups + self.trunks * TRUNK_TRUST, Vec3::y())
     }
 }
 

@@ -3,7 +3,7 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::{aim, minimum_jerk, turn_degrees};
 use bodycast_model::{
-    Bone, MotionFrame, Pose, Reading, RigidExt, Side, Skeleton, TimedPose, TrackedFrame, Vec3,
+    Bone, MotionFrame, PerBone, Pose, Reading, RigidExt, Side, Skeleton, TimedPose, TrackedFrame, Vec3,
 };
 
 use crate::footing::Footing;
@@ -15,8 +15,9 @@ const EASE_IN: Seconds = 0.2;
 /// Metres that a foot may seem to be above the floor and still be on it.
 const BONES_NOISE: f32 = 0.03;
 const JOINTS_NOISE: f32 = 0.08;
-/// Metres a second. A depth camera's joint that moves faster has been misread.
+/// Metres a second, and a second squared. A depth camera's joint that passes both has been misread.
 const FASTEST_JOINT: f32 = 4.8;
+const HARDEST_PULL: f32 = 90.0;
 
 pub struct Retargeter {
     skeleton: Skeleton,
@@ -25,6 +26,8 @@ pub struct Retargeter {
     /// Where a tracker of bones first had the hips, on the floor.
     start: Option<Vec3>,
     last: Option<TimedPose>,
+    /// Each joint's velocity, unless the body is being held back.
+    velocities: Option<PerBone<Vec3>>,
     is_absent: bool,
     /// What was shown when the tracker came or went.
     easing_from: Option<TimedPose>,
@@ -38,6 +41,7 @@ impl Retargeter {
             footing: Footing::default(),
             start: None,
             last: None,
+            velocities: None,
             is_absent: false,
             easing_from: None,
         }
@@ -51,9 +55,12 @@ impl Retargeter {
                 self.slowed(time, pose)
             }
             Reading::Bones { pose, leg_length } => {
-                let start = *self.start.get_or_insert(Vec3::new(pose.hips.x, 0.0, pose.hips.z));
+                // A tracker that has restarted may have a new origin, so the person goes on from where they stood.
+                let hips = pose.hips * (self.skeleton.leg_length() / leg_length);
+                let away = hips - self.last.map_or(Vec3::zeros(), |last| last.pose.hips);
+                self.start.take_if(|_| self.is_absent);
                 let mut pose =
-                    Pose { hips: (pose.hips - start) * (self.skeleton.leg_length() / leg_length), ..**pose };
+                    Pose { hips: hips - *self.start.get_or_insert(Vec3::new(away.x, 0.0, away.z)), ..**pose };
                 self.footing.handle_pose(&self.skeleton, time, BONES_NOISE, &mut pose);
                 pose
             }
@@ -90,12 +97,23 @@ impl Retargeter {
     }
 
     /// Goes only as far toward `wanted` as a body can in the time.
-    fn slowed(&self, time: Seconds, wanted: Pose) -> Pose {
+    fn slowed(&mut self, time: Seconds, wanted: Pose) -> Pose {
+        let velocities = self.velocities.take();
         let Some(last) = self.last.filter(|last| time - last.time <= TimedPose::LONGEST_GAP) else {
             return wanted;
         };
         let (before, allowed, mut pose) =
             (self.skeleton.locate(&last.pose), FASTEST_JOINT * (time - last.time) as f32, wanted);
+        let (after, elapsed) = (self.skeleton.locate(&wanted), (time - last.time) as f32);
+        let now = PerBone::from_fn(|bone| (after[bone].origin() - before[bone].origin()) / elapsed);
+        let is_natural = |bone: Bone| {
+            now[bone].norm() <= FASTEST_JOINT
+                || velocities.is_some_and(|then| (now[bone] - then[bone]).norm() <= HARDEST_PULL * elapsed)
+        };
+        if Bone::body().all(is_natural) {
+            self.velocities = Some(now);
+            return wanted;
+        }
         // Joints move on arcs, so one step back is not always enough.
         for _ in 0..4 {
             let after = self.skeleton.locate(&pose);

@@ -138,3 +138,18 @@ fn a_collapsed_skeleton_still_gives_a_pose() {
         assert_eq!(shown(3, |_| Reading::Joints(TrackedBody::blank(state))).len(), 3);
     }
 }
+
+#[test]
+fn an_upper_body_with_no_spine_and_a_tilted_sensor_each_leave_a_person_upright() {
+    let pose = Gesture::Talk.pose(&person(), 0.0);
+    for (tilt, lost) in [(25.0, &[][..]), (0.0, &[Joint::SpineBase, Joint::SpineMid])] {
+        let mut body = seen(&pose).map(|joint| turn_degrees(tilt, 0.0, 0.0) * joint);
+        let legs = Side::BOTH.map(|side| [Joint::Hip, Joint::Knee, Joint::Ankle].map(|joint| joint(side)));
+        for &joint in legs.as_flattened().iter().chain(lost) {
+            body[joint] = Vec3::zeros();
+            body.states[joint.index()] = Tracking::Lost;
+        }
+        let world = shown(30, |_| Reading::Joints(body))[29];
+        assert!((world[Bone::NECK].origin() - world[Bone::HIPS].origin()).angle(&Vec3::y()) < 0.12);
+    }
+}

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use bodycast_model::TimedPose;
 use bodycast_model::clock::Seconds;
 
-/// Arrivals that the lag is chosen from: about five seconds.
-const HISTORY: usize = 150;
+/// Arrivals that the lag is chosen from: about eight seconds.
+const HISTORY: usize = 240;
 const LAST_FEW: usize = 12;
 /// The share of poses that should arrive in time, whatever that costs.
-const USUAL_SHARE: f64 = 0.9;
+const USUAL_SHARE: f64 = 0.93;
 /// The share that should, with the gaps left by lost ones bridged, while the latency is comfortable.
 const BEST_SHARE: f64 = 0.99;
 /// From capture to display. It leaves a display time to draw within the 150 ms of ITU-T G.114.
@@ -56,7 +56,8 @@ impl Lag {
         let usual =
             ranked(ordinary().map(|arrival| arrival.transit), USUAL_SHARE).unwrap_or(transit) + interval;
         let best = ranked(ordinary().map(bridging), BEST_SHARE).unwrap_or(usual);
-        usual.max(best.min(motion_began + COMFORTABLE)) + MARGIN
+        let bridged = ranked(ordinary().map(bridging), USUAL_SHARE).unwrap_or(usual);
+        usual.max(bridged).max(best.min(motion_began + COMFORTABLE)) + MARGIN
     }
 }
 

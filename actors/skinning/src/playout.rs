@@ -1,21 +1,26 @@
 //! Plays one sender's poses smoothly, through jitter, loss and outages.
 
+use std::collections::VecDeque;
+
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::minimum_jerk;
-use bodycast_model::{Pose, TimedPose};
+use bodycast_model::{Bone, Pose, TimedPose};
 
 use crate::lag::Lag;
 use crate::track::Track;
 
 /// How much slower or faster than real time playback may run while the lag changes.
-const SLEW: f64 = 0.1;
+const SLEW: f64 = 0.12;
+/// The speed of playback past the newest pose. Slowing down keeps a guess short, and so nearer the truth.
+const GUESSING_SPEED: f64 = 0.35;
 /// A lag further than this from the wanted one is set outright.
 const RESYNC: Seconds = 0.4;
 /// How far past the newest pose the body is taken to go on moving, or to go on standing still.
-const LONGEST_GUESS: Seconds = 0.25;
+const LONGEST_GUESS: Seconds = 0.15;
 const LONGEST_STILL: Seconds = 1.2;
 /// How long the body takes to get from a wrong guess back to the truth.
-const RETURN: Seconds = 0.2;
+const RETURN: Seconds = 0.16;
+const MOST_MISTAKES: usize = 8;
 /// Metres. From further off than this the hips jump back, since sliding there would look worse.
 const FURTHEST_RETURN: f32 = 0.5;
 
@@ -27,25 +32,39 @@ pub enum Freshness {
     Held,
 }
 
-/// What was being shown when news came, and what the news says it should have been.
+/// What the curve gave when news came, and what the news says it should have been.
 struct Mistake {
     noticed: Seconds,
     shown: Pose,
     truth: Pose,
 }
 
-#[derive(Default)]
 pub struct Playout {
     track: Track,
     arrivals: Lag,
     /// The viewer's clock less the motion time being shown, so no clocks need agree.
     lag: Seconds,
     wanted_lag: Seconds,
-    /// The viewer's clock at the last poll, and what it showed.
+    /// The viewer's clock at the last poll, and what the curve gave then.
     polled: Option<(Seconds, TimedPose)>,
     /// Whether a pose has come that changes the curve where it was last shown.
     is_outdated: bool,
-    mistake: Option<Mistake>,
+    /// Oldest first. Each fades on its own, so a run of them cannot keep the first from fading.
+    mistakes: VecDeque<Mistake>,
+}
+
+impl Default for Playout {
+    fn default() -> Self {
+        Self {
+            track: Track::default(),
+            arrivals: Lag::default(),
+            lag: 0.0,
+            wanted_lag: 0.0,
+            polled: None,
+            is_outdated: false,
+            mistakes: VecDeque::with_capacity(MOST_MISTAKES),
+        }
+    }
 }
 
 impl Playout {
@@ -64,31 +83,49 @@ impl Playout {
         let (oldest, newest) = self.track.span()?;
         let (last_poll, last_time) =
             self.polled.as_ref().map_or((now, f64::MIN), |(at, shown)| (*at, shown.time));
-        let (error, slew) = (self.wanted_lag - self.lag, SLEW * (now - last_poll).abs());
-        self.lag +=
-            if self.polled.is_none() || error.abs() > RESYNC { error } else { error.clamp(-slew, slew) };
-        let furthest = newest + if self.track.ends_still() { LONGEST_STILL } else { LONGEST_GUESS };
+        let (elapsed, is_still) = ((now - last_poll).abs(), self.track.ends_still());
+        let (error, furthest) =
+            (self.wanted_lag - self.lag, newest + if is_still { LONGEST_STILL } else { LONGEST_GUESS });
+        self.lag += if self.polled.is_none() || error.abs() > RESYNC || last_time >= furthest {
+            error
+        } else if last_time >= newest && !is_still {
+            (1.0 - GUESSING_SPEED) * elapsed
+        } else {
+            error.clamp(-SLEW * elapsed, SLEW * elapsed)
+        };
         out.time = (now - self.lag).max(oldest).min(furthest).max(last_time);
 
         if std::mem::take(&mut self.is_outdated)
             && let Some((_, shown)) = &self.polled
         {
             // After a hold, time leaps on, and the body sets out from where it was held.
-            let then = shown.time.max(out.time - 2.0 * (now - last_poll));
+            let then = shown.time.max(out.time - 2.0 * elapsed);
             let mut mistake =
                 Mistake { noticed: last_poll, shown: shown.pose, truth: self.track.pose_at(then) };
             if (mistake.shown.hips - mistake.truth.hips).norm() > FURTHEST_RETURN {
                 mistake.shown.hips = mistake.truth.hips;
             }
-            self.mistake = Some(mistake);
+            if mistake.shown != mistake.truth {
+                self.mistakes.drain(..usize::from(self.mistakes.len() == MOST_MISTAKES));
+                self.mistakes.push_back(mistake);
+            }
         }
         out.pose = self.track.pose_at(out.time);
-        self.mistake.take_if(|mistake| now - mistake.noticed >= RETURN);
-        if let Some(Mistake { noticed, shown, truth }) = &self.mistake {
-            let left = 1.0 - minimum_jerk(((now - noticed) / RETURN) as f32);
-            out.pose = Pose::mix(&[(&out.pose, 1.0), (shown, left), (truth, -left)]);
-        }
         self.polled = Some((now, *out));
+        self.mistakes.retain(|mistake| now - mistake.noticed < RETURN);
+        for Mistake { noticed, shown, truth } in self.mistakes.iter().rev() {
+            let left = 1.0 - minimum_jerk(((now - noticed) / RETURN) as f32);
+            // As a turn rather than a sum, so that it means the same once the limb has moved on.
+            let mended = Pose::mix(&[(truth, 1.0 - left), (shown, left)]);
+            out.pose.hips += mended.hips - truth.hips;
+            Bone::all().for_each(|bone| {
+                out.pose.rotations[bone] =
+                    mended.rotations[bone] * truth.rotations[bone].inverse() * out.pose.rotations[bone]
+            });
+            out.pose.face = std::array::from_fn(|slot| {
+                (out.pose.face[slot] + mended.face[slot] - truth.face[slot]).clamp(0.0, 1.0)
+            });
+        }
         Some(if out.time > last_time { Freshness::Live } else { Freshness::Held })
     }
 }
@@ -136,7 +173,7 @@ mod tests {
 
     #[test]
     fn the_delay_falls_again_when_the_link_improves() {
-        let (now, shown, _) = *play(|time| Some(if time < 2.0 { 0.15 } else { 0.01 })).last().unwrap();
+        let (now, shown, _) = *play(|time| Some(if time < 1.0 { 0.15 } else { 0.01 })).last().unwrap();
         assert!(now - shown.time < 0.05);
     }
 

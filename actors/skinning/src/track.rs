@@ -36,7 +36,9 @@ impl Track {
         if self.0.get(slot).is_none_or(|held| held.time != pose.time) {
             self.0.insert(slot, *pose);
         }
-        self.gap_after(slot.checked_sub(1)?)
+        // A sender who is still sends seldom, which says nothing of the network.
+        let is_repeat = |index: usize| index > 0 && self.0[index].pose == self.0[index - 1].pose;
+        self.gap_after(slot.checked_sub(1)?).filter(|_| !is_repeat(slot) && !is_repeat(slot - 1))
     }
 
     pub fn span(&self) -> Option<(Seconds, Seconds)> {

@@ -1,6 +1,6 @@
 //! Pose format 1: quantised joint angles, predicted in three layers of time, and range coded.
 //!
-//! docs/PROTOCOL.md specifies it, and `schemas/vectors/pose-1.json` freezes it.
+//! docs/POSES.md specifies it, and `schemas/vectors/pose-1.json` freezes it.
 
 mod channels;
 mod decoder;

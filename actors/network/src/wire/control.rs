@@ -252,6 +252,27 @@ mod tests {
         }
     }
 
+    #[test]
+    fn stored_messages_still_mean_the_same() {
+        let stored: serde_json::Value =
+            serde_json::from_str(include_str!("../../../../schemas/vectors/wire-1.json")).unwrap();
+        let frames = stored["controls"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|vector| hex::decode(vector["frame"].as_str().unwrap()).unwrap());
+        assert!(frames.map(|frame| Control::parse(&frame[4..]).unwrap().unwrap()).eq(samples()));
+        let datagram = hex::decode(stored["datagram"]["bytes"].as_str().unwrap()).unwrap();
+        let record = crate::wire::record::Record::all_in(&datagram).next().unwrap();
+        assert_eq!(
+            serde_json::json!([record.sender, record.position]),
+            serde_json::json!([
+                stored["datagram"]["record"]["sender"],
+                stored["datagram"]["record"]["position"]
+            ])
+        );
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, ..Default::default() })]
 

@@ -14,10 +14,15 @@ const LIMB_LIKE: f32 = 0.4;
 const SHOULDERS_APART: f32 = 0.3;
 const HIPS_APART: f32 = 0.08;
 
+const HAND: [&str; 2] = ["hand", "wrist"];
+const FOOT: [&str; 2] = ["foot", "ankle"];
+
 struct Shape<'a> {
     tree: &'a [TreeNode],
     /// Only those that deform, or lead to one that does.
     children: Vec<Vec<usize>>,
+    /// Where hands and feet are named, only what leads to one is a limb: skirts and wings are not.
+    may_be_limb: Vec<bool>,
 }
 
 pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
@@ -40,12 +45,12 @@ pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
 
     let (mut legs, mut arms) = (legs.map(|leg| shape.chain(leg)), arms.map(|arm| shape.chain(arm)));
     let up = shape.at(chest) - shape.at(hips);
-    let leg_joints = shape.limb(&legs, &["foot", "ankle"], HIPS_APART)?;
+    let leg_joints = shape.limb(&legs, &FOOT, HIPS_APART)?;
     let left = shape.leftward(&legs, leg_joints, up);
     for pair in [&mut legs, &mut arms] {
         pair.sort_by(|a, b| shape.at(b[1]).dot(&left).total_cmp(&shape.at(a[1]).dot(&left)));
     }
-    let arm_joints = shape.limb(&arms, &["hand", "wrist"], SHOULDERS_APART)?;
+    let arm_joints = shape.limb(&arms, &HAND, SHOULDERS_APART)?;
 
     let mut mapping = PerBone([None; BONE_COUNT]);
     for (side, (leg, arm)) in Side::BOTH.into_iter().zip(legs.iter().zip(&arms)) {
@@ -69,7 +74,11 @@ impl<'a> Shape<'a> {
                 children[parent].push(node);
             }
         }
-        Self { tree, children }
+        let ends = [&HAND, &FOOT]
+            .map(|words| (0..tree.len()).filter(|&node| says(&tree[node].name, words)).collect::<Vec<_>>());
+        let mut may_be_limb = vec![ends.iter().any(|ends| ends.len() < 2); tree.len()];
+        ends.iter().flatten().flat_map(|&end| line_up(tree, end)).for_each(|node| may_be_limb[node] = true);
+        Self { tree, children, may_be_limb }
     }
 
     fn at(&self, node: usize) -> Vec3 {
@@ -97,7 +106,9 @@ impl<'a> Shape<'a> {
     }
 
     fn fork_at(&self, node: usize) -> Option<(usize, [usize; 2], f32)> {
-        let long_enough = self.children[node].iter().filter(|&&child| self.chain(child).len() >= 3);
+        let long_enough = self.children[node]
+            .iter()
+            .filter(|&&child| self.may_be_limb[child] && self.chain(child).len() >= 3);
         let branches: Vec<(usize, f32, f32)> = long_enough
             .map(|&child| (child, self.reach_through(node, child), self.reach(child)))
             .take(64)

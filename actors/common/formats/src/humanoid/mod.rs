@@ -7,6 +7,7 @@ mod rig;
 use bodycast_model::{Bone, PerBone, Side, Vec3};
 
 pub use self::identify::identify;
+pub use self::names::{says, side_of};
 pub use self::rig::{Upright, rig_from};
 
 pub struct TreeNode {

@@ -33,6 +33,19 @@ pub struct Bvh {
 }
 
 impl Bvh {
+    /// Where a joint is with every rotation at zero.
+    pub fn rest_position(&self, joint: usize) -> Vec3 {
+        std::iter::successors(Some(joint), |&joint| self.joints[joint].parent)
+            .map(|joint| self.joints[joint].offset)
+            .sum()
+    }
+
+    /// Adds a joint that never moves against its parent, and returns its index.
+    pub fn attach(&mut self, name: String, parent: usize, offset: Vec3) -> usize {
+        self.joints.push(BvhJoint { name, parent: Some(parent), offset, channels: Vec::new() });
+        self.joints.len() - 1
+    }
+
     /// Where each joint is in one frame.
     pub fn locate(&self, frame: usize) -> Vec<Rigid> {
         let (mut values, mut world) =

@@ -9,7 +9,8 @@ use bodycast_model::{
     Skeleton, Vec3,
 };
 
-use super::bvh::Bvh;
+use super::bvh::{Bvh, BvhJoint};
+use super::bvh_legs::add_legs;
 use crate::humanoid::{Mapping, TreeNode, identify};
 
 /// Seconds in which each foot is looked for flat on the floor.
@@ -21,20 +22,17 @@ const LEAP_SPEED: f32 = 4.0;
 /// Radians within which a trunk bone's axes are taken to be exactly the file's.
 const SNAP: f32 = 0.7;
 
-pub fn frames_of(bvh: &Bvh) -> Result<Vec<MotionFrame>, String> {
+pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let last = bvh.frames.len() - 1;
+    let mapping =
+        mapping_of(&bvh).or_else(|| add_legs(&mut bvh, last.min(1)).and_then(|()| mapping_of(&bvh)));
     let opening: Vec<_> =
         (0..=((OPENING / bvh.frame_time) as usize).max(2)).map(|frame| bvh.locate(frame.min(last))).collect();
-    let node = |(joint, placed): (&super::bvh::BvhJoint, &Rigid)| TreeNode {
-        name: joint.name.clone(),
-        parent: joint.parent,
-        position: placed.origin(),
-        deforms: true,
-    };
-    let mapping = identify(&bvh.joints.iter().zip(&opening[1]).map(node).collect::<Vec<_>>());
     let mut body = Body {
-        bvh,
-        mapping: mapping.ok_or("its skeleton is not a humanoid's: two arms and two legs were not found")?,
+        bvh: &bvh,
+        mapping: mapping.ok_or(
+            "its skeleton is not a humanoid's: it has neither two arms and two legs, nor named hands",
+        )?,
         upright: Quat::identity(),
     };
 
@@ -65,6 +63,16 @@ pub fn frames_of(bvh: &Bvh) -> Result<Vec<MotionFrame>, String> {
         }
     });
     Ok(frames.collect())
+}
+
+fn mapping_of(bvh: &Bvh) -> Option<Mapping> {
+    let node = |(joint, placed): (&BvhJoint, Rigid)| TreeNode {
+        name: joint.name.clone(),
+        parent: joint.parent,
+        position: placed.origin(),
+        deforms: true,
+    };
+    identify(&bvh.joints.iter().zip(bvh.locate(1.min(bvh.frames.len() - 1))).map(node).collect::<Vec<_>>())
 }
 
 /// For each bone, the turn from our T-pose's axes to those that the file gives it.
@@ -106,11 +114,15 @@ impl Body<'_> {
         self.at(world, bone(Side::Left)) - self.at(world, bone(Side::Right))
     }
 
-    /// Up is Y unless the body lies along Z and its hips' height says so too; it starts facing +Z.
+    /// Up is the way the body stands, unless it is lying on a floor at y = 0. It starts facing +Z.
     fn find_upright(&self, world: &[Rigid]) -> Quat {
         let feet = (self.at(world, Side::Left.foot()) + self.at(world, Side::Right.foot())) / 2.0;
         let (tall, head) = (self.at(world, Bone::HEAD) - feet, self.at(world, Bone::HEAD));
+        let rest = |bone: Bone| self.mapping[bone].map_or(Vec3::zeros(), |node| self.bvh.rest_position(node));
+        let lowest = world.iter().map(|placed| placed.origin().y).fold(f32::MAX, f32::min);
         let is_lying = tall.iamax() != 1
+            && (rest(Bone::HEAD) - rest(Side::Left.foot())).iamax() != tall.iamax()
+            && lowest > -0.05 * tall.norm()
             && head.y.abs() < 0.5 * tall.norm()
             && feet[tall.iamax()].abs() > 0.3 * tall.norm();
         let up = if is_lying { Vec3::y() } else { Vec3::ith(tall.iamax(), tall[tall.iamax()].signum()) };

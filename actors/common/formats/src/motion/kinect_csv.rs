@@ -4,7 +4,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::median;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use super::from_kinect_space;
+use super::{from_kinect_space, is_someone};
 
 const TICKS_A_SECOND: f64 = 1e7;
 /// The sensor's rate, assumed where rows have no timestamp.
@@ -31,14 +31,17 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
     let (first_line, first) = rows.peek().ok_or(
         "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, nor rows of Kinect v2 joints",
     )?;
-    let layout = Layout::of(first.len()).ok_or_else(|| {
+    // pandas numbers its rows in a column of their own, before the timestamp.
+    let numbered = usize::from(first.len() % Joint::COUNT == 2 && ["0", "1"].contains(&first[0].as_str()));
+    let layout = Layout::of(first.len() - numbered).ok_or_else(|| {
         let found = first.len();
         format!("line {first_line}: {found} values, where a Kinect v2 CSV clip has 25 joints of x, y, z, state, after an optional timestamp")
     })?;
 
     let (mut frames, mut repeats) = (Vec::<TrackedFrame>::new(), 0);
     for (row, (line, fields)) in rows.enumerate() {
-        let frame = layout.frame(row, &fields).map_err(|problem| format!("line {line}: {problem}"))?;
+        let frame =
+            layout.frame(row, &fields[numbered..]).map_err(|problem| format!("line {line}: {problem}"))?;
         let step = frames.last().map_or(1.0, |last| frame.time - last.time);
         if !(0.0..LONGEST_GAP).contains(&step) {
             return Err(format!(
@@ -46,9 +49,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             ));
         } else if step < 1e-3 {
             repeats += 1;
-        } else if frame.body.states.contains(&Tracking::Tracked)
-            && frame.body.leftward(Joint::Shoulder).norm() > 0.0
-        {
+        } else if is_someone(&frame.body) {
             frames.push(frame);
         }
     }
@@ -100,8 +101,12 @@ fn tidy(field: &str) -> String {
 /// Titles and column names, including the bare column numbers that pandas writes.
 fn is_heading(fields: &[String]) -> bool {
     let numbers = fields.iter().filter(|field| field.parse::<f64>().is_ok()).count();
-    let counts_up =
-        fields.len() > 1 && fields.iter().zip(0_u32..).all(|(field, index)| field.parse() == Ok(index));
+    let counts_up = fields.len() > 1
+        && fields
+            .iter()
+            .skip_while(|field| field.is_empty())
+            .zip(0_u32..)
+            .all(|(field, index)| field.parse() == Ok(index));
     numbers * 2 <= fields.len() || counts_up
 }
 

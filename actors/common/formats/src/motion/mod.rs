@@ -1,6 +1,7 @@
 //! Recorded motion of any kind, recognised from its content.
 
 mod bvh;
+mod bvh_legs;
 mod bvh_poses;
 mod bvh_writer;
 mod kinect_csv;
@@ -9,14 +10,14 @@ mod tracker_json;
 
 use std::path::Path;
 
-use bodycast_model::{MotionFrame, Reading, TrackedFrame, Vec3};
+use bodycast_model::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking, Vec3};
 
 pub use self::bvh_writer::to_bvh;
 use crate::FileError;
 use crate::text::read_text;
 
 const LIMIT_MB: u64 = 256;
-/// Trackers follow six at most, but give a new id to someone whom they lose and find again.
+/// At once. Trackers follow six at most.
 pub const MAX_BODIES: usize = 16;
 /// A body seen in fewer frames than this, beside one seen in many, is a chair or a reflection.
 const FLEETING: usize = 5;
@@ -34,34 +35,63 @@ pub fn read(path: &Path) -> Result<Motion, FileError> {
 
 fn parse(text: &str) -> Result<Motion, String> {
     let opening: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(20).collect();
-    let marks: String = text.chars().filter(|letter| !letter.is_whitespace()).take(2).collect();
+    let titles = opening
+        .iter()
+        .take(3)
+        .position(|line| line.starts_with(['{', '[']))
+        .filter(|&first| opening[..first].iter().all(|title| title.len() < 200));
+    // Its title rows go and their line ends stay, so that errors name the right line.
+    let json =
+        titles.and_then(|first| text.split_at_checked(text.find(opening[first])?)).filter(|(_, json)| {
+            let marks: String = json.chars().filter(|letter| !letter.is_whitespace()).take(2).collect();
+            ["{\"", "[{", "[[", "[]", "{}"].contains(&marks.as_str())
+        });
     let (format, bodies) = if opening
         .iter()
         .any(|line| line.get(..9).is_some_and(|word| word.eq_ignore_ascii_case("HIERARCHY")))
     {
-        return Ok(Motion { format: "BVH", bodies: vec![bvh_poses::frames_of(&bvh::parse(text)?)?] });
-    } else if ["{\"", "[{", "[[", "[]", "{}"].contains(&marks.as_str()) {
-        tracker_json::parse(text)?
-    } else if opening.windows(2).take(4).any(|pair| pair.iter().all(|line| line.parse::<u32>().is_ok())) {
+        return Ok(Motion { format: "BVH", bodies: vec![bvh_poses::frames_of(bvh::parse(text)?)?] });
+    } else if let Some((titles, json)) = json {
+        tracker_json::parse(&titles.matches('\n').chain([json]).collect::<String>())?
+    } else if opening.iter().any(|line| line.contains(|letter: char| letter < '\t')) {
+        return Err("line 1: this is not text, so it is not BVH, NTU, Kinect or Azure Kinect tracking".into());
+    } else if opening.windows(2).take(4).any(|pair| pair.iter().all(|line| ntu::is_count(line))) {
         ("NTU skeleton", ntu::parse(text)?)
     } else {
         ("Kinect v2 CSV", vec![kinect_csv::parse(text)?])
     };
 
     let longest = bodies.iter().map(Vec::len).max().unwrap_or(0);
-    let bodies: Vec<Vec<TrackedFrame>> =
-        bodies.into_iter().filter(|frames| frames.len() >= FLEETING.min(longest.max(1))).collect();
+    let bodies = rejoined(bodies.into_iter().filter(|frames| frames.len() >= FLEETING.min(longest.max(1))));
     let start = bodies
         .iter()
         .map(|frames| frames[0].time)
         .reduce(f64::min)
         .ok_or("no person is tracked in any frame")?;
     if bodies.len() > MAX_BODIES {
-        return Err(format!("holds {} bodies; the limit is {MAX_BODIES}", bodies.len()));
+        return Err(format!("holds {} bodies at once; the limit is {MAX_BODIES}", bodies.len()));
     }
     let timed =
         |frame: &TrackedFrame| MotionFrame { time: frame.time - start, reading: Reading::Joints(frame.body) };
     Ok(Motion { format, bodies: bodies.iter().map(|frames| frames.iter().map(timed).collect()).collect() })
+}
+
+/// A tracker gives a new id to someone whom it loses and finds again, so each newcomer carries on from
+/// the nearest of those who have vanished.
+fn rejoined(tracks: impl Iterator<Item = Vec<TrackedFrame>>) -> Vec<Vec<TrackedFrame>> {
+    let mut people: Vec<Vec<TrackedFrame>> = Vec::new();
+    for track in tracks {
+        let distance = |person: &[TrackedFrame]| {
+            (person[person.len() - 1].body.between(Joint::Shoulder) - track[0].body.between(Joint::Shoulder))
+                .norm()
+        };
+        let vanished = people.iter_mut().filter(|person| person[person.len() - 1].time < track[0].time);
+        match vanished.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+            Some(person) => person.extend(track),
+            None => people.push(track),
+        }
+    }
+    people
 }
 
 /// The Kinect SDK's z points at the person, who therefore faces -z. Half a turn makes that +z.
@@ -86,6 +116,7 @@ impl<Id: PartialEq> Bodies<Id> {
             return Err(format!("a joint is not a number, or is over {} m from the sensor", Self::FARTHEST));
         }
         match self.0.iter().position(|(known, _)| *known == id) {
+            _ if !is_someone(&frame.body) => {}
             Some(slot) => match self.0[slot].1.last().map_or(1.0, |last| frame.time - last.time) {
                 step if !(0.0..3600.0).contains(&step) => {
                     return Err(format!("its time jumps by {step:.3} s"));
@@ -93,7 +124,7 @@ impl<Id: PartialEq> Bodies<Id> {
                 step => self.0[slot].1.extend((step > 1e-3).then_some(frame)),
             },
             None if self.0.len() == Self::MOST_IDS => {
-                return Err(format!("it passes the limit of {MAX_BODIES} bodies"));
+                return Err(format!("it passes the limit of {} body ids", Self::MOST_IDS));
             }
             None => self.0.push((id, vec![frame])),
         }
@@ -103,6 +134,11 @@ impl<Id: PartialEq> Bodies<Id> {
     fn finish(self) -> Vec<Vec<TrackedFrame>> {
         self.0.into_iter().map(|(_, frames)| frames).collect()
     }
+}
+
+/// Recorders write zeros for a body that is not there.
+fn is_someone(body: &TrackedBody) -> bool {
+    body.states.contains(&Tracking::Tracked) && body.leftward(Joint::Shoulder).norm() > 0.0
 }
 
 /// With a decimal point or a decimal comma.

@@ -19,8 +19,10 @@ impl<'a, I: Iterator<Item = (&'a str, usize)>> Lines<I> {
         let (line, number) =
             self.rest.find(|(line, _)| !line.trim().is_empty()).ok_or("the file is cut off here")?;
         self.number = number;
+        // Where nothing else separates the values, commas do, and are not decimal.
+        let has_commas = !line.trim().contains([' ', '\t', ';']);
         Ok(line
-            .split(|letter: char| letter.is_whitespace() || letter == ';')
+            .split(|letter: char| letter.is_whitespace() || letter == ';' || (has_commas && letter == ','))
             .filter(|word| !word.is_empty())
             .collect())
     }
@@ -68,8 +70,13 @@ impl<'a, I: Iterator<Item = (&'a str, usize)>> Lines<I> {
     }
 }
 
+/// A spreadsheet pads short rows with separators.
+pub fn is_count(line: &str) -> bool {
+    line.trim().trim_end_matches([';', ',']).parse::<u32>().is_ok()
+}
+
 pub fn parse(text: &str) -> Result<Vec<Vec<TrackedFrame>>, String> {
-    let after_titles = text.lines().zip(1..).skip_while(|(line, _)| line.trim().parse::<u32>().is_err());
+    let after_titles = text.lines().zip(1..).skip_while(|(line, _)| !is_count(line));
     let mut lines = Lines { rest: after_titles, number: 1 };
     lines.bodies().map_err(|problem| format!("line {}: {problem}", lines.number))
 }

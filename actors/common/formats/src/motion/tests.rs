@@ -23,7 +23,9 @@ fn ntu() -> String {
     let body = |id: u32| {
         format!(
             "7205759403793110{id} 0 1 1 1 1 0 0.1 0.2 2\n25\n{}",
-            format!("0.{id} 0.5 2.5 1 1 1 1 1 0 0 0 2\n").repeat(25)
+            (0..25)
+                .map(|joint| format!("0.{id} 0.5 {} 1 1 1 1 1 0 0 0 2\n", 2.5 + f64::from(joint / 4) / 100.0))
+                .collect::<String>()
         )
     };
     format!(
@@ -120,4 +122,49 @@ proptest! {
             prop_assert!(frames.iter().all(is_finite));
         }
     }
+}
+
+#[test]
+fn someone_found_again_under_a_new_id_is_one_person_and_a_body_of_zeros_is_nobody() {
+    let body = |id: u32, seen: u32| {
+        let joints: String = (0..25)
+            .map(|joint| format!("{} 0.5 2.5 1 1 1 1 1 0 0 0 {seen}\n", f64::from(joint * seen) / 100.0))
+            .collect();
+        format!("1\n{id} 0 1 1 1 1 0 0.1 0.2 2\n25\n{joints}")
+    };
+    let read = parse(&format!(
+        "203\n{}{}",
+        body(0, 0).repeat(3),
+        (0..200).map(|frame| body(frame / 10, 2)).collect::<String>()
+    ))
+    .unwrap();
+    assert_eq!((read.bodies.len(), read.bodies[0].len()), (1, 200));
+}
+
+#[test]
+fn a_title_above_json_changes_nothing() {
+    assert_eq!(parse(&format!("Take 3\n\n{}", azure())), parse(&azure()));
+}
+
+#[test]
+fn an_upper_body_alone_is_given_legs() {
+    let arm = |side: &str, x: i32| {
+        let joint = |name: &str, x: i32, y: i32| {
+            format!("JOINT {side}{name} {{ OFFSET {x} {y} 0 CHANNELS 1 Zrotation\n")
+        };
+        [joint("Arm", 18 * x, 15), joint("ForeArm", 28 * x, 0), joint("Hand", 25 * x, 0), "} } }\n".into()]
+            .concat()
+    };
+    let trunk = "HIERARCHY\nROOT Hips { OFFSET 0 0 0 CHANNELS 0\nJOINT Chest { OFFSET 0 30 0 CHANNELS 0\nJOINT Head { OFFSET 0 25 0 CHANNELS 0 }\n";
+    let text = format!(
+        "{trunk}{}{}}} }}\nMOTION\nFrames: 1\nFrame Time: 0.1\n80 0 0 0 0 0\n",
+        arm("Left", 1),
+        arm("Right", -1)
+    );
+    let Reading::Bones { pose, .. } = &parse(&text).unwrap().bodies[0][0].reading else {
+        panic!("it holds no bones")
+    };
+    let world = Skeleton::of_height(1.75).locate(pose);
+    let above_hips = |bone: Bone| world[bone].origin().y - pose.hips.y;
+    assert!(above_hips(Side::Left.hand()) > 0.9 && above_hips(Side::Left.foot()) < -0.8);
 }

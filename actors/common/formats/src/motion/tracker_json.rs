@@ -15,7 +15,7 @@ const KINECT_FRAMES_A_SECOND: f64 = 30.0;
 struct KinectronRecord {
     #[serde(default)]
     bodies: Vec<KinectronRecord>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "all_joints_or_none")]
     joints: Vec<KinectronJoint>,
     #[serde(default)]
     tracking_id: Value,
@@ -61,6 +61,18 @@ pub fn parse(text: &str) -> Result<(&'static str, Vec<Vec<TrackedFrame>>), Strin
     }
 }
 
+/// Checked while reading, so that the error has a line number.
+fn all_joints_or_none<'de, D: serde::Deserializer<'de>>(json: D) -> Result<Vec<KinectronJoint>, D::Error> {
+    match Vec::deserialize(json)? {
+        joints if [0, Joint::COUNT].contains(&joints.len()) => Ok(joints),
+        joints => Err(serde::de::Error::custom(format!(
+            "{} joints, where Kinect v2 has {}",
+            joints.len(),
+            Joint::COUNT
+        ))),
+    }
+}
+
 fn from_json<T: DeserializeOwned>(text: &str, kind: &str) -> Result<T, String> {
     serde_json::from_str(text).map_err(|error| match error.is_eof() {
         true => format!("line {}: the file is cut off here", error.line()),
@@ -77,13 +89,6 @@ fn kinectron(records: &[KinectronRecord]) -> Result<Vec<Vec<TrackedFrame>>, Stri
             .chain([record])
             .filter(|found| found.tracked != Some(false) && !found.joints.is_empty())
         {
-            if found.joints.len() != Joint::COUNT {
-                return Err(format!(
-                    "record {index}: {} joints, where Kinect v2 has {}",
-                    found.joints.len(),
-                    Joint::COUNT
-                ));
-            }
             let mut body = TrackedBody::blank(Tracking::Tracked);
             for (slot, joint) in found.joints.iter().enumerate() {
                 body.positions[slot] = from_kinect_space([joint.camera_x, joint.camera_y, joint.camera_z]);
