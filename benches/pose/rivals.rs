@@ -31,8 +31,10 @@ pub fn keyframe_deltas(skeleton: &Skeleton, poses: &[Pose], mean_mm: f64) -> f64
     bytes / poses.len() as f64
 }
 
-/// For the hips' position and each bone: which component is left out, and the other three.
-type Coded = Vec<(usize, [i32; 3])>;
+/// Which component is left out, and the other three.
+type Three = (usize, [i32; 3]);
+/// The hips' position, and each bone.
+type Coded = Vec<Three>;
 
 fn quantise(pose: &Pose, step: f32) -> (Coded, Pose) {
     let hips = pose.hips.map(|metres| (metres / step * 2.0).round());
@@ -51,7 +53,7 @@ fn quantise(pose: &Pose, step: f32) -> (Coded, Pose) {
 
 fn bytes_of(group: &[Coded], step: f32) -> u32 {
     let whole = 2 + 3 * (2.0_f32.sqrt() / step).log2().ceil() as u32;
-    let delta = |((largest, steps), (key_largest, key)): (&(usize, [i32; 3]), &(usize, [i32; 3]))| {
+    let delta = |((largest, steps), (key_largest, key)): (&Three, &Three)| {
         let widest = steps.iter().zip(key).map(|(steps, key)| steps.abs_diff(*key)).max().unwrap_or(0);
         4 + if largest == key_largest { 3 * widest.checked_ilog2().map_or(0, |bits| bits + 2) } else { whole }
     };

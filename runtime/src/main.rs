@@ -8,6 +8,7 @@ mod ops;
 mod process;
 mod report;
 mod saved_avatars;
+mod stand_in;
 mod telemetry;
 mod trees;
 

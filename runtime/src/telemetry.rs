@@ -9,7 +9,7 @@ use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 use parking_lot::Mutex;
 use prometheus::core::Collector;
 use tracing::Level;
-use tracing_subscriber::filter::Targets;
+use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
 /// From a stage's microseconds up to a failed call, finest where a conversation's latency lies.
@@ -31,7 +31,11 @@ pub struct Metrics {
 
 pub fn start_logs(verbose: bool) {
     let level = if verbose { Level::INFO } else { Level::WARN };
-    let ours = Targets::new().with_target("bodycast", level).with_default(Level::ERROR);
+    // The NATS client would log every attempt to reconnect. The bridge says it once.
+    let ours = Targets::new()
+        .with_target("bodycast", level)
+        .with_target("async_nats", LevelFilter::OFF)
+        .with_default(Level::ERROR);
     let lines = tracing_subscriber::fmt::layer()
         .with_writer(std::io::stderr)
         .with_target(false)

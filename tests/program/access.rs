@@ -170,3 +170,27 @@ fn avatars_are_deleted_from_the_disk_once_they_are_no_longer_worn() {
     drop(sender);
     until("they are deleted", || (stored() == 0).then_some(()));
 }
+
+#[test]
+fn a_guest_gives_up_a_name_to_its_owner_and_can_be_removed_after_leaving() {
+    let sandbox = Sandbox::new();
+    let server = guarded(&sandbox, 0);
+    let [code, ann] = ["--invitation", "--role host --name Ann"]
+        .map(|flags| format!("lobby#token={}", sandbox.token(&format!("--room lobby {flags}"))));
+    let guest = server.join(&sandbox, &code, "--name Ann --motion simulated --loop");
+    server.until_there_are(1);
+    let _ann = server.join(&sandbox, &ann, "--joints ann.csv");
+    sandbox.until_moving("ann", "Ann (2)");
+    let remove = |flags: &str| {
+        sandbox
+            .run(format!("remove {}/r/{ann} {flags}", server.origin).trim(), &[])
+            .assert_success()
+            .stdout
+            .clone()
+    };
+    let sub = remove("").lines().next().unwrap().rsplit('\t').next().unwrap().to_owned();
+    drop(guest);
+    server.until_there_are(1);
+    remove(&format!("--sub {sub}"));
+    server.join(&sandbox, &code, "").finish().assert_error(&["withdrawn"]);
+}

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_model::{ContentHash, MAX_AVATAR_BYTES, PackedAvatar, Part};
+use bodycast_codec::PoseEncoder;
+use bodycast_model::{ContentHash, MAX_AVATAR_BYTES, PackedAvatar, Part, Skeleton, TimedPose};
 use bodycast_network::wire::control::Control;
 use bodycast_network::wire::record::{Kind, Record};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -209,5 +210,28 @@ fn an_avatar_is_only_for_those_in_its_room_while_it_is_worn() {
         wearer.connection.close(0_u32.into(), b"");
         while !matches!(viewer.next().await, Control::Left(_)) {}
         assert_eq!(status(viewer.request("GET", &route)).await, 403);
+    });
+}
+
+#[test]
+fn someone_who_never_sends_an_avatar_is_shown_as_a_stand_in() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _viewer = server.join(&sandbox, "test", "--joints viewer.csv");
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let (mut raw, _) = runtime.block_on(Raw::enter(&server, "test", true));
+    runtime.block_on(raw.send(&Control::MotionBegan(0.0)));
+    let skeleton = Skeleton::of_height(1.7);
+    let key = PoseEncoder::new(&skeleton)
+        .encode(&TimedPose { time: 0.0, pose: skeleton.t_pose() })
+        .unwrap()
+        .unwrap();
+    let mut sequence = 0_u8;
+    until("they are shown", || {
+        let mut datagram = Vec::new();
+        sequence = sequence.wrapping_add(1);
+        Record { sequence, ..Record::of_pose(&key) }.write(&mut datagram);
+        raw.connection.send_datagram(datagram).unwrap();
+        Joints::read(&sandbox.path("viewer.csv")).latest("Raw")
     });
 }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 use bodycast_codec::{PoseDecoder, PoseEncoder};
 use bodycast_figure::Gesture;
 use bodycast_model::clock::Seconds;
-use bodycast_model::math::quantile;
-use bodycast_model::{Bone, Pose, RigidExt, Skeleton, TimedPose, Vec2, Vec3};
+use bodycast_model::math::{quantile, turn_degrees};
+use bodycast_model::{Bone, Pose, RigidExt, Side, Skeleton, TimedPose, Vec2, Vec3};
 use bodycast_network::RoomClock;
 use bodycast_network::server::fanout::{Fanout, Health, Outlet, Present};
 use bodycast_network::wire::record::Record;
@@ -291,4 +291,29 @@ fn after_a_month_of_drift_and_wrapping_nothing_has_changed() {
         assert!((settled[500].measured_latency - (settled[500].now - settled[500].shown.time)).abs() < 0.002);
         (end..start + 86_400).step_by(2).for_each(|second| call.ping(second.into()));
     }
+}
+
+#[test]
+fn a_slow_arm_rises_evenly() {
+    let motion = |skeleton: &Skeleton, time: Seconds| {
+        let mut pose = skeleton.t_pose();
+        pose.rotations[Side::Left.upper_arm()] = turn_degrees(0.0, 0.0, 2.0 * time as f32 - 20.0);
+        pose
+    };
+    let mut call = Call { motion, ..Call::new(CLEAN, 0.0..0.0, 1) };
+    let heights: Vec<f32> = call
+        .run(0..20)
+        .iter()
+        .map(|frame| call.skeleton.locate(&frame.shown.pose)[Side::Left.hand()].origin().y * 1e3)
+        .collect();
+    let steps: Vec<f32> = heights[30..].windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let (low, high) =
+        steps.iter().fold((f32::MAX, f32::MIN), |(low, high), &step| (low.min(step), high.max(step)));
+    assert!(low > 0.0 && high < 1.0, "from {low} to {high} mm a frame, round a true 0.3");
+}
+
+#[test]
+fn the_delay_that_a_short_gap_adds_is_soon_gone() {
+    let frames = Call::new(CLEAN, 4.0..4.3, 1).run(0..6);
+    assert!(frames.iter().filter(|frame| frame.now > 5.3).all(|frame| frame.now - frame.shown.time < 0.135));
 }

@@ -21,6 +21,8 @@ pub enum NameError {
     Url,
     #[error("the fingerprint in a link is 64 hexadecimal digits, and goes with https://")]
     Fingerprint,
+    #[error("a token goes after a # in the link, as in /r/ROOM#token=...")]
+    MisplacedToken,
 }
 
 /// For people and rooms alike.
@@ -32,6 +34,11 @@ pub fn check_name(name: &str) -> Result<(), NameError> {
     is_fine.then_some(()).ok_or(NameError::Name)
 }
 
+/// A room's name is logged, so a token that has slipped into one must not pass for part of it.
+pub(crate) fn check_room(name: &str) -> Result<(), NameError> {
+    if name.contains("token=") { Err(NameError::MisplacedToken) } else { check_name(name) }
+}
+
 /// The room that a request's path, `/r/ROOM`, names.
 pub(crate) fn room_of_path(path: &str) -> Result<String, NameError> {
     let encoded = path
@@ -40,7 +47,7 @@ pub(crate) fn room_of_path(path: &str) -> Result<String, NameError> {
         .filter(|rest| !rest.is_empty() && !rest.contains('/'));
     let room =
         percent_decode_str(encoded.ok_or(NameError::Url)?).decode_utf8().map_err(|_| NameError::Name)?;
-    check_name(&room).map(|()| room.into_owned())
+    check_room(&room).map(|()| room.into_owned())
 }
 
 /// It is printed without its fragment, query or password.
@@ -137,9 +144,14 @@ mod tests {
 
     #[test]
     fn other_urls_and_names_are_refused() {
-        for text in
-            ["http://host", "http://host/r/", "http://host/r/a/b", "ftp://host/r/a", "http://host/r/a%0Ab"]
-        {
+        for text in [
+            "http://host",
+            "http://host/r/",
+            "http://host/r/a/b",
+            "ftp://host/r/a",
+            "http://host/r/a&token=b",
+            "http://host/r/a%0Ab",
+        ] {
             assert!(text.parse::<RoomUrl>().is_err(), "{text}");
         }
         assert!(

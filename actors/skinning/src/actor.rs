@@ -21,8 +21,15 @@ const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
 /// Metres from the middle of the room, where the viewer looks, beyond which only joint limits apply.
 const DISTANT: f32 = 8.0;
 
+/// Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash.
+const AVATAR_WAIT: Seconds = 1.5;
+
+/// `None` until it has been built, which the first call begins.
+pub type StandIn = fn() -> Option<Arc<Avatar>>;
+
 #[derive(Default)]
 struct Person {
+    first_heard: Seconds,
     playout: Playout,
     /// Physics is fitted to an avatar, so the two change together.
     body: Option<(Arc<Avatar>, Option<Physics>)>,
@@ -33,6 +40,7 @@ struct Person {
 pub struct SkinningActor {
     roster: watch::Receiver<Roster>,
     wardrobe: watch::Receiver<Wardrobe>,
+    stand_in: StandIn,
     with_physics: bool,
     shown: Outlet<Shown>,
     people: HashMap<MemberId, Person>,
@@ -45,6 +53,7 @@ impl SkinningActor {
     pub fn new(
         roster: watch::Receiver<Roster>,
         wardrobe: watch::Receiver<Wardrobe>,
+        stand_in: StandIn,
         with_physics: bool,
         shown: Outlet<Shown>,
     ) -> Self {
@@ -52,6 +61,7 @@ impl SkinningActor {
         Self {
             roster,
             wardrobe,
+            stand_in,
             with_physics,
             shown,
             people: HashMap::new(),
@@ -67,10 +77,14 @@ impl SkinningActor {
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         for (&id, member) in roster.iter() {
             let Some(person) = self.people.get_mut(&id) else { continue };
-            if let Some(avatar) = member.avatar.and_then(|hash| wardrobe.get(&hash))
-                && !person.body.as_ref().is_some_and(|(worn, _)| Arc::ptr_eq(worn, avatar))
+            let is_overdue = person.body.is_none() && now - person.first_heard > AVATAR_WAIT;
+            if let Some(avatar) = member
+                .avatar
+                .and_then(|hash| wardrobe.get(&hash).cloned())
+                .or_else(|| is_overdue.then(self.stand_in)?)
+                && !person.body.as_ref().is_some_and(|(worn, _)| Arc::ptr_eq(worn, &avatar))
             {
-                person.body = Some((avatar.clone(), self.with_physics.then(|| Physics::new(avatar))));
+                person.body = Some((avatar.clone(), self.with_physics.then(|| Physics::new(&avatar))));
             }
             let (Some(freshness), Some((avatar, physics))) =
                 (person.playout.poll_pose(now, &mut timed), &mut person.body)
@@ -116,7 +130,10 @@ impl Actor for SkinningActor {
 
     fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {
         if let Some(began) = self.roster.borrow().get(&sender).and_then(|member| member.motion_began) {
-            let person = self.people.entry(sender).or_default();
+            let person = self
+                .people
+                .entry(sender)
+                .or_insert_with(|| Person { first_heard: arrived, ..Person::default() });
             person.playout.handle_pose(arrived, &content, began);
             person.transit = arrived - began - content.time;
         }

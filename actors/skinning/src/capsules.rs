@@ -55,8 +55,10 @@ impl Capsules {
         let mut capsules = Self { pairs: Vec::new(), all };
         let t_pose = avatar.rig.skeleton.locate(&avatar.rig.skeleton.t_pose());
         // What overlaps as the person stood for their scan, or in a T-pose, is how they are built.
-        let is_apart = |&pair: &(usize, usize)| {
-            [&avatar.rig.bind, &t_pose].iter().all(|world| capsules.overlap(pair, world) <= 0.02)
+        let is_apart = |&(a, b): &(usize, usize)| {
+            [&avatar.rig.bind, &t_pose]
+                .iter()
+                .all(|world| capsules.all[a].placed(world).overlap(&capsules.all[b].placed(world)) <= 0.02)
         };
         let candidates = (0..capsules.all.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         capsules.pairs = candidates
@@ -66,21 +68,41 @@ impl Capsules {
         capsules
     }
 
-    /// The deepest overlap of any pair, in metres; negative when all are apart.
+    /// The deepest overlap of any pair, in metres; zero when all are apart.
     pub fn penetration(&self, world: &PerBone<Rigid>) -> f32 {
-        self.pairs.iter().map(|&pair| self.overlap(pair, world)).fold(f32::MIN, f32::max)
+        let mut placed = [Placed::default(); MOST_CAPSULES];
+        placed.iter_mut().zip(&self.all).for_each(|(placed, capsule)| *placed = capsule.placed(world));
+        self.pairs.iter().map(|&(a, b)| placed[a].overlap(&placed[b])).fold(0.0, f32::max)
     }
+}
 
-    fn overlap(&self, (a, b): (usize, usize), world: &PerBone<Rigid>) -> f32 {
-        let [first, second] = [a, b].map(|index| {
-            let [start, end] =
-                self.all[index].ends.map(|end| to_rapier(world[self.all[index].bone].apply(end)));
-            Segment::new(start, end)
-        });
+/// The ragdoll gives each a bit of a 32-bit mask.
+const MOST_CAPSULES: usize = 32;
+
+#[derive(Clone, Copy, Default)]
+struct Placed {
+    ends: [Vector; 2],
+    radius: f32,
+}
+
+impl Capsule {
+    fn placed(&self, world: &PerBone<Rigid>) -> Placed {
+        let place = |end: usize| to_rapier(world[self.bone].apply(self.ends[end]));
+        Placed { ends: [place(0), place(1)], radius: self.radius }
+    }
+}
+
+impl Placed {
+    fn overlap(&self, other: &Self) -> f32 {
+        let ([a, b], [c, d], reach) = (self.ends, other.ends, self.radius + other.radius);
+        // Most pairs are so far apart that their boxes tell.
+        if (a.min(b) - c.max(d)).max(c.min(d) - a.max(b)).max_element() > reach {
+            return 0.0;
+        }
+        let (first, second) = (Segment::new(a, b), Segment::new(c, d));
         let (on_first, on_second) =
             closest_points_segment_segment_with_locations(&RapierPose::IDENTITY, &first, &second);
-        self.all[a].radius + self.all[b].radius
-            - first.point_at(&on_first).distance(second.point_at(&on_second))
+        reach - first.point_at(&on_first).distance(second.point_at(&on_second))
     }
 }
 

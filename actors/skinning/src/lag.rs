@@ -26,11 +26,15 @@ struct Arrival {
     gap: Option<Seconds>,
 }
 
-pub struct Lag(VecDeque<Arrival>);
+pub struct Lag {
+    arrivals: VecDeque<Arrival>,
+    /// Between poses. It changes when the relay thins the stream, and is remembered while the sender is still.
+    interval: Seconds,
+}
 
 impl Default for Lag {
     fn default() -> Self {
-        Self(VecDeque::with_capacity(HISTORY))
+        Self { arrivals: VecDeque::with_capacity(HISTORY), interval: TimedPose::INTERVAL }
     }
 }
 
@@ -42,16 +46,16 @@ impl Lag {
         gap: Option<Seconds>,
         motion_began: Seconds,
     ) -> Seconds {
-        if self.0.len() == HISTORY {
-            self.0.pop_front();
+        if self.arrivals.len() == HISTORY {
+            self.arrivals.pop_front();
         }
-        self.0.push_back(Arrival { transit, gap });
-        let last_few = || self.0.iter().rev().take(LAST_FEW);
+        self.arrivals.push_back(Arrival { transit, gap });
+        let last_few = || self.arrivals.iter().rev().take(LAST_FEW);
         let stalled = last_few().map(|arrival| arrival.transit).fold(f64::MAX, f64::min) + LARGEST_JITTER;
-        let ordinary = || self.0.iter().filter(|arrival| arrival.transit <= stalled);
-        // The rate changes when the relay thins the stream.
-        let interval =
-            ranked(last_few().filter_map(|arrival| arrival.gap), 0.5).unwrap_or(TimedPose::INTERVAL);
+        let ordinary = || self.arrivals.iter().filter(|arrival| arrival.transit <= stalled);
+
+        let interval = ranked(last_few().filter_map(|arrival| arrival.gap), 0.5).unwrap_or(self.interval);
+        self.interval = interval;
         let bridging = |arrival: &Arrival| arrival.transit + arrival.gap.unwrap_or(interval);
         let usual =
             ranked(ordinary().map(|arrival| arrival.transit), USUAL_SHARE).unwrap_or(transit) + interval;

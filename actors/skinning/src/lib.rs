@@ -6,6 +6,7 @@ mod lag;
 mod physics;
 mod playout;
 mod ragdoll;
+mod steady;
 mod track;
 
 pub use actor::SkinningActor;

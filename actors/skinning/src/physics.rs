@@ -110,7 +110,7 @@ impl Physics {
         // Where the body stands and faces has no part in an overlap.
         clear.rotations[Bone::HIPS] = pose.rotations[Bone::HIPS];
         for _ in 0..BISECTIONS {
-            let mut between = clear.blend(pose, 0.5);
+            let mut between = Pose::mix(&[(&clear, 0.5), (pose, 0.5)]);
             limits::clamp(&mut between);
             *if self.penetration(&between) > LARGEST_OVERLAP { &mut *pose } else { &mut clear } = between;
         }

@@ -7,10 +7,13 @@ use bodycast_model::math::minimum_jerk;
 use bodycast_model::{Bone, Pose, TimedPose};
 
 use crate::lag::Lag;
+use crate::steady::Steadier;
 use crate::track::Track;
 
-/// How much slower or faster than real time playback may run while the lag changes.
-const SLEW: f64 = 0.12;
+/// Playback runs slow or fast to close the gap to the wanted lag in about so long, within these bounds.
+const SLEW_TIME: Seconds = 0.4;
+const GENTLEST_SLEW: f64 = 0.08;
+const HARDEST_SLEW: f64 = 0.35;
 /// The speed of playback past the newest pose. Slowing down keeps a guess short, and so nearer the truth.
 const GUESSING_SPEED: f64 = 0.35;
 /// A lag further than this from the wanted one is set outright.
@@ -51,6 +54,7 @@ pub struct Playout {
     is_outdated: bool,
     /// Oldest first. Each fades on its own, so a run of them cannot keep the first from fading.
     mistakes: VecDeque<Mistake>,
+    steadier: Steadier,
 }
 
 impl Default for Playout {
@@ -62,6 +66,7 @@ impl Default for Playout {
             wanted_lag: 0.0,
             polled: None,
             is_outdated: false,
+            steadier: Steadier::default(),
             mistakes: VecDeque::with_capacity(MOST_MISTAKES),
         }
     }
@@ -84,14 +89,21 @@ impl Playout {
         let (last_poll, last_time) =
             self.polled.as_ref().map_or((now, f64::MIN), |(at, shown)| (*at, shown.time));
         let (elapsed, is_still) = ((now - last_poll).abs(), self.track.ends_still());
-        let (error, furthest) =
-            (self.wanted_lag - self.lag, newest + if is_still { LONGEST_STILL } else { LONGEST_GUESS });
-        self.lag += if self.polled.is_none() || error.abs() > RESYNC || last_time >= furthest {
+        let (error, furthest) = (
+            self.wanted_lag - self.lag,
+            newest + if is_still { LONGEST_STILL } else { LONGEST_GUESS.min(newest - oldest) },
+        );
+        self.lag += if self.polled.is_none()
+            || error.abs() > RESYNC
+            || last_time >= furthest
+            || (is_still && last_time >= newest)
+        {
             error
-        } else if last_time >= newest && !is_still {
+        } else if last_time >= newest {
             (1.0 - GUESSING_SPEED) * elapsed
         } else {
-            error.clamp(-SLEW * elapsed, SLEW * elapsed)
+            let slew = (error.abs() / SLEW_TIME).clamp(GENTLEST_SLEW, HARDEST_SLEW) * elapsed;
+            error.clamp(-slew, slew)
         };
         out.time = (now - self.lag).max(oldest).min(furthest).max(last_time);
 
@@ -126,6 +138,7 @@ impl Playout {
                 (out.pose.face[slot] + mended.face[slot] - truth.face[slot]).clamp(0.0, 1.0)
             });
         }
+        self.steadier.handle_pose(elapsed as f32, &mut out.pose);
         Some(if out.time > last_time { Freshness::Live } else { Freshness::Held })
     }
 }

@@ -9,8 +9,9 @@ use bodycast_model::{Pose, TimedPose};
 const CAPACITY: usize = 32;
 /// The longest gap that is moved across. It bridges a lost pose at the lowest rate.
 const LONGEST_BRIDGE: Seconds = 0.45;
-/// Metres a second. Hips that move faster were put somewhere else, as when a clip loops.
-const FASTEST_HIPS: f32 = 15.0;
+/// Metres, and more for each second. Hips that move further were put somewhere else, as when a clip loops.
+const FURTHEST_STEP: f32 = 0.4;
+const FASTEST_HIPS: f32 = 4.5;
 /// A neighbour bends the curve only if its own gap is at least this share of the one being crossed.
 /// A nearer one's noise would be magnified.
 const NEAREST_NEIGHBOUR: f64 = 0.2;
@@ -75,7 +76,8 @@ impl Track {
     fn gap_after(&self, index: usize) -> Option<Seconds> {
         let (from, to) = (self.0.get(index)?, self.0.get(index + 1)?);
         let gap = to.time - from.time;
-        (gap <= LONGEST_BRIDGE && (to.pose.hips - from.pose.hips).norm() <= FASTEST_HIPS * gap as f32)
+        (gap <= LONGEST_BRIDGE
+            && (to.pose.hips - from.pose.hips).norm() <= FURTHEST_STEP + FASTEST_HIPS * gap as f32)
             .then_some(gap)
     }
 

@@ -145,8 +145,10 @@ pub struct Remove {
     #[arg(value_parser = Link { needs_room: true })]
     pub url: RoomUrl,
     /// Whom to remove; with none, it lists who is there
-    #[arg(allow_hyphen_values = true)]
     pub name: Option<String>,
+    /// Or their token's subject, from the last column of that list, even if they have left
+    #[arg(long, conflicts_with = "name", allow_hyphen_values = true)]
+    pub sub: Option<String>,
 }
 
 #[derive(Args)]

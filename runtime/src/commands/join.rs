@@ -149,7 +149,12 @@ fn write_results(options: &cli::Join, me: &Participant) -> Result<()> {
         write_png(path, view.snapshot())?;
     }
     if let Some((avatar, pose)) = me.avatar_wire_bytes.zip(report::pose_bytes_mean(mine.iter())) {
-        say(format_args!("Sent an avatar of {} kB, and poses of {pose:.0} bytes", avatar / 1000));
+        let avatar = if me.link.has_worn() {
+            format!("an avatar of {} kB", avatar / 1000)
+        } else {
+            "no avatar, since its upload did not finish".into()
+        };
+        say(format_args!("Sent {avatar}, and poses of {pose:.0} bytes"));
     }
     match view.latencies.summary() {
         Some(latency) => say(format_args!(

@@ -12,8 +12,10 @@ use crate::process::Process;
 use crate::{cli, trees};
 
 pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
-    let server = Server::start(settings_from(&options), &process.supervisor)?;
+    let settings = settings_from(&options);
+    settings.check()?;
     let ops = Ops::serve(options.ops, options.drills, process).await?;
+    let server = Server::start(settings, &process.supervisor)?;
     ops.set_ready(true);
     let link = link_to(&server, options.public_url)?.link();
     say(format_args!("Rooms:   {link} (any name makes a room)"));

@@ -23,7 +23,7 @@ pub fn run(options: &cli::Token) -> Result<()> {
             "an invitation lasts {} days at most; shorten --expires",
             LONGEST_INVITATION.as_secs() / 86_400
         );
-        secrets.invite(&options.room, role, expires)
+        secrets.invite(&options.room, role, clock::unix_now(), options.expires)
     } else {
         secrets.sign(&Claims::new(&options.room, options.name.clone(), role, expires))
     };

@@ -24,6 +24,7 @@ use parking_lot::Mutex;
 use tokio::sync::watch;
 
 use crate::process::Process;
+use crate::stand_in::stand_in;
 
 /// Rings for one person's poses hold about a quarter of a second.
 const OWN_RING: usize = 32;
@@ -68,7 +69,7 @@ impl Participant {
         let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
         let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
         let dialler = Dialler::new(room).map_err(|problem| problem.at(room))?;
-        let entry = Entry { room: room.clone(), name: name.clone(), sends: sending.is_some(), transport };
+        let entry = Entry { room: room.clone(), name, sends: sending.is_some(), transport };
         let link =
             process.finish(async { Ok(Link::enter(&dialler, entry, packets.samples()).await?) }).await?;
         let joints = joints_file.map(|path| open_joints(&path, process)).transpose()?;
@@ -104,13 +105,15 @@ impl Participant {
         supervisor.spawn(
             Spec { own_thread: true, ..Spec::quick(named("skinning")) },
             skinning_mailbox,
-            move || SkinningActor::new(roster.clone(), worn.clone(), with_physics, display.samples()),
+            move || {
+                SkinningActor::new(roster.clone(), worn.clone(), stand_in, with_physics, display.samples())
+            },
         );
         let seen = view.clone();
         supervisor.spawn(Spec::slow(named("display")), display_mailbox, move || {
             DisplayActor::new(seen.clone(), joints.clone(), vmc_out.clone())
         });
-        Ok(Self { name, link, view, wardrobe, avatar_wire_bytes })
+        Ok(Self { name: link.name(), link, view, wardrobe, avatar_wire_bytes })
     }
 
     pub fn seconds_in_room(&self) -> Seconds {

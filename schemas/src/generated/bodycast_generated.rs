@@ -2068,6 +2068,7 @@ impl<'a> Welcome<'a> {
   pub const VT_ID: ::flatbuffers::VOffsetT = 6;
   pub const VT_ROOM_TIME_US: ::flatbuffers::VOffsetT = 8;
   pub const VT_PLACE: ::flatbuffers::VOffsetT = 10;
+  pub const VT_NAME: ::flatbuffers::VOffsetT = 12;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -2080,6 +2081,7 @@ impl<'a> Welcome<'a> {
   ) -> ::flatbuffers::WIPOffset<Welcome<'bldr>> {
     let mut builder = WelcomeBuilder::new(_fbb);
     builder.add_room_time_us(args.room_time_us);
+    if let Some(x) = args.name { builder.add_name(x); }
     if let Some(x) = args.place { builder.add_place(x); }
     builder.add_id(args.id);
     builder.add_version(args.version);
@@ -2117,6 +2119,14 @@ impl<'a> Welcome<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<Place>(Welcome::VT_PLACE, None)}
   }
+  /// What the others see the client called, which a token or a namesake may have changed.
+  #[inline]
+  pub fn name(&self) -> &'a str {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Welcome::VT_NAME, None).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Welcome<'_> {
@@ -2129,6 +2139,7 @@ impl ::flatbuffers::Verifiable for Welcome<'_> {
      .visit_field::<u16>("id", Self::VT_ID, false)?
      .visit_field::<i64>("room_time_us", Self::VT_ROOM_TIME_US, false)?
      .visit_field::<Place>("place", Self::VT_PLACE, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("name", Self::VT_NAME, true)?
      .finish();
     Ok(())
   }
@@ -2138,6 +2149,7 @@ pub struct WelcomeArgs<'a> {
     pub id: u16,
     pub room_time_us: i64,
     pub place: Option<&'a Place>,
+    pub name: Option<::flatbuffers::WIPOffset<&'a str>>,
 }
 impl<'a> Default for WelcomeArgs<'a> {
   #[inline]
@@ -2147,6 +2159,7 @@ impl<'a> Default for WelcomeArgs<'a> {
       id: 0,
       room_time_us: 0,
       place: None,
+      name: None, // required field
     }
   }
 }
@@ -2173,6 +2186,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> WelcomeBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<&Place>(Welcome::VT_PLACE, place);
   }
   #[inline]
+  pub fn add_name(&mut self, name: ::flatbuffers::WIPOffset<&'b  str>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Welcome::VT_NAME, name);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> WelcomeBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     WelcomeBuilder {
@@ -2183,6 +2200,7 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> WelcomeBuilder<'a, 'b, A> {
   #[inline]
   pub fn finish(self) -> ::flatbuffers::WIPOffset<Welcome<'a>> {
     let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Welcome::VT_NAME,"name");
     ::flatbuffers::WIPOffset::new(o.value())
   }
 }
@@ -2194,6 +2212,7 @@ impl ::core::fmt::Debug for Welcome<'_> {
       ds.field("id", &self.id());
       ds.field("room_time_us", &self.room_time_us());
       ds.field("place", &self.place());
+      ds.field("name", &self.name());
       ds.finish()
   }
 }

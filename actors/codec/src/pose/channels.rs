@@ -56,7 +56,7 @@ impl Steps {
         Vec3::from_fn(|axis, _| self.value(first + axis))
     }
 
-    fn value(&self, channel: usize) -> f32 {
+    pub(super) fn value(&self, channel: usize) -> f32 {
         let Channel { origin, step, .. } = CHANNELS[channel];
         (i64::from(origin) + i64::from(self.0[channel]) * i64::from(step)) as f32 * 1e-6
     }

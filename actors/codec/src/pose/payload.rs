@@ -54,7 +54,10 @@ impl<'a> Forecast<'a> {
     /// The lead that leaves the least to code.
     pub fn best_lead(&self, steps: &Steps) -> u32 {
         let cost = |lead: u32| -> u32 {
-            BODY.map(|channel| (steps.0[channel].abs_diff(self.predict(lead, channel)) * 2 + 1).ilog2()).sum()
+            // Half the channels are enough to tell.
+            BODY.step_by(2)
+                .map(|channel| (steps.0[channel].abs_diff(self.predict(lead, channel)) * 2 + 1).ilog2())
+                .sum()
         };
         (0..1 << LEAD_BITS).filter(|_| self.has_velocity()).min_by_key(|&lead| cost(lead)).unwrap_or(0)
     }

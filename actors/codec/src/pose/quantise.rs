@@ -16,7 +16,7 @@ const AIM_DAMPING: f32 = 0.08 * 0.08;
 
 pub struct Quantiser {
     offsets: PerBone<Vec3>,
-    /// From each bone's origin to the joint that it should point at.
+    /// From each bone's origin to the joint that it should point at, over its damped length squared.
     reaches: PerBone<Vec3>,
 }
 
@@ -24,7 +24,10 @@ impl Quantiser {
     pub fn new(skeleton: &Skeleton) -> Self {
         let reach = |bone: Bone| {
             let child = bone.children().find(|child| child.index() < BODY_BONE_COUNT);
-            child.filter(|_| bone != Bone::HIPS).map_or_else(Vec3::zeros, |child| skeleton.offsets[child])
+            let reach = child
+                .filter(|_| bone != Bone::HIPS)
+                .map_or_else(Vec3::zeros, |child| skeleton.offsets[child]);
+            reach / (reach.norm_squared() + AIM_DAMPING)
         };
         Self { offsets: skeleton.offsets, reaches: PerBone::from_fn(reach) }
     }
@@ -35,24 +38,25 @@ impl Quantiser {
         let turn = |steps: &mut Steps, bone: Bone, rotation: Quat| {
             let (first, axis) = (first_of(bone.index()), limits::twist_axis(bone));
             let mut angles = limits::angles(bone, rotation);
-            if continuous {
-                angles[axis] += TAU * ((last.vector(first)[axis] - angles[axis]) / TAU).round();
+            let turns = (last.value(first + axis) - angles[axis]) / TAU;
+            if continuous && turns.abs() > 0.5 {
+                angles[axis] += TAU * turns.round();
             }
             follow(steps, first, angles.as_slice());
         };
         follow(&mut steps, 0, pose.hips.as_slice());
-        // Each bone's true and decoded rotations, and how far short of the truth its decoded origin is.
-        let root = (Quat::identity(), Quat::identity(), pose.hips - steps.vector(0));
-        let mut world = [root; BODY_BONE_COUNT];
+        // In each bone's own space: the small turn from it as decoded to the truth, and the same for its origin.
+        let root = (Quat::identity(), pose.hips - steps.vector(0));
+        let mut errors = [root; BODY_BONE_COUNT];
         for bone in Bone::body() {
-            let (above, decoded_above, miss) = bone.parent().map_or(root, |parent| world[parent.index()]);
-            let miss = miss + above * self.offsets[bone] - decoded_above * self.offsets[bone];
-            let rotation = above * pose.rotations[bone];
-            let reach = rotation * self.reaches[bone];
-            let aim = reach.cross(&miss) / (reach.norm_squared() + AIM_DAMPING);
-            let aim = Quat::new_normalize(Quaternion::from_parts(1.0, aim / 2.0));
-            turn(&mut steps, bone, decoded_above.inverse() * aim * rotation);
-            world[bone.index()] = (rotation, decoded_above * steps.rotation(bone), miss);
+            let (above, miss) = bone.parent().map_or(root, |parent| errors[parent.index()]);
+            let (rotation, reach) = (pose.rotations[bone], self.reaches[bone]);
+            let swung = (above.imag() * 2.0_f32.copysign(above.w)).cross(&self.offsets[bone]);
+            let (wanted, miss) = (above * rotation, rotation.inverse_transform_vector(&(miss + swung)));
+            // Its length is a hair over one, which makes no difference to its angles.
+            let aim = Quat::new_unchecked(Quaternion::from_parts(1.0, reach.cross(&miss) / 2.0));
+            turn(&mut steps, bone, wanted * aim);
+            errors[bone.index()] = (steps.rotation(bone).inverse() * wanted, miss);
         }
         let relaxed = Pose::relaxed(pose.hips);
         for bone in Bone::all().skip(BODY_BONE_COUNT) {

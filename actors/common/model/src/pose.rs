@@ -92,8 +92,9 @@ impl Pose {
     }
 
     pub fn is_finite(&self) -> bool {
-        let rotations = self.rotations.0.iter().flat_map(|rotation| rotation.coords.iter());
-        self.hips.iter().chain(rotations).chain(&self.face).all(|value| value.is_finite())
+        // Anything that is not finite makes a sum so, and a sum has no branches.
+        let rotations: Vector4<f32> = self.rotations.0.iter().map(|rotation| rotation.coords).sum();
+        (rotations.sum() + self.hips.sum() + self.face.iter().sum::<f32>()).is_finite()
     }
 }
 

@@ -14,6 +14,7 @@ use crate::person::random;
 
 /// Crockford's Base32, which leaves out the letters that look like digits.
 const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
+const GUEST: &str = "invited/";
 const LETTERS: usize = 12;
 const MINUTES: u64 = 1 << 16;
 const SALT_BITS: u32 = 5;
@@ -25,7 +26,9 @@ const SHORTEST_STAY: Seconds = 12.0 * 3600.0;
 
 impl Secrets {
     /// A host is never made by invitation, so that role is taken as taking part.
-    pub fn invite(&self, room: &str, role: Role, expires: Seconds) -> Token {
+    pub fn invite(&self, room: &str, role: Role, unix_now: Seconds, lasts: Duration) -> Token {
+        // Ending up to a hundredth early makes two that are made together still less likely to be the same.
+        let expires = unix_now + lasts.as_secs_f64() * (1.0 - f64::from(random::<1>()[0]) / 25_600.0);
         let salt = u64::from(random::<1>()[0]) % (1 << SALT_BITS);
         let code =
             code_of(&self.0[0], room, role.min(Role::Participate), (expires / 60.0).ceil() as u64, salt);
@@ -49,8 +52,16 @@ impl Secrets {
         // Its expiry and salt tell it from the room's other invitations, and give nothing of its proof away.
         let name = format!("{minute}-{salt}");
         let exp = (minute as f64 * 60.0).max(unix_now + SHORTEST_STAY);
-        Ok(Claims { invitation: Some(name), ..Claims::new(room, None, role, exp) })
+        Ok(Claims {
+            sub: format!("{GUEST}{name}/{}", hex::encode(random::<6>())),
+            ..Claims::new(room, None, role, exp)
+        })
     }
+}
+
+/// Names the invitation that a guest came by. Their subject holds it, so it is known after they have left.
+pub fn invitation_of(sub: &str) -> Option<&str> {
+    Some(sub.strip_prefix(GUEST)?.split_once('/')?.0)
 }
 
 fn code_of(secret: &[u8], room: &str, role: Role, minute: u64, salt: u64) -> u64 {
@@ -85,10 +96,10 @@ mod tests {
         #[test]
         fn an_invitation_admits_distinct_guests_to_its_room_until_it_expires(now in 1.7e9..4e9, lasts in 1.0..LONGEST_INVITATION.as_secs_f64(), noise in ".{0,14}") {
             let secrets = Secrets::parse(b"a secret of some length").unwrap();
-            let code = secrets.invite("lobby", Role::Watch, now + lasts);
+            let code = secrets.invite("lobby", Role::Watch, now, Duration::from_secs_f64(lasts));
             let typed = Token(code.0.to_lowercase().replace('-', " ").replace('0', "o"));
             let [first, second] = [&code, &typed].map(|code| secrets.redeem(code, "lobby", now).unwrap());
-            prop_assert!(first.sub != second.sub && first.invitation == second.invitation && first.role == Role::Watch);
+            prop_assert!(first.sub != second.sub && invitation_of(&first.sub) == invitation_of(&second.sub) && first.role == Role::Watch);
             prop_assert_eq!(secrets.redeem(&code, "other", now), Err(Denied::WrongCode));
             prop_assert_eq!(secrets.redeem(&code, "lobby", now + lasts + 60.0), Err(Denied::Expired));
             prop_assert_eq!(secrets.redeem(&Token(noise), "lobby", now), Err(Denied::WrongCode));

@@ -8,6 +8,7 @@ mod tokens;
 use serde::{Deserialize, Serialize};
 
 pub use self::invitation::LONGEST_INVITATION;
+pub(crate) use self::invitation::invitation_of;
 pub(crate) use self::removals::{Removal, Removals};
 pub use self::secrets::{SecretError, Secrets};
 pub use self::tokens::Claims;

@@ -65,6 +65,8 @@ impl Removals {
         let file = self.file.lock();
         let mut removed = self.set.borrow().clone();
         let before = removed.len();
+        // Another server may share the folder.
+        removed.extend(file.as_deref().and_then(|file| read(file).ok()).into_iter().flatten());
         removed.extend(removals);
         if removed.len() > MOST {
             return Err(io::Error::other(format!("there may be {MOST} removals at most")));

@@ -17,7 +17,7 @@ pub struct SecretError {
 pub struct Secrets(pub(super) Vec<Vec<u8>>);
 
 impl Secrets {
-    /// A text file has a secret on each line. Any other file is one secret.
+    /// A text file has a secret on each line that is not blank or a comment. Any other file is one secret.
     pub fn read(path: &Path) -> Result<Self, SecretError> {
         use std::io::Read;
         let mut bytes = Vec::new();
@@ -32,7 +32,7 @@ impl Secrets {
         let secrets: Vec<Vec<u8>> = match std::str::from_utf8(bytes) {
             Ok(text) => {
                 let lines = text.trim_start_matches('\u{FEFF}').split(['\r', '\n']).map(str::trim);
-                lines.filter(|line| !line.is_empty()).map(Vec::from).collect()
+                lines.filter(|line| !line.is_empty() && !line.starts_with('#')).map(Vec::from).collect()
             }
             Err(_) => vec![bytes.to_vec()],
         };
@@ -58,7 +58,10 @@ mod tests {
     fn a_file_reads_the_same_however_it_was_saved() {
         let clean = Secrets::parse(b"0123456789abcdef\nfedcba9876543210").unwrap();
         assert!(
-            Secrets::parse("\u{FEFF}0123456789abcdef \r\n\r\nfedcba9876543210\r\n".as_bytes()).unwrap()
+            Secrets::parse(
+                "\u{FEFF}0123456789abcdef \r\n# the one before it\r\nfedcba9876543210\r\n".as_bytes()
+            )
+            .unwrap()
                 == clean
         );
         assert!([&b""[..], b"short", &[b'a'; 5000]].iter().all(|bytes| Secrets::parse(bytes).is_err()));

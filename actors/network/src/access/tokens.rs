@@ -22,9 +22,6 @@ pub struct Claims {
     pub exp: Seconds,
     #[serde(default, skip_serializing)]
     pub nbf: Option<Seconds>,
-    /// Names the invitation that a guest came by.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub invitation: Option<String>,
 }
 
 /// The standard allows fractions, which some readers refuse.
@@ -36,7 +33,7 @@ impl Claims {
     /// Someone with no name gets an identity that nobody else has.
     pub fn new(room: &str, name: Option<String>, role: Role, exp: Seconds) -> Self {
         let sub = name.clone().unwrap_or_else(|| format!("guest-{}", hex::encode(random::<8>())));
-        Self { room: room.to_owned(), sub, name, role, exp, nbf: None, invitation: None }
+        Self { room: room.to_owned(), sub, name, role, exp, nbf: None }
     }
 }
 

@@ -44,7 +44,8 @@ impl Courier {
         context.spawn(async move { link.wear(session, &own).await }, move |courier, uploaded, context| {
             match uploaded {
                 Ok(()) => {}
-                Err(problem) if problem.is_final() => courier.link.fail(problem),
+                // Someone who has been in the room is not put out because another node is full.
+                Err(problem) if problem.is_final() && !courier.link.has_worn() => courier.link.fail(problem),
                 Err(problem) => {
                     tracing::warn!("cannot upload the avatar: {problem}; trying again in {RETRY_AFTER:?}");
                     context.after(RETRY_AFTER, move |courier, context| courier.upload(session, context));

@@ -71,6 +71,16 @@ impl Dialler {
         transport: Transport,
         attempt: usize,
     ) -> Result<Session, Problem> {
+        let socket = async {
+            let opened = timeout(DIAL_LIMIT, http.open_socket()).await;
+            let (stream, address) =
+                opened.map_err(|_| Problem::NoServer("its WebSocket timed out".into()))??;
+            Ok(Session::over_socket(stream, false, address, http.traffic.clone()).await)
+        };
+        // One request alone, since a balancer that takes turns would send every second one to a dead node.
+        if transport == Transport::WebSocket {
+            return socket.await;
+        }
         let (details, answered_by) = http.details().await?;
         let turn = if attempt.is_multiple_of(2) { 0 } else { attempt.div_ceil(2) };
         let node = details.nodes.iter().cycle().nth(turn % details.nodes.len().max(1));
@@ -81,23 +91,14 @@ impl Dialler {
                 .unwrap_or_else(|_| Err("timed out".into()))
                 .map_err(|cause| Problem::NoQuic(cause.to_string()))
         };
-        let socket = async {
-            let opened = timeout(DIAL_LIMIT, http.open_socket()).await;
-            let (stream, address) =
-                opened.map_err(|_| Problem::NoServer("its WebSocket timed out".into()))??;
-            Ok(Session::over_socket(stream, false, address, http.traffic.clone()).await)
-        };
-        match transport {
-            Transport::Quic => quic.await,
-            Transport::WebSocket => socket.await,
-            Transport::Auto => {
-                let mut quic = quic.boxed();
-                match timeout(HEAD_START, &mut quic).await {
-                    Ok(Ok(session)) => Ok(session),
-                    Ok(Err(_)) => socket.await,
-                    Err(_) => Ok(select_ok([quic, socket.boxed()]).await?.0),
-                }
-            }
+        let mut quic = quic.boxed();
+        if transport == Transport::Quic {
+            return quic.await;
+        }
+        match timeout(HEAD_START, &mut quic).await {
+            Ok(Ok(session)) => Ok(session),
+            Ok(Err(_)) => socket.await,
+            Err(_) => Ok(select_ok([quic, socket.boxed()]).await?.0),
         }
     }
 

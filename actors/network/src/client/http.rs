@@ -70,7 +70,9 @@ impl Http {
         let response = send(request).await?;
         let (status, address) = (response.status(), address_of(&response)?);
         if status != StatusCode::SWITCHING_PROTOCOLS {
-            accepted(response).await?;
+            if status.is_server_error() {
+                accepted(response).await?;
+            }
             return Err(Problem::NotBodycast(format!("it answers {status} when asked for a WebSocket")));
         }
         Ok((response.upgrade().await.map_err(explain)?, address))

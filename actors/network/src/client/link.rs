@@ -45,6 +45,7 @@ pub(super) struct Current {
     pub number: u32,
     pub peer: Peer,
     pub place: Option<Place>,
+    pub name: String,
 }
 
 pub struct Link {
@@ -146,6 +147,15 @@ impl Link {
     /// `None` for someone who only watches.
     pub fn place(&self) -> Option<Place> {
         self.current.borrow().place
+    }
+
+    /// As the server has it, which may not be as it was asked for.
+    pub fn name(&self) -> String {
+        self.current.borrow().name.clone()
+    }
+
+    pub fn has_worn(&self) -> bool {
+        self.worn.borrow().is_some()
     }
 
     pub fn traffic(&self) -> &Traffic {

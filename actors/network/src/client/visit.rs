@@ -44,8 +44,10 @@ impl Visit {
             session.incoming.receive().await
         };
         let problem = match timeout(GREETING_LIMIT, greeting).await {
-            Ok(Ok(Some(Control::Welcome { version: 1..=PROTOCOL_VERSION, room_time, place, .. }))) => {
-                let current = Current { number, peer: session.peer.clone(), place };
+            Ok(Ok(Some(Control::Welcome {
+                version: 1..=PROTOCOL_VERSION, room_time, place, name, ..
+            }))) => {
+                let current = Current { number, peer: session.peer.clone(), place, name };
                 return Ok(Self {
                     session,
                     current,

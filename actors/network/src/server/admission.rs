@@ -40,7 +40,7 @@ impl Admission {
         }
     }
 
-    /// `spare` lets so many more in, in all. An address that is not the client's own is `None`.
+    /// `spare` lets so many more in, and an eighth of that from one address. An address that is not the client's own is `None`.
     pub fn admit(&self, address: Option<IpAddr>, spare: usize) -> Result<Permit, Crowded> {
         let (address, mut counts) =
             (address.map(household).filter(|address| !address.is_loopback()), self.counts.lock());
@@ -50,7 +50,7 @@ impl Admission {
         if let Some(address) = address {
             let count = counts.by_address.entry(address).or_default();
             *count = Some(*count + 1)
-                .filter(|&count| count <= self.most_an_address)
+                .filter(|&count| count <= self.most_an_address + spare / 8)
                 .ok_or(Crowded::Address(self.most_an_address))?;
         }
         counts.total += 1;

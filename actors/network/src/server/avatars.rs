@@ -1,6 +1,7 @@
 //! The avatars of each room: here, and in the cluster's object store.
 
 use std::collections::{HashMap, HashSet};
+use std::fs::{File, TryLockError};
 use std::sync::Arc;
 
 use bodycast_model::clock::{self, Seconds};
@@ -11,13 +12,14 @@ use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 
 use super::store::{Store, StoreError};
+use super::transfers::Transfers;
 use super::{ServeError, Server, Settings};
 use crate::PersonId;
 use crate::wire::WireError;
 use crate::wire::manifest::parts_of;
 
-/// Bytes of parts that may be in memory at once on their way in or out.
-const TRANSFER_BYTES: usize = 256 << 20;
+/// Each has a whole avatar in memory.
+const CHECKS_AT_ONCE: usize = 4;
 const MOST_VERDICTS: usize = 4096;
 
 #[derive(Debug, thiserror::Error)]
@@ -47,7 +49,10 @@ pub struct Avatars {
     outfits: Mutex<HashMap<(String, ContentHash), Outfit>>,
     /// Avatars that have passed inspection. One is inspected at a time, which bounds the memory it takes.
     sound: tokio::sync::Mutex<HashSet<ContentHash>>,
-    pub transfers: Arc<Semaphore>,
+    checks: Semaphore,
+    pub transfers: Transfers,
+    /// Keeps a second server from deleting what this one has stored.
+    _lock: Option<File>,
 }
 
 /// Each room has its own copy, so that knowing a hash opens nothing in another.
@@ -57,7 +62,16 @@ pub fn key_of(room: &str, part: ContentHash) -> ContentHash {
 
 impl Avatars {
     pub fn open(settings: &Settings) -> Result<Self, ServeError> {
-        let folder = settings.data.as_ref().map(|data| data.join("avatars-1"));
+        let mut folder = settings.data.as_ref().map(|data| data.join("avatars-1"));
+        let _lock = settings.data.as_ref().and_then(|data| {
+            std::fs::create_dir_all(data).and_then(|()| File::create(data.join("lock"))).ok()
+        });
+        if let Some(Err(TryLockError::WouldBlock)) = _lock.as_ref().map(File::try_lock) {
+            tracing::warn!(
+                "another server uses {}, so this one keeps avatars in memory",
+                folder.take().unwrap_or_default().display()
+            );
+        }
         let store = Store::open(clock::now(), folder.clone(), settings.limits).map_err(|error| {
             ServeError::File(folder.unwrap_or_default(), format!("cannot hold avatars: {error}"))
         })?;
@@ -65,7 +79,9 @@ impl Avatars {
             store,
             outfits: Mutex::default(),
             sound: Default::default(),
-            transfers: Arc::new(Semaphore::new(TRANSFER_BYTES)),
+            checks: Semaphore::new(CHECKS_AT_ONCE),
+            transfers: Transfers::default(),
+            _lock,
         })
     }
 
@@ -122,8 +138,7 @@ impl Server {
     ) -> Result<(), AvatarError> {
         let manifest = self.get_part(room, hash).await.ok_or(AvatarError::Missing(hash))?;
         let listed = parts_of(&manifest.bytes)?;
-        let _room_in_memory =
-            self.avatars.transfers.acquire_many(listed.iter().map(|&(_, length)| length as u32).sum()).await;
+        let _turn = self.avatars.checks.acquire().await;
         let mut packed = PackedAvatar { manifest, parts: Vec::new() };
         for (hash, length) in listed {
             let part = self.get_part(room, hash).await.ok_or(AvatarError::Missing(hash))?;

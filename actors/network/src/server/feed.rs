@@ -13,8 +13,9 @@ use crate::wire::repeats::References;
 /// Assumed of a newcomer until they have been measured.
 const USUAL_COSTS: Costs = [300.0, 700.0, 1100.0, 3500.0];
 const COST_MEMORY: Seconds = 1.5;
-/// Nobody can have layer 0 thinned away, so a sender may not call every pose that.
-const KEYS: Allowance = Allowance::new(10.0, 20.0);
+/// Layer 0 is never thinned, so it is rationed: in bytes, with each record counted as at least so many.
+const KEYS: Allowance = Allowance::new(1500.0, 3000.0);
+const SMALLEST_KEY: usize = 150;
 const REMEMBERED: usize = 16;
 /// A sender who has been silent for longer has nothing worth showing a newcomer.
 const FRESH: Seconds = 2.0;
@@ -65,7 +66,12 @@ impl Feed {
         if std::mem::replace(&mut self.recent[usize::from(record.sequence) % REMEMBERED], mark) == mark {
             return None;
         }
-        let layer = if record.layer == 0 && !self.keys.take(now, 1.0) { 2 } else { record.layer.min(2) };
+        let layer =
+            if record.layer == 0 && !self.keys.take(now, record.payload.len().max(SMALLEST_KEY) as f64) {
+                2
+            } else {
+                record.layer.min(2)
+            };
         let references = batch.len();
         let start = self.references.write_with(&Record { sender: self.id, layer, ..*record }, batch);
         self.tally[usize::from(layer)..usize::from(REPEATING)]

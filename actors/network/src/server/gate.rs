@@ -12,7 +12,7 @@ use super::admission::household;
 use super::allowance::Allowance;
 use super::{ServeError, Settings};
 use crate::Token;
-use crate::access::{Claims, Denied, Removal, Removals, Role, SecretError, Secrets};
+use crate::access::{Claims, Denied, Removal, Removals, Role, SecretError, Secrets, invitation_of};
 
 /// Invitations tried from one address. At this rate a guess takes thousands of years.
 const TRIES: Allowance = Allowance::new(2.0, 100.0);
@@ -24,7 +24,8 @@ pub struct Identity {
     /// `None` on an open server.
     pub sub: Option<String>,
     pub role: Role,
-    pub invitation: Option<String>,
+    /// Whether the token gave their name, rather than they themselves.
+    pub is_named: bool,
 }
 
 pub struct Gate {
@@ -55,12 +56,12 @@ impl Gate {
         wanted: Role,
     ) -> Result<(Identity, Option<String>), Denied> {
         let Some((_, secrets)) = &self.secrets else {
-            let anyone = Identity { sub: None, role: wanted, invitation: None };
+            let anyone = Identity { sub: None, role: wanted, is_named: false };
             return if wanted == Role::Host { Err(Denied::NotHost) } else { Ok((anyone, None)) };
         };
-        let Claims { sub, name, role, invitation, .. } =
+        let Claims { sub, name, role, .. } =
             secrets.read().verify(token.ok_or(Denied::NoToken)?, room, clock::unix_now())?;
-        let identity = Identity { sub: Some(sub), role, invitation };
+        let identity = Identity { sub: Some(sub), role, is_named: name.is_some() };
         match wanted {
             _ if self.has_removed(room, &identity) => Err(Denied::Removed),
             Role::Participate if role < wanted => Err(Denied::OnlyWatching),
@@ -89,7 +90,7 @@ impl Gate {
         let claims = secrets.redeem(&invitation, room, clock::unix_now())?;
         let named = Removal::Invitation {
             room: room.to_owned(),
-            name: claims.invitation.clone().unwrap_or_default(),
+            name: invitation_of(&claims.sub).unwrap_or_default().to_owned(),
         };
         if self.removals.contains(&named) { Err(Denied::Withdrawn) } else { Ok(secrets.sign(&claims)) }
     }

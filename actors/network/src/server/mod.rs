@@ -11,9 +11,11 @@ mod feed;
 mod gate;
 mod gateway;
 mod https;
+mod intake;
 mod keeper;
 mod places;
 mod relay;
+mod roll;
 mod room;
 mod routes;
 mod seats;
@@ -21,6 +23,7 @@ mod session;
 mod settings;
 mod store;
 mod strain;
+mod transfers;
 
 use std::collections::HashMap;
 use std::io;
@@ -102,9 +105,7 @@ pub struct Server {
 impl Server {
     /// Binds the port, and starts the gateway, the keeper and any bridge. Call it inside tokio.
     pub fn start(mut settings: Settings, supervisor: &Supervisor) -> Result<Arc<Self>, ServeError> {
-        if settings.is_public() && settings.secret_file.is_none() && !settings.open {
-            return Err(ServeError::Unguarded(settings.listen));
-        }
+        settings.check()?;
         let (gate, tls, avatars) = (Gate::open(&settings)?, Tls::open(&settings)?, Avatars::open(&settings)?);
         let (certificates, wanted) = (Certificates::new(clock::unix_now()), settings.listen);
         let bound = bind(wanted).and_then(|(udp, tcp)| {

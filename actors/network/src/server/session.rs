@@ -5,7 +5,6 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_model::MemberId;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_schemas::PROTOCOL_VERSION;
 use parking_lot::Mutex;
@@ -17,15 +16,15 @@ use super::admission::Crowded;
 use super::allowance::Allowance;
 use super::avatars::AvatarError;
 use super::gate::Identity;
-use super::relay::Origin;
-use super::room::{Room, Ticket};
-use super::seats::{Attendee, NoSeat, Seat, Seats};
+use super::intake::{Flood, forward_datagrams};
+use super::roll::{distinct_name, must_yield_name, news_for};
+use super::room::Ticket;
+use super::seats::{Attendee, NoSeat};
 use crate::access::{Denied, Role};
 use crate::traffic::count_rejected;
-use crate::transport::{Incoming, Outgoing, Peer, Session, StreamError};
+use crate::transport::{Incoming, Outgoing, Session, StreamError};
 use crate::wire::WireError;
 use crate::wire::control::{Control, Hello};
-use crate::wire::record::Record;
 
 pub const HANDSHAKE_LIMIT: Duration = Duration::from_secs(5);
 /// How long a refusal is given to reach the client.
@@ -33,14 +32,10 @@ const FAREWELL_LIMIT: Duration = Duration::from_secs(1);
 /// For each person in the room, the pause between one batch of news and the next.
 const NEWS_PAUSE: Duration = Duration::from_micros(500);
 
-/// A second, and in a burst. They leave room for repeats, fingers and voice.
-const DATAGRAMS: Allowance = Allowance::new(150.0, 300.0);
-const DATAGRAM_BYTES: Allowance = Allowance::new(32_000.0, 64_000.0);
+/// A second, and in a burst.
 const CONTROLS: Allowance = Allowance::new(5.0, 100.0);
 /// Checking an avatar costs as much as this many other messages.
 const WEAR_COST: f64 = 10.0;
-/// Datagrams that may be dropped as malformed or over the limits before the session is.
-const OFFENCES: Allowance = Allowance::new(10.0, 1000.0);
 
 /// Anyone can be refused, so refusals must not be able to fill the log.
 static LOG_LINES: Mutex<Allowance> = Mutex::new(Allowance::new(1.0, 100.0));
@@ -125,9 +120,15 @@ async fn attend(
     let (name, identity) = (attendee.name.clone(), attendee.identity.clone());
     let ticket = Ticket::take(server, room, peer, attendee, hello.sends)?;
     outgoing
-        .send(&[Control::Welcome { version, id: ticket.id, room_time: clock::now(), place: ticket.place }])
+        .send(&[Control::Welcome {
+            version,
+            id: ticket.id,
+            room_time: clock::now(),
+            place: ticket.place,
+            name: name.clone(),
+        }])
         .await?;
-    tracing::info!(room, name, id = ticket.id, visit = hello.visit, "joined");
+    tracing::info!(room, name, sub = identity.sub, id = ticket.id, visit = hello.visit, "joined");
 
     // A task of its own, so that a datagram wakes nothing else.
     let mut forwarding = tokio::spawn(forward_datagrams(peer.clone(), ticket.room.clone(), ticket.id));
@@ -136,7 +137,7 @@ async fn attend(
         end = listen(server, room, &ticket, incoming, pinged) => end,
         end = inform(server, &ticket, outgoing, pings) => end,
         () = until_removed(server, room, &identity) => Err(Denied::Removed.into()),
-        end = &mut forwarding => Err(end.unwrap_or(StreamError::Closed.into())),
+        end = &mut forwarding => Err(if let Ok(Err(Flood)) = end { End::Flood } else { StreamError::Closed.into() }),
     };
     forwarding.abort();
     tracing::info!(room, name, id = ticket.id, visit = hello.visit, "left");
@@ -149,16 +150,8 @@ fn identify(server: &Server, room: &str, hello: &Hello) -> Result<Attendee, Deni
         hello.token.as_ref(),
         if hello.sends { Role::Participate } else { Role::Watch },
     )?;
-    // A guest who picks the name of someone who is there is told apart from them.
-    let is_taken = |name: &str| {
-        server.find_attendee(room, |other| other.name == name && other.identity.sub != identity.sub).is_some()
-    };
-    let numbered =
-        (2_usize..).map(|number| format!("{} ({number})", hello.name.chars().take(56).collect::<String>()));
-    let name = fixed
-        .or_else(|| [hello.name.clone()].into_iter().chain(numbered).find(|name| !is_taken(name)))
-        .unwrap_or_default();
-    Ok(Attendee {
+    let name = fixed.unwrap_or_else(|| hello.name.clone());
+    let own = Attendee {
         person: hello.key.person(),
         visit: hello.visit,
         identity,
@@ -166,7 +159,8 @@ fn identify(server: &Server, room: &str, hello: &Hello) -> Result<Attendee, Deni
         place: hello.place,
         motion_began: None,
         avatar: None,
-    })
+    };
+    Ok(Attendee { name: distinct_name(&own, server.attendees(room).iter()), ..own })
 }
 
 async fn until_removed(server: &Server, room: &str, identity: &Identity) {
@@ -225,52 +219,20 @@ async fn inform(
                 continue;
             }
             _ = seats.changed(), if quiet_until.is_none() => {
-                let seats = seats.borrow_and_update();
-                quiet_until = Some(Instant::now() + NEWS_PAUSE * seats.len() as u32);
-                ticket.holds(&seats).then(|| news_for(ticket.id, &seats, &mut told)).ok_or(End::Superseded)?
+                let (news, renamed) = {
+                    let seats = seats.borrow_and_update();
+                    let own = &seats.get(ticket.id).filter(|_| ticket.holds(&seats)).ok_or(End::Superseded)?.attendee;
+                    let others = seats.iter().map(|seat| &seat.attendee);
+                    quiet_until = Some(Instant::now() + NEWS_PAUSE * seats.len() as u32);
+                    let renamed = must_yield_name(own, &seats).then(|| distinct_name(own, others));
+                    (news_for(ticket.id, &seats, &mut told), renamed)
+                };
+                if let Some(name) = renamed {
+                    ticket.change(|attendee| attendee.name = name);
+                }
+                news
             }
         };
         outgoing.send(&news).await?;
     }
-}
-
-fn news_for(
-    viewer: MemberId,
-    seats: &Seats<Peer>,
-    told: &mut BTreeMap<MemberId, Arc<Seat<Peer>>>,
-) -> Vec<Control> {
-    let has_left = |id: &MemberId, _: &mut _| seats.get(*id).is_none_or(|seat| seat.attendee.place.is_none());
-    let left: Vec<Control> = told.extract_if(.., has_left).map(|(id, _)| Control::Left(id)).collect();
-    let mut news = Vec::new();
-    for seat in seats.iter().filter(|seat| seat.id != viewer && seat.attendee.place.is_some()) {
-        if told.get(&seat.id).is_none_or(|known| !Arc::ptr_eq(known, seat)) {
-            told.insert(seat.id, seat.clone());
-            news.extend(
-                seat.attendee.member().map(|member| Control::Member(seat.id, seat.attendee.person, member)),
-            );
-        }
-    }
-    // Arrivals go first, so that someone who is back under a new id is never seen to leave.
-    news.extend(left);
-    news
-}
-
-async fn forward_datagrams(peer: Peer, room: Room, id: MemberId) -> End {
-    let (mut datagrams, mut bytes, mut offences) = (DATAGRAMS, DATAGRAM_BYTES, OFFENCES);
-    while let Some(datagram) = peer.receive_datagram().await {
-        let now = clock::now();
-        // Each record is a delivery to everyone, so each counts, with a little off for repeats.
-        let records = (Record::all_in(&datagram).count() as f64 / 2.0).max(1.0);
-        if Record::check(&datagram).is_ok()
-            && datagrams.take(now, records)
-            && bytes.take(now, datagram.len() as f64)
-        {
-            room.handle_datagram(Origin::Here(id), datagram);
-        } else if offences.take(now, 1.0) {
-            count_rejected("datagram");
-        } else {
-            return End::Flood;
-        }
-    }
-    StreamError::Closed.into()
 }

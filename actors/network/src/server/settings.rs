@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use bodycast_model::PackedAvatar;
 
+use super::ServeError;
+
 /// The most that any room may be set to hold.
 pub const MOST_PEOPLE: usize = 1000;
 
@@ -82,6 +84,11 @@ impl Settings {
             limits: Limits::DEFAULT,
             inspector,
         }
+    }
+
+    pub fn check(&self) -> Result<(), ServeError> {
+        let is_unguarded = self.is_public() && self.secret_file.is_none() && !self.open;
+        if is_unguarded { Err(ServeError::Unguarded(self.listen)) } else { Ok(()) }
     }
 
     /// Whether people beyond this machine can reach it.

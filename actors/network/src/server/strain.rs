@@ -1,7 +1,7 @@
 //! Notices when the machine cannot keep up, and when it can again.
 
 /// The share of their time that the network's threads may be busy.
-const SATURATED: f64 = 0.95;
+const SATURATED: f64 = 0.93;
 /// Low enough that the work fits when its rate doubles.
 const AT_EASE: f64 = 0.7;
 /// So many readings in a row. A crowd arriving is no overload, and rates should not flap.

@@ -25,7 +25,7 @@ pub struct Hello {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Control {
     Hello(Hello),
-    Welcome { version: u16, id: MemberId, room_time: Seconds, place: Option<Place> },
+    Welcome { version: u16, id: MemberId, room_time: Seconds, place: Option<Place>, name: String },
     Refusal { reason: String, temporary: bool },
     Drain,
     Member(MemberId, PersonId, Member),
@@ -62,8 +62,10 @@ impl Control {
                 place: hello.place().map(parse_place).transpose()?,
             })
         } else if let Some(welcome) = control.message_as_welcome() {
+            check_name(welcome.name())?;
             Self::Welcome {
                 version: welcome.version(),
+                name: welcome.name().to_owned(),
                 id: welcome.id(),
                 room_time: seconds(welcome.room_time_us()),
                 place: welcome.place().map(parse_place).transpose()?,
@@ -120,11 +122,17 @@ impl Control {
                     }
                 )
             }
-            Self::Welcome { version, id, room_time, place } => {
-                let place = place.map(write_place);
+            Self::Welcome { version, id, room_time, place, ref name } => {
+                let (place, name) = (place.map(write_place), Some(builder.create_string(name)));
                 message!(
                     Welcome,
-                    wire::WelcomeArgs { version, id, room_time_us: micros(room_time), place: place.as_ref() }
+                    wire::WelcomeArgs {
+                        version,
+                        id,
+                        room_time_us: micros(room_time),
+                        place: place.as_ref(),
+                        name
+                    }
                 )
             }
             Self::Refusal { ref reason, temporary } => {
@@ -224,7 +232,13 @@ mod tests {
                 token: Some(Token("a.b.c".into())),
                 place: Some(place),
             }),
-            Control::Welcome { version: 1, id: 300, room_time: 2.5, place: Some(place) },
+            Control::Welcome {
+                version: 1,
+                id: 300,
+                room_time: 2.5,
+                place: Some(place),
+                name: "Zoë (2)".into(),
+            },
             Control::Refusal { reason: "full".into(), temporary: true },
             Control::Drain,
             Control::Member(

@@ -82,7 +82,10 @@ fn bodies_are_matched_by_id_and_put_on_our_axes() {
         (0.0, Vec3::new(0.23, -0.5, -2.0))
     );
 
-    let body = |id: &str| json!({"trackingId": id, "tracked": true, "joints": vec![json!({"cameraX": 0.1, "cameraY": 0.2, "cameraZ": 2.0}); 25]});
+    let joints: Vec<_> = (0..25)
+        .map(|joint| json!({"cameraX": f64::from(joint) / 100.0, "cameraY": 0.2, "cameraZ": 2.0}))
+        .collect();
+    let body = |id: &str| json!({"trackingId": id, "tracked": true, "joints": joints});
     let kinectron =
         parse(&json!(["1", "2"].repeat(6).into_iter().map(body).collect::<Vec<_>>()).to_string()).unwrap();
     assert_eq!((kinectron.bodies.len(), kinectron.bodies[1][3].time), (2, 0.1));

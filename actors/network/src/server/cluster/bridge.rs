@@ -175,8 +175,11 @@ impl Actor for Bridge {
             .subscription_capacity(SUBSCRIPTION_QUEUE)
             .reconnect_delay_callback(|tries| RECONNECT_PAUSE * u32::from(tries > 1));
         let options = options.event_callback(move |event| {
-            if event == Event::Disconnected {
-                cluster_of(&server).objects.close();
+            match event {
+                Event::Disconnected => cluster_of(&server).objects.close(),
+                Event::ClientError(error) => *cluster_of(&server).last_error.lock() = error.to_string(),
+                Event::ServerError(error) => *cluster_of(&server).last_error.lock() = error.to_string(),
+                _ => {}
             }
             async {}
         });
@@ -254,16 +257,16 @@ async fn share_avatars(server: Arc<Server>, client: Client) -> Infallible {
     let (objects, mut last) = (&cluster_of(&server).objects, None);
     let began = clock::now();
     loop {
-        let fault = match client.connection_state() {
-            State::Connected => objects
-                .open(&client)
-                .await
-                .err()
-                .map(|error| format!("NATS has no object store for avatars ({error}); start it with -js")),
-            _ => Some(
-                "NATS is out of reach; people see only those on their own node until it is back".to_owned(),
-            ),
-        };
+        let fault =
+            match client.connection_state() {
+                State::Connected => objects.open(&client).await.err().map(|error| {
+                    format!("NATS has no object store for avatars ({error}); start it with -js")
+                }),
+                _ => Some(format!(
+                    "NATS is not connected ({}); people see only those on their own node",
+                    cluster_of(&server).last_error.lock()
+                )),
+            };
         // The first connection takes a moment, which is no fault.
         if (fault.is_none() || clock::now() - began > 2.0)
             && last.replace(fault.clone()).as_ref() != Some(&fault)

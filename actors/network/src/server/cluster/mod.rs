@@ -27,6 +27,8 @@ pub struct Cluster {
     servers: Vec<ServerAddr>,
     nodes: Mutex<Nodes>,
     pub objects: Objects,
+    /// From the connection to NATS.
+    last_error: Mutex<String>,
     bridge: Address<Bridge>,
 }
 
@@ -49,6 +51,7 @@ impl Cluster {
                 servers,
                 nodes: Mutex::new(Nodes::new(id)),
                 objects: Objects::new(settings.limits),
+                last_error: Mutex::new("no answer".into()),
                 bridge,
             },
             mailbox,

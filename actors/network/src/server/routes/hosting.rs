@@ -8,7 +8,7 @@ use axum::http::StatusCode;
 
 use super::{Caller, Refused, denied};
 use crate::Token;
-use crate::access::{Removal, Role};
+use crate::access::{Removal, Role, invitation_of};
 use crate::server::Server;
 use crate::server::seats::Attendee;
 use crate::wire::details::{Guest, Listed};
@@ -46,10 +46,8 @@ pub async fn remove(
     if sub.is_empty() || host.sub.as_ref() == Some(&sub) {
         return Err((StatusCode::BAD_REQUEST, "name someone other than yourself".into()));
     }
-    let present = server.find_attendee(&room, |attendee| attendee.identity.sub.as_ref() == Some(&sub));
-    let invitation = present
-        .and_then(|(attendee, _)| attendee.identity.invitation)
-        .map(|name| Removal::Invitation { room: room.clone(), name });
+    let invitation =
+        invitation_of(&sub).map(|name| Removal::Invitation { room: room.clone(), name: name.to_owned() });
     tracing::info!(room, sub, host = host.sub, "removed");
     let removals = [Removal::Person { room, sub }].into_iter().chain(invitation).collect();
     let stored = tokio::task::spawn_blocking(move || server.gate.removals.add(removals))

@@ -18,7 +18,7 @@ use tokio_tungstenite::tungstenite::handshake::derive_accept_key;
 
 use super::{Https, Server, session};
 use crate::access::Denied;
-use crate::check_name;
+use crate::names::check_room;
 use crate::traffic::count_rejected;
 use crate::transport::Session;
 use crate::wire::details::RoomDetails;
@@ -57,7 +57,7 @@ impl FromRequestParts<Arc<Server>> for Caller {
     async fn from_request_parts(request: &mut Parts, server: &Arc<Server>) -> Result<Self, Refused> {
         let path = RawPathParams::from_request_parts(request, server).await.ok();
         let room = path.and_then(|path| Some(path.iter().next()?.1.to_owned())).unwrap_or_default();
-        check_name(&room).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))?;
+        check_room(&room).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))?;
         let text = |name: &str| request.headers.get_all(name).iter().next_back()?.to_str().ok();
         let mut address: SocketAddr = *request.extensions.get().expect("the gateway adds it");
         // Only the last entry is the proxy's own word; a client can write the others.

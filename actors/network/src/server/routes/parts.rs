@@ -8,18 +8,19 @@ use axum::extract::{Path, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use bodycast_model::{ContentHash, MAX_AVATAR_BYTES, Part};
-use tokio::sync::OwnedSemaphorePermit;
-use tokio::time::timeout;
+use futures_util::StreamExt;
+use tokio::time::{Instant, timeout_at};
 
 use super::{Caller, Refused};
 use crate::server::Server;
+use crate::server::transfers::Reservation;
 use crate::traffic::count_rejected;
 use crate::wire::manifest::parts_of;
 use crate::{Cargo, Direction, PersonId, PersonKey};
 
-/// An upload may take this long, and a second more for each so many bytes.
+/// An upload may pause for this long, and fall this far behind so many bytes a second.
 const UPLOAD_GRACE: Duration = Duration::from_secs(15);
-const SLOWEST_UPLOAD: usize = 64 * 1024;
+const SLOWEST_UPLOAD: usize = 16 * 1024;
 
 fn refused(status: StatusCode, reason: impl ToString) -> Refused {
     (status, reason.to_string())
@@ -41,9 +42,30 @@ fn parse_hash(text: &str) -> Result<ContentHash, Refused> {
     text.parse().map_err(|_| refused(StatusCode::BAD_REQUEST, "a part's address is 64 hexadecimal digits"))
 }
 
-fn reserve(server: &Server, bytes: usize) -> Result<OwnedSemaphorePermit, Refused> {
-    let reserved = server.avatars.transfers.clone().try_acquire_many_owned(bytes as u32);
-    reserved.map_err(|_| refused(StatusCode::SERVICE_UNAVAILABLE, "the server is busy with other avatars"))
+fn reserve(server: &Server, person: PersonId, bytes: usize) -> Result<Reservation, Refused> {
+    server.avatars.transfers.reserve(person, bytes).ok_or_else(|| {
+        count_rejected("transfer");
+        refused(StatusCode::SERVICE_UNAVAILABLE, "the server is busy with other avatars")
+    })
+}
+
+fn too_large() -> Refused {
+    count_rejected("avatar");
+    refused(StatusCode::PAYLOAD_TOO_LARGE, format!("an avatar may be {} MB at most", MAX_AVATAR_BYTES >> 20))
+}
+
+/// It must keep coming, so that a stalled upload soon gives its memory back.
+async fn read_body(body: Body, longest: usize) -> Result<Vec<u8>, Refused> {
+    let (began, mut chunks, mut bytes) = (Instant::now(), body.into_data_stream(), Vec::new());
+    loop {
+        let deadline = began + UPLOAD_GRACE + Duration::from_secs((bytes.len() / SLOWEST_UPLOAD) as u64);
+        match timeout_at(deadline.min(Instant::now() + UPLOAD_GRACE), chunks.next()).await {
+            Ok(None) => return Ok(bytes),
+            Ok(Some(Ok(chunk))) if bytes.len() + chunk.len() <= longest => bytes.extend_from_slice(&chunk),
+            Ok(Some(Ok(_))) => return Err(too_large()),
+            _ => return Err(refused(StatusCode::REQUEST_TIMEOUT, "the upload has stalled")),
+        }
+    }
 }
 
 pub async fn look_for(
@@ -66,42 +88,33 @@ pub async fn upload(
     body: Body,
 ) -> Result<StatusCode, Refused> {
     let ((person, is_here), claimed) = (member(&server, &caller, true)?, parse_hash(&hash)?);
-    let too_large = || {
-        count_rejected("avatar");
-        refused(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            format!("an avatar may be {} MB at most", MAX_AVATAR_BYTES >> 20),
-        )
-    };
+
     let length = body.size_hint().upper().map_or(MAX_AVATAR_BYTES, |length| length as usize);
-    let _room_in_memory =
-        reserve(&server, Some(length).filter(|&length| length <= MAX_AVATAR_BYTES).ok_or_else(too_large)?)?;
-    let body = timeout(
-        UPLOAD_GRACE + Duration::from_secs((length / SLOWEST_UPLOAD) as u64),
-        axum::body::to_bytes(body, length),
-    )
-    .await;
-    let body = body
-        .map_err(|_| refused(StatusCode::REQUEST_TIMEOUT, "the upload is too slow"))?
-        .map_err(|_| too_large())?;
+    let _room_in_memory = reserve(
+        &server,
+        person,
+        Some(length).filter(|&length| length <= MAX_AVATAR_BYTES).ok_or_else(too_large)?,
+    )?;
+    let body = read_body(body, length).await?;
     server.traffic.count(Direction::Received, Cargo::Avatar, body.len());
-    // The copy lets go of the connection's buffer, and hashing megabytes here would hold poses up.
-    let part = tokio::task::spawn_blocking(move || Part::new(body.to_vec()))
-        .await
-        .ok()
-        .filter(|part| part.hash == claimed);
+    // Hashing megabytes here would hold poses up.
+    let part =
+        tokio::task::spawn_blocking(move || Part::new(body)).await.ok().filter(|part| part.hash == claimed);
     let part = part.ok_or_else(|| refused(StatusCode::BAD_REQUEST, "the part does not match its hash"))?;
     match server.put_part(&caller.room, part, person).await {
         Ok(is_shared) if is_shared || is_here => Ok(StatusCode::NO_CONTENT),
         Ok(_) => Err(refused(StatusCode::SERVICE_UNAVAILABLE, "this node cannot pass the part on to yours")),
-        Err(error) => Err(refused(StatusCode::INSUFFICIENT_STORAGE, error)),
+        Err(error) => {
+            count_rejected("capacity");
+            Err(refused(StatusCode::INSUFFICIENT_STORAGE, error))
+        }
     }
 }
 
 /// Counts against the memory for transfers until the last of it has been sent.
 struct Reserved {
     bytes: Bytes,
-    _room_in_memory: OwnedSemaphorePermit,
+    _room_in_memory: Reservation,
 }
 
 impl AsRef<[u8]> for Reserved {
@@ -115,7 +128,7 @@ pub async fn download(
     caller: Caller,
     Path((_, avatar, hash)): Path<(String, String, String)>,
 ) -> Result<impl IntoResponse, Refused> {
-    member(&server, &caller, false)?;
+    let (person, _) = member(&server, &caller, false)?;
     let (avatar, hash) = (parse_hash(&avatar)?, parse_hash(&hash)?);
     server
         .find_attendee(&caller.room, |attendee| attendee.avatar == Some(avatar))
@@ -126,7 +139,7 @@ pub async fn download(
     let (_, length) = listed
         .find(|&(listed, _)| listed == hash)
         .ok_or_else(|| refused(StatusCode::NOT_FOUND, "the avatar has no such part"))?;
-    let _room_in_memory = reserve(&server, length)?;
+    let _room_in_memory = reserve(&server, person, length)?;
     let bytes = server.get_part(&caller.room, hash).await.ok_or_else(unreachable)?.bytes;
     server.traffic.count(Direction::Sent, Cargo::Avatar, bytes.len());
     // Its bytes are a stranger's, so a browser must never take them for a page.

@@ -2,7 +2,7 @@ use super::*;
 use crate::access::Role;
 
 fn attendee(person: u32) -> Attendee {
-    let identity = Identity { sub: None, role: Role::Participate, invitation: None };
+    let identity = Identity { sub: None, role: Role::Participate, is_named: false };
     let person = PersonId(u128::from(person).to_be_bytes());
     Attendee {
         person,
