@@ -4,7 +4,7 @@
 //! solver runs only while capsules overlap.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::math::blend;
+
 use bodycast_model::{Avatar, Bone, PerBone, Pose, Quat, RigidExt, Skeleton, TimedPose, Vec3, limits};
 
 use crate::capsules::Capsules;
@@ -85,23 +85,28 @@ impl Physics {
         let target = *pose;
         if let Some(correction) = &self.last_correction {
             Bone::body()
-                .for_each(|bone| pose.rotations[bone] *= blend(Quat::identity(), correction[bone], MEMORY));
+                .for_each(|bone| pose.rotations[bone] *= Quat::identity().nlerp(&correction[bone], MEMORY));
             limits::clamp(pose);
         }
-        for _ in 0..STEPS {
+        for step in 0..=STEPS {
             // At the origin, where floats are finest.
             let located = self.skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose });
-            if self.capsules.penetration(&located) <= TOLERANCE {
-                break;
+            match self.capsules.penetration(&located) {
+                depth if depth <= TOLERANCE => break,
+                _ if step < STEPS => {
+                    self.ragdoll.push_apart(pose, &located);
+                    limits::clamp(pose);
+                }
+                depth if depth > LARGEST_OVERLAP => self.retreat(pose),
+                _ => {}
             }
-            self.ragdoll.push_apart(pose, &located);
-            limits::clamp(pose);
         }
-        if self.penetration(pose) > LARGEST_OVERLAP {
-            self.retreat(pose);
-        }
-        self.last_correction =
-            Some(PerBone::from_fn(|bone| target.rotations[bone].inverse() * pose.rotations[bone]));
+        let correction = |bone: Bone| {
+            let turn = target.rotations[bone].inverse() * pose.rotations[bone];
+            // The shorter way round, since a share of it is taken.
+            Quat::new_unchecked(*turn * turn.w.signum())
+        };
+        self.last_correction = Some(PerBone::from_fn(correction));
     }
 
     /// Goes as far from the last good pose toward this one as stays clear.

@@ -2,6 +2,7 @@
 
 use nalgebra::Quaternion;
 
+use crate::pose::RELAXED;
 use crate::{Bone, Pose, Quat, Vec3};
 
 /// The lowest and highest angles about x, y and z, in radians.
@@ -46,6 +47,10 @@ pub fn rotation(bone: Bone, mut angles: Vec3) -> Quat {
 /// Brings every joint inside its limits, leaving those already there untouched.
 pub fn clamp(pose: &mut Pose) {
     for bone in Bone::all().skip(1) {
+        // Most trackers leave most bones relaxed, which is inside the limits.
+        if pose.rotations[bone] == RELAXED[bone] {
+            continue;
+        }
         let (low, high) = range(bone);
         let wanted = angles(bone, pose.rotations[bone]);
         let allowed = wanted.sup(&low).inf(&high);

@@ -13,7 +13,7 @@ pub const EXPRESSION_COUNT: usize = 12;
 /// The share of a hand's twist that happens along the forearm.
 const FOREARM_TWIST: f32 = 0.75;
 
-static RELAXED: LazyLock<PerBone<Quat>> = LazyLock::new(|| {
+pub(crate) static RELAXED: LazyLock<PerBone<Quat>> = LazyLock::new(|| {
     PerBone::from_fn(|bone| {
         let [x, y, z] = bone.row().relaxed;
         turn_degrees(x, y, z)

@@ -11,22 +11,26 @@ use wtransport::ServerConfig;
 
 use super::Server;
 use super::strain::Strain;
+use crate::Direction;
 
 const HOUSEKEEPING: Duration = Duration::from_secs(2);
 const STRAIN_INTERVAL: Duration = Duration::from_millis(500);
+/// Deliveries between readings. With fewer, the work is something else, such as a crowd arriving.
+const WORTH_THINNING: u64 = 1000;
 
 pub struct Keeper {
     server: Arc<Server>,
     strain: Strain,
     /// When the network's threads were last looked at, and how long they had been busy by then.
     busy: Option<(Instant, Duration)>,
+    poses_sent: u64,
     /// What was wrong last time, so that each fault is logged once.
     faults: Vec<String>,
 }
 
 impl Keeper {
     pub fn new(server: Arc<Server>) -> Self {
-        Self { server, strain: Strain::default(), busy: None, faults: Vec::new() }
+        Self { server, strain: Strain::default(), busy: None, poses_sent: 0, faults: Vec::new() }
     }
 
     fn keep_house(&mut self) {
@@ -54,7 +58,9 @@ impl Keeper {
             (0..threads.num_workers()).map(|thread| threads.worker_total_busy_duration(thread)).sum();
         let Some((then, before)) = self.busy.replace((Instant::now(), busy)) else { return };
         let share = (busy - before).div_duration_f64(then.elapsed()) / threads.num_workers() as f64;
-        let level = self.strain.handle_reading(share);
+        let sent = self.server.traffic.poses(Direction::Sent);
+        let is_relaying = sent - std::mem::replace(&mut self.poses_sent, sent) >= WORTH_THINNING;
+        let level = self.strain.handle_reading(if is_relaying { share } else { 0.0 });
         metrics::gauge!("bodycast_network_busy_ratio").set(share.min(1.0));
         metrics::gauge!("bodycast_overload_level").set(level);
         if self.server.overload.swap(level, Ordering::Relaxed) != level {
