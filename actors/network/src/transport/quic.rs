@@ -31,6 +31,8 @@ pub fn transport_config(send_queue: usize) -> QuicTransportConfig {
         .max_idle_timeout(Some(SILENCE_LIMIT.try_into().expect("a few seconds fit")))
         .keep_alive_interval(Some(KEEP_ALIVE))
         .initial_rtt(ASSUMED_ROUND_TRIP)
+        // Every datagram fits the smallest packet, so probing for larger ones would be waste.
+        .mtu_discovery_config(None)
         .ack_frequency_config(Some(acknowledgements))
         .datagram_send_buffer_size(send_queue)
         .datagram_receive_buffer_size(Some(RECEIVE_QUEUE))
