@@ -75,7 +75,14 @@ impl Footing {
 
             // The whole leg swings from the hip. Bending a straight knee by a centimetre would show.
             let leg = feet[foot][0] - world[side.upper_leg()].origin();
-            let swing = arc(leg, leg + self.slips[foot]);
+            let held = leg + self.slips[foot];
+            // It keeps its length, so its end rises or falls to get exactly there. A level leg cannot.
+            let drop = (leg.norm_squared() - held.xz().norm_squared())
+                .max(0.5 * leg.y * leg.y)
+                .sqrt()
+                .copysign(leg.y);
+            let is_upright = leg.y.abs() > 0.5 * leg.norm();
+            let swing = arc(leg, Vec3::new(held.x, if is_upright { drop } else { held.y }, held.z));
             pose.rotations[side.upper_leg()] =
                 world[Bone::HIPS].rotation.inverse() * swing * world[side.upper_leg()].rotation;
             pose.rotations[side.foot()] =
