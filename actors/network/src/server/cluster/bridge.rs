@@ -9,22 +9,21 @@ use async_nats::connection::State;
 use async_nats::{Client, ConnectOptions, Event, Subject};
 use bodycast_model::clock;
 use bodycast_supervisor::{Actor, Context};
-use bytes::{Buf, Bytes};
-use futures_util::{FutureExt, StreamExt};
+use bytes::Bytes;
 use metrics::{Counter, counter, gauge};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 
 use super::news::{Heartbeat, News, SUBJECT};
-use super::{Cluster, poses_subject};
+use super::posts::{publish, receive_poses, tell, tell_presence};
+use super::{cluster_of, poses_subject};
 use crate::server::Server;
-use crate::server::relay::Origin;
+
 use crate::server::room::Room;
 use crate::traffic::count_rejected;
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
-/// A room's changes are gathered for this long before they are told.
-const GATHERING: Duration = Duration::from_millis(25);
+
 const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
 /// Keeps a message well under NATS's usual limit of 1 MB.
 const REMOVALS_A_MESSAGE: usize = 1000;
@@ -39,10 +38,6 @@ pub struct Bridge {
     beat: watch::Sender<()>,
     are_removals_wanted: bool,
     published: Counter,
-}
-
-fn cluster_of(server: &Server) -> &Cluster {
-    server.cluster.as_ref().expect("a lone server has no bridge")
 }
 
 impl Bridge {
@@ -198,58 +193,6 @@ impl Actor for Bridge {
 
 fn decoded(text: &str) -> String {
     percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned()
-}
-
-/// Everything is perishable or is said again, so what cannot go at once is dropped.
-fn publish(client: &Client, subject: Subject, payload: Bytes) {
-    if client.connection_state() == State::Connected {
-        tokio::task::coop::unconstrained(client.publish(subject, payload)).now_or_never();
-    }
-}
-
-fn tell(client: &Client, news: &News) {
-    publish(
-        client,
-        Subject::from_static(SUBJECT),
-        serde_json::to_vec(news).expect("it is plain data").into(),
-    );
-}
-
-async fn receive_poses(client: Client, subject: String, room: Room) {
-    let received = counter!("bodycast_cluster_bytes_total", "direction" => "received");
-    let Ok(mut batches) = client.subscribe(subject).await else { return };
-    while let Some(mut batch) = batches.next().await.map(|message| message.payload) {
-        received.increment(batch.len() as u64);
-        if let Ok(node) = batch.try_get_u64() {
-            room.handle_datagram(Origin::Node(node), batch);
-        }
-    }
-}
-
-async fn tell_presence(
-    server: Arc<Server>,
-    client: Client,
-    name: String,
-    room: Room,
-    mut beat: watch::Receiver<()>,
-) {
-    let (mut seats, mut told) = (room.seats.subscribe(), None);
-    loop {
-        let people: Vec<_> = seats
-            .borrow_and_update()
-            .iter()
-            .filter(|seat| seat.peer().is_some())
-            .map(|seat| (seat.id, seat.attendee.clone()))
-            .collect();
-        if told.replace(people.clone()).as_ref() != Some(&people) {
-            tell(&client, &News::Presence { node: cluster_of(&server).id, room: name.clone(), people });
-        }
-        tokio::time::sleep(GATHERING).await;
-        tokio::select! {
-            _ = seats.changed() => {}
-            _ = beat.changed() => told = None,
-        }
-    }
 }
 
 /// Also says in the log when NATS comes and goes.

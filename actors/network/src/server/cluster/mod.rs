@@ -4,6 +4,7 @@ mod bridge;
 mod news;
 mod nodes;
 mod objects;
+mod posts;
 
 use async_nats::{ServerAddr, Subject};
 use bodycast_model::{ContentHash, MemberId};
@@ -87,6 +88,10 @@ impl Server {
             .or_else(|| self.cluster.as_ref().map(|_| self.address().to_string()));
         Node { udp, certificate_hashes: self.certificates.lock().hashes() }
     }
+}
+
+fn cluster_of(server: &Server) -> &Cluster {
+    server.cluster.as_ref().expect("a lone server has no bridge")
 }
 
 /// A room's name may hold what a subject cannot.
