@@ -56,6 +56,12 @@ fn after_an_outage_the_body_is_soon_in_step_and_does_not_slide_there() {
     let slides =
         frames.windows(2).filter(|pair| (pair[0].shown.pose.hips - pair[1].shown.pose.hips).norm() > 0.06);
     assert_eq!(slides.count(), 1);
+    assert!(
+        frames
+            .iter()
+            .all(|frame| (frame.shown.pose.hips - hurrying(&call.skeleton, frame.shown.time).hips).norm()
+                < 0.2)
+    );
 }
 
 #[test]

@@ -30,7 +30,11 @@ impl Default for Track {
 impl Track {
     /// Returns the gap since the pose before, if there is one to move on from.
     pub fn insert(&mut self, pose: &TimedPose) -> Option<Seconds> {
-        if self.0.len() == CAPACITY {
+        // After an outage, what came before says nothing of where the body is.
+        if self.0.back().is_some_and(|last| pose.time - last.time > LONGEST_BRIDGE && pose.pose != last.pose)
+        {
+            self.0.clear();
+        } else if self.0.len() == CAPACITY {
             self.0.pop_front();
         }
         let slot = self.0.partition_point(|held| held.time < pose.time);
