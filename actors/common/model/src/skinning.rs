@@ -32,8 +32,7 @@ impl Palette {
     fn moved(&self, position: Vec3, influence: &Influence) -> Vec3 {
         let pivot = self.0[influence.bones[0].index()][0];
         let (mut real, mut dual) = (Vector4::zeros(), Vector4::zeros());
-        // Empty slots cost less than a branch would, and the weights' scale divides out below.
-        for (bone, weight) in influence.bones.into_iter().zip(influence.weights.map(f32::from)) {
+        for (bone, weight) in influence.iter() {
             let [bone_real, bone_dual] = self.0[bone.index()];
             // q and -q are the same turn; only those on one side of the sphere may be averaged.
             let weight = weight.copysign(bone_real.dot(&pivot));
