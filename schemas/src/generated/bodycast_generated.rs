@@ -10,10 +10,10 @@ pub mod bodycast {
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
-pub const ENUM_MAX_MESSAGE: u8 = 10;
+pub const ENUM_MAX_MESSAGE: u8 = 11;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 #[allow(non_camel_case_types)]
-pub const ENUM_VALUES_MESSAGE: [Message; 11] = [
+pub const ENUM_VALUES_MESSAGE: [Message; 12] = [
   Message::NONE,
   Message::Hello,
   Message::Welcome,
@@ -25,6 +25,7 @@ pub const ENUM_VALUES_MESSAGE: [Message; 11] = [
   Message::Ping,
   Message::Pong,
   Message::Drain,
+  Message::Report,
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
@@ -43,9 +44,10 @@ impl Message {
   pub const Ping: Self = Self(8);
   pub const Pong: Self = Self(9);
   pub const Drain: Self = Self(10);
+  pub const Report: Self = Self(11);
 
   pub const ENUM_MIN: u8 = 0;
-  pub const ENUM_MAX: u8 = 10;
+  pub const ENUM_MAX: u8 = 11;
   pub const ENUM_VALUES: &'static [Self] = &[
     Self::NONE,
     Self::Hello,
@@ -58,6 +60,7 @@ impl Message {
     Self::Ping,
     Self::Pong,
     Self::Drain,
+    Self::Report,
   ];
   /// Returns the variant's name or "" if unknown.
   pub fn variant_name(self) -> Option<&'static str> {
@@ -73,6 +76,7 @@ impl Message {
       Self::Ping => Some("Ping"),
       Self::Pong => Some("Pong"),
       Self::Drain => Some("Drain"),
+      Self::Report => Some("Report"),
       _ => None,
     }
   }
@@ -3099,6 +3103,228 @@ impl ::core::fmt::Debug for Pong<'_> {
       ds.finish()
   }
 }
+pub enum ReportOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// What a viewer has really seen since its last report. A frame is one person, drawn once.
+pub struct Report<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Report<'a> {
+  type Inner = Report<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Report<'a> {
+  pub const VT_FROM_BROWSER: ::flatbuffers::VOffsetT = 4;
+  pub const VT_LATENCY_MS: ::flatbuffers::VOffsetT = 6;
+  pub const VT_TRANSIT_MS: ::flatbuffers::VOffsetT = 8;
+  pub const VT_PLAYOUT_MS: ::flatbuffers::VOffsetT = 10;
+  pub const VT_FRAMES: ::flatbuffers::VOffsetT = 12;
+  pub const VT_FROZEN_FRAMES: ::flatbuffers::VOffsetT = 14;
+  pub const VT_CORRECTED_FRAMES: ::flatbuffers::VOffsetT = 16;
+  pub const VT_DATAGRAMS_RECEIVED: ::flatbuffers::VOffsetT = 18;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Report { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args ReportArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Report<'bldr>> {
+    let mut builder = ReportBuilder::new(_fbb);
+    builder.add_datagrams_received(args.datagrams_received);
+    builder.add_corrected_frames(args.corrected_frames);
+    builder.add_frozen_frames(args.frozen_frames);
+    builder.add_frames(args.frames);
+    if let Some(x) = args.playout_ms { builder.add_playout_ms(x); }
+    if let Some(x) = args.transit_ms { builder.add_transit_ms(x); }
+    if let Some(x) = args.latency_ms { builder.add_latency_ms(x); }
+    builder.add_from_browser(args.from_browser);
+    builder.finish()
+  }
+
+
+  #[inline]
+  pub fn from_browser(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Report::VT_FROM_BROWSER, Some(false)).unwrap()}
+  }
+  /// Milliseconds from capture to display, for up to 32 frames spread evenly over the time.
+  #[inline]
+  pub fn latency_ms(&self) -> Option<::flatbuffers::Vector<'a, u16>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u16>>>(Report::VT_LATENCY_MS, None)}
+  }
+  /// For the same frames, from capture until the pose arrived.
+  #[inline]
+  pub fn transit_ms(&self) -> Option<::flatbuffers::Vector<'a, u16>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u16>>>(Report::VT_TRANSIT_MS, None)}
+  }
+  /// For the same frames, from then until it was played out.
+  #[inline]
+  pub fn playout_ms(&self) -> Option<::flatbuffers::Vector<'a, u16>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u16>>>(Report::VT_PLAYOUT_MS, None)}
+  }
+  #[inline]
+  pub fn frames(&self) -> u32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u32>(Report::VT_FRAMES, Some(0)).unwrap()}
+  }
+  /// Frames that held an old pose because the stream had stalled.
+  #[inline]
+  pub fn frozen_frames(&self) -> u32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u32>(Report::VT_FROZEN_FRAMES, Some(0)).unwrap()}
+  }
+  /// Frames in which physics moved a joint by over a centimetre.
+  #[inline]
+  pub fn corrected_frames(&self) -> u32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u32>(Report::VT_CORRECTED_FRAMES, Some(0)).unwrap()}
+  }
+  /// In the whole session so far, so that the server can tell how many were lost.
+  #[inline]
+  pub fn datagrams_received(&self) -> u32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u32>(Report::VT_DATAGRAMS_RECEIVED, Some(0)).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Report<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<bool>("from_browser", Self::VT_FROM_BROWSER, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("latency_ms", Self::VT_LATENCY_MS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("transit_ms", Self::VT_TRANSIT_MS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("playout_ms", Self::VT_PLAYOUT_MS, false)?
+     .visit_field::<u32>("frames", Self::VT_FRAMES, false)?
+     .visit_field::<u32>("frozen_frames", Self::VT_FROZEN_FRAMES, false)?
+     .visit_field::<u32>("corrected_frames", Self::VT_CORRECTED_FRAMES, false)?
+     .visit_field::<u32>("datagrams_received", Self::VT_DATAGRAMS_RECEIVED, false)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct ReportArgs<'a> {
+    pub from_browser: bool,
+    pub latency_ms: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
+    pub transit_ms: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
+    pub playout_ms: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
+    pub frames: u32,
+    pub frozen_frames: u32,
+    pub corrected_frames: u32,
+    pub datagrams_received: u32,
+}
+impl<'a> Default for ReportArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    ReportArgs {
+      from_browser: false,
+      latency_ms: None,
+      transit_ms: None,
+      playout_ms: None,
+      frames: 0,
+      frozen_frames: 0,
+      corrected_frames: 0,
+      datagrams_received: 0,
+    }
+  }
+}
+
+pub struct ReportBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> ReportBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_from_browser(&mut self, from_browser: bool) {
+    self.fbb_.push_slot::<bool>(Report::VT_FROM_BROWSER, from_browser, false);
+  }
+  #[inline]
+  pub fn add_latency_ms(&mut self, latency_ms: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u16>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Report::VT_LATENCY_MS, latency_ms);
+  }
+  #[inline]
+  pub fn add_transit_ms(&mut self, transit_ms: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u16>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Report::VT_TRANSIT_MS, transit_ms);
+  }
+  #[inline]
+  pub fn add_playout_ms(&mut self, playout_ms: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u16>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Report::VT_PLAYOUT_MS, playout_ms);
+  }
+  #[inline]
+  pub fn add_frames(&mut self, frames: u32) {
+    self.fbb_.push_slot::<u32>(Report::VT_FRAMES, frames, 0);
+  }
+  #[inline]
+  pub fn add_frozen_frames(&mut self, frozen_frames: u32) {
+    self.fbb_.push_slot::<u32>(Report::VT_FROZEN_FRAMES, frozen_frames, 0);
+  }
+  #[inline]
+  pub fn add_corrected_frames(&mut self, corrected_frames: u32) {
+    self.fbb_.push_slot::<u32>(Report::VT_CORRECTED_FRAMES, corrected_frames, 0);
+  }
+  #[inline]
+  pub fn add_datagrams_received(&mut self, datagrams_received: u32) {
+    self.fbb_.push_slot::<u32>(Report::VT_DATAGRAMS_RECEIVED, datagrams_received, 0);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> ReportBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    ReportBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Report<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Report<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Report");
+      ds.field("from_browser", &self.from_browser());
+      ds.field("latency_ms", &self.latency_ms());
+      ds.field("transit_ms", &self.transit_ms());
+      ds.field("playout_ms", &self.playout_ms());
+      ds.field("frames", &self.frames());
+      ds.field("frozen_frames", &self.frozen_frames());
+      ds.field("corrected_frames", &self.corrected_frames());
+      ds.field("datagrams_received", &self.datagrams_received());
+      ds.finish()
+  }
+}
 pub enum ControlOffset {}
 #[derive(Copy, Clone, PartialEq)]
 
@@ -3298,6 +3524,21 @@ impl<'a> Control<'a> {
     }
   }
 
+  #[inline]
+  #[allow(non_snake_case)]
+  pub fn message_as_report(&self) -> Option<Report<'a>> {
+    if self.message_type() == Message::Report {
+      self.message().map(|t| {
+       // Safety:
+       // Created from a valid Table for this object
+       // Which contains a valid union in this slot
+       unsafe { Report::init_from_table(t) }
+     })
+    } else {
+      None
+    }
+  }
+
 }
 
 impl ::flatbuffers::Verifiable for Control<'_> {
@@ -3318,6 +3559,7 @@ impl ::flatbuffers::Verifiable for Control<'_> {
           Message::Ping => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Ping>>("Message::Ping", pos),
           Message::Pong => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Pong>>("Message::Pong", pos),
           Message::Drain => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Drain>>("Message::Drain", pos),
+          Message::Report => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Report>>("Message::Report", pos),
           _ => Ok(()),
         }
      })?
@@ -3437,6 +3679,13 @@ impl ::core::fmt::Debug for Control<'_> {
         },
         Message::Drain => {
           if let Some(x) = self.message_as_drain() {
+            ds.field("message", &x)
+          } else {
+            ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")
+          }
+        },
+        Message::Report => {
+          if let Some(x) = self.message_as_report() {
             ds.field("message", &x)
           } else {
             ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")
