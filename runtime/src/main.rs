@@ -8,6 +8,7 @@ mod ops;
 mod process;
 mod report;
 mod saved_avatars;
+mod site;
 mod stand_in;
 mod telemetry;
 mod trees;
@@ -21,6 +22,9 @@ use crate::process::Process;
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
+    if matches!(command, Command::Import) {
+        return commands::import::run();
+    }
     let outcome = tokio::runtime::Runtime::new().map_err(anyhow::Error::from).and_then(|runtime| {
         let outcome = runtime.block_on(run(command));
         // An interrupted scan may still be computing, and has nothing left to save.
@@ -47,6 +51,7 @@ async fn run(command: Command) -> anyhow::Result<()> {
         Command::Join(options) => commands::join::run(options, &process).await,
         Command::Convert(options) => commands::convert::run(options, &process).await,
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
+        Command::Import => unreachable!("it needs no runtime"),
         Command::Token(options) => commands::token::run(&options),
         Command::Remove(options) => process.finish(commands::remove::run(options)).await,
         Command::Load(options) => commands::load::run(options, &process).await,

@@ -80,6 +80,11 @@ impl Process {
     }
 }
 
+/// On Linux this still starts the running version after an upgrade has replaced its file.
+pub fn own_program() -> std::io::Result<std::path::PathBuf> {
+    if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
+}
+
 #[cfg(unix)]
 struct Signals([tokio::signal::unix::Signal; 2]);
 

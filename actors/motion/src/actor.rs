@@ -2,32 +2,64 @@
 
 use std::convert::Infallible;
 
-use bodycast_model::{MotionFrame, TimedPose};
+use bodycast_model::{Drive, MotionFrame, OwnPose, Reading, Skeleton, TimedPose};
 use bodycast_supervisor::{Actor, Outlet};
 
-use crate::{Pace, Retargeter};
+use crate::{Embodiment, Pace, Retargeter};
+
+// Boxing either would cost an allocation for each frame.
+#[allow(clippy::large_enum_variant)]
+pub enum Sensed {
+    Tracker(MotionFrame),
+    View(Drive),
+}
+
+impl From<MotionFrame> for Sensed {
+    fn from(frame: MotionFrame) -> Self {
+        Self::Tracker(frame)
+    }
+}
+
+impl From<Drive> for Sensed {
+    fn from(drive: Drive) -> Self {
+        Self::View(drive)
+    }
+}
 
 pub struct MotionActor {
     retargeter: Retargeter,
+    embodiment: Embodiment,
     poses: Outlet<TimedPose>,
+    /// Gets every pose, not only those that are sent.
+    own_view: Option<Outlet<OwnPose>>,
     pace: Pace,
 }
 
 impl MotionActor {
-    pub fn new(retargeter: Retargeter, poses: Outlet<TimedPose>) -> Self {
-        Self { retargeter, poses, pace: Pace::default() }
+    pub fn new(skeleton: &Skeleton, poses: Outlet<TimedPose>, own_view: Option<Outlet<OwnPose>>) -> Self {
+        let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton.clone()));
+        Self { retargeter, embodiment, poses, own_view, pace: Pace::default() }
     }
 }
 
 impl Actor for MotionActor {
     const KIND: &'static str = "motion";
     type Command = Infallible;
-    type Sample = MotionFrame;
+    type Sample = Sensed;
 
-    fn handle_sample(&mut self, frame: MotionFrame) {
-        let pose = self.retargeter.handle_frame(&frame);
-        if self.pace.handle_time(pose.time) {
-            self.poses.send(pose);
+    fn handle_sample(&mut self, sensed: Sensed) {
+        let made = match sensed {
+            Sensed::Tracker(frame) => self
+                .embodiment
+                .handle_tracked(self.retargeter.handle_frame(&frame), frame.reading != Reading::Absent),
+            Sensed::View(drive) => self.embodiment.handle_drive(drive),
+        };
+        let Some((timed, person_from_stage)) = made else { return };
+        if self.pace.handle_time(timed.time) {
+            self.poses.send(timed);
+        }
+        if let Some(own_view) = &self.own_view {
+            own_view.send(OwnPose { pose: timed.pose, person_from_stage });
         }
     }
 }

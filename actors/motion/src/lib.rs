@@ -1,6 +1,7 @@
 //! A tracker's joints become a clean pose on our skeleton. Internal: its interface may change.
 
 mod actor;
+mod embody;
 mod filter;
 mod footing;
 mod hidden;
@@ -10,6 +11,7 @@ mod pace;
 mod retarget;
 mod sides;
 
-pub use actor::MotionActor;
+pub use actor::{MotionActor, Sensed};
+pub use embody::Embodiment;
 pub use pace::Pace;
 pub use retarget::Retargeter;

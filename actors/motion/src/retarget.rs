@@ -1,11 +1,12 @@
 //! Whatever a tracker reports becomes a pose of one avatar, standing on its floor. It is causal.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::math::{aim, minimum_jerk, turn_degrees};
+use bodycast_model::math::{aim, minimum_jerk};
 use bodycast_model::{
-    Bone, MotionFrame, PerBone, Pose, Reading, RigidExt, Side, Skeleton, TimedPose, TrackedFrame, Vec3,
+    Bone, MotionFrame, PerBone, Pose, Reading, RigidExt, Skeleton, TimedPose, TrackedFrame, Vec3,
 };
 
+use crate::embody::standing;
 use crate::footing::Footing;
 use crate::joints::JointSolver;
 
@@ -85,13 +86,9 @@ impl Retargeter {
             .filter(|_| self.is_absent)
             .or(self.last)
             .map_or(self.skeleton.t_pose(), |last| last.pose);
-        let mut pose = Pose::relaxed(last.hips);
+        let mut pose = Pose { hips: last.hips, ..standing(&self.skeleton) };
         pose.rotations[Bone::HIPS] =
             aim((Vec3::y(), Vec3::x()), (Vec3::y(), last.rotations[Bone::HIPS] * Vec3::x()));
-        for side in Side::BOTH {
-            pose.rotations[side.upper_arm()] = turn_degrees(0.0, 0.0, -76.0 * side.sign());
-            pose.rotations[side.lower_arm()] = turn_degrees(0.0, -12.0 * side.sign(), 0.0);
-        }
         self.skeleton.stand(&mut pose);
         pose
     }

@@ -1,14 +1,14 @@
-//! The actor that turns received poses into people ready to draw, sixty times a second.
+//! The actor that turns received poses into people ready to draw, for each frame of the display, and
+//! otherwise sixty times a second.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, MemberId, PerBone, Pose, Received, RigidExt, Roster, Shown, TimedPose, Vec3, Wardrobe,
+    Avatar, Capsule, MemberId, PerBone, Pose, Received, RigidExt, Roster, Shown, TimedPose, Vec3, Wardrobe,
 };
 use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
 use metrics::Histogram;
@@ -18,7 +18,7 @@ use crate::{Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
 
-/// Metres from the middle of the room, where the viewer looks, beyond which only joint limits apply.
+/// Metres from the viewer beyond which only joint limits apply.
 const DISTANT: f32 = 8.0;
 
 /// Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash.
@@ -33,6 +33,7 @@ struct Person {
     playout: Playout,
     /// Physics is fitted to an avatar, so the two change together.
     body: Option<(Arc<Avatar>, Option<Physics>)>,
+    capsules: Arc<[Capsule]>,
     /// How long their last pose took from capture to here.
     transit: Seconds,
 }
@@ -44,6 +45,8 @@ pub struct SkinningActor {
     with_physics: bool,
     shown: Outlet<Shown>,
     people: HashMap<MemberId, Person>,
+    /// Where in the room the display last looked from, and when it said so.
+    viewer: (Vec3, Seconds),
     waiting: Histogram,
     solving: Histogram,
     corrected: Histogram,
@@ -65,6 +68,7 @@ impl SkinningActor {
             with_physics,
             shown,
             people: HashMap::new(),
+            viewer: (Vec3::zeros(), f64::MIN),
             waiting,
             solving,
             corrected: metrics::histogram!("bodycast_physics_correction_meters"),
@@ -84,18 +88,23 @@ impl SkinningActor {
                 .or_else(|| is_overdue.then(self.stand_in)?)
                 && !person.body.as_ref().is_some_and(|(worn, _)| Arc::ptr_eq(worn, &avatar))
             {
-                person.body = Some((avatar.clone(), self.with_physics.then(|| Physics::new(&avatar))));
+                let physics = self.with_physics.then(|| Physics::new(&avatar));
+                person.capsules = physics.as_ref().map(Physics::capsules).unwrap_or_default().into();
+                person.body = Some((avatar, physics));
             }
             let (Some(freshness), Some((avatar, physics))) =
                 (person.playout.poll_pose(now, &mut timed), &mut person.body)
             else {
                 continue;
             };
+            let mut correction = 0.0;
             if let Some(physics) = physics {
                 let started = clock::now();
                 physics.with_collisions =
-                    member.place.room_from_person().apply(timed.pose.hips).xz().norm() < DISTANT;
-                self.corrected.record(physics.handle_pose(&mut timed));
+                    (member.place.room_from_person().apply(timed.pose.hips) - self.viewer.0).xz().norm()
+                        < DISTANT;
+                correction = physics.handle_pose(&mut timed);
+                self.corrected.record(correction);
                 self.solving.record(clock::now() - started);
             }
             let captured =
@@ -111,6 +120,11 @@ impl SkinningActor {
                 avatar: avatar.clone(),
                 time: timed.time,
                 captured,
+                transit: person.transit,
+                played: now,
+                is_frozen: freshness == Freshness::Held,
+                correction,
+                capsules: person.capsules.clone(),
                 joints: PerBone::from_fn(|bone| world[bone].origin()),
                 pose: timed.pose,
                 palette: Palette::new(&avatar.rig, &world),
@@ -121,11 +135,22 @@ impl SkinningActor {
 
 impl Actor for SkinningActor {
     const KIND: &'static str = "skinning";
-    type Command = Infallible;
+    /// The display is about to draw, from this point in the room.
+    type Command = Vec3;
     type Sample = Received<TimedPose>;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        context.every(TICK, |actor, _| actor.tick());
+        context.every(TICK, |actor, _| {
+            // A display that keeps up sets the pace itself, since two clocks would make motion stutter.
+            if clock::now() - actor.viewer.1 > 1.5 * TICK.as_secs_f64() {
+                actor.tick();
+            }
+        });
+    }
+
+    fn handle_command(&mut self, viewer: Vec3, _: &mut Context<'_, Self>) {
+        self.viewer = (viewer, clock::now());
+        self.tick();
     }
 
     fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {

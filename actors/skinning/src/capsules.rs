@@ -1,7 +1,7 @@
 //! Capsules fitted inside one avatar's own shape, and how deep they are in each other.
 
 use bodycast_model::math::{nearest_on_segment, quantile, share_along};
-use bodycast_model::{Avatar, Bone, Finger, PerBone, Rigid, RigidExt, Side, Vec3};
+use bodycast_model::{Avatar, Bone, Capsule, Finger, PerBone, Rigid, RigidExt, Side, Vec3};
 use rapier3d::math::{Pose as RapierPose, Rotation, Vector};
 use rapier3d::parry::query::details::closest_points_segment_segment_with_locations;
 use rapier3d::parry::shape::Segment;
@@ -9,14 +9,6 @@ use rapier3d::parry::shape::Segment;
 /// A capsule is as thick as this share of its skin is near. Flesh and cloth give, so it errs inward.
 const SNUGNESS: f32 = 0.2;
 const THINNEST: f32 = 0.01;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Capsule {
-    pub bone: Bone,
-    /// In the bone's space.
-    pub ends: [Vec3; 2],
-    pub radius: f32,
-}
 
 pub struct Capsules {
     pub all: Vec<Capsule>,
@@ -56,9 +48,9 @@ impl Capsules {
         let t_pose = avatar.rig.skeleton.locate(&avatar.rig.skeleton.t_pose());
         // What overlaps as the person stood for their scan, or in a T-pose, is how they are built.
         let is_apart = |&(a, b): &(usize, usize)| {
-            [&avatar.rig.bind, &t_pose]
-                .iter()
-                .all(|world| capsules.all[a].placed(world).overlap(&capsules.all[b].placed(world)) <= 0.02)
+            [&avatar.rig.bind, &t_pose].iter().all(|world| {
+                Placed::new(&capsules.all[a], world).overlap(&Placed::new(&capsules.all[b], world)) <= 0.02
+            })
         };
         let candidates = (0..capsules.all.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         capsules.pairs = candidates
@@ -71,7 +63,7 @@ impl Capsules {
     /// The deepest overlap of any pair, in metres; zero when all are apart.
     pub fn penetration(&self, world: &PerBone<Rigid>) -> f32 {
         let mut placed = [Placed::default(); MOST_CAPSULES];
-        placed.iter_mut().zip(&self.all).for_each(|(placed, capsule)| *placed = capsule.placed(world));
+        placed.iter_mut().zip(&self.all).for_each(|(placed, capsule)| *placed = Placed::new(capsule, world));
         self.pairs.iter().map(|&(a, b)| placed[a].overlap(&placed[b])).fold(0.0, f32::max)
     }
 }
@@ -85,14 +77,12 @@ struct Placed {
     radius: f32,
 }
 
-impl Capsule {
-    fn placed(&self, world: &PerBone<Rigid>) -> Placed {
-        let place = |end: usize| to_rapier(world[self.bone].apply(self.ends[end]));
-        Placed { ends: [place(0), place(1)], radius: self.radius }
-    }
-}
-
 impl Placed {
+    fn new(capsule: &Capsule, world: &PerBone<Rigid>) -> Self {
+        let place = |end: usize| to_rapier(world[capsule.bone].apply(capsule.ends[end]));
+        Self { ends: [place(0), place(1)], radius: capsule.radius }
+    }
+
     fn overlap(&self, other: &Self) -> f32 {
         let ([a, b], [c, d], reach) = (self.ends, other.ends, self.radius + other.radius);
         // Most pairs are so far apart that their boxes tell.

@@ -5,7 +5,9 @@
 
 use bodycast_model::clock::Seconds;
 
-use bodycast_model::{Avatar, Bone, PerBone, Pose, Quat, RigidExt, Skeleton, TimedPose, Vec3, limits};
+use bodycast_model::{
+    Avatar, Bone, Capsule, PerBone, Pose, Quat, RigidExt, Skeleton, TimedPose, Vec3, limits,
+};
 
 use crate::capsules::Capsules;
 use crate::ragdoll::Ragdoll;
@@ -74,6 +76,10 @@ impl Physics {
         Bone::body()
             .map(|bone| (shown[bone].origin() + raised - wanted[bone].origin()).norm())
             .fold(0.0, f32::max)
+    }
+
+    pub fn capsules(&self) -> &[Capsule] {
+        &self.capsules.all
     }
 
     /// The deepest overlap between parts of the body, in metres.

@@ -9,8 +9,9 @@ use bodycast_network::server::{Limits, MOST_PEOPLE};
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 
-use super::values::{Link, address, duration, host_and_port, name, seconds};
+use super::values::{Link, address, duration, file_name, host_and_port, name, seconds, surroundings};
 use super::{DEFAULT_LISTEN, DEFAULT_OPS, Transport};
+use crate::site::Surroundings;
 
 fn count(most: usize) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most as u64)
@@ -55,6 +56,12 @@ pub struct Serve {
     /// Where clients send UDP for this node [default: where they send TCP; with --nats, --listen]
     #[arg(long, value_name = "HOST:PORT", value_parser = host_and_port)]
     pub udp_address: Option<String>,
+    /// A glTF file to stand in, for one room or for all [default: a garden pavilion]
+    #[arg(long, value_name = "[ROOM=]FILE", value_parser = surroundings)]
+    pub surroundings: Vec<Surroundings>,
+    /// The folder of the avatars that tokens name
+    #[arg(long, value_name = "DIR")]
+    pub avatars: Option<PathBuf>,
     /// Let POST /actors/NAME/crash panic an actor
     #[arg(long)]
     pub drills: bool,
@@ -125,6 +132,9 @@ pub struct Token {
     /// Whom it is for, and what the others see them called [default: they choose]
     #[arg(long, value_parser = name, allow_hyphen_values = true)]
     pub name: Option<String>,
+    /// The name of a file in the server's --avatars folder, which the page offers them
+    #[arg(long, value_name = "NAME.glb", conflicts_with = "invitation", value_parser = file_name)]
+    pub avatar: Option<String>,
     /// What they may do
     #[arg(long, default_value = "participate")]
     pub role: Role,

@@ -44,6 +44,8 @@ pub enum Command {
     Remove(Remove),
     /// Fill a server's rooms with people who walk about, and measure what reaches them
     Load(Load),
+    #[command(hide = true)]
+    Import,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

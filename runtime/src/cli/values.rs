@@ -2,12 +2,14 @@
 
 use std::ffi::OsStr;
 use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bodycast_network::{NameError, RoomUrl, check_name};
 use clap::builder::TypedValueParser;
 use clap::error::ErrorKind;
+
+use crate::site::Surroundings;
 
 /// Parses a link without quoting it in an error, as clap would, since it may hold a token.
 #[derive(Clone)]
@@ -59,6 +61,20 @@ pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
 
 pub fn name(text: &str) -> Result<String, NameError> {
     check_name(text).map(|()| text.to_owned())
+}
+
+pub fn surroundings(text: &str) -> Result<Surroundings, NameError> {
+    Ok(match text.split_once('=').filter(|_| !Path::new(text).exists()) {
+        Some((room, file)) => Surroundings { room: Some(name(room)?), file: file.into() },
+        None => Surroundings { room: None, file: text.into() },
+    })
+}
+
+pub fn file_name(text: &str) -> Result<String, &'static str> {
+    let is_bare = Path::new(text).file_name().is_some_and(|name| name == text);
+    is_bare
+        .then(|| text.to_owned())
+        .ok_or("expected only a file's name; put the file in the server's --avatars folder")
 }
 
 pub fn motion_file(text: &str) -> Result<PathBuf, &'static str> {

@@ -21,6 +21,7 @@ use crate::console::{note, say};
 use crate::inputs::{check_outputs, open_frames, open_motion, simulate};
 use crate::ops::Ops;
 use crate::process::Process;
+use crate::site::Offerings;
 use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker};
 use crate::{cli, report, trees};
 
@@ -35,7 +36,12 @@ pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
     let scans = scan_people(options.capture.as_deref(), process).await?;
 
     let [listen, metrics]: [SocketAddr; 2] = [cli::DEFAULT_LISTEN.parse()?, cli::DEFAULT_OPS.parse()?];
-    let serve = |address: SocketAddr| Server::start(trees::server_settings(address), &process.supervisor);
+    let serve = |address: SocketAddr| {
+        anyhow::Ok(Server::start(
+            trees::server_settings(address, Offerings::open(&[], None)?),
+            &process.supervisor,
+        )?)
+    };
     let server = serve(listen).or_else(|_| serve((listen.ip(), 0).into()))?;
     let ops = match Ops::serve(metrics, false, process).await {
         Ok(ops) => ops,

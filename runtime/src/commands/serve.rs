@@ -9,10 +9,12 @@ use bodycast_network::server::{Https, Server, Settings};
 use crate::console::say;
 use crate::ops::Ops;
 use crate::process::Process;
+use crate::site::Offerings;
 use crate::{cli, trees};
 
 pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
-    let settings = settings_from(&options);
+    let settings =
+        settings_from(&options, Offerings::open(&options.surroundings, options.avatars.as_deref())?);
     settings.check()?;
     let ops = Ops::serve(options.ops, options.drills, process).await?;
     let server = Server::start(settings, &process.supervisor)?;
@@ -34,7 +36,7 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     outcome
 }
 
-fn settings_from(options: &cli::Serve) -> Settings {
+fn settings_from(options: &cli::Serve, site: Offerings) -> Settings {
     let https = match options.tls_cert.clone().zip(options.tls_key.clone()) {
         Some((certificate, key)) => Https::Operator { certificate, key },
         None if options.tls_proxy => Https::Proxy,
@@ -49,7 +51,7 @@ fn settings_from(options: &cli::Serve) -> Settings {
         udp_address: options.udp_address.clone(),
         nats: options.nats.clone(),
         limits: options.limits.limits(),
-        ..trees::server_settings(options.listen)
+        ..trees::server_settings(options.listen, site)
     };
     // Removals and fingerprints must outlast a restart.
     if settings.data.is_none()

@@ -25,7 +25,10 @@ pub fn run(options: &cli::Token) -> Result<()> {
         );
         secrets.invite(&options.room, role, clock::unix_now(), options.expires)
     } else {
-        secrets.sign(&Claims::new(&options.room, options.name.clone(), role, expires))
+        secrets.sign(&Claims {
+            avatar: options.avatar.clone(),
+            ..Claims::new(&options.room, options.name.clone(), role, expires)
+        })
     };
     match &options.link {
         Some(server) => {

@@ -14,7 +14,7 @@ use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{CodedPose, Downloads, Wardrobe};
-use bodycast_motion::{MotionActor, Retargeter};
+use bodycast_motion::MotionActor;
 use bodycast_network::RoomUrl;
 use bodycast_network::client::{Cache, Courier, Dialler, Entry, Link, LinkActor, Transport};
 use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
@@ -144,7 +144,7 @@ fn spawn_sender(
     }
     let proportions = skeleton.clone();
     supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || {
-        MotionActor::new(Retargeter::new(skeleton.clone()), encoder.samples())
+        MotionActor::new(&skeleton, encoder.samples(), None)
     });
     supervisor.spawn(Spec::quick(named("encoder")), encoder_mailbox, move || {
         EncoderActor::new(&proportions, coded.clone())

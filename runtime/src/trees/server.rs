@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use bodycast_network::server::Settings;
 
+use crate::site::Offerings;
+
 /// The relay knows nothing of codecs, so it is lent the one that viewers will use.
-pub fn server_settings(address: SocketAddr) -> Settings {
+pub fn server_settings(address: SocketAddr, site: Offerings) -> Settings {
     Settings::new(
         address,
         Arc::new(|avatar| bodycast_codec::check(avatar).map_err(|error| error.to_string())),
+        Arc::new(site),
     )
 }

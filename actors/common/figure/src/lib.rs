@@ -1,13 +1,15 @@
-//! The built-in people, their hands and their gestures. Internal: its interface may change.
+//! The built-in people, their hands and gestures, and the default room. Internal: its interface may change.
 
 mod body;
 mod gesture;
 mod hand;
 mod head;
+mod pavilion;
 mod person;
 mod tracker;
 
 pub use gesture::{Gesture, scan_pose};
 pub use hand::{Hand, spread_fingers};
+pub use pavilion::pavilion;
 pub use person::{PEOPLE, Person};
 pub use tracker::track;

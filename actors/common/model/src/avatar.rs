@@ -84,13 +84,7 @@ impl Avatar {
 
     /// The distinct textures, in the order of their first use.
     pub fn textures(&self) -> Vec<&Texture> {
-        let mut distinct = Vec::new();
-        for texture in self.surfaces.iter().filter_map(|surface| surface.material.texture.as_ref()) {
-            if !distinct.contains(&texture) {
-                distinct.push(texture);
-            }
-        }
-        distinct
+        Texture::distinct(self.surfaces.iter().map(|surface| &surface.material))
     }
 }
 

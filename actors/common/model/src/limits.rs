@@ -51,23 +51,26 @@ pub fn clamp(pose: &mut Pose) {
         if pose.rotations[bone] == RELAXED[bone] {
             continue;
         }
-        let (low, high) = range(bone);
-        let wanted = angles(bone, pose.rotations[bone]);
-        let allowed = wanted.sup(&low).inf(&high);
-        if allowed != wanted {
-            pose.rotations[bone] = rotation(bone, allowed);
-        }
+        pose.rotations[bone] = clamped(bone, pose.rotations[bone]);
     }
 }
 
-/// How far, in radians, the worst joint is outside its limits.
+#[inline]
+pub fn clamped(bone: Bone, turn: Quat) -> Quat {
+    let ((low, high), wanted) = (range(bone), angles(bone, turn));
+    let allowed = wanted.sup(&low).inf(&high);
+    if allowed == wanted { turn } else { rotation(bone, allowed) }
+}
+
+/// How far, in radians, a joint is outside its limits. Negative when it is inside them.
+pub fn beyond(bone: Bone, turn: Quat) -> f32 {
+    let ((low, high), angles) = (range(bone), angles(bone, turn));
+    (low - angles).sup(&(angles - high)).max()
+}
+
+/// The same for the worst joint, and at least zero.
 pub fn excess(pose: &Pose) -> f32 {
-    let beyond = |bone: Bone| {
-        let (low, high) = range(bone);
-        let angles = angles(bone, pose.rotations[bone]);
-        (low - angles).sup(&(angles - high)).max()
-    };
-    Bone::all().skip(1).map(beyond).fold(0.0, f32::max)
+    Bone::all().skip(1).map(|bone| beyond(bone, pose.rotations[bone])).fold(0.0, f32::max)
 }
 
 #[cfg(test)]

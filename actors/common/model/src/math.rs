@@ -87,6 +87,31 @@ pub fn turn_degrees(x: f32, y: f32, z: f32) -> Quat {
     Quat::from_scaled_axis(Vec3::new(x, y, z).map(f32::to_radians))
 }
 
+/// A turn about +Y.
+pub fn yaw(radians: f32) -> Quat {
+    Quat::from_scaled_axis(Vec3::y() * radians)
+}
+
+/// The [`yaw`] that is nearest to a rotation. Unlike the way it faces, this holds when it looks straight down.
+pub fn heading(rotation: Quat) -> f32 {
+    wrapped(2.0 * rotation.j.atan2(rotation.w))
+}
+
+/// The same angle, within half a turn of zero.
+pub fn wrapped(radians: f32) -> f32 {
+    (radians + std::f32::consts::PI).rem_euclid(std::f32::consts::TAU) - std::f32::consts::PI
+}
+
+/// A point's place on the floor.
+pub fn grounded(point: Vec3) -> Vec3 {
+    Vec3::new(point.x, 0.0, point.z)
+}
+
+/// The share of the way to its goal that something goes in `elapsed`, if it lags by `lag` seconds.
+pub fn ease(elapsed: f32, lag: f32) -> f32 {
+    1.0 - (-elapsed / lag).exp()
+}
+
 /// The minimum-jerk curve from 0 to 1, which is how people move.
 pub fn minimum_jerk(share: f32) -> f32 {
     let t = share.clamp(0.0, 1.0);

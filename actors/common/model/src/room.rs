@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::clock::Seconds;
 use crate::skinning::Palette;
-use crate::{Avatar, ContentHash, PerBone, Pose, Quat, Rigid, RigidExt, Vec3};
+use crate::{Avatar, Bone, ContentHash, PerBone, Pose, Rigid, RigidExt, Vec3};
 
 /// Given by the server, and unique among those in one room.
 pub type MemberId = u16;
@@ -23,7 +23,7 @@ pub struct Place {
 
 impl Place {
     pub fn room_from_person(&self) -> Rigid {
-        Rigid::at(Vec3::new(self.x, 0.0, self.z), Quat::from_scaled_axis(Vec3::y() * self.yaw))
+        Rigid::at(Vec3::new(self.x, 0.0, self.z), crate::math::yaw(self.yaw))
     }
 }
 
@@ -51,6 +51,14 @@ pub struct Received<T> {
     pub content: T,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Capsule {
+    pub bone: Bone,
+    /// In the bone's space.
+    pub ends: [Vec3; 2],
+    pub radius: f32,
+}
+
 /// One person, ready to draw.
 #[derive(Clone, Debug)]
 pub struct Shown {
@@ -62,6 +70,16 @@ pub struct Shown {
     pub time: Seconds,
     /// When that instant was captured, on this process's clock. `None` while an old one is being held.
     pub captured: Option<Seconds>,
+    /// How long their last pose took from capture to this process.
+    pub transit: Seconds,
+    /// When it was played out, on this process's clock.
+    pub played: Seconds,
+    /// Their stream has stalled, rather than they themselves being still.
+    pub is_frozen: bool,
+    /// The furthest that physics moved a joint, in metres.
+    pub correction: f32,
+    /// What physics keeps apart. Empty without it.
+    pub capsules: Arc<[Capsule]>,
     /// In the person's own space.
     pub joints: PerBone<Vec3>,
     pub pose: Pose,

@@ -39,6 +39,15 @@ impl Skeleton {
         std::iter::successors(Some(bone), |bone| bone.parent()).map(|bone| self.offsets[bone]).sum()
     }
 
+    /// Between the eyes, in the head's space.
+    pub fn eyes(&self) -> Vec3 {
+        (self.offsets[Side::Left.eye()] + self.offsets[Side::Right.eye()]) / 2.0
+    }
+
+    pub fn eye_height(&self) -> f32 {
+        (self.rest_position(Bone::HEAD) + self.eyes()).y
+    }
+
     /// From hip joint to ankle.
     pub fn leg_length(&self) -> f32 {
         self.offsets[Side::Left.lower_leg()].norm() + self.offsets[Side::Left.foot()].norm()

@@ -2,7 +2,7 @@
 //!
 //! Unlike blended matrices, it keeps the volume of bent elbows and twisted wrists.
 
-use nalgebra::{UnitDualQuaternion, Vector4};
+use nalgebra::{DualQuaternion, UnitDualQuaternion, Vector4};
 
 use crate::{BONE_COUNT, Influence, PerBone, Rig, Rigid, Vec3};
 
@@ -18,6 +18,15 @@ impl Palette {
             [moved.real.coords, moved.dual.coords]
         });
         Self(moves.0)
+    }
+
+    /// The same, carried into another space, as a shader reads it.
+    pub fn placed(&self, outer_from_person: &Rigid) -> [[[f32; 4]; 2]; BONE_COUNT] {
+        let outer = UnitDualQuaternion::from_isometry(outer_from_person).into_inner();
+        self.0.map(|[real, dual]| {
+            let moved = outer * DualQuaternion::from_real_and_dual(real.into(), dual.into());
+            [moved.real.coords.into(), moved.dual.coords.into()]
+        })
     }
 
     /// Moves each of the bind pose's `positions` into `out`.

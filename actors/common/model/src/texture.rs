@@ -72,6 +72,17 @@ impl Texture {
         Self { bytes: bytes.into_inner().into(), format: TextureFormat::Png, size: image.dimensions() }
     }
 
+    /// Each texture once, in the order of its first use.
+    pub fn distinct<'a>(materials: impl Iterator<Item = &'a crate::Material>) -> Vec<&'a Self> {
+        let mut distinct = Vec::new();
+        for texture in materials.filter_map(|material| material.texture.as_ref()) {
+            if !distinct.contains(&texture) {
+                distinct.push(texture);
+            }
+        }
+        distinct
+    }
+
     pub fn decode(&self) -> Result<RgbaImage, TextureError> {
         Ok(image::load_from_memory(&self.bytes)?.into_rgba8())
     }

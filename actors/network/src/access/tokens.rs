@@ -16,6 +16,9 @@ pub struct Claims {
     /// What the others see them called. With none, they choose.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    /// The name of a file in the server's folder of avatars, which the page offers them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub avatar: Option<String>,
     pub role: Role,
     /// Unix time.
     #[serde(serialize_with = "whole")]
@@ -33,7 +36,7 @@ impl Claims {
     /// Someone with no name gets an identity that nobody else has.
     pub fn new(room: &str, name: Option<String>, role: Role, exp: Seconds) -> Self {
         let sub = name.clone().unwrap_or_else(|| format!("guest-{}", hex::encode(random::<8>())));
-        Self { room: room.to_owned(), sub, name, role, exp, nbf: None }
+        Self { room: room.to_owned(), sub, name, avatar: None, role, exp, nbf: None }
     }
 }
 

@@ -12,6 +12,7 @@ use tokio_tungstenite::tungstenite::handshake::client::generate_key;
 
 use super::{Problem, tls};
 use crate::person::random;
+use crate::server::gunzip;
 use crate::wire::details::{Guest, Listed, RoomDetails};
 use crate::{Cargo, Direction, PersonKey, RoomUrl, Token, Traffic};
 
@@ -19,6 +20,7 @@ const ANSWER_LIMIT: Duration = Duration::from_secs(5);
 /// Long enough for the largest avatar on a slow link.
 const TRANSFER_LIMIT: Duration = Duration::from_secs(300);
 const MAX_JSON_BYTES: usize = 1 << 20;
+const MAX_SURROUNDINGS_BYTES: usize = 256 << 20;
 const MAX_REASON_BYTES: usize = 1000;
 /// Behind a load balancer, a request may reach a node that has not yet heard of us, or is stopping.
 const TRIES: u32 = 8;
@@ -116,6 +118,17 @@ impl Http {
         Some(part)
             .filter(|part| part.hash == hash)
             .ok_or_else(|| Problem::Garbage("a part does not match its hash".into()))
+    }
+
+    pub async fn surroundings(&self) -> Result<Vec<u8>, Problem> {
+        let request = || self.client.get(self.url("surroundings")).header(header::ACCEPT_ENCODING, "gzip");
+        let response = accepted(self.as_member(request).await?).await?;
+        let is_gzipped = response.headers().contains_key(header::CONTENT_ENCODING);
+        let body = read_body(response, MAX_SURROUNDINGS_BYTES).await?;
+        let plain =
+            move || if is_gzipped { gunzip(&body, MAX_SURROUNDINGS_BYTES as u64) } else { Some(body) };
+        let plain = tokio::task::spawn_blocking(plain).await.ok().flatten();
+        plain.ok_or_else(|| Problem::Garbage("the surroundings are damaged".into()))
     }
 
     fn url(&self, rest: &str) -> String {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{ContentHash, Member, MemberId, PackedAvatar, Place, Roster};
+use bodycast_model::{ContentHash, Member, MemberId, PackedAvatar, Place, Roster, ViewerReport};
 use bodycast_schemas::PROTOCOL_VERSION;
 use bodycast_supervisor::Outlet;
 use futures_util::StreamExt;
@@ -62,6 +62,8 @@ pub struct Link {
     pub(super) directory: Mutex<Directory>,
     /// Our avatar, and the session for which it has been uploaded.
     pub(super) worn: watch::Sender<Option<(u32, ContentHash)>>,
+    /// The latest, which the session in use sends.
+    pub(super) report: watch::Sender<ViewerReport>,
     /// Since when there has been no working session, and why.
     absence: Mutex<Option<(Seconds, Problem)>>,
     /// Set when the link is over: to an error, or by leaving.
@@ -111,6 +113,7 @@ impl Link {
             roster: watch::Sender::default(),
             directory: Mutex::default(),
             worn: watch::Sender::default(),
+            report: watch::Sender::default(),
             absence: Mutex::default(),
             end: watch::Sender::default(),
         });
@@ -179,6 +182,16 @@ impl Link {
     /// Sends records, of which `poses` are new.
     pub fn send_poses(&self, datagram: &[u8], poses: usize) {
         self.current.borrow().peer.send_poses(datagram, poses);
+    }
+
+    /// Tells the server what has been seen since the last report.
+    pub fn report(&self, report: ViewerReport) {
+        self.report.send_replace(report);
+    }
+
+    /// The room's surroundings, as a binary glTF file.
+    pub async fn fetch_surroundings(&self) -> Result<Vec<u8>, Problem> {
+        self.http.surroundings().await
     }
 
     /// Uploads the avatar and puts it on, unless the link has reconnected more than `session` times.

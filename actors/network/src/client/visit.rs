@@ -11,10 +11,11 @@ use tokio::time::{Instant, sleep, sleep_until, timeout};
 
 use super::link::Current;
 use super::{Link, Packet, Problem};
-use crate::RoomClock;
 use crate::transport::{Incoming, Outgoing, Peer, Session, StreamError};
 use crate::wire::WireError;
 use crate::wire::control::{Control, Hello};
+use crate::{Direction, RoomClock};
+use bodycast_model::ViewerReport;
 
 const GREETING_LIMIT: Duration = Duration::from_secs(4);
 /// A few quick pings find a good round trip, and slow ones then follow the clocks' drift.
@@ -85,7 +86,7 @@ impl Visit {
                 biased;
                 _ = sessions.wait_for(|latest| latest.number != current.number) => None,
                 Err(end) = listen(&link, &peer, &mut incoming, room_clock, &offset, &report) => Some(end),
-                Err(end) = speak(&link, current.number, &mut outgoing, offset.subscribe()) => Some(explain(&peer, end)),
+                Err(end) = speak(&link, &current, &mut outgoing, offset.subscribe()) => Some(explain(&peer, end)),
                 never = notice_silence(&link, &peer, &report) => match never {},
             };
             forwarding.abort();
@@ -142,17 +143,22 @@ async fn listen(
 
 async fn speak(
     link: &Link,
-    number: u32,
+    current: &Current,
     outgoing: &mut Outgoing,
     mut offset: watch::Receiver<Seconds>,
 ) -> Result<Infallible, StreamError> {
     let (mut worn, mut pings, mut due) = (link.worn.subscribe(), 0_u32, Instant::now());
+    let mut reports = link.report.subscribe();
     offset.mark_changed();
     worn.mark_changed();
     loop {
         let control = tokio::select! {
             _ = offset.changed(), if link.hello.sends => Some(Control::MotionBegan(link.motion_began + *offset.borrow_and_update())),
-            _ = worn.changed() => worn.borrow_and_update().filter(|worn| worn.0 == number).map(|(_, avatar)| Control::Wear(avatar)),
+            _ = worn.changed() => worn.borrow_and_update().filter(|worn| worn.0 == current.number).map(|(_, avatar)| Control::Wear(avatar)),
+            _ = reports.changed() => {
+                let datagrams_received = current.peer.datagrams(Direction::Received) as u32;
+                Some(Control::Report(ViewerReport { datagrams_received, ..reports.borrow_and_update().clone() }))
+            }
             () = sleep_until(due) => {
                 pings = pings.saturating_add(1);
                 due = Instant::now() + if pings < QUICK_PINGS { QUICK_PING_INTERVAL } else { PING_INTERVAL };

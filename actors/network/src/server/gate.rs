@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use bodycast_model::clock;
 use parking_lot::{Mutex, RwLock};
@@ -68,6 +69,17 @@ impl Gate {
             Role::Host if role < wanted => Err(Denied::NotHost),
             _ => Ok((identity, name)),
         }
+    }
+
+    /// A day's invitation to take part, for a host to hand out.
+    pub fn invite(&self, room: &str, host: Option<&Token>) -> Result<Token, Denied> {
+        self.admit(room, host, Role::Host)?;
+        let (_, secrets) = self.secrets.as_ref().ok_or(Denied::NotHost)?;
+        Ok(secrets.read().invite(room, Role::Participate, clock::unix_now(), Duration::from_secs(86_400)))
+    }
+
+    pub fn avatar_named_by(&self, room: &str, token: &Token) -> Option<String> {
+        self.secrets.as_ref()?.1.read().verify(token, room, clock::unix_now()).ok()?.avatar
     }
 
     pub fn has_removed(&self, room: &str, identity: &Identity) -> bool {

@@ -17,12 +17,14 @@ use super::allowance::Allowance;
 use super::avatars::AvatarError;
 use super::gate::Identity;
 use super::intake::{Flood, forward_datagrams};
+use super::quality::Reports;
 use super::roll::{distinct_name, must_yield_name, news_for};
 use super::room::Ticket;
 use super::seats::{Attendee, NoSeat};
+use crate::Direction;
 use crate::access::{Denied, Role};
 use crate::traffic::count_rejected;
-use crate::transport::{Incoming, Outgoing, Session, StreamError};
+use crate::transport::{Incoming, Outgoing, Peer, Session, StreamError};
 use crate::wire::WireError;
 use crate::wire::control::{Control, Hello};
 
@@ -134,7 +136,7 @@ async fn attend(
     let mut forwarding = tokio::spawn(forward_datagrams(peer.clone(), ticket.room.clone(), ticket.id));
     let (pinged, pings) = mpsc::channel(4);
     let end = tokio::select! {
-        end = listen(server, room, &ticket, incoming, pinged) => end,
+        end = listen(server, room, &ticket, peer, incoming, pinged) => end,
         end = inform(server, &ticket, outgoing, pings) => end,
         () = until_removed(server, room, &identity) => Err(Denied::Removed.into()),
         end = &mut forwarding => Err(if let Ok(Err(Flood)) = end { End::Flood } else { StreamError::Closed.into() }),
@@ -172,10 +174,11 @@ async fn listen(
     server: &Arc<Server>,
     room: &str,
     ticket: &Ticket,
+    peer: &Peer,
     incoming: &mut Incoming,
     pinged: mpsc::Sender<Seconds>,
 ) -> Result<Infallible, End> {
-    let mut allowance = CONTROLS;
+    let (mut allowance, mut reports) = (CONTROLS, Reports::default());
     loop {
         let control = incoming.receive().await?;
         if !allowance
@@ -191,6 +194,9 @@ async fn listen(
             (Some(Control::Wear(avatar)), Some(_)) => {
                 server.check_avatar(room, avatar).await?;
                 ticket.change(|attendee| attendee.avatar = Some(avatar));
+            }
+            (Some(Control::Report(report)), _) => {
+                reports.handle_report(&report, peer.datagrams(Direction::Sent))
             }
             (None, _) => {}
             _ => return Err(OUT_OF_TURN),

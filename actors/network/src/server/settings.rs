@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bodycast_model::PackedAvatar;
 
-use super::ServeError;
+use super::{ServeError, Site};
 
 /// The most that any room may be set to hold.
 pub const MOST_PEOPLE: usize = 1000;
@@ -69,10 +69,11 @@ pub struct Settings {
     pub nats: Option<String>,
     pub limits: Limits,
     pub inspector: Inspector,
+    pub site: Arc<dyn Site>,
 }
 
 impl Settings {
-    pub fn new(listen: SocketAddr, inspector: Inspector) -> Self {
+    pub fn new(listen: SocketAddr, inspector: Inspector, site: Arc<dyn Site>) -> Self {
         Self {
             listen,
             secret_file: None,
@@ -83,6 +84,7 @@ impl Settings {
             nats: None,
             limits: Limits::DEFAULT,
             inspector,
+            site,
         }
     }
 

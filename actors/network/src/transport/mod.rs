@@ -69,7 +69,13 @@ impl Session {
     ) -> Self {
         let (outgoing, incoming) = (Outgoing(outgoing, traffic.clone()), Incoming(incoming, traffic.clone()));
         Self {
-            peer: Peer(Arc::new(Shared { pipe, address, traffic, tallied: Default::default() })),
+            peer: Peer(Arc::new(Shared {
+                pipe,
+                address,
+                traffic,
+                tallied: Default::default(),
+                datagrams: Default::default(),
+            })),
             outgoing,
             incoming,
         }
@@ -123,6 +129,8 @@ struct Shared {
     traffic: Arc<Traffic>,
     /// How many of the connection's bytes, sent and received, are already in the metrics.
     tallied: [AtomicU64; 2],
+    /// Sent and received.
+    datagrams: [AtomicU64; 2],
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -158,6 +166,7 @@ impl Peer {
             Pipe::Quic { connection, .. } => connection.send_datagram(datagram).is_ok(),
             Pipe::Socket(socket) => socket.send(datagram),
         };
+        self.0.datagrams[Direction::Sent as usize].fetch_add(1, Ordering::Relaxed);
         if is_sent {
             self.0.traffic.count_poses(Direction::Sent, poses, datagram.len());
         }
@@ -165,10 +174,17 @@ impl Peer {
 
     /// `None` once the session has ended.
     pub async fn receive_datagram(&self) -> Option<Bytes> {
-        match &self.0.pipe {
-            Pipe::Quic { connection, .. } => Some(connection.receive_datagram().await.ok()?.payload()),
-            Pipe::Socket(socket) => socket.receive().await,
-        }
+        let datagram = match &self.0.pipe {
+            Pipe::Quic { connection, .. } => connection.receive_datagram().await.ok()?.payload(),
+            Pipe::Socket(socket) => socket.receive().await?,
+        };
+        self.0.datagrams[Direction::Received as usize].fetch_add(1, Ordering::Relaxed);
+        Some(datagram)
+    }
+
+    /// In this session so far. Those that a full queue dropped count as sent.
+    pub fn datagrams(&self, direction: Direction) -> u64 {
+        self.0.datagrams[direction as usize].load(Ordering::Relaxed)
     }
 
     /// Also brings the metrics up to date.

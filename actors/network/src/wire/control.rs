@@ -1,7 +1,7 @@
 //! The messages of `schemas/control.fbs`, as plain values.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{ContentHash, Member, MemberId, Place};
+use bodycast_model::{ContentHash, LatencySample, Member, MemberId, Place, ViewerReport};
 use bodycast_schemas::wire::{self, Message};
 use flatbuffers::{FlatBufferBuilder, UnionWIPOffset, WIPOffset};
 
@@ -34,6 +34,7 @@ pub enum Control {
     MotionBegan(Seconds),
     Ping { client_time: Seconds },
     Pong { client_time: Seconds, room_time: Seconds },
+    Report(ViewerReport),
 }
 
 impl Control {
@@ -89,6 +90,8 @@ impl Control {
                 client_time: seconds(pong.client_time_us()),
                 room_time: seconds(pong.room_time_us()),
             }
+        } else if let Some(report) = control.message_as_report() {
+            Self::Report(parse_report(&report))
         } else {
             return Ok(None);
         };
@@ -141,6 +144,36 @@ impl Control {
                     wire::RefusalArgs { reason: Some(builder.create_string(reason)), temporary }
                 )
             }
+            Self::Report(ViewerReport {
+                from_browser,
+                ref samples,
+                frames,
+                frozen_frames,
+                corrected_frames,
+                datagrams_received,
+            }) => {
+                let mut column = |of: fn(&LatencySample) -> u16| {
+                    Some(builder.create_vector_from_iter(samples.iter().map(of)))
+                };
+                let (latency_ms, transit_ms, playout_ms) = (
+                    column(|sample| sample.total),
+                    column(|sample| sample.transit),
+                    column(|sample| sample.playout),
+                );
+                message!(
+                    Report,
+                    wire::ReportArgs {
+                        from_browser,
+                        latency_ms,
+                        transit_ms,
+                        playout_ms,
+                        frames,
+                        frozen_frames,
+                        corrected_frames,
+                        datagrams_received
+                    }
+                )
+            }
             Self::Drain => message!(Drain, wire::DrainArgs {}),
             Self::Member(id, person, Member { ref name, place, motion_began, avatar }) => {
                 let (person, place, avatar) = (
@@ -188,6 +221,22 @@ fn parse_member(member: &wire::Member<'_>) -> Result<Member, WireError> {
     let (motion_began, avatar) =
         (member.motion_began_us().map(seconds), member.avatar().map(|hash| ContentHash(hash.0)));
     Ok(Member { name: member.name().into(), place, motion_began, avatar })
+}
+
+fn parse_report(report: &wire::Report<'_>) -> ViewerReport {
+    let [totals, transits, playouts] = [report.latency_ms(), report.transit_ms(), report.playout_ms()]
+        .map(|column| column.into_iter().flatten());
+    let samples = totals.zip(transits).zip(playouts).take(ViewerReport::MOST_SAMPLES);
+    ViewerReport {
+        from_browser: report.from_browser(),
+        samples: samples
+            .map(|((total, transit), playout)| LatencySample { total, transit, playout })
+            .collect(),
+        frames: report.frames(),
+        frozen_frames: report.frozen_frames(),
+        corrected_frames: report.corrected_frames(),
+        datagrams_received: report.datagrams_received(),
+    }
 }
 
 fn parse_place(place: &wire::Place) -> Result<Place, WireError> {

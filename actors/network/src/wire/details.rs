@@ -11,6 +11,9 @@ pub struct RoomDetails {
     /// The newest protocol version the server speaks.
     pub version: u16,
     pub nodes: Vec<Node>,
+    /// Whether anyone may enter, with no token.
+    #[serde(default)]
+    pub open: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

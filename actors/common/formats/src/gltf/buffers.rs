@@ -15,7 +15,8 @@ use crate::error::read_limited;
 /// The longest accessor that an avatar within the limits can need.
 const MOST_ELEMENTS: usize = 3 * MAX_TRIANGLES;
 /// Extensions that change only the shading, which may be ignored, and those that are read.
-const UNDERSTOOD: [&str; 9] = [
+const UNDERSTOOD: [&str; 10] = [
+    "KHR_lights_punctual",
     "KHR_materials_",
     "VRM",
     "KHR_mesh_quantization",
@@ -29,7 +30,8 @@ const UNDERSTOOD: [&str; 9] = [
 
 pub struct Source<'a> {
     pub document: Document,
-    folder: &'a Path,
+    /// With none, it may refer to no other file.
+    folder: Option<&'a Path>,
     embedded: Bytes,
     /// Loaded and decompressed only when wanted: morph targets are often most of a file.
     buffers: Vec<OnceCell<Result<Bytes, Problem>>>,
@@ -37,7 +39,7 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn open(bytes: &[u8], folder: &'a Path) -> Result<Self, Problem> {
+    pub fn open(bytes: &[u8], folder: Option<&'a Path>) -> Result<Self, Problem> {
         let (json, embedded) = match bytes {
             [b'g', b'l', b'T', b'F', _, _, _, _, a, b, c, d, ..] => {
                 let length = u32::from_le_bytes([*a, *b, *c, *d]) as usize;
@@ -98,9 +100,8 @@ impl<'a> Source<'a> {
                 "refers to {relative:?}, outside its own folder; export it as one .glb file"
             ));
         }
-        read_limited(&self.folder.join(relative), LIMIT_MB)
-            .map(Bytes::from)
-            .map_err(|error| error.to_string())
+        let folder = self.folder.ok_or(format!("needs the file {relative:?}; export it as one .glb file"))?;
+        read_limited(&folder.join(relative), LIMIT_MB).map(Bytes::from).map_err(|error| error.to_string())
     }
 
     pub fn view(&self, index: usize) -> Result<Bytes, Problem> {

@@ -7,14 +7,9 @@ use bodycast_model::{Bone, Influence, MAX_SURFACES, MAX_TRIANGLES, Surface, Vec2
 use super::Problem;
 use super::buffers::Source;
 use super::document::{Primitive, item};
-use super::draco::DracoMesh;
 use super::materials::{Materials, UvMapping};
 use super::nodes::{Nodes, Transform, apply};
-
-// Primitive modes, from the glTF specification. Points and lines are skipped.
-const TRIANGLES: u32 = 4;
-const TRIANGLE_STRIP: u32 = 5;
-const TRIANGLE_FAN: u32 = 6;
+use super::primitive::PrimitiveReader;
 
 /// One primitive, with only the vertices that it uses.
 pub struct Part {
@@ -105,29 +100,16 @@ fn read_part(
     joints: &[(usize, Transform)],
     owner: (usize, Transform),
 ) -> Result<Part, Problem> {
-    let draco = DracoMesh::of(source, primitive)?;
-    let attribute = |name: &str| -> Result<Vec<[f32; 4]>, Problem> {
-        let Some(&index) = primitive.attributes.get(name) else { return Ok(Vec::new()) };
-        let accessor = item(&source.document.accessors, index, "accessor")?;
-        draco
-            .as_ref()
-            .and_then(|draco| draco.numbers(name, accessor))
-            .map_or_else(|| source.numbers(index), Ok)
-    };
+    let reader = PrimitiveReader::new(source, primitive)?;
+    let attribute = |name: &str| reader.attribute(name);
     let mapping = UvMapping::of(&source.document, primitive.material);
     let (positions, uvs) = (attribute("POSITION")?, attribute(&format!("TEXCOORD_{}", mapping.set))?);
     let sets = [
         (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
         (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
     ];
-    let indices: Vec<u32> = match (&draco, primitive.indices) {
-        (Some(draco), _) => draco.indices(),
-        (None, Some(indices)) => source.numbers(indices)?.into_iter().map(|[index]| index as u32).collect(),
-        (None, None) => (0..positions.len() as u32).collect(),
-    };
-
     let is_skinned = !joints.is_empty() && !sets[0].0.is_empty();
-    let triangles = triangles_of(&indices, primitive.mode.unwrap_or(TRIANGLES));
+    let triangles = reader.triangles(positions.len())?;
     let mut part = Part {
         positions: Vec::new(),
         uvs: Vec::new(),
@@ -139,47 +121,29 @@ fn read_part(
     let (mut renumbered, mut is_mirrored) = (vec![None; positions.len()], false);
     for corner in part.triangles.as_flattened_mut() {
         let vertex = *corner as usize;
-        *corner = *renumbered
-            .get_mut(vertex)
-            .ok_or("is damaged: a triangle names a vertex that is not there")?
-            .get_or_insert_with(|| {
-                let slots = sets
-                    .iter()
-                    .filter_map(|(slots, weights)| Some(slots.get(vertex)?.iter().zip(weights.get(vertex)?)))
-                    .flatten();
-                let mut moves: Vec<_> = slots
-                    .filter(|(_, weight)| **weight > 0.0)
-                    .filter_map(|(&slot, &weight)| Some((joints.get(slot as usize)?, weight)))
-                    .collect();
-                moves.extend(
-                    moves
-                        .is_empty()
-                        .then_some((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0)),
-                );
-                let blended = moves.iter().map(|((_, moved), weight)| moved * *weight).sum::<Transform>()
-                    / moves.iter().map(|(_, weight)| weight).sum::<f32>();
-                is_mirrored = blended.determinant() < 0.0;
-                part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
-                part.uvs
-                    .push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));
-                part.weights.push(moves.iter().map(|((node, _), weight)| (*node, *weight)).collect());
-                part.positions.len() as u32 - 1
-            });
+        *corner = *renumbered[vertex].get_or_insert_with(|| {
+            let slots = sets
+                .iter()
+                .filter_map(|(slots, weights)| Some(slots.get(vertex)?.iter().zip(weights.get(vertex)?)))
+                .flatten();
+            let mut moves: Vec<_> = slots
+                .filter(|(_, weight)| **weight > 0.0)
+                .filter_map(|(&slot, &weight)| Some((joints.get(slot as usize)?, weight)))
+                .collect();
+            moves.extend(
+                moves.is_empty().then_some((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0)),
+            );
+            let blended = moves.iter().map(|((_, moved), weight)| moved * *weight).sum::<Transform>()
+                / moves.iter().map(|(_, weight)| weight).sum::<f32>();
+            is_mirrored = blended.determinant() < 0.0;
+            part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
+            part.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));
+            part.weights.push(moves.iter().map(|((node, _), weight)| (*node, *weight)).collect());
+            part.positions.len() as u32 - 1
+        });
     }
     if is_mirrored {
         part.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
     }
     Ok(part)
-}
-
-fn triangles_of(indices: &[u32], mode: u32) -> Vec<[u32; 3]> {
-    let runs = indices.windows(3);
-    match mode {
-        TRIANGLES => indices.as_chunks().0.to_vec(),
-        TRIANGLE_STRIP => {
-            runs.enumerate().map(|(index, run)| [run[0], run[1 + index % 2], run[2 - index % 2]]).collect()
-        }
-        TRIANGLE_FAN => runs.map(|run| [run[1], run[2], indices[0]]).collect(),
-        _ => Vec::new(),
-    }
 }

@@ -1,5 +1,6 @@
-//! Avatar files: our own, and other people's rigged glTF and VRM.
+//! glTF files: our own avatars, other people's rigged glTF and VRM, and rooms' surroundings.
 
+mod binary;
 mod buffers;
 mod document;
 mod draco;
@@ -7,6 +8,8 @@ mod materials;
 mod meshes;
 mod meshopt_views;
 mod nodes;
+mod primitive;
+mod scenery;
 mod writer;
 
 use std::path::Path;
@@ -15,7 +18,8 @@ use bodycast_model::{Avatar, Bone, PerBone, Rig, Skeleton, Vec3};
 
 use self::buffers::Source;
 use self::nodes::{Nodes, Transform, apply, rigid_of};
-pub use self::writer::{to_animated_glb, to_glb};
+pub use self::scenery::{parse_scenery, read_scenery};
+pub use self::writer::{scenery_to_glb, to_animated_glb, to_glb};
 use crate::FileError;
 use crate::error::read_limited;
 use crate::humanoid::{self, Upright};
@@ -27,11 +31,11 @@ const LIMIT_MB: u64 = 256;
 type Problem = String;
 
 pub fn read(path: &Path) -> Result<Avatar, FileError> {
-    parse(&read_limited(path, LIMIT_MB)?, path.parent().unwrap_or(Path::new("")))
-        .map_err(|problem| FileError::new(path, problem))
+    parse(&read_limited(path, LIMIT_MB)?, path.parent()).map_err(|problem| FileError::new(path, problem))
 }
 
-fn parse(bytes: &[u8], folder: &Path) -> Result<Avatar, Problem> {
+/// Other files that it refers to are looked for in `folder`, if there is one.
+pub fn parse(bytes: &[u8], folder: Option<&Path>) -> Result<Avatar, Problem> {
     let source = Source::open(bytes, folder)?;
     let nodes = Nodes::new(&source.document)?;
     if source.document.skins.is_empty() {

@@ -15,7 +15,7 @@ static SCRAP: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let mut avatar = AVATAR.clone();
     avatar.surfaces[0].triangles = avatar.surfaces[0].triangles.iter().copied().step_by(40).collect();
     avatar.surfaces[0].material.texture = None;
-    to_glb(&parse(&to_glb(&avatar), Path::new("")).unwrap())
+    to_glb(&parse(&to_glb(&avatar), None).unwrap())
 });
 
 fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem> {
@@ -23,7 +23,7 @@ fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem
     let mut document: Value = serde_json::from_slice(&file.json).unwrap();
     edit(&mut document);
     file.json = document.to_string().into_bytes().into();
-    parse(&file.to_vec().unwrap(), Path::new(""))
+    parse(&file.to_vec().unwrap(), None)
 }
 
 /// As another tool might export the avatar: meaningless names, arms down, under a scaled and turned root.
@@ -53,7 +53,7 @@ fn assert_same_limbs(read: &Avatar) {
 
 #[test]
 fn our_own_file_comes_back_as_it_was() {
-    let read = parse(&to_glb(&AVATAR), Path::new("")).unwrap();
+    let read = parse(&to_glb(&AVATAR), None).unwrap();
     assert_eq!(
         (&read.rig.skeleton, read.textures(), read.triangle_count()),
         (&AVATAR.rig.skeleton, AVATAR.textures(), AVATAR.triangle_count())
@@ -95,8 +95,8 @@ fn both_versions_of_vrm_are_read_by_their_declared_bones() {
 #[test]
 fn each_fault_is_named() {
     let problem = |edit: fn(&mut Value)| edited(&SCRAP, edit).unwrap_err();
-    assert!(parse(&SCRAP[..SCRAP.len() / 2], Path::new("")).unwrap_err().contains("cut off"));
-    assert!(parse(b"solid cube", Path::new("")).unwrap_err().contains("not a glTF"));
+    assert!(parse(&SCRAP[..SCRAP.len() / 2], None).unwrap_err().contains("cut off"));
+    assert!(parse(b"solid cube", None).unwrap_err().contains("not a glTF"));
     assert!(problem(|document| document["skins"] = json!([])).contains("no skin"));
     assert!(problem(|document| document["nodes"][5]["children"] = json!([0])).contains("loop"));
     assert!(problem(|document| document["accessors"][0]["count"] = json!(50_000_000)).contains("limit"));

@@ -27,6 +27,12 @@ pub async fn redeem(
     Ok(Json(Guest { token: server.gate.redeem(&caller.room, Token(code)).map_err(denied)? }))
 }
 
+pub async fn invite(State(server): State<Arc<Server>>, caller: Caller) -> Result<Json<Guest>, Refused> {
+    Ok(Json(Guest {
+        token: server.gate.invite(&caller.room, caller.bearer.map(Token).as_ref()).map_err(denied)?,
+    }))
+}
+
 pub async fn people(State(server): State<Arc<Server>>, caller: Caller) -> Result<Json<Vec<Listed>>, Refused> {
     server.gate.admit(&caller.room, caller.bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
     let list = |Attendee { name, identity, .. }| Listed {

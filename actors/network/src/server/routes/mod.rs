@@ -1,6 +1,8 @@
 //! The routes on the room's port.
 
+mod assets;
 mod hosting;
+mod imports;
 mod parts;
 
 use std::net::SocketAddr;
@@ -23,14 +25,19 @@ use crate::traffic::count_rejected;
 use crate::transport::Session;
 use crate::wire::details::RoomDetails;
 
-/// For all but parts.
+/// For all but parts and imports.
 const MAX_BODY_BYTES: usize = 1024;
 
 type Refused = (StatusCode, String);
 
 pub fn all(server: Arc<Server>) -> Router {
     Router::new()
-        .route("/r/{room}", get("This is a Bodycast room. Enter it with: bodycast join URL\n"))
+        .route("/r/{room}", get(assets::page))
+        .route("/app/{*path}", get(assets::file))
+        .route("/r/{room}/surroundings", get(assets::surroundings))
+        .route("/r/{room}/imports", post(imports::import))
+        .route("/r/{room}/invited-avatar", get(imports::invited))
+        .route("/r/{room}/invitations", post(hosting::invite))
         .route("/r/{room}/details", get(details))
         .route("/r/{room}/socket", get(socket))
         .route("/r/{room}/guests", post(hosting::redeem))
@@ -75,6 +82,13 @@ fn denied(denied: Denied) -> Refused {
     (StatusCode::UNAUTHORIZED, denied.to_string())
 }
 
+async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Refused> + Send + 'static,
+) -> Result<T, Refused> {
+    let failed = |_| Err((StatusCode::INTERNAL_SERVER_ERROR, "the server failed; its log says how".into()));
+    tokio::task::spawn_blocking(work).await.unwrap_or_else(failed)
+}
+
 /// A node that is stopping names only the others, since a load balancer may be slow to learn of it.
 async fn details(State(server): State<Arc<Server>>, _: Caller) -> Result<impl IntoResponse, Refused> {
     let own = Some(server.describe()).filter(|_| !*server.draining.borrow());
@@ -83,7 +97,10 @@ async fn details(State(server): State<Arc<Server>>, _: Caller) -> Result<impl In
     if nodes.is_empty() {
         return Err((StatusCode::SERVICE_UNAVAILABLE, "the server is shutting down".into()));
     }
-    Ok(([(header::CACHE_CONTROL, "no-store")], Json(RoomDetails { version: PROTOCOL_VERSION, nodes })))
+    Ok((
+        [(header::CACHE_CONTROL, "no-store")],
+        Json(RoomDetails { version: PROTOCOL_VERSION, nodes, open: server.settings.secret_file.is_none() }),
+    ))
 }
 
 async fn socket(

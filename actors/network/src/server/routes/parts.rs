@@ -27,7 +27,7 @@ fn refused(status: StatusCode, reason: impl ToString) -> Refused {
 }
 
 /// Also says whether their session is on this node.
-fn member(server: &Server, caller: &Caller, must_send: bool) -> Result<(PersonId, bool), Refused> {
+pub fn member(server: &Server, caller: &Caller, must_send: bool) -> Result<(PersonId, bool), Refused> {
     let key = caller.bearer.as_ref().and_then(|key| hex::FromHex::from_hex(key).ok());
     let found = key
         .map(|key| PersonKey(key).person())
@@ -35,7 +35,7 @@ fn member(server: &Server, caller: &Caller, must_send: bool) -> Result<(PersonId
     let found = found.filter(|(attendee, _)| !must_send || attendee.place.is_some());
     found
         .map(|(attendee, is_here)| (attendee.person, is_here))
-        .ok_or_else(|| refused(StatusCode::FORBIDDEN, "avatars are only for the people in their room"))
+        .ok_or_else(|| refused(StatusCode::FORBIDDEN, "that is only for the people in the room"))
 }
 
 fn parse_hash(text: &str) -> Result<ContentHash, Refused> {
@@ -55,7 +55,7 @@ fn too_large() -> Refused {
 }
 
 /// It must keep coming, so that a stalled upload soon gives its memory back.
-async fn read_body(body: Body, longest: usize) -> Result<Vec<u8>, Refused> {
+pub async fn read_body(body: Body, longest: usize, too_large: fn() -> Refused) -> Result<Vec<u8>, Refused> {
     let (began, mut chunks, mut bytes) = (Instant::now(), body.into_data_stream(), Vec::new());
     loop {
         let deadline = began + UPLOAD_GRACE + Duration::from_secs((bytes.len() / SLOWEST_UPLOAD) as u64);
@@ -95,7 +95,7 @@ pub async fn upload(
         person,
         Some(length).filter(|&length| length <= MAX_AVATAR_BYTES).ok_or_else(too_large)?,
     )?;
-    let body = read_body(body, length).await?;
+    let body = read_body(body, length, too_large).await?;
     server.traffic.count(Direction::Received, Cargo::Avatar, body.len());
     // Hashing megabytes here would hold poses up.
     let part =

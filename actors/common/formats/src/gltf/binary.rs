@@ -1,0 +1,135 @@
+//! The parts of a binary glTF file that do not depend on what it shows.
+
+use std::borrow::Cow;
+
+use bodycast_model::math::bounds;
+use bodycast_model::{Material, Texture, TextureFormat, Vec2, Vec3};
+use serde_json::{Value, json};
+
+// Constants from the glTF specification.
+pub const UNSIGNED_BYTE: u32 = 5121;
+const UNSIGNED_INT: u32 = 5125;
+const FLOAT: u32 = 5126;
+pub const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+
+fn material(material: &Material, textures: &[&Texture]) -> Value {
+    let surface =
+        json!({"baseColorFactor": material.base_color, "metallicFactor": 0.0, "roughnessFactor": 0.9});
+    let mut written = json!({"pbrMetallicRoughness": surface, "doubleSided": true});
+    if let Some(index) = textures.iter().position(|&texture| Some(texture) == material.texture.as_ref()) {
+        written["pbrMetallicRoughness"]["baseColorTexture"] = json!({"index": index});
+    }
+    if let Some(cutoff) = material.alpha_cutoff {
+        (written["alphaMode"], written["alphaCutoff"]) = (json!("MASK"), json!(cutoff));
+    }
+    if material.unlit {
+        written["extensions"] = json!({"KHR_materials_unlit": {}});
+    }
+    written
+}
+
+#[derive(Default)]
+pub struct Buffer {
+    bytes: Vec<u8>,
+    views: Vec<Value>,
+    accessors: Vec<Value>,
+}
+
+impl Buffer {
+    /// Adds the materials and the data to the document, and makes the file.
+    pub fn into_glb(mut self, mut document: Value, materials: &[&Material]) -> Vec<u8> {
+        let textures = Texture::distinct(materials.iter().copied());
+        document["materials"] = materials.iter().map(|each| material(each, &textures)).collect();
+        // glTF forbids empty lists.
+        if !textures.is_empty() {
+            document["images"] = textures.iter().map(|texture| self.image(texture)).collect();
+            document["textures"] = (0..textures.len()).map(|source| json!({"source": source})).collect();
+        }
+        if materials.iter().any(|material| material.unlit) {
+            document["extensionsUsed"] = json!(["KHR_materials_unlit"]);
+        }
+        document["buffers"] = json!([{"byteLength": self.bytes.len()}]);
+        document["bufferViews"] = self.views.into();
+        document["accessors"] = self.accessors.into();
+        let header = ::gltf::binary::Header { magic: *b"glTF", version: 2, length: 0 };
+        let file = ::gltf::Glb {
+            header,
+            json: Cow::Owned(document.to_string().into_bytes()),
+            bin: Some(Cow::Owned(self.bytes)),
+        };
+        file.to_vec().expect("writing to memory cannot fail")
+    }
+
+    pub fn primitive(
+        &mut self,
+        [positions, normals]: [&[Vec3]; 2],
+        uvs: &[Vec2],
+        triangles: &[[u32; 3]],
+        material: usize,
+    ) -> Value {
+        let (count, vertices) = (positions.len(), Some(ARRAY_BUFFER));
+        let (low, high) = bounds(positions.iter().copied());
+        let placed = json!({"type": "VEC3", "count": count, "min": low.as_slice(), "max": high.as_slice()});
+        let attributes = json!({
+            "POSITION": self.floats(positions.iter().flatten(), placed, vertices),
+            "NORMAL": self.vectors(normals),
+            "TEXCOORD_0": self.floats(uvs.iter().flatten(), json!({"type": "VEC2", "count": count}), vertices),
+        });
+        let corners = triangles.as_flattened();
+        let listed = json!({"type": "SCALAR", "count": corners.len(), "componentType": UNSIGNED_INT});
+        let indices = self.accessor(
+            corners.iter().flat_map(|corner| corner.to_le_bytes()),
+            listed,
+            Some(ELEMENT_ARRAY_BUFFER),
+        );
+        json!({"attributes": attributes, "indices": indices, "material": material})
+    }
+
+    /// A vertex attribute.
+    pub fn vectors(&mut self, vectors: &[Vec3]) -> usize {
+        self.floats(
+            vectors.iter().flatten(),
+            json!({"type": "VEC3", "count": vectors.len()}),
+            Some(ARRAY_BUFFER),
+        )
+    }
+
+    fn image(&mut self, texture: &Texture) -> Value {
+        let mime = if texture.format() == TextureFormat::Jpeg { "image/jpeg" } else { "image/png" };
+        json!({"mimeType": mime, "bufferView": self.view(texture.bytes().iter().copied(), None)})
+    }
+
+    pub fn floats<'a>(
+        &mut self,
+        values: impl Iterator<Item = &'a f32>,
+        mut accessor: Value,
+        target: Option<u32>,
+    ) -> usize {
+        accessor["componentType"] = FLOAT.into();
+        self.accessor(values.flat_map(|value| value.to_le_bytes()), accessor, target)
+    }
+
+    pub fn accessor(
+        &mut self,
+        bytes: impl Iterator<Item = u8>,
+        mut accessor: Value,
+        target: Option<u32>,
+    ) -> usize {
+        accessor["bufferView"] = self.view(bytes, target).into();
+        self.accessors.push(accessor);
+        self.accessors.len() - 1
+    }
+
+    fn view(&mut self, bytes: impl Iterator<Item = u8>, target: Option<u32>) -> usize {
+        let start = self.bytes.len();
+        self.bytes.extend(bytes);
+        let mut view = json!({"buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start});
+        if let Some(target) = target {
+            view["target"] = target.into();
+        }
+        self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+        self.views.push(view);
+        self.views.len() - 1
+    }
+}

@@ -1,0 +1,59 @@
+//! How a person steers themselves from their own view: by keys and sticks, and with a headset.
+
+use crate::clock::Seconds;
+use crate::{Pose, Quat, Rigid, Vec3};
+
+/// One frame's worth.
+#[derive(Clone, Debug)]
+pub struct Drive {
+    /// Since this person's motion began.
+    pub time: Seconds,
+    /// Where walking and turning have carried the real floor that they stand on, in their own space.
+    pub person_from_stage: Rigid,
+    /// Of that walking, in their own space.
+    pub velocity: Vec3,
+    pub headset: Option<Headset>,
+}
+
+/// In the person's own space. Rotations are from the T-pose, as bones' are.
+#[derive(Clone, Debug)]
+pub struct Headset {
+    /// Between the eyes.
+    pub eyes: Rigid,
+    /// Left and right.
+    pub hands: [Option<TrackedHand>; 2],
+    pub posture: Option<Posture>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct TrackedHand {
+    pub wrist: Rigid,
+    pub fingers: Fingers,
+}
+
+/// From the thumb to the little finger.
+#[derive(Clone, Copy, Debug)]
+pub enum Fingers {
+    /// From 0, relaxed, to 1, in a fist: all that a controller can tell.
+    Curled([f32; 5]),
+    /// The way that each finger's three bones point, in the wrist's space.
+    Pointing([[Vec3; 3]; 5]),
+}
+
+/// What a body tracker knows of the parts that a headset cannot see.
+#[derive(Clone, Copy, Debug)]
+pub struct Posture {
+    pub hips: Quat,
+    pub chest: Quat,
+    pub elbows: [Vec3; 2],
+    /// Each knee, and its foot at the ankle.
+    pub legs: Option<[(Vec3, Rigid); 2]>,
+}
+
+/// A person's own pose, for their own view.
+#[derive(Clone, Copy, Debug)]
+pub struct OwnPose {
+    pub pose: Pose,
+    /// As it was when the pose was made. The view may have moved on since.
+    pub person_from_stage: Rigid,
+}

@@ -1,0 +1,79 @@
+// People and surroundings. The skinning is the same as `Palette::skin`.
+
+const NECK = 4u;
+const HEAD = 5u;
+const JAW = 22u;
+const LAST_EYE = 24u;
+
+struct Vertex {
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) uv: vec2f,
+    @location(3) color: vec3f,
+    @location(4) bones: vec4u,
+    @location(5) weights: vec4f,
+}
+
+struct Shaded {
+    @builtin(position) clip: vec4f,
+    @location(0) color: vec3f,
+    @location(1) uv: vec2f,
+    @location(2) hidden: f32,
+}
+
+fn turned(turn: vec4f, vector: vec3f) -> vec3f {
+    return vector + 2.0 * cross(turn.xyz, cross(turn.xyz, vector) + turn.w * vector);
+}
+
+fn shade(position: vec3f, normal: vec3f, vertex: Vertex, hidden: f32) -> Shaded {
+    let sky = mix(vec3f(0.46, 0.43, 0.4), vec3f(0.68, 0.7, 0.74), 0.5 + 0.5 * normal.y);
+    let light = sky + vec3f(0.5, 0.47, 0.42) * max(dot(normal, camera.sun.xyz), 0.0);
+    let color = vertex.color * mix(vec3f(1.0), light, material.is_lit);
+    return Shaded(camera.clip_from_room * vec4f(position, 1.0), color, vertex.uv, hidden);
+}
+
+@vertex
+fn prop(vertex: Vertex) -> Shaded {
+    return shade(vertex.position, vertex.normal, vertex, 0.0);
+}
+
+// The instance is twice the figure's number, and one more if it is seen through its own eyes.
+@vertex
+fn person(vertex: Vertex, @builtin(instance_index) instance: u32) -> Shaded {
+    let figure = instance / 2u;
+    let pivot = figures[figure].palette[2u * vertex.bones[0]];
+    var real = vec4f();
+    var dual = vec4f();
+    var on_head = 0.0;
+    for (var slot = 0; slot < 4; slot++) {
+        let bone = vertex.bones[slot];
+        let turn = figures[figure].palette[2u * bone];
+        let weight = select(vertex.weights[slot], -vertex.weights[slot], dot(turn, pivot) < 0.0);
+        real += turn * weight;
+        dual += figures[figure].palette[2u * bone + 1u] * weight;
+        on_head += select(0.0, abs(weight), bone == NECK || bone == HEAD || (bone >= JAW && bone <= LAST_EYE));
+    }
+    dual /= length(real);
+    real = normalize(real);
+    let shift = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+    return shade(turned(real, vertex.position) + shift, turned(real, vertex.normal), vertex, on_head * f32(instance % 2u));
+}
+
+fn color_of(shaded: Shaded) -> vec4f {
+    return textureSample(picture, smooth_sampler, shaded.uv) * material.color * vec4f(shaded.color, 1.0);
+}
+
+@fragment
+fn solid(shaded: Shaded) -> @location(0) vec4f {
+    return vec4f(color_of(shaded).rgb, 1.0);
+}
+
+// Apart from `solid`, since a shader that may discard is run even where something nearer hides it.
+@fragment
+fn cut_out(shaded: Shaded) -> @location(0) vec4f {
+    let color = color_of(shaded);
+    if color.a < material.alpha_cutoff || shaded.hidden > 0.5 {
+        discard;
+    }
+    return vec4f(color.rgb, 1.0);
+}
