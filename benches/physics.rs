@@ -1,15 +1,15 @@
 //! Times the viewer's work on one core: physics for a crowd whose limbs all collide, and skinning.
 
-use std::hint::black_box;
-use std::time::Instant;
+mod support;
 
-use bodycast_figure::{Gesture, PEOPLE};
-use bodycast_mesh::{Picks, Scanner};
-use bodycast_model::math::{quantile, turn_degrees};
+use std::hint::black_box;
+
+use bodycast_figure::Gesture;
+use bodycast_model::math::turn_degrees;
 use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Side, TimedPose};
-use bodycast_sensor::SimulatedCamera;
 use bodycast_skinning::Physics;
+use support::{milliseconds, report, scanned};
 
 const AVATARS: usize = 50;
 const FRAMES: usize = 600;
@@ -49,15 +49,6 @@ fn main() {
     report(&format!("skinning {} triangles", surface.triangles.len()), times.collect());
 }
 
-fn scanned() -> Avatar {
-    let camera = SimulatedCamera::front_and_back("bench", PEOPLE[0].avatar());
-    let mut scanner = Scanner::new(camera.recording(), Picks::default());
-    while let Some(request) = scanner.poll_request() {
-        scanner.handle_frame(camera.frame(request));
-    }
-    scanner.finish(&mut |_| {}).expect("the built-in people can be scanned").avatar
-}
-
 /// Talking, and if `colliding`, with a forearm moving about inside the belly.
 fn pose_at(avatar: &Avatar, time: f64, colliding: bool) -> TimedPose {
     let mut pose = Gesture::Talk.pose(&avatar.rig.skeleton, time);
@@ -68,15 +59,4 @@ fn pose_at(avatar: &Avatar, time: f64, colliding: bool) -> TimedPose {
         pose.rotations[Side::Left.lower_arm()] = turn_degrees(0.0, -95.0 + 10.0 * sway, 0.0);
     }
     TimedPose { time, pose }
-}
-
-fn milliseconds<T>(work: impl FnOnce() -> T) -> f32 {
-    let began = Instant::now();
-    black_box(work());
-    began.elapsed().as_secs_f32() * 1e3
-}
-
-fn report(label: &str, mut times: Vec<f32>) {
-    let [median, worst] = [0.5, 0.99].map(|share| quantile(&mut times, share).unwrap_or_default());
-    println!("{label}: {median:.3} ms a frame at the median, {worst:.3} ms at the 99th percentile");
 }

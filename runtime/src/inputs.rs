@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail};
+use bodycast_display::{Device, MainThread, ScreenError};
 use bodycast_figure::{PEOPLE, Person};
 use bodycast_formats::capture::Capture;
 use bodycast_formats::{check_writable, gltf, motion};
 use bodycast_model::Avatar;
 use bodycast_sensor::{Clip, FrameSource, SimulatedCamera};
 
+use crate::cli::View;
 use crate::console::note;
 use crate::trees::Tracker;
 
@@ -47,6 +49,21 @@ pub fn open_motion(source: &Path, repeats: bool) -> Result<Vec<Tracker>> {
     })?;
     note(format_args!("Tracker: {VMC}{}/", socket.local_addr()?));
     Ok(vec![Tracker::Vmc(Arc::new(socket))])
+}
+
+/// Fails at once if there is nothing to show the room on.
+pub fn open_view(
+    view: View,
+    is_sensor: bool,
+    title: &str,
+    main_thread: &MainThread,
+) -> Result<Option<Device>, ScreenError> {
+    let device = match view {
+        View::Window => Device::Window(main_thread.desktop(&format!("{title} - Bodycast"))?),
+        View::Xr => Device::Headset { is_sensor },
+        View::None => return Ok(None),
+    };
+    device.check().map(|()| Some(device))
 }
 
 pub fn open_clips(source: &Path, repeats: bool) -> Result<Vec<Clip>> {

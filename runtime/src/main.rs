@@ -15,18 +15,19 @@ mod trees;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use bodycast_display::MainThread;
 
 use crate::cli::{Cli, Command};
 use crate::process::Process;
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = Cli::read().command;
     if matches!(command, Command::Import) {
         return commands::import::run();
     }
-    let outcome = tokio::runtime::Runtime::new().map_err(anyhow::Error::from).and_then(|runtime| {
-        let outcome = runtime.block_on(run(command));
+    let outcome = MainThread::lend(|main_thread| {
+        let runtime = tokio::runtime::Runtime::new()?;
+        let outcome = runtime.block_on(run(command, main_thread));
         // An interrupted scan may still be computing, and has nothing left to save.
         runtime.shutdown_background();
         outcome
@@ -40,17 +41,18 @@ fn main() -> ExitCode {
     }
 }
 
-async fn run(command: Command) -> anyhow::Result<()> {
+async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
     // Each connection takes a descriptor, and the usual soft limit is a thousand.
     drop(rlimit::increase_nofile_limit(u64::MAX));
     let process = Process::start(matches!(command, Command::Serve(_)))?;
     match command {
-        Command::Demo(options) => commands::demo::run(options, &process).await,
+        Command::Demo(options) => commands::demo::run(options, &process, main_thread).await,
         Command::Scan(options) => commands::scan::run(options, &process).await,
         Command::Serve(options) => commands::serve::run(options, &process).await,
-        Command::Join(options) => commands::join::run(options, &process).await,
+        Command::Join(options) => commands::join::run(options, &process, main_thread).await,
         Command::Convert(options) => commands::convert::run(options, &process).await,
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
+        Command::Doctor => commands::doctor::run(main_thread),
         Command::Import => unreachable!("it needs no runtime"),
         Command::Token(options) => commands::token::run(&options),
         Command::Remove(options) => process.finish(commands::remove::run(options)).await,

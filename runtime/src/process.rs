@@ -16,7 +16,7 @@ const LAST_CHANCE: Duration = Duration::from_secs(10);
 pub struct Process {
     pub supervisor: Supervisor,
     pub metrics: Arc<Metrics>,
-    interrupted: watch::Receiver<bool>,
+    interrupted: watch::Sender<bool>,
     /// The first error that an actor could not go on after.
     failure: watch::Sender<Option<String>>,
 }
@@ -24,8 +24,9 @@ pub struct Process {
 impl Process {
     pub fn start(verbose: bool) -> Result<Self> {
         start_logs(verbose);
-        let (metrics, mut signals, (interrupt, interrupted)) =
-            (Arc::new(Metrics::start()?), Signals::listen()?, watch::channel(false));
+        let (metrics, mut signals, interrupted) =
+            (Arc::new(Metrics::start()?), Signals::listen()?, watch::Sender::new(false));
+        let interrupt = interrupted.clone();
         tokio::spawn(async move {
             signals.next().await;
             interrupt.send_replace(true);
@@ -52,9 +53,15 @@ impl Process {
         })
     }
 
+    /// Ends the command as Ctrl-C would.
+    pub fn quit(&self) -> Outlet<()> {
+        let interrupted = self.interrupted.clone();
+        Outlet::new(move |()| interrupted.send_modify(|interrupted| *interrupted = true))
+    }
+
     /// Waits until `stay` has passed, or for Ctrl-C or SIGTERM, or for a failure.
     pub async fn run_for(&self, stay: Option<Duration>) -> Result<()> {
-        let (mut interrupted, mut failure) = (self.interrupted.clone(), self.failure.subscribe());
+        let (mut interrupted, mut failure) = (self.interrupted.subscribe(), self.failure.subscribe());
         tokio::select! {
             () = tokio::time::sleep(stay.unwrap_or_default()), if stay.is_some() => Ok(()),
             _ = interrupted.wait_for(|&interrupted| interrupted) => Ok(()),

@@ -113,6 +113,14 @@ fn describe() {
         "bodycast_quic_bytes_total",
         "UDP payload bytes, with QUIC's headers and acknowledgements."
     );
+    describe_counter!(
+        "bodycast_display_frames_total",
+        "Frames that the window or the headset has asked for."
+    );
+    describe_counter!(
+        "bodycast_display_stereo_frames_total",
+        "Frames submitted to the headset with both eyes drawn."
+    );
     describe_counter!("bodycast_poses_total", "Poses that crossed the network.");
     describe_counter!(
         "bodycast_poses_thinned_total",

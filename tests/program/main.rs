@@ -5,11 +5,17 @@ mod bad_input;
 mod cluster;
 mod demo;
 mod drills;
+#[cfg(target_os = "linux")]
+mod headset;
 mod hostile;
 mod reconnect;
+mod render;
 mod room;
 mod scan;
 mod shared_data;
+mod site;
 mod stream;
 mod support;
 mod trackers;
+#[cfg(target_os = "linux")]
+mod window;

@@ -17,6 +17,7 @@ pub struct Seen {
     pub shown: Shown,
     pub latencies: Latencies,
     at: Seconds,
+    is_counted: bool,
 }
 
 #[derive(Clone, Default)]
@@ -27,20 +28,28 @@ pub struct View {
 }
 
 impl View {
-    /// Returns the latency of what is shown, unless it is an old pose being held.
-    pub fn handle_shown(&mut self, now: Seconds, shown: Shown) -> Option<Seconds> {
-        let latency = shown.captured.map(|captured| (now - captured).max(0.0));
-        let seen = self.people.entry(shown.id).or_insert_with(|| Seen {
-            shown: shown.clone(),
-            latencies: Latencies::default(),
-            at: now,
-        });
-        (seen.shown, seen.at) = (shown, now);
-        if let Some(latency) = latency {
-            seen.latencies.record(latency);
-            self.latencies.record(latency);
+    pub fn handle_shown(&mut self, now: Seconds, shown: Shown) {
+        if let Some(seen) = self.people.get_mut(&shown.id) {
+            (seen.shown, seen.at, seen.is_counted) = (shown, now, false);
+        } else {
+            self.people.insert(
+                shown.id,
+                Seen { shown, latencies: Latencies::default(), at: now, is_counted: false },
+            );
         }
-        latency
+    }
+
+    /// Says that everyone's latest pose has reached the eye. `counted` hears of each, with its latency unless it is
+    /// an old one being held. Poses that were replaced before then were never seen, and do not count.
+    pub fn handle_displayed(&mut self, now: Seconds, mut counted: impl FnMut(&Shown, Option<Seconds>)) {
+        for seen in self.people.values_mut().filter(|seen| !seen.is_counted) {
+            let latency = seen.shown.captured.map(|captured| (now - captured).max(0.0));
+            latency.iter().for_each(|&latency| {
+                [&mut seen.latencies, &mut self.latencies].into_iter().for_each(|all| all.record(latency))
+            });
+            seen.is_counted = true;
+            counted(&seen.shown, latency);
+        }
     }
 
     /// Only those who left before others go, so an emptied room is still pictured as it last was.
@@ -51,6 +60,12 @@ impl View {
 
     pub fn people(&self) -> impl Iterator<Item = &Seen> {
         self.people.values()
+    }
+
+    /// Those who are still being shown.
+    pub(crate) fn present(&self) -> impl Iterator<Item = &Seen> {
+        let now = bodycast_model::clock::now();
+        self.people().filter(move |seen| now - seen.at < LINGER)
     }
 
     pub fn snapshot(&self) -> RgbImage {

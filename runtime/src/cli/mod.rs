@@ -1,6 +1,7 @@
 //! The command line. Scripts depend on these spellings: add to them, and never rename.
 
 mod hosting;
+mod sources;
 mod values;
 
 use std::net::SocketAddr;
@@ -8,9 +9,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bodycast_network::{RoomUrl, client};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 pub use self::hosting::{Load, Remove, Role, Serve, Token};
+pub use self::sources::Sources;
 use self::values::{Link, address, motion_file, name, picture_file, seconds};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:4433";
@@ -22,6 +25,19 @@ pub const DEFAULT_OPS: &str = "127.0.0.1:9464";
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Cli {
+    /// Ends the process if it was called wrongly.
+    pub fn read() -> Self {
+        let cli = Self::parse();
+        if let Command::Join(join) = &cli.command
+            && let Err(problem) = Sources::new(&join.motion, join.view)
+        {
+            Self::command().error(ErrorKind::ArgumentConflict, problem).exit();
+        }
+        cli
+    }
 }
 
 #[derive(Subcommand)]
@@ -44,12 +60,18 @@ pub enum Command {
     Remove(Remove),
     /// Fill a server's rooms with people who walk about, and measure what reaches them
     Load(Load),
+    /// Say what this machine can do, and what is missing
+    Doctor,
     #[command(hide = true)]
     Import,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum View {
+    /// A window to walk about in
+    Window,
+    /// An OpenXR headset
+    Xr,
     /// Draw nothing but the snapshot
     None,
 }
@@ -65,9 +87,9 @@ pub struct Demo {
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]
     #[arg(long, value_name = "N", value_parser = seconds)]
     pub seconds: Option<Duration>,
-    /// How to show the room
-    #[arg(long, default_value = "none")]
-    pub view: View,
+    /// How to show the room [default: a window if this is a terminal on a desktop, otherwise none]
+    #[arg(long)]
+    pub view: Option<View>,
     /// Where to draw the room as the viewer last saw it [default: bodycast-demo.png]
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
@@ -127,15 +149,19 @@ pub struct Join {
     /// Your avatar: a scan, or any rigged glTF or VRM file [default: a built-in body]
     #[arg(long, value_name = "FILE")]
     pub avatar: Option<PathBuf>,
-    /// A motion file, vmc://HOST:PORT to listen on, or "simulated"; with none, you only watch
+    /// A motion file, vmc://HOST:PORT to listen on, "simulated", "walk" for just the keys, or "xr" for a
+    /// headset, which may be given with one other; with none, you only watch
     #[arg(long, value_name = "SOURCE")]
-    pub motion: Option<PathBuf>,
+    pub motion: Vec<PathBuf>,
     /// Start the clip again when it ends
     #[arg(long = "loop")]
     pub repeat: bool,
-    /// How to show the room
-    #[arg(long, default_value = "none")]
-    pub view: View,
+    /// How to show the room [default: xr with --motion xr, a window with --motion walk, otherwise none]
+    #[arg(long)]
+    pub view: Option<View>,
+    /// In a headset, stand at your avatar's height while you sit
+    #[arg(long)]
+    pub seated: bool,
     /// How long to stay [default: until the clip ends, or Ctrl-C]
     #[arg(long, value_name = "N", value_parser = seconds)]
     pub seconds: Option<Duration>,

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
+use bodycast_display::MainThread;
 use bodycast_figure::PEOPLE;
 use bodycast_formats::{check_writable, write_png};
 use bodycast_mesh::Picks;
@@ -18,21 +19,27 @@ use serde_json::{Value, json};
 
 use super::demo_table::Table;
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, open_frames, open_motion, simulate};
+use crate::inputs::{check_outputs, open_frames, open_motion, open_view, simulate};
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::site::Offerings;
-use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker};
+use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker, Viewing};
 use crate::{cli, report, trees};
 
 const UNATTENDED_STAY: Duration = Duration::from_secs(10);
 const DEFAULT_PICTURE: &str = "bodycast-demo.png";
 
-pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
+pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread) -> Result<()> {
+    let is_attended = std::io::stdout().is_terminal();
     let picture = options.snapshot.clone().unwrap_or_else(default_picture);
     check_outputs(&[Some(&picture), options.report.as_ref()], &[options.motion.as_ref()])?;
     let mut trackers =
         options.motion.as_deref().map(|source| open_motion(source, true)).transpose()?.into_iter().flatten();
+    let view = options.view.unwrap_or(if is_attended { cli::View::Window } else { cli::View::None });
+    let device = open_view(view, true, "Demo", main_thread).unwrap_or_else(|error| {
+        note(format_args!("Going on without a view, since {error}"));
+        None
+    });
     let scans = scan_people(options.capture.as_deref(), process).await?;
 
     let [listen, metrics]: [SocketAddr; 2] = [cli::DEFAULT_LISTEN.parse()?, cli::DEFAULT_OPS.parse()?];
@@ -48,25 +55,42 @@ pub async fn run(options: cli::Demo, process: &Process) -> Result<()> {
         Err(_) => Ops::serve((metrics.ip(), 0).into(), false, process).await?,
     };
     let room: RoomUrl = format!("http://{}/r/demo", server.address()).parse()?;
-    let enter = |name: &str, sending: Option<Sending>| {
+    let enter = |name: &str, sending: Option<Sending>, viewing: Option<Viewing>| {
         let entrant = Entrant {
             name: name.to_owned(),
             prefix: format!("{name}."),
             sending,
+            viewing,
             with_physics: true,
             ..Entrant::default()
         };
         Participant::enter(&room, entrant, process)
     };
-    let (viewer, mut senders) = (enter("Viewer", None).await?, Vec::new());
+    // Someone who only watches comes first, and so misses no pose. Someone who walks comes last, and takes no one's place.
+    let (is_shown, mut senders) = (device.is_some(), Vec::new());
+    let watcher = if is_shown { None } else { Some(enter("Viewer", None, None).await?) };
     for ((name, scanned), person) in scans.iter().zip(&PEOPLE) {
         let tracker = trackers.next().unwrap_or_else(|| Tracker::Recorded(Clip::simulated(person, true)));
-        senders.push(enter(name, Some(Sending { avatar: scanned.packed.clone(), tracker })).await?);
+        senders.push(
+            enter(name, Some(Sending { avatar: scanned.packed.clone(), tracker: Some(tracker) }), None)
+                .await?,
+        );
     }
+    let viewer = match watcher {
+        Some(watcher) => watcher,
+        None => {
+            let body = Sending { avatar: scans[0].1.packed.clone(), tracker: None };
+            enter(
+                "Viewer",
+                Some(body),
+                device.map(|device| Viewing { device, is_seated: false, starts_apart: true }),
+            )
+            .await?
+        }
+    };
     ops.set_ready(true);
 
-    let is_attended = std::io::stdout().is_terminal();
-    let stay = options.seconds.or((!is_attended).then_some(UNATTENDED_STAY));
+    let stay = options.seconds.or((!is_attended && !is_shown).then_some(UNATTENDED_STAY));
     say(format_args!("Room:    {room}\nMetrics: http://{}/metrics", ops.address));
     note(stay.map_or("Running until Ctrl-C".to_owned(), |stay| format!("Running for {stay:?}")));
     let table = Table { senders: &senders, viewer: &viewer };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use bodycast_display::VmcOut;
+use bodycast_display::{MainThread, VmcOut};
 use bodycast_formats::{FileError, write_png};
 use bodycast_network::client::Cache;
 use bodycast_supervisor::{Spec, mailbox};
@@ -14,11 +14,11 @@ use bodycast_supervisor::{Spec, mailbox};
 use futures_util::future::join_all;
 
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, numbered, open_avatar, open_motion};
+use crate::inputs::{check_outputs, numbered, open_avatar, open_motion, open_view};
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::saved_avatars::AvatarSaver;
-use crate::trees::{Entrant, Participant, Sending, Tracker};
+use crate::trees::{Entrant, Participant, Sending, Tracker, Viewing};
 use crate::{cli, report, trees};
 
 /// After a clip's last frame, time for it to be played out by the others.
@@ -27,14 +27,19 @@ const LINGER: Duration = Duration::from_millis(300);
 /// Seconds. A stay that ends after being cut off for longer has failed.
 const TOLERABLE_ABSENCE: f64 = 5.0;
 
-pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
+pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread) -> Result<()> {
+    let sources = cli::Sources::new(&options.motion, options.view).map_err(anyhow::Error::msg)?;
     let outputs = [options.joints.as_ref(), options.snapshot.as_ref(), options.report.as_ref()];
-    check_outputs(&outputs, &[options.avatar.as_ref(), options.motion.as_ref()])?;
+    check_outputs(&outputs, &[options.avatar.as_ref(), sources.tracker.as_ref()])?;
+    let device =
+        open_view(sources.view, sources.has_headset, &options.url.room(), main_thread).map_err(|error| {
+            anyhow!("{error}. Everything else works without a view; `bodycast doctor` says more")
+        })?;
     let ops = match options.ops {
         Some(address) => Some(Ops::serve(address, options.drills, process).await?),
         None => None,
     };
-    let mut bodies = prepare(&options, process).await?.into_iter();
+    let mut bodies = prepare(&options, &sources, process).await?.into_iter();
     let sending = bodies.next();
     let vmc_out = options
         .vmc_out
@@ -45,7 +50,7 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
         std::fs::create_dir_all(folder)
             .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
     }
-    let clip_end = match sending.as_ref().map(|sending| &sending.tracker) {
+    let clip_end = match sending.as_ref().and_then(|sending| sending.tracker.as_ref()) {
         Some(Tracker::Recorded(clip)) => clip.end().map(|end| Duration::from_secs_f64(end) + LINGER),
         _ => None,
     };
@@ -64,6 +69,7 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
         with_physics: !options.no_physics,
         joints_file: options.joints.clone(),
         vmc_out,
+        viewing: device.map(|device| Viewing { device, is_seated: options.seated, starts_apart: false }),
     };
     let me = Participant::enter(&options.url, entrant, process).await?;
     let mut companions = Vec::new();
@@ -103,18 +109,31 @@ pub async fn run(options: cli::Join, process: &Process) -> Result<()> {
     outcome.and(written)
 }
 
-async fn prepare(options: &cli::Join, process: &Process) -> Result<Vec<Sending>> {
-    let Some(source) = options.motion.clone() else {
-        if options.avatar.is_some() || options.repeat {
-            note("With no --motion you only watch, so --avatar and --loop do nothing.");
+async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Vec<Sending>> {
+    if !sources.sends {
+        match sources.view {
+            cli::View::Window => {
+                note("With no --motion you only watch. To be seen as you walk, add --motion walk.")
+            }
+            cli::View::Xr => note("With no --motion you only watch. To be seen, add --motion xr."),
+            _ if options.avatar.is_some() || options.repeat => {
+                note("With no --motion you only watch, so --avatar and --loop do nothing.")
+            }
+            cli::View::None => {}
         }
         return Ok(Vec::new());
-    };
-    let (avatar, repeats) = (options.avatar.clone(), options.repeat);
+    }
+    let (source, avatar, repeats) = (sources.tracker.clone(), options.avatar.clone(), options.repeat);
     let (trackers, avatar) = process
-        .compute(move || Ok((open_motion(&source, repeats)?, open_avatar(avatar.as_deref())?)))
+        .compute(move || {
+            Ok((
+                source.map(|source| open_motion(&source, repeats)).transpose()?,
+                open_avatar(avatar.as_deref())?,
+            ))
+        })
         .await?;
     let avatar = trees::pack(avatar, process).await?;
+    let trackers = trackers.map_or(vec![None], |trackers| trackers.into_iter().map(Some).collect());
     Ok(trackers.into_iter().map(|tracker| Sending { avatar: avatar.clone(), tracker }).collect())
 }
 

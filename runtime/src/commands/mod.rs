@@ -3,6 +3,7 @@
 pub mod convert;
 pub mod demo;
 mod demo_table;
+pub mod doctor;
 pub mod import;
 pub mod inspect;
 pub mod join;

@@ -3,7 +3,9 @@
 mod participant;
 mod scan;
 mod server;
+mod view;
 
 pub use participant::{Entrant, Participant, Sending, Tracker};
 pub use scan::{Scanned, pack, scan};
 pub use server::server_settings;
+pub use view::Viewing;

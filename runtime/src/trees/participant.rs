@@ -9,11 +9,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_codec::{AvatarUnpacker, DecoderActor, EncoderActor, Packed};
-use bodycast_display::{DisplayActor, JointsLog, View, VmcOut};
+use bodycast_display::{DisplayActor, JointsLog, Outputs, View, VmcOut};
 use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, Downloads, Wardrobe};
+use bodycast_model::{CodedPose, Downloads, Drive, OwnPose, Wardrobe};
 use bodycast_motion::MotionActor;
 use bodycast_network::RoomUrl;
 use bodycast_network::client::{Cache, Courier, Dialler, Entry, Link, LinkActor, Transport};
@@ -23,6 +23,7 @@ use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
+use super::Viewing;
 use crate::process::Process;
 use crate::stand_in::stand_in;
 
@@ -38,7 +39,8 @@ pub enum Tracker {
 
 pub struct Sending {
     pub avatar: Packed,
-    pub tracker: Tracker,
+    /// With none, only their own view moves them.
+    pub tracker: Option<Tracker>,
 }
 
 #[derive(Default)]
@@ -52,6 +54,7 @@ pub struct Entrant {
     pub with_physics: bool,
     pub joints_file: Option<PathBuf>,
     pub vmc_out: Option<Arc<VmcOut>>,
+    pub viewing: Option<Viewing>,
 }
 
 pub struct Participant {
@@ -65,7 +68,8 @@ pub struct Participant {
 impl Participant {
     /// If the link is later refused for good, the process hears of it.
     pub async fn enter(room: &RoomUrl, entrant: Entrant, process: &Process) -> Result<Self> {
-        let Entrant { name, prefix, sending, transport, cache, with_physics, joints_file, vmc_out } = entrant;
+        let Entrant { name, prefix, sending, transport, cache, with_physics, joints_file, vmc_out, viewing } =
+            entrant;
         let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
         let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
         let dialler = Dialler::new(room).map_err(|problem| problem.at(room))?;
@@ -78,13 +82,18 @@ impl Participant {
 
         let own = sending.as_ref().map(|sending| sending.avatar.wire.clone());
         let avatar_wire_bytes = own.as_ref().map(|own| own.wire_bytes());
-        if let Some(sending) = sending {
-            spawn_sender(supervisor, &named, sending, link.motion_began, packets.samples());
-        }
-
         let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(ROOM_RING);
         let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
         let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
+        let (avatar, own_view) = (
+            sending.as_ref().map(|sending| sending.avatar.avatar.clone()),
+            viewing.as_ref().map(|_| display.samples()),
+        );
+        let drives = sending.map(|sending| {
+            spawn_sender(supervisor, &named, sending, link.motion_began, packets.samples(), own_view)
+        });
+        let drives = drives.unwrap_or_else(|| Outlet::new(drop));
+        let screen = viewing.map(|viewing| viewing.wire(&link, avatar, drives, skinning.commands(), process));
         let (downloads, (dresser, wardrobe)) =
             (watch::Sender::new(Downloads::new()), watch::channel(Wardrobe::new()));
         let view = Arc::new(Mutex::new(View::default()));
@@ -109,10 +118,11 @@ impl Participant {
                 SkinningActor::new(roster.clone(), worn.clone(), stand_in, with_physics, display.samples())
             },
         );
-        let seen = view.clone();
-        supervisor.spawn(Spec::slow(named("display")), display_mailbox, move || {
-            DisplayActor::new(seen.clone(), joints.clone(), vmc_out.clone())
-        });
+        let linked = link.clone();
+        let reports = Outlet::new(move |report| linked.report(report));
+        let outputs = Outputs { view: view.clone(), joints, vmc: vmc_out, reports, screen };
+        supervisor
+            .spawn(Spec::slow(named("display")), display_mailbox, move || DisplayActor::new(outputs.clone()));
         Ok(Self { name: link.name(), link, view, wardrobe, avatar_wire_bytes })
     }
 
@@ -121,22 +131,25 @@ impl Participant {
     }
 }
 
+/// Returns where the person's own view steers them.
 fn spawn_sender(
     supervisor: &Supervisor,
     named: &dyn Fn(&str) -> String,
     sending: Sending,
     motion_began: Seconds,
     coded: Outlet<CodedPose>,
-) {
+    own_view: Option<Outlet<OwnPose>>,
+) -> Outlet<Drive> {
     let ((motion, motion_mailbox), (encoder, encoder_mailbox)) =
         (mailbox::<MotionActor>(OWN_RING), mailbox::<EncoderActor>(OWN_RING));
     let (sensor, frames, skeleton) =
         (Spec::quick(named("sensor")), motion.samples(), sending.avatar.avatar.rig.skeleton.clone());
     match sending.tracker {
-        Tracker::Recorded(clip) => supervisor.spawn(sensor, mailbox(0).1, move || {
+        None => {}
+        Some(Tracker::Recorded(clip)) => supervisor.spawn(sensor, mailbox(0).1, move || {
             TrackerSensor::new(clip.clone(), motion_began, frames.clone())
         }),
-        Tracker::Vmc(socket) => supervisor.spawn(sensor, mailbox(0).1, move || VmcSensor {
+        Some(Tracker::Vmc(socket)) => supervisor.spawn(sensor, mailbox(0).1, move || VmcSensor {
             socket: socket.clone(),
             motion_began,
             frames: frames.clone(),
@@ -144,11 +157,12 @@ fn spawn_sender(
     }
     let proportions = skeleton.clone();
     supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || {
-        MotionActor::new(&skeleton, encoder.samples(), None)
+        MotionActor::new(&skeleton, encoder.samples(), own_view.clone())
     });
     supervisor.spawn(Spec::quick(named("encoder")), encoder_mailbox, move || {
         EncoderActor::new(&proportions, coded.clone())
     });
+    motion.samples()
 }
 
 fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsLog> {

@@ -36,6 +36,11 @@ impl Joints {
         self.0.iter().rfind(|row| row.name == name).map(|row| row.time)
     }
 
+    /// Waits until the newest row of a growing file is as wanted.
+    pub fn until(path: &Path, what: &str, is_wanted: impl Fn(&Row) -> bool) -> Row {
+        super::until(what, || Self::read(path).0.pop().filter(&is_wanted))
+    }
+
     /// Where a bone is at `time`, in a file of one person at 60 rows a second.
     pub fn interpolate(&self, bone: Bone, time: f64) -> Option<Vec3> {
         let place = time * 60.0;

@@ -1,5 +1,7 @@
 mod fixtures;
 mod joints;
+#[cfg(target_os = "linux")]
+mod monado;
 mod proxy;
 mod raw;
 mod running;
@@ -11,7 +13,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 pub use fixtures::*;
-pub use joints::Joints;
+pub use joints::{Joints, Row};
+#[cfg(target_os = "linux")]
+pub use monado::{Monado, is_inside_monado};
 pub use proxy::Proxy;
 pub use raw::Raw;
 pub use running::{Finished, Running, Server, http, http_client, metric};
@@ -44,16 +48,23 @@ impl Sandbox {
 
     /// `line` is split at spaces, and each `{}` in it becomes the next of `paths`.
     pub fn start(&self, line: &str, paths: &[&Path]) -> Running {
+        Running::start(&mut self.command(line, paths))
+    }
+
+    /// It has no desktop.
+    pub fn command(&self, line: &str, paths: &[&Path]) -> Command {
         let mut paths = paths.iter();
         let arguments = line
             .split(' ')
             .map(|word| if word == "{}" { paths.next().unwrap().as_os_str() } else { word.as_ref() });
-        Running::start(
-            Command::new(env!("CARGO_BIN_EXE_bodycast"))
-                .args(arguments)
-                .envs(["HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME"].map(|name| (name, self.1.path())))
-                .current_dir(self.0.path()),
-        )
+        let mut command = Command::new(env!("CARGO_BIN_EXE_bodycast"));
+        command
+            .args(arguments)
+            .envs(["HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME"].map(|name| (name, self.1.path())))
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .current_dir(self.0.path());
+        command
     }
 
     pub fn run(&self, line: &str, paths: &[&Path]) -> Finished {

@@ -1,7 +1,7 @@
 //! How a person steers themselves from their own view: by keys and sticks, and with a headset.
 
 use crate::clock::Seconds;
-use crate::{Pose, Quat, Rigid, Vec3};
+use crate::{Bone, PerBone, Pose, Quat, Rigid, Side, Skeleton, Vec3};
 
 /// One frame's worth.
 #[derive(Clone, Debug)]
@@ -23,6 +23,19 @@ pub struct Headset {
     /// Left and right.
     pub hands: [Option<TrackedHand>; 2],
     pub posture: Option<Posture>,
+}
+
+impl Headset {
+    /// What one with two controllers would report of a body that is known.
+    pub fn worn_by(skeleton: &Skeleton, world: &PerBone<Rigid>) -> Self {
+        let hand =
+            |side: Side| Some(TrackedHand { wrist: world[side.hand()], fingers: Fingers::Curled([0.0; 5]) });
+        Self {
+            eyes: world[Bone::HEAD] * Rigid::from(skeleton.eyes()),
+            hands: Side::BOTH.map(hand),
+            posture: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

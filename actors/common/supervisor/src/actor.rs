@@ -87,3 +87,8 @@ impl<A: Actor> Context<'_, A> {
         self.0.spawn(handled.finish());
     }
 }
+
+/// Ends the running actor as a panic would, for a failure that only a fresh start can mend.
+pub fn restart(cause: impl std::fmt::Display) -> ! {
+    std::panic::resume_unwind(Box::new(cause.to_string()))
+}

@@ -118,7 +118,7 @@ pub(crate) async fn run<A: Actor>(
             status.set_state(ActorState::Failed);
             return Err(cause);
         };
-        tracing::warn!(actor = name, cause, "panicked; restarting in {delay:?}");
+        tracing::warn!(actor = name, cause, "failed; restarting in {delay:?}");
         status.count_restart();
         tokio::time::sleep(delay).await;
     }

@@ -13,7 +13,7 @@ mod status;
 mod supervisor;
 mod watchdog;
 
-pub use actor::{Actor, Context};
+pub use actor::{Actor, Context, restart};
 pub use address::{Address, Mailbox, Outlet, Refused, mailbox};
 pub use restart::RestartPolicy;
 pub use status::{ActorReport, ActorState, stage_latency};

@@ -20,7 +20,7 @@ use super::{Dialler, LinkError, Packet, Problem, Transport};
 use crate::person::random;
 use crate::transport::Peer;
 use crate::wire::control::Hello;
-use crate::{RoomUrl, Traffic};
+use crate::{Cargo, Direction, RoomUrl, Traffic};
 
 /// A script may start the server and its clients together.
 const STARTUP_GRACE: Duration = Duration::from_secs(1);
@@ -177,6 +177,16 @@ impl Link {
     pub fn quic_bytes(&self) -> [u64; 2] {
         self.current.borrow().peer.health();
         self.traffic().quic_bytes()
+    }
+
+    /// Bytes so far, sent and received, with the transport's headers where those are known.
+    pub fn wire_bytes(&self) -> [u64; 2] {
+        let is_quic = self.current.borrow().peer.is_quic();
+        if is_quic {
+            self.quic_bytes()
+        } else {
+            [Direction::Sent, Direction::Received].map(|way| self.traffic().bytes(way, Cargo::Pose))
+        }
     }
 
     /// Sends records, of which `poses` are new.

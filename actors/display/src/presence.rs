@@ -1,0 +1,151 @@
+//! The viewer's own place in the room, and what they have chosen to see. It outlives the display actor.
+
+use std::sync::{Arc, OnceLock};
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::math::{grounded, heading, yaw};
+use bodycast_model::skinning::Palette;
+use bodycast_model::{
+    Avatar, Bone, Bounds, Drive, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, Vec3,
+};
+
+use crate::overlay::{Anatomy, mirror_frame};
+use crate::render::{Figure, Scene};
+use crate::rover::Rover;
+use crate::{Seen, View};
+
+/// Metres in front of the viewer at which the mirror is put up.
+const MIRROR_DISTANCE: f32 = 1.5;
+
+/// The viewer's own body, posed for one frame.
+pub struct OwnBody {
+    avatar: Arc<Avatar>,
+    room_from_person: Rigid,
+    pose: Pose,
+    joints: PerBone<Vec3>,
+    palette: Palette,
+}
+
+pub struct Presence {
+    pub(crate) rover: Rover,
+    /// `None` for someone who only watches.
+    pub(crate) avatar: Option<Arc<Avatar>>,
+    pub(crate) own: Option<OwnPose>,
+    /// Empty until they have come.
+    pub(crate) scenery: Arc<OnceLock<Arc<Scenery>>>,
+    pub(crate) mirror: Option<Rigid>,
+    pub(crate) anatomy: Anatomy,
+    pub(crate) shows_figures: bool,
+    pub(crate) is_third_person: bool,
+    pub(crate) is_seated: bool,
+    /// Where on the stage the viewer last stood, and the way that they looked.
+    pub(crate) stage_from_body: Rigid,
+}
+
+impl Presence {
+    /// They start at the origin of `start`, facing its +Z.
+    pub fn new(
+        start: Rigid,
+        avatar: Option<Arc<Avatar>>,
+        scenery: Arc<OnceLock<Arc<Scenery>>>,
+        is_seated: bool,
+    ) -> Self {
+        Self {
+            rover: Rover::new(start),
+            avatar,
+            own: None,
+            scenery,
+            mirror: None,
+            anatomy: Anatomy::default(),
+            shows_figures: true,
+            is_third_person: false,
+            is_seated,
+            stage_from_body: Rigid::identity(),
+        }
+    }
+
+    pub(crate) fn bounds(&self) -> Option<Bounds> {
+        self.scenery.get().map(|scenery| scenery.bounds)
+    }
+
+    pub(crate) fn eye_height(&self) -> f32 {
+        self.avatar
+            .as_ref()
+            .map_or_else(|| Skeleton::of_height(1.72).eye_height(), |avatar| avatar.rig.skeleton.eye_height())
+    }
+
+    /// The viewer's eyes, looking level along +Z.
+    pub(crate) fn room_from_body(&self) -> Rigid {
+        self.rover.room_from_stage * self.stage_from_body
+    }
+
+    /// Where their avatar's eyes are on the stage.
+    pub(crate) fn own_eyes(&self) -> Option<Vec3> {
+        let (skeleton, own) = (&self.avatar.as_ref()?.rig.skeleton, self.own.as_ref()?);
+        Some(own.person_from_stage.unapply(skeleton.locate(&own.pose)[Bone::HEAD].apply(skeleton.eyes())))
+    }
+
+    pub(crate) fn toggle_mirror(&mut self) {
+        let body = self.room_from_body();
+        let middle = grounded(body.apply(Vec3::z() * MIRROR_DISTANCE)) + Vec3::y() * (Scene::MIRROR.y + 0.04);
+        self.mirror = self
+            .mirror
+            .is_none()
+            .then(|| Rigid::at(middle, yaw(heading(body.rotation) + std::f32::consts::PI)));
+    }
+
+    /// `place` is where the server has their own space.
+    pub(crate) fn drive(&self, time: Seconds, place: &Rigid) -> Drive {
+        let person_from_stage = place.inverse() * self.rover.room_from_stage;
+        Drive {
+            time,
+            person_from_stage,
+            velocity: place.rotation.inverse() * self.rover.velocity,
+            headset: None,
+        }
+    }
+
+    pub(crate) fn own_body(&self) -> Option<OwnBody> {
+        let (avatar, OwnPose { pose, person_from_stage }) = (self.avatar.clone()?, self.own?);
+        let world = avatar.rig.skeleton.locate(&pose);
+        Some(OwnBody {
+            // The pose is a frame old, and the body must not trail behind the view.
+            room_from_person: self.rover.room_from_stage * person_from_stage.inverse(),
+            joints: PerBone::from_fn(|bone| world[bone].origin()),
+            palette: Palette::new(&avatar.rig, &world),
+            pose,
+            avatar,
+        })
+    }
+
+    pub(crate) fn scene<'a>(
+        &'a self,
+        view: &'a View,
+        own: Option<&'a OwnBody>,
+        is_inside: bool,
+    ) -> Scene<'a> {
+        let mut scene = Scene { scenery: self.scenery.get(), mirror: self.mirror, ..Scene::default() };
+        scene.strokes.extend(self.mirror.iter().flat_map(mirror_frame));
+        for Seen { shown, .. } in view.present() {
+            scene.figures.push(shown.into());
+            self.anatomy.draw(&shown.into(), &shown.capsules, &mut scene.strokes);
+        }
+        if let Some(OwnBody { avatar, room_from_person, pose, joints, palette }) = own {
+            let own = Figure {
+                id: None,
+                name: None,
+                avatar,
+                room_from_person: *room_from_person,
+                pose,
+                joints,
+                palette,
+                is_looked_out_of: is_inside,
+            };
+            if !is_inside {
+                self.anatomy.draw(&own, &[], &mut scene.strokes);
+            }
+            scene.figures.push(own);
+        }
+        scene
+    }
+}

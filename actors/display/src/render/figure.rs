@@ -1,0 +1,55 @@
+//! One person, as the shaders read them.
+
+use bodycast_model::math::bounds;
+use bodycast_model::skinning::Palette;
+use bodycast_model::{BONE_COUNT, Bone, Finger, RigidExt, Scenery, Side, Skeleton, Vec3};
+use bytemuck::{Pod, Zeroable};
+
+use super::Figure;
+
+const LIMBS: usize = 12;
+/// Metres that a shadow may spread past the line of its limbs.
+const PENUMBRA: f32 = 0.34;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct FigureUniform {
+    palette: [[[f32; 4]; 2]; BONE_COUNT],
+    limbs: [[[f32; 4]; 2]; LIMBS],
+    shadow_box: [f32; 4],
+}
+
+impl FigureUniform {
+    pub fn new(figure: &Figure<'_>, palette: &Palette) -> Self {
+        let scale = figure.avatar.rig.skeleton.eye_height() / Skeleton::REFERENCE_HEIGHT / 0.935;
+        let at = |bone: Bone| figure.room_from_person.apply(figure.joints[bone]);
+        let mut limbs = [([at(Bone::HIPS), at(Bone::UPPER_CHEST)], 0.14); LIMBS];
+        limbs[1] = ([at(Bone::NECK), figure.crown()], 0.07);
+        for (side, limbs) in Side::BOTH.into_iter().zip(limbs[2..].chunks_mut(LIMBS / 2 - 1)) {
+            let ([_, shoulder, elbow, _], [hip, knee, ankle, toes]) =
+                (side.arm().map(at), side.leg().map(at));
+            limbs.copy_from_slice(&[
+                ([shoulder, elbow], 0.045),
+                ([elbow, at(side.finger(Finger::Middle)[1])], 0.035),
+                ([hip, knee], 0.075),
+                ([knee, ankle], 0.05),
+                ([ankle - Vec3::y() * 0.04 * scale, toes], 0.045),
+            ]);
+        }
+        let cast = |end: Vec3| [end, end - Scenery::SUN * end.y / Scenery::SUN.y];
+        let (low, high) = bounds(limbs.iter().flat_map(|(ends, _)| *ends).flat_map(cast));
+        Self {
+            palette: palette.placed(&figure.room_from_person),
+            limbs: limbs.map(|(ends, radius)| ends.map(|end| end.push(radius * scale).into())),
+            shadow_box: [low.x - PENUMBRA, low.z - PENUMBRA, high.x + PENUMBRA, high.z + PENUMBRA],
+        }
+    }
+}
+
+impl Figure<'_> {
+    /// Near the top of the head.
+    pub(super) fn crown(&self) -> Vec3 {
+        let (neck, head) = (self.joints[Bone::NECK], self.joints[Bone::HEAD]);
+        self.room_from_person.apply(head + (head - neck).cap_magnitude(0.1))
+    }
+}

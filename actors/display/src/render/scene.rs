@@ -1,0 +1,69 @@
+//! What the renderer is asked to draw. Everything is in the room's space.
+
+use std::sync::Arc;
+
+use bodycast_model::skinning::Palette;
+use bodycast_model::{Avatar, MemberId, PerBone, Pose, Rigid, Scenery, Shown, Vec2, Vec3};
+
+#[derive(Default)]
+pub struct Scene<'a> {
+    pub scenery: Option<&'a Arc<Scenery>>,
+    pub figures: Vec<Figure<'a>>,
+    pub strokes: Vec<Stroke>,
+    /// The middle of its glass, which faces +Z.
+    pub mirror: Option<Rigid>,
+    pub panel: Option<Panel>,
+}
+
+impl Scene<'_> {
+    /// Half the mirror's width and height.
+    pub const MIRROR: Vec2 = Vec2::new(0.75, 1.05);
+}
+
+pub struct Figure<'a> {
+    /// `None` for the viewer's own.
+    pub id: Option<MemberId>,
+    pub name: Option<&'a Arc<str>>,
+    pub avatar: &'a Arc<Avatar>,
+    pub room_from_person: Rigid,
+    /// These three are in the person's own space.
+    pub pose: &'a Pose,
+    pub joints: &'a PerBone<Vec3>,
+    pub palette: &'a Palette,
+    /// Its head is left out, except in the mirror.
+    pub is_looked_out_of: bool,
+}
+
+impl<'a> From<&'a Shown> for Figure<'a> {
+    fn from(shown: &'a Shown) -> Self {
+        Self {
+            id: Some(shown.id),
+            name: Some(&shown.name),
+            avatar: &shown.avatar,
+            room_from_person: shown.place.room_from_person(),
+            pose: &shown.pose,
+            joints: &shown.joints,
+            palette: &shown.palette,
+            is_looked_out_of: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Stroke {
+    pub ends: [Vec3; 2],
+    pub width: f32,
+    /// Linear.
+    pub color: [f32; 3],
+    pub is_on_top: bool,
+}
+
+/// Lines of text that nothing hides.
+pub struct Panel {
+    pub text: Arc<str>,
+    /// Its top left corner. It faces +Z.
+    pub corner: Rigid,
+    /// Pixels from one line to the next.
+    pub line_height: u32,
+    pub metres_a_pixel: f32,
+}

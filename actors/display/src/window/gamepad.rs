@@ -1,0 +1,37 @@
+//! Gamepads, which may be plugged in at any time.
+
+use bodycast_model::Vec2;
+use gilrs::{Axis, Button, EventType, Gilrs};
+
+use super::input::{Toggle, Wishes};
+use crate::rover::past_dead_zone;
+
+pub struct Gamepads(Option<Gilrs>);
+
+impl Gamepads {
+    pub fn open() -> Self {
+        Self(Gilrs::new().ok())
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.0.iter().flat_map(Gilrs::gamepads).map(|(_, pad)| pad.name().to_owned()).collect()
+    }
+
+    pub fn add_wishes(&mut self, wishes: &mut Wishes) {
+        let Some(pads) = &mut self.0 else { return };
+        while let Some(event) = pads.next_event() {
+            wishes.toggles.extend(match event.event {
+                EventType::ButtonPressed(Button::North, _) => Some(Toggle::ThirdPerson),
+                EventType::ButtonPressed(Button::West, _) => Some(Toggle::Mirror),
+                EventType::ButtonPressed(Button::Select, _) => Some(Toggle::Figures),
+                _ => None,
+            });
+        }
+        for (_, pad) in pads.gamepads() {
+            let stick = |x: Axis, y: Axis| past_dead_zone(Vec2::new(pad.value(x), pad.value(y)));
+            wishes.push += stick(Axis::LeftStickX, Axis::LeftStickY);
+            wishes.turn += stick(Axis::RightStickX, Axis::RightStickY);
+            wishes.is_running |= pad.is_pressed(Button::South) || pad.is_pressed(Button::LeftThumb);
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The CPU's part of a frame with a crowd in it, and how well a body is guessed from its head and hands.
+//!
+//! Arguments are BVH files.
+
+mod support;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bodycast_display::render::{Eye, Figure, Gpu, Offscreen, Scene};
+use bodycast_figure::{Gesture, pavilion};
+use bodycast_model::math::quantile;
+use bodycast_model::skinning::Palette;
+use bodycast_model::{Bone, Drive, Headset, PerBone, Rigid, RigidExt, Side, Skeleton, TimedPose, Vec3};
+use bodycast_motion::{Embodiment, Retargeter};
+use bodycast_skinning::Physics;
+use support::{milliseconds, report, scanned};
+
+const AVATARS: usize = 50;
+const FRAMES: usize = 100;
+
+fn main() {
+    let clips: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if clips.is_empty() {
+        time_frames();
+    }
+    clips.iter().for_each(|clip| guess_body(Path::new(clip)));
+}
+
+/// The device is waited for outside the timing, since a software one would take the CPU that is being measured.
+fn time_frames() {
+    let (avatar, gpu, scenery) =
+        (scanned(), Gpu::open().expect("there is a graphics driver"), Arc::new(pavilion()));
+    println!("{}", gpu.describe());
+    let (size, names): (_, Vec<Arc<str>>) =
+        ([640, 360], (0..AVATARS).map(|person| format!("Guest {person}").into()).collect());
+    let (mut canvas, eye) =
+        (Offscreen::new(gpu.clone(), size), Eye::centred(Rigid::translation(0.0, 1.7, 7.0), 1.0, size));
+    let mut crowd: Vec<_> = (0..AVATARS).map(|_| (Arc::new(avatar.clone()), Physics::new(&avatar))).collect();
+    for (label, eyes) in [("a window", &[eye][..]), ("two eyes", &[eye, eye])] {
+        let (mut posing, mut drawing) = (Vec::new(), Vec::new());
+        for frame in 0..FRAMES {
+            let mut posed = Vec::new();
+            posing.push(milliseconds(|| {
+                for (person, (avatar, physics)) in crowd.iter_mut().enumerate() {
+                    let time = frame as f64 / 60.0 + person as f64;
+                    let mut timed = TimedPose { time, pose: Gesture::Talk.pose(&avatar.rig.skeleton, time) };
+                    physics.handle_pose(&mut timed);
+                    let world = avatar.rig.skeleton.locate(&timed.pose);
+                    posed.push((
+                        timed.pose,
+                        PerBone::from_fn(|bone| world[bone].origin()),
+                        Palette::new(&avatar.rig, &world),
+                    ));
+                }
+            }));
+            let figures = posed.iter().enumerate().map(|(person, (pose, joints, palette))| Figure {
+                id: Some(person as u16),
+                name: Some(&names[person]),
+                avatar: &crowd[person].0,
+                room_from_person: Rigid::translation(
+                    (person % 10) as f32 * 0.9 - 4.0,
+                    0.0,
+                    2.0 - (person / 10) as f32 * 1.3,
+                ),
+                pose,
+                joints,
+                palette,
+                is_looked_out_of: false,
+            });
+            let scene = Scene { scenery: Some(&scenery), figures: figures.collect(), ..Scene::default() };
+            if frame == 0 {
+                canvas.picture(&scene, eye).expect("it can be drawn");
+            }
+            // This thread's own time, which leaves out a software driver's threads.
+            let began = cpu_time::ThreadTime::now();
+            canvas.draw(&scene, eyes);
+            drawing.push(began.elapsed().as_secs_f32() * 1e3);
+            gpu.wait().expect("it can be drawn");
+        }
+        report(&format!("{AVATARS} avatars, physics and palettes"), posing);
+        report(&format!("{AVATARS} avatars, recording and submitting for {label}"), drawing);
+    }
+}
+
+fn guess_body(clip: &Path) {
+    let (motion, skeleton) =
+        (bodycast_formats::motion::read(clip).expect("it is a clip"), Skeleton::of_height(1.75));
+    let (mut retargeter, mut body) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton.clone()));
+    let both = |bone: fn(Side) -> Bone| Side::BOTH.map(bone).to_vec();
+    let tracked = [Bone::HEAD, Side::Left.hand(), Side::Right.hand()];
+    let mut groups = [
+        ("others", Bone::body().filter(|bone| !tracked.contains(bone)).collect()),
+        ("hips", vec![Bone::HIPS]),
+        ("elbows", both(Side::lower_arm)),
+        ("knees", both(Side::lower_leg)),
+        ("feet", both(Side::foot)),
+        ("head and hands", tracked.to_vec()),
+    ]
+    .map(|(name, bones)| (name, bones, Vec::new()));
+    for frame in &motion.bodies[0] {
+        let truth = skeleton.locate(&retargeter.handle_frame(frame).pose);
+        let drive = Drive {
+            time: frame.time,
+            person_from_stage: Rigid::identity(),
+            velocity: Vec3::zeros(),
+            headset: Some(Headset::worn_by(&skeleton, &truth)),
+        };
+        let guessed = skeleton.locate(&body.handle_drive(drive).expect("a headset sets the pace").0.pose);
+        // The arms take a moment to rise to hands that have just been found.
+        for (_, bones, errors) in groups.iter_mut().filter(|_| frame.time > 0.3) {
+            errors.extend(
+                bones.iter().map(|&bone| 1000.0 * (guessed[bone].origin() - truth[bone].origin()).norm()),
+            );
+        }
+    }
+    let worst = quantile(&mut groups[0].2, 0.95).unwrap_or_default();
+    let means = groups
+        .map(|(name, _, errors)| format!("{name} {:.0}", errors.iter().sum::<f32>() / errors.len() as f32));
+    println!(
+        "{}: mean mm: {}; others' p95 {worst:.0}",
+        clip.file_name().unwrap_or_default().display(),
+        means.join(", ")
+    );
+}

@@ -1,0 +1,44 @@
+//! What `--motion` and `--view` mean together.
+
+use std::path::{Path, PathBuf};
+
+use super::View;
+
+const HEADSET: &str = "xr";
+const WALK: &str = "walk";
+
+pub struct Sources {
+    pub tracker: Option<PathBuf>,
+    pub has_headset: bool,
+    pub sends: bool,
+    pub view: View,
+}
+
+impl Sources {
+    pub fn new(motion: &[PathBuf], view: Option<View>) -> Result<Self, &'static str> {
+        let has = |word: &str| motion.iter().any(|source| source == Path::new(word));
+        let mut trackers =
+            motion.iter().filter(|source| ![HEADSET, WALK].map(Path::new).contains(&source.as_path()));
+        let view = match (has(HEADSET), has(WALK), view) {
+            (true, _, Some(View::Window)) => {
+                return Err("--motion xr shows the room in the headset; leave out --view window");
+            }
+            // A runtime tracks only for a program that it is showing.
+            (true, ..) => View::Xr,
+            (_, true, Some(View::None)) => {
+                return Err("--motion walk needs somewhere to walk from; leave out --view none");
+            }
+            (_, true, None) => View::Window,
+            (.., view) => view.unwrap_or(View::None),
+        };
+        match (trackers.next(), trackers.next()) {
+            (tracker, None) => Ok(Self {
+                tracker: tracker.cloned(),
+                has_headset: has(HEADSET),
+                sends: !motion.is_empty(),
+                view,
+            }),
+            _ => Err("only xr can be given with another --motion"),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! ```text
+//! skinning ⇄ display ⇄ motion
+//! ```
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use bodycast_display::{Device, LinkState, Presence, Wiring};
+use bodycast_figure::pavilion;
+use bodycast_formats::gltf::parse_scenery;
+use bodycast_model::math::yaw;
+use bodycast_model::{Avatar, Drive, Rigid, RigidExt, Scenery, Vec3};
+use bodycast_network::client::Link;
+use bodycast_supervisor::Outlet;
+use parking_lot::Mutex;
+
+use crate::process::Process;
+
+/// A small group is open toward +Z, so that is where it is looked at from.
+const ONLOOKER: Vec3 = Vec3::new(0.0, 0.0, 3.7);
+const FETCHES: u32 = 4;
+
+pub struct Viewing {
+    pub device: Device,
+    pub is_seated: bool,
+    /// Starts facing the group, as a watcher does, rather than in their own place.
+    pub starts_apart: bool,
+}
+
+impl Viewing {
+    pub fn wire(
+        self,
+        link: &Arc<Link>,
+        avatar: Option<Arc<Avatar>>,
+        drives: Outlet<Drive>,
+        frame_due: Outlet<Vec3>,
+        process: &Process,
+    ) -> Wiring {
+        let (scenery, linked) = (Arc::new(OnceLock::new()), link.clone());
+        let start = link.place().filter(|_| !self.starts_apart).map(|place| place.room_from_person());
+        let start = start.unwrap_or_else(|| Rigid::at(ONLOOKER, yaw(std::f32::consts::PI)));
+        tokio::spawn(fetch_surroundings(link.clone(), scenery.clone()));
+        Wiring {
+            device: self.device,
+            presence: Arc::new(Mutex::new(Presence::new(start, avatar, scenery, self.is_seated))),
+            link: Arc::new(move || LinkState {
+                place: linked.place(),
+                transport: linked.transport(),
+                bytes: linked.wire_bytes(),
+                is_cut_off: linked.absence().is_some(),
+            }),
+            motion_began: link.motion_began,
+            drives,
+            frame_due,
+            closed: process.quit(),
+        }
+    }
+}
+
+async fn fetch_surroundings(link: Arc<Link>, scenery: Arc<OnceLock<Arc<Scenery>>>) {
+    let mut fetched = link.fetch_surroundings().await;
+    for tries in 1..FETCHES {
+        if fetched.is_err() {
+            tokio::time::sleep(Duration::from_millis(500) * tries).await;
+            fetched = link.fetch_surroundings().await;
+        }
+    }
+    tokio::task::spawn_blocking(move || {
+        let read = fetched.map_err(|problem| problem.to_string()).and_then(|file| parse_scenery(&file, None));
+        let read =
+            read.inspect_err(|problem| tracing::warn!("cannot show the room's own surroundings: {problem}"));
+        scenery.get_or_init(|| Arc::new(read.unwrap_or_else(|_| pavilion())));
+    });
+}
