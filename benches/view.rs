@@ -66,6 +66,7 @@ fn time_frames() {
                 pose,
                 joints,
                 palette,
+                is_speaking: false,
                 is_looked_out_of: false,
             });
             let scene = Scene { scenery: Some(&scenery), figures: figures.collect(), ..Scene::default() };

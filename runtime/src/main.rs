@@ -16,6 +16,7 @@ mod trees;
 use std::process::ExitCode;
 
 use bodycast_display::MainThread;
+use bodycast_network::client::Order;
 
 use crate::cli::{Cli, Command};
 use crate::process::Process;
@@ -52,10 +53,12 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
         Command::Join(options) => commands::join::run(options, &process, main_thread).await,
         Command::Convert(options) => commands::convert::run(options, &process).await,
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
-        Command::Doctor => commands::doctor::run(main_thread),
+        Command::Doctor(options) => commands::doctor::run(&options, main_thread),
         Command::Import => unreachable!("it needs no runtime"),
         Command::Token(options) => commands::token::run(&options),
-        Command::Remove(options) => process.finish(commands::remove::run(options)).await,
+        Command::Remove(whom) => process.finish(commands::order::run(Order::Remove, whom)).await,
+        Command::Mute(whom) => process.finish(commands::order::run(Order::Mute, whom)).await,
+        Command::Unmute(whom) => process.finish(commands::order::run(Order::Unmute, whom)).await,
         Command::Load(options) => commands::load::run(options, &process).await,
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use bodycast_display::Latencies;
 use bodycast_formats::write_file;
+use bodycast_model::clock;
 use bodycast_network::{Cargo, Direction};
 use serde_json::{Value, json};
 
@@ -67,6 +68,9 @@ pub fn viewing(viewer: &Participant) -> Value {
         view.people().map(|seen| json!({"name": *seen.shown.name, "latency_ms": latency(&seen.latencies)}));
     json!({
         "seconds": viewer.seconds_in_room(),
+        "entered_at": clock::unix_now() - viewer.seconds_in_room(),
+        "voice_bytes_sent": traffic.bytes(Direction::Sent, Cargo::Voice),
+        "voice_bytes_received": traffic.bytes(Direction::Received, Cargo::Voice),
         "transport": viewer.link.transport(),
         "reconnections": viewer.link.reconnections(),
         "poses_received": traffic.poses(Direction::Received),

@@ -107,7 +107,7 @@ fn describe() {
     );
     describe_counter!(
         "bodycast_network_bytes_total",
-        "Bytes of poses, avatars and control messages, without transport headers."
+        "Bytes of poses, voice, avatars and control messages, without transport headers."
     );
     describe_counter!(
         "bodycast_quic_bytes_total",

@@ -41,12 +41,12 @@ fn a_headset_draws_both_eyes_moves_its_avatar_and_comes_back_when_it_is_lost() {
     until_drawing();
 
     for is_bare in [false, true] {
-        // A wrist lies a little way from its grip. That way is learnt at the first stop, and must hold at the rest.
-        let mut to_wrists: Option<[Vec3; 2]> = None;
+        // A bare hand is reported at its wrist. A controller is held in the fist, some way ahead of that.
+        let to_wrist = |side: Side| Vec3::new(0.03 * side.sign(), 0.0, -0.075) * f32::from(!is_bare);
         for (moved, glance, hands) in [
             ([0.0, -0.03, 0.0], [0.0, 0.0], [[0.25, -0.45, 0.35], [-0.25, -0.45, 0.35]]),
-            ([0.4, -0.1, 0.3], [-15.0, 25.0], [[0.45, 0.0, 0.3], [-0.1, -0.35, 0.4]]),
-            ([-0.3, -0.4, -0.2], [10.0, -20.0], [[0.15, -0.3, 0.35], [-0.4, 0.1, 0.25]]),
+            ([0.4, -0.1, 0.3], [-15.0, 25.0], [[0.38, -0.05, 0.25], [-0.1, -0.35, 0.33]]),
+            ([-0.3, -0.4, -0.2], [10.0, -20.0], [[0.15, -0.3, 0.35], [-0.35, 0.05, 0.2]]),
         ] {
             let eyes = standing + Vec3::from(moved);
             let grips = hands.map(|hand| eyes + Vec3::from(hand));
@@ -62,21 +62,15 @@ fn a_headset_draws_both_eyes_moves_its_avatar_and_comes_back_when_it_is_lost() {
                     is_bare,
                 );
             }
-            let offsets = |row: &Row| Side::BOTH.map(|side| row.at(side.hand()) - grips[side as usize]);
             let has_arrived = |row: &Row| {
-                let (expected, within) = to_wrists.map_or(([Vec3::zeros(); 2], 0.2), |known| (known, WITHIN));
-                (eyes_of(row) - eyes).norm() < WITHIN
-                    && (0..2).all(|side| (offsets(row)[side] - expected[side]).norm() < within)
+                let is_near = |side: Side| {
+                    (row.at(side.hand()) - grips[side as usize] - to_wrist(side)).norm() < WITHIN
+                };
+                (eyes_of(row) - eyes).norm() < WITHIN && Side::BOTH.into_iter().all(is_near)
             };
             let arrived = Joints::until(&seen, &format!("head and hands reach {moved:?}"), has_arrived).time;
             let settled = Joints::until(&seen, "they stay", |row| row.time > arrived + 0.7);
             assert!(has_arrived(&settled));
-            to_wrists.get_or_insert(offsets(&settled));
-            eprintln!(
-                "FIG bare {is_bare} head {:?} hands {:?}",
-                (eyes_of(&settled) - eyes).norm(),
-                offsets(&settled)
-            );
         }
         let span =
             |row: &Row| (row.at(Side::Left.finger(Finger::Middle)[2]) - row.at(Side::Left.hand())).norm();

@@ -17,5 +17,6 @@ mod site;
 mod stream;
 mod support;
 mod trackers;
+mod voice;
 #[cfg(target_os = "linux")]
 mod window;

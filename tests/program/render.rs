@@ -48,6 +48,7 @@ impl Posed {
             pose,
             joints,
             palette,
+            is_speaking: false,
             is_looked_out_of: false,
         }
     }
@@ -143,7 +144,13 @@ fn a_person_shades_the_floor_at_their_feet_and_nowhere_else() {
             .picture(&scene, eye(Rigid::at(Vec3::new(spot.x, 0.06, spot.z), turn_degrees(-90.0, 0.0, 0.0))))
             .unwrap()[(240, 320)][0]
     };
-    assert!(at(dancer.joints[Side::Right.foot()] - Vec3::x() * 0.09) < 215);
+    let planted = Side::BOTH
+        .map(|side| dancer.joints[side.toes()])
+        .into_iter()
+        .min_by(|a, b| a.y.total_cmp(&b.y))
+        .unwrap();
+    let beside = at(planted + Vec3::new(-0.08, 0.0, -0.05));
+    assert!((120..225).contains(&beside), "{beside}");
     assert_eq!(at(Vec3::new(0.7, 0.0, 0.7)), 255);
 }
 

@@ -26,7 +26,13 @@ fn a_room_has_its_own_surroundings_or_the_default_and_only_for_its_people() {
             let room = format!("{}/r/{room}", server.origin).parse().unwrap();
             let (dialler, entry) = (
                 Dialler::new(&room).unwrap(),
-                Entry { room, name: "Ann".into(), sends: false, transport: Default::default() },
+                Entry {
+                    room,
+                    name: "Ann".into(),
+                    sends: false,
+                    records: false,
+                    transport: Default::default(),
+                },
             );
             let link = Link::enter(&dialler, entry, bodycast_supervisor::Outlet::new(drop)).await.unwrap();
             parse_scenery(&link.fetch_surroundings().await.unwrap(), None).unwrap()

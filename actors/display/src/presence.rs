@@ -38,6 +38,7 @@ pub struct Presence {
     pub(crate) shows_figures: bool,
     pub(crate) is_third_person: bool,
     pub(crate) is_seated: bool,
+    pub(crate) wants_mute_toggled: bool,
     /// Where on the stage the viewer last stood, and the way that they looked.
     pub(crate) stage_from_body: Rigid,
 }
@@ -60,6 +61,7 @@ impl Presence {
             shows_figures: true,
             is_third_person: false,
             is_seated,
+            wants_mute_toggled: false,
             stage_from_body: Rigid::identity(),
         }
     }
@@ -139,6 +141,7 @@ impl Presence {
                 pose,
                 joints,
                 palette,
+                is_speaking: false,
                 is_looked_out_of: is_inside,
             };
             if !is_inside {

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use bodycast_model::Place;
 use bodycast_model::clock::Seconds;
+use bodycast_model::{Notice, OwnVoice, Place};
 
 use crate::Latencies;
 
 const PERIOD: Seconds = 1.0;
 
 /// What a display needs to know of its link.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct LinkState {
     /// `None` for someone who only watches.
     pub place: Option<Place>,
@@ -18,6 +18,7 @@ pub struct LinkState {
     /// Sent and received so far.
     pub bytes: [u64; 2],
     pub is_cut_off: bool,
+    pub notice: Notice,
 }
 
 #[derive(Default)]
@@ -53,4 +54,18 @@ impl Readout {
         }
         self.text.clone()
     }
+}
+
+/// Being muted or recorded shows even when the figures are hidden.
+pub fn panel_text(figures: Option<&str>, own: &OwnVoice, notice: &Notice) -> String {
+    let meter = |level: f32| {
+        let lit = ((level + 60.0) / 6.0).clamp(0.0, 8.0) as usize;
+        format!("Voice    {}{}", "█".repeat(lit), "░".repeat(8 - lit))
+    };
+    let voice = match own.level {
+        Some(_) if own.is_muted => Some("Voice    muted".to_owned()),
+        level => level.filter(|_| figures.is_some()).map(meter),
+    };
+    let figures = figures.filter(|figures| !figures.is_empty()).map(str::to_owned);
+    figures.into_iter().chain(voice).chain(notice.lines()).collect::<Vec<_>>().join("\n")
 }

@@ -1,7 +1,5 @@
 //! What the room is drawn on.
 
-use std::sync::Arc;
-
 use bodycast_model::clock::Seconds;
 use bodycast_model::{Drive, Rigid};
 use bodycast_supervisor::Outlet;
@@ -54,7 +52,8 @@ pub struct Moment<'a> {
     pub place: Rigid,
     pub presence: &'a mut Presence,
     pub view: &'a View,
-    pub figures: Arc<str>,
+    /// For the overlay. It may be empty.
+    pub text: String,
     pub drives: &'a Outlet<Drive>,
 }
 

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Drive, OwnPose, RigidExt, Vec3};
+use bodycast_model::{Drive, Jaw, OwnPose, Soundscape, Vec3};
 use bodycast_supervisor::Outlet;
 use metrics::counter;
 use parking_lot::Mutex;
 
-use crate::readout::Readout;
+use crate::readout::{Readout, panel_text};
 use crate::screen::{Moment, Readiness, Screen};
 use crate::{Device, LinkState, Presence, ScreenError, View};
 
@@ -26,8 +26,9 @@ pub struct Wiring {
     pub link: Arc<dyn Fn() -> LinkState + Send + Sync>,
     pub motion_began: Seconds,
     pub drives: Outlet<Drive>,
-    /// Asks for everyone's next pose, as seen from this point in the room.
-    pub frame_due: Outlet<Vec3>,
+    /// Asks for everyone's next pose.
+    pub frame_due: Outlet<()>,
+    pub scape: Arc<Mutex<Soundscape>>,
     pub closed: Outlet<()>,
 }
 
@@ -37,6 +38,7 @@ pub struct Viewport {
     has_complained: bool,
     last_frame: Seconds,
     readout: Readout,
+    own_jaw: Jaw,
 }
 
 impl Viewport {
@@ -47,6 +49,7 @@ impl Viewport {
             has_complained: false,
             last_frame: clock::now(),
             readout: Readout::default(),
+            own_jaw: Jaw::default(),
         }
     }
 
@@ -54,7 +57,8 @@ impl Viewport {
         self.readout.latencies.record(latency);
     }
 
-    pub fn handle_own(&mut self, own: OwnPose) {
+    pub fn handle_own(&mut self, mut own: OwnPose) {
+        self.own_jaw.handle_pose(clock::now(), self.wiring.scape.lock().own.mouth, &mut own.pose);
         self.wiring.presence.lock().own = Some(own);
     }
 
@@ -90,18 +94,24 @@ impl Viewport {
 
     pub fn draw(&mut self, view: &View) -> Result<(), ScreenError> {
         let (now, link, mut presence) = (clock::now(), (self.wiring.link)(), self.wiring.presence.lock());
+        let (figures, own) =
+            (self.readout.handle_frame(now, &link, view.present().count()), self.wiring.scape.lock().own);
+        let text = panel_text(Some(&*figures).filter(|_| presence.shows_figures), &own, &link.notice);
         let moment = Moment {
             time: now - self.wiring.motion_began,
             elapsed: (now - std::mem::replace(&mut self.last_frame, now)).min(LONGEST_FRAME) as f32,
             place: link.place.unwrap_or_default().room_from_person(),
             presence: &mut presence,
             view,
-            figures: self.readout.handle_frame(now, &link, view.present().count()),
+            text,
             drives: &self.wiring.drives,
         };
         self.screen.as_mut().map_or(Ok(()), |screen| screen.draw(moment))?;
         counter!("bodycast_display_frames_total").increment(1);
-        self.wiring.frame_due.send(presence.room_from_body().origin());
+        let scape = &mut *self.wiring.scape.lock();
+        scape.listener = presence.room_from_body();
+        scape.own.is_muted ^= std::mem::take(&mut presence.wants_mute_toggled);
+        self.wiring.frame_due.send(());
         Ok(())
     }
 }

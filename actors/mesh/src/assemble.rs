@@ -1,6 +1,6 @@
 //! The steps from cleaned views to an avatar, in order.
 
-use bodycast_geometry::{Mannequin, skin_weights};
+use bodycast_geometry::{Mannequin, add_jaw, skin_weights};
 use bodycast_model::math::bounds;
 use bodycast_model::{Avatar, Bone, Finger, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
 
@@ -72,7 +72,9 @@ pub fn assemble(
         advice,
         steps: Vec::new(),
     };
-    Ok(Scan { avatar: Avatar { rig: Rig::bound_in(skeleton, &pose), surfaces: vec![painted] }, health })
+    let mut avatar = Avatar { rig: Rig::bound_in(skeleton, &pose), surfaces: vec![painted] };
+    add_jaw(&mut avatar);
+    Ok(Scan { avatar, health })
 }
 
 /// In the body's space.

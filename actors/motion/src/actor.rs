@@ -31,12 +31,12 @@ pub struct MotionActor {
     embodiment: Embodiment,
     poses: Outlet<TimedPose>,
     /// Gets every pose, not only those that are sent.
-    own_view: Option<Outlet<OwnPose>>,
+    own_view: Outlet<OwnPose>,
     pace: Pace,
 }
 
 impl MotionActor {
-    pub fn new(skeleton: &Skeleton, poses: Outlet<TimedPose>, own_view: Option<Outlet<OwnPose>>) -> Self {
+    pub fn new(skeleton: &Skeleton, poses: Outlet<TimedPose>, own_view: Outlet<OwnPose>) -> Self {
         let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton.clone()));
         Self { retargeter, embodiment, poses, own_view, pace: Pace::default() }
     }
@@ -58,8 +58,6 @@ impl Actor for MotionActor {
         if self.pace.handle_time(timed.time) {
             self.poses.send(timed);
         }
-        if let Some(own_view) = &self.own_view {
-            own_view.send(OwnPose { pose: timed.pose, person_from_stage });
-        }
+        self.own_view.send(OwnPose { pose: timed.pose, person_from_stage });
     }
 }

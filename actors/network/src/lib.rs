@@ -16,4 +16,4 @@ pub mod wire;
 pub use names::{NameError, RoomUrl, check_name};
 pub use person::{PersonId, PersonKey, Token};
 pub use room_clock::RoomClock;
-pub use traffic::{Cargo, Direction, Traffic};
+pub use traffic::{Cargo, Contents, Direction, Traffic};

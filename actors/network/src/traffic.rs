@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use metrics::{Counter, counter};
 
+use crate::wire::record::Kind;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Direction {
     Sent,
@@ -15,11 +17,34 @@ pub enum Cargo {
     Pose,
     Avatar,
     Control,
+    Voice,
+}
+
+/// What a datagram holds, as far as the counts need to know. Its other bytes are poses'.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contents {
+    pub poses: usize,
+    pub voice_bytes: usize,
+}
+
+impl Contents {
+    pub fn of(kind: Kind, bytes: usize) -> Self {
+        let mut contents = Self::default();
+        contents.add(kind, bytes);
+        contents
+    }
+
+    pub fn add(&mut self, kind: Kind, bytes: usize) {
+        match kind {
+            Kind::Pose => self.poses += 1,
+            Kind::Voice => self.voice_bytes += bytes,
+        }
+    }
 }
 
 /// Our own bytes, without the transport's headers and acknowledgements.
 pub struct Traffic {
-    bytes: [[(AtomicU64, Counter); 3]; 2],
+    bytes: [[(AtomicU64, Counter); 4]; 2],
     /// Whole UDP payloads.
     quic_bytes: [(AtomicU64, Counter); 2],
     poses: [(AtomicU64, Counter); 2],
@@ -38,7 +63,7 @@ impl Traffic {
         let total = |name: &'static str, direction: &'static str| counter!(name, "side" => side, "direction" => direction);
         Self {
             bytes: directions
-                .map(|direction| ["pose", "avatar", "control"].map(|kind| bytes(direction, kind))),
+                .map(|direction| ["pose", "avatar", "control", "voice"].map(|kind| bytes(direction, kind))),
             quic_bytes: directions
                 .map(|direction| (AtomicU64::new(0), total("bodycast_quic_bytes_total", direction))),
             poses: directions.map(|direction| (AtomicU64::new(0), total("bodycast_poses_total", direction))),
@@ -66,9 +91,15 @@ impl Traffic {
         add(&self.bytes[direction as usize][cargo as usize], bytes);
     }
 
-    pub(crate) fn count_poses(&self, direction: Direction, poses: usize, bytes: usize) {
+    pub(crate) fn count_datagram(
+        &self,
+        direction: Direction,
+        Contents { poses, voice_bytes }: Contents,
+        bytes: usize,
+    ) {
         add(&self.poses[direction as usize], poses);
-        self.count(direction, Cargo::Pose, bytes);
+        self.count(direction, Cargo::Pose, bytes - voice_bytes);
+        self.count(direction, Cargo::Voice, voice_bytes);
     }
 }
 

@@ -44,6 +44,15 @@ impl Clip {
         Self { frames: frames.collect(), period: Gesture::PERIOD, repeats }
     }
 
+    /// Someone who stands still for as long as they stay.
+    pub fn standing() -> Self {
+        Self {
+            frames: [MotionFrame { time: 0.0, reading: Reading::Absent }].into(),
+            period: FRAME_INTERVAL,
+            repeats: true,
+        }
+    }
+
     /// One pass.
     pub fn frames(&self) -> &[MotionFrame] {
         &self.frames

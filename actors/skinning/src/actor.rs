@@ -8,10 +8,12 @@ use std::time::Duration;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Capsule, MemberId, PerBone, Pose, Received, RigidExt, Roster, Shown, TimedPose, Vec3, Wardrobe,
+    Avatar, Bone, Capsule, Jaw, MemberId, PerBone, Pose, Received, RigidExt, Roster, Shown, Soundscape,
+    Source, TimedPose, Vec3, Wardrobe,
 };
 use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
 use metrics::Histogram;
+use parking_lot::Mutex;
 use tokio::sync::watch;
 
 use crate::{Freshness, Physics, Playout};
@@ -31,6 +33,7 @@ pub type StandIn = fn() -> Option<Arc<Avatar>>;
 struct Person {
     first_heard: Seconds,
     playout: Playout,
+    jaw: Jaw,
     /// Physics is fitted to an avatar, so the two change together.
     body: Option<(Arc<Avatar>, Option<Physics>)>,
     capsules: Arc<[Capsule]>,
@@ -44,9 +47,10 @@ pub struct SkinningActor {
     stand_in: StandIn,
     with_physics: bool,
     shown: Outlet<Shown>,
+    scape: Arc<Mutex<Soundscape>>,
     people: HashMap<MemberId, Person>,
-    /// Where in the room the display last looked from, and when it said so.
-    viewer: (Vec3, Seconds),
+    /// When the display last asked for a frame.
+    asked: Seconds,
     waiting: Histogram,
     solving: Histogram,
     corrected: Histogram,
@@ -59,6 +63,7 @@ impl SkinningActor {
         stand_in: StandIn,
         with_physics: bool,
         shown: Outlet<Shown>,
+        scape: Arc<Mutex<Soundscape>>,
     ) -> Self {
         let (waiting, solving) = (stage_latency("playout"), stage_latency("physics"));
         Self {
@@ -67,8 +72,9 @@ impl SkinningActor {
             stand_in,
             with_physics,
             shown,
+            scape,
             people: HashMap::new(),
-            viewer: (Vec3::zeros(), f64::MIN),
+            asked: f64::MIN,
             waiting,
             solving,
             corrected: metrics::histogram!("bodycast_physics_correction_meters"),
@@ -78,8 +84,16 @@ impl SkinningActor {
     fn tick(&mut self) {
         let (now, roster, wardrobe) = (clock::now(), self.roster.borrow(), self.wardrobe.borrow());
         self.people.retain(|id, _| roster.contains_key(id));
+        let viewer = {
+            let mut scape = self.scape.lock();
+            scape.people.retain(|id, _| roster.contains_key(id));
+            scape.listener.origin()
+        };
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         for (&id, member) in roster.iter() {
+            let room_from_person = member.place.room_from_person();
+            let at_place = Source { head: room_from_person.apply(Vec3::y() * 1.6), ..Source::default() };
+            let mouth = self.scape.lock().people.entry(id).or_insert(at_place).mouth;
             let Some(person) = self.people.get_mut(&id) else { continue };
             let is_overdue = person.body.is_none() && now - person.first_heard > AVATAR_WAIT;
             if let Some(avatar) = member
@@ -101,8 +115,7 @@ impl SkinningActor {
             if let Some(physics) = physics {
                 let started = clock::now();
                 physics.with_collisions =
-                    (member.place.room_from_person().apply(timed.pose.hips) - self.viewer.0).xz().norm()
-                        < DISTANT;
+                    (room_from_person.apply(timed.pose.hips) - viewer).xz().norm() < DISTANT;
                 correction = physics.handle_pose(&mut timed);
                 self.corrected.record(correction);
                 self.solving.record(clock::now() - started);
@@ -112,7 +125,12 @@ impl SkinningActor {
             if let Some(captured) = captured {
                 self.waiting.record((now - captured - person.transit).max(0.0));
             }
+            person.jaw.handle_pose(now, mouth, &mut timed.pose);
             let world = avatar.rig.skeleton.locate(&timed.pose);
+            self.scape.lock().people.entry(id).and_modify(|source| {
+                source.head = room_from_person.apply(world[Bone::HEAD].origin());
+                source.motion_lag = captured.map(|_| now - timed.time);
+            });
             self.shown.send(Shown {
                 id,
                 name: member.name.clone(),
@@ -124,6 +142,7 @@ impl SkinningActor {
                 played: now,
                 is_frozen: freshness == Freshness::Held,
                 correction,
+                is_speaking: mouth.is_some(),
                 capsules: person.capsules.clone(),
                 joints: PerBone::from_fn(|bone| world[bone].origin()),
                 pose: timed.pose,
@@ -135,21 +154,21 @@ impl SkinningActor {
 
 impl Actor for SkinningActor {
     const KIND: &'static str = "skinning";
-    /// The display is about to draw, from this point in the room.
-    type Command = Vec3;
+    /// The display is about to draw.
+    type Command = ();
     type Sample = Received<TimedPose>;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, _| {
             // A display that keeps up sets the pace itself, since two clocks would make motion stutter.
-            if clock::now() - actor.viewer.1 > 1.5 * TICK.as_secs_f64() {
+            if clock::now() - actor.asked > 1.5 * TICK.as_secs_f64() {
                 actor.tick();
             }
         });
     }
 
-    fn handle_command(&mut self, viewer: Vec3, _: &mut Context<'_, Self>) {
-        self.viewer = (viewer, clock::now());
+    fn handle_command(&mut self, (): (), _: &mut Context<'_, Self>) {
+        self.asked = clock::now();
         self.tick();
     }
 

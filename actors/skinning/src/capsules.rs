@@ -20,7 +20,8 @@ impl Capsules {
     pub fn fit(avatar: &Avatar) -> Self {
         let mut skins: PerBone<Vec<Vec3>> = PerBone::from_fn(|_| Vec::new());
         for (position, influence) in avatar.vertices() {
-            skins[influence.bones[0]].push(avatar.rig.bind[influence.bones[0]].unapply(position));
+            let bone = if influence.bones[0] == Bone::JAW { Bone::HEAD } else { influence.bones[0] };
+            skins[bone].push(avatar.rig.bind[bone].unapply(position));
         }
         let offsets = &avatar.rig.skeleton.offsets;
         let mut all: Vec<Capsule> = [Bone::HIPS, Bone::SPINE, Bone::CHEST, Bone::UPPER_CHEST, Bone::HEAD]

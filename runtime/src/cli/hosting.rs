@@ -117,7 +117,7 @@ pub enum Role {
     /// Send motion too
     #[value(alias = "take-part", alias = "participant")]
     Participate,
-    /// Remove people too
+    /// Mute and remove people too
     Host,
 }
 
@@ -150,11 +150,11 @@ pub struct Token {
 }
 
 #[derive(Args)]
-pub struct Remove {
+pub struct Whom {
     /// The room's link, with a host's token
     #[arg(value_parser = Link { needs_room: true })]
     pub url: RoomUrl,
-    /// Whom to remove; with none, it lists who is there
+    /// Their name; with none, it lists who is there
     pub name: Option<String>,
     /// Or their token's subject, from the last column of that list, even if they have left
     #[arg(long, conflicts_with = "name", allow_hyphen_values = true)]
@@ -178,6 +178,9 @@ pub struct Load {
     /// A motion file for everyone to perform as they walk [default: the built-in gestures]
     #[arg(long, value_name = "FILE")]
     pub motion: Option<PathBuf>,
+    /// Everyone talks too, all the time
+    #[arg(long)]
+    pub talk: bool,
     /// The server's secret, if it has one
     #[arg(long, value_name = "FILE")]
     pub secret_file: Option<PathBuf>,

@@ -12,7 +12,7 @@ use bodycast_network::{RoomUrl, client};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-pub use self::hosting::{Load, Remove, Role, Serve, Token};
+pub use self::hosting::{Load, Role, Serve, Token, Whom};
 pub use self::sources::Sources;
 use self::values::{Link, address, motion_file, name, picture_file, seconds};
 
@@ -57,11 +57,15 @@ pub enum Command {
     /// Make a token or an invitation for a room
     Token(Token),
     /// Remove someone from a room for good, as its host
-    Remove(Remove),
+    Remove(Whom),
+    /// Stop everyone in a room from hearing someone, as its host
+    Mute(Whom),
+    /// Let them be heard again
+    Unmute(Whom),
     /// Fill a server's rooms with people who walk about, and measure what reaches them
     Load(Load),
     /// Say what this machine can do, and what is missing
-    Doctor,
+    Doctor(Doctor),
     #[command(hide = true)]
     Import,
 }
@@ -153,7 +157,22 @@ pub struct Join {
     /// headset, which may be given with one other; with none, you only watch
     #[arg(long, value_name = "SOURCE")]
     pub motion: Vec<PathBuf>,
-    /// Start the clip again when it ends
+    /// Speak from this sound file, instead of a microphone
+    #[arg(long, value_name = "WAV", group = "speech")]
+    pub speak: Option<PathBuf>,
+    /// Use the microphone and the speakers [default: only with a view and a --motion]
+    #[arg(long, group = "speech")]
+    pub microphone: bool,
+    /// Never open the microphone
+    #[arg(long, conflicts_with = "microphone")]
+    pub no_microphone: bool,
+    /// Enter muted
+    #[arg(long)]
+    pub muted: bool,
+    /// Write what you hear, in stereo
+    #[arg(long, value_name = "WAV")]
+    pub hear: Option<PathBuf>,
+    /// Start the clip and the sound file again when they end
     #[arg(long = "loop")]
     pub repeat: bool,
     /// How to show the room [default: xr with --motion xr, a window with --motion walk, otherwise none]
@@ -222,4 +241,11 @@ pub struct Convert {
 pub struct Inspect {
     /// A glTF or VRM file, a capture folder, or a motion file
     pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Doctor {
+    /// Listen for a few seconds, and say whether the microphone hears you well
+    #[arg(long)]
+    pub microphone: bool,
 }

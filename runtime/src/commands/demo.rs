@@ -23,7 +23,7 @@ use crate::inputs::{check_outputs, open_frames, open_motion, open_view, simulate
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::site::Offerings;
-use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker, Viewing};
+use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker, Viewing, Voice};
 use crate::{cli, report, trees};
 
 const UNATTENDED_STAY: Duration = Duration::from_secs(10);
@@ -60,6 +60,7 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
             name: name.to_owned(),
             prefix: format!("{name}."),
             sending,
+            voice: Voice { wants_speakers: viewing.is_some(), ..Voice::default() },
             viewing,
             with_physics: true,
             ..Entrant::default()

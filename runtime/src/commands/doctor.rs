@@ -1,12 +1,17 @@
 //! `bodycast doctor`
 
+use std::time::Duration;
+
 use anyhow::Result;
 use bodycast_display::{Gpu, MainThread, Runtime, list_gamepads};
+use bodycast_voice::devices::{Microphone, Speakers};
+use bodycast_voice::{FRAME, decibels};
 
-use crate::console::{one_line, say};
+use crate::cli;
+use crate::console::{note, one_line, say};
 use crate::site::has_page;
 
-pub fn run(main_thread: &MainThread) -> Result<()> {
+pub fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     say(format_args!(
         "Bodycast {} on {} {}, with {cores} cores\n",
@@ -25,6 +30,13 @@ pub fn run(main_thread: &MainThread) -> Result<()> {
             Some(names) => Ok(names.join(", ")),
         },
     );
+    finding("Speakers", Speakers::open().map(|speakers| speakers.name().to_owned()));
+    finding(
+        "Microphone",
+        Microphone::open().and_then(|microphone| {
+            if options.microphone { listen(microphone) } else { Ok(microphone.name().to_owned()) }
+        }),
+    );
     finding(
         "Page",
         has_page()
@@ -32,6 +44,22 @@ pub fn run(main_thread: &MainThread) -> Result<()> {
             .ok_or("this build has none; install Node.js 20 and build it again"),
     );
     Ok(())
+}
+
+fn listen(mut microphone: Microphone) -> Result<String, String> {
+    note("Say a few words...");
+    let mut samples = Vec::new();
+    for _ in 0..40 {
+        std::thread::sleep(Duration::from_millis(100));
+        microphone.read(&mut samples)?;
+    }
+    let (name, peak) = (microphone.name(), samples.chunks(FRAME).map(decibels).fold(decibels(&[]), f32::max));
+    match peak {
+        ..-55.0 => Err(format!("{name} heard nothing; check that it is plugged in, and not muted")),
+        ..-35.0 => Ok(format!("{name} heard you faintly, at {peak:.0} dB; turn it up, or come closer")),
+        ..-4.0 => Ok(format!("{name} heard you well, at {peak:.0} dB")),
+        _ => Ok(format!("{name} is overloaded, at {peak:.0} dB; turn it down")),
+    }
 }
 
 fn finding(topic: &str, found: Result<String, impl ToString>) {

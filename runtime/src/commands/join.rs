@@ -7,10 +7,12 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use bodycast_display::{MainThread, VmcOut};
-use bodycast_formats::{FileError, write_png};
+use bodycast_formats::{FileError, wav, write_png};
 use bodycast_network::client::Cache;
+use bodycast_sensor::Clip;
 use bodycast_supervisor::{Spec, mailbox};
-
+use bodycast_voice::Speech;
+use bodycast_voice::devices::Microphone;
 use futures_util::future::join_all;
 
 use crate::console::{note, say};
@@ -18,7 +20,7 @@ use crate::inputs::{check_outputs, numbered, open_avatar, open_motion, open_view
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::saved_avatars::AvatarSaver;
-use crate::trees::{Entrant, Participant, Sending, Tracker, Viewing};
+use crate::trees::{Entrant, Participant, Sending, Tracker, Viewing, Voice};
 use crate::{cli, report, trees};
 
 /// After a clip's last frame, time for it to be played out by the others.
@@ -29,8 +31,9 @@ const TOLERABLE_ABSENCE: f64 = 5.0;
 
 pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread) -> Result<()> {
     let sources = cli::Sources::new(&options.motion, options.view).map_err(anyhow::Error::msg)?;
-    let outputs = [options.joints.as_ref(), options.snapshot.as_ref(), options.report.as_ref()];
-    check_outputs(&outputs, &[options.avatar.as_ref(), sources.tracker.as_ref()])?;
+    let outputs =
+        [options.hear.as_ref(), options.joints.as_ref(), options.snapshot.as_ref(), options.report.as_ref()];
+    check_outputs(&outputs, &[options.speak.as_ref(), options.avatar.as_ref(), sources.tracker.as_ref()])?;
     let device =
         open_view(sources.view, sources.has_headset, &options.url.room(), main_thread).map_err(|error| {
             anyhow!("{error}. Everything else works without a view; `bodycast doctor` says more")
@@ -39,6 +42,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         Some(address) => Some(Ops::serve(address, options.drills, process).await?),
         None => None,
     };
+    let voice = prepare_voice(&options, &sources, process).await?;
     let mut bodies = prepare(&options, &sources, process).await?.into_iter();
     let sending = bodies.next();
     let vmc_out = options
@@ -50,10 +54,14 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         std::fs::create_dir_all(folder)
             .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
     }
-    let clip_end = match sending.as_ref().and_then(|sending| sending.tracker.as_ref()) {
-        Some(Tracker::Recorded(clip)) => clip.end().map(|end| Duration::from_secs_f64(end) + LINGER),
+    let end = match sending.as_ref().and_then(|sending| sending.tracker.as_ref()) {
+        Some(Tracker::Recorded(clip)) if sources.sends => {
+            clip.end().map(|end| end.max(voice.speech.as_ref().and_then(Speech::end).unwrap_or(0.0)))
+        }
+        _ if !sources.sends && sources.view == cli::View::None => voice.speech.as_ref().and_then(Speech::end),
         _ => None,
     };
+    let clip_end = end.map(|end| Duration::from_secs_f64(end) + LINGER);
 
     let cache = options
         .cache
@@ -69,6 +77,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         with_physics: !options.no_physics,
         joints_file: options.joints.clone(),
         vmc_out,
+        voice,
         viewing: device.map(|device| Viewing { device, is_seated: options.seated, starts_apart: false }),
     };
     let me = Participant::enter(&options.url, entrant, process).await?;
@@ -88,6 +97,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         save_avatars(folder, &me, process);
     }
     count_participants(&me);
+    print_notices(&me);
     note(format_args!("Joined {} as {:?}", options.url, me.name));
     if let Some(ops) = &ops {
         ops.set_ready(true);
@@ -110,7 +120,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
 }
 
 async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Vec<Sending>> {
-    if !sources.sends {
+    if !sources.sends && options.speak.is_none() && !options.microphone {
         match sources.view {
             cli::View::Window => {
                 note("With no --motion you only watch. To be seen as you walk, add --motion walk.")
@@ -133,8 +143,44 @@ async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process)
         })
         .await?;
     let avatar = trees::pack(avatar, process).await?;
-    let trackers = trackers.map_or(vec![None], |trackers| trackers.into_iter().map(Some).collect());
+    let trackers = trackers
+        .or_else(|| (sources.view == cli::View::None).then(|| vec![Tracker::Recorded(Clip::standing())]))
+        .map_or(vec![None], |trackers| trackers.into_iter().map(Some).collect());
     Ok(trackers.into_iter().map(|tracker| Sending { avatar: avatar.clone(), tracker }).collect())
+}
+
+async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Voice> {
+    let (is_live, repeats) = (options.microphone || sources.view != cli::View::None, options.repeat);
+    let speech = match options.speak.clone() {
+        Some(file) => Some(process.compute(move || Ok(Speech::of_sound(&wav::read(&file)?, repeats))).await?),
+        None if options.microphone || (is_live && sources.sends && !options.no_microphone) => {
+            match Microphone::open() {
+                Ok(microphone) => note(format_args!(
+                    "Microphone: {}. Wear headphones, or the others will hear themselves.",
+                    microphone.name()
+                )),
+                Err(problem) => note(format_args!("Going on without a microphone: {problem}")),
+            }
+            Some(Speech::Microphone)
+        }
+        None => None,
+    };
+    Ok(Voice { speech, is_muted: options.muted, heard_file: options.hear.clone(), wants_speakers: is_live })
+}
+
+fn print_notices(me: &Participant) {
+    let (mut notice, mut told) = (me.link.notice(), Vec::new());
+    notice.mark_changed();
+    tokio::spawn(async move {
+        while notice.changed().await.is_ok() {
+            let lines = notice.borrow().lines();
+            told.iter()
+                .filter(|line| !lines.contains(line))
+                .for_each(|line| note(format_args!("No longer so: {line}")));
+            lines.iter().filter(|line| !told.contains(*line)).for_each(note);
+            told = lines;
+        }
+    });
 }
 
 fn save_avatars(folder: &Path, me: &Participant, process: &Process) {

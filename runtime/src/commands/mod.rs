@@ -8,7 +8,7 @@ pub mod import;
 pub mod inspect;
 pub mod join;
 pub mod load;
-pub mod remove;
+pub mod order;
 pub mod scan;
 pub mod serve;
 pub mod token;

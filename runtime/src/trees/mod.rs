@@ -4,8 +4,10 @@ mod participant;
 mod scan;
 mod server;
 mod view;
+mod voice;
 
 pub use participant::{Entrant, Participant, Sending, Tracker};
 pub use scan::{Scanned, pack, scan};
 pub use server::server_settings;
 pub use view::Viewing;
+pub use voice::Voice;

@@ -13,17 +13,18 @@ use bodycast_display::{DisplayActor, JointsLog, Outputs, View, VmcOut};
 use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, Downloads, Drive, OwnPose, Wardrobe};
+use bodycast_model::{Avatar, Bone, CodedPose, Downloads, Drive, OwnPose, Rigid, Soundscape, Wardrobe};
 use bodycast_motion::MotionActor;
 use bodycast_network::RoomUrl;
-use bodycast_network::client::{Cache, Courier, Dialler, Entry, Link, LinkActor, Transport};
+use bodycast_network::client::{Cache, Courier, Deliveries, Dialler, Entry, Link, LinkActor, Transport};
 use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
 use bodycast_skinning::SkinningActor;
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
-use super::Viewing;
+use super::view::onlooker;
+use super::{Viewing, Voice};
 use crate::process::Process;
 use crate::stand_in::stand_in;
 
@@ -55,6 +56,7 @@ pub struct Entrant {
     pub joints_file: Option<PathBuf>,
     pub vmc_out: Option<Arc<VmcOut>>,
     pub viewing: Option<Viewing>,
+    pub voice: Voice,
 }
 
 pub struct Participant {
@@ -68,12 +70,22 @@ pub struct Participant {
 impl Participant {
     /// If the link is later refused for good, the process hears of it.
     pub async fn enter(room: &RoomUrl, entrant: Entrant, process: &Process) -> Result<Self> {
-        let Entrant { name, prefix, sending, transport, cache, with_physics, joints_file, vmc_out, viewing } =
-            entrant;
+        let Entrant {
+            name,
+            prefix,
+            sending,
+            transport,
+            cache,
+            with_physics,
+            joints_file,
+            vmc_out,
+            viewing,
+            voice,
+        } = entrant;
         let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
         let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
         let dialler = Dialler::new(room).map_err(|problem| problem.at(room))?;
-        let entry = Entry { room: room.clone(), name, sends: sending.is_some(), transport };
+        let entry = Entry { room: room.clone(), name, sends: sending.is_some(), records: false, transport };
         let link =
             process.finish(async { Ok(Link::enter(&dialler, entry, packets.samples()).await?) }).await?;
         let joints = joints_file.map(|path| open_joints(&path, process)).transpose()?;
@@ -85,22 +97,31 @@ impl Participant {
         let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(ROOM_RING);
         let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
         let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
-        let (avatar, own_view) = (
-            sending.as_ref().map(|sending| sending.avatar.avatar.clone()),
-            viewing.as_ref().map(|_| display.samples()),
-        );
+        let feet = link.place().map_or_else(onlooker, |place| place.room_from_person());
+        let scape = Arc::new(Mutex::new(Soundscape {
+            listener: feet * Rigid::translation(0.0, 1.6, 0.0),
+            ..Soundscape::default()
+        }));
+        let avatar = sending.as_ref().map(|sending| sending.avatar.avatar.clone());
+        let own_view = if viewing.is_some() {
+            display.samples()
+        } else {
+            follow_head(avatar.clone(), link.clone(), scape.clone())
+        };
         let drives = sending.map(|sending| {
             spawn_sender(supervisor, &named, sending, link.motion_began, packets.samples(), own_view)
         });
         let drives = drives.unwrap_or_else(|| Outlet::new(drop));
-        let screen = viewing.map(|viewing| viewing.wire(&link, avatar, drives, skinning.commands(), process));
+        let screen = viewing
+            .map(|viewing| viewing.wire(&link, avatar, drives, skinning.commands(), scape.clone(), process));
+        let voices = voice.spawn(&named, &link, &scape, packets.samples(), process)?;
         let (downloads, (dresser, wardrobe)) =
             (watch::Sender::new(Downloads::new()), watch::channel(Wardrobe::new()));
         let view = Arc::new(Mutex::new(View::default()));
 
         let linked = link.clone();
         supervisor.spawn(Spec::quick(named("link")), link_mailbox, move || {
-            LinkActor::new(linked.clone(), decoder.samples())
+            LinkActor::new(linked.clone(), Deliveries { poses: decoder.samples(), voices: voices.clone() })
         });
         let (linked, unpacker) = (link.clone(), AvatarUnpacker::new(downloads.subscribe(), dresser));
         supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
@@ -115,7 +136,14 @@ impl Participant {
             Spec { own_thread: true, ..Spec::quick(named("skinning")) },
             skinning_mailbox,
             move || {
-                SkinningActor::new(roster.clone(), worn.clone(), stand_in, with_physics, display.samples())
+                SkinningActor::new(
+                    roster.clone(),
+                    worn.clone(),
+                    stand_in,
+                    with_physics,
+                    display.samples(),
+                    scape.clone(),
+                )
             },
         );
         let linked = link.clone();
@@ -138,7 +166,7 @@ fn spawn_sender(
     sending: Sending,
     motion_began: Seconds,
     coded: Outlet<CodedPose>,
-    own_view: Option<Outlet<OwnPose>>,
+    own_view: Outlet<OwnPose>,
 ) -> Outlet<Drive> {
     let ((motion, motion_mailbox), (encoder, encoder_mailbox)) =
         (mailbox::<MotionActor>(OWN_RING), mailbox::<EncoderActor>(OWN_RING));
@@ -163,6 +191,20 @@ fn spawn_sender(
         EncoderActor::new(&proportions, coded.clone())
     });
     motion.samples()
+}
+
+/// With no view to hear from, a person hears from their avatar's head.
+fn follow_head(
+    avatar: Option<Arc<Avatar>>,
+    link: Arc<Link>,
+    scape: Arc<Mutex<Soundscape>>,
+) -> Outlet<OwnPose> {
+    Outlet::new(move |own: OwnPose| {
+        if let Some((avatar, place)) = avatar.as_ref().zip(link.place()) {
+            scape.lock().listener =
+                place.room_from_person() * avatar.rig.skeleton.locate(&own.pose)[Bone::HEAD];
+        }
+    })
 }
 
 fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsLog> {

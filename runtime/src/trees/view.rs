@@ -9,16 +9,19 @@ use bodycast_display::{Device, LinkState, Presence, Wiring};
 use bodycast_figure::pavilion;
 use bodycast_formats::gltf::parse_scenery;
 use bodycast_model::math::yaw;
-use bodycast_model::{Avatar, Drive, Rigid, RigidExt, Scenery, Vec3};
+use bodycast_model::{Avatar, Drive, Rigid, RigidExt, Scenery, Soundscape, Vec3};
 use bodycast_network::client::Link;
 use bodycast_supervisor::Outlet;
 use parking_lot::Mutex;
 
 use crate::process::Process;
 
-/// A small group is open toward +Z, so that is where it is looked at from.
-const ONLOOKER: Vec3 = Vec3::new(0.0, 0.0, 3.7);
 const FETCHES: u32 = 4;
+
+/// Where someone who only watches stands. A small group is open toward +Z.
+pub fn onlooker() -> Rigid {
+    Rigid::at(Vec3::z() * 3.7, yaw(std::f32::consts::PI))
+}
 
 pub struct Viewing {
     pub device: Device,
@@ -33,12 +36,13 @@ impl Viewing {
         link: &Arc<Link>,
         avatar: Option<Arc<Avatar>>,
         drives: Outlet<Drive>,
-        frame_due: Outlet<Vec3>,
+        frame_due: Outlet<()>,
+        scape: Arc<Mutex<Soundscape>>,
         process: &Process,
     ) -> Wiring {
         let (scenery, linked) = (Arc::new(OnceLock::new()), link.clone());
         let start = link.place().filter(|_| !self.starts_apart).map(|place| place.room_from_person());
-        let start = start.unwrap_or_else(|| Rigid::at(ONLOOKER, yaw(std::f32::consts::PI)));
+        let start = start.unwrap_or_else(onlooker);
         tokio::spawn(fetch_surroundings(link.clone(), scenery.clone()));
         Wiring {
             device: self.device,
@@ -48,10 +52,12 @@ impl Viewing {
                 transport: linked.transport(),
                 bytes: linked.wire_bytes(),
                 is_cut_off: linked.absence().is_some(),
+                notice: linked.notice().borrow().clone(),
             }),
             motion_began: link.motion_began,
             drives,
             frame_due,
+            scape,
             closed: process.quit(),
         }
     }

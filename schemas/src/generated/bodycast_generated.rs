@@ -10,10 +10,10 @@ pub mod bodycast {
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
-pub const ENUM_MAX_MESSAGE: u8 = 11;
+pub const ENUM_MAX_MESSAGE: u8 = 12;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 #[allow(non_camel_case_types)]
-pub const ENUM_VALUES_MESSAGE: [Message; 12] = [
+pub const ENUM_VALUES_MESSAGE: [Message; 13] = [
   Message::NONE,
   Message::Hello,
   Message::Welcome,
@@ -26,6 +26,7 @@ pub const ENUM_VALUES_MESSAGE: [Message; 12] = [
   Message::Pong,
   Message::Drain,
   Message::Report,
+  Message::Notice,
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
@@ -45,9 +46,10 @@ impl Message {
   pub const Pong: Self = Self(9);
   pub const Drain: Self = Self(10);
   pub const Report: Self = Self(11);
+  pub const Notice: Self = Self(12);
 
   pub const ENUM_MIN: u8 = 0;
-  pub const ENUM_MAX: u8 = 11;
+  pub const ENUM_MAX: u8 = 12;
   pub const ENUM_VALUES: &'static [Self] = &[
     Self::NONE,
     Self::Hello,
@@ -61,6 +63,7 @@ impl Message {
     Self::Pong,
     Self::Drain,
     Self::Report,
+    Self::Notice,
   ];
   /// Returns the variant's name or "" if unknown.
   pub fn variant_name(self) -> Option<&'static str> {
@@ -77,6 +80,7 @@ impl Message {
       Self::Pong => Some("Pong"),
       Self::Drain => Some("Drain"),
       Self::Report => Some("Report"),
+      Self::Notice => Some("Notice"),
       _ => None,
     }
   }
@@ -1868,6 +1872,7 @@ impl<'a> Hello<'a> {
   pub const VT_VISIT: ::flatbuffers::VOffsetT = 12;
   pub const VT_TOKEN: ::flatbuffers::VOffsetT = 14;
   pub const VT_PLACE: ::flatbuffers::VOffsetT = 16;
+  pub const VT_RECORDS: ::flatbuffers::VOffsetT = 18;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1885,6 +1890,7 @@ impl<'a> Hello<'a> {
     if let Some(x) = args.key { builder.add_key(x); }
     if let Some(x) = args.name { builder.add_name(x); }
     builder.add_version(args.version);
+    builder.add_records(args.records);
     builder.add_sends(args.sends);
     builder.finish()
   }
@@ -1945,6 +1951,14 @@ impl<'a> Hello<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<Place>(Hello::VT_PLACE, None)}
   }
+  /// The client is recording the room, which everyone there is told.
+  #[inline]
+  pub fn records(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Hello::VT_RECORDS, Some(false)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Hello<'_> {
@@ -1960,6 +1974,7 @@ impl ::flatbuffers::Verifiable for Hello<'_> {
      .visit_field::<u32>("visit", Self::VT_VISIT, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("token", Self::VT_TOKEN, false)?
      .visit_field::<Place>("place", Self::VT_PLACE, false)?
+     .visit_field::<bool>("records", Self::VT_RECORDS, false)?
      .finish();
     Ok(())
   }
@@ -1972,6 +1987,7 @@ pub struct HelloArgs<'a> {
     pub visit: u32,
     pub token: Option<::flatbuffers::WIPOffset<&'a str>>,
     pub place: Option<&'a Place>,
+    pub records: bool,
 }
 impl<'a> Default for HelloArgs<'a> {
   #[inline]
@@ -1984,6 +2000,7 @@ impl<'a> Default for HelloArgs<'a> {
       visit: 0,
       token: None,
       place: None,
+      records: false,
     }
   }
 }
@@ -2022,6 +2039,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> HelloBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<&Place>(Hello::VT_PLACE, place);
   }
   #[inline]
+  pub fn add_records(&mut self, records: bool) {
+    self.fbb_.push_slot::<bool>(Hello::VT_RECORDS, records, false);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> HelloBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     HelloBuilder {
@@ -2048,6 +2069,7 @@ impl ::core::fmt::Debug for Hello<'_> {
       ds.field("visit", &self.visit());
       ds.field("token", &self.token());
       ds.field("place", &self.place());
+      ds.field("records", &self.records());
       ds.finish()
   }
 }
@@ -2438,6 +2460,7 @@ impl<'a> Member<'a> {
   pub const VT_MOTION_BEGAN_US: ::flatbuffers::VOffsetT = 10;
   pub const VT_AVATAR: ::flatbuffers::VOffsetT = 12;
   pub const VT_PERSON: ::flatbuffers::VOffsetT = 14;
+  pub const VT_MUTED: ::flatbuffers::VOffsetT = 16;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -2455,6 +2478,7 @@ impl<'a> Member<'a> {
     if let Some(x) = args.place { builder.add_place(x); }
     if let Some(x) = args.name { builder.add_name(x); }
     builder.add_id(args.id);
+    builder.add_muted(args.muted);
     builder.finish()
   }
 
@@ -2504,6 +2528,14 @@ impl<'a> Member<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<Id>(Member::VT_PERSON, None).unwrap()}
   }
+  /// A host has muted them.
+  #[inline]
+  pub fn muted(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Member::VT_MUTED, Some(false)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Member<'_> {
@@ -2518,6 +2550,7 @@ impl ::flatbuffers::Verifiable for Member<'_> {
      .visit_field::<i64>("motion_began_us", Self::VT_MOTION_BEGAN_US, false)?
      .visit_field::<Hash>("avatar", Self::VT_AVATAR, false)?
      .visit_field::<Id>("person", Self::VT_PERSON, true)?
+     .visit_field::<bool>("muted", Self::VT_MUTED, false)?
      .finish();
     Ok(())
   }
@@ -2529,6 +2562,7 @@ pub struct MemberArgs<'a> {
     pub motion_began_us: Option<i64>,
     pub avatar: Option<&'a Hash>,
     pub person: Option<&'a Id>,
+    pub muted: bool,
 }
 impl<'a> Default for MemberArgs<'a> {
   #[inline]
@@ -2540,6 +2574,7 @@ impl<'a> Default for MemberArgs<'a> {
       motion_began_us: None,
       avatar: None,
       person: None, // required field
+      muted: false,
     }
   }
 }
@@ -2574,6 +2609,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MemberBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<&Id>(Member::VT_PERSON, person);
   }
   #[inline]
+  pub fn add_muted(&mut self, muted: bool) {
+    self.fbb_.push_slot::<bool>(Member::VT_MUTED, muted, false);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> MemberBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     MemberBuilder {
@@ -2600,6 +2639,7 @@ impl ::core::fmt::Debug for Member<'_> {
       ds.field("motion_began_us", &self.motion_began_us());
       ds.field("avatar", &self.avatar());
       ds.field("person", &self.person());
+      ds.field("muted", &self.muted());
       ds.finish()
   }
 }
@@ -3128,6 +3168,7 @@ impl<'a> Report<'a> {
   pub const VT_FROZEN_FRAMES: ::flatbuffers::VOffsetT = 14;
   pub const VT_CORRECTED_FRAMES: ::flatbuffers::VOffsetT = 16;
   pub const VT_DATAGRAMS_RECEIVED: ::flatbuffers::VOffsetT = 18;
+  pub const VT_SENSOR_STALLED: ::flatbuffers::VOffsetT = 20;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -3146,6 +3187,7 @@ impl<'a> Report<'a> {
     if let Some(x) = args.playout_ms { builder.add_playout_ms(x); }
     if let Some(x) = args.transit_ms { builder.add_transit_ms(x); }
     if let Some(x) = args.latency_ms { builder.add_latency_ms(x); }
+    builder.add_sensor_stalled(args.sensor_stalled);
     builder.add_from_browser(args.from_browser);
     builder.finish()
   }
@@ -3213,6 +3255,14 @@ impl<'a> Report<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<u32>(Report::VT_DATAGRAMS_RECEIVED, Some(0)).unwrap()}
   }
+  /// The client has a tracker, and has had no reading from it for 3 s.
+  #[inline]
+  pub fn sensor_stalled(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Report::VT_SENSOR_STALLED, Some(false)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Report<'_> {
@@ -3229,6 +3279,7 @@ impl ::flatbuffers::Verifiable for Report<'_> {
      .visit_field::<u32>("frozen_frames", Self::VT_FROZEN_FRAMES, false)?
      .visit_field::<u32>("corrected_frames", Self::VT_CORRECTED_FRAMES, false)?
      .visit_field::<u32>("datagrams_received", Self::VT_DATAGRAMS_RECEIVED, false)?
+     .visit_field::<bool>("sensor_stalled", Self::VT_SENSOR_STALLED, false)?
      .finish();
     Ok(())
   }
@@ -3242,6 +3293,7 @@ pub struct ReportArgs<'a> {
     pub frozen_frames: u32,
     pub corrected_frames: u32,
     pub datagrams_received: u32,
+    pub sensor_stalled: bool,
 }
 impl<'a> Default for ReportArgs<'a> {
   #[inline]
@@ -3255,6 +3307,7 @@ impl<'a> Default for ReportArgs<'a> {
       frozen_frames: 0,
       corrected_frames: 0,
       datagrams_received: 0,
+      sensor_stalled: false,
     }
   }
 }
@@ -3297,6 +3350,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> ReportBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<u32>(Report::VT_DATAGRAMS_RECEIVED, datagrams_received, 0);
   }
   #[inline]
+  pub fn add_sensor_stalled(&mut self, sensor_stalled: bool) {
+    self.fbb_.push_slot::<bool>(Report::VT_SENSOR_STALLED, sensor_stalled, false);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> ReportBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     ReportBuilder {
@@ -3322,6 +3379,123 @@ impl ::core::fmt::Debug for Report<'_> {
       ds.field("frozen_frames", &self.frozen_frames());
       ds.field("corrected_frames", &self.corrected_frames());
       ds.field("datagrams_received", &self.datagrams_received());
+      ds.field("sensor_stalled", &self.sensor_stalled());
+      ds.finish()
+  }
+}
+pub enum NoticeOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// What the client must show its user, sent whenever it changes. Until the first, nothing holds.
+pub struct Notice<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Notice<'a> {
+  type Inner = Notice<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Notice<'a> {
+  pub const VT_MUTED: ::flatbuffers::VOffsetT = 4;
+  pub const VT_RECORDERS: ::flatbuffers::VOffsetT = 6;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Notice { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args NoticeArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Notice<'bldr>> {
+    let mut builder = NoticeBuilder::new(_fbb);
+    if let Some(x) = args.recorders { builder.add_recorders(x); }
+    builder.add_muted(args.muted);
+    builder.finish()
+  }
+
+
+  /// A host has muted this client, and the server drops its voice.
+  #[inline]
+  pub fn muted(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Notice::VT_MUTED, Some(false)).unwrap()}
+  }
+  /// The names of those who are recording the room, watchers included. At most 32.
+  #[inline]
+  pub fn recorders(&self) -> Option<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>(Notice::VT_RECORDERS, None)}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Notice<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<bool>("muted", Self::VT_MUTED, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<&'_ str>>>>("recorders", Self::VT_RECORDERS, false)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct NoticeArgs<'a> {
+    pub muted: bool,
+    pub recorders: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>,
+}
+impl<'a> Default for NoticeArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    NoticeArgs {
+      muted: false,
+      recorders: None,
+    }
+  }
+}
+
+pub struct NoticeBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> NoticeBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_muted(&mut self, muted: bool) {
+    self.fbb_.push_slot::<bool>(Notice::VT_MUTED, muted, false);
+  }
+  #[inline]
+  pub fn add_recorders(&mut self, recorders: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<&'b  str>>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Notice::VT_RECORDERS, recorders);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> NoticeBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    NoticeBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Notice<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Notice<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Notice");
+      ds.field("muted", &self.muted());
+      ds.field("recorders", &self.recorders());
       ds.finish()
   }
 }
@@ -3539,6 +3713,21 @@ impl<'a> Control<'a> {
     }
   }
 
+  #[inline]
+  #[allow(non_snake_case)]
+  pub fn message_as_notice(&self) -> Option<Notice<'a>> {
+    if self.message_type() == Message::Notice {
+      self.message().map(|t| {
+       // Safety:
+       // Created from a valid Table for this object
+       // Which contains a valid union in this slot
+       unsafe { Notice::init_from_table(t) }
+     })
+    } else {
+      None
+    }
+  }
+
 }
 
 impl ::flatbuffers::Verifiable for Control<'_> {
@@ -3560,6 +3749,7 @@ impl ::flatbuffers::Verifiable for Control<'_> {
           Message::Pong => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Pong>>("Message::Pong", pos),
           Message::Drain => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Drain>>("Message::Drain", pos),
           Message::Report => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Report>>("Message::Report", pos),
+          Message::Notice => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Notice>>("Message::Notice", pos),
           _ => Ok(()),
         }
      })?
@@ -3686,6 +3876,13 @@ impl ::core::fmt::Debug for Control<'_> {
         },
         Message::Report => {
           if let Some(x) = self.message_as_report() {
+            ds.field("message", &x)
+          } else {
+            ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")
+          }
+        },
+        Message::Notice => {
+          if let Some(x) = self.message_as_notice() {
             ds.field("message", &x)
           } else {
             ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")

@@ -51,7 +51,7 @@ impl PartialEq for Downlink {
 }
 
 impl Outlet for Downlink {
-    fn send(&self, datagram: &[u8], _: usize) {
+    fn send(&self, datagram: &[u8], _: bodycast_network::Contents) {
         let network = &mut *self.0.borrow_mut();
         let loss = network.profile.2;
         network.in_burst =

@@ -48,6 +48,7 @@ impl Raw {
 
     pub fn hello(&self, name: &str, sends: bool) -> Control {
         Control::Hello(Hello {
+            records: false,
             version: 9,
             name: name.into(),
             sends,

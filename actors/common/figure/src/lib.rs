@@ -1,15 +1,18 @@
 //! The built-in people, their hands and gestures, and the default room. Internal: its interface may change.
 
 mod body;
+mod chance;
 mod gesture;
 mod hand;
 mod head;
 mod pavilion;
 mod person;
+mod speech;
 mod tracker;
 
 pub use gesture::{Gesture, scan_pose};
 pub use hand::{Hand, spread_fingers};
 pub use pavilion::pavilion;
 pub use person::{PEOPLE, Person};
+pub use speech::babble;
 pub use tracker::track;

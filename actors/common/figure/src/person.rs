@@ -1,6 +1,6 @@
 //! The three built-in people.
 
-use bodycast_geometry::{Atlas, Field, skin_weights};
+use bodycast_geometry::{Atlas, Field, add_jaw, skin_weights};
 use bodycast_model::math::bounds;
 use bodycast_model::{Avatar, Bone, Material, Rig, RigidExt, Skeleton, Texture, Vec3};
 use bodycast_raster::to_image;
@@ -123,6 +123,8 @@ impl Person {
         let material = Material::textured(Texture::jpeg(&to_image(&painted), 85), false);
         mesh.positions.iter_mut().for_each(|position| *position *= self.height / Skeleton::REFERENCE_HEIGHT);
         let rig = Rig::bound_in(self.skeleton(), &scan_pose(&self.skeleton()));
-        Avatar { rig, surfaces: vec![atlas.into_surface(&mesh, &influences, material)] }
+        let mut avatar = Avatar { rig, surfaces: vec![atlas.into_surface(&mesh, &influences, material)] };
+        add_jaw(&mut avatar);
+        avatar
     }
 }

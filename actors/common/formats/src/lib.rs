@@ -9,6 +9,7 @@ pub mod motion;
 mod output;
 mod text;
 pub mod vmc;
+pub mod wav;
 
 pub use error::FileError;
 pub use output::{GrowingFile, PendingFile, check_writable, write_file, write_png};

@@ -99,6 +99,12 @@ impl Rig {
     pub fn bound_in(skeleton: Skeleton, pose: &Pose) -> Self {
         Self { bind: skeleton.locate(pose), skeleton }
     }
+
+    /// `hinge` is in the head's space.
+    pub fn hinge_jaw_at(&mut self, hinge: Vec3) {
+        self.skeleton.offsets[Bone::JAW] = hinge;
+        self.bind[Bone::JAW] = self.bind[Bone::HEAD] * Rigid::from(hinge);
+    }
 }
 
 /// Triangles that share a material. The three vertex lists are equally long.
@@ -174,6 +180,16 @@ impl Influence {
         let bones =
             std::array::from_fn(|slot| if weights[slot] > 0 { strongest[slot].0 } else { Bone::HIPS });
         Self { bones, weights }
+    }
+
+    /// Hands that share of the head's part in it to the jaw.
+    pub fn shared_with_jaw(self, share: f32) -> Self {
+        let on_head =
+            self.iter().find(|&(bone, _)| bone == Bone::HEAD).map_or(0.0, |(_, weight)| weight * share);
+        let rest = self
+            .iter()
+            .map(|(bone, weight)| (bone, if bone == Bone::HEAD { weight - on_head } else { weight }));
+        if on_head < 0.01 { self } else { Self::from_weights(rest.chain([(Bone::JAW, on_head)])) }
     }
 
     /// The bones that have any weight, with weights that sum to 1.

@@ -7,6 +7,7 @@ mod bone;
 mod camera;
 pub mod clock;
 mod drive;
+mod face;
 mod frame;
 mod limb;
 pub mod limits;
@@ -21,6 +22,7 @@ mod skeleton;
 pub mod skinning;
 mod texture;
 mod tracking;
+mod voice;
 
 pub use avatar::{
     Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, Rig, Surface,
@@ -28,6 +30,7 @@ pub use avatar::{
 pub use bone::{BODY_BONE_COUNT, BONE_COUNT, Bone, Finger, PerBone, Side};
 pub use camera::{Camera, ColorCamera};
 pub use drive::{Drive, Fingers, Headset, OwnPose, Posture, TrackedHand};
+pub use face::{JAW_OPENING, Jaw};
 pub use frame::{Facing, Frame, FrameReply, FrameRequest, Recording};
 pub use limb::Limb;
 pub use math::{Quat, Rigid, RigidExt, Vec2, Vec3};
@@ -35,8 +38,9 @@ pub use packed::{ContentHash, Download, Downloads, MAX_AVATAR_BYTES, PackedAvata
 pub use plane::Plane;
 pub use pose::{CodedPose, EXPRESSION_COUNT, Pose, TimedPose};
 pub use report::{LatencySample, ViewerReport};
-pub use room::{Capsule, Member, MemberId, Place, Received, Roster, Shown, Wardrobe};
+pub use room::{Capsule, Member, MemberId, Notice, Place, Received, Roster, Shown, Wardrobe};
 pub use scenery::{Bounds, Prop, Scenery};
 pub use skeleton::Skeleton;
 pub use texture::{MAX_TEXELS, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFormat};
 pub use tracking::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking};
+pub use voice::{CodedVoice, OwnVoice, Soundscape, Source};

@@ -35,6 +35,28 @@ pub struct Member {
     /// When their motion time was zero, on the clock of whoever holds this.
     pub motion_began: Option<Seconds>,
     pub avatar: Option<ContentHash>,
+    /// By a host.
+    pub is_muted: bool,
+}
+
+/// What the server tells a participant, and they must show.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Notice {
+    /// By a host.
+    pub is_muted: bool,
+    /// The names of those who are recording the room.
+    pub recorders: Vec<String>,
+}
+
+impl Notice {
+    pub const MOST_RECORDERS: usize = 32;
+
+    /// A sentence for each thing that holds.
+    pub fn lines(&self) -> Vec<String> {
+        let recording = (!self.recorders.is_empty())
+            .then(|| format!("This room is being recorded by {}", self.recorders.join(", ")));
+        recording.into_iter().chain(self.is_muted.then(|| "A host has muted you".to_owned())).collect()
+    }
 }
 
 pub type Roster = BTreeMap<MemberId, Member>;
@@ -78,6 +100,7 @@ pub struct Shown {
     pub is_frozen: bool,
     /// The furthest that physics moved a joint, in metres.
     pub correction: f32,
+    pub is_speaking: bool,
     /// What physics keeps apart. Empty without it.
     pub capsules: Arc<[Capsule]>,
     /// In the person's own space.

@@ -10,6 +10,8 @@ use image::{Rgba, RgbaImage};
 use parking_lot::Mutex;
 
 const CARD: Vec3 = Vec3::new(0.012, 0.015, 0.02);
+const LIT_CARD: Vec3 = Vec3::new(0.0, 0.2, 0.07);
+const LIT_RIM: Vec3 = Vec3::new(0.5, 1.0, 0.65);
 const CARD_OPACITY: f32 = 0.86;
 /// Keeps a card within any device's largest texture.
 const LONGEST_SIDE: f32 = 4096.0;
@@ -25,6 +27,8 @@ pub struct Lettering {
     /// In pixels.
     pub line_height: u32,
     pub is_monospaced: bool,
+    /// It marks someone who is speaking.
+    pub is_lit: bool,
 }
 
 impl Lettering {
@@ -61,7 +65,12 @@ impl Lettering {
             let outside =
                 (from_middle - (size / 2.0).add_scalar(-radius - 1.0)).sup(&Vec2::zeros()).norm() - radius;
             let (card, ink) = (CARD_OPACITY * (0.5 - outside).clamp(0.0, 1.0), ink[(x as usize, y as usize)]);
-            let [red, green, blue] = to_srgb((CARD * card).lerp(&Vec3::repeat(1.0), ink));
+            let ground = if self.is_lit {
+                LIT_CARD.lerp(&LIT_RIM, (outside + 0.09 * line).clamp(0.0, 1.0))
+            } else {
+                CARD
+            };
+            let [red, green, blue] = to_srgb((ground * card).lerp(&Vec3::repeat(1.0), ink));
             Rgba([red, green, blue, ((card + (1.0 - card) * ink) * 255.0) as u8])
         })
     }

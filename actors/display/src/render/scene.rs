@@ -30,6 +30,7 @@ pub struct Figure<'a> {
     pub pose: &'a Pose,
     pub joints: &'a PerBone<Vec3>,
     pub palette: &'a Palette,
+    pub is_speaking: bool,
     /// Its head is left out, except in the mirror.
     pub is_looked_out_of: bool,
 }
@@ -44,6 +45,7 @@ impl<'a> From<&'a Shown> for Figure<'a> {
             pose: &shown.pose,
             joints: &shown.joints,
             palette: &shown.palette,
+            is_speaking: shown.is_speaking,
             is_looked_out_of: false,
         }
     }

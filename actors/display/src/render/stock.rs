@@ -146,8 +146,16 @@ impl Stock {
 
     fn add_tag(&mut self, figure: &Figure<'_>, viewer: Vec3, distance: f32) {
         let Some(name) = figure.name else { return };
-        let picture =
-            self.picture(Lettering { text: name.clone(), line_height: TAG_PIXELS, is_monospaced: false });
+        // Both are kept ready, so that the tag never blinks.
+        let [plain, lit] = [false, true].map(|is_lit| {
+            self.picture(Lettering {
+                text: name.clone(),
+                line_height: TAG_PIXELS,
+                is_monospaced: false,
+                is_lit,
+            })
+        });
+        let picture = lit.filter(|_| figure.is_speaking).or(plain);
         let Some(picture) =
             picture.filter(|_| distance < FURTHEST_TAG && self.outfits.contains_key(&figure.id))
         else {
@@ -165,8 +173,12 @@ impl Stock {
         let Some(Panel { text, corner, line_height, metres_a_pixel }) = panel else {
             return self.panel = None;
         };
-        let latest =
-            self.picture(Lettering { text: text.clone(), line_height: *line_height, is_monospaced: true });
+        let latest = self.picture(Lettering {
+            text: text.clone(),
+            line_height: *line_height,
+            is_monospaced: true,
+            is_lit: false,
+        });
         self.panel = latest.or(self.panel.take());
         if let Some(picture) = &self.panel {
             let half = picture.pixels * *metres_a_pixel / 2.0;

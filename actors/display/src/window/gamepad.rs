@@ -23,6 +23,7 @@ impl Gamepads {
             wishes.toggles.extend(match event.event {
                 EventType::ButtonPressed(Button::North, _) => Some(Toggle::ThirdPerson),
                 EventType::ButtonPressed(Button::West, _) => Some(Toggle::Mirror),
+                EventType::ButtonPressed(Button::East, _) => Some(Toggle::Mute),
                 EventType::ButtonPressed(Button::Select, _) => Some(Toggle::Figures),
                 _ => None,
             });

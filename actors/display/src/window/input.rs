@@ -15,6 +15,7 @@ Arrows   walk and turn
 Mouse    click to look; Esc lets go
 V        first or third person
 M        mirror
+T        mute, or talk again
 O        these figures
 K C L    skeletons, capsules, limits
 F11      full screen
@@ -24,6 +25,7 @@ H        this help";
 pub enum Toggle {
     ThirdPerson,
     Mirror,
+    Mute,
     Figures,
     Skeletons,
     Capsules,
@@ -71,6 +73,7 @@ impl Input {
         self.toggles.push(match key {
             KeyCode::KeyV => Toggle::ThirdPerson,
             KeyCode::KeyM => Toggle::Mirror,
+            KeyCode::KeyT => Toggle::Mute,
             KeyCode::KeyO => Toggle::Figures,
             KeyCode::KeyK => Toggle::Skeletons,
             KeyCode::KeyC => Toggle::Capsules,

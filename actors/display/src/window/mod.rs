@@ -83,11 +83,10 @@ impl WindowScreen {
 
     /// In the top left corner, with its pixels on the window's.
     fn panel(&self, moment: &Moment<'_>, eye: &Eye, scale: f32) -> Option<Panel> {
-        let text = match (moment.presence.shows_figures, self.walker.shows_help) {
-            (true, true) => format!("{}\n\n{}", moment.figures, input::HELP),
-            (true, false) => format!("{}\nH shows the keys", moment.figures),
-            (false, true) => input::HELP.to_owned(),
-            (false, false) => return None,
+        let text = match (self.walker.shows_help, moment.presence.shows_figures) {
+            (true, _) => format!("{}\n\n{}", moment.text, input::HELP),
+            (_, true) => format!("{}\nH shows the keys", moment.text),
+            _ => Some(moment.text.clone()).filter(|text| !text.is_empty())?,
         };
         let metres_a_pixel = 1.0 / eye.focal_length(self.config.height);
         let margin = (MARGIN * scale).round() * metres_a_pixel;

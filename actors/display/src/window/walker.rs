@@ -49,6 +49,7 @@ impl Walker {
             match toggle {
                 Toggle::ThirdPerson => presence.is_third_person ^= presence.avatar.is_some(),
                 Toggle::Mirror => presence.toggle_mirror(),
+                Toggle::Mute => presence.wants_mute_toggled ^= true,
                 Toggle::Figures => presence.shows_figures ^= true,
                 Toggle::Skeletons => presence.anatomy.skeletons ^= true,
                 Toggle::Capsules => presence.anatomy.capsules ^= true,

@@ -1,7 +1,7 @@
 //! Getting about in a headset without getting sick: a capped walk, snap turns, teleport, and recentring.
 
 use bodycast_model::math::{ease, grounded, heading, yaw};
-use bodycast_model::{Rigid, RigidExt, Vec3};
+use bodycast_model::{Fingers, Rigid, RigidExt, Vec3};
 
 use super::controllers::Held;
 use crate::Presence;
@@ -75,7 +75,9 @@ impl Comfort {
         if left.button_clicked {
             presence.toggle_mirror();
         }
-        presence.shows_figures ^= right.button_clicked;
+        let is_fist = matches!(right.hand.map(|hand| hand.fingers), Some(Fingers::Curled([.., squeeze])) if squeeze > 0.5);
+        *if is_fist { &mut presence.shows_figures } else { &mut presence.wants_mute_toggled } ^=
+            right.button_clicked;
         presence.rover.room_from_stage * stage
     }
 

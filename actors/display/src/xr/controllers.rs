@@ -78,15 +78,14 @@ impl Controllers {
         let stick = set.create_action("stick", "Walk (left); turn and teleport (right)", &paths)?;
         let stick_click =
             set.create_action("stick_click", "Recentre (left); sit or stand (right)", &paths)?;
-        let button = set.create_action("button", "Mirror (left); figures (right)", &paths)?;
+        let button =
+            set.create_action("button", "Mirror (left); mute, or with a fist the figures (right)", &paths)?;
         for (profile, [to_trigger, to_squeeze, to_stick, to_click], buttons) in PROFILES {
             let mut bindings = Vec::new();
             for (hand, to_button) in HANDS.into_iter().zip(buttons) {
                 let path = |input: &str| {
-                    instance
-                        .string_to_path(&format!("{hand}/input/{input}"))
-                        .ok()
-                        .filter(|_| !input.is_empty())
+                    (!input.is_empty())
+                        .then(|| instance.string_to_path(&format!("{hand}/input/{input}")).ok())?
                 };
                 bindings.extend(
                     [

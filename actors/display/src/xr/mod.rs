@@ -147,14 +147,14 @@ impl XrScreen {
                 .is_some_and(|eyes| (eyes - moment.presence.stage_from_body.origin()).norm() < 0.5);
         let mut scene = moment.presence.scene(moment.view, own.as_ref(), is_inside);
         scene.strokes.extend(self.comfort.strokes());
-        scene.panel = (moment.presence.shows_figures && !moment.figures.is_empty()).then(|| {
+        scene.panel = (!moment.text.is_empty()).then(|| {
             let stage = Rigid::at(
                 moment.presence.room_from_body().origin(),
                 moment.presence.rover.room_from_stage.rotation,
             );
             let corner =
                 stage * Rigid::at(PANEL, aim((Vec3::z(), Vec3::y()), (Vec3::x() * 0.2 - PANEL, Vec3::y())));
-            Panel { text: moment.figures.clone(), corner, line_height: 32, metres_a_pixel: 0.0008 }
+            Panel { text: moment.text.as_str().into(), corner, line_height: 32, metres_a_pixel: 0.0008 }
         });
         self.renderer.draw(&scene, &views);
         self.chains.iter_mut().try_for_each(|chain| Ok(chain.swapchain.release_image()?))

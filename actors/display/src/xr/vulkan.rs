@@ -12,8 +12,8 @@ use super::Runtime;
 use crate::ScreenError;
 use crate::render::{Gpu, flat_texture};
 
-/// The oldest that every runtime takes. wgpu asks for later features as extensions.
-const VERSION: u32 = vk::API_VERSION_1_1;
+/// wgpu takes for granted all that the driver has up to this version.
+const NEWEST: u32 = vk::API_VERSION_1_3;
 
 /// In order of preference.
 const FORMATS: [(vk::Format, wgpu::TextureFormat); 2] = [
@@ -33,13 +33,17 @@ pub fn open_session(
     Runtime { instance: runtime, system }: &Runtime,
 ) -> Result<(Gpu, xr::Session<xr::Vulkan>, xr::FrameWaiter, xr::FrameStream<xr::Vulkan>), ScreenError> {
     // A runtime refuses a session unless it has been asked this first.
-    let oldest = runtime.graphics_requirements::<xr::Vulkan>(*system)?.min_api_version_supported;
-    let version = VERSION.max(vk::make_api_version(0, oldest.major().into(), oldest.minor().into(), 0));
+    runtime.graphics_requirements::<xr::Vulkan>(*system)?;
     let (flags, features) = (wgpu::InstanceFlags::empty(), wgpu::Features::empty());
     // SAFETY: each handle is made here, from the one before it, with just the extensions and features that wgpu
     // asks for. wgpu then owns and destroys them, and the session's guard keeps them until the session has gone.
     unsafe {
         let entry = ash::Entry::load().map_err(failed)?;
+        let version = entry
+            .try_enumerate_instance_version()
+            .map_err(failed)?
+            .unwrap_or(vk::API_VERSION_1_0)
+            .min(NEWEST);
         let find = std::mem::transmute::<
             vk::PFN_vkGetInstanceProcAddr,
             xr::sys::platform::VkGetInstanceProcAddr,

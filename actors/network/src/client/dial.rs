@@ -56,8 +56,8 @@ impl Dialler {
     }
 
     /// Removes someone for good, by their token's subject. The link must be a host's.
-    pub async fn remove(&self, room: &RoomUrl, sub: &str) -> Result<(), Problem> {
-        self.http(room).remove(sub).await
+    pub async fn order(&self, room: &RoomUrl, order: super::Order, sub: &str) -> Result<(), Problem> {
+        self.http(room).order(order, sub).await
     }
 
     pub(super) fn http(&self, room: &RoomUrl) -> Http {

@@ -89,8 +89,13 @@ mod tests {
     fn people_keep_their_ids_and_avatars_across_sessions_and_the_absent_go() {
         let (mut directory, mut roster, avatar) =
             (Directory::default(), Roster::new(), Some(ContentHash::of(b"a")));
-        let member =
-            |avatar| Member { name: "A".into(), place: Place::default(), motion_began: None, avatar };
+        let member = |avatar| Member {
+            name: "A".into(),
+            place: Place::default(),
+            motion_began: None,
+            avatar,
+            is_muted: false,
+        };
         directory.handle_member(&mut roster, 7, PersonId([1; 16]), member(avatar));
         directory.handle_member(&mut roster, 8, PersonId([2; 16]), member(None));
         let id = directory.resolve(7, 0.0).unwrap();

@@ -34,6 +34,14 @@ pub fn client_for(room: &RoomUrl) -> Result<Client, Problem> {
     builder.tls_backend_preconfigured(tls).connect_timeout(ANSWER_LIMIT).build().map_err(explain)
 }
 
+/// What a host can do to someone.
+#[derive(Clone, Copy, Debug)]
+pub enum Order {
+    Remove,
+    Mute,
+    Unmute,
+}
+
 #[derive(Clone)]
 pub struct Http {
     client: Client,
@@ -89,10 +97,13 @@ impl Http {
         self.read_json(send(self.as_host(self.client.get(self.url("people")))).await?).await
     }
 
-    pub async fn remove(&self, sub: &str) -> Result<(), Problem> {
-        accepted(send(self.as_host(self.client.post(self.url("removals")).body(sub.to_owned()))).await?)
-            .await
-            .map(drop)
+    pub async fn order(&self, order: Order, sub: &str) -> Result<(), Problem> {
+        let request = match order {
+            Order::Remove => self.client.post(self.url("removals")),
+            Order::Mute => self.client.post(self.url("mutes")),
+            Order::Unmute => self.client.delete(self.url("mutes")),
+        };
+        accepted(send(self.as_host(request.body(sub.to_owned()))).await?).await.map(drop)
     }
 
     /// Sends nothing if the room has the part already.

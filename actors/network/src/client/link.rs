@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{ContentHash, Member, MemberId, PackedAvatar, Place, Roster, ViewerReport};
+use bodycast_model::{ContentHash, Member, MemberId, Notice, PackedAvatar, Place, Roster, ViewerReport};
 use bodycast_schemas::PROTOCOL_VERSION;
 use bodycast_supervisor::Outlet;
 use futures_util::StreamExt;
@@ -20,7 +20,8 @@ use super::{Dialler, LinkError, Packet, Problem, Transport};
 use crate::person::random;
 use crate::transport::Peer;
 use crate::wire::control::Hello;
-use crate::{Cargo, Direction, RoomUrl, Traffic};
+use crate::wire::record::Kind;
+use crate::{Cargo, Contents, Direction, RoomUrl, Traffic};
 
 /// A script may start the server and its clients together.
 const STARTUP_GRACE: Duration = Duration::from_secs(1);
@@ -36,6 +37,8 @@ pub struct Entry {
     pub room: RoomUrl,
     pub name: String,
     pub sends: bool,
+    /// Everyone in the room is told.
+    pub records: bool,
     pub transport: Transport,
 }
 
@@ -62,6 +65,7 @@ pub struct Link {
     pub(super) directory: Mutex<Directory>,
     /// Our avatar, and the session for which it has been uploaded.
     pub(super) worn: watch::Sender<Option<(u32, ContentHash)>>,
+    pub(super) notice: watch::Sender<Notice>,
     /// The latest, which the session in use sends.
     pub(super) report: watch::Sender<ViewerReport>,
     /// Since when there has been no working session, and why.
@@ -77,7 +81,7 @@ impl Link {
         entry: Entry,
         packets: Outlet<Packet>,
     ) -> Result<Arc<Self>, LinkError> {
-        let Entry { room, name, sends, transport } = entry;
+        let Entry { room, name, sends, records, transport } = entry;
         let (http, began) = (dialler.http(&room), Instant::now());
         let mut hello = Hello {
             version: PROTOCOL_VERSION,
@@ -87,6 +91,7 @@ impl Link {
             visit: 0,
             token: room.token.clone(),
             place: None,
+            records,
         };
         let visit = loop {
             let entering = async {
@@ -113,6 +118,7 @@ impl Link {
             roster: watch::Sender::default(),
             directory: Mutex::default(),
             worn: watch::Sender::default(),
+            notice: watch::Sender::default(),
             report: watch::Sender::default(),
             absence: Mutex::default(),
             end: watch::Sender::default(),
@@ -185,13 +191,18 @@ impl Link {
         if is_quic {
             self.quic_bytes()
         } else {
-            [Direction::Sent, Direction::Received].map(|way| self.traffic().bytes(way, Cargo::Pose))
+            [Direction::Sent, Direction::Received]
+                .map(|way| self.traffic().bytes(way, Cargo::Pose) + self.traffic().bytes(way, Cargo::Voice))
         }
     }
 
-    /// Sends records, of which `poses` are new.
-    pub fn send_poses(&self, datagram: &[u8], poses: usize) {
-        self.current.borrow().peer.send_poses(datagram, poses);
+    /// Sends one new record, after any that are repeated with it.
+    pub fn send_records(&self, kind: Kind, datagram: &[u8]) {
+        self.current.borrow().peer.send_datagram(datagram, Contents::of(kind, datagram.len()));
+    }
+
+    pub fn notice(&self) -> watch::Receiver<Notice> {
+        self.notice.subscribe()
     }
 
     /// Tells the server what has been seen since the last report.

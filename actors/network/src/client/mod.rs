@@ -10,10 +10,11 @@ mod link;
 mod tls;
 mod visit;
 
-pub use actor::{LinkActor, Packet};
+pub use actor::{Deliveries, LinkActor, Packet};
 pub use cache::Cache;
 pub use courier::Courier;
 pub use dial::{Dialler, Transport};
+pub use http::Order;
 pub use link::{Entry, Link};
 
 /// Why a room could not be entered, or stayed in. It always names the room.

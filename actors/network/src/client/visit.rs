@@ -134,6 +134,9 @@ async fn listen(
                     });
                 }
             }
+            Some(Control::Notice(notice)) => {
+                link.notice.send_if_modified(|known| std::mem::replace(known, notice) != *known);
+            }
             Some(Control::Drain) => report(Problem::Lost("the server is shutting down".into())),
             None => {}
             other => return Err(unexpected(other)),

@@ -48,11 +48,11 @@ impl Budget {
         };
     }
 
-    /// Sets each claim's service, up to `best`. Layer 0 is sent whatever it costs.
-    pub fn share_out(&mut self, claims: &mut [Claim], best: u8) {
+    /// Sets each claim's service, up to `best`. Layer 0 and what is `reserved` are sent whatever they cost.
+    pub fn share_out(&mut self, claims: &mut [Claim], reserved: f32, best: u8) {
         claims.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
         claims.iter_mut().for_each(|claim| claim.service = 0);
-        self.planned = claims.iter().map(|claim| claim.costs[0]).sum();
+        self.planned = reserved + claims.iter().map(|claim| claim.costs[0]).sum::<f32>();
         for (count, service) in [(NEAR, FULL), (usize::MAX, 1), (usize::MAX, FULL), (NEAREST, REPEATING)] {
             let service = service.min(best);
             for claim in claims.iter_mut().take(count).filter(|claim| claim.service < service) {

@@ -5,8 +5,11 @@ use bodycast_model::{MemberId, Vec2};
 
 use super::budget::{Budget, Claim, FULL, REPEATING};
 use super::feed::{Feed, Written};
+use super::packet::Packet;
+use super::voices::Hearing;
+use crate::Contents;
 pub use crate::transport::Health;
-use crate::wire::record::{MAX_DATAGRAM_BYTES, Record};
+use crate::wire::record::{Kind, Record};
 use crate::wire::repeats::LossWatch;
 
 /// How often each viewer's link is looked at, and their budget shared out again.
@@ -16,7 +19,7 @@ const OPENING_BYTES: usize = 8 * 1024;
 
 /// A viewer's link.
 pub trait Outlet: Clone + PartialEq {
-    fn send(&self, datagram: &[u8], poses: usize);
+    fn send(&self, datagram: &[u8], contents: Contents);
     fn health(&self) -> Health;
 }
 
@@ -35,6 +38,8 @@ struct Viewer<P> {
     spot: Vec2,
     budget: Budget,
     losses: LossWatch,
+    is_lossy: bool,
+    hearing: Hearing,
     /// By the senders' slots.
     services: Vec<u8>,
     /// `None` until the first plan.
@@ -57,6 +62,7 @@ pub struct Fanout<P> {
     viewers: Vec<Viewer<P>>,
     batch: Vec<u8>,
     entries: Vec<(usize, MemberId, Written)>,
+    voices: Vec<(usize, MemberId, Written)>,
     measured: Option<Seconds>,
     claims: Vec<Claim>,
     packet: Packet,
@@ -72,6 +78,7 @@ impl<P: Outlet> Fanout<P> {
             viewers: Vec::new(),
             batch: Vec::new(),
             entries: Vec::new(),
+            voices: Vec::new(),
             measured: None,
             claims: Vec::new(),
             packet: Packet::default(),
@@ -97,6 +104,8 @@ impl<P: Outlet> Fanout<P> {
                         spot,
                         budget: Budget::new(self.bits_a_second),
                         losses: LossWatch::default(),
+                        is_lossy: false,
+                        hearing: Hearing::default(),
                         services: Vec::new(),
                         plan_due: None,
                     }
@@ -125,9 +134,15 @@ impl<P: Outlet> Fanout<P> {
     /// Returns the record as it will be sent, unless it is a repeat or `sender` may not send.
     pub fn handle_record(&mut self, now: Seconds, sender: MemberId, record: &Record<'_>) -> Option<&[u8]> {
         let slot = self.slot_of(sender)?;
-        let written = self.feeds[slot].as_mut()?.handle_record(now, record, &mut self.batch)?;
+        let feed = self.feeds[slot].as_mut()?;
+        let (written, waiting) = match record.kind {
+            Kind::Pose => (feed.handle_record(now, record, &mut self.batch)?, &mut self.entries),
+            Kind::Voice => {
+                (feed.voice.handle_record(now, sender, record, &mut self.batch)?, &mut self.voices)
+            }
+        };
         let bytes = &self.batch[written.record.clone()];
-        self.entries.push((slot, sender, written));
+        waiting.push((slot, sender, written));
         Some(bytes)
     }
 
@@ -145,12 +160,27 @@ impl<P: Outlet> Fanout<P> {
                 let mut left = OPENING_BYTES;
                 for opening in others.map(|feed| feed.opening(now)).filter(|opening| !opening.is_empty()) {
                     let Some(rest) = left.checked_sub(opening.len()) else { break };
-                    self.packet.add(&viewer.outlet, opening);
+                    self.packet.add(&viewer.outlet, Kind::Pose, opening);
                     left = rest;
                 }
             }
             if viewer.plan_due <= Some(now) {
                 viewer.plan(now, &self.feeds, highest, &mut self.claims);
+            }
+            for (slot, id, Written { references, record, .. }) in
+                self.voices.iter().filter(|entry| entry.1 != viewer.id)
+            {
+                let level = self.feeds[*slot]
+                    .as_ref()
+                    .map(|feed| feed.voice.level_at((feed.spot - viewer.spot).norm()));
+                if level.is_some_and(|level| viewer.hearing.handle_voice(now, *id, level)) {
+                    let repeats = viewer.is_lossy && viewer.hearing.has_room_for_repeats(now);
+                    self.packet.add(
+                        &viewer.outlet,
+                        Kind::Voice,
+                        &self.batch[if repeats { *references } else { record.start }..record.end],
+                    );
+                }
             }
             for (slot, _, Written { layer, references, record }) in
                 self.entries.iter().filter(|entry| entry.1 != viewer.id)
@@ -158,14 +188,17 @@ impl<P: Outlet> Fanout<P> {
                 match viewer.services[*slot] {
                     _ if *layer > highest => thinned.for_overload += 1,
                     service if *layer > service => thinned.for_budget += 1,
-                    REPEATING => self.packet.add(&viewer.outlet, &self.batch[*references..record.end]),
-                    _ => self.packet.add(&viewer.outlet, &self.batch[record.clone()]),
+                    REPEATING => {
+                        self.packet.add(&viewer.outlet, Kind::Pose, &self.batch[*references..record.end])
+                    }
+                    _ => self.packet.add(&viewer.outlet, Kind::Pose, &self.batch[record.clone()]),
                 }
             }
             self.packet.send(&viewer.outlet);
         }
         self.batch.clear();
         self.entries.clear();
+        self.voices.clear();
         thinned
     }
 
@@ -177,7 +210,8 @@ impl<P: Outlet> Fanout<P> {
 impl<P: Outlet> Viewer<P> {
     fn plan(&mut self, now: Seconds, feeds: &[Option<Feed>], highest: u8, claims: &mut Vec<Claim>) {
         let health = self.outlet.health();
-        let repeats = self.losses.handle_lost(now, health.packets_lost) && highest == FULL;
+        self.is_lossy = self.losses.handle_lost(now, health.packets_lost);
+        let repeats = self.is_lossy && highest == FULL;
         let others = feeds
             .iter()
             .enumerate()
@@ -190,34 +224,15 @@ impl<P: Outlet> Viewer<P> {
             service: 0,
         }));
         self.budget.handle_backlog(health.backlog);
-        self.budget.share_out(claims, if repeats { REPEATING } else { highest });
+        self.budget.share_out(
+            claims,
+            self.hearing.bytes_a_second(now),
+            if repeats { REPEATING } else { highest },
+        );
         claims.iter().for_each(|claim| self.services[claim.slot] = claim.service);
         // Each viewer has a phase of their own, so that a crowd is not planned all in one flush.
         let phase = f64::from(self.id % 16) / 16.0;
         self.plan_due = Some(((now / PLAN_INTERVAL - phase).floor() + 1.0 + phase) * PLAN_INTERVAL);
-    }
-}
-
-#[derive(Default)]
-struct Packet {
-    bytes: Vec<u8>,
-    poses: usize,
-}
-
-impl Packet {
-    fn add(&mut self, outlet: &impl Outlet, pose: &[u8]) {
-        if self.bytes.len() + pose.len() > MAX_DATAGRAM_BYTES {
-            self.send(outlet);
-        }
-        self.bytes.extend_from_slice(pose);
-        self.poses += 1;
-    }
-
-    fn send(&mut self, outlet: &impl Outlet) {
-        if self.poses > 0 {
-            outlet.send(&self.bytes, std::mem::take(&mut self.poses));
-            self.bytes.clear();
-        }
     }
 }
 

@@ -7,8 +7,9 @@ use bodycast_model::{MemberId, Vec2};
 
 use super::allowance::Allowance;
 use super::budget::{Costs, REPEATING};
+use super::voices::VoiceFeed;
 use crate::wire::record::Record;
-use crate::wire::repeats::References;
+use crate::wire::repeats::{Recent, References};
 
 /// Assumed of a newcomer until they have been measured.
 const USUAL_COSTS: Costs = [300.0, 700.0, 1100.0, 3500.0];
@@ -16,7 +17,6 @@ const COST_MEMORY: Seconds = 1.5;
 /// Layer 0 is never thinned, so it is rationed: in bytes, with each record counted as at least so many.
 const KEYS: Allowance = Allowance::new(1500.0, 3000.0);
 const SMALLEST_KEY: usize = 150;
-const REMEMBERED: usize = 16;
 /// A sender who has been silent for longer has nothing worth showing a newcomer.
 const FRESH: Seconds = 2.0;
 
@@ -28,8 +28,8 @@ pub struct Feed {
     /// Bytes at each level of service since the costs were last measured.
     tally: [usize; 4],
     references: References,
-    /// The sequence number and time of recent records, by which repeats are known.
-    recent: [Option<(u8, u16)>; REMEMBERED],
+    recent: Recent,
+    pub voice: VoiceFeed,
     keys: Allowance,
     heard: Seconds,
 }
@@ -49,7 +49,8 @@ impl Feed {
             costs: USUAL_COSTS,
             tally: [0; 4],
             references: References::default(),
-            recent: [None; REMEMBERED],
+            recent: Recent::default(),
+            voice: VoiceFeed::default(),
             keys: KEYS,
             heard: f64::MIN,
         }
@@ -62,8 +63,7 @@ impl Feed {
         record: &Record<'_>,
         batch: &mut Vec<u8>,
     ) -> Option<Written> {
-        let mark = Some((record.sequence, record.time));
-        if std::mem::replace(&mut self.recent[usize::from(record.sequence) % REMEMBERED], mark) == mark {
+        if !self.recent.is_new(record) {
             return None;
         }
         let layer =

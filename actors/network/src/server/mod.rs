@@ -13,6 +13,7 @@ mod gateway;
 mod https;
 mod intake;
 mod keeper;
+mod packet;
 mod places;
 mod quality;
 mod relay;
@@ -26,6 +27,7 @@ mod site;
 mod store;
 mod strain;
 mod transfers;
+mod voices;
 
 use std::collections::HashMap;
 use std::io;

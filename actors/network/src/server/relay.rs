@@ -17,8 +17,8 @@ use super::fanout::{Fanout, Health, Outlet, Present};
 use super::room::Room;
 use super::seats::{Home, NodeId, Seats};
 use crate::transport::Peer;
-use crate::wire::record::{Record, unwrap_time};
-use crate::{Direction, Traffic};
+use crate::wire::record::{Kind, Record, unwrap_time};
+use crate::{Contents, Direction, Traffic};
 
 /// In a room of this many or fewer, no pose waits for another.
 const SMALL_ROOM: usize = 8;
@@ -36,8 +36,8 @@ pub enum Origin {
 }
 
 impl Outlet for Peer {
-    fn send(&self, datagram: &[u8], poses: usize) {
-        self.send_poses(datagram, poses);
+    fn send(&self, datagram: &[u8], contents: Contents) {
+        self.send_datagram(datagram, contents);
     }
 
     fn health(&self) -> Health {
@@ -118,6 +118,7 @@ impl Actor for Relay {
     type Sample = (Origin, Bytes);
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
+        // The watch is not polled until the samples that are waiting have been handled.
         let seats = self.room.seats.borrow().clone();
         self.handle_seats(seats);
         context.watch(self.room.seats.subscribe(), |relay, seats, _| relay.handle_seats(seats));
@@ -125,20 +126,28 @@ impl Actor for Relay {
     }
 
     fn handle_sample(&mut self, (origin, datagram): (Origin, Bytes)) {
-        let (now, mut poses) = (clock::now(), 0);
+        let (now, mut contents) = (clock::now(), Contents::default());
         for record in Record::all_in(&datagram) {
             let sender = match origin {
                 Origin::Here(id) => Some(id),
                 Origin::Node(node) => self.aliases.get(&(node, record.sender)).copied(),
             };
             let Some(seat) = sender.and_then(|sender| self.seats.get(sender)) else { continue };
+            if record.kind == Kind::Voice {
+                contents.add(Kind::Voice, record.size());
+                if seat.attendee.is_muted {
+                    continue;
+                }
+            }
             let Some(stamped) = self.fanout.handle_record(now, seat.id, &record) else { continue };
             if let Origin::Here(_) = origin {
-                poses += 1;
+                contents.poses += usize::from(record.kind == Kind::Pose);
                 if let Some(outpost) = self.outpost.as_mut().filter(|_| !self.aliases.is_empty()) {
                     outpost.add(stamped);
                 }
-                if let Some(motion_now) = seat.attendee.motion_began.map(|began| now - began) {
+                if let Some(motion_now) =
+                    seat.attendee.motion_began.filter(|_| record.kind == Kind::Pose).map(|began| now - began)
+                {
                     self.latency.record((motion_now - unwrap_time(record.time, motion_now)).max(0.0));
                 }
             }
@@ -149,7 +158,7 @@ impl Actor for Relay {
             }
         }
         if let Origin::Here(_) = origin {
-            self.traffic.count_poses(Direction::Received, poses, datagram.len());
+            self.traffic.count_datagram(Direction::Received, contents, datagram.len());
         }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use bodycast_model::MemberId;
+use bodycast_model::{MemberId, Notice};
 
 use super::seats::{Attendee, Seat, Seats};
 use crate::transport::Peer;
@@ -28,6 +28,11 @@ pub fn must_yield_name(own: &Attendee, seats: &Seats<Peer>) -> bool {
                 && seat.attendee.name == own.name
                 && seat.attendee.identity.sub != own.identity.sub
         })
+}
+
+pub fn notice_for(own: &Attendee, seats: &Seats<Peer>) -> Notice {
+    let recorders = seats.iter().filter(|seat| seat.attendee.records).map(|seat| seat.attendee.name.clone());
+    Notice { is_muted: own.is_muted, recorders: recorders.take(Notice::MOST_RECORDERS).collect() }
 }
 
 pub fn news_for(

@@ -102,6 +102,12 @@ impl Server {
         all
     }
 
+    /// On this node.
+    pub(super) fn set_muted(&self, room: &str, sub: &str, is_muted: bool) {
+        let open = self.rooms.borrow().get(room).map(|room| room.seats.clone());
+        open.iter().for_each(|seats| seats.send_modify(|seats| seats.set_muted(sub, is_muted)));
+    }
+
     /// Each avatar that someone on this node wears, with its room.
     pub(super) fn worn_here(&self) -> Vec<(String, ContentHash)> {
         let mut worn = Vec::new();

@@ -32,6 +32,11 @@ pub struct Attendee {
     /// On the clock of the node that holds this.
     pub motion_began: Option<Seconds>,
     pub avatar: Option<ContentHash>,
+    /// By a host.
+    #[serde(default)]
+    pub is_muted: bool,
+    #[serde(default)]
+    pub records: bool,
 }
 
 impl Attendee {
@@ -41,6 +46,7 @@ impl Attendee {
             place: self.place?,
             motion_began: self.motion_began,
             avatar: self.avatar,
+            is_muted: self.is_muted,
         })
     }
 }
@@ -82,11 +88,13 @@ pub enum NoSeat {
 pub struct Seats<P> {
     seats: BTreeMap<MemberId, Arc<Seat<P>>>,
     last_id: MemberId,
+    /// The subjects whom a host has muted, oldest first, so that leaving and coming back does not undo it.
+    muted: Arc<Vec<String>>,
 }
 
 impl<P> Default for Seats<P> {
     fn default() -> Self {
-        Self { seats: BTreeMap::new(), last_id: 0 }
+        Self { seats: BTreeMap::new(), last_id: 0, muted: Arc::default() }
     }
 }
 
@@ -109,6 +117,8 @@ impl<P: Clone + PartialEq> Seats<P> {
             return Err(NoSeat::Token);
         }
         let before = own.as_ref().map(|own| &own.attendee);
+        attendee.is_muted = attendee.identity.sub.as_ref().is_some_and(|sub| self.muted.contains(sub))
+            || before.is_some_and(|before| before.is_muted);
         attendee.visit =
             before.map_or(attendee.visit, |before| attendee.visit.max(before.visit.saturating_add(1)));
         if let Some(before) = before.filter(|before| sends && before.place.is_some()) {
@@ -168,6 +178,19 @@ impl<P: Clone + PartialEq> Seats<P> {
             let mut changed = Seat::clone(seat);
             change(&mut changed.attendee);
             *seat = Arc::new(changed);
+        }
+    }
+
+    pub fn set_muted(&mut self, sub: &str, is_muted: bool) {
+        let muted = Arc::make_mut(&mut self.muted);
+        muted.retain(|known| known != sub);
+        muted.extend(is_muted.then(|| sub.to_owned()));
+        muted.drain(..muted.len().saturating_sub(MOST_PEOPLE));
+        let is_theirs = |seat: &&Arc<Seat<P>>| {
+            seat.peer().is_some() && seat.attendee.identity.sub.as_deref() == Some(sub)
+        };
+        for id in self.iter().filter(is_theirs).map(|seat| seat.id).collect::<Vec<_>>() {
+            self.change(id, |attendee| attendee.is_muted = is_muted);
         }
     }
 

@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bodycast_model::Notice;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_schemas::PROTOCOL_VERSION;
 use parking_lot::Mutex;
@@ -18,7 +19,7 @@ use super::avatars::AvatarError;
 use super::gate::Identity;
 use super::intake::{Flood, forward_datagrams};
 use super::quality::Reports;
-use super::roll::{distinct_name, must_yield_name, news_for};
+use super::roll::{distinct_name, must_yield_name, news_for, notice_for};
 use super::room::Ticket;
 use super::seats::{Attendee, NoSeat};
 use crate::Direction;
@@ -161,6 +162,8 @@ fn identify(server: &Server, room: &str, hello: &Hello) -> Result<Attendee, Deni
         place: hello.place,
         motion_began: None,
         avatar: None,
+        is_muted: false,
+        records: hello.records,
     };
     Ok(Attendee { name: distinct_name(&own, server.attendees(room).iter()), ..own })
 }
@@ -214,7 +217,7 @@ async fn inform(
 ) -> Result<Infallible, End> {
     let (mut seats, mut draining, mut told) =
         (ticket.room.seats.subscribe(), server.draining.subscribe(), BTreeMap::new());
-    let mut quiet_until = None;
+    let (mut quiet_until, mut notice) = (None, None);
     seats.mark_changed();
     loop {
         let news = tokio::select! {
@@ -231,7 +234,11 @@ async fn inform(
                     let others = seats.iter().map(|seat| &seat.attendee);
                     quiet_until = Some(Instant::now() + NEWS_PAUSE * seats.len() as u32);
                     let renamed = must_yield_name(own, &seats).then(|| distinct_name(own, others));
-                    (news_for(ticket.id, &seats, &mut told), renamed)
+                    let (mut news, latest) = (news_for(ticket.id, &seats, &mut told), notice_for(own, &seats));
+                    // After a reconnection the client may hold one that is out of date.
+                    let known = notice.replace(latest.clone()).or_else(|| (own.visit == 0).then(Notice::default));
+                    news.extend((known.as_ref() != Some(&latest)).then_some(Control::Notice(latest)));
+                    (news, renamed)
                 };
                 if let Some(name) = renamed {
                     ticket.change(|attendee| attendee.name = name);

@@ -17,7 +17,7 @@ pub use self::quic::{CLIENT_QUEUE, SERVER_QUEUE, bind_udp, transport_config};
 use self::socket::Socket;
 use crate::wire::WireError;
 use crate::wire::control::{Control, MAX_CONTROL_BYTES};
-use crate::{Cargo, Direction, Traffic};
+use crate::{Cargo, Contents, Direction, Traffic};
 
 pub const SILENCE_LIMIT: Duration = Duration::from_secs(8);
 /// An idle session is heard from this often, so that a client soon knows when it is not.
@@ -160,15 +160,15 @@ impl Peer {
         matches!(self.0.pipe, Pipe::Quic { .. })
     }
 
-    /// Poses are perishable, and a dead connection is noticed where it is read, so this cannot fail.
-    pub fn send_poses(&self, datagram: &[u8], poses: usize) {
+    /// Records are perishable, and a dead connection is noticed where it is read, so this cannot fail.
+    pub fn send_datagram(&self, datagram: &[u8], contents: Contents) {
         let is_sent = match &self.0.pipe {
             Pipe::Quic { connection, .. } => connection.send_datagram(datagram).is_ok(),
             Pipe::Socket(socket) => socket.send(datagram),
         };
         self.0.datagrams[Direction::Sent as usize].fetch_add(1, Ordering::Relaxed);
         if is_sent {
-            self.0.traffic.count_poses(Direction::Sent, poses, datagram.len());
+            self.0.traffic.count_datagram(Direction::Sent, contents, datagram.len());
         }
     }
 

@@ -1,7 +1,7 @@
 //! The messages of `schemas/control.fbs`, as plain values.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{ContentHash, LatencySample, Member, MemberId, Place, ViewerReport};
+use bodycast_model::{ContentHash, LatencySample, Member, MemberId, Notice, Place, ViewerReport};
 use bodycast_schemas::wire::{self, Message};
 use flatbuffers::{FlatBufferBuilder, UnionWIPOffset, WIPOffset};
 
@@ -19,6 +19,7 @@ pub struct Hello {
     pub visit: u32,
     pub token: Option<Token>,
     pub place: Option<Place>,
+    pub records: bool,
 }
 
 /// Times are on the room's clock, except `client_time`.
@@ -35,6 +36,7 @@ pub enum Control {
     Ping { client_time: Seconds },
     Pong { client_time: Seconds, room_time: Seconds },
     Report(ViewerReport),
+    Notice(Notice),
 }
 
 impl Control {
@@ -61,6 +63,7 @@ impl Control {
                 visit: hello.visit(),
                 token: hello.token().map(|token| Token(token.to_owned())),
                 place: hello.place().map(parse_place).transpose()?,
+                records: hello.records(),
             })
         } else if let Some(welcome) = control.message_as_welcome() {
             check_name(welcome.name())?;
@@ -92,6 +95,11 @@ impl Control {
             }
         } else if let Some(report) = control.message_as_report() {
             Self::Report(parse_report(&report))
+        } else if let Some(notice) = control.message_as_notice() {
+            let names = notice.recorders().into_iter().flatten().take(Notice::MOST_RECORDERS);
+            let recorders =
+                names.map(|name| check_name(name).map(|()| name.to_owned())).collect::<Result<_, _>>()?;
+            Self::Notice(Notice { is_muted: notice.muted(), recorders })
         } else {
             return Ok(None);
         };
@@ -106,7 +114,7 @@ impl Control {
             }};
         }
         match *self {
-            Self::Hello(Hello { version, ref name, sends, key, visit, ref token, place }) => {
+            Self::Hello(Hello { version, ref name, sends, key, visit, ref token, place, records }) => {
                 let (name, token) = (
                     Some(builder.create_string(name)),
                     token.as_ref().map(|token| builder.create_string(&token.0)),
@@ -121,6 +129,7 @@ impl Control {
                         key: Some(&key),
                         visit,
                         token,
+                        records,
                         place: place.as_ref()
                     }
                 )
@@ -174,8 +183,15 @@ impl Control {
                     }
                 )
             }
+            Self::Notice(Notice { is_muted, ref recorders }) => {
+                let names: Vec<_> = recorders.iter().map(|name| builder.create_string(name)).collect();
+                message!(
+                    Notice,
+                    wire::NoticeArgs { muted: is_muted, recorders: Some(builder.create_vector(&names)) }
+                )
+            }
             Self::Drain => message!(Drain, wire::DrainArgs {}),
-            Self::Member(id, person, Member { ref name, place, motion_began, avatar }) => {
+            Self::Member(id, person, Member { ref name, place, motion_began, avatar, is_muted }) => {
                 let (person, place, avatar) = (
                     wire::Id::new(&person.0),
                     write_place(place),
@@ -189,6 +205,7 @@ impl Control {
                         name,
                         place: Some(&place),
                         motion_began_us,
+                        muted: is_muted,
                         person: Some(&person),
                         avatar: avatar.as_ref()
                     }
@@ -220,7 +237,7 @@ fn parse_member(member: &wire::Member<'_>) -> Result<Member, WireError> {
     let place = parse_place(member.place())?;
     let (motion_began, avatar) =
         (member.motion_began_us().map(seconds), member.avatar().map(|hash| ContentHash(hash.0)));
-    Ok(Member { name: member.name().into(), place, motion_began, avatar })
+    Ok(Member { name: member.name().into(), place, motion_began, avatar, is_muted: member.muted() })
 }
 
 fn parse_report(report: &wire::Report<'_>) -> ViewerReport {
@@ -262,90 +279,4 @@ fn seconds(micros: i64) -> Seconds {
 }
 
 #[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
-    use super::*;
-
-    fn samples() -> Vec<Control> {
-        let avatar = ContentHash::of(b"avatar");
-        let place = Place { x: 1.0, z: -2.0, yaw: 0.5 };
-        vec![
-            Control::Hello(Hello {
-                version: 1,
-                name: "Zoë".into(),
-                sends: true,
-                key: PersonKey([1; 16]),
-                visit: 2,
-                token: Some(Token("a.b.c".into())),
-                place: Some(place),
-            }),
-            Control::Welcome {
-                version: 1,
-                id: 300,
-                room_time: 2.5,
-                place: Some(place),
-                name: "Zoë (2)".into(),
-            },
-            Control::Refusal { reason: "full".into(), temporary: true },
-            Control::Drain,
-            Control::Member(
-                7,
-                PersonKey([1; 16]).person(),
-                Member { name: "<b>".into(), place, motion_began: Some(0.0), avatar: Some(avatar) },
-            ),
-            Control::Member(
-                8,
-                PersonId([2; 16]),
-                Member { name: "new".into(), place, motion_began: None, avatar: None },
-            ),
-            Control::Left(7),
-            Control::Wear(avatar),
-            Control::MotionBegan(-1.25),
-            Control::Ping { client_time: 3.0 },
-            Control::Pong { client_time: 3.0, room_time: 4.0 },
-        ]
-    }
-
-    #[test]
-    fn every_message_round_trips() {
-        for control in samples() {
-            assert_eq!(Control::parse(&control.to_frame()[4..]), Ok(Some(control)));
-        }
-    }
-
-    #[test]
-    fn stored_messages_still_mean_the_same() {
-        let stored: serde_json::Value =
-            serde_json::from_str(include_str!("../../../../schemas/vectors/wire-1.json")).unwrap();
-        let frames = stored["controls"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|vector| hex::decode(vector["frame"].as_str().unwrap()).unwrap());
-        assert!(frames.map(|frame| Control::parse(&frame[4..]).unwrap().unwrap()).eq(samples()));
-        let datagram = hex::decode(stored["datagram"]["bytes"].as_str().unwrap()).unwrap();
-        let record = crate::wire::record::Record::all_in(&datagram).next().unwrap();
-        assert_eq!(
-            serde_json::json!([record.sender, record.position]),
-            serde_json::json!([
-                stored["datagram"]["record"]["sender"],
-                stored["datagram"]["record"]["position"]
-            ])
-        );
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, ..Default::default() })]
-
-        #[test]
-        fn whatever_survives_damage_can_be_sent_on(control in prop::sample::select(samples()), place: prop::sample::Index, byte: u8) {
-            let mut body = control.to_frame().split_off(4);
-            *place.get_mut(&mut body) = byte;
-            if let Ok(Some(parsed)) = Control::parse(&body) {
-                prop_assert!(Control::parse(&parsed.to_frame()[4..]).is_ok());
-            }
-        }
-    }
-}
+mod tests;

@@ -37,4 +37,7 @@ pub struct Listed {
     /// Their token's subject.
     pub sub: String,
     pub role: Role,
+    /// By a host.
+    #[serde(default)]
+    pub muted: bool,
 }

@@ -1,7 +1,7 @@
 //! A datagram is a list of length-prefixed records, whose headers are all that the relay reads.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{CodedPose, MemberId};
+use bodycast_model::{CodedPose, CodedVoice, MemberId};
 use bytes::{Buf, Bytes};
 
 use super::WireError;
@@ -13,16 +13,19 @@ pub const MAX_PAYLOAD_BYTES: usize = 1000;
 /// The largest number that a length or a sender can be.
 pub const LARGEST_NUMBER: u16 = 0x7FFF;
 
+/// The loudness of silence.
+pub const QUIETEST: u8 = 127;
+
 const TICKS_A_SECOND: f64 = 2000.0;
 const KIND_MASK: u8 = 0x0F;
-const POSE_KIND: u8 = 1;
 const LAYER_SHIFT: u8 = 4;
 const HAS_LOUDNESS: u8 = 0x40;
 const HAS_POSITION: u8 = 0x80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    Pose,
+    Pose = 1,
+    Voice = 2,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,22 +71,45 @@ impl<'a> Record<'a> {
         }
     }
 
+    pub fn of_voice(&CodedVoice { time, sequence, loudness, ref payload }: &'a CodedVoice) -> Self {
+        Self {
+            kind: Kind::Voice,
+            layer: 0,
+            sender: 0,
+            sequence,
+            time: wrap_time(time),
+            loudness: Some(loudness),
+            position: None,
+            payload,
+        }
+    }
+
+    /// As [`Self::to_pose`].
+    pub fn to_voice(&self, near: Seconds, datagram: &Bytes) -> CodedVoice {
+        let CodedPose { time, sequence, payload, .. } = self.to_pose(near, datagram);
+        CodedVoice { time, sequence, loudness: self.loudness.unwrap_or(QUIETEST), payload }
+    }
+
     /// The records of a datagram, as far as it is well formed.
     pub fn all_in(mut datagram: &'a [u8]) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || Self::take_from(&mut datagram).ok().flatten())
     }
 
+    /// The bytes that it takes in a datagram.
+    pub fn size(&self) -> usize {
+        self.body_size() + 1 + usize::from(self.body_size() >= 0x80)
+    }
+
+    fn body_size(&self) -> usize {
+        let optional = usize::from(self.loudness.is_some()) + 4 * usize::from(self.position.is_some());
+        5 + usize::from(self.sender >= 0x80) + optional + self.payload.len()
+    }
+
     /// Appends the record to a datagram.
     pub fn write(&self, out: &mut Vec<u8>) {
-        let (loudness_bytes, position_bytes) =
-            (usize::from(self.loudness.is_some()), 4 * usize::from(self.position.is_some()));
-        let sender_bytes = 1 + usize::from(self.sender >= 0x80);
-        put_number(out, (4 + sender_bytes + loudness_bytes + position_bytes + self.payload.len()) as u16);
+        put_number(out, self.body_size() as u16);
         let flags = self.loudness.map_or(0, |_| HAS_LOUDNESS) | self.position.map_or(0, |_| HAS_POSITION);
-        let kind = match self.kind {
-            Kind::Pose => POSE_KIND,
-        };
-        out.push(kind | (self.layer & 3) << LAYER_SHIFT | flags);
+        out.push(self.kind as u8 | (self.layer & 3) << LAYER_SHIFT | flags);
         put_number(out, self.sender);
         out.push(self.sequence);
         out.extend(self.time.to_be_bytes());
@@ -97,8 +123,10 @@ impl<'a> Record<'a> {
         while !datagram.is_empty() {
             let body = take_number(datagram).and_then(|length| datagram.split_off(..usize::from(length)));
             let (&first, rest) = body.and_then(<[u8]>::split_first).ok_or(WireError::RecordCutOff)?;
-            if first & KIND_MASK == POSE_KIND {
-                return Self::parse(Kind::Pose, first, rest).map(Some).ok_or(WireError::RecordCutOff);
+            if let Some(kind) =
+                [Kind::Pose, Kind::Voice].into_iter().find(|&kind| kind as u8 == first & KIND_MASK)
+            {
+                return Self::parse(kind, first, rest).map(Some).ok_or(WireError::RecordCutOff);
             }
         }
         Ok(None)
@@ -191,6 +219,7 @@ mod tests {
         ) {
             let (record, mut bytes) = (Record { kind: Kind::Pose, layer, sender, sequence, time, loudness, position, payload: &payload }, Vec::new());
             record.write(&mut bytes);
+            prop_assert_eq!(record.size(), bytes.len());
             prop_assert_eq!(Record::take_from(&mut &bytes[..]), Ok(Some(record)));
         }
 

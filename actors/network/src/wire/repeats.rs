@@ -8,6 +8,8 @@ use super::record::{MAX_DATAGRAM_BYTES, Record};
 const MEMORY: Seconds = 10.0;
 /// In the record's half-milliseconds. An earlier key within this was overtaken; any other starts anew.
 const REORDERING: u16 = 2000;
+/// In the same. Records of voice that are closer than this follow on from each other.
+const VOICE_GAP: u16 = 60;
 
 /// One sender's latest record of layer 0, and those of layer 1 since.
 #[derive(Default)]
@@ -42,6 +44,38 @@ impl References {
     /// All that a newcomer needs to show this sender, and to decode what comes next.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+}
+
+/// One sender's latest record of voice.
+#[derive(Default)]
+pub struct LastVoice {
+    bytes: Vec<u8>,
+    time: u16,
+}
+
+impl LastVoice {
+    /// As [`References::write_with`]. What goes first is the twenty milliseconds before, if they were sent.
+    pub fn write_with(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> usize {
+        if (1..VOICE_GAP).contains(&record.time.wrapping_sub(self.time)) {
+            out.extend_from_slice(&self.bytes);
+        }
+        self.bytes.clear();
+        record.write(&mut self.bytes);
+        self.time = record.time;
+        out.extend_from_slice(&self.bytes);
+        out.len() - self.bytes.len()
+    }
+}
+
+/// Knows a repeat by its sequence number and time.
+#[derive(Default)]
+pub struct Recent([Option<(u8, u16)>; 16]);
+
+impl Recent {
+    pub fn is_new(&mut self, record: &Record<'_>) -> bool {
+        let mark = Some((record.sequence, record.time));
+        std::mem::replace(&mut self.0[usize::from(record.sequence) % 16], mark) != mark
     }
 }
 

@@ -1,5 +1,6 @@
 //! `bodycast load`: real clients on real connections, with their motion coded beforehand.
 
+mod talk;
 mod tally;
 mod walk;
 
@@ -9,10 +10,10 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{PackedAvatar, RigidExt, TimedPose, Vec2};
-use bodycast_network::RoomUrl;
 use bodycast_network::access::{Claims, Role, Secrets};
 use bodycast_network::client::{Dialler, Entry, Link, Packet};
-use bodycast_network::wire::record::{Record, wrap_time};
+use bodycast_network::wire::record::{Kind, Record, wrap_time};
+use bodycast_network::{Cargo, Direction, RoomUrl};
 use bodycast_supervisor::Outlet;
 use futures_util::future::join_all;
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
@@ -59,8 +60,9 @@ pub async fn run(options: cli::Load, process: &Process) -> Result<()> {
     let clients = process.finish(enter_all(&options, secrets.as_ref(), &avatar, &tally)).await?;
     let (clients, walks): (Arc<[Client]>, Arc<[Walk]>) = (clients.into(), walks.into());
     let sending = tokio::spawn(send_all(clients.clone(), walks, tally.clone()));
+    let talking = options.talk.then(|| tokio::spawn(talk::talk(clients.clone())));
     let figures = process.finish(measure(&clients, &options, &tally)).await;
-    sending.abort();
+    talking.iter().chain([&sending]).for_each(|task| task.abort());
     join_all(clients.iter().map(|client| client.link.leave())).await;
     let figures = figures?;
     for (name, value) in figures.as_object().into_iter().flatten() {
@@ -94,7 +96,13 @@ async fn enter_all(
                 filled.lock().handle_datagram(at, &datagram, &tally);
             }
         });
-        let entry = Entry { room: url.clone(), name, sends: true, transport: options.transport.into() };
+        let entry = Entry {
+            room: url.clone(),
+            name,
+            sends: true,
+            records: false,
+            transport: options.transport.into(),
+        };
         let link = Link::enter(&diallers[number % diallers.len()], entry, packets).await?;
         link.wear(0, avatar).await.map_err(|problem| problem.at(&url))?;
         anyhow::Ok(Client { link, inbox, spot: Mutex::default() })
@@ -120,7 +128,7 @@ async fn send_all(clients: Arc<[Client]>, walks: Arc<[Walk]>, tally: Arc<Tally>)
                 ..Record::of_pose(pose)
             }
             .write(&mut datagram);
-            client.link.send_poses(&datagram, 1);
+            client.link.send_records(Kind::Pose, &datagram);
             tally.handle_sent(now, datagram.len());
         }
     }
@@ -138,6 +146,8 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
     let (from, seconds) = (clock::now(), options.seconds.as_secs_f64());
     tally.open(from..from + seconds);
     let before: Vec<f64> = clients.iter().map(|client| tally::bytes_received(&client.link)).collect();
+    let voice = |client: &Client| client.link.traffic().bytes(Direction::Received, Cargo::Voice);
+    let voice_before: Vec<u64> = clients.iter().map(voice).collect();
     while clock::now() < from + seconds {
         // One at a time, so that this work does not itself delay poses.
         let began = clock::now();
@@ -154,6 +164,8 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
         (tally::bytes_received(&client.link) - before) / 125.0 / (clock::now() - from)
     });
     let most_kilobits = rates.fold(0.0, f64::max);
+    let most_voice = clients.iter().zip(voice_before).map(|(client, before)| voice(client) - before).max();
+    let most_voice = most_voice.unwrap_or(0) as f64 / 125.0 / (clock::now() - from);
     pause(LAST_CALL).await;
     if let Some(error) = clients.iter().find_map(|client| client.link.ended().now_or_never()?.err()) {
         return Err(anyhow!(error));
@@ -161,6 +173,7 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
     let mut figures = tally.figures(options.size - 1);
     figures["people"] = json!(clients.len());
     figures["viewer_kbit_s_max"] = json!(most_kilobits.round());
+    figures["voice_kbit_s_max"] = json!(most_voice.round());
     figures["reconnections"] = json!(clients.iter().map(|client| client.link.reconnections()).sum::<u32>());
     Ok(figures)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bodycast_model::MemberId;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_network::client::Link;
-use bodycast_network::wire::record::{Record, unwrap_time};
+use bodycast_network::wire::record::{Kind, Record, unwrap_time};
 use bodycast_network::{Cargo, Direction};
 use hdrhistogram::Histogram;
 use parking_lot::Mutex;
@@ -109,7 +109,7 @@ impl Inbox {
 
     pub fn handle_datagram(&mut self, now: Seconds, datagram: &[u8], tally: &Tally) {
         let mut counts = tally.0.lock();
-        for record in Record::all_in(datagram) {
+        for record in Record::all_in(datagram).filter(|record| record.kind == Kind::Pose) {
             let Ok(at) = self.senders.binary_search_by_key(&record.sender, |sender| sender.id) else {
                 continue;
             };

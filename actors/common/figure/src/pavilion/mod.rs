@@ -7,8 +7,10 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use bodycast_model::math::yaw;
 use bodycast_model::{Bounds, Scenery, Vec3};
+use bodycast_raster::from_srgb;
 
-use self::workshop::{Workshop, chance, srgb};
+use self::workshop::Workshop;
+use crate::chance::chance;
 
 /// The spot that people's places are ringed round.
 const MIDDLE: Vec3 = Vec3::new(0.0, 0.0, 1.6);
@@ -28,7 +30,7 @@ pub fn pavilion() -> Scenery {
     let rug =
         [(0.0, [206, 196, 178]), (2.05, [112, 142, 146]), (2.13, [206, 196, 178]), (2.22, [112, 142, 146])];
     for (band, (inner, color)) in rug.into_iter().enumerate() {
-        shop.ring(inner..rug.get(band + 1).map_or(2.5, |next| next.0), 0.002, |_| srgb(color));
+        shop.ring(inner..rug.get(band + 1).map_or(2.5, |next| next.0), 0.002, |_| from_srgb(color));
     }
     (0..4).for_each(|side| furnish_side(&mut shop, side));
     plant_garden(&mut shop);
@@ -39,7 +41,7 @@ pub fn pavilion() -> Scenery {
 fn furnish_side(shop: &mut Workshop, side: u32) {
     let turn = yaw(side as f32 * FRAC_PI_2);
     let mut block = |[x, y, z]: [f32; 3], size: [f32; 3], color: [u8; 3]| {
-        shop.block(turn * Vec3::new(x, y, z), turn, size.into(), srgb(color));
+        shop.block(turn * Vec3::new(x, y, z), turn, size.into(), from_srgb(color));
     };
     for post in 0..4 {
         block([post as f32 * 3.6 - 7.2, PERGOLA / 2.0, 7.2], [0.18, PERGOLA, 0.18], TIMBER);
@@ -65,14 +67,20 @@ fn furnish_side(shop: &mut Workshop, side: u32) {
         let seed = side * 10 + shrub;
         let x = (4.5 + 0.45 * (shrub / 2) as f32) * if shrub % 2 == 0 { 1.0 } else { -1.0 };
         let size = Vec3::new(0.36, 0.3 + 0.28 * chance(seed), 0.33);
-        shop.blob(turn * Vec3::new(x, 0.45 + 0.5 * size.y, 7.0), size, srgb(LEAVES[seed as usize % 4]), seed);
+        shop.blob(
+            turn * Vec3::new(x, 0.45 + 0.5 * size.y, 7.0),
+            size,
+            from_srgb(LEAVES[seed as usize % 4]),
+            seed,
+        );
     }
 }
 
 fn plant_garden(shop: &mut Workshop) {
     // Far things fade toward the colour of the horizon.
-    let hazy =
-        |color: [u8; 3], distance: f32| srgb(color).lerp(&srgb([206, 220, 226]), (distance / 190.0).min(0.8));
+    let hazy = |color: [u8; 3], distance: f32| {
+        from_srgb(color).lerp(&from_srgb([206, 220, 226]), (distance / 190.0).min(0.8))
+    };
     shop.ring(EDGE - 0.5..170.0, -0.02, |distance| hazy([132, 162, 100], distance));
     for tree in 0..44 {
         let (distance, height) = (16.0 + 24.0 * chance(100 + tree), 4.0 + 3.0 * chance(200 + tree));

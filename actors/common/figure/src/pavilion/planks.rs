@@ -3,9 +3,9 @@
 use std::f32::consts::TAU;
 
 use bodycast_model::{Plane, Texture};
-use bodycast_raster::to_image;
+use bodycast_raster::{from_srgb, to_image};
 
-use super::workshop::{chance, srgb};
+use crate::chance::chance;
 
 /// The side of one tile.
 pub const METRES: f32 = 3.0;
@@ -21,7 +21,9 @@ pub fn texture() -> Texture {
         let streak = |offset: u32| chance(1000 * plank + fibre as u32 + offset);
         let streak = streak(0) + (streak(1) - streak(0)) * fibre.fract();
         let seam = if across < 2 || along < 2 { 0.5 } else { 1.0 };
-        srgb([196, 160, 122]).lerp(&srgb([214, 184, 148]), chance(plank + 80)) * (0.93 + 0.12 * streak) * seam
+        from_srgb([196, 160, 122]).lerp(&from_srgb([214, 184, 148]), chance(plank + 80))
+            * (0.93 + 0.12 * streak)
+            * seam
     });
     Texture::jpeg(&to_image(&grain), 82)
 }

@@ -5,20 +5,11 @@ use std::ops::Range;
 
 use bodycast_model::math::{nearest_on_segment, smoothstep, unit_or, yaw};
 use bodycast_model::{Material, Prop, Quat, Scenery, Texture, Vec2, Vec3};
-use bodycast_raster::from_srgb;
+
+use crate::chance::chance;
 
 /// Metres between the deck's vertices, which is how fine its shadows are.
 const GRAIN: f32 = 0.15;
-
-pub fn srgb(color: [u8; 3]) -> Vec3 {
-    from_srgb(color)
-}
-
-/// From 0 to 1, and always the same for one seed.
-pub fn chance(seed: u32) -> f32 {
-    let mixed = (0..3).fold(seed.wrapping_add(1), |state, _| (state ^ state >> 15).wrapping_mul(0x2c1b_3c6d));
-    (mixed >> 8) as f32 / (1 << 24) as f32
-}
 
 /// A capsule that stands for a shape when shadows are cast.
 struct Blocker {

@@ -49,6 +49,8 @@ pub struct Skin {
 #[derive(Deserialize)]
 pub struct Mesh {
     pub primitives: Vec<Primitive>,
+    #[serde(default)]
+    pub extras: Value,
 }
 
 #[derive(Default, Deserialize)]
@@ -58,6 +60,7 @@ pub struct Primitive {
     pub indices: Option<usize>,
     pub material: Option<usize>,
     pub mode: Option<u32>,
+    pub targets: Vec<HashMap<String, usize>>,
     pub extensions: Value,
 }
 

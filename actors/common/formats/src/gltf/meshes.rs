@@ -8,12 +8,15 @@ use super::Problem;
 use super::buffers::Source;
 use super::document::{Primitive, item};
 use super::materials::{Materials, UvMapping};
+use super::mouth::opening_target;
 use super::nodes::{Nodes, Transform, apply};
 use super::primitive::PrimitiveReader;
 
 /// One primitive, with only the vertices that it uses.
 pub struct Part {
     pub positions: Vec<Vec3>,
+    /// How each vertex moves as the mouth opens.
+    mouth_moves: Vec<Vec3>,
     uvs: Vec<Vec2>,
     /// For each vertex, nodes and their weights.
     weights: Vec<Vec<(usize, f32)>>,
@@ -42,7 +45,13 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
             }
         }
         for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
-            let part = read_part(source, primitive, &joints, (index, world(index)))?;
+            let part = read_part(
+                source,
+                primitive,
+                &joints,
+                (index, world(index)),
+                opening_target(document, index, mesh),
+            )?;
             triangles += part.triangles.len();
             if triangles > MAX_TRIANGLES {
                 return Err(format!(
@@ -53,6 +62,13 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
         }
     }
     Ok(parts)
+}
+
+/// In the order of the vertices that [`into_surfaces`] gives.
+pub fn mouth_moves(parts: &[Part], upright: &Transform) -> Vec<Vec3> {
+    let mut parts: Vec<&Part> = parts.iter().collect();
+    parts.sort_by_key(|part| part.material);
+    parts.iter().flat_map(|part| &part.mouth_moves).map(|moved| upright.transform_vector(moved)).collect()
 }
 
 pub fn into_surfaces(
@@ -99,6 +115,7 @@ fn read_part(
     primitive: &Primitive,
     joints: &[(usize, Transform)],
     owner: (usize, Transform),
+    mouth_target: Option<usize>,
 ) -> Result<Part, Problem> {
     let reader = PrimitiveReader::new(source, primitive)?;
     let attribute = |name: &str| reader.attribute(name);
@@ -108,10 +125,14 @@ fn read_part(
         (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
         (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
     ];
+    let mouth = mouth_target.and_then(|target| primitive.targets.get(target)?.get("POSITION"));
+    let mouth: Vec<[f32; 3]> =
+        mouth.map(|&accessor| source.numbers(accessor)).transpose()?.unwrap_or_default();
     let is_skinned = !joints.is_empty() && !sets[0].0.is_empty();
     let triangles = reader.triangles(positions.len())?;
     let mut part = Part {
         positions: Vec::new(),
+        mouth_moves: Vec::new(),
         uvs: Vec::new(),
         weights: Vec::new(),
         triangles,
@@ -135,6 +156,8 @@ fn read_part(
             );
             let blended = moves.iter().map(|((_, moved), weight)| moved * *weight).sum::<Transform>()
                 / moves.iter().map(|(_, weight)| weight).sum::<f32>();
+            part.mouth_moves
+                .push(blended.transform_vector(&mouth.get(vertex).copied().unwrap_or_default().into()));
             is_mirrored = blended.determinant() < 0.0;
             part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
             part.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));

@@ -7,6 +7,7 @@ mod draco;
 mod materials;
 mod meshes;
 mod meshopt_views;
+mod mouth;
 mod nodes;
 mod primitive;
 mod scenery;
@@ -98,10 +99,13 @@ fn foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Avatar, Problem> {
         &PerBone::from_fn(|bone| Some(apply(&upright.matrix, joints[bone]?))),
         upright.height,
     );
-    checked(Avatar {
+    let moves = meshes::mouth_moves(&parts, &upright.matrix);
+    let mut avatar = Avatar {
         rig,
         surfaces: meshes::into_surfaces(source, parts, &upright.matrix, |node| bone_of[node])?,
-    })
+    };
+    mouth::make_jaw(&mut avatar, &moves);
+    checked(avatar)
 }
 
 fn checked(avatar: Avatar) -> Result<Avatar, Problem> {

@@ -39,6 +39,58 @@ fn disguise(document: &mut Value, scale: f32, turn: [f32; 3]) {
     document["nodes"].as_array_mut().unwrap().push(root);
 }
 
+#[test]
+fn a_morph_target_that_opens_the_mouth_becomes_a_jaw() {
+    use base64::Engine;
+    let mut jawless = AVATAR.clone();
+    let on_jaw = |influence: &bodycast_model::Influence| {
+        influence.iter().filter(|(bone, _)| *bone == Bone::JAW).map(|(_, weight)| weight).sum::<f32>()
+    };
+    let shares: Vec<f32> = jawless.surfaces[0].influences.iter().map(on_jaw).collect();
+    jawless.surfaces[0]
+        .influences
+        .iter_mut()
+        .flat_map(|influence| &mut influence.bones)
+        .filter(|bone| **bone == Bone::JAW)
+        .for_each(|bone| *bone = Bone::HEAD);
+    let moves: Vec<u8> =
+        shares.iter().flat_map(|share| [0.0, -0.012 * share, 0.0]).flat_map(f32::to_le_bytes).collect();
+    let total = |declare: fn(&mut Value)| {
+        let read = edited(&to_glb(&jawless), |document| {
+            disguise(document, 1.0, [0.0; 3]);
+            let mut add = |list: &str, entry: Value| {
+                document[list].as_array_mut().map(|list| (list.len(), list.push(entry)).0)
+            };
+            let buffer = add(
+                "buffers",
+                json!({"uri": format!("data:;base64,{}", base64::prelude::BASE64_STANDARD.encode(&moves))}),
+            );
+            let view = add("bufferViews", json!({"buffer": buffer, "byteLength": moves.len()}));
+            let accessor = add(
+                "accessors",
+                json!({"bufferView": view, "componentType": 5126, "count": shares.len(), "type": "VEC3"}),
+            );
+            document["meshes"][0]["primitives"][0]["targets"] = json!([{}, {"POSITION": accessor}]);
+            declare(document);
+        });
+        read.unwrap().vertices().map(|(_, influence)| on_jaw(influence)).sum::<f32>()
+            / shares.iter().sum::<f32>()
+    };
+    assert_eq!(total(|_| {}), 0.0);
+    let ways: [fn(&mut Value); 3] = [
+        |document| document["meshes"][0]["extras"]["targetNames"] = json!(["smile", "Face.jawOpen"]),
+        |document| {
+            document["extensions"]["VRMC_vrm"]["expressions"]["preset"]["aa"]["morphTargetBinds"] =
+                json!([{"node": 55, "index": 1}])
+        },
+        |document| {
+            document["extensions"]["VRM"]["blendShapeMaster"]["blendShapeGroups"] =
+                json!([{"presetName": "a", "binds": [{"mesh": 0, "index": 1}]}])
+        },
+    ];
+    assert!(ways.into_iter().all(|way| (total(way) - 1.0).abs() < 0.15));
+}
+
 fn assert_same_limbs(read: &Avatar) {
     let bones = Side::BOTH.into_iter().flat_map(|side| {
         [&side.arm()[1..], &side.leg()[..], &side.finger(bodycast_model::Finger::Ring)].concat()

@@ -113,6 +113,7 @@ impl Bridge {
                 let open = server.rooms.borrow().get(&room).cloned();
                 open.iter().for_each(|open| open.refresh_others(&server, &room));
             }
+            News::Mute { room, sub, is_muted } => server.set_muted(&room, &sub, is_muted),
             News::Removals(removals) => drop(tokio::task::spawn_blocking(move || {
                 if let Err(error) = server.gate.removals.add(removals) {
                     tracing::warn!("another node's removals could not be stored: {error}");

@@ -13,6 +13,7 @@ use bytes::{BufMut, BytesMut};
 use parking_lot::Mutex;
 
 pub use self::bridge::Bridge;
+use self::news::News;
 use self::nodes::Nodes;
 use self::objects::Objects;
 use super::seats::{Attendee, NodeId};
@@ -66,6 +67,11 @@ impl Cluster {
 
     pub fn others_in(&self, room: &str) -> Vec<(NodeId, MemberId, Attendee)> {
         self.nodes.lock().people_in(room)
+    }
+
+    pub fn tell_of_mute(&self, room: String, sub: String, is_muted: bool) {
+        let news = serde_json::to_vec(&News::Mute { room, sub, is_muted }).expect("it is plain data");
+        self.bridge.push((Subject::from_static(news::SUBJECT), news.into()));
     }
 
     pub fn outpost(&self, room: &str) -> Outpost {

@@ -21,6 +21,11 @@ pub enum News {
         people: Vec<(MemberId, Attendee)>,
     },
     Removals(Vec<Removal>),
+    Mute {
+        room: String,
+        sub: String,
+        is_muted: bool,
+    },
 }
 
 #[derive(Deserialize, Serialize)]

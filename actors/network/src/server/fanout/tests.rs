@@ -11,7 +11,7 @@ struct Wire {
 }
 
 impl Outlet for Rc<Wire> {
-    fn send(&self, datagram: &[u8], _: usize) {
+    fn send(&self, datagram: &[u8], _: Contents) {
         self.packets.borrow_mut().push(datagram.to_vec());
     }
 

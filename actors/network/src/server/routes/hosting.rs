@@ -1,10 +1,10 @@
-//! Letting guests in, and putting people out.
+//! Letting guests in, muting people, and putting them out.
 
 use std::sync::Arc;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
+use axum::http::{Method, StatusCode};
 
 use super::{Caller, Refused, denied};
 use crate::Token;
@@ -35,12 +35,32 @@ pub async fn invite(State(server): State<Arc<Server>>, caller: Caller) -> Result
 
 pub async fn people(State(server): State<Arc<Server>>, caller: Caller) -> Result<Json<Vec<Listed>>, Refused> {
     server.gate.admit(&caller.room, caller.bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
-    let list = |Attendee { name, identity, .. }| Listed {
+    let list = |Attendee { name, identity, is_muted, .. }| Listed {
+        muted: is_muted,
         name,
         sub: identity.sub.unwrap_or_default(),
         role: identity.role,
     };
     Ok(Json(server.attendees(&caller.room).into_iter().map(list).collect()))
+}
+
+/// `POST` mutes, and `DELETE` lifts that.
+pub async fn mute(
+    State(server): State<Arc<Server>>,
+    Caller { room, bearer, .. }: Caller,
+    method: Method,
+    sub: String,
+) -> Result<StatusCode, Refused> {
+    let ((host, _), is_muted) = (
+        server.gate.admit(&room, bearer.map(Token).as_ref(), Role::Host).map_err(denied)?,
+        method == Method::POST,
+    );
+    tracing::info!(room, sub, host = host.sub, is_muted, "mute");
+    server.set_muted(&room, &sub, is_muted);
+    if let Some(cluster) = &server.cluster {
+        cluster.tell_of_mute(room, sub, is_muted);
+    }
+    Ok(StatusCode::NO_CONTENT)
 }
 
 pub async fn remove(

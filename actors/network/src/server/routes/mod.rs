@@ -42,6 +42,7 @@ pub fn all(server: Arc<Server>) -> Router {
         .route("/r/{room}/socket", get(socket))
         .route("/r/{room}/guests", post(hosting::redeem))
         .route("/r/{room}/people", get(hosting::people))
+        .route("/r/{room}/mutes", post(hosting::mute).delete(hosting::mute))
         .route("/r/{room}/removals", post(hosting::remove))
         .route("/r/{room}/parts/{part}", put(parts::upload).head(parts::look_for))
         .route("/r/{room}/avatars/{avatar}/{part}", get(parts::download))

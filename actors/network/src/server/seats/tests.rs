@@ -12,6 +12,8 @@ fn attendee(person: u32) -> Attendee {
         place: None,
         motion_began: None,
         avatar: None,
+        is_muted: false,
+        records: false,
     }
 }
 

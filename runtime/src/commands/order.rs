@@ -1,15 +1,15 @@
-//! `bodycast remove`
+//! `bodycast remove`, `mute` and `unmute`
 
 use anyhow::{Result, bail};
-use bodycast_network::client::{Dialler, Problem};
+use bodycast_network::client::{Dialler, Order, Problem};
 
 use crate::cli;
 use crate::console::{one_line, say};
 
-pub async fn run(cli::Remove { url, name, sub }: cli::Remove) -> Result<()> {
+pub async fn run(order: Order, cli::Whom { url, name, sub }: cli::Whom) -> Result<()> {
     let named = |problem: Problem| problem.at(&url);
     let dialler = Dialler::new(&url).map_err(named)?;
-    let people = dialler.people(&url).await.map_err(named)?;
+    let people = if sub.is_none() { dialler.people(&url).await.map_err(named)? } else { Vec::new() };
     let sub = match (sub, name) {
         (Some(sub), _) => sub,
         (None, Some(name)) => {
@@ -29,7 +29,11 @@ pub async fn run(cli::Remove { url, name, sub }: cli::Remove) -> Result<()> {
             return Ok(());
         }
     };
-    dialler.remove(&url, &sub).await.map_err(named)?;
-    say(format_args!("Removed {sub:?} from {url}"));
+    dialler.order(&url, order, &sub).await.map_err(named)?;
+    say(match order {
+        Order::Remove => format!("Removed {sub:?} from {url}"),
+        Order::Mute => format!("Muted {sub:?} in {url}"),
+        Order::Unmute => format!("Unmuted {sub:?} in {url}"),
+    });
     Ok(())
 }

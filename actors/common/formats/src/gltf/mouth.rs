@@ -1,0 +1,70 @@
+//! An avatar whose mouth opens by a morph target gets a jaw that does as nearly the same as a bone can.
+
+use bodycast_model::math::mean;
+use bodycast_model::{Avatar, Bone, RigidExt, Vec3};
+use serde_json::Value;
+
+use super::document::{Document, index_in};
+
+/// What exporters call that target, in lower case and with only its letters, best first: ARKit, Oculus visemes,
+/// VRChat, VRoid, Character Creator, and plain words.
+const NAMES: [&str; 10] =
+    ["jawopen", "visemeaa", "vrcvaa", "fclmtha", "vopen", "mouthopen", "openmouth", "aa", "ah", "a"];
+/// From the middle of what moves to the hinge, in the head's space.
+const TO_HINGE: Vec3 = Vec3::new(0.0, 0.04, -0.08);
+/// Metres. A target that lowers nothing by this much opens no mouth.
+const LEAST_OPENING: f32 = 0.001;
+
+/// Which of a node's morph targets opens the mouth.
+pub fn opening_target(document: &Document, node: usize, mesh: usize) -> Option<usize> {
+    let bound = |binds: &Value, key: &str, wanted: usize| {
+        index_in(&binds.as_array()?.iter().find(|bind| index_in(&bind[key]) == Some(wanted))?["index"])
+    };
+    let current = bound(
+        &document.extensions["VRMC_vrm"]["expressions"]["preset"]["aa"]["morphTargetBinds"],
+        "node",
+        node,
+    );
+    let old = || {
+        let groups = document.extensions["VRM"]["blendShapeMaster"]["blendShapeGroups"].as_array()?;
+        bound(&groups.iter().find(|group| group["presetName"] == "a")?["binds"], "mesh", mesh)
+    };
+    let named = || {
+        let plain = |name: &Value| {
+            name.as_str()
+                .unwrap_or_default()
+                .to_lowercase()
+                .replace(|letter: char| !letter.is_alphabetic(), "")
+        };
+        let names: Vec<String> =
+            document.meshes.get(mesh)?.extras["targetNames"].as_array()?.iter().map(plain).collect();
+        // Long names often come after their mesh's own.
+        NAMES.iter().find_map(|wanted| {
+            names.iter().position(|name| name == wanted || (wanted.len() > 5 && name.ends_with(wanted)))
+        })
+    };
+    current.or_else(old).or_else(named)
+}
+
+/// `moves` is how that target moves each of the avatar's vertices. An avatar that has a jaw keeps it.
+pub fn make_jaw(avatar: &mut Avatar, moves: &[Vec3]) {
+    let head = avatar.rig.bind[Bone::HEAD];
+    let drops: Vec<f32> = moves
+        .iter()
+        .map(|moved| -(head.rotation.inverse() * moved).y)
+        .map(|drop| if drop.is_finite() { drop } else { 0.0 })
+        .collect();
+    let deepest = drops.iter().copied().fold(0.0, f32::max);
+    let has_jaw = avatar.vertices().any(|(_, influence)| influence.iter().any(|(bone, _)| bone == Bone::JAW));
+    let moving = avatar
+        .vertices()
+        .zip(&drops)
+        .filter(|(_, drop)| **drop > deepest / 2.0)
+        .map(|((position, _), _)| head.unapply(position));
+    let Some(middle) = mean(moving).filter(|_| deepest > LEAST_OPENING && !has_jaw) else { return };
+    avatar.rig.hinge_jaw_at(middle + TO_HINGE);
+    for (influence, drop) in avatar.surfaces.iter_mut().flat_map(|surface| &mut surface.influences).zip(drops)
+    {
+        *influence = influence.shared_with_jaw(drop / deepest);
+    }
+}

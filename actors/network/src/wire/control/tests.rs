@@ -1,0 +1,94 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+fn samples() -> Vec<Control> {
+    let avatar = ContentHash::of(b"avatar");
+    let place = Place { x: 1.0, z: -2.0, yaw: 0.5 };
+    vec![
+        Control::Hello(Hello {
+            version: 1,
+            name: "Zoë".into(),
+            sends: true,
+            key: PersonKey([1; 16]),
+            visit: 2,
+            token: Some(Token("a.b.c".into())),
+            place: Some(place),
+            records: false,
+        }),
+        Control::Welcome { version: 1, id: 300, room_time: 2.5, place: Some(place), name: "Zoë (2)".into() },
+        Control::Refusal { reason: "full".into(), temporary: true },
+        Control::Drain,
+        Control::Member(
+            7,
+            PersonKey([1; 16]).person(),
+            Member {
+                name: "<b>".into(),
+                place,
+                motion_began: Some(0.0),
+                avatar: Some(avatar),
+                is_muted: false,
+            },
+        ),
+        Control::Member(
+            8,
+            PersonId([2; 16]),
+            Member { name: "new".into(), place, motion_began: None, avatar: None, is_muted: false },
+        ),
+        Control::Left(7),
+        Control::Wear(avatar),
+        Control::MotionBegan(-1.25),
+        Control::Ping { client_time: 3.0 },
+        Control::Pong { client_time: 3.0, room_time: 4.0 },
+        Control::Report(ViewerReport {
+            from_browser: true,
+            samples: vec![LatencySample { total: 50, transit: 10, playout: 30 }],
+            frames: 300,
+            frozen_frames: 2,
+            corrected_frames: 1,
+            datagrams_received: 150,
+        }),
+        Control::Notice(Notice { is_muted: true, recorders: vec!["Zoë".into()] }),
+    ]
+}
+
+#[test]
+fn every_message_round_trips() {
+    for control in samples() {
+        assert_eq!(Control::parse(&control.to_frame()[4..]), Ok(Some(control)));
+    }
+}
+
+#[test]
+fn stored_messages_still_mean_the_same() {
+    let stored: serde_json::Value =
+        serde_json::from_str(include_str!("../../../../../schemas/vectors/wire-1.json")).unwrap();
+    let frames = stored["controls"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|vector| hex::decode(vector["frame"].as_str().unwrap()).unwrap());
+    assert!(
+        frames.map(|frame| Control::parse(&frame[4..]).unwrap().unwrap()).eq(samples().into_iter().take(11))
+    );
+    let datagram = hex::decode(stored["datagram"]["bytes"].as_str().unwrap()).unwrap();
+    let record = crate::wire::record::Record::all_in(&datagram).next().unwrap();
+    assert_eq!(
+        serde_json::json!([record.sender, record.position]),
+        serde_json::json!([stored["datagram"]["record"]["sender"], stored["datagram"]["record"]["position"]])
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, ..Default::default() })]
+
+    #[test]
+    fn whatever_survives_damage_can_be_sent_on(control in prop::sample::select(samples()), place: prop::sample::Index, byte: u8) {
+        let mut body = control.to_frame().split_off(4);
+        *place.get_mut(&mut body) = byte;
+        if let Ok(Some(parsed)) = Control::parse(&body) {
+            prop_assert!(Control::parse(&parsed.to_frame()[4..]).is_ok());
+        }
+    }
+}

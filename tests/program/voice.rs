@@ -1,0 +1,130 @@
+//! Speech between real programs.
+
+use bodycast_figure::babble;
+use bodycast_formats::wav::StereoWriter;
+use bodycast_model::{Bone, Jaw, RigidExt, Vec3};
+use bodycast_voice::{RATE, decibels};
+
+use crate::support::*;
+
+/// At a rate that has to be converted. Returns it as it should be heard.
+fn write_speech(sandbox: &Sandbox) -> Vec<f32> {
+    let mut file = StereoWriter::create(&sandbox.path("speech.wav"), 22_050).unwrap();
+    file.write(&babble(1, 22_050, 4.0).into_iter().map(|sample| [sample; 2]).collect::<Vec<_>>()).unwrap();
+    babble(1, RATE, 4.0)
+}
+
+fn ears(sandbox: &Sandbox) -> [Vec<f32>; 2] {
+    let bytes = std::fs::read(sandbox.path("heard.wav")).unwrap();
+    [0, 2].map(|ear| {
+        bytes[44..]
+            .chunks_exact(4)
+            .map(|frame| f32::from(i16::from_le_bytes([frame[ear], frame[ear + 1]])) / 32_768.0)
+            .collect()
+    })
+}
+
+/// How well the best half second of it is matched, at an eighth of the rate. A busy machine may break the rest up.
+fn likeness(sent: &[f32], heard: &[f32]) -> f32 {
+    let [sent, heard] =
+        [sent, heard].map(|all| all.chunks(8).map(|some| some.iter().sum()).collect::<Vec<f32>>());
+    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+    let best = |piece: &[f32]| {
+        heard
+            .windows(piece.len())
+            .map(|window| dot(piece, window) / (dot(piece, piece) * dot(window, window) + 1e-6).sqrt())
+            .fold(0.0, f32::max)
+    };
+    sent.chunks_exact(3000).step_by(2).map(best).fold(0.0, f32::max)
+}
+
+#[test]
+fn speech_is_heard_from_where_its_speaker_stands() {
+    let sandbox = Sandbox::new();
+    let (speech, server) = (write_speech(&sandbox), Server::start(&sandbox, ""));
+    // The first to come stands at the origin facing +Z, and the second toward -X: on their right.
+    let listener =
+        server.join(&sandbox, "hall", "--motion simulated --loop --hear heard.wav --report heard.json");
+    server.until_there_are(1);
+    server.join(&sandbox, "hall", "--speak speech.wav").finish().assert_success();
+    listener.signal("INT");
+    listener.finish().assert_success();
+    let [left, right] = ears(&sandbox);
+    assert!(
+        likeness(&speech, &right) > 0.7 && decibels(&right) > decibels(&left) + 4.0,
+        "{} {} {}",
+        likeness(&speech, &right),
+        decibels(&left),
+        decibels(&right)
+    );
+    assert!(likeness(&babble(2, RATE, 4.0), &right) < 0.6);
+}
+
+#[test]
+fn a_hosts_mute_holds_across_coming_back_until_it_is_lifted() {
+    let sandbox = Sandbox::new();
+    let [host, ann] =
+        ["--role host", "--name Ann"].map(|flags| sandbox.token(&format!("--room hall {flags}")));
+    let (_, server) = (write_speech(&sandbox), Server::start(&sandbox, "--secret-file secret"));
+    let _listener = server.join(&sandbox, &format!("hall#token={host}"), "");
+    let speak = || server.join(&sandbox, &format!("hall#token={ann}"), "--speak speech.wav --loop");
+    let order = |verb: &str, token: &str| {
+        sandbox.run(&format!("{verb} {}/r/hall#token={token} Ann", server.origin), &[])
+    };
+    let bytes =
+        |direction: &str| metric(&server.ops, "bodycast_network_bytes_total", &["voice", direction]).unwrap();
+    let until_more = |direction: &str| {
+        let before = bytes(direction);
+        until("more is spoken", || Some(()).filter(|()| bytes(direction) > before + 3000.0));
+    };
+    let first = speak();
+    until_more("sent");
+    order("mute", &ann).assert_error(&["only a host"]);
+    order("mute", &host).assert_success();
+    until("she is told", || first.printed()[1].contains("A host has muted you").then_some(()));
+    first.signal("INT");
+    first.finish().assert_success();
+
+    let (_second, passed_on) = (speak(), bytes("sent"));
+    until_more("received");
+    assert_eq!(bytes("sent"), passed_on);
+    order("unmute", &host).assert_success();
+    until_more("sent");
+}
+
+#[test]
+fn a_missing_microphone_is_no_error_and_a_bad_file_is() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let mut command =
+        sandbox.command(&format!("join {}/r/hall --microphone --seconds 0.3", server.origin), &[]);
+    Running::start(command.env("ALSA_CONFIG_PATH", "/dev/null")).finish().assert_success();
+    std::fs::write(sandbox.path("song.wav"), "ID3").unwrap();
+    server.join(&sandbox, "hall", "--speak song.wav").finish().assert_error(&["song.wav", "not a WAV"]);
+}
+
+#[test]
+fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
+    for (avatar, person) in AVATARS.iter().zip(bodycast_figure::PEOPLE) {
+        let (surface, mut pose, mut skinned) =
+            (&avatar.surfaces[0], bodycast_figure::scan_pose(&avatar.rig.skeleton), Vec::new());
+        Jaw::default().handle_pose(0.0, Some(1.0), &mut pose);
+        bodycast_model::skinning::Palette::new(&avatar.rig, &avatar.rig.skeleton.locate(&pose)).skin(
+            &surface.positions,
+            &surface.influences,
+            &mut skinned,
+        );
+        let moves = surface.positions.iter().zip(skinned).map(|(&before, after)| {
+            (avatar.rig.bind[Bone::HEAD].unapply(before) * 1.75 / person.height, after - before)
+        });
+        let moved: Vec<(Vec3, Vec3)> =
+            moves.filter(|(at, moved)| moved.norm() > 0.002 && at.x.abs() < 0.012).collect();
+        // The built-in people's lips meet a millimetre above the head's joint.
+        assert!(
+            moved.iter().all(|(at, _)| (-0.1..0.004).contains(&at.y))
+                && moved.iter().any(|(at, moved)| at.y > -0.008 && moved.y < -0.005),
+            "{}",
+            person.name
+        );
+    }
+}
