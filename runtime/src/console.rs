@@ -10,7 +10,16 @@ pub fn say(result: impl Display) {
 }
 
 pub fn note(progress: impl Display) {
-    drop(writeln!(std::io::stderr(), "{progress}"));
+    if crate::logs::are_json() {
+        tracing::info!("{progress}")
+    } else {
+        drop(writeln!(std::io::stderr(), "{progress}"))
+    }
+}
+
+pub fn fail(error: impl Display) {
+    let error = one_line(&error.to_string());
+    if crate::logs::are_json() { tracing::error!("{error}") } else { note(format_args!("error: {error}")) }
 }
 
 /// Escapes the control characters that a file's name or contents might bring into a message.

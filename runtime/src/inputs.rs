@@ -8,6 +8,7 @@ use anyhow::{Result, anyhow, bail};
 use bodycast_display::{Device, MainThread, ScreenError};
 use bodycast_figure::{PEOPLE, Person};
 use bodycast_formats::capture::Capture;
+use bodycast_formats::recording::is_recording;
 use bodycast_formats::{check_writable, gltf, motion};
 use bodycast_model::Avatar;
 use bodycast_sensor::{Clip, FrameSource, SimulatedCamera};
@@ -71,6 +72,9 @@ pub fn open_clips(source: &Path, repeats: bool) -> Result<Vec<Clip>> {
         Some(SIMULATED) => Ok(vec![Clip::simulated(STAND_IN, repeats)]),
         Some(live) if live.starts_with(VMC) => {
             bail!("{live}: a live tracker never ends; record it with `join --joints`")
+        }
+        _ if is_recording(source) => {
+            bail!("{}: is a recording of a room; play it with `bodycast replay`", source.display())
         }
         _ => Ok(Clip::of_bodies(motion::read(source)?.bodies, repeats)),
     }

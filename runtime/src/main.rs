@@ -4,12 +4,15 @@ mod cli;
 mod commands;
 mod console;
 mod inputs;
+mod logs;
 mod ops;
 mod process;
+mod recorder;
 mod report;
 mod saved_avatars;
 mod site;
 mod stand_in;
+mod systemd;
 mod telemetry;
 mod trees;
 
@@ -17,12 +20,14 @@ use std::process::ExitCode;
 
 use bodycast_display::MainThread;
 use bodycast_network::client::Order;
+use tracing::Level;
 
 use crate::cli::{Cli, Command};
 use crate::process::Process;
 
 fn main() -> ExitCode {
-    let command = Cli::read().command;
+    let Cli { command, logging } = Cli::read();
+    logs::start(&logging, if matches!(command, Command::Serve(_)) { Level::INFO } else { Level::WARN });
     if matches!(command, Command::Import) {
         return commands::import::run();
     }
@@ -36,7 +41,7 @@ fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            console::note(format_args!("error: {}", console::one_line(&error.to_string())));
+            console::fail(error);
             ExitCode::FAILURE
         }
     }
@@ -45,7 +50,7 @@ fn main() -> ExitCode {
 async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
     // Each connection takes a descriptor, and the usual soft limit is a thousand.
     drop(rlimit::increase_nofile_limit(u64::MAX));
-    let process = Process::start(matches!(command, Command::Serve(_)))?;
+    let process = Process::start()?;
     match command {
         Command::Demo(options) => commands::demo::run(options, &process, main_thread).await,
         Command::Scan(options) => commands::scan::run(options, &process).await,
@@ -54,6 +59,9 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
         Command::Convert(options) => commands::convert::run(options, &process).await,
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
         Command::Doctor(options) => commands::doctor::run(&options, main_thread),
+        Command::Replay(options) => commands::replay::run(options, &process).await,
+        Command::Completions { shell } => commands::shell::completions(shell),
+        Command::Manual { folder } => commands::shell::manual(&folder),
         Command::Import => unreachable!("it needs no runtime"),
         Command::Token(options) => commands::token::run(&options),
         Command::Remove(whom) => process.finish(commands::order::run(Order::Remove, whom)).await,

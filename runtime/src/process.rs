@@ -7,8 +7,8 @@ use anyhow::{Result, anyhow};
 use bodycast_supervisor::{Outlet, Supervisor};
 use tokio::sync::watch;
 
-use crate::console::note;
-use crate::telemetry::{Metrics, start_logs};
+use crate::console::fail;
+use crate::telemetry::Metrics;
 
 /// How long an orderly shutdown may take once the tree has failed: it may be waiting on the hung actor.
 const LAST_CHANCE: Duration = Duration::from_secs(10);
@@ -22,8 +22,7 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(verbose: bool) -> Result<Self> {
-        start_logs(verbose);
+    pub fn start() -> Result<Self> {
         let (metrics, mut signals, interrupted) =
             (Arc::new(Metrics::start()?), Signals::listen()?, watch::Sender::new(false));
         let interrupt = interrupted.clone();
@@ -39,7 +38,7 @@ impl Process {
         tokio::spawn(async move {
             let escalation = watched.escalated().await;
             tokio::time::sleep(LAST_CHANCE).await;
-            note(format_args!("error: {escalation}"));
+            fail(escalation);
             std::process::exit(1);
         });
         Ok(Self { supervisor, metrics, interrupted, failure: watch::Sender::default() })
@@ -51,6 +50,11 @@ impl Process {
         Outlet::new(move |error: E| {
             failure.send_modify(|first| *first = first.take().or_else(|| Some(error.to_string())))
         })
+    }
+
+    /// The first of those errors, which may have come as the actors stopped.
+    pub fn failure(&self) -> Result<()> {
+        self.failure.borrow().clone().map_or(Ok(()), |failure| Err(anyhow!(failure)))
     }
 
     /// Ends the command as Ctrl-C would.

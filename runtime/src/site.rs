@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use anyhow::{Result, ensure};
 use bodycast_figure::{PEOPLE, pavilion};
 use bodycast_formats::gltf::{read_scenery, scenery_to_glb};
-use bodycast_network::server::{Asset, Site, bundle};
+use bodycast_network::server::{Asset, Site};
 use bytes::Bytes;
 
 use crate::commands::import::in_child_process;
@@ -57,8 +57,10 @@ impl Offerings {
         let (person, kept) =
             PEOPLE.iter().zip(&self.people).find(|(person, _)| person.name.eq_ignore_ascii_case(name))?;
         Some(
-            kept.get_or_init(|| Asset::new(&bundle(&bodycast_codec::pack(Arc::new(person.avatar())).wire)))
-                .clone(),
+            kept.get_or_init(|| {
+                Asset::new(&bodycast_codec::pack(Arc::new(person.avatar())).wire.to_bundle())
+            })
+            .clone(),
         )
     }
 

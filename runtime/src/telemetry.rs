@@ -1,4 +1,4 @@
-//! Logs, and the metrics in Prometheus's text format.
+//! The metrics, in Prometheus's text format.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -8,9 +8,6 @@ use metrics::{describe_counter, describe_gauge, describe_histogram, gauge};
 use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 use parking_lot::Mutex;
 use prometheus::core::Collector;
-use tracing::Level;
-use tracing_subscriber::filter::{LevelFilter, Targets};
-use tracing_subscriber::prelude::*;
 
 /// From a stage's microseconds up to a failed call, finest where a conversation's latency lies.
 const LATENCY_BUCKETS: [f64; 21] = [
@@ -27,20 +24,6 @@ pub struct Metrics {
     recorded: PrometheusHandle,
     /// By kind of actor. A kind stays, at zero, after its last actor has gone.
     mailbox_depths: Mutex<BTreeMap<&'static str, usize>>,
-}
-
-pub fn start_logs(verbose: bool) {
-    let level = if verbose { Level::INFO } else { Level::WARN };
-    // The NATS client would log every attempt to reconnect. The bridge says it once.
-    let ours = Targets::new()
-        .with_target("bodycast", level)
-        .with_target("async_nats", LevelFilter::OFF)
-        .with_default(Level::ERROR);
-    let lines = tracing_subscriber::fmt::layer()
-        .with_writer(std::io::stderr)
-        .with_target(false)
-        .log_internal_errors(false);
-    tracing_subscriber::registry().with(lines).with(ours).init();
 }
 
 impl Metrics {
@@ -89,6 +72,19 @@ impl Metrics {
 }
 
 fn describe() {
+    for (name, help) in bodycast_network::server::TALLIES {
+        describe_counter!(format!("bodycast_viewer_{name}_total"), help);
+    }
+    describe_histogram!("bodycast_viewer_latency_seconds", "From capture to display, as viewers report it.");
+    describe_histogram!("bodycast_viewer_stage_latency_seconds", "The same, by stage.");
+    describe_histogram!(
+        "bodycast_voice_latency_seconds",
+        "From a voice's capture until it is handed to the speakers."
+    );
+    describe_counter!(
+        "bodycast_voice_concealed_frames_total",
+        "Frames of voice that were late or lost, and were made up."
+    );
     describe_histogram!(
         "bodycast_physics_correction_meters",
         "The furthest that physics moved a joint of each pose shown."

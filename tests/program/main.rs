@@ -3,12 +3,18 @@
 mod access;
 mod bad_input;
 mod cluster;
+mod config;
 mod demo;
+#[cfg(target_os = "linux")]
+mod deploy;
 mod drills;
 #[cfg(target_os = "linux")]
 mod headset;
 mod hostile;
+mod library;
+mod monitoring;
 mod reconnect;
+mod recording;
 mod render;
 mod room;
 mod scan;

@@ -24,16 +24,8 @@ fn a_room_has_its_own_surroundings_or_the_default_and_only_for_its_people() {
         tokio::runtime::Runtime::new().unwrap().block_on(async {
             use bodycast_network::client::{Dialler, Entry, Link};
             let room = format!("{}/r/{room}", server.origin).parse().unwrap();
-            let (dialler, entry) = (
-                Dialler::new(&room).unwrap(),
-                Entry {
-                    room,
-                    name: "Ann".into(),
-                    sends: false,
-                    records: false,
-                    transport: Default::default(),
-                },
-            );
+            let (dialler, entry) =
+                (Dialler::new(&room).unwrap(), Entry::new(room, "Ann".into(), false, Default::default()));
             let link = Link::enter(&dialler, entry, bodycast_supervisor::Outlet::new(drop)).await.unwrap();
             parse_scenery(&link.fetch_surroundings().await.unwrap(), None).unwrap()
         })

@@ -19,6 +19,9 @@ fn count(most: usize) -> RangedU64ValueParser<usize> {
 
 #[derive(Args)]
 pub struct Serve {
+    /// Take the settings that are not given here from the [serve] table of this TOML file
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
     /// The address for the rooms, on TCP and UDP; port 0 picks a free one
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN, value_parser = address)]
     pub listen: SocketAddr,

@@ -1,20 +1,22 @@
 //! The command line. Scripts depend on these spellings: add to them, and never rename.
 
+mod config;
 mod hosting;
+mod joining;
 mod sources;
 mod values;
 
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bodycast_network::{RoomUrl, client};
+use bodycast_network::client;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 pub use self::hosting::{Load, Role, Serve, Token, Whom};
+pub use self::joining::{Join, Replay};
 pub use self::sources::Sources;
-use self::values::{Link, address, motion_file, name, picture_file, seconds};
+use self::values::{motion_file, picture_file, seconds};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:4433";
 pub const DEFAULT_OPS: &str = "127.0.0.1:9464";
@@ -25,12 +27,19 @@ pub const DEFAULT_OPS: &str = "127.0.0.1:9464";
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+    #[command(flatten)]
+    pub logging: Logging,
 }
 
 impl Cli {
     /// Ends the process if it was called wrongly.
     pub fn read() -> Self {
-        let cli = Self::parse();
+        let arguments =
+            config::apply(Self::command(), std::env::args_os().collect(), std::env::vars_os().collect());
+        let cli = Self::parse_from(arguments.unwrap_or_else(|problem| {
+            crate::console::fail(problem);
+            std::process::exit(2)
+        }));
         if let Command::Join(join) = &cli.command
             && let Err(problem) = Sources::new(&join.motion, join.view)
         {
@@ -38,6 +47,24 @@ impl Cli {
         }
         cli
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    /// One object a line
+    Json,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Logs")]
+pub struct Logging {
+    /// How to write what goes to standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text")]
+    pub log_format: LogFormat,
+    /// error, warn, info or debug [default: info for serve, otherwise warn]
+    #[arg(long, global = true, value_name = "LEVEL")]
+    pub log_level: Option<tracing::Level>,
 }
 
 #[derive(Subcommand)]
@@ -52,7 +79,7 @@ pub enum Command {
     Join(Join),
     /// Turn tracking into a joints file, BVH, or an animated avatar
     Convert(Convert),
-    /// Describe an avatar, a capture or a clip
+    /// Describe an avatar, a capture, a clip or a recording
     Inspect(Inspect),
     /// Make a token or an invitation for a room
     Token(Token),
@@ -66,6 +93,12 @@ pub enum Command {
     Load(Load),
     /// Say what this machine can do, and what is missing
     Doctor(Doctor),
+    /// Play a recording into a room
+    Replay(Replay),
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    Manual { folder: PathBuf },
     #[command(hide = true)]
     Import,
 }
@@ -143,88 +176,8 @@ impl From<Transport> for client::Transport {
 }
 
 #[derive(Args)]
-pub struct Join {
-    /// The room, as http(s)://HOST:PORT/r/ROOM, with any #token=
-    #[arg(value_parser = Link { needs_room: true })]
-    pub url: RoomUrl,
-    /// What the others see you called
-    #[arg(long, default_value = "Guest", value_parser = name, allow_hyphen_values = true)]
-    pub name: String,
-    /// Your avatar: a scan, or any rigged glTF or VRM file [default: a built-in body]
-    #[arg(long, value_name = "FILE")]
-    pub avatar: Option<PathBuf>,
-    /// A motion file, vmc://HOST:PORT to listen on, "simulated", "walk" for just the keys, or "xr" for a
-    /// headset, which may be given with one other; with none, you only watch
-    #[arg(long, value_name = "SOURCE")]
-    pub motion: Vec<PathBuf>,
-    /// Speak from this sound file, instead of a microphone
-    #[arg(long, value_name = "WAV", group = "speech")]
-    pub speak: Option<PathBuf>,
-    /// Use the microphone and the speakers [default: only with a view and a --motion]
-    #[arg(long, group = "speech")]
-    pub microphone: bool,
-    /// Never open the microphone
-    #[arg(long, conflicts_with = "microphone")]
-    pub no_microphone: bool,
-    /// Enter muted
-    #[arg(long)]
-    pub muted: bool,
-    /// Write what you hear, in stereo
-    #[arg(long, value_name = "WAV")]
-    pub hear: Option<PathBuf>,
-    /// Start the clip and the sound file again when they end
-    #[arg(long = "loop")]
-    pub repeat: bool,
-    /// How to show the room [default: xr with --motion xr, a window with --motion walk, otherwise none]
-    #[arg(long)]
-    pub view: Option<View>,
-    /// In a headset, stand at your avatar's height while you sit
-    #[arg(long)]
-    pub seated: bool,
-    /// How long to stay [default: until the clip ends, or Ctrl-C]
-    #[arg(long, value_name = "N", value_parser = seconds)]
-    pub seconds: Option<Duration>,
-    /// How to connect
-    #[arg(long, default_value = "auto")]
-    pub transport: Transport,
-    /// Where to keep other people's avatars, so that none is fetched twice [default: your cache folder]
-    #[arg(long, value_name = "DIR")]
-    pub cache: Option<PathBuf>,
-    /// Keep no avatars on disk
-    #[arg(long, conflicts_with = "cache")]
-    pub no_cache: bool,
-    /// Show poses as they were sent, with no joint limits or collisions
-    #[arg(long)]
-    pub no_physics: bool,
-    /// Write the other people's joints, as shown
-    #[arg(long, value_name = "CSV")]
-    pub joints: Option<PathBuf>,
-    /// Write the other people's avatars, as received, to NAME.glb in this folder
-    #[arg(long, value_name = "DIR")]
-    pub save_avatars: Option<PathBuf>,
-    /// Pass a participant on as VMC, to other software listening at this address
-    #[arg(long, value_name = "ADDR", value_parser = address)]
-    pub vmc_out: Option<SocketAddr>,
-    /// Whom to pass on [default: whoever came first]
-    #[arg(long, value_name = "NAME", requires = "vmc_out")]
-    pub vmc_name: Option<String>,
-    /// Draw the room as you last saw it
-    #[arg(long, value_name = "PNG", value_parser = picture_file)]
-    pub snapshot: Option<PathBuf>,
-    /// Serve /metrics, /healthz, /readyz and /actors at this address
-    #[arg(long, value_name = "ADDR", value_parser = address)]
-    pub ops: Option<SocketAddr>,
-    /// Let POST /actors/NAME/crash panic an actor
-    #[arg(long, requires = "ops")]
-    pub drills: bool,
-    /// Write the measured figures here
-    #[arg(long, value_name = "JSON")]
-    pub report: Option<PathBuf>,
-}
-
-#[derive(Args)]
 pub struct Convert {
-    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, or "simulated"
+    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a recording, or "simulated"
     pub source: PathBuf,
     /// Where to write the motion; its extension chooses the format
     #[arg(short, long, value_name = "OUT.csv|.bvh|.glb", value_parser = motion_file)]
@@ -239,7 +192,7 @@ pub struct Convert {
 
 #[derive(Args)]
 pub struct Inspect {
-    /// A glTF or VRM file, a capture folder, or a motion file
+    /// A glTF or VRM file, a capture folder, a motion file, or a recording
     pub file: PathBuf,
 }
 

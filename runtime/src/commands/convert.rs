@@ -1,43 +1,49 @@
 //! `bodycast convert`: the sender's tracking and the viewer's physics, with no network between.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use bodycast_formats::joints::{JointsWriter, ROWS_A_SECOND};
+use bodycast_formats::recording::is_recording;
 use bodycast_formats::{PendingFile, gltf, motion, write_file};
 use bodycast_model::{Avatar, PerBone, Pose, RigidExt, TimedPose};
 use bodycast_motion::Retargeter;
 use bodycast_sensor::Clip;
 use bodycast_skinning::Physics;
 
+use super::recorded::Recorded;
 use crate::cli;
 use crate::console::say;
 use crate::inputs::{check_outputs, numbered, open_avatar, open_clips};
 use crate::process::Process;
 
+struct Body {
+    name: String,
+    avatar: Arc<Avatar>,
+    /// Never empty.
+    poses: Vec<TimedPose>,
+}
+
 pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
     let cli::Convert { source, output, avatar, no_physics } = options;
     check_outputs(&[Some(&output)], &[Some(&source), avatar.as_ref()])?;
-    let name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let converting = move || {
-        let (clips, avatar) = (open_clips(&source, false)?, open_avatar(avatar.as_deref())?);
-        Ok((clips.iter().map(|clip| play(clip, &avatar, !no_physics)).collect::<Vec<_>>(), avatar))
-    };
-    let (bodies, avatar) = process.compute(converting).await?;
+    let read = if is_recording(&source) { recorded_bodies } else { tracked_bodies };
+    let bodies = process.compute(move || read(&source, avatar.as_deref(), !no_physics)).await?;
 
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if !["bvh", "glb"].contains(&extension.as_str()) {
-        write_joints(&output, &name, &bodies, &avatar)?;
-        announce(&output, bodies.iter().map(Vec::len).max().unwrap_or(0));
+        write_joints(&output, &bodies)?;
+        announce(&output, bodies.iter().map(|body| body.poses.len()).max().unwrap_or(0));
         return Ok(());
     }
-    for (body, timed) in bodies.iter().enumerate() {
+    for (body, Body { avatar, poses: timed, .. }) in bodies.iter().enumerate() {
         // Someone who comes in late waits in their first pose, so that the files play in step.
         let waiting = std::iter::repeat_n(&timed[0], (timed[0].time * ROWS_A_SECOND).round() as usize);
         let poses: Vec<Pose> = waiting.chain(timed).map(|timed| timed.pose).collect();
         let bytes = match extension.as_str() {
             "bvh" => motion::to_bvh(&avatar.rig.skeleton, &poses, 1.0 / ROWS_A_SECOND).into_bytes(),
-            _ => gltf::to_animated_glb(&avatar, &poses, 1.0 / ROWS_A_SECOND),
+            _ => gltf::to_animated_glb(avatar, &poses, 1.0 / ROWS_A_SECOND),
         };
         write_file(&file_for(&output, body), &bytes)?;
         announce(&file_for(&output, body), poses.len());
@@ -45,13 +51,43 @@ pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
     Ok(())
 }
 
-/// What a viewer would show, at the joints file's rate. Never empty.
-fn play(clip: &Clip, avatar: &Avatar, with_physics: bool) -> Vec<TimedPose> {
-    let (mut retargeter, mut physics) =
-        (Retargeter::new(avatar.rig.skeleton.clone()), with_physics.then(|| Physics::new(avatar)));
-    let (mut before, mut shown, first_row) =
-        (None::<TimedPose>, Vec::new(), (clip.frames()[0].time * ROWS_A_SECOND).floor());
-    for after in clip.frames().iter().map(|frame| retargeter.handle_frame(frame)) {
+fn tracked_bodies(source: &Path, avatar: Option<&Path>, with_physics: bool) -> Result<Vec<Body>> {
+    let (clips, avatar) = (open_clips(source, false)?, Arc::new(open_avatar(avatar)?));
+    let body = |(number, clip): (usize, &Clip)| {
+        let mut retargeter = Retargeter::new(avatar.rig.skeleton.clone());
+        let poses =
+            play(clip.frames().iter().map(|frame| retargeter.handle_frame(frame)), &avatar, with_physics);
+        Body {
+            name: numbered(&source.file_stem().unwrap_or_default().to_string_lossy(), number),
+            avatar: avatar.clone(),
+            poses,
+        }
+    };
+    Ok(clips.iter().enumerate().map(body).collect())
+}
+
+/// Each wears their own avatar. `stand_in` is for anyone whose avatar was not recorded.
+fn recorded_bodies(source: &Path, stand_in: Option<&Path>, with_physics: bool) -> Result<Vec<Body>> {
+    let (recorded, stand_in, mut bodies) =
+        (Recorded::read(source, true)?, Arc::new(open_avatar(stand_in)?), Vec::new());
+    for person in &recorded.people {
+        let own = person
+            .avatar
+            .and_then(|hash| bodycast_codec::unpack(recorded.avatars.get(&hash)?.1.as_ref()?).ok()?);
+        let avatar = own.map_or_else(|| stand_in.clone(), Arc::new);
+        let poses = play(person.decode().into_iter(), &avatar, with_physics);
+        bodies.extend((!poses.is_empty()).then(|| Body { name: person.name.clone(), avatar, poses }));
+    }
+    ensure!(!bodies.is_empty(), "{}: nobody moved while it was being recorded", source.display());
+    Ok(bodies)
+}
+
+/// What a viewer would show, at the joints file's rate.
+fn play(poses: impl Iterator<Item = TimedPose>, avatar: &Avatar, with_physics: bool) -> Vec<TimedPose> {
+    let (mut poses, mut physics) = (poses.peekable(), with_physics.then(|| Physics::new(avatar)));
+    let first_row = poses.peek().map_or(0.0, |first| (first.time * ROWS_A_SECOND).floor());
+    let (mut before, mut shown) = (None::<TimedPose>, Vec::new());
+    for after in poses {
         let before = before.replace(after).unwrap_or(after);
         while let Some(time) =
             Some((first_row + shown.len() as f64) / ROWS_A_SECOND).filter(|&time| time <= after.time + 1e-9)
@@ -66,22 +102,14 @@ fn play(clip: &Clip, avatar: &Avatar, with_physics: bool) -> Vec<TimedPose> {
     shown
 }
 
-fn write_joints(path: &Path, name: &str, bodies: &[Vec<TimedPose>], avatar: &Avatar) -> Result<()> {
-    let mut rows: Vec<(usize, &TimedPose)> = bodies
-        .iter()
-        .enumerate()
-        .flat_map(|(body, poses)| poses.iter().map(move |timed| (body, timed)))
-        .collect();
+fn write_joints(path: &Path, bodies: &[Body]) -> Result<()> {
+    let mut rows: Vec<(&Body, &TimedPose)> =
+        bodies.iter().flat_map(|body| body.poses.iter().map(move |timed| (body, timed))).collect();
     rows.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
     let mut writer = JointsWriter::new(path, PendingFile::create(path)?)?;
     for (body, timed) in rows {
-        let world = avatar.rig.skeleton.locate(&timed.pose);
-        writer.write_row(
-            &numbered(name, body),
-            timed.time,
-            None,
-            &PerBone::from_fn(|bone| world[bone].origin()),
-        )?;
+        let world = body.avatar.rig.skeleton.locate(&timed.pose);
+        writer.write_row(&body.name, timed.time, None, &PerBone::from_fn(|bone| world[bone].origin()))?;
     }
     Ok(writer.into_inner()?.finish()?)
 }

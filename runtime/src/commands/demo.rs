@@ -89,10 +89,14 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
             .await?
         }
     };
+    ops.server.get_or_init(|| server.clone());
     ops.set_ready(true);
 
     let stay = options.seconds.or((!is_attended && !is_shown).then_some(UNATTENDED_STAY));
-    say(format_args!("Room:    {room}\nMetrics: http://{}/metrics", ops.address));
+    say(format_args!(
+        "Room:    {room} (open it in a browser to join in)\nStatus:  http://{0}/\nMetrics: http://{0}/metrics",
+        ops.address
+    ));
     note(stay.map_or("Running until Ctrl-C".to_owned(), |stay| format!("Running for {stay:?}")));
     let table = Table { senders: &senders, viewer: &viewer };
     let outcome = tokio::select! {

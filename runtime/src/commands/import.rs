@@ -7,7 +7,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_formats::gltf;
-use bodycast_network::server::bundle;
 
 const LONGEST: Duration = Duration::from_secs(60);
 #[cfg(target_os = "linux")]
@@ -29,7 +28,7 @@ pub fn run() -> ExitCode {
         .map_err(|error| error.to_string())
         .and_then(|_| gltf::parse(&file, None));
     let (answer, status) = match avatar {
-        Ok(avatar) => (bundle(&bodycast_codec::pack(Arc::new(avatar)).wire), ExitCode::SUCCESS),
+        Ok(avatar) => (bodycast_codec::pack(Arc::new(avatar)).wire.to_bundle(), ExitCode::SUCCESS),
         Err(problem) => (format!("the file cannot be worn: {problem}").into_bytes(), REFUSED.into()),
     };
     io::stdout().write_all(&answer).and_then(|()| io::stdout().flush()).map_or(ExitCode::FAILURE, |()| status)

@@ -2,14 +2,17 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::Result;
 use bodycast_formats::capture::Capture;
+use bodycast_formats::recording::is_recording;
 use bodycast_formats::{gltf, motion};
 use bodycast_mesh::{Picks, Scanner};
 use bodycast_model::math::bounds;
 use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame};
 
+use super::recorded::{Person, Recorded};
 use crate::cli;
 use crate::console::{one_line, say};
 use crate::process::Process;
@@ -20,6 +23,7 @@ pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Resu
     let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let describe = match extension.as_str() {
         _ if file.is_dir() => capture,
+        _ if extension == "mcap" || is_recording(&file) => recording,
         "json"
             if file.file_stem().is_some_and(|stem| {
                 ["capture", "intrinsic", "camera_intrinsic"].iter().any(|name| stem == *name)
@@ -115,4 +119,23 @@ fn clip(file: &Path) -> Result<Facts> {
         )
     };
     Ok([("Motion", format.to_owned())].into_iter().chain(bodies.iter().map(describe)).collect())
+}
+
+fn recording(file: &Path) -> Result<Facts> {
+    let Recorded { reader, length, people, avatars } = Recorded::read(file, false)?;
+    let began = humantime::format_rfc3339_seconds(UNIX_EPOCH + Duration::from_secs_f64(reader.began()));
+    let ending = if reader.is_cut_short { "; it was cut short, and is whole up to there" } else { "" };
+    let describe = |Person { name, stay: [from, to], avatar, pose_count, speech, .. }: &Person| {
+        let avatar = avatar
+            .and_then(|hash| avatars.get(&hash))
+            .map_or("no avatar".to_owned(), |(bytes, _)| format!("an avatar of {} kB", bytes / 1000));
+        (
+            "Person",
+            format!(
+                "{name}, from {from:.1} s to {to:.1} s: {pose_count} poses, {speech:.1} s of voice, {avatar}"
+            ),
+        )
+    };
+    let about = ("Recording", format!("{length:.1} s of {:?}, from {began}{ending}", reader.room));
+    Ok([about].into_iter().chain(people.iter().map(describe)).collect())
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use bodycast_display::{MainThread, VmcOut};
+use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
 use bodycast_network::client::Cache;
 use bodycast_sensor::Clip;
@@ -21,7 +22,7 @@ use crate::ops::Ops;
 use crate::process::Process;
 use crate::saved_avatars::AvatarSaver;
 use crate::trees::{Entrant, Participant, Sending, Tracker, Viewing, Voice};
-use crate::{cli, report, trees};
+use crate::{cli, report, systemd, trees};
 
 /// After a clip's last frame, time for it to be played out by the others.
 const LINGER: Duration = Duration::from_millis(300);
@@ -31,9 +32,15 @@ const TOLERABLE_ABSENCE: f64 = 5.0;
 
 pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread) -> Result<()> {
     let sources = cli::Sources::new(&options.motion, options.view).map_err(anyhow::Error::msg)?;
-    let outputs =
-        [options.hear.as_ref(), options.joints.as_ref(), options.snapshot.as_ref(), options.report.as_ref()];
+    let outputs = [
+        options.hear.as_ref(),
+        options.record.as_ref(),
+        options.joints.as_ref(),
+        options.snapshot.as_ref(),
+        options.report.as_ref(),
+    ];
     check_outputs(&outputs, &[options.speak.as_ref(), options.avatar.as_ref(), sources.tracker.as_ref()])?;
+    options.record.as_deref().map(RecordingWriter::check_new).transpose()?;
     let device =
         open_view(sources.view, sources.has_headset, &options.url.room(), main_thread).map_err(|error| {
             anyhow!("{error}. Everything else works without a view; `bodycast doctor` says more")
@@ -78,6 +85,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         joints_file: options.joints.clone(),
         vmc_out,
         voice,
+        recording: options.record.clone(),
         viewing: device.map(|device| Viewing { device, is_seated: options.seated, starts_apart: false }),
     };
     let me = Participant::enter(&options.url, entrant, process).await?;
@@ -98,6 +106,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
     }
     count_participants(&me);
     print_notices(&me);
+    systemd::announce_ready(&process.supervisor);
     note(format_args!("Joined {} as {:?}", options.url, me.name));
     if let Some(ops) = &ops {
         ops.set_ready(true);
@@ -116,7 +125,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
     join_all(companions.iter().chain([&me]).map(|participant| participant.link.leave())).await;
     // What was seen before a failure is still worth having.
     let written = write_results(&options, &me);
-    outcome.and(written)
+    outcome.and(written).and(process.failure())
 }
 
 async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Vec<Sending>> {

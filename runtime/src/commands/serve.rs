@@ -10,7 +10,7 @@ use crate::console::say;
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::site::Offerings;
-use crate::{cli, trees};
+use crate::{cli, systemd, trees};
 
 pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     let settings =
@@ -18,7 +18,9 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     settings.check()?;
     let ops = Ops::serve(options.ops, options.drills, process).await?;
     let server = Server::start(settings, &process.supervisor)?;
+    ops.server.get_or_init(|| server.clone());
     ops.set_ready(true);
+    systemd::announce_ready(&process.supervisor);
     let link = link_to(&server, options.public_url)?.link();
     say(format_args!("Rooms:   {link} (any name makes a room)"));
     if let Some(file) = &options.secret_file {
@@ -26,6 +28,7 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
             "Invite:  bodycast token --secret-file {file:?} --room lobby --invitation --link '{link}'"
         ));
     }
+    say(format_args!("Status:  http://{}/", ops.address));
     say(format_args!("Metrics: http://{}/metrics", ops.address));
 
     let outcome = process.run_for(None).await;

@@ -2,12 +2,15 @@
 
 mod participant;
 mod scan;
+mod sender;
 mod server;
+mod taps;
 mod view;
 mod voice;
 
-pub use participant::{Entrant, Participant, Sending, Tracker};
+pub use participant::{Entrant, Participant};
 pub use scan::{Scanned, pack, scan};
+pub use sender::{Sending, Tracker};
 pub use server::server_settings;
 pub use view::Viewing;
 pub use voice::Voice;

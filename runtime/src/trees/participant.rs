@@ -1,48 +1,37 @@
 //! ```text
-//! sensor → motion → encoder → link → decoder → skinning → display
-//!                    courier → unpacker ──────────┘
+//! sender → link → decoder → skinning → display
+//!       courier → unpacker ────┘
 //! ```
 
-use std::net::UdpSocket;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use bodycast_codec::{AvatarUnpacker, DecoderActor, EncoderActor, Packed};
+use bodycast_codec::{AvatarUnpacker, DecoderActor};
 use bodycast_display::{DisplayActor, JointsLog, Outputs, View, VmcOut};
 use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, Bone, CodedPose, Downloads, Drive, OwnPose, Rigid, Soundscape, Wardrobe};
-use bodycast_motion::MotionActor;
+use bodycast_model::{Avatar, Bone, Downloads, OwnPose, Rigid, Soundscape, ViewerReport, Wardrobe};
 use bodycast_network::RoomUrl;
 use bodycast_network::client::{Cache, Courier, Deliveries, Dialler, Entry, Link, LinkActor, Transport};
-use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
 use bodycast_skinning::SkinningActor;
-use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
+use bodycast_supervisor::{Outlet, Spec, mailbox};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
+use super::sender::Sender;
+use super::taps::Taps;
 use super::view::onlooker;
-use super::{Viewing, Voice};
+use super::{Sending, Viewing, Voice};
 use crate::process::Process;
+use crate::recorder::{Coded, Recorder};
 use crate::stand_in::stand_in;
 
-/// Rings for one person's poses hold about a quarter of a second.
-const OWN_RING: usize = 32;
-/// Rings for everyone else's hold a frame of a full room.
+/// Rings for everyone else's poses hold a frame of a full room.
 const ROOM_RING: usize = 1024;
-
-pub enum Tracker {
-    Recorded(Clip),
-    Vmc(Arc<UdpSocket>),
-}
-
-pub struct Sending {
-    pub avatar: Packed,
-    /// With none, only their own view moves them.
-    pub tracker: Option<Tracker>,
-}
+/// Several seconds of one, since a disk can pause.
+const RECORDER_RING: usize = 1 << 15;
 
 #[derive(Default)]
 pub struct Entrant {
@@ -57,6 +46,7 @@ pub struct Entrant {
     pub vmc_out: Option<Arc<VmcOut>>,
     pub viewing: Option<Viewing>,
     pub voice: Voice,
+    pub recording: Option<PathBuf>,
 }
 
 pub struct Participant {
@@ -81,11 +71,15 @@ impl Participant {
             vmc_out,
             viewing,
             voice,
+            recording,
         } = entrant;
         let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
         let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
         let dialler = Dialler::new(room).map_err(|problem| problem.at(room))?;
-        let entry = Entry { room: room.clone(), name, sends: sending.is_some(), records: false, transport };
+        let entry = Entry {
+            records: recording.is_some(),
+            ..Entry::new(room.clone(), name, sending.is_some(), transport)
+        };
         let link =
             process.finish(async { Ok(Link::enter(&dialler, entry, packets.samples()).await?) }).await?;
         let joints = joints_file.map(|path| open_joints(&path, process)).transpose()?;
@@ -108,21 +102,39 @@ impl Participant {
         } else {
             follow_head(avatar.clone(), link.clone(), scape.clone())
         };
-        let drives = sending.map(|sending| {
-            spawn_sender(supervisor, &named, sending, link.motion_began, packets.samples(), own_view)
-        });
-        let drives = drives.unwrap_or_else(|| Outlet::new(drop));
+        let recorder = recording.map(|path| (path, mailbox::<Recorder>(RECORDER_RING)));
+        let taps = Taps(recorder.as_ref().map(|(_, (recorder, _))| recorder.samples()));
+        let coded = taps.own(packets.samples(), Coded::Pose);
+        let sender =
+            sending.map(|sending| sending.spawn(supervisor, &named, link.motion_began, coded, own_view));
+        let drives = sender.as_ref().map_or_else(|| Outlet::new(drop), |sender| sender.drives.clone());
         let screen = viewing
             .map(|viewing| viewing.wire(&link, avatar, drives, skinning.commands(), scape.clone(), process));
-        let voices = voice.spawn(&named, &link, &scape, packets.samples(), process)?;
+        let voices =
+            voice.spawn(&named, &link, &scape, taps.own(packets.samples(), Coded::Voice), process)?;
+        let deliveries = Deliveries {
+            poses: taps.others(decoder.samples(), Coded::Pose),
+            voices: taps.others(voices, Coded::Voice),
+        };
         let (downloads, (dresser, wardrobe)) =
             (watch::Sender::new(Downloads::new()), watch::channel(Wardrobe::new()));
         let view = Arc::new(Mutex::new(View::default()));
 
         let linked = link.clone();
         supervisor.spawn(Spec::quick(named("link")), link_mailbox, move || {
-            LinkActor::new(linked.clone(), Deliveries { poses: decoder.samples(), voices: voices.clone() })
+            LinkActor::new(linked.clone(), deliveries.clone())
         });
+        if let Some((path, (_, mailbox))) = recorder {
+            let recorder = Recorder::create(
+                &path,
+                &room.room(),
+                link.clone(),
+                own.clone(),
+                downloads.subscribe(),
+                process.failures(),
+            )?;
+            supervisor.spawn(Spec::slow(named("recorder")), mailbox, move || recorder.clone());
+        }
         let (linked, unpacker) = (link.clone(), AvatarUnpacker::new(downloads.subscribe(), dresser));
         supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
             Courier::new(linked.clone(), own.clone(), cache.clone(), downloads.clone())
@@ -147,7 +159,12 @@ impl Participant {
             },
         );
         let linked = link.clone();
-        let reports = Outlet::new(move |report| linked.report(report));
+        let reports = Outlet::new(move |report| {
+            linked.report(ViewerReport {
+                sensor_stalled: sender.as_ref().is_some_and(Sender::is_sensor_stalled),
+                ..report
+            })
+        });
         let outputs = Outputs { view: view.clone(), joints, vmc: vmc_out, reports, screen };
         supervisor
             .spawn(Spec::slow(named("display")), display_mailbox, move || DisplayActor::new(outputs.clone()));
@@ -157,40 +174,6 @@ impl Participant {
     pub fn seconds_in_room(&self) -> Seconds {
         clock::now() - self.link.motion_began
     }
-}
-
-/// Returns where the person's own view steers them.
-fn spawn_sender(
-    supervisor: &Supervisor,
-    named: &dyn Fn(&str) -> String,
-    sending: Sending,
-    motion_began: Seconds,
-    coded: Outlet<CodedPose>,
-    own_view: Outlet<OwnPose>,
-) -> Outlet<Drive> {
-    let ((motion, motion_mailbox), (encoder, encoder_mailbox)) =
-        (mailbox::<MotionActor>(OWN_RING), mailbox::<EncoderActor>(OWN_RING));
-    let (sensor, frames, skeleton) =
-        (Spec::quick(named("sensor")), motion.samples(), sending.avatar.avatar.rig.skeleton.clone());
-    match sending.tracker {
-        None => {}
-        Some(Tracker::Recorded(clip)) => supervisor.spawn(sensor, mailbox(0).1, move || {
-            TrackerSensor::new(clip.clone(), motion_began, frames.clone())
-        }),
-        Some(Tracker::Vmc(socket)) => supervisor.spawn(sensor, mailbox(0).1, move || VmcSensor {
-            socket: socket.clone(),
-            motion_began,
-            frames: frames.clone(),
-        }),
-    }
-    let proportions = skeleton.clone();
-    supervisor.spawn(Spec::quick(named("motion")), motion_mailbox, move || {
-        MotionActor::new(&skeleton, encoder.samples(), own_view.clone())
-    });
-    supervisor.spawn(Spec::quick(named("encoder")), encoder_mailbox, move || {
-        EncoderActor::new(&proportions, coded.clone())
-    });
-    motion.samples()
 }
 
 /// With no view to hear from, a person hears from their avatar's head.

@@ -16,6 +16,14 @@ impl FileError {
         Self { path: path.to_owned(), problem: problem.to_string() }
     }
 
+    pub(crate) fn reading(path: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::NotFound => Self::new(path, "there is no such file"),
+            ErrorKind::IsADirectory => Self::new(path, "is a folder, not a file"),
+            _ => Self::new(path, format!("cannot be read: {error}")),
+        }
+    }
+
     pub(crate) fn writing(path: &Path, error: &io::Error) -> Self {
         match error.kind() {
             ErrorKind::NotFound => Self::new(path, "cannot be written: its folder does not exist"),
@@ -26,11 +34,7 @@ impl FileError {
 
 /// Reads a whole file, unless it is longer than `limit_mb`.
 pub(crate) fn read_limited(path: &Path, limit_mb: u64) -> Result<Vec<u8>, FileError> {
-    let unreadable = |error: io::Error| match error.kind() {
-        ErrorKind::NotFound => FileError::new(path, "there is no such file"),
-        ErrorKind::IsADirectory => FileError::new(path, "is a folder, not a file"),
-        _ => FileError::new(path, format!("cannot be read: {error}")),
-    };
+    let unreadable = |error: io::Error| FileError::reading(path, &error);
     let (file, limit) = (std::fs::File::open(path).map_err(unreadable)?, limit_mb << 20);
     let too_long = || FileError::new(path, format!("is larger than the limit of {limit_mb} MB"));
     if file.metadata().map_err(unreadable)?.len() > limit {

@@ -1,24 +1,28 @@
-//! Gives a head that was made in one piece a jaw. The lips are found from the profile and the photograph.
+//! Gives a head that was made in one piece a jaw. The lips are found from its shape and its photograph.
 
 use bodycast_model::math::smoothstep;
-use bodycast_model::{Avatar, Bone, RigidExt, Surface, Vec2, Vec3};
+use bodycast_model::{Avatar, Bone, Plane, RigidExt, Surface, Vec2, Vec3};
+use bodycast_raster::cover;
 
-/// Metres between samples of the face.
-const STEP: f32 = 0.001;
-/// From the head's joint: how low and how high the tip of a nose can be.
-const NOSE_RANGE: [f32; 2] = [-0.03, 0.1];
-/// How far the lips meet below the tip of the nose on average, and the spread of that among people and scans.
-const NOSE_TO_LIPS: [f32; 2] = [0.033, 0.008];
+/// The lowest corner of the part of the head's space that a face can be in, and its size in millimetres.
+const CORNER: Vec2 = Vec2::new(-0.07, -0.1);
+const SIZE: (usize, usize) = (140, 240);
+/// Millimetres by which the lips meet below the tip of the nose.
+const NOSE_TO_LIPS: isize = 31;
 /// From where the lips meet to the jaw's hinge, just in front of the ear.
 const TO_HINGE: Vec3 = Vec3::new(0.0, 0.035, -0.085);
 const HALF_MOUTH: f32 = 0.022;
 
-/// The front of the head: how far forward each point of it is, and its colour.
-struct Face {
-    /// In the head's space, with texture coordinates.
-    triangles: Vec<[(Vec3, Vec2); 3]>,
-    picture: image::RgbaImage,
+/// One square millimetre of the head, seen from straight ahead.
+#[derive(Clone, Copy)]
+struct Spot {
+    forward: f32,
+    green: f32,
+    /// About 0 for hair or cloth that is dark or grey, 0.1 for any skin, and more for lips.
+    redness: f32,
 }
+
+struct Face(Plane<Option<Spot>>);
 
 /// Leaves an avatar with no face to be found as it is.
 pub fn add_jaw(avatar: &mut Avatar) {
@@ -45,63 +49,66 @@ fn jaw_share(point: Vec3) -> f32 {
 
 impl Face {
     fn of(surface: &Surface, in_head: impl Fn(Vec3) -> Vec3) -> Option<Self> {
-        let corners = |triangle: &[u32; 3]| {
-            triangle.map(|corner| (in_head(surface.positions[corner as usize]), surface.uvs[corner as usize]))
-        };
-        let is_near =
-            |triangle: &[(Vec3, Vec2); 3]| triangle[0].0.norm() < 0.22 && triangle[0].0.x.abs() < 0.07;
-        Some(Self {
-            triangles: surface.triangles.iter().map(corners).filter(is_near).collect(),
-            picture: surface.material.texture.as_ref()?.decode().ok()?,
-        })
+        let (picture, mut spots) =
+            (surface.material.texture.as_ref()?.decode().ok()?, Plane::filled(SIZE.0, SIZE.1, None::<Spot>));
+        for triangle in &surface.triangles {
+            let corners = triangle.map(|corner| in_head(surface.positions[corner as usize]));
+            cover(corners.map(|corner| (corner.xy() - CORNER) * 1000.0), SIZE, |place, shares| {
+                let uv: Vec2 =
+                    (0..3).map(|corner| surface.uvs[triangle[corner] as usize] * shares[corner]).sum();
+                let [red, green, ..] = image::imageops::sample_bilinear(&picture, uv.x, uv.y)
+                    .map_or([0.0; 4], |texel| texel.0.map(f32::from));
+                let forward = shares.dot(&Vec3::from(corners.map(|corner| corner.z)));
+                if forward < 0.25 && spots[place].is_none_or(|spot| spot.forward < forward) {
+                    spots[place] =
+                        Some(Spot { forward, green, redness: (red - green) / (red + green + 60.0) });
+                }
+            });
+        }
+        Some(Self(spots))
     }
 
-    /// The middle of the line where they meet.
+    /// The middle of the line where they meet, which is darkest in green.
     fn lips(&self) -> Option<Vec3> {
-        let nose = self.nose()?;
-        let line = |y: f32| -> Option<f32> {
-            (-5..=5).map(|across| Some(self.at(nose.x + across as f32 * HALF_MOUTH / 7.0, y)?.1 / 11.0)).sum()
-        };
-        // Lips are darker than the skin above and below them, most of all in green, and darkest where they meet.
-        let score = |y: f32| {
+        let places = (40..100).step_by(2).flat_map(|x| (20..170).step_by(2).map(move |y| (x, y)));
+        let (x, near) = best(places.filter_map(|(x, y)| Some(((x, y), self.likeness(x, y)?))))?;
+        let darkness = |y: isize| {
+            let line = |y: isize| self.across(x, y, |spot| spot.green);
             let contrast =
-                |reach: f32| Some(1.0 - 2.0 * line(y)? / (line(y + reach)? + line(y - reach)?).max(1.0));
-            let unusual = (nose.y - y - NOSE_TO_LIPS[0]) / NOSE_TO_LIPS[1];
-            Some(contrast(0.004)? + contrast(0.011)? - 0.08 * unusual * unusual)
+                |reach: isize| Some(1.0 - 2.0 * line(y)? / (line(y + reach)? + line(y - reach)?).max(1.0));
+            Some((y, contrast(4)? + contrast(11)? - 0.001 * (y - near).pow(2) as f32))
         };
-        let heights = (-15..=15).map(|step| nose.y - NOSE_TO_LIPS[0] + step as f32 * STEP);
-        let (y, _) = heights.filter_map(|y| Some((y, score(y)?))).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(Vec3::new(nose.x, y, self.at(nose.x, y)?.0))
+        let y = best((near - 12..=near + 12).filter_map(darkness))?;
+        Some((CORNER + Vec2::new(x as f32, y as f32) / 1000.0).push(self.0.get(x, y)??.forward))
     }
 
-    /// What stands out most from the cheeks and from what is above and below it, however the head is tilted.
-    fn nose(&self) -> Option<Vec3> {
-        let prominence = |x: f32, y: f32| {
-            let around = [(0.026, 0.0), (-0.026, 0.0), (0.0, 0.03), (0.0, -0.02)]
-                .map(|(right, up)| Some(self.at(x + right, y + up)?.0 / 4.0));
-            let tip = self.at(x, y)?.0;
-            // A chin stands out from the neck by far more than any nose does from a face.
-            let around = around.into_iter().map(|depth| depth.filter(|depth| tip - 4.0 * depth < 0.04));
-            Some((Vec3::new(x, y, tip), 1.3 * tip - around.sum::<Option<f32>>()?))
+    /// A mouth is redder than what is above and below it, and has a nose of skin above it. A fringe has not.
+    fn likeness(&self, x: isize, y: isize) -> Option<f32> {
+        let band = |y: isize| {
+            [-4, 0, 4]
+                .into_iter()
+                .map(|up| self.across(x, y + up, |spot| spot.redness / 3.0))
+                .sum::<Option<f32>>()
         };
-        let heights =
-            (0..).map(|step| NOSE_RANGE[0] + 2.0 * STEP * step as f32).take_while(|&y| y < NOSE_RANGE[1]);
-        let spots = heights.flat_map(|y| (-6..=6).map(move |step| (4.0 * STEP * step as f32, y)));
-        Some(spots.filter_map(|(x, y)| prominence(x, y)).max_by(|a, b| a.1.total_cmp(&b.1))?.0)
+        let (nose, above, below) = (y + NOSE_TO_LIPS, band(y + 17)?, band(y - 17)?);
+        let tip = self.0.get(x, nose)??;
+        let rise = |(right, up): (isize, isize)| {
+            Some((tip.forward - self.0.get(x + right, nose + up)??.forward).min(0.02) / 4.0)
+        };
+        let prominence: Option<f32> = [(26, 0), (-26, 0), (0, 30), (0, -20)].into_iter().map(rise).sum();
+        Some(
+            (band(y)? - above.max(below)).min(0.06) / 0.03
+                + prominence? / 0.012
+                + band(nose)?.min(0.06) / 0.03,
+        )
     }
 
-    /// Seen from straight ahead: how far forward the face is there, and how green.
-    fn at(&self, x: f32, y: f32) -> Option<(f32, f32)> {
-        let hit = |corners: &[(Vec3, Vec2); 3]| {
-            let [a, b, c] = corners.map(|(position, _)| position.xy() - Vec2::new(x, y));
-            let shares = Vec3::new(b.perp(&c), c.perp(&a), a.perp(&b));
-            let mix = |of: fn(&(Vec3, Vec2)) -> f32| {
-                shares.dot(&Vec3::from(corners.each_ref().map(of))) / shares.sum()
-            };
-            (shares.min() >= 0.0 && shares.sum() > 0.0)
-                .then(|| (mix(|corner| corner.0.z), [mix(|corner| corner.1.x), mix(|corner| corner.1.y)]))
-        };
-        let (depth, [u, v]) = self.triangles.iter().filter_map(hit).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((depth, image::imageops::sample_bilinear(&self.picture, u, v)?[1].into()))
+    /// The mean along a level line, as wide as a small mouth.
+    fn across(&self, x: isize, y: isize, value: impl Fn(Spot) -> f32) -> Option<f32> {
+        (-5..=5).map(|step| Some(value(self.0.get(x + 3 * step, y)??) / 11.0)).sum()
     }
+}
+
+fn best<T>(scored: impl Iterator<Item = (T, f32)>) -> Option<T> {
+    Some(scored.max_by(|a, b| a.1.total_cmp(&b.1))?.0)
 }

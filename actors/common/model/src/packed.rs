@@ -65,6 +65,25 @@ pub struct PackedAvatar {
 }
 
 impl PackedAvatar {
+    /// In one piece: its manifest and then its parts, each after its 32-bit little-endian length.
+    pub fn to_bundle(&self) -> Vec<u8> {
+        let pieces = [&self.manifest].into_iter().chain(&self.parts).map(|part| &part.bytes);
+        pieces
+            .flat_map(|bytes| (bytes.len() as u32).to_le_bytes().into_iter().chain(bytes.iter().copied()))
+            .collect()
+    }
+
+    pub fn from_bundle(mut bundle: &[u8]) -> Option<Self> {
+        let mut parts = Vec::new();
+        while let Some((length, mut rest)) =
+            bundle.split_first_chunk().filter(|_| parts.len() <= usize::from(u16::MAX))
+        {
+            parts.push(Part::new(rest.split_off(..u32::from_le_bytes(*length) as usize)?.to_vec()));
+            bundle = rest;
+        }
+        (bundle.is_empty() && !parts.is_empty()).then(|| Self { manifest: parts.remove(0), parts })
+    }
+
     pub fn wire_bytes(&self) -> usize {
         self.manifest.bytes.len() + self.parts.iter().map(|part| part.bytes.len()).sum::<usize>()
     }

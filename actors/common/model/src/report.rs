@@ -11,6 +11,8 @@ pub struct ViewerReport {
     pub corrected_frames: u32,
     /// In the whole session so far.
     pub datagrams_received: u32,
+    /// They have a tracker, and it has fallen silent.
+    pub sensor_stalled: bool,
 }
 
 impl ViewerReport {

@@ -9,7 +9,7 @@ use tokio::sync::watch;
 use crate::host::{self, Letter};
 use crate::lanes::Lanes;
 use crate::status::Status;
-use crate::{Actor, ActorReport, Mailbox, Outlet, RestartPolicy, watchdog};
+use crate::{Actor, ActorReport, ActorState, Mailbox, Outlet, RestartPolicy, watchdog};
 
 /// How long shutdown waits for each actor.
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
@@ -155,6 +155,13 @@ impl Supervisor {
 
     pub fn escalation(&self) -> Option<Escalation> {
         self.0.escalation.borrow().clone()
+    }
+
+    /// What is wrong, if an actor has stalled or the tree has failed.
+    pub fn ailment(&self) -> Option<String> {
+        let stalled = || self.reports().into_iter().find(|actor| actor.state == ActorState::Stalled);
+        let escalation = self.escalation().map(|escalation| escalation.to_string());
+        escalation.or_else(|| Some(format!("the actor {:?} has stalled", stalled()?.name)))
     }
 
     /// Resolves when the tree has failed, and the process should end.

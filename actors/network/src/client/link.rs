@@ -39,6 +39,8 @@ pub struct Entry {
     pub sends: bool,
     /// Everyone in the room is told.
     pub records: bool,
+    /// Where they would like to stand.
+    pub place: Option<Place>,
     pub transport: Transport,
 }
 
@@ -49,6 +51,12 @@ pub(super) struct Current {
     pub peer: Peer,
     pub place: Option<Place>,
     pub name: String,
+}
+
+impl Entry {
+    pub fn new(room: RoomUrl, name: String, sends: bool, transport: Transport) -> Self {
+        Self { room, name, sends, records: false, place: None, transport }
+    }
 }
 
 pub struct Link {
@@ -81,7 +89,7 @@ impl Link {
         entry: Entry,
         packets: Outlet<Packet>,
     ) -> Result<Arc<Self>, LinkError> {
-        let Entry { room, name, sends, records, transport } = entry;
+        let Entry { room, name, sends, records, place, transport } = entry;
         let (http, began) = (dialler.http(&room), Instant::now());
         let mut hello = Hello {
             version: PROTOCOL_VERSION,
@@ -90,7 +98,7 @@ impl Link {
             key: http.key,
             visit: 0,
             token: room.token.clone(),
-            place: None,
+            place,
             records,
         };
         let visit = loop {
@@ -246,8 +254,13 @@ impl Link {
 
     /// Tells the server, and waits a moment for that to be sent.
     pub async fn leave(&self) {
-        self.finish(Ok(()));
+        self.close();
         self.dialler.linger().await;
+    }
+
+    /// The same without waiting.
+    pub fn close(&self) {
+        self.finish(Ok(()));
     }
 
     pub(super) fn fail(&self, problem: Problem) {

@@ -202,6 +202,11 @@ impl<P: Outlet> Fanout<P> {
         thinned
     }
 
+    /// Since the last call.
+    pub fn poll_bytes_sent(&mut self) -> usize {
+        std::mem::take(&mut self.packet.bytes_sent)
+    }
+
     fn slot_of(&self, id: MemberId) -> Option<usize> {
         Some(self.slots[self.slots.binary_search_by_key(&id, |&(id, _)| id).ok()?].1)
     }

@@ -8,6 +8,7 @@ use crate::wire::record::{Kind, MAX_DATAGRAM_BYTES};
 pub struct Packet {
     bytes: Vec<u8>,
     contents: Contents,
+    pub bytes_sent: usize,
 }
 
 impl Packet {
@@ -23,6 +24,7 @@ impl Packet {
     pub fn send(&mut self, outlet: &impl Outlet) {
         if !self.bytes.is_empty() {
             outlet.send(&self.bytes, std::mem::take(&mut self.contents));
+            self.bytes_sent += self.bytes.len();
             self.bytes.clear();
         }
     }

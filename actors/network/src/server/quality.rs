@@ -1,45 +1,101 @@
 //! Viewers' reports of what they really saw, as the server's metrics.
 
-use bodycast_model::ViewerReport;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use bodycast_model::math::median;
+use bodycast_model::{LatencySample, MemberId, ViewerReport};
 use metrics::{counter, histogram};
 
+use super::room_metrics::{RoomMetrics, TALLIES};
+
+pub const STAGES: [&str; 3] = ["transit", "playout", "display"];
 /// More frames than a full room at any display's rate makes between reports.
 const MOST_FRAMES: u32 = 2_000_000;
 
+/// What one person last reported.
+#[derive(Clone, Copy)]
+pub struct Viewer {
+    pub id: MemberId,
+    pub from_browser: bool,
+    /// The median. `None` if they saw nobody move.
+    pub latency_ms: Option<f32>,
+    pub lost_share: f32,
+    pub sensor_stalled: bool,
+}
+
 /// One session's reports.
-#[derive(Default)]
 pub struct Reports {
+    id: MemberId,
+    /// Unlike the id, it is never shared with the session that takes over.
+    number: u64,
+    room: Arc<RoomMetrics>,
     datagrams_sent: u64,
     datagrams_lost: u64,
 }
 
 impl Reports {
+    pub fn new(id: MemberId, room: Arc<RoomMetrics>) -> Self {
+        static SESSIONS: AtomicU64 = AtomicU64::new(0);
+        Self {
+            id,
+            number: SESSIONS.fetch_add(1, Ordering::Relaxed),
+            room,
+            datagrams_sent: 0,
+            datagrams_lost: 0,
+        }
+    }
+
     /// `datagrams_sent` is to this session so far.
     pub fn handle_report(&mut self, report: &ViewerReport, datagrams_sent: u64) {
-        let client = if report.from_browser { "browser" } else { "native" };
-        for sample in &report.samples {
-            let display = sample.total.saturating_sub(sample.transit).saturating_sub(sample.playout);
-            histogram!("bodycast_viewer_latency_seconds", "client" => client)
-                .record(f64::from(sample.total) / 1e3);
-            for (stage, milliseconds) in
-                [("transit", sample.transit), ("playout", sample.playout), ("display", display)]
-            {
-                histogram!("bodycast_viewer_stage_latency_seconds", "stage" => stage)
-                    .record(f64::from(milliseconds) / 1e3);
+        let ViewerReport { from_browser, sensor_stalled, .. } = *report;
+        let latency = histogram!("bodycast_viewer_latency_seconds", "client" => if from_browser { "browser" } else { "native" });
+        let stages =
+            STAGES.map(|stage| histogram!("bodycast_viewer_stage_latency_seconds", "stage" => stage));
+        for &LatencySample { total, transit, playout } in &report.samples {
+            let display = total.saturating_sub(transit).saturating_sub(playout);
+            let [total, parts @ ..] =
+                [total, transit, playout, display].map(|milliseconds| f64::from(milliseconds) / 1e3);
+            latency.record(total);
+            self.room.latency.observe(total);
+            for ((whole, room), seconds) in stages.iter().zip(&self.room.stages).zip(parts) {
+                whole.record(seconds);
+                room.inc_by(seconds);
             }
         }
         // Those still on their way count as lost once, and never again, since the count does not fall.
-        let lost = self.datagrams_lost.max(datagrams_sent.saturating_sub(report.datagrams_received.into()));
-        let frames = report.frames.min(MOST_FRAMES);
-        for (name, count) in [
-            ("bodycast_viewer_frames_total", frames.into()),
-            ("bodycast_viewer_frozen_frames_total", report.frozen_frames.min(frames).into()),
-            ("bodycast_viewer_corrected_frames_total", report.corrected_frames.min(frames).into()),
-            ("bodycast_viewer_datagrams_total", datagrams_sent - self.datagrams_sent),
-            ("bodycast_viewer_lost_datagrams_total", lost - self.datagrams_lost),
-        ] {
-            counter!(name).increment(count);
+        let lost_so_far =
+            self.datagrams_lost.max(datagrams_sent.saturating_sub(report.datagrams_received.into()));
+        let sent = datagrams_sent - std::mem::replace(&mut self.datagrams_sent, datagrams_sent);
+        let lost = (lost_so_far - std::mem::replace(&mut self.datagrams_lost, lost_so_far)).min(sent);
+        let [frames, frozen, corrected] = [report.frames, report.frozen_frames, report.corrected_frames]
+            .map(|count| count.min(report.frames).min(MOST_FRAMES).into());
+        for (((name, _), room), count) in
+            TALLIES.iter().zip(&self.room.tallies).zip([frames, frozen, corrected, sent, lost])
+        {
+            counter!(format!("bodycast_viewer_{name}_total")).increment(count);
+            room.inc_by(count as f64);
         }
-        *self = Self { datagrams_sent, datagrams_lost: lost };
+        let latency_ms = median(report.samples.iter().map(|sample| sample.total.into()));
+        self.keep(Some(Viewer {
+            id: self.id,
+            from_browser,
+            latency_ms,
+            lost_share: lost as f32 / sent.max(1) as f32,
+            sensor_stalled,
+        }));
+    }
+
+    fn keep(&self, viewer: Option<Viewer>) {
+        let mut viewers = self.room.viewers.lock();
+        viewers.remove(&self.number);
+        viewers.extend(viewer.map(|viewer| (self.number, viewer)));
+        self.room.stalled_sensors.set(viewers.values().filter(|viewer| viewer.sensor_stalled).count() as f64);
+    }
+}
+
+impl Drop for Reports {
+    fn drop(&mut self) {
+        self.keep(None);
     }
 }

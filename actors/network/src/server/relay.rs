@@ -158,6 +158,7 @@ impl Actor for Relay {
             }
         }
         if let Origin::Here(_) = origin {
+            self.room.metrics.bytes[Direction::Received as usize].inc_by(datagram.len() as f64);
             self.traffic.count_datagram(Direction::Received, contents, datagram.len());
         }
     }
@@ -165,6 +166,7 @@ impl Actor for Relay {
     fn samples_drained(&mut self) {
         if std::mem::take(&mut self.is_flush_due) || !self.room.is_batching.load(Ordering::Relaxed) {
             let thinned = self.fanout.flush(clock::now(), self.overload.load(Ordering::Relaxed));
+            self.room.metrics.bytes[Direction::Sent as usize].inc_by(self.fanout.poll_bytes_sent() as f64);
             self.thinned[0].increment(thinned.for_budget);
             self.thinned[1].increment(thinned.for_overload);
             self.outpost.iter_mut().for_each(Outpost::flush);

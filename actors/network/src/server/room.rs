@@ -11,6 +11,7 @@ use tokio::sync::watch;
 
 use super::Server;
 use super::relay::{Origin, Relay};
+use super::room_metrics::RoomMetrics;
 use super::seats::{Attendee, NoSeat, Seats};
 use crate::transport::Peer;
 
@@ -22,12 +23,18 @@ pub struct Room {
     pub relay: Address<Relay>,
     /// Whether the relay collects poses on a timer, so that none need wake it.
     pub is_batching: Arc<AtomicBool>,
+    pub metrics: Arc<RoomMetrics>,
 }
 
 impl Room {
     fn open(server: &Arc<Server>, name: &str) -> Self {
         let (relay, mailbox) = mailbox(RING);
-        let room = Self { seats: watch::Sender::default(), relay, is_batching: Arc::default() };
+        let room = Self {
+            seats: watch::Sender::default(),
+            relay,
+            is_batching: Arc::default(),
+            metrics: Arc::new(RoomMetrics::open(name)),
+        };
         room.refresh_others(server, name);
         // A room that keeps crashing is emptied, and its people come back to a new one. The others go on.
         let doomed = room.seats.subscribe();
@@ -147,7 +154,7 @@ impl Ticket {
         let limits = server.settings.limits;
         let mut taken = Err(NoSeat::Rooms(limits.rooms));
         server.rooms.send_modify(|rooms| {
-            rooms.retain(|_, room| !room.relay.has_failed());
+            rooms.extract_if(|_, room| room.relay.has_failed()).for_each(|(_, room)| room.metrics.close());
             if rooms.contains_key(room_name) || rooms.len() < limits.rooms {
                 let room = rooms.entry(room_name.to_owned()).or_insert_with(|| Room::open(server, room_name));
                 room.seats.send_if_modified(|seats| {
@@ -194,8 +201,13 @@ impl Drop for Ticket {
 }
 
 fn close_if_empty(rooms: &mut HashMap<String, Room>, name: &str) {
-    if rooms.get(name).is_some_and(|room| room.people_here() == 0) {
-        rooms.remove(name).iter().for_each(|room| room.relay.stop());
+    if let Some(room) = rooms.get(name) {
+        room.metrics.participants.set(room.people_here() as f64);
+        if room.people_here() == 0 {
+            room.relay.stop();
+            room.metrics.close();
+            rooms.remove(name);
+        }
     }
     publish_occupancy(rooms);
 }

@@ -181,7 +181,7 @@ async fn listen(
     incoming: &mut Incoming,
     pinged: mpsc::Sender<Seconds>,
 ) -> Result<Infallible, End> {
-    let (mut allowance, mut reports) = (CONTROLS, Reports::default());
+    let (mut allowance, mut reports) = (CONTROLS, Reports::new(ticket.id, ticket.room.metrics.clone()));
     loop {
         let control = incoming.receive().await?;
         if !allowance

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use bodycast_model::{ContentHash, PackedAvatar};
+use bodycast_model::ContentHash;
 use bytes::Bytes;
 use flate2::Compression;
 use flate2::read::GzDecoder;
@@ -15,7 +15,7 @@ pub trait Site: Send + Sync {
 
     fn surroundings(&self, room: &str) -> Asset;
 
-    /// A stranger's glTF or VRM file as a [`bundle`], or what is wrong with it.
+    /// A stranger's glTF or VRM file as a bundle, or what is wrong with it.
     fn import(&self, file: &[u8]) -> Result<Vec<u8>, String>;
 
     /// The same for the operator's file that a token names. `None` if there is none.
@@ -50,12 +50,4 @@ pub fn gunzip(gzipped: &[u8], limit: u64) -> Option<Vec<u8>> {
     let mut plain = Vec::new();
     let length = GzDecoder::new(gzipped).take(limit).read_to_end(&mut plain).ok()?;
     ((length as u64) < limit).then_some(plain)
-}
-
-/// An avatar in one piece: its manifest and then its parts, each after its 32-bit little-endian length.
-pub fn bundle(avatar: &PackedAvatar) -> Vec<u8> {
-    let pieces = [&avatar.manifest].into_iter().chain(&avatar.parts).map(|part| &part.bytes);
-    pieces
-        .flat_map(|bytes| (bytes.len() as u32).to_le_bytes().into_iter().chain(bytes.iter().copied()))
-        .collect()
 }

@@ -160,6 +160,7 @@ impl Control {
                 frozen_frames,
                 corrected_frames,
                 datagrams_received,
+                sensor_stalled,
             }) => {
                 let mut column = |of: fn(&LatencySample) -> u16| {
                     Some(builder.create_vector_from_iter(samples.iter().map(of)))
@@ -179,7 +180,8 @@ impl Control {
                         frames,
                         frozen_frames,
                         corrected_frames,
-                        datagrams_received
+                        datagrams_received,
+                        sensor_stalled
                     }
                 )
             }
@@ -253,6 +255,7 @@ fn parse_report(report: &wire::Report<'_>) -> ViewerReport {
         frozen_frames: report.frozen_frames(),
         corrected_frames: report.corrected_frames(),
         datagrams_received: report.datagrams_received(),
+        sensor_stalled: report.sensor_stalled(),
     }
 }
 

@@ -96,13 +96,7 @@ async fn enter_all(
                 filled.lock().handle_datagram(at, &datagram, &tally);
             }
         });
-        let entry = Entry {
-            room: url.clone(),
-            name,
-            sends: true,
-            records: false,
-            transport: options.transport.into(),
-        };
+        let entry = Entry::new(url.clone(), name, true, options.transport.into());
         let link = Link::enter(&diallers[number % diallers.len()], entry, packets).await?;
         link.wear(0, avatar).await.map_err(|problem| problem.at(&url))?;
         anyhow::Ok(Client { link, inbox, spot: Mutex::default() })

@@ -38,9 +38,9 @@ pub fn opening_target(document: &Document, node: usize, mesh: usize) -> Option<u
         };
         let names: Vec<String> =
             document.meshes.get(mesh)?.extras["targetNames"].as_array()?.iter().map(plain).collect();
-        // Long names often come after their mesh's own.
+        // Exporters add their own words before and after the longer names.
         NAMES.iter().find_map(|wanted| {
-            names.iter().position(|name| name == wanted || (wanted.len() > 5 && name.ends_with(wanted)))
+            names.iter().position(|name| name == wanted || (wanted.len() > 5 && name.contains(wanted)))
         })
     };
     current.or_else(old).or_else(named)

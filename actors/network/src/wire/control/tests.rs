@@ -48,6 +48,7 @@ fn samples() -> Vec<Control> {
             frozen_frames: 2,
             corrected_frames: 1,
             datagrams_received: 150,
+            sensor_stalled: true,
         }),
         Control::Notice(Notice { is_muted: true, recorders: vec!["Zoë".into()] }),
     ]

@@ -1,9 +1,9 @@
-//! The operators' port: metrics, health, and the list of actors.
+//! The operators' port: metrics, health, the list of actors, and a live page.
 
 use std::io::ErrorKind;
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, anyhow};
 use axum::extract::{Path, State};
@@ -11,7 +11,8 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use bodycast_supervisor::{ActorReport, ActorState, Supervisor};
+use bodycast_network::server::Server;
+use bodycast_supervisor::{ActorReport, Supervisor};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 
@@ -22,6 +23,8 @@ pub struct Ops {
     pub address: SocketAddr,
     supervisor: Supervisor,
     metrics: Arc<Metrics>,
+    /// Only a server has rooms.
+    pub server: OnceLock<Arc<Server>>,
     ready: AtomicBool,
     drills: bool,
 }
@@ -40,15 +43,20 @@ impl Ops {
             supervisor,
             metrics,
             ready: AtomicBool::new(false),
+            server: OnceLock::new(),
             drills,
         });
         let routes = Router::new()
+            .route("/", get(|| async { page_file("text/html", include_str!("page.html")) }))
+            .route("/page.js", get(|| async { page_file("text/javascript", include_str!("page.js")) }))
+            .route("/page.css", get(|| async { page_file("text/css", include_str!("page.css")) }))
+            .route("/status", get(status))
             .route("/metrics", get(scrape))
             .route("/healthz", get(health))
             .route("/readyz", get(readiness))
             .route("/actors", get(actors))
             .route("/actors/{name}/crash", post(crash))
-            .fallback((StatusCode::NOT_FOUND, "try /metrics, /healthz, /readyz or /actors\n"));
+            .fallback((StatusCode::NOT_FOUND, "try /, /metrics, /healthz, /readyz or /actors\n"));
         tokio::spawn(axum::serve(listener, routes.with_state(ops.clone())).into_future());
         Ok(ops)
     }
@@ -56,13 +64,25 @@ impl Ops {
     pub fn set_ready(&self, ready: bool) {
         self.ready.store(ready, Ordering::Relaxed);
     }
+}
 
-    fn ailment(&self) -> Option<String> {
-        let stalled =
-            || self.supervisor.reports().into_iter().find(|actor| actor.state == ActorState::Stalled);
-        let escalation = self.supervisor.escalation().map(|escalation| escalation.to_string());
-        escalation.or_else(|| Some(format!("the actor {:?} has stalled", stalled()?.name)))
-    }
+fn page_file(kind: &str, text: &'static str) -> impl IntoResponse + use<> {
+    let policy = "default-src 'self'; img-src data:".to_owned();
+    (
+        [(header::CONTENT_TYPE, format!("{kind}; charset=utf-8")), (header::CONTENT_SECURITY_POLICY, policy)],
+        text,
+    )
+}
+
+async fn status(State(ops): State<Arc<Ops>>) -> Json<Value> {
+    Json(json!({
+        "version": 1,
+        "release": env!("CARGO_PKG_VERSION"),
+        "uptime_seconds": bodycast_model::clock::now(),
+        "problem": ops.supervisor.ailment(),
+        "rooms": ops.server.get().map(|server| server.describe_rooms()),
+        "actors": actors(State(ops)).await.0,
+    }))
 }
 
 fn verdict(problem: Option<String>) -> (StatusCode, String) {
@@ -75,12 +95,14 @@ async fn scrape(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
 }
 
 async fn health(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
-    verdict(ops.ailment())
+    verdict(ops.supervisor.ailment())
 }
 
 async fn readiness(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
     verdict(
-        ops.ailment().or_else(|| (!ops.ready.load(Ordering::Relaxed)).then(|| "starting or stopping".into())),
+        ops.supervisor
+            .ailment()
+            .or_else(|| (!ops.ready.load(Ordering::Relaxed)).then(|| "starting or stopping".into())),
     )
 }
 

@@ -1,0 +1,91 @@
+//! The people in a recording, for `inspect` and `convert`.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use bodycast_codec::{PoseDecoder, Steps};
+use bodycast_formats::recording::{Event, RecordingReader};
+use bodycast_model::clock::Seconds;
+use bodycast_model::{CodedPose, CodedVoice, ContentHash, PackedAvatar, TimedPose};
+
+/// Seconds, summed over everyone's stays, which is what converting takes memory for.
+const MOST_CONVERTED: Seconds = 4.0 * 3600.0;
+
+#[derive(Default)]
+pub struct Person {
+    pub name: String,
+    pub stay: [Seconds; 2],
+    /// The last that they wore.
+    pub avatar: Option<ContentHash>,
+    pub pose_count: u64,
+    pub speech: Seconds,
+    poses: Vec<CodedPose>,
+}
+
+pub struct Recorded {
+    pub reader: RecordingReader,
+    pub length: Seconds,
+    /// In order of arrival.
+    pub people: Vec<Person>,
+    /// The size of each, and the avatar itself if contents were asked for.
+    pub avatars: HashMap<ContentHash, (usize, Option<PackedAvatar>)>,
+}
+
+impl Recorded {
+    /// Without its contents, a recording of any length can be read.
+    pub fn read(path: &Path, with_contents: bool) -> Result<Self> {
+        let (mut reader, mut people) = (RecordingReader::open(path)?, BTreeMap::<_, Person>::new());
+        let (mut avatars, mut length, mut stays) = (HashMap::new(), 0.0, 0.0);
+        while let Some((time, event)) = reader.next_event()? {
+            length = time.max(length);
+            match event {
+                Event::Avatar(avatar) => drop(
+                    avatars
+                        .insert(avatar.manifest.hash, (avatar.wire_bytes(), with_contents.then_some(avatar))),
+                ),
+                Event::Presence(presence) => {
+                    let person = people
+                        .entry(presence.person)
+                        .or_insert_with(|| Person { stay: [time; 2], ..Person::default() });
+                    (person.name, person.avatar) = (presence.name, presence.avatar.or(person.avatar));
+                }
+                Event::Voice(number, _) => people
+                    .get_mut(&number)
+                    .into_iter()
+                    .for_each(|person| person.speech += CodedVoice::DURATION),
+                Event::Pose(number, pose) => {
+                    let Some(person) = people.get_mut(&number) else { continue };
+                    stays += (time - std::mem::replace(&mut person.stay[1], time)).abs();
+                    person.pose_count += 1;
+                    ensure!(
+                        !with_contents || stays.max(pose.time.abs()) < MOST_CONVERTED,
+                        "{}: its people's stays add up to over {} hours, which is the limit for converting",
+                        path.display(),
+                        MOST_CONVERTED / 3600.0
+                    );
+                    person.poses.extend(with_contents.then_some(pose));
+                }
+            }
+        }
+        Ok(Self { reader, length, people: people.into_values().collect(), avatars })
+    }
+}
+
+impl Person {
+    /// In order. Those that rest on one that was lost are left out.
+    pub fn decode(&self) -> Vec<TimedPose> {
+        let (mut decoder, mut poses) = (PoseDecoder::default(), Vec::new());
+        let mut keep = |time: Seconds, steps: &Steps| {
+            poses.push(TimedPose { time: time.max(0.0), pose: steps.to_pose() })
+        };
+        let damaged =
+            self.poses.iter().filter(|&coded| decoder.handle_pose(coded.clone(), &mut keep).is_err()).count();
+        if damaged > 0 {
+            tracing::warn!("{damaged} poses of {:?} are damaged, and are left out", self.name);
+        }
+        poses.sort_by(|a, b| a.time.total_cmp(&b.time));
+        poses.dedup_by(|a, b| a.time - b.time < 0.004);
+        poses
+    }
+}

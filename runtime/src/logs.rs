@@ -1,0 +1,38 @@
+//! Logs, on standard error, as text or as a JSON object a line.
+
+use std::sync::OnceLock;
+
+use tracing::Level;
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
+
+use crate::cli::{LogFormat, Logging};
+
+static FORMAT: OnceLock<LogFormat> = OnceLock::new();
+
+/// `usual` is the level if none was asked for.
+pub fn start(&Logging { log_format, log_level }: &Logging, usual: Level) {
+    // The NATS client would log every attempt to reconnect. The bridge says it once.
+    let ours = Targets::new()
+        .with_target("bodycast", log_level.unwrap_or(usual))
+        .with_target("bodycast::console", Level::INFO)
+        .with_target("async_nats", LevelFilter::OFF)
+        .with_default(Level::ERROR);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
+    let lines = match FORMAT.get_or_init(|| log_format) {
+        LogFormat::Text => lines.boxed(),
+        LogFormat::Json => {
+            std::panic::set_hook(Box::new(|panic| tracing::error!("{panic}")));
+            lines.json().flatten_event(true).boxed()
+        }
+    };
+    tracing_subscriber::registry().with(lines).with(ours).init();
+}
+
+/// Whether all that goes to standard error must go through the log.
+pub fn are_json() -> bool {
+    FORMAT.get() == Some(&LogFormat::Json)
+}

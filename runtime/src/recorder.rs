@@ -1,0 +1,144 @@
+//! The actor that writes a room to a recording.
+
+use std::collections::{HashMap, HashSet};
+use std::convert::Infallible;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use bodycast_formats::FileError;
+use bodycast_formats::recording::{Event, PersonNumber, Presence, RecordingWriter};
+use bodycast_model::clock::{self, Seconds};
+use bodycast_model::{CodedPose, CodedVoice, ContentHash, Downloads, Member, MemberId, PackedAvatar};
+use bodycast_network::client::Link;
+use bodycast_network::wire::manifest::parts_of;
+use bodycast_supervisor::{Actor, Context, Outlet};
+use parking_lot::Mutex;
+use tokio::sync::watch;
+
+const FLUSH_INTERVAL: Duration = Duration::from_millis(250);
+
+pub enum Coded {
+    Pose(CodedPose),
+    Voice(CodedVoice),
+}
+
+pub struct Heard {
+    /// `None` for the recorder's own.
+    pub sender: Option<MemberId>,
+    pub arrived: Seconds,
+    pub coded: Coded,
+}
+
+/// What has been written so far.
+struct Tape {
+    writer: RecordingWriter,
+    people: HashMap<Option<MemberId>, Presence>,
+    last_number: PersonNumber,
+    avatars: HashSet<ContentHash>,
+}
+
+/// Clones share their tape, so a restart goes on with the same file.
+#[derive(Clone)]
+pub struct Recorder {
+    link: Arc<Link>,
+    own: Option<PackedAvatar>,
+    downloads: watch::Receiver<Downloads>,
+    tape: Arc<Mutex<Tape>>,
+    failures: Outlet<FileError>,
+}
+
+impl Recorder {
+    pub fn create(
+        path: &Path,
+        room: &str,
+        link: Arc<Link>,
+        own: Option<PackedAvatar>,
+        downloads: watch::Receiver<Downloads>,
+        failures: Outlet<FileError>,
+    ) -> Result<Self> {
+        let writer =
+            RecordingWriter::create(path, room, clock::unix_now() - (clock::now() - link.motion_began))?;
+        let tape = Tape { writer, people: HashMap::new(), last_number: 0, avatars: HashSet::new() };
+        Ok(Self { link, own, downloads, tape: Arc::new(Mutex::new(tape)), failures })
+    }
+
+    /// Writes whatever has changed about who is there and what they wear.
+    fn take_roll(&mut self) {
+        let (now, tape) = (clock::now() - self.link.motion_began, &mut *self.tape.lock());
+        let own = self.own.as_ref().zip(self.link.place()).map(|(avatar, place)| Member {
+            name: self.link.name().into(),
+            place,
+            motion_began: None,
+            avatar: Some(avatar.manifest.hash),
+            is_muted: false,
+        });
+        let roster = self.link.roster().borrow().clone();
+        let members: HashMap<_, _> = roster
+            .into_iter()
+            .map(|(id, member)| (Some(id), member))
+            .chain(own.map(|own| (None, own)))
+            .collect();
+        for (_, left) in tape.people.extract_if(|id, _| !members.contains_key(id)) {
+            tape.writer.write(now, &Event::Presence(Presence { present: false, ..left }));
+        }
+        for (&id, Member { name, place, avatar, .. }) in &members {
+            let person = tape.people.get(&id).map_or(tape.last_number + 1, |known| known.person);
+            let presence =
+                Presence { person, present: true, name: name.to_string(), place: *place, avatar: *avatar };
+            tape.last_number = tape.last_number.max(person);
+            if tape.people.insert(id, presence.clone()).as_ref() != Some(&presence) {
+                tape.writer.write(now, &Event::Presence(presence));
+            }
+        }
+
+        // A reader may forget an avatar that nobody wears, so one that comes back is written again.
+        let is_worn = |hash: &ContentHash| members.values().any(|member| member.avatar == Some(*hash));
+        tape.avatars.retain(is_worn);
+        let downloads = self.downloads.borrow().clone();
+        for avatar in downloads.values().map(|download| &download.packed).chain(&self.own) {
+            let is_whole =
+                parts_of(&avatar.manifest.bytes).is_ok_and(|listed| listed.len() == avatar.parts.len());
+            if is_whole && is_worn(&avatar.manifest.hash) && tape.avatars.insert(avatar.manifest.hash) {
+                tape.writer.write(now, &Event::Avatar(avatar.clone()));
+            }
+        }
+    }
+}
+
+impl Actor for Recorder {
+    const KIND: &'static str = "recorder";
+    type Command = Infallible;
+    type Sample = Heard;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.watch(self.link.roster(), |recorder, _, _| recorder.take_roll());
+        context.watch(self.downloads.clone(), |recorder, _, _| recorder.take_roll());
+        context.every(FLUSH_INTERVAL, |recorder, _| {
+            recorder.tape.lock().writer.flush().unwrap_or_else(|error| recorder.failures.send(error))
+        });
+    }
+
+    fn handle_sample(&mut self, Heard { sender, arrived, coded }: Heard) {
+        if !self.tape.lock().people.contains_key(&sender) {
+            self.take_roll();
+        }
+        let (origin, mut tape) = (self.link.motion_began, self.tape.lock());
+        let began = sender.map_or(Some(origin), |id| self.link.roster().borrow().get(&id)?.motion_began);
+        let Some((person, began)) = tape.people.get(&sender).map(|known| known.person).zip(began) else {
+            return;
+        };
+        let event = match coded {
+            Coded::Pose(pose) => Event::Pose(person, CodedPose { time: pose.time + began - origin, ..pose }),
+            Coded::Voice(voice) => {
+                Event::Voice(person, CodedVoice { time: voice.time + began - origin, ..voice })
+            }
+        };
+        tape.writer.write(arrived - origin, &event);
+    }
+
+    fn stopping(&mut self) {
+        self.tape.lock().writer.finish().unwrap_or_else(|error| self.failures.send(error));
+    }
+}
