@@ -1,0 +1,21 @@
+/** Lets only so many tasks run at once. The lowest rank goes first. */
+export class Turns {
+  private readonly waiting: { rank: number; start: () => void }[] = [];
+
+  constructor(private free: number) {}
+
+  async take<T>(rank: number, task: () => Promise<T>): Promise<T> {
+    if (this.free > 0) this.free--;
+    else {
+      const slot = this.waiting.findLastIndex((other) => other.rank <= rank) + 1;
+      await new Promise<void>((start) => this.waiting.splice(slot, 0, { rank, start }));
+    }
+    try {
+      return await task();
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next.start();
+      else this.free++;
+    }
+  }
+}

@@ -1,0 +1,92 @@
+// Downloads the avatars that are worn in the room, each once, and holds the best level of detail so far of each.
+import { sleep } from "../clock";
+import type { RoomApi } from "../link/api";
+import { Problem } from "../problem";
+import type { Bytes } from "../protocol/bytes";
+import { lastPartOf, MAX_MANIFEST_BYTES, readManifest, requireWithin } from "../protocol/manifest";
+import { Avatar } from "./avatar";
+import { BUILT_IN, builtInBundle, outfitOf } from "./outfit";
+import { Turns } from "./turns";
+
+const RETRY_AFTER = 2;
+/** More at once would only delay every first level of detail. */
+const DOWNLOADS_AT_ONCE = 6;
+/** Past this many, avatars stay at their coarsest level, so that a crowd fits a phone's memory. */
+const MOST_DETAILED = 32;
+
+interface Download {
+  abandon: AbortController;
+  isDetailed: boolean;
+  best?: Avatar;
+}
+
+export class Wardrobe {
+  private readonly downloads = new Map<string, Download>();
+  private readonly turns = new Turns(DOWNLOADS_AT_ONCE);
+  private standIn: { avatar?: Avatar } | undefined;
+
+  constructor(private readonly api: RoomApi) {}
+
+  /** Fetches these, by the hash of their manifest, and frees all others. */
+  keepOnly(worn: ReadonlySet<string>): void {
+    for (const [hash, download] of this.downloads) {
+      if (worn.has(hash)) continue;
+      download.abandon.abort();
+      download.best?.dispose();
+      this.downloads.delete(hash);
+    }
+    for (const hash of worn) {
+      if (this.downloads.has(hash)) continue;
+      const detailed = [...this.downloads.values()].filter((download) => download.isDetailed).length;
+      const download = { abandon: new AbortController(), isDetailed: detailed < MOST_DETAILED };
+      this.downloads.set(hash, download);
+      this.fetch(hash, download).catch((error: unknown) => {
+        if (!download.abandon.signal.aborted) console.warn(`The avatar ${hash} cannot be shown:`, error);
+      });
+    }
+  }
+
+  best(hash: string | undefined): Avatar | undefined {
+    return hash === undefined ? undefined : this.downloads.get(hash)?.best;
+  }
+
+  /** For someone whose own has not come. The first call begins to fetch it. */
+  pollStandIn(): Avatar | undefined {
+    if (!this.standIn) {
+      this.standIn = {};
+      builtInBundle(BUILT_IN[0])
+        .then(outfitOf)
+        .then((outfit) => (this.standIn = outfit))
+        .catch(() => sleep(RETRY_AFTER).then(() => (this.standIn = undefined)));
+    }
+    return this.standIn.avatar;
+  }
+
+  private async fetch(hash: string, download: Download): Promise<void> {
+    const { signal } = download.abandon;
+    const bytes = await this.fetchPart(hash, hash, 0, signal);
+    requireWithin(bytes.length, MAX_MANIFEST_BYTES, "bytes of manifest");
+    const manifest = readManifest(bytes);
+    const parts: Bytes[] = [];
+    for (const [rank, level] of manifest.levels.slice(0, download.isDetailed ? undefined : 1).entries()) {
+      const lacking = manifest.parts.slice(parts.length, lastPartOf(level) + 1);
+      parts.push(...(await Promise.all(lacking.map((part) => this.fetchPart(hash, part.hash, rank, signal)))));
+      const avatar = await Avatar.ofLevel(level, parts);
+      if (signal.aborted) return avatar.dispose();
+      download.best?.dispose();
+      download.best = avatar;
+    }
+  }
+
+  private async fetchPart(avatar: string, hash: string, rank: number, signal: AbortSignal): Promise<Bytes> {
+    for (;;) {
+      signal.throwIfAborted();
+      try {
+        return await this.turns.take(rank, () => this.api.download(avatar, hash, signal));
+      } catch (error) {
+        if (!(error instanceof Problem)) throw error;
+        await sleep(RETRY_AFTER);
+      }
+    }
+  }
+}

@@ -1,0 +1,101 @@
+// A room's HTTP routes, as docs/PROTOCOL.md lists them.
+import { Problem } from "../problem";
+import { type Bytes, hashOf, toHex } from "../protocol/bytes";
+import { request, requestBytes, requestJson } from "./http";
+import type { RoomUrl } from "./room-url";
+
+const DETAILS_LIMIT_MS = 8000;
+const MAX_IMPORT_MB = 64;
+
+export interface RoomNode {
+  /** `HOST:PORT`, or null for the address that served the details. */
+  udp: string | null;
+  certificate_hashes: string[];
+}
+
+export interface Details {
+  /** False where a token is needed. */
+  open: boolean;
+  nodes: RoomNode[];
+}
+
+/** Someone in a room, as a host sees them. */
+export interface Attendee {
+  name: string;
+  sub: string;
+  role: string;
+}
+
+export class RoomApi {
+  /** Random, secret, and the same each time this page comes back. */
+  readonly key = crypto.getRandomValues(new Uint8Array(16));
+  /** A JSON Web Token, once there is one. */
+  token: string | undefined;
+
+  constructor(readonly url: RoomUrl) {
+    this.token = url.invitation ? undefined : url.token;
+  }
+
+  details(): Promise<Details> {
+    const signal = AbortSignal.timeout(DETAILS_LIMIT_MS);
+    return requestJson(this.route("details"), { failure: "The room cannot be opened", signal });
+  }
+
+  async redeem(code: string): Promise<string> {
+    const options = { failure: "This invitation does not work", method: "POST", body: code };
+    return (await requestJson<{ token: string }>(this.route("guests"), options)).token;
+  }
+
+  async newInvitation(): Promise<string> {
+    const options = { failure: "No invitation could be made", method: "POST", bearer: this.token };
+    return (await requestJson<{ token: string }>(this.route("invitations"), options)).token;
+  }
+
+  attendees(): Promise<Attendee[]> {
+    return requestJson(this.route("people"), { failure: "The host's list is not available", bearer: this.token });
+  }
+
+  async remove(sub: string): Promise<void> {
+    const options = { failure: "They were not removed", method: "POST", bearer: this.token, body: sub };
+    await request(this.route("removals"), options);
+  }
+
+  /** This and the next answer with a bundle. */
+  async importAvatar(file: File): Promise<Bytes> {
+    const failure = `${file.name} cannot be used`;
+    if (file.size > MAX_IMPORT_MB << 20) throw new Problem(failure, `Choose a file of at most ${MAX_IMPORT_MB} MB.`);
+    return requestBytes(this.route("imports"), { failure, method: "POST", bearer: this.token, body: file });
+  }
+
+  invitedAvatar(): Promise<Bytes> {
+    const failure = "The avatar from your invitation is not available";
+    return requestBytes(this.route("invited-avatar"), { failure, bearer: this.token });
+  }
+
+  surroundings(): Promise<Bytes> {
+    const failure = "The surroundings could not be fetched";
+    return requestBytes(this.route("surroundings"), { failure, bearer: toHex(this.key) });
+  }
+
+  async upload(part: Bytes): Promise<void> {
+    const route = this.route(`parts/${await hashOf(part)}`);
+    const options = { failure: "Your avatar could not be sent", bearer: toHex(this.key) };
+    const { ok: isThere } = await request(route, { ...options, method: "HEAD", tolerate: 404 });
+    if (!isThere) await request(route, { ...options, method: "PUT", body: part });
+  }
+
+  async download(avatar: string, hash: string, signal: AbortSignal): Promise<Bytes> {
+    const failure = "An avatar could not be fetched";
+    const part = await requestBytes(this.route(`avatars/${avatar}/${hash}`), {
+      failure,
+      bearer: toHex(this.key),
+      signal,
+    });
+    if ((await hashOf(part)) !== hash) throw new Problem(failure, "It was damaged on the way.", true);
+    return part;
+  }
+
+  route(name: string): string {
+    return `${this.url.base}/${name}`;
+  }
+}

@@ -1,0 +1,44 @@
+import { type Bytes, concatenate } from "../protocol/bytes";
+import { unreachable } from "./http";
+import type { Session } from "./session";
+
+/** The byte that starts each message. */
+const CONTROL = 0;
+const DATAGRAM = 1;
+/** About a second of poses. */
+const MOST_BUFFERED_BYTES = 2048;
+
+export function openWebSocket(url: string, signal: AbortSignal): Promise<Session> {
+  const socket = new WebSocket(url.replace(/^http/, "ws"));
+  socket.binaryType = "arraybuffer";
+  const close = (): void => socket.close();
+  const send = (kind: number, bytes: Bytes): void => {
+    if (socket.readyState === WebSocket.OPEN) socket.send(concatenate([Uint8Array.of(kind), bytes]));
+  };
+  const session: Session = {
+    transport: "WebSocket",
+    listen(listener) {
+      socket.addEventListener("close", () => listener.handleClose());
+      socket.addEventListener("message", ({ data }) => {
+        if (!(data instanceof ArrayBuffer)) return;
+        const message = new Uint8Array(data);
+        if (message[0] === CONTROL) listener.handleControlBytes(message.subarray(1));
+        else if (message[0] === DATAGRAM) listener.handleDatagram(message.subarray(1));
+      });
+    },
+    sendControl: (bytes) => send(CONTROL, bytes),
+    sendDatagram(datagram) {
+      if (socket.bufferedAmount < MOST_BUFFERED_BYTES) send(DATAGRAM, datagram);
+    },
+    packetsLost: () => Promise.resolve(0),
+    close,
+  };
+  signal.addEventListener("abort", close);
+  return new Promise((resolve, reject) => {
+    socket.addEventListener("close", () => reject(unreachable()));
+    socket.addEventListener("open", () => {
+      signal.removeEventListener("abort", close);
+      resolve(session);
+    });
+  });
+}

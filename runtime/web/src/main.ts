@@ -1,0 +1,26 @@
+// From a link to the lobby, or to the reason why not.
+import { RoomApi } from "./link/api";
+import { openEntrance } from "./link/entrance";
+import { RoomUrl } from "./link/room-url";
+import { Problem } from "./problem";
+import { Screen } from "./render/screen";
+import { byId } from "./ui/dom";
+import { showFailure } from "./ui/failure";
+import { Lobby } from "./ui/lobby";
+
+async function start(): Promise<void> {
+  if (!isSecureContext) {
+    const advice =
+      "Browsers allow live connections and VR only over HTTPS. Open the link with https://, or ask your host for one.";
+    throw new Problem("This page is not secure", advice);
+  }
+  const url = new RoomUrl(location.href);
+  document.title = `${url.room} · Bodycast`;
+  const screen = new Screen(byId("scene", HTMLCanvasElement));
+  const entrance = await openEntrance(new RoomApi(url));
+  await new Lobby(entrance, screen).show();
+}
+
+// Pasting a link that differs only in its token does not load the page again.
+addEventListener("hashchange", () => location.reload());
+start().catch((error: unknown) => showFailure(Problem.of(error)));

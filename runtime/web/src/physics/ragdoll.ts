@@ -1,0 +1,100 @@
+// A jointed Rapier body, used to push overlapping limbs apart rather than to simulate motion.
+import * as rapier from "@dimforge/rapier3d-compat";
+import { Quaternion, Vector3 } from "three";
+import { BODY_BONE_COUNT, type Bone, HEAD, isUnder, PARENTS, perBone, SPINE, UPPER_CHEST } from "../body/bones";
+import { HIGHEST, LOWEST } from "../body/limits";
+import { Y } from "../body/math";
+import type { Pose } from "../body/pose";
+import type { Located, Skeleton } from "../body/skeleton";
+import type { Capsules } from "./capsules";
+
+await rapier.init();
+
+const SLOP = 0.001;
+/** Hertz. With Rapier's fixed damping ratio of 10, as stiff as the native viewer's 240 Hz at a ratio of 2. */
+const CONTACT_FREQUENCY = 1200;
+/** Limits on swings wider than this are left to the clamp: Rapier measures each axis alone. */
+const WIDEST_LIMITED_SWING = 0.8;
+const ZERO = new Vector3();
+
+const turned = perBone(() => new Quaternion(), BODY_BONE_COUNT);
+
+export class Ragdoll {
+  private readonly world = new rapier.World(ZERO);
+  /** One for each bone of the trunk and limbs. */
+  private readonly bodies: rapier.RigidBody[];
+
+  constructor(skeleton: Skeleton, capsules: Capsules) {
+    this.world.integrationParameters.normalizedAllowedLinearError = SLOP;
+    this.world.integrationParameters.contact_natural_frequency = CONTACT_FREQUENCY;
+    this.bodies = perBone((bone) => this.world.createRigidBody(bodyOf(bone, skeleton)), BODY_BONE_COUNT);
+    for (let bone = 0; bone < BODY_BONE_COUNT; bone++) if (givesWay(bone)) this.join(bone, skeleton);
+
+    // There are 16 groups for 17 capsules. The trunk's share one: their own filters still say whom each meets.
+    const firstOfLimbs = capsules.all.findIndex(({ bone }) => givesWay(bone));
+    const groupOf = (index: number): number => 1 << Math.max(0, index - firstOfLimbs + 1);
+    capsules.all.forEach(({ bone, axis, radius }, index) => {
+      const partners = capsules.pairs
+        .filter((pair) => pair.includes(index))
+        .reduce((groups, [a, b]) => groups | groupOf(a + b - index), 0);
+      const { x, y, z } = axis.getCenter(new Vector3());
+      const collider = rapier.ColliderDesc.capsule(axis.distance() / 2, radius)
+        .setTranslation(x, y, z)
+        .setRotation(new Quaternion().setFromUnitVectors(Y, axis.delta(new Vector3()).normalize()))
+        .setDensity(0)
+        .setFriction(0)
+        .setCollisionGroups((groupOf(index) << 16) | partners);
+      this.world.createCollider(collider, this.bodies[bone]);
+    });
+  }
+
+  /** Seats the bodies at rest where `located` puts them, steps once, and turns the pose's limbs to match. */
+  pushApart(pose: Pose, located: Located): void {
+    this.bodies.forEach((body, bone) => {
+      body.setTranslation(located[bone].position, true);
+      body.setRotation(located[bone].rotation, true);
+      if (!givesWay(bone)) return;
+      body.setLinvel(ZERO, true);
+      body.setAngvel(ZERO, true);
+    });
+    this.world.step();
+    this.bodies.forEach((body, bone) => {
+      const { x, y, z, w } = givesWay(bone) ? body.rotation() : located[bone].rotation;
+      turned[bone].set(x, y, z, w).normalize();
+      if (givesWay(bone) && Number.isFinite(turned[bone].dot(turned[PARENTS[bone]]))) {
+        pose.rotations[bone].copy(turned[PARENTS[bone]]).invert().multiply(turned[bone]);
+      }
+    });
+  }
+
+  /** Rapier's memory is not collected. */
+  dispose(): void {
+    this.world.free();
+  }
+
+  private join(bone: Bone, skeleton: Skeleton): void {
+    const socket = rapier.JointData.spherical(skeleton.offsets[bone], ZERO);
+    const { handle } = this.world.createImpulseJoint(socket, this.bodies[PARENTS[bone]], this.bodies[bone], true);
+    const ranges = [0, 1, 2].map((axis) => [LOWEST[bone].getComponent(axis), HIGHEST[bone].getComponent(axis)]);
+    if (ranges.filter(([low, high]) => Math.max(-low, high) > WIDEST_LIMITED_SWING).length > 1) return;
+    // The package's wrapper offers limits only on joints with a single axis.
+    ranges.forEach(([low, high], axis) =>
+      this.world.impulseJoints.raw.jointSetLimits(handle, rapier.JointAxis.AngX + axis, low, high),
+    );
+  }
+}
+
+/** The trunk and head stay as they were sent: a stray hand must not shove them. */
+function givesWay(bone: Bone): boolean {
+  return bone > HEAD && PARENTS[bone] !== UPPER_CHEST;
+}
+
+function bodyOf(bone: Bone, skeleton: Skeleton): rapier.RigidBodyDesc {
+  if (!givesWay(bone)) return rapier.RigidBodyDesc.fixed();
+  // Legs are heavier, so an arm gives way to a thigh. Masses stay close so that the solver converges.
+  const mass = isUnder(bone, SPINE) ? 1.5 : 6;
+  const centre = PARENTS.includes(bone) ? skeleton.offsets[PARENTS.indexOf(bone)].clone().divideScalar(2) : ZERO;
+  return rapier.RigidBodyDesc.dynamic()
+    .setCanSleep(false)
+    .setAdditionalMassProperties(mass, centre, new Vector3().setScalar(mass * 0.015), new Quaternion());
+}

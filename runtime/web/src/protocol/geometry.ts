@@ -1,0 +1,139 @@
+// One level of an avatar's detail, from its compressed `Geometry` to plain arrays.
+import { Decompress } from "fzstd";
+import { MeshoptDecoder } from "meshoptimizer/decoder";
+import * as wire from "../generated/bodycast";
+import { concatenate, WireError } from "./bytes";
+import { CheckedBuffer } from "./control";
+import { requireWithin } from "./manifest";
+
+const BONE_COUNT = 55;
+const MAX_GEOMETRY_BYTES = 16 << 20;
+export const MAX_SURFACES = 64;
+const MAX_TRIANGLES = 300_000;
+const MAX_VERTICES = 300_000;
+/** Metres from the origin within which every bone and vertex must lie. */
+const REACH = 20;
+
+/** Triangles that share a material. */
+export interface Surface {
+  indices: Uint32Array;
+  /** In the bind pose. */
+  positions: Float32Array;
+  /** From the texture's top left corner. */
+  uvs: Float32Array;
+  /** Four a vertex, the strongest first. Its weights sum to one. */
+  bones: Uint8Array;
+  weights: Float32Array;
+  material: wire.MaterialT;
+}
+
+export interface RigBone {
+  offset: wire.Vec3T;
+  bindPosition: wire.Vec3T;
+  bindRotation: wire.QuatT;
+}
+
+export interface Geometry {
+  rig: RigBone[];
+  surfaces: Surface[];
+}
+
+export async function readGeometry(part: Uint8Array): Promise<Geometry> {
+  await MeshoptDecoder.ready;
+  return readUnzipped(unzip(part));
+}
+
+export function unzip(part: Uint8Array): Uint8Array {
+  const blocks: Uint8Array[] = [];
+  let total = 0;
+  new Decompress((block) => {
+    total += block.length;
+    requireWithin(total, MAX_GEOMETRY_BYTES, "bytes of geometry");
+    blocks.push(block);
+  }).push(part, true);
+  return concatenate(blocks);
+}
+
+export function readUnzipped(bytes: Uint8Array): Geometry {
+  const geometry = wire.Geometry.getRootAsGeometry(new CheckedBuffer(bytes));
+  requireWithin(geometry.surfacesLength(), MAX_SURFACES, "surfaces");
+  const stored = Array.from({ length: geometry.surfacesLength() }, (_, at) => sound(geometry.surfaces(at)));
+  const total = (count: (surface: wire.Surface) => number): number => stored.reduce((sum, one) => sum + count(one), 0);
+  requireWithin(
+    total((surface) => surface.vertexCount()),
+    MAX_VERTICES,
+    "vertices",
+  );
+  requireWithin(
+    total((surface) => surface.triangleCount()),
+    MAX_TRIANGLES,
+    "triangles",
+  );
+  const surfaces = stored.filter((surface) => surface.triangleCount() > 0).map(readSurface);
+  sound(surfaces.length > 0 && geometry.rigLength() >= BONE_COUNT);
+  return { rig: Array.from({ length: BONE_COUNT }, (_, bone) => readBone(sound(geometry.rig(bone)))), surfaces };
+}
+
+function readBone(stored: wire.RigBone): RigBone {
+  const { offset, bindPosition, bindRotation } = stored.unpack();
+  const bone = { offset: sound(offset), bindPosition: sound(bindPosition), bindRotation: sound(bindRotation) };
+  const { x, y, z, w } = bone.bindRotation;
+  sound(Math.abs(Math.hypot(x, y, z, w) - 1) < 0.01);
+  sound([bone.offset, bone.bindPosition].every((point) => Math.hypot(point.x, point.y, point.z) < REACH));
+  return bone;
+}
+
+function readSurface(surface: wire.Surface): Surface {
+  const count = surface.vertexCount();
+  const stream = (source: Uint8Array | null, stride: number): ArrayBuffer => {
+    const target = new Uint8Array(count * stride);
+    MeshoptDecoder.decodeVertexBuffer(target, count, stride, sound(source));
+    return target.buffer;
+  };
+  const indices = new Uint32Array(3 * surface.triangleCount());
+  MeshoptDecoder.decodeIndexBuffer(new Uint8Array(indices.buffer), indices.length, 4, sound(surface.indicesArray()));
+
+  const [origin, step] = [sound(surface.positionOrigin()), surface.positionStep()];
+  const [uvOrigin, uvStep] = [sound(surface.uvOrigin()), sound(surface.uvStep())];
+  const positions = scale(
+    stream(surface.positionsArray(), 8),
+    4,
+    [origin.x(), origin.y(), origin.z()],
+    [step, step, step],
+  );
+  const uvs = scale(stream(surface.uvsArray(), 4), 2, [uvOrigin.x(), uvOrigin.y()], [uvStep.x(), uvStep.y()]);
+  sound(indices.every((corner) => corner < count));
+  sound(positions.every((value) => Math.abs(value) < REACH) && uvs.every(Number.isFinite));
+  const influences = readInfluences(new Uint8Array(stream(surface.influencesArray(), 8)));
+  return { indices, positions, uvs, ...influences, material: sound(surface.material()).unpack() };
+}
+
+function scale(buffer: ArrayBuffer, stride: number, origin: number[], step: number[]): Float32Array {
+  const steps = new Uint16Array(buffer);
+  return new Float32Array((steps.length / stride) * origin.length).map((_, at) => {
+    const axis = at % origin.length;
+    return origin[axis] + step[axis] * steps[((at - axis) / origin.length) * stride + axis];
+  });
+}
+
+function readInfluences(stored: Uint8Array): Pick<Surface, "bones" | "weights"> {
+  const [bones, weights] = [new Uint8Array(stored.length / 2), new Float32Array(stored.length / 2)];
+  for (let first = 0; first < bones.length; first += 4) {
+    const weightOf = (slot: number): number =>
+      stored[2 * first + slot] < BONE_COUNT ? stored[2 * first + 4 + slot] : 0;
+    const slots = [0, 1, 2, 3].filter(weightOf).toSorted((a, b) => weightOf(b) - weightOf(a));
+    const total = slots.reduce((sum, slot) => sum + weightOf(slot), 0);
+    // With no weight at all, the hips take the vertex.
+    weights[first] = 1;
+    slots.forEach((slot, rank) => {
+      bones[first + rank] = stored[2 * first + slot];
+      weights[first + rank] = weightOf(slot) / total;
+    });
+  }
+  return { bones, weights };
+}
+
+function sound<T>(value: T | null | false): T {
+  if (!value) throw new WireError("a bone or vertex is missing, is not a number, or lies too far away");
+  return value;
+}

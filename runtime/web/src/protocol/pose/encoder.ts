@@ -1,0 +1,50 @@
+// One encoding for every viewer.
+import { POSE_KIND, type WireRecord, wrapTime } from "../record";
+import { areEqual, newSteps, type Steps, valueOf } from "./channels";
+import { codePhase, Forecast, KEY, layerOf, PHASES, REFERENCES } from "./payload";
+import { RangeWriter } from "./range";
+
+/** Seconds. A slow tracker gets its keys early, so that a viewer sent only keys still has five a second. */
+const KEY_AFTER = 0.19;
+/** A pose that does not change is sent this many times, so that a loss does not hide the stop. */
+const STILL_COPIES = 3;
+/** After that it is sent this often, as a key. */
+const STILL_INTERVAL = 0.5;
+const POSITION_INTERVAL = 0.5;
+
+export class PoseEncoder {
+  private sequence = 0;
+  private phase = KEY;
+  private readonly group: Steps[] = Array.from({ length: PHASES }, newSteps);
+  private readonly last = newSteps();
+  private copies = 0;
+  private lastKey = -Infinity;
+  private lastPosition = -Infinity;
+
+  /** `choose` is given the last pose's steps to change. Returns nothing while the person is still. */
+  encode(time: number, choose: (steps: Steps, isKey: boolean) => void): WireRecord | undefined {
+    const phase = time - this.lastKey < KEY_AFTER ? this.phase : KEY;
+    const steps = this.last.slice();
+    choose(steps, phase === KEY);
+    this.copies = areEqual(steps, this.last) ? this.copies + 1 : 1;
+    if (this.copies > STILL_COPIES && time - this.lastKey < STILL_INTERVAL) return undefined;
+
+    const references = REFERENCES[phase].map((reference) => this.group[reference]);
+    const [forecast, writer] = [new Forecast(phase, references), new RangeWriter()];
+    codePhase(writer, phase);
+    forecast.code(writer, forecast.bestLead(steps), steps);
+    this.group[phase].set(steps);
+    this.last.set(steps);
+    this.phase = (phase + 1) % PHASES;
+    this.sequence = (this.sequence + 1) & 0xff;
+
+    let position: WireRecord["position"];
+    if (phase === KEY) this.lastKey = time;
+    if (phase === KEY && time - this.lastPosition >= POSITION_INTERVAL) {
+      this.lastPosition = time;
+      position = [Math.round(valueOf(steps, 0) * 10), Math.round(valueOf(steps, 2) * 10)];
+    }
+    const [layer, sequence] = [layerOf(phase), this.sequence];
+    return { kind: POSE_KIND, layer, sender: 0, sequence, time: wrapTime(time), position, payload: writer.finish() };
+  }
+}

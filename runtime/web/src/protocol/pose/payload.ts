@@ -1,0 +1,116 @@
+// What a payload holds, and how likely each part of it is. docs/POSES.md specifies it.
+import { WireError } from "../bytes";
+import { areEqual, BODY, CHANNELS, MOST_STEPS, newSteps, OPTIONAL, type Section, type Steps } from "./channels";
+import { CERTAIN, codeBits, type Coder } from "./range";
+
+/** A pose's phase is its place in its group, which begins with a key: a pose that needs no other. */
+export const KEY = 0;
+export const PHASES = 6;
+/** For each phase, the phases that it rests on, the later first. */
+export const REFERENCES: readonly (readonly number[])[] = [[], [0], [0], [2, 0], [2, 0], [4, 2]];
+
+/** Expected sizes are in sixteenths of a step, and the surprise in sixteenths of what was expected. */
+const ONE = 16;
+const LARGEST_EXPECTED = 1 << 20;
+const LARGEST_SURPRISE = 16 * ONE;
+const LEAD_BITS = 2;
+const ORIGIN = newSteps();
+
+export function layerOf(phase: number): number {
+  return phase === KEY ? 0 : 1 + (phase % 2);
+}
+
+export function codePhase(coder: Coder, phase: number): number {
+  let found = 0;
+  while (found < PHASES - 1 && coder.flag(phase > found, quotient(CERTAIN, PHASES - found))) found++;
+  return found;
+}
+
+/** What a pose is coded against. */
+export class Forecast {
+  private readonly latest: Steps;
+  private readonly earlier: Steps;
+
+  constructor(
+    private readonly phase: number,
+    references: readonly Steps[],
+  ) {
+    this.latest = references.at(0) ?? ORIGIN;
+    this.earlier = references.at(1) ?? this.latest;
+  }
+
+  /** Codes everything after the phase. A reader leaves the pose in `steps`. */
+  code(coder: Coder, wantedLead: number, steps: Steps): void {
+    const lead = this.phase > 2 ? codeBits(coder, wantedLead, LEAD_BITS) : 0;
+    this.codeSection(coder, lead, BODY, steps);
+    for (const section of OPTIONAL) {
+      const unchanged = areEqual(this.latest, ORIGIN, section) ? (CERTAIN / 16) * 15 : CERTAIN / 2;
+      if (coder.flag(!areEqual(steps, this.latest, section), unchanged)) this.codeSection(coder, lead, section, steps);
+      else steps.set(this.latest.subarray(...section), section[0]);
+    }
+  }
+
+  /** The lead that leaves the least to code. Half the channels are enough to tell. */
+  bestLead(steps: Steps): number {
+    const costs = Array.from({ length: 1 << LEAD_BITS }, (_, lead) => {
+      let cost = 0;
+      for (let channel = 0; channel < BODY[1]; channel += 2) {
+        cost += log2(Math.abs(steps[channel] - this.predict(lead, channel)) * 2 + 1);
+      }
+      return cost;
+    });
+    return costs.indexOf(Math.min(...costs));
+  }
+
+  private predict(lead: number, channel: number): number {
+    // An even phase is twice as far from its latest reference as an odd one.
+    const sixths = this.phase % 2 === 0 ? 2 * lead : lead;
+    return this.latest[channel] + quotient((this.latest[channel] - this.earlier[channel]) * sixths, 6);
+  }
+
+  private usualMiss(channel: number): number {
+    const { spread, pace } = CHANNELS[channel];
+    if (this.phase <= 2) return this.phase === KEY ? spread : pace * this.phase;
+    const moved = Math.abs(this.latest[channel] - this.earlier[channel]);
+    return ((pace >> 2) + 4 + 2 * moved) * (this.phase === 4 ? 2 : 1);
+  }
+
+  private codeSection(coder: Coder, lead: number, [start, end]: Section, steps: Steps): void {
+    let surprise = ONE;
+    for (let channel = start; channel < end; channel++) {
+      const usual = Math.min(this.usualMiss(channel), LARGEST_EXPECTED);
+      const predicted = this.predict(lead, channel);
+      const miss = codeMiss(coder, steps[channel] - predicted, quotient(usual * surprise, ONE) + 1);
+      if (Math.abs(predicted + miss) > MOST_STEPS) throw new WireError("the pose is damaged");
+      steps[channel] = predicted + miss;
+      // Neighbouring channels are busy or quiet together.
+      const seen = quotient(Math.min(Math.abs(miss), LARGEST_EXPECTED) * ONE * ONE, usual);
+      surprise = (3 * surprise + Math.min(seen, LARGEST_SURPRISE) + 2) >> 2;
+    }
+  }
+}
+
+/** Whether it is zero, its sign, and then its size in buckets that widen, so that an outlier costs little. */
+function codeMiss(coder: Coder, miss: number, expected: number): number {
+  if (!coder.flag(miss !== 0, odds(expected))) return 0;
+  const sign = coder.flag(miss < 0, CERTAIN / 2) ? -1 : 1;
+  for (let least = 1; least <= 4 * MOST_STEPS; expected += (expected >> 2) + 2) {
+    const bits = log2(Math.max(1, quotient(expected, ONE)));
+    const beyond = Math.max(0, Math.abs(miss) - least);
+    if (!coder.flag(beyond >> bits > 0, odds(expected >> bits))) return sign * (least + codeBits(coder, beyond, bits));
+    least += 1 << bits;
+  }
+  throw new WireError("the pose is damaged");
+}
+
+function odds(against: number): number {
+  return Math.max(1, quotient(CERTAIN * ONE, ONE + against));
+}
+
+function quotient(dividend: number, divisor: number): number {
+  return (dividend / divisor) | 0;
+}
+
+function log2(value: number): number {
+  return 31 - Math.clz32(value);
+}

@@ -1,0 +1,21 @@
+// Cristian, "Probabilistic Clock Synchronization" (1989): trust the quickest recent round trip.
+
+/** Few enough that drift between the clocks stays within a millisecond or two. */
+const ROUND_TRIPS_KEPT = 10;
+
+/** All times are in seconds. */
+export class RoomClock {
+  /** The room's clock less ours. */
+  offset = 0;
+  /** The quickest recent one. */
+  roundTrip = 0;
+  private readonly trips: { roundTrip: number; offset: number }[] = [];
+
+  handleRoundTrip(sent: number, roomTime: number, received: number): void {
+    if (this.trips.length === ROUND_TRIPS_KEPT) this.trips.shift();
+    this.trips.push({ roundTrip: Math.abs(received - sent), offset: roomTime - (sent + received) / 2 });
+    const quickest = this.trips.reduce((best, trip) => (trip.roundTrip < best.roundTrip ? trip : best));
+    this.offset = quickest.offset;
+    this.roundTrip = quickest.roundTrip;
+  }
+}

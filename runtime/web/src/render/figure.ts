@@ -1,0 +1,70 @@
+// One person in the scene: their skinned avatar, their shadow and their name.
+import { Group, type IUniform, Mesh, type Object3D, type ShaderMaterial, Sphere, type Vector3 } from "three";
+import type { Avatar } from "../avatar/avatar";
+import { HEAD, HIPS } from "../body/bones";
+import type { Rigid } from "../body/math";
+import type { Pose } from "../body/pose";
+import { PALETTE_LENGTH } from "../body/rig";
+import { newLocated, Skeleton } from "../body/skeleton";
+import { personMaterial } from "./materials";
+import { NameTag } from "./name-tag";
+import { Shadow } from "./shadow";
+
+/** Metres, for someone of average height: from the hips to the tip of their shadow, and from the head to the tag. */
+const REACH = 2;
+const TAG_LIFT = 0.27;
+const AVERAGE_EYE_HEIGHT = new Skeleton().eyeHeight();
+
+export class Figure {
+  readonly group = new Group();
+  /** As last shown, in the person's own space. */
+  readonly located = newLocated();
+  private readonly palette = new Float32Array(PALETTE_LENGTH);
+  private readonly shadow = new Shadow();
+  private readonly materials: ShaderMaterial[];
+  /** three culls by an object's own sphere where it has one, and the geometry's is that of the bind pose. */
+  private readonly boundingSphere = new Sphere();
+  private readonly scale: number;
+  private tag: NameTag | undefined;
+
+  constructor(
+    parent: Object3D,
+    readonly avatar: Avatar,
+    isOwnView?: IUniform<number>,
+  ) {
+    const meshes = avatar.pieces.map(
+      ({ geometry, look }) => new Mesh(geometry, personMaterial(look, this.palette, isOwnView)),
+    );
+    this.materials = [...meshes, this.shadow.mesh].map((mesh) => mesh.material);
+    for (const mesh of [...meshes, this.shadow.mesh]) {
+      this.group.add(Object.assign(mesh, { boundingSphere: this.boundingSphere, matrixAutoUpdate: false }));
+    }
+    this.scale = avatar.rig.skeleton.eyeHeight() / AVERAGE_EYE_HEIGHT;
+    parent.add(this.group);
+  }
+
+  show(pose: Pose, roomFromPerson: Rigid): void {
+    this.avatar.rig.writePalette(this.avatar.rig.skeleton.locate(pose, this.located), this.palette);
+    this.group.position.copy(roomFromPerson.position);
+    this.group.quaternion.copy(roomFromPerson.rotation);
+    this.boundingSphere.set(this.located[HIPS].position, REACH * this.scale);
+    this.shadow.cast(this.located, roomFromPerson, this.scale);
+  }
+
+  label(name: string, distance: number): void {
+    if (this.tag?.text !== name) {
+      this.tag?.dispose();
+      this.tag = new NameTag(name);
+      this.group.add(this.tag.sprite);
+    }
+    const above: Vector3 = this.tag.sprite.position.copy(this.located[HEAD].position);
+    above.y += TAG_LIFT * this.scale;
+    this.tag.seenFrom(distance);
+  }
+
+  dispose(): void {
+    this.group.removeFromParent();
+    this.tag?.dispose();
+    for (const material of this.materials) material.dispose();
+  }
+}

@@ -1,0 +1,53 @@
+// People and surroundings, skinned and lit as in the native viewer's meshes.wgsl. Colours are linear.
+uniform vec3 sun;
+uniform float isLit;
+varying vec3 shade;
+varying vec2 spot;
+varying float hidden;
+
+#ifdef PERSON
+// Each bone's dual quaternion: its real part, then its dual part.
+uniform vec4 palette[110];
+uniform float isOwnView;
+attribute vec4 bones;
+attribute vec4 weights;
+
+const int NECK = 4, HEAD = 5, JAW = 22, LAST_EYE = 24;
+
+vec3 turned(vec4 turn, vec3 vector) {
+  return vector + 2.0 * cross(turn.xyz, cross(turn.xyz, vector) + turn.w * vector);
+}
+
+void skin(inout vec3 point, inout vec3 facing) {
+  vec4 pivot = palette[2 * int(bones[0])];
+  vec4 real = vec4(0.0), dual = vec4(0.0);
+  for (int slot = 0; slot < 4; slot++) {
+    int bone = int(bones[slot]);
+    // q and -q are the same turn; only those on one side of the sphere may be averaged.
+    float weight = dot(palette[2 * bone], pivot) < 0.0 ? -weights[slot] : weights[slot];
+    real += palette[2 * bone] * weight;
+    dual += palette[2 * bone + 1] * weight;
+    if (bone == NECK || bone == HEAD || (bone >= JAW && bone <= LAST_EYE)) hidden += weights[slot] * isOwnView;
+  }
+  dual /= length(real);
+  real = normalize(real);
+  point = turned(real, point) + 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+  facing = turned(real, facing);
+}
+#endif
+
+void main() {
+  vec3 point = position, facing = normal;
+  hidden = 0.0;
+#ifdef PERSON
+  skin(point, facing);
+#endif
+  facing = mat3(modelMatrix) * facing;
+  vec3 sky = mix(vec3(0.46, 0.43, 0.4), vec3(0.68, 0.7, 0.74), 0.5 + 0.5 * facing.y);
+  shade = mix(vec3(1.0), sky + vec3(0.5, 0.47, 0.42) * max(dot(facing, sun), 0.0), isLit);
+#ifdef USE_COLOR
+  shade *= color.rgb;
+#endif
+  spot = uv;
+  gl_Position = projectionMatrix * modelViewMatrix * vec4(point, 1.0);
+}

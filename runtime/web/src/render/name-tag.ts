@@ -1,0 +1,54 @@
+// A name over someone's head. It is drawn in the scene, so that a headset shows it too.
+import { CanvasTexture, Sprite, SpriteMaterial, SRGBColorSpace } from "three";
+import { clamp } from "../body/math";
+
+const HEIGHT_PIXELS = 64;
+const WIDEST_PIXELS = 640;
+const FONT = "600 36px system-ui, sans-serif";
+/** A tag keeps its size on the screen between these heights, in metres. */
+const HEIGHT_A_METRE = 0.034;
+const HEIGHTS = [0.06, 0.26] as const;
+
+export class NameTag {
+  readonly sprite: Sprite;
+  private readonly aspect: number;
+
+  constructor(readonly text: string) {
+    const map = new CanvasTexture(paint(text));
+    map.colorSpace = SRGBColorSpace;
+    this.aspect = map.image.width / HEIGHT_PIXELS;
+    this.sprite = new Sprite(new SpriteMaterial({ map, depthWrite: false }));
+    this.sprite.center.set(0.5, 0);
+    this.sprite.renderOrder = 2;
+  }
+
+  seenFrom(distance: number): void {
+    const height = clamp(distance * HEIGHT_A_METRE, ...HEIGHTS);
+    this.sprite.scale.set(height * this.aspect, height, 1);
+  }
+
+  dispose(): void {
+    this.sprite.removeFromParent();
+    this.sprite.material.map?.dispose();
+    this.sprite.material.dispose();
+  }
+}
+
+function paint(text: string): HTMLCanvasElement {
+  const canvas = document.createElement("canvas");
+  // In memory, since it is read once, as a texture.
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
+  if (!pen) return canvas;
+  pen.font = FONT;
+  const letters = Array.from(text);
+  let shown = text;
+  while (pen.measureText(shown).width > WIDEST_PIXELS && letters.pop()) shown = `${letters.join("")}…`;
+  canvas.width = Math.ceil(pen.measureText(shown).width + 0.8 * HEIGHT_PIXELS);
+  canvas.height = HEIGHT_PIXELS;
+  pen.fillStyle = "rgb(16 22 28 / 0.78)";
+  pen.roundRect(1, 1, canvas.width - 2, HEIGHT_PIXELS - 2, HEIGHT_PIXELS / 2);
+  pen.fill();
+  Object.assign(pen, { font: FONT, fillStyle: "white", textAlign: "center", textBaseline: "middle" });
+  pen.fillText(shown, canvas.width / 2, HEIGHT_PIXELS / 2 + 2);
+  return canvas;
+}

@@ -1,0 +1,62 @@
+// The one canvas, which the lobby and then the room draw on.
+import { type PerspectiveCamera, type Scene, WebGLRenderer } from "three";
+import type { Seconds } from "../clock";
+import { Problem } from "../problem";
+
+/** Finer than this costs a phone more than anyone can see. */
+const FINEST_PIXEL_RATIO = 2;
+/** After so many frames in a row that took this long, a dense display is drawn more coarsely. */
+const SLOW_FRAME: Seconds = 1 / 28;
+const SLOW_FRAMES = 30;
+const COARSER = 0.8;
+
+export class Screen {
+  readonly renderer: WebGLRenderer;
+  /** Called when the canvas has changed size, which clears it. */
+  onResize: (() => void) | undefined;
+  private finest = FINEST_PIXEL_RATIO;
+  private slowFrames = 0;
+  private isStale = true;
+  private aspect = 1;
+
+  constructor(readonly canvas: HTMLCanvasElement) {
+    try {
+      this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true, powerPreference: "high-performance" });
+    } catch {
+      const advice = "Turn on hardware acceleration in its settings, or open the link in another browser.";
+      throw new Problem("This browser cannot draw in 3D", advice);
+    }
+    this.renderer.xr.addEventListener("sessionend", () => (this.isStale = true));
+    new ResizeObserver(() => {
+      this.isStale = true;
+      this.onResize?.();
+    }).observe(canvas);
+  }
+
+  handleFrameInterval(interval: Seconds): void {
+    this.slowFrames = interval > SLOW_FRAME ? this.slowFrames + 1 : 0;
+    if (this.slowFrames < SLOW_FRAMES || this.renderer.getPixelRatio() <= 1) return;
+    this.finest = Math.max(1, this.renderer.getPixelRatio() * COARSER);
+    this.slowFrames = 0;
+    this.isStale = true;
+  }
+
+  /** `narrowest` is the least field of view, in degrees across and up, whatever the canvas's shape. */
+  draw(scene: Scene, camera: PerspectiveCamera, narrowest: readonly [number, number]): void {
+    if (!this.renderer.xr.isPresenting) {
+      if (this.isStale) this.resize();
+      const halfWidth = Math.tan((narrowest[0] * Math.PI) / 360);
+      camera.fov = Math.max(narrowest[1], (Math.atan(halfWidth / this.aspect) * 360) / Math.PI);
+      camera.aspect = this.aspect;
+      camera.updateProjectionMatrix();
+    }
+    this.renderer.render(scene, camera);
+  }
+
+  private resize(): void {
+    const [width, height] = [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
+    this.renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, this.finest));
+    this.aspect = width / height;
+    this.isStale = false;
+  }
+}

@@ -1,0 +1,60 @@
+// One person's soft shadow on the floor.
+import { DoubleSide, Mesh, PlaneGeometry, ShaderMaterial, Vector3, Vector4 } from "three";
+import { type Bone, HEAD, HIPS, NECK, SIDES, UPPER_CHEST } from "../body/bones";
+import type { Rigid } from "../body/math";
+import type { Located } from "../body/skeleton";
+import { SUN } from "./materials";
+import fragmentShader from "./shadow.frag.glsl";
+import vertexShader from "./shadow.vert.glsl";
+
+/** Two joints, and a radius in metres for someone of average height. */
+const LIMBS: readonly [Bone, Bone, number][] = [
+  [HIPS, UPPER_CHEST, 0.15],
+  [NECK, HEAD, 0.1],
+  ...SIDES.flatMap((side): [Bone, Bone, number][] => [
+    [side.upperArm, side.lowerArm, 0.05],
+    [side.lowerArm, side.hand, 0.04],
+    [side.upperLeg, side.lowerLeg, 0.075],
+    [side.lowerLeg, side.foot, 0.05],
+    [side.foot, side.toes, 0.045],
+  ]),
+];
+/** Metres past a joint's own shadow that its flesh and blur may reach. */
+const MARGIN = 0.35;
+const SQUARE = new PlaneGeometry();
+
+const point = new Vector3();
+
+export class Shadow {
+  readonly mesh: Mesh<PlaneGeometry, ShaderMaterial>;
+  private readonly limbs = new Float32Array(8 * LIMBS.length);
+  private readonly box = new Vector4();
+
+  constructor() {
+    const uniforms = { sun: { value: SUN }, limbs: { value: this.limbs }, box: { value: this.box } };
+    const blending = { transparent: true, depthWrite: false, side: DoubleSide, forceSinglePass: true };
+    const defines = { LIMBS: LIMBS.length };
+    this.mesh = new Mesh(SQUARE, new ShaderMaterial({ vertexShader, fragmentShader, defines, uniforms, ...blending }));
+  }
+
+  cast(located: Located, roomFromPerson: Rigid, scale: number): void {
+    this.box.set(Infinity, Infinity, -Infinity, -Infinity);
+    for (let end = 0; end < 2 * LIMBS.length; end++) {
+      const limb = LIMBS[end >> 1];
+      roomFromPerson.apply(point.copy(located[limb[end & 1]].position)).toArray(this.limbs, 4 * end);
+      this.limbs[4 * end + 3] = limb[2] * scale;
+      this.cover(point);
+      this.cover(point.addScaledVector(SUN, -point.y / SUN.y));
+    }
+  }
+
+  private cover({ x, z }: Vector3): void {
+    const { box } = this;
+    box.set(
+      Math.min(box.x, x - MARGIN),
+      Math.min(box.y, z - MARGIN),
+      Math.max(box.z, x + MARGIN),
+      Math.max(box.w, z + MARGIN),
+    );
+  }
+}

@@ -1,0 +1,58 @@
+// Everyone else in the room.
+import type { Object3D, Vector3 } from "three";
+import type { Wardrobe } from "../avatar/wardrobe";
+import type { Seconds } from "../clock";
+import type { Member, RosterListener } from "../link/roster";
+import type { Solver } from "../physics/physics";
+import type { WireRecord } from "../protocol/record";
+import { Person, type Shown } from "./person";
+
+/** Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash. */
+const AVATAR_WAIT: Seconds = 1.5;
+
+export class Crowd implements RosterListener {
+  solver: Solver | undefined;
+  private readonly people = new Map<Member, Person>();
+  private hasAskedForSolver = false;
+
+  constructor(
+    private readonly scene: Object3D,
+    private readonly wardrobe: Wardrobe,
+  ) {}
+
+  handleRoster(members: readonly Member[]): void {
+    const present = new Set(members);
+    for (const [member, person] of this.people) {
+      if (present.has(member)) continue;
+      person.dispose();
+      this.people.delete(member);
+    }
+    for (const member of members) if (!this.people.has(member)) this.people.set(member, new Person(member, this.scene));
+    this.wardrobe.keepOnly(new Set(members.flatMap((member) => member.avatar ?? [])));
+  }
+
+  handleRecord(member: Member, record: WireRecord, arrived: Seconds): void {
+    this.people.get(member)?.handleRecord(record, arrived);
+  }
+
+  show(now: Seconds, viewer: Vector3): Shown[] {
+    const everyone: Shown[] = [];
+    for (const [member, person] of this.people) {
+      const isOverdue = now - person.firstHeard > AVATAR_WAIT;
+      const avatar = this.wardrobe.best(member.avatar) ?? (isOverdue ? this.wardrobe.pollStandIn() : undefined);
+      const shown = person.show(now, avatar, viewer, this.solver);
+      if (shown) everyone.push(shown);
+    }
+    return everyone;
+  }
+
+  /** Rapier is several times the size of the rest of the page. Until it has come, only joint limits apply. */
+  loadSolver(): void {
+    if (this.hasAskedForSolver) return;
+    this.hasAskedForSolver = true;
+    import("../physics/ragdoll").then(
+      ({ Ragdoll }) => (this.solver = Ragdoll),
+      (error: unknown) => console.warn("Limbs will not be kept apart:", error),
+    );
+  }
+}

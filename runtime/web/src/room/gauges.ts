@@ -1,0 +1,63 @@
+// Turns frames and traffic into a report for the server every few seconds, and into live figures.
+import { quantile } from "../body/math";
+import { clockNow, type Seconds } from "../clock";
+import type { Link } from "../link/link";
+import type { Transport } from "../link/session";
+import type { Shown } from "./person";
+import { Quality } from "./quality";
+
+const READINGS_A_REPORT = 5;
+
+/** Since the last reading. What there was nothing to measure by is absent. */
+export interface Figures {
+  /** The median, from capture to display. */
+  latencyMs?: number;
+  roundTripMs?: number;
+  receivedKbitS: number;
+  sentKbitS: number;
+  framesASecond: number;
+  frozenShare?: number;
+  transport?: Transport;
+  reconnections: number;
+}
+
+export class Gauges {
+  private forReport = new Quality();
+  private forPanel = new Quality();
+  private draws = 0;
+  private readings = 0;
+  private last = { at: clockNow(), sent: 0, received: 0 };
+
+  constructor(private readonly link: Link) {}
+
+  handleFrame(everyone: readonly Shown[], played: Seconds, drawn: Seconds): void {
+    this.forReport.handleFrame(everyone, played, drawn);
+    this.forPanel.handleFrame(everyone, played, drawn);
+    this.draws++;
+  }
+
+  /** To be called once a second. */
+  read(now: Seconds): Figures {
+    const { current, traffic, reconnections } = this.link;
+    if (++this.readings % READINGS_A_REPORT === 0) {
+      current?.send(this.forReport.toReport(current.datagramsReceived));
+      this.forReport = new Quality();
+    }
+    const [{ samples, frames, frozenFrames }, elapsed] = [this.forPanel, now - this.last.at];
+    const figures: Figures = {
+      latencyMs: quantile(
+        samples.map((sample) => sample.total),
+        0.5,
+      ),
+      roundTripMs: current && current.clock.roundTrip * 1000,
+      receivedKbitS: (traffic.received - this.last.received) / elapsed / 125,
+      sentKbitS: (traffic.sent - this.last.sent) / elapsed / 125,
+      framesASecond: this.draws / elapsed,
+      frozenShare: frames > 0 ? frozenFrames / frames : undefined,
+      transport: current?.session.transport,
+      reconnections,
+    };
+    [this.forPanel, this.draws, this.last] = [new Quality(), 0, { at: now, ...traffic }];
+    return figures;
+  }
+}

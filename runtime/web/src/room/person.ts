@@ -1,0 +1,90 @@
+// Someone else in the room, from their records to their figure.
+import { type Object3D, Vector3 } from "three";
+import type { Avatar } from "../avatar/avatar";
+import type { Rigid } from "../body/math";
+import { type Place, rigidAt } from "../body/place";
+import { Pose } from "../body/pose";
+import { poseFromSteps } from "../body/steps";
+import type { Seconds } from "../clock";
+import type { Member } from "../link/roster";
+import { Physics, type Solver } from "../physics/physics";
+import { Playout } from "../playout/playout";
+import { WireError } from "../protocol/bytes";
+import { PoseDecoder } from "../protocol/pose/decoder";
+import { POSE_KIND, unwrapTime, type WireRecord } from "../protocol/record";
+import { Figure } from "../render/figure";
+
+/** Metres from the viewer beyond which only joint limits apply. */
+const DISTANT = 8;
+
+/** One person, drawn once. */
+export interface Shown {
+  name: string;
+  figure: Figure;
+  /** The instant shown, since their motion began. */
+  time: Seconds;
+  /** When that was captured, on the page's clock. Nothing while an old pose is being held. */
+  captured: Seconds | undefined;
+  /** How long their last pose took from capture to here. */
+  transit: Seconds;
+  /** The furthest that physics moved a joint, in metres. */
+  correction: number;
+}
+
+const pose = new Pose();
+const hips = new Vector3();
+
+export class Person {
+  firstHeard: Seconds = Infinity;
+  private readonly decoder = new PoseDecoder();
+  private readonly playout = new Playout();
+  /** Physics is fitted to an avatar, so the two change together. */
+  private body: { figure: Figure; physics: Physics } | undefined;
+  private placed: { place: Place; roomFromPerson: Rigid } | undefined;
+  private transit: Seconds = 0;
+
+  constructor(
+    private readonly member: Member,
+    private readonly scene: Object3D,
+  ) {}
+
+  handleRecord({ kind, time: wrapped, sequence, payload }: WireRecord, arrived: Seconds): void {
+    const began = this.member.motionBegan;
+    if (kind !== POSE_KIND || began === undefined) return;
+    this.firstHeard = Math.min(this.firstHeard, arrived);
+    try {
+      this.decoder.handlePose({ time: unwrapTime(wrapped, arrived - began), sequence, payload }, (time, steps) => {
+        this.playout.handlePose(arrived, time, poseFromSteps(steps, pose), began);
+        this.transit = arrived - began - time;
+      });
+    } catch (error) {
+      // A damaged pose is as good as a lost one, and the next key puts it right.
+      if (!(error instanceof WireError)) throw error;
+    }
+  }
+
+  show(now: Seconds, avatar: Avatar | undefined, viewer: Vector3, solver: Solver | undefined): Shown | undefined {
+    const freshness = this.playout.pollPose(now, pose);
+    if (this.body?.figure.avatar !== avatar) this.dispose();
+    if (!freshness || !avatar) return undefined;
+    const { figure, physics } = (this.body ??= {
+      figure: new Figure(this.scene, avatar),
+      physics: new Physics(avatar.rig.skeleton, () => avatar.capsules()),
+    });
+    const { name, place, motionBegan = 0 } = this.member;
+    if (this.placed?.place !== place) this.placed = { place, roomFromPerson: rigidAt(place) };
+    const { time } = this.playout;
+    const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
+    const correction = physics.handlePose(time, pose, distance < DISTANT ? solver : undefined);
+    figure.show(pose, this.placed.roomFromPerson);
+    figure.label(name, distance);
+    const captured = freshness === "live" ? motionBegan + time : undefined;
+    return { name, figure, time, captured, transit: this.transit, correction };
+  }
+
+  dispose(): void {
+    this.body?.figure.dispose();
+    this.body?.physics.dispose();
+    this.body = undefined;
+  }
+}

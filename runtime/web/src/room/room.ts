@@ -1,0 +1,108 @@
+// A stay in a room: the wiring between the link, the people, the view and the controls round it.
+import { Scene } from "three";
+import type { Outfit } from "../avatar/outfit";
+import { Wardrobe } from "../avatar/wardrobe";
+import type { Place } from "../body/place";
+import { clockNow, type Seconds } from "../clock";
+import type { Entrance } from "../link/entrance";
+import { Link, type LinkListener } from "../link/link";
+import type { Member } from "../link/roster";
+import { Problem } from "../problem";
+import type { WireRecord } from "../protocol/record";
+import type { Screen } from "../render/screen";
+import { Self } from "../self/self";
+import { Sender } from "../self/sender";
+import { byId } from "../ui/dom";
+import { showFailure } from "../ui/failure";
+import { Hud } from "../ui/hud";
+import { Crowd } from "./crowd";
+import { Gauges } from "./gauges";
+import { Scenery } from "./scenery";
+import { View } from "./view";
+import { wear } from "./wearing";
+
+export interface Guest {
+  name: string;
+  /** It may still be on its way. Someone who only watches has none. */
+  outfit: Promise<Outfit> | undefined;
+}
+
+export class Room implements LinkListener {
+  private readonly scene = new Scene();
+  private readonly over = new AbortController();
+  private readonly link: Link;
+  private readonly crowd: Crowd;
+  private readonly self: Self;
+  private hud: Hud | undefined;
+
+  /** Once the guest is in, and before the room takes the screen over, `entered` is called; or else `refused`. */
+  constructor(
+    private readonly entrance: Entrance,
+    private readonly guest: Guest,
+    private readonly screen: Screen,
+    private readonly outcome: { entered(): void; refused(problem: Problem): void },
+  ) {
+    this.link = new Link(entrance.api, guest.name, guest.outfit !== undefined, this);
+    this.crowd = new Crowd(this.scene, new Wardrobe(entrance.api));
+    this.self = new Self(this.scene, new Sender(this.link));
+  }
+
+  handleWelcome(name: string, place: Place | undefined): void {
+    if (place) this.self.handlePlace(place);
+    this.hud ??= this.open();
+    this.hud.handlePresence(name);
+    this.guest.outfit?.then(({ packed }) => wear(this.entrance.api, this.link, packed)).catch(this.complain);
+  }
+
+  handleRoster(members: readonly Member[]): void {
+    this.crowd.handleRoster(members);
+    this.hud?.people.handleRoster(members);
+  }
+
+  handleRecord(member: Member, record: WireRecord, arrived: Seconds): void {
+    this.crowd.handleRecord(member, record, arrived);
+  }
+
+  handleAbsence(problem: Problem): void {
+    this.hud?.handleAbsence(problem);
+  }
+
+  handleEnd(problem: Problem): void {
+    this.over.abort();
+    if (this.hud) showFailure(problem);
+    else this.outcome.refused(problem);
+  }
+
+  private open(): Hud {
+    this.outcome.entered();
+    const { signal } = this.over;
+    const gauges = new Gauges(this.link);
+    const view = new View(this.screen, this.scene, this.self, this.crowd, gauges, byId("stick"));
+    const hud = new Hud(this.entrance, {
+      toggleView: () => view.flat.toggleView(),
+      enterVr: () => view.immersion.enter(),
+    });
+    const timer = setInterval(() => hud.handleFigures(gauges.read(clockNow())), 1000);
+    signal.addEventListener("abort", () => {
+      clearInterval(timer);
+      view.stop();
+    });
+    // At once, or the others would see this person stand there until the server gave up on them.
+    addEventListener("pagehide", () => this.link.leave());
+    addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+    // Its failure is told by the upload.
+    this.guest.outfit?.then(
+      ({ avatar }) => this.self.wear(avatar),
+      () => undefined,
+    );
+    new Scenery(this.scene)
+      .load(this.entrance.api, signal)
+      .then(({ bounds }) => (this.self.rover.bounds = bounds), this.complain);
+    return hud;
+  }
+
+  private readonly complain = (error: unknown): void => {
+    if (!this.over.signal.aborted) this.hud?.tell(Problem.of(error));
+  };
+}

@@ -1,0 +1,77 @@
+// The room's frames: steering, posing and drawing, on a screen or in a headset.
+import { PerspectiveCamera, type Scene, Vector3 } from "three";
+import { LONGEST_GAP, POSE_INTERVAL } from "../body/pose";
+import { clockNow, type Seconds } from "../clock";
+import type { Screen } from "../render/screen";
+import { FlatView } from "../self/flat-view";
+import type { Self } from "../self/self";
+import { Immersion } from "../xr/immersion";
+import type { Crowd } from "./crowd";
+import type { Gauges } from "./gauges";
+import { probeFrame } from "./probe";
+
+/** Degrees across and up. */
+const FIELD_OF_VIEW = [52, 55] as const;
+/** When no frame has come for this long, the metronome moves the body instead. A headset is given longer. */
+const LATE_FRAME: Seconds = 0.025;
+const LATE_XR_FRAME: Seconds = 0.2;
+
+export class View {
+  readonly flat: FlatView;
+  readonly immersion: Immersion;
+  private readonly camera = new PerspectiveCamera(55, 1, 0.05, 400);
+  private readonly metronome = new Worker("/app/metronome.js");
+  private readonly viewer = new Vector3();
+  private lastFrame = clockNow();
+  private lastMove = clockNow();
+
+  constructor(
+    private readonly screen: Screen,
+    private readonly scene: Scene,
+    private readonly self: Self,
+    private readonly crowd: Crowd,
+    private readonly gauges: Gauges,
+    pad: HTMLElement,
+  ) {
+    this.flat = new FlatView(self, screen.canvas, pad);
+    this.immersion = new Immersion(screen.renderer.xr, scene, this.camera, self);
+    screen.renderer.setAnimationLoop((_, frame) => this.handleFrame(frame));
+    this.metronome.addEventListener("message", () => this.handleBeat());
+    this.handleBeat();
+  }
+
+  stop(): void {
+    this.metronome.terminate();
+    this.screen.renderer.setAnimationLoop(null);
+    void this.screen.renderer.xr.getSession()?.end();
+  }
+
+  private handleBeat(): void {
+    const now = clockNow();
+    if (now - this.lastMove > (this.self.headset ? LATE_XR_FRAME : LATE_FRAME)) this.move(now);
+    this.metronome.postMessage(POSE_INTERVAL * 1000, {});
+  }
+
+  private handleFrame(frame: XRFrame | undefined): void {
+    const now = clockNow();
+    this.screen.handleFrameInterval(now - this.lastFrame);
+    this.lastFrame = now;
+    this.move(now, frame);
+    if (!frame) this.flat.aim(this.camera);
+    this.self.show(Boolean(frame) || this.flat.isOwnView);
+    const everyone = this.crowd.show(now, this.camera.getWorldPosition(this.viewer));
+    this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
+    const drawn = clockNow();
+    this.gauges.handleFrame(everyone, now, drawn);
+    probeFrame(everyone, (drawn - now) * 1000, this.crowd.solver !== undefined);
+    if (everyone.length > 0) this.crowd.loadSolver();
+  }
+
+  private move(now: Seconds, frame?: XRFrame): void {
+    const elapsed = Math.min(now - this.lastMove, LONGEST_GAP);
+    this.lastMove = now;
+    if (frame) this.immersion.steer(elapsed, frame);
+    else if (!this.self.headset) this.flat.steer(elapsed);
+    this.self.handleTime(now);
+  }
+}

@@ -1,0 +1,59 @@
+// Walking by keyboard. Keys go by their place, so that any layout has the same shape.
+import { Vector2 } from "three";
+
+const BINDINGS = {
+  forward: ["KeyW", "ArrowUp"],
+  back: ["KeyS", "ArrowDown"],
+  left: ["KeyA"],
+  right: ["KeyD"],
+  turnLeft: ["KeyQ", "ArrowLeft"],
+  turnRight: ["KeyE", "ArrowRight"],
+  lookUp: ["PageUp"],
+  lookDown: ["PageDown"],
+  run: ["ShiftLeft", "ShiftRight"],
+} as const;
+const BOUND = new Set<string>(Object.values(BINDINGS).flat());
+
+type Action = keyof typeof BINDINGS;
+
+export class Keys {
+  private readonly held = new Set<string>();
+
+  /** `taps` are what single presses do, by the key's code. */
+  constructor(taps: Record<string, () => void>) {
+    addEventListener("keydown", (event) => {
+      // In a panel, keys scroll and type.
+      const isElsewhere = event.target instanceof Element && event.target.closest("input, dialog, .panel");
+      if (isElsewhere || event.ctrlKey || event.metaKey || event.altKey) return;
+      if (!event.repeat && Object.hasOwn(taps, event.code)) taps[event.code]();
+      if (!BOUND.has(event.code)) return;
+      this.held.add(event.code);
+      event.preventDefault();
+    });
+    addEventListener("keyup", (event) => this.held.delete(event.code));
+    // The release would go to another window.
+    addEventListener("blur", () => this.held.clear());
+  }
+
+  /** Right and forward. */
+  get push(): Vector2 {
+    return new Vector2(this.axis("left", "right"), this.axis("back", "forward"));
+  }
+
+  /** Left and up. */
+  get look(): Vector2 {
+    return new Vector2(this.axis("turnRight", "turnLeft"), this.axis("lookDown", "lookUp"));
+  }
+
+  get isRunning(): boolean {
+    return this.isHeld("run");
+  }
+
+  private axis(minus: Action, plus: Action): number {
+    return Number(this.isHeld(plus)) - Number(this.isHeld(minus));
+  }
+
+  private isHeld(action: Action): boolean {
+    return BINDINGS[action].some((code) => this.held.has(code));
+  }
+}

@@ -1,0 +1,101 @@
+// The lobby's choice of avatar: a built-in one, a file, or the one that came with the invitation.
+import { BUILT_IN, builtInBundle, type Outfit, outfitOf } from "../avatar/outfit";
+import type { Entrance } from "../link/entrance";
+import { Problem } from "../problem";
+import type { Bytes } from "../protocol/bytes";
+import { byId, setText } from "./dom";
+import { forget, recall, remember } from "./memory";
+import type { Preview } from "./preview";
+
+export class AvatarChoice {
+  /** The latest choice, which may still be on its way. */
+  private chosen: Promise<Outfit> | undefined;
+  private shown: { value: string; outfit: Outfit } | undefined;
+  private readonly sources = new Map<string, () => Promise<Bytes>>(
+    BUILT_IN.map((name) => [name, () => builtInBundle(name)]),
+  );
+
+  constructor(
+    private readonly entrance: Entrance,
+    private readonly preview: Preview,
+    signal: AbortSignal,
+  ) {
+    const picker = byId("file", HTMLInputElement);
+    byId("choices").addEventListener("change", ({ target }) => {
+      if (target instanceof HTMLInputElement) void this.choose(target.value);
+    });
+    picker.addEventListener("change", () => {
+      this.importFile(picker.files?.[0]);
+      picker.value = "";
+    });
+    for (const type of ["dragover", "dragleave", "drop"] as const) {
+      const handleDrag = (event: DragEvent): void => {
+        event.preventDefault();
+        document.body.classList.toggle("dropping", type === "dragover");
+        if (type === "drop") this.importFile(event.dataTransfer?.files[0]);
+      };
+      addEventListener(type, handleDrag, { signal });
+    }
+  }
+
+  /** If the latest choice fails, the last good one stands, or else a built-in one. */
+  async outfit(): Promise<Outfit> {
+    return (await this.chosen?.catch(() => undefined)) ?? this.shown?.outfit ?? this.choose(BUILT_IN[0]);
+  }
+
+  /** An invitation's avatar comes first, and then whatever was worn last time. */
+  async restore(): Promise<void> {
+    const [choice, file] = await Promise.all([recall("choice"), recall("file")]);
+    const { api, claims } = this.entrance;
+    if (file) this.offer("own", file.name, () => Promise.resolve(file.bundle));
+    if (claims.avatar) this.offer("invited", "From your invitation", () => api.invitedAvatar());
+    const fresh = BUILT_IN[Math.floor(Math.random() * BUILT_IN.length)];
+    const first = claims.avatar ? "invited" : choice && this.sources.has(choice) ? choice : fresh;
+    this.choose(first).catch(() => (first === "own" ? forget("file") : undefined));
+  }
+
+  private importFile(file: File | undefined): void {
+    if (!file) return;
+    const importing = async (): Promise<Bytes> => {
+      const bundle = await this.entrance.api.importAvatar(file);
+      this.offer("own", file.name, () => Promise.resolve(bundle));
+      await remember("file", { name: file.name, bundle });
+      return bundle;
+    };
+    void this.choose("own", importing, `Preparing ${file.name}…`);
+  }
+
+  private offer(value: string, label: string, source: () => Promise<Bytes>): void {
+    this.sources.set(value, source);
+    setText(`${value}-label`, label);
+    byId(`${value}-choice`).hidden = false;
+  }
+
+  private choose(value: string, source = this.sources.get(value), progress = "Fetching the avatar…"): Promise<Outfit> {
+    const chosen = (source?.() ?? builtInBundle(value)).then(outfitOf);
+    this.chosen = chosen;
+    check(value);
+    setText("avatar-status", progress);
+    setText("avatar-error", "");
+    const succeed = (outfit: Outfit): void => {
+      if (this.chosen !== chosen) return outfit.avatar.dispose();
+      this.preview.show(outfit.avatar);
+      this.shown?.outfit.avatar.dispose();
+      this.shown = { value, outfit };
+      setText("avatar-status", "");
+      void remember("choice", value);
+    };
+    const fail = (error: unknown): void => {
+      if (this.chosen !== chosen) return;
+      check(this.shown?.value);
+      setText("avatar-status", "");
+      setText("avatar-error", Problem.of(error).message);
+    };
+    chosen.then(succeed, fail);
+    return chosen;
+  }
+}
+
+function check(value: string | undefined): void {
+  for (const radio of byId("choices").querySelectorAll("input")) radio.checked = radio.value === value;
+}

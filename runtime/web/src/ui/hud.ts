@@ -1,0 +1,85 @@
+// The controls and messages round the room's picture.
+import type { Entrance } from "../link/entrance";
+import { Problem } from "../problem";
+import type { Figures } from "../room/gauges";
+import { canEnterVr } from "../xr/immersion";
+import { byId, onClick, setText, showView } from "./dom";
+import { InvitePanel } from "./invite-panel";
+import { Panels } from "./panels";
+import { PeoplePanel } from "./people-panel";
+
+/** Most lost sessions are replaced sooner than this, and are not worth a word. */
+const ABSENCE_GRACE_MS = 1000;
+
+export interface HudActions {
+  toggleView(): void;
+  enterVr(): Promise<void>;
+}
+
+export class Hud {
+  readonly people: PeoplePanel;
+  private readonly panels: Panels;
+  private absentSince: number | undefined;
+
+  constructor(entrance: Entrance, actions: HudActions) {
+    this.people = new PeoplePanel(entrance);
+    const invite = new InvitePanel(entrance);
+    this.panels = new Panels((panel) => void { people: this.people, invite }[panel]?.refresh());
+    onClick("view", () => actions.toggleView());
+    onClick("vr", () => actions.enterVr().catch((error: unknown) => this.tell(Problem.of(error))));
+    onClick("leave", () => location.reload());
+    onClick("dismiss", () => (byId("notice").hidden = true));
+    const offerVr = async (): Promise<void> => void (byId("vr").hidden = !(await canEnterVr()));
+    navigator.xr?.addEventListener("devicechange", offerVr);
+    void offerVr();
+
+    setText("room-name", entrance.api.url.room);
+    showView("room");
+    const canvas = byId("scene");
+    Object.assign(canvas, {
+      role: "application",
+      ariaLabel: "The room. Walk and turn with the arrow keys.",
+      tabIndex: 0,
+    });
+    canvas.focus({ preventScroll: true });
+  }
+
+  handlePresence(ownName: string): void {
+    if (!byId("absence").hidden) setText("news", "You are back in the room.");
+    this.absentSince = undefined;
+    byId("absence").hidden = true;
+    this.people.handleOwnName(ownName);
+  }
+
+  handleAbsence({ title, advice }: Problem): void {
+    this.absentSince ??= performance.now();
+    if (performance.now() - this.absentSince < ABSENCE_GRACE_MS) return;
+    byId("absence").hidden = false;
+    setText("absence-text", `${title}. Trying to reconnect. ${advice}`);
+  }
+
+  /** Something went wrong, but the visit goes on. */
+  tell(problem: Problem): void {
+    byId("notice").hidden = false;
+    setText("notice-text", problem.message);
+  }
+
+  /** Called once a second. */
+  handleFigures(figures: Figures): void {
+    const { latencyMs, roundTripMs, frozenShare } = figures;
+    setText("latency", amount(latencyMs, "ms"));
+    setText("round-trip", amount(roundTripMs, "ms"));
+    setText("received", amount(figures.receivedKbitS, "kbit/s", 1));
+    setText("sent", amount(figures.sentKbitS, "kbit/s", 1));
+    setText("frame-rate", amount(figures.framesASecond, "a second"));
+    setText("frozen", amount(frozenShare && 100 * frozenShare, "%", 1));
+    setText("transport", figures.transport ?? "–");
+    setText("reconnections", String(figures.reconnections));
+    // Those who only watch come and go unannounced.
+    if (this.panels.open === "people" && this.absentSince === undefined) void this.people.refresh();
+  }
+}
+
+function amount(value: number | undefined, unit: string, digits = 0): string {
+  return value === undefined ? "–" : `${value.toFixed(digits)} ${unit}`;
+}

@@ -1,0 +1,75 @@
+// The lobby: a name and an avatar, and then the way in.
+import type { Entrance } from "../link/entrance";
+import { flawOfName } from "../link/room-url";
+import type { Problem } from "../problem";
+import type { Screen } from "../render/screen";
+import { Room } from "../room/room";
+import { AvatarChoice } from "./avatar-choice";
+import { byId, setText, showView } from "./dom";
+import { recall, remember } from "./memory";
+import { Preview } from "./preview";
+
+export class Lobby {
+  private readonly over = new AbortController();
+  private readonly name = byId("name", HTMLInputElement);
+  private readonly preview: Preview;
+  /** Absent for someone whose token only lets them watch. */
+  private readonly choice: AvatarChoice | undefined;
+  private entering: Room | undefined;
+
+  constructor(
+    private readonly entrance: Entrance,
+    private readonly screen: Screen,
+  ) {
+    this.preview = new Preview(screen);
+    const isWatching = entrance.claims.role === "watch";
+    this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.over.signal);
+    document.body.classList.toggle("watching", isWatching);
+    byId("entry").addEventListener("submit", (event) => {
+      event.preventDefault();
+      if (!this.entering) this.enter();
+    });
+  }
+
+  async show(): Promise<void> {
+    const given = this.entrance.claims.name;
+    const [remembered] = await Promise.all([recall("name"), this.choice?.restore()]);
+    this.name.value = given ?? remembered ?? "";
+    this.name.readOnly = given !== undefined;
+    setText("name-hint", given === undefined ? "" : "Your invitation gives you this name.");
+    setText("lobby-room", this.entrance.api.url.room);
+    showView("lobby");
+    // On a phone, focus would raise the keyboard over the avatar.
+    if (matchMedia("(pointer: fine)").matches) (this.name.value ? byId("enter") : this.name).focus();
+  }
+
+  private enter(): void {
+    const name = this.name.value.trim();
+    const flaw = flawOfName(name);
+    this.name.setAttribute("aria-invalid", String(flaw !== undefined));
+    setText("entry-error", flaw ?? "");
+    if (flaw) return this.name.focus();
+    if (!this.name.readOnly) void remember("name", name);
+    this.setBusy(true);
+    const outfit = this.choice?.outfit();
+    // The room tells of its failure, once there is a room to tell it in.
+    outfit?.catch(() => undefined);
+    this.entering = new Room(this.entrance, { name, outfit }, this.screen, {
+      entered: () => {
+        this.preview.stop();
+        this.over.abort();
+      },
+      refused: (problem: Problem) => {
+        this.entering = undefined;
+        this.setBusy(false);
+        setText("entry-error", problem.message);
+      },
+    });
+  }
+
+  private setBusy(isBusy: boolean): void {
+    byId("avatars", HTMLFieldSetElement).disabled = isBusy;
+    byId("enter").setAttribute("aria-disabled", String(isBusy));
+    setText("enter", isBusy ? "Entering…" : "Enter the room");
+  }
+}

@@ -1,0 +1,84 @@
+// From WebXR's poses to a head and two hands, turned as our bones are.
+import { Quaternion, Vector3 } from "three";
+import { type Side, SIDES } from "../body/bones";
+import { aim, Rigid, X, Y, yaw, Z } from "../body/math";
+import type { Headset, TrackedHand } from "../self/drive";
+
+/** A viewer looks along -Z, and a body faces +Z. */
+const VIEWER_FROM_EYES = new Rigid(new Vector3(), yaw(Math.PI));
+/** Where each finger's three bones start, and its tip. */
+const FINGER_JOINTS: XRHandJoint[][] = [
+  ["thumb-metacarpal", "thumb-phalanx-proximal", "thumb-phalanx-distal", "thumb-tip"],
+  ...(["index", "middle", "ring", "pinky"] as const).map((finger) =>
+    (["phalanx-proximal", "phalanx-intermediate", "phalanx-distal", "tip"] as const).map(
+      (joint): XRHandJoint => `${finger}-finger-${joint}`,
+    ),
+  ),
+];
+/** In the "xr-standard" mapping. */
+const [TRIGGER, SQUEEZE, THUMB_BUTTONS] = [0, 1, 2];
+
+export function rigidOf({ position, orientation: { x, y, z, w } }: XRRigidTransform): Rigid {
+  return new Rigid(new Vector3().copy(position), new Quaternion(x, y, z, w));
+}
+
+export function sourceOf(frame: XRFrame, hand: XRHandedness): XRInputSource | undefined {
+  return Array.from(frame.session.inputSources).find((source) => source.handedness === hand);
+}
+
+/** In `space`, and nothing while the head is not tracked. */
+export function readHeadset(frame: XRFrame, space: XRReferenceSpace): Headset | undefined {
+  const viewer = frame.getViewerPose(space);
+  if (!viewer) return undefined;
+  const hands = SIDES.map((side) => {
+    const source = sourceOf(frame, side.name);
+    return source?.hand
+      ? readHand(frame, space, side, source.hand)
+      : source && readController(frame, space, side, source);
+  });
+  return { eyes: rigidOf(viewer.transform).times(VIEWER_FROM_EYES), hands };
+}
+
+/** A hand joint's -Z runs along its bone, and its +Y out of the back of the hand. */
+function readHand(frame: XRFrame, space: XRReferenceSpace, side: Side, hand: XRHand): TrackedHand | undefined {
+  const locate = (name: XRHandJoint): Rigid[] => {
+    const joint = hand.get(name);
+    const pose = joint && frame.getJointPose?.(joint, space);
+    return pose ? [rigidOf(pose.transform)] : [];
+  };
+  const [[joint], fingers] = [locate("wrist"), FINGER_JOINTS.map((names) => names.flatMap(locate))];
+  if (!joint || fingers.some((joints) => joints.length < 4)) return undefined;
+  const wrist = joint.times(new Rigid(new Vector3(), aim([outward(side), Y], [Z.clone().negate(), Y])));
+  const wristFromSpace = wrist.rotation.clone().invert();
+  const ways = fingers.map((joints) =>
+    joints
+      .slice(1)
+      .map((end, place) => end.position.clone().sub(joints[place].position).applyQuaternion(wristFromSpace)),
+  );
+  return { wrist, fingers: { ways } };
+}
+
+/** A grip's origin is in the fist, its -Z runs along the handle toward the thumb, and its +Y up the arm. */
+function readController(
+  frame: XRFrame,
+  space: XRReferenceSpace,
+  side: Side,
+  source: XRInputSource,
+): TrackedHand | undefined {
+  const grip = source.gripSpace && frame.getPose(source.gripSpace, space);
+  if (!grip) return undefined;
+  // A handle lies slantwise across the palm.
+  const turn = aim([outward(side), Z], [new Vector3(0, -0.87, -0.5), Z.clone().negate()]);
+  const toWrist = new Vector3(-0.075 * side.sign, 0.03, 0).applyQuaternion(turn);
+  const buttons = source.gamepad?.buttons ?? [];
+  const thumb = buttons.slice(THUMB_BUTTONS).some((button) => button.touched) ? 0.7 : 0;
+  const [index, rest] = [TRIGGER, SQUEEZE].map(
+    (at) => (buttons[at]?.touched ? 0.3 : 0) + 0.7 * (buttons[at]?.value ?? 0),
+  );
+  const wrist = rigidOf(grip.transform).times(new Rigid(toWrist, turn));
+  return { wrist, fingers: { curls: [thumb, index, rest, rest, rest] } };
+}
+
+function outward(side: Side): Vector3 {
+  return X.clone().multiplyScalar(side.sign);
+}

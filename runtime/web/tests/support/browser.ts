@@ -1,0 +1,94 @@
+// Headless Chromium, and what a guest does in it.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { after, test } from "node:test";
+import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import type { ProbedFrame } from "../../src/room/probe";
+import { PATIENCE_MS, Sandbox } from "./sandbox";
+
+/** A name for this machine that a browser does not trust as it does 127.0.0.1. */
+export const UNTRUSTED_HOST = "bodycast.test";
+/** Small, since software draws every pixel. */
+const VIEWPORT = { width: 400, height: 300 };
+
+export function launch(): Promise<Browser> {
+  const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
+  const executablePath = process.env.BODYCAST_CHROMIUM || onPath.find(existsSync);
+  assert(executablePath, "there is no chromium on PATH; install it, or name one in BODYCAST_CHROMIUM");
+  const args = ["--enable-unsafe-swiftshader", `--host-resolver-rules=MAP ${UNTRUSTED_HOST} 127.0.0.1`];
+  return chromium.launch({ executablePath, args });
+}
+
+export async function newPage(browser: Browser, options: BrowserContextOptions = {}): Promise<Page> {
+  const context = await browser.newContext({
+    viewport: VIEWPORT,
+    reducedMotion: "reduce",
+    ignoreHTTPSErrors: true,
+    ...options,
+  });
+  context.setDefaultTimeout(PATIENCE_MS);
+  // tsx names functions through this helper, also those that are sent to the page.
+  await context.addInitScript("window.__name = (named) => named");
+  return context.newPage();
+}
+
+let shared: Promise<Browser> | undefined;
+
+/** Makes `test` for one file, whose tests share a browser. Any error that the page does not handle fails a test. */
+export function pageTests(): (
+  name: string,
+  body: (page: Page, sandbox: Sandbox) => Promise<void>,
+  options?: BrowserContextOptions,
+) => void {
+  after(async () => (await shared)?.close());
+  return (name, body, options) =>
+    void test(name, { timeout: 3 * PATIENCE_MS }, async (context) => {
+      const [page, sandbox] = [await newPage(await (shared ??= launch()), options), new Sandbox()];
+      context.after(() => Promise.all([page.context().close(), sandbox.close()]));
+      const errors: string[] = [];
+      page.on("pageerror", (error) => errors.push(String(error.stack)));
+      page.on("console", (line) => /THREE\.|Content Security/.test(line.text()) && errors.push(line.text()));
+      await body(page, sandbox);
+      assert.deepEqual(errors, []);
+    });
+}
+
+/** With no name, the one in the lobby is kept. */
+export async function knock(page: Page, link: string, name?: string): Promise<void> {
+  await page.goto(link);
+  if (name) await page.getByLabel("Your name").fill(name);
+  await page.getByRole("button", { name: "Enter the room" }).press("Enter");
+}
+
+export async function enter(page: Page, link: string, name?: string): Promise<void> {
+  await knock(page, link, name);
+  await page.getByRole("navigation", { name: "Room" }).waitFor();
+}
+
+export async function openPanel(page: Page, name: string): Promise<void> {
+  await page.getByRole("navigation").getByRole("button", { name }).press("Enter");
+}
+
+/** The next `count` frames in which at least so many people move. */
+export function framesShown(
+  page: Page,
+  count: number,
+  needs: { people?: number; solver?: boolean } = {},
+): Promise<ProbedFrame[]> {
+  return page.evaluate(
+    ({ wanted, people = 1, solver = false }) =>
+      new Promise<ProbedFrame[]>((resolve) => {
+        const frames: ProbedFrame[] = [];
+        const onFrame = (frame: ProbedFrame): void => {
+          const counts =
+            frame.people.filter((person) => person.isLive).length >= people && (frame.hasSolver || !solver);
+          if (!counts || frames.push(frame) < wanted) return;
+          window.bodycast = undefined;
+          resolve(frames);
+        };
+        window.bodycast = { onFrame };
+      }),
+    { wanted: count, ...needs },
+  );
+}
