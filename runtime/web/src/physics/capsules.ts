@@ -12,6 +12,8 @@ const THINNEST = 0.01;
 /** Metres. What overlaps by more as the person stood for their scan, or in a T-pose, is how they are built. */
 const BUILT_IN_OVERLAP = 0.02;
 
+type Skin = Pick<Surface, "positions" | "bones">;
+
 export interface Capsule {
   bone: Bone;
   /** In the bone's space. */
@@ -28,7 +30,7 @@ export class Capsules {
   private readonly centres: Vector3[];
   private readonly reaches: number[];
 
-  constructor(rig: Rig, surfaces: readonly Surface[]) {
+  constructor(rig: Rig, surfaces: readonly Skin[]) {
     this.all = fit(rig, surfaces);
     this.placed = this.all.map(() => new Line3());
     this.centres = this.all.map(() => new Vector3());
@@ -66,7 +68,7 @@ export class Capsules {
   }
 }
 
-function fit(rig: Rig, surfaces: readonly Surface[]): Capsule[] {
+function fit(rig: Rig, surfaces: readonly Skin[]): Capsule[] {
   const skins = perBone((): Vector3[] => []);
   for (const { positions, bones } of surfaces) {
     for (let vertex = 0; vertex < positions.length / 3; vertex++) {

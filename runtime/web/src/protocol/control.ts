@@ -36,11 +36,9 @@ export function writeControl(message: Control): Bytes {
 /** JavaScript's FlatBuffers has no verifier, so a damaged length would be believed, however large. */
 export class CheckedBuffer extends ByteBuffer {
   override __vector_len(offset: number): number {
-    return this.checked(super.__vector_len(offset));
-  }
-
-  private checked(length: number): number {
-    if (length < 0 || length > this.capacity()) throw new WireError("a list is longer than its message");
+    const length = super.__vector_len(offset);
+    if (length < 0 || this.__vector(offset) < 0 || this.__vector(offset) + length > this.capacity())
+      throw new WireError("a list is longer than its message");
     return length;
   }
 }

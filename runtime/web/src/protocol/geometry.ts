@@ -1,13 +1,12 @@
 // One level of an avatar's detail, from its compressed `Geometry` to plain arrays.
-import { Decompress } from "fzstd";
 import { MeshoptDecoder } from "meshoptimizer/decoder";
 import * as wire from "../generated/bodycast";
-import { concatenate, WireError } from "./bytes";
+import { WireError } from "./bytes";
 import { CheckedBuffer } from "./control";
 import { requireWithin } from "./manifest";
+import { unzip } from "./unzip";
 
 const BONE_COUNT = 55;
-const MAX_GEOMETRY_BYTES = 16 << 20;
 export const MAX_SURFACES = 64;
 const MAX_TRIANGLES = 300_000;
 const MAX_VERTICES = 300_000;
@@ -28,9 +27,9 @@ export interface Surface {
 }
 
 export interface RigBone {
-  offset: wire.Vec3T;
-  bindPosition: wire.Vec3T;
-  bindRotation: wire.QuatT;
+  offset: Record<"x" | "y" | "z", number>;
+  bindPosition: Record<"x" | "y" | "z", number>;
+  bindRotation: Record<"x" | "y" | "z" | "w", number>;
 }
 
 export interface Geometry {
@@ -41,17 +40,6 @@ export interface Geometry {
 export async function readGeometry(part: Uint8Array): Promise<Geometry> {
   await MeshoptDecoder.ready;
   return readUnzipped(unzip(part));
-}
-
-export function unzip(part: Uint8Array): Uint8Array {
-  const blocks: Uint8Array[] = [];
-  let total = 0;
-  new Decompress((block) => {
-    total += block.length;
-    requireWithin(total, MAX_GEOMETRY_BYTES, "bytes of geometry");
-    blocks.push(block);
-  }).push(part, true);
-  return concatenate(blocks);
 }
 
 export function readUnzipped(bytes: Uint8Array): Geometry {
@@ -87,11 +75,11 @@ function readSurface(surface: wire.Surface): Surface {
   const count = surface.vertexCount();
   const stream = (source: Uint8Array | null, stride: number): ArrayBuffer => {
     const target = new Uint8Array(count * stride);
-    MeshoptDecoder.decodeVertexBuffer(target, count, stride, sound(source));
+    decode("decodeVertexBuffer", target, stride, source);
     return target.buffer;
   };
   const indices = new Uint32Array(3 * surface.triangleCount());
-  MeshoptDecoder.decodeIndexBuffer(new Uint8Array(indices.buffer), indices.length, 4, sound(surface.indicesArray()));
+  decode("decodeIndexBuffer", new Uint8Array(indices.buffer), 4, surface.indicesArray());
 
   const [origin, step] = [sound(surface.positionOrigin()), surface.positionStep()];
   const [uvOrigin, uvStep] = [sound(surface.uvOrigin()), sound(surface.uvStep())];
@@ -106,6 +94,19 @@ function readSurface(surface: wire.Surface): Surface {
   sound(positions.every((value) => Math.abs(value) < REACH) && uvs.every(Number.isFinite));
   const influences = readInfluences(new Uint8Array(stream(surface.influencesArray(), 8)));
   return { indices, positions, uvs, ...influences, material: sound(surface.material()).unpack() };
+}
+
+function decode(
+  codec: "decodeVertexBuffer" | "decodeIndexBuffer",
+  target: Uint8Array,
+  stride: number,
+  source: Uint8Array | null,
+): void {
+  try {
+    MeshoptDecoder[codec](target, target.length / stride, stride, sound(source));
+  } catch {
+    throw new WireError("it is damaged at a vertex or index stream");
+  }
 }
 
 function scale(buffer: ArrayBuffer, stride: number, origin: number[], step: number[]): Float32Array {

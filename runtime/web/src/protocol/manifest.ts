@@ -44,6 +44,8 @@ export function readManifest(bytes: Uint8Array): Manifest {
   if (levels.length === 0 || levels.some((level) => lastPartOf(level) >= parts.length)) {
     throw new WireError("it is damaged at its list of levels");
   }
+  if (!parts.every(({ hash }) => hash?.bytes.every(Number.isInteger)))
+    throw new WireError("it is damaged at its list of parts");
   return { parts: parts.map((part) => ({ hash: toHex(part.hash?.bytes ?? []), bytes: part.bytes })), levels };
 }
 

@@ -1,5 +1,5 @@
 // One person in the scene: their skinned avatar, their shadow and their name.
-import { Group, type IUniform, Mesh, type Object3D, type ShaderMaterial, Sphere, type Vector3 } from "three";
+import { Group, type IUniform, Mesh, type Object3D, type ShaderMaterial, Sphere } from "three";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD, HIPS } from "../body/bones";
 import type { Rigid } from "../body/math";
@@ -57,8 +57,7 @@ export class Figure {
       this.tag = new NameTag(name);
       this.group.add(this.tag.sprite);
     }
-    const above: Vector3 = this.tag.sprite.position.copy(this.located[HEAD].position);
-    above.y += TAG_LIFT * this.scale;
+    this.tag.sprite.position.copy(this.located[HEAD].position).y += TAG_LIFT * this.scale;
     this.tag.seenFrom(distance);
   }
 

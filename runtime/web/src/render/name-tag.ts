@@ -1,12 +1,12 @@
 // A name over someone's head. It is drawn in the scene, so that a headset shows it too.
-import { CanvasTexture, Sprite, SpriteMaterial, SRGBColorSpace } from "three";
+import { CanvasTexture, LinearFilter, Sprite, SpriteMaterial, SRGBColorSpace } from "three";
 import { clamp } from "../body/math";
 
-const HEIGHT_PIXELS = 64;
-const WIDEST_PIXELS = 640;
-const FONT = "600 36px system-ui, sans-serif";
+const HEIGHT_PIXELS = 48;
+const WIDEST_PIXELS = 400;
+const FONT = "600 27px system-ui, sans-serif";
 /** A tag keeps its size on the screen between these heights, in metres. */
-const HEIGHT_A_METRE = 0.034;
+const HEIGHT_A_METRE = 0.04;
 const HEIGHTS = [0.06, 0.26] as const;
 
 export class NameTag {
@@ -16,6 +16,9 @@ export class NameTag {
   constructor(readonly text: string) {
     const map = new CanvasTexture(paint(text));
     map.colorSpace = SRGBColorSpace;
+    // It is never drawn much smaller, and mipmaps would blur it.
+    map.generateMipmaps = false;
+    map.minFilter = LinearFilter;
     this.aspect = map.image.width / HEIGHT_PIXELS;
     this.sprite = new Sprite(new SpriteMaterial({ map, depthWrite: false }));
     this.sprite.center.set(0.5, 0);

@@ -9,11 +9,11 @@ import vertexShader from "./shadow.vert.glsl";
 
 /** Two joints, and a radius in metres for someone of average height. */
 const LIMBS: readonly [Bone, Bone, number][] = [
-  [HIPS, UPPER_CHEST, 0.15],
-  [NECK, HEAD, 0.1],
+  [HIPS, UPPER_CHEST, 0.14],
+  [NECK, HEAD, 0.07],
   ...SIDES.flatMap((side): [Bone, Bone, number][] => [
-    [side.upperArm, side.lowerArm, 0.05],
-    [side.lowerArm, side.hand, 0.04],
+    [side.upperArm, side.lowerArm, 0.045],
+    [side.lowerArm, side.fingers[2][1], 0.035],
     [side.upperLeg, side.lowerLeg, 0.075],
     [side.lowerLeg, side.foot, 0.05],
     [side.foot, side.toes, 0.045],
@@ -21,6 +21,7 @@ const LIMBS: readonly [Bone, Bone, number][] = [
 ];
 /** Metres past a joint's own shadow that its flesh and blur may reach. */
 const MARGIN = 0.35;
+const ANKLES = SIDES.map((side) => side.foot);
 const SQUARE = new PlaneGeometry();
 
 const point = new Vector3();
@@ -41,7 +42,12 @@ export class Shadow {
     this.box.set(Infinity, Infinity, -Infinity, -Infinity);
     for (let end = 0; end < 2 * LIMBS.length; end++) {
       const limb = LIMBS[end >> 1];
-      roomFromPerson.apply(point.copy(located[limb[end & 1]].position)).toArray(this.limbs, 4 * end);
+      const bone = limb[end & 1];
+      point.copy(located[bone].position);
+      // The head reaches as far again past its joint, and a heel lies under its ankle.
+      if (bone === HEAD) point.sub(located[NECK].position).clampLength(0, 0.1).add(located[HEAD].position);
+      else if (limb[0] === bone && ANKLES.includes(bone)) point.y -= 0.04 * scale;
+      roomFromPerson.apply(point).toArray(this.limbs, 4 * end);
       this.limbs[4 * end + 3] = limb[2] * scale;
       this.cover(point);
       this.cover(point.addScaledVector(SUN, -point.y / SUN.y));

@@ -11,7 +11,7 @@ import type { Gauges } from "./gauges";
 import { probeFrame } from "./probe";
 
 /** Degrees across and up. */
-const FIELD_OF_VIEW = [52, 55] as const;
+const FIELD_OF_VIEW = [56, 58] as const;
 /** When no frame has come for this long, the metronome moves the body instead. A headset is given longer. */
 const LATE_FRAME: Seconds = 0.025;
 const LATE_XR_FRAME: Seconds = 0.2;
@@ -57,8 +57,7 @@ export class View {
     this.screen.handleFrameInterval(now - this.lastFrame);
     this.lastFrame = now;
     this.move(now, frame);
-    if (!frame) this.flat.aim(this.camera);
-    this.self.show(Boolean(frame) || this.flat.isOwnView);
+    this.self.show(frame ? true : this.flat.aim(this.camera));
     const everyone = this.crowd.show(now, this.camera.getWorldPosition(this.viewer));
     this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
     const drawn = clockNow();

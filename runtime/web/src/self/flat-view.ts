@@ -11,14 +11,16 @@ import type { Self } from "./self";
 const KEY_TURN = new Vector2(2, 1.2);
 const DRAG_TURN = 0.005;
 const PITCHES = [-1.2, 0.9] as const;
-/** From the eyes, in the view's space. On a tall screen there is no room to look past the shoulder, so it looks over. */
-const BEHIND_WIDE = new Vector3(0.55, 0.15, 2.3);
-const BEHIND_TALL = new Vector3(0.15, 0.5, 2.3);
+/** From the eyes, in the view's space. A tall screen is narrow, so it stands further back and looks down more. */
+const BEHIND_WIDE = new Vector3(0.4, 0, 2.7);
+const BEHIND_TALL = new Vector3(0, 0, 3.2);
 const LOWEST_CAMERA = 0.3;
+/** Metres. A camera that a wall has pushed nearer than this to the eyes would show only the back of the head. */
+const NEAREST_CAMERA = 0.6;
 
 export class FlatView {
-  isOwnView = false;
-  private pitch = -0.2;
+  private isOwnView = false;
+  private pitch = innerWidth < innerHeight ? -0.4 : -0.26;
   private readonly keys = new Keys({ KeyV: () => this.toggleView(), KeyH: () => this.self.goHome() });
   private readonly stick: TouchStick;
 
@@ -41,21 +43,21 @@ export class FlatView {
     this.self.rover.walk(elapsed, push, this.keys.isRunning ? RUNNING : WALKING);
   }
 
-  /** `camera` is in the room's space. */
-  aim(camera: PerspectiveCamera): void {
+  /** Returns whether the camera is in the avatar's head. */
+  aim(camera: PerspectiveCamera): boolean {
     const { rover, eyeHeight, sends } = this.self;
     const { position, rotation } = rover.roomFromBody;
     // A body faces +Z, and a camera looks along -Z.
     const facing = yaw(heading(rotation) + Math.PI);
     camera.quaternion.multiplyQuaternions(facing, turnAbout(X, this.pitch));
-    camera.position.copy(position).setY(eyeHeight);
-    // The eyes are ahead of the spine, which keeps the chest out of the way when looking down.
-    if (this.isOwnView || !sends) return void camera.position.add(new Vector3(0, 0, -0.12).applyQuaternion(facing));
-    camera.position.add((camera.aspect < 1 ? BEHIND_TALL : BEHIND_WIDE).clone().applyQuaternion(camera.quaternion));
+    const eyes = position.setY(eyeHeight);
+    const behind = (camera.aspect < 1 ? BEHIND_TALL : BEHIND_WIDE).clone().applyQuaternion(camera.quaternion).add(eyes);
     // Inside the walls, or they would hide the room.
-    const height = Math.max(camera.position.y, LOWEST_CAMERA);
-    if (rover.bounds) camera.position.copy(rover.allowed(camera.position));
-    camera.position.y = height;
+    camera.position.copy(rover.bounds ? rover.allowed(behind) : behind).setY(Math.max(behind.y, LOWEST_CAMERA));
+    const isInside = this.isOwnView || !sends || camera.position.distanceTo(eyes) < NEAREST_CAMERA;
+    // The eyes are ahead of the spine, which keeps the chest out of the way when looking down.
+    if (isInside) camera.position.set(0, 0, -0.12).applyQuaternion(facing).add(eyes);
+    return isInside;
   }
 
   private look({ x: left, y: up }: Vector2): void {

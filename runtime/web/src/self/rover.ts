@@ -54,7 +54,7 @@ export class Rover {
     if (radians !== 0) this.stand(this.roomFromBody.position, heading(this.roomFromBody.rotation) + radians);
   }
 
-  /** The person is elsewhere on the stage, as when a headset is put on, but stays where they were in the room. */
+  /** The person is elsewhere on the stage, as when a headset is taken off, but stays where they were in the room. */
   rebase(stageFromBody: Rigid): void {
     const { position, rotation } = this.roomFromBody;
     this.stageFromBody = stageFromBody;

@@ -19,8 +19,8 @@ export class Self {
   eyeHeight = new Skeleton().eyeHeight();
   /** On the stage, while one is worn. */
   headset: Headset | undefined;
-  /** Where they were first put, and where recentring takes them. */
-  home: Place = GALLERY;
+  /** Where they were first put. */
+  private home: Place = GALLERY;
   private readonly isOwnView = { value: 0 };
   private roomFromPerson: Rigid | undefined;
   private body: { embodiment: Embodiment; figure: Figure } | undefined;

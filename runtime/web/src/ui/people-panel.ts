@@ -18,7 +18,7 @@ export class PeoplePanel {
   /** A host's list, which also has those who only watch. */
   private attendees: Attendee[] = [];
   private drawn = "";
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  private isGathering = false;
 
   constructor(private readonly entrance: Entrance) {}
 
@@ -29,8 +29,10 @@ export class PeoplePanel {
 
   handleRoster(members: readonly Member[]): void {
     this.members = members;
-    this.timer ??= setTimeout(() => {
-      this.timer = undefined;
+    if (this.isGathering) return;
+    this.isGathering = true;
+    setTimeout(() => {
+      this.isGathering = false;
       this.announce();
       this.draw();
     }, GATHER_MS);

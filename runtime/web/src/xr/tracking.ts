@@ -1,8 +1,9 @@
 // From WebXR's poses to a head and two hands, turned as our bones are.
-import { Quaternion, Vector3 } from "three";
+import { Quaternion, Vector2, Vector3 } from "three";
 import { type Side, SIDES } from "../body/bones";
 import { aim, Rigid, X, Y, yaw, Z } from "../body/math";
 import type { Headset, TrackedHand } from "../self/drive";
+import type { Held } from "./comfort";
 
 /** A viewer looks along -Z, and a body faces +Z. */
 const VIEWER_FROM_EYES = new Rigid(new Vector3(), yaw(Math.PI));
@@ -16,13 +17,15 @@ const FINGER_JOINTS: XRHandJoint[][] = [
   ),
 ];
 /** In the "xr-standard" mapping. */
-const [TRIGGER, SQUEEZE, THUMB_BUTTONS] = [0, 1, 2];
+const [TRIGGER, SQUEEZE, PAD, STICK] = [0, 1, 2, 3];
+/** In a grip's space, whose -Z runs from the little finger to the thumb. A handle lies aslant in the hand. */
+const TOWARD_FINGERS = new Vector3(0, -0.94, -0.34);
 
-export function rigidOf({ position, orientation: { x, y, z, w } }: XRRigidTransform): Rigid {
+function rigidOf({ position, orientation: { x, y, z, w } }: XRRigidTransform): Rigid {
   return new Rigid(new Vector3().copy(position), new Quaternion(x, y, z, w));
 }
 
-export function sourceOf(frame: XRFrame, hand: XRHandedness): XRInputSource | undefined {
+function sourceOf(frame: XRFrame, hand: XRHandedness): XRInputSource | undefined {
   return Array.from(frame.session.inputSources).find((source) => source.handedness === hand);
 }
 
@@ -37,6 +40,18 @@ export function readHeadset(frame: XRFrame, space: XRReferenceSpace): Headset | 
       : source && readController(frame, space, side, source);
   });
   return { eyes: rigidOf(viewer.transform).times(VIEWER_FROM_EYES), hands };
+}
+
+export function readHeld(frame: XRFrame, space: XRReferenceSpace, side: Side, pinching?: XRInputSource): Held {
+  const source = sourceOf(frame, side.name);
+  const [padX = 0, padY = 0, stickX = 0, stickY = 0] = source?.gamepad?.axes ?? [];
+  const pointer = source && frame.getPose(source.targetRaySpace, space);
+  return {
+    stick: new Vector2(stickX || padX, -(stickY || padY)),
+    isStickDown: [PAD, STICK].some((button) => source?.gamepad?.buttons[button]?.pressed),
+    pointer: pointer ? rigidOf(pointer.transform) : undefined,
+    isPinching: source !== undefined && source === pinching,
+  };
 }
 
 /** A hand joint's -Z runs along its bone, and its +Y out of the back of the hand. */
@@ -58,7 +73,7 @@ function readHand(frame: XRFrame, space: XRReferenceSpace, side: Side, hand: XRH
   return { wrist, fingers: { ways } };
 }
 
-/** A grip's origin is in the fist, its -Z runs along the handle toward the thumb, and its +Y up the arm. */
+/** A grip's origin is in the fist. Its +X comes out of a left palm, and goes into a right one. */
 function readController(
   frame: XRFrame,
   space: XRReferenceSpace,
@@ -67,16 +82,11 @@ function readController(
 ): TrackedHand | undefined {
   const grip = source.gripSpace && frame.getPose(source.gripSpace, space);
   if (!grip) return undefined;
-  // A handle lies slantwise across the palm.
-  const turn = aim([outward(side), Z], [new Vector3(0, -0.87, -0.5), Z.clone().negate()]);
+  const turn = aim([outward(side), Y], [TOWARD_FINGERS, outward(side).negate()]);
   const toWrist = new Vector3(-0.075 * side.sign, 0.03, 0).applyQuaternion(turn);
-  const buttons = source.gamepad?.buttons ?? [];
-  const thumb = buttons.slice(THUMB_BUTTONS).some((button) => button.touched) ? 0.7 : 0;
-  const [index, rest] = [TRIGGER, SQUEEZE].map(
-    (at) => (buttons[at]?.touched ? 0.3 : 0) + 0.7 * (buttons[at]?.value ?? 0),
-  );
+  const [first, rest] = [TRIGGER, SQUEEZE].map((button) => source.gamepad?.buttons[button]?.value ?? 0);
   const wrist = rigidOf(grip.transform).times(new Rigid(toWrist, turn));
-  return { wrist, fingers: { curls: [thumb, index, rest, rest, rest] } };
+  return { wrist, fingers: { curls: [Math.min(first, rest), first, rest, rest, rest] } };
 }
 
 function outward(side: Side): Vector3 {

@@ -10,7 +10,7 @@ import { PATIENCE_MS, Sandbox } from "./sandbox";
 /** A name for this machine that a browser does not trust as it does 127.0.0.1. */
 export const UNTRUSTED_HOST = "bodycast.test";
 /** Small, since software draws every pixel. */
-const VIEWPORT = { width: 400, height: 300 };
+const VIEWPORT = { width: 480, height: 360 };
 
 export function launch(): Promise<Browser> {
   const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
@@ -23,6 +23,7 @@ export function launch(): Promise<Browser> {
 export async function newPage(browser: Browser, options: BrowserContextOptions = {}): Promise<Page> {
   const context = await browser.newContext({
     viewport: VIEWPORT,
+    deviceScaleFactor: 0.5,
     reducedMotion: "reduce",
     ignoreHTTPSErrors: true,
     ...options,
@@ -49,7 +50,10 @@ export function pageTests(): (
       const errors: string[] = [];
       page.on("pageerror", (error) => errors.push(String(error.stack)));
       page.on("console", (line) => /THREE\.|Content Security/.test(line.text()) && errors.push(line.text()));
-      await body(page, sandbox);
+      await body(page, sandbox).catch((error: unknown) => {
+        context.diagnostic([...errors, sandbox.log].join("\n"));
+        throw error;
+      });
       assert.deepEqual(errors, []);
     });
 }

@@ -11,6 +11,8 @@ export const PATIENCE_MS = 45_000;
 /** Clients stop by themselves after this long, even if their test is killed. */
 const LONGEST_STAY = "180";
 
+const LOG_CHARACTERS = 4000;
+
 const PROGRAM = resolve(process.env.BODYCAST_BIN ?? join(import.meta.dirname, "../../../../target/debug/bodycast"));
 
 export async function until<T>(what: string, poll: () => T | Promise<T>): Promise<NonNullable<T>> {
@@ -30,6 +32,8 @@ export interface Server {
 }
 
 export class Sandbox {
+  /** The last of what its programs have logged. */
+  log = "";
   private readonly folder = mkdtempSync(join(tmpdir(), "bodycast-page-"));
   private readonly children: ChildProcess[] = [];
 
@@ -52,7 +56,7 @@ export class Sandbox {
 
   start(...words: string[]): ChildProcess {
     const child = spawn(PROGRAM, words, { cwd: this.folder, stdio: ["ignore", "pipe", "pipe"] });
-    child.stderr?.on("data", (line: Buffer) => line.includes("error:") && process.stderr.write(line));
+    child.stderr?.on("data", (text: Buffer) => (this.log = (this.log + text).slice(-LOG_CHARACTERS)));
     this.children.push(child);
     return child;
   }

@@ -1,0 +1,84 @@
+// What the page costs: bytes and time until motion shows, and script time for a frame in a full room.
+import type { Browser, Page } from "playwright-core";
+import { quantile } from "../src/body/math";
+import { framesShown, launch, newPage } from "./support/browser";
+import { NativeViewer } from "./support/joints";
+import { Sandbox } from "./support/sandbox";
+
+const STARTS = 5;
+const AVATARS = 20;
+const WARM_UP_FRAMES = 200;
+const FRAMES = 300;
+
+function spread(values: number[], unit: string): string {
+  const [median, high] = [0.5, 0.95].map((share) => quantile(values, share)?.toFixed(1));
+  return `median ${median} ${unit}, 95th percentile ${high} ${unit}, of ${values.length}`;
+}
+
+/** A guest with an empty cache, who presses Enter the moment that the lobby shows. Times are from navigation. */
+async function arrive(browser: Browser, link: string): Promise<{ page: Page; milliseconds: number; bytes: number }> {
+  const page = await newPage(browser);
+  await page.addInitScript(() => {
+    new MutationObserver((_, observer) => {
+      if (document.body?.dataset.view !== "lobby") return;
+      observer.disconnect();
+      document.querySelector<HTMLInputElement>("#name")?.setRangeText("Guest");
+      document.querySelector("form")?.requestSubmit();
+    }).observe(document, { attributes: true, subtree: true });
+    window.bodycast = {
+      onFrame: ({ people }) =>
+        people.some(({ isLive }) => isLive) &&
+        performance.getEntriesByName("motion").length === 0 &&
+        performance.mark("motion"),
+    };
+  });
+  await page.goto(link);
+  await page.waitForFunction(() => performance.getEntriesByName("motion").length > 0, undefined, { polling: 250 });
+  // Requests that were under way are listed only once they end.
+  await framesShown(page, 1, { solver: true });
+  const figures = await page.evaluate(() => {
+    const [{ startTime }] = performance.getEntriesByName("motion");
+    const fetched = performance.getEntries().filter((entry) => entry instanceof PerformanceResourceTiming);
+    // Rapier is asked for in the frame that first shows motion, just after the mark.
+    const bytes = fetched.reduce((sum, entry) => sum + (entry.startTime < startTime ? entry.transferSize : 0), 0);
+    return { milliseconds: startTime, bytes };
+  });
+  return { page, ...figures };
+}
+
+const [sandbox, browser] = [new Sandbox(), await launch()];
+try {
+  const { link } = await sandbox.serve();
+  const sender = sandbox.join(link, "Ann", "--motion", "simulated", "--loop");
+  const viewer = new NativeViewer(sandbox, link);
+  await viewer.sees("Ann", "move");
+  viewer.process.kill();
+  const starts = [];
+  for (let start = 0; start < STARTS; start++) {
+    starts.push(await arrive(browser, link));
+    await starts[start].page.context().close();
+  }
+  sender.kill();
+  console.log(
+    `Requested before motion shows: ${spread(
+      starts.map(({ bytes }) => bytes / 1000),
+      "kB",
+    )}`,
+  );
+  console.log(`From navigation to motion: ${starts.map(({ milliseconds }) => milliseconds.toFixed(0)).join(", ")} ms`);
+
+  const { origin } = new URL(link);
+  const load = sandbox.start("load", origin, "--rooms", "1", "--size", String(AVATARS), "--seconds", "600");
+  const { page } = await arrive(browser, `${origin}/r/load-${load.pid}-0`);
+  await framesShown(page, WARM_UP_FRAMES, { people: AVATARS, solver: true });
+  const frames = await framesShown(page, FRAMES, { people: AVATARS });
+  console.log(
+    `Script time for a frame of ${AVATARS} avatars: ${spread(
+      frames.map(({ scriptMs }) => scriptMs),
+      "ms",
+    )}`,
+  );
+} finally {
+  await browser.close();
+  await sandbox.close();
+}

@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import * as fc from "fast-check";
+import { Vector3 } from "three";
+import { BONE_COUNT, SIDES } from "../../src/body/bones";
+import { anglesOf, HIGHEST, LOWEST } from "../../src/body/limits";
+import { turnDegrees } from "../../src/body/math";
+import { Pose } from "../../src/body/pose";
+import { LARGEST_OVERLAP, Physics } from "../../src/physics/physics";
+import { Ragdoll } from "../../src/physics/ragdoll";
+import { standing } from "../../src/self/embody/embodiment";
+import { holds } from "../support/checks";
+import { dummy } from "../support/dummy";
+
+const { skeleton, capsules } = dummy();
+const [LEFT] = SIDES;
+const newPhysics = (): Physics => new Physics(skeleton, () => capsules);
+
+test("a valid pose passes unchanged", () => {
+  const pose = standing(skeleton);
+  assert(newPhysics().handlePose(0, pose, Ragdoll) < 1e-9);
+  assert(pose.rotations.every((rotation, bone) => rotation.equals(standing(skeleton).rotations[bone])));
+});
+
+test("a backwards knee is corrected and measured, even with no solver", () => {
+  const pose = skeleton.tPose();
+  pose.rotations[LEFT.lowerLeg].copy(turnDegrees(-40, 0, 0));
+  assert(newPhysics().handlePose(0, pose) > 0.15);
+  assert(pose.rotations[LEFT.lowerLeg].angleTo(turnDegrees(-10, 0, 0)) < 1e-3);
+});
+
+test("Rapier pushes a hand out of the belly, and leaves it close", () => {
+  const [physics, sent] = [newPhysics(), skeleton.tPose()];
+  sent.rotations[LEFT.upperArm].copy(turnDegrees(0, -10, -75).multiply(turnDegrees(72, 0, 0)));
+  sent.rotations[LEFT.lowerArm].copy(turnDegrees(0, -95, 0));
+  assert(physics.penetration(sent) > 0.04);
+  const shown = new Pose().copy(sent);
+  physics.handlePose(0, shown, Ragdoll);
+  const [wanted, got] = [sent, shown].map((pose) => skeleton.locate(pose)[LEFT.hand].position);
+  // Falling back on the last good pose would leave up to the largest overlap; only the solver clears more.
+  assert(physics.penetration(shown) <= LARGEST_OVERLAP / 2, `${physics.penetration(shown)} m are left`);
+  assert(got.z > wanted.z && got.distanceTo(wanted) < 0.12);
+});
+
+test("any pose ends inside its limits, above the floor and out of itself", () => {
+  const [physics, degrees] = [newPhysics(), fc.noBias(fc.integer({ min: -115, max: 115 }))];
+  holds(
+    fc.property(
+      fc.array(fc.tuple(degrees, degrees, degrees), { minLength: BONE_COUNT, maxLength: BONE_COUNT }),
+      (angles) => {
+        const pose = new Pose();
+        angles.forEach((turn, bone) => pose.rotations[bone].copy(turnDegrees(...turn)));
+        physics.handlePose(0, pose, Ragdoll);
+        for (let bone = 1; bone < BONE_COUNT; bone++) {
+          const found = anglesOf(bone, pose.rotations[bone], new Vector3());
+          assert(found.clone().clamp(LOWEST[bone], HIGHEST[bone]).distanceTo(found) < 0.01);
+        }
+        assert(physics.penetration(pose) <= LARGEST_OVERLAP + 1e-4);
+        assert(skeleton.floorClearance(skeleton.locate(pose)) > -1e-4);
+      },
+    ),
+  );
+});
