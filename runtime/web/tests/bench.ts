@@ -48,7 +48,7 @@ async function arrive(browser: Browser, link: string): Promise<{ page: Page; mil
 
 const [sandbox, browser] = [new Sandbox(), await launch()];
 try {
-  const { link } = await sandbox.serve();
+  const { link } = await sandbox.serve([], { inPavilion: true });
   const sender = sandbox.join(link, "Ann", "--motion", "simulated", "--loop");
   const viewer = new NativeViewer(sandbox, link);
   await viewer.sees("Ann", "move");

@@ -10,9 +10,14 @@ import type { Capsules } from "./capsules";
 
 await rapier.init();
 
+/** Metres. */
 const SLOP = 0.001;
-/** Hertz. With Rapier's fixed damping ratio of 10, as stiff as the native viewer's 240 Hz at a ratio of 2. */
-const CONTACT_FREQUENCY = 1200;
+const PREDICTION = 0.02;
+// The npm package cannot set how stiff contacts with the trunk are, or how fast they push. With no gravity and bodies
+// at rest, only their products with the step count, so these make one step push as the native viewer's does.
+const STEP = 1 / 3;
+const CONTACT_FREQUENCY = 60;
+const LENGTH_UNIT = 1 / 6;
 /** Limits on swings wider than this are left to the clamp: Rapier measures each axis alone. */
 const WIDEST_LIMITED_SWING = 0.8;
 const ZERO = new Vector3();
@@ -25,8 +30,12 @@ export class Ragdoll {
   private readonly bodies: rapier.RigidBody[];
 
   constructor(skeleton: Skeleton, capsules: Capsules) {
-    this.world.integrationParameters.normalizedAllowedLinearError = SLOP;
-    this.world.integrationParameters.contact_natural_frequency = CONTACT_FREQUENCY;
+    const parameters = this.world.integrationParameters;
+    parameters.dt = STEP;
+    parameters.lengthUnit = LENGTH_UNIT;
+    parameters.contact_natural_frequency = CONTACT_FREQUENCY;
+    parameters.normalizedAllowedLinearError = SLOP / LENGTH_UNIT;
+    parameters.normalizedPredictionDistance = PREDICTION / LENGTH_UNIT;
     this.bodies = perBone((bone) => this.world.createRigidBody(bodyOf(bone, skeleton)), BODY_BONE_COUNT);
     for (let bone = 0; bone < BODY_BONE_COUNT; bone++) if (givesWay(bone)) this.join(bone, skeleton);
 

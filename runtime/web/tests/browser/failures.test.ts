@@ -47,7 +47,7 @@ test("when the server goes, the page says so, and comes back with it", async (pa
   await server.kill();
   await alerted(page, /server cannot be reached.*Trying to reconnect/);
 
-  await sandbox.serve([], server.port);
+  await sandbox.serve([], { port: server.port });
   await new NativeViewer(sandbox, server.link).sees("Guest", "again");
   assert.deepEqual(
     (await framesShown(page, 3))[2].people.map(({ name }) => name),

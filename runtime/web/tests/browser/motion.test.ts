@@ -95,9 +95,9 @@ test("a knee sent backwards is corrected", async (page, sandbox) => {
 });
 
 test(
-  "a thumb on the stick walks",
+  "a thumb on the stick walks, in the built-in surroundings",
   async (page, sandbox) => {
-    const { link } = await sandbox.serve();
+    const { link } = await sandbox.serve([], { inPavilion: true });
     const viewer = new NativeViewer(sandbox, link);
     await enter(page, link, "Guest");
     await viewer.sees("Guest", "stand");

@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { bareFloor } from "./floor";
 
 /** Generous, since it is only ever waited out by a test that fails. */
 export const PATIENCE_MS = 45_000;
@@ -61,7 +62,8 @@ export class Sandbox {
     return child;
   }
 
-  async serve(flags: string[] = [], port = 0): Promise<Server> {
+  async serve(flags: string[] = [], { port = 0, inPavilion = false } = {}): Promise<Server> {
+    if (!inPavilion) flags = [...flags, "--surroundings", this.write("floor.gltf", bareFloor())];
     const child = this.start(
       "serve",
       "--listen",
