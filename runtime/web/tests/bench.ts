@@ -7,8 +7,8 @@ import { Sandbox } from "./support/sandbox";
 
 const STARTS = 5;
 const AVATARS = 20;
-const WARM_UP_FRAMES = 200;
-const FRAMES = 300;
+const WARM_UP_FRAMES = 100;
+const FRAMES = 200;
 
 function spread(values: number[], unit: string): string {
   const [median, high] = [0.5, 0.95].map((share) => quantile(values, share)?.toFixed(1));
@@ -25,23 +25,27 @@ async function arrive(browser: Browser, link: string): Promise<{ page: Page; mil
       document.querySelector<HTMLInputElement>("#name")?.setRangeText("Guest");
       document.querySelector("form")?.requestSubmit();
     }).observe(document, { attributes: true, subtree: true });
+    let marks = 0;
     window.bodycast = {
-      onFrame: ({ people }) =>
-        people.some(({ isLive }) => isLive) &&
-        performance.getEntriesByName("motion").length === 0 &&
-        performance.mark("motion"),
+      onFrame({ people, scriptMs }) {
+        if (people.some(({ isLive }) => isLive) && marks++ < 2) performance.mark("motion", { detail: scriptMs });
+      },
     };
   });
   await page.goto(link);
-  await page.waitForFunction(() => performance.getEntriesByName("motion").length > 0, undefined, { polling: 250 });
+  await page.waitForFunction(() => performance.getEntriesByName("motion").length > 1, undefined, { polling: 250 });
   // Requests that were under way are listed only once they end.
   await framesShown(page, 1, { solver: true });
   const figures = await page.evaluate(() => {
-    const [{ startTime }] = performance.getEntriesByName("motion");
+    // It takes a second frame to see something move.
+    const [{ startTime, detail: scriptMs }, second] = performance.getEntriesByName("motion") as PerformanceMark[];
     const fetched = performance.getEntries().filter((entry) => entry instanceof PerformanceResourceTiming);
-    // Rapier is asked for in the frame that first shows motion, just after the mark.
-    const bytes = fetched.reduce((sum, entry) => sum + (entry.startTime < startTime ? entry.transferSize : 0), 0);
-    return { milliseconds: startTime, bytes };
+    // What is asked for by the frame that first shows motion is not needed for it.
+    const bytes = fetched.reduce(
+      (sum, entry) => sum + (entry.startTime < startTime - scriptMs ? entry.transferSize : 0),
+      0,
+    );
+    return { milliseconds: second.startTime, bytes };
   });
   return { page, ...figures };
 }

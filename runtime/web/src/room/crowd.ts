@@ -10,10 +10,19 @@ import { Person, type Shown } from "./person";
 /** Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash. */
 const AVATAR_WAIT: Seconds = 1.5;
 
+/** How long it may take to learn that the room is empty, and for those in it to start moving. */
+const ROSTER_WAIT: Seconds = 0.3;
+const MOTION_WAIT: Seconds = 2;
+
 export class Crowd implements RosterListener {
   solver: Solver | undefined;
+  isSettled = false;
   private readonly people = new Map<Member, Person>();
-  private hasAskedForSolver = false;
+  private loading: Promise<void> | undefined;
+  private firstFrame: Seconds | undefined;
+  private settle: (() => void) | undefined;
+  /** Resolves once someone is moving, or nobody is about to. What is large waits for this, so as not to delay motion. */
+  readonly settled = new Promise<void>((resolve) => (this.settle = resolve));
 
   constructor(
     private readonly scene: Object3D,
@@ -43,16 +52,20 @@ export class Crowd implements RosterListener {
       const shown = person.show(now, avatar, viewer, this.solver);
       if (shown) everyone.push(shown);
     }
+    const waited = now - (this.firstFrame ??= now);
+    const isMoving = everyone.some((shown) => shown.captured !== undefined);
+    this.isSettled ||= isMoving || waited > (this.people.size === 0 ? ROSTER_WAIT : MOTION_WAIT);
+    if (this.isSettled) this.settle?.();
+    if (isMoving) this.loading ??= this.loadSolver();
     return everyone;
   }
 
   /** Rapier is several times the size of the rest of the page. Until it has come, only joint limits apply. */
-  loadSolver(): void {
-    if (this.hasAskedForSolver) return;
-    this.hasAskedForSolver = true;
-    import("../physics/ragdoll").then(
-      ({ Ragdoll }) => (this.solver = Ragdoll),
-      (error: unknown) => console.warn("Limbs will not be kept apart:", error),
-    );
+  private async loadSolver(): Promise<void> {
+    try {
+      this.solver = (await import("../physics/ragdoll")).Ragdoll;
+    } catch (error) {
+      console.warn("Limbs will not be kept apart:", error);
+    }
   }
 }

@@ -96,8 +96,9 @@ export class Room implements LinkListener {
       ({ avatar }) => this.self.wear(avatar),
       () => undefined,
     );
-    new Scenery(this.scene)
-      .load(this.entrance.api, signal)
+    const scenery = new Scenery(this.scene);
+    this.crowd.settled
+      .then(() => scenery.load(this.entrance.api, signal))
       .then(({ bounds }) => (this.self.rover.bounds = bounds), this.complain);
     return hud;
   }

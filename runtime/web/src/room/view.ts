@@ -23,6 +23,7 @@ export class View {
   private readonly metronome = new Worker("/app/metronome.js");
   private readonly viewer = new Vector3();
   private lastFrame = clockNow();
+
   private lastMove = clockNow();
 
   constructor(
@@ -35,6 +36,8 @@ export class View {
   ) {
     this.flat = new FlatView(self, screen.canvas, pad);
     this.immersion = new Immersion(screen.renderer.xr, scene, this.camera, self);
+    // Of the lobby's picture.
+    screen.renderer.clear();
     screen.renderer.setAnimationLoop((_, frame) => this.handleFrame(frame));
     this.metronome.addEventListener("message", () => this.handleBeat());
     this.handleBeat();
@@ -59,11 +62,12 @@ export class View {
     this.move(now, frame);
     this.self.show(frame ? true : this.flat.aim(this.camera));
     const everyone = this.crowd.show(now, this.camera.getWorldPosition(this.viewer));
+    // On a slow machine every download waits its turn behind a frame, so none is drawn until there is someone to see.
+    if (!this.crowd.isSettled && !frame) return;
     this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
     const drawn = clockNow();
     this.gauges.handleFrame(everyone, now, drawn);
     probeFrame(everyone, (drawn - now) * 1000, this.crowd.solver !== undefined);
-    if (everyone.length > 0) this.crowd.loadSolver();
   }
 
   private move(now: Seconds, frame?: XRFrame): void {
