@@ -1,14 +1,14 @@
 // What the page costs: bytes and time until motion shows, and script time for a frame in a full room.
 import type { Browser, Page } from "playwright-core";
 import { quantile } from "../src/body/math";
-import { framesShown, launch, newPage } from "./support/browser";
+import { enter, framesShown, launch, newPage } from "./support/browser";
 import { NativeViewer } from "./support/joints";
 import { Sandbox } from "./support/sandbox";
 
 const STARTS = 5;
 const AVATARS = 20;
-const WARM_UP_FRAMES = 100;
-const FRAMES = 200;
+const WARM_UP_FRAMES = 300;
+const FRAMES = 300;
 
 function spread(values: number[], unit: string): string {
   const [median, high] = [0.5, 0.95].map((share) => quantile(values, share)?.toFixed(1));
@@ -73,9 +73,24 @@ try {
 
   const { origin } = new URL(link);
   const load = sandbox.start("load", origin, "--rooms", "1", "--size", String(AVATARS), "--seconds", "600");
-  const { page } = await arrive(browser, `${origin}/r/load-${load.pid}-0`);
+  const page = await newPage(browser);
+  // With no GPU a frame takes seconds. Each draw call is still made, but for one triangle, so frames come at their rate.
+  await page.addInitScript(() => {
+    const { prototype } = WebGL2RenderingContext;
+    const { drawElements } = prototype;
+    prototype.drawElements = function (mode, _, type, offset): void {
+      drawElements.call(this, mode, 3, type, offset);
+    };
+  });
+  await enter(page, `${origin}/r/load-${load.pid}-0`, "Guest");
   await framesShown(page, WARM_UP_FRAMES, { people: AVATARS, solver: true });
+  const devtools = await page.context().newCDPSession(page);
+  // Processor time, which other work on the machine does not stretch. It also counts decoding, between frames.
+  await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
   const frames = await framesShown(page, FRAMES, { people: AVATARS });
+  const { metrics } = await devtools.send("Performance.getMetrics");
+  const script = metrics.find(({ name }) => name === "ScriptDuration")?.value ?? NaN;
+  console.log(`Processor time in all scripts, the probe too: ${((1000 * script) / FRAMES).toFixed(1)} ms a frame`);
   console.log(
     `Script time for a frame of ${AVATARS} avatars: ${spread(
       frames.map(({ scriptMs }) => scriptMs),

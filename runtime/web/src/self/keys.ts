@@ -22,8 +22,9 @@ export class Keys {
   /** `taps` are what single presses do, by the key's code. */
   constructor(taps: Record<string, () => void>) {
     addEventListener("keydown", (event) => {
-      // In a panel, keys scroll and type.
-      const isElsewhere = event.target instanceof Element && event.target.closest("input, dialog, .panel");
+      // In a panel the arrows scroll, but letters still walk.
+      const takers = event.code.startsWith("Key") ? "input, dialog" : "input, dialog, .panel";
+      const isElsewhere = event.target instanceof Element && event.target.closest(takers);
       if (isElsewhere || event.ctrlKey || event.metaKey || event.altKey) return;
       if (!event.repeat && Object.hasOwn(taps, event.code)) taps[event.code]();
       if (!BOUND.has(event.code)) return;

@@ -55,7 +55,8 @@ export class AvatarChoice {
   }
 
   private importFile(file: File | undefined): void {
-    if (!file) return;
+    // While entering, the room already has the avatar that this would replace.
+    if (!file || byId("avatars", HTMLFieldSetElement).disabled) return;
     const importing = async (): Promise<Bytes> => {
       const bundle = await this.entrance.api.importAvatar(file);
       this.offer("own", file.name, () => Promise.resolve(bundle));
