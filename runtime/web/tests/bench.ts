@@ -1,7 +1,7 @@
 // What the page costs: bytes and time until motion shows, and script time for a frame in a full room.
 import type { Browser, Page } from "playwright-core";
 import { quantile } from "../src/body/math";
-import { enter, framesShown, launch, newPage } from "./support/browser";
+import { enter, framesShown, launch, newPage, skimpOnDrawing } from "./support/browser";
 import { NativeViewer } from "./support/joints";
 import { Sandbox } from "./support/sandbox";
 
@@ -74,14 +74,7 @@ try {
   const { origin } = new URL(link);
   const load = sandbox.start("load", origin, "--rooms", "1", "--size", String(AVATARS), "--seconds", "600");
   const page = await newPage(browser);
-  // With no GPU a frame takes seconds. Each draw call is still made, but for one triangle, so frames come at their rate.
-  await page.addInitScript(() => {
-    const { prototype } = WebGL2RenderingContext;
-    const { drawElements } = prototype;
-    prototype.drawElements = function (mode, _, type, offset): void {
-      drawElements.call(this, mode, 3, type, offset);
-    };
-  });
+  await skimpOnDrawing(page);
   await enter(page, `${origin}/r/load-${load.pid}-0`, "Guest");
   await framesShown(page, WARM_UP_FRAMES, { people: AVATARS, solver: true });
   const devtools = await page.context().newCDPSession(page);

@@ -18,7 +18,7 @@ export class Crowd implements RosterListener {
   solver: Solver | undefined;
   isSettled = false;
   private readonly people = new Map<Member, Person>();
-  private loading: Promise<void> | undefined;
+  private hasAskedForSolver = false;
   private firstFrame: Seconds | undefined;
   private settle: (() => void) | undefined;
   /** Resolves once someone is moving, or nobody is about to. What is large waits for this, so as not to delay motion. */
@@ -56,12 +56,13 @@ export class Crowd implements RosterListener {
     const isMoving = everyone.some((shown) => shown.captured !== undefined);
     this.isSettled ||= isMoving || waited > (this.people.size === 0 ? ROSTER_WAIT : MOTION_WAIT);
     if (this.isSettled) this.settle?.();
-    if (isMoving) this.loading ??= this.loadSolver();
+    if (isMoving && !this.hasAskedForSolver) void this.loadSolver();
     return everyone;
   }
 
   /** Rapier is several times the size of the rest of the page. Until it has come, only joint limits apply. */
   private async loadSolver(): Promise<void> {
+    this.hasAskedForSolver = true;
     try {
       this.solver = (await import("../physics/ragdoll")).Ragdoll;
     } catch (error) {

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import type { Page } from "playwright-core";
 import { HIPS, perBone, SIDES } from "../../src/body/bones";
 import { quantile, X } from "../../src/body/math";
-import { enter, framesShown, openPanel, pageTests } from "../support/browser";
+import { enter, framesShown, openPanel, pageTests, pixelsShown } from "../support/browser";
 import { bvhOf, swaying } from "../support/clips";
 import { jointOf, NativeViewer, type Row } from "../support/joints";
 import { type Sandbox, type Server, until } from "../support/sandbox";
@@ -27,9 +27,9 @@ async function meet(page: Page, sandbox: Sandbox, { link }: Server, transport: s
   const viewer = new NativeViewer(sandbox, link);
   await enter(page, link, "Guest");
   await viewer.sees("Ann", "move");
-  await framesShown(page, 10, { solver: true });
+  await framesShown(page, 20, { solver: true });
 
-  const shown = (await framesShown(page, 30)).map(({ people }) => people[0]);
+  const shown = (await framesShown(page, 60)).map(({ people }) => people[0]);
   await viewer.sees("Ann", "catch up", (row) => row.time > shown[shown.length - 1].time);
   const misses = shown.map((row) => worstMiss(row, viewer.rowsOf("Ann")));
   // On a busy machine either viewer has to guess now and then, and the two guess at different moments.
@@ -95,12 +95,22 @@ test("a knee sent backwards is corrected", async (page, sandbox) => {
 });
 
 test(
-  "a thumb on the stick walks, in the built-in surroundings",
+  "on a phone, the avatar is drawn in the built-in surroundings, and a thumb on the stick walks it",
   async (page, sandbox) => {
     const { link } = await sandbox.serve([], { inPavilion: true });
     const viewer = new NativeViewer(sandbox, link);
-    await enter(page, link, "Guest");
+    await page.goto(link);
+    await page.getByRole("radio", { name: "Plum" }).check();
+    await page.getByLabel("Your name").fill("Guest");
+    await page.keyboard.press("Enter");
     await viewer.sees("Guest", "stand");
+    await until("a plum top and green trees are drawn", async () => {
+      const pixels = await pixelsShown(page);
+      const count = (passes: (pixel: number[]) => boolean): number => pixels.filter(passes).length;
+      return (
+        count(([r, g, b]) => r > g + 20 && b > g + 20) > 100 && count(([r, g, b]) => g > r + 10 && g > b + 20) > 500
+      );
+    });
     const pad = await page.locator("#stick").boundingBox();
     assert(pad);
     const touch = await page.context().newCDPSession(page);
@@ -110,5 +120,5 @@ test(
     });
     await viewer.sees("Guest", "walk", (row) => jointOf(row, HIPS).z > 0.5);
   },
-  { hasTouch: true, isMobile: true },
+  { hasTouch: true, isMobile: true, drawsAll: true },
 );

@@ -34,19 +34,31 @@ export async function newPage(browser: Browser, options: BrowserContextOptions =
   return context.newPage();
 }
 
+/** With no GPU a frame can take seconds. Each draw call is still made, but for one triangle, so that frames come often. */
+export async function skimpOnDrawing(page: Page): Promise<void> {
+  await page.addInitScript(() => {
+    const { prototype } = WebGL2RenderingContext;
+    const { drawElements } = prototype;
+    prototype.drawElements = function (mode, _, type, offset): void {
+      drawElements.call(this, mode, 3, type, offset);
+    };
+  });
+}
+
 let shared: Promise<Browser> | undefined;
 
 /** Makes `test` for one file, whose tests share a browser. Any error that the page does not handle fails a test. */
 export function pageTests(): (
   name: string,
   body: (page: Page, sandbox: Sandbox) => Promise<void>,
-  options?: BrowserContextOptions,
+  options?: BrowserContextOptions & { drawsAll?: boolean },
 ) => void {
   after(async () => (await shared)?.close());
-  return (name, body, options) =>
+  return (name, body, { drawsAll, ...options } = {}) =>
     void test(name, { timeout: 3 * PATIENCE_MS }, async (context) => {
       const [page, sandbox] = [await newPage(await (shared ??= launch()), options), new Sandbox()];
       context.after(() => Promise.all([page.context().close(), sandbox.close()]));
+      if (!drawsAll) await skimpOnDrawing(page);
       const errors: string[] = [];
       page.on("pageerror", (error) => errors.push(String(error.stack)));
       page.on("console", (line) => /THREE\.|Content Security/.test(line.text()) && errors.push(line.text()));
@@ -94,5 +106,25 @@ export function framesShown(
         window.bodycast = { onFrame };
       }),
     { wanted: count, ...needs },
+  );
+}
+
+/** Red, green and blue of the room's next frame. */
+export function pixelsShown(page: Page): Promise<number[][]> {
+  return page.evaluate(
+    () =>
+      new Promise<number[][]>((resolve) => {
+        const onFrame = (): void => {
+          const gl = document.querySelector("canvas")?.getContext("webgl2");
+          if (!gl) return;
+          const bytes = new Uint8Array(4 * gl.drawingBufferWidth * gl.drawingBufferHeight);
+          gl.readPixels(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
+          window.bodycast = undefined;
+          resolve(
+            Array.from({ length: bytes.length / 4 }, (_, pixel) => [...bytes.subarray(4 * pixel, 4 * pixel + 3)]),
+          );
+        };
+        window.bodycast = { onFrame };
+      }),
   );
 }
