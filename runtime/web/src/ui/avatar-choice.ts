@@ -1,11 +1,14 @@
 // The lobby's choice of avatar: a built-in one, a file, or the one that came with the invitation.
 import { BUILT_IN, builtInBundle, type Outfit, outfitOf } from "../avatar/outfit";
+import { sleep } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
 import type { Bytes } from "../protocol/bytes";
 import { byId, setText } from "./dom";
 import { forget, recall, remember } from "./memory";
 import type { Preview } from "./preview";
+
+const RETRY_AFTER = 2;
 
 export class AvatarChoice {
   /** The latest choice, which may still be on its way. */
@@ -40,7 +43,17 @@ export class AvatarChoice {
 
   /** If the latest choice fails, the last good one stands, or else a built-in one. */
   async outfit(): Promise<Outfit> {
-    return (await this.chosen?.catch(() => undefined)) ?? this.shown?.outfit ?? this.choose(BUILT_IN[0]);
+    const outfit = (await this.chosen?.catch(() => undefined)) ?? this.shown?.outfit;
+    if (outfit) return outfit;
+    // Without one there is no body, so this goes on for as long as the server is away.
+    for (;;) {
+      try {
+        return await outfitOf(await builtInBundle(BUILT_IN[0]));
+      } catch (error) {
+        if (!Problem.of(error).temporary) throw error;
+        await sleep(RETRY_AFTER);
+      }
+    }
   }
 
   /** An invitation's avatar comes first, and then whatever was worn last time. */

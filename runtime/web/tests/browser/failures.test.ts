@@ -42,9 +42,12 @@ test("a full room can be tried again", async (page, sandbox) => {
 test("when the server goes, the page says so, and comes back with it", async (page, sandbox) => {
   const server = await sandbox.serve();
   sandbox.join(server.link, "Ann", "--motion", "simulated", "--loop");
+  // It goes before the guest's own avatar has come.
+  await page.route("**/app/people/*", (route) => route.abort());
   await enter(page, server.link, "Guest");
   await framesShown(page, 1);
   await server.kill();
+  await page.unrouteAll();
   await alerted(page, /server cannot be reached.*Trying to reconnect/);
 
   await sandbox.serve([], { port: server.port });
