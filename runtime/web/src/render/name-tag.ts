@@ -6,8 +6,8 @@ const HEIGHT_PIXELS = 48;
 const WIDEST_PIXELS = 400;
 const FONT = "600 27px system-ui, sans-serif";
 /** A tag keeps its size on the screen between these heights, in metres. */
-const HEIGHT_A_METRE = 0.04;
-const HEIGHTS = [0.06, 0.26] as const;
+const HEIGHT_A_METRE = 0.048;
+const HEIGHTS = [0.06, 0.34] as const;
 
 export class NameTag {
   readonly sprite: Sprite;
