@@ -15,6 +15,7 @@ export { Material, MaterialT } from './bodycast/material.js';
 export { Member, MemberT } from './bodycast/member.js';
 export { Message } from './bodycast/message.js';
 export { MotionBegan, MotionBeganT } from './bodycast/motion-began.js';
+export { Notice, NoticeT } from './bodycast/notice.js';
 export { Part, PartT } from './bodycast/part.js';
 export { Ping, PingT } from './bodycast/ping.js';
 export { Place, PlaceT } from './bodycast/place.js';

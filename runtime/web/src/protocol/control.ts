@@ -21,6 +21,7 @@ const KINDS: readonly [wire.Message, new () => Control][] = [
   [wire.Message.Pong, wire.PongT],
   [wire.Message.Drain, wire.DrainT],
   [wire.Message.Report, wire.ReportT],
+  [wire.Message.Notice, wire.NoticeT],
 ];
 
 export function writeControl(message: Control): Bytes {

@@ -18,11 +18,11 @@ import { RangeReader, RangeWriter } from "../../src/protocol/pose/range";
 import { readRecords, writeRecord } from "../../src/protocol/record";
 import { assertNear } from "../support/checks";
 
-/** As the vectors write a message: in snake case, and without what is absent. */
+/** As the vectors write a message: in snake case, and without what is absent or false. */
 function asStored(message: unknown): unknown {
   if (typeof message === "bigint") return Number(message);
   if (typeof message !== "object" || !message || Array.isArray(message)) return message;
-  const fields = Object.entries(message).filter(([, value]) => value !== null);
+  const fields = Object.entries(message).filter(([, value]) => value !== null && value !== false);
   return Object.fromEntries(
     fields.map(([name, value]) => [name.replace(/[A-Z]/g, "_$&").toLowerCase(), asStored(value)]),
   );

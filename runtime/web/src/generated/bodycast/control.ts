@@ -10,6 +10,7 @@ import { Left, LeftT } from '../bodycast/left.js';
 import { Member, MemberT } from '../bodycast/member.js';
 import { Message, unionToMessage, unionListToMessage } from '../bodycast/message.js';
 import { MotionBegan, MotionBeganT } from '../bodycast/motion-began.js';
+import { Notice, NoticeT } from '../bodycast/notice.js';
 import { Ping, PingT } from '../bodycast/ping.js';
 import { Pong, PongT } from '../bodycast/pong.js';
 import { Refusal, RefusalT } from '../bodycast/refusal.js';
@@ -95,7 +96,7 @@ unpackTo(_o: ControlT): void {
 export class ControlT implements flatbuffers.IGeneratedObject {
 constructor(
   public messageType: Message = Message.NONE,
-  public message: DrainT|HelloT|LeftT|MemberT|MotionBeganT|PingT|PongT|RefusalT|ReportT|WearT|WelcomeT|null = null
+  public message: DrainT|HelloT|LeftT|MemberT|MotionBeganT|NoticeT|PingT|PongT|RefusalT|ReportT|WearT|WelcomeT|null = null
 ){}
 
 

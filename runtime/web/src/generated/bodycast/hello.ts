@@ -86,8 +86,16 @@ place(obj?:Place):Place|null {
   return offset ? (obj || new Place()).__init(this.bb_pos + offset, this.bb!) : null;
 }
 
+/**
+ * The client is recording the room, which everyone there is told.
+ */
+records():boolean {
+  const offset = this.bb!.__offset(this.bb_pos, 18);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
+}
+
 static startHello(builder:flatbuffers.Builder) {
-  builder.startObject(7);
+  builder.startObject(8);
 }
 
 static addVersion(builder:flatbuffers.Builder, version:number) {
@@ -118,6 +126,10 @@ static addPlace(builder:flatbuffers.Builder, placeOffset:flatbuffers.Offset) {
   builder.addFieldStruct(6, placeOffset, 0);
 }
 
+static addRecords(builder:flatbuffers.Builder, records:boolean) {
+  builder.addFieldInt8(7, +records, +false);
+}
+
 static endHello(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // name
@@ -134,7 +146,8 @@ unpack(): HelloT {
     (this.key() !== null ? this.key()!.unpack() : null),
     this.visit(),
     this.token(),
-    (this.place() !== null ? this.place()!.unpack() : null)
+    (this.place() !== null ? this.place()!.unpack() : null),
+    this.records()
   );
 }
 
@@ -147,6 +160,7 @@ unpackTo(_o: HelloT): void {
   _o.visit = this.visit();
   _o.token = this.token();
   _o.place = (this.place() !== null ? this.place()!.unpack() : null);
+  _o.records = this.records();
 }
 }
 
@@ -158,7 +172,8 @@ constructor(
   public key: IdT|null = null,
   public visit: number = 0,
   public token: string|Uint8Array|null = null,
-  public place: PlaceT|null = null
+  public place: PlaceT|null = null,
+  public records: boolean = false
 ){}
 
 
@@ -174,6 +189,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   Hello.addVisit(builder, this.visit);
   Hello.addToken(builder, token);
   Hello.addPlace(builder, (this.place !== null ? this.place!.pack(builder) : 0));
+  Hello.addRecords(builder, this.records);
 
   return Hello.endHello(builder);
 }

@@ -71,8 +71,16 @@ person(obj?:Id):Id|null {
   return offset ? (obj || new Id()).__init(this.bb_pos + offset, this.bb!) : null;
 }
 
+/**
+ * A host has muted them.
+ */
+muted():boolean {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
+}
+
 static startMember(builder:flatbuffers.Builder) {
-  builder.startObject(6);
+  builder.startObject(7);
 }
 
 static addId(builder:flatbuffers.Builder, id:number) {
@@ -99,6 +107,10 @@ static addPerson(builder:flatbuffers.Builder, personOffset:flatbuffers.Offset) {
   builder.addFieldStruct(5, personOffset, 0);
 }
 
+static addMuted(builder:flatbuffers.Builder, muted:boolean) {
+  builder.addFieldInt8(6, +muted, +false);
+}
+
 static endMember(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // name
@@ -115,7 +127,8 @@ unpack(): MemberT {
     (this.place() !== null ? this.place()!.unpack() : null),
     this.motionBeganUs(),
     (this.avatar() !== null ? this.avatar()!.unpack() : null),
-    (this.person() !== null ? this.person()!.unpack() : null)
+    (this.person() !== null ? this.person()!.unpack() : null),
+    this.muted()
   );
 }
 
@@ -127,6 +140,7 @@ unpackTo(_o: MemberT): void {
   _o.motionBeganUs = this.motionBeganUs();
   _o.avatar = (this.avatar() !== null ? this.avatar()!.unpack() : null);
   _o.person = (this.person() !== null ? this.person()!.unpack() : null);
+  _o.muted = this.muted();
 }
 }
 
@@ -137,7 +151,8 @@ constructor(
   public place: PlaceT|null = null,
   public motionBeganUs: bigint|null = null,
   public avatar: HashT|null = null,
-  public person: IdT|null = null
+  public person: IdT|null = null,
+  public muted: boolean = false
 ){}
 
 
@@ -152,6 +167,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     Member.addMotionBeganUs(builder, this.motionBeganUs);
   Member.addAvatar(builder, (this.avatar !== null ? this.avatar!.pack(builder) : 0));
   Member.addPerson(builder, (this.person !== null ? this.person!.pack(builder) : 0));
+  Member.addMuted(builder, this.muted);
 
   return Member.endMember(builder);
 }

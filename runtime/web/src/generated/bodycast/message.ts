@@ -7,6 +7,7 @@ import { Hello, HelloT } from '../bodycast/hello.js';
 import { Left, LeftT } from '../bodycast/left.js';
 import { Member, MemberT } from '../bodycast/member.js';
 import { MotionBegan, MotionBeganT } from '../bodycast/motion-began.js';
+import { Notice, NoticeT } from '../bodycast/notice.js';
 import { Ping, PingT } from '../bodycast/ping.js';
 import { Pong, PongT } from '../bodycast/pong.js';
 import { Refusal, RefusalT } from '../bodycast/refusal.js';
@@ -27,13 +28,14 @@ export enum Message {
   Ping = 8,
   Pong = 9,
   Drain = 10,
-  Report = 11
+  Report = 11,
+  Notice = 12
 }
 
 export function unionToMessage(
   type: Message,
-  accessor: (obj:Drain|Hello|Left|Member|MotionBegan|Ping|Pong|Refusal|Report|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Ping|Pong|Refusal|Report|Wear|Welcome|null
-): Drain|Hello|Left|Member|MotionBegan|Ping|Pong|Refusal|Report|Wear|Welcome|null {
+  accessor: (obj:Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null
+): Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null {
   switch(Message[type]) {
     case 'NONE': return null; 
     case 'Hello': return accessor(new Hello())! as Hello;
@@ -47,15 +49,16 @@ export function unionToMessage(
     case 'Pong': return accessor(new Pong())! as Pong;
     case 'Drain': return accessor(new Drain())! as Drain;
     case 'Report': return accessor(new Report())! as Report;
+    case 'Notice': return accessor(new Notice())! as Notice;
     default: return null;
   }
 }
 
 export function unionListToMessage(
   type: Message, 
-  accessor: (index: number, obj:Drain|Hello|Left|Member|MotionBegan|Ping|Pong|Refusal|Report|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Ping|Pong|Refusal|Report|Wear|Welcome|null, 
+  accessor: (index: number, obj:Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null, 
   index: number
-): Drain|Hello|Left|Member|MotionBegan|Ping|Pong|Refusal|Report|Wear|Welcome|null {
+): Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null {
   switch(Message[type]) {
     case 'NONE': return null; 
     case 'Hello': return accessor(index, new Hello())! as Hello;
@@ -69,6 +72,7 @@ export function unionListToMessage(
     case 'Pong': return accessor(index, new Pong())! as Pong;
     case 'Drain': return accessor(index, new Drain())! as Drain;
     case 'Report': return accessor(index, new Report())! as Report;
+    case 'Notice': return accessor(index, new Notice())! as Notice;
     default: return null;
   }
 }

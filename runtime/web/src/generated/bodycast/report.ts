@@ -115,8 +115,16 @@ datagramsReceived():number {
   return offset ? this.bb!.readUint32(this.bb_pos + offset) : 0;
 }
 
+/**
+ * The client has a tracker, and has had no reading from it for 3 s.
+ */
+sensorStalled():boolean {
+  const offset = this.bb!.__offset(this.bb_pos, 20);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
+}
+
 static startReport(builder:flatbuffers.Builder) {
-  builder.startObject(8);
+  builder.startObject(9);
 }
 
 static addFromBrowser(builder:flatbuffers.Builder, fromBrowser:boolean) {
@@ -202,12 +210,16 @@ static addDatagramsReceived(builder:flatbuffers.Builder, datagramsReceived:numbe
   builder.addFieldInt32(7, datagramsReceived, 0);
 }
 
+static addSensorStalled(builder:flatbuffers.Builder, sensorStalled:boolean) {
+  builder.addFieldInt8(8, +sensorStalled, +false);
+}
+
 static endReport(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createReport(builder:flatbuffers.Builder, fromBrowser:boolean, latencyMsOffset:flatbuffers.Offset, transitMsOffset:flatbuffers.Offset, playoutMsOffset:flatbuffers.Offset, frames:number, frozenFrames:number, correctedFrames:number, datagramsReceived:number):flatbuffers.Offset {
+static createReport(builder:flatbuffers.Builder, fromBrowser:boolean, latencyMsOffset:flatbuffers.Offset, transitMsOffset:flatbuffers.Offset, playoutMsOffset:flatbuffers.Offset, frames:number, frozenFrames:number, correctedFrames:number, datagramsReceived:number, sensorStalled:boolean):flatbuffers.Offset {
   Report.startReport(builder);
   Report.addFromBrowser(builder, fromBrowser);
   Report.addLatencyMs(builder, latencyMsOffset);
@@ -217,6 +229,7 @@ static createReport(builder:flatbuffers.Builder, fromBrowser:boolean, latencyMsO
   Report.addFrozenFrames(builder, frozenFrames);
   Report.addCorrectedFrames(builder, correctedFrames);
   Report.addDatagramsReceived(builder, datagramsReceived);
+  Report.addSensorStalled(builder, sensorStalled);
   return Report.endReport(builder);
 }
 
@@ -229,7 +242,8 @@ unpack(): ReportT {
     this.frames(),
     this.frozenFrames(),
     this.correctedFrames(),
-    this.datagramsReceived()
+    this.datagramsReceived(),
+    this.sensorStalled()
   );
 }
 
@@ -243,6 +257,7 @@ unpackTo(_o: ReportT): void {
   _o.frozenFrames = this.frozenFrames();
   _o.correctedFrames = this.correctedFrames();
   _o.datagramsReceived = this.datagramsReceived();
+  _o.sensorStalled = this.sensorStalled();
 }
 }
 
@@ -255,7 +270,8 @@ constructor(
   public frames: number = 0,
   public frozenFrames: number = 0,
   public correctedFrames: number = 0,
-  public datagramsReceived: number = 0
+  public datagramsReceived: number = 0,
+  public sensorStalled: boolean = false
 ){}
 
 
@@ -272,7 +288,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     this.frames,
     this.frozenFrames,
     this.correctedFrames,
-    this.datagramsReceived
+    this.datagramsReceived,
+    this.sensorStalled
   );
 }
 }
