@@ -1,8 +1,21 @@
 // Builds the page into OUTDIR, as the gzipped files that the server embeds.
-import { mkdir, readdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { gzipSync } from "node:zlib";
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
 import { build } from "esbuild";
+import { notices } from "./notices.mjs";
+
+/** Of MediaPipe's package: the smallest model, and the build for browsers with SIMD, which all our targets have. */
+const TRACKER_FILES = [
+  "pose.js",
+  "pose_web.binarypb",
+  "pose_landmark_lite.tflite",
+  "pose_solution_packed_assets.data",
+  "pose_solution_packed_assets_loader.js",
+  "pose_solution_simd_wasm_bin.js",
+  "pose_solution_simd_wasm_bin.wasm",
+];
 
 const [out] = process.argv.slice(2);
 if (!out) {
@@ -10,26 +23,47 @@ if (!out) {
   process.exit(2);
 }
 
-const { outputFiles } = await build({
+const shared = {
   absWorkingDir: import.meta.dirname,
-  entryPoints: ["src/index.html", "src/icon.svg", "src/page.css", "src/main.ts", "src/room/metronome.ts"],
   entryNames: "[name]",
-  loader: { ".html": "copy", ".svg": "copy", ".glsl": "text" },
   bundle: true,
-  splitting: true,
   minify: true,
-  format: "esm",
   target: ["es2022", "chrome111", "firefox121", "safari16.4"],
   outdir: "page",
   write: false,
+};
+const page = await build({
+  ...shared,
+  entryPoints: ["src/index.html", "src/icon.svg", "src/page.css", "src/main.ts"],
+  loader: { ".html": "copy", ".svg": "copy", ".glsl": "text" },
+  splitting: true,
+  format: "esm",
 });
+// Each is one plain script: MediaPipe needs `importScripts`, and not every browser lets a worklet import.
+const threads = await build({
+  ...shared,
+  entryPoints: [
+    "src/room/metronome.ts",
+    "src/voice/audio-thread.ts",
+    "src/voice/codec-worker.ts",
+    "src/webcam/tracker-worker.ts",
+  ],
+  format: "iife",
+});
+
+async function write(name, contents, level) {
+  await writeFile(join(out, `${name}.gz`), await promisify(gzip)(await contents, { level }));
+}
 
 await mkdir(out, { recursive: true });
 // Chunks are named by their content, so those of an earlier build would pile up.
 const stale = (await readdir(out)).filter((name) => name.endsWith(".gz"));
 await Promise.all(stale.map((name) => rm(join(out, name))));
-await Promise.all(
-  outputFiles.map(({ path, contents }) =>
-    writeFile(join(out, `${basename(path)}.gz`), gzipSync(contents, { level: 9 })),
+await Promise.all([
+  ...[...page.outputFiles, ...threads.outputFiles].map(({ path, contents }) => write(basename(path), contents, 9)),
+  // On these 12 MB the highest level takes much longer, and gains next to nothing.
+  ...TRACKER_FILES.map((name) =>
+    write(name, readFile(join(import.meta.dirname, "node_modules/@mediapipe/pose", name)), 6),
   ),
-);
+  write("licences.txt", notices(), 9),
+]);

@@ -8,6 +8,7 @@ export const BONE_COUNT = BONES.length;
 /** The trunk and limbs come first; the face and fingers follow. */
 export const BODY_BONE_COUNT = 22;
 export const [HIPS, SPINE, CHEST, UPPER_CHEST, NECK, HEAD]: Bone[] = [0, 1, 2, 3, 4, 5];
+export const JAW: Bone = BONES.findIndex(({ name }) => name === "jaw");
 /** -1 for the hips. */
 export const PARENTS: readonly Bone[] = BONES.map(({ parent }) => BONES.findIndex(({ name }) => name === parent));
 

@@ -60,6 +60,11 @@ export class RoomApi {
     await request(this.route("removals"), options);
   }
 
+  async setMuted(sub: string, isMuted: boolean): Promise<void> {
+    const failure = isMuted ? "They were not muted" : "They were not unmuted";
+    await request(this.route("mutes"), { failure, method: isMuted ? "POST" : "DELETE", bearer: this.token, body: sub });
+  }
+
   /** This and the next answer with a bundle. */
   async importAvatar(file: File): Promise<Bytes> {
     const failure = `${file.name} cannot be used`;

@@ -23,6 +23,7 @@ export interface LinkListener extends RosterListener {
   /** The link is trying to get back, and this is what last went wrong. */
   handleAbsence(problem: Problem): void;
   handleEnd(problem: Problem): void;
+  handleNotice(isMuted: boolean, recorders: string[]): void;
 }
 
 export class Link implements VisitListener {
@@ -71,12 +72,15 @@ export class Link implements VisitListener {
     this.roster.handleSession(clockNow());
     this.adoptOffset(visit);
     this.listener.handleWelcome(String(name), place ?? undefined);
+    // Until a session's first notice, nothing holds.
+    this.listener.handleNotice(false, []);
   }
 
   handleControl(visit: Visit, control: Control): void {
     if (visit !== this.current) return;
     if (control instanceof wire.MemberT) this.roster.handleMember(control, this.offset, clockNow());
     else if (control instanceof wire.LeftT) this.roster.handleLeft(control.id);
+    else if (control instanceof wire.NoticeT) this.listener.handleNotice(control.muted, control.recorders);
     else if (Math.abs(visit.clock.offset - this.offset) > OFFSET_TOLERANCE) this.adoptOffset(visit);
     this.roster.handleTime(clockNow());
   }

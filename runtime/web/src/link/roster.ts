@@ -22,6 +22,8 @@ export interface Member {
   motionBegan: Seconds | undefined;
   /** The hash of their avatar's manifest. */
   avatar: string | undefined;
+  /** By a host. */
+  isMuted: boolean;
 }
 
 export interface RosterListener {
@@ -45,13 +47,18 @@ export class Roster {
   }
 
   /** `offset` is the room's clock less ours. Someone who has come back keeps what they have not yet stated again. */
-  handleMember({ id, name, place, motionBeganUs, avatar, person }: MemberT, offset: Seconds, now: Seconds): void {
+  handleMember(
+    { id, name, place, motionBeganUs, avatar, person, muted }: MemberT,
+    offset: Seconds,
+    now: Seconds,
+  ): void {
     if (!person || !place) return;
     const known = this.people.get(toHex(person.bytes));
     if (!known && this.people.size >= MOST_PEOPLE) return;
     const member: Member = Object.assign(known ?? {}, {
       name: String(name),
       place,
+      isMuted: muted,
       motionBegan: motionBeganUs === null ? known?.motionBegan : toSeconds(motionBeganUs) - offset,
       avatar: avatar ? toHex(avatar.bytes) : known?.avatar,
     });

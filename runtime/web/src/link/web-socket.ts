@@ -5,7 +5,7 @@ import type { Session } from "./session";
 /** The byte that starts each message. */
 const CONTROL = 0;
 const DATAGRAM = 1;
-/** About a second of poses. */
+/** About half a second of poses and voice. */
 const MOST_BUFFERED_BYTES = 2048;
 
 export function openWebSocket(url: string, signal: AbortSignal): Promise<Session> {

@@ -4,7 +4,8 @@ import type { Session } from "./session";
 
 /** Browsers keep very few datagrams by default, and would drop a room's poses during every slow frame. */
 const INCOMING_QUEUE = 512;
-const OUTGOING_QUEUE = 8;
+/** Voice from a worker comes all at once after a slow frame. */
+const OUTGOING_QUEUE = 24;
 const OUTGOING_AGE_MS = 200;
 
 /** What the standard has gained since its first browsers. */

@@ -2,6 +2,7 @@
 import { type Bytes, concatenate, viewOf } from "./bytes";
 
 export const POSE_KIND = 1;
+export const VOICE_KIND = 2;
 export const MAX_DATAGRAM_BYTES = 1100;
 const MAX_PAYLOAD_BYTES = 1000;
 const TICKS_A_SECOND = 2000;
@@ -9,7 +10,7 @@ const KIND_MASK = 0x0f;
 const LAYER_SHIFT = 4;
 const HAS_LOUDNESS = 0x40;
 const HAS_POSITION = 0x80;
-const KNOWN_KINDS: readonly number[] = [POSE_KIND];
+const KNOWN_KINDS: readonly number[] = [POSE_KIND, VOICE_KIND];
 
 export interface WireRecord {
   kind: number;

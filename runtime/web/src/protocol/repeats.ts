@@ -1,4 +1,5 @@
 // On a link that loses packets, each pose travels with those it rests on, so a loss spoils no other.
+// Each record of voice travels with the one before it.
 import { type Bytes, concatenate } from "./bytes";
 import { MAX_DATAGRAM_BYTES, type WireRecord, writeRecord } from "./record";
 
@@ -12,5 +13,16 @@ export class Repeats {
     if (together.length > MAX_DATAGRAM_BYTES) return alone;
     if (record.layer < 2) this.references = together;
     return isLossy ? together : alone;
+  }
+}
+
+export class VoiceRepeats {
+  private last: { sequence: number; bytes: Bytes } | undefined;
+
+  datagramFor(record: WireRecord, isLossy: boolean): Bytes {
+    const [{ last }, bytes] = [this, writeRecord(record)];
+    this.last = { sequence: record.sequence, bytes };
+    const followsOn = last && ((last.sequence + 1) & 0xff) === record.sequence;
+    return isLossy && followsOn ? concatenate([last.bytes, bytes]) : bytes;
   }
 }

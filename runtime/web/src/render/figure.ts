@@ -51,13 +51,14 @@ export class Figure {
     this.shadow.cast(this.located, roomFromPerson, this.scale);
   }
 
-  label(name: string, distance: number): void {
+  label(name: string, distance: number, isSpeaking: boolean): void {
     if (this.tag?.text !== name) {
       this.tag?.dispose();
       this.tag = new NameTag(name);
       this.group.add(this.tag.sprite);
     }
     this.tag.sprite.position.copy(this.located[HEAD].position).y += TAG_LIFT * this.scale;
+    this.tag.mark(isSpeaking);
     this.tag.seenFrom(distance);
   }
 

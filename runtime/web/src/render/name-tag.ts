@@ -12,9 +12,11 @@ const HEIGHTS = [0.06, 0.34] as const;
 export class NameTag {
   readonly sprite: Sprite;
   private readonly aspect: number;
+  private readonly map: CanvasTexture<HTMLCanvasElement>;
+  private isSpeaking = false;
 
   constructor(readonly text: string) {
-    const map = new CanvasTexture(paint(text));
+    const map = (this.map = new CanvasTexture(paint(document.createElement("canvas"), text, false)));
     map.colorSpace = SRGBColorSpace;
     // It is never drawn much smaller, and mipmaps would blur it.
     map.generateMipmaps = false;
@@ -23,6 +25,13 @@ export class NameTag {
     this.sprite = new Sprite(new SpriteMaterial({ map, depthWrite: false }));
     this.sprite.center.set(0.5, 0);
     this.sprite.renderOrder = 2;
+  }
+
+  mark(isSpeaking: boolean): void {
+    if (isSpeaking === this.isSpeaking) return;
+    this.isSpeaking = isSpeaking;
+    paint(this.map.image, this.text, isSpeaking);
+    this.map.needsUpdate = true;
   }
 
   seenFrom(distance: number): void {
@@ -37,9 +46,9 @@ export class NameTag {
   }
 }
 
-function paint(text: string): HTMLCanvasElement {
-  const canvas = document.createElement("canvas");
-  // In memory, since it is read once, as a texture.
+/** A speaker's tag is light rather than dark, which shows without telling colours apart. */
+function paint(canvas: HTMLCanvasElement, text: string, isSpeaking: boolean): HTMLCanvasElement {
+  // In memory, since it is only read, as a texture.
   const pen = canvas.getContext("2d", { willReadFrequently: true });
   if (!pen) return canvas;
   pen.font = FONT;
@@ -48,10 +57,15 @@ function paint(text: string): HTMLCanvasElement {
   while (pen.measureText(shown).width > WIDEST_PIXELS && letters.pop()) shown = `${letters.join("")}…`;
   canvas.width = Math.ceil(pen.measureText(shown).width + 0.8 * HEIGHT_PIXELS);
   canvas.height = HEIGHT_PIXELS;
-  pen.fillStyle = "rgb(16 22 28 / 0.78)";
+  pen.fillStyle = isSpeaking ? "#5eead4" : "rgb(16 22 28 / 0.78)";
   pen.roundRect(1, 1, canvas.width - 2, HEIGHT_PIXELS - 2, HEIGHT_PIXELS / 2);
   pen.fill();
-  Object.assign(pen, { font: FONT, fillStyle: "white", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, {
+    font: FONT,
+    fillStyle: isSpeaking ? "#06231f" : "white",
+    textAlign: "center",
+    textBaseline: "middle",
+  });
   pen.fillText(shown, canvas.width / 2, HEIGHT_PIXELS / 2 + 2);
   return canvas;
 }

@@ -1,10 +1,12 @@
 // Everyone else in the room.
-import type { Object3D, Vector3 } from "three";
+import type { Object3D } from "three";
 import type { Wardrobe } from "../avatar/wardrobe";
+import type { Rigid } from "../body/math";
 import type { Seconds } from "../clock";
 import type { Member, RosterListener } from "../link/roster";
 import type { Solver } from "../physics/physics";
 import type { WireRecord } from "../protocol/record";
+import { Hearing } from "../voice/hearing";
 import { Person, type Shown } from "./person";
 
 /** Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash. */
@@ -17,6 +19,7 @@ const MOTION_WAIT: Seconds = 2;
 export class Crowd implements RosterListener {
   solver: Solver | undefined;
   isSettled = false;
+  readonly hearing = new Hearing();
   private readonly people = new Map<Member, Person>();
   private hasAskedForSolver = false;
   private firstFrame: Seconds | undefined;
@@ -36,7 +39,8 @@ export class Crowd implements RosterListener {
       person.dispose();
       this.people.delete(member);
     }
-    for (const member of members) if (!this.people.has(member)) this.people.set(member, new Person(member, this.scene));
+    for (const member of members)
+      if (!this.people.has(member)) this.people.set(member, new Person(member, this.scene, this.hearing));
     this.wardrobe.keepOnly(new Set(members.flatMap((member) => member.avatar ?? [])));
   }
 
@@ -44,14 +48,16 @@ export class Crowd implements RosterListener {
     this.people.get(member)?.handleRecord(record, arrived);
   }
 
-  show(now: Seconds, viewer: Vector3): Shown[] {
+  /** `listener` is the head that sees and hears them, which faces +Z. */
+  show(now: Seconds, listener: Rigid): Shown[] {
     const everyone: Shown[] = [];
     for (const [member, person] of this.people) {
       const isOverdue = now - person.firstHeard > AVATAR_WAIT;
       const avatar = this.wardrobe.best(member.avatar) ?? (isOverdue ? this.wardrobe.pollStandIn() : undefined);
-      const shown = person.show(now, avatar, viewer, this.solver);
+      const shown = person.show(now, avatar, listener.position, this.solver);
       if (shown) everyone.push(shown);
     }
+    this.hearing.place(listener, (member) => this.people.get(member)?.whereabouts);
     const waited = now - (this.firstFrame ??= now);
     const isMoving = everyone.some((shown) => shown.captured !== undefined);
     this.isSettled ||= isMoving || waited > (this.people.size === 0 ? ROSTER_WAIT : MOTION_WAIT);

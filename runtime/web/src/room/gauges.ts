@@ -37,10 +37,10 @@ export class Gauges {
   }
 
   /** To be called once a second. */
-  read(now: Seconds): Figures {
+  read(now: Seconds, sensorStalled: boolean): Figures {
     const { current, traffic, reconnections } = this.link;
     if (++this.readings % READINGS_A_REPORT === 0) {
-      current?.send(this.forReport.toReport(current.datagramsReceived));
+      current?.send(Object.assign(this.forReport.toReport(current.datagramsReceived), { sensorStalled }));
       this.forReport = new Quality();
     }
     const [{ samples, frames, frozenFrames }, elapsed] = [this.forPanel, now - this.last.at];

@@ -1,6 +1,8 @@
 // Someone else in the room, from their records to their figure.
 import { type Object3D, Vector3 } from "three";
 import type { Avatar } from "../avatar/avatar";
+import { HEAD } from "../body/bones";
+import { Jaw } from "../body/jaw";
 import type { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
@@ -11,11 +13,14 @@ import { Physics, type Solver } from "../physics/physics";
 import { Playout } from "../playout/playout";
 import { WireError } from "../protocol/bytes";
 import { PoseDecoder } from "../protocol/pose/decoder";
-import { POSE_KIND, unwrapTime, type WireRecord } from "../protocol/record";
+import { POSE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { Figure } from "../render/figure";
+import type { Hearing, Whereabouts } from "../voice/hearing";
 
 /** Metres from the viewer beyond which only joint limits apply. */
 const DISTANT = 8;
+/** Metres: where the voice of someone who is not yet shown comes from. */
+const HEAD_HEIGHT = 1.6;
 
 /** One person, drawn once. */
 export interface Shown {
@@ -36,6 +41,8 @@ const hips = new Vector3();
 
 export class Person {
   firstHeard: Seconds = Infinity;
+  readonly whereabouts: Whereabouts;
+  private readonly jaw = new Jaw();
   private readonly decoder = new PoseDecoder();
   private readonly playout = new Playout();
   /** Physics is fitted to an avatar, so the two change together. */
@@ -46,9 +53,14 @@ export class Person {
   constructor(
     private readonly member: Member,
     private readonly scene: Object3D,
-  ) {}
+    private readonly hearing: Hearing,
+  ) {
+    this.whereabouts = { head: new Vector3(member.place.x, HEAD_HEIGHT, member.place.z), motionLag: undefined };
+  }
 
-  handleRecord({ kind, time: wrapped, sequence, payload }: WireRecord, arrived: Seconds): void {
+  handleRecord(record: WireRecord, arrived: Seconds): void {
+    const { kind, time: wrapped, sequence, payload } = record;
+    if (kind === VOICE_KIND) return this.hearing.handleRecord(this.member, record, arrived);
     const began = this.member.motionBegan;
     if (kind !== POSE_KIND || began === undefined) return;
     this.firstHeard = Math.min(this.firstHeard, arrived);
@@ -76,9 +88,13 @@ export class Person {
     const { time } = this.playout;
     const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
     const correction = physics.handlePose(time, pose, distance < DISTANT ? solver : undefined);
+    const mouth = this.hearing.mouthOf(this.member);
+    this.jaw.handlePose(now, mouth, pose);
     figure.show(pose, this.placed.roomFromPerson);
-    figure.label(name, distance);
+    figure.label(name, distance, mouth !== undefined);
     const captured = freshness === "live" ? motionBegan + time : undefined;
+    this.placed.roomFromPerson.apply(this.whereabouts.head.copy(figure.located[HEAD].position));
+    this.whereabouts.motionLag = captured === undefined ? undefined : now - time;
     return { name, figure, time, captured, transit: this.transit, correction };
   }
 

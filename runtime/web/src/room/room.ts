@@ -15,16 +15,23 @@ import { Sender } from "../self/sender";
 import { byId } from "../ui/dom";
 import { showFailure } from "../ui/failure";
 import { Hud } from "../ui/hud";
+import type { Microphone } from "../voice/microphone";
+import { Sound } from "../voice/sound";
+import { Webcam } from "../webcam/webcam";
 import { Crowd } from "./crowd";
 import { Gauges } from "./gauges";
 import { Scenery } from "./scenery";
 import { View } from "./view";
 import { wear } from "./wearing";
 
+/** How often the list's marks on who is speaking are brought up to date. */
+const MARK_INTERVAL_MS = 150;
+
 export interface Guest {
   name: string;
   /** It may still be on its way. Someone who only watches has none. */
   outfit: Promise<Outfit> | undefined;
+  microphone: Microphone;
 }
 
 export class Room implements LinkListener {
@@ -44,7 +51,7 @@ export class Room implements LinkListener {
   ) {
     this.link = new Link(entrance.api, guest.name, guest.outfit !== undefined, this);
     this.crowd = new Crowd(this.scene, new Wardrobe(entrance.api));
-    this.self = new Self(this.scene, new Sender(this.link));
+    this.self = new Self(this.scene, new Sender(this.link), guest.microphone);
   }
 
   handleWelcome(name: string, place: Place | undefined): void {
@@ -63,6 +70,11 @@ export class Room implements LinkListener {
     this.crowd.handleRecord(member, record, arrived);
   }
 
+  handleNotice(isMuted: boolean, recorders: string[]): void {
+    this.guest.microphone.handleHostMute(isMuted);
+    this.hud?.handleNotice(isMuted, recorders);
+  }
+
   handleAbsence(problem: Problem): void {
     this.hud?.handleAbsence(problem);
   }
@@ -78,14 +90,26 @@ export class Room implements LinkListener {
     const { signal } = this.over;
     const gauges = new Gauges(this.link);
     const view = new View(this.screen, this.scene, this.self, this.crowd, gauges, byId("stick"));
+    const [{ microphone }, { hearing }] = [this.guest, this.crowd];
+    const webcam = new Webcam(byId("mirror-video", HTMLVideoElement), (found) =>
+      this.self.handleLandmarks(clockNow(), found),
+    );
     const hud = new Hud(this.entrance, {
+      microphone,
+      webcam,
       toggleView: () => view.flat.toggleView(),
       enterVr: () => view.immersion.enter(),
     });
-    const timer = setInterval(() => hud.handleFigures(gauges.read(clockNow())), 1000);
+    const timer = setInterval(() => hud.handleFigures(gauges.read(clockNow(), webcam.isStalled)), 1000);
+    const isSpeaking = (member?: Member): boolean =>
+      (member ? hearing.mouthOf(member) : microphone.mouth) !== undefined;
+    const marker = setInterval(() => hud.people.markSpeakers(isSpeaking), MARK_INTERVAL_MS);
     signal.addEventListener("abort", () => {
       clearInterval(timer);
+      clearInterval(marker);
       view.stop();
+      microphone.stop();
+      webcam.stop();
     });
     // At once, or the others would see this person stand there until the server gave up on them.
     addEventListener("pagehide", () => this.link.leave());
@@ -100,6 +124,7 @@ export class Room implements LinkListener {
     this.crowd.settled
       .then(() => scenery.load(this.entrance.api, signal))
       .then(({ bounds }) => (this.self.rover.bounds = bounds), this.complain);
+    this.crowd.settled.then(Sound.open).then((sound) => (hearing.sound = sound), this.complain);
     return hud;
   }
 

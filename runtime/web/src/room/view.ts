@@ -1,5 +1,6 @@
 // The room's frames: steering, posing and drawing, on a screen or in a headset.
-import { PerspectiveCamera, type Scene, Vector3 } from "three";
+import { PerspectiveCamera, type Scene } from "three";
+import { Rigid, yaw } from "../body/math";
 import { LONGEST_GAP, POSE_INTERVAL } from "../body/pose";
 import { clockNow, type Seconds } from "../clock";
 import type { Screen } from "../render/screen";
@@ -15,13 +16,15 @@ const FIELD_OF_VIEW = [56, 58] as const;
 /** When no frame has come for this long, the metronome moves the body instead. A headset is given longer. */
 const LATE_FRAME: Seconds = 0.025;
 const LATE_XR_FRAME: Seconds = 0.2;
+/** A head faces +Z, and a camera looks along -Z. */
+const CAMERA_FROM_HEAD = yaw(Math.PI);
 
 export class View {
   readonly flat: FlatView;
   readonly immersion: Immersion;
   private readonly camera = new PerspectiveCamera(55, 1, 0.05, 400);
   private readonly metronome = new Worker("/app/metronome.js");
-  private readonly viewer = new Vector3();
+  private readonly listener = new Rigid();
   private lastFrame = clockNow();
 
   private lastMove = clockNow();
@@ -52,6 +55,8 @@ export class View {
   private handleBeat(): void {
     const now = clockNow();
     if (now - this.lastMove > (this.self.headset ? LATE_XR_FRAME : LATE_FRAME)) this.move(now);
+    // A hidden tab gets no frames, but voices should still come from where their speakers have walked to.
+    if (document.hidden && !this.self.headset) this.crowd.show(now, this.listener);
     this.metronome.postMessage(POSE_INTERVAL * 1000, {});
   }
 
@@ -60,14 +65,23 @@ export class View {
     this.screen.handleFrameInterval(now - this.lastFrame);
     this.lastFrame = now;
     this.move(now, frame);
-    this.self.show(frame ? true : this.flat.aim(this.camera));
-    const everyone = this.crowd.show(now, this.camera.getWorldPosition(this.viewer));
+    this.self.show(now, frame ? true : this.flat.aim(this.camera));
+    this.placeListener(frame !== undefined);
+    const everyone = this.crowd.show(now, this.listener);
     // On a slow machine every download waits its turn behind a frame, so none is drawn until there is someone to see.
     if (!this.crowd.isSettled && !frame) return;
     this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
     const drawn = clockNow();
     this.gauges.handleFrame(everyone, now, drawn);
     probeFrame(everyone, (drawn - now) * 1000, this.crowd.solver !== undefined);
+  }
+
+  /** On a screen the camera may be metres behind the avatar, whose ears are what the relay goes by. */
+  private placeListener(isImmersed: boolean): void {
+    const { position, rotation } = this.listener;
+    if (isImmersed) this.camera.getWorldPosition(position);
+    else position.copy(this.self.rover.roomFromBody.position).setY(this.self.eyeHeight);
+    this.camera.getWorldQuaternion(rotation).multiply(CAMERA_FROM_HEAD);
   }
 
   private move(now: Seconds, frame?: XRFrame): void {

@@ -1,11 +1,16 @@
 // The person at this page: where they stand, and the body that the others see.
+import type { LandmarkList } from "@mediapipe/pose";
 import { type Object3D, Vector3 } from "three";
 import type { Avatar } from "../avatar/avatar";
+import { Jaw } from "../body/jaw";
 import type { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
+import { Pose } from "../body/pose";
 import { Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import { Figure } from "../render/figure";
+import type { Microphone } from "../voice/microphone";
+import { Mimic } from "../webcam/mimic";
 import { carryHeadset, type Headset } from "./drive";
 import { Embodiment } from "./embody/embodiment";
 import { Rover } from "./rover";
@@ -22,13 +27,17 @@ export class Self {
   /** Where they were first put. */
   private home: Place = GALLERY;
   private readonly isOwnView = { value: 0 };
+  private readonly jaw = new Jaw();
+  private readonly shown = new Pose();
   private roomFromPerson: Rigid | undefined;
-  private body: { embodiment: Embodiment; figure: Figure } | undefined;
+  private body: { embodiment: Embodiment; mimic: Mimic; figure: Figure } | undefined;
 
   constructor(
     private readonly scene: Object3D,
     private readonly sender: Sender,
+    private readonly microphone: Microphone,
   ) {
+    microphone.send = (voice) => sender.handleVoice(voice);
     this.goHome();
   }
 
@@ -53,14 +62,23 @@ export class Self {
   wear(avatar: Avatar): void {
     const { skeleton } = avatar.rig;
     this.body?.figure.dispose();
-    this.body = { embodiment: new Embodiment(skeleton), figure: new Figure(this.scene, avatar, this.isOwnView) };
+    this.body = {
+      embodiment: new Embodiment(skeleton),
+      mimic: new Mimic(skeleton),
+      figure: new Figure(this.scene, avatar, this.isOwnView),
+    };
     this.eyeHeight = skeleton.eyeHeight();
     this.sender.fit(skeleton);
+  }
+
+  handleLandmarks(now: Seconds, landmarks: LandmarkList | undefined): void {
+    this.body?.mimic.handleLandmarks(now, landmarks);
   }
 
   /** Poses the body where the rover and the headset now are, and sends that. */
   handleTime(now: Seconds): void {
     if (!this.body || !this.roomFromPerson) return;
+    this.body.mimic.handleTime(now, this.body.embodiment);
     const personFromRoom = this.roomFromPerson.inverse();
     const personFromStage = personFromRoom.times(this.rover.roomFromStage);
     const pose = this.body.embodiment.handleDrive({
@@ -72,8 +90,11 @@ export class Self {
     this.sender.handlePose(now, pose);
   }
 
-  show(isOwnView: boolean): void {
+  show(now: Seconds, isOwnView: boolean): void {
     this.isOwnView.value = Number(isOwnView);
-    if (this.roomFromPerson) this.body?.figure.show(this.body.embodiment.pose, this.roomFromPerson);
+    if (!this.body || !this.roomFromPerson) return;
+    // On a copy, since each listener moves the jaw from the sound and none of it is sent.
+    this.jaw.handlePose(now, this.microphone.mouth, this.shown.copy(this.body.embodiment.pose));
+    this.body.figure.show(this.shown, this.roomFromPerson);
   }
 }

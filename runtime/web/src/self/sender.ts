@@ -1,17 +1,20 @@
-// Codes one's own poses and hands them to the link.
+// Codes one's own poses, and hands them and one's voice to the link.
 import type { Pose } from "../body/pose";
 import type { Skeleton } from "../body/skeleton";
 import { Quantiser } from "../body/steps";
 import type { Seconds } from "../clock";
 import type { Link } from "../link/link";
 import { PoseEncoder } from "../protocol/pose/encoder";
-import { Repeats } from "../protocol/repeats";
+import { VOICE_KIND, wrapTime } from "../protocol/record";
+import { Repeats, VoiceRepeats } from "../protocol/repeats";
+import type { CodedVoice } from "../voice/frame";
 import { Pace } from "./pace";
 
 export class Sender {
   private readonly pace = new Pace();
   private readonly encoder = new PoseEncoder();
   private readonly repeats = new Repeats();
+  private readonly voiceRepeats = new VoiceRepeats();
   private quantiser: Quantiser | undefined;
 
   constructor(private readonly link: Link) {}
@@ -19,6 +22,12 @@ export class Sender {
   /** Errors are kept smallest on this skeleton. Nothing is sent until there is one. */
   fit(skeleton: Skeleton): void {
     this.quantiser = new Quantiser(skeleton);
+  }
+
+  handleVoice(voice: CodedVoice): void {
+    const { current, motionBegan } = this.link;
+    const record = { ...voice, kind: VOICE_KIND, layer: 0, sender: 0, time: wrapTime(voice.time - motionBegan) };
+    current?.sendDatagram(this.voiceRepeats.datagramFor(record, current.isLossy));
   }
 
   handlePose(now: Seconds, pose: Pose): void {

@@ -2,9 +2,13 @@
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
 import type { Figures } from "../room/gauges";
+import type { Microphone } from "../voice/microphone";
+import type { Webcam } from "../webcam/webcam";
 import { canEnterVr } from "../xr/immersion";
+import { offerCamera } from "./camera-controls";
 import { byId, onClick, setText, showView } from "./dom";
 import { InvitePanel } from "./invite-panel";
+import { offerMute } from "./microphone-controls";
 import { Panels } from "./panels";
 import { PeoplePanel } from "./people-panel";
 
@@ -12,6 +16,8 @@ import { PeoplePanel } from "./people-panel";
 const ABSENCE_GRACE_MS = 1000;
 
 export interface HudActions {
+  microphone: Microphone;
+  webcam: Webcam;
   toggleView(): void;
   enterVr(): Promise<void>;
 }
@@ -25,6 +31,10 @@ export class Hud {
     this.people = new PeoplePanel(entrance);
     const invite = new InvitePanel(entrance);
     this.panels = new Panels((panel) => void { people: this.people, invite }[panel]?.refresh());
+    if (entrance.claims.role !== "watch") {
+      offerMute(actions.microphone, (problem) => this.tell(problem));
+      offerCamera(actions.webcam, (problem) => this.tell(problem));
+    }
     onClick("view", () => actions.toggleView());
     onClick("vr", () => actions.enterVr().catch((error: unknown) => this.tell(Problem.of(error))));
     onClick("leave", () => location.reload());
@@ -56,6 +66,14 @@ export class Hud {
     if (performance.now() - this.absentSince < ABSENCE_GRACE_MS) return;
     byId("absence").hidden = false;
     setText("absence-text", `${title}. Trying to reconnect. ${advice}`);
+  }
+
+  /** Neither can be dismissed. */
+  handleNotice(isMuted: boolean, recorders: string[]): void {
+    const names = new Intl.ListFormat("en").format(recorders);
+    setText("recording", recorders.length === 0 ? "" : `This room is being recorded by ${names}.`);
+    setText("host-mute", isMuted ? "A host has muted you." : "");
+    this.people.handleOwnMute(isMuted);
   }
 
   /** Something went wrong, but the visit goes on. */

@@ -1,17 +1,20 @@
-// The lobby: a name and an avatar, and then the way in.
+// The lobby: a name, an avatar and a microphone, and then the way in.
 import type { Entrance } from "../link/entrance";
 import { flawOfName } from "../link/room-url";
 import type { Problem } from "../problem";
 import type { Screen } from "../render/screen";
 import { Room } from "../room/room";
+import { Microphone } from "../voice/microphone";
 import { AvatarChoice } from "./avatar-choice";
 import { byId, setText, showView } from "./dom";
 import { recall, remember } from "./memory";
+import { offerMicrophoneCheck } from "./microphone-controls";
 import { Preview } from "./preview";
 
 export class Lobby {
   private readonly over = new AbortController();
   private readonly name = byId("name", HTMLInputElement);
+  private readonly microphone = new Microphone();
   private readonly preview: Preview;
   /** Absent for someone whose token only lets them watch. */
   private readonly choice: AvatarChoice | undefined;
@@ -25,6 +28,7 @@ export class Lobby {
     const isWatching = entrance.claims.role === "watch";
     this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.over.signal);
     document.body.classList.toggle("watching", isWatching);
+    offerMicrophoneCheck(this.microphone, this.over.signal);
     byId("entry").addEventListener("submit", (event) => {
       event.preventDefault();
       if (!this.entering) this.enter();
@@ -54,7 +58,7 @@ export class Lobby {
     const outfit = this.choice?.outfit();
     // The room tells of its failure, once there is a room to tell it in.
     outfit?.catch(() => undefined);
-    this.entering = new Room(this.entrance, { name, outfit }, this.screen, {
+    this.entering = new Room(this.entrance, { name, outfit, microphone: this.microphone }, this.screen, {
       entered: () => {
         this.preview.stop();
         this.over.abort();

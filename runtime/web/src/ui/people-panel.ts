@@ -1,9 +1,10 @@
-// Who is here, and a host's power to put someone out.
+// Who is here and who is speaking, and a host's powers to mute someone or put them out.
 import type { Attendee } from "../link/api";
 import type { Entrance } from "../link/entrance";
 import type { Member } from "../link/roster";
 import { Problem } from "../problem";
-import { byId, element, setText } from "./dom";
+import { byId, setText } from "./dom";
+import { addButton, personRow } from "./person-row";
 
 /** More comings and goings than this at once are told as a count. */
 const MOST_NAMED = 3;
@@ -17,6 +18,9 @@ export class PeoplePanel {
   private announced = new Map<Member, string>();
   /** A host's list, which also has those who only watch. */
   private attendees: Attendee[] = [];
+  private isMuted = false;
+  /** Each speaker's row. One's own has no member. */
+  private rows = new Map<HTMLElement, Member | undefined>();
   private drawn = "";
   private isGathering = false;
 
@@ -25,6 +29,16 @@ export class PeoplePanel {
   handleOwnName(name: string): void {
     this.ownName = name;
     this.draw();
+  }
+
+  handleOwnMute(isMuted: boolean): void {
+    this.isMuted = isMuted;
+    this.draw();
+  }
+
+  markSpeakers(isSpeaking: (member?: Member) => boolean): void {
+    if (byId("people").hidden) return;
+    for (const [row, member] of this.rows) row.classList.toggle("speaking", isSpeaking(member));
   }
 
   handleRoster(members: readonly Member[]): void {
@@ -61,29 +75,37 @@ export class PeoplePanel {
 
   private draw(): void {
     const watchers = this.attendees.filter(({ role, name }) => role === "watch" && name !== this.ownName);
-    const others = [...this.members, ...watchers].map(({ name }) => name).toSorted((a, b) => a.localeCompare(b));
-    // Drawing the same again would take the focus off a button.
-    const contents = JSON.stringify([this.ownName, others, this.attendees]);
+    const others = [...this.members, ...watchers].toSorted((a, b) => a.name.localeCompare(b.name));
+    // Drawing the same again would disturb a screen reader.
+    const listed = others.map((other) => [other.name, "isMuted" in other && other.isMuted]);
+    const contents = JSON.stringify([this.ownName, this.isMuted, listed, this.attendees]);
     if (contents === this.drawn) return;
     this.drawn = contents;
-    const attendees = new Map(this.attendees.map((attendee) => [attendee.name, attendee]));
-    const rows = others.map((name) => this.row(name, ROLES[attendees.get(name)?.role ?? ""], attendees.get(name)?.sub));
     const ownRole = ROLES[this.entrance.claims.role ?? ""];
-    byId("people-list").replaceChildren(this.row(this.ownName, ownRole ? `You · ${ownRole}` : "You"), ...rows);
+    const own = personRow(this.ownName, ["You", ownRole, this.isMuted && "Muted"]);
+    this.rows = new Map([[own, undefined]]);
+    const [list, focused] = [byId("people-list"), document.activeElement?.id];
+    const attendees = new Map(this.attendees.map((attendee) => [attendee.name, attendee]));
+    list.replaceChildren(own, ...others.map((other) => this.row(other, attendees.get(other.name))));
+    if (focused?.startsWith("person-")) document.getElementById(focused)?.focus();
     setText("people-count", String(1 + others.length));
     byId("people-alone").hidden = others.length > 0;
   }
 
-  private row(name: string, note: string | undefined, sub?: string): HTMLElement {
-    const initial = element("span", "initial", Array.from(name)[0] ?? "");
-    initial.ariaHidden = "true";
-    const row = element("li", "", initial, element("bdi", "name", name));
-    if (note) row.append(element("span", "note", note));
-    if (sub && sub !== this.entrance.claims.sub) {
-      const button = row.appendChild(element("button", "quiet danger", "Remove"));
-      button.ariaLabel = `Remove ${name}`;
-      button.addEventListener("click", () => this.confirmRemoval(name, sub));
+  private row(person: Member | Attendee, attendee: Attendee | undefined): HTMLElement {
+    const [{ name }, member] = [person, "isMuted" in person ? person : undefined];
+    const row = personRow(name, [ROLES[attendee?.role ?? ""], member?.isMuted && "Muted"]);
+    if (member) this.rows.set(row, member);
+    if (!attendee || attendee.sub === this.entrance.claims.sub) return row;
+    const [{ sub }, { api }] = [attendee, this.entrance];
+    if (member) {
+      const { isMuted } = member;
+      const mute = (): void => void this.order(api.setMuted(sub, !isMuted));
+      addButton(row, isMuted ? "Unmute" : "Mute", name, mute).id = `person-mute-${sub}`;
     }
+    const remove = addButton(row, "Remove", name, () => this.confirmRemoval(name, sub));
+    remove.id = `person-remove-${sub}`;
+    remove.classList.add("danger");
     return row;
   }
 
@@ -92,13 +114,17 @@ export class PeoplePanel {
     setText("removal-name", name);
     dialog.returnValue = "";
     dialog.showModal();
-    dialog.addEventListener("close", () => dialog.returnValue === "remove" && void this.remove(sub), { once: true });
+    dialog.addEventListener("close", () => dialog.returnValue === "remove" && this.remove(sub), { once: true });
   }
 
-  private async remove(sub: string): Promise<void> {
+  private remove(sub: string): void {
     byId("people").focus();
+    void this.order(this.entrance.api.remove(sub));
+  }
+
+  private async order(request: Promise<void>): Promise<void> {
     try {
-      await this.entrance.api.remove(sub);
+      await request;
       await this.refresh();
     } catch (error) {
       setText("people-error", Problem.of(error).message);

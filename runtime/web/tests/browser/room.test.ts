@@ -1,22 +1,11 @@
 // The lobby, and the controls round the room.
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync } from "node:fs";
-import axe from "axe-core";
-import type { Page } from "playwright-core";
-import { enter, framesShown, openPanel, pageTests } from "../support/browser";
+import { assertAccessible, enter, framesShown, openPanel, pageTests } from "../support/browser";
 import { until } from "../support/sandbox";
 
 const test = pageTests();
 const MARKUP = "<img src=x onerror=alert(1)>";
-
-async function assertAccessible(page: Page): Promise<void> {
-  await page.evaluate(axe.source);
-  const { violations } = (await page.evaluate("axe.run()")) as axe.AxeResults;
-  assert.deepEqual(
-    violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.target)}`),
-    [],
-  );
-}
 
 test("a host sees who is here as text, invites, and removes", async (page, sandbox) => {
   const server = await sandbox.serve(["--secret-file", "secret"]);

@@ -1,8 +1,10 @@
 // Headless Chromium, and what a guest does in it.
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
+import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import type { ProbedFrame } from "../../src/room/probe";
 import { PATIENCE_MS, Sandbox } from "./sandbox";
@@ -12,11 +14,23 @@ export const UNTRUSTED_HOST = "bodycast.test";
 /** Small, since software draws every pixel. */
 const VIEWPORT = { width: 480, height: 360 };
 
+/** What the browser's microphone and camera play, over and over. Each is read when the page asks for the device. */
+export const [FAKE_MICROPHONE, FAKE_CAMERA] = ["wav", "mjpeg"].map((ending) =>
+  join(tmpdir(), `bodycast-page-${process.pid}.${ending}`),
+);
+process.on("exit", () => [FAKE_MICROPHONE, FAKE_CAMERA].forEach((file) => rmSync(file, { force: true })));
+
 export function launch(): Promise<Browser> {
   const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
   const executablePath = process.env.BODYCAST_CHROMIUM || onPath.find(existsSync);
   assert(executablePath, "there is no chromium on PATH; install it, or name one in BODYCAST_CHROMIUM");
-  const args = ["--enable-unsafe-swiftshader", `--host-resolver-rules=MAP ${UNTRUSTED_HOST} 127.0.0.1`];
+  const args = [
+    "--enable-unsafe-swiftshader",
+    `--host-resolver-rules=MAP ${UNTRUSTED_HOST} 127.0.0.1`,
+    "--use-fake-device-for-media-stream",
+    `--use-file-for-fake-audio-capture=${FAKE_MICROPHONE}`,
+    `--use-file-for-fake-video-capture=${FAKE_CAMERA}`,
+  ];
   return chromium.launch({ executablePath, args });
 }
 
@@ -80,6 +94,25 @@ export async function knock(page: Page, link: string, name?: string): Promise<vo
 export async function enter(page: Page, link: string, name?: string): Promise<void> {
   await knock(page, link, name);
   await page.getByRole("navigation", { name: "Room" }).waitFor();
+}
+
+export async function enterWithMicrophone(page: Page, link: string, name: string): Promise<void> {
+  await page.context().grantPermissions(["microphone"]);
+  await page.goto(link);
+  await page.getByRole("button", { name: "Check microphone" }).press("Enter");
+  await page.getByText("It works.").waitFor();
+  await page.getByLabel("Your name").fill(name);
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Mute", exact: true }).waitFor();
+}
+
+export async function assertAccessible(page: Page): Promise<void> {
+  await page.evaluate(axe.source);
+  const { violations } = (await page.evaluate("axe.run()")) as axe.AxeResults;
+  assert.deepEqual(
+    violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.target)}`),
+    [],
+  );
 }
 
 export async function openPanel(page: Page, name: string): Promise<void> {

@@ -1,6 +1,6 @@
-// One body from everything that drives it: walking, and a headset.
+// One body from everything that drives it: walking, a camera, and a headset.
 import { CHEST, HIPS, NECK, SIDES, SPINE, UPPER_CHEST } from "../../body/bones";
-import { clamp, heading, minimumJerk, relativeTo, type Rigid, turnDegrees, yaw } from "../../body/math";
+import { clamp, heading, minimumJerk, relativeTo, type Rigid, smoothstep, turnDegrees, yaw } from "../../body/math";
 import { LONGEST_GAP, Pose } from "../../body/pose";
 import type { Skeleton } from "../../body/skeleton";
 import type { Seconds } from "../../clock";
@@ -19,6 +19,8 @@ export class Embodiment {
   readonly pose = new Pose();
   /** What walking and a headset start from, on the stage. A tracker may write its own pose here. */
   readonly base: Pose;
+  /** From 0 to 1: how much a tracker has the legs in `base`. Walking takes them back. */
+  trackedLegs = 0;
   private readonly gait: Gait;
   private wearer: Wearer | undefined;
   private last: Drive | undefined;
@@ -44,12 +46,22 @@ export class Embodiment {
       this.wearer.handleHeadset(elapsed, headset, drive.velocity.length(), this.pose);
     } else {
       this.walk(elapsed, personFromStage);
+      this.keepTrackedLegs(this.trackedLegs * smoothstep(0.4, 0.05, drive.velocity.length()));
     }
     if (this.handedOver && time - this.handedOver.time < HANDOVER) {
       const share = minimumJerk((time - this.handedOver.time) / HANDOVER);
       this.pose.mix([this.pose, this.handedOver.pose], [share, 1 - share]);
     }
     return this.pose;
+  }
+
+  private keepTrackedLegs(share: number): void {
+    if (share === 0) return;
+    const { skeleton, pose, base } = this;
+    for (const { upperLeg, lowerLeg, foot, toes } of SIDES) {
+      for (const bone of [upperLeg, lowerLeg, foot, toes]) pose.rotations[bone].slerp(base.rotations[bone], share);
+    }
+    pose.hips.y -= share * skeleton.floorClearance(skeleton.locate(pose));
   }
 
   /** Carries the pose to where the stage is, on legs that step wherever its hips go. */

@@ -1,0 +1,56 @@
+// The audio worklet: cuts the microphone into frames, and plays the mix. It runs on whether or not the page draws.
+import { type DecodedVoice, FRAME, RATE, type Spoken, type ToAudioThread } from "./frame";
+import { BLOCK, Mixer } from "./mixer";
+
+// TypeScript's library for pages leaves out a worklet's globals.
+declare const currentTime: number;
+declare const AudioWorkletProcessor: new () => { readonly port: MessagePort };
+declare function registerProcessor(name: string, processor: new () => unknown): void;
+
+class VoiceProcessor extends AudioWorkletProcessor {
+  private readonly mixer = new Mixer();
+  private codec: MessagePort | undefined;
+  private readonly captured = new Float32Array(FRAME);
+  private filled = 0;
+  private wereMouthsOpen = false;
+
+  constructor() {
+    super();
+    this.port.addEventListener("message", ({ data }: MessageEvent<ToAudioThread>) => {
+      if ("sources" in data) this.mixer.sources = data.sources;
+      else this.listenTo(data.codec);
+    });
+    this.port.start();
+  }
+
+  process([[microphone]]: (Float32Array | undefined)[][], [ears]: Float32Array[][]): boolean {
+    for (let at = 0; at < ears[0].length; at += BLOCK) {
+      const now = currentTime + at / RATE;
+      const block = ears.map((ear) => ear.subarray(at, at + BLOCK));
+      this.mixer.pollBlock(now, block);
+      if (microphone) this.captured.set(microphone.subarray(at, at + BLOCK), this.filled);
+      this.filled = (this.filled + BLOCK) % FRAME;
+      if (this.filled > 0) continue;
+      if (microphone) this.codec?.postMessage({ time: now + (BLOCK - FRAME) / RATE, samples: this.captured }, []);
+      this.captured.fill(0);
+      this.tellOfMouths();
+    }
+    return true;
+  }
+
+  private listenTo(codec: MessagePort): void {
+    this.codec = codec;
+    codec.addEventListener("message", ({ data }: MessageEvent<Spoken<DecodedVoice>>) =>
+      this.mixer.handleVoice(currentTime, data),
+    );
+    codec.start();
+  }
+
+  private tellOfMouths(): void {
+    const { mouths } = this.mixer;
+    if (mouths.size > 0 || this.wereMouthsOpen) this.port.postMessage(mouths, []);
+    this.wereMouthsOpen = mouths.size > 0;
+  }
+}
+
+registerProcessor("voice", VoiceProcessor);

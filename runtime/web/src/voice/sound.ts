@@ -1,0 +1,78 @@
+// The page's end of the audio thread and the codec's worker.
+import { clockNow, type Seconds } from "../clock";
+import { Problem } from "../problem";
+import { type Mouths, RATE, type Said, type ToAudioThread, type ToCodec } from "./frame";
+import { hasOpus } from "./opus";
+
+/** A sound card's clock drifts, and ticks in bursts. Further off than this, it is matched to the page's afresh. */
+const DRIFT: Seconds = 0.06;
+
+let opened: Promise<Sound> | undefined;
+
+export class Sound {
+  mouths: Mouths = new Map();
+  private readonly codec = new Worker("/app/codec-worker.js");
+  private offset: Seconds = -Infinity;
+
+  /** There is one for the page, begun by whichever of the lobby and the room first needs it. */
+  static open(): Promise<Sound> {
+    return (opened ??= Sound.start());
+  }
+
+  private static async start(): Promise<Sound> {
+    if (!(await hasOpus())) {
+      throw new Problem("This browser has no voice", "To talk and listen, use a current Chrome, Edge or Firefox.");
+    }
+    const context = new AudioContext({ sampleRate: RATE, latencyHint: "interactive" });
+    // Some browsers let sound start only during a press, and phones stop it for a call.
+    for (const press of ["click", "keydown", "pointerup"]) {
+      addEventListener(press, () => context.state !== "closed" && void context.resume());
+    }
+    await context.audioWorklet.addModule("/app/audio-thread.js");
+    const shape = { outputChannelCount: [2], channelCount: 1, channelCountMode: "explicit" as const };
+    return new Sound(context, new AudioWorkletNode(context, "voice", shape));
+  }
+
+  private constructor(
+    private readonly context: AudioContext,
+    private readonly node: AudioWorkletNode,
+  ) {
+    const { port1, port2 } = new MessageChannel();
+    this.tellCodec({ audioThread: port1 }, [port1]);
+    this.tellAudioThread({ codec: port2 }, [port2]);
+    node.port.addEventListener("message", ({ data }: MessageEvent<Mouths>) => (this.mouths = data));
+    node.port.start();
+    node.connect(context.destination);
+  }
+
+  /** The page's clock less the audio clock. It holds steady, so that one frame's time follows on from the last. */
+  get clockOffset(): Seconds {
+    const offset = clockNow() - this.context.currentTime;
+    if (Math.abs(offset - this.offset) > DRIFT) this.offset = offset;
+    return this.offset;
+  }
+
+  /** From being mixed until being heard. */
+  get outputDelay(): Seconds {
+    return this.context.baseLatency + (this.context.outputLatency || 0);
+  }
+
+  /** Returns what to disconnect when the stream is done with. */
+  capture(stream: MediaStream): AudioNode {
+    const source = this.context.createMediaStreamSource(stream);
+    source.connect(this.node);
+    return source;
+  }
+
+  onSaid(handle: (said: Said) => void): void {
+    this.codec.addEventListener("message", ({ data }: MessageEvent<Said>) => handle(data));
+  }
+
+  tellCodec(message: ToCodec, transfer: Transferable[] = []): void {
+    this.codec.postMessage(message, transfer);
+  }
+
+  tellAudioThread(message: ToAudioThread, transfer: Transferable[] = []): void {
+    this.node.port.postMessage(message, transfer);
+  }
+}

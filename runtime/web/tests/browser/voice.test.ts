@@ -1,0 +1,109 @@
+// Speech crosses between the page and the native client, and a host can stop it.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import type { Page } from "playwright-core";
+import { RATE } from "../../src/voice/frame";
+import { decibels } from "../../src/voice/level";
+import {
+  assertAccessible,
+  enter,
+  enterWithMicrophone,
+  FAKE_MICROPHONE,
+  openPanel,
+  pageTests,
+} from "../support/browser";
+import { UdpRelay } from "../support/relay";
+import { until } from "../support/sandbox";
+import { babble, locate, readHeard, writeWav } from "../support/speech";
+import { lastSound, tapSound } from "../support/taps";
+
+const test = pageTests();
+const [PAGE_SPEECH, NATIVE_SPEECH] = [babble(1, 3), babble(2, 3)];
+/** The correlation of two thirds of a second with what was sent. Other speech reaches about 0.4. */
+const ALIKE = 0.7;
+
+// A busy machine breaks some of the sound up, so these wait for a stretch that is whole.
+function pageHears(page: Page): Promise<Float32Array[]> {
+  return until("the page plays the native client's speech", async () => {
+    const { channels } = await lastSound(page, "left", "right");
+    if (!channels.some((ear) => locate(ear, NATIVE_SPEECH).likeness > ALIKE)) return undefined;
+    assert(locate(channels[0], PAGE_SPEECH).likeness < ALIKE, "other speech would pass too");
+    return channels;
+  });
+}
+
+async function nativeHears(file: string): Promise<void> {
+  await until("the native client listens", () => existsSync(file));
+  const before = readHeard(file).length;
+  await until("the native client hears the page's speech", () => {
+    const piece = readHeard(file)
+      .subarray(before)
+      .subarray(-0.68 * RATE);
+    return piece.length >= 0.67 * RATE && locate(piece, PAGE_SPEECH).likeness > ALIKE;
+  });
+}
+
+test("speech crosses both ways, from where its speaker stands, also at 5 % loss", async (page, sandbox) => {
+  const server = await sandbox.serve();
+  writeWav(FAKE_MICROPHONE, PAGE_SPEECH);
+  const relay = await new UdpRelay().divert(page, server.port);
+  await tapSound(page);
+  // The first to come stands at the origin facing +Z, and the second toward -X, with the first on their left.
+  const speech = writeWav(sandbox.path("speech.wav"), NATIVE_SPEECH);
+  sandbox.join(server.link, "Ann", "--speak", speech, "--loop", "--hear", "heard.wav");
+  await until("Ann is in the room", () => existsSync(sandbox.path("heard.wav")));
+  await enterWithMicrophone(page, server.link, "Guest");
+  await openPanel(page, "Network");
+  await page.getByText("WebTransport", { exact: true }).waitFor();
+  await openPanel(page, "People");
+  await page.getByRole("listitem").filter({ hasText: "Ann" }).getByText("Speaking").waitFor();
+
+  for (const loss of [0, 0.05]) {
+    relay.loss = loss;
+    await until("packets have been lost for a while", () => loss === 0 || relay.packetsLost > 10);
+    const [left, right] = (await pageHears(page)).map(decibels);
+    assert(left > right + 2, `the left ear has ${left} dB, and the right ${right} dB`);
+    await nativeHears(sandbox.path("heard.wav"));
+  }
+
+  await page.keyboard.press("m");
+  await page.getByRole("button", { name: "Unmute" }).waitFor();
+  await until("the page is silent", () => decibels(readHeard(sandbox.path("heard.wav")).subarray(-RATE)) < -90);
+});
+
+test("a host mutes and is muted, and is told who records", async (page, sandbox) => {
+  const server = await sandbox.serve(["--secret-file", "secret"]);
+  const [hana, hugo] = ["Hana", "Hugo"].map((name) => sandbox.invite(server, "--role", "host", "--name", name));
+  const speech = writeWav(sandbox.path("speech.wav"), NATIVE_SPEECH);
+  const recorder = sandbox.join(sandbox.invite(server), "<b>Ann", "--speak", speech, "--loop", "--record", "room.mcap");
+  await enter(page, hana);
+  await page.getByRole("alert").getByText("This room is being recorded by <b>Ann.").waitFor();
+
+  await openPanel(page, "People");
+  const row = page.getByRole("listitem").filter({ hasText: "Ann" });
+  await row.getByText("Speaking").waitFor();
+  await page.getByRole("button", { name: "Mute <b>Ann" }).press("Enter");
+  await row.getByText("Muted").waitFor();
+  await row.getByText("Speaking").waitFor({ state: "hidden" });
+  // The button has been drawn again, and must have kept the focus.
+  await page.keyboard.press("Enter");
+  await row.getByText("Speaking").waitFor();
+
+  sandbox.run("mute", hugo, "Hana");
+  await page.getByRole("alert").getByText("A host has muted you.").waitFor();
+  await assertAccessible(page);
+  sandbox.run("unmute", hugo, "Hana");
+  await page.getByText("A host has muted you.").waitFor({ state: "detached" });
+  recorder.kill("SIGINT");
+  await page.getByText("being recorded").waitFor({ state: "detached" });
+});
+
+test("a refused microphone, or a browser with no audio codecs, says so and still enters", async (page, sandbox) => {
+  const { link } = await sandbox.serve();
+  await page.goto(link);
+  await page.getByRole("button", { name: "Check microphone" }).press("Enter");
+  await page.getByText("You can take part without it").waitFor();
+  await page.addInitScript("delete window.AudioEncoder");
+  await enter(page, link, "Guest");
+  await page.getByText("This browser has no voice").waitFor();
+});

@@ -1,0 +1,87 @@
+// Something like speech, sound files, and finding one sound in another.
+import { readFileSync, writeFileSync } from "node:fs";
+import { MathUtils } from "three";
+import { RATE } from "../../src/voice/frame";
+
+/** The first two resonances of five vowels, in hertz. */
+const VOWELS = [
+  [730, 1090],
+  [300, 2200],
+  [330, 870],
+  [530, 1840],
+  [500, 850],
+];
+const SYLLABLES_A_SECOND = 4.5;
+const WAV_HEADER = 44;
+/** Sounds are compared at this fraction of their rate, which keeps the vowels and is quick. */
+const THINNING = 12;
+
+/** A buzz with a wandering pitch, shaped into syllables. No stretch of it is like another. */
+export function babble(seed: number, seconds: number): Float32Array {
+  MathUtils.seededRandom(seed);
+  const syllables = Array.from({ length: Math.ceil(seconds * SYLLABLES_A_SECOND) + 1 }, () => ({
+    pitch: 110 + 90 * MathUtils.seededRandom(),
+    vowel: VOWELS[Math.floor(VOWELS.length * MathUtils.seededRandom())],
+  }));
+  let phase = 0;
+  return Float32Array.from({ length: seconds * RATE }, (_, index) => {
+    const place = (index / RATE) * SYLLABLES_A_SECOND;
+    const [now, next, share] = [syllables[Math.floor(place)], syllables[Math.floor(place) + 1], place % 1];
+    const pitch = MathUtils.lerp(now.pitch, next.pitch, share);
+    phase += (2 * Math.PI * pitch) / RATE;
+    let sum = 0;
+    for (let overtone = 1; overtone < 14; overtone++) {
+      const strength = now.vowel.reduce((all, peak) => all + 1 / (1 + ((overtone * pitch - peak) / 110) ** 2), 0.2);
+      sum += (strength / Math.sqrt(overtone)) * Math.sin(overtone * phase);
+    }
+    return 0.22 * Math.sin(Math.PI * share) ** 2 * sum;
+  });
+}
+
+/** Mono, in 16 bits. Returns the path. */
+export function writeWav(path: string, samples: Float32Array): string {
+  const [header, body] = [Buffer.alloc(WAV_HEADER), Int16Array.from(samples, (sample) => sample * 0x7fff)];
+  header.write("RIFF....WAVEfmt ....................data");
+  const words = {
+    4: 36 + body.byteLength,
+    16: 16,
+    20: 0x1_0001,
+    24: RATE,
+    28: 2 * RATE,
+    32: 0x10_0002,
+    40: body.byteLength,
+  };
+  for (const [at, word] of Object.entries(words)) header.writeUInt32LE(word, Number(at));
+  writeFileSync(path, Buffer.concat([header, Buffer.from(body.buffer)]));
+  return path;
+}
+
+/** Both ears together, of as much as `join --hear` has written. */
+export function readHeard(path: string): Float32Array {
+  const bytes = readFileSync(path).subarray(WAV_HEADER);
+  const sample = (at: number): number => (bytes.readInt16LE(4 * at) + bytes.readInt16LE(4 * at + 2)) / 0x10000;
+  return Float32Array.from({ length: bytes.length >> 2 }, (_, at) => sample(at));
+}
+
+/** Where in `whole` the piece fits best, in seconds, and the correlation there. */
+export function locate(piece: Float32Array, whole: Float32Array): { at: number; likeness: number } {
+  const [sought, searched] = [thinned(piece), thinned(whole)];
+  const soughtEnergy = sought.reduce((sum, sample) => sum + sample * sample, 0);
+  let best = { at: 0, likeness: 0 };
+  for (let start = 0; start + sought.length <= searched.length; start++) {
+    let [product, energy] = [0, 0];
+    for (let at = 0; at < sought.length; at++) {
+      product += sought[at] * searched[start + at];
+      energy += searched[start + at] * searched[start + at];
+    }
+    const likeness = Math.abs(product) / Math.sqrt(soughtEnergy * energy + 1e-3);
+    if (likeness > best.likeness) best = { at: (start * THINNING) / RATE, likeness };
+  }
+  return best;
+}
+
+function thinned(samples: Float32Array): Float32Array {
+  return Float32Array.from({ length: Math.floor(samples.length / THINNING) }, (_, at) =>
+    samples.subarray(at * THINNING, (at + 1) * THINNING).reduce((sum, sample) => sum + sample),
+  );
+}
