@@ -1,19 +1,14 @@
 // What the page costs: bytes and time until motion shows, and script time for a frame in a full room.
 import type { Browser, Page } from "playwright-core";
-import { quantile } from "../src/body/math";
 import { enter, framesShown, launch, newPage, skimpOnDrawing } from "./support/browser";
 import { NativeViewer } from "./support/joints";
 import { Sandbox } from "./support/sandbox";
+import { spread } from "./support/spread";
 
 const STARTS = 5;
 const AVATARS = 20;
 const WARM_UP_FRAMES = 300;
 const FRAMES = 300;
-
-function spread(values: number[], unit: string): string {
-  const [median, high] = [0.5, 0.95].map((share) => quantile(values, share)?.toFixed(1));
-  return `median ${median} ${unit}, 95th percentile ${high} ${unit}, of ${values.length}`;
-}
 
 /** A guest with an empty cache, who presses Enter the moment that the lobby shows. Times are from navigation. */
 async function arrive(browser: Browser, link: string): Promise<{ page: Page; milliseconds: number; bytes: number }> {

@@ -1,58 +1,50 @@
 // Speech crosses between the page and the native client, and a host can stop it.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import type { Page } from "playwright-core";
+import { sleep } from "../../src/clock";
 import { RATE } from "../../src/voice/frame";
 import { decibels } from "../../src/voice/level";
 import {
   assertAccessible,
+  drawSeldom,
   enter,
   enterWithMicrophone,
   FAKE_MICROPHONE,
   openPanel,
   pageTests,
 } from "../support/browser";
-import { UdpRelay } from "../support/relay";
+import { Relay } from "../support/relay";
 import { until } from "../support/sandbox";
 import { babble, locate, readHeard, writeWav } from "../support/speech";
 import { lastSound, tapSound } from "../support/taps";
 
 const test = pageTests();
 const [PAGE_SPEECH, NATIVE_SPEECH] = [babble(1, 3), babble(2, 3)];
-/** The correlation of two thirds of a second with what was sent. Other speech reaches about 0.4. */
+const STRETCH = RATE / 2;
+/** The correlation of half a second or more with what was sent. Other speech reaches about 0.4. */
 const ALIKE = 0.7;
 
-// A busy machine breaks some of the sound up, so these wait for a stretch that is whole.
-function pageHears(page: Page): Promise<Float32Array[]> {
-  return until("the page plays the native client's speech", async () => {
-    const { channels } = await lastSound(page, "left", "right");
-    if (!channels.some((ear) => locate(ear, NATIVE_SPEECH).likeness > ALIKE)) return undefined;
-    assert(locate(channels[0], PAGE_SPEECH).likeness < ALIKE, "other speech would pass too");
-    return channels;
-  });
-}
-
-async function nativeHears(file: string): Promise<void> {
-  await until("the native client listens", () => existsSync(file));
-  const before = readHeard(file).length;
-  await until("the native client hears the page's speech", () => {
-    const piece = readHeard(file)
-      .subarray(before)
-      .subarray(-0.68 * RATE);
-    return piece.length >= 0.67 * RATE && locate(piece, PAGE_SPEECH).likeness > ALIKE;
+/** A busy machine breaks some of the sound up, so this waits for a stretch that is whole. Returns its channels. */
+async function untilHeard(speech: Float32Array, listen: () => Promise<Float32Array[]> | Float32Array[]): Promise<Float32Array[]> {
+  // What was heard before now does not count.
+  await sleep(1);
+  return until("the speech is heard whole", async () => {
+    const channels = await listen();
+    const { likeness } = await locate(channels[0], speech);
+    return likeness > ALIKE && channels[0].length >= STRETCH ? channels : undefined;
   });
 }
 
 test("speech crosses both ways, from where its speaker stands, also at 5 % loss", async (page, sandbox) => {
   const server = await sandbox.serve();
   writeWav(FAKE_MICROPHONE, PAGE_SPEECH);
-  const relay = await new UdpRelay().divert(page, server.port);
-  await tapSound(page);
+  const relay = await new Relay().open(server);
+  await Promise.all([tapSound(page), drawSeldom(page)]);
   // The first to come stands at the origin facing +Z, and the second toward -X, with the first on their left.
   const speech = writeWav(sandbox.path("speech.wav"), NATIVE_SPEECH);
   sandbox.join(server.link, "Ann", "--speak", speech, "--loop", "--hear", "heard.wav");
   await until("Ann is in the room", () => existsSync(sandbox.path("heard.wav")));
-  await enterWithMicrophone(page, server.link, "Guest");
+  await enterWithMicrophone(page, relay.link, "Guest");
   await openPanel(page, "Network");
   await page.getByText("WebTransport", { exact: true }).waitFor();
   await openPanel(page, "People");
@@ -61,14 +53,16 @@ test("speech crosses both ways, from where its speaker stands, also at 5 % loss"
   for (const loss of [0, 0.05]) {
     relay.loss = loss;
     await until("packets have been lost for a while", () => loss === 0 || relay.packetsLost > 10);
-    const [left, right] = (await pageHears(page)).map(decibels);
+    const ears = await untilHeard(NATIVE_SPEECH, async () => (await lastSound(page, "left", "right")).channels);
+    assert((await locate(ears[0], PAGE_SPEECH)).likeness < ALIKE, "other speech would pass too");
+    const [left, right] = ears.map(decibels);
     assert(left > right + 2, `the left ear has ${left} dB, and the right ${right} dB`);
-    await nativeHears(sandbox.path("heard.wav"));
+    await untilHeard(PAGE_SPEECH, () => [readHeard(sandbox.path("heard.wav"), STRETCH)]);
   }
 
   await page.keyboard.press("m");
   await page.getByRole("button", { name: "Unmute" }).waitFor();
-  await until("the page is silent", () => decibels(readHeard(sandbox.path("heard.wav")).subarray(-RATE)) < -90);
+  await until("the page is silent", () => decibels(readHeard(sandbox.path("heard.wav"), RATE)) < -90);
 });
 
 test("a host mutes and is muted, and is told who records", async (page, sandbox) => {
@@ -76,6 +70,7 @@ test("a host mutes and is muted, and is told who records", async (page, sandbox)
   const [hana, hugo] = ["Hana", "Hugo"].map((name) => sandbox.invite(server, "--role", "host", "--name", name));
   const speech = writeWav(sandbox.path("speech.wav"), NATIVE_SPEECH);
   const recorder = sandbox.join(sandbox.invite(server), "<b>Ann", "--speak", speech, "--loop", "--record", "room.mcap");
+  await drawSeldom(page);
   await enter(page, hana);
   await page.getByRole("alert").getByText("This room is being recorded by <b>Ann.").waitFor();
 

@@ -59,6 +59,14 @@ export async function skimpOnDrawing(page: Page): Promise<void> {
   });
 }
 
+/** Two frames a second, which leaves the processor to sound and tracking. Neither may depend on frames. */
+export async function drawSeldom(page: Page): Promise<void> {
+  await page.addInitScript(() => {
+    window.requestAnimationFrame = (draw) => window.setTimeout(() => draw(performance.now()), 500);
+    window.cancelAnimationFrame = (timer) => clearTimeout(timer);
+  });
+}
+
 let shared: Promise<Browser> | undefined;
 
 /** Makes `test` for one file, whose tests share a browser. Any error that the page does not handle fails a test. */

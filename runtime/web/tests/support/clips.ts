@@ -5,7 +5,7 @@ const RATE = 30;
 const SECONDS = 150;
 
 /** Degrees about z, x and y, by the bone's name. */
-type Angles = Record<string, [number, number, number] | undefined>;
+export type Angles = Record<string, [number, number, number] | undefined>;
 
 /** Slow and wide, with the whole body. */
 export function swaying(time: number): Angles {
@@ -21,7 +21,7 @@ export function swaying(time: number): Angles {
   };
 }
 
-export function bvhOf(angles: (time: number) => Angles): string {
+export function bvhOf(angles: (time: number) => Angles, seconds = SECONDS): string {
   const order: Bone[] = [];
   const describe = (bone: Bone): string => {
     order.push(bone);
@@ -33,7 +33,7 @@ export function bvhOf(angles: (time: number) => Angles): string {
     return `${start}\nCHANNELS ${channels}\n${children.map(describe).join("\n") || tip}\n}`;
   };
   const hierarchy = describe(HIPS);
-  const frames = Array.from({ length: SECONDS * RATE }, (_, frame) => {
+  const frames = Array.from({ length: seconds * RATE }, (_, frame) => {
     const turns = angles(frame / RATE);
     return [...BONES[HIPS].offset, ...order.flatMap((bone) => turns[BONES[bone].name] ?? [0, 0, 0])].join(" ");
   });

@@ -1,36 +1,40 @@
-// Stands between the page and the server's UDP port, to count packets and to lose some.
+// Stands between one client and the server, on a port of its own, to count UDP packets and to lose some.
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import type { Page } from "playwright-core";
+import { type AddressInfo, connect, createServer } from "node:net";
+import { pipeline } from "node:stream";
 import { MathUtils } from "three";
-import type { Details } from "../../src/link/api";
+import type { Server } from "./sandbox";
 
 /** Of IPv4 and UDP. */
-export const PACKET_HEADERS = 28;
+const PACKET_HEADERS = 28;
+const HOST = "127.0.0.1";
 
-export class UdpRelay {
+export class Relay {
+  /** The room, by way of this relay. */
+  link = "";
   /** The share that is lost, each way. */
   loss = 0;
   packetsLost = 0;
-  bytesFromPage = 0;
+  bytesFromClient = 0;
 
-  /** It lasts as long as the page. */
-  async divert(page: Page, serverPort: number): Promise<this> {
-    const socket = createSocket("udp4").bind(0, "127.0.0.1").unref();
-    await once(socket, "listening");
-    page.on("close", () => socket.close());
-    let pagePort = 0;
-    socket.on("message", (packet, { port }) => {
-      if (port !== serverPort)
-        [pagePort, this.bytesFromPage] = [port, this.bytesFromPage + packet.length + PACKET_HEADERS];
+  /** It does not keep the process alive. */
+  async open(server: Server): Promise<this> {
+    const tcp = createServer((client) => pipeline(client, connect(server.port, HOST), client, () => client.destroy()));
+    await once(tcp.listen(0, HOST).unref(), "listening");
+    const { port: ownPort } = tcp.address() as AddressInfo;
+    const udp = createSocket("udp4").bind(ownPort, HOST).unref();
+    await once(udp, "listening");
+    let clientPort = 0;
+    udp.on("message", (packet, { port }) => {
+      if (port !== server.port) {
+        clientPort = port;
+        this.bytesFromClient += packet.length + PACKET_HEADERS;
+      }
       if (MathUtils.seededRandom() < this.loss) this.packetsLost++;
-      else socket.send(packet, port === serverPort ? pagePort : serverPort, "127.0.0.1");
+      else udp.send(packet, port === server.port ? clientPort : server.port, HOST);
     });
-    await page.route("**/details", async (route) => {
-      const details = (await (await route.fetch()).json()) as Details;
-      details.nodes[0].udp = `127.0.0.1:${socket.address().port}`;
-      await route.fulfill({ json: details });
-    });
+    this.link = server.link.replace(`:${server.port}/`, `:${ownPort}/`);
     return this;
   }
 }

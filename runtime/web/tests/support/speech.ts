@@ -1,5 +1,6 @@
 // Something like speech, sound files, and finding one sound in another.
 import { readFileSync, writeFileSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import { MathUtils } from "three";
 import { RATE } from "../../src/voice/frame";
 
@@ -56,20 +57,24 @@ export function writeWav(path: string, samples: Float32Array): string {
   return path;
 }
 
-/** Both ears together, of as much as `join --hear` has written. */
-export function readHeard(path: string): Float32Array {
-  const bytes = readFileSync(path).subarray(WAV_HEADER);
+/** Both ears together, of the last so many samples that `join --hear` has written. */
+export function readHeard(path: string, count = Infinity): Float32Array {
+  const all = readFileSync(path).subarray(WAV_HEADER);
+  const bytes = all.subarray(4 * Math.max(0, (all.length >> 2) - count));
   const sample = (at: number): number => (bytes.readInt16LE(4 * at) + bytes.readInt16LE(4 * at + 2)) / 0x10000;
   return Float32Array.from({ length: bytes.length >> 2 }, (_, at) => sample(at));
 }
 
 /** Where in `whole` the piece fits best, in seconds, and the correlation there. */
-export function locate(piece: Float32Array, whole: Float32Array): { at: number; likeness: number } {
+export async function locate(piece: Float32Array, whole: Float32Array): Promise<{ at: number; likeness: number }> {
   const [sought, searched] = [thinned(piece), thinned(whole)];
   const soughtEnergy = sought.reduce((sum, sample) => sum + sample * sample, 0);
   let best = { at: 0, likeness: 0 };
   for (let start = 0; start + sought.length <= searched.length; start++) {
-    let [product, energy] = [0, 0];
+    // A relay in this process must go on passing packets.
+    if (start % 128 === 0) await setImmediate();
+    let product = 0;
+    let energy = 0;
     for (let at = 0; at < sought.length; at++) {
       product += sought[at] * searched[start + at];
       energy += searched[start + at] * searched[start + at];

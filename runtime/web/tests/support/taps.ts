@@ -38,7 +38,7 @@ export async function tapSound(page: Page): Promise<void> {
 
 /** The last 0.68 s at those points. */
 export async function lastSound(page: Page, ...points: Point[]): Promise<Tapped> {
-  await page.waitForFunction((point) => window.taps[point], points[0]);
+  await page.waitForFunction((point) => window.taps[point], points[0], { polling: 100 });
   const { encoded, ...times } = await page.evaluate((wanted) => {
     const taps = wanted.flatMap((point) => window.taps[point] ?? []);
     const context = taps[0].context as AudioContext;
@@ -49,10 +49,10 @@ export async function lastSound(page: Page, ...points: Point[]): Promise<Tapped>
     const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
     return {
       // Playwright is slow to pass long lists.
-      encoded: channels.map((channel) => channel.join()),
+      encoded: channels.map((channel) => btoa(Array.from(new Uint8Array(channel.buffer), (byte) => String.fromCharCode(byte)).join(""))),
       processed: (performance.timeOrigin + now) / 1000 - length,
       played: (performance.timeOrigin + performanceTime) / 1000 + began - contextTime,
     };
   }, points);
-  return { channels: encoded.map((text) => Float32Array.from(text.split(","), Number)), ...times };
+  return { channels: encoded.map((text) => new Float32Array(Uint8Array.from(Buffer.from(text, "base64")).buffer)), ...times };
 }
