@@ -52,9 +52,6 @@ fn read(bytes: &[u8]) -> Result<(Vec<TimedEvent>, bool), FileError> {
 
 #[test]
 fn what_is_written_now_and_what_was_stored_as_version_1_read_the_same() {
-    if !std::path::Path::new(STORED).exists() {
-        std::fs::write(STORED, &*WRITTEN).unwrap();
-    } // TEMP
     for bytes in [WRITTEN.clone(), std::fs::read(STORED).unwrap()] {
         assert_eq!(read(&bytes), Ok((events(), false)));
     }
