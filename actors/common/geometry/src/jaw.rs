@@ -82,7 +82,8 @@ impl Face {
         Some((CORNER + Vec2::new(x as f32, y as f32) / 1000.0).push(self.0.get(x, y)??.forward))
     }
 
-    /// A mouth is redder than what is above and below it, and has a nose of skin above it. A fringe has not.
+    /// A mouth is redder than what is above and below it, and has a nose above it that is as light as they are.
+    /// A forehead under a fringe has not.
     fn likeness(&self, x: isize, y: isize) -> Option<f32> {
         let band = |y: isize| {
             [-4, 0, 4]
@@ -91,6 +92,10 @@ impl Face {
                 .sum::<Option<f32>>()
         };
         let (nose, above, below) = (y + NOSE_TO_LIPS, band(y + 17)?, band(y - 17)?);
+        let green = |y: isize| self.across(x, y, |spot| spot.green);
+        if green(nose + 8)?.min(green(nose + 22)?) < 0.6 * green(y + 17)?.max(green(y - 17)?) {
+            return None;
+        }
         let tip = self.0.get(x, nose)??;
         let rise = |(right, up): (isize, isize)| {
             Some((tip.forward - self.0.get(x + right, nose + up)??.forward).min(0.02) / 4.0)
@@ -98,8 +103,7 @@ impl Face {
         let prominence: Option<f32> = [(26, 0), (-26, 0), (0, 30), (0, -20)].into_iter().map(rise).sum();
         Some(
             (band(y)? - above.max(below)).min(0.06) / 0.03
-                + prominence? / 0.012
-                + band(nose)?.min(0.06) / 0.03,
+                + prominence? / 0.012,
         )
     }
 
