@@ -112,7 +112,12 @@ impl Room {
                 EncoderActor::new(&proportions, packets.samples())
             });
             supervisor.spawn(Spec::slow("courier"), mailbox(0).1, move || {
-                Courier::new(linked.clone(), Some(packed.wire.clone()), None, watch::Sender::default())
+                Courier::new(
+                    linked.clone(),
+                    Some(watch::channel(packed.wire.clone()).1),
+                    None,
+                    watch::Sender::default(),
+                )
             });
             (Mutex::default(), encoder.samples())
         });

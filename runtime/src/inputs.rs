@@ -11,11 +11,13 @@ use bodycast_formats::capture::Capture;
 use bodycast_formats::recording::is_recording;
 use bodycast_formats::{check_writable, gltf, motion};
 use bodycast_model::Avatar;
+use bodycast_sensor::camera::{CameraKind, Launcher, Order, Purpose};
 use bodycast_sensor::{Clip, FrameSource, SimulatedCamera};
 
 use crate::cli::View;
 use crate::console::note;
-use crate::trees::Tracker;
+use crate::process::{Process, own_program};
+use crate::trees::{LiveCamera, Tracker};
 
 const SIMULATED: &str = "simulated";
 const VMC: &str = "vmc://";
@@ -35,8 +37,45 @@ pub fn simulate(person: &Person) -> FrameSource {
     FrameSource::Simulated(Arc::new(SimulatedCamera::front_and_back(person.name, person.avatar())))
 }
 
-/// One for each body in the source.
-pub fn open_motion(source: &Path, repeats: bool) -> Result<Vec<Tracker>> {
+pub fn camera_named(word: &Path) -> Result<Option<CameraKind>> {
+    CameraKind::named(word).map_err(anyhow::Error::msg)
+}
+
+pub fn launcher() -> Result<Launcher> {
+    Ok(Launcher { program: own_program()?, arguments: &["driver"] })
+}
+
+pub struct MotionSettings {
+    pub repeats: bool,
+    /// Who stands in front of a simulated camera.
+    pub avatar: Option<PathBuf>,
+    /// Kilobytes a minute.
+    pub texture_budget: u32,
+}
+
+/// One for each body in the source. A camera must be plugged in.
+pub async fn open_motion(
+    source: PathBuf,
+    settings: MotionSettings,
+    process: &Process,
+) -> Result<Vec<Tracker>> {
+    let Some(mut kind) = camera_named(&source)? else {
+        return process.compute(move || open_tracker(&source, settings.repeats)).await;
+    };
+    let launcher = launcher()?;
+    match &mut kind {
+        CameraKind::Simulated(simulation) => simulation.subject = settings.avatar,
+        real => drop(process.finish(async { Ok(launcher.list(real).await?) }).await?),
+    }
+    let order = Order { kind, purpose: Purpose::Tracking, repeats: settings.repeats, began: 0.0 };
+    Ok(vec![Tracker::Camera(LiveCamera {
+        launcher,
+        order,
+        bytes_a_minute: 1e3 * f64::from(settings.texture_budget),
+    })])
+}
+
+fn open_tracker(source: &Path, repeats: bool) -> Result<Vec<Tracker>> {
     let Some(address) = source.to_str().and_then(|source| source.strip_prefix(VMC)) else {
         return Ok(open_clips(source, repeats)?.into_iter().map(Tracker::Recorded).collect());
     };
@@ -72,6 +111,12 @@ pub fn open_clips(source: &Path, repeats: bool) -> Result<Vec<Clip>> {
         Some(SIMULATED) => Ok(vec![Clip::simulated(STAND_IN, repeats)]),
         Some(live) if live.starts_with(VMC) => {
             bail!("{live}: a live tracker never ends; record it with `join --joints`")
+        }
+        _ if camera_named(source)?.is_some() => {
+            bail!(
+                "{}: a camera is tracked in a room; record it with `join --record`, and convert that",
+                source.display()
+            )
         }
         _ if is_recording(source) => {
             bail!("{}: is a recording of a room; play it with `bodycast replay`", source.display())

@@ -1,5 +1,6 @@
 //! The `bodycast` program: its commands, and the supervision trees that wire the stages together.
 
+mod announcer;
 mod cli;
 mod commands;
 mod console;
@@ -13,6 +14,7 @@ mod saved_avatars;
 mod site;
 mod stand_in;
 mod systemd;
+mod tailor;
 mod telemetry;
 mod trees;
 
@@ -20,6 +22,7 @@ use std::process::ExitCode;
 
 use bodycast_display::MainThread;
 use bodycast_network::client::Order;
+use bodycast_sensor::camera::run_driver;
 use tracing::Level;
 
 use crate::cli::{Cli, Command};
@@ -28,8 +31,12 @@ use crate::process::Process;
 fn main() -> ExitCode {
     let Cli { command, logging } = Cli::read();
     logs::start(&logging, if matches!(command, Command::Serve(_)) { Level::INFO } else { Level::WARN });
-    if matches!(command, Command::Import) {
-        return commands::import::run();
+    match &command {
+        Command::Import => return commands::import::run(),
+        Command::Driver { order } => {
+            return run_driver(order).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+        }
+        _ => {}
     }
     let outcome = MainThread::lend(|main_thread| {
         let runtime = tokio::runtime::Runtime::new()?;
@@ -53,16 +60,17 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
     let process = Process::start()?;
     match command {
         Command::Demo(options) => commands::demo::run(options, &process, main_thread).await,
+        Command::Capture(options) => commands::capture::run(options, &process).await,
         Command::Scan(options) => commands::scan::run(options, &process).await,
         Command::Serve(options) => commands::serve::run(options, &process).await,
         Command::Join(options) => commands::join::run(options, &process, main_thread).await,
         Command::Convert(options) => commands::convert::run(options, &process).await,
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
-        Command::Doctor(options) => commands::doctor::run(&options, main_thread),
+        Command::Doctor(options) => commands::doctor::run(&options, main_thread).await,
         Command::Replay(options) => commands::replay::run(options, &process).await,
         Command::Completions { shell } => commands::shell::completions(shell),
         Command::Manual { folder } => commands::shell::manual(&folder),
-        Command::Import => unreachable!("it needs no runtime"),
+        Command::Import | Command::Driver { .. } => unreachable!("they need no runtime"),
         Command::Token(options) => commands::token::run(&options),
         Command::Remove(whom) => process.finish(commands::order::run(Order::Remove, whom)).await,
         Command::Mute(whom) => process.finish(commands::order::run(Order::Mute, whom)).await,

@@ -43,7 +43,7 @@ struct Tape {
 #[derive(Clone)]
 pub struct Recorder {
     link: Arc<Link>,
-    own: Option<PackedAvatar>,
+    own: Option<watch::Receiver<PackedAvatar>>,
     downloads: watch::Receiver<Downloads>,
     tape: Arc<Mutex<Tape>>,
     failures: Outlet<FileError>,
@@ -54,7 +54,7 @@ impl Recorder {
         path: &Path,
         room: &str,
         link: Arc<Link>,
-        own: Option<PackedAvatar>,
+        own: Option<watch::Receiver<PackedAvatar>>,
         downloads: watch::Receiver<Downloads>,
         failures: Outlet<FileError>,
     ) -> Result<Self> {
@@ -67,7 +67,8 @@ impl Recorder {
     /// Writes whatever has changed about who is there and what they wear.
     fn take_roll(&mut self) {
         let (now, tape) = (clock::now() - self.link.motion_began, &mut *self.tape.lock());
-        let own = self.own.as_ref().zip(self.link.place()).map(|(avatar, place)| Member {
+        let worn = self.own.as_ref().map(|own| own.borrow().clone());
+        let own = worn.as_ref().zip(self.link.place()).map(|(avatar, place)| Member {
             name: self.link.name().into(),
             place,
             motion_began: None,
@@ -97,7 +98,7 @@ impl Recorder {
         let is_worn = |hash: &ContentHash| members.values().any(|member| member.avatar == Some(*hash));
         tape.avatars.retain(is_worn);
         let downloads = self.downloads.borrow().clone();
-        for avatar in downloads.values().map(|download| &download.packed).chain(&self.own) {
+        for avatar in downloads.values().map(|download| &download.packed).chain(&worn) {
             let is_whole =
                 parts_of(&avatar.manifest.bytes).is_ok_and(|listed| listed.len() == avatar.parts.len());
             if is_whole && is_worn(&avatar.manifest.hash) && tape.avatars.insert(avatar.manifest.hash) {
@@ -115,6 +116,9 @@ impl Actor for Recorder {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.watch(self.link.roster(), |recorder, _, _| recorder.take_roll());
         context.watch(self.downloads.clone(), |recorder, _, _| recorder.take_roll());
+        if let Some(own) = self.own.clone() {
+            context.watch(own, |recorder, _, _| recorder.take_roll());
+        }
         context.every(FLUSH_INTERVAL, |recorder, _| {
             recorder.tape.lock().writer.flush().unwrap_or_else(|error| recorder.failures.send(error))
         });

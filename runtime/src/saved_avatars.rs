@@ -23,10 +23,10 @@ pub struct AvatarSaver {
     pub roster: watch::Receiver<Roster>,
     pub wardrobe: watch::Receiver<Wardrobe>,
     pub failures: Outlet<FileError>,
-    /// The file of each name and avatar so far. It outlives people and the actor, so none is overwritten.
+    /// The file of each name and avatar so far. It outlives people and the actor, so nobody takes another's.
     pub files: Arc<Mutex<HashMap<Wearing, String>>>,
-    /// The level of detail in the files of those who are here.
-    pub saved: HashMap<MemberId, Arc<Avatar>>,
+    /// What is in the files of those who are here.
+    pub saved: HashMap<MemberId, (ContentHash, Arc<Avatar>)>,
 }
 
 impl AvatarSaver {
@@ -38,12 +38,15 @@ impl AvatarSaver {
             else {
                 continue;
             };
-            if self.saved.insert(id, avatar.clone()).is_some_and(|written| Arc::ptr_eq(&written, avatar)) {
+            let written = self.saved.insert(id, (hash, avatar.clone()));
+            if written.as_ref().is_some_and(|(_, written)| Arc::ptr_eq(written, avatar)) {
                 continue;
             }
             let mut files = self.files.lock();
+            // Someone who changes their avatar keeps their file.
+            let own = written.and_then(|(before, _)| files.remove(&(member.name.clone(), before)));
             let free = free_stem(&member.name, &files.values().map(|stem| stem.to_lowercase()).collect());
-            let stem = files.entry((member.name.clone(), hash)).or_insert(free);
+            let stem = files.entry((member.name.clone(), hash)).or_insert(own.unwrap_or(free));
             if let Err(error) = write_file(&self.folder.join(format!("{stem}.glb")), &gltf::to_glb(avatar)) {
                 self.failures.send(error);
             }

@@ -117,6 +117,12 @@ fn describe() {
         "bodycast_display_stereo_frames_total",
         "Frames submitted to the headset with both eyes drawn."
     );
+    describe_counter!("bodycast_camera_frames_total", "Frames from a camera's driver.");
+    describe_counter!("bodycast_camera_restarts_total", "Restarts of a camera's driver, by cause.");
+    describe_counter!(
+        "bodycast_avatar_changes_total",
+        "Swaps of this client's avatar, and patches to its texture."
+    );
     describe_counter!("bodycast_poses_total", "Poses that crossed the network.");
     describe_counter!(
         "bodycast_poses_thinned_total",

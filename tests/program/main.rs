@@ -2,17 +2,21 @@
 
 mod access;
 mod bad_input;
+mod camera;
 mod cluster;
 mod config;
 mod demo;
 #[cfg(target_os = "linux")]
 mod deploy;
+mod depth;
 mod drills;
 #[cfg(target_os = "linux")]
 mod headset;
 mod hostile;
 mod library;
 mod monitoring;
+#[cfg(target_os = "linux")]
+mod realsense;
 mod reconnect;
 mod recording;
 mod render;

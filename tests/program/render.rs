@@ -157,7 +157,11 @@ fn a_person_shades_the_floor_at_their_feet_and_nowhere_else() {
 #[test]
 fn your_head_is_out_of_your_way_but_whole_in_the_mirror() {
     let (Some(mut canvas), dancer) = (canvas(), Posed::dancer()) else { return };
-    let within = Eye::centred(Rigid::at(dancer.joints[Bone::HEAD] + Vec3::y() * 0.06, yaw(3.14)), 0.5, SIZE);
+    let within = Eye::centred(
+        Rigid::at(dancer.joints[Bone::HEAD] + Vec3::y() * 0.06, yaw(std::f32::consts::PI)),
+        0.5,
+        SIZE,
+    );
     let own = || vec![Figure { is_looked_out_of: true, ..dancer.figure(Rigid::identity()) }];
     let mirror = Some(Rigid::at(Vec3::new(0.0, 1.2, 1.0), yaw(std::f32::consts::PI)));
     // Standing where the reflection seems to, and as tall; but not flipped, so only roughly the same.
@@ -171,40 +175,4 @@ fn your_head_is_out_of_your_way_but_whole_in_the_mirror() {
     };
     assert_eq!(differing(&empty, &alone), 0);
     assert!(head(&twinned) > 5000.0 && (head(&mirrored) / head(&twinned) - 1.0).abs() < 0.2);
-}
-
-#[test]
-#[ignore]
-fn temp_faces() {
-    let mut canvas = Offscreen::new(Gpu::open().unwrap(), [300, 360]);
-    for file in std::fs::read_dir("/tmp/faces")
-        .unwrap()
-        .flatten()
-        .map(|f| f.path())
-        .filter(|p| p.extension().unwrap() == "glb")
-    {
-        let packed = bodycast_codec::pack(Arc::new(bodycast_formats::gltf::read(&file).unwrap()));
-        let avatar = Arc::new(bodycast_codec::unpack(&packed.wire).unwrap().unwrap());
-        for (n, (open, side)) in [(0.0, 0.0), (1.0, 0.0), (1.0, 0.7)].into_iter().enumerate() {
-            let mut pose = Gesture::Talk.pose(&avatar.rig.skeleton, 0.0);
-            bodycast_model::Jaw::default().handle_pose(0.0, Some(open), &mut pose);
-            let world = avatar.rig.skeleton.locate(&pose);
-            let p = Posed {
-                joints: PerBone::from_fn(|bone| world[bone].origin()),
-                palette: Palette::new(&avatar.rig, &world),
-                pose,
-                avatar: avatar.clone(),
-            };
-            let eye = Eye::centred(
-                world[Bone::HEAD] * yaw(side) * Rigid::translation(0.0, 0.04, 0.6),
-                0.62,
-                [300, 360],
-            );
-            canvas
-                .picture(&Scene { figures: vec![p.figure(Rigid::identity())], ..Scene::default() }, eye)
-                .unwrap()
-                .save(file.with_extension(format!("{n}.png")))
-                .unwrap();
-        }
-    }
 }

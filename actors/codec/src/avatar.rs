@@ -12,6 +12,8 @@ use bodycast_schemas::{AVATAR_VERSION, wire};
 use flatbuffers::FlatBufferBuilder;
 
 use crate::detail::preview_of;
+use crate::manifest::{self, Listing};
+use crate::patches;
 use crate::surface::{self, from_wire, to_wire};
 
 /// Metres: well under a depth camera's noise.
@@ -20,7 +22,6 @@ const PREVIEW_POSITION_STEP: f32 = 0.001;
 /// The first level of detail's budget, manifest included. An avatar that fits it has no other.
 const PREVIEW_BYTES: usize = 40_000;
 const MANIFEST_BYTES: usize = 1000;
-const MAX_LEVELS: usize = 8;
 const ZSTD_LEVEL: i32 = 19;
 const MAX_GEOMETRY_BYTES: u64 = 16 << 20;
 
@@ -56,29 +57,19 @@ pub fn pack(avatar: Arc<Avatar>) -> Packed {
         levels.insert(0, fitting.unwrap_or_else(|| preview(0.25)));
     }
 
-    let (mut builder, mut first) = (FlatBufferBuilder::new(), 0);
+    let mut parts = Vec::new();
     let listed = levels.iter().map(|level| {
-        let geometry = first;
-        first += level.len() as u16;
-        let textures = Some(builder.create_vector_from_iter(geometry + 1..first));
-        wire::Level::create(&mut builder, &wire::LevelArgs { geometry, textures })
+        let geometry = parts.len() as u16;
+        parts.extend_from_slice(level);
+        Listing {
+            geometry,
+            textures: (geometry + 1..parts.len() as u16).collect(),
+            patches: Vec::new(),
+            tint: None,
+        }
     });
-    let (listed, parts): (Vec<_>, _) = (listed.collect(), levels.concat());
-    let entry = |part: &Part| {
-        wire::Part::create(
-            &mut builder,
-            &wire::PartArgs { hash: Some(&wire::Hash::new(&part.hash.0)), bytes: part.bytes.len() as u32 },
-        )
-    };
-    let entries: Vec<_> = parts.iter().map(entry).collect();
-    let args = wire::ManifestArgs {
-        version: AVATAR_VERSION,
-        parts: Some(builder.create_vector(&entries)),
-        levels: Some(builder.create_vector(&listed)),
-    };
-    let manifest = wire::Manifest::create(&mut builder, &args);
-    builder.finish_minimal(manifest);
-    let manifest = Part::new(builder.finished_data().to_vec());
+    let listed: Vec<Listing> = listed.collect();
+    let manifest = manifest::write(&parts, &listed);
     let first_level_bytes = bytes_of(&levels[0]) - MANIFEST_BYTES + manifest.bytes.len();
     Packed {
         avatar,
@@ -90,43 +81,31 @@ pub fn pack(avatar: Arc<Avatar>) -> Packed {
 
 /// The finest level whose parts have all arrived, or `None` if there is none yet.
 pub fn unpack(packed: &PackedAvatar) -> Result<Option<Avatar>, AvatarError> {
-    levels_of(packed)?.into_iter().flatten().next_back().map(unpack_level).transpose()
+    let levels = manifest::read(&packed.manifest)?;
+    let finest = levels.iter().rfind(|level| level.has_all_of(&packed.parts));
+    finest.map(|level| unpack_level(level, &packed.parts, true)).transpose()
 }
 
 /// Whether a viewer could show every level, within the limits. Textures are judged by their headers.
 pub fn check(packed: &PackedAvatar) -> Result<(), AvatarError> {
-    levels_of(packed)?
-        .into_iter()
-        .try_for_each(|level| unpack_level(level.ok_or(AvatarError::Damaged("its list of parts"))?).map(drop))
+    manifest::read(&packed.manifest)?.iter().try_for_each(|level| match level.has_all_of(&packed.parts) {
+        true => unpack_level(level, &packed.parts, false).map(drop),
+        false => Err(AvatarError::Damaged("its list of parts")),
+    })
 }
 
-/// One level's geometry and textures.
-type Level<'a> = (&'a Part, Vec<&'a Part>);
-
-/// `None` for each level that lacks a part.
-fn levels_of(packed: &PackedAvatar) -> Result<Vec<Option<Level<'_>>>, AvatarError> {
-    let manifest = flatbuffers::root::<wire::Manifest>(&packed.manifest.bytes)
-        .map_err(|_| AvatarError::Damaged("its manifest"))?;
-    if manifest.version() != AVATAR_VERSION {
-        return Err(AvatarError::Version(manifest.version()));
-    } else if manifest.levels().is_empty() {
-        return Err(AvatarError::Damaged("its list of levels"));
-    }
-    within(manifest.levels().len(), MAX_LEVELS, "levels of detail")?;
-    let part = |index: u16| packed.parts.get(usize::from(index));
-    let whole = |level: wire::Level<'_>| {
-        Some((part(level.geometry())?, level.textures().iter().map(part).collect::<Option<Vec<_>>>()?))
-    };
-    Ok(manifest.levels().iter().map(whole).collect())
-}
-
-fn unpack_level((geometry, textures): Level<'_>) -> Result<Avatar, AvatarError> {
+fn unpack_level(level: &Listing, parts: &[Part], is_painted: bool) -> Result<Avatar, AvatarError> {
+    let (geometry, textures) = (&parts[usize::from(level.geometry)], &level.textures);
     within(textures.len(), MAX_SURFACES, "textures")?;
-    let textures = textures
+    let mut textures = textures
         .iter()
-        .map(|part| Texture::from_file_bytes(part.bytes.clone()))
+        .map(|&part| Texture::from_file_bytes(parts[usize::from(part)].bytes.clone()))
         .collect::<Result<Vec<_>, _>>()?;
     within(textures.iter().map(Texture::texels).sum(), MAX_TEXELS, "texels")?;
+    let patches = patches::read(level, parts, &textures)?;
+    if is_painted {
+        patches::paint(&mut textures, &patches, level.tint)?;
+    }
 
     let mut bytes = Vec::new();
     let unzipped = zstd::Decoder::new(&geometry.bytes[..])
@@ -207,7 +186,7 @@ fn read_rig(geometry: &wire::Geometry<'_>) -> Option<Rig> {
 }
 
 /// Checked before anything is decoded, so that a small part cannot ask for much memory.
-fn within(count: usize, limit: usize, unit: &'static str) -> Result<(), AvatarError> {
+pub(crate) fn within(count: usize, limit: usize, unit: &'static str) -> Result<(), AvatarError> {
     if count <= limit { Ok(()) } else { Err(AvatarFlaw::TooLarge(limit, unit).into()) }
 }
 

@@ -51,7 +51,7 @@ impl AvatarUnpacker {
         self.wardrobe.send_modify(|wardrobe| wardrobe.retain(|hash, _| downloads.contains_key(hash)));
         for (&hash, download) in downloads {
             let parts = download.packed.parts.len();
-            if self.seen.lock().insert(hash, parts) == Some(parts) {
+            if download.is_held_back || self.seen.lock().insert(hash, parts) == Some(parts) {
                 continue;
             }
             match unpack(&download.packed) {

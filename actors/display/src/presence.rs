@@ -66,6 +66,10 @@ impl Presence {
         }
     }
 
+    pub fn wear(&mut self, avatar: Arc<Avatar>) {
+        self.avatar = Some(avatar);
+    }
+
     pub(crate) fn bounds(&self) -> Option<Bounds> {
         self.scenery.get().map(|scenery| scenery.bounds)
     }

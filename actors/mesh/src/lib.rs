@@ -2,13 +2,16 @@
 //!
 //! `survey` finds the person and picks the frames, `view` cleans each one, `align` brings them into
 //! one pose, `shape` closes them into a surface, `rig` gives it bones and `texture` paints it.
+//! Before all that, `guide` poses a person for a live camera; after it, `refresh` keeps the texture current.
 
 mod actor;
 mod align;
 mod assemble;
 mod error;
+mod guide;
 mod health;
 mod pixels;
+mod refresh;
 mod rig;
 mod scanner;
 mod shape;
@@ -18,5 +21,7 @@ mod view;
 
 pub use actor::{MeshActor, ScanEvent};
 pub use error::{Flaw, ScanError};
+pub use guide::{Cue, Guide, GuideActor, GuideEvent};
 pub use health::{Health, Scan};
+pub use refresh::{Refresher, RefresherActor};
 pub use scanner::{Picks, Scanner};

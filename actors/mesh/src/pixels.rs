@@ -1,36 +1,9 @@
 //! Image operations that several steps share.
 
+pub use bodycast_geometry::regions;
 use bodycast_model::{Plane, Vec2};
 
 pub type Place = (usize, usize);
-
-/// The connected regions of the pixels that `is_in` picks, through the steps that `joins` allows.
-/// Largest first.
-pub fn regions<T: Copy>(
-    plane: &Plane<T>,
-    is_in: impl Fn(T) -> bool,
-    joins: impl Fn(T, T) -> bool,
-) -> Vec<Vec<Place>> {
-    let (mut open, mut found) = (plane.map(is_in), Vec::new());
-    for (seed, _) in plane.pixels() {
-        if !std::mem::take(&mut open[seed]) {
-            continue;
-        }
-        let (mut region, mut next) = (vec![seed], 0);
-        while let Some(&place) = region.get(next) {
-            for beside in plane.beside(place) {
-                if open[beside] && joins(plane[place], plane[beside]) {
-                    open[beside] = false;
-                    region.push(beside);
-                }
-            }
-            next += 1;
-        }
-        found.push(region);
-    }
-    found.sort_by_key(|region| std::cmp::Reverse(region.len()));
-    found
-}
 
 /// The first and last column, and the first and last row.
 pub fn extent(region: &[Place]) -> (Place, Place) {
@@ -100,13 +73,5 @@ mod tests {
         {
             assert!((distance - (x as f32 - 10.5).hypot(y as f32 - 10.0)).abs() < 1e-4);
         }
-    }
-
-    #[test]
-    fn regions_split_where_steps_are_not_allowed() {
-        let plane = Plane::from_fn(6, 2, |x, _| [1, 1, 1, 5, 0, 5][x]);
-        let sizes: Vec<usize> =
-            regions(&plane, |value| value > 0, |a, b| a == b).iter().map(Vec::len).collect();
-        assert_eq!(sizes, [6, 2, 2]);
     }
 }

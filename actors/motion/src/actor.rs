@@ -1,9 +1,11 @@
 //! The actor round the retargeter.
 
 use std::convert::Infallible;
+use std::sync::Arc;
 
-use bodycast_model::{Drive, MotionFrame, OwnPose, Reading, Skeleton, TimedPose};
-use bodycast_supervisor::{Actor, Outlet};
+use bodycast_model::{Avatar, Drive, MotionFrame, OwnPose, Reading, TimedPose};
+use bodycast_supervisor::{Actor, Context, Outlet};
+use tokio::sync::watch;
 
 use crate::{Embodiment, Pace, Retargeter};
 
@@ -27,6 +29,7 @@ impl From<Drive> for Sensed {
 }
 
 pub struct MotionActor {
+    avatars: watch::Receiver<Arc<Avatar>>,
     retargeter: Retargeter,
     embodiment: Embodiment,
     poses: Outlet<TimedPose>,
@@ -36,9 +39,14 @@ pub struct MotionActor {
 }
 
 impl MotionActor {
-    pub fn new(skeleton: &Skeleton, poses: Outlet<TimedPose>, own_view: Outlet<OwnPose>) -> Self {
-        let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton.clone()));
-        Self { retargeter, embodiment, poses, own_view, pace: Pace::default() }
+    pub fn new(
+        avatars: watch::Receiver<Arc<Avatar>>,
+        poses: Outlet<TimedPose>,
+        own_view: Outlet<OwnPose>,
+    ) -> Self {
+        let skeleton = avatars.borrow().rig.skeleton.clone();
+        let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton));
+        Self { avatars, retargeter, embodiment, poses, own_view, pace: Pace::default() }
     }
 }
 
@@ -46,6 +54,13 @@ impl Actor for MotionActor {
     const KIND: &'static str = "motion";
     type Command = Infallible;
     type Sample = Sensed;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.watch(self.avatars.clone(), |motion, avatar, _| {
+            motion.retargeter.wear(avatar.rig.skeleton.clone());
+            motion.embodiment.wear(avatar.rig.skeleton.clone());
+        });
+    }
 
     fn handle_sample(&mut self, sensed: Sensed) {
         let made = match sensed {

@@ -1,6 +1,7 @@
 //! A tracker's joints become a clean pose on our skeleton. Internal: its interface may change.
 
 mod actor;
+mod depth;
 mod embody;
 mod filter;
 mod footing;
@@ -12,6 +13,7 @@ mod retarget;
 mod sides;
 
 pub use actor::{MotionActor, Sensed};
+pub use depth::{DepthTracker, Fitted, FitterActor};
 pub use embody::Embodiment;
 pub use pace::Pace;
 pub use retarget::Retargeter;

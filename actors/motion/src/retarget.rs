@@ -1,7 +1,7 @@
 //! Whatever a tracker reports becomes a pose of one avatar, standing on its floor. It is causal.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::math::{aim, minimum_jerk};
+use bodycast_model::math::{aim, grounded, minimum_jerk};
 use bodycast_model::{
     Bone, MotionFrame, PerBone, Pose, Reading, RigidExt, Skeleton, TimedPose, TrackedFrame, Vec3,
 };
@@ -46,6 +46,15 @@ impl Retargeter {
             is_absent: false,
             easing_from: None,
         }
+    }
+
+    /// Goes on from where the person stands.
+    pub fn wear(&mut self, skeleton: Skeleton) {
+        let growth = skeleton.leg_length() / self.skeleton.leg_length();
+        if let Some((start, last)) = self.start.as_mut().zip(self.last) {
+            *start = (*start + grounded(last.pose.hips)) * growth - grounded(last.pose.hips);
+        }
+        self.skeleton = skeleton;
     }
 
     pub fn handle_frame(&mut self, &MotionFrame { time, ref reading }: &MotionFrame) -> TimedPose {

@@ -21,13 +21,16 @@ pub struct Join {
     /// What the others see you called
     #[arg(long, default_value = "Guest", value_parser = name, allow_hyphen_values = true)]
     pub name: String,
-    /// Your avatar: a scan, or any rigged glTF or VRM file [default: a built-in body]
+    /// Your avatar: a scan, or any rigged glTF or VRM file. If the file changes, so do you [default: a built-in body]
     #[arg(long, value_name = "FILE")]
     pub avatar: Option<PathBuf>,
-    /// A motion file, vmc://HOST:PORT to listen on, "simulated", "walk" for just the keys, or "xr" for a
-    /// headset, which may be given with one other; with none, you only watch
+    /// A motion or .bag file; a camera (realsense, azure, kinect2 or simulated); vmc://HOST:PORT to listen on;
+    /// "walk" for just the keys; or "xr" for a headset, which may be given with one other. With none, you only watch
     #[arg(long, value_name = "SOURCE")]
     pub motion: Vec<PathBuf>,
+    /// Kilobytes a minute that a camera may spend on keeping your scan's texture current; 0 leaves it as it is
+    #[arg(long, value_name = "KB", default_value = "100")]
+    pub texture_budget: u32,
     /// Speak from this sound file, instead of a microphone
     #[arg(long, value_name = "WAV", group = "speech")]
     pub speak: Option<PathBuf>,

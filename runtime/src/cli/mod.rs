@@ -3,6 +3,7 @@
 mod config;
 mod hosting;
 mod joining;
+mod scanning;
 mod sources;
 mod values;
 
@@ -15,6 +16,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 pub use self::hosting::{Load, Role, Serve, Token, Whom};
 pub use self::joining::{Join, Replay};
+pub use self::scanning::{Capture, Guidance, Scan};
 pub use self::sources::Sources;
 use self::values::{motion_file, picture_file, seconds};
 
@@ -71,7 +73,9 @@ pub struct Logging {
 pub enum Command {
     /// Scan people, put them in a room on this machine, and measure it
     Demo(Demo),
-    /// Turn a depth capture into a rigged, textured avatar
+    /// Guide one person through a turn in front of a depth camera, and save it
+    Capture(Capture),
+    /// Turn a depth capture, or a person in front of a camera, into a rigged, textured avatar
     Scan(Scan),
     /// Host rooms
     Serve(Serve),
@@ -101,6 +105,8 @@ pub enum Command {
     Manual { folder: PathBuf },
     #[command(hide = true)]
     Import,
+    #[command(hide = true)]
+    Driver { order: String },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -118,7 +124,7 @@ pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
     #[arg(long, value_name = "DIR")]
     pub capture: Option<PathBuf>,
-    /// Drive people with this motion file, looped, or with vmc://HOST:PORT
+    /// Drive people with this motion file, looped, a camera, or vmc://HOST:PORT
     #[arg(long, value_name = "SOURCE")]
     pub motion: Option<PathBuf>,
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]
@@ -131,28 +137,6 @@ pub struct Demo {
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
     /// Write the measured figures here
-    #[arg(long, value_name = "JSON")]
-    pub report: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Scan {
-    /// A capture folder, or "simulated" for a built-in person in front of a simulated camera
-    #[arg(value_name = "CAPTURE")]
-    pub source: PathBuf,
-    /// Where to write the avatar
-    #[arg(short, long, value_name = "AVATAR.glb")]
-    pub output: PathBuf,
-    /// The frame, counted from 0, that shows the front
-    #[arg(long, value_name = "N")]
-    pub front: Option<usize>,
-    /// The frame, counted from 0, that shows the back
-    #[arg(long, value_name = "N")]
-    pub back: Option<usize>,
-    /// Draw the avatar from several sides
-    #[arg(long, value_name = "PNG", value_parser = picture_file)]
-    pub snapshot: Option<PathBuf>,
-    /// Write the scan's figures here
     #[arg(long, value_name = "JSON")]
     pub report: Option<PathBuf>,
 }

@@ -19,7 +19,7 @@ use serde_json::{Value, json};
 
 use super::demo_table::Table;
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, open_frames, open_motion, open_view, simulate};
+use crate::inputs::{MotionSettings, check_outputs, open_frames, open_motion, open_view, simulate};
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::site::Offerings;
@@ -33,8 +33,11 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     let is_attended = std::io::stdout().is_terminal();
     let picture = options.snapshot.clone().unwrap_or_else(default_picture);
     check_outputs(&[Some(&picture), options.report.as_ref()], &[options.motion.as_ref()])?;
-    let mut trackers =
-        options.motion.as_deref().map(|source| open_motion(source, true)).transpose()?.into_iter().flatten();
+    let settings = MotionSettings { repeats: true, avatar: None, texture_budget: 0 };
+    let mut trackers = match options.motion.clone() {
+        Some(source) => open_motion(source, settings, process).await?.into_iter(),
+        None => Default::default(),
+    };
     let view = options.view.unwrap_or(if is_attended { cli::View::Window } else { cli::View::None });
     let device = open_view(view, true, "Demo", main_thread).unwrap_or_else(|error| {
         note(format_args!("Going on without a view, since {error}"));
@@ -72,15 +75,12 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     let watcher = if is_shown { None } else { Some(enter("Viewer", None, None).await?) };
     for ((name, scanned), person) in scans.iter().zip(&PEOPLE) {
         let tracker = trackers.next().unwrap_or_else(|| Tracker::Recorded(Clip::simulated(person, true)));
-        senders.push(
-            enter(name, Some(Sending { avatar: scanned.packed.clone(), tracker: Some(tracker) }), None)
-                .await?,
-        );
+        senders.push(enter(name, Some(Sending::new(&scanned.packed, None, Some(tracker))), None).await?);
     }
     let viewer = match watcher {
         Some(watcher) => watcher,
         None => {
-            let body = Sending { avatar: scans[0].1.packed.clone(), tracker: None };
+            let body = Sending::new(&scans[0].1.packed, None, None);
             enter(
                 "Viewer",
                 Some(body),

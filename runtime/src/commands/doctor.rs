@@ -4,14 +4,16 @@ use std::time::Duration;
 
 use anyhow::Result;
 use bodycast_display::{Gpu, MainThread, Runtime, list_gamepads};
+use bodycast_sensor::camera::CameraKind;
 use bodycast_voice::devices::{Microphone, Speakers};
 use bodycast_voice::{FRAME, decibels};
 
 use crate::cli;
 use crate::console::{note, one_line, say};
+use crate::inputs::launcher;
 use crate::site::has_page;
 
-pub fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> {
+pub async fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     say(format_args!(
         "Bodycast {} on {} {}, with {cores} cores\n",
@@ -37,6 +39,12 @@ pub fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> {
             if options.microphone { listen(microphone) } else { Ok(microphone.name().to_owned()) }
         }),
     );
+    for (name, kind) in CameraKind::HARDWARE {
+        finding(
+            name,
+            launcher()?.list(&kind).await.map(|found| found.join("; ")).map_err(|error| error.problem),
+        );
+    }
     finding(
         "Page",
         has_page()

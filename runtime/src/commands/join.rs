@@ -17,10 +17,11 @@ use bodycast_voice::devices::Microphone;
 use futures_util::future::join_all;
 
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, numbered, open_avatar, open_motion, open_view};
+use crate::inputs::{MotionSettings, check_outputs, numbered, open_avatar, open_motion, open_view};
 use crate::ops::Ops;
 use crate::process::Process;
 use crate::saved_avatars::AvatarSaver;
+use crate::tailor::AvatarFile;
 use crate::trees::{Entrant, Participant, Sending, Tracker, Viewing, Voice};
 use crate::{cli, report, systemd, trees};
 
@@ -62,8 +63,8 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
             .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
     }
     let end = match sending.as_ref().and_then(|sending| sending.tracker.as_ref()) {
-        Some(Tracker::Recorded(clip)) if sources.sends => {
-            clip.end().map(|end| end.max(voice.speech.as_ref().and_then(Speech::end).unwrap_or(0.0)))
+        Some(tracker) if sources.sends => {
+            tracker.end().map(|end| end.max(voice.speech.as_ref().and_then(Speech::end).unwrap_or(0.0)))
         }
         _ if !sources.sends && sources.view == cli::View::None => voice.speech.as_ref().and_then(Speech::end),
         _ => None,
@@ -142,20 +143,22 @@ async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process)
         }
         return Ok(Vec::new());
     }
-    let (source, avatar, repeats) = (sources.tracker.clone(), options.avatar.clone(), options.repeat);
-    let (trackers, avatar) = process
-        .compute(move || {
-            Ok((
-                source.map(|source| open_motion(&source, repeats)).transpose()?,
-                open_avatar(avatar.as_deref())?,
-            ))
-        })
-        .await?;
+    let settings = MotionSettings {
+        repeats: options.repeat,
+        avatar: options.avatar.clone(),
+        texture_budget: options.texture_budget,
+    };
+    let trackers = match sources.tracker.clone() {
+        Some(source) => Some(open_motion(source, settings, process).await?),
+        None => None,
+    };
+    let (file, path) = (options.avatar.clone().map(AvatarFile::watch), options.avatar.clone());
+    let avatar = process.compute(move || open_avatar(path.as_deref())).await?;
     let avatar = trees::pack(avatar, process).await?;
     let trackers = trackers
         .or_else(|| (sources.view == cli::View::None).then(|| vec![Tracker::Recorded(Clip::standing())]))
         .map_or(vec![None], |trackers| trackers.into_iter().map(Some).collect());
-    Ok(trackers.into_iter().map(|tracker| Sending { avatar: avatar.clone(), tracker }).collect())
+    Ok(trackers.into_iter().map(|tracker| Sending::new(&avatar, file.clone(), tracker)).collect())
 }
 
 async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Voice> {

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub mod capture;
 pub mod convert;
 pub mod demo;
 mod demo_table;

@@ -135,9 +135,12 @@ impl Stage<'_> {
                 let link = Link::enter(&dialler, entry, Outlet::new(drop)).await?;
                 entered.send_replace(Some(link.clone()));
                 tokio::select! {
-                    ended = link.ended() => ended,
-                    () = dress(&link, wanted) => Ok(link.close()),
+                                    ended = link.ended() => ended,
+                                    () = dress(&link, wanted) => {
+                link.close();
+                Ok(())
                 }
+                                }
             };
             staying.await.unwrap_or_else(|error| failures.send(error));
         });

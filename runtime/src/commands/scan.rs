@@ -1,13 +1,16 @@
 //! `bodycast scan`
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use bodycast_formats::{gltf, write_file, write_png};
 use bodycast_mesh::{Picks, ScanEvent};
 use bodycast_raster::draw_turnaround;
 use bodycast_supervisor::Outlet;
 
+use super::capture;
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, open_frames};
+use crate::inputs::{camera_named, check_outputs, open_frames};
 use crate::process::Process;
 use crate::trees::Scanned;
 use crate::{cli, report, trees};
@@ -17,7 +20,15 @@ const PROGRESS_EVERY: usize = 100;
 
 pub async fn run(options: cli::Scan, process: &Process) -> Result<()> {
     check_outputs(&[Some(&options.output), options.snapshot.as_ref(), options.report.as_ref()], &[])?;
-    let source = options.source.clone();
+    let Some(camera) = camera_named(&options.source)? else {
+        return scan_folder(options.source.clone(), &options, process).await;
+    };
+    let taken = capture::take(camera, &options.output, &options.guidance, process).await?;
+    let outcome = scan_folder(taken.path().to_owned(), &options, process).await;
+    outcome.inspect_err(|_| note(format_args!("The capture is kept in {}", taken.keep().display())))
+}
+
+async fn scan_folder(source: PathBuf, options: &cli::Scan, process: &Process) -> Result<()> {
     let source = process.compute(move || open_frames(&source)).await?;
     let frames = source.recording().labels.len();
     let progress = Outlet::new(move |event| match event {

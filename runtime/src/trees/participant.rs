@@ -86,8 +86,8 @@ impl Participant {
         let (watched, failures) = (link.clone(), process.failures());
         tokio::spawn(async move { watched.ended().await.unwrap_or_else(|error| failures.send(error)) });
 
-        let own = sending.as_ref().map(|sending| sending.avatar.wire.clone());
-        let avatar_wire_bytes = own.as_ref().map(|own| own.wire_bytes());
+        let own = sending.as_ref().map(|sending| sending.tailor.wire.subscribe());
+        let avatar_wire_bytes = own.as_ref().map(|own| own.borrow().wire_bytes());
         let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(ROOM_RING);
         let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
         let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
@@ -96,7 +96,7 @@ impl Participant {
             listener: feet * Rigid::translation(0.0, 1.6, 0.0),
             ..Soundscape::default()
         }));
-        let avatar = sending.as_ref().map(|sending| sending.avatar.avatar.clone());
+        let avatar = sending.as_ref().map(|sending| sending.tailor.looks.subscribe());
         let own_view = if viewing.is_some() {
             display.samples()
         } else {
@@ -106,7 +106,7 @@ impl Participant {
         let taps = Taps(recorder.as_ref().map(|(_, (recorder, _))| recorder.samples()));
         let coded = taps.own(packets.samples(), Coded::Pose);
         let sender =
-            sending.map(|sending| sending.spawn(supervisor, &named, link.motion_began, coded, own_view));
+            sending.map(|sending| sending.spawn(process, &named, link.motion_began, coded, own_view));
         let drives = sender.as_ref().map_or_else(|| Outlet::new(drop), |sender| sender.drives.clone());
         let screen = viewing
             .map(|viewing| viewing.wire(&link, avatar, drives, skinning.commands(), scape.clone(), process));
@@ -178,14 +178,14 @@ impl Participant {
 
 /// With no view to hear from, a person hears from their avatar's head.
 fn follow_head(
-    avatar: Option<Arc<Avatar>>,
+    avatar: Option<watch::Receiver<Arc<Avatar>>>,
     link: Arc<Link>,
     scape: Arc<Mutex<Soundscape>>,
 ) -> Outlet<OwnPose> {
     Outlet::new(move |own: OwnPose| {
         if let Some((avatar, place)) = avatar.as_ref().zip(link.place()) {
             scape.lock().listener =
-                place.room_from_person() * avatar.rig.skeleton.locate(&own.pose)[Bone::HEAD];
+                place.room_from_person() * avatar.borrow().rig.skeleton.locate(&own.pose)[Bone::HEAD];
         }
     })
 }

@@ -13,6 +13,7 @@ use bodycast_model::{Avatar, Drive, Rigid, RigidExt, Scenery, Soundscape, Vec3};
 use bodycast_network::client::Link;
 use bodycast_supervisor::Outlet;
 use parking_lot::Mutex;
+use tokio::sync::watch;
 
 use crate::process::Process;
 
@@ -34,7 +35,7 @@ impl Viewing {
     pub fn wire(
         self,
         link: &Arc<Link>,
-        avatar: Option<Arc<Avatar>>,
+        avatars: Option<watch::Receiver<Arc<Avatar>>>,
         drives: Outlet<Drive>,
         frame_due: Outlet<()>,
         scape: Arc<Mutex<Soundscape>>,
@@ -44,9 +45,14 @@ impl Viewing {
         let start = link.place().filter(|_| !self.starts_apart).map(|place| place.room_from_person());
         let start = start.unwrap_or_else(onlooker);
         tokio::spawn(fetch_surroundings(link.clone(), scenery.clone()));
+        let avatar = avatars.as_ref().map(|avatars| avatars.borrow().clone());
+        let presence = Arc::new(Mutex::new(Presence::new(start, avatar, scenery, self.is_seated)));
+        if let Some(avatars) = avatars {
+            tokio::spawn(keep_dressed(presence.clone(), avatars));
+        }
         Wiring {
             device: self.device,
-            presence: Arc::new(Mutex::new(Presence::new(start, avatar, scenery, self.is_seated))),
+            presence,
             link: Arc::new(move || LinkState {
                 place: linked.place(),
                 transport: linked.transport(),
@@ -60,6 +66,14 @@ impl Viewing {
             scape,
             closed: process.quit(),
         }
+    }
+}
+
+async fn keep_dressed(presence: Arc<Mutex<Presence>>, mut avatars: watch::Receiver<Arc<Avatar>>) {
+    while avatars.changed().await.is_ok() {
+        let (presence, avatar) = (presence.clone(), avatars.borrow().clone());
+        // The display holds the lock for a whole frame.
+        drop(tokio::task::spawn_blocking(move || presence.lock().wear(avatar)).await);
     }
 }
 

@@ -1034,6 +1034,142 @@ impl ::core::fmt::Debug for Part<'_> {
       ds.finish()
   }
 }
+pub enum PatchOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// New contents for some of a texture's tiles, which are 16 texels square and counted row by row.
+pub struct Patch<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Patch<'a> {
+  type Inner = Patch<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Patch<'a> {
+  pub const VT_TEXTURE: ::flatbuffers::VOffsetT = 4;
+  pub const VT_TILES: ::flatbuffers::VOffsetT = 6;
+  pub const VT_PICTURE: ::flatbuffers::VOffsetT = 8;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Patch { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args PatchArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Patch<'bldr>> {
+    let mut builder = PatchBuilder::new(_fbb);
+    if let Some(x) = args.picture { builder.add_picture(x); }
+    if let Some(x) = args.tiles { builder.add_tiles(x); }
+    builder.add_texture(args.texture);
+    builder.finish()
+  }
+
+
+  /// An index into the level's textures.
+  #[inline]
+  pub fn texture(&self) -> u16 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u16>(Patch::VT_TEXTURE, Some(0)).unwrap()}
+  }
+  /// A bit for each tile, lowest first: set if it is replaced.
+  #[inline]
+  pub fn tiles(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Patch::VT_TILES, None).unwrap()}
+  }
+  /// A JPEG file, a whole number of tiles wide, that holds those tiles in order, row by row.
+  #[inline]
+  pub fn picture(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Patch::VT_PICTURE, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Patch<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<u16>("texture", Self::VT_TEXTURE, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("tiles", Self::VT_TILES, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("picture", Self::VT_PICTURE, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct PatchArgs<'a> {
+    pub texture: u16,
+    pub tiles: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub picture: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+}
+impl<'a> Default for PatchArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    PatchArgs {
+      texture: 0,
+      tiles: None, // required field
+      picture: None, // required field
+    }
+  }
+}
+
+pub struct PatchBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> PatchBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_texture(&mut self, texture: u16) {
+    self.fbb_.push_slot::<u16>(Patch::VT_TEXTURE, texture, 0);
+  }
+  #[inline]
+  pub fn add_tiles(&mut self, tiles: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Patch::VT_TILES, tiles);
+  }
+  #[inline]
+  pub fn add_picture(&mut self, picture: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Patch::VT_PICTURE, picture);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> PatchBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    PatchBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Patch<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Patch::VT_TILES,"tiles");
+    self.fbb_.required(o, Patch::VT_PICTURE,"picture");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Patch<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Patch");
+      ds.field("texture", &self.texture());
+      ds.field("tiles", &self.tiles());
+      ds.field("picture", &self.picture());
+      ds.finish()
+  }
+}
 pub enum LevelOffset {}
 #[derive(Copy, Clone, PartialEq)]
 
@@ -1053,6 +1189,8 @@ impl<'a> ::flatbuffers::Follow<'a> for Level<'a> {
 impl<'a> Level<'a> {
   pub const VT_GEOMETRY: ::flatbuffers::VOffsetT = 4;
   pub const VT_TEXTURES: ::flatbuffers::VOffsetT = 6;
+  pub const VT_PATCHES: ::flatbuffers::VOffsetT = 8;
+  pub const VT_TINT: ::flatbuffers::VOffsetT = 10;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1064,6 +1202,8 @@ impl<'a> Level<'a> {
     args: &'args LevelArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Level<'bldr>> {
     let mut builder = LevelBuilder::new(_fbb);
+    if let Some(x) = args.tint { builder.add_tint(x); }
+    if let Some(x) = args.patches { builder.add_patches(x); }
     if let Some(x) = args.textures { builder.add_textures(x); }
     builder.add_geometry(args.geometry);
     builder.finish()
@@ -1086,6 +1226,22 @@ impl<'a> Level<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u16>>>(Level::VT_TEXTURES, None).unwrap()}
   }
+  /// Each a Patch, painted over the textures in this order.
+  #[inline]
+  pub fn patches(&self) -> Option<::flatbuffers::Vector<'a, u16>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u16>>>(Level::VT_PATCHES, None)}
+  }
+  /// Linear RGB, multiplied with the patched textures.
+  #[inline]
+  pub fn tint(&self) -> Option<&'a Vec3> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(Level::VT_TINT, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Level<'_> {
@@ -1096,6 +1252,8 @@ impl ::flatbuffers::Verifiable for Level<'_> {
     v.visit_table(pos)?
      .visit_field::<u16>("geometry", Self::VT_GEOMETRY, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("textures", Self::VT_TEXTURES, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("patches", Self::VT_PATCHES, false)?
+     .visit_field::<Vec3>("tint", Self::VT_TINT, false)?
      .finish();
     Ok(())
   }
@@ -1103,6 +1261,8 @@ impl ::flatbuffers::Verifiable for Level<'_> {
 pub struct LevelArgs<'a> {
     pub geometry: u16,
     pub textures: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
+    pub patches: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
+    pub tint: Option<&'a Vec3>,
 }
 impl<'a> Default for LevelArgs<'a> {
   #[inline]
@@ -1110,6 +1270,8 @@ impl<'a> Default for LevelArgs<'a> {
     LevelArgs {
       geometry: 0,
       textures: None, // required field
+      patches: None,
+      tint: None,
     }
   }
 }
@@ -1126,6 +1288,14 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> LevelBuilder<'a, 'b, A> {
   #[inline]
   pub fn add_textures(&mut self, textures: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u16>>) {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Level::VT_TEXTURES, textures);
+  }
+  #[inline]
+  pub fn add_patches(&mut self, patches: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u16>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Level::VT_PATCHES, patches);
+  }
+  #[inline]
+  pub fn add_tint(&mut self, tint: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(Level::VT_TINT, tint);
   }
   #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> LevelBuilder<'a, 'b, A> {
@@ -1148,6 +1318,8 @@ impl ::core::fmt::Debug for Level<'_> {
     let mut ds = f.debug_struct("Level");
       ds.field("geometry", &self.geometry());
       ds.field("textures", &self.textures());
+      ds.field("patches", &self.patches());
+      ds.field("tint", &self.tint());
       ds.finish()
   }
 }

@@ -54,13 +54,26 @@ impl Running {
 
     #[cfg(unix)]
     pub fn signal(&self, name: &str) {
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill -s {name} {}", self.child.id())])
-                .status()
-                .unwrap()
-                .success()
-        );
+        send_signal(name, &self.child.id().to_string());
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn children(&self) -> Vec<String> {
+        let is_child = |process: &std::fs::DirEntry| {
+            let status = std::fs::read_to_string(process.path().join("status")).unwrap_or_default();
+            status.contains(&format!("PPid:\t{}\n", self.child.id()))
+        };
+        std::fs::read_dir("/proc")
+            .unwrap()
+            .flatten()
+            .filter(is_child)
+            .map(|process| process.file_name().into_string().unwrap())
+            .collect()
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn signal_children(&self, name: &str) {
+        send_signal(name, &self.children().join(" "));
     }
 
     pub fn finish(mut self) -> Finished {
@@ -68,6 +81,13 @@ impl Running {
         let [stdout, stderr] = self.printed();
         Finished { code, stdout, stderr }
     }
+}
+
+#[cfg(unix)]
+fn send_signal(name: &str, processes: &str) {
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -s {name} {processes}")]).status().unwrap().success()
+    );
 }
 
 impl Drop for Running {

@@ -7,6 +7,7 @@ mod hand;
 mod head;
 mod pavilion;
 mod person;
+mod shirt;
 mod speech;
 mod tracker;
 
@@ -14,5 +15,6 @@ pub use gesture::{Gesture, scan_pose};
 pub use hand::{Hand, spread_fingers};
 pub use pavilion::pavilion;
 pub use person::{PEOPLE, Person};
+pub use shirt::in_another_shirt;
 pub use speech::babble;
 pub use tracker::track;

@@ -101,10 +101,7 @@ impl Face {
             Some((tip.forward - self.0.get(x + right, nose + up)??.forward).min(0.02) / 4.0)
         };
         let prominence: Option<f32> = [(26, 0), (-26, 0), (0, 30), (0, -20)].into_iter().map(rise).sum();
-        Some(
-            (band(y)? - above.max(below)).min(0.06) / 0.03
-                + prominence? / 0.012,
-        )
+        Some((band(y)? - above.max(below)).min(0.06) / 0.03 + prominence? / 0.012)
     }
 
     /// The mean along a level line, as wide as a small mouth.

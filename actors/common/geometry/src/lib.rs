@@ -1,4 +1,4 @@
-//! From a distance field to a skinned, unwrapped mesh. Internal: its interface may change.
+//! Finds things in depth, and turns a distance field into a skinned, unwrapped mesh. Internal: its interface may change.
 //!
 //! The scanner and the built-in people both build their bodies with this.
 
@@ -7,17 +7,21 @@ mod charts;
 mod diffusion;
 mod extract;
 mod field;
+mod floor;
 mod jaw;
 mod mannequin;
 mod mesh;
 mod packing;
+mod regions;
 pub mod shapes;
 mod weights;
 
 pub use atlas::{Atlas, Texel};
 pub use diffusion::{Diffusion, diffuse};
 pub use field::Field;
+pub use floor::Floor;
 pub use jaw::add_jaw;
 pub use mannequin::{Mannequin, Member, Piece};
 pub use mesh::{Mesh, Neighbours};
+pub use regions::regions;
 pub use weights::skin_weights;

@@ -35,6 +35,14 @@ impl Avatar {
         self.surfaces.iter().map(|surface| surface.triangles.len()).sum()
     }
 
+    /// Whether it is one photograph of a person, as a scan is.
+    pub fn is_scan(&self) -> bool {
+        matches!(
+            &self.surfaces[..],
+            [Surface { material: Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. }, .. }]
+        )
+    }
+
     /// Why a viewer could not safely show it, if there is a reason.
     pub fn flaw(&self) -> Option<AvatarFlaw> {
         let textures = self.textures();
@@ -121,6 +129,12 @@ pub struct Surface {
 }
 
 impl Surface {
+    /// A triangle's corners on a texture of that size, with texel centres at whole numbers.
+    pub fn in_texels(&self, triangle: [u32; 3], (width, height): (usize, usize)) -> [Vec2; 3] {
+        let size = Vec2::new(width as f32, height as f32);
+        triangle.map(|vertex| self.uvs[vertex as usize].component_mul(&size).add_scalar(-0.5))
+    }
+
     /// Unit normals for `positions`, which stand in for the surface's own. Smooth across texture seams.
     pub fn normals(&self, positions: &[Vec3]) -> Vec<Vec3> {
         let mut first_at = HashMap::with_capacity(self.positions.len());

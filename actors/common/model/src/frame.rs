@@ -1,7 +1,9 @@
 //! What a depth camera delivers.
 
+use std::sync::Arc;
+
 use crate::clock::Seconds;
-use crate::{Camera, ColorCamera, Plane, TrackedBody};
+use crate::{Avatar, Camera, ColorCamera, PerBone, Plane, Rigid, TrackedBody};
 
 /// Which side of the person the camera sees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,21 @@ pub struct Frame {
     pub mask: Option<Plane<bool>>,
     /// In the depth camera's space, as tracked: from behind, left and right are swapped.
     pub skeleton: Option<TrackedBody>,
+}
+
+impl Frame {
+    /// Whether a body tracker looked at it.
+    pub fn is_tracked(&self) -> bool {
+        self.mask.is_some() || self.skeleton.is_some()
+    }
+}
+
+/// A frame with colour, in which an avatar has been fitted to its person.
+#[derive(Debug)]
+pub struct Sighting {
+    pub frame: Box<Frame>,
+    pub avatar: Arc<Avatar>,
+    pub camera_from_bone: PerBone<Rigid>,
 }
 
 /// What is known of a recording before any frame is read.

@@ -95,6 +95,8 @@ pub struct Download {
     /// The name of someone who wears it, for messages.
     pub wearer: String,
     pub packed: PackedAvatar,
+    /// Its wearer is still shown in their last avatar, which looks better than part of this one.
+    pub is_held_back: bool,
 }
 
 /// The avatars worn in a room, by the hash of their manifest.

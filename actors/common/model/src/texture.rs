@@ -49,9 +49,18 @@ impl Texture {
     }
 
     pub fn jpeg(image: &RgbImage, quality: u8) -> Self {
+        Self::encode_jpeg(image, quality, SamplingFactor::R_4_2_0)
+    }
+
+    /// Colour keeps its full resolution, since a decoder would blend halved colour across the tiles' edges.
+    pub(crate) fn jpeg_of_tiles(image: &RgbImage, quality: u8) -> Self {
+        Self::encode_jpeg(image, quality, SamplingFactor::R_4_4_4)
+    }
+
+    fn encode_jpeg(image: &RgbImage, quality: u8, sampling: SamplingFactor) -> Self {
         let (mut bytes, size) = (Vec::new(), image.dimensions());
         let mut encoder = Encoder::new(&mut bytes, quality);
-        encoder.set_sampling_factor(SamplingFactor::R_4_2_0);
+        encoder.set_sampling_factor(sampling);
         encoder.set_optimized_huffman_tables(true);
         encoder.set_progressive(true);
         encoder
@@ -85,6 +94,10 @@ impl Texture {
 
     pub fn decode(&self) -> Result<RgbaImage, TextureError> {
         Ok(image::load_from_memory(&self.bytes)?.into_rgba8())
+    }
+
+    pub fn decode_rgb(&self) -> Result<RgbImage, TextureError> {
+        Ok(image::load_from_memory(&self.bytes)?.into_rgb8())
     }
 
     pub fn bytes(&self) -> &Bytes {

@@ -107,6 +107,11 @@ impl TrackedBody {
         Self { positions: self.positions.map(moved), states: self.states }
     }
 
+    /// From a depth camera's axes to those of a [`TrackedFrame`], or back.
+    pub fn with_axes_flipped(&self) -> Self {
+        self.map(|joint| Vec3::new(joint.x, -joint.y, -joint.z))
+    }
+
     pub fn swap_sides(&mut self) {
         for joint in Joint::PAIRED {
             let [left, right] = Side::BOTH.map(|side| joint(side).index());

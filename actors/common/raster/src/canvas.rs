@@ -1,5 +1,7 @@
 //! A camera's view of avatars, with a depth buffer.
 
+use std::sync::OnceLock;
+
 use bodycast_model::math::unit_or;
 use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Camera, Material, Plane, Rigid, RigidExt, Surface, Vec2, Vec3};
@@ -37,16 +39,31 @@ impl Canvas {
     }
 
     pub fn draw_avatar(&mut self, avatar: &Avatar, palette: &Palette, world_from_person: &Rigid) {
+        self.draw(&Drawable::new(avatar.clone()), palette, world_from_person, true);
+    }
+
+    /// Unless it `is_painted`, it is black, which is much quicker.
+    pub fn draw(
+        &mut self,
+        drawable: &Drawable,
+        palette: &Palette,
+        world_from_person: &Rigid,
+        is_painted: bool,
+    ) {
         let mut positions = Vec::new();
-        for surface in &avatar.surfaces {
+        for (surface, texels) in drawable.avatar.surfaces.iter().zip(&drawable.texels) {
             palette.skin(&surface.positions, &surface.influences, &mut positions);
             positions.iter_mut().for_each(|position| *position = world_from_person.apply(*position));
-            self.draw_surface(surface, &positions);
+            let paint = (is_painted || surface.material.alpha_cutoff.is_some()).then(|| Paint {
+                material: &surface.material,
+                texels: texels.get_or_init(|| decode(&surface.material)).as_ref(),
+            });
+            self.draw_surface(surface, &positions, paint);
         }
     }
 
-    fn draw_surface(&mut self, surface: &Surface, positions: &[Vec3]) {
-        let (paint, normals) = (Paint::new(&surface.material), surface.normals(positions));
+    fn draw_surface(&mut self, surface: &Surface, positions: &[Vec3], paint: Option<Paint<'_>>) {
+        let normals = surface.normals(positions);
         let seen: Vec<Vec3> =
             positions.iter().map(|&position| self.world_from_camera.unapply(position)).collect();
         let size = (self.camera.width, self.camera.height);
@@ -66,7 +83,9 @@ impl Canvas {
                 let uv = (0..3).map(|slot| surface.uvs[corners[slot]] * weights[slot]).sum();
                 let normal =
                     unit_or((0..3).map(|slot| normals[corners[slot]] * weights[slot]).sum(), Vec3::y());
-                if let Some(color) = paint.color_at(uv, normal) {
+                if let Some(color) =
+                    paint.as_ref().map_or(Some(Vec3::zeros()), |paint| paint.color_at(uv, normal))
+                {
                     self.pixels[place] = Some(Pixel { depth, color, normal });
                 }
             });
@@ -74,27 +93,40 @@ impl Canvas {
     }
 }
 
-struct Paint<'a> {
-    material: &'a Material,
-    /// `None` also for a damaged texture, which leaves the base colour.
-    texels: Option<Plane<[u8; 4]>>,
+/// An avatar that keeps its textures decoded from one drawing to the next.
+pub struct Drawable {
+    avatar: Avatar,
+    texels: Vec<OnceLock<Option<Plane<[u8; 4]>>>>,
 }
 
-impl<'a> Paint<'a> {
-    fn new(material: &'a Material) -> Self {
-        let texels = material.texture.as_ref().and_then(|texture| texture.decode().ok()).map(|image| Plane {
-            width: image.width() as usize,
-            height: image.height() as usize,
-            data: image.pixels().map(|texel| texel.0).collect(),
-        });
-        Self { material, texels }
+impl Drawable {
+    pub fn new(avatar: Avatar) -> Self {
+        Self { texels: vec![OnceLock::new(); avatar.surfaces.len()], avatar }
     }
 
+    pub fn avatar(&self) -> &Avatar {
+        &self.avatar
+    }
+}
+
+/// `None` also for a damaged texture, which leaves the base colour.
+fn decode(material: &Material) -> Option<Plane<[u8; 4]>> {
+    let image = material.texture.as_ref()?.decode().ok()?;
+    let data = image.pixels().map(|texel| texel.0).collect();
+    Some(Plane { width: image.width() as usize, height: image.height() as usize, data })
+}
+
+struct Paint<'a> {
+    material: &'a Material,
+    texels: Option<&'a Plane<[u8; 4]>>,
+}
+
+impl Paint<'_> {
     /// `None` where the material is cut away.
     fn color_at(&self, uv: Vec2, normal: Vec3) -> Option<Vec3> {
         let [red, green, blue, mut alpha] = self.material.base_color;
         let mut color = Vec3::new(red, green, blue);
-        if let Some(texels) = &self.texels {
+        if let Some(texels) = self.texels {
             let uv = uv.map(|value| value.rem_euclid(1.0));
             let around = texels.corners(uv.x * texels.width as f32 - 0.5, uv.y * texels.height as f32 - 0.5);
             color.component_mul_assign(

@@ -2,7 +2,7 @@
 //! Curless and Levoy, "A Volumetric Method for Building Complex Models from Range Images" (1996).
 
 use bodycast_geometry::shapes::smooth_max;
-use bodycast_geometry::{Field, Mannequin};
+use bodycast_geometry::{Field, Mannequin, Piece};
 use bodycast_model::math::{bounds, smoothstep, unit_or};
 use bodycast_model::{Plane, RigidExt, Vec3};
 use bodycast_raster::fill_gaps;
@@ -24,6 +24,10 @@ const OUTLINE_WEIGHT: f32 = 0.1;
 const THICKNESS_RADII: f32 = 2.1;
 const LEAST_THICKNESS: f32 = 0.05;
 
+/// The share of a part that a further view must see through to be mistaken about it, and how far round it that holds.
+const DENIED: f32 = 0.2;
+const MISTAKEN_REACH: f32 = 0.04;
+
 /// Below this, whatever is hidden is the inside of a shoe.
 const SHOE_HEIGHT: f32 = 0.05;
 
@@ -33,6 +37,8 @@ pub struct Witness<'a> {
     pub warp: Warp,
     /// For coarse pixels of the view, how thick the body is behind them at most.
     thickness: Plane<f32>,
+    /// The parts that it sees through, though the front or the back saw them. It has no say near those.
+    mistaken: Vec<Piece>,
 }
 
 /// The view's pixels along the side of one of the thickness map's.
@@ -56,9 +62,33 @@ impl<'a> Witness<'a> {
                 known[(place.x as usize, place.y as usize)] =
                     Some((THICKNESS_RADII * piece.radius * chord).max(LEAST_THICKNESS));
             }
-            Self { view, warp, thickness: fill_gaps(&known).unwrap_or_else(|| Plane::filled(1, 1, 1.0)) }
+            Self {
+                view,
+                warp,
+                thickness: fill_gaps(&known).unwrap_or_else(|| Plane::filled(1, 1, 1.0)),
+                mistaken: Vec::new(),
+            }
         };
-        views.iter().zip(Warp::of_views(views, mannequin, room)).map(witness).collect()
+        let mut all: Vec<Self> =
+            views.iter().zip(Warp::of_views(views, mannequin, room)).map(witness).collect();
+        let sure = views.iter().take(2).flat_map(Placed::surface);
+        let sure: Vec<_> =
+            sure.map(|(point, normal)| (point, mannequin.piece_at(point, normal).bone)).collect();
+        for further in all.iter_mut().skip(2) {
+            let is_denied = |piece: &Piece| {
+                let points = || sure.iter().filter(|(_, bone)| *bone == piece.bone);
+                points().filter(|(point, _)| further.sees_through(*point)).count() as f32
+                    > DENIED * points().count() as f32
+            };
+            further.mistaken = mannequin.pieces.iter().copied().filter(is_denied).collect();
+        }
+        all
+    }
+
+    fn sees_through(&self, point: Vec3) -> bool {
+        let seen = self.warp.to_camera(point);
+        let reading = self.view.reading_at(seen);
+        ((reading.depth - seen.z) * reading.facing.max(0.25)).max(reading.outside) >= BAND
     }
 
     /// From 0 to 1, how well this view measured the surface at a point of it.
@@ -96,7 +126,10 @@ pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3
 
 fn distance(witnesses: &[Witness<'_>], mannequin: &Mannequin, point: Vec3) -> f32 {
     let (mut hull, mut sum, mut total, mut unexplained) = (-BAND, 0.0, 0.0, f32::MAX);
-    for witness in witnesses {
+    for witness in witnesses
+        .iter()
+        .filter(|witness| witness.mistaken.iter().all(|piece| piece.distance(point) > MISTAKEN_REACH))
+    {
         let seen = witness.warp.to_camera(point);
         let reading = witness.view.reading_at(seen);
         let before = (reading.depth - seen.z) * reading.facing.max(0.25);

@@ -52,6 +52,10 @@ impl Embodiment {
         }
     }
 
+    pub fn wear(&mut self, skeleton: Skeleton) {
+        self.skeleton = skeleton;
+    }
+
     /// Also returns the stage that the pose stands on. `None` while a headset sets the pace.
     pub fn handle_tracked(&mut self, tracked: TimedPose, is_present: bool) -> Option<(TimedPose, Rigid)> {
         self.tracked = Some((tracked.pose, is_present));

@@ -13,6 +13,7 @@ use std::path::Path;
 use bodycast_model::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking, Vec3};
 
 pub use self::bvh_writer::to_bvh;
+pub use self::tracker_json::azure_body;
 use crate::FileError;
 use crate::text::read_text;
 

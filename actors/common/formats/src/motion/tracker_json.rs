@@ -112,28 +112,31 @@ fn azure(file: &AzureFile) -> Result<Vec<Vec<TrackedFrame>>, String> {
     let mut bodies = Bodies(Vec::new());
     for (index, frame) in file.frames.iter().enumerate() {
         for found in &frame.bodies {
-            let tracked =
-                TrackedFrame { time: frame.timestamp_usec / 1e6, body: as_kinect_v2(&found.joint_positions) };
+            let body = azure_body(&found.joint_positions, &[Tracking::Tracked; 32]).with_axes_flipped();
+            let tracked = TrackedFrame { time: frame.timestamp_usec / 1e6, body };
             bodies.add(found.body_id, tracked).map_err(|problem| format!("frame {index}: {problem}"))?;
         }
     }
     Ok(bodies.finish())
 }
 
-/// The numbers are those of the SDK's `k4abt_joint_id_t`.
-fn as_kinect_v2(joints: &[[f32; 3]; 32]) -> TrackedBody {
-    let at = |index: usize| Vec3::new(joints[index][0], -joints[index][1], -joints[index][2]) / 1000.0;
+/// In the depth camera's space, in metres. The numbers are those of the SDK's `k4abt_joint_id_t`.
+pub fn azure_body(millimetres: &[[f32; 3]; 32], states: &[Tracking; 32]) -> TrackedBody {
     let mut body = TrackedBody::blank(Tracking::Tracked);
-    for (joint, index) in
-        [(Joint::SpineBase, 0), (Joint::SpineMid, 2), (Joint::SpineShoulder, 3), (Joint::Neck, 26)]
-    {
-        body[joint] = at(index);
+    let trunk = [
+        (Joint::SpineBase, 0),
+        (Joint::SpineMid, 2),
+        (Joint::SpineShoulder, 3),
+        (Joint::Neck, 26),
+        (Joint::Head, 29),
+    ];
+    let limbs = Side::BOTH.into_iter().zip([(5, 18), (12, 22)]).flat_map(|(side, (shoulder, hip))| {
+        Joint::PAIRED.map(|joint| joint(side)).into_iter().zip((shoulder..shoulder + 6).chain(hip..))
+    });
+    for (joint, index) in trunk.into_iter().chain(limbs) {
+        (body[joint], body.states[joint.index()]) = (Vec3::from(millimetres[index]) / 1000.0, states[index]);
     }
-    body[Joint::Head] = (at(29) + at(31)) / 2.0;
-    for (side, (shoulder, hip)) in Side::BOTH.into_iter().zip([(5, 18), (12, 22)]) {
-        for (joint, index) in Joint::PAIRED.into_iter().zip((shoulder..shoulder + 6).chain(hip..)) {
-            body[joint(side)] = at(index);
-        }
-    }
+    // Between the ears.
+    body[Joint::Head] = (body[Joint::Head] + Vec3::from(millimetres[31]) / 1000.0) / 2.0;
     body
 }

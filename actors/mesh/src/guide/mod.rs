@@ -1,0 +1,87 @@
+//! Talks one person through their own scan.
+
+mod actor;
+mod cue;
+mod turn;
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{Facing, Frame};
+
+pub use self::actor::{GuideActor, GuideEvent};
+pub use self::cue::Cue;
+use self::turn::Turn;
+use crate::survey::{Glance, find_person};
+
+/// Radians from square on.
+const FACING: f32 = 0.25;
+/// From hand to hand, as a share of the height. Arms that hang span about 0.3, and an A about 0.75.
+const LEAST_SPAN: f32 = 0.52;
+/// For so long, they must stay within so many metres.
+const STILL_FOR: Seconds = 1.0;
+const STILL_WITHIN: f32 = 0.025;
+/// A correction must hold for this long before it is said, or a borderline pose would make it chatter.
+const SETTLE: Seconds = 0.4;
+/// After this long unseen, nobody knows which way they face.
+const LONGEST_UNSEEN: Seconds = 3.0;
+
+#[derive(Default)]
+pub struct Guide {
+    /// When they took the pose that they still hold, and how they stood then.
+    held: Option<(Seconds, Glance)>,
+    turn: Option<Turn>,
+    last_seen: Seconds,
+    /// What applies, and since when.
+    pending: Option<(Seconds, Cue)>,
+    said: Option<Cue>,
+}
+
+impl Guide {
+    /// Returns anything new to say. After [`Cue::Done`], [`Self::finish`] has the frames.
+    pub fn handle_frame(&mut self, frame: Frame) -> Option<Cue> {
+        let time = frame.time;
+        let cue = self.advance(frame)?;
+        let since = self.pending.filter(|&(_, pending)| pending == cue).map_or(time, |(since, _)| since);
+        self.pending = Some((since, cue));
+        (self.said != Some(cue) && (cue.is_progress() || time - since >= SETTLE))
+            .then(|| *self.said.insert(cue))
+    }
+
+    pub fn finish(self) -> Vec<(Frame, Option<Facing>)> {
+        self.turn.map(Turn::into_frames).unwrap_or_default()
+    }
+
+    fn advance(&mut self, frame: Frame) -> Option<Cue> {
+        frame.color.as_ref()?;
+        self.turn.take_if(|_| frame.time - self.last_seen > LONGEST_UNSEEN);
+        let glance = match find_person(&frame) {
+            Ok(person) => Glance::of(&person),
+            Err(flaw) => {
+                self.held = None;
+                return Some(Cue::mending(&flaw));
+            }
+        };
+        self.last_seen = frame.time;
+        if let Some(turn) = &mut self.turn {
+            return Some(turn.handle_frame(frame, &glance));
+        }
+        let is_unmoved = |(_, then): &(Seconds, Glance)| {
+            (then.centre - glance.centre)
+                .norm()
+                .max((then.span - glance.span).abs())
+                .max(0.3 * (then.turn - glance.turn).abs())
+                < STILL_WITHIN
+        };
+        let held = self.held.take().filter(is_unmoved).unwrap_or((frame.time, glance));
+        Some(if glance.turn.abs() > FACING {
+            Cue::FaceTheCamera
+        } else if glance.span < LEAST_SPAN {
+            Cue::ArmsOut
+        } else if frame.time - held.0 < STILL_FOR {
+            self.held = Some(held);
+            Cue::HoldStill
+        } else {
+            self.turn = Some(Turn::starting_from(frame, &glance));
+            Cue::Turn
+        })
+    }
+}

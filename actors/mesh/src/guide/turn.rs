@@ -1,0 +1,70 @@
+//! Follows a person round, and keeps the best frame of each direction.
+
+use std::f32::consts::{PI, TAU};
+
+use bodycast_model::math::wrapped;
+use bodycast_model::{Facing, Frame};
+
+use super::Cue;
+use crate::survey::Glance;
+
+const DIRECTIONS: usize = 12;
+const BACK: usize = DIRECTIONS / 2;
+const SECTOR: f32 = TAU / DIRECTIONS as f32;
+/// Arms that span less than this share of what they did in the front view have dropped.
+const DROPPED: f32 = 0.8;
+
+pub struct Turn {
+    span: f32,
+    /// Radians from the front, counted on through whole turns, and their last change.
+    yaw: f32,
+    step: f32,
+    /// Each with how far it is from its direction. The first is the front.
+    views: [Option<(f32, Frame)>; DIRECTIONS],
+}
+
+impl Turn {
+    pub fn starting_from(front: Frame, glance: &Glance) -> Self {
+        let mut views: [_; DIRECTIONS] = Default::default();
+        views[0] = Some((0.0, front));
+        Self { span: glance.span, yaw: glance.turn, step: 0.0, views }
+    }
+
+    pub fn handle_frame(&mut self, frame: Frame, glance: &Glance) -> Cue {
+        // A glance cannot tell a front from a back, so the one nearer to what was expected is taken.
+        let yaw = glance.turn + PI * ((self.yaw + self.step - glance.turn) / PI).round();
+        (self.yaw, self.step) = (yaw, (yaw - self.yaw).clamp(-SECTOR, SECTOR));
+        let direction = (yaw / SECTOR).round().rem_euclid(DIRECTIONS as f32) as usize % DIRECTIONS;
+        // From the side, one arm hides the other.
+        if glance.turn.abs() < 1.5 * SECTOR && glance.span < DROPPED * self.span {
+            return Cue::KeepArmsOut;
+        }
+        let off = wrapped(yaw - direction as f32 * SECTOR).abs();
+        if self.views[direction].as_ref().is_none_or(|(best, _)| off < *best) {
+            self.views[direction] = Some((off, frame));
+        }
+        match (self.views[BACK].is_some(), yaw.abs()) {
+            (true, turned) if turned > TAU - SECTOR => Cue::Done,
+            (true, _) => Cue::Halfway,
+            (false, turned) if turned > PI + SECTOR => Cue::TurnAgain,
+            (false, _) => Cue::Turn,
+        }
+    }
+
+    /// In the order of the turn.
+    pub fn into_frames(mut self) -> Vec<(Frame, Option<Facing>)> {
+        if self.yaw < 0.0 {
+            self.views[1..].reverse();
+        }
+        let label = |direction: usize| {
+            [(0, Facing::Front), (BACK, Facing::Back)].into_iter().find(|(own, _)| *own == direction)
+        };
+        let views = self.views.into_iter().enumerate();
+        let mut frames: Vec<_> = views
+            .filter_map(|(direction, view)| Some((view?.1, label(direction).map(|(_, facing)| facing))))
+            .collect();
+        let began = frames[0].0.time;
+        frames.iter_mut().for_each(|(frame, _)| frame.time -= began);
+        frames
+    }
+}

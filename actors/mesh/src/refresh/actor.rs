@@ -1,0 +1,45 @@
+//! The actor round the refresher. It is slow, and wants a thread of its own.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use bodycast_model::{Retouch, Sighting, Vec3};
+use bodycast_supervisor::{Actor, Outlet};
+
+use super::Refresher;
+
+pub struct RefresherActor {
+    refresher: Option<Refresher>,
+    bytes_a_minute: f64,
+    retouches: Outlet<Retouch>,
+}
+
+impl RefresherActor {
+    pub fn new(bytes_a_minute: f64, retouches: Outlet<Retouch>) -> Self {
+        Self { refresher: None, bytes_a_minute, retouches }
+    }
+}
+
+impl Actor for RefresherActor {
+    const KIND: &'static str = "refresher";
+    type Command = Infallible;
+    type Sample = Sighting;
+
+    fn handle_sample(&mut self, sighting: Sighting) {
+        if !self.refresher.as_ref().is_some_and(|refresher| Arc::ptr_eq(&refresher.avatar, &sighting.avatar))
+        {
+            self.refresher = Refresher::new(sighting.avatar.clone(), self.bytes_a_minute);
+            // Viewers may hold patches from before a restart, which this refresher knows nothing of.
+            self.retouches.send(Retouch {
+                avatar: sighting.avatar.clone(),
+                patches: Vec::new(),
+                tint: Vec3::repeat(1.0),
+            });
+        }
+        if let Some(retouch) =
+            self.refresher.as_mut().and_then(|refresher| refresher.handle_sighting(&sighting))
+        {
+            self.retouches.send(retouch);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Notices that a person no longer looks like their scan, and patches its texture.
+
+mod actor;
+mod compare;
+mod ledger;
+mod repaint;
+mod sight;
+
+use std::sync::Arc;
+
+use bodycast_model::{Avatar, Plane, Retouch, Sighting, Vec3};
+use image::RgbImage;
+
+pub use self::actor::RefresherActor;
+use self::compare::Comparison;
+use self::ledger::Ledger;
+use self::sight::Sight;
+
+/// Sightings in a row in which something must differ. A passing hand or shadow does not last so long.
+const LASTING: u8 = 3;
+/// It must also cover so many tiles, and such a share of those in sight.
+const LEAST_TILES: usize = 25;
+const LEAST_SHARE: f32 = 0.06;
+/// As a logarithm: more than a camera's exposure wanders.
+const NEW_LIGHT: f32 = 0.25;
+/// Someone who sits in the dark should still be seen.
+const TINTS: (f32, f32) = (0.4, 2.0);
+
+pub struct Refresher {
+    avatar: Arc<Avatar>,
+    /// As viewers have it, but for the tint.
+    texture: RgbImage,
+    tint: Vec3,
+    ledger: Ledger,
+    /// For how many sightings each tile has differed, and the light.
+    streaks: Plane<u8>,
+    light_streak: u8,
+}
+
+impl Refresher {
+    /// `None` unless it is a scan: any other avatar is not meant to look like its wearer.
+    pub fn new(avatar: Arc<Avatar>, bytes_a_minute: f64) -> Option<Self> {
+        let texture = avatar.textures().first().filter(|_| avatar.is_scan())?.decode_rgb().ok()?;
+        let (ledger, streaks) = (Ledger::new(bytes_a_minute), Plane::filled(0, 0, 0));
+        Some(Self { avatar, texture, tint: Vec3::repeat(1.0), ledger, streaks, light_streak: 0 })
+    }
+
+    /// Returns how the avatar looks from now on, if that has changed.
+    pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<Retouch> {
+        let sight = Sight::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
+        let comparison = Comparison::new(&sight, &self.texture)?;
+        let (light, has_new_clothes) =
+            (comparison.gain.map(|gain| gain.clamp(TINTS.0, TINTS.1)), self.count_changes(&comparison));
+        let is_new_light = light.component_div(&self.tint).map(f32::ln).amax() > NEW_LIGHT;
+        self.light_streak = if is_new_light { self.light_streak.saturating_add(1) } else { 0 };
+        let has_new_light = self.light_streak >= LASTING;
+        if !((has_new_clothes || has_new_light) && self.ledger.can_afford_a_change(sighting.frame.time)) {
+            return None;
+        }
+        let (repainted, tiles) = if has_new_clothes {
+            repaint::repaint(&sight, &comparison, &self.texture)
+        } else {
+            Default::default()
+        };
+        if let Some(patch) = self.ledger.handle_change(sighting.frame.time, &repainted, tiles) {
+            patch.paint_on(&mut self.texture).expect("it has just been encoded");
+        }
+        if has_new_light {
+            self.tint = light;
+        }
+        self.streaks.data.fill(0);
+        Some(Retouch { avatar: self.avatar.clone(), patches: self.ledger.patches.clone(), tint: self.tint })
+    }
+
+    /// Whether enough has differed for long enough.
+    fn count_changes(&mut self, comparison: &Comparison) -> bool {
+        let (mut in_sight, mut lasting) = (0, 0);
+        self.streaks = Plane::from_fn(comparison.tiles.width, comparison.tiles.height, |x, y| {
+            let (before, is_new) =
+                (self.streaks.get(x as isize, y as isize).unwrap_or(0), comparison.is_new((x, y)));
+            let streak = if is_new == Some(true) { before.saturating_add(1) } else { 0 };
+            (in_sight, lasting) =
+                (in_sight + usize::from(is_new.is_some()), lasting + usize::from(streak >= LASTING));
+            streak
+        });
+        lasting >= LEAST_TILES && lasting as f32 >= LEAST_SHARE * in_sight as f32
+    }
+}

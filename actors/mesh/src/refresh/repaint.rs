@@ -1,0 +1,98 @@
+//! Paints what has changed from the camera's picture, and guesses the side that it cannot see.
+
+use std::collections::HashMap;
+
+use bodycast_model::math::smoothstep;
+use bodycast_model::{Patch, Plane, Vec3};
+use bodycast_raster::{fill_gaps, from_srgb, to_srgb};
+use image::RgbImage;
+
+use super::compare::{Comparison, Tile, difference};
+use super::sight::{Sight, Zone};
+use crate::pixels::around;
+
+/// Once something has changed, a smaller difference is enough to count as part of it.
+const CHANGED: f32 = 0.7;
+/// A tile is sent if its texels' lightness moved by this much, as a root mean square.
+const WORTH_SENDING: f32 = 0.025;
+/// Steps of lightness in the table of guesses.
+const GUESS_STEPS: f32 = 24.0;
+
+/// The new texture, and the tiles that differ, the most changed first.
+pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -> (RgbImage, Vec<u32>) {
+    let (tiles, side) = (&comparison.tiles, Patch::TILE as usize);
+    let is_changed = |tile: Option<Tile>| {
+        tile.is_some_and(|tile| tile.seen.is_some_and(|seen| difference(seen, tile.painted) > CHANGED))
+    };
+    let near_change = Plane::from_fn(tiles.width, tiles.height, |x, y| {
+        f32::from(around(tiles, (x, y), 1).any(|(_, tile)| is_changed(tile)))
+    });
+    let lightness = |(x, y): (usize, usize)| from_srgb(texture[(x as u32, y as u32)].0).map(f32::cbrt);
+
+    let (mut shifts, mut guesses) =
+        (Plane::filled(texture.width() as usize, texture.height() as usize, None), HashMap::new());
+    sight.each_texel((shifts.width, shifts.height), |(x, y), zone, seen| {
+        if zone == Zone::Skin {
+            return shifts[(x, y)] = Some(Vec3::zeros());
+        }
+        let old = lightness((x, y));
+        let steps = old.map(|value| (value * GUESS_STEPS + 0.5) as u8);
+        let guess: Vec3 = *guesses
+            .entry((zone as u8, steps))
+            .or_insert_with(|| guess_shift(comparison, zone, steps.cast() / GUESS_STEPS));
+        let photographed = seen.map(|(color, trust)| {
+            let nearness = near_change
+                .sample((x as f32 + 0.5) / side as f32 - 0.5, (y as f32 + 0.5) / side as f32 - 0.5);
+            guess.lerp(&((color.component_div(&comparison.gain).map(f32::cbrt) - old) * nearness), trust)
+        });
+        shifts[(x, y)] = Some(photographed.unwrap_or(guess));
+    });
+
+    let mut moved = tiles.map(|_| (0.0, 0.0));
+    for ((x, y), shift) in shifts.pixels().filter_map(|(place, shift)| Some((place, shift?))) {
+        let (sum, count) = &mut moved[(x / side, y / side)];
+        (*sum, *count) = (*sum + shift.norm_squared(), *count + 1.0);
+    }
+    // The gaps between charts change with them, or the old colour would show along every seam.
+    let size_at = |place: (usize, usize)| match moved[place] {
+        (sum, count) if count > 0.0 => (sum / count).sqrt(),
+        _ => WORTH_SENDING * f32::from(moved.beside(place).any(|next| moved[next].0 > moved[next].1 * 0.01)),
+    };
+    let mut changed: Vec<_> = moved
+        .pixels()
+        .map(|(place, _)| (size_at(place), place))
+        .filter(|(size, _)| *size >= WORTH_SENDING)
+        .collect();
+    changed.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+    let mut repainted = texture.clone();
+    let wanted = Plane::from_fn(shifts.width, shifts.height, |x, y| {
+        shifts[(x, y)].map(|shift| lightness((x, y)) + shift)
+    });
+    if let Some(wanted) = fill_gaps(&wanted) {
+        for &(_, (left, top)) in &changed {
+            let places = (top * side..wanted.height)
+                .take(side)
+                .flat_map(|y| (left * side..wanted.width).take(side).map(move |x| (x, y)));
+            places.for_each(|(x, y)| {
+                repainted[(x as u32, y as u32)].0 = to_srgb(wanted[(x, y)].map(|value| value.powi(3)))
+            });
+        }
+    }
+    (repainted, changed.iter().map(|(_, (x, y))| (y * tiles.width + x) as u32).collect())
+}
+
+/// Cloth that is out of sight has probably changed as the same cloth in sight has, if most of that did.
+fn guess_shift(comparison: &Comparison, zone: Zone, old: Vec3) -> Vec3 {
+    // The first few unchanged tiles are imaginary, so that one or two odd ones decide nothing.
+    let (mut shift, mut changed, mut all) = (Vec3::zeros(), 1e-6, 2.0);
+    for tile in comparison.tiles.data.iter().flatten().filter(|tile| tile.zone == zone) {
+        let Some(seen) = tile.seen else { continue };
+        let likeness = (-difference(old, tile.painted).powi(2)).exp();
+        all += likeness;
+        if difference(seen, tile.painted) > CHANGED {
+            (shift, changed) = (shift + (seen - tile.painted) * likeness, changed + likeness);
+        }
+    }
+    shift / changed * smoothstep(0.35, 0.6, changed / all)
+}

@@ -1,0 +1,82 @@
+//! The actor round the depth tracker. It is slow, and wants a thread of its own.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use bodycast_model::clock::{self, Seconds};
+use bodycast_model::{Avatar, Frame, MotionFrame, Reading, Sighting};
+use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
+use tokio::sync::watch;
+
+use super::DepthTracker;
+
+/// Someone who is lost for less than this holds their pose, rather than going to rest.
+const PATIENCE: Seconds = 0.4;
+
+pub struct FitterActor {
+    avatars: watch::Receiver<Arc<Avatar>>,
+    tracker: DepthTracker,
+    motion_began: Seconds,
+    last_found: Seconds,
+    /// Nothing comes here of a frame that has a body tracker's mask or skeleton.
+    motion: Outlet<MotionFrame>,
+    sightings: Outlet<Sighting>,
+    fitting: metrics::Histogram,
+}
+
+impl FitterActor {
+    pub fn new(
+        avatars: watch::Receiver<Arc<Avatar>>,
+        motion_began: Seconds,
+        motion: Outlet<MotionFrame>,
+        sightings: Outlet<Sighting>,
+    ) -> Self {
+        let tracker = DepthTracker::new(avatars.borrow().clone());
+        Self {
+            avatars,
+            tracker,
+            motion_began,
+            last_found: f64::MIN,
+            motion,
+            sightings,
+            fitting: stage_latency("fitting"),
+        }
+    }
+}
+
+impl Actor for FitterActor {
+    const KIND: &'static str = "fitter";
+    type Command = Infallible;
+    type Sample = Box<Frame>;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        context.watch(self.avatars.clone(), |fitter, avatar, _| {
+            if !Arc::ptr_eq(&avatar, fitter.tracker.avatar()) {
+                fitter.tracker.wear(avatar);
+            }
+        });
+    }
+
+    fn handle_sample(&mut self, frame: Box<Frame>) {
+        let began = clock::now();
+        let fitted = self.tracker.handle_frame(&frame);
+        self.fitting.record(clock::now() - began);
+        let reading = match &fitted {
+            Some(fitted) => {
+                self.last_found = frame.time;
+                Some(Reading::Bones { pose: Box::new(fitted.pose), leg_length: fitted.leg_length })
+            }
+            None => (frame.time - self.last_found > PATIENCE).then_some(Reading::Absent),
+        };
+        if let Some(reading) = reading.filter(|_| !frame.is_tracked()) {
+            self.motion.send(MotionFrame { time: frame.time - self.motion_began, reading });
+        }
+        if let Some(fitted) = fitted.filter(|fitted| fitted.is_sure && frame.color.is_some()) {
+            self.sightings.send(Sighting {
+                frame,
+                avatar: self.tracker.avatar().clone(),
+                camera_from_bone: fitted.camera_from_bone,
+            });
+        }
+    }
+}

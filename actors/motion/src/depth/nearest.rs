@@ -1,0 +1,76 @@
+//! Finds the nearest of some points on a surface that faces along +Z, by a grid over x and y.
+
+use bodycast_model::math::bounds;
+use bodycast_model::{Vec2, Vec3};
+
+const CELL: f32 = 0.05;
+const MOST_CELLS: usize = 64;
+/// Metres of distance that a unit of difference between two normals counts as.
+const NORMAL_WEIGHT: f32 = 0.035;
+
+pub struct Nearest {
+    /// Each with its normal.
+    pub all: Vec<(Vec3, Vec3)>,
+    corner: Vec2,
+    size: [usize; 2],
+    /// The same with their indices, cell by cell and row by row, and where each cell's begin.
+    sorted: Vec<(Vec3, Vec3, u32)>,
+    starts: Vec<u32>,
+}
+
+impl Nearest {
+    pub fn new(all: Vec<(Vec3, Vec3)>) -> Self {
+        let (low, high) = bounds(all.iter().map(|(point, _)| *point));
+        let size = [0, 1].map(|axis| (((high[axis] - low[axis]) / CELL) as usize).min(MOST_CELLS) + 1);
+        let mut grid = Self {
+            corner: low.xy(),
+            size,
+            sorted: vec![Default::default(); all.len()],
+            starts: vec![0; size[0] * size[1] + 1],
+            all,
+        };
+        let cells: Vec<usize> =
+            grid.all.iter().map(|(point, _)| grid.cell_of(point)).map(|[x, y]| y * size[0] + x).collect();
+        cells.iter().for_each(|&cell| grid.starts[cell] += 1);
+        (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
+        for (index, (&cell, &(point, normal))) in cells.iter().zip(&grid.all).enumerate() {
+            grid.starts[cell] -= 1;
+            grid.sorted[grid.starts[cell] as usize] = (point, normal * NORMAL_WEIGHT, index as u32);
+        }
+        grid
+    }
+
+    #[inline]
+    fn cell_of(&self, point: &Vec3) -> [usize; 2] {
+        [0, 1].map(|axis| {
+            (((point[axis] - self.corner[axis]) / CELL) as i32).clamp(0, self.size[axis] as i32 - 1) as usize
+        })
+    }
+
+    /// The index of the point that is most like this one in place and direction, if one is within about `reach`.
+    #[inline]
+    pub fn to(&self, point: Vec3, normal: Vec3, reach: f32) -> Option<usize> {
+        let ([x, y], normal) = (self.cell_of(&point), normal * NORMAL_WEIGHT);
+        let (mut least, mut best, mut rings) = (reach * reach, None, 1);
+        loop {
+            let (left, right) = (x.saturating_sub(rings), (x + rings + 1).min(self.size[0]));
+            for row in
+                (y.saturating_sub(rings)..(y + rings + 1).min(self.size[1])).map(|row| row * self.size[0])
+            {
+                for (other, other_normal, index) in
+                    &self.sorted[self.starts[row + left] as usize..self.starts[row + right] as usize]
+                {
+                    let unlikeness = (other - point).norm_squared() + (other_normal - normal).norm_squared();
+                    if unlikeness < least {
+                        (least, best) = (unlikeness, Some(*index as usize));
+                    }
+                }
+            }
+            let needed = (least.sqrt() / CELL) as usize + 1;
+            if needed <= rings {
+                return best;
+            }
+            rings = needed;
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! One Gauss-Newton step for a tree of joints, inside their limits.
+//!
+//! Pulls are summed for each bone and then up the tree, as in Featherstone's composite-rigid-body algorithm
+//! ("Rigid Body Dynamics Algorithms", 2008), so that a step costs little more than its points do.
+
+use bodycast_model::math::nalgebra::{DMatrix, DVector, Matrix6, Vector6};
+use bodycast_model::{BODY_BONE_COUNT, Bone, PerBone, Quat, Rigid, RigidExt, Vec3, limits};
+
+use super::stance::{Stance, joints, stiffness};
+
+/// How firmly a joint keeps to where it was expected, and how much a step is shortened. Both are as a stiffness.
+const INERTIA: f32 = 0.6;
+const DAMPING: f32 = 0.5;
+const AT_LIMIT: f32 = 1e5;
+/// Radians.
+const LONGEST_STEP: f32 = 0.5;
+
+#[derive(Default)]
+pub struct Pulls {
+    /// For each bone, the stiffness and the force on a turn about `centre` and a shift.
+    sums: [(Matrix6<f32>, Vector6<f32>); BODY_BONE_COUNT],
+    centre: Vec3,
+}
+
+/// One degree of freedom.
+struct Freedom {
+    bone: Bone,
+    axis: usize,
+    /// The turn and the shift that a unit of it makes.
+    twist: Vector6<f32>,
+}
+
+impl Pulls {
+    pub fn about(centre: Vec3) -> Self {
+        Self { centre, ..Self::default() }
+    }
+
+    /// Asks for a point of a bone to move `distance` along the unit vector `direction`.
+    #[inline]
+    pub fn add(&mut self, bone: Bone, point: Vec3, direction: Vec3, distance: f32, weight: f32) {
+        let row = stacked((point - self.centre).cross(&direction), direction);
+        let (stiffness, force) = &mut self.sums[bone.index()];
+        *stiffness += (row * weight) * row.transpose();
+        *force += row * (weight * distance);
+    }
+
+    /// Returns how far the step went, in radians or metres.
+    pub fn step(
+        mut self,
+        world: &PerBone<Rigid>,
+        stance: &mut Stance,
+        expected: &Stance,
+        rest: &Stance,
+    ) -> f32 {
+        for bone in joints().rev() {
+            let (own, parent) =
+                (self.sums[bone.index()], &mut self.sums[bone.parent().map_or(0, Bone::index)]);
+            *parent = (parent.0 + own.0, parent.1 + own.1);
+        }
+        let freedoms = self.freedoms(world, stance);
+        let (mut matrix, mut forces) =
+            (DMatrix::zeros(freedoms.len(), freedoms.len()), DVector::zeros(freedoms.len()));
+        for (row, &Freedom { bone, axis, twist }) in freedoms.iter().enumerate() {
+            let (stiff, force) = &self.sums[bone.index()];
+            let resisted = stiff * twist;
+            for above in std::iter::successors(Some(bone), |bone| bone.parent()) {
+                let columns =
+                    if above == Bone::HIPS { 0..6 } else { 3 + 3 * above.index()..6 + 3 * above.index() };
+                columns.for_each(|column| matrix[(row, column)] = freedoms[column].twist.dot(&resisted));
+            }
+            forces[row] = twist.dot(force);
+            matrix[(row, row)] = 1.001 * matrix[(row, row)] + DAMPING;
+            if bone != Bone::HIPS {
+                for (goal, firmness) in [(rest, stiffness(bone)[axis]), (expected, INERTIA)] {
+                    matrix[(row, row)] += firmness;
+                    forces[row] +=
+                        firmness * (goal.angles[bone.index()][axis] - stance.angles[bone.index()][axis]);
+                }
+            }
+        }
+        let solve =
+            |matrix: &DMatrix<f32>, forces: &DVector<f32>| Some(matrix.clone().cholesky()?.solve(forces));
+        let Some(free) = solve(&matrix, &forces) else { return 0.0 };
+        // Joints that would pass a limit are held at it, so that the others make up for them.
+        for (row, &Freedom { bone, axis, .. }) in freedoms.iter().enumerate().skip(6) {
+            let ((low, high), now) = (limits::range(bone), stance.angles[bone.index()][axis]);
+            if !(low[axis]..=high[axis]).contains(&(now + free[row])) {
+                matrix[(row, row)] += AT_LIMIT;
+                forces[row] += AT_LIMIT * ((now + free[row]).clamp(low[axis], high[axis]) - now);
+            }
+        }
+        let steps =
+            solve(&matrix, &forces).unwrap_or(free).map(|step| step.clamp(-LONGEST_STEP, LONGEST_STEP));
+        if !steps.sum().is_finite() {
+            return 0.0;
+        }
+        let three = |first: usize| Vec3::from_fn(|axis, _| steps[first + axis]);
+        stance.facing = Quat::new_normalize(*(Quat::from_scaled_axis(three(0)) * stance.facing));
+        stance.hips += three(3);
+        joints().for_each(|bone| stance.set(bone, stance.angles[bone.index()] + three(3 + 3 * bone.index())));
+        steps.amax()
+    }
+
+    /// The hips' three turns and three shifts, and then three angles for each other bone.
+    fn freedoms(&self, world: &PerBone<Rigid>, stance: &Stance) -> Vec<Freedom> {
+        const NUDGE: f32 = 0.01;
+        let turning = |bone: Bone, axis: usize, about: Vec3| Freedom {
+            bone,
+            axis,
+            twist: stacked(about, (world[bone].origin() - self.centre).cross(&about)),
+        };
+        let of_angle = |bone: Bone, axis: usize| {
+            let nudged = limits::rotation(bone, stance.angles[bone.index()] + Vec3::ith(axis, NUDGE));
+            let turn = world[bone.parent().unwrap_or(bone)].rotation * nudged / world[bone].rotation;
+            turning(bone, axis, turn.imag() * (2.0 / NUDGE).copysign(turn.w))
+        };
+        let turns = (0..3).map(|axis| turning(Bone::HIPS, axis, Vec3::ith(axis, 1.0)));
+        let shifts =
+            (0..3).map(|axis| Freedom { bone: Bone::HIPS, axis, twist: Vector6::ith(3 + axis, 1.0) });
+        turns
+            .chain(shifts)
+            .chain(joints().flat_map(|bone| (0..3).map(move |axis| of_angle(bone, axis))))
+            .collect()
+    }
+}
+
+#[inline]
+fn stacked(turn: Vec3, shift: Vec3) -> Vector6<f32> {
+    Vector6::new(turn.x, turn.y, turn.z, shift.x, shift.y, shift.z)
+}

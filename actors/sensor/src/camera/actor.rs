@@ -1,0 +1,100 @@
+//! The actor that keeps a camera's driver running.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use bodycast_model::Frame;
+use bodycast_model::clock::{self, Seconds};
+use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
+use metrics::counter;
+
+use super::child::Fault;
+use super::pipe::Message;
+use super::{CameraKind, Launcher, Order};
+
+/// A driver that has been sending frames and then sends none for this long has hung.
+const LONGEST_SILENCE: Duration = Duration::from_secs(1);
+/// Between tries while the camera is unplugged, or keeps failing.
+const RETRY_AFTER: Duration = Duration::from_millis(500);
+/// After this long with no frame, the camera is reported silent, this often.
+const SILENT_AFTER: Seconds = 0.5;
+const SILENT_EVERY: Duration = Duration::from_millis(33);
+
+#[derive(Debug)]
+pub enum CameraEvent {
+    /// Its time is on this process's clock.
+    Frame(Box<Frame>),
+    Silent,
+    /// A recording is over.
+    Ended,
+}
+
+#[derive(Clone)]
+pub struct CameraSensor {
+    launcher: Launcher,
+    order: Order,
+    events: Outlet<CameraEvent>,
+}
+
+impl CameraSensor {
+    pub fn new(launcher: Launcher, order: Order, events: Outlet<CameraEvent>) -> Self {
+        Self { launcher, order, events }
+    }
+
+    async fn keep_running(self, last_frame: tokio::sync::watch::Sender<Seconds>) {
+        let (camera, mut told) = (self.order.kind.to_string(), None::<Fault>);
+        loop {
+            let began = clock::now();
+            let streamed = self.stream(|| {
+                last_frame.send_replace(clock::now());
+                if told.take().is_some() {
+                    tracing::warn!("{camera}: frames are back");
+                }
+            });
+            let Err(fault) = streamed.await else { return self.events.send(CameraEvent::Ended) };
+            counter!("bodycast_camera_restarts_total", "cause" => fault.cause()).increment(1);
+            if told.as_ref() != Some(&fault) {
+                tracing::warn!("{camera}: {}; starting it again", told.insert(fault));
+            }
+            tokio::time::sleep(RETRY_AFTER.saturating_sub(Duration::from_secs_f64(clock::now() - began)))
+                .await;
+        }
+    }
+
+    async fn stream(&self, mut heard: impl FnMut()) -> Result<(), Fault> {
+        // Azure's body tracker loads a large model, and the others must wake their hardware.
+        let mut patience = Duration::from_secs(match self.order.kind {
+            CameraKind::Azure => 60,
+            CameraKind::Simulated(_) => 5,
+            _ => 15,
+        });
+        let (mut driver, lateness) = (self.launcher.start(&self.order)?, stage_latency("sensor"));
+        while let Message::Frame(mut frame) = driver.next(patience).await? {
+            // The wall clock is all that the two processes share, and it may jump.
+            let age = (clock::unix_now() - frame.time).clamp(0.0, LONGEST_SILENCE.as_secs_f64());
+            (frame.time, frame.name, patience) =
+                (clock::now() - age, self.order.kind.to_string(), LONGEST_SILENCE);
+            lateness.record(age);
+            counter!("bodycast_camera_frames_total").increment(1);
+            heard();
+            self.events.send(CameraEvent::Frame(frame));
+        }
+        Ok(())
+    }
+}
+
+impl Actor for CameraSensor {
+    const KIND: &'static str = "sensor";
+    type Command = Infallible;
+    type Sample = Infallible;
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        let (heard, last_frame) = tokio::sync::watch::channel(clock::now());
+        context.spawn(self.clone().keep_running(heard), |_, (), _| {});
+        context.every(SILENT_EVERY, move |sensor, _| {
+            if clock::now() - *last_frame.borrow() > SILENT_AFTER {
+                sensor.events.send(CameraEvent::Silent);
+            }
+        });
+    }
+}

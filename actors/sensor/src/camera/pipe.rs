@@ -1,0 +1,181 @@
+//! What a driver's process says: a length, a JSON header, and then the raw images that the header announces.
+//!
+//! Both ends are the same program, so the format has no version.
+
+use std::io::{self, Read, Write};
+
+use bodycast_formats::capture::{MAX_COLOR_SIDE, MAX_DEPTH_SIDE};
+use bodycast_model::clock::Seconds;
+use bodycast_model::math::nalgebra::Quaternion;
+use bodycast_model::{
+    Camera, ColorCamera, Frame, Joint, Plane, Quat, Rigid, RigidExt, TrackedBody, Tracking,
+};
+use bytemuck::Pod;
+use serde::{Deserialize, Serialize};
+
+const LONGEST_HEADER: usize = 1 << 16;
+
+#[derive(Debug)]
+pub enum Message {
+    /// The names of the cameras that are plugged in.
+    Found(Vec<String>),
+    /// Its time is Unix time.
+    Frame(Box<Frame>),
+    /// A recording is over.
+    Ended,
+    Failed(String),
+}
+
+#[derive(Deserialize, Serialize)]
+enum Header {
+    Found(Vec<String>),
+    Frame(Box<Layout>),
+    Ended,
+    Failed(String),
+}
+
+/// A size, and fx, fy, cx and cy.
+type Lens = ([usize; 2], [f32; 4]);
+
+#[derive(Deserialize, Serialize)]
+struct Layout {
+    time: Seconds,
+    lenses: [Lens; 2],
+    color_from_depth: ([f32; 3], [f32; 4]),
+    has_color: bool,
+    has_mask: bool,
+    skeleton: Option<[([f32; 3], u8); Joint::COUNT]>,
+}
+
+pub fn write(pipe: &mut impl Write, message: &Message) -> io::Result<()> {
+    let header = serde_json::to_vec(&match message {
+        Message::Found(names) => Header::Found(names.clone()),
+        Message::Frame(frame) => Header::Frame(Box::new(layout_of(frame))),
+        Message::Ended => Header::Ended,
+        Message::Failed(problem) => Header::Failed(problem.clone()),
+    })?;
+    pipe.write_all(&[&(header.len() as u32).to_le_bytes(), &header[..]].concat())?;
+    if let Message::Frame(frame) = message {
+        pipe.write_all(bytemuck::cast_slice(&frame.depth.data))?;
+        frame.color.iter().try_for_each(|color| pipe.write_all(color.data.as_flattened()))?;
+        frame.mask.iter().try_for_each(|mask| pipe.write_all(&mask.map(u8::from).data))?;
+    }
+    Ok(())
+}
+
+/// A driver that is going wrong may write anything, so sizes are checked before memory is taken.
+pub fn read(pipe: &mut impl Read) -> io::Result<Message> {
+    let mut length = [0; 4];
+    pipe.read_exact(&mut length)?;
+    let mut header = vec![0; at_most(u32::from_le_bytes(length) as usize, LONGEST_HEADER)?];
+    pipe.read_exact(&mut header)?;
+    Ok(match serde_json::from_slice(&header)? {
+        Header::Found(names) => Message::Found(names),
+        Header::Frame(layout) => Message::Frame(Box::new(read_frame(pipe, &layout)?)),
+        Header::Ended => Message::Ended,
+        Header::Failed(problem) => Message::Failed(problem),
+    })
+}
+
+fn layout_of(frame: &Frame) -> Layout {
+    let ColorCamera { camera, color_from_depth } = frame.color_camera;
+    let rows = |body: TrackedBody| {
+        // JSON cannot hold what is not a number.
+        std::array::from_fn(|slot| match body.positions[slot] {
+            position if position.sum().is_finite() => (position.into(), body.states[slot] as u8),
+            _ => ([0.0; 3], Tracking::Lost as u8),
+        })
+    };
+    Layout {
+        time: frame.time,
+        lenses: [frame.camera, camera]
+            .map(|lens| ([lens.width, lens.height], [lens.fx, lens.fy, lens.cx, lens.cy])),
+        color_from_depth: (color_from_depth.origin().into(), color_from_depth.rotation.coords.into()),
+        has_color: frame.color.is_some(),
+        has_mask: frame.mask.is_some(),
+        skeleton: frame.skeleton.map(rows),
+    }
+}
+
+fn read_frame(pipe: &mut impl Read, layout: &Layout) -> io::Result<Frame> {
+    let [camera, color_lens] =
+        layout.lenses.map(|([width, height], [fx, fy, cx, cy])| Camera { width, height, fx, fy, cx, cy });
+    at_most(camera.width.max(camera.height), MAX_DEPTH_SIDE)?;
+    at_most(color_lens.width.max(color_lens.height), MAX_COLOR_SIDE)?;
+    let (shift, turn) = layout.color_from_depth;
+    let color_from_depth = Rigid::at(shift.into(), Quat::new_normalize(Quaternion::from(turn)));
+    let depth = read_plane(pipe, &camera)?;
+    let color = layout.has_color.then(|| read_plane(pipe, &color_lens)).transpose()?;
+    let mask = layout.has_mask.then(|| read_plane::<u8>(pipe, &camera)).transpose()?;
+    Ok(Frame {
+        name: String::new(),
+        time: layout.time,
+        camera,
+        depth,
+        color_camera: ColorCamera { camera: color_lens, color_from_depth },
+        color,
+        mask: mask.map(|mask| mask.map(|byte| byte > 0)),
+        skeleton: layout.skeleton.map(|rows| TrackedBody {
+            positions: rows.map(|(position, _)| position.into()),
+            states: rows.map(|(_, state)| Tracking::from_code(state.into()).unwrap_or(Tracking::Lost)),
+        }),
+    })
+}
+
+fn read_plane<T: Pod>(pipe: &mut impl Read, camera: &Camera) -> io::Result<Plane<T>> {
+    let mut plane = Plane::filled(camera.width, camera.height, T::zeroed());
+    pipe.read_exact(bytemuck::cast_slice_mut(&mut plane.data))?;
+    Ok(plane)
+}
+
+fn at_most(count: usize, limit: usize) -> io::Result<usize> {
+    if count <= limit {
+        Ok(count)
+    } else {
+        Err(io::Error::other(format!("a size of {count} passes the limit of {limit}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn written() -> (Frame, Vec<u8>) {
+        let camera = Camera::centred(4, 3, 5.0);
+        let frame = Frame {
+            name: String::new(),
+            time: 1.75e9 + 0.125,
+            camera,
+            depth: Plane::from_fn(4, 3, |x, y| (x + 4 * y) as f32),
+            color_camera: ColorCamera { camera, color_from_depth: Rigid::translation(0.05, 0.0, 0.0) },
+            color: Some(Plane::from_fn(4, 3, |x, y| [x as u8, y as u8, 7])),
+            mask: Some(Plane::from_fn(4, 3, |x, _| x > 1)),
+            skeleton: Some(TrackedBody::blank(Tracking::Inferred)),
+        };
+        let mut bytes = Vec::new();
+        write(&mut bytes, &Message::Frame(Box::new(frame.clone()))).unwrap();
+        (frame, bytes)
+    }
+
+    #[test]
+    fn a_frame_crosses_whole() {
+        let (frame, bytes) = written();
+        assert_eq!(format!("{:?}", read(&mut &bytes[..]).unwrap()), format!("Frame({frame:?})"));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn a_damaged_frame_is_refused_or_has_its_cameras_size(place: prop::sample::Index, byte: u8) {
+            let mut bytes = written().1;
+            *place.get_mut(&mut bytes) = byte;
+            if let Ok(Message::Frame(frame)) = read(&mut &bytes[..]) {
+                prop_assert_eq!(frame.depth.data.len(), frame.camera.width * frame.camera.height);
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The commands that make an avatar.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use super::values::{picture_file, seconds};
+
+#[derive(Args)]
+pub struct Capture {
+    /// realsense, azure, kinect2 or simulated; or a RealSense .bag file, which is only copied
+    pub camera: PathBuf,
+    /// A new or empty folder to write the capture to
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub guidance: Guidance,
+}
+
+#[derive(Args)]
+pub struct Scan {
+    /// A capture folder, a RealSense .bag file, or a camera: realsense, azure, kinect2 or simulated
+    #[arg(value_name = "CAPTURE|CAMERA")]
+    pub source: PathBuf,
+    /// Where to write the avatar
+    #[arg(short, long, value_name = "AVATAR.glb")]
+    pub output: PathBuf,
+    /// The frame, counted from 0, that shows the front
+    #[arg(long, value_name = "N")]
+    pub front: Option<usize>,
+    /// The frame, counted from 0, that shows the back
+    #[arg(long, value_name = "N")]
+    pub back: Option<usize>,
+    /// Draw the avatar from several sides
+    #[arg(long, value_name = "PNG", value_parser = picture_file)]
+    pub snapshot: Option<PathBuf>,
+    /// Write the scan's figures here
+    #[arg(long, value_name = "JSON")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub guidance: Guidance,
+}
+
+#[derive(Args)]
+pub struct Guidance {
+    /// With a camera, give up if nobody has turned round in this many seconds
+    #[arg(long = "seconds", value_name = "N", value_parser = seconds, default_value = "180")]
+    pub patience: Duration,
+    /// With a camera, only print the advice, and do not say it aloud
+    #[arg(long)]
+    pub quiet: bool,
+}
