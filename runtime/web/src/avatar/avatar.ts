@@ -3,11 +3,10 @@ import { BufferAttribute, BufferGeometry, RepeatWrapping, SRGBColorSpace, Textur
 import { Rig } from "../body/rig";
 import { Capsules } from "../physics/capsules";
 import { type Bytes, WireError } from "../protocol/bytes";
-import { type Geometry, MAX_SURFACES, readGeometry, type Surface } from "../protocol/geometry";
-import { type Level, type PackedAvatar, readManifest, requireWithin } from "../protocol/manifest";
+import { type Geometry, readGeometry, type Surface } from "../protocol/geometry";
+import { type Level, type PackedAvatar, readManifest } from "../protocol/manifest";
 import type { Look } from "../render/materials";
-
-const MAX_TEXELS = 32 << 20;
+import { picturesOf } from "./pictures";
 
 export class Avatar {
   readonly rig: Rig;
@@ -18,24 +17,23 @@ export class Avatar {
   private constructor(
     { rig, surfaces }: Geometry,
     private readonly textures: Texture<ImageBitmap>[],
+    tint: Level["tint"],
   ) {
+    const gains = tint ? [tint.x, tint.y, tint.z] : [];
     this.rig = new Rig(rig);
     this.surfaces = surfaces;
     this.pieces = surfaces.map((surface) => {
       const { baseColor, texture, alphaCutoff, unlit } = surface.material;
       const picture = texture === null ? undefined : textures.at(texture);
       if (texture !== null && !picture) throw new WireError("it is damaged at a material");
-      return { geometry: geometryOf(surface), look: { color: baseColor, picture, alphaCutoff, isLit: !unlit } };
+      const color = baseColor.map((value, channel) => Math.min(value, 1) * (picture ? (gains[channel] ?? 1) : 1));
+      return { geometry: geometryOf(surface), look: { color, picture, alphaCutoff, isLit: !unlit } };
     });
   }
 
   static async ofLevel(level: Level, parts: readonly Bytes[]): Promise<Avatar> {
-    requireWithin(level.textures.length, MAX_SURFACES, "textures");
     const geometry = await readGeometry(parts[level.geometry]);
-    const textures = await Promise.all(level.textures.map((part) => textureOf(parts[part])));
-    const texels = textures.reduce((sum, { image }) => sum + image.width * image.height, 0);
-    requireWithin(texels, MAX_TEXELS, "texels");
-    return new Avatar(geometry, textures);
+    return new Avatar(geometry, (await picturesOf(level, parts)).map(textureOf), level.tint);
   }
 
   static finestOf({ manifest, parts }: PackedAvatar): Promise<Avatar> {
@@ -57,9 +55,8 @@ export class Avatar {
   }
 }
 
-async function textureOf(file: Bytes): Promise<Texture<ImageBitmap>> {
-  const options = { premultiplyAlpha: "none", colorSpaceConversion: "none" } as const;
-  const texture = new Texture(await createImageBitmap(new Blob([file]), options));
+function textureOf(picture: ImageBitmap): Texture<ImageBitmap> {
+  const texture = new Texture(picture);
   texture.colorSpace = SRGBColorSpace;
   texture.wrapS = texture.wrapT = RepeatWrapping;
   texture.flipY = false;

@@ -18,6 +18,10 @@ interface Download {
   abandon: AbortController;
   isDetailed: boolean;
   best?: Avatar;
+  /** Nothing better is coming. */
+  isWhole: boolean;
+  /** By hash. Its wearer's next avatar may share them. */
+  parts: Map<string, Bytes>;
 }
 
 export class Wardrobe {
@@ -38,7 +42,12 @@ export class Wardrobe {
     for (const hash of worn) {
       if (this.downloads.has(hash)) continue;
       const detailed = [...this.downloads.values()].filter((download) => download.isDetailed).length;
-      const download = { abandon: new AbortController(), isDetailed: detailed < MOST_DETAILED };
+      const download = {
+        abandon: new AbortController(),
+        isDetailed: detailed < MOST_DETAILED,
+        isWhole: false,
+        parts: new Map(),
+      };
       this.downloads.set(hash, download);
       this.fetch(hash, download).catch((error: unknown) => {
         if (!download.abandon.signal.aborted) console.warn(`The avatar ${hash} cannot be shown:`, error);
@@ -48,6 +57,10 @@ export class Wardrobe {
 
   best(hash: string | undefined): Avatar | undefined {
     return hash === undefined ? undefined : this.downloads.get(hash)?.best;
+  }
+
+  isWhole(hash: string | undefined): boolean {
+    return hash !== undefined && this.downloads.get(hash)?.isWhole === true;
   }
 
   /** For someone whose own has not come. The first call begins to fetch it. */
@@ -71,14 +84,20 @@ export class Wardrobe {
     for (const [rank, level] of manifest.levels.slice(0, download.isDetailed ? undefined : 1).entries()) {
       const lacking = manifest.parts.slice(parts.length, lastPartOf(level) + 1);
       parts.push(...(await Promise.all(lacking.map((part) => this.fetchPart(hash, part.hash, rank, signal)))));
+      parts.forEach((part, index) => download.parts.set(manifest.parts[index].hash, part));
       const avatar = await Avatar.ofLevel(level, parts);
       if (signal.aborted) return avatar.dispose();
       download.best?.dispose();
       download.best = avatar;
     }
+    download.isWhole = true;
   }
 
   private async fetchPart(avatar: string, hash: string, rank: number, signal: AbortSignal): Promise<Bytes> {
+    for (const { parts } of this.downloads.values()) {
+      const shared = parts.get(hash);
+      if (shared) return shared;
+    }
     for (;;) {
       signal.throwIfAborted();
       try {

@@ -17,6 +17,7 @@ export { Message } from './bodycast/message.js';
 export { MotionBegan, MotionBeganT } from './bodycast/motion-began.js';
 export { Notice, NoticeT } from './bodycast/notice.js';
 export { Part, PartT } from './bodycast/part.js';
+export { Patch, PatchT } from './bodycast/patch.js';
 export { Ping, PingT } from './bodycast/ping.js';
 export { Place, PlaceT } from './bodycast/place.js';
 export { Pong, PongT } from './bodycast/pong.js';

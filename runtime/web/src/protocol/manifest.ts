@@ -13,6 +13,9 @@ const MAX_LEVELS = 8;
 export interface Level {
   geometry: number;
   textures: number[];
+  patches: number[];
+  /** Linear RGB, multiplied with the patched textures. */
+  tint: { x: number; y: number; z: number } | null;
 }
 
 export interface Manifest {
@@ -49,8 +52,8 @@ export function readManifest(bytes: Uint8Array): Manifest {
   return { parts: parts.map((part) => ({ hash: toHex(part.hash?.bytes ?? []), bytes: part.bytes })), levels };
 }
 
-export function lastPartOf({ geometry, textures }: Level): number {
-  return textures.reduce((last, part) => Math.max(last, part), geometry);
+export function lastPartOf({ geometry, textures, patches }: Level): number {
+  return [...textures, ...patches].reduce((last, part) => Math.max(last, part), geometry);
 }
 
 /** A bundle is a whole avatar in one body: the manifest and then its parts, each after its 32-bit length. */

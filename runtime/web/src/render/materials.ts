@@ -6,6 +6,7 @@ import vertexShader from "./mesh.vert.glsl";
 /** Toward the sun. */
 export const SUN = new Vector3(0.36, 0.8, 0.48);
 
+const STRONGEST_TINT = 8;
 const WHITE = new DataTexture(Uint8Array.of(255, 255, 255, 255), 1, 1);
 WHITE.needsUpdate = true;
 
@@ -31,7 +32,7 @@ export function personMaterial(look: Look, palette: Float32Array, isOwnView?: IU
 function meshMaterial(look: Look, defines: Record<string, boolean>, more: Record<string, IUniform>): ShaderMaterial {
   const uniforms = {
     sun: { value: SUN },
-    tint: { value: new Vector4(...look.color).clampScalar(0, 1) },
+    tint: { value: new Vector4(...look.color).clampScalar(0, STRONGEST_TINT) },
     picture: { value: look.picture ?? WHITE },
     alphaCutoff: { value: look.alphaCutoff ?? 0 },
     isLit: { value: Number(look.isLit) },

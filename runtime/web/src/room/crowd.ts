@@ -21,6 +21,8 @@ export class Crowd implements RosterListener {
   isSettled = false;
   readonly hearing = new Hearing();
   private readonly people = new Map<Member, Person>();
+  /** The avatar that each is shown in: the one that they wore before, until the new one is whole. */
+  private readonly outfits = new Map<Member, string | undefined>();
   private hasAskedForSolver = false;
   private firstFrame: Seconds | undefined;
   private settle: (() => void) | undefined;
@@ -38,10 +40,24 @@ export class Crowd implements RosterListener {
       if (present.has(member)) continue;
       person.dispose();
       this.people.delete(member);
+      this.outfits.delete(member);
     }
     for (const member of members)
       if (!this.people.has(member)) this.people.set(member, new Person(member, this.scene, this.hearing));
-    this.wardrobe.keepOnly(new Set(members.flatMap((member) => member.avatar ?? [])));
+    this.tidyWardrobe();
+  }
+
+  private tidyWardrobe(): void {
+    const worn = [...this.people.keys()].flatMap((member) => [member.avatar, this.outfits.get(member)]);
+    this.wardrobe.keepOnly(new Set(worn.filter((hash) => hash !== undefined)));
+  }
+
+  private outfitOf(member: Member): string | undefined {
+    const shown = this.outfits.get(member);
+    if (shown === member.avatar || (this.wardrobe.best(shown) && !this.wardrobe.isWhole(member.avatar))) return shown;
+    this.outfits.set(member, member.avatar);
+    this.tidyWardrobe();
+    return member.avatar;
   }
 
   handleRecord(member: Member, record: WireRecord, arrived: Seconds): void {
@@ -53,7 +69,7 @@ export class Crowd implements RosterListener {
     const everyone: Shown[] = [];
     for (const [member, person] of this.people) {
       const isOverdue = now - person.firstHeard > AVATAR_WAIT;
-      const avatar = this.wardrobe.best(member.avatar) ?? (isOverdue ? this.wardrobe.pollStandIn() : undefined);
+      const avatar = this.wardrobe.best(this.outfitOf(member)) ?? (isOverdue ? this.wardrobe.pollStandIn() : undefined);
       const shown = person.show(now, avatar, listener.position, this.solver);
       if (shown) everyone.push(shown);
     }

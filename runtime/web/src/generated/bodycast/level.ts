@@ -4,6 +4,7 @@
 
 import * as flatbuffers from 'flatbuffers';
 
+import { Vec3, Vec3T } from '../bodycast/vec3.js';
 
 
 /**
@@ -53,8 +54,34 @@ texturesArray():Uint16Array|null {
   return offset ? new Uint16Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
 }
 
+/**
+ * Each a Patch, painted over the textures in this order.
+ */
+patches(index: number):number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? this.bb!.readUint16(this.bb!.__vector(this.bb_pos + offset) + index * 2) : 0;
+}
+
+patchesLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+patchesArray():Uint16Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? new Uint16Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
+}
+
+/**
+ * Linear RGB, multiplied with the patched textures.
+ */
+tint(obj?:Vec3):Vec3|null {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? (obj || new Vec3()).__init(this.bb_pos + offset, this.bb!) : null;
+}
+
 static startLevel(builder:flatbuffers.Builder) {
-  builder.startObject(2);
+  builder.startObject(4);
 }
 
 static addGeometry(builder:flatbuffers.Builder, geometry:number) {
@@ -82,23 +109,44 @@ static startTexturesVector(builder:flatbuffers.Builder, numElems:number) {
   builder.startVector(2, numElems, 2);
 }
 
+static addPatches(builder:flatbuffers.Builder, patchesOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(2, patchesOffset, 0);
+}
+
+static createPatchesVector(builder:flatbuffers.Builder, data:number[]|Uint16Array):flatbuffers.Offset;
+/**
+ * @deprecated This Uint8Array overload will be removed in the future.
+ */
+static createPatchesVector(builder:flatbuffers.Builder, data:number[]|Uint8Array):flatbuffers.Offset;
+static createPatchesVector(builder:flatbuffers.Builder, data:number[]|Uint16Array|Uint8Array):flatbuffers.Offset {
+  builder.startVector(2, data.length, 2);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addInt16(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startPatchesVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(2, numElems, 2);
+}
+
+static addTint(builder:flatbuffers.Builder, tintOffset:flatbuffers.Offset) {
+  builder.addFieldStruct(3, tintOffset, 0);
+}
+
 static endLevel(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // textures
   return offset;
 }
 
-static createLevel(builder:flatbuffers.Builder, geometry:number, texturesOffset:flatbuffers.Offset):flatbuffers.Offset {
-  Level.startLevel(builder);
-  Level.addGeometry(builder, geometry);
-  Level.addTextures(builder, texturesOffset);
-  return Level.endLevel(builder);
-}
 
 unpack(): LevelT {
   return new LevelT(
     this.geometry(),
-    this.bb!.createScalarList<number>(this.textures.bind(this), this.texturesLength())
+    this.bb!.createScalarList<number>(this.textures.bind(this), this.texturesLength()),
+    this.bb!.createScalarList<number>(this.patches.bind(this), this.patchesLength()),
+    (this.tint() !== null ? this.tint()!.unpack() : null)
   );
 }
 
@@ -106,22 +154,30 @@ unpack(): LevelT {
 unpackTo(_o: LevelT): void {
   _o.geometry = this.geometry();
   _o.textures = this.bb!.createScalarList<number>(this.textures.bind(this), this.texturesLength());
+  _o.patches = this.bb!.createScalarList<number>(this.patches.bind(this), this.patchesLength());
+  _o.tint = (this.tint() !== null ? this.tint()!.unpack() : null);
 }
 }
 
 export class LevelT implements flatbuffers.IGeneratedObject {
 constructor(
   public geometry: number = 0,
-  public textures: (number)[] = []
+  public textures: (number)[] = [],
+  public patches: (number)[] = [],
+  public tint: Vec3T|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const textures = Level.createTexturesVector(builder, this.textures);
+  const patches = Level.createPatchesVector(builder, this.patches);
 
-  return Level.createLevel(builder,
-    this.geometry,
-    textures
-  );
+  Level.startLevel(builder);
+  Level.addGeometry(builder, this.geometry);
+  Level.addTextures(builder, textures);
+  Level.addPatches(builder, patches);
+  Level.addTint(builder, (this.tint !== null ? this.tint!.pack(builder) : 0));
+
+  return Level.endLevel(builder);
 }
 }
