@@ -1,6 +1,7 @@
 //! Tracking from depth alone: a scan plays clips in front of the simulated camera, and is fitted to the noisy frames.
 //!
-//! Arguments are BVH files; with none, the built-in gestures are played. `--avatar=FILE` replaces the scan.
+//! Arguments are BVH files; with none, the built-in gestures are played. `--avatar=FILE` replaces the scan, and
+//! `--person=FILE` puts another body in front of the camera: the one that was scanned, say.
 
 #[expect(dead_code, reason = "other benchmarks use the rest")]
 mod support;
@@ -22,20 +23,30 @@ const STAGE_RADIUS: f32 = 0.6;
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let file = arguments.iter().find_map(|argument| argument.strip_prefix("--avatar="));
-    let read = |file: &str| bodycast_formats::gltf::read(Path::new(file)).expect("it is an avatar");
-    let avatar = Arc::new(file.map_or_else(support::scanned, read));
-    let (skeleton, clips) =
-        (&avatar.rig.skeleton, arguments.iter().filter(|argument| !argument.starts_with('-')));
+    let given = |flag: &str| {
+        let file = arguments.iter().find_map(|argument| argument.strip_prefix(flag))?;
+        Some(bodycast_formats::gltf::read(Path::new(file)).expect("it is an avatar"))
+    };
+    let avatar = Arc::new(given("--avatar=").unwrap_or_else(support::scanned));
+    let studio = Studio::new(given("--person=").unwrap_or_else(|| (*avatar).clone()), DISTANCE, false).live();
+    let (skeleton, clips) = (
+        &studio.subject.avatar().rig.skeleton,
+        arguments.iter().filter(|argument| !argument.starts_with('-')),
+    );
     println!("| Clip | Seconds | Mean mm | 95th percentile | Frames lost | Mean ms | 99th percentile |");
     clips.clone().map(Path::new).for_each(|clip| {
-        measure(&clip.file_stem().unwrap_or_default().to_string_lossy(), &avatar, &poses_of(clip, skeleton));
+        measure(
+            &clip.file_stem().unwrap_or_default().to_string_lossy(),
+            &studio,
+            &avatar,
+            &poses_of(clip, skeleton),
+        );
     });
     for person in PEOPLE.iter().filter(|_| clips.clone().next().is_none()) {
         let poses: Vec<Pose> = (0..240)
             .map(|frame| person.gesture.pose(skeleton, f64::from(frame) * TimedPose::INTERVAL))
             .collect();
-        measure(&format!("{:?}", person.gesture), &avatar, &poses);
+        measure(&format!("{:?}", person.gesture), &studio, &avatar, &poses);
     }
 }
 
@@ -61,10 +72,9 @@ fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
     poses
 }
 
-fn measure(name: &str, avatar: &Arc<Avatar>, poses: &[Pose]) {
-    let (skeleton, mut noise) = (&avatar.rig.skeleton, Noise::seeded(1));
-    let (studio, mut tracker) =
-        (Studio::new((**avatar).clone(), DISTANCE, false).live(), DepthTracker::new(avatar.clone()));
+fn measure(name: &str, studio: &Studio, avatar: &Arc<Avatar>, poses: &[Pose]) {
+    let (skeleton, mut noise) = (&studio.subject.avatar().rig.skeleton, Noise::seeded(1));
+    let mut tracker = DepthTracker::new(avatar.clone());
     let lead_in = (0..LEAD_IN)
         .map(|frame| scan_pose(skeleton).blend(&poses[0], minimum_jerk((frame as f32 - 15.0) / 30.0)));
     let (mut errors, mut times, mut lost, mut shown) = (Vec::new(), Vec::new(), 0, Vec::new());

@@ -1,5 +1,6 @@
 //! What the paths and words on the command line stand for.
 
+use std::io::Write;
 use std::net::UdpSocket;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -45,6 +46,23 @@ pub fn launcher() -> Result<Launcher> {
     Ok(Launcher { program: own_program()?, arguments: &["driver"] })
 }
 
+/// Gives a simulated camera the built-in person as a file, if it needs anyone, so that its driver starts at once.
+pub async fn cast_subject(kind: &mut CameraKind, purpose: Purpose, process: &Process) -> Result<()> {
+    let CameraKind::Simulated(simulation) = kind else { return Ok(()) };
+    if simulation.subject.is_some() || !simulation.needs_images(purpose) {
+        return Ok(());
+    }
+    let written = process.compute(|| {
+        let mut file = tempfile::Builder::new().prefix("bodycast-").suffix(".glb").tempfile()?;
+        file.write_all(&gltf::to_glb(&STAND_IN.avatar()))?;
+        Ok(file.into_temp_path())
+    });
+    let file = written.await?;
+    simulation.subject = Some(file.to_path_buf());
+    process.delete_at_exit(file);
+    Ok(())
+}
+
 pub struct MotionSettings {
     pub repeats: bool,
     /// Who stands in front of a simulated camera.
@@ -67,6 +85,7 @@ pub async fn open_motion(
         CameraKind::Simulated(simulation) => simulation.subject = settings.avatar,
         real => drop(process.finish(async { Ok(launcher.list(real).await?) }).await?),
     }
+    cast_subject(&mut kind, Purpose::Tracking, process).await?;
     let order = Order { kind, purpose: Purpose::Tracking, repeats: settings.repeats, began: 0.0 };
     Ok(vec![Tracker::Camera(LiveCamera {
         launcher,

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use bodycast_supervisor::{Outlet, Supervisor};
+use parking_lot::Mutex;
+use tempfile::TempPath;
 use tokio::sync::watch;
 
 use crate::console::fail;
@@ -19,6 +21,7 @@ pub struct Process {
     interrupted: watch::Sender<bool>,
     /// The first error that an actor could not go on after.
     failure: watch::Sender<Option<String>>,
+    scratch: Mutex<Vec<TempPath>>,
 }
 
 impl Process {
@@ -41,7 +44,17 @@ impl Process {
             fail(escalation);
             std::process::exit(1);
         });
-        Ok(Self { supervisor, metrics, interrupted, failure: watch::Sender::default() })
+        Ok(Self {
+            supervisor,
+            metrics,
+            interrupted,
+            failure: watch::Sender::default(),
+            scratch: Mutex::default(),
+        })
+    }
+
+    pub fn delete_at_exit(&self, file: TempPath) {
+        self.scratch.lock().push(file);
     }
 
     /// Where actors send errors that end the command.

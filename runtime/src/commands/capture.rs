@@ -12,7 +12,7 @@ use tokio::sync::mpsc;
 
 use crate::announcer::Announcer;
 use crate::console::say;
-use crate::inputs::{camera_named, launcher};
+use crate::inputs::{camera_named, cast_subject, launcher};
 use crate::process::Process;
 use crate::{cli, trees};
 
@@ -45,7 +45,7 @@ pub async fn run(options: cli::Capture, process: &Process) -> Result<()> {
 
 /// Writes a capture into a new folder beside `output`. A live camera's person is guided; a recording is copied.
 pub async fn take(
-    kind: CameraKind,
+    mut kind: CameraKind,
     output: &Path,
     guidance: &cli::Guidance,
     process: &Process,
@@ -58,6 +58,7 @@ pub async fn take(
         draft.map_err(|error| FileError::new(output, format!("cannot be written: {}", error.kind())))?;
     let (launcher, folder) = (launcher()?, draft.path().to_owned());
     process.finish(async { Ok(launcher.list(&kind).await?) }).await?;
+    cast_subject(&mut kind, Purpose::Scanning, process).await?;
     let order = Order { kind, purpose: Purpose::Scanning, repeats: false, began: clock::unix_now() };
     if let CameraKind::Bag(_) = order.kind {
         let (frames, mut received) = mpsc::channel::<Frame>(1);

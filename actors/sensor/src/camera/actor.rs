@@ -63,11 +63,7 @@ impl CameraSensor {
 
     async fn stream(&self, mut heard: impl FnMut()) -> Result<(), Fault> {
         // Azure's body tracker loads a large model, and the others must wake their hardware.
-        let mut patience = Duration::from_secs(match self.order.kind {
-            CameraKind::Azure => 60,
-            CameraKind::Simulated(_) => 5,
-            _ => 15,
-        });
+        let mut patience = Duration::from_secs(if self.order.kind == CameraKind::Azure { 60 } else { 15 });
         let (mut driver, lateness) = (self.launcher.start(&self.order)?, stage_latency("sensor"));
         while let Message::Frame(mut frame) = driver.next(patience).await? {
             // The wall clock is all that the two processes share, and it may jump.

@@ -64,11 +64,16 @@ pub struct Simulation {
     pub is_depth_only: bool,
     pub shirt_changes_at: Option<Seconds>,
     pub unplugged_at: Option<Seconds>,
-    /// The avatar that stands there, in place of a built-in person.
+    /// The file of the avatar that stands there.
     pub subject: Option<PathBuf>,
 }
 
 impl Simulation {
+    /// Otherwise only the body tracker's joints are of use, which saves drawing anything.
+    pub fn needs_images(&self, purpose: Purpose) -> bool {
+        purpose == Purpose::Scanning || self.is_depth_only || self.shirt_changes_at.is_some()
+    }
+
     fn parse(options: &str) -> Result<Self, String> {
         let mut simulation = Self::default();
         for option in options.split(',').filter(|option| !option.is_empty()) {

@@ -27,7 +27,7 @@ const TURNING: f32 = 8.0;
 pub struct Simulated {
     order: Order,
     simulation: Simulation,
-    /// `None` when only the body tracker's joints are of use, which saves drawing anything.
+    /// `None` when it sends only a body tracker's joints.
     studio: Option<Studio>,
     /// The subject after their change of shirt.
     changed: Option<Drawable>,
@@ -50,14 +50,8 @@ impl Simulated {
             noise: Noise::seeded(0),
         };
         camera.check_plug()?;
-        if is_scanning || simulation.is_depth_only || simulation.shirt_changes_at.is_some() {
-            let subject = simulation
-                .subject
-                .as_deref()
-                .map(gltf::read)
-                .transpose()
-                .map_err(|error| error.to_string())?;
-            let subject = subject.unwrap_or_else(|| PEOPLE[0].avatar());
+        if let Some(file) = simulation.subject.as_deref().filter(|_| simulation.needs_images(order.purpose)) {
+            let subject = gltf::read(file).map_err(|error| error.to_string())?;
             camera.changed =
                 simulation.shirt_changes_at.map(|_| Drawable::new(in_another_shirt(&subject, NEW_SHIRT)));
             let studio = Studio::new(subject, DISTANCE, !simulation.is_depth_only);

@@ -70,9 +70,7 @@ fn stored_messages_still_mean_the_same() {
         .unwrap()
         .iter()
         .map(|vector| hex::decode(vector["frame"].as_str().unwrap()).unwrap());
-    assert!(
-        frames.map(|frame| Control::parse(&frame[4..]).unwrap().unwrap()).eq(samples().into_iter().take(11))
-    );
+    assert!(frames.map(|frame| Control::parse(&frame[4..]).unwrap().unwrap()).eq(samples()));
     let datagram = hex::decode(stored["datagram"]["bytes"].as_str().unwrap()).unwrap();
     let record = crate::wire::record::Record::all_in(&datagram).next().unwrap();
     assert_eq!(
