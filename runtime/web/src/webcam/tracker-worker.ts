@@ -3,8 +3,8 @@ import type { LandmarkList, Options, Pose } from "@mediapipe/pose";
 
 declare function importScripts(...urls: string[]): void;
 
-/** The first answer says that the model is ready, and has no landmarks. */
-export type Answer = { landmarks: LandmarkList | undefined } | { failure: string };
+/** After "ready", there is one for each picture. */
+export type Answer = "ready" | { landmarks: LandmarkList | undefined } | { failure: string };
 
 /** What the package's own types leave out, under the names that this version's minifier gave. */
 type Inner = { h: { m: OffscreenCanvas; K: unknown } };
@@ -21,7 +21,12 @@ function fail(error: unknown): void {
 }
 
 async function start(): Promise<void> {
-  importScripts("/app/pose.js");
+  const load = importScripts;
+  load("/app/pose.js");
+  // In a worker the package imports its model as if that were a script, besides fetching it as it should.
+  Object.assign(globalThis, {
+    importScripts: (...urls: string[]) => load(...urls.filter((url) => url.endsWith(".js"))),
+  });
   const { Pose: Tracker } = globalThis as unknown as { Pose: typeof Pose };
   const tracker = new Tracker({ locateFile: (name) => `/app/${name}` });
   tracker.setOptions(OPTIONS);
@@ -42,7 +47,7 @@ async function start(): Promise<void> {
       .then(() => answer({ landmarks }), fail)
       .finally(() => picture.close());
   });
-  answer({ landmarks });
+  answer("ready");
 }
 
 start().catch(fail);

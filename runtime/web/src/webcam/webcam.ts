@@ -77,12 +77,13 @@ export class Webcam extends EventTarget {
   }
 
   private handleAnswer(answer: Answer): void {
+    this.isBusy = false;
+    if (answer === "ready") return;
     if ("failure" in answer) {
       console.warn("The tracker failed:", answer.failure);
       const advice = "You can take part without it. Check your connection, or try a current Chrome, Edge or Firefox.";
       return this.stop(new Problem("The camera's tracker could not run", advice));
     }
-    this.isBusy = false;
     this.handleLandmarks(answer.landmarks);
     if (this.state === "on" && this.seesSomeone === Boolean(answer.landmarks)) return;
     this.seesSomeone = Boolean(answer.landmarks);
