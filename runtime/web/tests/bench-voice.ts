@@ -66,7 +66,12 @@ async function betweenNatives(server: Server, speech: Float32Array): Promise<voi
     samples: speech.subarray((WARM_UP + index) * RATE, (WARM_UP + index + 0.5) * RATE),
     began: said.entered_at + WARM_UP + index,
   }));
-  await printDelays("native to native", stretches, { samples: readHeard(sandbox.path("Ben-heard.wav")), began: heard.entered_at }, 1);
+  await printDelays(
+    "native to native",
+    stretches,
+    { samples: readHeard(sandbox.path("Ben-heard.wav")), began: heard.entered_at },
+    1,
+  );
   console.log(`Sent by a native client that talks and moves: ${sent}`);
 }
 

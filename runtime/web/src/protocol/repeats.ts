@@ -20,7 +20,7 @@ export class VoiceRepeats {
   private last: { sequence: number; bytes: Bytes } | undefined;
 
   datagramFor(record: WireRecord, isLossy: boolean): Bytes {
-    const [{ last }, bytes] = [this, writeRecord(record)];
+    const [last, bytes] = [this.last, writeRecord(record)];
     this.last = { sequence: record.sequence, bytes };
     const followsOn = last && ((last.sequence + 1) & 0xff) === record.sequence;
     return isLossy && followsOn ? concatenate([last.bytes, bytes]) : bytes;

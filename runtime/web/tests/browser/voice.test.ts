@@ -25,7 +25,10 @@ const STRETCH = RATE / 2;
 const ALIKE = 0.7;
 
 /** A busy machine breaks some of the sound up, so this waits for a stretch that is whole. Returns its channels. */
-async function untilHeard(speech: Float32Array, listen: () => Promise<Float32Array[]> | Float32Array[]): Promise<Float32Array[]> {
+async function untilHeard(
+  speech: Float32Array,
+  listen: () => Promise<Float32Array[]> | Float32Array[],
+): Promise<Float32Array[]> {
   // What was heard before now does not count.
   await sleep(1);
   return until("the speech is heard whole", async () => {

@@ -29,7 +29,10 @@ test("someone who raises their left arm to the camera raises their avatar's", as
   await page.getByText("Following you.").waitFor();
   await viewer.sees("Guest", "raise the left arm alone", (row) => lifts(row)[0] > 0.15 && lifts(row)[1] < -0.25);
   assert(requests.some((url) => url.endsWith(".tflite")));
-  assert.deepEqual(requests.filter((url) => !url.includes(new URL(link).origin)), []);
+  assert.deepEqual(
+    requests.filter((url) => !url.includes(new URL(link).origin)),
+    [],
+  );
 
   await page.getByRole("button", { name: "Camera", pressed: true }).press("Enter");
   await viewer.sees("Guest", "lower it again", (row) => lifts(row)[0] < -0.3);

@@ -11,7 +11,16 @@ const FRAMES_A_POSE = 120;
 
 async function photograph(sandbox: Sandbox, link: string, name: string, angles: Angles): Promise<Buffer> {
   const room = new URL(name, link).href;
-  const model = sandbox.join(room, "Model", "--motion", sandbox.write(`${name}.bvh`, bvhOf(() => angles, 1)), "--loop");
+  const model = sandbox.join(
+    room,
+    "Model",
+    "--motion",
+    sandbox.write(
+      `${name}.bvh`,
+      bvhOf(() => angles, 1),
+    ),
+    "--loop",
+  );
   const viewer = sandbox.join(room, "Camera", "--snapshot", `${name}.png`, "--save-avatars", name);
   await until("the model's avatar has come", () => existsSync(sandbox.path(`${name}/Model.glb`)));
   viewer.kill("SIGINT");

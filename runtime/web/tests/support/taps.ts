@@ -49,10 +49,15 @@ export async function lastSound(page: Page, ...points: Point[]): Promise<Tapped>
     const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
     return {
       // Playwright is slow to pass long lists.
-      encoded: channels.map((channel) => btoa(Array.from(new Uint8Array(channel.buffer), (byte) => String.fromCharCode(byte)).join(""))),
+      encoded: channels.map((channel) =>
+        btoa(Array.from(new Uint8Array(channel.buffer), (byte) => String.fromCharCode(byte)).join("")),
+      ),
       processed: (performance.timeOrigin + now) / 1000 - length,
       played: (performance.timeOrigin + performanceTime) / 1000 + began - contextTime,
     };
   }, points);
-  return { channels: encoded.map((text) => new Float32Array(Uint8Array.from(Buffer.from(text, "base64")).buffer)), ...times };
+  return {
+    channels: encoded.map((text) => new Float32Array(Uint8Array.from(Buffer.from(text, "base64")).buffer)),
+    ...times,
+  };
 }

@@ -15,7 +15,10 @@ import { babble, locate } from "../support/speech";
 const SPEECH = babble(1, 4);
 
 /** `delay` is each frame's time on the way, or nothing if it is lost. */
-function play(delay: (frame: number) => number | undefined, motionLag?: number): { heard: Float32Array; guesses: number } {
+function play(
+  delay: (frame: number) => number | undefined,
+  motionLag?: number,
+): { heard: Float32Array; guesses: number } {
   const arrivals = Array.from({ length: SPEECH.length / FRAME }, (_, frame) => {
     const samples = SPEECH.slice(frame * FRAME, (frame + 1) * FRAME);
     return { at: frame * STEP + (delay(frame) ?? 99), time: frame * STEP, samples, loudness: -decibels(samples) };
@@ -47,7 +50,10 @@ test("a lost frame is made up from the voice's pitch, and the rest keep their ti
   const { delay, likeness } = await thirdSecondIn(heard);
   assert(guesses === 5 && likeness > 0.97, `${guesses} guesses, ${likeness} alike`);
   const [lost, shift] = [105 * FRAME, Math.round(delay * RATE)];
-  const madeUp = await locate(SPEECH.subarray(lost, lost + FRAME / 2), heard.subarray(lost + shift, lost + shift + FRAME));
+  const madeUp = await locate(
+    SPEECH.subarray(lost, lost + FRAME / 2),
+    heard.subarray(lost + shift, lost + shift + FRAME),
+  );
   assert(madeUp.likeness > 0.7, `${madeUp.likeness} alike`);
 });
 
@@ -69,7 +75,10 @@ test("on a lossy link a record of voice goes with the one before, unless silence
     const record = { kind: VOICE_KIND, layer: 0, sender: 0, sequence, time: 0, loudness: 9, payload: Uint8Array.of(1) };
     return readRecords(repeats.datagramFor(record, isLossy)).map((found) => found.sequence);
   };
-  assert.deepEqual([carried(254, false), carried(255, false), carried(0, true), carried(9, true)], [[254], [255], [255, 0], [9]]);
+  assert.deepEqual(
+    [carried(254, false), carried(255, false), carried(0, true), carried(9, true)],
+    [[254], [255], [255, 0], [9]],
+  );
 });
 
 test("a tracker's vowels come before the voice until it has long been quiet", () => {
