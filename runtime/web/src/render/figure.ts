@@ -51,7 +51,7 @@ export class Figure {
     this.shadow.cast(this.located, roomFromPerson, this.scale);
   }
 
-  label(name: string, distance: number, isSpeaking: boolean): void {
+  label(name: string, isSpeaking: boolean): void {
     if (this.tag?.text !== name) {
       this.tag?.dispose();
       this.tag = new NameTag(name);
@@ -59,7 +59,6 @@ export class Figure {
     }
     this.tag.sprite.position.copy(this.located[HEAD].position).y += TAG_LIFT * this.scale;
     this.tag.mark(isSpeaking);
-    this.tag.seenFrom(distance);
   }
 
   dispose(): void {

@@ -1,5 +1,5 @@
 // A name over someone's head. It is drawn in the scene, so that a headset shows it too.
-import { CanvasTexture, LinearFilter, Sprite, SpriteMaterial, SRGBColorSpace } from "three";
+import { type Camera, CanvasTexture, LinearFilter, Sprite, SpriteMaterial, SRGBColorSpace, Vector3 } from "three";
 import { clamp } from "../body/math";
 
 const HEIGHT_PIXELS = 48;
@@ -8,6 +8,8 @@ const FONT = "600 27px system-ui, sans-serif";
 /** A tag keeps its size on the screen between these heights, in metres. */
 const HEIGHT_A_METRE = 0.048;
 const HEIGHTS = [0.06, 0.34] as const;
+
+const [here, eye] = [new Vector3(), new Vector3()];
 
 export class NameTag {
   readonly sprite: Sprite;
@@ -25,6 +27,7 @@ export class NameTag {
     this.sprite = new Sprite(new SpriteMaterial({ map, depthWrite: false }));
     this.sprite.center.set(0.5, 0);
     this.sprite.renderOrder = 2;
+    this.sprite.onBeforeRender = (_renderer, _scene, camera) => this.fitTo(camera);
   }
 
   mark(isSpeaking: boolean): void {
@@ -34,15 +37,18 @@ export class NameTag {
     this.map.needsUpdate = true;
   }
 
-  seenFrom(distance: number): void {
-    const height = clamp(distance * HEIGHT_A_METRE, ...HEIGHTS);
-    this.sprite.scale.set(height * this.aspect, height, 1);
-  }
-
   dispose(): void {
     this.sprite.removeFromParent();
     this.sprite.material.map?.dispose();
     this.sprite.material.dispose();
+  }
+
+  private fitTo(camera: Camera): void {
+    here.setFromMatrixPosition(this.sprite.matrixWorld);
+    const distance = eye.setFromMatrixPosition(camera.matrixWorld).distanceTo(here);
+    const height = clamp(distance * HEIGHT_A_METRE, ...HEIGHTS);
+    this.sprite.scale.set(height * this.aspect, height, 1);
+    this.sprite.updateMatrixWorld();
   }
 }
 

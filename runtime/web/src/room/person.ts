@@ -91,7 +91,7 @@ export class Person {
     const mouth = this.hearing.mouthOf(this.member);
     this.jaw.handlePose(now, mouth, pose);
     figure.show(pose, this.placed.roomFromPerson);
-    figure.label(name, distance, mouth !== undefined);
+    figure.label(name, mouth !== undefined);
     const captured = freshness === "live" ? motionBegan + time : undefined;
     this.placed.roomFromPerson.apply(this.whereabouts.head.copy(figure.located[HEAD].position));
     this.whereabouts.motionLag = captured === undefined ? undefined : now - time;

@@ -38,7 +38,10 @@ export class Hud {
     onClick("view", () => actions.toggleView());
     onClick("vr", () => actions.enterVr().catch((error: unknown) => this.tell(Problem.of(error))));
     onClick("leave", () => location.reload());
-    onClick("dismiss", () => (byId("notice").hidden = true));
+    onClick("dismiss", () => {
+      byId("notice").hidden = true;
+      byId("scene").focus({ preventScroll: true });
+    });
     const offerVr = async (): Promise<void> => void (byId("vr").hidden = !(await canEnterVr()));
     navigator.xr?.addEventListener("devicechange", offerVr);
     void offerVr();

@@ -18,7 +18,7 @@ export function offerMicrophoneCheck(microphone: Microphone, signal: AbortSignal
     const { state, problem } = microphone;
     hasHeard = state === "on" && (hasHeard || microphone.mouth !== undefined);
     meter.value = loudnessOf(microphone);
-    setText("check", state === "off" ? "Check microphone" : "Turn it off");
+    setText("check", state === "off" ? "Check microphone" : "Stop microphone");
     const words = {
       off: "You will enter with it off.",
       starting: "Allow the microphone when the browser asks.",

@@ -4,8 +4,10 @@ import { element } from "./dom";
 export function personRow(name: string, notes: (string | false | undefined)[]): HTMLElement {
   const initial = element("span", "initial", Array.from(name)[0] ?? "");
   initial.ariaHidden = "true";
-  const note = element("span", "note", notes.filter(Boolean).join(" · "), element("span", "mark", " Speaking"));
-  return element("li", "", initial, element("span", "who", element("bdi", "name", name), note));
+  // On the name's line, so that nothing jumps as it comes and goes.
+  const named = element("span", "", element("bdi", "name", name), element("span", "note mark", " Speaking"));
+  const note = element("span", "note", notes.filter(Boolean).join(" · "));
+  return element("li", "", initial, element("span", "who", named, note));
 }
 
 export function addButton(row: HTMLElement, verb: string, name: string, act: () => void): HTMLElement {

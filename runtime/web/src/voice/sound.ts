@@ -16,7 +16,11 @@ export class Sound {
 
   /** There is one for the page, begun by whichever of the lobby and the room first needs it. */
   static open(): Promise<Sound> {
-    return (opened ??= Sound.start());
+    return (opened ??= Sound.start().catch((error: unknown) => {
+      // The next press may fare better.
+      opened = undefined;
+      throw error;
+    }));
   }
 
   private static async start(): Promise<Sound> {
@@ -28,7 +32,10 @@ export class Sound {
     for (const press of ["click", "keydown", "pointerup"]) {
       addEventListener(press, () => context.state !== "closed" && void context.resume());
     }
-    await context.audioWorklet.addModule("/app/audio-thread.js");
+    await context.audioWorklet.addModule("/app/audio-thread.js").catch(() => {
+      void context.close();
+      throw new Problem("Sound could not be started", "Check your connection, and reload the page.");
+    });
     const shape = { outputChannelCount: [2], channelCount: 1, channelCountMode: "explicit" as const };
     return new Sound(context, new AudioWorkletNode(context, "voice", shape));
   }
