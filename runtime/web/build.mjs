@@ -38,7 +38,14 @@ const page = await build({
   loader: { ".html": "copy", ".svg": "copy", ".glsl": "text" },
   splitting: true,
   format: "esm",
+  metafile: true,
 });
+// Otherwise a browser learns of these only once it has the script that imports them.
+const preloads = page.metafile.outputs["page/main.js"].imports
+  .filter(({ kind }) => kind === "import-statement")
+  .map(({ path }) => `<link rel="modulepreload" href="/app/${basename(path)}" />`);
+const html = page.outputFiles.find(({ path }) => basename(path) === "index.html");
+html.contents = Buffer.from(html.text.replace("</head>", `${preloads.join("")}</head>`));
 // Each is one plain script: MediaPipe needs `importScripts`, and not every browser lets a worklet import.
 const threads = await build({
   ...shared,

@@ -3,10 +3,12 @@ import { RoomApi } from "./link/api";
 import { openEntrance } from "./link/entrance";
 import { RoomUrl } from "./link/room-url";
 import { Problem } from "./problem";
+import { rehearse } from "./render/rehearsal";
 import { Screen } from "./render/screen";
 import { byId } from "./ui/dom";
 import { showFailure } from "./ui/failure";
 import { Lobby } from "./ui/lobby";
+import { recall } from "./ui/memory";
 
 async function start(): Promise<void> {
   if (!isSecureContext) {
@@ -16,9 +18,16 @@ async function start(): Promise<void> {
   }
   const url = new RoomUrl(location.href);
   document.title = `${url.room} · Bodycast`;
-  const screen = new Screen(byId("scene", HTMLCanvasElement));
-  const entrance = await openEntrance(new RoomApi(url));
+  // The server and the storage answer while WebGL starts.
+  void recall("name");
+  const [entrance, screen] = await Promise.all([openEntrance(new RoomApi(url)), openScreen()]);
   await new Lobby(entrance, screen).show();
+}
+
+async function openScreen(): Promise<Screen> {
+  const screen = new Screen(byId("scene", HTMLCanvasElement));
+  rehearse(screen.renderer);
+  return screen;
 }
 
 // Pasting a link that differs only in its token does not load the page again.

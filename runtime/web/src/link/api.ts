@@ -1,4 +1,5 @@
 // A room's HTTP routes, as docs/PROTOCOL.md lists them.
+import { clockNow, type Seconds } from "../clock";
 import { Problem } from "../problem";
 import { type Bytes, hashOf, toHex } from "../protocol/bytes";
 import { request, requestBytes, requestJson } from "./http";
@@ -31,14 +32,19 @@ export class RoomApi {
   readonly key = crypto.getRandomValues(new Uint8Array(16));
   /** A JSON Web Token, once there is one. */
   token: string | undefined;
+  private known: { details: Details; at: Seconds } | undefined;
 
   constructor(readonly url: RoomUrl) {
     this.token = url.invitation ? undefined : url.token;
   }
 
-  details(): Promise<Details> {
-    const signal = AbortSignal.timeout(DETAILS_LIMIT_MS);
-    return requestJson(this.route("details"), { failure: "The room cannot be opened", signal });
+  /** The last answer will do if it is younger than `oldest`. */
+  async details(oldest: Seconds = 0): Promise<Details> {
+    if (this.known && clockNow() - this.known.at < oldest) return this.known.details;
+    const options = { failure: "The room cannot be opened", signal: AbortSignal.timeout(DETAILS_LIMIT_MS) };
+    const details = await requestJson<Details>(this.route("details"), options);
+    this.known = { details, at: clockNow() };
+    return details;
   }
 
   async redeem(code: string): Promise<string> {

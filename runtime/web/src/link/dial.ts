@@ -1,5 +1,5 @@
 // From a room's URL to an open session.
-import { sleep } from "../clock";
+import { type Seconds, sleep } from "../clock";
 import { Problem } from "../problem";
 import type { RoomApi } from "./api";
 import type { Session, Transport } from "./session";
@@ -11,8 +11,8 @@ const DIAL_LIMIT = 8;
 const HEAD_START = 1.5;
 
 /** Later attempts also try the nodes that did not answer over HTTP. */
-export async function dial(api: RoomApi, attempt: number, only?: Transport): Promise<Session> {
-  const { nodes } = await api.details();
+export async function dial(api: RoomApi, attempt: number, only?: Transport, detailsAge: Seconds = 0): Promise<Session> {
+  const { nodes } = await api.details(detailsAge);
   const node = nodes[(attempt % 2 === 0 ? 0 : Math.ceil(attempt / 2)) % nodes.length];
   const losers = new AbortController();
   const ways: Promise<Session>[] = [];
@@ -34,6 +34,8 @@ export async function dial(api: RoomApi, attempt: number, only?: Transport): Pro
   const closeLoser = (session: Session): void => void (session === winner || session.close());
   for (const way of ways) way.then(closeLoser, () => undefined);
   if (winner) return winner;
+  // If the server has gone since, this says so.
+  if (detailsAge > 0) await api.details();
   const advice = "A firewall or proxy may be blocking both UDP and WebSockets. Try again, or try another network.";
   throw new Problem("No connection to the room could be opened", advice, true);
 }

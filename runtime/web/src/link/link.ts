@@ -16,6 +16,8 @@ import { type Traffic, Visit, type VisitListener } from "./visit";
 const OFFSET_TOLERANCE: Seconds = 0.002;
 /** Time for other nodes to hear of the new session, so that nobody sees this person leave. */
 const OVERLAP_MS = 500;
+/** The details that opened the lobby save a round trip. After this long, a node is too likely to have changed. */
+const LOBBY_DETAILS_LAST: Seconds = 10;
 
 export interface LinkListener extends RosterListener {
   /** On entering, and on each return. Someone who only watches has no place. */
@@ -50,7 +52,7 @@ export class Link implements VisitListener {
     this.roster = new Roster(listener);
     const greet = (session: Session): void => this.greet(session);
     this.redial = new Redial(api, greet, (problem) => this.handleFailure(problem));
-    dial(api, 0).then(greet, (error: unknown) => this.handleFailure(Problem.of(error)));
+    dial(api, 0, undefined, LOBBY_DETAILS_LAST).then(greet, (error: unknown) => this.handleFailure(Problem.of(error)));
   }
 
   leave(): void {

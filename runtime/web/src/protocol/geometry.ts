@@ -111,25 +111,34 @@ function decode(
 
 function scale(buffer: ArrayBuffer, stride: number, origin: number[], step: number[]): Float32Array {
   const steps = new Uint16Array(buffer);
-  return new Float32Array((steps.length / stride) * origin.length).map((_, at) => {
-    const axis = at % origin.length;
-    return origin[axis] + step[axis] * steps[((at - axis) / origin.length) * stride + axis];
-  });
+  const values = new Float32Array((steps.length / stride) * origin.length);
+  for (let first = 0, at = 0; first < steps.length; first += stride) {
+    for (let axis = 0; axis < origin.length; axis++) values[at++] = origin[axis] + step[axis] * steps[first + axis];
+  }
+  return values;
 }
 
+/** It runs for every vertex before motion can show, so it allocates nothing for each. */
 function readInfluences(stored: Uint8Array): Pick<Surface, "bones" | "weights"> {
   const [bones, weights] = [new Uint8Array(stored.length / 2), new Float32Array(stored.length / 2)];
   for (let first = 0; first < bones.length; first += 4) {
-    const weightOf = (slot: number): number =>
-      stored[2 * first + slot] < BONE_COUNT ? stored[2 * first + 4 + slot] : 0;
-    const slots = [0, 1, 2, 3].filter(weightOf).toSorted((a, b) => weightOf(b) - weightOf(a));
-    const total = slots.reduce((sum, slot) => sum + weightOf(slot), 0);
+    let end = first;
+    let total = 0;
+    for (let slot = 2 * first; slot < 2 * first + 4; slot++) {
+      const weight = stored[slot + 4];
+      if (weight === 0 || stored[slot] >= BONE_COUNT) continue;
+      let at = end++;
+      for (; at > first && weights[at - 1] < weight; at--) {
+        bones[at] = bones[at - 1];
+        weights[at] = weights[at - 1];
+      }
+      bones[at] = stored[slot];
+      weights[at] = weight;
+      total += weight;
+    }
+    for (let at = first; at < end; at++) weights[at] /= total;
     // With no weight at all, the hips take the vertex.
-    weights[first] = 1;
-    slots.forEach((slot, rank) => {
-      bones[first + rank] = stored[2 * first + slot];
-      weights[first + rank] = weightOf(slot) / total;
-    });
+    if (total === 0) weights[first] = 1;
   }
   return { bones, weights };
 }

@@ -1,0 +1,38 @@
+// Compiles the room's shaders while the page waits for the server and the guest, instead of in its first frame.
+import { BufferAttribute, BufferGeometry, Mesh, PerspectiveCamera, Scene, type WebGLRenderer } from "three";
+import { PALETTE_LENGTH } from "../body/rig";
+import { personMaterial, propMaterial } from "./materials";
+import { NameTag } from "./name-tag";
+import { Shadow } from "./shadow";
+import { newSky } from "./sky";
+
+/** Its materials are never disposed of, or three would compile them again whenever their last user was replaced. */
+export function rehearse(renderer: WebGLRenderer): void {
+  const speck = new BufferGeometry()
+    .setIndex(new BufferAttribute(new Uint32Array(3), 1))
+    .setAttribute("bones", new BufferAttribute(new Uint8Array(4), 4));
+  for (const [name, size] of Object.entries({ position: 3, normal: 3, uv: 2, weights: 4 })) {
+    speck.setAttribute(name, new BufferAttribute(new Float32Array(size), size));
+  }
+  const look = { color: [1, 1, 1, 1], picture: undefined, alphaCutoff: null, isLit: true };
+  const palette = new Float32Array(PALETTE_LENGTH);
+  const materials = [
+    personMaterial(look, palette),
+    personMaterial(look, palette, { value: 0 }),
+    propMaterial(look, false),
+  ];
+  const scene = new Scene().add(
+    newSky(),
+    new Shadow().mesh,
+    new NameTag("").sprite,
+    ...materials.map((material) => new Mesh(speck, material)),
+  );
+  scene.traverse((object) => (object.frustumCulled = false));
+  const camera = new PerspectiveCamera();
+  // All are linked before any is waited for, so that the driver can work on several at once.
+  renderer.compile(scene, camera);
+  // Some drivers finish the job only at the first draw.
+  renderer.render(scene, camera);
+  renderer.clear();
+  renderer.getContext().flush();
+}
