@@ -1,4 +1,5 @@
 // `window.bodycast`: what the page shows, for scripts that measure it. It is the page's `join --joints`.
+import { HEAD, JAW } from "../body/bones";
 import type { Shown } from "./person";
 
 export interface ProbedFrame {
@@ -6,8 +7,8 @@ export interface ProbedFrame {
   scriptMs: number;
   /** Whether Rapier has been loaded. */
   hasSolver: boolean;
-  /** As in a joints file: x, y and z of each bone, in the person's own space. */
-  people: { name: string; time: number; isLive: boolean; joints: number[] }[];
+  /** As in a joints file: x, y and z of each bone, in the person's own space. `jaw` is radians open. */
+  people: { name: string; time: number; isLive: boolean; joints: number[]; jaw: number }[];
 }
 
 declare global {
@@ -25,6 +26,7 @@ export function probeFrame(everyone: readonly Shown[], scriptMs: number, hasSolv
       time,
       isLive: captured !== undefined,
       joints: figure.located.flatMap(({ position }) => position.toArray()),
+      jaw: figure.located[JAW].rotation.angleTo(figure.located[HEAD].rotation),
     })),
   });
 }

@@ -41,6 +41,7 @@ export class Room implements LinkListener {
   private readonly crowd: Crowd;
   private readonly self: Self;
   private hud: Hud | undefined;
+  private view: View | undefined;
 
   /** Once the guest is in, and before the room takes the screen over, `entered` is called; or else `refused`. */
   constructor(
@@ -58,6 +59,7 @@ export class Room implements LinkListener {
     if (place) this.self.handlePlace(place);
     this.hud ??= this.open();
     this.hud.handlePresence(name);
+    this.view?.signs.set("absent", false);
     this.guest.outfit?.then(({ packed }) => wear(this.entrance.api, this.link, packed)).catch(this.complain);
   }
 
@@ -73,10 +75,13 @@ export class Room implements LinkListener {
   handleNotice(isMuted: boolean, recorders: string[]): void {
     this.guest.microphone.handleHostMute(isMuted);
     this.hud?.handleNotice(isMuted, recorders);
+    this.view?.signs.set("recording", recorders.length > 0);
+    this.view?.signs.set("muted", isMuted);
   }
 
   handleAbsence(problem: Problem): void {
     this.hud?.handleAbsence(problem);
+    this.view?.signs.set("absent", true);
   }
 
   handleEnd(problem: Problem): void {
@@ -90,6 +95,7 @@ export class Room implements LinkListener {
     const { signal } = this.over;
     const gauges = new Gauges(this.link);
     const view = new View(this.screen, this.scene, this.self, this.crowd, gauges, byId("stick"));
+    this.view = view;
     const [{ microphone }, { hearing }] = [this.guest, this.crowd];
     const webcam = new Webcam(byId("mirror-video", HTMLVideoElement), (found) =>
       this.self.handleLandmarks(clockNow(), found),

@@ -7,6 +7,7 @@ import type { Screen } from "../render/screen";
 import { FlatView } from "../self/flat-view";
 import type { Self } from "../self/self";
 import { Immersion } from "../xr/immersion";
+import { Signs } from "../xr/signs";
 import type { Crowd } from "./crowd";
 import type { Gauges } from "./gauges";
 import { probeFrame } from "./probe";
@@ -23,10 +24,10 @@ export class View {
   readonly flat: FlatView;
   readonly immersion: Immersion;
   private readonly camera = new PerspectiveCamera(55, 1, 0.05, 400);
+  readonly signs = new Signs(this.camera);
   private readonly metronome = new Worker("/app/metronome.js");
   private readonly listener = new Rigid();
   private lastFrame = clockNow();
-
   private lastMove = clockNow();
 
   constructor(

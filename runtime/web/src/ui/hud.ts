@@ -73,8 +73,9 @@ export class Hud {
 
   /** Neither can be dismissed. */
   handleNotice(isMuted: boolean, recorders: string[]): void {
-    const names = new Intl.ListFormat("en").format(recorders);
-    setText("recording", recorders.length === 0 ? "" : `This room is being recorded by ${names}.`);
+    // A formatter is slow to make, and every session opens with an empty notice.
+    const names = recorders.length > 0 && new Intl.ListFormat("en").format(recorders);
+    setText("recording", names ? `This room is being recorded by ${names}.` : "");
     setText("host-mute", isMuted ? "A host has muted you." : "");
     this.people.handleOwnMute(isMuted);
   }

@@ -11,7 +11,7 @@ function alerted(page: Page, words: RegExp): Promise<void> {
   return page.getByRole("alert").filter({ hasText: words }).waitFor();
 }
 
-test("a link that admits no one", async (page, sandbox) => {
+test("a link that admits no one, and a server that goes while the lobby is open", async (page, sandbox) => {
   const server = await sandbox.serve(["--secret-file", "secret"]);
   await page.goto(server.link.replace("127.0.0.1", UNTRUSTED_HOST));
   await alerted(page, /not secure.*https:/s);
@@ -23,6 +23,9 @@ test("a link that admits no one", async (page, sandbox) => {
   await page.goto("about:blank");
   await knock(page, `${sandbox.invite(server).slice(0, -8)}AAAAAAAA`, "Guest");
   await alerted(page, /token is not one of this server's; ask for a new link/);
+  await server.kill();
+  await page.getByRole("button", { name: "Enter the room" }).press("Enter");
+  await page.locator("#entry-error", { hasText: /server cannot be reached.*ask your host/ }).waitFor();
 });
 
 test("a full room can be tried again", async (page, sandbox) => {

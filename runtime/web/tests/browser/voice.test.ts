@@ -10,9 +10,11 @@ import {
   enter,
   enterWithMicrophone,
   FAKE_MICROPHONE,
+  framesShown,
   openPanel,
   pageTests,
 } from "../support/browser";
+import { bvhOf, swaying } from "../support/clips";
 import { Relay } from "../support/relay";
 import { until } from "../support/sandbox";
 import { babble, locate, readHeard, writeWav } from "../support/speech";
@@ -68,11 +70,20 @@ test("speech crosses both ways, from where its speaker stands, also at 5 % loss"
   await until("the page is silent", () => decibels(readHeard(sandbox.path("heard.wav"), RATE)) < -90);
 });
 
-test("a host mutes and is muted, and is told who records", async (page, sandbox) => {
+test("a voice moves its jaw until a host mutes it; the host is muted, and is told who records", async (page, sandbox) => {
   const server = await sandbox.serve(["--secret-file", "secret"]);
   const [hana, hugo] = ["Hana", "Hugo"].map((name) => sandbox.invite(server, "--role", "host", "--name", name));
   const speech = writeWav(sandbox.path("speech.wav"), NATIVE_SPEECH);
-  const recorder = sandbox.join(sandbox.invite(server), "<b>Ann", "--speak", speech, "--loop", "--record", "room.mcap");
+  const flags = [
+    "--speak",
+    speech,
+    "--motion",
+    sandbox.write("sway.bvh", bvhOf(swaying)),
+    "--loop",
+    "--record",
+    "room.mcap",
+  ];
+  const recorder = sandbox.join(sandbox.invite(server), "<b>Ann", ...flags);
   await drawSeldom(page);
   await enter(page, hana);
   await page.getByRole("alert").getByText("This room is being recorded by <b>Ann.").waitFor();
@@ -80,9 +91,12 @@ test("a host mutes and is muted, and is told who records", async (page, sandbox)
   await openPanel(page, "People");
   const row = page.getByRole("listitem").filter({ hasText: "Ann" });
   await row.getByText("Speaking").waitFor();
+  const jaw = async (): Promise<number> => (await framesShown(page, 1))[0].people[0].jaw;
+  await until("her voice opens her jaw", async () => (await jaw()) > 0.02);
   await page.getByRole("button", { name: "Mute <b>Ann" }).press("Enter");
   await row.getByText("Muted").waitFor();
   await row.getByText("Speaking").waitFor({ state: "hidden" });
+  assert((await jaw()) < 0.002, "her jaw has shut");
   // The button has been drawn again, and must have kept the focus.
   await page.keyboard.press("Enter");
   await row.getByText("Speaking").waitFor();
@@ -96,7 +110,7 @@ test("a host mutes and is muted, and is told who records", async (page, sandbox)
   await page.getByText("being recorded").waitFor({ state: "detached" });
 });
 
-test("a refused microphone, or a browser with no audio codecs, says so and still enters", async (page, sandbox) => {
+test("a refused microphone, no camera, or a browser with no audio codecs, says so and still enters", async (page, sandbox) => {
   const { link } = await sandbox.serve();
   await page.goto(link);
   await page.getByRole("button", { name: "Check microphone" }).press("Enter");
@@ -104,4 +118,8 @@ test("a refused microphone, or a browser with no audio codecs, says so and still
   await page.addInitScript("delete window.AudioEncoder");
   await enter(page, link, "Guest");
   await page.getByText("This browser has no voice").waitFor();
+  await page.getByRole("button", { name: "Camera" }).press("Enter");
+  await page.getByRole("alert").getByText("No camera was found. You can take part without it.").waitFor();
+  await page.getByRole("button", { name: "Dismiss" }).press("Enter");
+  await page.locator("#scene:focus").waitFor();
 });
