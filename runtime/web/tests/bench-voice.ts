@@ -1,5 +1,6 @@
 // What a conversation costs: the time from mouth to ear on loopback, and all that a talking, moving person sends.
-// Delays are found by looking for stretches of what was heard in what was said. No sound card's own delay is in them.
+// Delays are found by looking for stretches of what was heard in what was said. No sound card is involved,
+// but what the page hears includes the browser's own output buffer.
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -94,6 +95,8 @@ async function withBrowser(server: Server, speech: Float32Array): Promise<void> 
   const heard = taps.map(({ channels, played }) => ({ samples: channels[1], began: played }));
   await printDelays("browser to native", said, { samples: readHeard(sandbox.path("Cy-heard.wav")), began: entered }, 1);
   await printDelays("native to browser", heard, { samples: speech, began: entered }, -1);
+  const buffered = taps.map(({ processed, played }) => 1000 * (played - processed));
+  console.log(`Of that, the browser's output buffer: ${spread(buffered, "ms")}`);
   console.log(`Sent by a page that talks and walks: ${sent}`);
 }
 

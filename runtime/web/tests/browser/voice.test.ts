@@ -1,6 +1,7 @@
 // Speech crosses between the page and the native client, and a host can stop it.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { HIPS } from "../../src/body/bones";
 import { sleep } from "../../src/clock";
 import { RATE } from "../../src/voice/frame";
 import { decibels } from "../../src/voice/level";
@@ -15,6 +16,7 @@ import {
   pageTests,
 } from "../support/browser";
 import { bvhOf, swaying } from "../support/clips";
+import { jointOf, NativeViewer } from "../support/joints";
 import { Relay } from "../support/relay";
 import { until } from "../support/sandbox";
 import { babble, locate, readHeard, writeWav } from "../support/speech";
@@ -64,6 +66,13 @@ test("speech crosses both ways, from where its speaker stands, also at 5 % loss"
     assert(left > right + 2, `the left ear has ${left} dB, and the right ${right} dB`);
     await untilHeard(PAGE_SPEECH, () => [readHeard(sandbox.path("heard.wav"), STRETCH)]);
   }
+
+  // Poses share the voice's packets.
+  const viewer = new NativeViewer(sandbox, server.link);
+  const start = jointOf(await viewer.sees("Guest", "stand"), HIPS);
+  await page.keyboard.down("w");
+  await viewer.sees("Guest", "walk while talking", (row) => jointOf(row, HIPS).distanceTo(start) > 0.5);
+  await page.keyboard.up("w");
 
   await page.keyboard.press("m");
   await page.getByRole("button", { name: "Unmute" }).waitFor();
