@@ -1,5 +1,6 @@
 // What a conversation costs: the time from mouth to ear on loopback, and all that a talking, moving person sends.
-// Delays are found by looking for stretches of what was heard in what was said. No sound card's own delay is in them.
+// Delays are found by looking for stretches of what was heard in what was said. No sound card is involved,
+// but what the page hears includes the browser's own output buffer.
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -66,7 +67,12 @@ async function betweenNatives(server: Server, speech: Float32Array): Promise<voi
     samples: speech.subarray((WARM_UP + index) * RATE, (WARM_UP + index + 0.5) * RATE),
     began: said.entered_at + WARM_UP + index,
   }));
-  await printDelays("native to native", stretches, { samples: readHeard(sandbox.path("Ben-heard.wav")), began: heard.entered_at }, 1);
+  await printDelays(
+    "native to native",
+    stretches,
+    { samples: readHeard(sandbox.path("Ben-heard.wav")), began: heard.entered_at },
+    1,
+  );
   console.log(`Sent by a native client that talks and moves: ${sent}`);
 }
 
@@ -89,6 +95,8 @@ async function withBrowser(server: Server, speech: Float32Array): Promise<void> 
   const heard = taps.map(({ channels, played }) => ({ samples: channels[1], began: played }));
   await printDelays("browser to native", said, { samples: readHeard(sandbox.path("Cy-heard.wav")), began: entered }, 1);
   await printDelays("native to browser", heard, { samples: speech, began: entered }, -1);
+  const buffered = taps.map(({ processed, played }) => 1000 * (played - processed));
+  console.log(`Of that, the browser's output buffer: ${spread(buffered, "ms")}`);
   console.log(`Sent by a page that talks and walks: ${sent}`);
 }
 

@@ -1,6 +1,7 @@
 // Speech crosses between the page and the native client, and a host can stop it.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { HIPS } from "../../src/body/bones";
 import { sleep } from "../../src/clock";
 import { RATE } from "../../src/voice/frame";
 import { decibels } from "../../src/voice/level";
@@ -10,9 +11,12 @@ import {
   enter,
   enterWithMicrophone,
   FAKE_MICROPHONE,
+  framesShown,
   openPanel,
   pageTests,
 } from "../support/browser";
+import { bvhOf, swaying } from "../support/clips";
+import { jointOf, NativeViewer } from "../support/joints";
 import { Relay } from "../support/relay";
 import { until } from "../support/sandbox";
 import { babble, locate, readHeard, writeWav } from "../support/speech";
@@ -25,7 +29,10 @@ const STRETCH = RATE / 2;
 const ALIKE = 0.7;
 
 /** A busy machine breaks some of the sound up, so this waits for a stretch that is whole. Returns its channels. */
-async function untilHeard(speech: Float32Array, listen: () => Promise<Float32Array[]> | Float32Array[]): Promise<Float32Array[]> {
+async function untilHeard(
+  speech: Float32Array,
+  listen: () => Promise<Float32Array[]> | Float32Array[],
+): Promise<Float32Array[]> {
   // What was heard before now does not count.
   await sleep(1);
   return until("the speech is heard whole", async () => {
@@ -60,16 +67,32 @@ test("speech crosses both ways, from where its speaker stands, also at 5 % loss"
     await untilHeard(PAGE_SPEECH, () => [readHeard(sandbox.path("heard.wav"), STRETCH)]);
   }
 
+  // Poses share the voice's packets.
+  const viewer = new NativeViewer(sandbox, server.link);
+  const start = jointOf(await viewer.sees("Guest", "stand"), HIPS);
+  await page.keyboard.down("w");
+  await viewer.sees("Guest", "walk while talking", (row) => jointOf(row, HIPS).distanceTo(start) > 0.5);
+  await page.keyboard.up("w");
+
   await page.keyboard.press("m");
   await page.getByRole("button", { name: "Unmute" }).waitFor();
   await until("the page is silent", () => decibels(readHeard(sandbox.path("heard.wav"), RATE)) < -90);
 });
 
-test("a host mutes and is muted, and is told who records", async (page, sandbox) => {
+test("a voice moves its jaw until a host mutes it; the host is muted, and is told who records", async (page, sandbox) => {
   const server = await sandbox.serve(["--secret-file", "secret"]);
   const [hana, hugo] = ["Hana", "Hugo"].map((name) => sandbox.invite(server, "--role", "host", "--name", name));
   const speech = writeWav(sandbox.path("speech.wav"), NATIVE_SPEECH);
-  const recorder = sandbox.join(sandbox.invite(server), "<b>Ann", "--speak", speech, "--loop", "--record", "room.mcap");
+  const flags = [
+    "--speak",
+    speech,
+    "--motion",
+    sandbox.write("sway.bvh", bvhOf(swaying)),
+    "--loop",
+    "--record",
+    "room.mcap",
+  ];
+  const recorder = sandbox.join(sandbox.invite(server), "<b>Ann", ...flags);
   await drawSeldom(page);
   await enter(page, hana);
   await page.getByRole("alert").getByText("This room is being recorded by <b>Ann.").waitFor();
@@ -77,9 +100,12 @@ test("a host mutes and is muted, and is told who records", async (page, sandbox)
   await openPanel(page, "People");
   const row = page.getByRole("listitem").filter({ hasText: "Ann" });
   await row.getByText("Speaking").waitFor();
+  const jaw = async (): Promise<number> => (await framesShown(page, 1))[0].people[0].jaw;
+  await until("her voice opens her jaw", async () => (await jaw()) > 0.02);
   await page.getByRole("button", { name: "Mute <b>Ann" }).press("Enter");
   await row.getByText("Muted").waitFor();
   await row.getByText("Speaking").waitFor({ state: "hidden" });
+  assert((await jaw()) < 0.002, "her jaw has shut");
   // The button has been drawn again, and must have kept the focus.
   await page.keyboard.press("Enter");
   await row.getByText("Speaking").waitFor();
@@ -93,7 +119,7 @@ test("a host mutes and is muted, and is told who records", async (page, sandbox)
   await page.getByText("being recorded").waitFor({ state: "detached" });
 });
 
-test("a refused microphone, or a browser with no audio codecs, says so and still enters", async (page, sandbox) => {
+test("a refused microphone, no camera, or a browser with no audio codecs, says so and still enters", async (page, sandbox) => {
   const { link } = await sandbox.serve();
   await page.goto(link);
   await page.getByRole("button", { name: "Check microphone" }).press("Enter");
@@ -101,4 +127,8 @@ test("a refused microphone, or a browser with no audio codecs, says so and still
   await page.addInitScript("delete window.AudioEncoder");
   await enter(page, link, "Guest");
   await page.getByText("This browser has no voice").waitFor();
+  await page.getByRole("button", { name: "Camera" }).press("Enter");
+  await page.getByRole("alert").getByText("No camera was found. You can take part without it.").waitFor();
+  await page.getByRole("button", { name: "Dismiss" }).press("Enter");
+  await page.locator("#scene:focus").waitFor();
 });
