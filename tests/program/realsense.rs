@@ -48,9 +48,11 @@ fn record(sandbox: &Sandbox, library: &Path, frames: &[Frame]) {
     }
     std::fs::write(sandbox.path("frames"), bytes).unwrap();
 
-    let (source, recorder) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tools/record_bag.c"), sandbox.path("record_bag"));
-    let mut compile = Command::new("cc");
+    let (source, recorder) = (
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tools/record_bag.cpp"),
+        sandbox.path("record_bag"),
+    );
+    let mut compile = Command::new("c++");
     compile
         .arg(source)
         .arg("-o")

@@ -2,7 +2,7 @@
 import type { Object3D } from "three";
 import type { Wardrobe } from "../avatar/wardrobe";
 import type { Rigid } from "../body/math";
-import type { Seconds } from "../clock";
+import { type Seconds, sleep } from "../clock";
 import type { Member, RosterListener } from "../link/roster";
 import type { Solver } from "../physics/physics";
 import type { WireRecord } from "../protocol/record";
@@ -15,6 +15,9 @@ const AVATAR_WAIT: Seconds = 1.5;
 /** How long it may take to learn that the room is empty, and for those in it to start moving. */
 const ROSTER_WAIT: Seconds = 0.3;
 const MOTION_WAIT: Seconds = 2;
+
+/** The first frames of motion have enough to do. */
+const SOLVER_WAIT: Seconds = 0.5;
 
 export class Crowd implements RosterListener {
   solver: Solver | undefined;
@@ -85,6 +88,7 @@ export class Crowd implements RosterListener {
   /** Rapier is several times the size of the rest of the page. Until it has come, only joint limits apply. */
   private async loadSolver(): Promise<void> {
     this.hasAskedForSolver = true;
+    await sleep(SOLVER_WAIT);
     try {
       this.solver = (await import("../physics/ragdoll")).Ragdoll;
     } catch (error) {
