@@ -30,6 +30,9 @@ struct Open {
 
 impl Open {
     fn new(is_input: bool) -> Result<Self, String> {
+        // ALSA would print eight lines of its own for each try at a missing device.
+        #[cfg(target_os = "linux")]
+        drop(alsa::Output::local_error_handler());
         let host = cpal::default_host();
         let device = if is_input { host.default_input_device() } else { host.default_output_device() }
             .ok_or("there is none")?;
