@@ -1,6 +1,7 @@
-# Two nodes that share their rooms, with NATS, Prometheus and Grafana. From this folder:
+# Two nodes that share their rooms behind HAProxy, with NATS, Prometheus and Grafana. From this folder:
 #   openssl rand -hex 32 > secret && docker compose up --build
-# Everything stays on loopback unless BIND=0.0.0.0 and PUBLIC_HOST=YOUR.HOST are set.
+# Everything stays on loopback. To serve others, put your certificate and its key in tls/site.pem, and set
+# BIND=0.0.0.0, PUBLIC_HOST=YOUR.HOST and SCHEME=https.
 name: bodycast
 
 x-node: &node
@@ -18,17 +19,27 @@ x-settings: &settings
   BODYCAST_SERVE_SECRET_FILE: /run/secrets/secret
   BODYCAST_SERVE_NATS: nats://nats:4222
   BODYCAST_SERVE_LOG_FORMAT: json
+  BODYCAST_SERVE_TLS_PROXY: "true"
+  BODYCAST_SERVE_PUBLIC_URL: ${SCHEME:-http}://${PUBLIC_HOST:-127.0.0.1}:4433
 
 services:
+  haproxy:
+    image: haproxy:2.8
+    restart: unless-stopped
+    environment:
+      SCHEME: ${SCHEME:-http}
+    ports: ["${BIND:-127.0.0.1}:4433:4433/tcp"]
+    volumes:
+      - ./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro
+      - ./tls:/etc/haproxy/tls:ro
+
   node1:
     <<: *node
     environment:
       <<: *settings
-      BODYCAST_SERVE_PUBLIC_URL: https://${PUBLIC_HOST:-127.0.0.1}:4433
-      BODYCAST_SERVE_UDP_ADDRESS: ${PUBLIC_HOST:-127.0.0.1}:4433
+      BODYCAST_SERVE_UDP_ADDRESS: ${PUBLIC_HOST:-127.0.0.1}:4434
     ports:
-      - ${BIND:-127.0.0.1}:4433:4433/tcp
-      - ${BIND:-127.0.0.1}:4433:4433/udp
+      - ${BIND:-127.0.0.1}:4434:4433/udp
       - 127.0.0.1:9464:9464
     volumes:
       - node1:/var/lib/bodycast
@@ -37,11 +48,9 @@ services:
     <<: *node
     environment:
       <<: *settings
-      BODYCAST_SERVE_PUBLIC_URL: https://${PUBLIC_HOST:-127.0.0.1}:4434
-      BODYCAST_SERVE_UDP_ADDRESS: ${PUBLIC_HOST:-127.0.0.1}:4434
+      BODYCAST_SERVE_UDP_ADDRESS: ${PUBLIC_HOST:-127.0.0.1}:4435
     ports:
-      - ${BIND:-127.0.0.1}:4434:4433/tcp
-      - ${BIND:-127.0.0.1}:4434:4433/udp
+      - ${BIND:-127.0.0.1}:4435:4433/udp
       - 127.0.0.1:9465:9464
     volumes:
       - node2:/var/lib/bodycast

@@ -43,6 +43,14 @@ fn a_station_needs_nothing_but_its_file() {
 }
 
 #[test]
+fn a_flag_beats_its_opposite_in_the_file() {
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("my.toml"), "[serve]\nsecret_file = 'missing'").unwrap();
+    let server = Server::start(&sandbox, "--config my.toml --open");
+    server.join(&sandbox, "hall", "--seconds 0.1").finish().assert_success();
+}
+
+#[test]
 fn a_mistake_is_named_with_where_it_is_and_what_was_meant() {
     let sandbox = Sandbox::new();
     for (file, variable, words) in [
@@ -55,6 +63,7 @@ fn a_mistake_is_named_with_where_it_is_and_what_was_meant() {
         ("version = 2", None, &["version is 2"]),
         ("\n[join]\nurl = http://host/r/a#token=hush", None, &["line 3"]),
         ("", Some("BODYCAST_SERVE_SECRETFILE"), &["BODYCAST_SERVE_SECRET_FILE?"]),
+        ("", Some("BODYCAST_SERVER_SECRET_FILE"), &["BODYCAST_SERVE_SECRET_FILE?"]),
     ] {
         std::fs::write(sandbox.path("my.toml"), file).unwrap();
         let finished = Running::start(

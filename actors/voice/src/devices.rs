@@ -1,8 +1,9 @@
 //! The system's default microphone and speakers. Their callbacks only move samples through a ring.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use bodycast_model::clock;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
 use crossbeam_queue::ArrayQueue;
@@ -12,6 +13,8 @@ use crate::{RATE, Resampler};
 /// Seconds of sound kept ready beyond what the device takes at once, and how much more is allowed to pile up.
 const CUSHION: f64 = 0.015;
 const SLACK: f64 = 0.06;
+/// A device can die without reporting any error.
+const LONGEST_SILENCE_MS: u64 = 3000;
 
 struct Line {
     /// One channel from a microphone, and two to speakers.
@@ -19,10 +22,12 @@ struct Line {
     /// Frames that the device last asked for.
     appetite: AtomicUsize,
     failure: OnceLock<String>,
+    /// When the device last gave or took samples, in milliseconds on the process's clock.
+    last_call: AtomicU64,
 }
 
 struct Open {
-    _stream: cpal::Stream,
+    stream: Option<cpal::Stream>,
     name: String,
     rate: u32,
     line: Arc<Line>,
@@ -42,6 +47,7 @@ impl Open {
             ring: ArrayQueue::new(usual.sample_rate() as usize / 2),
             appetite: 0.into(),
             failure: OnceLock::new(),
+            last_call: milliseconds().into(),
         });
         let start = |buffer_size: BufferSize| {
             let config = StreamConfig { buffer_size, ..usual.config() };
@@ -59,7 +65,7 @@ impl Open {
             .description()
             .map_or_else(|_| "the default".to_owned(), |description| description.name().to_owned());
         Ok(Self {
-            _stream: started.map_err(|error| error.to_string())?,
+            stream: Some(started.map_err(|error| error.to_string())?),
             name,
             rate: usual.sample_rate(),
             line,
@@ -67,8 +73,22 @@ impl Open {
     }
 
     fn check(&self) -> Result<(), String> {
-        self.line.failure.get().cloned().map_or(Ok(()), Err)
+        let is_dead =
+            milliseconds().saturating_sub(self.line.last_call.load(Ordering::Relaxed)) > LONGEST_SILENCE_MS;
+        self.line.failure.get().cloned().or(is_dead.then(|| "it has stopped".into())).map_or(Ok(()), Err)
     }
+}
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        // Closing waits for the stream's thread, which a sound server that has died can leave stuck.
+        let stream = self.stream.take();
+        std::thread::spawn(move || drop(stream));
+    }
+}
+
+fn milliseconds() -> u64 {
+    (clock::now() * 1e3) as u64
 }
 
 fn stream<T: SizedSample + FromSample<f32>>(
@@ -88,6 +108,7 @@ where
     };
     if is_input {
         let take = move |samples: &[T], _: &_| {
+            line.last_call.store(milliseconds(), Ordering::Relaxed);
             for frame in samples.chunks(channels) {
                 line.ring.force_push(
                     [frame.iter().map(|&sample| f32::from_sample(sample)).sum::<f32>() / channels as f32; 2],
@@ -97,6 +118,7 @@ where
         return device.build_input_stream(config, take, fail, None);
     }
     let give = move |samples: &mut [T], _: &_| {
+        line.last_call.store(milliseconds(), Ordering::Relaxed);
         line.appetite.store(samples.len() / channels, Ordering::Relaxed);
         for frame in samples.chunks_mut(channels) {
             let [left, right] = line.ring.pop().unwrap_or_default();

@@ -44,7 +44,21 @@ pub fn apply(
     let prefix = format!("BODYCAST_{}_", name.to_uppercase());
     for (variable, value) in &environment {
         let origin = variable.to_string_lossy().into_owned();
-        let Some(key) = origin.strip_prefix(&prefix) else { continue };
+        let Some(key) = origin.strip_prefix(&prefix) else {
+            // Ignoring a misspelt secret file would leave the server open.
+            let astray = ["BODYCAST_", "BODYCAST_SERVER_"]
+                .into_iter()
+                .find_map(|wrong| find(command, origin.strip_prefix(wrong)?).ok());
+            match astray.filter(|_| name == "serve") {
+                Some(flag) => {
+                    return Err(format!(
+                        "{origin} is not a setting; did you mean {prefix}{}?",
+                        key_of(flag).to_uppercase()
+                    ));
+                }
+                None => continue,
+            }
+        };
         let flag = find(command, key).map_err(|nearest| {
             format!("{origin} is not a setting; did you mean {prefix}{}?", nearest.to_uppercase())
         })?;
@@ -60,6 +74,15 @@ pub fn apply(
 
     let place =
         arguments.iter().skip(1).position(|argument| argument == name).map_or(arguments.len(), |at| at + 2);
+    let typed = arguments.clone();
+    let is_overruled = |argument: &String| {
+        let together =
+            typed[..place].iter().cloned().chain([argument.into()]).chain(typed[place..].iter().cloned());
+        program
+            .clone()
+            .try_get_matches_from(together)
+            .is_err_and(|error| error.kind() == ErrorKind::ArgumentConflict)
+    };
     for flag in flags_of(command)
         .filter(|flag| given.value_source(flag.get_id().as_str()) != Some(ValueSource::CommandLine))
     {
@@ -67,7 +90,10 @@ pub fn apply(
         for value in values.iter().rev() {
             let argument =
                 argument_for(command, flag, value).map_err(|problem| format!("{origin}: {problem}"))?;
-            arguments.splice(place..place, argument.map(OsString::from));
+            arguments.splice(
+                place..place,
+                argument.filter(|argument| !is_overruled(argument)).map(OsString::from),
+            );
         }
     }
     Ok(arguments)

@@ -25,7 +25,7 @@ pub struct Serve {
     /// The address for the rooms, on TCP and UDP; port 0 picks a free one
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN, value_parser = address)]
     pub listen: SocketAddr,
-    /// The address for /metrics, /healthz, /readyz and /actors
+    /// The address for the live page, /metrics, /healthz, /readyz and /actors
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_OPS, value_parser = address)]
     pub ops: SocketAddr,
     /// Where to keep avatars, removals and the certificate [default: your data folder, if there is a

@@ -88,7 +88,7 @@ pub struct Join {
     /// Draw the room as you last saw it
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
-    /// Serve /metrics, /healthz, /readyz and /actors at this address
+    /// Serve the live page, /metrics, /healthz, /readyz and /actors at this address
     #[arg(long, value_name = "ADDR", value_parser = address)]
     pub ops: Option<SocketAddr>,
     /// Let POST /actors/NAME/crash panic an actor

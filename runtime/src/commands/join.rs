@@ -9,6 +9,7 @@ use anyhow::{Result, anyhow};
 use bodycast_display::{MainThread, VmcOut};
 use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
+use bodycast_model::Notice;
 use bodycast_network::client::Cache;
 use bodycast_sensor::Clip;
 use bodycast_supervisor::{Spec, mailbox};
@@ -181,16 +182,19 @@ async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Pr
 }
 
 fn print_notices(me: &Participant) {
-    let (mut notice, mut told) = (me.link.notice(), Vec::new());
+    let (mut notice, mut told) = (me.link.notice(), Notice::default());
     notice.mark_changed();
     tokio::spawn(async move {
         while notice.changed().await.is_ok() {
-            let lines = notice.borrow().lines();
-            told.iter()
-                .filter(|line| !lines.contains(line))
-                .for_each(|line| note(format_args!("No longer so: {line}")));
-            lines.iter().filter(|line| !told.contains(*line)).for_each(note);
-            told = lines;
+            let now = notice.borrow().clone();
+            now.lines().iter().filter(|line| !told.lines().contains(line)).for_each(note);
+            if !told.recorders.is_empty() && now.recorders.is_empty() {
+                note("This room is no longer being recorded");
+            }
+            if told.is_muted && !now.is_muted {
+                note("A host has unmuted you");
+            }
+            told = now;
         }
     });
 }

@@ -31,7 +31,9 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     say(format_args!("Status:  http://{}/", ops.address));
     say(format_args!("Metrics: http://{}/metrics", ops.address));
 
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), address = %server.address(), "serving");
     let outcome = process.run_for(None).await;
+    tracing::info!("stopping");
     ops.set_ready(false);
     server.drain().await;
     process.supervisor.shutdown().await;

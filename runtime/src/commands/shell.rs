@@ -11,7 +11,14 @@ use crate::cli::Cli;
 
 pub fn completions(shell: clap_complete::Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "bodycast", &mut script);
+    // Some shells' scripts would offer the hidden commands too.
+    let all = Cli::command();
+    let shown = all.get_subcommands().filter(|command| !command.is_hide_set());
+    let mut offered = clap::Command::new("bodycast")
+        .version(env!("CARGO_PKG_VERSION"))
+        .args(all.get_arguments())
+        .subcommands(shown);
+    clap_complete::generate(shell, &mut offered, "bodycast", &mut script);
     Ok(std::io::stdout().write_all(&script)?)
 }
 

@@ -66,7 +66,9 @@ fn mend_length(bytes: &mut [u8]) -> Option<()> {
             b"data" if stated == 0 || stated > left => {
                 bytes[at + 4..at + 8].copy_from_slice(&((left - left % frame) as u32).to_le_bytes())
             }
-            _ => {}
+            b"data" => {}
+            // The reader does not skip the byte that pads a chunk of odd length.
+            _ => bytes[at + 4..at + 8].copy_from_slice(&(stated.next_multiple_of(2) as u32).to_le_bytes()),
         }
         at += 8 + stated.next_multiple_of(2);
     }
@@ -134,6 +136,13 @@ mod tests {
         let mut bytes = file();
         bytes.truncate(bytes.len() - 5);
         assert_eq!(parse(bytes).unwrap().samples, [0.25; 8]);
+    }
+
+    #[test]
+    fn a_tag_of_odd_length_is_skipped() {
+        let mut bytes = file();
+        bytes.splice(12..12, *b"iXML\x03\0\0\0<a>\0");
+        assert_eq!(parse(bytes).unwrap().samples, [0.25; 10]);
     }
 
     proptest! {

@@ -6,10 +6,11 @@ const SHORTEST: usize = 16;
 const LARGEST_FILE: u64 = 4096;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}; make one with `openssl rand -hex 32 > FILE`", path.display())]
+#[error("{}: {cause}; {advice}", path.display())]
 pub struct SecretError {
     path: PathBuf,
     cause: String,
+    advice: &'static str,
 }
 
 /// One or two. The first signs, and either is accepted.
@@ -23,9 +24,14 @@ impl Secrets {
         let mut bytes = Vec::new();
         let read =
             std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+        // A new secret would void every token that the old one signed.
+        let advice = match read.as_ref().map_err(std::io::Error::kind) {
+            Err(std::io::ErrorKind::PermissionDenied) => "use sudo, or a user who may read it",
+            _ => "make one with `openssl rand -hex 32 > FILE`",
+        };
         let secrets =
             read.map_err(|error| format!("cannot be read ({error})")).and_then(|_| Self::parse(&bytes));
-        secrets.map_err(|cause| SecretError { path: path.to_owned(), cause })
+        secrets.map_err(|cause| SecretError { path: path.to_owned(), cause, advice })
     }
 
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, String> {
