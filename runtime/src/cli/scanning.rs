@@ -1,8 +1,9 @@
 //! The commands that make an avatar.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bodycast_sensor::camera::CameraKind;
 use clap::Args;
 
 use super::values::{picture_file, seconds};
@@ -10,7 +11,8 @@ use super::values::{picture_file, seconds};
 #[derive(Args)]
 pub struct Capture {
     /// realsense, azure, kinect2 or simulated; or a RealSense .bag file, which is only copied
-    pub camera: PathBuf,
+    #[arg(value_parser = camera)]
+    pub camera: CameraKind,
     /// A new or empty folder to write the capture to
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
@@ -50,4 +52,9 @@ pub struct Guidance {
     /// With a camera, only print the advice, and do not say it aloud
     #[arg(long)]
     pub quiet: bool,
+}
+
+fn camera(word: &str) -> Result<CameraKind, String> {
+    CameraKind::named(Path::new(word))?
+        .ok_or_else(|| "the cameras are realsense, azure, kinect2, simulated, and a .bag file".into())
 }

@@ -12,15 +12,12 @@ use tokio::sync::mpsc;
 
 use crate::announcer::Announcer;
 use crate::console::say;
-use crate::inputs::{camera_named, cast_subject, launcher};
+use crate::inputs::{cast_subject, launcher};
 use crate::process::Process;
 use crate::{cli, trees};
 
 pub async fn run(options: cli::Capture, process: &Process) -> Result<()> {
-    let (camera, output) = (options.camera.display(), &options.output);
-    let Some(kind) = camera_named(&options.camera)? else {
-        bail!("{camera}: is not a camera; name realsense, azure, kinect2, simulated or a .bag file");
-    };
+    let (kind, output) = (options.camera, &options.output);
     if output.exists() && !output.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
         bail!("{}: is there already, and is not an empty folder; name a new one", output.display());
     }
@@ -54,8 +51,10 @@ pub async fn take(
     let beside =
         beside.filter(|_| !output.is_dir()).unwrap_or(if output.is_dir() { output } else { Path::new(".") });
     let draft = tempfile::Builder::new().prefix("capture-").tempdir_in(beside);
-    let draft =
-        draft.map_err(|error| FileError::new(output, format!("cannot be written: {}", error.kind())))?;
+    let draft = draft.map_err(|error| match beside.exists() {
+        true => FileError::new(output, format!("cannot be written: {}", error.kind())),
+        false => FileError::new(beside, "there is no such folder"),
+    })?;
     let (launcher, folder) = (launcher()?, draft.path().to_owned());
     process.finish(async { Ok(launcher.list(&kind).await?) }).await?;
     cast_subject(&mut kind, Purpose::Scanning, process).await?;

@@ -15,6 +15,7 @@ pub enum Cue {
     KeepArmsOut,
     Halfway,
     TurnAgain,
+    StartAgain,
     Done,
 }
 
@@ -30,7 +31,7 @@ impl Cue {
 
     /// Whether it marks progress, rather than asking for something to be put right.
     pub(super) fn is_progress(self) -> bool {
-        matches!(self, Self::Turn | Self::Halfway | Self::TurnAgain | Self::Done)
+        matches!(self, Self::Turn | Self::Halfway | Self::TurnAgain | Self::StartAgain | Self::Done)
     }
 }
 
@@ -50,6 +51,7 @@ impl std::fmt::Display for Cue {
             Self::KeepArmsOut => "Keep your arms out.",
             Self::Halfway => "The back is taken. Keep turning.",
             Self::TurnAgain => "The back was missed. Go round once more, more slowly.",
+            Self::StartAgain => "You were out of sight for too long. Face the camera, and start again.",
             Self::Done => "Done. You can relax.",
         })
     }

@@ -5,12 +5,12 @@ mod cue;
 mod turn;
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{Facing, Frame};
+use bodycast_model::{Facing, Frame, RigidExt};
 
 pub use self::actor::{GuideActor, GuideEvent};
 pub use self::cue::Cue;
 use self::turn::Turn;
-use crate::survey::{Glance, find_person};
+use crate::survey::{Glance, Person, find_person};
 
 /// Radians from square on.
 const FACING: f32 = 0.25;
@@ -52,9 +52,11 @@ impl Guide {
 
     fn advance(&mut self, frame: Frame) -> Option<Cue> {
         frame.color.as_ref()?;
-        self.turn.take_if(|_| frame.time - self.last_seen > LONGEST_UNSEEN);
-        let glance = match find_person(&frame) {
-            Ok(person) => Glance::of(&person),
+        if self.turn.take_if(|_| frame.time - self.last_seen > LONGEST_UNSEEN).is_some() {
+            return Some(Cue::StartAgain);
+        }
+        let (glance, cut_off) = match find_person(&frame) {
+            Ok(person) => (Glance::of(&person), missed_by_color(&frame, &person)),
             Err(flaw) => {
                 self.held = None;
                 return Some(Cue::mending(&flaw));
@@ -72,7 +74,9 @@ impl Guide {
                 < STILL_WITHIN
         };
         let held = self.held.take().filter(is_unmoved).unwrap_or((frame.time, glance));
-        Some(if glance.turn.abs() > FACING {
+        Some(if let Some(part) = cut_off {
+            Cue::StepBack(part)
+        } else if glance.turn.abs() > FACING {
             Cue::FaceTheCamera
         } else if glance.span < LEAST_SPAN {
             Cue::ArmsOut
@@ -84,4 +88,18 @@ impl Guide {
             Cue::Turn
         })
     }
+}
+
+/// A colour camera often sees less than the depth camera beside it.
+fn missed_by_color(frame: &Frame, person: &Person) -> Option<&'static str> {
+    let (lens, color_from_level) =
+        (frame.color_camera.camera, frame.color_camera.color_from_depth * person.level_from_camera.inverse());
+    let outside =
+        person.points.iter().filter_map(|&point| match lens.project(color_from_level.apply(point)) {
+            place if place.y < 0.0 => Some("head is"),
+            place if place.y > lens.height as f32 => Some("feet are"),
+            place => (!(0.0..lens.width as f32).contains(&place.x)).then_some("hands are"),
+        });
+    // A few may be stray readings.
+    outside.skip(5).last()
 }

@@ -6,7 +6,7 @@ use bodycast_model::math::wrapped;
 use bodycast_model::{Facing, Frame};
 
 use super::Cue;
-use crate::survey::Glance;
+use crate::survey::{Glance, TOES_SHOW};
 
 const DIRECTIONS: usize = 12;
 const BACK: usize = DIRECTIONS / 2;
@@ -19,14 +19,14 @@ pub struct Turn {
     /// Radians from the front, counted on through whole turns, and their last change.
     yaw: f32,
     step: f32,
-    /// Each with how far it is from its direction. The first is the front.
-    views: [Option<(f32, Frame)>; DIRECTIONS],
+    /// Each with how far it is from its direction, and how far its toes lead. The first is the front.
+    views: [Option<(f32, f32, Frame)>; DIRECTIONS],
 }
 
 impl Turn {
     pub fn starting_from(front: Frame, glance: &Glance) -> Self {
         let mut views: [_; DIRECTIONS] = Default::default();
-        views[0] = Some((0.0, front));
+        views[0] = Some((0.0, glance.toe_lead, front));
         Self { span: glance.span, yaw: glance.turn, step: 0.0, views }
     }
 
@@ -40,8 +40,8 @@ impl Turn {
             return Cue::KeepArmsOut;
         }
         let off = wrapped(yaw - direction as f32 * SECTOR).abs();
-        if self.views[direction].as_ref().is_none_or(|(best, _)| off < *best) {
-            self.views[direction] = Some((off, frame));
+        if self.views[direction].as_ref().is_none_or(|(best, ..)| off < *best) {
+            self.views[direction] = Some((off, glance.toe_lead, frame));
         }
         match (self.views[BACK].is_some(), yaw.abs()) {
             (true, turned) if turned > TAU - SECTOR => Cue::Done,
@@ -56,12 +56,16 @@ impl Turn {
         if self.yaw < 0.0 {
             self.views[1..].reverse();
         }
+        // Someone may have begun with their back to the camera.
+        let [first, opposite] =
+            [0, BACK].map(|direction| self.views[direction].as_ref().map_or(0.0, |view| view.1));
+        let (front, back) = if first + TOES_SHOW < opposite { (BACK, 0) } else { (0, BACK) };
         let label = |direction: usize| {
-            [(0, Facing::Front), (BACK, Facing::Back)].into_iter().find(|(own, _)| *own == direction)
+            [(front, Facing::Front), (back, Facing::Back)].into_iter().find(|(own, _)| *own == direction)
         };
         let views = self.views.into_iter().enumerate();
         let mut frames: Vec<_> = views
-            .filter_map(|(direction, view)| Some((view?.1, label(direction).map(|(_, facing)| facing))))
+            .filter_map(|(direction, view)| Some((view?.2, label(direction).map(|(_, facing)| facing))))
             .collect();
         let began = frames[0].0.time;
         frames.iter_mut().for_each(|(frame, _)| frame.time -= began);

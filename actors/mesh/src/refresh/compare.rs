@@ -18,7 +18,10 @@ const LIGHTNESS_STEP: f32 = 0.17;
 /// Keeps the ratio of two nearly black colours from meaning anything.
 const BLACK: f32 = 0.01;
 /// Logarithms of gains that agree.
-const SAME_GAIN: f32 = 0.25;
+const SAME_GAIN: f32 = 0.2;
+/// Tiles of the head and hands that must be in sight, and the share of them that must look as they were scanned.
+const LEAST_SKIN: usize = 12;
+const RECOGNISED: f32 = 0.7;
 
 /// Colours are as lightness: the cube root of linear light.
 #[derive(Clone, Copy)]
@@ -43,7 +46,7 @@ pub fn difference(a: Vec3, b: Vec3) -> f32 {
 }
 
 impl Comparison {
-    /// `None` if too little of them is seen.
+    /// `None` if too little of them is seen, or it is someone else.
     pub fn new(sight: &Sight<'_>, texture: &RgbImage) -> Option<Self> {
         let (width, height, side) =
             (texture.width() as usize, texture.height() as usize, Patch::TILE as usize);
@@ -79,7 +82,11 @@ impl Comparison {
                 seen: is_seen.then(|| seen.component_div(&gain).map(f32::cbrt)),
             })
         });
-        Some(Self { tiles, gain })
+        let skin = tiles.data.iter().flatten().filter(|tile| tile.zone == Zone::Skin);
+        let likenesses: Vec<f32> =
+            skin.filter_map(|tile| Some(f32::from(difference(tile.seen?, tile.painted) < 1.0))).collect();
+        (likenesses.iter().sum::<f32>() >= RECOGNISED * likenesses.len() as f32)
+            .then_some(Self { tiles, gain })
     }
 
     /// Whether a tile looks like nothing that is painted near it, so that a misfit cannot be the reason.
@@ -93,26 +100,15 @@ impl Comparison {
     }
 }
 
-/// The ratio that most zones agree on. Skin breaks a tie, since it is the one that people do not change.
+/// The light is judged by the skin, which is what people do not change, and by whatever agrees with that.
 fn agreed_ratio(ratios: &[(Zone, Vec3)]) -> Option<Vec3> {
-    const LEAST_TILES: usize = 20;
     let middle = |ratios: &[Vec3]| {
         Vec3::from_fn(|channel, _| median(ratios.iter().map(|ratio| ratio[channel])).unwrap_or(0.0))
     };
-    let zones = Zone::ALL.map(|zone| {
-        ratios.iter().filter(|(own, _)| *own == zone).map(|(_, ratio)| *ratio).collect::<Vec<_>>()
-    });
-    let zones = || zones.iter().zip([1.2, 1.0, 1.0]).filter(|(zone, _)| zone.len() >= LEAST_TILES);
-    let agrees = |a: &Vec3, b: &Vec3| (a - b).amax() < SAME_GAIN;
-    let support = |guess: &Vec3| {
-        zones()
-            .map(|(zone, say)| {
-                say * zone.iter().filter(|ratio| agrees(ratio, guess)).count() as f32 / zone.len() as f32
-            })
-            .sum::<f32>()
-    };
-    let best = zones().map(|(zone, _)| middle(zone)).max_by(|a, b| support(a).total_cmp(&support(b)))?;
-    Some(middle(
-        &ratios.iter().map(|(_, ratio)| *ratio).filter(|ratio| agrees(ratio, &best)).collect::<Vec<_>>(),
-    ))
+    let skin: Vec<Vec3> =
+        ratios.iter().filter(|(zone, _)| *zone == Zone::Skin).map(|(_, ratio)| *ratio).collect();
+    let by_skin = (skin.len() >= LEAST_SKIN).then(|| middle(&skin))?;
+    let agreeing =
+        ratios.iter().map(|(_, ratio)| *ratio).filter(|ratio| (ratio - by_skin).amax() < SAME_GAIN);
+    Some(middle(&agreeing.chain([by_skin]).collect::<Vec<_>>()))
 }

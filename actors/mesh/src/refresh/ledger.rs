@@ -16,7 +16,7 @@ const SHORTEST_INTERVAL: Seconds = 3.0;
 pub struct Ledger {
     pub patches: Vec<Patch>,
     bytes_a_minute: f64,
-    /// The last change's time, and what was left after it. At most a minute's worth is saved up.
+    /// The last change's time, and what was left after it.
     balance: (Seconds, f64),
 }
 
@@ -26,14 +26,17 @@ impl Ledger {
     }
 
     fn saved(&self, now: Seconds) -> f64 {
-        (self.balance.1 + ((now - self.balance.0) / 60.0).min(1.0) * self.bytes_a_minute)
-            .min(self.bytes_a_minute)
+        (self.balance.1 + (now - self.balance.0) / 60.0 * self.bytes_a_minute).min(self.most_saved())
+    }
+
+    /// A minute's worth, or with a tiny budget, enough for a small patch.
+    fn most_saved(&self) -> f64 {
+        self.bytes_a_minute.max(4.0 * OVERHEAD)
     }
 
     /// It is better to wait than to send a poor patch.
     pub fn can_afford_a_change(&self, now: Seconds) -> bool {
-        now - self.balance.0 >= SHORTEST_INTERVAL
-            && self.saved(now) >= LARGEST_CHANGE.min(self.bytes_a_minute).max(2.0 * OVERHEAD)
+        now - self.balance.0 >= SHORTEST_INTERVAL && self.saved(now) >= LARGEST_CHANGE.min(self.most_saved())
     }
 
     /// Sends as many of `tiles` as can be afforded, from the first on. Returns the patch, if there is one.

@@ -35,6 +35,8 @@ pub struct Refresher {
     /// For how many sightings each tile has differed, and the light.
     streaks: Plane<u8>,
     light_streak: u8,
+    /// The last repainting, and those of its tiles that could not yet be afforded.
+    unsent: (RgbImage, Vec<u32>),
 }
 
 impl Refresher {
@@ -42,7 +44,15 @@ impl Refresher {
     pub fn new(avatar: Arc<Avatar>, bytes_a_minute: f64) -> Option<Self> {
         let texture = avatar.textures().first().filter(|_| avatar.is_scan())?.decode_rgb().ok()?;
         let (ledger, streaks) = (Ledger::new(bytes_a_minute), Plane::filled(0, 0, 0));
-        Some(Self { avatar, texture, tint: Vec3::repeat(1.0), ledger, streaks, light_streak: 0 })
+        Some(Self {
+            avatar,
+            texture,
+            tint: Vec3::repeat(1.0),
+            ledger,
+            streaks,
+            light_streak: 0,
+            unsent: Default::default(),
+        })
     }
 
     /// Returns how the avatar looks from now on, if that has changed.
@@ -54,16 +64,20 @@ impl Refresher {
         let is_new_light = light.component_div(&self.tint).map(f32::ln).amax() > NEW_LIGHT;
         self.light_streak = if is_new_light { self.light_streak.saturating_add(1) } else { 0 };
         let has_new_light = self.light_streak >= LASTING;
-        if !((has_new_clothes || has_new_light) && self.ledger.can_afford_a_change(sighting.frame.time)) {
+        let (time, is_unfinished) = (sighting.frame.time, !self.unsent.1.is_empty());
+        if !((has_new_clothes || has_new_light || is_unfinished) && self.ledger.can_afford_a_change(time)) {
             return None;
+        } else if has_new_clothes && !is_unfinished {
+            self.unsent = repaint::repaint(&sight, &comparison, &self.texture);
         }
-        let (repainted, tiles) = if has_new_clothes {
-            repaint::repaint(&sight, &comparison, &self.texture)
-        } else {
-            Default::default()
-        };
-        if let Some(patch) = self.ledger.handle_change(sighting.frame.time, &repainted, tiles) {
+        let (repainted, mut tiles) = std::mem::take(&mut self.unsent);
+        if let Some(patch) = self.ledger.handle_change(time, &repainted, tiles.clone()) {
             patch.paint_on(&mut self.texture).expect("it has just been encoded");
+            let wanted = tiles.len();
+            tiles.retain(|tile| patch.tiles.binary_search(tile).is_err());
+            if (1..wanted).contains(&tiles.len()) {
+                self.unsent = (repainted, tiles);
+            }
         }
         if has_new_light {
             self.tint = light;

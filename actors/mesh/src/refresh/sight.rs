@@ -15,17 +15,19 @@ const FROM_EDGES: f32 = 0.015;
 pub enum Zone {
     Skin,
     Top,
-    Legs,
+    Forearms,
+    Thighs,
+    Shins,
 }
 
 impl Zone {
-    pub const ALL: [Self; 3] = [Self::Skin, Self::Top, Self::Legs];
-
     fn of(bone: Bone) -> Self {
         let is_under = |root: fn(Side) -> Bone| Side::BOTH.into_iter().any(|side| bone.is_under(root(side)));
         match () {
             () if bone.is_under(Bone::HEAD) || is_under(Side::hand) => Self::Skin,
-            () if is_under(Side::upper_leg) => Self::Legs,
+            () if is_under(Side::lower_arm) => Self::Forearms,
+            () if is_under(Side::lower_leg) => Self::Shins,
+            () if is_under(Side::upper_leg) => Self::Thighs,
             () => Self::Top,
         }
     }

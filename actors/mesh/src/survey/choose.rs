@@ -12,7 +12,7 @@ const SQUARE_ENOUGH: f32 = 0.5;
 /// One view is taken from each of this many directions.
 const DIRECTIONS: usize = 12;
 /// Toes reach this share of the height beyond the shins; heels reach none.
-const TOES_SHOW: f32 = 0.014;
+pub const TOES_SHOW: f32 = 0.014;
 
 pub struct Choice {
     /// Frame numbers, each with the person's yaw: front, back, then the others.

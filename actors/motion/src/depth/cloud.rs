@@ -17,6 +17,8 @@ const NEAR: f32 = 0.35;
 const TOUCHING: f32 = 0.16;
 /// Metres within which a reading is the room as it was seen before.
 const UNCHANGED: f32 = 0.04;
+/// As a share of their height, the lowest that someone who sits holds their head above the floor.
+const LOWEST_HEAD: f32 = 0.62;
 
 type Region = Vec<(usize, usize)>;
 
@@ -24,20 +26,27 @@ type Region = Vec<(usize, usize)>;
 pub struct Room {
     pub level_from_camera: Rigid,
     floor: Option<Floor>,
+    /// False also when the level plane is a desk.
+    pub has_floor: bool,
     /// The depths of what has been seen to be apart from the person.
     background: Plane<f32>,
 }
 
 impl Room {
-    pub fn find(frame: &Frame) -> Self {
+    /// `height` is that of the person.
+    pub fn find(frame: &Frame, height: f32) -> Self {
         let floor = Floor::find(frame);
-        let (up, height) = floor.map_or((-Vec3::y(), 1.0), |floor| (floor.up, floor.camera_height));
-        let level_from_camera = Rigid::at(Vec3::y() * height, aim((up, -Vec3::z()), (Vec3::y(), Vec3::z())));
-        Self { level_from_camera, floor, background: Plane::filled(0, 0, 0.0) }
-    }
-
-    pub fn has_floor(&self) -> bool {
-        self.floor.is_some()
+        let (up, lift) = floor.map_or((-Vec3::y(), 1.0), |floor| (floor.up, floor.camera_height));
+        let level_from_camera = Rigid::at(Vec3::y() * lift, aim((up, -Vec3::z()), (Vec3::y(), Vec3::z())));
+        let room = Self {
+            level_from_camera,
+            floor,
+            has_floor: floor.is_some(),
+            background: Plane::filled(0, 0, 0.0),
+        };
+        let is_underfoot =
+            Scene::new(frame, &room).figures().iter().any(|figure| figure.top > LOWEST_HEAD * height);
+        Self { has_floor: room.has_floor && is_underfoot, ..room }
     }
 
     /// Remembers what is not the person, so that a chair is not taken for a limb when they come near it.
@@ -55,7 +64,7 @@ impl Room {
 pub struct Scene<'a> {
     frame: &'a Frame,
     level_from_camera: Rigid,
-    floor: Option<Floor>,
+    has_floor: bool,
     stride: usize,
     /// Zero for the floor and the background.
     depths: Plane<f32>,
@@ -90,7 +99,14 @@ impl<'a> Scene<'a> {
             regions(&depths, |depth| depth > 0.0, |a, b| (a - b).abs() < DEPTH_STEP * a.max(1.5));
         // Smaller ones are the stray readings along an edge.
         regions.retain(|region| region.len() >= 4);
-        Self { frame, level_from_camera: room.level_from_camera, floor: room.floor, stride, depths, regions }
+        Self {
+            frame,
+            level_from_camera: room.level_from_camera,
+            has_floor: room.has_floor,
+            stride,
+            depths,
+            regions,
+        }
     }
 
     fn point(&self, (x, y): (usize, usize)) -> Vec3 {
@@ -150,7 +166,7 @@ impl<'a> Scene<'a> {
         Cloud {
             frame: self.frame,
             camera_from_level: self.level_from_camera.inverse(),
-            has_floor: self.floor.is_some(),
+            has_floor: self.has_floor,
             points,
             apart,
         }
@@ -189,14 +205,15 @@ impl Cloud<'_> {
         self.camera_from_level.unapply(Vec3::zeros())
     }
 
-    /// Whether the camera saw past a point, and past everything for `margin` around it.
+    /// Whether the camera saw past a point, and past everything for `margin` around it. No reading at all
+    /// proves nothing, since dark cloth gives none.
     #[inline]
     pub fn sees_past(&self, point: Vec3, margin: f32) -> bool {
         let seen = self.camera_from_level.apply(point);
         let (place, reach) = (self.frame.camera.project(seen), margin * self.frame.camera.fx / seen.z);
         let is_past = |(right, down): (f32, f32)| {
             let depth = self.frame.depth.nearest(place.x + right * reach, place.y + down * reach);
-            depth.is_some_and(|depth| depth == 0.0 || depth > seen.z + 0.015 + margin)
+            depth.is_some_and(|depth| depth > seen.z + 0.015 + margin)
         };
         seen.z > 0.2
             && [(0.0, 0.0), (1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0)].into_iter().all(is_past)

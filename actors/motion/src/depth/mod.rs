@@ -81,7 +81,11 @@ impl DepthTracker {
         let followed =
             self.followed.take().filter(|followed| frame.time - followed.time < 4.0 * TimedPose::LONGEST_GAP);
         // Whoever is lost may be lost because the camera was moved.
-        let mut room = self.room.take().filter(|_| followed.is_some()).unwrap_or_else(|| Room::find(frame));
+        let mut room = self
+            .room
+            .take()
+            .filter(|_| followed.is_some())
+            .unwrap_or_else(|| Room::find(frame, self.body.height));
         let scene = Scene::new(frame, &room);
         let start = match (frame.skeleton, &followed) {
             (Some(tracked), _) => {
@@ -123,12 +127,12 @@ impl DepthTracker {
     fn seed(&self, scene: &Scene<'_>, room: &Room, attempt: usize) -> Option<Stance> {
         let figures = scene.figures();
         let figure = *figures.get(attempt.checked_rem(figures.len())?)?;
-        Some(seeds::standing_in(&self.body, figure, room.has_floor(), attempt / figures.len()))
+        Some(seeds::standing_in(&self.body, figure, room.has_floor, attempt / figures.len()))
     }
 
     /// An avatar that is not the person's own scan at least takes their height.
     fn resize(&mut self, scene: &Scene<'_>, room: &Room) {
-        let is_stranger = !self.avatar.is_scan() && room.has_floor();
+        let is_stranger = !self.avatar.is_scan() && room.has_floor;
         let Some(figure) = is_stranger.then(|| scene.figures().first().copied()).flatten() else { return };
         if (1.2..2.1).contains(&figure.top) && (figure.top / self.body.height - 1.0).abs() > 0.03 {
             let scale = self.body.rig.skeleton.leg_length() / self.avatar.rig.skeleton.leg_length();

@@ -12,8 +12,11 @@ use super::child::Fault;
 use super::pipe::Message;
 use super::{CameraKind, Launcher, Order};
 
-/// A driver that has been sending frames and then sends none for this long has hung.
-const LONGEST_SILENCE: Duration = Duration::from_secs(1);
+/// A driver has hung once it is silent for this many of its recent gaps between frames, within these bounds.
+const GAPS_TO_A_HANG: Seconds = 5.0;
+const SILENCES: (Seconds, Seconds) = (1.0, 5.0);
+/// The gap that is expected until there have been some.
+const FIRST_GAP: Seconds = 0.4;
 /// Between tries while the camera is unplugged, or keeps failing.
 const RETRY_AFTER: Duration = Duration::from_millis(500);
 /// After this long with no frame, the camera is reported silent, this often.
@@ -63,13 +66,16 @@ impl CameraSensor {
 
     async fn stream(&self, mut heard: impl FnMut()) -> Result<(), Fault> {
         // Azure's body tracker loads a large model, and the others must wake their hardware.
-        let mut patience = Duration::from_secs(if self.order.kind == CameraKind::Azure { 60 } else { 15 });
+        let mut patience =
+            Duration::from_secs(if matches!(self.order.kind, CameraKind::Azure { .. }) { 60 } else { 15 });
         let (mut driver, lateness) = (self.launcher.start(&self.order)?, stage_latency("sensor"));
+        let (mut slowest_gap, mut last) = (FIRST_GAP, None);
         while let Message::Frame(mut frame) = driver.next(patience).await? {
             // The wall clock is all that the two processes share, and it may jump.
-            let age = (clock::unix_now() - frame.time).clamp(0.0, LONGEST_SILENCE.as_secs_f64());
-            (frame.time, frame.name, patience) =
-                (clock::now() - age, self.order.kind.to_string(), LONGEST_SILENCE);
+            let (now, age) = (clock::now(), (clock::unix_now() - frame.time).clamp(0.0, SILENCES.0));
+            (frame.time, frame.name) = (now - age, self.order.kind.to_string());
+            slowest_gap = (0.9 * slowest_gap).max(now - last.replace(now).unwrap_or(now));
+            patience = Duration::from_secs_f64((GAPS_TO_A_HANG * slowest_gap).clamp(SILENCES.0, SILENCES.1));
             lateness.record(age);
             counter!("bodycast_camera_frames_total").increment(1);
             heard();

@@ -55,7 +55,12 @@ impl Launcher {
             #[cfg(unix)]
             std::os::unix::process::CommandExt::process_group(&mut command, 0);
             let child = command.stdin(writer).stdout(chatter()).stderr(chatter()).spawn()?;
-            std::thread::spawn(move || while sender.blocking_send(pipe::read(&mut reader)).is_ok() {});
+            std::thread::spawn(move || {
+                let news = std::iter::repeat_with(|| pipe::read(&mut reader));
+                news.filter(|message| !matches!(message, Ok(Message::Waiting)))
+                    .try_for_each(|message| sender.blocking_send(message))
+                    .is_ok()
+            });
             Ok(DriverProcess { child: Some(child), messages })
         };
         started().map_err(|error: io::Error| Fault::Failed(format!("its driver cannot be started: {error}")))

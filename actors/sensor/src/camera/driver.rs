@@ -76,13 +76,12 @@ pub fn run_driver(order: &str) -> io::Result<()> {
 fn stream(order: &Order, pipe: &mut File) -> Result<(), String> {
     let (mut driver, mut shutter) = (open(order)?, Shutter { purpose: order.purpose, last_color: f64::MIN });
     loop {
-        match driver.poll_frame(&mut shutter)? {
-            Poll::Frame(frame) => {
-                pipe::write(pipe, &Message::Frame(frame)).map_err(|error| error.to_string())?
-            }
-            Poll::Nothing => {}
+        let message = match driver.poll_frame(&mut shutter)? {
+            Poll::Frame(frame) => Message::Frame(frame),
+            Poll::Nothing => Message::Waiting,
             Poll::Ended => return Ok(()),
-        }
+        };
+        pipe::write(pipe, &message).map_err(|error| error.to_string())?;
     }
 }
 
@@ -90,7 +89,7 @@ fn list(kind: &CameraKind) -> Result<Vec<String>, String> {
     match kind {
         CameraKind::RealSense => realsense::list(),
         CameraKind::Bag(file) => realsense::check_recording(file).map(|()| vec![kind.to_string()]),
-        CameraKind::Azure => azure::list(),
+        CameraKind::Azure { .. } => azure::list(),
         #[cfg(all(windows, feature = "kinect2"))]
         CameraKind::Kinect2 => super::kinect2::list(),
         #[cfg(not(all(windows, feature = "kinect2")))]
@@ -106,7 +105,7 @@ fn open(order: &Order) -> Result<Box<dyn Driver>, String> {
     Ok(match &order.kind {
         CameraKind::RealSense => Box::new(realsense::RealSense::live()?),
         CameraKind::Bag(file) => Box::new(realsense::RealSense::recorded(file, order)?),
-        CameraKind::Azure => Box::new(azure::Azure::open()?),
+        CameraKind::Azure { is_depth_only } => Box::new(azure::Azure::open(*is_depth_only)?),
         #[cfg(all(windows, feature = "kinect2"))]
         CameraKind::Kinect2 => Box::new(super::kinect2::Kinect::open()?),
         #[cfg(not(all(windows, feature = "kinect2")))]

@@ -26,14 +26,19 @@ pub enum CameraKind {
     RealSense,
     /// A RealSense recording.
     Bag(PathBuf),
-    Azure,
+    Azure {
+        is_depth_only: bool,
+    },
     Kinect2,
     Simulated(Simulation),
 }
 
 impl CameraKind {
-    pub const HARDWARE: [(&str, Self); 3] =
-        [("realsense", Self::RealSense), ("azure", Self::Azure), ("kinect2", Self::Kinect2)];
+    pub const HARDWARE: [(&str, Self); 3] = [
+        ("realsense", Self::RealSense),
+        ("azure", Self::Azure { is_depth_only: false }),
+        ("kinect2", Self::Kinect2),
+    ];
 
     /// `None` if the word is not meant as a camera.
     pub fn named(word: &Path) -> Result<Option<Self>, String> {
@@ -42,6 +47,7 @@ impl CameraKind {
         }
         let word = word.to_str().unwrap_or_default();
         match word.split_once(':').unwrap_or((word, "")) {
+            ("azure", "depth") => Ok(Some(Self::Azure { is_depth_only: true })),
             ("simulated", options) => Simulation::parse(options).map(Self::Simulated).map(Some),
             _ => Ok(Self::HARDWARE.into_iter().find(|(name, _)| *name == word).map(|(_, kind)| kind)),
         }
@@ -52,6 +58,7 @@ impl std::fmt::Display for CameraKind {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match (self, Self::HARDWARE.into_iter().find(|(_, kind)| kind == self)) {
             (Self::Bag(file), _) => file.display().fmt(formatter),
+            (Self::Azure { .. }, _) => formatter.write_str("azure"),
             (_, named) => formatter.write_str(named.map_or("simulated", |(name, _)| name)),
         }
     }
@@ -134,7 +141,7 @@ mod tests {
     #[test]
     fn words_name_cameras_and_other_paths_do_not() {
         let named = |word: &str| CameraKind::named(Path::new(word));
-        assert_eq!(named("azure"), Ok(Some(CameraKind::Azure)));
+        assert_eq!(named("azure:depth"), Ok(Some(CameraKind::Azure { is_depth_only: true })));
         assert_eq!(named("a/Turn.BAG"), Ok(Some(CameraKind::Bag("a/Turn.BAG".into()))));
         assert_eq!([named("./azure"), named("C:/walk.bvh")], [Ok(None), Ok(None)]);
         let wanted = Simulation { is_depth_only: true, shirt_changes_at: Some(2.5), ..Simulation::default() };

@@ -21,6 +21,8 @@ pub enum Message {
     Found(Vec<String>),
     /// Its time is Unix time.
     Frame(Box<Frame>),
+    /// Only written so that a driver whose parent has gone finds out.
+    Waiting,
     /// A recording is over.
     Ended,
     Failed(String),
@@ -30,6 +32,7 @@ pub enum Message {
 enum Header {
     Found(Vec<String>),
     Frame(Box<Layout>),
+    Waiting,
     Ended,
     Failed(String),
 }
@@ -51,6 +54,7 @@ pub fn write(pipe: &mut impl Write, message: &Message) -> io::Result<()> {
     let header = serde_json::to_vec(&match message {
         Message::Found(names) => Header::Found(names.clone()),
         Message::Frame(frame) => Header::Frame(Box::new(layout_of(frame))),
+        Message::Waiting => Header::Waiting,
         Message::Ended => Header::Ended,
         Message::Failed(problem) => Header::Failed(problem.clone()),
     })?;
@@ -72,6 +76,7 @@ pub fn read(pipe: &mut impl Read) -> io::Result<Message> {
     Ok(match serde_json::from_slice(&header)? {
         Header::Found(names) => Message::Found(names),
         Header::Frame(layout) => Message::Frame(Box::new(read_frame(pipe, &layout)?)),
+        Header::Waiting => Message::Waiting,
         Header::Ended => Message::Ended,
         Header::Failed(problem) => Message::Failed(problem),
     })

@@ -146,6 +146,12 @@ impl Tracker {
             true => on_windows("k4abt.dll", "ProgramFiles", r"Azure Kinect Body Tracking SDK\tools"),
             false => vec!["libk4abt.so.1.1".into(), "libk4abt.so".into()],
         };
+        // Its model and the libraries that run it are looked for in the current folder.
+        if let Some(folder) =
+            names.last().and_then(|file| file.parent()).filter(|folder| folder.is_absolute())
+        {
+            drop(std::env::set_current_dir(folder));
+        }
         Self::find_in(load(names, "install the Azure Kinect Body Tracking SDK 1.1")?)
     }
 }

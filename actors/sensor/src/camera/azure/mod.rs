@@ -26,7 +26,7 @@ pub fn list() -> Result<Vec<String>, String> {
     let count = unsafe { (Sensor::load()?.k4a_device_get_installed_count)() };
     let tracker = Tracker::load().map_or_else(
         |problem| format!("with no body tracker: {problem}"),
-        |_| "with its body tracker".into(),
+        |_| "with a body tracker installed, which needs a GPU".into(),
     );
     Ok((0..count).map(|index| format!("k4a device {index}, {tracker}")).collect())
 }
@@ -42,7 +42,7 @@ pub struct Azure {
 }
 
 impl Azure {
-    pub fn open() -> Result<Self, String> {
+    pub fn open(is_depth_only: bool) -> Result<Self, String> {
         let (api, mut device, mut calibration) = (Sensor::load()?, null_mut(), Calibration::default());
         let (mode, resolution) = (CONFIGURATION.depth_mode, CONFIGURATION.color_resolution);
         // SAFETY: the device is used only once it is open, and the structures are those of the headers.
@@ -59,7 +59,7 @@ impl Azure {
                 "it gives no calibration",
             )?;
             // Without a GPU there is no tracker, and depth alone must do.
-            let tracker = Tracker::load().ok().and_then(|api| {
+            let tracker = (!is_depth_only).then(Tracker::load).and_then(Result::ok).and_then(|api| {
                 let mut tracker = null_mut();
                 let made = (api.k4abt_tracker_create)(&calibration, api::TRACKER_CONFIGURATION, &mut tracker);
                 (made == SUCCEEDED).then_some((api, tracker))
