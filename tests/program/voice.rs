@@ -128,3 +128,14 @@ fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
         );
     }
 }
+
+#[test]
+fn in_a_room_where_all_talk_a_listener_gets_only_a_few() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    sandbox
+        .run(&format!("load {} --size 16 --seconds 2 --talk --report load.json", server.origin), &[])
+        .assert_success();
+    let kilobits = sandbox.json("load.json")["voice_kbit_s_max"].as_f64().unwrap();
+    assert!((10.0..=200.0).contains(&kilobits), "{kilobits}");
+}

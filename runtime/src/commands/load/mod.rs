@@ -10,10 +10,10 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{PackedAvatar, RigidExt, TimedPose, Vec2};
+use bodycast_network::RoomUrl;
 use bodycast_network::access::{Claims, Role, Secrets};
 use bodycast_network::client::{Dialler, Entry, Link, Packet};
 use bodycast_network::wire::record::{Kind, Record, wrap_time};
-use bodycast_network::{Cargo, Direction, RoomUrl};
 use bodycast_supervisor::Outlet;
 use futures_util::future::join_all;
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
@@ -140,8 +140,8 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
     let (from, seconds) = (clock::now(), options.seconds.as_secs_f64());
     tally.open(from..from + seconds);
     let before: Vec<f64> = clients.iter().map(|client| tally::bytes_received(&client.link)).collect();
-    let voice = |client: &Client| client.link.traffic().bytes(Direction::Received, Cargo::Voice);
-    let voice_before: Vec<u64> = clients.iter().map(voice).collect();
+    let voice = |client: &Client| client.inbox.lock().voice_bytes;
+    let voice_before: Vec<usize> = clients.iter().map(voice).collect();
     while clock::now() < from + seconds {
         // One at a time, so that this work does not itself delay poses.
         let began = clock::now();

@@ -91,8 +91,8 @@ struct Sender {
 pub struct Inbox {
     /// In order of id.
     senders: Vec<Sender>,
-
     second_began: Seconds,
+    pub voice_bytes: usize,
 }
 
 impl Inbox {
@@ -108,6 +108,10 @@ impl Inbox {
     }
 
     pub fn handle_datagram(&mut self, now: Seconds, datagram: &[u8], tally: &Tally) {
+        self.voice_bytes += Record::all_in(datagram)
+            .filter(|record| record.kind == Kind::Voice)
+            .map(|record| record.size())
+            .sum::<usize>();
         let mut counts = tally.0.lock();
         for record in Record::all_in(datagram).filter(|record| record.kind == Kind::Pose) {
             let Ok(at) = self.senders.binary_search_by_key(&record.sender, |sender| sender.id) else {

@@ -3,7 +3,8 @@ import { RATE, STEP } from "./frame";
 
 export const DECODING = { codec: "opus", sampleRate: RATE, numberOfChannels: 1 };
 const TUNING = { frameDuration: STEP * 1e6, complexity: 5, application: "voip", signal: "voice" };
-export const ENCODING: AudioEncoderConfig = { ...DECODING, bitrate: 24_000, opus: TUNING };
+/** A little under the native client's, since a browser spends more on acknowledgements. */
+export const ENCODING: AudioEncoderConfig = { ...DECODING, bitrate: 21_000, opus: TUNING };
 /** Frames that may wait inside a codec. */
 export const MOST_PENDING = 50;
 
