@@ -14,7 +14,8 @@ test(
     sandbox.run("scan", "simulated", "-o", "me.glb");
     await enter(page, server.link, "Viewer");
     sandbox.join(server.link, "Ann", "--avatar", "me.glb", "--motion", "simulated:shirt=4", "--loop");
-    const redPixels = async () => (await pixelsShown(page)).filter(([red, green]) => red > 120 && red > 2.5 * green);
+    const redPixels = async (): Promise<number[][]> =>
+      (await pixelsShown(page)).filter(([red, green]) => red > 120 && red > 2.5 * green);
     await framesShown(page, 1);
     await page.evaluate(() => {
       const count = (): void => {
