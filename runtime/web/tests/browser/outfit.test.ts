@@ -13,7 +13,7 @@ test(
     page.on("request", (request) => request.url().includes("/avatars/") && parts.push(request.url().slice(-64)));
     sandbox.run("scan", "simulated", "-o", "me.glb");
     await enter(page, server.link, "Viewer");
-    sandbox.join(server.link, "Ann", "--avatar", "me.glb", "--motion", "simulated:shirt=4", "--loop");
+    sandbox.join(server.link, "Ann", "--avatar", "me.glb", "--motion", "simulated:shirt=9", "--loop");
     const redPixels = async (): Promise<number[][]> =>
       (await pixelsShown(page)).filter(([red, green]) => red > 120 && red > 2.5 * green);
     await framesShown(page, 1);

@@ -105,7 +105,7 @@ test("a voice moves its jaw until a host mutes it; the host is muted, and is tol
   await page.getByRole("button", { name: "Mute <b>Ann" }).press("Enter");
   await row.getByText("Muted").waitFor();
   await row.getByText("Speaking").waitFor({ state: "hidden" });
-  assert((await jaw()) < 0.002, "her jaw has shut");
+  await until("her jaw has shut", async () => (await jaw()) < 0.002);
   // The button has been drawn again, and must have kept the focus.
   await page.keyboard.press("Enter");
   await row.getByText("Speaking").waitFor();
