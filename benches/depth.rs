@@ -13,7 +13,7 @@ use bodycast_figure::{PEOPLE, scan_pose};
 use bodycast_model::math::{grounded, heading, minimum_jerk, quantile, yaw};
 use bodycast_model::{Avatar, Bone, Frame, Pose, Rigid, RigidExt, Skeleton, TimedPose, Vec3, limits};
 use bodycast_motion::{DepthTracker, Retargeter};
-use bodycast_sensor::{Noise, Studio};
+use bodycast_sensor::{Noise, SimulatedKinect};
 
 const DISTANCE: f32 = 2.7;
 /// Frames in which the person goes from the scan pose to the clip's first. They are not scored.
@@ -28,7 +28,8 @@ fn main() {
         Some(bodycast_formats::gltf::read(Path::new(file)).expect("it is an avatar"))
     };
     let avatar = Arc::new(given("--avatar=").unwrap_or_else(support::scanned));
-    let studio = Studio::new(given("--person=").unwrap_or_else(|| (*avatar).clone()), DISTANCE, false).live();
+    let studio =
+        SimulatedKinect::new(given("--person=").unwrap_or_else(|| (*avatar).clone()), DISTANCE, false).live();
     let (skeleton, clips) = (
         &studio.subject.avatar().rig.skeleton,
         arguments.iter().filter(|argument| !argument.starts_with('-')),
@@ -72,14 +73,14 @@ fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
     poses
 }
 
-fn measure(name: &str, studio: &Studio, avatar: &Arc<Avatar>, poses: &[Pose]) {
+fn measure(name: &str, studio: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[Pose]) {
     let (skeleton, mut noise) = (&studio.subject.avatar().rig.skeleton, Noise::seeded(1));
     let mut tracker = DepthTracker::new(avatar.clone());
     let lead_in = (0..LEAD_IN)
         .map(|frame| scan_pose(skeleton).blend(&poses[0], minimum_jerk((frame as f32 - 15.0) / 30.0)));
     let (mut errors, mut times, mut lost, mut shown) = (Vec::new(), Vec::new(), 0, Vec::new());
     for (index, pose) in lead_in.chain(poses.iter().copied()).enumerate() {
-        let (truth, time) = (skeleton.locate(&pose), index as f64 * TimedPose::INTERVAL);
+        let (truth, time) = (skeleton.forward_kinematics(&pose), index as f64 * TimedPose::INTERVAL);
         let frame = Frame { time, ..studio.shoot(&truth, &Rigid::identity(), false, &mut noise) };
         let began = cpu_time::ThreadTime::now();
         let fitted = tracker.handle_frame(&frame);

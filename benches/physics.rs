@@ -37,7 +37,8 @@ fn main() {
 
     let (surface, mut skinned) = (&avatar.surfaces[0], Vec::new());
     let times = (0..FRAMES).map(|frame| {
-        let world = avatar.rig.skeleton.locate(&pose_at(&avatar, frame as f64 / 60.0, false).pose);
+        let world =
+            avatar.rig.skeleton.forward_kinematics(&pose_at(&avatar, frame as f64 / 60.0, false).pose);
         milliseconds(|| {
             Palette::new(&avatar.rig, &world).skin(
                 &surface.positions,

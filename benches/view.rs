@@ -11,8 +11,8 @@ use bodycast_display::render::{Eye, Figure, Gpu, Offscreen, Scene};
 use bodycast_figure::{Gesture, pavilion};
 use bodycast_model::math::quantile;
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Bone, Drive, Headset, PerBone, Rigid, RigidExt, Side, Skeleton, TimedPose, Vec3};
-use bodycast_motion::{Embodiment, Retargeter};
+use bodycast_model::{Bone, Headset, LocalInput, PerBone, Rigid, RigidExt, Side, Skeleton, TimedPose, Vec3};
+use bodycast_motion::{IkSolver, Retargeter};
 use bodycast_skinning::Physics;
 use support::{milliseconds, report, scanned};
 
@@ -46,7 +46,7 @@ fn time_frames() {
                     let time = frame as f64 / 60.0 + person as f64;
                     let mut timed = TimedPose { time, pose: Gesture::Talk.pose(&avatar.rig.skeleton, time) };
                     physics.handle_pose(&mut timed);
-                    let world = avatar.rig.skeleton.locate(&timed.pose);
+                    let world = avatar.rig.skeleton.forward_kinematics(&timed.pose);
                     posed.push((
                         timed.pose,
                         PerBone::from_fn(|bone| world[bone].origin()),
@@ -87,7 +87,7 @@ fn time_frames() {
 fn guess_body(clip: &Path) {
     let (motion, skeleton) =
         (bodycast_formats::motion::read(clip).expect("it is a clip"), Skeleton::of_height(1.75));
-    let (mut retargeter, mut body) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton.clone()));
+    let (mut retargeter, mut body) = (Retargeter::new(skeleton.clone()), IkSolver::new(skeleton.clone()));
     let both = |bone: fn(Side) -> Bone| Side::BOTH.map(bone).to_vec();
     let tracked = [Bone::HEAD, Side::Left.hand(), Side::Right.hand()];
     let mut groups = [
@@ -100,14 +100,15 @@ fn guess_body(clip: &Path) {
     ]
     .map(|(name, bones)| (name, bones, Vec::new()));
     for frame in &motion.bodies[0] {
-        let truth = skeleton.locate(&retargeter.handle_frame(frame).pose);
-        let drive = Drive {
+        let truth = skeleton.forward_kinematics(&retargeter.handle_frame(frame).pose);
+        let drive = LocalInput {
             time: frame.time,
-            person_from_stage: Rigid::identity(),
+            person_from_play_area: Rigid::identity(),
             velocity: Vec3::zeros(),
             headset: Some(Headset::worn_by(&skeleton, &truth)),
         };
-        let guessed = skeleton.locate(&body.handle_drive(drive).expect("a headset sets the pace").0.pose);
+        let guessed =
+            skeleton.forward_kinematics(&body.handle_drive(drive).expect("a headset sets the pace").0.pose);
         // The arms take a moment to rise to hands that have just been found.
         for (_, bones, errors) in groups.iter_mut().filter(|_| frame.time > 0.3) {
             errors.extend(

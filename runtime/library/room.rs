@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bodycast_codec::{DecoderActor, EncoderActor, Packed};
+use bodycast_model::Pacer;
 use bodycast_model::{MemberId, Skeleton, TimedPose, clock};
-use bodycast_motion::Pace;
 use bodycast_network::client::{Courier, Deliveries, Dialler, Entry, Link, LinkActor, Transport};
 use bodycast_network::{RoomUrl, check_name};
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
@@ -84,7 +84,7 @@ pub struct Room {
     link: Arc<Link>,
     supervisor: Supervisor,
     skeleton: Skeleton,
-    sending: Option<(Mutex<Pace>, Outlet<TimedPose>)>,
+    sending: Option<(Mutex<Pacer>, Outlet<TimedPose>)>,
     poses: tokio::sync::Mutex<broadcast::Receiver<(MemberId, TimedPose)>>,
 }
 

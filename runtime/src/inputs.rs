@@ -12,10 +12,10 @@ use bodycast_formats::capture::Capture;
 use bodycast_formats::recording::is_recording;
 use bodycast_formats::{check_writable, gltf, motion};
 use bodycast_model::Avatar;
-use bodycast_sensor::camera::{CameraKind, Launcher, Order, Purpose};
+use bodycast_sensor::camera::{CameraKind, DriverRequest, Launcher, Purpose};
 use bodycast_sensor::{Clip, FrameSource, SimulatedCamera};
 
-use crate::cli::View;
+use crate::cli::ViewMode;
 use crate::console::note;
 use crate::process::{Process, own_program};
 use crate::trees::{LiveCamera, Tracker};
@@ -86,7 +86,7 @@ pub async fn open_motion(
         real => drop(process.finish(async { Ok(launcher.list(real).await?) }).await?),
     }
     cast_subject(&mut kind, Purpose::Tracking, process).await?;
-    let order = Order { kind, purpose: Purpose::Tracking, repeats: settings.repeats, began: 0.0 };
+    let order = DriverRequest { kind, purpose: Purpose::Tracking, repeats: settings.repeats, began: 0.0 };
     Ok(vec![Tracker::Camera(LiveCamera {
         launcher,
         order,
@@ -112,15 +112,15 @@ fn open_tracker(source: &Path, repeats: bool) -> Result<Vec<Tracker>> {
 
 /// Fails at once if there is nothing to show the room on.
 pub fn open_view(
-    view: View,
+    view: ViewMode,
     is_sensor: bool,
     title: &str,
     main_thread: &MainThread,
 ) -> Result<Option<Device>, ScreenError> {
     let device = match view {
-        View::Window => Device::Window(main_thread.desktop(&format!("{title} - Bodycast"))?),
-        View::Xr => Device::Headset { is_sensor },
-        View::None => return Ok(None),
+        ViewMode::Window => Device::Window(main_thread.desktop(&format!("{title} - Bodycast"))?),
+        ViewMode::Xr => Device::Headset { is_sensor },
+        ViewMode::None => return Ok(None),
     };
     device.check().map(|()| Some(device))
 }

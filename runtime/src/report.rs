@@ -63,7 +63,7 @@ pub fn sending(senders: &[Participant]) -> Value {
 }
 
 pub fn viewing(viewer: &Participant) -> Value {
-    let (view, traffic) = (viewer.view.lock(), viewer.link.traffic());
+    let (view, traffic) = (viewer.shown.load(), viewer.link.traffic());
     let people =
         view.people().map(|seen| json!({"name": *seen.shown.name, "latency_ms": latency(&seen.latencies)}));
     json!({

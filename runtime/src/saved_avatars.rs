@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bodycast_formats::{FileError, gltf, write_file};
-use bodycast_model::{Avatar, ContentHash, MemberId, Roster, Wardrobe};
-use bodycast_supervisor::{Actor, Context, Outlet};
+use bodycast_model::{Avatar, ContentHash, DecodedAvatars, MemberId, Roster};
+use bodycast_supervisor::{Actor, Context, Outlet, Snapshot};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
@@ -21,7 +21,7 @@ type Wearing = (Arc<str>, ContentHash);
 pub struct AvatarSaver {
     pub folder: PathBuf,
     pub roster: watch::Receiver<Roster>,
-    pub wardrobe: watch::Receiver<Wardrobe>,
+    pub decoded_avatars: Snapshot<DecodedAvatars>,
     pub failures: Outlet<FileError>,
     /// The file of each name and avatar so far. It outlives people and the actor, so nobody takes another's.
     pub files: Arc<Mutex<HashMap<Wearing, String>>>,
@@ -31,10 +31,11 @@ pub struct AvatarSaver {
 
 impl AvatarSaver {
     fn save_changes(&mut self) {
-        let (roster, wardrobe) = (self.roster.borrow().clone(), self.wardrobe.borrow().clone());
+        let (roster, decoded_avatars) = (self.roster.borrow().clone(), self.decoded_avatars.load());
         self.saved.retain(|id, _| roster.contains_key(id));
         for (&id, member) in &roster {
-            let Some((hash, avatar)) = member.avatar.and_then(|hash| Some((hash, wardrobe.get(&hash)?)))
+            let Some((hash, avatar)) =
+                member.avatar.and_then(|hash| Some((hash, decoded_avatars.get(&hash)?)))
             else {
                 continue;
             };
@@ -61,7 +62,7 @@ impl Actor for AvatarSaver {
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.watch(self.roster.clone(), |saver, _, _| saver.save_changes());
-        context.watch(self.wardrobe.clone(), |saver, _, _| saver.save_changes());
+        context.follow(self.decoded_avatars.clone(), |saver, _, _| saver.save_changes());
     }
 
     fn stopping(&mut self) {

@@ -11,7 +11,7 @@ pub fn announce_ready(supervisor: &Supervisor) {
     let (Some(patience), supervisor) = (watchdog_enabled(), supervisor.clone()) else { return };
     tokio::spawn(async move {
         loop {
-            if supervisor.ailment().is_none() {
+            if supervisor.health_error().is_none() {
                 drop(notify(&[NotifyState::Watchdog]));
             }
             tokio::time::sleep(patience / 4).await;

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use bodycast_codec::{Packed, pack, retouched, unpack};
+use bodycast_codec::{Packed, pack, patched, unpack};
 use bodycast_formats::gltf;
-use bodycast_model::{Avatar, PackedAvatar, Retouch};
+use bodycast_model::{Avatar, PackedAvatar, TextureUpdate};
 use bodycast_supervisor::{Actor, Context};
 use metrics::counter;
 use parking_lot::Mutex;
@@ -84,16 +84,15 @@ impl Tailor {
 impl Actor for Tailor {
     const KIND: &'static str = "tailor";
     type Command = Infallible;
-    type Sample = Retouch;
+    type Sample = TextureUpdate;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(LOOK_EVERY, |tailor, _| tailor.look_at_file());
     }
 
-    fn handle_sample(&mut self, retouch: Retouch) {
-        let wire = retouched(&self.unpatched.lock().0, &retouch).expect("it was packed here");
-        if Arc::ptr_eq(&retouch.avatar, &self.scanned.borrow())
-            && wire.manifest != self.wire.borrow().manifest
+    fn handle_sample(&mut self, update: TextureUpdate) {
+        let wire = patched(&self.unpatched.lock().0, &update).expect("it was packed here");
+        if Arc::ptr_eq(&update.avatar, &self.scanned.borrow()) && wire.manifest != self.wire.borrow().manifest
         {
             counter!("bodycast_avatar_changes_total", "what" => "patch").increment(1);
             self.wire.send_replace(wire.clone());

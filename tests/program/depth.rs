@@ -5,10 +5,10 @@ use std::sync::{Arc, LazyLock};
 use bodycast_figure::{Gesture, in_another_shirt, scan_pose};
 use bodycast_mesh::{Picks, Refresher, Scanner};
 use bodycast_model::math::{minimum_jerk, yaw};
-use bodycast_model::{Avatar, Bone, Frame, Retouch, Rigid, RigidExt, Sighting, Vec3, limits};
+use bodycast_model::{Avatar, Bone, Frame, Rigid, RigidExt, Sighting, TextureUpdate, Vec3, limits};
 use bodycast_motion::DepthTracker;
 use bodycast_raster::{Drawable, from_srgb, to_srgb};
-use bodycast_sensor::{Noise, Studio};
+use bodycast_sensor::{Noise, SimulatedKinect};
 
 use crate::support::*;
 
@@ -22,25 +22,25 @@ static SCAN: LazyLock<Arc<Avatar>> = LazyLock::new(|| {
 });
 
 struct Call {
-    studio: Studio,
+    studio: SimulatedKinect,
     tracker: DepthTracker,
     refresher: Refresher,
     noise: Noise,
     frames: u32,
     light: f32,
-    retouches: Vec<Retouch>,
+    texture_updates: Vec<TextureUpdate>,
 }
 
 impl Call {
     fn new() -> Self {
         Self {
-            studio: Studio::new(AVATARS[0].clone(), 2.4, false).live(),
+            studio: SimulatedKinect::new(AVATARS[0].clone(), 2.4, false).live(),
             tracker: DepthTracker::new(SCAN.clone()),
             refresher: Refresher::new(SCAN.clone(), 100_000.0).unwrap(),
             noise: Noise::seeded(7),
             frames: 0,
             light: 1.0,
-            retouches: Vec::new(),
+            texture_updates: Vec::new(),
         }
     }
 
@@ -49,7 +49,7 @@ impl Call {
         let (skeleton, mut error) = (&AVATARS[0].rig.skeleton, None);
         for step in 0..(seconds * 30.0) as u32 {
             let (time, place) = (f64::from(self.frames) / 30.0, place(step as f32 / 30.0));
-            let truth = skeleton.locate(
+            let truth = skeleton.forward_kinematics(
                 &scan_pose(skeleton).blend(&gesture.pose(skeleton, time), minimum_jerk(time as f32 - 0.2)),
             );
             let mut frame = Frame {
@@ -72,7 +72,7 @@ impl Call {
                         avatar: SCAN.clone(),
                         camera_from_bone: fitted.camera_from_bone,
                     };
-                    self.retouches.extend(self.refresher.handle_sighting(&sighting));
+                    self.texture_updates.extend(self.refresher.handle_sighting(&sighting));
                 }
                 error
             });
@@ -94,7 +94,7 @@ fn someone_is_followed_round_lost_and_found_again_and_costs_no_texture() {
     assert!(
         call.play(2.0, Gesture::Wave, |_| Rigid::at(Vec3::new(-0.6, 0.0, -0.3), yaw(0.5))).unwrap() < 0.04
     );
-    assert_eq!(call.retouches.len(), 0);
+    assert_eq!(call.texture_updates.len(), 0);
 }
 
 #[test]
@@ -103,12 +103,12 @@ fn a_new_shirt_is_one_patch_and_new_light_is_only_a_tint() {
     call.play(1.5, Gesture::Talk, on_the_spot);
     call.studio.subject = Drawable::new(in_another_shirt(&AVATARS[0], [220, 200, 60]));
     call.play(5.0, Gesture::Talk, on_the_spot);
-    let [shirt] = &call.retouches[..] else { panic!("{} changes", call.retouches.len()) };
+    let [shirt] = &call.texture_updates[..] else { panic!("{} changes", call.texture_updates.len()) };
     assert!(shirt.patches.len() == 1 && shirt.tint == Vec3::repeat(1.0));
 
     call.light = 0.55;
     call.play(2.5, Gesture::Talk, on_the_spot);
-    let [shirt, light] = &call.retouches[..] else { panic!("{} changes", call.retouches.len()) };
+    let [shirt, light] = &call.texture_updates[..] else { panic!("{} changes", call.texture_updates.len()) };
     assert!(
         light.patches == shirt.patches && (light.tint - Vec3::repeat(0.55)).amax() < 0.1,
         "{}",

@@ -29,7 +29,7 @@ impl Posed {
         avatar.surfaces[0].material.unlit = true;
         let mut pose = Gesture::Dance.pose(&avatar.rig.skeleton, 0.7);
         pose.rotations[Side::Left.lower_arm()] = turn_degrees(170.0, 0.0, 0.0);
-        let world = avatar.rig.skeleton.locate(&pose);
+        let world = avatar.rig.skeleton.forward_kinematics(&pose);
         Self {
             joints: PerBone::from_fn(|bone| world[bone].origin()),
             palette: Palette::new(&avatar.rig, &world),

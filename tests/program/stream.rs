@@ -102,7 +102,7 @@ fn a_slow_arm_rises_evenly() {
     let heights: Vec<f32> = call
         .run(0..20)
         .iter()
-        .map(|frame| call.skeleton.locate(&frame.shown.pose)[Side::Left.hand()].origin().y * 1e3)
+        .map(|frame| call.skeleton.forward_kinematics(&frame.shown.pose)[Side::Left.hand()].origin().y * 1e3)
         .collect();
     let steps: Vec<f32> = heights[30..].windows(2).map(|pair| pair[1] - pair[0]).collect();
     let (low, high) =

@@ -109,11 +109,8 @@ fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
         let (surface, mut pose, mut skinned) =
             (&avatar.surfaces[0], bodycast_figure::scan_pose(&avatar.rig.skeleton), Vec::new());
         Jaw::default().handle_pose(0.0, Some(1.0), &mut pose);
-        bodycast_model::skinning::Palette::new(&avatar.rig, &avatar.rig.skeleton.locate(&pose)).skin(
-            &surface.positions,
-            &surface.influences,
-            &mut skinned,
-        );
+        bodycast_model::skinning::Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(&pose))
+            .skin(&surface.positions, &surface.influences, &mut skinned);
         let moves = surface.positions.iter().zip(skinned).map(|(&before, after)| {
             (avatar.rig.bind[Bone::HEAD].unapply(before) * 1.75 / person.height, after - before)
         });

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, ContentHash, Downloads, Wardrobe};
-use bodycast_supervisor::{Actor, Context, Outlet};
+use bodycast_model::{Avatar, ContentHash, DecodedAvatars, Downloads};
+use bodycast_supervisor::{Actor, Context, Outlet, Snapshot};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
@@ -31,24 +31,26 @@ impl Actor for AvatarPacker {
     }
 }
 
-/// Keeps the wardrobe in step with what has been downloaded. Clones share their state.
+/// Keeps the decoded avatars in step with what has been downloaded. Clones share their state.
 #[derive(Clone)]
 pub struct AvatarUnpacker {
     downloads: watch::Receiver<Downloads>,
-    wardrobe: watch::Sender<Wardrobe>,
+    decoded: Snapshot<DecodedAvatars>,
     /// How many parts of each avatar there were when it was last looked at. This outlives the actor,
     /// so an avatar that makes a decoder panic is tried once, not until the viewer is given up on.
     seen: Arc<Mutex<HashMap<ContentHash, usize>>>,
 }
 
 impl AvatarUnpacker {
-    pub fn new(downloads: watch::Receiver<Downloads>, wardrobe: watch::Sender<Wardrobe>) -> Self {
-        Self { downloads, wardrobe, seen: Arc::default() }
+    pub fn new(downloads: watch::Receiver<Downloads>, decoded: Snapshot<DecodedAvatars>) -> Self {
+        Self { downloads, decoded, seen: Arc::default() }
     }
 
     fn handle_downloads(&mut self, downloads: &Downloads) {
         self.seen.lock().retain(|hash, _| downloads.contains_key(hash));
-        self.wardrobe.send_modify(|wardrobe| wardrobe.retain(|hash, _| downloads.contains_key(hash)));
+        let mut decoded = DecodedAvatars::clone(&self.decoded.load());
+        decoded.retain(|hash, _| downloads.contains_key(hash));
+        self.decoded.publish(decoded.clone());
         for (&hash, download) in downloads {
             let parts = download.packed.parts.len();
             if download.is_held_back || self.seen.lock().insert(hash, parts) == Some(parts) {
@@ -56,7 +58,8 @@ impl AvatarUnpacker {
             }
             match unpack(&download.packed) {
                 Ok(Some(avatar)) => {
-                    self.wardrobe.send_modify(|wardrobe| drop(wardrobe.insert(hash, Arc::new(avatar))))
+                    decoded.insert(hash, Arc::new(avatar));
+                    self.decoded.publish(decoded.clone());
                 }
                 Ok(None) => {}
                 Err(error) => {

@@ -11,6 +11,6 @@ mod surface;
 
 pub use avatar::{AvatarError, Packed, check, pack, unpack};
 pub use avatar_actors::{AvatarPacker, AvatarUnpacker};
-pub use patches::retouched;
+pub use patches::patched;
 pub use pose::{PoseDecoder, PoseEncoder, PoseError, Steps};
 pub use pose_actors::{DecoderActor, EncoderActor};

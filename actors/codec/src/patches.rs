@@ -1,6 +1,6 @@
 //! An avatar whose texture has changed: the same parts as before, and a few small ones more.
 
-use bodycast_model::{MAX_PATCHES, MAX_TEXELS, PackedAvatar, Part, Patch, Retouch, Texture, Vec3};
+use bodycast_model::{MAX_PATCHES, MAX_TEXELS, PackedAvatar, Part, Patch, Texture, TextureUpdate, Vec3};
 use bodycast_raster::{from_srgb, to_srgb};
 use bodycast_schemas::wire;
 use flatbuffers::FlatBufferBuilder;
@@ -13,15 +13,15 @@ use crate::manifest::{self, Listing};
 const QUALITY: u8 = 94;
 const STRONGEST_TINT: f32 = 8.0;
 
-/// `scanned` is the retouched avatar as [`crate::pack`] packed it. Only its finest level is patched.
-pub fn retouched(scanned: &PackedAvatar, retouch: &Retouch) -> Result<PackedAvatar, AvatarError> {
+/// `scanned` is the patched avatar as [`crate::pack`] packed it. Only its finest level is patched.
+pub fn patched(scanned: &PackedAvatar, update: &TextureUpdate) -> Result<PackedAvatar, AvatarError> {
     let (mut levels, mut parts) = (manifest::read(&scanned.manifest)?, scanned.parts.clone());
-    parts.extend(retouch.patches.iter().map(write));
+    parts.extend(update.patches.iter().map(write));
     let finest = levels.len() - 1;
     levels[finest].patches = (scanned.parts.len() as u16..parts.len() as u16).collect();
     levels
         .iter_mut()
-        .for_each(|level| level.tint = Some(retouch.tint).filter(|&tint| tint != Vec3::repeat(1.0)));
+        .for_each(|level| level.tint = Some(update.tint).filter(|&tint| tint != Vec3::repeat(1.0)));
     Ok(PackedAvatar { manifest: manifest::write(&parts, &levels), parts })
 }
 
@@ -112,7 +112,8 @@ mod tests {
             Patch::cut_from(&RgbImage::from_pixel(width, height, [255, 0, 0].into()), vec![last, 1], 90);
         let before = pack(avatar.clone()).wire;
         let after =
-            retouched(&before, &Retouch { avatar, patches: vec![patch], tint: Vec3::repeat(0.5) }).unwrap();
+            patched(&before, &TextureUpdate { avatar, patches: vec![patch], tint: Vec3::repeat(0.5) })
+                .unwrap();
         [before, after]
     });
 

@@ -34,7 +34,7 @@ fn dance(frames: u32) -> impl Iterator<Item = Pose> {
 }
 
 fn furthest_joint(a: &Pose, b: &Pose) -> f32 {
-    let (a, b) = (skeleton().locate(a), skeleton().locate(b));
+    let (a, b) = (skeleton().forward_kinematics(a), skeleton().forward_kinematics(b));
     Bone::body().map(|bone| (a[bone].origin() - b[bone].origin()).norm()).fold(0.0, f32::max)
 }
 
@@ -100,7 +100,7 @@ fn a_slow_limb_with_a_trackers_tremor_does_not_shimmer() {
     });
     let heights: Vec<f32> = decode(encode(rising))
         .iter()
-        .map(|(_, pose)| skeleton().locate(pose)[Side::Left.hand()].origin().y)
+        .map(|(_, pose)| skeleton().forward_kinematics(pose)[Side::Left.hand()].origin().y)
         .collect();
     let fallen: f32 = heights.windows(2).map(|pair| (pair[0] - pair[1]).max(0.0)).sum();
     assert!(fallen < 0.25 * (heights[heights.len() - 1] - heights[0]), "{fallen}");

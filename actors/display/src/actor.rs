@@ -4,33 +4,18 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_formats::joints::JointsWriter;
-use bodycast_formats::{FileError, GrowingFile};
 use bodycast_model::{OwnPose, Shown, ViewerReport, clock};
-use bodycast_supervisor::{Actor, Context, Outlet, restart};
+use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, restart};
 use metrics::{Histogram, histogram};
-use parking_lot::Mutex;
 
 use crate::reporter::Reporter;
 use crate::viewport::Viewport;
-use crate::{View, VmcOut, Wiring};
+use crate::{JointsRow, ShownRoom, VmcOut, Wiring};
 
 const REPORT_INTERVAL: Duration = Duration::from_secs(5);
 
-/// An open joints file, and who to tell if it cannot be written.
-#[derive(Clone)]
-pub struct JointsLog {
-    pub writer: Arc<Mutex<JointsWriter<GrowingFile>>>,
-    pub failures: Outlet<FileError>,
-}
-
-impl JointsLog {
-    fn write(&self, write: impl FnOnce(&mut JointsWriter<GrowingFile>) -> Result<(), FileError>) {
-        if let Err(error) = write(&mut self.writer.lock()) {
-            self.failures.send(error);
-        }
-    }
-}
+/// A copy of the room costs too much to make for every frame.
+const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(250);
 
 // Boxing either would cost an allocation for each frame.
 #[allow(clippy::large_enum_variant)]
@@ -54,8 +39,9 @@ impl From<OwnPose> for Sight {
 /// Where what is shown goes. It outlives the actor.
 #[derive(Clone)]
 pub struct Outputs {
-    pub view: Arc<Mutex<View>>,
-    pub joints: Option<JointsLog>,
+    /// Written here.
+    pub room: Snapshot<ShownRoom>,
+    pub joints: Option<Outlet<JointsRow>>,
     pub vmc: Option<Arc<VmcOut>>,
     pub reports: Outlet<ViewerReport>,
     pub screen: Option<Wiring>,
@@ -63,6 +49,7 @@ pub struct Outputs {
 
 pub struct DisplayActor {
     outputs: Outputs,
+    room: ShownRoom,
     viewport: Option<Viewport>,
     reporter: Reporter,
     latency: Histogram,
@@ -71,6 +58,7 @@ pub struct DisplayActor {
 impl DisplayActor {
     pub fn new(outputs: Outputs) -> Self {
         Self {
+            room: ShownRoom::clone(&outputs.room.load()),
             viewport: outputs.screen.clone().map(Viewport::new),
             outputs,
             reporter: Reporter::default(),
@@ -89,28 +77,34 @@ impl DisplayActor {
 
     fn draw_frame(&mut self, context: &mut Context<'_, Self>) {
         if let Some(viewport) = &mut self.viewport {
-            viewport.draw(&self.outputs.view.lock()).unwrap_or_else(|error| restart(error));
+            viewport.draw(&self.room).unwrap_or_else(|error| restart(error));
         }
         self.count_displayed();
         self.await_frame(context);
     }
 
     fn show(&mut self, shown: Shown) {
-        let (now, Outputs { view, joints, vmc, .. }) = (clock::now(), &self.outputs);
-        if let Some(joints) = joints {
-            joints.write(|writer| {
-                writer.write_row(&shown.name, shown.time, Some(clock::unix_now()), &shown.joints)
+        if let Some(joints) = &self.outputs.joints {
+            joints.send(JointsRow {
+                name: shown.name.clone(),
+                time: shown.time,
+                shown_at: clock::unix_now(),
+                joints: shown.joints,
             });
         }
-        if let Some(vmc) = vmc {
-            vmc.handle_shown(&shown, &view.lock());
+        if let Some(vmc) = &self.outputs.vmc {
+            vmc.handle_shown(&shown, &self.room);
         }
-        view.lock().handle_shown(now, shown);
+        self.room.handle_shown(clock::now(), shown);
+    }
+
+    fn publish(&self) {
+        self.outputs.room.publish(self.room.clone());
     }
 
     fn count_displayed(&mut self) {
         let now = clock::now();
-        self.outputs.view.lock().handle_displayed(now, |shown, latency| {
+        self.room.handle_displayed(now, |shown, latency| {
             self.reporter.handle_shown(now, shown);
             if let Some(latency) = latency {
                 self.latency.record(latency);
@@ -127,6 +121,14 @@ impl Actor for DisplayActor {
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(REPORT_INTERVAL, |actor, _| actor.outputs.reports.send(actor.reporter.poll_report()));
+        context.every(SNAPSHOT_INTERVAL, |actor, _| actor.publish());
+        if let Some(avatars) = self.outputs.screen.as_ref().and_then(|screen| screen.own_avatar.clone()) {
+            context.watch(avatars, |actor, avatar, _| {
+                if let Some(viewport) = &mut actor.viewport {
+                    viewport.wear(avatar);
+                }
+            });
+        }
         context.after(Duration::ZERO, Self::await_frame);
     }
 
@@ -141,10 +143,10 @@ impl Actor for DisplayActor {
         if self.viewport.is_none() {
             self.count_displayed();
         }
-        self.outputs.view.lock().forget_leavers();
-        // Whole rows reach the file as they are shown, so it can be followed, and survives a kill.
-        if let Some(joints) = &self.outputs.joints {
-            joints.write(JointsWriter::flush);
-        }
+        self.room.forget_leavers();
+    }
+
+    fn stopping(&mut self) {
+        self.publish();
     }
 }

@@ -2,28 +2,30 @@
 
 mod actor;
 mod error;
+mod joints_sink;
 mod latency;
+mod local_viewer;
+mod locomotion;
 mod overlay;
-mod presence;
 mod readout;
 pub mod render;
 mod reporter;
-mod rover;
 mod screen;
-mod view;
+mod shown_room;
 mod viewport;
 mod vmc_out;
 mod window;
 mod xr;
 
-pub use actor::{DisplayActor, JointsLog, Outputs, Sight};
+pub use actor::{DisplayActor, Outputs, Sight};
 pub use error::ScreenError;
+pub use joints_sink::{JointsRow, JointsSink};
 pub use latency::{Latencies, LatencySummary};
-pub use presence::Presence;
+pub use local_viewer::LocalViewerState;
 pub use readout::LinkState;
 pub use render::Gpu;
 pub use screen::Device;
-pub use view::{Seen, View};
+pub use shown_room::{Seen, ShownRoom};
 pub use viewport::Wiring;
 pub use vmc_out::VmcOut;
 pub use window::{Desktop, MainThread, list_gamepads};

@@ -26,7 +26,7 @@ impl Anatomy {
         if self == Self::default() {
             return;
         }
-        let located = figure.avatar.rig.skeleton.locate(figure.pose);
+        let located = figure.avatar.rig.skeleton.forward_kinematics(figure.pose);
         let world = |bone: Bone| figure.room_from_person * located[bone];
         let mut line = |ends: [Vec3; 2], width: f32, color: [f32; 3]| {
             strokes.push(Stroke { ends, width, color, is_on_top: true })

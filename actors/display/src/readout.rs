@@ -57,13 +57,13 @@ impl Readout {
 }
 
 /// Being muted or recorded shows even when the figures are hidden.
-pub fn panel_text(figures: Option<&str>, own: &OwnVoice, notice: &Notice) -> String {
+pub fn panel_text(figures: Option<&str>, own: &OwnVoice, is_muted: bool, notice: &Notice) -> String {
     let meter = |level: f32| {
         let lit = ((level + 60.0) / 6.0).clamp(0.0, 8.0) as usize;
         format!("Voice    {}{}", "█".repeat(lit), "░".repeat(8 - lit))
     };
     let voice = match own.level {
-        Some(_) if own.is_muted => Some("Voice    muted".to_owned()),
+        Some(_) if is_muted => Some("Voice    muted".to_owned()),
         level => level.filter(|_| figures.is_some()).map(meter),
     };
     let figures = figures.filter(|figures| !figures.is_empty()).map(str::to_owned);

@@ -1,12 +1,12 @@
 //! What the room is drawn on.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{Drive, Rigid};
+use bodycast_model::{LocalInput, Rigid};
 use bodycast_supervisor::Outlet;
 
 use crate::window::{Desktop, WindowScreen};
 use crate::xr::{Runtime, XrScreen};
-use crate::{Presence, ScreenError, View};
+use crate::{LocalViewerState, ScreenError, ShownRoom};
 
 #[derive(Clone)]
 pub enum Device {
@@ -50,11 +50,11 @@ pub struct Moment<'a> {
     pub elapsed: f32,
     /// Where the server has this person's own space.
     pub place: Rigid,
-    pub presence: &'a mut Presence,
-    pub view: &'a View,
+    pub viewer: &'a mut LocalViewerState,
+    pub view: &'a ShownRoom,
     /// For the overlay. It may be empty.
     pub text: String,
-    pub drives: &'a Outlet<Drive>,
+    pub local_inputs: &'a Outlet<LocalInput>,
 }
 
 pub trait Screen {

@@ -4,14 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Drive, Jaw, OwnPose, Soundscape, Vec3};
-use bodycast_supervisor::Outlet;
-use metrics::counter;
+use bodycast_model::{Avatar, Jaw, LocalInput, OwnPose, OwnVoice, Rigid, Vec3};
+use bodycast_supervisor::{Outlet, Snapshot};
+use metrics::{Counter, counter};
 use parking_lot::Mutex;
+use tokio::sync::watch;
 
 use crate::readout::{Readout, panel_text};
 use crate::screen::{Moment, Readiness, Screen};
-use crate::{Device, LinkState, Presence, ScreenError, View};
+use crate::{Device, LinkState, LocalViewerState, ScreenError, ShownRoom};
 
 const RETRY: Duration = Duration::from_secs(2);
 const IDLE: Duration = Duration::from_millis(30);
@@ -22,13 +23,19 @@ const LONGEST_FRAME: Seconds = 0.25;
 #[derive(Clone)]
 pub struct Wiring {
     pub device: Device,
-    pub presence: Arc<Mutex<Presence>>,
+    /// Only the display locks it.
+    pub viewer: Arc<Mutex<LocalViewerState>>,
     pub link: Arc<dyn Fn() -> LinkState + Send + Sync>,
     pub motion_began: Seconds,
-    pub drives: Outlet<Drive>,
+    pub local_inputs: Outlet<LocalInput>,
     /// Asks for everyone's next pose.
     pub frame_due: Outlet<()>,
-    pub scape: Arc<Mutex<Soundscape>>,
+    /// `None` for someone who only watches.
+    pub own_avatar: Option<watch::Receiver<Arc<Avatar>>>,
+    pub own_voice: Snapshot<OwnVoice>,
+    /// These two are written here.
+    pub listener: Snapshot<Rigid>,
+    pub is_muted: Snapshot<bool>,
     pub closed: Outlet<()>,
 }
 
@@ -39,6 +46,7 @@ pub struct Viewport {
     last_frame: Seconds,
     readout: Readout,
     own_jaw: Jaw,
+    frames: Counter,
 }
 
 impl Viewport {
@@ -50,7 +58,12 @@ impl Viewport {
             last_frame: clock::now(),
             readout: Readout::default(),
             own_jaw: Jaw::default(),
+            frames: counter!("bodycast_display_frames_total"),
         }
+    }
+
+    pub fn wear(&mut self, avatar: Arc<Avatar>) {
+        self.wiring.viewer.lock().wear(avatar);
     }
 
     pub fn handle_latency(&mut self, latency: Seconds) {
@@ -58,8 +71,8 @@ impl Viewport {
     }
 
     pub fn handle_own(&mut self, mut own: OwnPose) {
-        self.own_jaw.handle_pose(clock::now(), self.wiring.scape.lock().own.mouth, &mut own.pose);
-        self.wiring.presence.lock().own = Some(own);
+        self.own_jaw.handle_pose(clock::now(), self.wiring.own_voice.load().mouth, &mut own.pose);
+        self.wiring.viewer.lock().own = Some(own);
     }
 
     /// Blocks until a frame is due. If none is, says how long to leave it before asking again.
@@ -83,34 +96,41 @@ impl Viewport {
             None => RETRY,
         };
         // The others should see someone who stands still, not someone who has frozen in mid-stride.
-        let (mut presence, place) =
-            (self.wiring.presence.lock(), (self.wiring.link)().place.unwrap_or_default());
-        presence.rover.velocity = Vec3::zeros();
+        let (mut viewer, place) = (self.wiring.viewer.lock(), (self.wiring.link)().place.unwrap_or_default());
+        viewer.locomotion.velocity = Vec3::zeros();
         self.wiring
-            .drives
-            .send(presence.drive(clock::now() - self.wiring.motion_began, &place.room_from_person()));
+            .local_inputs
+            .send(viewer.drive(clock::now() - self.wiring.motion_began, &place.room_from_person()));
         Ok(Some(pause))
     }
 
-    pub fn draw(&mut self, view: &View) -> Result<(), ScreenError> {
-        let (now, link, mut presence) = (clock::now(), (self.wiring.link)(), self.wiring.presence.lock());
-        let (figures, own) =
-            (self.readout.handle_frame(now, &link, view.present().count()), self.wiring.scape.lock().own);
-        let text = panel_text(Some(&*figures).filter(|_| presence.shows_figures), &own, &link.notice);
+    pub fn draw(&mut self, view: &ShownRoom) -> Result<(), ScreenError> {
+        let now = clock::now();
+        let link = (self.wiring.link)();
+        let is_muted = *self.wiring.is_muted.load();
+        let mut viewer = self.wiring.viewer.lock();
+        let figures = self.readout.handle_frame(now, &link, view.present().count());
+        let text = panel_text(
+            Some(&*figures).filter(|_| viewer.shows_figures),
+            &self.wiring.own_voice.load(),
+            is_muted,
+            &link.notice,
+        );
         let moment = Moment {
             time: now - self.wiring.motion_began,
             elapsed: (now - std::mem::replace(&mut self.last_frame, now)).min(LONGEST_FRAME) as f32,
             place: link.place.unwrap_or_default().room_from_person(),
-            presence: &mut presence,
+            viewer: &mut viewer,
             view,
             text,
-            drives: &self.wiring.drives,
+            local_inputs: &self.wiring.local_inputs,
         };
         self.screen.as_mut().map_or(Ok(()), |screen| screen.draw(moment))?;
-        counter!("bodycast_display_frames_total").increment(1);
-        let scape = &mut *self.wiring.scape.lock();
-        scape.listener = presence.room_from_body();
-        scape.own.is_muted ^= std::mem::take(&mut presence.wants_mute_toggled);
+        self.frames.increment(1);
+        self.wiring.listener.publish_if_changed(&viewer.room_from_body());
+        if std::mem::take(&mut viewer.wants_mute_toggled) {
+            self.wiring.is_muted.publish(!is_muted);
+        }
         self.wiring.frame_due.send(());
         Ok(())
     }

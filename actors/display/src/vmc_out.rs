@@ -5,7 +5,7 @@ use std::net::{SocketAddr, UdpSocket};
 use bodycast_formats::vmc;
 use bodycast_model::Shown;
 
-use crate::View;
+use crate::ShownRoom;
 
 pub struct VmcOut {
     socket: UdpSocket,
@@ -28,7 +28,7 @@ impl VmcOut {
         })
     }
 
-    pub(crate) fn handle_shown(&self, shown: &Shown, view: &View) {
+    pub(crate) fn handle_shown(&self, shown: &Shown, view: &ShownRoom) {
         let chosen = view
             .people()
             .map(|seen| &seen.shown)

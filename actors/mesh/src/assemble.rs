@@ -8,7 +8,7 @@ use crate::align::{Placed, align};
 use crate::rig::{combine_trackers, fit_bones, guess_joints, refine_joints, upright_space};
 use crate::shape::{Graft, Witness, carve, finish_surface, fit_hand, room_for, separate_limbs};
 use crate::view::View;
-use crate::{Health, Scan, ScanError, texture};
+use crate::{Scan, ScanError, ScanStats, texture};
 
 /// `views` are the front, the back, and any others.
 pub fn assemble(
@@ -37,7 +37,7 @@ pub fn assemble(
     refine_joints(&mut joints, &field);
     let (mut skeleton, mut pose) = fit_bones(&joints, Some(&field));
     Side::BOTH.into_iter().for_each(|side| fit_hand(&mut skeleton, &mut pose, side, &field, &surface));
-    let bind = skeleton.locate(&pose);
+    let bind = skeleton.forward_kinematics(&pose);
     let (mannequin, grafts) =
         (Mannequin::new(&bind).fitted(&surface), Side::BOTH.map(|side| Graft::new(&bind, side)));
     separate_limbs(&mut field, &mannequin);
@@ -61,7 +61,7 @@ pub fn assemble(
     if !Side::BOTH.iter().all(|side| is_weighted(side.finger(Finger::Middle)[2])) {
         advice.push("a hand was lost; hold both still, away from the body and from walls".to_owned());
     }
-    let health = Health {
+    let health = ScanStats {
         frames: aligned.views.iter().map(|placed| placed.view.number).collect(),
         height: high.y - low.y,
         distance: front.distance,
@@ -94,7 +94,7 @@ fn first_joints(front: &View, surface: &[(Vec3, Vec3)]) -> TrackedBody {
 
 fn mannequin_of(joints: &TrackedBody) -> Mannequin {
     let (skeleton, pose) = fit_bones(joints, None);
-    Mannequin::new(&skeleton.locate(&pose))
+    Mannequin::new(&skeleton.forward_kinematics(&pose))
 }
 
 fn advice_on(front: &View, joints: &TrackedBody, unplaced: usize, outline_gap: f32) -> Vec<String> {

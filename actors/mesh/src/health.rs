@@ -6,11 +6,11 @@ use bodycast_model::clock::Seconds;
 #[derive(Clone, Debug)]
 pub struct Scan {
     pub avatar: Avatar,
-    pub health: Health,
+    pub health: ScanStats,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Health {
+pub struct ScanStats {
     /// The numbers of the frames used: front, back, then any others.
     pub frames: Vec<usize>,
     pub height: f32,

@@ -22,6 +22,6 @@ mod view;
 pub use actor::{MeshActor, ScanEvent};
 pub use error::{Flaw, ScanError};
 pub use guide::{Cue, Guide, GuideActor, GuideEvent};
-pub use health::{Health, Scan};
+pub use health::{Scan, ScanStats};
 pub use refresh::{Refresher, RefresherActor};
 pub use scanner::{Picks, Scanner};

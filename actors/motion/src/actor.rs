@@ -3,17 +3,18 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, Drive, MotionFrame, OwnPose, Reading, TimedPose};
+use bodycast_model::{Avatar, LocalInput, MotionFrame, OwnPose, Reading, TimedPose};
 use bodycast_supervisor::{Actor, Context, Outlet};
 use tokio::sync::watch;
 
-use crate::{Embodiment, Pace, Retargeter};
+use crate::{IkSolver, Retargeter};
+use bodycast_model::Pacer;
 
 // Boxing either would cost an allocation for each frame.
 #[allow(clippy::large_enum_variant)]
 pub enum Sensed {
     Tracker(MotionFrame),
-    View(Drive),
+    View(LocalInput),
 }
 
 impl From<MotionFrame> for Sensed {
@@ -22,8 +23,8 @@ impl From<MotionFrame> for Sensed {
     }
 }
 
-impl From<Drive> for Sensed {
-    fn from(drive: Drive) -> Self {
+impl From<LocalInput> for Sensed {
+    fn from(drive: LocalInput) -> Self {
         Self::View(drive)
     }
 }
@@ -31,11 +32,11 @@ impl From<Drive> for Sensed {
 pub struct MotionActor {
     avatars: watch::Receiver<Arc<Avatar>>,
     retargeter: Retargeter,
-    embodiment: Embodiment,
+    embodiment: IkSolver,
     poses: Outlet<TimedPose>,
     /// Gets every pose, not only those that are sent.
     own_view: Outlet<OwnPose>,
-    pace: Pace,
+    pace: Pacer,
 }
 
 impl MotionActor {
@@ -45,8 +46,8 @@ impl MotionActor {
         own_view: Outlet<OwnPose>,
     ) -> Self {
         let skeleton = avatars.borrow().rig.skeleton.clone();
-        let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), Embodiment::new(skeleton));
-        Self { avatars, retargeter, embodiment, poses, own_view, pace: Pace::default() }
+        let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), IkSolver::new(skeleton));
+        Self { avatars, retargeter, embodiment, poses, own_view, pace: Pacer::default() }
     }
 }
 
@@ -69,10 +70,10 @@ impl Actor for MotionActor {
                 .handle_tracked(self.retargeter.handle_frame(&frame), frame.reading != Reading::Absent),
             Sensed::View(drive) => self.embodiment.handle_drive(drive),
         };
-        let Some((timed, person_from_stage)) = made else { return };
+        let Some((timed, person_from_play_area)) = made else { return };
         if self.pace.handle_time(timed.time) {
             self.poses.send(timed);
         }
-        self.own_view.send(OwnPose { pose: timed.pose, person_from_stage });
+        self.own_view.send(OwnPose { pose: timed.pose, person_from_play_area });
     }
 }

@@ -34,7 +34,7 @@ pub struct Footing {
 impl Footing {
     /// `noise` is how far above the floor the tracker may put a foot that is on it.
     pub fn handle_pose(&mut self, skeleton: &Skeleton, time: Seconds, noise: f32, pose: &mut Pose) {
-        let world = skeleton.locate(pose);
+        let world = skeleton.forward_kinematics(pose);
         let (lowest, feet) = (
             skeleton.floor_clearance(&world),
             Side::BOTH.map(|side| [side.foot(), side.toes()].map(|bone| world[bone].origin())),

@@ -8,12 +8,10 @@ mod footing;
 mod hidden;
 mod joints;
 mod level;
-mod pace;
 mod retarget;
 mod sides;
 
 pub use actor::{MotionActor, Sensed};
 pub use depth::{DepthTracker, Fitted, FitterActor};
-pub use embody::Embodiment;
-pub use pace::Pace;
+pub use embody::IkSolver;
 pub use retarget::Retargeter;

@@ -109,8 +109,8 @@ impl Retargeter {
             return wanted;
         };
         let (before, allowed, mut pose) =
-            (self.skeleton.locate(&last.pose), FASTEST_JOINT * (time - last.time) as f32, wanted);
-        let (after, elapsed) = (self.skeleton.locate(&wanted), (time - last.time) as f32);
+            (self.skeleton.forward_kinematics(&last.pose), FASTEST_JOINT * (time - last.time) as f32, wanted);
+        let (after, elapsed) = (self.skeleton.forward_kinematics(&wanted), (time - last.time) as f32);
         let now = PerBone::from_fn(|bone| (after[bone].origin() - before[bone].origin()) / elapsed);
         let is_natural = |bone: Bone| {
             now[bone].norm() <= FASTEST_JOINT
@@ -122,7 +122,7 @@ impl Retargeter {
         }
         // Joints move on arcs, so one step back is not always enough.
         for _ in 0..4 {
-            let after = self.skeleton.locate(&pose);
+            let after = self.skeleton.forward_kinematics(&pose);
             let furthest = Bone::body()
                 .map(|bone| (after[bone].origin() - before[bone].origin()).norm())
                 .fold(0.0, f32::max);

@@ -12,7 +12,7 @@ fn person() -> Skeleton {
 }
 
 fn seen(pose: &Pose) -> TrackedBody {
-    track(&person().locate(pose)).map(|joint| joint - Vec3::new(0.2, 1.0, 2.5))
+    track(&person().forward_kinematics(pose)).map(|joint| joint - Vec3::new(0.2, 1.0, 2.5))
 }
 
 /// Plays readings at 30 Hz on a small avatar.
@@ -23,13 +23,15 @@ fn shown(frames: u32, mut reading_at: impl FnMut(f64) -> Reading) -> Vec<PerBone
         .map(|frame| f64::from(frame) / 30.0)
         .map(|time| retargeter.handle_frame(&MotionFrame { time, reading: reading_at(time) }).pose);
     poses
-        .inspect(|pose| assert!(pose.is_finite() && avatar.floor_clearance(&avatar.locate(pose)) > -0.02))
-        .map(|pose| avatar.locate(&pose))
+        .inspect(|pose| {
+            assert!(pose.is_finite() && avatar.floor_clearance(&avatar.forward_kinematics(pose)) > -0.02)
+        })
+        .map(|pose| avatar.forward_kinematics(&pose))
         .collect()
 }
 
 fn worst_limb_degrees(shown: &PerBone<Rigid>, pose: &Pose) -> f32 {
-    let truth = person().locate(pose);
+    let truth = person().forward_kinematics(pose);
     let ends = Side::BOTH
         .into_iter()
         .flat_map(|side| [side.lower_arm(), side.hand(), side.lower_leg(), side.foot()]);

@@ -35,7 +35,7 @@ impl Clip {
         let sensor = Vec3::new(0.0, 1.0, 2.5);
         let frames = (0..(Gesture::PERIOD / FRAME_INTERVAL).round() as u32).map(|index| {
             let time = f64::from(index) * FRAME_INTERVAL;
-            let body = track(&skeleton.locate(&person.gesture.pose(&skeleton, time)));
+            let body = track(&skeleton.forward_kinematics(&person.gesture.pose(&skeleton, time)));
             MotionFrame {
                 time,
                 reading: Reading::Joints(body.map(|joint| joint - sensor + noise.vector(JOINT_NOISE))),

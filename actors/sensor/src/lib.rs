@@ -14,6 +14,6 @@ pub use clip::Clip;
 pub use frames::{FrameSensor, FrameSource};
 pub use noise::Noise;
 pub use simulated::SimulatedCamera;
-pub use studio::Studio;
+pub use studio::SimulatedKinect;
 pub use tracker::TrackerSensor;
 pub use vmc::VmcSensor;

@@ -7,7 +7,7 @@ use bodycast_model::{
 };
 
 use crate::noise::Noise;
-use crate::studio::Studio;
+use crate::studio::SimulatedKinect;
 
 pub struct SimulatedCamera {
     /// What to call the recording in messages.
@@ -47,7 +47,7 @@ impl SimulatedCamera {
             pose.rotations[bone] *= turn_degrees(drift.x, drift.y, drift.z);
         }
         skeleton.stand(&mut pose);
-        skeleton.locate(&pose)
+        skeleton.forward_kinematics(&pose)
     }
 
     pub fn frame(&self, request: FrameRequest) -> Frame {
@@ -57,7 +57,7 @@ impl SimulatedCamera {
             Vec3::new(noise.gaussian(0.04), 0.0, noise.gaussian(0.04)),
             turn_degrees(0.0, yaw, 0.0),
         );
-        let studio = Studio::new(self.avatar.clone(), self.distance, self.tracked);
+        let studio = SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked);
         Frame {
             name: format!("{}, frame {}", self.name, request.index),
             time: 8.0 * request.index as f64 / self.frames as f64,

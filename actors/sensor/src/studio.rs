@@ -14,7 +14,7 @@ const JOINT_NOISE: f32 = 0.012;
 /// Pictures of the empty room that a live camera takes in turn.
 const EMPTY_ROOMS: usize = 3;
 
-pub struct Studio {
+pub struct SimulatedKinect {
     /// The world's origin is on the floor, where the person usually stands.
     pub world_from_camera: Rigid,
     pub subject: Drawable,
@@ -24,7 +24,7 @@ pub struct Studio {
     empty_rooms: Vec<Plane<f32>>,
 }
 
-impl Studio {
+impl SimulatedKinect {
     pub fn new(subject: Avatar, distance: f32, is_tracked: bool) -> Self {
         let level = Camera::looking(Vec3::new(0.0, 1.1, distance), Vec3::y() * 0.92);
         Self {

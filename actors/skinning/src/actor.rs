@@ -8,13 +8,11 @@ use std::time::Duration;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Capsule, Jaw, MemberId, PerBone, Pose, Received, RigidExt, Roster, Shown, Soundscape,
-    Source, TimedPose, Vec3, Wardrobe,
+    Avatar, Bone, Capsule, DecodedAvatars, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received, Rigid,
+    RigidExt, Roster, Shown, TimedPose, Vec3, VoiceSource, VoiceSources,
 };
-use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
+use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
-use parking_lot::Mutex;
-use tokio::sync::watch;
 
 use crate::{Freshness, Physics, Playout};
 
@@ -26,29 +24,56 @@ const DISTANT: f32 = 8.0;
 /// Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash.
 const AVATAR_WAIT: Seconds = 1.5;
 
-/// `None` until it has been built, which the first call begins.
-pub type StandIn = fn() -> Option<Arc<Avatar>>;
+/// Metres above their place from which someone is heard until they are shown.
+const USUAL_HEAD_HEIGHT: f32 = 1.6;
+
+/// It outlives the actor.
+#[derive(Clone)]
+pub struct SkinningWiring {
+    pub roster: Snapshot<Roster>,
+    pub avatars: Snapshot<DecodedAvatars>,
+    /// `None` until it has been built, which the first call begins.
+    pub stand_in: fn() -> Option<Arc<Avatar>>,
+    pub with_physics: bool,
+    /// The viewer's head in the room.
+    pub listener: Snapshot<Rigid>,
+    pub mouths: Snapshot<Mouths>,
+    /// Written here.
+    pub sources: Snapshot<VoiceSources>,
+    pub shown: Outlet<Shown>,
+}
+
+/// Physics is fitted to an avatar, so the two change together.
+struct FittedAvatar {
+    avatar: Arc<Avatar>,
+    physics: Option<Physics>,
+    capsules: Arc<[Capsule]>,
+}
+
+impl FittedAvatar {
+    /// It reads every vertex, which can take longer than a frame.
+    fn new(avatar: Arc<Avatar>, with_physics: bool) -> Self {
+        let physics = with_physics.then(|| Physics::new(&avatar));
+        let capsules = physics.as_ref().map(Physics::capsules).unwrap_or_default().into();
+        Self { avatar, physics, capsules }
+    }
+}
 
 #[derive(Default)]
 struct Person {
     first_heard: Seconds,
     playout: Playout,
     jaw: Jaw,
-    /// Physics is fitted to an avatar, so the two change together.
-    body: Option<(Arc<Avatar>, Option<Physics>)>,
-    capsules: Arc<[Capsule]>,
+    fitted: Option<FittedAvatar>,
+    is_being_fitted: bool,
     /// How long their last pose took from capture to here.
     transit: Seconds,
 }
 
 pub struct SkinningActor {
-    roster: watch::Receiver<Roster>,
-    wardrobe: watch::Receiver<Wardrobe>,
-    stand_in: StandIn,
-    with_physics: bool,
-    shown: Outlet<Shown>,
-    scape: Arc<Mutex<Soundscape>>,
+    wiring: SkinningWiring,
     people: HashMap<MemberId, Person>,
+    sources: VoiceSources,
     /// When the display last asked for a frame.
     asked: Seconds,
     waiting: Histogram,
@@ -57,98 +82,106 @@ pub struct SkinningActor {
 }
 
 impl SkinningActor {
-    pub fn new(
-        roster: watch::Receiver<Roster>,
-        wardrobe: watch::Receiver<Wardrobe>,
-        stand_in: StandIn,
-        with_physics: bool,
-        shown: Outlet<Shown>,
-        scape: Arc<Mutex<Soundscape>>,
-    ) -> Self {
-        let (waiting, solving) = (stage_latency("playout"), stage_latency("physics"));
+    pub fn new(wiring: SkinningWiring) -> Self {
         Self {
-            roster,
-            wardrobe,
-            stand_in,
-            with_physics,
-            shown,
-            scape,
+            wiring,
             people: HashMap::new(),
+            sources: VoiceSources::new(),
             asked: f64::MIN,
-            waiting,
-            solving,
+            waiting: stage_latency("playout"),
+            solving: stage_latency("physics"),
             corrected: metrics::histogram!("bodycast_physics_correction_meters"),
         }
     }
 
-    fn tick(&mut self) {
-        let (now, roster, wardrobe) = (clock::now(), self.roster.borrow(), self.wardrobe.borrow());
+    fn tick(&mut self, context: &mut Context<'_, Self>) {
+        let now = clock::now();
+        let roster = self.wiring.roster.load();
         self.people.retain(|id, _| roster.contains_key(id));
-        let viewer = {
-            let mut scape = self.scape.lock();
-            scape.people.retain(|id, _| roster.contains_key(id));
-            scape.listener.origin()
-        };
-        let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
+        self.sources.retain(|id, _| roster.contains_key(id));
         for (&id, member) in roster.iter() {
-            let room_from_person = member.place.room_from_person();
-            let at_place = Source { head: room_from_person.apply(Vec3::y() * 1.6), ..Source::default() };
-            let mouth = self.scape.lock().people.entry(id).or_insert(at_place).mouth;
-            let Some(person) = self.people.get_mut(&id) else { continue };
-            let is_overdue = person.body.is_none() && now - person.first_heard > AVATAR_WAIT;
-            if let Some(avatar) = member
-                .avatar
-                .and_then(|hash| wardrobe.get(&hash).cloned())
-                .or_else(|| is_overdue.then(self.stand_in)?)
-                && !person.body.as_ref().is_some_and(|(worn, _)| Arc::ptr_eq(worn, &avatar))
-            {
-                let physics = self.with_physics.then(|| Physics::new(&avatar));
-                person.capsules = physics.as_ref().map(Physics::capsules).unwrap_or_default().into();
-                person.body = Some((avatar, physics));
-            }
-            let (Some(freshness), Some((avatar, physics))) =
-                (person.playout.poll_pose(now, &mut timed), &mut person.body)
-            else {
-                continue;
-            };
-            let mut correction = 0.0;
-            if let Some(physics) = physics {
-                let started = clock::now();
-                physics.with_collisions =
-                    (room_from_person.apply(timed.pose.hips) - viewer).xz().norm() < DISTANT;
-                correction = physics.handle_pose(&mut timed);
-                self.corrected.record(correction);
-                self.solving.record(clock::now() - started);
-            }
-            let captured =
-                member.motion_began.filter(|_| freshness == Freshness::Live).map(|began| began + timed.time);
-            if let Some(captured) = captured {
-                self.waiting.record((now - captured - person.transit).max(0.0));
-            }
-            person.jaw.handle_pose(now, mouth, &mut timed.pose);
-            let world = avatar.rig.skeleton.locate(&timed.pose);
-            self.scape.lock().people.entry(id).and_modify(|source| {
-                source.head = room_from_person.apply(world[Bone::HEAD].origin());
-                source.motion_lag = captured.map(|_| now - timed.time);
+            self.sources.entry(id).or_insert_with(|| VoiceSource {
+                head: member.place.room_from_person().apply(Vec3::y() * USUAL_HEAD_HEIGHT),
+                motion_lag: None,
             });
-            self.shown.send(Shown {
-                id,
-                name: member.name.clone(),
-                place: member.place,
-                avatar: avatar.clone(),
-                time: timed.time,
-                captured,
-                transit: person.transit,
-                played: now,
-                is_frozen: freshness == Freshness::Held,
-                correction,
-                is_speaking: mouth.is_some(),
-                capsules: person.capsules.clone(),
-                joints: PerBone::from_fn(|bone| world[bone].origin()),
-                pose: timed.pose,
-                palette: Palette::new(&avatar.rig, &world),
-            });
+            self.fit_new_avatar(now, id, member, context);
+            if let Some(shown) = self.pose(now, id, member) {
+                let source = VoiceSource {
+                    head: member.place.room_from_person().apply(shown.joints[Bone::HEAD]),
+                    motion_lag: shown.captured.map(|_| now - shown.time),
+                };
+                self.sources.insert(id, source);
+                self.wiring.shown.send(shown);
+            }
         }
+        self.wiring.sources.publish_if_changed(&self.sources);
+    }
+
+    /// On another thread. Meanwhile they are shown in what they wore before.
+    fn fit_new_avatar(
+        &mut self,
+        now: Seconds,
+        id: MemberId,
+        member: &Member,
+        context: &mut Context<'_, Self>,
+    ) {
+        let Some(person) = self.people.get_mut(&id).filter(|person| !person.is_being_fitted) else { return };
+        let own = member.avatar.and_then(|hash| self.wiring.avatars.load().get(&hash).cloned());
+        let is_overdue = person.fitted.is_none() && now - person.first_heard > AVATAR_WAIT;
+        let Some(avatar) = own.or_else(|| is_overdue.then(self.wiring.stand_in)?) else { return };
+        if person.fitted.as_ref().is_some_and(|fitted| Arc::ptr_eq(&fitted.avatar, &avatar)) {
+            return;
+        }
+        person.is_being_fitted = true;
+        let with_physics = self.wiring.with_physics;
+        let fitting = tokio::task::spawn_blocking(move || FittedAvatar::new(avatar, with_physics));
+        context.spawn(fitting, move |actor, fitted, _| {
+            if let Some(person) = actor.people.get_mut(&id) {
+                person.fitted = Some(fitted.expect("any checked avatar can be fitted"));
+                person.is_being_fitted = false;
+            }
+        });
+    }
+
+    fn pose(&mut self, now: Seconds, id: MemberId, member: &Member) -> Option<Shown> {
+        let person = self.people.get_mut(&id)?;
+        let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
+        let freshness = person.playout.poll_pose(now, &mut timed)?;
+        let FittedAvatar { avatar, physics, capsules } = person.fitted.as_mut()?;
+        let mut correction = 0.0;
+        if let Some(physics) = physics {
+            let started = clock::now();
+            let hips = member.place.room_from_person().apply(timed.pose.hips);
+            physics.with_collisions = (hips - self.wiring.listener.load().origin()).xz().norm() < DISTANT;
+            correction = physics.handle_pose(&mut timed);
+            self.corrected.record(correction);
+            self.solving.record(clock::now() - started);
+        }
+        let captured =
+            member.motion_began.filter(|_| freshness == Freshness::Live).map(|began| began + timed.time);
+        if let Some(captured) = captured {
+            self.waiting.record((now - captured - person.transit).max(0.0));
+        }
+        let mouth = self.wiring.mouths.load().get(&id).copied();
+        person.jaw.handle_pose(now, mouth, &mut timed.pose);
+        let world = avatar.rig.skeleton.forward_kinematics(&timed.pose);
+        Some(Shown {
+            id,
+            name: member.name.clone(),
+            place: member.place,
+            avatar: avatar.clone(),
+            time: timed.time,
+            captured,
+            transit: person.transit,
+            played: now,
+            is_frozen: freshness == Freshness::Held,
+            correction,
+            is_speaking: mouth.is_some(),
+            capsules: capsules.clone(),
+            joints: PerBone::from_fn(|bone| world[bone].origin()),
+            pose: timed.pose,
+            palette: Palette::new(&avatar.rig, &world),
+        })
     }
 }
 
@@ -159,21 +192,21 @@ impl Actor for SkinningActor {
     type Sample = Received<TimedPose>;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        context.every(TICK, |actor, _| {
+        context.every(TICK, |actor, context| {
             // A display that keeps up sets the pace itself, since two clocks would make motion stutter.
             if clock::now() - actor.asked > 1.5 * TICK.as_secs_f64() {
-                actor.tick();
+                actor.tick(context);
             }
         });
     }
 
-    fn handle_command(&mut self, (): (), _: &mut Context<'_, Self>) {
+    fn handle_command(&mut self, (): (), context: &mut Context<'_, Self>) {
         self.asked = clock::now();
-        self.tick();
+        self.tick(context);
     }
 
     fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {
-        if let Some(began) = self.roster.borrow().get(&sender).and_then(|member| member.motion_began) {
+        if let Some(began) = self.wiring.roster.load().get(&sender).and_then(|member| member.motion_began) {
             let person = self
                 .people
                 .entry(sender)

@@ -46,7 +46,7 @@ impl Capsules {
         }
 
         let mut capsules = Self { pairs: Vec::new(), all };
-        let t_pose = avatar.rig.skeleton.locate(&avatar.rig.skeleton.t_pose());
+        let t_pose = avatar.rig.skeleton.forward_kinematics(&avatar.rig.skeleton.t_pose());
         // What overlaps as the person stood for their scan, or in a T-pose, is how they are built.
         let is_apart = |&(a, b): &(usize, usize)| {
             [&avatar.rig.bind, &t_pose].iter().all(|world| {

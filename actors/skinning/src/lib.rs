@@ -9,6 +9,6 @@ mod ragdoll;
 mod steady;
 mod track;
 
-pub use actor::SkinningActor;
+pub use actor::{SkinningActor, SkinningWiring};
 pub use physics::Physics;
 pub use playout::{Freshness, Playout};

@@ -63,7 +63,7 @@ impl Physics {
         } else {
             self.last_correction = None;
         }
-        let shown = self.skeleton.locate(pose);
+        let shown = self.skeleton.forward_kinematics(pose);
         let raised = -Vec3::y() * self.skeleton.floor_clearance(&shown).min(0.0);
         pose.hips += raised;
         // Without collisions a pose may overlap itself, and is nothing to fall back on.
@@ -72,7 +72,7 @@ impl Physics {
         if *pose == sent {
             return 0.0;
         }
-        let wanted = self.skeleton.locate(&sent);
+        let wanted = self.skeleton.forward_kinematics(&sent);
         Bone::body()
             .map(|bone| (shown[bone].origin() + raised - wanted[bone].origin()).norm())
             .fold(0.0, f32::max)
@@ -84,7 +84,7 @@ impl Physics {
 
     /// The deepest overlap between parts of the body, in metres.
     pub fn penetration(&self, pose: &Pose) -> f32 {
-        self.capsules.penetration(&self.skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose }))
+        self.capsules.penetration(&self.skeleton.forward_kinematics(&Pose { hips: Vec3::zeros(), ..*pose }))
     }
 
     fn separate(&mut self, pose: &mut Pose) {
@@ -96,7 +96,7 @@ impl Physics {
         }
         for step in 0..=STEPS {
             // At the origin, where floats are finest.
-            let located = self.skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose });
+            let located = self.skeleton.forward_kinematics(&Pose { hips: Vec3::zeros(), ..*pose });
             match self.capsules.penetration(&located) {
                 depth if depth <= TOLERANCE => break,
                 _ if step < STEPS => {
@@ -187,7 +187,8 @@ mod tests {
 
         let mut shown = sent;
         correct(&mut physics, &mut shown);
-        let [wanted, got] = [&sent, &shown].map(|pose| skeleton.locate(pose)[Side::Left.hand()].origin());
+        let [wanted, got] =
+            [&sent, &shown].map(|pose| skeleton.forward_kinematics(pose)[Side::Left.hand()].origin());
         assert!(physics.penetration(&shown) <= LARGEST_OVERLAP);
         assert!(got.z > wanted.z && (got - wanted).norm() < 0.12);
     }
@@ -205,7 +206,9 @@ mod tests {
             correct(&mut physics, &mut pose);
             assert!(pose.is_finite() && limits::excess(&pose) < 0.01);
             assert!(physics.penetration(&pose) <= LARGEST_OVERLAP + 1e-4);
-            assert!(AVATAR.rig.skeleton.floor_clearance(&AVATAR.rig.skeleton.locate(&pose)) > -1e-4);
+            assert!(
+                AVATAR.rig.skeleton.floor_clearance(&AVATAR.rig.skeleton.forward_kinematics(&pose)) > -1e-4
+            );
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{CodedVoice, MemberId, Received, RigidExt, Soundscape, Vec3};
+use bodycast_model::{CodedVoice, MemberId, Mouths, Received, Rigid, RigidExt, Vec3, VoiceSources};
 
 use crate::jitter::Played;
 use crate::level::Mouth;
@@ -30,6 +30,7 @@ struct Speaker {
 #[derive(Default)]
 pub struct Mixer {
     speakers: HashMap<MemberId, Box<Speaker>>,
+    mouths: Mouths,
 }
 
 impl Mixer {
@@ -53,23 +54,29 @@ impl Mixer {
         speaker.buffer.handle_voice(arrived, content);
     }
 
-    /// The block that starts to play at `now`. It also sets everyone's mouth.
+    /// As of the last block.
+    pub fn mouths(&self) -> &Mouths {
+        &self.mouths
+    }
+
+    /// The block that starts to play at `now`, for a head at `listener` in the room that faces its +Z.
     ///
     /// `begun` hears of each frame that begins in it: whose, and its time unless it had to be made up.
     pub fn poll_block(
         &mut self,
         now: Seconds,
-        scape: &mut Soundscape,
+        listener: &Rigid,
+        sources: &VoiceSources,
         mut begun: impl FnMut(MemberId, Option<Seconds>),
     ) -> [[f32; 2]; BLOCK] {
         let mut out = [[0.0; 2]; BLOCK];
-        scape.people.values_mut().for_each(|source| source.mouth = None);
+        self.mouths.clear();
         for (&id, speaker) in &mut self.speakers {
-            let source = scape.people.get_mut(&id);
+            let source = sources.get(&id);
             if speaker.used == FRAME {
                 match speaker.buffer.poll_frame(
                     now,
-                    source.as_ref().and_then(|source| source.motion_lag),
+                    source.and_then(|source| source.motion_lag),
                     &mut speaker.frame,
                 ) {
                     Some(Played::Record(time)) => begun(id, Some(time)),
@@ -81,12 +88,11 @@ impl Mixer {
             let voice = &speaker.frame[speaker.used..][..BLOCK];
             speaker.used += BLOCK;
             speaker.panner.mix(
-                source.as_ref().map_or(Vec3::z(), |source| scape.listener.unapply(source.head)),
+                source.map_or(Vec3::z(), |source| listener.unapply(source.head)),
                 voice,
                 &mut out,
             );
-            let opening = speaker.mouth.handle_samples(voice);
-            source.into_iter().for_each(|source| source.mouth = Some(opening));
+            self.mouths.insert(id, speaker.mouth.handle_samples(voice));
         }
         for sample in out.as_flattened_mut().iter_mut().filter(|sample| sample.abs() > KNEE) {
             *sample = (KNEE + (1.0 - KNEE) * ((sample.abs() - KNEE) / (1.0 - KNEE)).tanh()).copysign(*sample);

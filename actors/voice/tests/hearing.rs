@@ -1,8 +1,8 @@
 //! A speaker and a listener, on a simulated clock.
 
 use bodycast_figure::babble;
-use bodycast_model::{CodedVoice, Received, Soundscape, Source, Vec3};
-use bodycast_voice::{BLOCK, CODEC_DELAY, Mixer, RATE, Resampler, Talker, decibels};
+use bodycast_model::{CodedVoice, Received, Rigid, Vec3, VoiceSource, VoiceSources};
+use bodycast_voice::{BLOCK, CODEC_DELAY, Mixer, RATE, Resampler, VoiceEncoder, decibels};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::rngs::StdRng;
@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 
 fn spoken(samples: &[f32], is_muted: bool) -> Vec<CodedVoice> {
     let mut voices = Vec::new();
-    Talker::default().handle_samples(0.0, samples, is_muted, |voice| voices.push(voice));
+    VoiceEncoder::default().handle_samples(0.0, samples, is_muted, |voice| voices.push(voice));
     voices
 }
 
@@ -24,33 +24,31 @@ struct Heard {
 }
 
 /// `delay_of` gives a record's time on the network, or `None` to lose it.
-fn hear(voices: &[CodedVoice], source: Source, mut delay_of: impl FnMut(f64) -> Option<f64>) -> Heard {
+fn hear(voices: &[CodedVoice], source: VoiceSource, mut delay_of: impl FnMut(f64) -> Option<f64>) -> Heard {
     let mut flying: Vec<_> = voices
         .iter()
         .filter_map(|voice| Some((voice.time + 0.02 + delay_of(voice.time)?, voice.clone())))
         .collect();
     flying.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut mixer, mut scape, mut heard) = (
-        Mixer::default(),
-        Soundscape { people: [(1, source)].into(), ..Default::default() },
-        Heard::default(),
-    );
+    let sources = VoiceSources::from([(1, source)]);
+    let mut mixer = Mixer::default();
+    let mut heard = Heard::default();
     for block in 0..(voices.len() + 40) * 4 {
         let now = (block * BLOCK) as f64 / f64::from(RATE);
         while let Some((arrived, content)) = flying.pop_if(|(arrived, _)| *arrived <= now) {
             mixer.handle_voice(Received { sender: 1, arrived, content });
         }
-        let out = mixer.poll_block(now, &mut scape, |_, time| {
+        let out = mixer.poll_block(now, &Rigid::identity(), &sources, |_, time| {
             time.map_or_else(|| heard.guesses += 1, |time| heard.lags.push(now - time))
         });
         (0..2).for_each(|ear| heard.ears[ear].extend(out.map(|frame| frame[ear])));
-        heard.mouths.push(scape.people[&1].mouth);
+        heard.mouths.push(mixer.mouths().get(&1).copied());
     }
     heard
 }
 
-fn at(head: Vec3) -> Source {
-    Source { head, ..Default::default() }
+fn at(head: Vec3) -> VoiceSource {
+    VoiceSource { head, ..Default::default() }
 }
 
 fn likeness(sent: &[f32], heard: &Heard) -> f32 {
@@ -106,7 +104,7 @@ fn a_backlog_is_skipped_rather_than_played_late() {
 fn a_voice_waits_for_its_speakers_motion() {
     let heard = hear(
         &spoken(&babble(4, RATE, 1.0), false),
-        Source { motion_lag: Some(0.2), ..at(Vec3::z()) },
+        VoiceSource { motion_lag: Some(0.2), ..at(Vec3::z()) },
         |_| Some(0.0),
     );
     assert!(heard.lags.iter().all(|lag| (0.15..0.2).contains(lag)));

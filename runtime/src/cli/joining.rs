@@ -8,7 +8,7 @@ use bodycast_network::RoomUrl;
 use clap::Args;
 
 use super::values::{Link, address, name, picture_file, seconds};
-use super::{Transport, View};
+use super::{Transport, ViewMode};
 
 #[derive(Args)]
 pub struct Join {
@@ -51,7 +51,7 @@ pub struct Join {
     pub repeat: bool,
     /// How to show the room [default: xr with --motion xr, a window with --motion walk, otherwise none]
     #[arg(long)]
-    pub view: Option<View>,
+    pub view: Option<ViewMode>,
     /// In a headset, stand at your avatar's height while you sit
     #[arg(long)]
     pub seated: bool,

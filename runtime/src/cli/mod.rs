@@ -110,7 +110,7 @@ pub enum Command {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum View {
+pub enum ViewMode {
     /// A window to walk about in
     Window,
     /// An OpenXR headset
@@ -124,7 +124,7 @@ pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
     #[arg(long, value_name = "DIR")]
     pub capture: Option<PathBuf>,
-    /// Drive people with this motion file, looped, a camera, or vmc://HOST:PORT
+    /// LocalInput people with this motion file, looped, a camera, or vmc://HOST:PORT
     #[arg(long, value_name = "SOURCE")]
     pub motion: Option<PathBuf>,
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]
@@ -132,7 +132,7 @@ pub struct Demo {
     pub seconds: Option<Duration>,
     /// How to show the room [default: a window if this is a terminal on a desktop, otherwise none]
     #[arg(long)]
-    pub view: Option<View>,
+    pub view: Option<ViewMode>,
     /// Where to draw the room as the viewer last saw it [default: bodycast-demo.png]
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::View;
+use super::ViewMode;
 
 const HEADSET: &str = "xr";
 const WALK: &str = "walk";
@@ -11,25 +11,25 @@ pub struct Sources {
     pub tracker: Option<PathBuf>,
     pub has_headset: bool,
     pub sends: bool,
-    pub view: View,
+    pub view: ViewMode,
 }
 
 impl Sources {
-    pub fn new(motion: &[PathBuf], view: Option<View>) -> Result<Self, &'static str> {
+    pub fn new(motion: &[PathBuf], view: Option<ViewMode>) -> Result<Self, &'static str> {
         let has = |word: &str| motion.iter().any(|source| source == Path::new(word));
         let mut trackers =
             motion.iter().filter(|source| ![HEADSET, WALK].map(Path::new).contains(&source.as_path()));
         let view = match (has(HEADSET), has(WALK), view) {
-            (true, _, Some(View::Window)) => {
+            (true, _, Some(ViewMode::Window)) => {
                 return Err("--motion xr shows the room in the headset; leave out --view window");
             }
             // A runtime tracks only for a program that it is showing.
-            (true, ..) => View::Xr,
-            (_, true, Some(View::None)) => {
+            (true, ..) => ViewMode::Xr,
+            (_, true, Some(ViewMode::None)) => {
                 return Err("--motion walk needs somewhere to walk from; leave out --view none");
             }
-            (_, true, None) => View::Window,
-            (.., view) => view.unwrap_or(View::None),
+            (_, true, None) => ViewMode::Window,
+            (.., view) => view.unwrap_or(ViewMode::None),
         };
         match (trackers.next(), trackers.next()) {
             (tracker, None) => Ok(Self {

@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow, bail};
 use bodycast_formats::FileError;
 use bodycast_formats::capture::{self, Capture, MAX_FRAMES};
 use bodycast_model::{Frame, clock};
-use bodycast_sensor::camera::{CameraKind, Order, Purpose};
+use bodycast_sensor::camera::{CameraKind, DriverRequest, Purpose};
 use tempfile::TempDir;
 use tokio::sync::mpsc;
 
@@ -58,7 +58,7 @@ pub async fn take(
     let (launcher, folder) = (launcher()?, draft.path().to_owned());
     process.finish(async { Ok(launcher.list(&kind).await?) }).await?;
     cast_subject(&mut kind, Purpose::Scanning, process).await?;
-    let order = Order { kind, purpose: Purpose::Scanning, repeats: false, began: clock::unix_now() };
+    let order = DriverRequest { kind, purpose: Purpose::Scanning, repeats: false, began: clock::unix_now() };
     if let CameraKind::Bag(_) = order.kind {
         let (frames, mut received) = mpsc::channel::<Frame>(1);
         let writing = process.compute(move || {

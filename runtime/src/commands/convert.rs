@@ -108,7 +108,7 @@ fn write_joints(path: &Path, bodies: &[Body]) -> Result<()> {
     rows.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
     let mut writer = JointsWriter::new(path, PendingFile::create(path)?)?;
     for (body, timed) in rows {
-        let world = body.avatar.rig.skeleton.locate(&timed.pose);
+        let world = body.avatar.rig.skeleton.forward_kinematics(&timed.pose);
         writer.write_row(&body.name, timed.time, None, &PerBone::from_fn(|bone| world[bone].origin()))?;
     }
     Ok(writer.into_inner()?.finish()?)

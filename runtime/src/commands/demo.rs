@@ -38,7 +38,7 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
         Some(source) => open_motion(source, settings, process).await?.into_iter(),
         None => Default::default(),
     };
-    let view = options.view.unwrap_or(if is_attended { cli::View::Window } else { cli::View::None });
+    let view = options.view.unwrap_or(if is_attended { cli::ViewMode::Window } else { cli::ViewMode::None });
     let device = open_view(view, true, "Demo", main_thread).unwrap_or_else(|error| {
         note(format_args!("Going on without a view, since {error}"));
         None
@@ -105,7 +105,7 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     };
 
     // Taken at once, so that everyone is pictured mid-gesture and nothing counts the leaving.
-    let view = viewer.view.lock().clone();
+    let view = viewer.shown.load();
     let summary = table.summary();
     let listed: Value =
         scans.iter().map(|(name, scanned)| json!({"name": name, "scan": report::scan(scanned)})).collect();

@@ -60,7 +60,7 @@ impl Table<'_> {
             pose_bytes_mean(self.senders.iter()).unwrap_or(0.0),
             self.viewer.link.quic_bytes()[1] as f64 / 125.0 / seconds,
         ));
-        lines.extend(self.viewer.view.lock().latencies.summary().map(|latency| {
+        lines.extend(self.viewer.shown.load().latencies.summary().map(|latency| {
             format!(
                 "Latency: {:.0} ms from capture to display, {:.0} ms at the 99th percentile",
                 latency.median_ms, latency.p99_ms
@@ -83,7 +83,7 @@ impl Table<'_> {
         let line = |[name, avatar, rate, bytes, upload, median, worst]: [&str; 7]| {
             format!("{name:<14.14} {avatar:>9} {rate:>8} {bytes:>10} {upload:>9} {median:>10} {worst:>7}")
         };
-        let view = self.viewer.view.lock();
+        let view = self.viewer.shown.load();
         let row = |(sender, (before, now)): (&Participant, (&Counts, &Counts))| {
             let latency = view
                 .people()

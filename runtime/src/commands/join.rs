@@ -67,7 +67,9 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         Some(tracker) if sources.sends => {
             tracker.end().map(|end| end.max(voice.speech.as_ref().and_then(Speech::end).unwrap_or(0.0)))
         }
-        _ if !sources.sends && sources.view == cli::View::None => voice.speech.as_ref().and_then(Speech::end),
+        _ if !sources.sends && sources.view == cli::ViewMode::None => {
+            voice.speech.as_ref().and_then(Speech::end)
+        }
         _ => None,
     };
     let clip_end = end.map(|end| Duration::from_secs_f64(end) + LINGER);
@@ -133,14 +135,14 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
 async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Vec<Sending>> {
     if !sources.sends && options.speak.is_none() && !options.microphone {
         match sources.view {
-            cli::View::Window => {
+            cli::ViewMode::Window => {
                 note("With no --motion you only watch. To be seen as you walk, add --motion walk.")
             }
-            cli::View::Xr => note("With no --motion you only watch. To be seen, add --motion xr."),
+            cli::ViewMode::Xr => note("With no --motion you only watch. To be seen, add --motion xr."),
             _ if options.avatar.is_some() || options.repeat => {
                 note("With no --motion you only watch, so --avatar and --loop do nothing.")
             }
-            cli::View::None => {}
+            cli::ViewMode::None => {}
         }
         return Ok(Vec::new());
     }
@@ -157,15 +159,15 @@ async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process)
     let avatar = process.compute(move || open_avatar(path.as_deref())).await?;
     let avatar = trees::pack(avatar, process).await?;
     let trackers = trackers
-        .or_else(|| (sources.view == cli::View::None).then(|| vec![Tracker::Recorded(Clip::standing())]))
+        .or_else(|| (sources.view == cli::ViewMode::None).then(|| vec![Tracker::Recorded(Clip::standing())]))
         .map_or(vec![None], |trackers| trackers.into_iter().map(Some).collect());
     Ok(trackers.into_iter().map(|tracker| Sending::new(&avatar, file.clone(), tracker)).collect())
 }
 
 async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Voice> {
-    let (is_live, repeats) = (options.microphone || sources.view != cli::View::None, options.repeat);
+    let (is_live, repeats) = (options.microphone || sources.view != cli::ViewMode::None, options.repeat);
     let speech = match options.speak.clone() {
-        Some(file) => Some(process.compute(move || Ok(Speech::of_sound(&wav::read(&file)?, repeats))).await?),
+        Some(file) => Some(process.compute(move || Ok(Speech::of_audio(&wav::read(&file)?, repeats))).await?),
         None if options.microphone || (is_live && sources.sends && !options.no_microphone) => {
             match Microphone::open() {
                 Ok(microphone) => note(format_args!(
@@ -200,11 +202,11 @@ fn print_notices(me: &Participant) {
 }
 
 fn save_avatars(folder: &Path, me: &Participant, process: &Process) {
-    let (roster, wardrobe) = (me.link.roster(), me.wardrobe.clone());
+    let (roster, decoded_avatars) = (me.link.roster(), me.decoded_avatars.clone());
     let saver = AvatarSaver {
         folder: folder.to_owned(),
         roster,
-        wardrobe,
+        decoded_avatars,
         failures: process.failures(),
         files: Default::default(),
         saved: HashMap::new(),
@@ -225,7 +227,7 @@ fn count_participants(me: &Participant) {
 fn write_results(options: &cli::Join, me: &Participant) -> Result<()> {
     let mine = std::slice::from_ref(me);
     report::write(options.report.as_deref(), [report::sending(mine), report::viewing(me)])?;
-    let view = me.view.lock();
+    let view = me.shown.load();
     if let Some(path) = &options.snapshot {
         write_png(path, view.snapshot())?;
     }

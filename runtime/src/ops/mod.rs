@@ -79,7 +79,7 @@ async fn status(State(ops): State<Arc<Ops>>) -> Json<Value> {
         "version": 1,
         "release": env!("CARGO_PKG_VERSION"),
         "uptime_seconds": bodycast_model::clock::now(),
-        "problem": ops.supervisor.ailment(),
+        "problem": ops.supervisor.health_error(),
         "rooms": ops.server.get().map(|server| server.describe_rooms()),
         "actors": actors(State(ops)).await.0,
     }))
@@ -95,13 +95,13 @@ async fn scrape(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
 }
 
 async fn health(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
-    verdict(ops.supervisor.ailment())
+    verdict(ops.supervisor.health_error())
 }
 
 async fn readiness(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
     verdict(
         ops.supervisor
-            .ailment()
+            .health_error()
             .or_else(|| (!ops.ready.load(Ordering::Relaxed)).then(|| "starting or stopping".into())),
     )
 }

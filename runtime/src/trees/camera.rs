@@ -7,16 +7,16 @@ use std::sync::Arc;
 
 use bodycast_mesh::RefresherActor;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, MotionFrame, Reading, Retouch};
+use bodycast_model::{Avatar, MotionFrame, Reading, TextureUpdate};
 use bodycast_motion::FitterActor;
-use bodycast_sensor::camera::{CameraEvent, CameraSensor, Launcher, Order};
+use bodycast_sensor::camera::{CameraEvent, CameraSensor, DriverRequest, Launcher};
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
 use tokio::sync::watch;
 
 /// A camera that tracks a person.
 pub struct LiveCamera {
     pub launcher: Launcher,
-    pub order: Order,
+    pub order: DriverRequest,
     /// For patches to the texture. With none, it is left as it is.
     pub bytes_a_minute: f64,
 }
@@ -25,7 +25,7 @@ pub struct CameraWiring {
     pub motion_began: Seconds,
     pub avatars: watch::Receiver<Arc<Avatar>>,
     pub motion: Outlet<MotionFrame>,
-    pub retouches: Outlet<Retouch>,
+    pub texture_updates: Outlet<TextureUpdate>,
     /// Hears of each frame, whether or not anyone is in it.
     pub heard: Outlet<()>,
     pub ended: Outlet<()>,
@@ -33,7 +33,7 @@ pub struct CameraWiring {
 
 impl LiveCamera {
     pub fn spawn(self, supervisor: &Supervisor, named: &dyn Fn(&str) -> String, wiring: CameraWiring) {
-        let CameraWiring { motion_began, avatars, motion, retouches, heard, ended } = wiring;
+        let CameraWiring { motion_began, avatars, motion, texture_updates, heard, ended } = wiring;
         let ((fitter, fitter_mailbox), (refresher, refresher_mailbox)) =
             (mailbox::<FitterActor>(1), mailbox::<RefresherActor>(1));
         let (tracked, Self { launcher, order, bytes_a_minute }) = (motion.clone(), self);
@@ -57,7 +57,7 @@ impl LiveCamera {
             }
             CameraEvent::Ended => ended.send(()),
         });
-        let order = Order { began: clock::unix_now() - (clock::now() - motion_began), ..order };
+        let order = DriverRequest { began: clock::unix_now() - (clock::now() - motion_began), ..order };
         let sensor = CameraSensor::new(launcher, order, events);
         supervisor.spawn(Spec::quick(named("sensor")), mailbox(0).1, move || sensor.clone());
         let sightings = if bytes_a_minute > 0.0 { refresher.samples() } else { Outlet::new(drop) };
@@ -65,7 +65,7 @@ impl LiveCamera {
             FitterActor::new(avatars.clone(), motion_began, motion.clone(), sightings.clone())
         });
         supervisor.spawn(Spec::slow(named("refresher")), refresher_mailbox, move || {
-            RefresherActor::new(bytes_a_minute, retouches.clone())
+            RefresherActor::new(bytes_a_minute, texture_updates.clone())
         });
     }
 }

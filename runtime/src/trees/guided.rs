@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow};
 use bodycast_mesh::{GuideActor, GuideEvent};
 use bodycast_model::{Facing, Frame};
-use bodycast_sensor::camera::{CameraEvent, CameraSensor, Launcher, Order};
+use bodycast_sensor::camera::{CameraEvent, CameraSensor, DriverRequest, Launcher};
 use bodycast_supervisor::{Outlet, Spec, mailbox};
 use parking_lot::Mutex;
 use tokio::sync::mpsc;
@@ -17,7 +17,7 @@ use crate::process::Process;
 /// The frames of one turn. It gives up after `patience`.
 pub async fn guide(
     launcher: Launcher,
-    order: Order,
+    order: DriverRequest,
     announcer: Announcer,
     patience: Duration,
     process: &Process,

@@ -8,21 +8,21 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_codec::{AvatarUnpacker, DecoderActor};
-use bodycast_display::{DisplayActor, JointsLog, Outputs, View, VmcOut};
+use bodycast_display::{DisplayActor, JointsSink, Outputs, ShownRoom, VmcOut};
 use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, Bone, Downloads, OwnPose, Rigid, Soundscape, ViewerReport, Wardrobe};
+use bodycast_model::{Avatar, Bone, DecodedAvatars, Downloads, OwnPose, Rigid, ViewerReport};
 use bodycast_network::RoomUrl;
 use bodycast_network::client::{Cache, Courier, Deliveries, Dialler, Entry, Link, LinkActor, Transport};
-use bodycast_skinning::SkinningActor;
-use bodycast_supervisor::{Outlet, Spec, mailbox};
-use parking_lot::Mutex;
+use bodycast_skinning::{SkinningActor, SkinningWiring};
+use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
 use tokio::sync::watch;
 
 use super::sender::Sender;
 use super::taps::Taps;
 use super::view::onlooker;
+use super::voice::VoiceSnapshots;
 use super::{Sending, Viewing, Voice};
 use crate::process::Process;
 use crate::recorder::{Coded, Recorder};
@@ -32,6 +32,7 @@ use crate::stand_in::stand_in;
 const ROOM_RING: usize = 1024;
 /// Several seconds of one, since a disk can pause.
 const RECORDER_RING: usize = 1 << 15;
+const JOINTS_RING: usize = 1 << 13;
 
 #[derive(Default)]
 pub struct Entrant {
@@ -52,8 +53,8 @@ pub struct Entrant {
 pub struct Participant {
     pub name: String,
     pub link: Arc<Link>,
-    pub view: Arc<Mutex<View>>,
-    pub wardrobe: watch::Receiver<Wardrobe>,
+    pub shown: Snapshot<ShownRoom>,
+    pub decoded_avatars: Snapshot<DecodedAvatars>,
     pub avatar_wire_bytes: Option<usize>,
 }
 
@@ -92,33 +93,33 @@ impl Participant {
         let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
         let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
         let feet = link.place().map_or_else(onlooker, |place| place.room_from_person());
-        let scape = Arc::new(Mutex::new(Soundscape {
-            listener: feet * Rigid::translation(0.0, 1.6, 0.0),
-            ..Soundscape::default()
-        }));
+        let snapshots = VoiceSnapshots::default();
+        snapshots.listener.publish(feet * Rigid::translation(0.0, 1.6, 0.0));
         let avatar = sending.as_ref().map(|sending| sending.tailor.looks.subscribe());
         let own_view = if viewing.is_some() {
             display.samples()
         } else {
-            follow_head(avatar.clone(), link.clone(), scape.clone())
+            follow_head(avatar.clone(), link.clone(), snapshots.listener.clone())
         };
         let recorder = recording.map(|path| (path, mailbox::<Recorder>(RECORDER_RING)));
         let taps = Taps(recorder.as_ref().map(|(_, (recorder, _))| recorder.samples()));
         let coded = taps.own(packets.samples(), Coded::Pose);
         let sender =
             sending.map(|sending| sending.spawn(process, &named, link.motion_began, coded, own_view));
-        let drives = sender.as_ref().map_or_else(|| Outlet::new(drop), |sender| sender.drives.clone());
-        let screen = viewing
-            .map(|viewing| viewing.wire(&link, avatar, drives, skinning.commands(), scape.clone(), process));
+        let local_inputs =
+            sender.as_ref().map_or_else(|| Outlet::new(drop), |sender| sender.local_inputs.clone());
+        let screen = viewing.map(|viewing| {
+            viewing.wire(&link, avatar, local_inputs, skinning.commands(), &snapshots, process)
+        });
         let voices =
-            voice.spawn(&named, &link, &scape, taps.own(packets.samples(), Coded::Voice), process)?;
+            voice.spawn(&named, &link, &snapshots, taps.own(packets.samples(), Coded::Voice), process)?;
         let deliveries = Deliveries {
             poses: taps.others(decoder.samples(), Coded::Pose),
             voices: taps.others(voices, Coded::Voice),
         };
-        let (downloads, (dresser, wardrobe)) =
-            (watch::Sender::new(Downloads::new()), watch::channel(Wardrobe::new()));
-        let view = Arc::new(Mutex::new(View::default()));
+        let downloads = watch::Sender::new(Downloads::new());
+        let decoded_avatars = Snapshot::default();
+        let shown = Snapshot::default();
 
         let linked = link.clone();
         supervisor.spawn(Spec::quick(named("link")), link_mailbox, move || {
@@ -135,7 +136,8 @@ impl Participant {
             )?;
             supervisor.spawn(Spec::slow(named("recorder")), mailbox, move || recorder.clone());
         }
-        let (linked, unpacker) = (link.clone(), AvatarUnpacker::new(downloads.subscribe(), dresser));
+        let (linked, unpacker) =
+            (link.clone(), AvatarUnpacker::new(downloads.subscribe(), decoded_avatars.clone()));
         supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
             Courier::new(linked.clone(), own.clone(), cache.clone(), downloads.clone())
         });
@@ -143,20 +145,20 @@ impl Participant {
         supervisor.spawn(Spec::quick(named("decoder")), decoder_mailbox, move || {
             DecoderActor::new(skinning.samples())
         });
-        let (roster, worn) = (link.roster(), wardrobe.clone());
+        let wiring = SkinningWiring {
+            roster: link.roster_snapshot(),
+            avatars: decoded_avatars.clone(),
+            stand_in,
+            with_physics,
+            listener: snapshots.listener,
+            mouths: snapshots.mouths,
+            sources: snapshots.sources,
+            shown: display.samples(),
+        };
         supervisor.spawn(
             Spec { own_thread: true, ..Spec::quick(named("skinning")) },
             skinning_mailbox,
-            move || {
-                SkinningActor::new(
-                    roster.clone(),
-                    worn.clone(),
-                    stand_in,
-                    with_physics,
-                    display.samples(),
-                    scape.clone(),
-                )
-            },
+            move || SkinningActor::new(wiring.clone()),
         );
         let linked = link.clone();
         let reports = Outlet::new(move |report| {
@@ -165,10 +167,20 @@ impl Participant {
                 ..report
             })
         });
-        let outputs = Outputs { view: view.clone(), joints, vmc: vmc_out, reports, screen };
+        let joints = joints.map(|sink| (sink, mailbox::<JointsSink>(JOINTS_RING)));
+        let outputs = Outputs {
+            room: shown.clone(),
+            joints: joints.as_ref().map(|(_, (sink, _))| sink.samples()),
+            vmc: vmc_out,
+            reports,
+            screen,
+        };
         supervisor
             .spawn(Spec::slow(named("display")), display_mailbox, move || DisplayActor::new(outputs.clone()));
-        Ok(Self { name: link.name(), link, view, wardrobe, avatar_wire_bytes })
+        if let Some((sink, (_, sink_mailbox))) = joints {
+            supervisor.spawn(Spec::sink(named("joints")), sink_mailbox, move || sink.clone());
+        }
+        Ok(Self { name: link.name(), link, shown, decoded_avatars, avatar_wire_bytes })
     }
 
     pub fn seconds_in_room(&self) -> Seconds {
@@ -180,19 +192,21 @@ impl Participant {
 fn follow_head(
     avatar: Option<watch::Receiver<Arc<Avatar>>>,
     link: Arc<Link>,
-    scape: Arc<Mutex<Soundscape>>,
+    listener: Snapshot<Rigid>,
 ) -> Outlet<OwnPose> {
     Outlet::new(move |own: OwnPose| {
         if let Some((avatar, place)) = avatar.as_ref().zip(link.place()) {
-            scape.lock().listener =
-                place.room_from_person() * avatar.borrow().rig.skeleton.locate(&own.pose)[Bone::HEAD];
+            listener.publish(
+                place.room_from_person()
+                    * avatar.borrow().rig.skeleton.forward_kinematics(&own.pose)[Bone::HEAD],
+            );
         }
     })
 }
 
-fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsLog> {
+fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsSink> {
     let file = GrowingFile::create(path)?;
     let mut writer = JointsWriter::new(path, file)?;
     writer.flush()?;
-    Ok(JointsLog { writer: Arc::new(Mutex::new(writer)), failures: process.failures() })
+    Ok(JointsSink::new(writer, process.failures()))
 }

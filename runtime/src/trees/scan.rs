@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use bodycast_codec::{AvatarPacker, Packed};
-use bodycast_mesh::{Health, MeshActor, Picks, Scan, ScanEvent, Scanner};
+use bodycast_mesh::{MeshActor, Picks, Scan, ScanEvent, ScanStats, Scanner};
 use bodycast_model::Avatar;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_sensor::{FrameSensor, FrameSource};
@@ -15,7 +15,7 @@ use crate::process::Process;
 
 pub struct Scanned {
     pub packed: Packed,
-    pub health: Health,
+    pub health: ScanStats,
     pub seconds: Seconds,
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use bodycast_codec::{EncoderActor, Packed};
 use bodycast_figure::Gesture;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, Drive, MotionFrame, OwnPose, Reading};
+use bodycast_model::{CodedPose, LocalInput, MotionFrame, OwnPose, Reading};
 use bodycast_motion::MotionActor;
 use bodycast_sensor::camera::CameraKind;
 use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
@@ -53,7 +53,7 @@ pub struct Sending {
 /// What the rest of a participant needs of its sending half.
 pub struct Sender {
     /// Where the person's own view steers them.
-    pub drives: Outlet<Drive>,
+    pub local_inputs: Outlet<LocalInput>,
     /// When a live tracker last had a reading.
     last_reading: Option<Arc<Mutex<Seconds>>>,
 }
@@ -106,12 +106,12 @@ impl Sending {
                 });
             }
             Some(Tracker::Camera(camera)) => {
-                let (avatars, retouches, heard, ended) =
+                let (avatars, texture_updates, heard, ended) =
                     (avatars.clone(), tailor.samples(), listen(), process.quit());
                 camera.spawn(
                     supervisor,
                     named,
-                    CameraWiring { motion_began, avatars, motion: frames, retouches, heard, ended },
+                    CameraWiring { motion_began, avatars, motion: frames, texture_updates, heard, ended },
                 );
             }
         }
@@ -124,6 +124,6 @@ impl Sending {
             EncoderActor::new(&skeleton, coded.clone())
         });
         supervisor.spawn(Spec::slow(named("tailor")), tailor_mailbox, move || self.tailor.clone());
-        Sender { drives: motion.samples(), last_reading }
+        Sender { local_inputs: motion.samples(), last_reading }
     }
 }

@@ -5,16 +5,17 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use bodycast_display::{Device, LinkState, Presence, Wiring};
+use bodycast_display::{Device, LinkState, LocalViewerState, Wiring};
 use bodycast_figure::pavilion;
 use bodycast_formats::gltf::parse_scenery;
 use bodycast_model::math::yaw;
-use bodycast_model::{Avatar, Drive, Rigid, RigidExt, Scenery, Soundscape, Vec3};
+use bodycast_model::{Avatar, LocalInput, Rigid, RigidExt, Scenery, Vec3};
 use bodycast_network::client::Link;
 use bodycast_supervisor::Outlet;
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
+use super::voice::VoiceSnapshots;
 use crate::process::Process;
 
 const FETCHES: u32 = 4;
@@ -36,23 +37,22 @@ impl Viewing {
         self,
         link: &Arc<Link>,
         avatars: Option<watch::Receiver<Arc<Avatar>>>,
-        drives: Outlet<Drive>,
+        local_inputs: Outlet<LocalInput>,
         frame_due: Outlet<()>,
-        scape: Arc<Mutex<Soundscape>>,
+        voice: &VoiceSnapshots,
         process: &Process,
     ) -> Wiring {
-        let (scenery, linked) = (Arc::new(OnceLock::new()), link.clone());
+        let scenery = Arc::new(OnceLock::new());
+        let linked = link.clone();
         let start = link.place().filter(|_| !self.starts_apart).map(|place| place.room_from_person());
         let start = start.unwrap_or_else(onlooker);
         tokio::spawn(fetch_surroundings(link.clone(), scenery.clone()));
         let avatar = avatars.as_ref().map(|avatars| avatars.borrow().clone());
-        let presence = Arc::new(Mutex::new(Presence::new(start, avatar, scenery, self.is_seated)));
-        if let Some(avatars) = avatars {
-            tokio::spawn(keep_dressed(presence.clone(), avatars));
-        }
+        let viewer = Arc::new(Mutex::new(LocalViewerState::new(start, avatar, scenery, self.is_seated)));
+
         Wiring {
             device: self.device,
-            presence,
+            viewer,
             link: Arc::new(move || LinkState {
                 place: linked.place(),
                 transport: linked.transport(),
@@ -61,19 +61,14 @@ impl Viewing {
                 notice: linked.notice().borrow().clone(),
             }),
             motion_began: link.motion_began,
-            drives,
+            local_inputs,
             frame_due,
-            scape,
+            own_avatar: avatars,
+            own_voice: voice.own.clone(),
+            listener: voice.listener.clone(),
+            is_muted: voice.is_muted.clone(),
             closed: process.quit(),
         }
-    }
-}
-
-async fn keep_dressed(presence: Arc<Mutex<Presence>>, mut avatars: watch::Receiver<Arc<Avatar>>) {
-    while avatars.changed().await.is_ok() {
-        let (presence, avatar) = (presence.clone(), avatars.borrow().clone());
-        // The display holds the lock for a whole frame.
-        drop(tokio::task::spawn_blocking(move || presence.lock().wear(avatar)).await);
     }
 }
 

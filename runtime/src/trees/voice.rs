@@ -1,22 +1,32 @@
 //! ```text
-//! mouth → link → ears
+//! mouth → link → ears → wav
 //! ```
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_formats::wav::StereoWriter;
-use bodycast_model::{CodedVoice, MemberId, Received, Soundscape};
+use bodycast_model::{CodedVoice, Mouths, OwnVoice, Received, Rigid, VoiceSources};
 use bodycast_network::client::Link;
-use bodycast_supervisor::{Outlet, Spec, mailbox};
-use bodycast_voice::{EarsActor, HeardLog, MouthActor, RATE, Speech};
-use parking_lot::Mutex;
+use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
+use bodycast_voice::{CaptureWiring, PlaybackWiring, RATE, Speech, VoiceCapture, VoicePlayback, WavSink};
 
 use crate::process::Process;
 
 /// A second of four speakers.
 const RING: usize = 256;
+/// Ten seconds of mixed blocks.
+const FILE_RING: usize = 2048;
+
+/// What hearing and seeing need to know of each other. Each has one writer.
+#[derive(Clone, Default)]
+pub struct VoiceSnapshots {
+    pub listener: Snapshot<Rigid>,
+    pub sources: Snapshot<VoiceSources>,
+    pub mouths: Snapshot<Mouths>,
+    pub own: Snapshot<OwnVoice>,
+    pub is_muted: Snapshot<bool>,
+}
 
 #[derive(Default)]
 pub struct Voice {
@@ -32,27 +42,43 @@ impl Voice {
         self,
         named: &dyn Fn(&str) -> String,
         link: &Link,
-        scape: &Arc<Mutex<Soundscape>>,
+        snapshots: &VoiceSnapshots,
         spoken: Outlet<CodedVoice>,
         process: &Process,
     ) -> Result<Outlet<Received<CodedVoice>>> {
-        let (Self { speech, is_muted, heard_file, wants_speakers }, entered) = (self, link.motion_began);
-        scape.lock().own.is_muted = is_muted;
-        if let Some(speech) = speech {
-            let scape = scape.clone();
-            process.supervisor.spawn(Spec::slow(named("mouth")), mailbox(0).1, move || {
-                MouthActor::new(speech.clone(), entered, scape.clone(), spoken.clone())
-            });
+        let supervisor = &process.supervisor;
+        snapshots.is_muted.publish(self.is_muted);
+        if let Some(speech) = self.speech {
+            let wiring = CaptureWiring {
+                speech,
+                motion_began: link.motion_began,
+                is_muted: snapshots.is_muted.clone(),
+                own: snapshots.own.clone(),
+                voices: spoken,
+            };
+            supervisor
+                .spawn(Spec::slow(named("mouth")), mailbox(0).1, move || VoiceCapture::new(wiring.clone()));
         }
-        let writer = heard_file.map(|path| StereoWriter::create(&path, RATE)).transpose()?;
-        let log = writer
-            .map(|writer| HeardLog { writer: Arc::new(Mutex::new(writer)), failures: process.failures() });
-        let ((ears, ears_mailbox), scape, roster) =
-            (mailbox::<EarsActor>(RING), scape.clone(), link.roster());
-        let origins = Arc::new(move |id: MemberId| roster.borrow().get(&id)?.motion_began);
-        process.supervisor.spawn(Spec::slow(named("ears")), ears_mailbox, move || {
-            EarsActor::new(entered, scape.clone(), origins.clone(), log.clone(), wants_speakers)
-        });
-        Ok(ears.samples())
+
+        let writer = self.heard_file.map(|path| StereoWriter::create(&path, RATE)).transpose()?;
+        let file = writer.map(|writer| (writer, mailbox::<WavSink>(FILE_RING)));
+        let wiring = PlaybackWiring {
+            entered: link.motion_began,
+            roster: link.roster_snapshot(),
+            listener: snapshots.listener.clone(),
+            sources: snapshots.sources.clone(),
+            mouths: snapshots.mouths.clone(),
+            mixed: file.as_ref().map(|(_, (sink, _))| sink.samples()),
+            wants_speakers: self.wants_speakers,
+        };
+        let (playback, playback_mailbox) = mailbox::<VoicePlayback>(RING);
+        supervisor
+            .spawn(Spec::slow(named("ears")), playback_mailbox, move || VoicePlayback::new(wiring.clone()));
+        // Started after its source, so that it is stopped after it too.
+        if let Some((writer, (_, sink_mailbox))) = file {
+            let sink = WavSink::new(writer, process.failures());
+            supervisor.spawn(Spec::sink(named("wav")), sink_mailbox, move || sink.clone());
+        }
+        Ok(playback.samples())
     }
 }

@@ -183,7 +183,7 @@ impl Call {
 
     /// How far each joint is between two poses, in millimetres.
     fn apart(&self, a: &Pose, b: &Pose) -> impl Iterator<Item = f32> + use<> {
-        let (a, b) = (self.skeleton.locate(a), self.skeleton.locate(b));
+        let (a, b) = (self.skeleton.forward_kinematics(a), self.skeleton.forward_kinematics(b));
         Bone::body().map(move |bone| (a[bone].origin() - b[bone].origin()).norm() * 1e3)
     }
 

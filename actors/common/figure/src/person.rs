@@ -108,7 +108,7 @@ impl Person {
     /// The person as modelled, with no camera in between.
     pub fn avatar(&self) -> Avatar {
         let reference = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT);
-        let world = reference.locate(&scan_pose(&reference));
+        let world = reference.forward_kinematics(&scan_pose(&reference));
         let body = Body::new(self, world);
         let (low, high) = bounds(world.0.map(|bone| bone.origin()));
         let room = (low - Vec3::new(0.06, 0.06, 0.15), high + Vec3::new(0.06, 0.15, 0.1));

@@ -15,17 +15,17 @@ const RATES: std::ops::RangeInclusive<u32> = 4000..=384_000;
 const MOST_SAMPLES: u32 = u32::MAX / 2 - 100_000;
 
 /// One channel, from -1 to 1.
-pub struct Sound {
+pub struct Audio {
     pub rate: u32,
     pub samples: Vec<f32>,
 }
 
 /// Mixes the channels into one.
-pub fn read(path: &Path) -> Result<Sound, FileError> {
+pub fn read(path: &Path) -> Result<Audio, FileError> {
     parse(read_limited(path, LIMIT_MB)?).map_err(|problem| FileError::new(path, problem))
 }
 
-fn parse(mut bytes: Vec<u8>) -> Result<Sound, String> {
+fn parse(mut bytes: Vec<u8>) -> Result<Audio, String> {
     mend_length(&mut bytes);
     let mut reader = WavReader::new(Cursor::new(bytes))
         .map_err(|error| format!("is not a WAV file of PCM or 32-bit float samples ({error})"))?;
@@ -52,7 +52,7 @@ fn parse(mut bytes: Vec<u8>) -> Result<Sound, String> {
     };
     let samples: Vec<f32> =
         all.map_err(|error| format!("is damaged: {error}"))?.chunks(channels.into()).map(mean).collect();
-    if samples.is_empty() { Err("holds no sound".into()) } else { Ok(Sound { rate, samples }) }
+    if samples.is_empty() { Err("holds no sound".into()) } else { Ok(Audio { rate, samples }) }
 }
 
 /// A program that wrote to a pipe, or was killed, leaves a length of zero or one that runs past the end.

@@ -105,7 +105,7 @@ pub struct Rig {
 
 impl Rig {
     pub fn bound_in(skeleton: Skeleton, pose: &Pose) -> Self {
-        Self { bind: skeleton.locate(pose), skeleton }
+        Self { bind: skeleton.forward_kinematics(pose), skeleton }
     }
 
     /// `hinge` is in the head's space.

@@ -62,7 +62,7 @@ impl Notice {
 pub type Roster = BTreeMap<MemberId, Member>;
 
 /// The best level of detail so far of each avatar in the room, by the hash of its manifest.
-pub type Wardrobe = HashMap<ContentHash, Arc<Avatar>>;
+pub type DecodedAvatars = HashMap<ContentHash, Arc<Avatar>>;
 
 /// Something from another member.
 #[derive(Clone, Debug)]

@@ -20,7 +20,7 @@ impl Skeleton {
     }
 
     /// Where each bone is in the person's own space.
-    pub fn locate(&self, pose: &Pose) -> PerBone<Rigid> {
+    pub fn forward_kinematics(&self, pose: &Pose) -> PerBone<Rigid> {
         let mut world = PerBone([Rigid::at(pose.hips, pose.rotations[Bone::HIPS]); crate::BONE_COUNT]);
         for bone in Bone::all() {
             if let Some(parent) = bone.parent() {
@@ -65,7 +65,7 @@ impl Skeleton {
 
     /// Raises or lowers the pose until its lower sole is on the floor.
     pub fn stand(&self, pose: &mut Pose) {
-        pose.hips.y -= self.floor_clearance(&self.locate(pose));
+        pose.hips.y -= self.floor_clearance(&self.forward_kinematics(pose));
     }
 }
 
@@ -79,7 +79,7 @@ mod tests {
         let skeleton = Skeleton::of_height(1.75);
         let mut pose = skeleton.t_pose();
         pose.rotations[Side::Left.upper_arm()] = turn_degrees(0.0, 0.0, 90.0);
-        let world = skeleton.locate(&pose);
+        let world = skeleton.forward_kinematics(&pose);
         let arm = world[Side::Left.hand()].origin() - world[Side::Left.upper_arm()].origin();
         assert!((arm - Vec3::y() * 0.535).norm() < 1e-4);
     }
@@ -94,6 +94,6 @@ mod tests {
         }
         skeleton.stand(&mut pose);
         assert!(pose.hips.y < 0.75);
-        assert!(skeleton.floor_clearance(&skeleton.locate(&pose)).abs() < 1e-5);
+        assert!(skeleton.floor_clearance(&skeleton.forward_kinematics(&pose)).abs() < 1e-5);
     }
 }

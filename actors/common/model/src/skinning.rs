@@ -68,7 +68,7 @@ mod tests {
         let rig = Rig::bound_in(skeleton, &pose);
         pose.hips.x += 5.0;
         pose.rotations[Side::Left.hand()] = turn_degrees(150.0, 0.0, 0.0);
-        let world = rig.skeleton.locate(&pose);
+        let world = rig.skeleton.forward_kinematics(&pose);
         let on_wrist = rig.bind[Side::Left.hand()].origin() + Vec3::y() * 0.03;
         let half_each = Influence::from_weights([(Side::Left.hand(), 1.0), (Side::Left.lower_arm(), 1.0)]);
         let mut out = Vec::new();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bytes::Bytes;
 
 use crate::clock::Seconds;
-use crate::{MemberId, Rigid, Vec3};
+use crate::{MemberId, Vec3};
 
 /// Twenty milliseconds of Opus.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,28 +22,22 @@ impl CodedVoice {
     pub const DURATION: Seconds = 0.02;
 }
 
-/// One participant's stages share it, and each writes its own part.
-#[derive(Clone, Debug, Default)]
-pub struct Soundscape {
-    /// The listener's head in the room, facing +Z.
-    pub listener: Rigid,
-    pub people: HashMap<MemberId, Source>,
-    pub own: OwnVoice,
-}
+/// Where each person's voice comes from, as they are shown.
+pub type VoiceSources = HashMap<MemberId, VoiceSource>;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Source {
+/// How far what is being heard opens each mouth, from 0 to 1. Those who are silent are not listed.
+pub type Mouths = HashMap<MemberId, f32>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct VoiceSource {
     /// In the room.
     pub head: Vec3,
     /// This process's clock less the motion time being shown. `None` until some is.
     pub motion_lag: Option<Seconds>,
-    /// How far what is being heard opens their mouth, from 0 to 1. `None` while they are silent.
-    pub mouth: Option<f32>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OwnVoice {
-    pub is_muted: bool,
     /// Decibels relative to full scale. `None` with nothing to speak from.
     pub level: Option<f32>,
     pub mouth: Option<f32>,

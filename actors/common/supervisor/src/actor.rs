@@ -1,5 +1,6 @@
 //! What a stage implements, and what it may ask of its surroundings.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use actix::AsyncContext;
@@ -8,6 +9,7 @@ use futures_util::{Stream, stream};
 use tokio::sync::watch;
 use tokio::time::MissedTickBehavior;
 
+use crate::Snapshot;
 use crate::host::Host;
 
 /// After a panic the value is dropped, with its timers and futures, and a factory makes another.
@@ -73,6 +75,15 @@ impl<A: Actor> Context<'_, A> {
             Some((value, receiver))
         });
         self.listen(stream::StreamExt::chain(stream::iter([first]), later), changed);
+    }
+
+    /// The same for a snapshot.
+    pub fn follow<T: 'static>(
+        &mut self,
+        snapshot: Snapshot<T>,
+        mut changed: impl FnMut(&mut A, Arc<T>, &mut Context<'_, A>) + 'static,
+    ) {
+        self.watch(snapshot.changes(), move |actor, (), context| changed(actor, snapshot.load(), context));
     }
 
     /// Calls `handle` with each item.

@@ -9,7 +9,7 @@ use actix::dev::channel::{AddressReceiver, channel};
 use crossbeam_queue::ArrayQueue;
 
 use crate::Actor;
-use crate::host::{Host, Letter};
+use crate::host::{Envelope, Host};
 use crate::status::{ActorState, Status};
 
 const COMMAND_CAPACITY: usize = 64;
@@ -60,18 +60,18 @@ impl<A: Actor> Address<A> {
             self.status.count_drop();
             return Err(Refused::Full);
         }
-        self.addr.do_send(Letter::Command(command));
+        self.addr.do_send(Envelope::Command(command));
         Ok(())
     }
 
     /// Never blocks and never fails: when the ring is full its oldest sample is dropped and counted.
     pub fn push(&self, sample: A::Sample) {
-        self.leave(sample);
+        self.push_without_wake(sample);
         self.wake();
     }
 
     /// For an actor that collects its samples on a timer: it is woken only if they are piling up.
-    pub fn leave(&self, sample: A::Sample) {
+    pub fn push_without_wake(&self, sample: A::Sample) {
         let samples = &self.ring.samples;
         if samples.force_push((Instant::now(), sample)).is_some() {
             self.status.count_drop();
@@ -84,7 +84,7 @@ impl<A: Actor> Address<A> {
     /// Has the actor handle the samples that are waiting.
     pub fn wake(&self) {
         if !self.ring.woken.swap(true, Ordering::AcqRel) {
-            self.addr.do_send(Letter::Wake);
+            self.addr.do_send(Envelope::Wake);
         }
     }
 
@@ -106,7 +106,7 @@ impl<A: Actor> Address<A> {
 
     /// Asks the actor to stop once it has handled what is already waiting.
     pub fn stop(&self) {
-        self.addr.do_send(Letter::Stop);
+        self.addr.do_send(Envelope::Stop);
     }
 }
 

@@ -12,14 +12,14 @@ use crate::restart::Restarts;
 use crate::status::{ActorState, stage_latency};
 use crate::{Actor, Address, Context, Mailbox, RestartPolicy, watchdog};
 
-pub(crate) enum Letter<C> {
+pub(crate) enum Envelope<C> {
     Command(C),
     Wake,
     Crash,
     Stop,
 }
 
-impl<C> actix::Message for Letter<C> {
+impl<C> actix::Message for Envelope<C> {
     type Result = ();
 }
 
@@ -40,7 +40,8 @@ impl<A: Actor> Host<A> {
     }
 
     fn drain(&mut self) {
-        let (ring, Some(actor)) = (&self.address.ring, &mut self.actor) else { return };
+        let Some(actor) = &mut self.actor else { return };
+        let ring = &self.address.ring;
         ring.woken.swap(false, Ordering::AcqRel);
         // Only those already here: later ones bring a wake-up of their own, so commands get their turn.
         for _ in 0..ring.samples.len() {
@@ -64,7 +65,7 @@ impl<A: Actor> actix::Actor for Host<A> {
         self.actor.insert((self.factory)()).started(&mut Context(context));
         self.address.status.set_state(ActorState::Running);
         context.run_interval(watchdog::PERIOD / 2, |host, _| host.address.status.beat());
-        context.notify(Letter::Wake);
+        context.notify(Envelope::Wake);
     }
 }
 
@@ -74,18 +75,18 @@ impl<A: Actor> actix::Supervised for Host<A> {
     }
 }
 
-impl<A: Actor> actix::Handler<Letter<A::Command>> for Host<A> {
+impl<A: Actor> actix::Handler<Envelope<A::Command>> for Host<A> {
     type Result = ();
 
-    fn handle(&mut self, letter: Letter<A::Command>, context: &mut Self::Context) {
-        match letter {
-            Letter::Command(command) => {
+    fn handle(&mut self, envelope: Envelope<A::Command>, context: &mut Self::Context) {
+        match envelope {
+            Envelope::Command(command) => {
                 self.address.status.commands.fetch_sub(1, Ordering::AcqRel);
                 self.with_actor(|actor| actor.handle_command(command, &mut Context(context)));
             }
-            Letter::Wake => self.drain(),
-            Letter::Crash => panic!("a drill"),
-            Letter::Stop => {
+            Envelope::Wake => self.drain(),
+            Envelope::Crash => panic!("a drill"),
+            Envelope::Stop => {
                 self.address.status.set_state(ActorState::Stopped);
                 self.drain();
                 if let Some(mut actor) = self.actor.take() {

@@ -6,9 +6,10 @@
 
 mod actor;
 mod address;
+mod executors;
 mod host;
-mod lanes;
 mod restart;
+mod snapshot;
 mod status;
 mod supervisor;
 mod watchdog;
@@ -16,5 +17,6 @@ mod watchdog;
 pub use actor::{Actor, Context, restart};
 pub use address::{Address, Mailbox, Outlet, Refused, mailbox};
 pub use restart::RestartPolicy;
+pub use snapshot::Snapshot;
 pub use status::{ActorReport, ActorState, stage_latency};
 pub use supervisor::{Escalation, Spec, Supervisor};

@@ -53,7 +53,8 @@ mod tests {
 
     #[test]
     fn delays_double_up_to_the_cap_and_then_it_gives_up() {
-        let (mut restarts, now) = (Restarts::new(RestartPolicy::default()), Instant::now());
+        let mut restarts = Restarts::new(RestartPolicy::default());
+        let now = Instant::now();
         let delays: Vec<_> =
             std::iter::from_fn(|| restarts.handle_failure(now)).map(|delay| delay.as_millis()).collect();
         assert_eq!(delays, [10, 20, 40, 80, 160, 320, 500, 500, 500, 500]);
@@ -61,7 +62,8 @@ mod tests {
 
     #[test]
     fn rare_failures_never_add_up() {
-        let (mut restarts, start) = (Restarts::new(RestartPolicy::default()), Instant::now());
+        let mut restarts = Restarts::new(RestartPolicy::default());
+        let start = Instant::now();
         for hour in 0..1000 {
             let delay = restarts.handle_failure(start + Duration::from_secs(3600 * hour));
             assert_eq!(delay, Some(Duration::from_millis(10)));

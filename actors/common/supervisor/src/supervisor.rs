@@ -6,8 +6,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
-use crate::host::{self, Letter};
-use crate::lanes::Lanes;
+use crate::executors::Executors;
+use crate::host::{self, Envelope};
 use crate::status::Status;
 use crate::{Actor, ActorReport, ActorState, Mailbox, Outlet, RestartPolicy, watchdog};
 
@@ -51,6 +51,11 @@ impl Spec {
     pub fn slow(name: impl Into<String>) -> Self {
         Self { patience: Duration::from_secs(60), own_thread: true, ..Self::quick(name) }
     }
+
+    /// For an actor that writes to what may be a pipe. A reader that pauses is no fault of ours.
+    pub fn sink(name: impl Into<String>) -> Self {
+        Self { patience: Duration::MAX, ..Self::slow(name) }
+    }
 }
 
 #[derive(Clone)]
@@ -69,7 +74,7 @@ pub(crate) struct Tree {
     /// In the order they were started.
     pub children: Mutex<Vec<Child>>,
     escalation: watch::Sender<Option<Escalation>>,
-    lanes: Lanes,
+    executors: Executors,
 }
 
 impl Tree {
@@ -83,8 +88,11 @@ pub struct Supervisor(Arc<Tree>);
 
 impl Supervisor {
     pub fn start() -> Self {
-        let tree =
-            Tree { children: Mutex::default(), escalation: watch::Sender::new(None), lanes: Lanes::start() };
+        let tree = Tree {
+            children: Mutex::default(),
+            escalation: watch::Sender::new(None),
+            executors: Executors::start(),
+        };
         let tree = Arc::new(tree);
         let watched = Arc::downgrade(&tree);
         std::thread::spawn(move || watchdog::patrol(&watched));
@@ -99,31 +107,32 @@ impl Supervisor {
         factory: impl FnMut() -> A + Send + 'static,
     ) {
         let address = mailbox.address.clone();
-        let (status, ring, addr) = (address.status.clone(), address.ring.clone(), address.addr.clone());
+        let status = address.status.clone();
+        let ring = address.ring.clone();
+        let addr = address.addr.clone();
         let (living, alive) = watch::channel(());
         self.0.children.lock().push(Child {
             name: spec.name.clone(),
             status: status.clone(),
             patience: spec.patience,
             samples_waiting: Arc::new(move || ring.samples.len()),
-            crash: Outlet::new(move |()| addr.do_send(Letter::Crash)),
+            crash: Outlet::new(move |()| addr.do_send(Envelope::Crash)),
             stop: Outlet::new(move |()| address.stop()),
             alive,
         });
-        let lane = if spec.own_thread { self.0.lanes.private() } else { self.0.lanes.shared() };
+        let executor = if spec.own_thread { self.0.executors.private() } else { self.0.executors.shared() };
         let tree = Arc::downgrade(&self.0);
-        lane.spawn_fn(move || {
+        executor.spawn_fn(move || {
             actix::spawn(async move {
                 let outcome = host::run(&spec.name, mailbox, spec.policy, factory).await;
                 if let Some(tree) = tree.upgrade() {
                     tree.children.lock().retain(|child| !Arc::ptr_eq(&child.status, &status));
-                    match (
-                        outcome.map_err(|cause| Escalation::GaveUp { actor: spec.name, cause }),
-                        spec.parent,
-                    ) {
-                        (Ok(()), _) => {}
-                        (Err(escalation), Some(parent)) => parent.send(escalation),
-                        (Err(escalation), None) => tree.escalate(escalation),
+                    if let Err(cause) = outcome {
+                        let escalation = Escalation::GaveUp { actor: spec.name, cause };
+                        match spec.parent {
+                            Some(parent) => parent.send(escalation),
+                            None => tree.escalate(escalation),
+                        }
                     }
                 }
                 drop(living);
@@ -158,7 +167,7 @@ impl Supervisor {
     }
 
     /// What is wrong, if an actor has stalled or the tree has failed.
-    pub fn ailment(&self) -> Option<String> {
+    pub fn health_error(&self) -> Option<String> {
         let stalled = || self.reports().into_iter().find(|actor| actor.state == ActorState::Stalled);
         let escalation = self.escalation().map(|escalation| escalation.to_string());
         escalation.or_else(|| Some(format!("the actor {:?} has stalled", stalled()?.name)))

@@ -27,7 +27,7 @@ pub(crate) fn patrol(tree: &Weak<Tree>) {
         for child in tree.children.lock().iter() {
             let was_stalled = is_stalled(&child.status, child.patience);
             let silence = PERIOD * (child.status.silent_rounds.fetch_add(1, Ordering::Relaxed) + 1);
-            if silence > child.patience * PATIENCES_UNTIL_FATAL {
+            if silence > child.patience.saturating_mul(PATIENCES_UNTIL_FATAL) {
                 tree.escalate(Escalation::Hung { actor: child.name.clone(), silence });
             } else if silence > child.patience && !was_stalled {
                 tracing::warn!(actor = child.name, "has made no progress for {silence:?}");

@@ -133,7 +133,10 @@ impl Stock {
         self.ready.figures.push(if Arc::ptr_eq(&avatar, figure.avatar) {
             FigureUniform::new(figure, figure.palette)
         } else {
-            FigureUniform::new(figure, &Palette::new(&avatar.rig, &avatar.rig.skeleton.locate(figure.pose)))
+            FigureUniform::new(
+                figure,
+                &Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(figure.pose)),
+            )
         });
         self.ready.bodies.push(Body {
             meshes: meshes.clone(),

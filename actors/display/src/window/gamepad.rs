@@ -4,7 +4,7 @@ use bodycast_model::Vec2;
 use gilrs::{Axis, Button, EventType, Gilrs};
 
 use super::input::{Toggle, Wishes};
-use crate::rover::past_dead_zone;
+use crate::locomotion::past_dead_zone;
 
 pub struct Gamepads(Option<Gilrs>);
 

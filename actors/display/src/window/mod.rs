@@ -83,7 +83,7 @@ impl WindowScreen {
 
     /// In the top left corner, with its pixels on the window's.
     fn panel(&self, moment: &Moment<'_>, eye: &Eye, scale: f32) -> Option<Panel> {
-        let text = match (self.walker.shows_help, moment.presence.shows_figures) {
+        let text = match (self.walker.shows_help, moment.viewer.shows_figures) {
             (true, _) => format!("{}\n\n{}", moment.text, input::HELP),
             (_, true) => format!("{}\nH shows the keys", moment.text),
             _ => Some(moment.text.clone()).filter(|text| !text.is_empty())?,
@@ -137,13 +137,13 @@ impl Screen for WindowScreen {
         };
         #[cfg(feature = "gamepad")]
         self.gamepads.add_wishes(&mut wishes);
-        self.walker.handle_wishes(moment.elapsed, &wishes, moment.presence);
-        moment.drives.send(moment.presence.drive(moment.time, &moment.place));
+        self.walker.handle_wishes(moment.elapsed, &wishes, moment.viewer);
+        moment.local_inputs.send(moment.viewer.drive(moment.time, &moment.place));
 
         let ((room_from_eye, is_inside), own) =
-            (self.walker.room_from_eye(moment.presence), moment.presence.own_body());
+            (self.walker.room_from_eye(moment.viewer), moment.viewer.own_body());
         let eye = Eye::centred(room_from_eye, FIELD, [self.config.width, self.config.height]);
-        let mut scene = moment.presence.scene(moment.view, own.as_ref(), is_inside);
+        let mut scene = moment.viewer.scene(moment.view, own.as_ref(), is_inside);
         scene.panel = self.panel(&moment, &eye, scale);
         self.renderer.draw(&scene, &[(eye, &target.texture.create_view(&Default::default()))]);
         self.gpu.queue.present(target);

@@ -4,10 +4,10 @@ use bodycast_model::math::{ease, grounded, heading, yaw};
 use bodycast_model::{Fingers, Rigid, RigidExt, Vec3};
 
 use super::controllers::Held;
-use crate::Presence;
+use crate::LocalViewerState;
+use crate::locomotion::{WALKING, past_dead_zone};
 use crate::overlay::arc;
 use crate::render::Stroke;
-use crate::rover::{WALKING, past_dead_zone};
 
 const SNAP: f32 = std::f32::consts::PI / 6.0;
 /// How far a stick must go to act, and come back before it acts again.
@@ -22,7 +22,7 @@ const ARC: [f32; 3] = [0.1, 0.8, 0.9];
 #[derive(Default)]
 pub struct Comfort {
     /// From the runtime's space. `None` until the head has next been seen.
-    stage_from_tracking: Option<Rigid>,
+    play_area_from_tracking: Option<Rigid>,
     is_flicked: bool,
     /// While a teleport is being aimed: the pointer and the spot, in the room.
     aim: Option<[Vec3; 2]>,
@@ -31,7 +31,7 @@ pub struct Comfort {
 impl Comfort {
     /// The person stays where they are in the room, wherever the runtime now has them.
     pub fn handle_new_origin(&mut self) {
-        self.stage_from_tracking = None;
+        self.play_area_from_tracking = None;
     }
 
     /// `eyes` look along +Z. Returns where the runtime's space is in the room.
@@ -41,44 +41,46 @@ impl Comfort {
         eyes: &Rigid,
         has_floor: bool,
         [left, right]: &[Held; 2],
-        presence: &mut Presence,
+        viewer: &mut LocalViewerState,
     ) -> Rigid {
-        presence.is_seated ^= right.stick_clicked;
+        viewer.is_seated ^= right.stick_clicked;
         if left.stick_clicked {
             // Whichever way they now look becomes the way that the stage faces.
-            presence.stage_from_body.rotation = Default::default();
+            viewer.play_area_from_body.rotation = Default::default();
         }
-        self.stage_from_tracking.take_if(|_| left.stick_clicked || right.stick_clicked);
-        let stage = self.stage_from_tracking.get_or_insert_with(|| centred(eyes, has_floor, presence));
+        self.play_area_from_tracking.take_if(|_| left.stick_clicked || right.stick_clicked);
+        let stage = self.play_area_from_tracking.get_or_insert_with(|| centred(eyes, has_floor, viewer));
         // Someone who was stooping when they were measured must not float once they stand up.
         stage.translation.y -=
-            (stage.apply(eyes.origin()).y - presence.eye_height() - 0.05).max(0.0) * ease(elapsed, 1.0);
+            (stage.apply(eyes.origin()).y - viewer.eye_height() - 0.05).max(0.0) * ease(elapsed, 1.0);
         let (stage, head) = (*stage, *stage * eyes);
-        let (body, bounds) = (Rigid::at(head.origin(), yaw(heading(head.rotation))), presence.bounds());
-        presence.stage_from_body = body;
-        presence.rover.walk(elapsed, &body, past_dead_zone(left.stick), WALKING, bounds.as_ref());
+        let (body, bounds) = (Rigid::at(head.origin(), yaw(heading(head.rotation))), viewer.bounds());
+        viewer.play_area_from_body = body;
+        viewer.locomotion.walk(elapsed, &body, past_dead_zone(left.stick), WALKING, bounds.as_ref());
 
         let is_released = right.stick.norm() < FLICK.1;
         if let Some([_, spot]) = self.aim.take_if(|_| is_released).filter(|_| right.pointer.is_some()) {
-            presence.rover.go(&body, spot, bounds.as_ref());
+            viewer.locomotion.go(&body, spot, bounds.as_ref());
         } else if let Some(pointer) =
             right.pointer.filter(|_| self.aim.is_some() || (!self.is_flicked && right.stick.y > FLICK.0))
         {
-            let pointer = presence.rover.room_from_stage * stage * pointer;
-            self.aim =
-                Some([pointer.origin(), presence.rover.allowed(&body, landing(&pointer), bounds.as_ref())]);
+            let pointer = viewer.locomotion.room_from_play_area * stage * pointer;
+            self.aim = Some([
+                pointer.origin(),
+                viewer.locomotion.allowed(&body, landing(&pointer), bounds.as_ref()),
+            ]);
         } else if !self.is_flicked && right.stick.x.abs() > FLICK.0 {
-            presence.rover.turn(&body, -SNAP.copysign(right.stick.x));
+            viewer.locomotion.turn(&body, -SNAP.copysign(right.stick.x));
         }
         self.is_flicked = !is_released && (self.is_flicked || right.stick.amax() > FLICK.0);
 
         if left.button_clicked {
-            presence.toggle_mirror();
+            viewer.toggle_mirror();
         }
         let is_fist = matches!(right.hand.map(|hand| hand.fingers), Some(Fingers::Curled([.., squeeze])) if squeeze > 0.5);
-        *if is_fist { &mut presence.shows_figures } else { &mut presence.wants_mute_toggled } ^=
+        *if is_fist { &mut viewer.shows_figures } else { &mut viewer.wants_mute_toggled } ^=
             right.button_clicked;
-        presence.rover.room_from_stage * stage
+        viewer.locomotion.room_from_play_area * stage
     }
 
     /// The teleport's arc, and a ring where it lands.
@@ -99,11 +101,11 @@ impl Comfort {
 }
 
 /// Puts the head where the body last was on the stage, at the avatar's own height. Movement stays one to one.
-fn centred(eyes: &Rigid, has_floor: bool, presence: &Presence) -> Rigid {
-    let turn = yaw(heading(presence.stage_from_body.rotation) - heading(eyes.rotation));
-    let most = if has_floor && !presence.is_seated { MOST_LIFT } else { f32::MAX };
-    let lift = Some(presence.eye_height() - eyes.origin().y).filter(|&lift| lift < most).unwrap_or(0.0);
-    Rigid::at(grounded(presence.stage_from_body.origin() - turn * eyes.origin()) + Vec3::y() * lift, turn)
+fn centred(eyes: &Rigid, has_floor: bool, viewer: &LocalViewerState) -> Rigid {
+    let turn = yaw(heading(viewer.play_area_from_body.rotation) - heading(eyes.rotation));
+    let most = if has_floor && !viewer.is_seated { MOST_LIFT } else { f32::MAX };
+    let lift = Some(viewer.eye_height() - eyes.origin().y).filter(|&lift| lift < most).unwrap_or(0.0);
+    Rigid::at(grounded(viewer.play_area_from_body.origin() - turn * eyes.origin()) + Vec3::y() * lift, turn)
 }
 
 /// Where something thrown from the pointer meets the floor.
@@ -121,18 +123,23 @@ mod tests {
 
     use super::*;
 
-    fn presence() -> Presence {
+    fn viewer() -> LocalViewerState {
         let scenery = Scenery {
             props: Vec::new(),
             bounds: Bounds { low: Vec2::repeat(-3.0), high: Vec2::repeat(3.0) },
         };
-        Presence::new(Rigid::identity(), None, Arc::new(OnceLock::from(Arc::new(scenery))), false)
+        LocalViewerState::new(Rigid::identity(), None, Arc::new(OnceLock::from(Arc::new(scenery))), false)
     }
 
     /// Returns the head in the room.
-    fn frames(comfort: &mut Comfort, presence: &mut Presence, height: f32, held: &[[Held; 2]]) -> Rigid {
+    fn frames(
+        comfort: &mut Comfort,
+        viewer: &mut LocalViewerState,
+        height: f32,
+        held: &[[Held; 2]],
+    ) -> Rigid {
         let eyes = Rigid::at(Vec3::new(4.0, height, -2.0), yaw(2.0));
-        held.iter().map(|held| comfort.handle_frame(0.01, &eyes, true, held, presence)).last().unwrap() * eyes
+        held.iter().map(|held| comfort.handle_frame(0.01, &eyes, true, held, viewer)).last().unwrap() * eyes
     }
 
     fn right(x: f32, y: f32) -> [Held; 2] {
@@ -142,34 +149,33 @@ mod tests {
 
     #[test]
     fn a_held_stick_turns_once_and_recentring_undoes_no_turn() {
-        let (mut comfort, mut presence) = (Comfort::default(), presence());
-        let head = frames(&mut comfort, &mut presence, 1.6, &[right(1.0, 0.0); 20]);
+        let (mut comfort, mut viewer) = (Comfort::default(), viewer());
+        let head = frames(&mut comfort, &mut viewer, 1.6, &[right(1.0, 0.0); 20]);
         assert!((heading(head.rotation) + SNAP).abs() < 1e-4 && head.origin().xz().norm() < 1e-4);
         let click = [Held { stick_clicked: true, ..Held::default() }, Held::default()];
-        let head = frames(&mut comfort, &mut presence, 1.5, &[click]);
+        let head = frames(&mut comfort, &mut viewer, 1.5, &[click]);
         assert!(
             (heading(head.rotation) + SNAP).abs() < 1e-4
-                && (head.origin().y - presence.eye_height()).abs() < 1e-4
+                && (head.origin().y - viewer.eye_height()).abs() < 1e-4
         );
     }
 
     #[test]
     fn a_teleport_happens_on_release_and_ends_inside_the_room() {
-        let (mut comfort, mut presence) = (Comfort::default(), presence());
-        assert!(frames(&mut comfort, &mut presence, 1.6, &[right(0.0, 1.0); 5]).origin().xz().norm() < 1e-4);
+        let (mut comfort, mut viewer) = (Comfort::default(), viewer());
+        assert!(frames(&mut comfort, &mut viewer, 1.6, &[right(0.0, 1.0); 5]).origin().xz().norm() < 1e-4);
         assert!(comfort.strokes().count() > 0);
-        let head = frames(&mut comfort, &mut presence, 1.6, &[right(0.0, 0.0)]);
+        let head = frames(&mut comfort, &mut viewer, 1.6, &[right(0.0, 0.0)]);
         assert!((head.origin().xz() - Vec2::new(0.0, 3.0)).norm() < 1e-3 && comfort.strokes().count() == 0);
     }
 
     #[test]
     fn a_low_head_is_a_crouch_unless_they_are_seated() {
-        let (mut comfort, mut presence) = (Comfort::default(), presence());
-        assert_eq!(frames(&mut comfort, &mut presence, 1.1, &[right(0.0, 0.0)]).origin().y, 1.1);
+        let (mut comfort, mut viewer) = (Comfort::default(), viewer());
+        assert_eq!(frames(&mut comfort, &mut viewer, 1.1, &[right(0.0, 0.0)]).origin().y, 1.1);
         let sit = [Held::default(), Held { stick_clicked: true, ..Held::default() }];
         assert!(
-            (frames(&mut comfort, &mut presence, 1.1, &[sit]).origin().y - presence.eye_height()).abs()
-                < 1e-4
+            (frames(&mut comfort, &mut viewer, 1.1, &[sit]).origin().y - viewer.eye_height()).abs() < 1e-4
         );
     }
 }

@@ -10,7 +10,7 @@ mod space;
 mod vulkan;
 
 use bodycast_model::math::aim;
-use bodycast_model::{Drive, Headset, Rigid, RigidExt, Vec2, Vec3};
+use bodycast_model::{Headset, LocalInput, Rigid, RigidExt, Vec2, Vec3};
 use openxr as xr;
 use openxr::SessionState;
 
@@ -118,16 +118,16 @@ impl XrScreen {
                     &headset.eyes,
                     self.senses.has_floor,
                     &held,
-                    moment.presence,
+                    moment.viewer,
                 );
                 (headset, room_from_tracking)
             });
-        let with_legs = self.senses.has_floor && !moment.presence.is_seated;
+        let with_legs = self.senses.has_floor && !moment.viewer.is_seated;
         let headset = sensed
             .as_ref()
             .filter(|_| self.is_sensor)
             .map(|(headset, room)| carried(headset, &(moment.place.inverse() * room), with_legs));
-        moment.drives.send(Drive { headset, ..moment.presence.drive(moment.time, &moment.place) });
+        moment.local_inputs.send(LocalInput { headset, ..moment.viewer.drive(moment.time, &moment.place) });
         Ok(sensed.map(|(_, room_from_tracking)| room_from_tracking))
     }
 
@@ -138,19 +138,19 @@ impl XrScreen {
             swapchain.wait_image(xr::Duration::from_nanos(LONGEST_WAIT))?;
             views.push((eye, &images[image as usize]));
         }
-        let own = moment.presence.own_body();
+        let own = moment.viewer.own_body();
         // A body that something else moves may be some way from the headset.
         let is_inside = self.is_sensor
             || moment
-                .presence
+                .viewer
                 .own_eyes()
-                .is_some_and(|eyes| (eyes - moment.presence.stage_from_body.origin()).norm() < 0.5);
-        let mut scene = moment.presence.scene(moment.view, own.as_ref(), is_inside);
+                .is_some_and(|eyes| (eyes - moment.viewer.play_area_from_body.origin()).norm() < 0.5);
+        let mut scene = moment.viewer.scene(moment.view, own.as_ref(), is_inside);
         scene.strokes.extend(self.comfort.strokes());
         scene.panel = (!moment.text.is_empty()).then(|| {
             let stage = Rigid::at(
-                moment.presence.room_from_body().origin(),
-                moment.presence.rover.room_from_stage.rotation,
+                moment.viewer.room_from_body().origin(),
+                moment.viewer.locomotion.room_from_play_area.rotation,
             );
             let corner =
                 stage * Rigid::at(PANEL, aim((Vec3::z(), Vec3::y()), (Vec3::x() * 0.2 - PANEL, Vec3::y())));

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use bodycast_model::{Retouch, Sighting, Vec3};
+use bodycast_model::{Sighting, TextureUpdate, Vec3};
 use bodycast_supervisor::{Actor, Outlet};
 
 use super::Refresher;
@@ -11,12 +11,12 @@ use super::Refresher;
 pub struct RefresherActor {
     refresher: Option<Refresher>,
     bytes_a_minute: f64,
-    retouches: Outlet<Retouch>,
+    texture_updates: Outlet<TextureUpdate>,
 }
 
 impl RefresherActor {
-    pub fn new(bytes_a_minute: f64, retouches: Outlet<Retouch>) -> Self {
-        Self { refresher: None, bytes_a_minute, retouches }
+    pub fn new(bytes_a_minute: f64, texture_updates: Outlet<TextureUpdate>) -> Self {
+        Self { refresher: None, bytes_a_minute, texture_updates }
     }
 }
 
@@ -30,7 +30,7 @@ impl Actor for RefresherActor {
         {
             self.refresher = Refresher::new(sighting.avatar.clone(), self.bytes_a_minute);
             // Viewers may hold patches from before a restart, which this refresher knows nothing of.
-            self.retouches.send(Retouch {
+            self.texture_updates.send(TextureUpdate {
                 avatar: sighting.avatar.clone(),
                 patches: Vec::new(),
                 tint: Vec3::repeat(1.0),
@@ -39,7 +39,7 @@ impl Actor for RefresherActor {
         if let Some(retouch) =
             self.refresher.as_mut().and_then(|refresher| refresher.handle_sighting(&sighting))
         {
-            self.retouches.send(retouch);
+            self.texture_updates.send(retouch);
         }
     }
 }

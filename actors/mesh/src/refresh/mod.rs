@@ -8,7 +8,7 @@ mod sight;
 
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, Plane, Retouch, Sighting, Vec3};
+use bodycast_model::{Avatar, Plane, Sighting, TextureUpdate, Vec3};
 use image::RgbImage;
 
 pub use self::actor::RefresherActor;
@@ -56,7 +56,7 @@ impl Refresher {
     }
 
     /// Returns how the avatar looks from now on, if that has changed.
-    pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<Retouch> {
+    pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<TextureUpdate> {
         let sight = Sight::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
         let comparison = Comparison::new(&sight, &self.texture)?;
         let (light, has_new_clothes) =
@@ -83,7 +83,11 @@ impl Refresher {
             self.tint = light;
         }
         self.streaks.data.fill(0);
-        Some(Retouch { avatar: self.avatar.clone(), patches: self.ledger.patches.clone(), tint: self.tint })
+        Some(TextureUpdate {
+            avatar: self.avatar.clone(),
+            patches: self.ledger.patches.clone(),
+            tint: self.tint,
+        })
     }
 
     /// Whether enough has differed for long enough.

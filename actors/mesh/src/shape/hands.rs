@@ -27,7 +27,7 @@ pub fn fit_hand(
     field: &Field,
     surface: &[(Vec3, Vec3)],
 ) {
-    let world = skeleton.locate(pose);
+    let world = skeleton.forward_kinematics(pose);
     let (mannequin, forearm, wrist) =
         (Mannequin::new(&world), world[side.lower_arm()].rotation, world[side.hand()]);
     let reach = 2.2 * skeleton.offsets[side.finger(Finger::Middle)[0]].norm();
@@ -47,7 +47,7 @@ pub fn fit_hand(
         trial
     };
     let sized_misfit = |skeleton: &Skeleton, turn: Quat, curl: f32| {
-        let world = skeleton.locate(&posed(turn, curl));
+        let world = skeleton.forward_kinematics(&posed(turn, curl));
         let hand = Hand::new(&world, side);
         let unexplained =
             seen.iter().map(|&point| hand.distance(point).abs().min(LARGEST_MISFIT)).sum::<f32>()

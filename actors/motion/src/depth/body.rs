@@ -48,8 +48,8 @@ impl Body {
         Self { rig: Rig { skeleton, bind }, height: high.y - low.y, rest, bound, spots }
     }
 
-    pub fn locate(&self, stance: &Stance) -> PerBone<Rigid> {
-        self.rig.skeleton.locate(&stance.pose())
+    pub fn forward_kinematics(&self, stance: &Stance) -> PerBone<Rigid> {
+        self.rig.skeleton.forward_kinematics(&stance.pose())
     }
 
     /// The spots that face `eye`.

@@ -47,7 +47,7 @@ impl Fit {
             Self { stance: start, cost: 0.0, owners: Vec::new(), astray: PerBone::from_fn(|_| 0), spots: 0 };
         let mut spots = Vec::new();
         for step in 0..=most_steps {
-            let world = body.locate(&fit.stance);
+            let world = body.forward_kinematics(&fit.stance);
             body.facing(&world, cloud.eye(), &mut spots);
             let mut pulls = Pulls::about(fit.stance.hips);
             fit.cost = fit.stance.strain(&body.rest)

@@ -67,7 +67,7 @@ impl Limb {
 
     /// How much speaks against the limb as it is fitted, if enough does to search.
     pub fn suspicion(&self, body: &Body, cloud: &Cloud<'_>, fit: &Fit) -> Option<usize> {
-        let root = body.locate(&fit.stance)[self.bones[0]].origin();
+        let root = body.forward_kinematics(&fit.stance)[self.bones[0]].origin();
         let owned = cloud.points.all.iter().zip(&fit.owners);
         let stray = owned
             .filter(|((point, _), owner)| owner.is_none() && (point - root).norm() < self.length)
@@ -78,7 +78,7 @@ impl Limb {
 
     /// The same stance with this limb in its most promising pose. `attempt` varies which poses are tried.
     pub fn propose(&self, body: &Body, cloud: &Cloud<'_>, fit: &Fit, attempt: usize) -> Stance {
-        let world = body.locate(&fit.stance);
+        let world = body.forward_kinematics(&fit.stance);
         let (parent, root) =
             (world[self.bones[0].parent().unwrap_or(Bone::HIPS)], world[self.bones[0]].origin());
         let claims = cloud.points.all.iter().zip(&fit.owners).filter_map(|(&(point, normal), owner)| {

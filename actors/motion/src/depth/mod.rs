@@ -97,7 +97,7 @@ impl DepthTracker {
                 self.seed(&scene, &room, self.frames)?
             }
         };
-        let cloud = Some(scene.cloud_near(&self.body.locate(&start)))
+        let cloud = Some(scene.cloud_near(&self.body.forward_kinematics(&start)))
             .filter(|cloud| cloud.points.all.len() >= LEAST_POINTS)?;
         let refined =
             Fit::new(&self.body, &cloud, start, if followed.is_some() { STEPS } else { SEED_STEPS });
@@ -114,7 +114,8 @@ impl DepthTracker {
         }
         // A jump to a better guess is no movement of the person's.
         let before = followed.filter(|_| fit.cost == refined.cost).map_or(stance, |followed| followed.stance);
-        let (world, camera_from_level) = (self.body.locate(&stance), room.level_from_camera.inverse());
+        let (world, camera_from_level) =
+            (self.body.forward_kinematics(&stance), room.level_from_camera.inverse());
         (self.followed, self.room) = (Some(Followed { time: frame.time, stance, before }), Some(room));
         Some(Fitted {
             pose: stance.pose(),

@@ -46,7 +46,7 @@ pub fn on_joints(body: &Body, tracked: &TrackedBody) -> Stance {
     });
     let mut stance = start;
     for _ in 0..12 {
-        let (world, mut pulls) = (body.locate(&stance), Pulls::about(stance.hips));
+        let (world, mut pulls) = (body.forward_kinematics(&stance), Pulls::about(stance.hips));
         for &(joint, bone) in
             pairs.as_flattened().iter().filter(|(joint, _)| tracked.state(*joint) != Tracking::Lost)
         {

@@ -1,4 +1,4 @@
-//! One body from everything that drives it: a tracker, a headset, and walking by keys or sticks.
+//! One body from everything that local_inputs it: a tracker, a headset, and walking by keys or sticks.
 
 mod arms;
 mod fingers;
@@ -9,7 +9,7 @@ mod wearer;
 
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::{ease, grounded, heading, minimum_jerk, turn_degrees, yaw};
-use bodycast_model::{Bone, Drive, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose};
+use bodycast_model::{Bone, LocalInput, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose};
 
 use self::gait::Gait;
 use self::wearer::Wearer;
@@ -21,9 +21,9 @@ const LONGEST_GUESS: Seconds = 0.05;
 /// Degrees that an arm swings for each metre that the other side's foot is ahead.
 const ARM_SWING: f32 = 65.0;
 
-pub struct Embodiment {
+pub struct IkSolver {
     skeleton: Skeleton,
-    drive: Option<Drive>,
+    drive: Option<LocalInput>,
     /// The tracker's latest, on the stage, and whether it still sees the person.
     tracked: Option<(Pose, bool)>,
     /// While a headset is worn.
@@ -32,12 +32,12 @@ pub struct Embodiment {
     /// How much of a tracked person's legs the gait has taken over.
     walking: f32,
     /// Where on the stage someone with no tracker stands.
-    stage_from_rest: Rigid,
+    play_area_from_rest: Rigid,
     last: Option<TimedPose>,
     handed_over: Option<TimedPose>,
 }
 
-impl Embodiment {
+impl IkSolver {
     pub fn new(skeleton: Skeleton) -> Self {
         Self {
             skeleton,
@@ -46,7 +46,7 @@ impl Embodiment {
             wearer: None,
             gait: Gait::default(),
             walking: 0.0,
-            stage_from_rest: Rigid::identity(),
+            play_area_from_rest: Rigid::identity(),
             last: None,
             handed_over: None,
         }
@@ -64,7 +64,7 @@ impl Embodiment {
         if drive.headset.is_some() && since < TimedPose::LONGEST_GAP {
             return None;
         }
-        let mut stage = drive.person_from_stage;
+        let mut stage = drive.person_from_play_area;
         stage.translation.vector += drive.velocity * since.clamp(-LONGEST_GUESS, LONGEST_GUESS) as f32;
         let is_walking = since < TimedPose::LONGEST_GAP && drive.velocity.norm() > 0.1;
         let elapsed = self.begin(tracked.time, false);
@@ -76,9 +76,9 @@ impl Embodiment {
     }
 
     /// The same. `None` while a tracker sets the pace.
-    pub fn handle_drive(&mut self, drive: Drive) -> Option<(TimedPose, Rigid)> {
-        let (time, stage) = (drive.time, drive.person_from_stage);
-        let before = self.drive.replace(drive.clone()).map_or(stage, |before| before.person_from_stage);
+    pub fn handle_drive(&mut self, drive: LocalInput) -> Option<(TimedPose, Rigid)> {
+        let (time, stage) = (drive.time, drive.person_from_play_area);
+        let before = self.drive.replace(drive.clone()).map_or(stage, |before| before.person_from_play_area);
         if drive.headset.is_none() && self.tracked.is_some() {
             return None;
         }
@@ -96,13 +96,13 @@ impl Embodiment {
                     tracked,
                     &mut self.gait,
                 );
-                self.stage_from_rest = stage.inverse()
+                self.play_area_from_rest = stage.inverse()
                     * Rigid::at(grounded(pose.hips), yaw(heading(pose.rotations[Bone::HIPS])));
                 pose
             }
             None => self.walk(
                 elapsed,
-                carry(&(stage * self.stage_from_rest), standing(&self.skeleton)),
+                carry(&(stage * self.play_area_from_rest), standing(&self.skeleton)),
                 ARM_SWING,
             ),
         };

@@ -1,7 +1,7 @@
 //! The trunk that hangs from a tracked head.
 //!
 //! After Parger, Mueller, Schmalstieg and Steinberger, "Human Upper-Body Inverse Kinematics for Increased
-//! Embodiment in Consumer-Grade Virtual Reality" (2018): the hands tell the way that the chest faces, and the
+//! IkSolver in Consumer-Grade Virtual Reality" (2018): the hands tell the way that the chest faces, and the
 //! head's height how far it leans.
 
 use bodycast_model::math::{blend, ease, heading, smoothstep, wrapped, yaw};
@@ -56,5 +56,5 @@ pub fn hang(skeleton: &Skeleton, pose: &mut Pose, head: &Rigid, [hips, chest]: [
         pose.rotations[bone] = limits::clamped(bone, blend(Quat::identity(), parent.inverse() * goal, share));
         parent *= pose.rotations[bone];
     }
-    pose.hips += head.origin() - skeleton.locate(pose)[Bone::HEAD].origin();
+    pose.hips += head.origin() - skeleton.forward_kinematics(pose)[Bone::HEAD].origin();
 }

@@ -58,7 +58,7 @@ impl Wearer {
             posture.map_or_else(guessed, |posture| [posture.hips, posture.chest]),
         );
 
-        let chest = skeleton.locate(&pose)[Bone::UPPER_CHEST];
+        let chest = skeleton.forward_kinematics(&pose)[Bone::UPPER_CHEST];
         for (index, (side, arm)) in Side::BOTH.into_iter().zip(&mut self.arms).enumerate() {
             arm.handle_hand(elapsed, &chest, headset.hands[index]);
             arm.pose(skeleton, side, &chest, posture.map(|posture| posture.elbows[index]), &mut pose);
@@ -83,7 +83,7 @@ impl Wearer {
 
     /// The two devices know nothing of each other, but on average a person faces the way that they look.
     fn align(&mut self, skeleton: &Skeleton, elapsed: f32, tracked: &Pose, head: &Rigid) -> Posture {
-        let (world, (turn, averaged)) = (skeleton.locate(tracked), &mut self.alignment);
+        let (world, (turn, averaged)) = (skeleton.forward_kinematics(tracked), &mut self.alignment);
         *averaged = (*averaged + elapsed).min(ALIGNING);
         *turn += wrapped(heading(head.rotation) - heading(world[Bone::HEAD].rotation) - *turn)
             * (elapsed / *averaged).min(1.0);

@@ -146,6 +146,19 @@ impl Link {
         self.roster.subscribe()
     }
 
+    pub fn roster_snapshot(&self) -> bodycast_supervisor::Snapshot<Roster> {
+        let snapshot = bodycast_supervisor::Snapshot::default();
+        let published = snapshot.clone();
+        let mut roster = self.roster();
+        roster.mark_changed();
+        tokio::spawn(async move {
+            while roster.changed().await.is_ok() {
+                published.publish(roster.borrow().clone());
+            }
+        });
+        snapshot
+    }
+
     /// The other senders, by the ids that this session's records carry.
     pub fn senders(&self) -> Vec<(MemberId, Member)> {
         let roster = self.roster.borrow();

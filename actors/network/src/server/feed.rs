@@ -5,17 +5,17 @@ use std::ops::Range;
 use bodycast_model::clock::Seconds;
 use bodycast_model::{MemberId, Vec2};
 
-use super::allowance::Allowance;
 use super::budget::{Costs, REPEATING};
 use super::voices::VoiceFeed;
 use crate::wire::record::Record;
 use crate::wire::repeats::{Recent, References};
+use bodycast_model::TokenBucket;
 
 /// Assumed of a newcomer until they have been measured.
 const USUAL_COSTS: Costs = [300.0, 700.0, 1100.0, 3500.0];
 const COST_MEMORY: Seconds = 1.5;
 /// Layer 0 is never thinned, so it is rationed: in bytes, with each record counted as at least so many.
-const KEYS: Allowance = Allowance::new(1500.0, 3000.0);
+const KEYS: TokenBucket = TokenBucket::new(1500.0, 3000.0);
 const SMALLEST_KEY: usize = 150;
 /// A sender who has been silent for longer has nothing worth showing a newcomer.
 const FRESH: Seconds = 2.0;
@@ -30,7 +30,7 @@ pub struct Feed {
     references: References,
     recent: Recent,
     pub voice: VoiceFeed,
-    keys: Allowance,
+    keys: TokenBucket,
     heard: Seconds,
 }
 

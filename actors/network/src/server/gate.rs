@@ -10,13 +10,13 @@ use parking_lot::{Mutex, RwLock};
 use serde::{Deserialize, Serialize};
 
 use super::admission::household;
-use super::allowance::Allowance;
 use super::{ServeError, Settings};
 use crate::Token;
 use crate::access::{Claims, Denied, Removal, Removals, Role, SecretError, Secrets, invitation_of};
+use bodycast_model::TokenBucket;
 
 /// Invitations tried from one address. At this rate a guess takes thousands of years.
-const TRIES: Allowance = Allowance::new(2.0, 100.0);
+const TRIES: TokenBucket = TokenBucket::new(2.0, 100.0);
 const MOST_ADDRESSES: usize = 65_536;
 
 /// Who a token says someone is.
@@ -33,7 +33,7 @@ pub struct Gate {
     /// `None` on an open server.
     secrets: Option<(PathBuf, RwLock<Secrets>)>,
     pub removals: Removals,
-    tries: Mutex<HashMap<IpAddr, Allowance>>,
+    tries: Mutex<HashMap<IpAddr, TokenBucket>>,
 }
 
 impl Gate {

@@ -2,18 +2,18 @@
 
 use bodycast_model::{MemberId, clock};
 
-use super::allowance::Allowance;
 use super::relay::Origin;
 use super::room::Room;
 use crate::traffic::count_rejected;
 use crate::transport::Peer;
 use crate::wire::record::Record;
+use bodycast_model::TokenBucket;
 
 /// A second, and in a burst. They leave room for repeats, fingers and voice.
-const DATAGRAMS: Allowance = Allowance::new(150.0, 300.0);
-const DATAGRAM_BYTES: Allowance = Allowance::new(32_000.0, 64_000.0);
+const DATAGRAMS: TokenBucket = TokenBucket::new(150.0, 300.0);
+const DATAGRAM_BYTES: TokenBucket = TokenBucket::new(32_000.0, 64_000.0);
 /// Datagrams that may be dropped as malformed or over the limits before the session is.
-const OFFENCES: Allowance = Allowance::new(10.0, 1000.0);
+const OFFENCES: TokenBucket = TokenBucket::new(10.0, 1000.0);
 
 pub struct Flood;
 

@@ -1,7 +1,7 @@
 //! The relay: named rooms over WebTransport or WebSockets, and their HTTP routes, on one port.
 
 mod admission;
-mod allowance;
+
 mod avatars;
 mod budget;
 mod certificates;

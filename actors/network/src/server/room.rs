@@ -57,7 +57,7 @@ impl Room {
     }
 
     pub fn handle_datagram(&self, origin: Origin, datagram: Bytes) {
-        self.relay.leave((origin, datagram));
+        self.relay.push_without_wake((origin, datagram));
         if !self.is_batching.load(Ordering::Relaxed) {
             self.relay.wake();
         }

@@ -14,7 +14,6 @@ use tokio::time::{Instant, sleep_until, timeout};
 
 use super::Server;
 use super::admission::Crowded;
-use super::allowance::Allowance;
 use super::avatars::AvatarError;
 use super::gate::Identity;
 use super::intake::{Flood, forward_datagrams};
@@ -28,6 +27,7 @@ use crate::traffic::count_rejected;
 use crate::transport::{Incoming, Outgoing, Peer, Session, StreamError};
 use crate::wire::WireError;
 use crate::wire::control::{Control, Hello};
+use bodycast_model::TokenBucket;
 
 pub const HANDSHAKE_LIMIT: Duration = Duration::from_secs(5);
 /// How long a refusal is given to reach the client.
@@ -36,12 +36,12 @@ const FAREWELL_LIMIT: Duration = Duration::from_secs(1);
 const NEWS_PAUSE: Duration = Duration::from_micros(500);
 
 /// A second, and in a burst.
-const CONTROLS: Allowance = Allowance::new(5.0, 100.0);
+const CONTROLS: TokenBucket = TokenBucket::new(5.0, 100.0);
 /// Checking an avatar costs as much as this many other messages.
 const WEAR_COST: f64 = 10.0;
 
 /// Anyone can be refused, so refusals must not be able to fill the log.
-static LOG_LINES: Mutex<Allowance> = Mutex::new(Allowance::new(1.0, 100.0));
+static LOG_LINES: Mutex<TokenBucket> = Mutex::new(TokenBucket::new(1.0, 100.0));
 
 #[derive(Debug, thiserror::Error)]
 enum End {

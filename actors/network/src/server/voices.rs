@@ -3,17 +3,17 @@
 use bodycast_model::MemberId;
 use bodycast_model::clock::Seconds;
 
-use super::allowance::Allowance;
 use super::feed::Written;
 use crate::wire::record::{QUIETEST, Record};
 use crate::wire::repeats::{LastVoice, Recent};
+use bodycast_model::TokenBucket;
 
 /// More at once could not be told apart anyway.
 const MOST_HEARD: usize = 4;
 /// With more speakers than this, repeats would take a listener past the bandwidth that four need.
 const MOST_REPEATED: usize = 2;
 /// Bytes a second, and in a burst: 32 kbit/s of Opus, and its headers.
-const BYTES: Allowance = Allowance::new(4500.0, 4500.0);
+const BYTES: TokenBucket = TokenBucket::new(4500.0, 4500.0);
 /// With the one before it, a record still fits a datagram.
 const LARGEST_RECORD: usize = 400;
 /// Someone who has sent nothing for this long has stopped speaking.
@@ -29,7 +29,7 @@ const NEAR: f32 = 2.0;
 pub struct VoiceFeed {
     recent: Recent,
     last: LastVoice,
-    bytes: Allowance,
+    bytes: TokenBucket,
     /// Decibels, over the last second or so.
     level: f32,
 }

@@ -10,7 +10,7 @@ use metrics::counter;
 
 use super::child::Fault;
 use super::pipe::Message;
-use super::{CameraKind, Launcher, Order};
+use super::{CameraKind, DriverRequest, Launcher};
 
 /// A driver has hung once it is silent for this many of its recent gaps between frames, within these bounds.
 const GAPS_TO_A_HANG: Seconds = 5.0;
@@ -35,12 +35,12 @@ pub enum CameraEvent {
 #[derive(Clone)]
 pub struct CameraSensor {
     launcher: Launcher,
-    order: Order,
+    order: DriverRequest,
     events: Outlet<CameraEvent>,
 }
 
 impl CameraSensor {
-    pub fn new(launcher: Launcher, order: Order, events: Outlet<CameraEvent>) -> Self {
+    pub fn new(launcher: Launcher, order: DriverRequest, events: Outlet<CameraEvent>) -> Self {
         Self { launcher, order, events }
     }
 

@@ -10,7 +10,7 @@ use tokio::sync::mpsc;
 
 use super::driver::NOT_PLUGGED_IN;
 use super::pipe::{self, Message};
-use super::{CameraError, CameraKind, Order, Purpose};
+use super::{CameraError, CameraKind, DriverRequest, Purpose};
 
 /// How to start a driver. The program must hand the argument that follows these to [`super::run_driver`].
 #[derive(Clone, Debug)]
@@ -22,7 +22,8 @@ pub struct Launcher {
 impl Launcher {
     /// What is plugged in, of which there is at least one.
     pub async fn list(&self, kind: &CameraKind) -> Result<Vec<String>, CameraError> {
-        let order = Order { kind: kind.clone(), purpose: Purpose::Listing, repeats: false, began: 0.0 };
+        let order =
+            DriverRequest { kind: kind.clone(), purpose: Purpose::Listing, repeats: false, began: 0.0 };
         let found = async {
             match self.start(&order)?.next(Duration::from_secs(15)).await? {
                 Message::Found(names) if !names.is_empty() => Ok(names),
@@ -33,7 +34,11 @@ impl Launcher {
     }
 
     /// Reads a recording through, once. Nothing is restarted, since a file would only fail the same way again.
-    pub async fn read_through(&self, order: &Order, frames: mpsc::Sender<Frame>) -> Result<(), CameraError> {
+    pub async fn read_through(
+        &self,
+        order: &DriverRequest,
+        frames: mpsc::Sender<Frame>,
+    ) -> Result<(), CameraError> {
         let read = async {
             let mut driver = self.start(order)?;
             while let Message::Frame(frame) = driver.next(Duration::from_secs(30)).await?
@@ -44,7 +49,7 @@ impl Launcher {
         read.await.map_err(|fault| fault.of(&order.kind))
     }
 
-    pub(super) fn start(&self, order: &Order) -> Result<DriverProcess, Fault> {
+    pub(super) fn start(&self, order: &DriverRequest) -> Result<DriverProcess, Fault> {
         let started = || {
             let ((mut reader, writer), (sender, messages)) = (io::pipe()?, mpsc::channel(1));
             let chatter =

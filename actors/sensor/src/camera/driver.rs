@@ -7,7 +7,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::{Frame, Joint, TrackedBody};
 
 use super::pipe::{self, Message};
-use super::{CameraKind, Order, Purpose, azure, realsense, simulated};
+use super::{CameraKind, DriverRequest, Purpose, azure, realsense, simulated};
 
 pub const NOT_PLUGGED_IN: &str = "no camera is plugged in";
 
@@ -65,7 +65,7 @@ pub fn run_driver(order: &str) -> io::Result<()> {
     let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
-    let (order, mut pipe): (Order, _) = (serde_json::from_str(order)?, File::from(handle));
+    let (order, mut pipe): (DriverRequest, _) = (serde_json::from_str(order)?, File::from(handle));
     let last = match order.purpose {
         Purpose::Listing => list(&order.kind).map(Message::Found),
         _ => stream(&order, &mut pipe).map(|()| Message::Ended),
@@ -73,7 +73,7 @@ pub fn run_driver(order: &str) -> io::Result<()> {
     pipe::write(&mut pipe, &last.unwrap_or_else(Message::Failed))
 }
 
-fn stream(order: &Order, pipe: &mut File) -> Result<(), String> {
+fn stream(order: &DriverRequest, pipe: &mut File) -> Result<(), String> {
     let (mut driver, mut shutter) = (open(order)?, Shutter { purpose: order.purpose, last_color: f64::MIN });
     loop {
         let message = match driver.poll_frame(&mut shutter)? {
@@ -101,7 +101,7 @@ fn list(kind: &CameraKind) -> Result<Vec<String>, String> {
 #[cfg(not(all(windows, feature = "kinect2")))]
 const NO_KINECT2: &str = "its SDK is only for Windows, in a build with --features kinect2";
 
-fn open(order: &Order) -> Result<Box<dyn Driver>, String> {
+fn open(order: &DriverRequest) -> Result<Box<dyn Driver>, String> {
     Ok(match &order.kind {
         CameraKind::RealSense => Box::new(realsense::RealSense::live()?),
         CameraKind::Bag(file) => Box::new(realsense::RealSense::recorded(file, order)?),

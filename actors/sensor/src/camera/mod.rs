@@ -64,7 +64,7 @@ impl std::fmt::Display for CameraKind {
     }
 }
 
-/// What happens in front of the simulated camera. Times count from [`Order::began`].
+/// What happens in front of the simulated camera. Times count from [`DriverRequest::began`].
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 pub struct Simulation {
     /// It has no body tracker.
@@ -118,7 +118,7 @@ impl Purpose {
 
 /// All that a driver's process is told.
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Order {
+pub struct DriverRequest {
     pub kind: CameraKind,
     pub purpose: Purpose,
     /// A recording starts again when it ends.

@@ -11,8 +11,8 @@ use bodycast_model::{Camera, ColorCamera, Frame, Plane, Pose, Reading, Rigid, Ri
 use bodycast_raster::Drawable;
 
 use super::driver::{Driver, NOT_PLUGGED_IN, Poll, Shutter};
-use super::{Order, Purpose, Simulation};
-use crate::{Clip, Noise, Studio};
+use super::{DriverRequest, Purpose, Simulation};
+use crate::{Clip, Noise, SimulatedKinect};
 
 const DISTANCE: f32 = 2.3;
 const UNPLUGGED_FOR: Seconds = 2.0;
@@ -25,10 +25,10 @@ const STANDING: f32 = 3.0;
 const TURNING: f32 = 8.0;
 
 pub struct Simulated {
-    order: Order,
+    order: DriverRequest,
     simulation: Simulation,
     /// `None` when it sends only a body tracker's joints.
-    studio: Option<Studio>,
+    studio: Option<SimulatedKinect>,
     /// The subject after their change of shirt.
     changed: Option<Drawable>,
     /// Those joints, and the times of all frames.
@@ -38,7 +38,7 @@ pub struct Simulated {
 }
 
 impl Simulated {
-    pub fn open(simulation: &Simulation, order: &Order) -> Result<Self, String> {
+    pub fn open(simulation: &Simulation, order: &DriverRequest) -> Result<Self, String> {
         let is_scanning = order.purpose == Purpose::Scanning;
         let mut camera = Self {
             order: order.clone(),
@@ -54,7 +54,7 @@ impl Simulated {
             let subject = gltf::read(file).map_err(|error| error.to_string())?;
             camera.changed =
                 simulation.shirt_changes_at.map(|_| Drawable::new(in_another_shirt(&subject, NEW_SHIRT)));
-            let studio = Studio::new(subject, DISTANCE, !simulation.is_depth_only);
+            let studio = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
             camera.studio = Some(if is_scanning { studio } else { studio.live() });
         }
         Ok(camera)
@@ -97,7 +97,12 @@ impl Driver for Simulated {
             Purpose::Scanning => posing(skeleton, due.time as f32),
             _ => (gesturing(skeleton, due.time), Rigid::identity()),
         };
-        let frame = studio.shoot(&skeleton.locate(&pose), &world_from_person, with_color, &mut self.noise);
+        let frame = studio.shoot(
+            &skeleton.forward_kinematics(&pose),
+            &world_from_person,
+            with_color,
+            &mut self.noise,
+        );
         Ok(Poll::Frame(Box::new(Frame { time, ..frame })))
     }
 }

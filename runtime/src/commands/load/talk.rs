@@ -6,7 +6,7 @@ use std::time::Duration;
 use bodycast_figure::babble;
 use bodycast_model::{CodedVoice, clock};
 use bodycast_network::wire::record::{Kind, Record, wrap_time};
-use bodycast_voice::{RATE, Talker};
+use bodycast_voice::{RATE, VoiceEncoder};
 
 use super::Client;
 
@@ -15,7 +15,7 @@ const GROUPS: usize = 10;
 
 pub async fn talk(clients: Arc<[Client]>) {
     let (mut speech, mut datagram) = (Vec::new(), Vec::new());
-    Talker::default().handle_samples(0.0, &babble(1, RATE, 4.0), false, |voice| speech.push(voice));
+    VoiceEncoder::default().handle_samples(0.0, &babble(1, RATE, 4.0), false, |voice| speech.push(voice));
     let mut ticks = tokio::time::interval(Duration::from_secs_f64(CodedVoice::DURATION / GROUPS as f64));
     for turn in 0.. {
         ticks.tick().await;

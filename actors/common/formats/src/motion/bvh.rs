@@ -47,7 +47,7 @@ impl Bvh {
     }
 
     /// Where each joint is in one frame.
-    pub fn locate(&self, frame: usize) -> Vec<Rigid> {
+    pub fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
         let (mut values, mut world) =
             (self.frames[frame].iter(), Vec::<Rigid>::with_capacity(self.joints.len()));
         for joint in &self.joints {

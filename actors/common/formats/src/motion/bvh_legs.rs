@@ -8,7 +8,7 @@ use crate::humanoid::{says, side_of};
 
 /// Does nothing unless the hands are named, since with no legs the skeleton's shape says too little.
 pub fn add_legs(bvh: &mut Bvh, frame: usize) -> Option<()> {
-    let (world, average) = (bvh.locate(frame), Skeleton::of_height(1.0));
+    let (world, average) = (bvh.forward_kinematics(frame), Skeleton::of_height(1.0));
     let arm = |side: Side| {
         let hand = bvh
             .joints

@@ -26,8 +26,9 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let last = bvh.frames.len() - 1;
     let mapping =
         mapping_of(&bvh).or_else(|| add_legs(&mut bvh, last.min(1)).and_then(|()| mapping_of(&bvh)));
-    let opening: Vec<_> =
-        (0..=((OPENING / bvh.frame_time) as usize).max(2)).map(|frame| bvh.locate(frame.min(last))).collect();
+    let opening: Vec<_> = (0..=((OPENING / bvh.frame_time) as usize).max(2))
+        .map(|frame| bvh.forward_kinematics(frame.min(last)))
+        .collect();
     let mut body = Body {
         bvh: &bvh,
         mapping: mapping.ok_or(
@@ -54,9 +55,10 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let early: Vec<usize> = (first..=last.min(first + (FIRST_MOMENTS / bvh.frame_time) as usize)).collect();
     body.upright = body.find_upright(&opening[first]);
 
-    let mut axes = body.calibrate(&early.iter().map(|&frame| body.locate(frame)).collect::<Vec<_>>());
+    let mut axes =
+        body.calibrate(&early.iter().map(|&frame| body.forward_kinematics(frame)).collect::<Vec<_>>());
     let frames = (0..=last).map(|frame| {
-        let pose = body.pose(&body.locate(frame.max(first)), &mut axes);
+        let pose = body.pose(&body.forward_kinematics(frame.max(first)), &mut axes);
         MotionFrame {
             time: frame as f64 * bvh.frame_time,
             reading: Reading::Bones { pose: Box::new(pose), leg_length },
@@ -72,7 +74,13 @@ fn mapping_of(bvh: &Bvh) -> Option<Mapping> {
         position: placed.origin(),
         deforms: true,
     };
-    identify(&bvh.joints.iter().zip(bvh.locate(1.min(bvh.frames.len() - 1))).map(node).collect::<Vec<_>>())
+    identify(
+        &bvh.joints
+            .iter()
+            .zip(bvh.forward_kinematics(1.min(bvh.frames.len() - 1)))
+            .map(node)
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// For each bone, the turn from our T-pose's axes to those that the file gives it.
@@ -86,8 +94,8 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
-    fn locate(&self, frame: usize) -> Vec<Rigid> {
-        self.bvh.locate(frame).into_iter().map(|placed| self.upright * placed).collect()
+    fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
+        self.bvh.forward_kinematics(frame).into_iter().map(|placed| self.upright * placed).collect()
     }
 
     fn at(&self, world: &[Rigid], bone: Bone) -> Vec3 {

@@ -62,8 +62,8 @@ fn a_bvh_comes_back_whatever_its_names_up_axis_and_reference_frame() {
     let read = parse(&text).unwrap();
     for (index, frame) in read.bodies[0].iter().enumerate() {
         let Reading::Bones { pose, .. } = &frame.reading else { panic!("it holds no bones") };
-        let [wanted, got] =
-            [&poses[index.max(1)], pose].map(|pose| skeleton.locate(&Pose { hips: Vec3::zeros(), ..*pose }));
+        let [wanted, got] = [&poses[index.max(1)], pose]
+            .map(|pose| skeleton.forward_kinematics(&Pose { hips: Vec3::zeros(), ..*pose }));
         for bone in Bone::body() {
             assert!((wanted[bone].origin() - got[bone].origin()).norm() < 0.03, "{bone:?} in frame {index}");
         }
@@ -167,7 +167,7 @@ fn an_upper_body_alone_is_given_legs() {
     let Reading::Bones { pose, .. } = &parse(&text).unwrap().bodies[0][0].reading else {
         panic!("it holds no bones")
     };
-    let world = Skeleton::of_height(1.75).locate(pose);
+    let world = Skeleton::of_height(1.75).forward_kinematics(pose);
     let above_hips = |bone: Bone| world[bone].origin().y - pose.hips.y;
     assert!(above_hips(Side::Left.hand()) > 0.9 && above_hips(Side::Left.foot()) < -0.8);
 }

@@ -13,7 +13,7 @@ use self::api::{Api, Extrinsics, Intrinsics, call, text_at};
 use super::driver::{Driver, NOT_PLUGGED_IN, Poll, Shutter};
 use super::lens::{Lens, Lent};
 use super::library::Handle;
-use super::{Order, Purpose};
+use super::{DriverRequest, Purpose};
 
 const WAIT_MS: u32 = 200;
 /// Sizes of depth and colour at 30 Hz, best first. Zero is any, for an L515 or a USB 2 port.
@@ -77,7 +77,7 @@ impl RealSense {
         Err("the camera does not give both depth and colour".into())
     }
 
-    pub fn recorded(file: &Path, order: &Order) -> Result<Self, String> {
+    pub fn recorded(file: &Path, order: &DriverRequest) -> Result<Self, String> {
         let (mut camera, device) = Self::play(file, order.repeats)?;
         camera.is_hurried = order.purpose == Purpose::Scanning;
         // SAFETY: it is a playback device.

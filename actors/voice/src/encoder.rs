@@ -1,7 +1,7 @@
 //! Cuts a stream of samples into Opus records, and sends none while the speaker is silent.
 
-use bodycast_model::CodedVoice;
 use bodycast_model::clock::Seconds;
+use bodycast_model::{CodedVoice, OwnVoice};
 use bytes::Bytes;
 use ropus::{Application, Bitrate, Channels, Encoder};
 
@@ -22,7 +22,7 @@ const HANGOVER: u32 = 15;
 /// A device's clock drifts, and its samples come in bursts. Further off than this, times start afresh.
 const DRIFT: Seconds = 0.06;
 
-pub struct Talker {
+pub struct VoiceEncoder {
     encoder: Encoder,
     frame: Vec<f32>,
     /// Of the frame's first sample.
@@ -33,11 +33,11 @@ pub struct Talker {
     /// The last frame, if it was not sent. Words begin softly, so it goes out before one that is loud.
     unsent: Option<CodedVoice>,
     mouth: Mouth,
-    /// Of the last frame: its decibels, and how far it opens the mouth if it was sent.
-    pub last: (f32, Option<f32>),
+    /// As of the last frame.
+    pub last: OwnVoice,
 }
 
-impl Default for Talker {
+impl Default for VoiceEncoder {
     fn default() -> Self {
         let builder =
             Encoder::builder(RATE, Channels::Mono, Application::Voip).bitrate(Bitrate::Bits(BITS_A_SECOND));
@@ -50,12 +50,12 @@ impl Default for Talker {
             frames_to_send: 0,
             unsent: None,
             mouth: Mouth::default(),
-            last: (decibels(&[]), None),
+            last: OwnVoice { level: Some(decibels(&[])), mouth: None },
         }
     }
 }
 
-impl Talker {
+impl VoiceEncoder {
     /// `time` is when the first of them was captured.
     pub fn handle_samples(
         &mut self,
@@ -99,7 +99,8 @@ impl Talker {
             loudness: -level as u8,
             payload: Bytes::copy_from_slice(&payload[..length]),
         };
-        self.last = (level, Some(self.mouth.handle_samples(&self.frame)).filter(|_| self.frames_to_send > 0));
+        let opening = self.mouth.handle_samples(&self.frame);
+        self.last = OwnVoice { level: Some(level), mouth: (self.frames_to_send > 0).then_some(opening) };
         if self.frames_to_send > 0 {
             self.frames_to_send -= 1;
             self.unsent.take().into_iter().chain([voice]).for_each(send);

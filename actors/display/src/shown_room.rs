@@ -21,13 +21,13 @@ pub struct Seen {
 }
 
 #[derive(Clone, Default)]
-pub struct View {
+pub struct ShownRoom {
     people: BTreeMap<MemberId, Seen>,
     /// Of everyone, including those who have left.
     pub latencies: Latencies,
 }
 
-impl View {
+impl ShownRoom {
     pub fn handle_shown(&mut self, now: Seconds, shown: Shown) {
         if let Some(seen) = self.people.get_mut(&shown.id) {
             (seen.shown, seen.at, seen.is_counted) = (shown, now, false);

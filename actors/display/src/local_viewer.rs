@@ -6,13 +6,13 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::{grounded, heading, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Bounds, Drive, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, Vec3,
+    Avatar, Bone, Bounds, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, Vec3,
 };
 
+use crate::locomotion::Locomotion;
 use crate::overlay::{Anatomy, mirror_frame};
 use crate::render::{Figure, Scene};
-use crate::rover::Rover;
-use crate::{Seen, View};
+use crate::{Seen, ShownRoom};
 
 /// Metres in front of the viewer at which the mirror is put up.
 const MIRROR_DISTANCE: f32 = 1.5;
@@ -26,8 +26,8 @@ pub struct OwnBody {
     palette: Palette,
 }
 
-pub struct Presence {
-    pub(crate) rover: Rover,
+pub struct LocalViewerState {
+    pub(crate) locomotion: Locomotion,
     /// `None` for someone who only watches.
     pub(crate) avatar: Option<Arc<Avatar>>,
     pub(crate) own: Option<OwnPose>,
@@ -40,10 +40,10 @@ pub struct Presence {
     pub(crate) is_seated: bool,
     pub(crate) wants_mute_toggled: bool,
     /// Where on the stage the viewer last stood, and the way that they looked.
-    pub(crate) stage_from_body: Rigid,
+    pub(crate) play_area_from_body: Rigid,
 }
 
-impl Presence {
+impl LocalViewerState {
     /// They start at the origin of `start`, facing its +Z.
     pub fn new(
         start: Rigid,
@@ -52,7 +52,7 @@ impl Presence {
         is_seated: bool,
     ) -> Self {
         Self {
-            rover: Rover::new(start),
+            locomotion: Locomotion::new(start),
             avatar,
             own: None,
             scenery,
@@ -62,7 +62,7 @@ impl Presence {
             is_third_person: false,
             is_seated,
             wants_mute_toggled: false,
-            stage_from_body: Rigid::identity(),
+            play_area_from_body: Rigid::identity(),
         }
     }
 
@@ -82,13 +82,16 @@ impl Presence {
 
     /// The viewer's eyes, looking level along +Z.
     pub(crate) fn room_from_body(&self) -> Rigid {
-        self.rover.room_from_stage * self.stage_from_body
+        self.locomotion.room_from_play_area * self.play_area_from_body
     }
 
     /// Where their avatar's eyes are on the stage.
     pub(crate) fn own_eyes(&self) -> Option<Vec3> {
         let (skeleton, own) = (&self.avatar.as_ref()?.rig.skeleton, self.own.as_ref()?);
-        Some(own.person_from_stage.unapply(skeleton.locate(&own.pose)[Bone::HEAD].apply(skeleton.eyes())))
+        Some(
+            own.person_from_play_area
+                .unapply(skeleton.forward_kinematics(&own.pose)[Bone::HEAD].apply(skeleton.eyes())),
+        )
     }
 
     pub(crate) fn toggle_mirror(&mut self) {
@@ -101,22 +104,22 @@ impl Presence {
     }
 
     /// `place` is where the server has their own space.
-    pub(crate) fn drive(&self, time: Seconds, place: &Rigid) -> Drive {
-        let person_from_stage = place.inverse() * self.rover.room_from_stage;
-        Drive {
+    pub(crate) fn drive(&self, time: Seconds, place: &Rigid) -> LocalInput {
+        let person_from_play_area = place.inverse() * self.locomotion.room_from_play_area;
+        LocalInput {
             time,
-            person_from_stage,
-            velocity: place.rotation.inverse() * self.rover.velocity,
+            person_from_play_area,
+            velocity: place.rotation.inverse() * self.locomotion.velocity,
             headset: None,
         }
     }
 
     pub(crate) fn own_body(&self) -> Option<OwnBody> {
-        let (avatar, OwnPose { pose, person_from_stage }) = (self.avatar.clone()?, self.own?);
-        let world = avatar.rig.skeleton.locate(&pose);
+        let (avatar, OwnPose { pose, person_from_play_area }) = (self.avatar.clone()?, self.own?);
+        let world = avatar.rig.skeleton.forward_kinematics(&pose);
         Some(OwnBody {
             // The pose is a frame old, and the body must not trail behind the view.
-            room_from_person: self.rover.room_from_stage * person_from_stage.inverse(),
+            room_from_person: self.locomotion.room_from_play_area * person_from_play_area.inverse(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
             palette: Palette::new(&avatar.rig, &world),
             pose,
@@ -126,7 +129,7 @@ impl Presence {
 
     pub(crate) fn scene<'a>(
         &'a self,
-        view: &'a View,
+        view: &'a ShownRoom,
         own: Option<&'a OwnBody>,
         is_inside: bool,
     ) -> Scene<'a> {

@@ -6,13 +6,13 @@ use std::sync::mpsc;
 use actix::{Arbiter, ArbiterHandle, System};
 
 /// One arbiter a core for quick actors, and more on request for slow ones.
-pub(crate) struct Lanes {
+pub(crate) struct Executors {
     system: System,
     shared: Vec<ArbiterHandle>,
     next: AtomicUsize,
 }
 
-impl Lanes {
+impl Executors {
     pub fn start() -> Self {
         let (started, system) = mpsc::sync_channel(1);
         std::thread::spawn(move || {
@@ -21,10 +21,10 @@ impl Lanes {
             runner.run()
         });
         let system = system.recv().expect("the system's thread starts");
-        let mut lanes = Self { system, shared: Vec::new(), next: AtomicUsize::new(0) };
+        let mut executors = Self { system, shared: Vec::new(), next: AtomicUsize::new(0) };
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        lanes.shared = (0..cores).map(|_| lanes.private()).collect();
-        lanes
+        executors.shared = (0..cores).map(|_| executors.private()).collect();
+        executors
     }
 
     pub fn shared(&self) -> ArbiterHandle {
@@ -35,11 +35,11 @@ impl Lanes {
         // An arbiter can only be made on a thread that belongs to the system.
         let (made, handle) = mpsc::sync_channel(1);
         self.system.arbiter().spawn_fn(move || drop(made.send(Arbiter::new().handle())));
-        handle.recv().expect("the system runs as long as its lanes exist")
+        handle.recv().expect("the system runs as long as its executors exist")
     }
 }
 
-impl Drop for Lanes {
+impl Drop for Executors {
     fn drop(&mut self) {
         self.system.stop();
     }

@@ -1,22 +1,22 @@
 //! Thins a fast tracker's poses to the rate at which they are sent.
 
-use bodycast_model::TimedPose;
-use bodycast_model::clock::Seconds;
+use crate::TimedPose;
+use crate::clock::Seconds;
 
 /// How early a pose may be: more than a 30 Hz tracker's jitter, and less than a 120 Hz tracker's interval.
 const SLACK: Seconds = 0.007;
 
-pub struct Pace {
+pub struct Pacer {
     due: Seconds,
 }
 
-impl Default for Pace {
+impl Default for Pacer {
     fn default() -> Self {
         Self { due: f64::MIN }
     }
 }
 
-impl Pace {
+impl Pacer {
     /// Whether to send the pose captured at `time`.
     pub fn handle_time(&mut self, time: Seconds) -> bool {
         let is_due = time >= self.due - SLACK;
@@ -45,9 +45,9 @@ mod tests {
             (120, 30, 31),
             (240, 30, 35),
         ] {
-            let mut pace = Pace::default();
+            let mut pacer = Pacer::default();
             let sent =
-                (0..10 * rate).filter(|&frame| pace.handle_time(f64::from(frame) / f64::from(rate))).count();
+                (0..10 * rate).filter(|&frame| pacer.handle_time(f64::from(frame) / f64::from(rate))).count();
             assert!((least..=most).contains(&(sent / 10)), "{rate} Hz gave {sent}");
         }
     }

@@ -12,38 +12,38 @@ const INERTIA: f32 = 0.1;
 const DEAD_ZONE: f32 = 0.15;
 
 #[derive(Clone, Debug)]
-pub struct Rover {
-    pub room_from_stage: Rigid,
+pub struct Locomotion {
+    pub room_from_play_area: Rigid,
     /// In the room.
     pub velocity: Vec3,
 }
 
-impl Rover {
-    pub fn new(room_from_stage: Rigid) -> Self {
-        Self { room_from_stage, velocity: Vec3::zeros() }
+impl Locomotion {
+    pub fn new(room_from_play_area: Rigid) -> Self {
+        Self { room_from_play_area, velocity: Vec3::zeros() }
     }
 
     /// `body` is where the person is on the stage and the way that they look. `push` is right and forward.
     pub fn walk(&mut self, elapsed: f32, body: &Rigid, push: Vec2, speed: f32, bounds: Option<&Bounds>) {
-        let forward = yaw(heading(self.room_from_stage.rotation * body.rotation));
+        let forward = yaw(heading(self.room_from_play_area.rotation * body.rotation));
         let wanted = forward * Vec3::new(-push.x, 0.0, push.y).cap_magnitude(1.0) * speed;
         self.velocity = self.velocity.lerp(&wanted, ease(elapsed, INERTIA));
         // Without this it would creep for ever, and never count as still.
         self.velocity *= f32::from(wanted != Vec3::zeros() || self.velocity.norm() > 0.02);
-        let from = self.room_from_stage.apply(body.origin());
+        let from = self.room_from_play_area.apply(body.origin());
         self.velocity = self.go(body, from + self.velocity * elapsed, bounds) / elapsed.max(1e-4);
     }
 
     /// Goes as near to a spot in the room as the bounds allow. Returns the move.
     pub fn go(&mut self, body: &Rigid, spot: Vec3, bounds: Option<&Bounds>) -> Vec3 {
-        let from = self.room_from_stage.apply(body.origin());
+        let from = self.room_from_play_area.apply(body.origin());
         let moved = grounded(self.allowed(body, spot, bounds) - from);
-        self.room_from_stage.translation.vector += moved;
+        self.room_from_play_area.translation.vector += moved;
         moved
     }
 
     pub fn allowed(&self, body: &Rigid, spot: Vec3, bounds: Option<&Bounds>) -> Vec3 {
-        let from = self.room_from_stage.apply(body.origin()).xz();
+        let from = self.room_from_play_area.apply(body.origin()).xz();
         // Until the surroundings have come, nobody knows where the walls are.
         let to = bounds.map_or(from, |bounds| bounds.limit_step(from, spot.xz()));
         Vec3::new(to.x, 0.0, to.y)
@@ -51,10 +51,10 @@ impl Rover {
 
     /// To the left, on the spot.
     pub fn turn(&mut self, body: &Rigid, radians: f32) {
-        let pivot = grounded(self.room_from_stage.apply(body.origin()));
-        let turned = yaw(heading(self.room_from_stage.rotation) + radians);
+        let pivot = grounded(self.room_from_play_area.apply(body.origin()));
+        let turned = yaw(heading(self.room_from_play_area.rotation) + radians);
         if radians != 0.0 {
-            self.room_from_stage = Rigid::at(pivot - turned * grounded(body.origin()), turned);
+            self.room_from_play_area = Rigid::at(pivot - turned * grounded(body.origin()), turned);
         }
     }
 }
@@ -73,26 +73,26 @@ mod tests {
 
     #[test]
     fn a_walk_keeps_to_its_speed_and_ends_at_the_wall() {
-        let (mut rover, body) = (Rover::new(Rigid::identity()), Rigid::translation(0.5, 1.6, 0.0));
+        let (mut locomotion, body) = (Locomotion::new(Rigid::identity()), Rigid::translation(0.5, 1.6, 0.0));
         for _ in 0..400 {
-            rover.walk(0.01, &body, Vec2::new(-1.0, 1.0), WALKING, Some(&BOUNDS));
-            assert!(rover.velocity.norm() <= WALKING + 1e-3);
+            locomotion.walk(0.01, &body, Vec2::new(-1.0, 1.0), WALKING, Some(&BOUNDS));
+            assert!(locomotion.velocity.norm() <= WALKING + 1e-3);
         }
-        assert!((rover.room_from_stage.apply(body.origin()).xz() - BOUNDS.high).norm() < 1e-4);
+        assert!((locomotion.room_from_play_area.apply(body.origin()).xz() - BOUNDS.high).norm() < 1e-4);
     }
 
     #[test]
     fn someone_placed_outside_can_come_in_but_go_no_further_out() {
-        let (mut rover, body) = (Rover::new(Rigid::translation(5.0, 0.0, 0.0)), Rigid::identity());
-        assert_eq!(rover.go(&body, Vec3::x() * 9.0, Some(&BOUNDS)), Vec3::zeros());
-        assert_eq!(rover.go(&body, Vec3::x() * 4.0, Some(&BOUNDS)), -Vec3::x());
+        let (mut locomotion, body) = (Locomotion::new(Rigid::translation(5.0, 0.0, 0.0)), Rigid::identity());
+        assert_eq!(locomotion.go(&body, Vec3::x() * 9.0, Some(&BOUNDS)), Vec3::zeros());
+        assert_eq!(locomotion.go(&body, Vec3::x() * 4.0, Some(&BOUNDS)), -Vec3::x());
     }
 
     #[test]
     fn a_turn_leaves_the_person_where_they_stand() {
-        let (mut rover, body) = (Rover::new(Rigid::identity()), Rigid::translation(1.0, 1.6, 0.5));
-        rover.turn(&body, 1.0);
-        assert!((rover.room_from_stage.apply(body.origin()) - body.origin()).norm() < 1e-5);
-        assert!((heading(rover.room_from_stage.rotation) - 1.0).abs() < 1e-5);
+        let (mut locomotion, body) = (Locomotion::new(Rigid::identity()), Rigid::translation(1.0, 1.6, 0.5));
+        locomotion.turn(&body, 1.0);
+        assert!((locomotion.room_from_play_area.apply(body.origin()) - body.origin()).norm() < 1e-5);
+        assert!((heading(locomotion.room_from_play_area.rotation) - 1.0).abs() < 1e-5);
     }
 }

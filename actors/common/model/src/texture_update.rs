@@ -10,7 +10,7 @@ pub const MAX_PATCHES: usize = 16;
 
 /// How an avatar looks now.
 #[derive(Clone, Debug)]
-pub struct Retouch {
+pub struct TextureUpdate {
     /// As it was scanned.
     pub avatar: Arc<Avatar>,
     /// Painted over its one texture, in order.

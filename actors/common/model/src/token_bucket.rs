@@ -1,9 +1,9 @@
 //! A token bucket: so much a second, with some saved up for a burst.
 
-use bodycast_model::clock::Seconds;
+use crate::clock::Seconds;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Allowance {
+pub struct TokenBucket {
     rate: f64,
     /// How long it takes to fill.
     depth: Seconds,
@@ -11,7 +11,7 @@ pub struct Allowance {
     full_at: Seconds,
 }
 
-impl Allowance {
+impl TokenBucket {
     pub const fn new(rate: f64, burst: f64) -> Self {
         Self { rate, depth: burst / rate, full_at: f64::MIN }
     }
@@ -37,8 +37,8 @@ mod tests {
 
     #[test]
     fn a_flood_gets_the_burst_and_then_the_rate() {
-        let mut allowance = Allowance::new(10.0, 50.0);
-        let taken = (0..10_000).filter(|&tick| allowance.take(f64::from(tick) / 1000.0, 1.0)).count();
-        assert!((148..=150).contains(&taken) && !allowance.is_full(14.0) && allowance.is_full(15.1));
+        let mut bucket = TokenBucket::new(10.0, 50.0);
+        let taken = (0..10_000).filter(|&tick| bucket.take(f64::from(tick) / 1000.0, 1.0)).count();
+        assert!((148..=150).contains(&taken) && !bucket.is_full(14.0) && bucket.is_full(15.1));
     }
 }

@@ -5,11 +5,11 @@ use crate::{Bone, PerBone, Pose, Quat, Rigid, Side, Skeleton, Vec3};
 
 /// One frame's worth.
 #[derive(Clone, Debug)]
-pub struct Drive {
+pub struct LocalInput {
     /// Since this person's motion began.
     pub time: Seconds,
     /// Where walking and turning have carried the real floor that they stand on, in their own space.
-    pub person_from_stage: Rigid,
+    pub person_from_play_area: Rigid,
     /// Of that walking, in their own space.
     pub velocity: Vec3,
     pub headset: Option<Headset>,
@@ -68,5 +68,5 @@ pub struct Posture {
 pub struct OwnPose {
     pub pose: Pose,
     /// As it was when the pose was made. The view may have moved on since.
-    pub person_from_stage: Rigid,
+    pub person_from_play_area: Rigid,
 }

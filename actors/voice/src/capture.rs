@@ -4,18 +4,16 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_formats::wav::Sound;
+use bodycast_formats::wav::Audio;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedVoice, Soundscape};
-use bodycast_supervisor::{Actor, Context, Outlet};
-use parking_lot::Mutex;
+use bodycast_model::{CodedVoice, OwnVoice};
+use bodycast_supervisor::{Actor, Context, Outlet, Snapshot};
 
 use crate::devices::Microphone;
-use crate::{RATE, Resampler, Talker, duration_of};
+use crate::{DEVICE_RETRY, RATE, Resampler, VoiceEncoder, duration_of};
 
 const TICK: Duration = Duration::from_millis(5);
-/// How often a device that is missing or has failed is tried again.
-pub const RETRY: Duration = Duration::from_secs(5);
+
 /// Samples of a file that are still sent after a hitch. Older ones would only be late.
 const LONGEST_BACKLOG: usize = RATE as usize / 5;
 
@@ -30,7 +28,7 @@ pub enum Speech {
 }
 
 impl Speech {
-    pub fn of_sound(sound: &Sound, repeats: bool) -> Self {
+    pub fn of_audio(sound: &Audio, repeats: bool) -> Self {
         let (mut resampler, mut samples) = (Resampler::new(sound.rate, RATE, 1), Vec::new());
         sound.samples.chunks(1 << 16).for_each(|chunk| resampler.handle_samples(chunk, &mut samples));
         // Enough to bring the last of it out of the filter.
@@ -48,41 +46,35 @@ impl Speech {
     }
 }
 
-pub struct MouthActor {
-    speech: Speech,
-    motion_began: Seconds,
-    scape: Arc<Mutex<Soundscape>>,
-    voices: Outlet<CodedVoice>,
+/// It outlives the actor.
+#[derive(Clone)]
+pub struct CaptureWiring {
+    pub speech: Speech,
+    pub motion_began: Seconds,
+    pub is_muted: Snapshot<bool>,
+    /// Written here.
+    pub own: Snapshot<OwnVoice>,
+    pub voices: Outlet<CodedVoice>,
+}
+
+pub struct VoiceCapture {
+    wiring: CaptureWiring,
     microphone: Option<Microphone>,
     /// Samples of the file that have been dealt with.
     played: usize,
-    talker: Talker,
+    encoder: VoiceEncoder,
     samples: Vec<f32>,
 }
 
-impl MouthActor {
-    pub fn new(
-        speech: Speech,
-        motion_began: Seconds,
-        scape: Arc<Mutex<Soundscape>>,
-        voices: Outlet<CodedVoice>,
-    ) -> Self {
-        Self {
-            speech,
-            motion_began,
-            scape,
-            voices,
-            microphone: None,
-            played: 0,
-            talker: Talker::default(),
-            samples: Vec::new(),
-        }
+impl VoiceCapture {
+    pub fn new(wiring: CaptureWiring) -> Self {
+        Self { wiring, microphone: None, played: 0, encoder: VoiceEncoder::default(), samples: Vec::new() }
     }
 
     fn tick(&mut self) {
-        let time = clock::now() - self.motion_began;
+        let time = clock::now() - self.wiring.motion_began;
         self.samples.clear();
-        if let Speech::Recorded { samples, repeats } = &self.speech {
+        if let Speech::Recorded { samples, repeats } = &self.wiring.speech {
             let due = (time * f64::from(RATE)) as usize;
             let from = std::mem::replace(&mut self.played, due).max(due.saturating_sub(LONGEST_BACKLOG));
             let sample =
@@ -94,31 +86,30 @@ impl MouthActor {
             tracing::warn!("the microphone has failed ({error}); going on without it until it is back");
             self.microphone = None;
         }
-        let is_muted = self.scape.lock().own.is_muted;
+        let is_muted = *self.wiring.is_muted.load();
         if !self.samples.is_empty() {
-            self.talker.handle_samples(
+            self.encoder.handle_samples(
                 time - duration_of(self.samples.len()),
                 &self.samples,
                 is_muted,
-                |voice| self.voices.send(voice),
+                |voice| self.wiring.voices.send(voice),
             );
         }
-        let last = Some(self.talker.last)
-            .filter(|_| self.microphone.is_some() || !matches!(self.speech, Speech::Microphone));
-        let own = &mut self.scape.lock().own;
-        (own.level, own.mouth) = (last.map(|(level, _)| level), last.and_then(|(_, mouth)| mouth));
+        let has_input = self.microphone.is_some() || !matches!(self.wiring.speech, Speech::Microphone);
+        let own = if has_input { self.encoder.last } else { OwnVoice::default() };
+        self.wiring.own.publish_if_changed(&own);
     }
 }
 
-impl Actor for MouthActor {
+impl Actor for VoiceCapture {
     const KIND: &'static str = "mouth";
     type Command = Infallible;
     type Sample = Infallible;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, _| actor.tick());
-        if matches!(self.speech, Speech::Microphone) {
-            context.every(RETRY, |actor, _| {
+        if matches!(self.wiring.speech, Speech::Microphone) {
+            context.every(DEVICE_RETRY, |actor, _| {
                 actor.microphone = actor.microphone.take().or_else(|| Microphone::open().ok())
             });
         }
