@@ -1,6 +1,7 @@
 // Writes the TypeScript for the schemas into DIR (default: src/generated). Needs the flatc that schemas/generate does.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import "./generate-constants.mjs";
 
 const here = import.meta.dirname;
 const out = process.argv[2] ?? join(here, "src/generated");

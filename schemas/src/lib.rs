@@ -6,6 +6,7 @@
 #[path = "generated/bodycast_generated.rs"]
 mod generated;
 mod channels;
+pub mod constants;
 mod skeleton;
 
 pub use channels::{Channel, channel_table};

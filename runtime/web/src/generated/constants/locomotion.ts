@@ -1,0 +1,2 @@
+// Generated from schemas/src/constants/locomotion.rs. Do not edit.
+// Walking, turning and the camera.

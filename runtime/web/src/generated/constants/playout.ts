@@ -1,0 +1,2 @@
+// Generated from schemas/src/constants/playout.rs. Do not edit.
+// How poses are held and played out.

@@ -1,0 +1,1 @@
+//! Walking, turning and the camera.

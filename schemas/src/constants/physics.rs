@@ -1,0 +1,1 @@
+//! Capsules, and how overlaps are resolved.

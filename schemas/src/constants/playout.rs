@@ -1,0 +1,1 @@
+//! How poses are held and played out.

@@ -1,0 +1,1 @@
+//! When the pose encoder sends what.

@@ -1,0 +1,1 @@
+//! How a client dials, keeps and resumes its session.

@@ -1,0 +1,1 @@
+//! Speech: its gate, jitter buffer, mixer and panner.

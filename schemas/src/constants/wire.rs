@@ -1,0 +1,1 @@
+//! The protocol's sizes, and when records are repeated.
