@@ -7,11 +7,15 @@ use std::{env, fs, io};
 /// What the page is built from, relative to the repository's root.
 const SOURCES: [&str; 2] = ["runtime/web", "schemas"];
 /// None of these is needed, so a change there rebuilds nothing.
-const IGNORED: [&str; 5] = ["node_modules", "dist", "tests", "bench", "src/generated/bodycast_generated.rs"];
+const IGNORED: [&str; 5] = ["node_modules", "dist", "tests", "schemas/src", "schemas/vectors"];
 /// Set by CI and by the packages, where a program with no page is a failure.
 const REQUIRED: &str = "BODYCAST_REQUIRE_PAGE";
 
 fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=runtime/build.rs");
+    if env::var_os("CARGO_FEATURE_SERVER").is_none() {
+        return Ok(());
+    }
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
     println!("cargo::rerun-if-env-changed={REQUIRED}");
     let mut listed = Vec::new();
@@ -41,7 +45,9 @@ fn main() -> io::Result<()> {
 
 /// Works on a copy, so that a build never writes to the source.
 fn build(out: &Path) -> io::Result<PathBuf> {
-    let (copy, page, installed) = (out.join("source"), out.join("page"), out.join("installed-lock.json"));
+    let copy = out.join("source");
+    let page = out.join("page");
+    let installed = out.join("installed-lock.json");
     let web = copy.join(SOURCES[0]);
     for stale in files_under(&copy).into_iter().chain(files_under(&page)).flatten() {
         fs::remove_file(stale)?;

@@ -12,12 +12,10 @@ use crate::relay::{Pinned, free_port};
 use crate::traffic::{Figures, ROOM_SIZE};
 
 pub fn run(people: usize, seconds: u64) -> Result<Figures> {
-    let (program, address) =
-        (Path::new(env!("CARGO_BIN_EXE_bodycast")), format!("127.0.0.1:{}", free_port()));
-    let (relay, report) = (
-        Pinned::start(program, &["serve", "--listen", &address, "--ops", "127.0.0.1:0"])?,
-        tempfile::NamedTempFile::new()?,
-    );
+    let program = Path::new(env!("CARGO_BIN_EXE_bodycast"));
+    let address = format!("127.0.0.1:{}", free_port());
+    let relay = Pinned::start(program, &["serve", "--listen", &address, "--ops", "127.0.0.1:0"])?;
+    let report = tempfile::NamedTempFile::new()?;
     let flags = format!(
         "load {address} --rooms {} --size {ROOM_SIZE} --seconds {seconds} --report",
         people.div_ceil(ROOM_SIZE)
@@ -31,7 +29,8 @@ pub fn run(people: usize, seconds: u64) -> Result<Figures> {
     let mut lines =
         BufReader::new(load.stderr.take().context("its output was piped")?).lines().map_while(Result::ok);
     let last = lines.find(|line| line.starts_with("Measuring") || line.starts_with("error"));
-    let (began, before) = (Instant::now(), relay.cpu_seconds());
+    let began = Instant::now();
+    let before = relay.cpu_seconds();
     std::thread::sleep(Duration::from_secs(seconds));
     let busy = (relay.cpu_seconds() - before) / began.elapsed().as_secs_f64();
     let last = lines.last().or(last);

@@ -16,7 +16,8 @@ impl Error {
         assert_eq!(sent.len(), shown.len());
         let points = [Vec3::zeros(), Vec3::x(), Vec3::y(), Vec3::z()].map(|axis| axis * SHELL);
         let of_pose = |(sent, shown): (&Pose, &Pose)| {
-            let (sent, shown) = (skeleton.forward_kinematics(sent), skeleton.forward_kinematics(shown));
+            let sent = skeleton.forward_kinematics(sent);
+            let shown = skeleton.forward_kinematics(shown);
             Bone::body().flat_map(move |bone| {
                 points.map(|point| (sent[bone].apply(point) - shown[bone].apply(point)).norm() * 1e3)
             })

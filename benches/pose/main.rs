@@ -11,11 +11,11 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bodycast_codec::{PoseDecoder, PoseEncoder};
 use bodycast_figure::PEOPLE;
 use bodycast_model::{BODY_BONE_COUNT, Bone, Pose, Skeleton, TimedPose};
 use bodycast_motion::Retargeter;
-use bodycast_network::wire::record::Record;
+use bodycast_protocol::pose::{PoseDecoder, PoseEncoder};
+use bodycast_protocol::record::Record;
 use bodycast_sensor::Clip;
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
@@ -73,7 +73,8 @@ fn clips() -> Vec<(&'static str, Vec<(String, Clip)>)> {
 }
 
 fn at_thirty_hertz(clip: &Clip, skeleton: &Skeleton) -> Vec<TimedPose> {
-    let (mut retargeter, mut poses) = (Retargeter::new(skeleton.clone()), Vec::new());
+    let mut retargeter = Retargeter::new(skeleton.clone());
+    let mut poses = Vec::new();
     let frames: Vec<TimedPose> = clip.frames().iter().map(|frame| retargeter.handle_frame(frame)).collect();
     for pair in frames.windows(2) {
         while let Some(time) = Some(frames[0].time + poses.len() as f64 * TimedPose::INTERVAL)
@@ -89,8 +90,11 @@ fn at_thirty_hertz(clip: &Clip, skeleton: &Skeleton) -> Vec<TimedPose> {
 }
 
 fn measure(skeleton: &Skeleton, poses: &[TimedPose]) -> [f64; 7] {
-    let (mut encoder, mut decoder) = (PoseEncoder::new(skeleton), PoseDecoder::default());
-    let (mut shown, mut records, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+    let mut encoder = PoseEncoder::new(skeleton);
+    let mut decoder = PoseDecoder::default();
+    let mut shown = Vec::new();
+    let mut records = Vec::new();
+    let mut keys = Vec::new();
     let mut sent = Vec::new();
     // Poses that a still person does not send would flatter the mean, so they are left out.
     for (coded, pose) in
@@ -120,8 +124,11 @@ fn print_row(name: &str, [mean, p99, bytes @ ..]: [f64; 7]) {
 
 fn time(skeleton: &Skeleton, clips: &[Vec<TimedPose>]) {
     for with_fingers in [false, true] {
-        let (mut encoder, mut decoder) = (PoseEncoder::new(skeleton), PoseDecoder::default());
-        let (mut seconds, mut count, mut warm) = ([0.0; 2], 0, None);
+        let mut encoder = PoseEncoder::new(skeleton);
+        let mut decoder = PoseDecoder::default();
+        let mut seconds = [0.0; 2];
+        let mut count = 0;
+        let mut warm = None;
         for (number, mut timed) in clips.iter().flatten().copied().enumerate() {
             timed.time = number as f64 * TimedPose::INTERVAL;
             for bone in Bone::all().filter(|bone| with_fingers && bone.is_finger()) {

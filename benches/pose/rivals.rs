@@ -21,7 +21,8 @@ pub fn zstd_each(poses: &[Pose]) -> f64 {
 /// Smallest-three quaternions, with the step that gives `mean_mm`. Between keyframes, each bone is a
 /// 4-bit width and three differences from the keyframe.
 pub fn keyframe_deltas(skeleton: &Skeleton, poses: &[Pose], mean_mm: f64) -> f64 {
-    let (mut step, mut bytes) = (0.002, 0.0);
+    let mut step = 0.002;
+    let mut bytes = 0.0;
     // The error is nearly proportional to the step.
     for _ in 0..3 {
         let (coded, shown): (Vec<_>, Vec<_>) = poses.iter().map(|pose| quantise(pose, step)).unzip();
@@ -38,10 +39,11 @@ type Coded = Vec<Three>;
 
 fn quantise(pose: &Pose, step: f32) -> (Coded, Pose) {
     let hips = pose.hips.map(|metres| (metres / step * 2.0).round());
-    let (mut coded, mut shown) =
-        (vec![(0, hips.map(|steps| steps as i32).into())], Pose::relaxed(hips * step / 2.0));
+    let mut coded = vec![(0, hips.map(|steps| steps as i32).into())];
+    let mut shown = Pose::relaxed(hips * step / 2.0);
     for bone in Bone::body() {
-        let (turn, largest) = (pose.rotations[bone].coords, pose.rotations[bone].coords.iamax());
+        let turn = pose.rotations[bone].coords;
+        let largest = pose.rotations[bone].coords.iamax();
         let mut steps: Vector4<f32> = (turn * turn[largest].signum() / step).map(f32::round);
         coded.push((largest, [0, 1, 2].map(|slot| steps[slot + usize::from(slot >= largest)] as i32)));
         steps[largest] = 0.0;

@@ -6,11 +6,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bodycast_client::{AvatarTransfer, Connector, Deliveries, JoinOptions, Link, LinkWiring};
 use bodycast_codec::{DecoderActor, EncoderActor, Packed};
 use bodycast_model::Pacer;
 use bodycast_model::{MemberId, Skeleton, TimedPose, clock};
-use bodycast_network::client::{Courier, Deliveries, Dialler, Entry, Link, LinkActor, Transport};
-use bodycast_network::{RoomUrl, check_name};
+use bodycast_protocol::{RoomUrl, check_name};
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
 use parking_lot::Mutex;
 use tokio::sync::{broadcast, watch};
@@ -79,12 +79,34 @@ pub struct Received {
     pub pose: Pose,
 }
 
+struct Sending {
+    pacer: Mutex<Pacer>,
+    encoder: Outlet<TimedPose>,
+}
+
+impl Sending {
+    fn spawn(packed: Packed, link: Arc<Link>, supervisor: &Supervisor) -> Self {
+        let (encoder, encoder_mailbox) = mailbox::<EncoderActor>(RING);
+        let skeleton = packed.avatar.rig.skeleton.clone();
+        let coded = link.poses();
+        supervisor.spawn(Spec::quick("encoder"), encoder_mailbox, move || {
+            EncoderActor::new(&skeleton, coded.clone())
+        });
+        let own = watch::channel(packed.wire).1;
+        supervisor.spawn(Spec::slow("courier"), mailbox(0).1, move || {
+            AvatarTransfer::upload_only(link.clone(), own.clone())
+        });
+        Self { pacer: Mutex::default(), encoder: encoder.samples() }
+    }
+}
+
 /// A place in a room. It comes back by itself when the connection is lost. Dropping it leaves.
 pub struct Room {
     link: Arc<Link>,
     supervisor: Supervisor,
     skeleton: Skeleton,
-    sending: Option<(Mutex<Pacer>, Outlet<TimedPose>)>,
+    /// `None` for someone who only watches.
+    sending: Option<Sending>,
     poses: tokio::sync::Mutex<broadcast::Receiver<(MemberId, TimedPose)>>,
 }
 
@@ -93,42 +115,27 @@ impl Room {
     pub async fn join(url: &str, options: Options) -> Result<Self, Error> {
         let url: RoomUrl = url.parse().map_err(error)?;
         check_name(&options.name).map_err(error)?;
-        let entry = Entry::new(url.clone(), options.name.clone(), options.sends, Transport::Auto);
+        let joining =
+            JoinOptions { name: options.name.clone(), sends: options.sends, ..JoinOptions::default() };
         let packed = tokio::task::spawn_blocking(move || options.pack()).await.map_err(error)??;
-        let ((packets, link_mailbox), (decoder, decoder_mailbox), (encoder, encoder_mailbox)) =
-            (mailbox::<LinkActor>(RING), mailbox::<DecoderActor>(RING), mailbox::<EncoderActor>(RING));
-        let dialler = Dialler::new(&url).map_err(|problem| error(problem.at(&url)))?;
-        let link = Link::enter(&dialler, entry, packets.samples()).await.map_err(error)?;
 
-        let (supervisor, (decoded, poses), linked) =
-            (Supervisor::start(), broadcast::channel(RING), link.clone());
-        let skeleton = packed.as_ref().map_or_else(
-            || Skeleton::of_height(Skeleton::REFERENCE_HEIGHT),
-            |packed| packed.avatar.rig.skeleton.clone(),
-        );
-        let sending = packed.map(|packed| {
-            let (proportions, linked) = (skeleton.clone(), link.clone());
-            supervisor.spawn(Spec::quick("encoder"), encoder_mailbox, move || {
-                EncoderActor::new(&proportions, packets.samples())
-            });
-            supervisor.spawn(Spec::slow("courier"), mailbox(0).1, move || {
-                Courier::new(
-                    linked.clone(),
-                    Some(watch::channel(packed.wire.clone()).1),
-                    None,
-                    watch::Sender::default(),
-                )
-            });
-            (Mutex::default(), encoder.samples())
-        });
-        let deliveries = Deliveries { poses: decoder.samples(), voices: Outlet::new(drop) };
-        supervisor.spawn(Spec::quick("link"), link_mailbox, move || {
-            LinkActor::new(linked.clone(), deliveries.clone())
-        });
+        let supervisor = Supervisor::start();
+        let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(RING);
+        let deliveries = Deliveries::Records { poses: decoder.samples(), voices: Outlet::new(drop) };
+        let wiring = LinkWiring { supervisor: &supervisor, actor_name: "link".into(), deliveries };
+        let connector = Connector::new(&url).map_err(error)?;
+        let link = Link::enter(&connector, &url, joining, wiring).await.map_err(error)?;
+
+        let (decoded, poses) = broadcast::channel(RING);
         let decoded = Outlet::new(move |received: bodycast_model::Received<TimedPose>| {
             drop(decoded.send((received.sender, received.content)))
         });
         supervisor.spawn(Spec::quick("decoder"), decoder_mailbox, move || DecoderActor::new(decoded.clone()));
+        let skeleton = packed.as_ref().map_or_else(
+            || Skeleton::of_height(Skeleton::REFERENCE_HEIGHT),
+            |packed| packed.avatar.rig.skeleton.clone(),
+        );
+        let sending = packed.map(|packed| Sending::spawn(packed, link.clone(), &supervisor));
         Ok(Self { link, supervisor, skeleton, sending, poses: poses.into() })
     }
 
@@ -139,14 +146,14 @@ impl Room {
 
     /// Says how you stand now. It never blocks, and thins what is sent to about 30 poses a second.
     pub fn send(&self, pose: &Pose) -> Result<(), Error> {
-        let (pace, encoder) =
+        let Sending { pacer, encoder } =
             self.sending.as_ref().ok_or_else(|| error("you only watch; join with Options::sending"))?;
         let pose = pose
             .to_model()
             .ok_or_else(|| error("the pose holds a NaN, an infinity, or a quaternion of no length"))?;
         futures_util::FutureExt::now_or_never(self.link.ended()).transpose().map_err(error)?;
         let time = clock::now() - self.link.motion_began;
-        if pace.lock().handle_time(time) {
+        if pacer.lock().handle_time(time) {
             encoder.send(TimedPose { time, pose });
         }
         Ok(())
@@ -162,7 +169,7 @@ impl Room {
                 failure = self.supervisor.escalated() => return Err(error(failure)),
             };
             if let Ok((id, TimedPose { time, pose })) = next
-                && let Some(member) = self.link.roster().borrow().get(&id)
+                && let Some(member) = self.link.roster().load().get(&id)
             {
                 let place = [member.place.x, member.place.z, member.place.yaw];
                 return Ok(Received {
@@ -178,12 +185,12 @@ impl Room {
 
     /// The id and the name of each other person who sends.
     pub fn people(&self) -> Vec<(u64, String)> {
-        self.link.roster().borrow().iter().map(|(&id, member)| (id.into(), member.name.to_string())).collect()
+        self.link.roster().load().iter().map(|(&id, member)| (id.into(), member.name.to_string())).collect()
     }
 
     /// The names of those who are recording the room. Tell your user of them.
     pub fn recorders(&self) -> Vec<String> {
-        self.link.notice().borrow().recorders.clone()
+        self.link.notice().load().recorders.clone()
     }
 
     /// Sends what is waiting, and tells the server.

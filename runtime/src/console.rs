@@ -17,9 +17,16 @@ pub fn note(progress: impl Display) {
     }
 }
 
+/// The program's last words.
 pub fn fail(error: impl Display) {
     let error = one_line(&error.to_string());
-    if crate::logs::are_json() { tracing::error!("{error}") } else { note(format_args!("error: {error}")) }
+    if crate::logs::are_json() {
+        tracing::error!("{error}");
+        crate::logs::flush();
+    } else {
+        crate::logs::flush();
+        note(format_args!("error: {error}"));
+    }
 }
 
 /// Escapes the control characters that a file's name or contents might bring into a message.

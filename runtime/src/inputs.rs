@@ -1,67 +1,24 @@
-//! What the paths and words on the command line stand for.
+//! What the sources of motion, avatars and views on the command line stand for.
 
-use std::io::Write;
 use std::net::UdpSocket;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail};
 use bodycast_display::{Device, MainThread, ScreenError};
-use bodycast_figure::{PEOPLE, Person};
-use bodycast_formats::capture::Capture;
 use bodycast_formats::recording::is_recording;
-use bodycast_formats::{check_writable, gltf, motion};
+use bodycast_formats::{gltf, motion};
 use bodycast_model::Avatar;
-use bodycast_sensor::camera::{CameraKind, DriverRequest, Launcher, Purpose};
-use bodycast_sensor::{Clip, FrameSource, SimulatedCamera};
+use bodycast_sensor::Clip;
+use bodycast_sensor::camera::{CameraKind, DriverRequest, Purpose};
 
+use crate::cameras::{SIMULATED, STAND_IN, camera_named, cast_subject, launcher};
 use crate::cli::ViewMode;
 use crate::console::note;
-use crate::process::{Process, own_program};
+use crate::process::Process;
 use crate::trees::{LiveCamera, Tracker};
 
-const SIMULATED: &str = "simulated";
 const VMC: &str = "vmc://";
-
-/// Whoever stands in when the user names no one.
-const STAND_IN: &Person = &PEOPLE[0];
-
-pub fn open_frames(source: &Path) -> Result<FrameSource> {
-    Ok(if source == Path::new(SIMULATED) {
-        simulate(STAND_IN)
-    } else {
-        FrameSource::Capture(Arc::new(Capture::open(source)?))
-    })
-}
-
-pub fn simulate(person: &Person) -> FrameSource {
-    FrameSource::Simulated(Arc::new(SimulatedCamera::front_and_back(person.name, person.avatar())))
-}
-
-pub fn camera_named(word: &Path) -> Result<Option<CameraKind>> {
-    CameraKind::named(word).map_err(anyhow::Error::msg)
-}
-
-pub fn launcher() -> Result<Launcher> {
-    Ok(Launcher { program: own_program()?, arguments: &["driver"] })
-}
-
-/// Gives a simulated camera the built-in person as a file, if it needs anyone, so that its driver starts at once.
-pub async fn cast_subject(kind: &mut CameraKind, purpose: Purpose, process: &Process) -> Result<()> {
-    let CameraKind::Simulated(simulation) = kind else { return Ok(()) };
-    if simulation.subject.is_some() || !simulation.needs_images(purpose) {
-        return Ok(());
-    }
-    let written = process.compute(|| {
-        let mut file = tempfile::Builder::new().prefix("bodycast-").suffix(".glb").tempfile()?;
-        file.write_all(&gltf::to_glb(&STAND_IN.avatar()))?;
-        Ok(file.into_temp_path())
-    });
-    let file = written.await?;
-    simulation.subject = Some(file.to_path_buf());
-    process.delete_at_exit(file);
-    Ok(())
-}
 
 pub struct MotionSettings {
     pub repeats: bool,
@@ -86,10 +43,10 @@ pub async fn open_motion(
         real => drop(process.finish(async { Ok(launcher.list(real).await?) }).await?),
     }
     cast_subject(&mut kind, Purpose::Tracking, process).await?;
-    let order = DriverRequest { kind, purpose: Purpose::Tracking, repeats: settings.repeats, began: 0.0 };
+    let request = DriverRequest { kind, purpose: Purpose::Tracking, repeats: settings.repeats, began: 0.0 };
     Ok(vec![Tracker::Camera(LiveCamera {
         launcher,
-        order,
+        request,
         bytes_a_minute: 1e3 * f64::from(settings.texture_budget),
     })])
 }
@@ -155,26 +112,4 @@ pub fn numbered(name: &str, body: usize) -> String {
 
 pub fn open_avatar(file: Option<&Path>) -> Result<Avatar> {
     Ok(file.map(gltf::read).transpose()?.unwrap_or_else(|| STAND_IN.avatar()))
-}
-
-/// Fails before any work is done if an output cannot be written, or would replace an input or another.
-pub fn check_outputs(outputs: &[Option<&PathBuf>], inputs: &[Option<&PathBuf>]) -> Result<()> {
-    let resolved = |path: &PathBuf| {
-        path.canonicalize()
-            .or_else(|_| std::path::absolute(path))
-            .ok()
-            .filter(|path| !path.exists() || path.is_file())
-    };
-    let mut taken: Vec<PathBuf> = inputs.iter().flatten().filter_map(|path| resolved(path)).collect();
-    for output in outputs.iter().flatten() {
-        check_writable(output)?;
-        if resolved(output).is_some_and(|path| taken.contains(&path)) {
-            bail!(
-                "{}: is named twice, and would be overwritten; give each output a file of its own",
-                output.display()
-            );
-        }
-        taken.extend(resolved(output));
-    }
-    Ok(())
 }

@@ -2,12 +2,18 @@
 
 use std::sync::OnceLock;
 
+use parking_lot::Mutex;
 use tracing::Level;
+use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
 use crate::cli::{LogFormat, Logging};
 
+/// Lines that may wait for standard error. Past that they are dropped, since no pose may wait for a log.
+const QUEUE: usize = 4096;
+
+static WRITER: Mutex<Option<WorkerGuard>> = Mutex::new(None);
 static FORMAT: OnceLock<LogFormat> = OnceLock::new();
 
 /// `usual` is the level if none was asked for.
@@ -18,10 +24,10 @@ pub fn start(&Logging { log_format, log_level }: &Logging, usual: Level) {
         .with_target("bodycast::console", Level::INFO)
         .with_target("async_nats", LevelFilter::OFF)
         .with_default(Level::ERROR);
-    let lines = tracing_subscriber::fmt::layer()
-        .with_writer(std::io::stderr)
-        .with_target(false)
-        .log_internal_errors(false);
+    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(QUEUE).finish(std::io::stderr());
+    *WRITER.lock() = Some(guard);
+    let lines =
+        tracing_subscriber::fmt::layer().with_writer(writer).with_target(false).log_internal_errors(false);
     let lines = match FORMAT.get_or_init(|| log_format) {
         LogFormat::Text => lines.boxed(),
         LogFormat::Json => {
@@ -30,6 +36,11 @@ pub fn start(&Logging { log_format, log_level }: &Logging, usual: Level) {
         }
     };
     tracing_subscriber::registry().with(lines).with(ours).init();
+}
+
+/// Writes the lines that are waiting, and ends the log.
+pub fn flush() {
+    drop(WRITER.lock().take());
 }
 
 /// Whether all that goes to standard error must go through the log.

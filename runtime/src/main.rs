@@ -1,42 +1,79 @@
 //! The `bodycast` program: its commands, and the supervision trees that wire the stages together.
+#![cfg_attr(
+    not(all(feature = "server", feature = "viewer", feature = "scanner")),
+    allow(dead_code, unused_imports, unused_variables, reason = "a smaller build leaves out their users")
+)]
 
+#[cfg(feature = "scanner")]
 mod announcer;
+#[cfg(feature = "viewer")]
+mod avatar_publisher;
+#[cfg(any(feature = "viewer", feature = "scanner"))]
+mod cameras;
 mod cli;
 mod commands;
 mod console;
+#[cfg(feature = "viewer")]
 mod inputs;
 mod logs;
+#[cfg(any(feature = "server", feature = "viewer"))]
 mod ops;
+mod outputs;
 mod process;
+#[cfg(feature = "viewer")]
 mod recorder;
 mod report;
+#[cfg(feature = "viewer")]
 mod saved_avatars;
+#[cfg(feature = "server")]
 mod site;
+#[cfg(feature = "viewer")]
 mod stand_in;
 mod systemd;
-mod tailor;
 mod telemetry;
 mod trees;
 
 use std::process::ExitCode;
 
+use bodycast_client::ModerationCommand;
+#[cfg(feature = "viewer")]
 use bodycast_display::MainThread;
-use bodycast_network::client::Order;
-use bodycast_sensor::camera::run_driver;
 use tracing::Level;
 
 use crate::cli::{Cli, Command};
 use crate::process::Process;
 
+/// Only a window needs the main thread.
+#[cfg(not(feature = "viewer"))]
+struct MainThread;
+
+#[cfg(not(feature = "viewer"))]
+impl MainThread {
+    fn lend<T>(work: impl FnOnce(&Self) -> T) -> T {
+        work(&Self)
+    }
+}
+
 fn main() -> ExitCode {
     let Cli { command, logging } = Cli::read();
-    logs::start(&logging, if matches!(command, Command::Serve(_)) { Level::INFO } else { Level::WARN });
-    match &command {
+    let usual_level = match &command {
+        #[cfg(feature = "server")]
         Command::Import => return commands::import::run(),
-        Command::Driver { order } => {
-            return run_driver(order).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
-        }
-        _ => {}
+        #[cfg(feature = "server")]
+        Command::Serve(_) => Level::INFO,
+        _ => Level::WARN,
+    };
+    logs::start(&logging, usual_level);
+    let code = execute(command);
+    logs::flush();
+    code
+}
+
+fn execute(command: Command) -> ExitCode {
+    #[cfg(any(feature = "viewer", feature = "scanner"))]
+    if let Command::Driver { request } = &command {
+        return bodycast_sensor::camera::run_driver(request)
+            .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
     let outcome = MainThread::lend(|main_thread| {
         let runtime = tokio::runtime::Runtime::new()?;
@@ -59,22 +96,40 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
     drop(rlimit::increase_nofile_limit(u64::MAX));
     let process = Process::start()?;
     match command {
+        #[cfg(all(feature = "server", feature = "viewer", feature = "scanner"))]
         Command::Demo(options) => commands::demo::run(options, &process, main_thread).await,
+        #[cfg(feature = "scanner")]
         Command::Capture(options) => commands::capture::run(options, &process).await,
+        #[cfg(feature = "scanner")]
         Command::Scan(options) => commands::scan::run(options, &process).await,
+        #[cfg(feature = "server")]
         Command::Serve(options) => commands::serve::run(options, &process).await,
+        #[cfg(feature = "viewer")]
         Command::Join(options) => commands::join::run(options, &process, main_thread).await,
+        #[cfg(feature = "viewer")]
         Command::Convert(options) => commands::convert::run(options, &process).await,
+        #[cfg(feature = "scanner")]
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
+        #[cfg(feature = "viewer")]
         Command::Doctor(options) => commands::doctor::run(&options, main_thread).await,
+        #[cfg(feature = "viewer")]
         Command::Replay(options) => commands::replay::run(options, &process).await,
         Command::Completions { shell } => commands::shell::completions(shell),
         Command::Manual { folder } => commands::shell::manual(&folder),
-        Command::Import | Command::Driver { .. } => unreachable!("they need no runtime"),
+        #[cfg(feature = "server")]
+        Command::Import => unreachable!("it needs no runtime"),
+        #[cfg(any(feature = "viewer", feature = "scanner"))]
+        Command::Driver { .. } => unreachable!("it needs no runtime"),
+        #[cfg(feature = "server")]
         Command::Token(options) => commands::token::run(&options),
-        Command::Remove(whom) => process.finish(commands::order::run(Order::Remove, whom)).await,
-        Command::Mute(whom) => process.finish(commands::order::run(Order::Mute, whom)).await,
-        Command::Unmute(whom) => process.finish(commands::order::run(Order::Unmute, whom)).await,
+        Command::Remove(whom) => {
+            process.finish(commands::moderate::run(ModerationCommand::Remove, whom)).await
+        }
+        Command::Mute(whom) => process.finish(commands::moderate::run(ModerationCommand::Mute, whom)).await,
+        Command::Unmute(whom) => {
+            process.finish(commands::moderate::run(ModerationCommand::Unmute, whom)).await
+        }
+        #[cfg(all(feature = "server", feature = "viewer"))]
         Command::Load(options) => commands::load::run(options, &process).await,
     }
 }

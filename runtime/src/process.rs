@@ -26,8 +26,9 @@ pub struct Process {
 
 impl Process {
     pub fn start() -> Result<Self> {
-        let (metrics, mut signals, interrupted) =
-            (Arc::new(Metrics::start()?), Signals::listen()?, watch::Sender::new(false));
+        let metrics = Arc::new(Metrics::start()?);
+        let mut signals = Signals::listen()?;
+        let interrupted = watch::Sender::new(false);
         let interrupt = interrupted.clone();
         tokio::spawn(async move {
             signals.next().await;
@@ -78,7 +79,8 @@ impl Process {
 
     /// Waits until `stay` has passed, or for Ctrl-C or SIGTERM, or for a failure.
     pub async fn run_for(&self, stay: Option<Duration>) -> Result<()> {
-        let (mut interrupted, mut failure) = (self.interrupted.subscribe(), self.failure.subscribe());
+        let mut interrupted = self.interrupted.subscribe();
+        let mut failure = self.failure.subscribe();
         tokio::select! {
             () = tokio::time::sleep(stay.unwrap_or_default()), if stay.is_some() => Ok(()),
             _ = interrupted.wait_for(|&interrupted| interrupted) => Ok(()),

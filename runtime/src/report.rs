@@ -3,13 +3,17 @@
 use std::path::Path;
 
 use anyhow::Result;
+#[cfg(feature = "viewer")]
 use bodycast_display::Latencies;
 use bodycast_formats::write_file;
 use bodycast_model::clock;
-use bodycast_network::{Cargo, Direction};
+use bodycast_transport::{Direction, PayloadKind};
 use serde_json::{Value, json};
 
-use crate::trees::{Participant, Scanned};
+#[cfg(feature = "viewer")]
+use crate::trees::Participant;
+#[cfg(feature = "scanner")]
+use crate::trees::Scanned;
 
 const VERSION: u32 = 1;
 
@@ -24,6 +28,7 @@ pub fn write(path: Option<&Path>, objects: impl IntoIterator<Item = Value>) -> R
     Ok(write_file(path, format!("{:#}\n", Value::Object(fields.collect())).as_bytes())?)
 }
 
+#[cfg(feature = "scanner")]
 pub fn scan(Scanned { packed, health, seconds }: &Scanned) -> Value {
     let steps = health.steps.iter().map(|(step, seconds)| json!({"step": step, "seconds": seconds}));
     json!({
@@ -46,36 +51,41 @@ pub fn scan(Scanned { packed, health, seconds }: &Scanned) -> Value {
 }
 
 /// The mean size of the pose records that these participants sent, headers included.
+#[cfg(feature = "viewer")]
 pub fn pose_bytes_mean<'a>(senders: impl Iterator<Item = &'a Participant> + Clone) -> Option<f64> {
     let poses: u64 = senders.clone().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum();
-    let bytes: u64 = senders.map(|sender| sender.link.traffic().bytes(Direction::Sent, Cargo::Pose)).sum();
+    let bytes: u64 =
+        senders.map(|sender| sender.link.traffic().bytes(Direction::Sent, PayloadKind::Pose)).sum();
     (poses > 0).then(|| bytes as f64 / poses as f64)
 }
 
 /// Where several people send, the avatar's size is the largest.
+#[cfg(feature = "viewer")]
 pub fn sending(senders: &[Participant]) -> Value {
     json!({
         "avatar_wire_bytes": senders.iter().filter_map(|sender| sender.avatar_wire_bytes).max(),
         "pose_bytes_mean": pose_bytes_mean(senders.iter()),
         "poses_sent": senders.iter().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum::<u64>(),
-        "quic_bytes_sent": senders.iter().map(|sender| sender.link.quic_bytes()[0]).sum::<u64>(),
+        "quic_bytes_sent": senders.iter().map(|sender| sender.link.quic_bytes(Direction::Sent)).sum::<u64>(),
     })
 }
 
+#[cfg(feature = "viewer")]
 pub fn viewing(viewer: &Participant) -> Value {
-    let (view, traffic) = (viewer.shown.load(), viewer.link.traffic());
+    let view = viewer.shown.load();
+    let traffic = viewer.link.traffic();
     let people =
         view.people().map(|seen| json!({"name": *seen.shown.name, "latency_ms": latency(&seen.latencies)}));
     json!({
         "seconds": viewer.seconds_in_room(),
         "entered_at": clock::unix_now() - viewer.seconds_in_room(),
-        "voice_bytes_sent": traffic.bytes(Direction::Sent, Cargo::Voice),
-        "voice_bytes_received": traffic.bytes(Direction::Received, Cargo::Voice),
+        "voice_bytes_sent": traffic.bytes(Direction::Sent, PayloadKind::Voice),
+        "voice_bytes_received": traffic.bytes(Direction::Received, PayloadKind::Voice),
         "transport": viewer.link.transport(),
-        "reconnections": viewer.link.reconnections(),
+        "reconnections": viewer.link.generation(),
         "poses_received": traffic.poses(Direction::Received),
-        "avatar_bytes_received": traffic.bytes(Direction::Received, Cargo::Avatar),
-        "quic_bytes_received": viewer.link.quic_bytes()[1],
+        "avatar_bytes_received": traffic.bytes(Direction::Received, PayloadKind::Avatar),
+        "quic_bytes_received": viewer.link.quic_bytes(Direction::Received),
         "latency_ms": latency(&view.latencies),
         "people": people.collect::<Value>(),
     })
@@ -94,6 +104,7 @@ fn peak_memory_mb() -> Option<f64> {
     Some((kibibytes * 1024.0 / 1e6).round())
 }
 
+#[cfg(feature = "viewer")]
 fn latency(latencies: &Latencies) -> Value {
     let summary = latencies.summary();
     summary.map_or(Value::Null, |ms| json!({"mean": ms.mean_ms, "median": ms.median_ms, "p99": ms.p99_ms, "frames": latencies.count()}))

@@ -9,7 +9,6 @@ use bodycast_formats::{FileError, gltf, write_file};
 use bodycast_model::{Avatar, ContentHash, DecodedAvatars, MemberId, Roster};
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot};
 use parking_lot::Mutex;
-use tokio::sync::watch;
 
 const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 /// Characters kept of a name, so that it fits a file system's 255 bytes.
@@ -20,7 +19,7 @@ type Wearing = (Arc<str>, ContentHash);
 #[derive(Clone)]
 pub struct AvatarSaver {
     pub folder: PathBuf,
-    pub roster: watch::Receiver<Roster>,
+    pub roster: Snapshot<Roster>,
     pub decoded_avatars: Snapshot<DecodedAvatars>,
     pub failures: Outlet<FileError>,
     /// The file of each name and avatar so far. It outlives people and the actor, so nobody takes another's.
@@ -31,9 +30,10 @@ pub struct AvatarSaver {
 
 impl AvatarSaver {
     fn save_changes(&mut self) {
-        let (roster, decoded_avatars) = (self.roster.borrow().clone(), self.decoded_avatars.load());
+        let roster = self.roster.load();
+        let decoded_avatars = self.decoded_avatars.load();
         self.saved.retain(|id, _| roster.contains_key(id));
-        for (&id, member) in &roster {
+        for (&id, member) in roster.iter() {
             let Some((hash, avatar)) =
                 member.avatar.and_then(|hash| Some((hash, decoded_avatars.get(&hash)?)))
             else {
@@ -61,7 +61,7 @@ impl Actor for AvatarSaver {
     type Sample = Infallible;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        context.watch(self.roster.clone(), |saver, _, _| saver.save_changes());
+        context.follow(self.roster.clone(), |saver, _, _| saver.save_changes());
         context.follow(self.decoded_avatars.clone(), |saver, _, _| saver.save_changes());
     }
 

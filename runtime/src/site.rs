@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use anyhow::{Result, ensure};
 use bodycast_figure::{PEOPLE, pavilion};
 use bodycast_formats::gltf::{read_scenery, scenery_to_glb};
-use bodycast_network::server::{Asset, Site};
+use bodycast_server::{Asset, Site};
 use bytes::Bytes;
 
 use crate::commands::import::in_child_process;
@@ -26,7 +26,7 @@ pub struct Surroundings {
 }
 
 /// What takes a moment to make is made when it is first wanted.
-pub struct Offerings {
+pub struct StaticAssets {
     page: Vec<OnceLock<Asset>>,
     people: [OnceLock<Asset>; PEOPLE.len()],
     pavilion: OnceLock<Asset>,
@@ -34,7 +34,7 @@ pub struct Offerings {
     avatars: Option<PathBuf>,
 }
 
-impl Offerings {
+impl StaticAssets {
     /// `avatars` is the folder of the files that tokens may name.
     pub fn open(surroundings: &[Surroundings], avatars: Option<&Path>) -> Result<Self> {
         if let Some(folder) = avatars {
@@ -77,7 +77,7 @@ impl Offerings {
     }
 }
 
-impl Site for Offerings {
+impl Site for StaticAssets {
     fn page_file(&self, path: &str) -> Result<Asset, &'static str> {
         let found =
             path.strip_prefix("people/").map_or_else(|| self.built_file(path), |name| self.person(name));

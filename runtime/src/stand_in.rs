@@ -18,7 +18,9 @@ pub fn stand_in() -> Option<Arc<Avatar>> {
 fn build() -> Avatar {
     let mut avatar = PEOPLE[0].avatar();
     for material in avatar.surfaces.iter_mut().map(|surface| &mut surface.material) {
-        (material.base_color, material.texture, material.unlit) = (GREY, None, false);
+        material.base_color = GREY;
+        material.texture = None;
+        material.unlit = false;
     }
     avatar
 }

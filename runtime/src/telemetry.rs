@@ -72,7 +72,8 @@ impl Metrics {
 }
 
 fn describe() {
-    for (name, help) in bodycast_network::server::TALLIES {
+    #[cfg(feature = "server")]
+    for (name, help) in bodycast_server::TALLIES {
         describe_counter!(format!("bodycast_viewer_{name}_total"), help);
     }
     describe_histogram!("bodycast_viewer_latency_seconds", "From capture to display, as viewers report it.");

@@ -13,8 +13,7 @@ pub use channels::{Channel, channel_table};
 pub use generated::bodycast as wire;
 pub use skeleton::{Axis, BoneRow, bone_table};
 
-/// The newest version of the session protocol.
-pub const PROTOCOL_VERSION: u16 = 1;
+pub use constants::wire::PROTOCOL_VERSION;
 
 /// The newest version of the avatar manifest and its parts.
 pub const AVATAR_VERSION: u16 = 1;

@@ -8,7 +8,8 @@ fn guarded(sandbox: &Sandbox, port: u16) -> Server {
 #[test]
 fn only_the_right_token_opens_a_room_and_none_reaches_a_log() {
     let sandbox = Sandbox::new();
-    let (server, brief) = (guarded(&sandbox, 0), sandbox.token("--room lobby --expires 1s"));
+    let server = guarded(&sandbox, 0);
+    let brief = sandbox.token("--room lobby --expires 1s");
     let strangers = Sandbox::new();
     std::fs::write(strangers.path("secret"), "some other server's secret").unwrap();
     let cases = [
@@ -47,7 +48,8 @@ fn only_the_right_token_opens_a_room_and_none_reaches_a_log() {
 #[test]
 fn secrets_rotate_while_the_server_runs() {
     let sandbox = Sandbox::new();
-    let (server, old) = (guarded(&sandbox, 0), sandbox.token("--room lobby"));
+    let server = guarded(&sandbox, 0);
+    let old = sandbox.token("--room lobby");
     let admits = |token: &str| {
         server.join(&sandbox, &format!("lobby#token={token}"), "--seconds 0.1").finish().code == Some(0)
     };
@@ -60,7 +62,8 @@ fn secrets_rotate_while_the_server_runs() {
 
 #[test]
 fn guests_are_people_of_their_own_and_a_host_removes_one_for_good() {
-    let (sandbox, port) = (Sandbox::new(), free_port());
+    let sandbox = Sandbox::new();
+    let port = free_port();
     let server = guarded(&sandbox, port);
     let [code, host, ann] = ["--invitation", "--role host --name Host", "--name Ann"]
         .map(|flags| format!("lobby#token={}", sandbox.token(&format!("--room lobby {flags}"))));
@@ -98,7 +101,8 @@ fn a_public_server_needs_a_secret_or_to_be_told_it_is_open() {
 
 #[test]
 fn a_self_signed_server_is_pinned_by_its_link_which_outlasts_a_restart() {
-    let (sandbox, port) = (Sandbox::new(), free_port());
+    let sandbox = Sandbox::new();
+    let port = free_port();
     let start = || Server::start_on(port, &sandbox, "--tls-self-signed --data data");
     let link = start().process.link_after("Rooms:");
     let _server = start();
@@ -120,7 +124,8 @@ fn an_operators_certificate_is_reloaded_and_a_broken_one_is_passed_over() {
         std::fs::write(sandbox.path("key.pem"), issued.signing_key.serialize_pem()).unwrap();
         issued.cert.der().to_vec()
     };
-    let (first, server) = (issue(), Server::start(&sandbox, "--tls-cert cert.pem --tls-key key.pem"));
+    let first = issue();
+    let server = Server::start(&sandbox, "--tls-cert cert.pem --tls-key key.pem");
     let served = || {
         let request =
             async { http_client().get(server.origin.replace("http:", "https:")).send().await.unwrap() };
@@ -159,10 +164,8 @@ fn avatars_are_deleted_from_the_disk_once_they_are_no_longer_worn() {
     let sandbox = Sandbox::new();
     let server = Server::start(&sandbox, "--data data --keep-avatars 5s");
     let stored = || sandbox.path("data/avatars-1").read_dir().unwrap().count();
-    let (sender, _viewer) = (
-        server.join(&sandbox, "lobby", "--motion simulated --loop"),
-        server.join(&sandbox, "lobby", "--joints viewer.csv"),
-    );
+    let sender = server.join(&sandbox, "lobby", "--motion simulated --loop");
+    let _viewer = server.join(&sandbox, "lobby", "--joints viewer.csv");
     until("it has been worn for longer than that", || {
         Joints::read(&sandbox.path("viewer.csv")).latest("Guest").filter(|&time| time > 9.0)
     });

@@ -22,8 +22,9 @@ fn listening(command: &mut Command, port: u16) -> Running {
 
 impl Cluster {
     fn start() -> Option<Self> {
-        let (haproxy, sandbox, [nats_port, port]) =
-            (provided("BODYCAST_HAPROXY")?, Sandbox::new(), [(); 2].map(|()| free_port()));
+        let haproxy = provided("BODYCAST_HAPROXY")?;
+        let sandbox = Sandbox::new();
+        let [nats_port, port] = [(); 2].map(|()| free_port());
         sandbox.token("--room any");
         let node = |name: &str| {
             Server::start(
@@ -96,7 +97,8 @@ fn a_room_spans_nodes_splits_without_nats_and_heals() {
     let Some(mut cluster) = Cluster::start() else { return };
     let [one, two] = [0, 1].map(|node| cluster.nodes[node].origin.clone());
     let _people = [cluster.join(&one, "Ann", SENDING), cluster.join(&two, "Bob", SENDING)];
-    let (cat, _dan) = (cluster.join(&two, "Cat", ""), cluster.join(&two, "Dan", "--transport websocket"));
+    let cat = cluster.join(&two, "Cat", "");
+    let _dan = cluster.join(&two, "Dan", "--transport websocket");
     for (viewer, name) in [("Bob", "Ann"), ("Ann", "Bob"), ("Cat", "Ann"), ("Dan", "Ann")] {
         cluster.sandbox.until_moving(viewer, name);
     }

@@ -4,7 +4,8 @@ use crate::support::*;
 
 #[test]
 fn a_flag_beats_the_environment_which_beats_the_file() {
-    let (sandbox, ports) = (Sandbox::new(), [(); 3].map(|()| free_port()));
+    let sandbox = Sandbox::new();
+    let ports = [(); 3].map(|()| free_port());
     std::fs::create_dir(sandbox.path("etc")).unwrap();
     std::fs::write(sandbox.path("etc/secret"), "a secret beside the file").unwrap();
     let file = format!(

@@ -40,10 +40,8 @@ fn the_package_serves_a_room_and_its_page_and_its_units_verify() {
         )
     };
     let link = &mut run("serve --config etc/bodycast/bodycast.toml --listen 127.0.0.1:0 --ops 127.0.0.1:0");
-    let (origin, token) = (
-        link.origin_after("Rooms:"),
-        run("token --secret-file etc/bodycast/secret --room hall").finish().stdout,
-    );
+    let origin = link.origin_after("Rooms:");
+    let token = run("token --secret-file etc/bodycast/secret --room hall").finish().stdout;
     assert!(http("GET", &format!("{origin}/r/hall")).1.contains("<script"));
     run(&format!("join {origin}/r/hall#token={} --seconds 0.2 --no-cache", token.trim()))
         .finish()

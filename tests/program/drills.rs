@@ -92,10 +92,14 @@ fn without_the_flag_there_are_no_drills() {
 
 #[test]
 fn a_scan_survives_a_panic_in_each_of_its_actors() {
-    let (supervisor, source) = (Supervisor::start(), FrameSource::Simulated(Arc::new(camera(1))));
-    let ((camera, camera_mailbox), (mesh, mesh_mailbox), (told, events)) =
-        (mailbox(0), mailbox(0), mpsc::channel());
-    let (recording, requests, frames) = (source.recording(), camera.commands(), mesh.commands());
+    let supervisor = Supervisor::start();
+    let source = FrameSource::Simulated(Arc::new(camera(1)));
+    let (camera, camera_mailbox) = mailbox(0);
+    let (mesh, mesh_mailbox) = mailbox(0);
+    let (told, events) = mpsc::channel();
+    let recording = source.recording();
+    let requests = camera.commands();
+    let frames = mesh.commands();
     let told = Outlet::new(move |event| drop(told.send(event)));
     supervisor.spawn(Spec::slow("camera"), camera_mailbox, move || FrameSensor {
         source: source.clone(),
@@ -112,7 +116,8 @@ fn a_scan_survives_a_panic_in_each_of_its_actors() {
             .find_map(|event| if let ScanEvent::Finished(scan) = event { Some(*scan) } else { None })
     });
 
-    let ((show, avatars), (told, packed)) = (tokio::sync::watch::channel(None), mpsc::channel());
+    let (show, avatars) = tokio::sync::watch::channel(None);
+    let (told, packed) = mpsc::channel();
     let told = Outlet::new(move |packed| drop(told.send(packed)));
     supervisor.spawn(Spec::slow("packer"), mailbox(0).1, move || AvatarPacker {
         avatars: avatars.clone(),

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_codec::PoseEncoder;
 use bodycast_model::{ContentHash, MAX_AVATAR_BYTES, PackedAvatar, Part, Skeleton, TimedPose};
-use bodycast_network::wire::control::Control;
-use bodycast_network::wire::record::{Kind, Record};
+use bodycast_protocol::control::Control;
+use bodycast_protocol::pose::PoseEncoder;
+use bodycast_protocol::record::{Kind, Record};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
@@ -96,8 +96,8 @@ fn clients_that_connect_and_say_nothing_are_dropped() {
 #[test]
 fn garbage_datagrams_are_dropped_and_nobody_can_send_as_another() {
     against_a_server("", async |server| {
-        let ((viewer, viewer_id), (forger, id)) =
-            (Raw::enter(server, "test", true).await, Raw::enter(server, "test", true).await);
+        let (viewer, viewer_id) = Raw::enter(server, "test", true).await;
+        let (forger, id) = Raw::enter(server, "test", true).await;
         let (spectator, _) = Raw::enter(server, "test", false).await;
         for sequence in 0..50 {
             let mut datagram = vec![2, 0x0F, 0];
@@ -128,7 +128,8 @@ fn floods_are_cut_off() {
         pinger.assert_refused("too fast").await;
 
         let (mut flooder, _) = Raw::enter(server, "test", true).await;
-        let (connection, mut datagram) = (flooder.connection.clone(), Vec::new());
+        let connection = flooder.connection.clone();
+        let mut datagram = Vec::new();
         POSE.write(&mut datagram);
         let flooding = tokio::spawn(async move {
             while (0..20).all(|_| connection.send_datagram(&datagram).is_ok()) {
@@ -153,8 +154,8 @@ fn oversized_and_malformed_avatars_are_refused() {
             request.headers()["authorization"].to_str().unwrap(),
             MAX_AVATAR_BYTES + 1
         );
-        let (mut stream, mut status) =
-            (TcpStream::connect(&server.origin["http://".len()..]).await.unwrap(), [0; 12]);
+        let mut stream = TcpStream::connect(&server.origin["http://".len()..]).await.unwrap();
+        let mut status = [0; 12];
         stream.write_all(head.as_bytes()).await.and(stream.read_exact(&mut status).await).unwrap();
         assert_eq!(&status, b"HTTP/1.1 413", "it is refused before any of it is sent");
 
@@ -187,8 +188,9 @@ fn oversized_and_malformed_avatars_are_refused() {
 #[test]
 fn an_avatar_is_only_for_those_in_its_room_while_it_is_worn() {
     against_a_server("", async |server| {
-        let (avatar, (mut wearer, _), (mut viewer, _)) =
-            (avatar(), Raw::enter(server, "one", true).await, Raw::enter(server, "one", false).await);
+        let avatar = avatar();
+        let (mut wearer, _) = Raw::enter(server, "one", true).await;
+        let (mut viewer, _) = Raw::enter(server, "one", false).await;
         let (mut outsider, _) = Raw::enter(server, "two", true).await;
         wear(&mut wearer, &avatar).await;
         while !matches!(viewer.next().await, Control::Member(.., member) if member.avatar.is_some()) {}

@@ -10,11 +10,10 @@ fn a_pose_that_one_program_sends_reaches_another() {
     let server = Server::start(&sandbox, "");
     let url = format!("{}/r/hall", server.origin);
     tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let (ann, bob) = (
-            Room::join(&url, Options::sending("Ann")).await.unwrap(),
-            Room::join(&url, Options::watching("Bob")).await.unwrap(),
-        );
-        let (mut pose, arm) = (ann.t_pose(), Pose::bone("leftUpperArm").unwrap());
+        let ann = Room::join(&url, Options::sending("Ann")).await.unwrap();
+        let bob = Room::join(&url, Options::watching("Bob")).await.unwrap();
+        let mut pose = ann.t_pose();
+        let arm = Pose::bone("leftUpperArm").unwrap();
         pose.rotations[arm] = [0.0, 0.0, 0.6, 0.8];
         ann.send(&pose).unwrap();
         let received = tokio::time::timeout(PATIENCE, bob.receive()).await.unwrap().unwrap();

@@ -52,7 +52,8 @@ fn every_query_returns_data_and_a_slow_link_fires_the_latency_alert() {
     else {
         return;
     };
-    let (sandbox, [nats_port, port, udp_port]) = (Sandbox::new(), [(); 3].map(|()| free_port()));
+    let sandbox = Sandbox::new();
+    let [nats_port, port, udp_port] = [(); 3].map(|()| free_port());
     let _nats = Running::start(
         Command::new(nats)
             .args(["-a", "127.0.0.1", "-p", &nats_port.to_string(), "-js", "-sd"])
@@ -62,8 +63,8 @@ fn every_query_returns_data_and_a_slow_link_fires_the_latency_alert() {
         &sandbox,
         &format!("--tls-self-signed --nats nats://127.0.0.1:{nats_port} --udp-address 127.0.0.1:{udp_port}"),
     );
-    let (link, proxy) =
-        (server.process.link_after("Rooms:").replace("lobby", "hall"), Proxy::on(udp_port, &server));
+    let link = server.process.link_after("Rooms:").replace("lobby", "hall");
+    let proxy = Proxy::on(udp_port, &server);
     for file in ["recording.rules.yml", "alerts.rules.yml"] {
         std::fs::copy(Path::new(MONITORING).join(file), sandbox.path(file)).unwrap();
     }

@@ -41,7 +41,8 @@ fn where_udp_is_blocked_a_websocket_takes_over_until_it_is_not() {
     let proxy = Proxy::to(&server);
     proxy.block_udp(true);
     let join = |flags: &str| sandbox.start(&format!("join {}/r/lobby {flags}", proxy.origin), &[]);
-    let (_sender, insisting) = (join("--motion simulated --loop"), join("--transport quic"));
+    let _sender = join("--motion simulated --loop");
+    let insisting = join("--transport quic");
     let viewer = join("--joints viewer.csv --report viewer.json");
     sandbox.until_moving("viewer", "Guest");
     insisting.finish().assert_error(&["not on UDP", "firewall"]);
@@ -57,7 +58,8 @@ fn where_udp_is_blocked_a_websocket_takes_over_until_it_is_not() {
 
 #[test]
 fn a_restarted_server_gets_its_people_back_and_the_cache_spares_a_second_download() {
-    let (sandbox, port) = (Sandbox::new(), free_port());
+    let sandbox = Sandbox::new();
+    let port = free_port();
     let server = Server::start_on(port, &sandbox, "");
     let _sender = server.join(&sandbox, "lobby", "--motion simulated --loop");
     let _viewer = server.join(&sandbox, "lobby", "--joints viewer.csv");
@@ -92,6 +94,7 @@ fn load_counts_what_is_delivered_and_what_is_thinned() {
             metric(&server.ops, "bodycast_poses_thinned_total", &["budget"]).unwrap(),
         )
     };
-    let (whole, (thinned, counted)) = (share("").0, share("--viewer-budget 1"));
+    let whole = share("").0;
+    let (thinned, counted) = share("--viewer-budget 1");
     assert!(whole > 0.4 && thinned < 0.2 && counted > 1000.0, "{whole} {thinned}");
 }

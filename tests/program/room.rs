@@ -20,7 +20,8 @@ fn a_scanned_person_waves_in_another_process_as_convert_says_they_should() {
         .finish()
         .assert_success();
 
-    let (shown, truth) = (Joints::read(&sandbox.path("shown.csv")), Joints::read(&sandbox.path("true.csv")));
+    let shown = Joints::read(&sandbox.path("shown.csv"));
+    let truth = Joints::read(&sandbox.path("true.csv"));
     let [left, right] = Side::BOTH.map(Side::hand);
     let mut errors: Vec<f32> = shown
         .0
@@ -35,7 +36,8 @@ fn a_scanned_person_waves_in_another_process_as_convert_says_they_should() {
         shown.0.iter().all(|row| (0.0..0.06).contains(&row.at(Side::Left.toes()).y) && row.at(right).x < 0.0)
     );
 
-    let (scan, sent) = (sandbox.json("scan.json"), sandbox.json("sent.json"));
+    let scan = sandbox.json("scan.json");
+    let sent = sandbox.json("sent.json");
     let wire_bytes = sent["avatar_wire_bytes"].as_f64().unwrap();
     assert!(wire_bytes <= 300_000.0 && sent["pose_bytes_mean"].as_f64().unwrap() <= 40.0);
     assert!((wire_bytes / scan["wire_bytes"].as_f64().unwrap() - 1.0).abs() < 0.02);

@@ -1,6 +1,8 @@
 //! What the server offers besides relaying.
 
+use bodycast_client::{Connector, Deliveries, JoinOptions, Link, LinkWiring};
 use bodycast_formats::gltf::{parse_scenery, scenery_to_glb, to_glb};
+use bodycast_supervisor::{Outlet, Supervisor};
 
 use crate::support::*;
 
@@ -14,7 +16,8 @@ fn fetch(url: &str, bearer: &str, body: Option<Vec<u8>>) -> (u16, Vec<u8>) {
 
 #[test]
 fn a_room_has_its_own_surroundings_or_the_default_and_only_for_its_people() {
-    let (sandbox, mut own) = (Sandbox::new(), bodycast_figure::pavilion());
+    let sandbox = Sandbox::new();
+    let mut own = bodycast_figure::pavilion();
     own.props.truncate(1);
     own.bounds.high.x = 1.0;
     std::fs::write(sandbox.path("own.glb"), scenery_to_glb(&own)).unwrap();
@@ -22,12 +25,16 @@ fn a_room_has_its_own_surroundings_or_the_default_and_only_for_its_people() {
     let server = Server::start(&sandbox, "--surroundings studio=own.glb");
     let surroundings = |room: &str| {
         tokio::runtime::Runtime::new().unwrap().block_on(async {
-            use bodycast_network::client::{Dialler, Entry, Link};
             let room = format!("{}/r/{room}", server.origin).parse().unwrap();
-            let (dialler, entry) =
-                (Dialler::new(&room).unwrap(), Entry::new(room, "Ann".into(), false, Default::default()));
-            let link = Link::enter(&dialler, entry, bodycast_supervisor::Outlet::new(drop)).await.unwrap();
-            parse_scenery(&link.fetch_surroundings().await.unwrap(), None).unwrap()
+            let options = JoinOptions { name: "Ann".into(), ..JoinOptions::default() };
+            let supervisor = Supervisor::start();
+            let wiring = LinkWiring {
+                supervisor: &supervisor,
+                actor_name: "link".into(),
+                deliveries: Deliveries::Datagrams(Outlet::new(drop)),
+            };
+            let link = Link::enter(&Connector::new(&room).unwrap(), &room, options, wiring).await.unwrap();
+            parse_scenery(&link.api.surroundings().await.unwrap(), None).unwrap()
         })
     };
     assert_eq!((surroundings("studio").bounds, surroundings("lobby").props.len()), (own.bounds, 2));
@@ -39,7 +46,8 @@ fn a_room_has_its_own_surroundings_or_the_default_and_only_for_its_people() {
 #[test]
 fn a_guests_file_is_imported_only_with_a_token_and_never_reads_the_servers_files() {
     let sandbox = Sandbox::new();
-    let (guest, invited) = (sandbox.token("--room hall"), sandbox.token("--room hall --avatar ann.glb"));
+    let guest = sandbox.token("--room hall");
+    let invited = sandbox.token("--room hall --avatar ann.glb");
     write_avatar(&sandbox.path("ann.glb"), 1);
     let server = Server::start(&sandbox, "--secret-file secret --avatars .");
     let [imports, own] =

@@ -22,7 +22,8 @@ fn lossy_and_cellular_links_stay_true_smooth_and_conversational() {
     for (profile, seed) in [(LOSSY, 1), (LOSSY, 2), (LOSSY, 3), (CELLULAR, 4)] {
         let mut call = Call::new(profile, 0.0..0.0, seed);
         let frames = call.run(0..40);
-        let ((mean_mm, p99_mm), late) = (call.error(&frames), latency(&frames));
+        let (mean_mm, p99_mm) = call.error(&frames);
+        let late = latency(&frames);
         assert!(
             mean_mm <= 5.0 && p99_mm <= 60.0 && stalled_share(&frames) <= 0.01 && late <= 0.15,
             "{mean_mm} {p99_mm} {late}"
@@ -78,7 +79,8 @@ fn after_a_month_of_drift_and_wrapping_nothing_has_changed() {
     let mut call = Call::new(CLEAN, 0.0..0.0, 1);
     for day in 0..=31 {
         // Each meeting outlasts both the sequence number and the record's clock.
-        let (start, end) = (day * 86_400, day * 86_400 + if day % 31 == 0 { 70 } else { 10 });
+        let start = day * 86_400;
+        let end = day * 86_400 + if day % 31 == 0 { 70 } else { 10 };
         let frames = call.run(start..end);
         let settled = &frames[60..];
         assert!(

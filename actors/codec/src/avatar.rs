@@ -95,7 +95,8 @@ pub fn check(packed: &PackedAvatar) -> Result<(), AvatarError> {
 }
 
 fn unpack_level(level: &Listing, parts: &[Part], is_painted: bool) -> Result<Avatar, AvatarError> {
-    let (geometry, textures) = (&parts[usize::from(level.geometry)], &level.textures);
+    let geometry = &parts[usize::from(level.geometry)];
+    let textures = &level.textures;
     within(textures.len(), MAX_SURFACES, "textures")?;
     let mut textures = textures
         .iter()
@@ -128,14 +129,16 @@ fn pack_level(avatar: &Avatar, position_step: f32) -> Vec<Part> {
 }
 
 fn write_geometry(avatar: &Avatar, position_step: f32) -> Vec<u8> {
-    let (mut builder, textures) = (FlatBufferBuilder::new(), avatar.textures());
+    let mut builder = FlatBufferBuilder::new();
+    let textures = avatar.textures();
     let surfaces: Vec<_> = avatar
         .surfaces
         .iter()
         .map(|surface| surface::write(&mut builder, surface, position_step, &textures))
         .collect();
     let bones = PerBone::from_fn(|bone| {
-        let (bind, turn) = (avatar.rig.bind[bone], avatar.rig.bind[bone].rotation);
+        let bind = avatar.rig.bind[bone];
+        let turn = avatar.rig.bind[bone].rotation;
         wire::RigBone::new(
             &to_wire(avatar.rig.skeleton.offsets[bone]),
             &to_wire(bind.origin()),
@@ -174,8 +177,8 @@ fn read_geometry(bytes: &[u8], textures: &[Texture]) -> Result<Avatar, AvatarErr
 fn read_rig(geometry: &wire::Geometry<'_>) -> Option<Rig> {
     let bones = Some(geometry.rig()).filter(|bones| bones.len() >= BONE_COUNT)?;
     let bind = |bone: Bone| {
-        let (position, turn) =
-            (bones.get(bone.index()).bind_position(), bones.get(bone.index()).bind_rotation());
+        let position = bones.get(bone.index()).bind_position();
+        let turn = bones.get(bone.index()).bind_rotation();
         Rigid::at(
             from_wire(position),
             Quat::new_normalize(Quaternion::new(turn.w(), turn.x(), turn.y(), turn.z())),

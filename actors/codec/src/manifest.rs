@@ -31,7 +31,8 @@ impl Listing {
 pub fn write(parts: &[Part], levels: &[Listing]) -> Part {
     let mut builder = FlatBufferBuilder::new();
     let levels = levels.iter().map(|level| {
-        let (textures, tint) = (Some(builder.create_vector(&level.textures)), level.tint.map(to_wire));
+        let textures = Some(builder.create_vector(&level.textures));
+        let tint = level.tint.map(to_wire);
         let patches = (!level.patches.is_empty()).then(|| builder.create_vector(&level.patches));
         wire::Level::create(
             &mut builder,

@@ -15,7 +15,8 @@ const STRONGEST_TINT: f32 = 8.0;
 
 /// `scanned` is the patched avatar as [`crate::pack`] packed it. Only its finest level is patched.
 pub fn patched(scanned: &PackedAvatar, update: &TextureUpdate) -> Result<PackedAvatar, AvatarError> {
-    let (mut levels, mut parts) = (manifest::read(&scanned.manifest)?, scanned.parts.clone());
+    let mut levels = manifest::read(&scanned.manifest)?;
+    let mut parts = scanned.parts.clone();
     parts.extend(update.patches.iter().map(write));
     let finest = levels.len() - 1;
     levels[finest].patches = (scanned.parts.len() as u16..parts.len() as u16).collect();
@@ -26,10 +27,11 @@ pub fn patched(scanned: &PackedAvatar, update: &TextureUpdate) -> Result<PackedA
 }
 
 fn write(patch: &Patch) -> Part {
-    let (mut builder, mut bits) =
-        (FlatBufferBuilder::new(), vec![0_u8; patch.tiles.last().map_or(0, |last| last / 8 + 1) as usize]);
+    let mut builder = FlatBufferBuilder::new();
+    let mut bits = vec![0_u8; patch.tiles.last().map_or(0, |last| last / 8 + 1) as usize];
     patch.tiles.iter().for_each(|tile| bits[*tile as usize / 8] |= 1 << (tile % 8));
-    let (tiles, picture) = (builder.create_vector(&bits), builder.create_vector(patch.picture.bytes()));
+    let tiles = builder.create_vector(&bits);
+    let picture = builder.create_vector(patch.picture.bytes());
     let root = wire::Patch::create(
         &mut builder,
         &wire::PatchArgs { texture: 0, tiles: Some(tiles), picture: Some(picture) },
@@ -52,7 +54,8 @@ pub fn read(
     let read_one = |&part: &u16| {
         let bytes = &parts[usize::from(part)].bytes;
         let stored = flatbuffers::root::<wire::Patch>(bytes).map_err(|_| DAMAGED)?;
-        let (bits, texture) = (stored.tiles().bytes(), usize::from(stored.texture()));
+        let bits = stored.tiles().bytes();
+        let texture = usize::from(stored.texture());
         within(8 * bits.len(), MAX_TEXELS / Patch::TILE.pow(2) as usize, "tiles")?;
         let tiles = (0..8 * bits.len() as u32)
             .filter(|tile| bits[*tile as usize / 8] >> (tile % 8) & 1 == 1)

@@ -9,7 +9,7 @@ use bodycast_model::{CodedPose, MemberId, Received, Skeleton, TimedPose};
 use bodycast_supervisor::{Actor, Context, Outlet};
 use metrics::counter;
 
-use crate::{PoseDecoder, PoseEncoder};
+use bodycast_protocol::pose::{PoseDecoder, PoseEncoder};
 
 /// While the tracker is silent its last pose is repeated, so the person is seen to stand still.
 const REPEAT_AFTER: Duration = Duration::from_millis(400);

@@ -83,8 +83,8 @@ pub fn write<'a>(
 
 /// The caller has checked the counts against the limits.
 pub fn read(surface: &wire::Surface<'_>, textures: &[Texture]) -> Result<Surface, AvatarError> {
-    let (count, damaged) =
-        (surface.vertex_count() as usize, |_| AvatarError::Damaged("a vertex or index stream"));
+    let count = surface.vertex_count() as usize;
+    let damaged = |_| AvatarError::Damaged("a vertex or index stream");
     let indices: Vec<u32> =
         meshopt::decode_index_buffer(surface.indices().bytes(), surface.triangle_count() as usize * 3)
             .map_err(damaged)?;
@@ -94,8 +94,10 @@ pub fn read(surface: &wire::Surface<'_>, textures: &[Texture]) -> Result<Surface
     let influences: Vec<[u8; 8]> =
         meshopt::decode_vertex_buffer(surface.influences().bytes(), count).map_err(damaged)?;
 
-    let (origin, step) = (from_wire(surface.position_origin()), surface.position_step());
-    let (uv_origin, uv_step) = (from_wire(surface.uv_origin()).xy(), from_wire(surface.uv_step()).xy());
+    let origin = from_wire(surface.position_origin());
+    let step = surface.position_step();
+    let uv_origin = from_wire(surface.uv_origin()).xy();
+    let uv_step = from_wire(surface.uv_step()).xy();
     let influence = |bytes: [u8; 8]| {
         Influence::from_weights(
             (0..4).filter_map(|slot| Some((Bone::numbered(bytes[slot].into())?, f32::from(bytes[4 + slot])))),

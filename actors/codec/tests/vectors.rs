@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use bodycast_codec::{PoseDecoder, unpack};
+use bodycast_codec::unpack;
 use bodycast_model::math::nalgebra::Quaternion;
 use bodycast_model::{Bone, CodedPose, PackedAvatar, Part, Side, Vec3};
+use bodycast_protocol::pose::PoseDecoder;
 use serde_json::Value;
 
 fn stored(name: &str) -> Value {
@@ -25,18 +26,16 @@ fn pose_format_1_is_frozen() {
     for stream in stored("pose-1.json").as_array().unwrap() {
         let mut decoder = PoseDecoder::default();
         for vector in stream["poses"].as_array().unwrap() {
-            let (sequence, time) =
-                (vector["sequence"].as_u64().unwrap() as u8, vector["time"].as_f64().unwrap());
-            let (coded, mut decoded) = (
-                CodedPose {
-                    time,
-                    sequence,
-                    layer: 0,
-                    position: None,
-                    payload: bytes(&vector["payload"]).into(),
-                },
-                Vec::new(),
-            );
+            let sequence = vector["sequence"].as_u64().unwrap() as u8;
+            let time = vector["time"].as_f64().unwrap();
+            let coded = CodedPose {
+                time,
+                sequence,
+                layer: 0,
+                position: None,
+                payload: bytes(&vector["payload"]).into(),
+            };
+            let mut decoded = Vec::new();
             decoder.handle_pose(coded, |_, steps| decoded.push(*steps)).unwrap();
             assert_eq!(Value::from_iter(decoded[0].0), vector["steps"]);
             let pose = decoded[0].to_pose();
@@ -62,7 +61,8 @@ fn avatar_format_1_is_frozen() {
     let surface = &avatar.surfaces[0];
     assert_eq!((surface.triangles.len(), avatar.textures()[0].size()), (1, (2, 2)));
     for (slot, &corner) in surface.triangles[0].iter().enumerate() {
-        let (vertex, corner) = (&vector["vertices"][slot], corner as usize);
+        let vertex = &vector["vertices"][slot];
+        let corner = corner as usize;
         assert!((surface.positions[corner] - Vec3::from(numbers(&vertex["position"]))).norm() < 1e-4);
         assert_eq!(surface.uvs[corner].as_slice(), numbers::<2>(&vertex["uv"]));
         assert!(

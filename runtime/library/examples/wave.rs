@@ -12,7 +12,9 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let [left, right] = ["leftUpperArm", "rightUpperArm"].map(|name| Pose::bone(name).expect("VRM has it"));
     let about_z = |radians: f32| [0.0, 0.0, (radians / 2.0).sin(), (radians / 2.0).cos()];
 
-    let (began, mut pose, mut seen) = (Instant::now(), room.t_pose(), HashSet::new());
+    let began = Instant::now();
+    let mut pose = room.t_pose();
+    let mut seen = HashSet::new();
     let mut ticks = tokio::time::interval(Duration::from_millis(33));
     while began.elapsed() < Duration::from_secs(10) {
         tokio::select! {

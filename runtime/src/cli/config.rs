@@ -1,13 +1,15 @@
 //! Settings from a TOML file and from the environment. Each is a flag's name, so the three can never disagree.
+//!
+//! A setting becomes its flag's default, and clap does the rest.
 
 use std::collections::BTreeMap;
-use std::ffi::OsString;
+
 use std::path::{Path, PathBuf};
 
 use bodycast_formats::read_text;
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{Arg, Command};
+use clap::{Arg, ArgMatches, Command};
 use toml::{Table, Value};
 
 const VERSION: i64 = 1;
@@ -23,85 +25,91 @@ struct Setting {
     values: Vec<String>,
 }
 
-/// Adds what the command line leaves out: from the environment, or else from the file.
-pub fn apply(
-    mut program: Command,
-    mut arguments: Vec<OsString>,
-    environment: Vec<(OsString, OsString)>,
-) -> Result<Vec<OsString>, String> {
-    let Ok(given) = program.clone().ignore_errors(true).try_get_matches_from(&arguments) else {
-        return Ok(arguments);
+/// By their keys.
+type Settings = BTreeMap<String, Setting>;
+
+/// Gives the command that is being run its defaults: from the environment, or else from the file.
+pub fn apply(program: Command) -> Result<Command, String> {
+    let Ok(typed) = program.clone().ignore_errors(true).try_get_matches() else { return Ok(program) };
+    let Some((name, typed)) = typed.subcommand().filter(|(name, _)| TABLES.contains(name)) else {
+        return Ok(program);
     };
-    let Some((name, given)) = given.subcommand().filter(|(name, _)| TABLES.contains(name)) else {
-        return Ok(arguments);
+    // Only a command that has been built knows the flags that all share.
+    let mut built = program.clone();
+    built.build();
+    let command = built.find_subcommand(name).expect("it has just been matched");
+    let named = std::env::var_os("BODYCAST_CONFIG").filter(|path| !path.is_empty());
+    let file = typed.get_one::<PathBuf>("config").cloned().or(named.map(PathBuf::from));
+    let mut settings = file.map_or(Ok(Settings::new()), |file| from_file(&built, name, &file))?;
+    settings.extend(from_environment(command)?);
+
+    let defaults = defaults_from(command, typed, &settings)?;
+    let set_default = |flag: Arg| match defaults.get(&key_of(&flag)) {
+        Some(values) => flag.required(false).default_values(values),
+        None => flag,
     };
-    program.build();
-    let command = program.find_subcommand(name).expect("it has just been matched");
-    let named =
-        environment.iter().find(|(variable, value)| variable == "BODYCAST_CONFIG" && !value.is_empty());
-    let file = given.get_one::<PathBuf>("config").cloned().or_else(|| named.map(|(_, path)| path.into()));
-    let mut settings = file.map_or(Ok(BTreeMap::new()), |file| from_file(&program, name, &file))?;
-    let prefix = format!("BODYCAST_{}_", name.to_uppercase());
-    for (variable, value) in &environment {
+    let program = program.mut_args(set_default);
+    Ok(program.mut_subcommand(name, |command| command.mut_args(set_default)))
+}
+
+/// Those that no typed flag replaces or contradicts.
+fn defaults_from(
+    command: &Command,
+    typed: &ArgMatches,
+    settings: &Settings,
+) -> Result<BTreeMap<String, Vec<String>>, String> {
+    let is_typed = |flag: &Arg| typed.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine);
+    let conflict = |a: &Arg, b: &Arg| {
+        command.get_arg_conflicts_with(a).contains(&b) || command.get_arg_conflicts_with(b).contains(&a)
+    };
+    let mut defaults = BTreeMap::new();
+    for flag in flags_of(command).filter(|flag| !is_typed(flag)) {
+        let Some(Setting { origin, values }) = settings.get(&key_of(flag)) else { continue };
+        let checked: Result<Vec<_>, _> =
+            values.iter().filter_map(|value| checked(flag, value).transpose()).collect();
+        let values = checked.map_err(|problem| format!("{origin}: {problem}"))?;
+        let mut opposites = flags_of(command).filter(|other| conflict(flag, other));
+        if values.is_empty() || opposites.clone().any(is_typed) {
+            continue;
+        }
+        if let Some(opposite) = opposites.find(|other| defaults.contains_key(&key_of(other))) {
+            return Err(format!("{origin}: it cannot be used with {}", settings[&key_of(opposite)].origin));
+        }
+        defaults.insert(key_of(flag), values);
+    }
+    Ok(defaults)
+}
+
+fn from_environment(command: &Command) -> Result<Settings, String> {
+    let prefix = format!("BODYCAST_{}_", command.get_name().to_uppercase());
+    let mut settings = Settings::new();
+    for (variable, value) in std::env::vars_os() {
         let origin = variable.to_string_lossy().into_owned();
+        let unknown = |meant: String| {
+            format!("{origin} is not a setting; did you mean {prefix}{}?", meant.to_uppercase())
+        };
         let Some(key) = origin.strip_prefix(&prefix) else {
             // Ignoring a misspelt secret file would leave the server open.
             let astray = ["BODYCAST_", "BODYCAST_SERVER_"]
                 .into_iter()
                 .find_map(|wrong| find(command, origin.strip_prefix(wrong)?).ok());
-            match astray.filter(|_| name == "serve") {
-                Some(flag) => {
-                    return Err(format!(
-                        "{origin} is not a setting; did you mean {prefix}{}?",
-                        key_of(flag).to_uppercase()
-                    ));
-                }
+            match astray.filter(|_| command.get_name() == "serve") {
+                Some(flag) => return Err(unknown(key_of(flag))),
                 None => continue,
             }
         };
-        let flag = find(command, key).map_err(|nearest| {
-            format!("{origin} is not a setting; did you mean {prefix}{}?", nearest.to_uppercase())
-        })?;
-        let value = value.to_str().ok_or(format!("{origin} is not UTF-8"))?;
-        settings.insert(
-            key_of(flag),
-            Setting {
-                values: Some(value.to_owned()).filter(|value| !value.is_empty()).into_iter().collect(),
-                origin,
-            },
-        );
+        let flag = find(command, key).map_err(unknown)?;
+        let value = value.into_string().map_err(|_| format!("{origin} is not UTF-8"))?;
+        let values = if value.is_empty() { Vec::new() } else { vec![value] };
+        settings.insert(key_of(flag), Setting { origin, values });
     }
-
-    let place =
-        arguments.iter().skip(1).position(|argument| argument == name).map_or(arguments.len(), |at| at + 2);
-    let typed = arguments.clone();
-    let is_overruled = |argument: &String| {
-        let together =
-            typed[..place].iter().cloned().chain([argument.into()]).chain(typed[place..].iter().cloned());
-        program
-            .clone()
-            .try_get_matches_from(together)
-            .is_err_and(|error| error.kind() == ErrorKind::ArgumentConflict)
-    };
-    for flag in flags_of(command)
-        .filter(|flag| given.value_source(flag.get_id().as_str()) != Some(ValueSource::CommandLine))
-    {
-        let Some(Setting { origin, values }) = settings.get(&key_of(flag)) else { continue };
-        for value in values.iter().rev() {
-            let argument =
-                argument_for(command, flag, value).map_err(|problem| format!("{origin}: {problem}"))?;
-            arguments.splice(
-                place..place,
-                argument.filter(|argument| !is_overruled(argument)).map(OsString::from),
-            );
-        }
-    }
-    Ok(arguments)
+    Ok(settings)
 }
 
 /// The other command's table is checked too, so a mistake shows on the first day.
-fn from_file(program: &Command, wanted: &str, path: &Path) -> Result<BTreeMap<String, Setting>, String> {
-    let (text, file) = (read_text(path, LIMIT_MB).map_err(|error| error.to_string())?, path.display());
+fn from_file(program: &Command, wanted: &str, path: &Path) -> Result<Settings, String> {
+    let text = read_text(path, LIMIT_MB).map_err(|error| error.to_string())?;
+    let file = path.display();
     // The parser's own message would quote the line, which may hold a token.
     let mut tables: Table = text.parse().map_err(|error: toml::de::Error| {
         let line = text[..error.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
@@ -112,6 +120,8 @@ fn from_file(program: &Command, wanted: &str, path: &Path) -> Result<BTreeMap<St
         return Err(format!("{file}: its version is {stated}, and this Bodycast reads version {VERSION}"));
     }
     let mut settings = BTreeMap::new();
+    // A smaller build may lack the other command.
+    tables.retain(|name, _| !TABLES.contains(&name) || program.find_subcommand(name).is_some());
     for (name, table) in &tables {
         let (Some(command), Some(table)) =
             (program.find_subcommand(name).filter(|_| TABLES.contains(&name.as_str())), table.as_table())
@@ -161,10 +171,8 @@ fn text_of(value: &Value) -> Option<String> {
 }
 
 fn beside(file: &Path, flag: &Arg, value: String) -> String {
-    let (kind, folder) = (
-        flag.get_value_names().map_or("", |names| names[0].as_str()),
-        file.parent().unwrap_or(Path::new("")),
-    );
+    let kind = flag.get_value_names().map_or("", |names| names[0].as_str());
+    let folder = file.parent().unwrap_or(Path::new(""));
     match (kind, value.split_once('=')) {
         ("[ROOM=]FILE", Some((room, path))) => format!("{room}={}", folder.join(path).display()),
         // A source of motion may be a word or an address instead.
@@ -179,27 +187,31 @@ fn beside(file: &Path, flag: &Arg, value: String) -> String {
 }
 
 /// `None` for a switch that is off. The value is tried alone, so that a mistake in it can be traced.
-fn argument_for(command: &Command, flag: &Arg, value: &str) -> Result<Option<String>, String> {
-    let argument = flag.get_long().map_or(value.to_owned(), |long| format!("--{long}={value}"));
+fn checked(flag: &Arg, value: &str) -> Result<Option<String>, String> {
     if !flag.get_action().takes_values() {
         return match value.to_lowercase().as_str() {
-            "true" | "1" => Ok(flag.get_long().map(|long| format!("--{long}"))),
+            "true" | "1" => Ok(Some("true".into())),
             "false" | "0" => Ok(None),
             _ => Err("expected true or false".into()),
         };
     }
-    match command.clone().try_get_matches_from([command.get_name(), &argument]) {
-        Err(error) if matches!(error.kind(), ErrorKind::ValueValidation | ErrorKind::InvalidValue) => {
+    let alone = Arg::new("value")
+        .value_name(key_of(flag))
+        .value_parser(flag.get_value_parser().clone())
+        .default_value(value.to_owned());
+    match Command::new("bodycast").arg(alone).try_get_matches_from(["bodycast"]) {
+        Ok(_) => Ok(Some(value.to_owned())),
+        Err(error) => {
             let message = error.to_string();
             let first = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
             Err(first.split_whitespace().collect::<Vec<_>>().join(" "))
         }
-        _ => Ok(Some(argument)),
     }
 }
 
-fn flags_of(command: &Command) -> impl Iterator<Item = &Arg> {
-    command.get_arguments().filter(|flag| !["help", "config"].contains(&flag.get_id().as_str()))
+fn flags_of(command: &Command) -> impl Iterator<Item = &Arg> + Clone {
+    let is_setting = |flag: &&Arg| !["help", "config"].contains(&flag.get_id().as_str());
+    command.get_arguments().filter(is_setting).collect::<Vec<_>>().into_iter()
 }
 
 fn key_of(flag: &Arg) -> String {

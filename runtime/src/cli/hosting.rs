@@ -1,21 +1,16 @@
-//! The commands of those who run a server or host a room.
+//! The commands of those who run a server.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bodycast_network::RoomUrl;
-use bodycast_network::server::{Limits, MOST_PEOPLE};
-use clap::builder::RangedU64ValueParser;
+use bodycast_protocol::{MOST_PEOPLE, RoomUrl};
+use bodycast_server::Limits;
 use clap::{Args, ValueEnum};
 
-use super::values::{Link, address, duration, file_name, host_and_port, name, seconds, surroundings};
-use super::{DEFAULT_LISTEN, DEFAULT_OPS, Transport};
+use super::values::{Link, address, count, duration, file_name, host_and_port, name, surroundings};
+use super::{DEFAULT_LISTEN, DEFAULT_OPS};
 use crate::site::Surroundings;
-
-fn count(most: usize) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=most as u64)
-}
 
 #[derive(Args)]
 pub struct Serve {
@@ -42,16 +37,16 @@ pub struct Serve {
     #[arg(long, value_name = "URL", value_parser = Link { needs_room: false })]
     pub public_url: Option<RoomUrl>,
     /// Serve HTTPS with this PEM certificate chain, which is reloaded when it changes
-    #[arg(long, value_name = "FILE", requires = "tls_key", group = "tls")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["tls_self_signed", "tls_proxy"])]
     pub tls_cert: Option<PathBuf>,
     /// The certificate's PEM private key
-    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    #[arg(long, value_name = "FILE")]
     pub tls_key: Option<PathBuf>,
     /// Serve HTTPS with a self-signed certificate on loopback too
-    #[arg(long, group = "tls")]
+    #[arg(long, conflicts_with = "tls_proxy")]
     pub tls_self_signed: bool,
     /// Serve plain HTTP, to a proxy in front that speaks HTTPS
-    #[arg(long, group = "tls")]
+    #[arg(long)]
     pub tls_proxy: bool,
     /// Share rooms with the other nodes on this NATS server, or on these, with commas between
     #[arg(long, value_name = "URL")]
@@ -70,6 +65,17 @@ pub struct Serve {
     pub drills: bool,
     #[command(flatten)]
     pub limits: LimitFlags,
+}
+
+impl Serve {
+    /// clap's `requires` would not count a value from the configuration.
+    pub fn check(&self) -> Result<(), &'static str> {
+        if self.tls_cert.is_some() == self.tls_key.is_some() {
+            Ok(())
+        } else {
+            Err("--tls-cert and --tls-key go together; give both")
+        }
+    }
 }
 
 #[derive(Args)]
@@ -150,47 +156,4 @@ pub struct Token {
     /// Print a whole link, given the one that the server printed
     #[arg(long, value_name = "URL", value_parser = Link { needs_room: false })]
     pub link: Option<RoomUrl>,
-}
-
-#[derive(Args)]
-pub struct Whom {
-    /// The room's link, with a host's token
-    #[arg(value_parser = Link { needs_room: true })]
-    pub url: RoomUrl,
-    /// Their name; with none, it lists who is there
-    pub name: Option<String>,
-    /// Or their token's subject, from the last column of that list, even if they have left
-    #[arg(long, conflicts_with = "name", allow_hyphen_values = true)]
-    pub sub: Option<String>,
-}
-
-#[derive(Args)]
-pub struct Load {
-    /// The server, as http(s)://HOST:PORT
-    #[arg(value_name = "SERVER_URL", value_parser = Link { needs_room: false })]
-    pub url: RoomUrl,
-    /// How many rooms to fill
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = count(1000))]
-    pub rooms: usize,
-    /// How many people send in each
-    #[arg(long, value_name = "N", default_value_t = 20, value_parser = RangedU64ValueParser::<usize>::new().range(2..=MOST_PEOPLE as u64))]
-    pub size: usize,
-    /// How long to measure, once everyone is in
-    #[arg(long, value_name = "N", default_value = "10", value_parser = seconds)]
-    pub seconds: Duration,
-    /// A motion file for everyone to perform as they walk [default: the built-in gestures]
-    #[arg(long, value_name = "FILE")]
-    pub motion: Option<PathBuf>,
-    /// Everyone talks too, all the time
-    #[arg(long)]
-    pub talk: bool,
-    /// The server's secret, if it has one
-    #[arg(long, value_name = "FILE")]
-    pub secret_file: Option<PathBuf>,
-    /// How to connect
-    #[arg(long, default_value = "auto")]
-    pub transport: Transport,
-    /// Write the measured figures here
-    #[arg(long, value_name = "JSON")]
-    pub report: Option<PathBuf>,
 }

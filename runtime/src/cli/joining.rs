@@ -4,11 +4,11 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bodycast_network::RoomUrl;
+use bodycast_protocol::RoomUrl;
 use clap::Args;
 
 use super::values::{Link, address, name, picture_file, seconds};
-use super::{Transport, ViewMode};
+use super::{Sources, Transport, ViewMode};
 
 #[derive(Args)]
 pub struct Join {
@@ -32,10 +32,10 @@ pub struct Join {
     #[arg(long, value_name = "KB", default_value = "100")]
     pub texture_budget: u32,
     /// Speak from this sound file, instead of a microphone
-    #[arg(long, value_name = "WAV", group = "speech")]
+    #[arg(long, value_name = "WAV")]
     pub speak: Option<PathBuf>,
     /// Use the microphone and the speakers [default: only with a view and a --motion]
-    #[arg(long, group = "speech")]
+    #[arg(long, conflicts_with = "speak")]
     pub microphone: bool,
     /// Never open the microphone
     #[arg(long, conflicts_with = "microphone")]
@@ -83,7 +83,7 @@ pub struct Join {
     #[arg(long, value_name = "ADDR", value_parser = address)]
     pub vmc_out: Option<SocketAddr>,
     /// Whom to pass on [default: whoever came first]
-    #[arg(long, value_name = "NAME", requires = "vmc_out")]
+    #[arg(long, value_name = "NAME")]
     pub vmc_name: Option<String>,
     /// Draw the room as you last saw it
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
@@ -92,11 +92,24 @@ pub struct Join {
     #[arg(long, value_name = "ADDR", value_parser = address)]
     pub ops: Option<SocketAddr>,
     /// Let POST /actors/NAME/crash panic an actor
-    #[arg(long, requires = "ops")]
+    #[arg(long)]
     pub drills: bool,
     /// Write the measured figures here
     #[arg(long, value_name = "JSON")]
     pub report: Option<PathBuf>,
+}
+
+impl Join {
+    /// clap's `requires` would not count a value from the configuration.
+    pub fn check(&self) -> Result<(), &'static str> {
+        if self.vmc_name.is_some() && self.vmc_out.is_none() {
+            return Err("--vmc-name needs --vmc-out ADDR");
+        }
+        if self.drills && self.ops.is_none() {
+            return Err("--drills needs --ops ADDR");
+        }
+        Sources::new(&self.motion, self.view).map(drop)
+    }
 }
 
 #[derive(Args)]

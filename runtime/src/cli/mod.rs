@@ -1,8 +1,14 @@
 //! The command line. Scripts depend on these spellings: add to them, and never rename.
 
 mod config;
+#[cfg(feature = "server")]
 mod hosting;
+#[cfg(feature = "viewer")]
 mod joining;
+#[cfg(all(feature = "server", feature = "viewer"))]
+mod load;
+mod moderation;
+#[cfg(feature = "scanner")]
 mod scanning;
 mod sources;
 mod values;
@@ -10,12 +16,17 @@ mod values;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bodycast_network::client;
-use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
-pub use self::hosting::{Load, Role, Serve, Token, Whom};
+#[cfg(feature = "server")]
+pub use self::hosting::{Role, Serve, Token};
+#[cfg(feature = "viewer")]
 pub use self::joining::{Join, Replay};
+#[cfg(all(feature = "server", feature = "viewer"))]
+pub use self::load::Load;
+pub use self::moderation::Whom;
+#[cfg(feature = "scanner")]
 pub use self::scanning::{Capture, Guidance, Scan};
 pub use self::sources::Sources;
 use self::values::{motion_file, picture_file, seconds};
@@ -36,18 +47,46 @@ pub struct Cli {
 impl Cli {
     /// Ends the process if it was called wrongly.
     pub fn read() -> Self {
-        let arguments =
-            config::apply(Self::command(), std::env::args_os().collect(), std::env::vars_os().collect());
-        let cli = Self::parse_from(arguments.unwrap_or_else(|problem| {
-            crate::console::fail(problem);
-            std::process::exit(2)
-        }));
-        if let Command::Join(join) = &cli.command
-            && let Err(problem) = Sources::new(&join.motion, join.view)
-        {
-            Self::command().error(ErrorKind::ArgumentConflict, problem).exit();
+        let mut program = config::apply(Self::command()).unwrap_or_else(|problem| wrong_call(problem));
+        let matches = program.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|error| {
+            let asked =
+                error.get(ContextKind::InvalidSubcommand).map(ToString::to_string).unwrap_or_default();
+            match features_for(&asked) {
+                Some(features) => {
+                    wrong_call(format!("this build has no `{asked}`; build it with --features {features}"))
+                }
+                None => error.exit(),
+            }
+        });
+        let cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let checked: Result<(), &str> = match &cli.command {
+            #[cfg(feature = "server")]
+            Command::Serve(serve) => serve.check(),
+            #[cfg(feature = "viewer")]
+            Command::Join(join) => join.check(),
+            _ => Ok(()),
+        };
+        if let Err(problem) = checked {
+            program.error(ErrorKind::ArgumentConflict, problem).exit();
         }
         cli
+    }
+}
+
+fn wrong_call(problem: String) -> ! {
+    crate::console::fail(problem);
+    std::process::exit(2)
+}
+
+/// The cargo features without which a command is left out.
+fn features_for(command: &str) -> Option<&'static str> {
+    match command {
+        "serve" | "token" => Some("server"),
+        "join" | "convert" | "replay" | "doctor" => Some("viewer"),
+        "scan" | "capture" | "inspect" => Some("scanner"),
+        "load" => Some("server,viewer"),
+        "demo" => Some("server,viewer,scanner"),
+        _ => None,
     }
 }
 
@@ -72,20 +111,28 @@ pub struct Logging {
 #[derive(Subcommand)]
 pub enum Command {
     /// Scan people, put them in a room on this machine, and measure it
+    #[cfg(all(feature = "server", feature = "viewer", feature = "scanner"))]
     Demo(Demo),
     /// Guide one person through a turn in front of a depth camera, and save it
+    #[cfg(feature = "scanner")]
     Capture(Capture),
     /// Turn a depth capture, or a person in front of a camera, into a rigged, textured avatar
+    #[cfg(feature = "scanner")]
     Scan(Scan),
     /// Host rooms
+    #[cfg(feature = "server")]
     Serve(Serve),
     /// Enter a room, to take part or to watch
+    #[cfg(feature = "viewer")]
     Join(Join),
     /// Turn tracking into a joints file, BVH, or an animated avatar
+    #[cfg(feature = "viewer")]
     Convert(Convert),
     /// Describe an avatar, a capture, a clip or a recording
+    #[cfg(feature = "scanner")]
     Inspect(Inspect),
     /// Make a token or an invitation for a room
+    #[cfg(feature = "server")]
     Token(Token),
     /// Remove someone from a room for good, as its host
     Remove(Whom),
@@ -94,19 +141,24 @@ pub enum Command {
     /// Let them be heard again
     Unmute(Whom),
     /// Fill a server's rooms with people who walk about, and measure what reaches them
+    #[cfg(all(feature = "server", feature = "viewer"))]
     Load(Load),
     /// Say what this machine can do, and what is missing
+    #[cfg(feature = "viewer")]
     Doctor(Doctor),
     /// Play a recording into a room
+    #[cfg(feature = "viewer")]
     Replay(Replay),
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
     /// Write the manual pages into a folder
     Manual { folder: PathBuf },
     #[command(hide = true)]
+    #[cfg(feature = "server")]
     Import,
     #[command(hide = true)]
-    Driver { order: String },
+    #[cfg(any(feature = "viewer", feature = "scanner"))]
+    Driver { request: String },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -149,7 +201,7 @@ pub enum Transport {
     Websocket,
 }
 
-impl From<Transport> for client::Transport {
+impl From<Transport> for bodycast_client::Transport {
     fn from(transport: Transport) -> Self {
         match transport {
             Transport::Auto => Self::Auto,

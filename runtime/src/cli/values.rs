@@ -5,10 +5,11 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bodycast_network::{NameError, RoomUrl, check_name};
-use clap::builder::TypedValueParser;
+use bodycast_protocol::{NameError, RoomUrl, check_name};
+use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 
+#[cfg(feature = "server")]
 use crate::site::Surroundings;
 
 /// Parses a link without quoting it in an error, as clap would, since it may hold a token.
@@ -40,6 +41,10 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a duration such as 30m, 12h or 7d, from a second to 30 years")
 }
 
+pub fn count(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
+}
+
 pub fn host_and_port(text: &str) -> Result<String, &'static str> {
     let is_fine = text
         .rsplit_once(':')
@@ -63,6 +68,7 @@ pub fn name(text: &str) -> Result<String, NameError> {
     check_name(text).map(|()| text.to_owned())
 }
 
+#[cfg(feature = "server")]
 pub fn surroundings(text: &str) -> Result<Surroundings, NameError> {
     Ok(match text.split_once('=').filter(|_| !Path::new(text).exists()) {
         Some((room, file)) => Surroundings { room: Some(name(room)?), file: file.into() },

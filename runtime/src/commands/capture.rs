@@ -11,13 +11,14 @@ use tempfile::TempDir;
 use tokio::sync::mpsc;
 
 use crate::announcer::Announcer;
+use crate::cameras::{cast_subject, launcher};
 use crate::console::say;
-use crate::inputs::{cast_subject, launcher};
 use crate::process::Process;
 use crate::{cli, trees};
 
 pub async fn run(options: cli::Capture, process: &Process) -> Result<()> {
-    let (kind, output) = (options.camera, &options.output);
+    let kind = options.camera;
+    let output = &options.output;
     if output.exists() && !output.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
         bail!("{}: is there already, and is not an empty folder; name a new one", output.display());
     }
@@ -55,7 +56,8 @@ pub async fn take(
         true => FileError::new(output, format!("cannot be written: {}", error.kind())),
         false => FileError::new(beside, "there is no such folder"),
     })?;
-    let (launcher, folder) = (launcher()?, draft.path().to_owned());
+    let launcher = launcher()?;
+    let folder = draft.path().to_owned();
     process.finish(async { Ok(launcher.list(&kind).await?) }).await?;
     cast_subject(&mut kind, Purpose::Scanning, process).await?;
     let order = DriverRequest { kind, purpose: Purpose::Scanning, repeats: false, began: clock::unix_now() };

@@ -15,7 +15,8 @@ use bodycast_skinning::Physics;
 use super::recorded::Recorded;
 use crate::cli;
 use crate::console::say;
-use crate::inputs::{check_outputs, numbered, open_avatar, open_clips};
+use crate::inputs::{numbered, open_avatar, open_clips};
+use crate::outputs::check_outputs;
 use crate::process::Process;
 
 struct Body {
@@ -52,7 +53,8 @@ pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
 }
 
 fn tracked_bodies(source: &Path, avatar: Option<&Path>, with_physics: bool) -> Result<Vec<Body>> {
-    let (clips, avatar) = (open_clips(source, false)?, Arc::new(open_avatar(avatar)?));
+    let clips = open_clips(source, false)?;
+    let avatar = Arc::new(open_avatar(avatar)?);
     let body = |(number, clip): (usize, &Clip)| {
         let mut retargeter = Retargeter::new(avatar.rig.skeleton.clone());
         let poses =
@@ -68,8 +70,9 @@ fn tracked_bodies(source: &Path, avatar: Option<&Path>, with_physics: bool) -> R
 
 /// Each wears their own avatar. `stand_in` is for anyone whose avatar was not recorded.
 fn recorded_bodies(source: &Path, stand_in: Option<&Path>, with_physics: bool) -> Result<Vec<Body>> {
-    let (recorded, stand_in, mut bodies) =
-        (Recorded::read(source, true)?, Arc::new(open_avatar(stand_in)?), Vec::new());
+    let recorded = Recorded::read(source, true)?;
+    let stand_in = Arc::new(open_avatar(stand_in)?);
+    let mut bodies = Vec::new();
     for person in &recorded.people {
         let own = person
             .avatar
@@ -84,9 +87,11 @@ fn recorded_bodies(source: &Path, stand_in: Option<&Path>, with_physics: bool) -
 
 /// What a viewer would show, at the joints file's rate.
 fn play(poses: impl Iterator<Item = TimedPose>, avatar: &Avatar, with_physics: bool) -> Vec<TimedPose> {
-    let (mut poses, mut physics) = (poses.peekable(), with_physics.then(|| Physics::new(avatar)));
+    let mut poses = poses.peekable();
+    let mut physics = with_physics.then(|| Physics::new(avatar));
     let first_row = poses.peek().map_or(0.0, |first| (first.time * ROWS_A_SECOND).floor());
-    let (mut before, mut shown) = (None::<TimedPose>, Vec::new());
+    let mut before = None::<TimedPose>;
+    let mut shown = Vec::new();
     for after in poses {
         let before = before.replace(after).unwrap_or(after);
         while let Some(time) =

@@ -10,20 +10,22 @@ use bodycast_display::MainThread;
 use bodycast_figure::PEOPLE;
 use bodycast_formats::{check_writable, write_png};
 use bodycast_mesh::Picks;
-use bodycast_network::server::Server;
-use bodycast_network::{RoomUrl, check_name};
+use bodycast_protocol::{RoomUrl, check_name};
 use bodycast_sensor::Clip;
+use bodycast_server::Server;
 use bodycast_supervisor::Outlet;
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 
 use super::demo_table::Table;
+use crate::cameras::{open_frames, simulate};
 use crate::console::{note, say};
-use crate::inputs::{MotionSettings, check_outputs, open_frames, open_motion, open_view, simulate};
+use crate::inputs::{MotionSettings, open_motion, open_view};
 use crate::ops::Ops;
+use crate::outputs::check_outputs;
 use crate::process::Process;
-use crate::site::Offerings;
-use crate::trees::{Entrant, Participant, Scanned, Sending, Tracker, Viewing, Voice};
+use crate::site::StaticAssets;
+use crate::trees::{Participant, ParticipantConfig, Scanned, Sending, Tracker, Viewing, Voice};
 use crate::{cli, report, trees};
 
 const UNATTENDED_STAY: Duration = Duration::from_secs(10);
@@ -48,7 +50,7 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     let [listen, metrics]: [SocketAddr; 2] = [cli::DEFAULT_LISTEN.parse()?, cli::DEFAULT_OPS.parse()?];
     let serve = |address: SocketAddr| {
         anyhow::Ok(Server::start(
-            trees::server_settings(address, Offerings::open(&[], None)?),
+            trees::server_settings(address, StaticAssets::open(&[], None)?),
             &process.supervisor,
         )?)
     };
@@ -59,19 +61,20 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     };
     let room: RoomUrl = format!("http://{}/r/demo", server.address()).parse()?;
     let enter = |name: &str, sending: Option<Sending>, viewing: Option<Viewing>| {
-        let entrant = Entrant {
+        let config = ParticipantConfig {
             name: name.to_owned(),
             prefix: format!("{name}."),
             sending,
             voice: Voice { wants_speakers: viewing.is_some(), ..Voice::default() },
             viewing,
             with_physics: true,
-            ..Entrant::default()
+            ..ParticipantConfig::default()
         };
-        Participant::enter(&room, entrant, process)
+        Participant::enter(&room, config, process)
     };
     // Someone who only watches comes first, and so misses no pose. Someone who walks comes last, and takes no one's place.
-    let (is_shown, mut senders) = (device.is_some(), Vec::new());
+    let is_shown = device.is_some();
+    let mut senders = Vec::new();
     let watcher = if is_shown { None } else { Some(enter("Viewer", None, None).await?) };
     for ((name, scanned), person) in scans.iter().zip(&PEOPLE) {
         let tracker = trackers.next().unwrap_or_else(|| Tracker::Recorded(Clip::simulated(person, true)));
@@ -123,14 +126,15 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
 async fn scan_people(capture: Option<&Path>, process: &Process) -> Result<Vec<(String, Scanned)>> {
     let mut scans = Vec::new();
     for person in &PEOPLE[..if capture.is_some() { 1 } else { PEOPLE.len() }] {
-        let (name, capture) = (capture.map_or(person.name.to_owned(), name_of), capture.map(Path::to_owned));
+        let name = capture.map_or(person.name.to_owned(), name_of);
+        let capture = capture.map(Path::to_owned);
         let source = process
             .compute(move || capture.map_or_else(|| Ok(simulate(person)), |folder| open_frames(&folder)))
             .await?;
         note(format_args!("Scanning {name}..."));
         let scanned = trees::scan(source, Picks::default(), process, Outlet::new(drop)).await?;
-        let (triangles, kilobytes) =
-            (scanned.packed.avatar.triangle_count(), scanned.packed.wire.wire_bytes() / 1000);
+        let triangles = scanned.packed.avatar.triangle_count();
+        let kilobytes = scanned.packed.wire.wire_bytes() / 1000;
         say(format_args!(
             "Scanned {name} in {:.1} s: {triangles} triangles, {kilobytes} kB",
             scanned.seconds

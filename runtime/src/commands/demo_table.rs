@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::io::IsTerminal;
 use std::time::Duration;
 
-use bodycast_network::{Cargo, Direction};
+use bodycast_transport::{Direction, PayloadKind};
 
 use crate::console::{note, say};
 use crate::report::pose_bytes_mean;
@@ -26,7 +26,8 @@ pub struct Table<'a> {
 impl Table<'_> {
     /// Redraws in place on a terminal. Elsewhere it is progress, and is printed afresh less often.
     pub async fn show_live(&self) -> Infallible {
-        let (redraws, mut drawn) = (std::io::stdout().is_terminal(), 0);
+        let redraws = std::io::stdout().is_terminal();
+        let mut drawn = 0;
         let mut before = self.counts();
         loop {
             tokio::time::sleep(Duration::from_millis(if redraws { 1000 } else { 3000 })).await;
@@ -44,7 +45,8 @@ impl Table<'_> {
     }
 
     pub fn summary(&self) -> String {
-        let (seconds, traffic) = (self.viewer.seconds_in_room(), self.viewer.link.traffic());
+        let seconds = self.viewer.seconds_in_room();
+        let traffic = self.viewer.link.traffic();
         let sent: u64 = self.senders.iter().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum();
         let mut lines = vec![format!("Summary of {seconds:.1} s")];
         if !std::io::stdout().is_terminal() {
@@ -52,13 +54,13 @@ impl Table<'_> {
         }
         lines.push(format!(
             "Avatars: {} kB, fetched once",
-            traffic.bytes(Direction::Received, Cargo::Avatar) / 1000
+            traffic.bytes(Direction::Received, PayloadKind::Avatar) / 1000
         ));
         lines.push(format!(
             "Poses:   {} of {sent} reached the viewer, {:.0} bytes each, {:.0} kbit/s on the wire",
             traffic.poses(Direction::Received),
             pose_bytes_mean(self.senders.iter()).unwrap_or(0.0),
-            self.viewer.link.quic_bytes()[1] as f64 / 125.0 / seconds,
+            self.viewer.link.quic_bytes(Direction::Received) as f64 / 125.0 / seconds,
         ));
         lines.extend(self.viewer.shown.load().latencies.summary().map(|latency| {
             format!(
@@ -73,7 +75,7 @@ impl Table<'_> {
         let counts = |sender: &Participant| Counts {
             seconds: sender.seconds_in_room(),
             poses: sender.link.traffic().poses(Direction::Sent),
-            bytes: sender.link.quic_bytes()[0],
+            bytes: sender.link.quic_bytes(Direction::Sent),
         };
         self.senders.iter().map(counts).collect()
     }

@@ -8,9 +8,10 @@ use bodycast_sensor::camera::CameraKind;
 use bodycast_voice::devices::{Microphone, Speakers};
 use bodycast_voice::{FRAME, decibels};
 
+use crate::cameras::launcher;
 use crate::cli;
 use crate::console::{note, one_line, say};
-use crate::inputs::launcher;
+#[cfg(feature = "server")]
 use crate::site::has_page;
 
 pub async fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> {
@@ -45,6 +46,7 @@ pub async fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> 
             launcher()?.list(&kind).await.map(|found| found.join("; ")).map_err(|error| error.problem),
         );
     }
+    #[cfg(feature = "server")]
     finding(
         "Page",
         has_page()
@@ -61,7 +63,8 @@ fn listen(mut microphone: Microphone) -> Result<String, String> {
         std::thread::sleep(Duration::from_millis(100));
         microphone.read(&mut samples)?;
     }
-    let (name, peak) = (microphone.name(), samples.chunks(FRAME).map(decibels).fold(decibels(&[]), f32::max));
+    let name = microphone.name();
+    let peak = samples.chunks(FRAME).map(decibels).fold(decibels(&[]), f32::max);
     match peak {
         ..-55.0 => Err(format!("{name} heard nothing; check that it is plugged in, and not muted")),
         ..-35.0 => Ok(format!("{name} heard you faintly, at {peak:.0} dB; turn it up, or come closer")),

@@ -72,16 +72,16 @@ fn avatar(file: &Path) -> Result<Facts> {
 
 fn capture(folder: &Path) -> Result<Facts> {
     let capture = Capture::open(folder)?;
-    let (mut scanner, count) =
-        (Scanner::new(capture.recording(), Picks::default()), capture.recording().labels.len());
-    let (mut masks, mut skeletons, mut end) = (0, 0, 0.0);
+    let mut scanner = Scanner::new(capture.recording(), Picks::default());
+    let count = capture.recording().labels.len();
+    let mut masks = 0;
+    let mut skeletons = 0;
+    let mut end = 0.0;
     while let Some(request) = scanner.poll_request().filter(|request| !request.with_color) {
         let frame = capture.read_frame(request)?;
-        (masks, skeletons, end) = (
-            masks + usize::from(frame.mask.is_some()),
-            skeletons + usize::from(frame.skeleton.is_some()),
-            frame.time,
-        );
+        masks = masks + usize::from(frame.mask.is_some());
+        skeletons = skeletons + usize::from(frame.skeleton.is_some());
+        end = frame.time;
         scanner.handle_frame(frame);
     }
     let verdict = match scanner.chosen_frames() {

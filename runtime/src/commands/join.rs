@@ -6,24 +6,25 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use bodycast_client::Cache;
 use bodycast_display::{MainThread, VmcOut};
 use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
 use bodycast_model::Notice;
-use bodycast_network::client::Cache;
 use bodycast_sensor::Clip;
 use bodycast_supervisor::{Spec, mailbox};
 use bodycast_voice::Speech;
 use bodycast_voice::devices::Microphone;
 use futures_util::future::join_all;
 
+use crate::avatar_publisher::AvatarFile;
 use crate::console::{note, say};
-use crate::inputs::{MotionSettings, check_outputs, numbered, open_avatar, open_motion, open_view};
+use crate::inputs::{MotionSettings, numbered, open_avatar, open_motion, open_view};
 use crate::ops::Ops;
+use crate::outputs::check_outputs;
 use crate::process::Process;
 use crate::saved_avatars::AvatarSaver;
-use crate::tailor::AvatarFile;
-use crate::trees::{Entrant, Participant, Sending, Tracker, Viewing, Voice};
+use crate::trees::{Participant, ParticipantConfig, Sending, Tracker, Viewing, Voice};
 use crate::{cli, report, systemd, trees};
 
 /// After a clip's last frame, time for it to be played out by the others.
@@ -79,7 +80,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         .clone()
         .or_else(|| Some(dirs::cache_dir()?.join("bodycast")))
         .filter(|_| !options.no_cache);
-    let entrant = Entrant {
+    let config = ParticipantConfig {
         name: options.name.clone(),
         prefix: String::new(),
         sending,
@@ -92,18 +93,18 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         recording: options.record.clone(),
         viewing: device.map(|device| Viewing { device, is_seated: options.seated, starts_apart: false }),
     };
-    let me = Participant::enter(&options.url, entrant, process).await?;
+    let me = Participant::enter(&options.url, config, process).await?;
     let mut companions = Vec::new();
     for (sending, body) in bodies.zip(1..) {
-        let entrant = Entrant {
+        let config = ParticipantConfig {
             name: numbered(&options.name, body),
             prefix: format!("{}.", body + 1),
             sending: Some(sending),
             transport: options.transport.into(),
             cache: cache.as_deref().map(Cache::new),
-            ..Entrant::default()
+            ..ParticipantConfig::default()
         };
-        companions.push(Participant::enter(&options.url, entrant, process).await?);
+        companions.push(Participant::enter(&options.url, config, process).await?);
     }
     if let Some(folder) = &options.save_avatars {
         save_avatars(folder, &me, process);
@@ -155,7 +156,8 @@ async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process)
         Some(source) => Some(open_motion(source, settings, process).await?),
         None => None,
     };
-    let (file, path) = (options.avatar.clone().map(AvatarFile::watch), options.avatar.clone());
+    let file = options.avatar.clone().map(AvatarFile::watch);
+    let path = options.avatar.clone();
     let avatar = process.compute(move || open_avatar(path.as_deref())).await?;
     let avatar = trees::pack(avatar, process).await?;
     let trackers = trackers
@@ -165,7 +167,8 @@ async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process)
 }
 
 async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Voice> {
-    let (is_live, repeats) = (options.microphone || sources.view != cli::ViewMode::None, options.repeat);
+    let is_live = options.microphone || sources.view != cli::ViewMode::None;
+    let repeats = options.repeat;
     let speech = match options.speak.clone() {
         Some(file) => Some(process.compute(move || Ok(Speech::of_audio(&wav::read(&file)?, repeats))).await?),
         None if options.microphone || (is_live && sources.sends && !options.no_microphone) => {
@@ -184,25 +187,31 @@ async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Pr
 }
 
 fn print_notices(me: &Participant) {
-    let (mut notice, mut told) = (me.link.notice(), Notice::default());
-    notice.mark_changed();
+    let notice = me.link.notice();
+    let mut changes = notice.changes();
+    changes.mark_changed();
     tokio::spawn(async move {
-        while notice.changed().await.is_ok() {
-            let now = notice.borrow().clone();
-            now.lines().iter().filter(|line| !told.lines().contains(line)).for_each(note);
+        let mut told = Arc::new(Notice::default());
+        while changes.changed().await.is_ok() {
+            let now = notice.load();
+            let mut lines = now.lines();
+            lines.retain(|line| !told.lines().contains(line));
             if !told.recorders.is_empty() && now.recorders.is_empty() {
-                note("This room is no longer being recorded");
+                lines.push("This room is no longer being recorded".into());
             }
             if told.is_muted && !now.is_muted {
-                note("A host has unmuted you");
+                lines.push("A host has unmuted you".into());
             }
             told = now;
+            // This thread also reads sockets, and standard error may be slow.
+            drop(tokio::task::spawn_blocking(move || lines.iter().for_each(note)).await);
         }
     });
 }
 
 fn save_avatars(folder: &Path, me: &Participant, process: &Process) {
-    let (roster, decoded_avatars) = (me.link.roster(), me.decoded_avatars.clone());
+    let roster = me.link.roster();
+    let decoded_avatars = me.decoded_avatars.clone();
     let saver = AvatarSaver {
         folder: folder.to_owned(),
         roster,
@@ -215,11 +224,12 @@ fn save_avatars(folder: &Path, me: &Participant, process: &Process) {
 }
 
 fn count_participants(me: &Participant) {
-    let mut roster = me.link.roster();
-    roster.mark_changed();
+    let roster = me.link.roster();
+    let mut changes = roster.changes();
+    changes.mark_changed();
     tokio::spawn(async move {
-        while roster.changed().await.is_ok() {
-            metrics::gauge!("bodycast_participants").set(roster.borrow().len() as f64);
+        while changes.changed().await.is_ok() {
+            metrics::gauge!("bodycast_participants").set(roster.load().len() as f64);
         }
     });
 }

@@ -1,18 +1,32 @@
 //! One module for each command.
 
+#[cfg(feature = "scanner")]
 pub mod capture;
+#[cfg(feature = "viewer")]
 pub mod convert;
+#[cfg(all(feature = "server", feature = "viewer", feature = "scanner"))]
 pub mod demo;
+#[cfg(all(feature = "server", feature = "viewer", feature = "scanner"))]
 mod demo_table;
+#[cfg(feature = "viewer")]
 pub mod doctor;
+#[cfg(feature = "server")]
 pub mod import;
+#[cfg(feature = "scanner")]
 pub mod inspect;
+#[cfg(feature = "viewer")]
 pub mod join;
+#[cfg(all(feature = "server", feature = "viewer"))]
 pub mod load;
-pub mod order;
+pub mod moderate;
+#[cfg(any(feature = "viewer", feature = "scanner"))]
 mod recorded;
+#[cfg(feature = "viewer")]
 pub mod replay;
+#[cfg(feature = "scanner")]
 pub mod scan;
+#[cfg(feature = "server")]
 pub mod serve;
 pub mod shell;
+#[cfg(feature = "server")]
 pub mod token;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use bodycast_codec::{PoseDecoder, Steps};
 use bodycast_formats::recording::{Event, RecordingReader};
 use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedPose, CodedVoice, ContentHash, PackedAvatar, TimedPose};
+use bodycast_protocol::pose::{PoseDecoder, Steps};
 
 /// Seconds, summed over everyone's stays, which is what converting takes memory for.
 const MOST_CONVERTED: Seconds = 4.0 * 3600.0;
@@ -35,8 +35,11 @@ pub struct Recorded {
 impl Recorded {
     /// Without its contents, a recording of any length can be read.
     pub fn read(path: &Path, with_contents: bool) -> Result<Self> {
-        let (mut reader, mut people) = (RecordingReader::open(path)?, BTreeMap::<_, Person>::new());
-        let (mut avatars, mut length, mut stays) = (HashMap::new(), 0.0, 0.0);
+        let mut reader = RecordingReader::open(path)?;
+        let mut people = BTreeMap::<_, Person>::new();
+        let mut avatars = HashMap::new();
+        let mut length = 0.0;
+        let mut stays = 0.0;
         while let Some((time, event)) = reader.next_event()? {
             length = time.max(length);
             match event {
@@ -48,7 +51,8 @@ impl Recorded {
                     let person = people
                         .entry(presence.person)
                         .or_insert_with(|| Person { stay: [time; 2], ..Person::default() });
-                    (person.name, person.avatar) = (presence.name, presence.avatar.or(person.avatar));
+                    person.name = presence.name;
+                    person.avatar = presence.avatar.or(person.avatar);
                 }
                 Event::Voice(number, _) => people
                     .get_mut(&number)
@@ -75,7 +79,8 @@ impl Recorded {
 impl Person {
     /// In order. Those that rest on one that was lost are left out.
     pub fn decode(&self) -> Vec<TimedPose> {
-        let (mut decoder, mut poses) = (PoseDecoder::default(), Vec::new());
+        let mut decoder = PoseDecoder::default();
+        let mut poses = Vec::new();
         let mut keep = |time: Seconds, steps: &Steps| {
             poses.push(TimedPose { time: time.max(0.0), pose: steps.to_pose() })
         };

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use bodycast_client::{Connector, Deliveries, JoinOptions, Link, LinkError, LinkWiring, keep_wearing};
 use bodycast_formats::FileError;
 use bodycast_formats::recording::{Event, PersonNumber, Presence, RecordingReader, TimedEvent};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{CodedPose, CodedVoice, ContentHash, PackedAvatar};
-use bodycast_network::client::{Dialler, Entry, Link, LinkError};
-use bodycast_network::wire::record::Record;
-use bodycast_supervisor::Outlet;
+
+use bodycast_supervisor::{Outlet, Supervisor};
+use futures_util::future::OptionFuture;
 use tokio::sync::{mpsc, watch};
 use tokio::time::sleep;
 
@@ -21,8 +22,7 @@ use crate::console::{note, say};
 use crate::process::Process;
 
 const READ_AHEAD: usize = 1024;
-/// How often someone checks that they are still wearing their avatar, which a reconnection takes off.
-const DRESSING: Duration = Duration::from_millis(500);
+
 /// After the last event, time for it to be played out by the others.
 const LINGER: Duration = Duration::from_millis(300);
 
@@ -33,9 +33,10 @@ struct Player {
     wearing: watch::Sender<Option<PackedAvatar>>,
 }
 
-struct Stage<'a> {
+struct Replay<'a> {
     options: &'a cli::Replay,
-    dialler: Dialler,
+    connector: Connector,
+    supervisor: Supervisor,
     failures: Outlet<LinkError>,
     players: HashMap<PersonNumber, Player>,
     avatars: HashMap<ContentHash, PackedAvatar>,
@@ -43,10 +44,11 @@ struct Stage<'a> {
 
 pub async fn run(options: cli::Replay, process: &Process) -> Result<()> {
     let room = RecordingReader::open(&options.file)?.room;
-    let dialler = Dialler::new(&options.url).map_err(|problem| problem.at(&options.url))?;
-    let mut stage = Stage {
+    let connector = Connector::new(&options.url)?;
+    let mut replay = Replay {
         options: &options,
-        dialler,
+        connector,
+        supervisor: process.supervisor.clone(),
         failures: process.failures(),
         players: HashMap::new(),
         avatars: HashMap::new(),
@@ -55,17 +57,18 @@ pub async fn run(options: cli::Replay, process: &Process) -> Result<()> {
     let began = clock::now();
     let outcome = tokio::select! {
         outcome = process.run_for(options.seconds) => outcome,
-        outcome = stage.play() => outcome,
+        outcome = replay.play() => outcome,
     };
-    stage.players.clear();
+    replay.players.clear();
     sleep(LINGER).await;
     outcome.and(process.failure()).map(|()| say(format_args!("Played for {:.1} s", clock::now() - began)))
 }
 
-impl Stage<'_> {
+impl Replay<'_> {
     async fn play(&mut self) -> Result<()> {
         loop {
-            let (mut events, began) = (read_ahead(&self.options.file), clock::now());
+            let mut events = read_ahead(&self.options.file);
+            let began = clock::now();
             while let Some((time, event)) = events.recv().await.transpose()? {
                 let wait = began + time - clock::now();
                 if wait > 0.0 {
@@ -84,25 +87,17 @@ impl Stage<'_> {
 
     fn handle_event(&mut self, began: Seconds, event: Event) {
         let link_of = |person: PersonNumber| self.players.get(&person)?.link.borrow().clone();
-        let send = |link: &Link, record: Record<'_>| {
-            let mut datagram = Vec::new();
-            record.write(&mut datagram);
-            link.send_records(record.kind, &datagram);
-        };
+
         match event {
             Event::Pose(person, pose) => {
                 let Some(link) = link_of(person) else { return };
-                return send(
-                    &link,
-                    Record::of_pose(&CodedPose { time: began + pose.time - link.motion_began, ..pose }),
-                );
+                return link.poses().send(CodedPose { time: began + pose.time - link.motion_began, ..pose });
             }
             Event::Voice(person, voice) => {
                 let Some(link) = link_of(person) else { return };
-                return send(
-                    &link,
-                    Record::of_voice(&CodedVoice { time: began + voice.time - link.motion_began, ..voice }),
-                );
+                return link
+                    .voices()
+                    .send(CodedVoice { time: began + voice.time - link.motion_began, ..voice });
             }
             Event::Avatar(avatar) => drop(self.avatars.insert(avatar.manifest.hash, avatar)),
             Event::Presence(Presence { person, present: false, .. }) => drop(self.players.remove(&person)),
@@ -115,7 +110,9 @@ impl Stage<'_> {
             let wanted = avatar.and_then(|hash| self.avatars.get(&hash)).filter(|wanted| {
                 wearing.borrow().as_ref().map(|worn| worn.manifest.hash) != Some(wanted.manifest.hash)
             });
-            wanted.into_iter().for_each(|wanted| drop(wearing.send_replace(Some(wanted.clone()))));
+            if let Some(wanted) = wanted {
+                wearing.send_replace(Some(wanted.clone()));
+            }
         }
         // One that has just been taken off may be put on by the next event, so a few are kept.
         if self.avatars.len() > self.players.len() + 64 {
@@ -124,46 +121,55 @@ impl Stage<'_> {
     }
 
     fn enter(&self, presence: &Presence) -> Player {
-        let entry = Entry {
+        let room = self.options.url.clone();
+        let options = JoinOptions {
+            name: presence.name.clone(),
+            sends: true,
             place: Some(presence.place),
-            ..Entry::new(self.options.url.clone(), presence.name.clone(), true, self.options.transport.into())
+            transport: self.options.transport.into(),
+            ..JoinOptions::default()
         };
-        let ((entered, link), (wearing, wanted), dialler, failures) =
-            (watch::channel(None), watch::channel(None), self.dialler.clone(), self.failures.clone());
-        tokio::spawn(async move {
-            let staying = async {
-                let link = Link::enter(&dialler, entry, Outlet::new(drop)).await?;
-                entered.send_replace(Some(link.clone()));
-                tokio::select! {
-                                    ended = link.ended() => ended,
-                                    () = dress(&link, wanted) => {
-                link.close();
-                Ok(())
-                }
-                                }
-            };
-            staying.await.unwrap_or_else(|error| failures.send(error));
-        });
+        let actor_name = format!("{}.link", presence.person);
+        let (entered, link) = watch::channel(None);
+        let (wearing, wanted) = watch::channel(None);
+        let connector = self.connector.clone();
+        let supervisor = self.supervisor.clone();
+        let staying = async move {
+            let deliveries = Deliveries::Records { poses: Outlet::new(drop), voices: Outlet::new(drop) };
+            let link = Link::enter(
+                &connector,
+                &room,
+                options,
+                LinkWiring { supervisor: &supervisor, actor_name, deliveries },
+            )
+            .await?;
+            entered.send_replace(Some(link.clone()));
+            tokio::select! {
+                ended = link.ended() => ended,
+                () = wear_in_turn(link.clone(), wanted) => Ok(()),
+            }
+        };
+        let failures = self.failures.clone();
+        tokio::spawn(async move { staying.await.unwrap_or_else(|error| failures.send(error)) });
         Player { link, avatar: None, wearing }
     }
 }
 
 /// Returns when the player has been dropped.
-async fn dress(link: &Link, mut wanted: watch::Receiver<Option<PackedAvatar>>) {
-    let mut worn = None;
+async fn wear_in_turn(link: Arc<Link>, mut wanted: watch::Receiver<Option<PackedAvatar>>) {
     loop {
-        let (session, avatar) = (link.reconnections(), wanted.borrow_and_update().clone());
-        if let Some(avatar) = avatar.filter(|avatar| worn != Some((session, avatar.manifest.hash))) {
-            worn = link.wear(session, &avatar).await.ok().map(|()| (session, avatar.manifest.hash));
-        }
-        if let Ok(Err(_)) = tokio::time::timeout(DRESSING, wanted.changed()).await {
-            return;
+        let avatar = wanted.borrow_and_update().clone();
+        let wearing = avatar.map(|avatar| keep_wearing(link.clone(), watch::channel(avatar).1));
+        tokio::select! {
+            Some(()) = OptionFuture::from(wearing) => {}
+            changed = wanted.changed() => if changed.is_err() { return },
         }
     }
 }
 
 fn read_ahead(path: &Path) -> mpsc::Receiver<Result<TimedEvent, FileError>> {
-    let ((read, events), path) = (mpsc::channel(READ_AHEAD), path.to_owned());
+    let (read, events) = mpsc::channel(READ_AHEAD);
+    let path = path.to_owned();
     tokio::task::spawn_blocking(move || {
         let pass_on = || {
             let mut reader = RecordingReader::open(&path)?;

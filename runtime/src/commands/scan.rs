@@ -9,8 +9,9 @@ use bodycast_raster::draw_turnaround;
 use bodycast_supervisor::Outlet;
 
 use super::capture;
+use crate::cameras::{camera_named, open_frames};
 use crate::console::{note, say};
-use crate::inputs::{camera_named, check_outputs, open_frames};
+use crate::outputs::check_outputs;
 use crate::process::Process;
 use crate::trees::Scanned;
 use crate::{cli, report, trees};

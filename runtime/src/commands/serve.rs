@@ -3,18 +3,18 @@
 use std::net::{IpAddr, SocketAddr};
 
 use anyhow::Result;
-use bodycast_network::RoomUrl;
-use bodycast_network::server::{Https, Server, Settings};
+use bodycast_protocol::RoomUrl;
+use bodycast_server::{Https, Server, Settings};
 
 use crate::console::say;
 use crate::ops::Ops;
 use crate::process::Process;
-use crate::site::Offerings;
+use crate::site::StaticAssets;
 use crate::{cli, systemd, trees};
 
 pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     let settings =
-        settings_from(&options, Offerings::open(&options.surroundings, options.avatars.as_deref())?);
+        settings_from(&options, StaticAssets::open(&options.surroundings, options.avatars.as_deref())?);
     settings.check()?;
     let ops = Ops::serve(options.ops, options.drills, process).await?;
     let server = Server::start(settings, &process.supervisor)?;
@@ -41,7 +41,7 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     outcome
 }
 
-fn settings_from(options: &cli::Serve, site: Offerings) -> Settings {
+fn settings_from(options: &cli::Serve, site: StaticAssets) -> Settings {
     let https = match options.tls_cert.clone().zip(options.tls_key.clone()) {
         Some((certificate, key)) => Https::Operator { certificate, key },
         None if options.tls_proxy => Https::Proxy,
@@ -68,7 +68,8 @@ fn settings_from(options: &cli::Serve, site: Offerings) -> Settings {
 }
 
 fn link_to(server: &Server, public: Option<RoomUrl>) -> Result<RoomUrl> {
-    let (scheme, address) = (if server.speaks_https() { "https" } else { "http" }, server.address());
+    let scheme = if server.speaks_https() { "https" } else { "http" };
+    let address = server.address();
     let own = SocketAddr::new(reachable(address.ip()), address.port());
     let mut link = public.map_or_else(|| RoomUrl::on_server(&format!("{scheme}://{own}"), "lobby"), Ok)?;
     link.fingerprint = server.fingerprint().filter(|_| link.is_https());

@@ -2,15 +2,15 @@
 
 use anyhow::{Result, ensure};
 use bodycast_model::clock;
-use bodycast_network::RoomUrl;
-use bodycast_network::access::{Claims, LONGEST_INVITATION, Role, Secrets};
+use bodycast_protocol::RoomUrl;
+use bodycast_server::access::{Claims, LONGEST_INVITATION, Role, Secrets};
 
 use crate::cli;
 use crate::console::say;
 
 pub fn run(options: &cli::Token) -> Result<()> {
-    let (secrets, expires) =
-        (Secrets::read(&options.secret_file)?, clock::unix_now() + options.expires.as_secs_f64());
+    let secrets = Secrets::read(&options.secret_file)?;
+    let expires = clock::unix_now() + options.expires.as_secs_f64();
     let role = match options.role {
         cli::Role::Watch => Role::Watch,
         cli::Role::Participate => Role::Participate,

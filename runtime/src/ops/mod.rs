@@ -11,7 +11,8 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use bodycast_network::server::Server;
+#[cfg(feature = "server")]
+use bodycast_server::Server;
 use bodycast_supervisor::{ActorReport, Supervisor};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
@@ -24,6 +25,7 @@ pub struct Ops {
     supervisor: Supervisor,
     metrics: Arc<Metrics>,
     /// Only a server has rooms.
+    #[cfg(feature = "server")]
     pub server: OnceLock<Arc<Server>>,
     ready: AtomicBool,
     drills: bool,
@@ -37,12 +39,14 @@ impl Ops {
             }
             _ => anyhow!("cannot serve metrics on {address}: {error}"),
         })?;
-        let (supervisor, metrics) = (process.supervisor.clone(), process.metrics.clone());
+        let supervisor = process.supervisor.clone();
+        let metrics = process.metrics.clone();
         let ops = Arc::new(Self {
             address: listener.local_addr()?,
             supervisor,
             metrics,
             ready: AtomicBool::new(false),
+            #[cfg(feature = "server")]
             server: OnceLock::new(),
             drills,
         });
@@ -75,12 +79,16 @@ fn page_file(kind: &str, text: &'static str) -> impl IntoResponse + use<> {
 }
 
 async fn status(State(ops): State<Arc<Ops>>) -> Json<Value> {
+    #[cfg(feature = "server")]
+    let rooms = ops.server.get().map(|server| server.describe_rooms());
+    #[cfg(not(feature = "server"))]
+    let rooms = Value::Null;
     Json(json!({
         "version": 1,
         "release": env!("CARGO_PKG_VERSION"),
         "uptime_seconds": bodycast_model::clock::now(),
         "problem": ops.supervisor.health_error(),
-        "rooms": ops.server.get().map(|server| server.describe_rooms()),
+        "rooms": rooms,
         "actors": actors(State(ops)).await.0,
     }))
 }

@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
+#[cfg(feature = "scanner")]
 use bodycast_mesh::RefresherActor;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, MotionFrame, Reading, TextureUpdate};
+use bodycast_model::{Avatar, MotionFrame, Reading, Sighting, TextureUpdate};
 use bodycast_motion::FitterActor;
 use bodycast_sensor::camera::{CameraEvent, CameraSensor, DriverRequest, Launcher};
 use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
@@ -16,7 +17,7 @@ use tokio::sync::watch;
 /// A camera that tracks a person.
 pub struct LiveCamera {
     pub launcher: Launcher,
-    pub order: DriverRequest,
+    pub request: DriverRequest,
     /// For patches to the texture. With none, it is left as it is.
     pub bytes_a_minute: f64,
 }
@@ -34,9 +35,9 @@ pub struct CameraWiring {
 impl LiveCamera {
     pub fn spawn(self, supervisor: &Supervisor, named: &dyn Fn(&str) -> String, wiring: CameraWiring) {
         let CameraWiring { motion_began, avatars, motion, texture_updates, heard, ended } = wiring;
-        let ((fitter, fitter_mailbox), (refresher, refresher_mailbox)) =
-            (mailbox::<FitterActor>(1), mailbox::<RefresherActor>(1));
-        let (tracked, Self { launcher, order, bytes_a_minute }) = (motion.clone(), self);
+        let (fitter, fitter_mailbox) = mailbox::<FitterActor>(1);
+        let tracked = motion.clone();
+        let Self { launcher, request, bytes_a_minute } = self;
         let events = Outlet::new(move |event| match event {
             CameraEvent::Frame(frame) => {
                 heard.send(());
@@ -57,15 +58,33 @@ impl LiveCamera {
             }
             CameraEvent::Ended => ended.send(()),
         });
-        let order = DriverRequest { began: clock::unix_now() - (clock::now() - motion_began), ..order };
-        let sensor = CameraSensor::new(launcher, order, events);
+        let request = DriverRequest { began: clock::unix_now() - (clock::now() - motion_began), ..request };
+        let sensor = CameraSensor::new(launcher, request, events);
         supervisor.spawn(Spec::quick(named("sensor")), mailbox(0).1, move || sensor.clone());
-        let sightings = if bytes_a_minute > 0.0 { refresher.samples() } else { Outlet::new(drop) };
+        let sightings = spawn_refresher(supervisor, named("refresher"), bytes_a_minute, texture_updates);
         supervisor.spawn(Spec::slow(named("fitter")), fitter_mailbox, move || {
             FitterActor::new(avatars.clone(), motion_began, motion.clone(), sightings.clone())
         });
-        supervisor.spawn(Spec::slow(named("refresher")), refresher_mailbox, move || {
-            RefresherActor::new(bytes_a_minute, texture_updates.clone())
-        });
     }
+}
+
+/// Returns where it takes what the camera sees of the person.
+#[cfg(feature = "scanner")]
+fn spawn_refresher(
+    supervisor: &Supervisor,
+    name: String,
+    bytes_a_minute: f64,
+    updates: Outlet<TextureUpdate>,
+) -> Outlet<Sighting> {
+    let (refresher, refresher_mailbox) = mailbox::<RefresherActor>(1);
+    supervisor.spawn(Spec::slow(name), refresher_mailbox, move || {
+        RefresherActor::new(bytes_a_minute, updates.clone())
+    });
+    if bytes_a_minute > 0.0 { refresher.samples() } else { Outlet::new(drop) }
+}
+
+/// With no scanner, the texture stays as it is.
+#[cfg(not(feature = "scanner"))]
+fn spawn_refresher(_: &Supervisor, _: String, _: f64, _: Outlet<TextureUpdate>) -> Outlet<Sighting> {
+    Outlet::new(drop)
 }

@@ -22,10 +22,13 @@ pub async fn guide(
     patience: Duration,
     process: &Process,
 ) -> Result<Vec<(Frame, Option<Facing>)>> {
-    let ((sensor, sensor_mailbox), (guide, guide_mailbox)) = (mailbox(0), mailbox::<GuideActor>(1));
-    let ((finish, mut finished), last_cue, frames) =
-        (mpsc::channel(1), Arc::new(Mutex::new(None)), guide.clone());
-    let (told, camera) = (last_cue.clone(), order.kind.to_string());
+    let (sensor, sensor_mailbox) = mailbox(0);
+    let (guide, guide_mailbox) = mailbox::<GuideActor>(1);
+    let (finish, mut finished) = mpsc::channel(1);
+    let last_cue = Arc::new(Mutex::new(None));
+    let frames = guide.clone();
+    let told = last_cue.clone();
+    let camera = order.kind.to_string();
     let events = Outlet::new(move |event| match event {
         GuideEvent::Say(cue) => announcer.say(told.lock().insert(cue.to_string())),
         GuideEvent::Finished(frames) => drop(finish.try_send(frames)),

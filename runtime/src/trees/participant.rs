@@ -1,22 +1,25 @@
 //! ```text
-//! sender → link → decoder → skinning → display
+//! sender → link → decoder → skinning → display → joints
 //!       courier → unpacker ────┘
 //! ```
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
+use bodycast_client::{
+    AvatarTransfer, Cache, Connector, Deliveries, JoinOptions, Link, LinkWiring, Transport,
+};
 use bodycast_codec::{AvatarUnpacker, DecoderActor};
-use bodycast_display::{DisplayActor, JointsSink, Outputs, ShownRoom, VmcOut};
+use bodycast_display::{DisplayActor, JointsRow, JointsSink, Outputs, ShownRoom, VmcOut};
 use bodycast_formats::GrowingFile;
 use bodycast_formats::joints::JointsWriter;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, Bone, DecodedAvatars, Downloads, OwnPose, Rigid, ViewerReport};
-use bodycast_network::RoomUrl;
-use bodycast_network::client::{Cache, Courier, Deliveries, Dialler, Entry, Link, LinkActor, Transport};
+use bodycast_model::{Avatar, Bone, DecodedAvatars, Downloads, OwnPose, PackedAvatar, Rigid, ViewerReport};
+use bodycast_protocol::RoomUrl;
 use bodycast_skinning::{SkinningActor, SkinningWiring};
 use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
+use bodycast_voice::VoicePlayback;
 use tokio::sync::watch;
 
 use super::sender::Sender;
@@ -30,12 +33,16 @@ use crate::stand_in::stand_in;
 
 /// Rings for everyone else's poses hold a frame of a full room.
 const ROOM_RING: usize = 1024;
-/// Several seconds of one, since a disk can pause.
+/// A second of four speakers.
+const VOICE_RING: usize = 256;
+/// Several seconds of a room, since a disk can pause.
 const RECORDER_RING: usize = 1 << 15;
 const JOINTS_RING: usize = 1 << 13;
+/// Metres above the floor at which someone hears until their head has moved.
+const USUAL_HEAD_HEIGHT: f32 = 1.6;
 
 #[derive(Default)]
-pub struct Entrant {
+pub struct ParticipantConfig {
     pub name: String,
     /// Goes before each actor's name, where one process holds several participants.
     pub prefix: String,
@@ -60,132 +67,147 @@ pub struct Participant {
 
 impl Participant {
     /// If the link is later refused for good, the process hears of it.
-    pub async fn enter(room: &RoomUrl, entrant: Entrant, process: &Process) -> Result<Self> {
-        let Entrant {
-            name,
-            prefix,
-            sending,
-            transport,
-            cache,
-            with_physics,
-            joints_file,
-            vmc_out,
-            viewing,
-            voice,
-            recording,
-        } = entrant;
-        let (supervisor, named) = (&process.supervisor, |actor: &str| format!("{prefix}{actor}"));
-        let (packets, link_mailbox) = mailbox::<LinkActor>(ROOM_RING);
-        let dialler = Dialler::new(room).map_err(|problem| problem.at(room))?;
-        let entry = Entry {
-            records: recording.is_some(),
-            ..Entry::new(room.clone(), name, sending.is_some(), transport)
-        };
-        let link =
-            process.finish(async { Ok(Link::enter(&dialler, entry, packets.samples()).await?) }).await?;
-        let joints = joints_file.map(|path| open_joints(&path, process)).transpose()?;
-        let (watched, failures) = (link.clone(), process.failures());
-        tokio::spawn(async move { watched.ended().await.unwrap_or_else(|error| failures.send(error)) });
-
-        let own = sending.as_ref().map(|sending| sending.tailor.wire.subscribe());
-        let avatar_wire_bytes = own.as_ref().map(|own| own.borrow().wire_bytes());
+    pub async fn enter(room: &RoomUrl, config: ParticipantConfig, process: &Process) -> Result<Self> {
+        let supervisor = &process.supervisor;
+        let named = |actor: &str| format!("{}{actor}", config.prefix);
         let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(ROOM_RING);
         let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
         let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
-        let feet = link.place().map_or_else(onlooker, |place| place.room_from_person());
-        let snapshots = VoiceSnapshots::default();
-        snapshots.listener.publish(feet * Rigid::translation(0.0, 1.6, 0.0));
-        let avatar = sending.as_ref().map(|sending| sending.tailor.looks.subscribe());
-        let own_view = if viewing.is_some() {
-            display.samples()
-        } else {
-            follow_head(avatar.clone(), link.clone(), snapshots.listener.clone())
-        };
-        let recorder = recording.map(|path| (path, mailbox::<Recorder>(RECORDER_RING)));
+        let (playback, playback_mailbox) = mailbox::<VoicePlayback>(VOICE_RING);
+        let recorder = config.recording.map(|path| (path, mailbox::<Recorder>(RECORDER_RING)));
         let taps = Taps(recorder.as_ref().map(|(_, (recorder, _))| recorder.samples()));
-        let coded = taps.own(packets.samples(), Coded::Pose);
+
+        let options = JoinOptions {
+            name: config.name,
+            sends: config.sending.is_some(),
+            records: recorder.is_some(),
+            transport: config.transport,
+            ..JoinOptions::default()
+        };
+        let deliveries = Deliveries::Records {
+            poses: taps.others(decoder.samples(), Coded::Pose),
+            voices: taps.others(playback.samples(), Coded::Voice),
+        };
+        let link = enter_room(
+            room,
+            options,
+            LinkWiring { supervisor, actor_name: named("link"), deliveries },
+            process,
+        )
+        .await?;
+        let joints =
+            config.joints_file.map(|path| spawn_joints_sink(named("joints"), &path, process)).transpose()?;
+
+        let own_packed = config.sending.as_ref().map(|sending| sending.publisher.wire.subscribe());
+        let own_avatar = config.sending.as_ref().map(|sending| sending.publisher.looks.subscribe());
+        let avatar_wire_bytes = own_packed.as_ref().map(|own| own.borrow().wire_bytes());
+        let feet = link.place().map_or_else(onlooker, |place| place.room_from_person());
+        let voice = VoiceSnapshots::default();
+        voice.listener.publish(feet * Rigid::translation(0.0, USUAL_HEAD_HEIGHT, 0.0));
+        let own_view = match config.viewing {
+            Some(_) => display.samples(),
+            None => follow_head(own_avatar.clone(), link.clone(), voice.listener.clone()),
+        };
+        let coded = taps.own(link.poses(), Coded::Pose);
         let sender =
-            sending.map(|sending| sending.spawn(process, &named, link.motion_began, coded, own_view));
+            config.sending.map(|sending| sending.spawn(process, &named, link.motion_began, coded, own_view));
         let local_inputs =
             sender.as_ref().map_or_else(|| Outlet::new(drop), |sender| sender.local_inputs.clone());
-        let screen = viewing.map(|viewing| {
-            viewing.wire(&link, avatar, local_inputs, skinning.commands(), &snapshots, process)
+        let screen = config.viewing.map(|viewing| {
+            viewing.wire(&link, own_avatar, local_inputs, skinning.commands(), &voice, process)
         });
-        let voices =
-            voice.spawn(&named, &link, &snapshots, taps.own(packets.samples(), Coded::Voice), process)?;
-        let deliveries = Deliveries {
-            poses: taps.others(decoder.samples(), Coded::Pose),
-            voices: taps.others(voices, Coded::Voice),
-        };
-        let downloads = watch::Sender::new(Downloads::new());
-        let decoded_avatars = Snapshot::default();
-        let shown = Snapshot::default();
+        let spoken = taps.own(link.voices(), Coded::Voice);
+        config.voice.spawn(&named, &link, &voice, spoken, playback_mailbox, process)?;
 
-        let linked = link.clone();
-        supervisor.spawn(Spec::quick(named("link")), link_mailbox, move || {
-            LinkActor::new(linked.clone(), deliveries.clone())
-        });
+        let downloads = watch::Sender::new(Downloads::new());
         if let Some((path, (_, mailbox))) = recorder {
             let recorder = Recorder::create(
                 &path,
                 &room.room(),
                 link.clone(),
-                own.clone(),
+                own_packed.clone(),
                 downloads.subscribe(),
                 process.failures(),
             )?;
             supervisor.spawn(Spec::slow(named("recorder")), mailbox, move || recorder.clone());
         }
-        let (linked, unpacker) =
-            (link.clone(), AvatarUnpacker::new(downloads.subscribe(), decoded_avatars.clone()));
-        supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
-            Courier::new(linked.clone(), own.clone(), cache.clone(), downloads.clone())
-        });
-        supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || unpacker.clone());
+        let decoded_avatars =
+            spawn_avatar_actors(&named, link.clone(), own_packed, config.cache, downloads, process);
+
+        let wiring = SkinningWiring {
+            roster: link.roster(),
+            avatars: decoded_avatars.clone(),
+            stand_in,
+            with_physics: config.with_physics,
+            listener: voice.listener,
+            mouths: voice.mouths,
+            sources: voice.sources,
+            shown: display.samples(),
+        };
         supervisor.spawn(Spec::quick(named("decoder")), decoder_mailbox, move || {
             DecoderActor::new(skinning.samples())
         });
-        let wiring = SkinningWiring {
-            roster: link.roster_snapshot(),
-            avatars: decoded_avatars.clone(),
-            stand_in,
-            with_physics,
-            listener: snapshots.listener,
-            mouths: snapshots.mouths,
-            sources: snapshots.sources,
-            shown: display.samples(),
-        };
-        supervisor.spawn(
-            Spec { own_thread: true, ..Spec::quick(named("skinning")) },
-            skinning_mailbox,
-            move || SkinningActor::new(wiring.clone()),
-        );
-        let linked = link.clone();
-        let reports = Outlet::new(move |report| {
-            linked.report(ViewerReport {
-                sensor_stalled: sender.as_ref().is_some_and(Sender::is_sensor_stalled),
-                ..report
-            })
-        });
-        let joints = joints.map(|sink| (sink, mailbox::<JointsSink>(JOINTS_RING)));
-        let outputs = Outputs {
-            room: shown.clone(),
-            joints: joints.as_ref().map(|(_, (sink, _))| sink.samples()),
-            vmc: vmc_out,
-            reports,
-            screen,
-        };
+        let spec = Spec { own_thread: true, ..Spec::quick(named("skinning")) };
+        supervisor.spawn(spec, skinning_mailbox, move || SkinningActor::new(wiring.clone()));
+
+        let shown = Snapshot::default();
+        let reports = report_to(link.clone(), sender);
+        let outputs = Outputs { room: shown.clone(), joints, vmc: config.vmc_out, reports, screen };
         supervisor
             .spawn(Spec::slow(named("display")), display_mailbox, move || DisplayActor::new(outputs.clone()));
-        if let Some((sink, (_, sink_mailbox))) = joints {
-            supervisor.spawn(Spec::sink(named("joints")), sink_mailbox, move || sink.clone());
-        }
         Ok(Self { name: link.name(), link, shown, decoded_avatars, avatar_wire_bytes })
     }
 
     pub fn seconds_in_room(&self) -> Seconds {
         clock::now() - self.link.motion_began
     }
+}
+
+async fn enter_room(
+    room: &RoomUrl,
+    options: JoinOptions,
+    wiring: LinkWiring<'_>,
+    process: &Process,
+) -> Result<Arc<Link>> {
+    let connector = Connector::new(room)?;
+    let link = process.finish(async { Ok(Link::enter(&connector, room, options, wiring).await?) }).await?;
+    let watched = link.clone();
+    let failures = process.failures();
+    tokio::spawn(async move { watched.ended().await.unwrap_or_else(|error| failures.send(error)) });
+    Ok(link)
+}
+
+fn spawn_avatar_actors(
+    named: &dyn Fn(&str) -> String,
+    link: Arc<Link>,
+    own: Option<watch::Receiver<PackedAvatar>>,
+    cache: Option<Cache>,
+    downloads: watch::Sender<Downloads>,
+    process: &Process,
+) -> Snapshot<DecodedAvatars> {
+    let decoded_avatars = Snapshot::default();
+    let unpacker = AvatarUnpacker::new(downloads.subscribe(), decoded_avatars.clone());
+    process.supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
+        AvatarTransfer::new(link.clone(), own.clone(), cache.clone(), downloads.clone())
+    });
+    process.supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || unpacker.clone());
+    decoded_avatars
+}
+
+fn spawn_joints_sink(name: String, path: &Path, process: &Process) -> Result<Outlet<JointsRow>> {
+    let mut writer = JointsWriter::new(path, GrowingFile::create(path)?)?;
+    writer.flush()?;
+    let sink = JointsSink::new(writer, process.failures());
+    let (address, sink_mailbox) = mailbox::<JointsSink>(JOINTS_RING);
+    process.supervisor.spawn(Spec::sink(name), sink_mailbox, move || sink.clone());
+    Ok(address.samples())
+}
+
+fn report_to(link: Arc<Link>, sender: Option<Sender>) -> Outlet<ViewerReport> {
+    Outlet::new(move |report| {
+        let sensor_stalled = sender.as_ref().is_some_and(Sender::is_sensor_stalled);
+        link.report(ViewerReport { sensor_stalled, ..report });
+    })
 }
 
 /// With no view to hear from, a person hears from their avatar's head.
@@ -196,17 +218,8 @@ fn follow_head(
 ) -> Outlet<OwnPose> {
     Outlet::new(move |own: OwnPose| {
         if let Some((avatar, place)) = avatar.as_ref().zip(link.place()) {
-            listener.publish(
-                place.room_from_person()
-                    * avatar.borrow().rig.skeleton.forward_kinematics(&own.pose)[Bone::HEAD],
-            );
+            let head = avatar.borrow().rig.skeleton.forward_kinematics(&own.pose)[Bone::HEAD];
+            listener.publish(place.room_from_person() * head);
         }
     })
-}
-
-fn open_joints(path: &std::path::Path, process: &Process) -> Result<JointsSink> {
-    let file = GrowingFile::create(path)?;
-    let mut writer = JointsWriter::new(path, file)?;
-    writer.flush()?;
-    Ok(JointsSink::new(writer, process.failures()))
 }

@@ -1,16 +1,15 @@
 //! camera ⇄ mesh → packer
 
-use std::sync::Arc;
-
 use anyhow::{Context, Result};
-use bodycast_codec::{AvatarPacker, Packed};
+use bodycast_codec::Packed;
 use bodycast_mesh::{MeshActor, Picks, Scan, ScanEvent, ScanStats, Scanner};
-use bodycast_model::Avatar;
+
 use bodycast_model::clock::{self, Seconds};
 use bodycast_sensor::{FrameSensor, FrameSource};
 use bodycast_supervisor::{Outlet, Spec, mailbox};
-use tokio::sync::{mpsc, watch};
+use tokio::sync::mpsc;
 
+use super::pack;
 use crate::process::Process;
 
 pub struct Scanned {
@@ -27,10 +26,13 @@ pub async fn scan(
     progress: Outlet<ScanEvent>,
 ) -> Result<Scanned> {
     let began = clock::now();
-    let ((camera, camera_mailbox), (mesh, mesh_mailbox), (finish, mut finished)) =
-        (mailbox(0), mailbox(0), mpsc::channel(1));
-    let (recording, frames, failures, requests) =
-        (source.recording(), mesh.commands(), process.failures(), camera.commands());
+    let (camera, camera_mailbox) = mailbox(0);
+    let (mesh, mesh_mailbox) = mailbox(0);
+    let (finish, mut finished) = mpsc::channel(1);
+    let recording = source.recording();
+    let frames = mesh.commands();
+    let failures = process.failures();
+    let requests = camera.commands();
     let events = Outlet::new(move |event| match event {
         ScanEvent::Finished(scan) => drop(finish.try_send(scan)),
         other => progress.send(other),
@@ -48,23 +50,9 @@ pub async fn scan(
     camera.stop();
     mesh.stop();
 
-    let (Scan { avatar, mut health }, built) = (outcome?, clock::now());
+    let Scan { avatar, mut health } = outcome?;
+    let built = clock::now();
     let packed = pack(avatar, process).await?;
     health.steps.push(("compressing", clock::now() - built));
     Ok(Scanned { packed, health, seconds: clock::now() - began })
-}
-
-pub async fn pack(avatar: Avatar, process: &Process) -> Result<Packed> {
-    let ((packer, mailbox), (finish, mut finished)) = (mailbox(0), mpsc::channel(1));
-    let (avatars, packed) =
-        (watch::channel(Some(Arc::new(avatar))).1, Outlet::new(move |packed| drop(finish.try_send(packed))));
-    process.supervisor.spawn(Spec::slow("packer"), mailbox, move || AvatarPacker {
-        avatars: avatars.clone(),
-        packed: packed.clone(),
-    });
-    let outcome = process
-        .finish(async { finished.recv().await.context("compressing the avatar failed repeatedly") })
-        .await;
-    packer.stop();
-    outcome
 }

@@ -13,14 +13,13 @@ use bodycast_model::{CodedPose, LocalInput, MotionFrame, OwnPose, Reading};
 use bodycast_motion::MotionActor;
 use bodycast_sensor::camera::CameraKind;
 use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
-use bodycast_supervisor::{Outlet, Spec, mailbox};
-use parking_lot::Mutex;
+use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
 
 use super::camera::{CameraWiring, LiveCamera};
+use crate::avatar_publisher::{AvatarFile, AvatarPublisher};
 use crate::process::Process;
-use crate::tailor::{AvatarFile, Tailor};
 
-/// Rings for one person's poses hold about a quarter of a second.
+/// Rings for one person's poses hold about a second.
 const RING: usize = 32;
 /// A live tracker that has said nothing for this long has stalled.
 const STALL: Seconds = 3.0;
@@ -36,16 +35,16 @@ impl Tracker {
     pub fn end(&self) -> Option<Seconds> {
         match self {
             Self::Recorded(clip) => clip.end(),
-            Self::Camera(LiveCamera { order, .. }) => {
-                (matches!(order.kind, CameraKind::Simulated(_)) && !order.repeats).then_some(Gesture::PERIOD)
-            }
+            Self::Camera(LiveCamera { request, .. }) => (matches!(request.kind, CameraKind::Simulated(_))
+                && !request.repeats)
+                .then_some(Gesture::PERIOD),
             Self::Vmc(_) => None,
         }
     }
 }
 
 pub struct Sending {
-    pub tailor: Tailor,
+    pub publisher: AvatarPublisher,
     /// With none, only their own view moves them.
     pub tracker: Option<Tracker>,
 }
@@ -55,18 +54,18 @@ pub struct Sender {
     /// Where the person's own view steers them.
     pub local_inputs: Outlet<LocalInput>,
     /// When a live tracker last had a reading.
-    last_reading: Option<Arc<Mutex<Seconds>>>,
+    last_reading: Option<Snapshot<Seconds>>,
 }
 
 impl Sender {
     pub fn is_sensor_stalled(&self) -> bool {
-        self.last_reading.as_ref().is_some_and(|last| clock::now() - *last.lock() > STALL)
+        self.last_reading.as_ref().is_some_and(|last| clock::now() - *last.load() > STALL)
     }
 }
 
 impl Sending {
     pub fn new(avatar: &Packed, file: Option<AvatarFile>, tracker: Option<Tracker>) -> Self {
-        Self { tailor: Tailor::new(avatar, file), tracker }
+        Self { publisher: AvatarPublisher::new(avatar, file), tracker }
     }
 
     pub fn spawn(
@@ -77,14 +76,17 @@ impl Sending {
         coded: Outlet<CodedPose>,
         own_view: Outlet<OwnPose>,
     ) -> Sender {
-        let ((motion, motion_mailbox), (encoder, encoder_mailbox), (tailor, tailor_mailbox)) =
-            (mailbox::<MotionActor>(RING), mailbox::<EncoderActor>(RING), mailbox::<Tailor>(1));
-        let (supervisor, sensor, frames) =
-            (&process.supervisor, Spec::quick(named("sensor")), motion.samples());
-        let (avatars, mut last_reading) = (self.tailor.scanned.subscribe(), None);
+        let (motion, motion_mailbox) = mailbox::<MotionActor>(RING);
+        let (encoder, encoder_mailbox) = mailbox::<EncoderActor>(RING);
+        let (publisher, publisher_mailbox) = mailbox::<AvatarPublisher>(1);
+        let supervisor = &process.supervisor;
+        let sensor = Spec::quick(named("sensor"));
+        let frames = motion.samples();
+        let avatars = self.publisher.scanned.subscribe();
+        let mut last_reading = None;
         let mut listen = || {
-            let last = last_reading.insert(Arc::new(Mutex::new(motion_began))).clone();
-            Outlet::new(move |()| *last.lock() = clock::now())
+            let last = last_reading.insert(Snapshot::new(motion_began)).clone();
+            Outlet::new(move |()| last.publish(clock::now()))
         };
         match self.tracker {
             None => {}
@@ -106,8 +108,10 @@ impl Sending {
                 });
             }
             Some(Tracker::Camera(camera)) => {
-                let (avatars, texture_updates, heard, ended) =
-                    (avatars.clone(), tailor.samples(), listen(), process.quit());
+                let avatars = avatars.clone();
+                let texture_updates = publisher.samples();
+                let heard = listen();
+                let ended = process.quit();
                 camera.spawn(
                     supervisor,
                     named,
@@ -123,7 +127,7 @@ impl Sending {
         supervisor.spawn(Spec::quick(named("encoder")), encoder_mailbox, move || {
             EncoderActor::new(&skeleton, coded.clone())
         });
-        supervisor.spawn(Spec::slow(named("tailor")), tailor_mailbox, move || self.tailor.clone());
+        supervisor.spawn(Spec::slow(named("tailor")), publisher_mailbox, move || self.publisher.clone());
         Sender { local_inputs: motion.samples(), last_reading }
     }
 }

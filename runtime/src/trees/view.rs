@@ -5,13 +5,14 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use bodycast_client::Link;
 use bodycast_display::{Device, LinkState, LocalViewerState, Wiring};
 use bodycast_figure::pavilion;
 use bodycast_formats::gltf::parse_scenery;
 use bodycast_model::math::yaw;
-use bodycast_model::{Avatar, LocalInput, Rigid, RigidExt, Scenery, Vec3};
-use bodycast_network::client::Link;
+use bodycast_model::{Avatar, LocalInput, Notice, Rigid, RigidExt, Scenery, Vec3};
 use bodycast_supervisor::Outlet;
+use bodycast_transport::Direction;
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
@@ -56,9 +57,9 @@ impl Viewing {
             link: Arc::new(move || LinkState {
                 place: linked.place(),
                 transport: linked.transport(),
-                bytes: linked.wire_bytes(),
+                bytes: [Direction::Sent, Direction::Received].map(|direction| linked.wire_bytes(direction)),
                 is_cut_off: linked.absence().is_some(),
-                notice: linked.notice().borrow().clone(),
+                notice: Notice::clone(&linked.notice().load()),
             }),
             motion_began: link.motion_began,
             local_inputs,
@@ -73,11 +74,11 @@ impl Viewing {
 }
 
 async fn fetch_surroundings(link: Arc<Link>, scenery: Arc<OnceLock<Arc<Scenery>>>) {
-    let mut fetched = link.fetch_surroundings().await;
+    let mut fetched = link.api.surroundings().await;
     for tries in 1..FETCHES {
         if fetched.is_err() {
             tokio::time::sleep(Duration::from_millis(500) * tries).await;
-            fetched = link.fetch_surroundings().await;
+            fetched = link.api.surroundings().await;
         }
     }
     tokio::task::spawn_blocking(move || {

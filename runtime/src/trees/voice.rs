@@ -2,19 +2,19 @@
 //! mouth → link → ears → wav
 //! ```
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use bodycast_client::Link;
 use bodycast_formats::wav::StereoWriter;
-use bodycast_model::{CodedVoice, Mouths, OwnVoice, Received, Rigid, VoiceSources};
-use bodycast_network::client::Link;
-use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
-use bodycast_voice::{CaptureWiring, PlaybackWiring, RATE, Speech, VoiceCapture, VoicePlayback, WavSink};
+use bodycast_model::{CodedVoice, Mouths, OwnVoice, Rigid, VoiceSources};
+use bodycast_supervisor::{Mailbox, Outlet, Snapshot, Spec, mailbox};
+use bodycast_voice::{
+    CaptureWiring, MixedBlock, PlaybackWiring, RATE, Speech, VoiceCapture, VoicePlayback, WavSink,
+};
 
 use crate::process::Process;
 
-/// A second of four speakers.
-const RING: usize = 256;
 /// Ten seconds of mixed blocks.
 const FILE_RING: usize = 2048;
 
@@ -37,15 +37,16 @@ pub struct Voice {
 }
 
 impl Voice {
-    /// Returns where the others' voices go. Someone who plays none still listens, since jaws move by what is heard.
+    /// Someone who plays none still listens, since jaws move by what is heard.
     pub fn spawn(
         self,
         named: &dyn Fn(&str) -> String,
         link: &Link,
         snapshots: &VoiceSnapshots,
         spoken: Outlet<CodedVoice>,
+        playback_mailbox: Mailbox<VoicePlayback>,
         process: &Process,
-    ) -> Result<Outlet<Received<CodedVoice>>> {
+    ) -> Result<()> {
         let supervisor = &process.supervisor;
         snapshots.is_muted.publish(self.is_muted);
         if let Some(speech) = self.speech {
@@ -60,25 +61,25 @@ impl Voice {
                 .spawn(Spec::slow(named("mouth")), mailbox(0).1, move || VoiceCapture::new(wiring.clone()));
         }
 
-        let writer = self.heard_file.map(|path| StereoWriter::create(&path, RATE)).transpose()?;
-        let file = writer.map(|writer| (writer, mailbox::<WavSink>(FILE_RING)));
         let wiring = PlaybackWiring {
             entered: link.motion_began,
-            roster: link.roster_snapshot(),
+            roster: link.roster(),
             listener: snapshots.listener.clone(),
             sources: snapshots.sources.clone(),
             mouths: snapshots.mouths.clone(),
-            mixed: file.as_ref().map(|(_, (sink, _))| sink.samples()),
+            mixed: self.heard_file.map(|path| spawn_wav_sink(named("wav"), &path, process)).transpose()?,
             wants_speakers: self.wants_speakers,
         };
-        let (playback, playback_mailbox) = mailbox::<VoicePlayback>(RING);
+
         supervisor
             .spawn(Spec::slow(named("ears")), playback_mailbox, move || VoicePlayback::new(wiring.clone()));
-        // Started after its source, so that it is stopped after it too.
-        if let Some((writer, (_, sink_mailbox))) = file {
-            let sink = WavSink::new(writer, process.failures());
-            supervisor.spawn(Spec::sink(named("wav")), sink_mailbox, move || sink.clone());
-        }
-        Ok(playback.samples())
+        Ok(())
     }
+}
+
+fn spawn_wav_sink(name: String, path: &Path, process: &Process) -> Result<Outlet<MixedBlock>> {
+    let sink = WavSink::new(StereoWriter::create(path, RATE)?, process.failures());
+    let (address, sink_mailbox) = mailbox::<WavSink>(FILE_RING);
+    process.supervisor.spawn(Spec::sink(name), sink_mailbox, move || sink.clone());
+    Ok(address.samples())
 }

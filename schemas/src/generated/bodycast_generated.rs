@@ -10,10 +10,10 @@ pub mod bodycast {
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
-pub const ENUM_MAX_MESSAGE: u8 = 12;
+pub const ENUM_MAX_MESSAGE: u8 = 13;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 #[allow(non_camel_case_types)]
-pub const ENUM_VALUES_MESSAGE: [Message; 13] = [
+pub const ENUM_VALUES_MESSAGE: [Message; 14] = [
   Message::NONE,
   Message::Hello,
   Message::Welcome,
@@ -27,6 +27,7 @@ pub const ENUM_VALUES_MESSAGE: [Message; 13] = [
   Message::Drain,
   Message::Report,
   Message::Notice,
+  Message::Resume,
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
@@ -47,9 +48,10 @@ impl Message {
   pub const Drain: Self = Self(10);
   pub const Report: Self = Self(11);
   pub const Notice: Self = Self(12);
+  pub const Resume: Self = Self(13);
 
   pub const ENUM_MIN: u8 = 0;
-  pub const ENUM_MAX: u8 = 12;
+  pub const ENUM_MAX: u8 = 13;
   pub const ENUM_VALUES: &'static [Self] = &[
     Self::NONE,
     Self::Hello,
@@ -64,6 +66,7 @@ impl Message {
     Self::Drain,
     Self::Report,
     Self::Notice,
+    Self::Resume,
   ];
   /// Returns the variant's name or "" if unknown.
   pub fn variant_name(self) -> Option<&'static str> {
@@ -81,6 +84,7 @@ impl Message {
       Self::Drain => Some("Drain"),
       Self::Report => Some("Report"),
       Self::Notice => Some("Notice"),
+      Self::Resume => Some("Resume"),
       _ => None,
     }
   }
@@ -2045,6 +2049,7 @@ impl<'a> Hello<'a> {
   pub const VT_TOKEN: ::flatbuffers::VOffsetT = 14;
   pub const VT_PLACE: ::flatbuffers::VOffsetT = 16;
   pub const VT_RECORDS: ::flatbuffers::VOffsetT = 18;
+  pub const VT_RESUME: ::flatbuffers::VOffsetT = 20;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -2056,6 +2061,7 @@ impl<'a> Hello<'a> {
     args: &'args HelloArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Hello<'bldr>> {
     let mut builder = HelloBuilder::new(_fbb);
+    if let Some(x) = args.resume { builder.add_resume(x); }
     if let Some(x) = args.place { builder.add_place(x); }
     if let Some(x) = args.token { builder.add_token(x); }
     builder.add_visit(args.visit);
@@ -2131,6 +2137,14 @@ impl<'a> Hello<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<bool>(Hello::VT_RECORDS, Some(false)).unwrap()}
   }
+  /// From the latest Resume. With it, a token that has expired since still admits this key.
+  #[inline]
+  pub fn resume(&self) -> Option<&'a str> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Hello::VT_RESUME, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Hello<'_> {
@@ -2147,6 +2161,7 @@ impl ::flatbuffers::Verifiable for Hello<'_> {
      .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("token", Self::VT_TOKEN, false)?
      .visit_field::<Place>("place", Self::VT_PLACE, false)?
      .visit_field::<bool>("records", Self::VT_RECORDS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("resume", Self::VT_RESUME, false)?
      .finish();
     Ok(())
   }
@@ -2160,6 +2175,7 @@ pub struct HelloArgs<'a> {
     pub token: Option<::flatbuffers::WIPOffset<&'a str>>,
     pub place: Option<&'a Place>,
     pub records: bool,
+    pub resume: Option<::flatbuffers::WIPOffset<&'a str>>,
 }
 impl<'a> Default for HelloArgs<'a> {
   #[inline]
@@ -2173,6 +2189,7 @@ impl<'a> Default for HelloArgs<'a> {
       token: None,
       place: None,
       records: false,
+      resume: None,
     }
   }
 }
@@ -2215,6 +2232,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> HelloBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<bool>(Hello::VT_RECORDS, records, false);
   }
   #[inline]
+  pub fn add_resume(&mut self, resume: ::flatbuffers::WIPOffset<&'b  str>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Hello::VT_RESUME, resume);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> HelloBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     HelloBuilder {
@@ -2242,6 +2263,7 @@ impl ::core::fmt::Debug for Hello<'_> {
       ds.field("token", &self.token());
       ds.field("place", &self.place());
       ds.field("records", &self.records());
+      ds.field("resume", &self.resume());
       ds.finish()
   }
 }
@@ -3671,6 +3693,104 @@ impl ::core::fmt::Debug for Notice<'_> {
       ds.finish()
   }
 }
+pub enum ResumeOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// Lets this key come back within a few minutes, even if its token has expired by then. It is renewed each minute.
+pub struct Resume<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Resume<'a> {
+  type Inner = Resume<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Resume<'a> {
+  pub const VT_CREDENTIAL: ::flatbuffers::VOffsetT = 4;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Resume { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args ResumeArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Resume<'bldr>> {
+    let mut builder = ResumeBuilder::new(_fbb);
+    if let Some(x) = args.credential { builder.add_credential(x); }
+    builder.finish()
+  }
+
+
+  #[inline]
+  pub fn credential(&self) -> &'a str {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Resume::VT_CREDENTIAL, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Resume<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("credential", Self::VT_CREDENTIAL, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct ResumeArgs<'a> {
+    pub credential: Option<::flatbuffers::WIPOffset<&'a str>>,
+}
+impl<'a> Default for ResumeArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    ResumeArgs {
+      credential: None, // required field
+    }
+  }
+}
+
+pub struct ResumeBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> ResumeBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_credential(&mut self, credential: ::flatbuffers::WIPOffset<&'b  str>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Resume::VT_CREDENTIAL, credential);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> ResumeBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    ResumeBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Resume<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Resume::VT_CREDENTIAL,"credential");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Resume<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Resume");
+      ds.field("credential", &self.credential());
+      ds.finish()
+  }
+}
 pub enum ControlOffset {}
 #[derive(Copy, Clone, PartialEq)]
 
@@ -3900,6 +4020,21 @@ impl<'a> Control<'a> {
     }
   }
 
+  #[inline]
+  #[allow(non_snake_case)]
+  pub fn message_as_resume(&self) -> Option<Resume<'a>> {
+    if self.message_type() == Message::Resume {
+      self.message().map(|t| {
+       // Safety:
+       // Created from a valid Table for this object
+       // Which contains a valid union in this slot
+       unsafe { Resume::init_from_table(t) }
+     })
+    } else {
+      None
+    }
+  }
+
 }
 
 impl ::flatbuffers::Verifiable for Control<'_> {
@@ -3922,6 +4057,7 @@ impl ::flatbuffers::Verifiable for Control<'_> {
           Message::Drain => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Drain>>("Message::Drain", pos),
           Message::Report => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Report>>("Message::Report", pos),
           Message::Notice => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Notice>>("Message::Notice", pos),
+          Message::Resume => v.verify_union_variant::<::flatbuffers::ForwardsUOffset<Resume>>("Message::Resume", pos),
           _ => Ok(()),
         }
      })?
@@ -4055,6 +4191,13 @@ impl ::core::fmt::Debug for Control<'_> {
         },
         Message::Notice => {
           if let Some(x) = self.message_as_notice() {
+            ds.field("message", &x)
+          } else {
+            ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")
+          }
+        },
+        Message::Resume => {
+          if let Some(x) = self.message_as_resume() {
             ds.field("message", &x)
           } else {
             ds.field("message", &"InvalidFlatbuffer: Union discriminant does not match value.")

@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use bodycast_codec::{PoseDecoder, PoseEncoder};
 use bodycast_figure::Gesture;
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::quantile;
 use bodycast_model::{Bone, Pose, RigidExt, Skeleton, TimedPose, Vec2, Vec3};
-use bodycast_network::RoomClock;
-use bodycast_network::server::fanout::{Fanout, Health, Outlet, Present};
-use bodycast_network::wire::record::Record;
+use bodycast_protocol::RoomClock;
+use bodycast_protocol::pose::{PoseDecoder, PoseEncoder};
+use bodycast_protocol::record::Record;
+use bodycast_server::fanout::{DatagramSink, Fanout, LinkStats, Present};
 use bodycast_skinning::{Freshness, Playout};
 use bytes::Bytes;
 use rand::rngs::StdRng;
@@ -50,8 +50,8 @@ impl PartialEq for Downlink {
     }
 }
 
-impl Outlet for Downlink {
-    fn send(&self, datagram: &[u8], _: bodycast_network::Contents) {
+impl DatagramSink for Downlink {
+    fn send(&self, datagram: &[u8], _: bodycast_protocol::record::Contents) {
         let network = &mut *self.0.borrow_mut();
         let loss = network.profile.2;
         network.in_burst =
@@ -64,8 +64,8 @@ impl Outlet for Downlink {
         }
     }
 
-    fn health(&self) -> Health {
-        Health { packets_lost: self.0.borrow().lost, ..Health::default() }
+    fn stats(&self) -> LinkStats {
+        LinkStats { packets_lost: self.0.borrow().lost, ..LinkStats::default() }
     }
 }
 
@@ -112,14 +112,15 @@ impl Call {
             lost: 0,
             in_flight: Vec::new(),
         };
-        let (skeleton, link, mut fanout) =
-            (Skeleton::of_height(1.75), Downlink(Rc::new(RefCell::new(network))), Fanout::new(600_000));
+        let skeleton = Skeleton::of_height(1.75);
+        let link = Downlink(Rc::new(RefCell::new(network)));
+        let mut fanout = Fanout::new(600_000);
         fanout.handle_people(&[
-            Present { id: 1, sends: true, outlet: None, spot: Vec2::zeros() },
-            Present { id: 2, sends: false, outlet: Some(&link), spot: Vec2::zeros() },
+            Present { id: 1, sends: true, sink: None, spot: Vec2::zeros() },
+            Present { id: 2, sends: false, sink: Some(&link), spot: Vec2::zeros() },
         ]);
-        let (encoder, clock) =
-            (PoseEncoder::new(&skeleton), RoomClock::new(viewers_clock(-0.3), 0.0, viewers_clock(0.1)));
+        let encoder = PoseEncoder::new(&skeleton);
+        let clock = RoomClock::new(viewers_clock(-0.3), 0.0, viewers_clock(0.1));
         Self {
             skeleton,
             motion: hurrying,
@@ -139,8 +140,8 @@ impl Call {
     }
 
     pub fn run(&mut self, seconds: Range<u32>) -> Vec<Frame> {
-        let (mut frames, mut shown) =
-            (Vec::new(), TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) });
+        let mut frames = Vec::new();
+        let mut shown = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         for tick in 60 * seconds.start..60 * seconds.end {
             let time = f64::from(tick) / 60.0;
             self.link.0.borrow_mut().now = time;
@@ -157,7 +158,8 @@ impl Call {
                     self.fanout.handle_record(time, 1, &Record::of_pose(&coded)).unwrap().len();
                 self.fanout.flush(time, 0);
             }
-            let (now, began) = (time + 0.009, -self.clock.offset());
+            let now = time + 0.009;
+            let began = -self.clock.offset();
             let mut arrived: Vec<_> =
                 self.link.0.borrow_mut().in_flight.extract_if(.., |(arrival, _)| *arrival <= now).collect();
             arrived.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -183,7 +185,8 @@ impl Call {
 
     /// How far each joint is between two poses, in millimetres.
     fn apart(&self, a: &Pose, b: &Pose) -> impl Iterator<Item = f32> + use<> {
-        let (a, b) = (self.skeleton.forward_kinematics(a), self.skeleton.forward_kinematics(b));
+        let a = self.skeleton.forward_kinematics(a);
+        let b = self.skeleton.forward_kinematics(b);
         Bone::body().map(move |bone| (a[bone].origin() - b[bone].origin()).norm() * 1e3)
     }
 

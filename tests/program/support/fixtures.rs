@@ -50,7 +50,8 @@ pub fn edit_description(folder: &Path, edit: impl FnOnce(&mut serde_json::Value)
 
 /// Edges that belong to one triangle only, once vertices at the same place are merged.
 pub fn open_edges(avatar: &Avatar) -> usize {
-    let (surface, mut first_at) = (&avatar.surfaces[0], std::collections::HashMap::new());
+    let surface = &avatar.surfaces[0];
+    let mut first_at = std::collections::HashMap::new();
     let mut weld =
         |corner: u32| *first_at.entry(surface.positions[corner as usize].map(f32::to_bits)).or_insert(corner);
     let triangles = surface.triangles.iter().map(|triangle| triangle.map(&mut weld)).collect();

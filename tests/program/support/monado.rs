@@ -56,8 +56,8 @@ impl Monado {
                 .envs(folders)
                 .envs([("XRT_NO_STDIN", "1"), ("XRT_COMPOSITOR_NULL", "1")]),
         );
-        let (mut driver, mut packet) =
-            (until("Monado listens", || TcpStream::connect("127.0.0.1:4242").ok()), [0; PACKET]);
+        let mut driver = until("Monado listens", || TcpStream::connect("127.0.0.1:4242").ok());
+        let mut packet = [0; PACKET];
         (0..2).for_each(|_| driver.read_exact(&mut packet).unwrap());
         until("Monado takes programs", || sandbox.path("monado_comp_ipc").exists().then_some(()));
         Self { _service, driver, packet }
@@ -71,7 +71,8 @@ impl Monado {
     /// A bare hand is reported as joints as well as a grip.
     pub fn set_hand(&mut self, side: Side, grip: &Rigid, curl: f32, is_bare: bool) {
         let start = CONTROLLERS[side as usize];
-        (self.packet[start + IS_BARE], self.packet[start + IS_ACTIVE]) = (is_bare.into(), 1);
+        self.packet[start + IS_BARE] = is_bare.into();
+        self.packet[start + IS_ACTIVE] = 1;
         self.set(start + CURLS, &[curl; 5]);
         self.set(start + SQUEEZE, &[curl]);
         self.set_pose(start, grip);

@@ -24,10 +24,9 @@ impl Proxy {
     pub fn on(port: u16, server: &Server) -> Self {
         let runtime =
             tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
-        let (target, path) = (
-            server.origin["http://".len()..].to_owned(),
-            Arc::new(Mutex::new(Path { loss: 0.0, delay: Duration::ZERO, random: StdRng::seed_from_u64(1) })),
-        );
+        let target = server.origin["http://".len()..].to_owned();
+        let path =
+            Arc::new(Mutex::new(Path { loss: 0.0, delay: Duration::ZERO, random: StdRng::seed_from_u64(1) }));
         let tcp = runtime.block_on(TcpListener::bind(("127.0.0.1", port))).unwrap();
         let udp = runtime.block_on(UdpSocket::bind(("127.0.0.1", port))).unwrap();
         runtime.spawn(pass_udp(Arc::new(udp), target.clone(), path.clone()));
@@ -47,7 +46,8 @@ impl Proxy {
     /// Each way.
     pub fn set_udp(&self, loss: f64, delay: Duration) {
         let mut path = self.path.lock();
-        (path.loss, path.delay) = (loss, delay);
+        path.loss = loss;
+        path.delay = delay;
     }
 }
 
@@ -59,7 +59,9 @@ struct Path {
 
 fn carry(path: &Mutex<Path>, packet: &[u8], socket: &Arc<UdpSocket>, to: std::net::SocketAddr) {
     let Path { loss, delay, random } = &mut *path.lock();
-    let (packet, socket, delay) = (packet.to_vec(), socket.clone(), *delay);
+    let packet = packet.to_vec();
+    let socket = socket.clone();
+    let delay = *delay;
     if !random.random_bool(*loss) {
         tokio::spawn(async move {
             if !delay.is_zero() {
@@ -71,13 +73,16 @@ fn carry(path: &Mutex<Path>, packet: &[u8], socket: &Arc<UdpSocket>, to: std::ne
 }
 
 async fn pass_udp(front: Arc<UdpSocket>, target: String, path: Arc<Mutex<Path>>) {
-    let (mut backs, mut packet) = (HashMap::new(), [0; 2048]);
+    let mut backs = HashMap::new();
+    let mut packet = [0; 2048];
     while let Ok((length, client)) = front.recv_from(&mut packet).await {
         let back = backs.entry(client).or_insert_with(|| {
             let back = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
             back.set_nonblocking(true).unwrap();
             let back = Arc::new(UdpSocket::from_std(back).unwrap());
-            let (from, front, path) = (back.clone(), front.clone(), path.clone());
+            let from = back.clone();
+            let front = front.clone();
+            let path = path.clone();
             tokio::spawn(async move {
                 while let Ok(length) = from.recv(&mut packet).await {
                     carry(&path, &packet[..length], &front, client);

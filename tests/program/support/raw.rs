@@ -1,7 +1,7 @@
 use bodycast_model::{ContentHash, Part};
-use bodycast_network::PersonKey;
-use bodycast_network::wire::control::{Control, Hello};
-use bodycast_network::wire::details::RoomDetails;
+use bodycast_protocol::PersonKey;
+use bodycast_protocol::control::{Control, Hello};
+use bodycast_protocol::details::RoomDetails;
 use tokio::io::AsyncReadExt;
 use tokio::time::timeout;
 use wtransport::tls::Sha256Digest;
@@ -49,6 +49,7 @@ impl Raw {
     pub fn hello(&self, name: &str, sends: bool) -> Control {
         Control::Hello(Hello {
             records: false,
+            resume: None,
             version: 9,
             name: name.into(),
             sends,

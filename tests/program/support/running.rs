@@ -39,7 +39,8 @@ impl Running {
     /// Waits for a line that starts with `label`, and returns the URL in it.
     pub fn link_after(&mut self, label: &str) -> String {
         until(label, || {
-            let (exited, printed) = (self.child.try_wait().unwrap(), self.printed().concat());
+            let exited = self.child.try_wait().unwrap();
+            let printed = self.printed().concat();
             let line =
                 printed.split_inclusive('\n').find(|line| line.starts_with(label) && line.ends_with('\n'));
             assert!(line.is_some() || exited.is_none(), "it exited with: {printed}");

@@ -1,15 +1,25 @@
 //! Readers and writers of files. Internal: its interface may change.
+#![cfg_attr(
+    not(feature = "media"),
+    allow(dead_code, unused_imports, reason = "the other readers use the rest")
+)]
 
+#[cfg(feature = "media")]
 pub mod capture;
 mod error;
 pub mod gltf;
 mod humanoid;
+#[cfg(feature = "media")]
 pub mod joints;
+#[cfg(feature = "media")]
 pub mod motion;
 mod output;
+#[cfg(feature = "media")]
 pub mod recording;
 mod text;
+#[cfg(feature = "media")]
 pub mod vmc;
+#[cfg(feature = "media")]
 pub mod wav;
 
 pub use error::FileError;

@@ -1,10 +1,9 @@
 //! Thins a fast tracker's poses to the rate at which they are sent.
 
+use bodycast_schemas::constants::pose_codec::PACING_SLACK;
+
 use crate::TimedPose;
 use crate::clock::Seconds;
-
-/// How early a pose may be: more than a 30 Hz tracker's jitter, and less than a 120 Hz tracker's interval.
-const SLACK: Seconds = 0.007;
 
 pub struct Pacer {
     due: Seconds,
@@ -19,10 +18,10 @@ impl Default for Pacer {
 impl Pacer {
     /// Whether to send the pose captured at `time`.
     pub fn handle_time(&mut self, time: Seconds) -> bool {
-        let is_due = time >= self.due - SLACK;
+        let is_due = time >= self.due - PACING_SLACK;
         if is_due {
             // Following the tracker part of the way keeps one that runs a little fast from losing a pose.
-            let early = (self.due - time).max(-SLACK);
+            let early = (self.due - time).max(-PACING_SLACK);
             self.due = time + early / 2.0 + TimedPose::INTERVAL;
         }
         is_due

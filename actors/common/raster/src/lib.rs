@@ -3,12 +3,15 @@
 mod canvas;
 mod color;
 mod fill;
+#[cfg(feature = "snapshot")]
 mod snapshot;
+#[cfg(feature = "snapshot")]
 mod text;
 mod triangle;
 
 pub use canvas::{Canvas, Drawable, Pixel};
 pub use color::{from_srgb, to_image, to_srgb};
 pub use fill::fill_gaps;
+#[cfg(feature = "snapshot")]
 pub use snapshot::{Sitter, draw_room, draw_turnaround};
 pub use triangle::cover;

@@ -30,6 +30,8 @@ pub struct Spec {
     /// How long it may be busy or silent before it counts as stalled.
     pub patience: Duration,
     pub own_thread: bool,
+    /// At shutdown it is stopped after the others, whenever it was started.
+    pub stops_last: bool,
     /// Who hears that it gave up. With none, the whole tree fails.
     pub parent: Option<Outlet<Escalation>>,
 }
@@ -43,6 +45,7 @@ impl Spec {
             policy: RestartPolicy::default(),
             patience,
             own_thread: false,
+            stops_last: false,
             parent: None,
         }
     }
@@ -54,7 +57,7 @@ impl Spec {
 
     /// For an actor that writes to what may be a pipe. A reader that pauses is no fault of ours.
     pub fn sink(name: impl Into<String>) -> Self {
-        Self { patience: Duration::MAX, ..Self::slow(name) }
+        Self { patience: Duration::MAX, stops_last: true, ..Self::slow(name) }
     }
 }
 
@@ -63,6 +66,7 @@ pub(crate) struct Child {
     pub name: String,
     pub status: Arc<Status>,
     pub patience: Duration,
+    stops_last: bool,
     samples_waiting: Arc<dyn Fn() -> usize + Send + Sync>,
     crash: Outlet<()>,
     stop: Outlet<()>,
@@ -115,6 +119,7 @@ impl Supervisor {
             name: spec.name.clone(),
             status: status.clone(),
             patience: spec.patience,
+            stops_last: spec.stops_last,
             samples_waiting: Arc::new(move || ring.samples.len()),
             crash: Outlet::new(move |()| addr.do_send(Envelope::Crash)),
             stop: Outlet::new(move |()| address.stop()),
@@ -182,7 +187,8 @@ impl Supervisor {
 
     /// Stops the actors in the order they were started, so what is in flight drains downstream.
     pub async fn shutdown(&self) {
-        let children = self.0.children.lock().clone();
+        let mut children = self.0.children.lock().clone();
+        children.sort_by_key(|child| child.stops_last);
         for mut child in children {
             child.stop.send(());
             if tokio::time::timeout(STOP_TIMEOUT, child.alive.changed()).await.is_err() {

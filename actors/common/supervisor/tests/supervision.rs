@@ -45,7 +45,8 @@ impl Actor for Adder {
 }
 
 fn start(supervisor: &Supervisor, spec: Spec) -> (Address<Adder>, mpsc::Receiver<u32>) {
-    let ((address, mailbox), (totals, received)) = (mailbox(4), mpsc::channel());
+    let (address, mailbox) = mailbox(4);
+    let (totals, received) = mpsc::channel();
     supervisor.spawn(spec, mailbox, move || Adder { total: 0, totals: totals.clone() });
     (address, received)
 }

@@ -8,13 +8,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use bodycast_client::{Connector, Deliveries, JoinOptions, Link, LinkError, LinkWiring};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{PackedAvatar, RigidExt, TimedPose, Vec2};
-use bodycast_network::RoomUrl;
-use bodycast_network::access::{Claims, Role, Secrets};
-use bodycast_network::client::{Dialler, Entry, Link, Packet};
-use bodycast_network::wire::record::{Kind, Record, wrap_time};
-use bodycast_supervisor::Outlet;
+use bodycast_protocol::RoomUrl;
+use bodycast_protocol::record::{Kind, Record, wrap_time};
+use bodycast_server::access::{Claims, Role, Secrets};
+use bodycast_supervisor::{Outlet, Supervisor};
+use bytes::Bytes;
 use futures_util::future::join_all;
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
 use parking_lot::Mutex;
@@ -24,7 +25,8 @@ use tokio::time::{MissedTickBehavior, sleep};
 use self::tally::{Inbox, Tally};
 use self::walk::Walk;
 use crate::console::{note, say};
-use crate::inputs::{check_outputs, open_avatar};
+use crate::inputs::open_avatar;
+use crate::outputs::check_outputs;
 use crate::process::Process;
 use crate::{cli, report, trees};
 
@@ -46,8 +48,8 @@ pub struct Client {
 
 pub async fn run(options: cli::Load, process: &Process) -> Result<()> {
     check_outputs(&[options.report.as_ref()], &[options.motion.as_ref(), options.secret_file.as_ref()])?;
-    let (secrets, motion) =
-        (options.secret_file.as_deref().map(Secrets::read).transpose()?, options.motion.clone());
+    let secrets = options.secret_file.as_deref().map(Secrets::read).transpose()?;
+    let motion = options.motion.clone();
     let preparing = move || {
         open_avatar(None)
             .and_then(|avatar| Ok((Walk::several(&avatar.rig.skeleton, motion.as_deref())?, avatar)))
@@ -57,7 +59,8 @@ pub async fn run(options: cli::Load, process: &Process) -> Result<()> {
 
     note(format_args!("Entering {} rooms of {}...", options.rooms, options.size));
     let tally = Arc::new(Tally::default());
-    let clients = process.finish(enter_all(&options, secrets.as_ref(), &avatar, &tally)).await?;
+    let clients =
+        process.finish(enter_all(&options, secrets.as_ref(), &avatar, &tally, &process.supervisor)).await?;
     let (clients, walks): (Arc<[Client]>, Arc<[Walk]>) = (clients.into(), walks.into());
     let sending = tokio::spawn(send_all(clients.clone(), walks, tally.clone()));
     let talking = options.talk.then(|| tokio::spawn(talk::talk(clients.clone())));
@@ -76,29 +79,31 @@ async fn enter_all(
     secrets: Option<&Secrets>,
     avatar: &PackedAvatar,
     tally: &Arc<Tally>,
+    supervisor: &Supervisor,
 ) -> Result<Vec<Client>> {
     let people = options.rooms * options.size;
-    let diallers: Result<Vec<Dialler>, _> =
-        (0..people.div_ceil(CLIENTS_A_SOCKET)).map(|_| Dialler::new(&options.url)).collect();
-    let diallers = &diallers.map_err(|problem| problem.at(&options.url))?;
+    let connectors: Result<Vec<Connector>, _> =
+        (0..people.div_ceil(CLIENTS_A_SOCKET)).map(|_| Connector::new(&options.url)).collect();
+    let connectors = &connectors?;
     let enter = async |number: usize| {
         // Two runs at once must not share rooms.
-        let (room, name) =
-            (format!("load-{}-{}", std::process::id(), number / options.size), number.to_string());
+        let room = format!("load-{}-{}", std::process::id(), number / options.size);
+        let name = number.to_string();
         let mut url = RoomUrl::on_server(&options.url.link(), &room)?;
         let expires = clock::unix_now() + options.seconds.as_secs_f64() + 3600.0;
         url.token = secrets
             .map(|secrets| secrets.sign(&Claims::new(&room, Some(name.clone()), Role::Participate, expires)));
         let inbox = Arc::new(Mutex::new(Inbox::default()));
-        let (filled, tally) = (inbox.clone(), tally.clone());
-        let packets = Outlet::new(move |packet| {
-            if let Packet::Arrived { at, datagram } = packet {
-                filled.lock().handle_datagram(at, &datagram, &tally);
-            }
-        });
-        let entry = Entry::new(url.clone(), name, true, options.transport.into());
-        let link = Link::enter(&diallers[number % diallers.len()], entry, packets).await?;
-        link.wear(0, avatar).await.map_err(|problem| problem.at(&url))?;
+        let filled = inbox.clone();
+        let tally = tally.clone();
+        let deliveries = Deliveries::Datagrams(Outlet::new(move |(at, datagram): (Seconds, Bytes)| {
+            filled.lock().handle_datagram(at, &datagram, &tally)
+        }));
+        let wiring = LinkWiring { supervisor, actor_name: format!("{name}.link"), deliveries };
+        let joining =
+            JoinOptions { name, sends: true, transport: options.transport.into(), ..JoinOptions::default() };
+        let link = Link::enter(&connectors[number % connectors.len()], &url, joining, wiring).await?;
+        link.wear(0, avatar).await.map_err(|problem| LinkError::new(&url, problem))?;
         anyhow::Ok(Client { link, inbox, spot: Mutex::default() })
     };
     stream::iter(0..people).map(enter).buffered(ENTERING_AT_ONCE).try_collect().await
@@ -111,7 +116,8 @@ async fn send_all(clients: Arc<[Client]>, walks: Arc<[Walk]>, tally: Arc<Tally>)
     for turn in 0.. {
         ticks.tick().await;
         for (number, client) in clients.iter().enumerate().skip(turn % GROUPS).step_by(GROUPS) {
-            let (now, frame) = (clock::now(), turn / GROUPS + 7 * number);
+            let now = clock::now();
+            let frame = turn / GROUPS + 7 * number;
             let (pose, hips) = walks[number % walks.len()].pose(frame);
             *client.spot.lock() =
                 client.link.place().unwrap_or_default().room_from_person().apply(*hips).xz();
@@ -122,7 +128,7 @@ async fn send_all(clients: Arc<[Client]>, walks: Arc<[Walk]>, tally: Arc<Tally>)
                 ..Record::of_pose(pose)
             }
             .write(&mut datagram);
-            client.link.send_records(Kind::Pose, &datagram);
+            client.link.send_datagram(Kind::Pose, &datagram);
             tally.handle_sent(now, datagram.len());
         }
     }
@@ -137,7 +143,8 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
         refresh();
     }
     note(format_args!("Measuring for {:?}...", options.seconds));
-    let (from, seconds) = (clock::now(), options.seconds.as_secs_f64());
+    let from = clock::now();
+    let seconds = options.seconds.as_secs_f64();
     tally.open(from..from + seconds);
     let before: Vec<f64> = clients.iter().map(|client| tally::bytes_received(&client.link)).collect();
     let voice = |client: &Client| client.inbox.lock().voice_bytes;
@@ -168,6 +175,6 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
     figures["people"] = json!(clients.len());
     figures["viewer_kbit_s_max"] = json!(most_kilobits.round());
     figures["voice_kbit_s_max"] = json!(most_voice.round());
-    figures["reconnections"] = json!(clients.iter().map(|client| client.link.reconnections()).sum::<u32>());
+    figures["reconnections"] = json!(clients.iter().map(|client| client.link.generation()).sum::<u32>());
     Ok(figures)
 }

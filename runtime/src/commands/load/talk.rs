@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use bodycast_figure::babble;
 use bodycast_model::{CodedVoice, clock};
-use bodycast_network::wire::record::{Kind, Record, wrap_time};
+use bodycast_protocol::record::{Kind, Record, wrap_time};
 use bodycast_voice::{RATE, VoiceEncoder};
 
 use super::Client;
@@ -14,14 +14,15 @@ use super::Client;
 const GROUPS: usize = 10;
 
 pub async fn talk(clients: Arc<[Client]>) {
-    let (mut speech, mut datagram) = (Vec::new(), Vec::new());
+    let mut speech = Vec::new();
+    let mut datagram = Vec::new();
     VoiceEncoder::default().handle_samples(0.0, &babble(1, RATE, 4.0), false, |voice| speech.push(voice));
     let mut ticks = tokio::time::interval(Duration::from_secs_f64(CodedVoice::DURATION / GROUPS as f64));
     for turn in 0.. {
         ticks.tick().await;
         for (number, client) in clients.iter().enumerate().skip(turn % GROUPS).step_by(GROUPS) {
-            let (frame, time) =
-                (turn / GROUPS + 13 * number, clock::now() - client.link.motion_began - CodedVoice::DURATION);
+            let frame = turn / GROUPS + 13 * number;
+            let time = clock::now() - client.link.motion_began - CodedVoice::DURATION;
             datagram.clear();
             Record {
                 sequence: frame as u8,
@@ -29,7 +30,7 @@ pub async fn talk(clients: Arc<[Client]>) {
                 ..Record::of_voice(&speech[frame % speech.len()])
             }
             .write(&mut datagram);
-            client.link.send_records(Kind::Voice, &datagram);
+            client.link.send_datagram(Kind::Voice, &datagram);
         }
     }
 }

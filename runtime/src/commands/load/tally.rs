@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use bodycast_client::Link;
 use bodycast_model::MemberId;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_network::client::Link;
-use bodycast_network::wire::record::{Kind, Record, unwrap_time};
-use bodycast_network::{Cargo, Direction};
+use bodycast_protocol::record::{Kind, Record, unwrap_time};
+use bodycast_transport::{Direction, PayloadKind};
 use hdrhistogram::Histogram;
 use parking_lot::Mutex;
 use serde_json::{Value, json};
@@ -24,8 +24,9 @@ struct Counts {
     sent: u64,
     sent_bytes: usize,
     delays: Histogram<u64>,
-    /// Poses from the nearest, and the seconds in which they came, summed over viewers and senders.
-    nearest: (u64, Seconds),
+    /// Summed over viewers and their nearest senders.
+    nearest_poses: u64,
+    nearest_seconds: Seconds,
 }
 
 pub struct Tally(Mutex<Counts>);
@@ -33,7 +34,14 @@ pub struct Tally(Mutex<Counts>);
 impl Default for Tally {
     fn default() -> Self {
         let delays = Histogram::new_with_max(LONGEST_MICROSECONDS, 2).expect("the bounds are valid");
-        Self(Mutex::new(Counts { window: 0.0..0.0, sent: 0, sent_bytes: 0, delays, nearest: (0, 0.0) }))
+        Self(Mutex::new(Counts {
+            window: 0.0..0.0,
+            sent: 0,
+            sent_bytes: 0,
+            delays,
+            nearest_poses: 0,
+            nearest_seconds: 0.0,
+        }))
     }
 }
 
@@ -52,12 +60,13 @@ impl Tally {
 
     /// Each pose should have reached `viewers`.
     pub fn figures(&self, viewers: usize) -> Value {
-        let Counts { window, sent, sent_bytes, delays, nearest, .. } = &*self.0.lock();
+        let Counts { window, sent, sent_bytes, delays, nearest_poses, nearest_seconds } = &*self.0.lock();
         let rounded = |value: f64, places: i32| (value * 10_f64.powi(places)).round() / 10_f64.powi(places);
         let delay = |share: f64| {
             (!delays.is_empty()).then(|| rounded(delays.value_at_quantile(share) as f64 / 1e3, 1))
         };
-        let (delivered, seconds) = (delays.len() as f64, window.end - window.start);
+        let delivered = delays.len() as f64;
+        let seconds = window.end - window.start;
         // A pose sent within a tick of the window's edge may be counted on one side only.
         let share = (delivered / (sent * viewers as u64) as f64).min(1.0);
         json!({
@@ -69,7 +78,7 @@ impl Tally {
             "delay_p99_ms": delay(0.99),
             "delay_max_ms": delay(1.0),
             "pose_bytes_mean": rounded(*sent_bytes as f64 / *sent as f64, 1),
-            "nearest_15_hz": rounded(nearest.0 as f64 / nearest.1, 1),
+            "nearest_15_hz": rounded(*nearest_poses as f64 / nearest_seconds, 1),
         })
     }
 }
@@ -132,21 +141,22 @@ impl Inbox {
 
     /// Counts the rate of those who were among the nearest at both ends of the last second or so.
     pub fn handle_second(&mut self, viewer: &Client, clients: &[Client], tally: &Tally) {
-        if viewer.link.reconnections() > 0 || self.senders.len() != viewer.link.roster().borrow().len() {
+        if viewer.link.generation() > 0 || self.senders.len() != viewer.link.roster().load().len() {
             self.handle_senders(&viewer.link, clients);
         }
-        let (now, here, mut counts) = (clock::now(), *viewer.spot.lock(), tally.0.lock());
+        let now = clock::now();
+        let here = *viewer.spot.lock();
+        let mut counts = tally.0.lock();
         let distances: Vec<f32> =
             self.senders.iter().map(|sender| (*clients[sender.number].spot.lock() - here).norm()).collect();
         let mut sorted = distances.clone();
         sorted.sort_unstable_by(f32::total_cmp);
         for (sender, distance) in self.senders.iter_mut().zip(distances) {
-            let (poses, is_near) = (
-                std::mem::take(&mut sender.this_second),
-                sorted.get(NEAREST).is_none_or(|&far| distance < far),
-            );
+            let poses = std::mem::take(&mut sender.this_second);
+            let is_near = sorted.get(NEAREST).is_none_or(|&far| distance < far);
             if std::mem::replace(&mut sender.was_near, is_near) && is_near {
-                counts.nearest = (counts.nearest.0 + poses, counts.nearest.1 + now - self.second_began);
+                counts.nearest_poses += poses;
+                counts.nearest_seconds += now - self.second_began;
             }
         }
         self.second_began = now;
@@ -155,6 +165,6 @@ impl Inbox {
 
 /// Over QUIC, whole IP packets. Over a WebSocket, only our own bytes can be seen.
 pub fn bytes_received(link: &Link) -> f64 {
-    let whole = link.quic_bytes()[1] + PACKET_HEADERS * link.packets_received();
-    whole.max(link.traffic().bytes(Direction::Received, Cargo::Pose)) as f64
+    let whole = link.quic_bytes(Direction::Received) + PACKET_HEADERS * link.packets_received();
+    whole.max(link.traffic().bytes(Direction::Received, PayloadKind::Pose)) as f64
 }

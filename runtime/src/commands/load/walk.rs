@@ -4,11 +4,11 @@ use std::f32::consts::TAU;
 use std::path::Path;
 
 use anyhow::Result;
-use bodycast_codec::PoseEncoder;
 use bodycast_figure::{Gesture, PEOPLE};
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{Bone, CodedPose, Pose, Quat, Side, Skeleton, TimedPose, Vec3};
 use bodycast_motion::Retargeter;
+use bodycast_protocol::pose::PoseEncoder;
 
 use crate::inputs::open_clips;
 
@@ -29,7 +29,8 @@ impl Walk {
             };
             return PEOPLE.iter().map(|person| strolling(person.gesture)).collect();
         };
-        let (clip, mut retargeter) = (open_clips(clip, true)?.remove(0), Retargeter::new(skeleton.clone()));
+        let clip = open_clips(clip, true)?.remove(0);
+        let mut retargeter = Retargeter::new(skeleton.clone());
         let frame_at = |time: f64| clip.frame(clip.number_at(time)).expect("a repeating clip has no end");
         Ok(vec![Self::of(skeleton, |time| retargeter.handle_frame(&frame_at(time)).pose)?])
     }
@@ -39,11 +40,12 @@ impl Walk {
     }
 
     fn of(skeleton: &Skeleton, mut perform: impl FnMut(f64) -> Pose) -> Result<Self> {
-        let (mut encoder, mut poses) = (PoseEncoder::new(skeleton), Vec::new());
+        let mut encoder = PoseEncoder::new(skeleton);
+        let mut poses = Vec::new();
         for frame in 0..FRAMES {
             let time = frame as f64 * TimedPose::INTERVAL;
-            let (mut pose, turn) =
-                (perform(time), Quat::from_scaled_axis(Vec3::y() * TAU * frame as f32 / FRAMES as f32));
+            let mut pose = perform(time);
+            let turn = Quat::from_scaled_axis(Vec3::y() * TAU * frame as f32 / FRAMES as f32);
             pose.hips = turn * Vec3::new(-RADIUS, pose.hips.y, 0.0) + Vec3::x() * RADIUS;
             pose.rotations[Bone::HIPS] = turn * pose.rotations[Bone::HIPS];
             poses.extend(encoder.encode(&TimedPose { time, pose })?.map(|coded| (coded, pose.hips)));

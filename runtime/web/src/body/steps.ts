@@ -52,11 +52,11 @@ export class Quantiser {
     this.rootError.position.subVectors(pose.hips, vectorAt(steps, 0, angles));
     for (let bone = 0; bone < BODY_BONE_COUNT; bone++) {
       const above = bone === HIPS ? this.rootError : this.errors[PARENTS[bone]];
-      const { position: miss, rotation: left } = this.errors[bone];
+      const { position: offsetError, rotation: left } = this.errors[bone];
       smallTurnOf(above.rotation, swung).cross(this.skeleton.offsets[bone]);
-      miss.addVectors(above.position, swung).applyQuaternion(turn.copy(pose.rotations[bone]).invert());
+      offsetError.addVectors(above.position, swung).applyQuaternion(turn.copy(pose.rotations[bone]).invert());
       wanted.multiplyQuaternions(above.rotation, pose.rotations[bone]);
-      swung.crossVectors(this.reaches[bone], miss).divideScalar(2);
+      swung.crossVectors(this.reaches[bone], offsetError).divideScalar(2);
       followTurn(steps, bone, turn.set(swung.x, swung.y, swung.z, 1).premultiply(wanted), isKey);
       rotationOf(bone, vectorAt(steps, firstChannelOf(bone), angles), left)
         .invert()

@@ -24,6 +24,7 @@ export { Pong, PongT } from './bodycast/pong.js';
 export { Quat, QuatT } from './bodycast/quat.js';
 export { Refusal, RefusalT } from './bodycast/refusal.js';
 export { Report, ReportT } from './bodycast/report.js';
+export { Resume, ResumeT } from './bodycast/resume.js';
 export { RigBone, RigBoneT } from './bodycast/rig-bone.js';
 export { Surface, SurfaceT } from './bodycast/surface.js';
 export { Vec3, Vec3T } from './bodycast/vec3.js';

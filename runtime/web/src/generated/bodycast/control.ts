@@ -15,6 +15,7 @@ import { Ping, PingT } from '../bodycast/ping.js';
 import { Pong, PongT } from '../bodycast/pong.js';
 import { Refusal, RefusalT } from '../bodycast/refusal.js';
 import { Report, ReportT } from '../bodycast/report.js';
+import { Resume, ResumeT } from '../bodycast/resume.js';
 import { Wear, WearT } from '../bodycast/wear.js';
 import { Welcome, WelcomeT } from '../bodycast/welcome.js';
 
@@ -96,7 +97,7 @@ unpackTo(_o: ControlT): void {
 export class ControlT implements flatbuffers.IGeneratedObject {
 constructor(
   public messageType: Message = Message.NONE,
-  public message: DrainT|HelloT|LeftT|MemberT|MotionBeganT|NoticeT|PingT|PongT|RefusalT|ReportT|WearT|WelcomeT|null = null
+  public message: DrainT|HelloT|LeftT|MemberT|MotionBeganT|NoticeT|PingT|PongT|RefusalT|ReportT|ResumeT|WearT|WelcomeT|null = null
 ){}
 
 

@@ -94,8 +94,18 @@ records():boolean {
   return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
 }
 
+/**
+ * From the latest Resume. With it, a token that has expired since still admits this key.
+ */
+resume():string|null
+resume(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+resume(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 20);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
 static startHello(builder:flatbuffers.Builder) {
-  builder.startObject(8);
+  builder.startObject(9);
 }
 
 static addVersion(builder:flatbuffers.Builder, version:number) {
@@ -130,6 +140,10 @@ static addRecords(builder:flatbuffers.Builder, records:boolean) {
   builder.addFieldInt8(7, +records, +false);
 }
 
+static addResume(builder:flatbuffers.Builder, resumeOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(8, resumeOffset, 0);
+}
+
 static endHello(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // name
@@ -147,7 +161,8 @@ unpack(): HelloT {
     this.visit(),
     this.token(),
     (this.place() !== null ? this.place()!.unpack() : null),
-    this.records()
+    this.records(),
+    this.resume()
   );
 }
 
@@ -161,6 +176,7 @@ unpackTo(_o: HelloT): void {
   _o.token = this.token();
   _o.place = (this.place() !== null ? this.place()!.unpack() : null);
   _o.records = this.records();
+  _o.resume = this.resume();
 }
 }
 
@@ -173,13 +189,15 @@ constructor(
   public visit: number = 0,
   public token: string|Uint8Array|null = null,
   public place: PlaceT|null = null,
-  public records: boolean = false
+  public records: boolean = false,
+  public resume: string|Uint8Array|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const name = (this.name !== null ? builder.createString(this.name!) : 0);
   const token = (this.token !== null ? builder.createString(this.token!) : 0);
+  const resume = (this.resume !== null ? builder.createString(this.resume!) : 0);
 
   Hello.startHello(builder);
   Hello.addVersion(builder, this.version);
@@ -190,6 +208,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   Hello.addToken(builder, token);
   Hello.addPlace(builder, (this.place !== null ? this.place!.pack(builder) : 0));
   Hello.addRecords(builder, this.records);
+  Hello.addResume(builder, resume);
 
   return Hello.endHello(builder);
 }

@@ -12,6 +12,7 @@ import { Ping, PingT } from '../bodycast/ping.js';
 import { Pong, PongT } from '../bodycast/pong.js';
 import { Refusal, RefusalT } from '../bodycast/refusal.js';
 import { Report, ReportT } from '../bodycast/report.js';
+import { Resume, ResumeT } from '../bodycast/resume.js';
 import { Wear, WearT } from '../bodycast/wear.js';
 import { Welcome, WelcomeT } from '../bodycast/welcome.js';
 
@@ -29,13 +30,14 @@ export enum Message {
   Pong = 9,
   Drain = 10,
   Report = 11,
-  Notice = 12
+  Notice = 12,
+  Resume = 13
 }
 
 export function unionToMessage(
   type: Message,
-  accessor: (obj:Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null
-): Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null {
+  accessor: (obj:Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Resume|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Resume|Wear|Welcome|null
+): Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Resume|Wear|Welcome|null {
   switch(Message[type]) {
     case 'NONE': return null; 
     case 'Hello': return accessor(new Hello())! as Hello;
@@ -50,15 +52,16 @@ export function unionToMessage(
     case 'Drain': return accessor(new Drain())! as Drain;
     case 'Report': return accessor(new Report())! as Report;
     case 'Notice': return accessor(new Notice())! as Notice;
+    case 'Resume': return accessor(new Resume())! as Resume;
     default: return null;
   }
 }
 
 export function unionListToMessage(
   type: Message, 
-  accessor: (index: number, obj:Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null, 
+  accessor: (index: number, obj:Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Resume|Wear|Welcome) => Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Resume|Wear|Welcome|null, 
   index: number
-): Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Wear|Welcome|null {
+): Drain|Hello|Left|Member|MotionBegan|Notice|Ping|Pong|Refusal|Report|Resume|Wear|Welcome|null {
   switch(Message[type]) {
     case 'NONE': return null; 
     case 'Hello': return accessor(index, new Hello())! as Hello;
@@ -73,6 +76,7 @@ export function unionListToMessage(
     case 'Drain': return accessor(index, new Drain())! as Drain;
     case 'Report': return accessor(index, new Report())! as Report;
     case 'Notice': return accessor(index, new Notice())! as Notice;
+    case 'Resume': return accessor(index, new Resume())! as Resume;
     default: return null;
   }
 }

@@ -1,6 +1,6 @@
 // Decodes one sender's poses, in whatever order they come and whichever are missing.
 import { newSteps, type Steps } from "./channels";
-import { codePhase, Forecast, KEY, PHASES, REFERENCES } from "./payload";
+import { codePhase, Predictor, KEY, PHASES, REFERENCES } from "./payload";
 import { RangeReader } from "./range";
 
 /** Half a second of poses. It divides the 256 sequence numbers. */
@@ -42,7 +42,7 @@ export class PoseDecoder {
       if (!slot?.reader || !references) continue;
       // Emptied meanwhile, so that a damaged pose leaves nothing behind.
       this.slots[index] = undefined;
-      new Forecast(slot.phase, references).code(slot.reader, 0, this.steps[index]);
+      new Predictor(slot.phase, references).code(slot.reader, 0, this.steps[index]);
       slot.reader = undefined;
       this.slots[index] = slot;
       decoded(slot.time, this.steps[index]);

@@ -1,7 +1,7 @@
 // One encoding for every viewer.
 import { POSE_KIND, type WireRecord, wrapTime } from "../record";
 import { areEqual, newSteps, type Steps, valueOf } from "./channels";
-import { codePhase, Forecast, KEY, layerOf, PHASES, REFERENCES } from "./payload";
+import { codePhase, Predictor, KEY, layerOf, PHASES, REFERENCES } from "./payload";
 import { RangeWriter } from "./range";
 
 /** Seconds. A slow tracker gets its keys early, so that a viewer sent only keys still has five a second. */
@@ -30,9 +30,9 @@ export class PoseEncoder {
     if (this.copies > STILL_COPIES && time - this.lastKey < STILL_INTERVAL) return undefined;
 
     const references = REFERENCES[phase].map((reference) => this.group[reference]);
-    const [forecast, writer] = [new Forecast(phase, references), new RangeWriter()];
+    const [predictor, writer] = [new Predictor(phase, references), new RangeWriter()];
     codePhase(writer, phase);
-    forecast.code(writer, forecast.bestLead(steps), steps);
+    predictor.code(writer, predictor.bestExtrapolation(steps), steps);
     this.group[phase].set(steps);
     this.last.set(steps);
     this.phase = (phase + 1) % PHASES;

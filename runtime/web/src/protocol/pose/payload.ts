@@ -9,11 +9,11 @@ export const PHASES = 6;
 /** For each phase, the phases that it rests on, the later first. */
 export const REFERENCES: readonly (readonly number[])[] = [[], [0], [0], [2, 0], [2, 0], [4, 2]];
 
-/** Expected sizes are in sixteenths of a step, and the surprise in sixteenths of what was expected. */
+/** Expected sizes are in sixteenths of a step, and the adaptive scale in sixteenths of what was expected. */
 const ONE = 16;
 const LARGEST_EXPECTED = 1 << 20;
-const LARGEST_SURPRISE = 16 * ONE;
-const LEAD_BITS = 2;
+const LARGEST_SCALE = 16 * ONE;
+const EXTRAPOLATION_BITS = 2;
 const ORIGIN = newSteps();
 
 export function layerOf(phase: number): number {
@@ -27,7 +27,7 @@ export function codePhase(coder: Coder, phase: number): number {
 }
 
 /** What a pose is coded against. */
-export class Forecast {
+export class Predictor {
   private readonly latest: Steps;
   private readonly earlier: Steps;
 
@@ -40,63 +40,63 @@ export class Forecast {
   }
 
   /** Codes everything after the phase. A reader leaves the pose in `steps`. */
-  code(coder: Coder, wantedLead: number, steps: Steps): void {
-    const lead = this.phase > 2 ? codeBits(coder, wantedLead, LEAD_BITS) : 0;
-    this.codeSection(coder, lead, BODY, steps);
+  code(coder: Coder, wantedExtrapolation: number, steps: Steps): void {
+    const extrapolation = this.phase > 2 ? codeBits(coder, wantedExtrapolation, EXTRAPOLATION_BITS) : 0;
+    this.codeSection(coder, extrapolation, BODY, steps);
     for (const section of OPTIONAL) {
       const unchanged = areEqual(this.latest, ORIGIN, section) ? (CERTAIN / 16) * 15 : CERTAIN / 2;
-      if (coder.flag(!areEqual(steps, this.latest, section), unchanged)) this.codeSection(coder, lead, section, steps);
+      if (coder.flag(!areEqual(steps, this.latest, section), unchanged)) this.codeSection(coder, extrapolation, section, steps);
       else steps.set(this.latest.subarray(...section), section[0]);
     }
   }
 
-  /** The lead that leaves the least to code. Half the channels are enough to tell. */
-  bestLead(steps: Steps): number {
-    const costs = Array.from({ length: 1 << LEAD_BITS }, (_, lead) => {
+  /** The extrapolation that leaves the least to code. Half the channels are enough to tell. */
+  bestExtrapolation(steps: Steps): number {
+    const costs = Array.from({ length: 1 << EXTRAPOLATION_BITS }, (_, extrapolation) => {
       let cost = 0;
       for (let channel = 0; channel < BODY[1]; channel += 2) {
-        cost += log2(Math.abs(steps[channel] - this.predict(lead, channel)) * 2 + 1);
+        cost += log2(Math.abs(steps[channel] - this.predict(extrapolation, channel)) * 2 + 1);
       }
       return cost;
     });
     return costs.indexOf(Math.min(...costs));
   }
 
-  private predict(lead: number, channel: number): number {
+  private predict(extrapolation: number, channel: number): number {
     // An even phase is twice as far from its latest reference as an odd one.
-    const sixths = this.phase % 2 === 0 ? 2 * lead : lead;
+    const sixths = this.phase % 2 === 0 ? 2 * extrapolation : extrapolation;
     return this.latest[channel] + quotient((this.latest[channel] - this.earlier[channel]) * sixths, 6);
   }
 
-  private usualMiss(channel: number): number {
+  private usualResidual(channel: number): number {
     const { spread, pace } = CHANNELS[channel];
     if (this.phase <= 2) return this.phase === KEY ? spread : pace * this.phase;
     const moved = Math.abs(this.latest[channel] - this.earlier[channel]);
     return ((pace >> 2) + 4 + 2 * moved) * (this.phase === 4 ? 2 : 1);
   }
 
-  private codeSection(coder: Coder, lead: number, [start, end]: Section, steps: Steps): void {
-    let surprise = ONE;
+  private codeSection(coder: Coder, extrapolation: number, [start, end]: Section, steps: Steps): void {
+    let adaptiveScale = ONE;
     for (let channel = start; channel < end; channel++) {
-      const usual = Math.min(this.usualMiss(channel), LARGEST_EXPECTED);
-      const predicted = this.predict(lead, channel);
-      const miss = codeMiss(coder, steps[channel] - predicted, quotient(usual * surprise, ONE) + 1);
-      if (Math.abs(predicted + miss) > MOST_STEPS) throw new WireError("the pose is damaged");
-      steps[channel] = predicted + miss;
+      const usual = Math.min(this.usualResidual(channel), LARGEST_EXPECTED);
+      const predicted = this.predict(extrapolation, channel);
+      const residual = codeResidual(coder, steps[channel] - predicted, quotient(usual * adaptiveScale, ONE) + 1);
+      if (Math.abs(predicted + residual) > MOST_STEPS) throw new WireError("the pose is damaged");
+      steps[channel] = predicted + residual;
       // Neighbouring channels are busy or quiet together.
-      const seen = quotient(Math.min(Math.abs(miss), LARGEST_EXPECTED) * ONE * ONE, usual);
-      surprise = (3 * surprise + Math.min(seen, LARGEST_SURPRISE) + 2) >> 2;
+      const seen = quotient(Math.min(Math.abs(residual), LARGEST_EXPECTED) * ONE * ONE, usual);
+      adaptiveScale = (3 * adaptiveScale + Math.min(seen, LARGEST_SCALE) + 2) >> 2;
     }
   }
 }
 
 /** Whether it is zero, its sign, and then its size in buckets that widen, so that an outlier costs little. */
-function codeMiss(coder: Coder, miss: number, expected: number): number {
-  if (!coder.flag(miss !== 0, odds(expected))) return 0;
-  const sign = coder.flag(miss < 0, CERTAIN / 2) ? -1 : 1;
+function codeResidual(coder: Coder, residual: number, expected: number): number {
+  if (!coder.flag(residual !== 0, odds(expected))) return 0;
+  const sign = coder.flag(residual < 0, CERTAIN / 2) ? -1 : 1;
   for (let least = 1; least <= 4 * MOST_STEPS; expected += (expected >> 2) + 2) {
     const bits = log2(Math.max(1, quotient(expected, ONE)));
-    const beyond = Math.max(0, Math.abs(miss) - least);
+    const beyond = Math.max(0, Math.abs(residual) - least);
     if (!coder.flag(beyond >> bits > 0, odds(expected >> bits))) return sign * (least + codeBits(coder, beyond, bits));
     least += 1 << bits;
   }

@@ -1,0 +1,239 @@
+//! The actor that holds this node's connection to NATS.
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use async_nats::connection::State;
+use async_nats::{Client, ConnectOptions, Event, Subject};
+use bodycast_model::clock;
+use bodycast_supervisor::{Actor, Context};
+use bytes::Bytes;
+use metrics::{Counter, counter, gauge};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+
+use super::message::{ClusterMessage, Heartbeat, SUBJECT};
+use super::room_sync::{publish, receive_poses, tell, tell_presence};
+use super::{cluster_of, poses_subject};
+use crate::Server;
+
+use crate::room::Room;
+use bodycast_transport::count_rejected;
+
+const HEARTBEAT: Duration = Duration::from_secs(1);
+
+const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
+/// Keeps a message well under NATS's usual limit of 1 MB.
+const REMOVALS_A_MESSAGE: usize = 1000;
+const SUBSCRIPTION_QUEUE: usize = 2048;
+
+pub struct Bridge {
+    server: Arc<Server>,
+    client: Option<Client>,
+    /// The tasks that serve each open room. They end when they are dropped.
+    room_tasks: HashMap<String, (Room, JoinSet<()>)>,
+    /// Tells them to say who is present.
+    beat: watch::Sender<()>,
+    are_removals_wanted: bool,
+    published: Counter,
+}
+
+impl Bridge {
+    pub fn new(server: Arc<Server>) -> Self {
+        cluster_of(&server).objects.close();
+        let published = counter!("bodycast_cluster_bytes_total", "direction" => "sent");
+        Self {
+            server,
+            client: None,
+            room_tasks: HashMap::new(),
+            beat: watch::Sender::new(()),
+            are_removals_wanted: false,
+            published,
+        }
+    }
+
+    fn handle_client(&mut self, client: Client, context: &mut Context<'_, Self>) {
+        self.client = Some(client.clone());
+        context.every(HEARTBEAT, |bridge, _| bridge.beat());
+        context.watch(self.server.draining.subscribe(), |bridge, _, _| bridge.beat());
+        context.watch(self.server.access.removals.subscribe(), |bridge, _, _| bridge.beat());
+        context.watch(self.server.rooms.subscribe(), |bridge, rooms, _| bridge.handle_rooms(rooms));
+        context.spawn(share_avatars(self.server.clone(), client.clone()), |_, never, _| match never {});
+        context.spawn(async move { client.subscribe(SUBJECT).await }, |_, news, context| {
+            context.listen(news.expect("the client runs while it is held"), |bridge, message, _| {
+                match serde_json::from_slice(&message.payload) {
+                    Ok(news) => bridge.handle_news(news),
+                    Err(_) => count_rejected("cluster"),
+                }
+            });
+        });
+    }
+
+    fn beat(&mut self) {
+        let server = &self.server;
+        let now = clock::now();
+        let (cluster, Some(client)) = (cluster_of(server), &self.client) else { return };
+        cluster.nodes.lock().handle_time(now);
+        let details = Some(server.describe()).filter(|_| !*server.draining.borrow());
+        let echoes = cluster.nodes.lock().echoes(now);
+        gauge!("bodycast_cluster_nodes").set(1.0 + echoes.len() as f64);
+        gauge!("bodycast_cluster_connected").set(u8::from(client.connection_state() == State::Connected));
+        tell(
+            client,
+            &ClusterMessage::Heartbeat(Heartbeat {
+                node: cluster.id,
+                sent: now,
+                details,
+                removals_digest: server.access.removals.digest(),
+                echoes,
+            }),
+        );
+        if std::mem::take(&mut self.are_removals_wanted) {
+            let removals: Vec<_> = server.access.removals.subscribe().borrow().iter().cloned().collect();
+            removals
+                .chunks(REMOVALS_A_MESSAGE)
+                .for_each(|some| tell(client, &ClusterMessage::Removals(some.to_vec())));
+        }
+        self.room_tasks.iter().for_each(|(name, (room, _))| room.refresh_others(server, name));
+        self.beat.send_replace(());
+    }
+
+    fn handle_news(&mut self, news: ClusterMessage) {
+        let server = self.server.clone();
+        let now = clock::now();
+        match news {
+            ClusterMessage::Heartbeat(heartbeat) => {
+                self.are_removals_wanted |= heartbeat.removals_digest != server.access.removals.digest();
+                if cluster_of(&server).nodes.lock().handle_heartbeat(now, heartbeat) {
+                    self.beat();
+                }
+            }
+            ClusterMessage::Presence { node, room, people } => {
+                cluster_of(&server).nodes.lock().handle_presence(now, node, room.clone(), people);
+                let open = server.rooms.borrow().get(&room).cloned();
+                open.iter().for_each(|open| open.refresh_others(&server, &room));
+            }
+            ClusterMessage::Mute { room, sub, is_muted } => server.set_muted(&room, &sub, is_muted),
+            ClusterMessage::Removals(removals) => drop(tokio::task::spawn_blocking(move || {
+                if let Err(error) = server.access.removals.add(removals) {
+                    tracing::warn!("another node's removals could not be stored: {error}");
+                }
+            })),
+        }
+    }
+
+    fn handle_rooms(&mut self, rooms: HashMap<String, Room>) {
+        let Some(client) = &self.client else { return };
+        let is_open = |name: &str, room: &Room| {
+            rooms.get(name).is_some_and(|open| open.seats.same_channel(&room.seats))
+        };
+        for (room, _) in self.room_tasks.extract_if(|name, (room, _)| !is_open(name, room)) {
+            tell(
+                client,
+                &ClusterMessage::Presence { node: cluster_of(&self.server).id, room, people: Vec::new() },
+            );
+        }
+        for (name, room) in rooms {
+            self.room_tasks.entry(name.clone()).or_insert_with(|| {
+                let mut tasks = JoinSet::new();
+                tasks.spawn(receive_poses(client.clone(), poses_subject(&name), room.clone()));
+                tasks.spawn(tell_presence(
+                    self.server.clone(),
+                    client.clone(),
+                    name,
+                    room.clone(),
+                    self.beat.subscribe(),
+                ));
+                (room, tasks)
+            });
+        }
+    }
+}
+
+impl Actor for Bridge {
+    const KIND: &'static str = "bridge";
+    type Command = Infallible;
+    type Sample = (Subject, Bytes);
+
+    fn started(&mut self, context: &mut Context<'_, Self>) {
+        let server = self.server.clone();
+        let servers = cluster_of(&self.server).servers.clone();
+        let options = match (servers[0].username(), servers[0].password()) {
+            (Some(user), Some(password)) => {
+                ConnectOptions::with_user_and_password(decoded(user), decoded(password))
+            }
+            (Some(token), None) => ConnectOptions::with_token(decoded(token)),
+            _ => ConnectOptions::new(),
+        };
+        let options = options
+            .name("bodycast")
+            .no_echo()
+            .retry_on_initial_connect()
+            .max_reconnects(None)
+            .ping_interval(HEARTBEAT);
+        let options = options
+            .subscription_capacity(SUBSCRIPTION_QUEUE)
+            .reconnect_delay_callback(|tries| if tries > 1 { RECONNECT_PAUSE } else { Duration::ZERO });
+        let options = options.event_callback(move |event| {
+            match event {
+                Event::Disconnected => cluster_of(&server).objects.close(),
+                Event::ClientError(error) => *cluster_of(&server).last_error.lock() = error.to_string(),
+                Event::ServerError(error) => *cluster_of(&server).last_error.lock() = error.to_string(),
+                _ => {}
+            }
+            async {}
+        });
+        context.spawn(options.connect(servers), |bridge, client, context| {
+            bridge.handle_client(client.expect("connecting goes on in the background"), context);
+        });
+    }
+
+    fn handle_sample(&mut self, (subject, poses): (Subject, Bytes)) {
+        if let Some(client) = &self.client {
+            self.published.increment(poses.len() as u64);
+            publish(client, subject, poses);
+        }
+    }
+}
+
+fn decoded(text: &str) -> String {
+    percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned()
+}
+
+/// Also says in the log when NATS comes and goes.
+async fn share_avatars(server: Arc<Server>, client: Client) -> Infallible {
+    let objects = &cluster_of(&server).objects;
+    let mut last = None;
+    let began = clock::now();
+    loop {
+        let fault =
+            match client.connection_state() {
+                State::Connected => objects.open(&client).await.err().map(|error| {
+                    format!("NATS has no object store for avatars ({error}); start it with -js")
+                }),
+                _ => Some(format!(
+                    "NATS is not connected ({}); people see only those on their own node",
+                    cluster_of(&server).last_error.lock()
+                )),
+            };
+        // The first connection takes a moment, which is no fault.
+        if (fault.is_none() || clock::now() - began > 2.0)
+            && last.replace(fault.clone()).as_ref() != Some(&fault)
+        {
+            fault
+                .as_ref()
+                .map_or_else(|| tracing::info!("connected to NATS"), |fault| tracing::warn!("{fault}"));
+        }
+        objects.forget_stale();
+        for key in
+            server.avatars.worn_keys().into_iter().filter(|&key| fault.is_none() && !objects.is_fresh(key))
+        {
+            if let Some(bytes) = server.stored(key).await {
+                objects.put(key, &bytes).await;
+            }
+        }
+        tokio::time::sleep(HEARTBEAT / 5).await;
+    }
+}

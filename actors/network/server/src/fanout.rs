@@ -1,0 +1,244 @@
+//! Copies each sender's records into packets for everyone else, without decoding them.
+
+use bodycast_model::clock::Seconds;
+use bodycast_model::{MemberId, Vec2};
+
+use super::budget::{Budget, Claim, FULL, REPEATING};
+use super::feed::{Feed, Written};
+use super::packet::Packet;
+use super::voices::Hearing;
+use bodycast_protocol::record::Contents;
+use bodycast_protocol::record::{Kind, Record};
+use bodycast_protocol::redundancy::LossDetector;
+pub use bodycast_transport::LinkStats;
+
+/// How often each viewer's link is looked at, and their budget shared out again.
+const PLAN_INTERVAL: Seconds = 0.25;
+/// The most that a newcomer is sent at once. The rest of a crowd follows with its next keys.
+const OPENING_BYTES: usize = 8 * 1024;
+
+/// A viewer's link.
+pub trait DatagramSink: Clone + PartialEq {
+    fn send(&self, datagram: &[u8], contents: Contents);
+    fn stats(&self) -> LinkStats;
+}
+
+/// Someone in the room.
+pub struct Present<'a, P> {
+    pub id: MemberId,
+    pub sends: bool,
+    /// `None` for someone on another node.
+    pub sink: Option<&'a P>,
+    pub spot: Vec2,
+}
+
+struct Viewer<P> {
+    id: MemberId,
+    sink: P,
+    spot: Vec2,
+    budget: Budget,
+    losses: LossDetector,
+    is_lossy: bool,
+    hearing: Hearing,
+    /// By the senders' slots.
+    services: Vec<u8>,
+    /// `None` until the first plan.
+    plan_due: Option<Seconds>,
+}
+
+/// Deliveries that were left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Thinned {
+    pub for_budget: u64,
+    pub for_overload: u64,
+}
+
+pub struct Fanout<P> {
+    bits_a_second: u32,
+    /// A sender keeps one slot for as long as they stay.
+    feeds: Vec<Option<Feed>>,
+    /// In order of id, as the viewers are.
+    slots: Vec<(MemberId, usize)>,
+    viewers: Vec<Viewer<P>>,
+    batch: Vec<u8>,
+    entries: Vec<(usize, MemberId, Written)>,
+    voices: Vec<(usize, MemberId, Written)>,
+    measured: Option<Seconds>,
+    claims: Vec<Claim>,
+    packet: Packet,
+}
+
+impl<P: DatagramSink> Fanout<P> {
+    /// `bits_a_second` is each viewer's budget.
+    pub fn new(bits_a_second: u32) -> Self {
+        Self {
+            bits_a_second,
+            feeds: Vec::new(),
+            slots: Vec::new(),
+            viewers: Vec::new(),
+            batch: Vec::new(),
+            entries: Vec::new(),
+            voices: Vec::new(),
+            measured: None,
+            claims: Vec::new(),
+            packet: Packet::default(),
+        }
+    }
+
+    /// Everyone in the room, in order of id.
+    pub fn handle_people(&mut self, people: &[Present<'_, P>]) {
+        let sends = |id: MemberId| {
+            people.binary_search_by_key(&id, |person| person.id).is_ok_and(|at| people[at].sends)
+        };
+        self.feeds.iter_mut().for_each(|feed| drop(feed.take_if(|feed| !sends(feed.id))));
+        self.slots.retain(|&(id, _)| sends(id));
+        let mut before = std::mem::take(&mut self.viewers).into_iter().peekable();
+        for &Present { id, sink, spot, .. } in people {
+            while before.next_if(|viewer| viewer.id < id).is_some() {}
+            let Some(sink) = sink else { continue };
+            self.viewers.push(
+                before.next_if(|viewer| viewer.id == id && viewer.sink == *sink).unwrap_or_else(|| Viewer {
+                    id,
+                    sink: sink.clone(),
+                    spot,
+                    budget: Budget::new(self.bits_a_second),
+                    losses: LossDetector::default(),
+                    is_lossy: false,
+                    hearing: Hearing::default(),
+                    services: Vec::new(),
+                    plan_due: None,
+                }),
+            );
+        }
+        for &Present { id, spot, .. } in people.iter().filter(|person| person.sends) {
+            let Err(at) = self.slots.binary_search_by_key(&id, |&(id, _)| id) else { continue };
+            let slot = self.feeds.iter().position(Option::is_none).unwrap_or(self.feeds.len());
+            self.feeds.resize_with(self.feeds.len().max(slot + 1), || None);
+            self.feeds[slot] = Some(Feed::new(id, spot));
+            self.slots.insert(at, (id, slot));
+        }
+        self.viewers.iter_mut().for_each(|viewer| viewer.services.resize(self.feeds.len(), FULL));
+    }
+
+    pub fn handle_move(&mut self, id: MemberId, spot: Vec2) {
+        if let Some(feed) = self.slot_of(id).and_then(|slot| self.feeds[slot].as_mut()) {
+            feed.spot = spot;
+        }
+        if let Ok(at) = self.viewers.binary_search_by_key(&id, |viewer| viewer.id) {
+            self.viewers[at].spot = spot;
+        }
+    }
+
+    /// Returns the record as it will be sent, unless it is a repeat or `sender` may not send.
+    pub fn handle_record(&mut self, now: Seconds, sender: MemberId, record: &Record<'_>) -> Option<&[u8]> {
+        let slot = self.slot_of(sender)?;
+        let feed = self.feeds[slot].as_mut()?;
+        let (written, waiting) = match record.kind {
+            Kind::Pose => (feed.handle_record(now, record, &mut self.batch)?, &mut self.entries),
+            Kind::Voice => {
+                (feed.voice.handle_record(now, sender, record, &mut self.batch)?, &mut self.voices)
+            }
+        };
+        let bytes = &self.batch[written.record.clone()];
+        waiting.push((slot, sender, written));
+        Some(bytes)
+    }
+
+    /// Sends what has been handled. `overload` is how many of the highest layers nobody gets.
+    pub fn flush(&mut self, now: Seconds, overload: u8) -> Thinned {
+        let elapsed = now - *self.measured.get_or_insert(now);
+        if elapsed >= PLAN_INTERVAL {
+            self.feeds.iter_mut().flatten().for_each(|feed| feed.measure(elapsed));
+            self.measured = Some(now);
+        }
+        let mut thinned = Thinned::default();
+        let highest = FULL.saturating_sub(overload);
+        for viewer in &mut self.viewers {
+            if viewer.plan_due.is_none() {
+                let others = self.feeds.iter().flatten().filter(|feed| feed.id != viewer.id);
+                let mut left = OPENING_BYTES;
+                for opening in others.map(|feed| feed.opening(now)).filter(|opening| !opening.is_empty()) {
+                    let Some(rest) = left.checked_sub(opening.len()) else { break };
+                    self.packet.add(&viewer.sink, Kind::Pose, opening);
+                    left = rest;
+                }
+            }
+            if viewer.plan_due <= Some(now) {
+                viewer.plan(now, &self.feeds, highest, &mut self.claims);
+            }
+            for (slot, id, Written { references, record, .. }) in
+                self.voices.iter().filter(|entry| entry.1 != viewer.id)
+            {
+                let level = self.feeds[*slot]
+                    .as_ref()
+                    .map(|feed| feed.voice.level_at((feed.spot - viewer.spot).norm()));
+                if level.is_some_and(|level| viewer.hearing.handle_voice(now, *id, level)) {
+                    let repeats = viewer.is_lossy && viewer.hearing.has_room_for_repeats(now);
+                    self.packet.add(
+                        &viewer.sink,
+                        Kind::Voice,
+                        &self.batch[if repeats { *references } else { record.start }..record.end],
+                    );
+                }
+            }
+            for (slot, _, Written { layer, references, record }) in
+                self.entries.iter().filter(|entry| entry.1 != viewer.id)
+            {
+                match viewer.services[*slot] {
+                    _ if *layer > highest => thinned.for_overload += 1,
+                    service if *layer > service => thinned.for_budget += 1,
+                    REPEATING => {
+                        self.packet.add(&viewer.sink, Kind::Pose, &self.batch[*references..record.end])
+                    }
+                    _ => self.packet.add(&viewer.sink, Kind::Pose, &self.batch[record.clone()]),
+                }
+            }
+            self.packet.send(&viewer.sink);
+        }
+        self.batch.clear();
+        self.entries.clear();
+        self.voices.clear();
+        thinned
+    }
+
+    /// Since the last call.
+    pub fn poll_bytes_sent(&mut self) -> usize {
+        std::mem::take(&mut self.packet.bytes_sent)
+    }
+
+    fn slot_of(&self, id: MemberId) -> Option<usize> {
+        Some(self.slots[self.slots.binary_search_by_key(&id, |&(id, _)| id).ok()?].1)
+    }
+}
+
+impl<P: DatagramSink> Viewer<P> {
+    fn plan(&mut self, now: Seconds, feeds: &[Option<Feed>], highest: u8, claims: &mut Vec<Claim>) {
+        let stats = self.sink.stats();
+        self.is_lossy = self.losses.handle_lost(now, stats.packets_lost);
+        let repeats = self.is_lossy && highest == FULL;
+        let others = feeds
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, feed)| Some((slot, feed.as_ref().filter(|feed| feed.id != self.id)?)));
+        claims.clear();
+        claims.extend(others.map(|(slot, feed)| Claim {
+            slot,
+            distance: (feed.spot - self.spot).norm_squared(),
+            costs: feed.costs,
+            service: 0,
+        }));
+        self.budget.handle_backlog(stats.backlog);
+        self.budget.share_out(
+            claims,
+            self.hearing.bytes_a_second(now),
+            if repeats { REPEATING } else { highest },
+        );
+        claims.iter().for_each(|claim| self.services[claim.slot] = claim.service);
+        // Each viewer has a phase of their own, so that a crowd is not planned all in one flush.
+        let phase = f64::from(self.id % 16) / 16.0;
+        self.plan_due = Some(((now / PLAN_INTERVAL - phase).floor() + 1.0 + phase) * PLAN_INTERVAL);
+    }
+}
+
+#[cfg(test)]
+mod tests;

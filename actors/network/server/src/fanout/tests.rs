@@ -1,0 +1,122 @@
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::*;
+use bodycast_protocol::record::Kind;
+
+#[derive(Default, PartialEq)]
+struct Wire {
+    packets: RefCell<Vec<Vec<u8>>>,
+    backlog: Cell<usize>,
+}
+
+impl DatagramSink for Rc<Wire> {
+    fn send(&self, datagram: &[u8], _: Contents) {
+        self.packets.borrow_mut().push(datagram.to_vec());
+    }
+
+    fn stats(&self) -> LinkStats {
+        LinkStats { backlog: self.backlog.get(), ..LinkStats::default() }
+    }
+}
+
+/// Senders 1 and up stand in a row, with the viewer, 0, at its end.
+struct Row {
+    fanout: Fanout<Rc<Wire>>,
+    wire: Rc<Wire>,
+    senders: u16,
+    frame: u32,
+}
+
+impl Row {
+    fn new(senders: u16) -> Self {
+        let mut row = Self { fanout: Fanout::new(600_000), wire: Rc::default(), senders, frame: 0 };
+        row.seat_viewer();
+        row
+    }
+
+    fn seat_viewer(&mut self) {
+        let present = |id: u16| Present {
+            id,
+            sends: id > 0,
+            sink: (id == 0).then_some(&self.wire),
+            spot: Vec2::new(id.into(), 0.0),
+        };
+        self.fanout.handle_people(&(0..=self.senders).map(present).collect::<Vec<_>>());
+    }
+
+    /// Each sender's rate over the last second, and the kilobits that it took with packet headers.
+    fn run(&mut self, seconds: u32, overload: u8) -> (Vec<usize>, usize) {
+        for frame in self.frame..self.frame + 30 * seconds {
+            if frame % 30 == 0 {
+                self.wire.packets.take();
+            }
+            let layer = [0, 2, 1, 2, 1, 2][frame as usize % 6];
+            let payload = &[7; 42][..if layer == 0 { 42 } else { 24 }];
+            let record = Record {
+                kind: Kind::Pose,
+                layer,
+                sender: 999,
+                sequence: frame as u8,
+                time: (frame * 67) as u16,
+                loudness: None,
+                position: None,
+                payload,
+            };
+            for sender in 0..=self.senders {
+                let mut handle =
+                    || self.fanout.handle_record(f64::from(frame) / 30.0, sender, &record).is_some();
+                assert_eq!([handle(), handle()], [sender > 0, false], "spectators and repeats are ignored");
+            }
+            self.fanout.flush(f64::from(frame) / 30.0, overload);
+        }
+        self.frame += 30 * seconds;
+        let packets = self.wire.packets.take();
+        let mut rates = vec![0; self.senders.into()];
+        packets
+            .iter()
+            .flat_map(|packet| Record::all_in(packet))
+            .for_each(|record| rates[usize::from(record.sender) - 1] += 1);
+        (rates, packets.iter().map(|packet| packet.len() + 60).sum::<usize>() / 125)
+    }
+}
+
+#[test]
+fn a_crowd_fits_the_budget_with_the_nearest_at_the_full_rate() {
+    let mut row = Row::new(199);
+    let (rates, kilobits) = row.run(6, 0);
+    assert!(
+        kilobits <= 600 && rates[..15] == [30; 15] && rates[198] == 5 && rates.iter().all(|&rate| rate >= 5),
+        "{kilobits} {rates:?}"
+    );
+    row.fanout.handle_move(0, Vec2::new(200.0, 0.0));
+    let (rates, _) = row.run(2, 0);
+    assert!(rates[184..] == [30; 15] && rates[0] == 5);
+}
+
+#[test]
+fn the_budget_follows_a_slow_link_down_to_five_a_second_and_up_again() {
+    let mut row = Row::new(19);
+    row.wire.backlog.set(10_000);
+    assert_eq!(row.run(4, 0).0, [5; 19]);
+    row.wire.backlog.set(0);
+    assert_eq!(row.run(6, 0).0, [30; 19]);
+}
+
+#[test]
+fn under_overload_rates_fall_evenly() {
+    let mut row = Row::new(19);
+    assert_eq!([row.run(2, 1).0, row.run(2, 2).0], [[15; 19], [5; 19]]);
+}
+
+#[test]
+fn a_late_joiner_is_sent_each_senders_key_and_what_followed_it() {
+    let mut row = Row::new(2);
+    row.run(1, 0);
+    row.wire = Rc::new(Wire { backlog: Cell::new(1), ..Wire::default() });
+    row.seat_viewer();
+    row.fanout.flush(1.0, 0);
+    let packets = row.wire.packets.take();
+    let sent: Vec<_> = Record::all_in(&packets[0]).map(|record| (record.sender, record.sequence)).collect();
+    assert_eq!(sent, [(1, 24), (1, 26), (1, 28), (2, 24), (2, 26), (2, 28)]);
+}

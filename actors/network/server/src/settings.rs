@@ -1,0 +1,98 @@
+//! What an operator chooses.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bodycast_model::PackedAvatar;
+use bodycast_protocol::MOST_PEOPLE;
+
+use super::{ServeError, Site};
+
+/// Says why an avatar could not be shown, if so. It may be slow.
+pub type Inspector = Arc<dyn Fn(&PackedAvatar) -> Result<(), String> + Send + Sync>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Https {
+    /// None on loopback, and self-signed elsewhere.
+    #[default]
+    Automatic,
+    SelfSigned,
+    Operator {
+        certificate: PathBuf,
+        key: PathBuf,
+    },
+    /// A proxy in front speaks it, so this server does not.
+    Proxy,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub connections: usize,
+    /// Loopback is exempt.
+    pub connections_an_address: usize,
+    pub rooms: usize,
+    pub people_a_room: usize,
+    pub avatar_store_bytes: usize,
+    /// After an avatar was last worn.
+    pub avatars_kept_for: Duration,
+    /// Headers included.
+    pub viewer_bits_a_second: u32,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self {
+        connections: 4096,
+        connections_an_address: 256,
+        rooms: 512,
+        people_a_room: MOST_PEOPLE,
+        avatar_store_bytes: 1 << 30,
+        avatars_kept_for: Duration::from_secs(600),
+        viewer_bits_a_second: 600_000,
+    };
+}
+
+#[derive(Clone)]
+pub struct Settings {
+    pub listen: SocketAddr,
+    pub secret_file: Option<PathBuf>,
+    /// Lets anyone in, even from beyond this machine.
+    pub open: bool,
+    /// With none, nothing is kept on disk.
+    pub data: Option<PathBuf>,
+    pub https: Https,
+    /// `HOST:PORT` that reaches this node's UDP, where that is not the address that clients use for TCP.
+    pub udp_address: Option<String>,
+    pub nats: Option<String>,
+    pub limits: Limits,
+    pub inspector: Inspector,
+    pub site: Arc<dyn Site>,
+}
+
+impl Settings {
+    pub fn new(listen: SocketAddr, inspector: Inspector, site: Arc<dyn Site>) -> Self {
+        Self {
+            listen,
+            secret_file: None,
+            open: false,
+            data: None,
+            https: Https::Automatic,
+            udp_address: None,
+            nats: None,
+            limits: Limits::DEFAULT,
+            inspector,
+            site,
+        }
+    }
+
+    pub fn check(&self) -> Result<(), ServeError> {
+        let is_unguarded = self.is_public() && self.secret_file.is_none() && !self.open;
+        if is_unguarded { Err(ServeError::Unguarded(self.listen)) } else { Ok(()) }
+    }
+
+    /// Whether people beyond this machine can reach it.
+    pub fn is_public(&self) -> bool {
+        !self.listen.ip().is_loopback() || self.https == Https::Proxy
+    }
+}
