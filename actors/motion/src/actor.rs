@@ -1,20 +1,19 @@
-//! The actor round the retargeter.
+//! The actor round the retargeter and the IK solver.
 
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, LocalInput, MotionFrame, OwnPose, Reading, TimedPose};
+use bodycast_model::{Avatar, LocalInput, MotionFrame, OwnPose, Pacer, Reading, TimedPose};
 use bodycast_supervisor::{Actor, Context, Outlet};
 use tokio::sync::watch;
 
-use crate::{IkSolver, Retargeter};
-use bodycast_model::Pacer;
+use crate::{IkSolver, Retargeter, Solved};
 
 // Boxing either would cost an allocation for each frame.
 #[allow(clippy::large_enum_variant)]
 pub enum Sensed {
     Tracker(MotionFrame),
-    View(LocalInput),
+    Input(LocalInput),
 }
 
 impl From<MotionFrame> for Sensed {
@@ -24,19 +23,19 @@ impl From<MotionFrame> for Sensed {
 }
 
 impl From<LocalInput> for Sensed {
-    fn from(drive: LocalInput) -> Self {
-        Self::View(drive)
+    fn from(input: LocalInput) -> Self {
+        Self::Input(input)
     }
 }
 
 pub struct MotionActor {
     avatars: watch::Receiver<Arc<Avatar>>,
     retargeter: Retargeter,
-    embodiment: IkSolver,
+    solver: IkSolver,
     poses: Outlet<TimedPose>,
     /// Gets every pose, not only those that are sent.
     own_view: Outlet<OwnPose>,
-    pace: Pacer,
+    pacer: Pacer,
 }
 
 impl MotionActor {
@@ -46,8 +45,14 @@ impl MotionActor {
         own_view: Outlet<OwnPose>,
     ) -> Self {
         let skeleton = avatars.borrow().rig.skeleton.clone();
-        let (retargeter, embodiment) = (Retargeter::new(skeleton.clone()), IkSolver::new(skeleton));
-        Self { avatars, retargeter, embodiment, poses, own_view, pace: Pacer::default() }
+        Self {
+            avatars,
+            retargeter: Retargeter::new(skeleton.clone()),
+            solver: IkSolver::new(skeleton),
+            poses,
+            own_view,
+            pacer: Pacer::default(),
+        }
     }
 }
 
@@ -59,19 +64,20 @@ impl Actor for MotionActor {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.watch(self.avatars.clone(), |motion, avatar, _| {
             motion.retargeter.wear(avatar.rig.skeleton.clone());
-            motion.embodiment.wear(avatar.rig.skeleton.clone());
+            motion.solver.wear(avatar.rig.skeleton.clone());
         });
     }
 
     fn handle_sample(&mut self, sensed: Sensed) {
-        let made = match sensed {
-            Sensed::Tracker(frame) => self
-                .embodiment
-                .handle_tracked(self.retargeter.handle_frame(&frame), frame.reading != Reading::Absent),
-            Sensed::View(drive) => self.embodiment.handle_drive(drive),
+        let solved = match sensed {
+            Sensed::Tracker(frame) => {
+                let tracked = self.retargeter.handle_frame(&frame);
+                self.solver.handle_tracked(tracked, frame.reading != Reading::Absent)
+            }
+            Sensed::Input(input) => self.solver.handle_input(input),
         };
-        let Some((timed, person_from_play_area)) = made else { return };
-        if self.pace.handle_time(timed.time) {
+        let Some(Solved { timed, person_from_play_area }) = solved else { return };
+        if self.pacer.handle_time(timed.time) {
             self.poses.send(timed);
         }
         self.own_view.send(OwnPose { pose: timed.pose, person_from_play_area });

@@ -2,7 +2,6 @@
 
 use std::f32::consts::TAU;
 
-use bodycast_model::clock::Seconds;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking, Vec3};
 
 /// Hertz, for a joint at rest.
@@ -13,17 +12,18 @@ const VELOCITY_CUTOFF: f32 = 1.5;
 /// A joint that the tracker only guesses is followed this much more slowly.
 const INFERRED_TRUST: f32 = 0.5;
 
-/// A reading further than this from where its joint was heading, in metres plus metres a second, is
-/// ignored until it has lasted this many seconds.
-const JUMP: f32 = 0.18;
-const JUMP_SPEED: f32 = 3.0;
-const DOUBTED: f32 = 0.09;
+/// Metres from where its joint was heading beyond which a reading is an outlier.
+const OUTLIER_DISTANCE: f32 = 0.18;
+/// Metres added to that for each second since the last reading.
+const OUTLIER_SPEED: f32 = 3.0;
+/// Seconds for which outliers are ignored. If they last longer, the joint really has moved.
+const OUTLIER_HOLD: f32 = 0.09;
 /// Seconds for which a lost joint is taken to be where it was, so that a flicker does not drop a limb.
-const REMEMBERED: f32 = 0.5;
+const LOST_HOLD: f32 = 0.5;
 
 #[derive(Default)]
 pub struct JointFilter {
-    last: Option<(Seconds, TrackedBody)>,
+    last: Option<TrackedFrame>,
     velocities: [Vec3; Joint::COUNT],
     /// Seconds for which each joint has been lost.
     unseen: [f32; Joint::COUNT],
@@ -33,7 +33,7 @@ pub struct JointFilter {
 
 impl JointFilter {
     pub fn handle_frame(&mut self, frame: &TrackedFrame) -> TrackedBody {
-        let (time, body) = self.last.get_or_insert((frame.time, frame.body));
+        let TrackedFrame { time, body } = self.last.get_or_insert(*frame);
         let elapsed = ((frame.time - *time) as f32).max(1e-3);
         let share = |cutoff: f32| 1.0 / (1.0 + 1.0 / (TAU * cutoff * elapsed));
         let mut states = frame.body.states;
@@ -42,7 +42,7 @@ impl JointFilter {
                 if states[joint] == Tracking::Lost { self.unseen[joint] + elapsed } else { 0.0 };
             if states[joint] == Tracking::Lost
                 && body.states[joint] != Tracking::Lost
-                && self.unseen[joint] < REMEMBERED
+                && self.unseen[joint] < LOST_HOLD
             {
                 states[joint] = Tracking::Inferred;
             }
@@ -53,18 +53,22 @@ impl JointFilter {
             };
             let step = frame.body.positions[joint] - body.positions[joint];
             if body.states[joint] == Tracking::Lost {
-                (body.positions[joint], *velocity) = (frame.body.positions[joint], Vec3::zeros());
-            } else if (step - *velocity * elapsed).norm() > JUMP + JUMP_SPEED * elapsed
-                && self.astray[joint] < DOUBTED
+                body.positions[joint] = frame.body.positions[joint];
+                *velocity = Vec3::zeros();
+            } else if (step - *velocity * elapsed).norm() > OUTLIER_DISTANCE + OUTLIER_SPEED * elapsed
+                && self.astray[joint] < OUTLIER_HOLD
             {
                 self.astray[joint] += elapsed;
             } else {
-                self.astray[joint] *= f32::from(step.norm() > JUMP);
+                if step.norm() <= OUTLIER_DISTANCE {
+                    self.astray[joint] = 0.0;
+                }
                 *velocity = velocity.lerp(&(step / elapsed), share(VELOCITY_CUTOFF));
                 body.positions[joint] += step * share(trust * (REST_CUTOFF + CUTOFF_GAIN * velocity.norm()));
             }
         }
-        (*time, body.states) = (frame.time, states);
+        *time = frame.time;
+        body.states = states;
         *body
     }
 }

@@ -4,10 +4,12 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::{arc, smoothstep};
 use bodycast_model::{Bone, Pose, RigidExt, Side, Skeleton, TimedPose, Vec3};
 
-/// Metres a second between which a foot goes from planted to stepping.
-const STEPPING: (f32, f32) = (0.45, 0.8);
-/// Metres above the floor between which it does.
-const LIFTING: (f32, f32) = (0.025, 0.06);
+/// Metres a second below which a foot is planted.
+const PLANTED_SPEED: f32 = 0.45;
+const STEPPING_SPEED: f32 = 0.8;
+/// Metres above the floor below which a foot is planted.
+const PLANTED_HEIGHT: f32 = 0.025;
+const STEPPING_HEIGHT: f32 = 0.06;
 /// The most that a foot is held back, in leg lengths. Beyond this it really is sliding.
 const LONGEST_SLIP: f32 = 0.08;
 /// Seconds in which a freed foot catches up.
@@ -18,14 +20,23 @@ const FALLING: f32 = -4.0;
 /// Seconds over which that is judged, and in which the floor then follows.
 const SETTLING: f32 = 0.06;
 
+#[derive(Clone, Copy)]
+struct TrackedFeet {
+    time: Seconds,
+    /// Each foot's ankle and toes.
+    feet: [[Vec3; 2]; 2],
+}
+
 #[derive(Default)]
 pub struct Footing {
-    /// Each foot's ankle and toes as they were last tracked.
-    last: Option<(Seconds, [[Vec3; 2]; 2])>,
+    last: Option<TrackedFeet>,
     /// The height at which the tracker has the floor.
     floor: f32,
-    /// The hips' height, speed upward, and the smoothed change in that.
-    rise: [f32; 3],
+    hips_height: f32,
+    /// Upward.
+    hips_speed: f32,
+    /// Upward, and smoothed.
+    hips_acceleration: f32,
     supported_for: f32,
     /// How far each foot is being held from where it is tracked.
     slips: [Vec3; 2],
@@ -35,30 +46,32 @@ impl Footing {
     /// `noise` is how far above the floor the tracker may put a foot that is on it.
     pub fn handle_pose(&mut self, skeleton: &Skeleton, time: Seconds, noise: f32, pose: &mut Pose) {
         let world = skeleton.forward_kinematics(pose);
-        let (lowest, feet) = (
-            skeleton.floor_clearance(&world),
-            Side::BOTH.map(|side| [side.foot(), side.toes()].map(|bone| world[bone].origin())),
-        );
-        let last = self.last.replace((time, feet)).filter(|(then, _)| time - then <= TimedPose::LONGEST_GAP);
-        let (elapsed, before) =
-            last.map_or((1.0, feet), |(then, before)| (((time - then) as f32).max(1e-3), before));
+        let lowest = skeleton.floor_clearance(&world);
+        let feet = Side::BOTH.map(|side| [side.foot(), side.toes()].map(|bone| world[bone].origin()));
+        let last = self
+            .last
+            .replace(TrackedFeet { time, feet })
+            .filter(|last| time - last.time <= TimedPose::LONGEST_GAP);
+        let elapsed = last.map_or(1.0, |last| ((time - last.time) as f32).max(1e-3));
+        let before = last.map_or(feet, |last| last.feet);
         // A foot pivots on its heel and then on its toes: whichever moves less.
         let steps = [0, 1]
             .map(|foot| [0, 1].map(|end| feet[foot][end] - before[foot][end]))
             .map(|[heel, toes]| if heel.norm() < toes.norm() { heel } else { toes });
-        let slowness = steps.map(|step| smoothstep(STEPPING.1, STEPPING.0, step.norm() / elapsed));
+        let slowness = steps.map(|step| smoothstep(STEPPING_SPEED, PLANTED_SPEED, step.norm() / elapsed));
 
-        let [height, speed, acceleration] = self.rise;
-        let new_speed = f32::from(last.is_some()) * (pose.hips.y - height) / elapsed;
-        let pull = ((new_speed - speed) / elapsed).clamp(-15.0, 6.0);
-        self.rise = [
-            pose.hips.y,
-            new_speed,
-            acceleration + (pull - acceleration) * (2.0 * elapsed / SETTLING).min(1.0),
-        ];
+        let new_speed = if last.is_some() { (pose.hips.y - self.hips_height) / elapsed } else { 0.0 };
+        let acceleration = ((new_speed - self.hips_speed) / elapsed).clamp(-15.0, 6.0);
+        self.hips_height = pose.hips.y;
+        self.hips_speed = new_speed;
+        self.hips_acceleration +=
+            (acceleration - self.hips_acceleration) * (2.0 * elapsed / SETTLING).min(1.0);
         // A body that is shooting upward may have just left the floor.
-        self.supported_for =
-            if self.rise[2] > FALLING && new_speed < 1.0 { self.supported_for + elapsed } else { 0.0 };
+        self.supported_for = if self.hips_acceleration > FALLING && new_speed < 1.0 {
+            self.supported_for + elapsed
+        } else {
+            0.0
+        };
         let settling = if self.supported_for > SETTLING { (elapsed / SETTLING).min(1.0) } else { 0.0 };
         self.floor = lowest.min(self.floor + (lowest - self.floor) * settling);
         let lift = (lowest - self.floor) * smoothstep(noise, 2.5 * noise, lowest - self.floor);
@@ -67,9 +80,13 @@ impl Footing {
             let height_of =
                 |bone: Bone| world[bone].origin().y - skeleton.rest_position(bone).y - lowest + lift;
             let grip = slowness[foot]
-                * smoothstep(LIFTING.1, LIFTING.0, height_of(side.foot()).min(height_of(side.toes())));
-            let kept =
-                self.slips[foot] * (-(1.0 - grip) * elapsed / RELEASE).exp() * f32::from(last.is_some());
+                * smoothstep(
+                    STEPPING_HEIGHT,
+                    PLANTED_HEIGHT,
+                    height_of(side.foot()).min(height_of(side.toes())),
+                );
+            let decay = if last.is_some() { (-(1.0 - grip) * elapsed / RELEASE).exp() } else { 0.0 };
+            let kept = self.slips[foot] * decay;
             self.slips[foot] = (kept - Vec3::new(steps[foot].x, 0.0, steps[foot].z) * grip)
                 .cap_magnitude(LONGEST_SLIP * skeleton.leg_length());
 

@@ -6,6 +6,8 @@ use bodycast_model::{Joint, Side, TrackedBody, Tracking, Vec3};
 
 type Paired = fn(Side) -> Joint;
 
+const ARMS: usize = 0;
+const LEGS: usize = 1;
 const LIMBS: [[Paired; 3]; 2] =
     [[Joint::Shoulder, Joint::Elbow, Joint::Wrist], [Joint::Hip, Joint::Knee, Joint::Ankle]];
 /// A trunk's length in shoulder widths, for when it is out of view.
@@ -15,10 +17,18 @@ const READINGS: f32 = 120.0;
 /// A leg's length in trunks, from the spine's base to the shoulders, for when no leg has been seen.
 const LEG_TRUNKS: f32 = 1.55;
 
+/// A limb's bones, as a running mean of what has been seen.
+#[derive(Default)]
+struct LimbLengths {
+    upper: f32,
+    lower: f32,
+    readings: f32,
+}
+
 #[derive(Default)]
 pub struct HiddenJoints {
-    /// For arms and for legs: the upper and lower bone's lengths, and how often they have been seen.
-    lengths: [([f32; 2], f32); 2],
+    /// For arms and for legs.
+    lengths: [LimbLengths; 2],
     /// The way each middle joint last stood out.
     bends: [[Vec3; 2]; 2],
 }
@@ -26,42 +36,41 @@ pub struct HiddenJoints {
 impl HiddenJoints {
     pub fn handle_body(&mut self, body: &mut TrackedBody) {
         fill_spine(body);
-        for (limb, side) in (0..2).flat_map(|limb| Side::BOTH.map(|side| (limb, side))) {
+        for (limb, side) in [ARMS, LEGS].into_iter().flat_map(|limb| Side::BOTH.map(|side| (limb, side))) {
             let [root, middle, end] = LIMBS[limb].map(|joint| joint(side));
-            let ((lengths, seen), bend) = (&mut self.lengths[limb], &mut self.bends[limb][side as usize]);
-            let (span, is_tracked) = (
-                body[end] - body[root],
-                [root, middle, end].map(|joint| body.state(joint) == Tracking::Tracked),
-            );
+            let lengths = &mut self.lengths[limb];
+            let bend = &mut self.bends[limb][side as usize];
+            let span = body[end] - body[root];
+            let is_tracked = [root, middle, end].map(|joint| body.state(joint) == Tracking::Tracked);
             let along = unit_or(span, -Vec3::y());
             if is_tracked == [true; 3] {
-                *seen = (*seen + 1.0).min(READINGS);
-                let measured = [body[middle] - body[root], body[end] - body[middle]].map(|bone| bone.norm());
-                *lengths = [0, 1].map(|bone| lengths[bone] + (measured[bone] - lengths[bone]) / *seen);
+                lengths.readings = (lengths.readings + 1.0).min(READINGS);
+                lengths.upper += ((body[middle] - body[root]).norm() - lengths.upper) / lengths.readings;
+                lengths.lower += ((body[end] - body[middle]).norm() - lengths.lower) / lengths.readings;
                 *bend = across(body[middle] - body[root], along);
-            } else if is_tracked == [true, false, true] && *seen > 0.0 {
+            } else if is_tracked == [true, false, true] && lengths.readings > 0.0 {
+                let LimbLengths { upper, lower, .. } = *lengths;
                 // Elbows point back and knees forward, where nothing better is known.
                 let usual =
-                    body.leftward(Joint::Shoulder).cross(&Vec3::y()) * if limb == 0 { -0.1 } else { 0.1 };
-                let reach = span.norm().clamp(1e-3, (lengths[0] + lengths[1]).max(1e-3));
-                let foot = ((lengths[0].powi(2) - lengths[1].powi(2) + reach * reach) / (2.0 * reach))
-                    .clamp(-lengths[0], lengths[0]);
-                body[middle] = body[root]
-                    + along * foot
-                    + unit_or(across(*bend + usual, along), Vec3::z())
-                        * (lengths[0].powi(2) - foot * foot).sqrt();
+                    body.leftward(Joint::Shoulder).cross(&Vec3::y()) * if limb == ARMS { -0.1 } else { 0.1 };
+                let reach = span.norm().clamp(1e-3, (upper + lower).max(1e-3));
+                let axial =
+                    ((upper.powi(2) - lower.powi(2) + reach * reach) / (2.0 * reach)).clamp(-upper, upper);
+                let outward = unit_or(across(*bend + usual, along), Vec3::z());
+                body[middle] = body[root] + along * axial + outward * (upper.powi(2) - axial * axial).sqrt();
                 body.states[middle.index()] = Tracking::Tracked;
-            } else if limb == 1 && !is_tracked[1] && !is_tracked[2] {
+            } else if limb == LEGS && !is_tracked[1] && !is_tracked[2] {
                 // Guessed legs, under a desk or out of view, are only noise.
-                [middle, end].into_iter().for_each(|joint| body.states[joint.index()] = Tracking::Lost);
+                body.states[middle.index()] = Tracking::Lost;
+                body.states[end.index()] = Tracking::Lost;
             }
         }
     }
 
     pub fn leg_length(&self, body: &TrackedBody) -> f32 {
-        let ([thigh, shin], seen) = self.lengths[1];
-        if seen > 0.0 {
-            thigh + shin
+        let legs = &self.lengths[LEGS];
+        if legs.readings > 0.0 {
+            legs.upper + legs.lower
         } else {
             LEG_TRUNKS * (body[Joint::SpineShoulder] - body[Joint::SpineBase]).norm()
         }
@@ -78,7 +87,8 @@ fn fill_spine(body: &mut TrackedBody) {
     };
     fill(Joint::SpineShoulder, &|body| body.between(Joint::Shoulder));
     fill(Joint::SpineBase, &|body| {
-        let (top, is_seen) = (body[Joint::SpineShoulder], |joint: Joint| body.state(joint) != Tracking::Lost);
+        let top = body[Joint::SpineShoulder];
+        let is_seen = |joint: Joint| body.state(joint) != Tracking::Lost;
         let down = if is_seen(Joint::SpineMid) {
             unit_or(body[Joint::SpineMid] - top, -Vec3::y())
         } else {

@@ -9,8 +9,9 @@ use bodycast_model::{
 
 use crate::filter::JointFilter;
 use crate::hidden::HiddenJoints;
+use crate::ik::Trunk;
 use crate::level::Leveller;
-use crate::sides::SideKeeper;
+use crate::sides::SideResolver;
 
 /// How much of the head's and the hands' tracked tilt is shown: both joints are short and noisy.
 const HEAD_TRUST: f32 = 0.7;
@@ -22,7 +23,7 @@ type Rotations = PerBone<Option<Quat>>;
 
 #[derive(Default)]
 pub struct JointSolver {
-    sides: SideKeeper,
+    sides: SideResolver,
     hidden: HiddenJoints,
     filter: JointFilter,
     leveller: Leveller,
@@ -37,13 +38,13 @@ impl JointSolver {
         self.sides.handle_body(&mut frame.body);
         self.hidden.handle_body(&mut frame.body);
         let tilted = self.filter.handle_frame(&frame);
-        let (level_from_sensor, start) =
-            (self.leveller.handle_body(&tilted), *self.start.get_or_insert(tilted[Joint::SpineBase]));
+        let level_from_sensor = self.leveller.handle_body(&tilted);
+        let start = *self.start.get_or_insert(tilted[Joint::SpineBase]);
         let scale = (skeleton.leg_length() / self.hidden.leg_length(&tilted).max(0.1)).clamp(0.3, 2.0);
         let body = tilted.map(|joint| level_from_sensor * (joint - start));
 
         let mut world = PerBone([None; BONE_COUNT]);
-        let (hips, chest) = turn_trunk(&body, &mut world);
+        let Trunk { hips, chest } = turn_trunk(&body, &mut world);
         for side in Side::BOTH {
             turn_arm(skeleton, &body, side, chest, &mut world);
             turn_leg(skeleton, &body, side, hips, &mut world);
@@ -61,9 +62,11 @@ fn turn_arm(skeleton: &Skeleton, body: &TrackedBody, side: Side, chest: Quat, wo
     world[shoulder] = Some(chest * Quat::from_scaled_axis(Vec3::z() * side.sign() * SHRUG * rise));
     let limb = Limb { rest: [lower, hand].map(|bone| skeleton.offsets[bone]), bends_toward: Vec3::z() };
     let [upper_turn, lower_turn] = limb.solve(chest, joints);
-    (world[upper], world[lower]) = (Some(upper_turn), Some(lower_turn));
+    world[upper] = Some(upper_turn);
+    world[lower] = Some(lower_turn);
     if body.state(Joint::Hand(side)) != Tracking::Lost {
-        let (forearm, palm) = (joints[2] - joints[1], body[Joint::Hand(side)] - joints[2]);
+        let forearm = joints[2] - joints[1];
+        let palm = body[Joint::Hand(side)] - joints[2];
         world[hand] = Some(blend(lower_turn, arc(forearm, palm) * lower_turn, HAND_TRUST));
     }
 }
@@ -76,14 +79,14 @@ fn turn_leg(skeleton: &Skeleton, body: &TrackedBody, side: Side, hips: Quat, wor
     // Kinect's foot joint is mostly noise: a foot lies flat on the floor, and follows the shin off it.
     let flat = aim((Vec3::y(), Vec3::x()), (Vec3::y(), across(upper_turn * Vec3::x(), Vec3::y())));
     let has_ankles = Side::BOTH.iter().all(|&side| body.state(Joint::Ankle(side)) != Tracking::Lost);
-    let lifted =
-        f32::from(has_ankles) * smoothstep(0.06, 0.2, joints[2].y - body[Joint::Ankle(side.other())].y);
-    (world[upper], world[lower], world[foot]) =
-        (Some(upper_turn), Some(lower_turn), Some(blend(flat, lower_turn, lifted)));
+    let above_other = joints[2].y - body[Joint::Ankle(side.other())].y;
+    let lifted = if has_ankles { smoothstep(0.06, 0.2, above_other) } else { 0.0 };
+    world[upper] = Some(upper_turn);
+    world[lower] = Some(lower_turn);
+    world[foot] = Some(blend(flat, lower_turn, lifted));
 }
 
-/// Returns the turn of the hips and of the upper chest.
-fn turn_trunk(body: &TrackedBody, world: &mut Rotations) -> (Quat, Quat) {
+fn turn_trunk(body: &TrackedBody, world: &mut Rotations) -> Trunk {
     let upright = |up: Vec3, left: Vec3| aim((Vec3::y(), Vec3::x()), (up, left));
     let spine = body[Joint::SpineMid] - body[Joint::SpineBase];
     let has_hips = Side::BOTH.iter().all(|&side| body.state(Joint::Hip(side)) != Tracking::Lost);
@@ -93,8 +96,10 @@ fn turn_trunk(body: &TrackedBody, world: &mut Rotations) -> (Quat, Quat) {
         blend(chest, upright(body[Joint::Head] - body[Joint::SpineShoulder], chest * Vec3::x()), HEAD_TRUST);
     let turns =
         [hips, blend(hips, chest, 0.3), blend(hips, chest, 0.7), chest, blend(chest, head, 0.6), head];
-    Bone::all().zip(turns).for_each(|(bone, turn)| world[bone] = Some(turn));
-    (hips, chest)
+    for (bone, turn) in Bone::all().zip(turns) {
+        world[bone] = Some(turn);
+    }
+    Trunk { hips, chest }
 }
 
 /// A limb's joints, of which any that is lost hangs straight down from the one before.

@@ -48,8 +48,8 @@ fn upright_axis(body: &TrackedBody) -> Option<Vec3> {
             .all(|joint| body.state(joint(side)) == Tracking::Tracked)
     };
     let line = [Joint::Ankle, Joint::Knee, Joint::Hip, Joint::Shoulder].map(|joint| body.between(joint));
-    let (span, path) =
-        (line[3] - line[0], line.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f32>());
+    let span = line[3] - line[0];
+    let path: f32 = line.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
     let forward = body.leftward(Joint::Hip).cross(&span).try_normalize(1e-6)?;
     let up = span.normalize() - forward * NATURAL_LEAN;
     (Side::BOTH.into_iter().all(is_seen) && span.norm() > 0.98 * path && up.y > STEEPEST).then_some(up)

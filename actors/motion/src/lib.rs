@@ -2,16 +2,19 @@
 
 mod actor;
 mod depth;
-mod embody;
+
 mod filter;
 mod footing;
 mod hidden;
+mod ik;
 mod joints;
 mod level;
 mod retarget;
 mod sides;
 
+use ik as embody;
+
 pub use actor::{MotionActor, Sensed};
 pub use depth::{DepthTracker, Fitted, FitterActor};
-pub use embody::IkSolver;
+pub use ik::{IkSolver, Solved};
 pub use retarget::Retargeter;

@@ -6,8 +6,8 @@ use bodycast_model::{
     Bone, MotionFrame, PerBone, Pose, Reading, RigidExt, Skeleton, TimedPose, TrackedFrame, Vec3,
 };
 
-use crate::embody::standing;
 use crate::footing::Footing;
+use crate::ik::standing;
 use crate::joints::JointSolver;
 
 /// Seconds over which the body goes to rest when its tracker falls silent, and back when it returns.
@@ -16,9 +16,10 @@ const EASE_IN: Seconds = 0.2;
 /// Metres that a foot may seem to be above the floor and still be on it.
 const BONES_NOISE: f32 = 0.03;
 const JOINTS_NOISE: f32 = 0.08;
-/// Metres a second, and a second squared. A depth camera's joint that passes both has been misread.
+/// Metres a second. A depth camera's joint that passes this and the acceleration below has been misread.
 const FASTEST_JOINT: f32 = 4.8;
-const HARDEST_PULL: f32 = 90.0;
+/// Metres a second squared.
+const HIGHEST_ACCELERATION: f32 = 90.0;
 
 pub struct Retargeter {
     skeleton: Skeleton,
@@ -78,8 +79,8 @@ impl Retargeter {
         };
         let is_absent = matches!(reading, Reading::Absent);
         if is_absent != std::mem::replace(&mut self.is_absent, is_absent) {
-            (self.easing_from, self.footing) =
-                (self.last.map(|last| TimedPose { time, ..last }), Footing::default());
+            self.easing_from = self.last.map(|last| TimedPose { time, ..last });
+            self.footing = Footing::default();
         }
         if let Some(from) = &self.easing_from {
             let t = ((time - from.time) / if is_absent { EASE_OUT } else { EASE_IN }) as f32;
@@ -108,18 +109,21 @@ impl Retargeter {
         let Some(last) = self.last.filter(|last| time - last.time <= TimedPose::LONGEST_GAP) else {
             return wanted;
         };
-        let (before, allowed, mut pose) =
-            (self.skeleton.forward_kinematics(&last.pose), FASTEST_JOINT * (time - last.time) as f32, wanted);
-        let (after, elapsed) = (self.skeleton.forward_kinematics(&wanted), (time - last.time) as f32);
+        let elapsed = (time - last.time) as f32;
+        let before = self.skeleton.forward_kinematics(&last.pose);
+        let after = self.skeleton.forward_kinematics(&wanted);
         let now = PerBone::from_fn(|bone| (after[bone].origin() - before[bone].origin()) / elapsed);
         let is_natural = |bone: Bone| {
             now[bone].norm() <= FASTEST_JOINT
-                || velocities.is_some_and(|then| (now[bone] - then[bone]).norm() <= HARDEST_PULL * elapsed)
+                || velocities
+                    .is_some_and(|then| (now[bone] - then[bone]).norm() <= HIGHEST_ACCELERATION * elapsed)
         };
         if Bone::body().all(is_natural) {
             self.velocities = Some(now);
             return wanted;
         }
+        let allowed = FASTEST_JOINT * elapsed;
+        let mut pose = wanted;
         // Joints move on arcs, so one step back is not always enough.
         for _ in 0..4 {
             let after = self.skeleton.forward_kinematics(&pose);

@@ -8,7 +8,7 @@ const CLEARLY: f32 = 0.7;
 const DOUBT_LIMIT: f32 = 20.0;
 
 #[derive(Default)]
-pub struct SideKeeper {
+pub struct SideResolver {
     /// Where the shoulders, hips and elbows are expected next, about their middles.
     last: Option<[Vec3; 3]>,
     turning: [Vec3; 3],
@@ -16,20 +16,23 @@ pub struct SideKeeper {
     doubt: f32,
 }
 
-impl SideKeeper {
+impl SideResolver {
     /// Puts the sides right: a body turns smoothly, so of the two labellings the true one is nearer the last.
     pub fn handle_body(&mut self, body: &mut TrackedBody) {
         let pairs = [Joint::Shoulder, Joint::Hip, Joint::Elbow];
         let is_seen =
             pairs.map(|joint| Side::BOTH.iter().all(|&side| body.state(joint(side)) != Tracking::Lost));
-        let spans = [0, 1, 2].map(|slot| body.leftward(pairs[slot]) * f32::from(is_seen[slot]));
+        let spans =
+            [0, 1, 2].map(|slot| if is_seen[slot] { body.leftward(pairs[slot]) } else { Vec3::zeros() });
         let last = self.last.unwrap_or(spans);
         let misfit = |swapped: bool| {
             (0..3)
                 .map(|slot| (spans[slot] * sign(swapped) - last[slot] - self.turning[slot]).norm())
                 .sum::<f32>()
         };
-        self.is_swapped ^= misfit(!self.is_swapped) < CLEARLY * misfit(self.is_swapped);
+        if misfit(!self.is_swapped) < CLEARLY * misfit(self.is_swapped) {
+            self.is_swapped = !self.is_swapped;
+        }
 
         // Wrongly swapped, someone facing the sensor would reach and bend their knees backwards.
         let toward_sensor = |joint: fn(Side) -> Joint, from: Vec3| (body.between(joint) - from).z;

@@ -1,3 +1,5 @@
+//! From a tracker's readings to poses.
+
 use bodycast_figure::{Gesture, track};
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{
@@ -82,10 +84,12 @@ fn a_jumping_wrist_and_a_hidden_elbow_do_not_show() {
     let pose = Gesture::Talk.pose(&person(), 1.0);
     let shown = shown(60, |time| {
         let mut body = seen(&pose);
-        body[Joint::Wrist(Side::Left)].y += f32::from((0.49..0.55).contains(&time));
+        if (0.49..0.55).contains(&time) {
+            body[Joint::Wrist(Side::Left)].y += 1.0;
+        }
         if time > 1.0 {
-            (body[Joint::Elbow(Side::Right)], body.states[Joint::Elbow(Side::Right).index()]) =
-                (Vec3::zeros(), Tracking::Lost);
+            body[Joint::Elbow(Side::Right)] = Vec3::zeros();
+            body.states[Joint::Elbow(Side::Right).index()] = Tracking::Lost;
         }
         Reading::Joints(body)
     });
@@ -96,8 +100,8 @@ fn a_jumping_wrist_and_a_hidden_elbow_do_not_show() {
 fn a_seated_person_sits_and_an_upper_body_stands() {
     let mut pose = Gesture::Talk.pose(&person(), 1.0);
     for side in Side::BOTH {
-        (pose.rotations[side.upper_leg()], pose.rotations[side.lower_leg()]) =
-            (turn_degrees(-85.0, 0.0, 0.0), turn_degrees(85.0, 0.0, 0.0));
+        pose.rotations[side.upper_leg()] = turn_degrees(-85.0, 0.0, 0.0);
+        pose.rotations[side.lower_leg()] = turn_degrees(85.0, 0.0, 0.0);
     }
     let seated = shown(10, |_| Reading::Joints(seen(&pose)));
     assert!(seated[9][Bone::HIPS].origin().y < 0.55 && worst_limb_degrees(&seated[9], &pose) < 3.0);

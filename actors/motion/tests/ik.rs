@@ -22,14 +22,14 @@ fn apart(a: &PerBone<Rigid>, b: &PerBone<Rigid>, bone: Bone) -> f32 {
 #[test]
 fn head_and_hands_are_where_they_are_tracked_and_the_rest_is_near() {
     for gesture in [Gesture::Wave, Gesture::Talk, Gesture::Dance] {
-        let mut body = IkSolver::new(skeleton());
+        let mut solver = IkSolver::new(skeleton());
         for frame in 0..360 {
             let time = f64::from(frame) / 90.0;
             let truth = skeleton().forward_kinematics(&gesture.pose(&skeleton(), time));
-            let pose = body
-                .handle_drive(standing(time, Some(Headset::worn_by(&skeleton(), &truth))))
+            let pose = solver
+                .handle_input(standing(time, Some(Headset::worn_by(&skeleton(), &truth))))
                 .unwrap()
-                .0
+                .timed
                 .pose;
             let solved = skeleton().forward_kinematics(&pose);
             assert!(limits::excess(&pose) < 0.01 && skeleton().floor_clearance(&solved) > -0.012);
@@ -52,15 +52,15 @@ fn head_and_hands_are_where_they_are_tracked_and_the_rest_is_near() {
 #[test]
 fn walking_any_way_takes_steps_with_a_foot_always_planted() {
     for velocity in [Vec3::z() * 1.4, Vec3::z() * -1.4, Vec3::x() * 1.4, Vec3::z() * 0.4] {
-        let mut body = IkSolver::new(skeleton());
+        let mut solver = IkSolver::new(skeleton());
         let mut walk = |frame: u32| {
             let time = f64::from(frame) / 60.0;
-            let drive = LocalInput {
+            let input = LocalInput {
                 person_from_play_area: Rigid::from(velocity * time as f32),
                 velocity,
                 ..standing(time, None)
             };
-            let world = skeleton().forward_kinematics(&body.handle_drive(drive).unwrap().0.pose);
+            let world = skeleton().forward_kinematics(&solver.handle_input(input).unwrap().timed.pose);
             assert!(skeleton().floor_clearance(&world).abs() < 0.03 || frame < 60, "{velocity} at {time}");
             Side::BOTH.map(|side| world[side.toes()].origin())
         };
@@ -78,25 +78,31 @@ fn walking_any_way_takes_steps_with_a_foot_always_planted() {
 
 #[test]
 fn someone_who_stands_still_is_exactly_still() {
-    let mut body = IkSolver::new(skeleton());
-    let poses = [0.0, 1.0, 2.0].map(|time| body.handle_drive(standing(time, None)).unwrap().0.pose);
+    let mut solver = IkSolver::new(skeleton());
+    let poses = [0.0, 1.0, 2.0].map(|time| solver.handle_input(standing(time, None)).unwrap().timed.pose);
     assert!(poses[1] == poses[2]);
 }
 
 #[test]
 fn with_a_tracker_too_the_headset_has_head_and_hands_and_the_tracker_the_legs() {
-    let (mut body, mut kicking) = (IkSolver::new(skeleton()), Gesture::Talk.pose(&skeleton(), 0.0));
+    let mut solver = IkSolver::new(skeleton());
+    let mut kicking = Gesture::Talk.pose(&skeleton(), 0.0);
     kicking.rotations[Side::Left.upper_leg()] = turn_degrees(-60.0, 0.0, 0.0);
     // The tracker has the arms out, and another idea of where and which way the person stands.
     let mut tracked = Pose { hips: kicking.hips + Vec3::x() * 2.0, ..kicking };
     tracked.rotations[Bone::HIPS] = yaw(2.0);
-    Side::BOTH.into_iter().for_each(|side| tracked.rotations[side.lower_arm()] = Default::default());
+    for side in Side::BOTH {
+        tracked.rotations[side.lower_arm()] = Default::default();
+    }
     let truth = skeleton().forward_kinematics(&kicking);
     let mut step = |frame: u32| {
         let time = f64::from(frame) / 30.0;
-        let pose =
-            body.handle_drive(standing(time, Some(Headset::worn_by(&skeleton(), &truth)))).unwrap().0.pose;
-        assert!(body.handle_tracked(TimedPose { time, pose: tracked }, true).is_none());
+        let pose = solver
+            .handle_input(standing(time, Some(Headset::worn_by(&skeleton(), &truth))))
+            .unwrap()
+            .timed
+            .pose;
+        assert!(solver.handle_tracked(TimedPose { time, pose: tracked }, true).is_none());
         skeleton().forward_kinematics(&pose)
     };
     let solved = (0..30).map(&mut step).collect::<Vec<_>>().pop().unwrap();

@@ -2,29 +2,24 @@
 
 use bodycast_model::math::{arc, blend, turn_degrees};
 use bodycast_model::{Finger, Fingers, Pose, Quat, Side, Skeleton, Vec3, limits};
-
-/// A left fist, in degrees, from the palm outward.
-const FIST: [[f32; 3]; 3] = [[0.0, 0.0, -78.0], [0.0, 0.0, -95.0], [0.0, 0.0, -55.0]];
-const FIST_THUMB: [[f32; 3]; 3] = [[25.0, 10.0, -22.0], [10.0, 32.0, -22.0], [0.0, 40.0, -15.0]];
+use bodycast_schemas::constants::ik::{FIST, FIST_THUMB};
 
 pub fn pose_fingers(skeleton: &Skeleton, side: Side, fingers: &Fingers, pose: &mut Pose) {
     let relaxed = Pose::relaxed(Vec3::zeros()).rotations;
     for finger in Finger::ALL {
-        let (bones, mut parent) = (side.finger(finger), Quat::identity());
+        let bones = side.finger(finger);
+        let mut parent = Quat::identity();
         for (place, bone) in bones.into_iter().enumerate() {
             let turn = match fingers {
                 Fingers::Curled(curls) => {
                     let [x, y, z] = if finger == Finger::Thumb { FIST_THUMB[place] } else { FIST[place] };
-                    blend(
-                        relaxed[bone],
-                        turn_degrees(x, y * side.sign(), z * side.sign()),
-                        curls[finger as usize],
-                    )
+                    let curled = turn_degrees(x, y * side.sign(), z * side.sign());
+                    blend(relaxed[bone], curled, curls[finger as usize])
                 }
                 // The last bone has no child to point at, and carries on the line of the one before.
-                Fingers::Pointing(ways) => arc(
+                Fingers::Pointing(directions) => arc(
                     skeleton.offsets[bones[(place + 1).min(2)]],
-                    parent.inverse() * ways[finger as usize][place],
+                    parent.inverse() * directions[finger as usize][place],
                 ),
             };
             pose.rotations[bone] = limits::clamped(bone, turn);

@@ -2,6 +2,7 @@
 
 use bodycast_model::math::{across, aim, any_perpendicular, arc, unit_or};
 use bodycast_model::{Bone, Limb, Pose, Rigid, RigidExt, Skeleton, Vec3};
+use bodycast_schemas::constants::ik;
 
 /// Puts a limb's end at `target`, or as near as it reaches, with its middle joint toward `pole`.
 ///
@@ -14,11 +15,11 @@ pub fn reach(
     target: &Rigid,
     pole: Vec3,
 ) {
-    let (root, rest) =
-        (parent.apply(skeleton.offsets[upper]), [skeleton.offsets[lower], skeleton.offsets[end]]);
-    let ([first, second], toward) = (rest.map(|bone| bone.norm()), target.origin() - root);
+    let rest = [skeleton.offsets[lower], skeleton.offsets[end]];
+    let [first, second] = rest.map(|bone| bone.norm());
+    let toward = target.origin() - parent.apply(skeleton.offsets[upper]);
     let axis = unit_or(toward, -Vec3::y());
-    let span = toward.norm().min(first + second).max((first - second).abs() + 0.01);
+    let span = toward.norm().min(first + second).max((first - second).abs() + ik::FOLD_MARGIN);
     let pole = unit_or(across(pole, axis), any_perpendicular(axis));
     let along = (first * first - second * second + span * span) / (2.0 * span);
     let middle = axis * along + pole * (first * first - along * along).max(0.0).sqrt();

@@ -1,45 +1,48 @@
 //! The whole body of someone in a headset. It has their head and hands; a tracker or a guess has the rest.
 
-use bodycast_model::math::{ease, grounded, heading, smoothstep, wrapped, yaw};
+use bodycast_model::math::{ease, grounded, heading, wrapped, yaw};
 use bodycast_model::{Bone, Headset, Pose, Posture, Quat, Rigid, RigidExt, Side, Skeleton, Vec3, limits};
+use bodycast_schemas::constants::ik;
 
-use super::arms::Arm;
-use super::gait::{Foot, Gait, stand_on};
-use super::{standing, trunk};
+use super::arm::Arm;
+use super::gait::Gait;
+use super::legs::{Foot, stand_on};
+use super::trunk::{self, Trunk};
+use super::{ramp, standing};
 
 /// Seconds over which a tracker's idea of forward is brought into line with the headset's.
-const ALIGNING: f32 = 8.0;
-/// Metres that the body sinks while a thumbstick moves it, so that its legs can take a stride.
-const STRIDE_DIP: f32 = 0.04;
+const ALIGNMENT_WINDOW: f32 = 8.0;
 
 #[derive(Default)]
-pub struct Wearer {
+pub struct HeadsetSolver {
     facing: Option<f32>,
-    /// Radians from a tracker's forward to the headset's, and for how long that has been averaged.
-    alignment: (f32, f32),
+    /// Radians from a tracker's forward to the headset's.
+    alignment: f32,
+    /// Seconds over which that has been averaged.
+    aligned_for: f32,
     /// How much the thumbstick has the legs.
     gliding: f32,
     arms: [Arm; 2],
 }
 
-impl Wearer {
+impl HeadsetSolver {
     /// A snap turn takes the body with it.
     pub fn handle_turn(&mut self, radians: f32) {
         self.facing = self.facing.map(|facing| facing + radians);
     }
 
-    /// `velocity` is the thumbstick's part in their movement.
+    /// `speed` is the thumbstick's part in their movement.
     pub fn handle_headset(
         &mut self,
         skeleton: &Skeleton,
         elapsed: f32,
         headset: &Headset,
-        velocity: Vec3,
+        speed: f32,
         tracked: Option<Pose>,
         gait: &mut Gait,
     ) -> Pose {
-        self.gliding += (smoothstep(0.1, 0.8, velocity.norm()) - self.gliding) * ease(elapsed, 0.12);
-        let head = headset.eyes.apply(-skeleton.eyes()) - Vec3::y() * STRIDE_DIP * self.gliding;
+        self.gliding += (ramp(ik::STICK_SPEED_RAMP, speed) - self.gliding) * ease(elapsed, ik::TAKEOVER_LAG);
+        let head = headset.eyes.apply(-skeleton.eyes()) - Vec3::y() * ik::STRIDE_DIP * self.gliding;
         let head = Rigid::at(head, headset.eyes.rotation);
         let posture =
             tracked.map(|tracked| self.align(skeleton, elapsed, &tracked, &head)).or(headset.posture);
@@ -50,13 +53,11 @@ impl Wearer {
         self.facing = Some(facing);
 
         let mut pose = tracked.unwrap_or_else(|| standing(skeleton));
-        let guessed = || trunk::guess(skeleton, &head, facing, gait.hips_turn());
-        trunk::hang(
-            skeleton,
-            &mut pose,
-            &head,
-            posture.map_or_else(guessed, |posture| [posture.hips, posture.chest]),
-        );
+        let trunk = match posture {
+            Some(Posture { hips, chest, .. }) => Trunk { hips, chest },
+            None => trunk::estimate(skeleton, &head, facing, gait.hips_turn()),
+        };
+        trunk::hang(skeleton, &mut pose, &head, trunk);
 
         let chest = skeleton.forward_kinematics(&pose)[Bone::UPPER_CHEST];
         for (index, (side, arm)) in Side::BOTH.into_iter().zip(&mut self.arms).enumerate() {
@@ -64,10 +65,9 @@ impl Wearer {
             arm.pose(skeleton, side, &chest, posture.map(|posture| posture.elbows[index]), &mut pose);
         }
 
-        let mut feet = gait.handle_body(skeleton, elapsed, pose.hips, facing);
-        for (foot, (knee, ankle)) in
-            feet.iter_mut().zip(posture.and_then(|posture| posture.legs).into_iter().flatten())
-        {
+        let mut feet = gait.handle_hips(skeleton, elapsed, pose.hips, facing);
+        let tracked_legs = posture.and_then(|posture| posture.legs);
+        for (foot, (knee, ankle)) in feet.iter_mut().zip(tracked_legs.into_iter().flatten()) {
             // A straight leg's knee says nothing, so its foot has a small say too.
             let bend = knee - (pose.hips + ankle.origin()) / 2.0 + ankle.rotation * Vec3::z() * 0.1;
             *foot = Foot {
@@ -83,12 +83,13 @@ impl Wearer {
 
     /// The two devices know nothing of each other, but on average a person faces the way that they look.
     fn align(&mut self, skeleton: &Skeleton, elapsed: f32, tracked: &Pose, head: &Rigid) -> Posture {
-        let (world, (turn, averaged)) = (skeleton.forward_kinematics(tracked), &mut self.alignment);
-        *averaged = (*averaged + elapsed).min(ALIGNING);
-        *turn += wrapped(heading(head.rotation) - heading(world[Bone::HEAD].rotation) - *turn)
-            * (elapsed / *averaged).min(1.0);
-        let shift = grounded(head.origin() - yaw(*turn) * world[Bone::HEAD].origin());
-        let aligned = |bone: Bone| Rigid::at(shift, yaw(*turn)) * world[bone];
+        let world = skeleton.forward_kinematics(tracked);
+        self.aligned_for = (self.aligned_for + elapsed).min(ALIGNMENT_WINDOW);
+        let error = wrapped(heading(head.rotation) - heading(world[Bone::HEAD].rotation) - self.alignment);
+        self.alignment += error * (elapsed / self.aligned_for).min(1.0);
+        let turn = yaw(self.alignment);
+        let shift = grounded(head.origin() - turn * world[Bone::HEAD].origin());
+        let aligned = |bone: Bone| Rigid::at(shift, turn) * world[bone];
         Posture {
             hips: aligned(Bone::HIPS).rotation,
             chest: aligned(Bone::UPPER_CHEST).rotation,
