@@ -10,6 +10,37 @@ use crate::support::*;
 
 const WITHIN: f32 = 0.02;
 
+struct Posture {
+    /// Of the eyes, from standing.
+    moved: [f32; 3],
+    /// Of the head, in degrees.
+    pitch: f32,
+    turn: f32,
+    /// From the eyes: left and right.
+    hands: [[f32; 3]; 2],
+}
+
+const POSTURES: [Posture; 3] = [
+    Posture {
+        moved: [0.0, -0.03, 0.0],
+        pitch: 0.0,
+        turn: 0.0,
+        hands: [[0.25, -0.45, 0.35], [-0.25, -0.45, 0.35]],
+    },
+    Posture {
+        moved: [0.4, -0.1, 0.3],
+        pitch: -15.0,
+        turn: 25.0,
+        hands: [[0.38, -0.05, 0.25], [-0.1, -0.35, 0.33]],
+    },
+    Posture {
+        moved: [-0.3, -0.4, -0.2],
+        pitch: 10.0,
+        turn: -20.0,
+        hands: [[0.15, -0.3, 0.35], [-0.35, 0.05, 0.2]],
+    },
+];
+
 fn eyes_of(row: &Row) -> Vec3 {
     (row.at(Side::Left.eye()) + row.at(Side::Right.eye())) / 2.0
 }
@@ -25,8 +56,9 @@ fn a_headset_draws_both_eyes_moves_its_avatar_and_comes_back_when_it_is_lost() {
         return;
     }
     let sandbox = Sandbox::new();
-    let (server, mut monado, seen) =
-        (Server::start(&sandbox, ""), Monado::start(&sandbox), sandbox.path("seen.csv"));
+    let server = Server::start(&sandbox, "");
+    let mut monado = Monado::start(&sandbox);
+    let seen = sandbox.path("seen.csv");
     let standing = Vec3::y() * PEOPLE[0].skeleton().eye_height();
     monado.set_head(&Rigid::from(standing));
     let _viewer = server.join(&sandbox, "hall", "--joints seen.csv");
@@ -42,17 +74,14 @@ fn a_headset_draws_both_eyes_moves_its_avatar_and_comes_back_when_it_is_lost() {
 
     for is_bare in [false, true] {
         // A bare hand is reported at its wrist. A controller is held in the fist, some way ahead of that.
-        let to_wrist = |side: Side| Vec3::new(0.03 * side.sign(), 0.0, -0.075) * f32::from(!is_bare);
-        for (moved, glance, hands) in [
-            ([0.0, -0.03, 0.0], [0.0, 0.0], [[0.25, -0.45, 0.35], [-0.25, -0.45, 0.35]]),
-            ([0.4, -0.1, 0.3], [-15.0, 25.0], [[0.38, -0.05, 0.25], [-0.1, -0.35, 0.33]]),
-            ([-0.3, -0.4, -0.2], [10.0, -20.0], [[0.15, -0.3, 0.35], [-0.35, 0.05, 0.2]]),
-        ] {
+        let to_wrist =
+            |side: Side| if is_bare { Vec3::zeros() } else { Vec3::new(0.03 * side.sign(), 0.0, -0.075) };
+        for Posture { moved, pitch, turn, hands } in POSTURES {
             let eyes = standing + Vec3::from(moved);
             let grips = hands.map(|hand| eyes + Vec3::from(hand));
             monado.set_head(&Rigid::at(
                 theirs(eyes),
-                turn_degrees(0.0, glance[1], 0.0) * turn_degrees(glance[0], 0.0, 0.0),
+                turn_degrees(0.0, turn, 0.0) * turn_degrees(pitch, 0.0, 0.0),
             ));
             for side in Side::BOTH {
                 monado.set_hand(

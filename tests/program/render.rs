@@ -49,7 +49,7 @@ impl Posed {
             joints,
             palette,
             is_speaking: false,
-            is_looked_out_of: false,
+            is_first_person: false,
         }
     }
 }
@@ -68,7 +68,8 @@ fn scenery(
     triangles: Vec<[u32; 3]>,
     material: Material,
 ) -> Arc<Scenery> {
-    let (normals, colors) = (vec![Vec3::y(); uvs.len()], vec![Vec3::repeat(1.0); uvs.len()]);
+    let normals = vec![Vec3::y(); uvs.len()];
+    let colors = vec![Vec3::repeat(1.0); uvs.len()];
     let bounds = Bounds { low: Vec2::zeros(), high: Vec2::zeros() };
     Arc::new(Scenery { props: vec![Prop { positions, normals, uvs, colors, triangles, material }], bounds })
 }
@@ -91,9 +92,11 @@ fn differing(a: &RgbaImage, b: &RgbaImage) -> usize {
 
 #[test]
 fn skinning_on_the_gpu_agrees_with_the_cpu() {
-    let (Some(mut canvas), dancer) = (canvas(), Posed::dancer()) else { return };
-    let (place, surface, mut skinned) =
-        (Rigid::at(Vec3::new(7.0, 0.0, -4.0), yaw(2.5)), &dancer.avatar.surfaces[0], Vec::new());
+    let Some(mut canvas) = canvas() else { return };
+    let dancer = Posed::dancer();
+    let place = Rigid::at(Vec3::new(7.0, 0.0, -4.0), yaw(2.5));
+    let surface = &dancer.avatar.surfaces[0];
+    let mut skinned = Vec::new();
     dancer.palette.skin(&surface.positions, &surface.influences, &mut skinned);
     let statue = scenery(
         skinned.iter().map(|&point| place.apply(point)).collect(),
@@ -135,7 +138,8 @@ fn colours_come_out_as_they_went_in_and_are_averaged_as_light() {
 
 #[test]
 fn a_person_shades_the_floor_at_their_feet_and_nowhere_else() {
-    let (Some(mut canvas), dancer) = (canvas(), Posed::dancer()) else { return };
+    let Some(mut canvas) = canvas() else { return };
+    let dancer = Posed::dancer();
     let white = floor(&RgbaImage::from_pixel(1, 1, Rgba([255; 4])), 1.0);
     let scene =
         Scene { scenery: Some(&white), figures: vec![dancer.figure(Rigid::identity())], ..Scene::default() };
@@ -156,13 +160,14 @@ fn a_person_shades_the_floor_at_their_feet_and_nowhere_else() {
 
 #[test]
 fn your_head_is_out_of_your_way_but_whole_in_the_mirror() {
-    let (Some(mut canvas), dancer) = (canvas(), Posed::dancer()) else { return };
+    let Some(mut canvas) = canvas() else { return };
+    let dancer = Posed::dancer();
     let within = Eye::centred(
         Rigid::at(dancer.joints[Bone::HEAD] + Vec3::y() * 0.06, yaw(std::f32::consts::PI)),
         0.5,
         SIZE,
     );
-    let own = || vec![Figure { is_looked_out_of: true, ..dancer.figure(Rigid::identity()) }];
+    let own = || vec![Figure { is_first_person: true, ..dancer.figure(Rigid::identity()) }];
     let mirror = Some(Rigid::at(Vec3::new(0.0, 1.2, 1.0), yaw(std::f32::consts::PI)));
     // Standing where the reflection seems to, and as tall; but not flipped, so only roughly the same.
     let twin = vec![dancer.figure(Rigid::at(Vec3::z() * 2.0, yaw(std::f32::consts::PI)))];

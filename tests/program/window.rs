@@ -8,7 +8,8 @@ use crate::support::*;
 
 #[test]
 fn walking_in_a_window_moves_your_avatar_and_its_legs_even_after_a_crash() {
-    let (Some(xvfb), sandbox) = (provided("BODYCAST_XVFB"), Sandbox::new()) else { return };
+    let Some(xvfb) = provided("BODYCAST_XVFB") else { return };
+    let sandbox = Sandbox::new();
     let desktop = Running::start(Command::new(xvfb).args([
         "-displayfd",
         "1",
@@ -30,7 +31,8 @@ fn walking_in_a_window_moves_your_avatar_and_its_legs_even_after_a_crash() {
                 .success()
         )
     };
-    let (server, seen) = (Server::start(&sandbox, ""), sandbox.path("seen.csv"));
+    let server = Server::start(&sandbox, "");
+    let seen = sandbox.path("seen.csv");
     let _viewer = server.join(&sandbox, "hall", "--joints seen.csv");
     let line = format!("join {}/r/hall --name Ann --motion walk --ops 127.0.0.1:0 --drills", server.origin);
     let mut walker = Running::start(sandbox.command(&line, &[]).env("DISPLAY", &display));

@@ -19,18 +19,18 @@ const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(250);
 
 // Boxing either would cost an allocation for each frame.
 #[allow(clippy::large_enum_variant)]
-pub enum Sight {
+pub enum DisplaySample {
     Other(Shown),
     Own(OwnPose),
 }
 
-impl From<Shown> for Sight {
+impl From<Shown> for DisplaySample {
     fn from(shown: Shown) -> Self {
         Self::Other(shown)
     }
 }
 
-impl From<OwnPose> for Sight {
+impl From<OwnPose> for DisplaySample {
     fn from(own: OwnPose) -> Self {
         Self::Own(own)
     }
@@ -108,7 +108,9 @@ impl DisplayActor {
             self.reporter.handle_shown(now, shown);
             if let Some(latency) = latency {
                 self.latency.record(latency);
-                self.viewport.iter_mut().for_each(|viewport| viewport.handle_latency(latency));
+                if let Some(viewport) = &mut self.viewport {
+                    viewport.handle_latency(latency);
+                }
             }
         });
     }
@@ -117,7 +119,7 @@ impl DisplayActor {
 impl Actor for DisplayActor {
     const KIND: &'static str = "display";
     type Command = Infallible;
-    type Sample = Sight;
+    type Sample = DisplaySample;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(REPORT_INTERVAL, |actor, _| actor.outputs.reports.send(actor.reporter.poll_report()));
@@ -132,10 +134,14 @@ impl Actor for DisplayActor {
         context.after(Duration::ZERO, Self::await_frame);
     }
 
-    fn handle_sample(&mut self, sight: Sight) {
-        match sight {
-            Sight::Other(shown) => self.show(shown),
-            Sight::Own(own) => self.viewport.iter_mut().for_each(|viewport| viewport.handle_own(own)),
+    fn handle_sample(&mut self, sample: DisplaySample) {
+        match sample {
+            DisplaySample::Other(shown) => self.show(shown),
+            DisplaySample::Own(own) => {
+                if let Some(viewport) = &mut self.viewport {
+                    viewport.handle_own(own);
+                }
+            }
         }
     }
 

@@ -6,19 +6,19 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::{grounded, heading, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Bounds, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, Vec3,
+    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, Vec3,
 };
 
-use crate::locomotion::Locomotion;
-use crate::overlay::{Anatomy, mirror_frame};
+use crate::overlay::{DebugOverlay, mirror_frame};
 use crate::render::{Figure, Scene};
-use crate::{Seen, ShownRoom};
+use crate::steering::Locomotion;
+use crate::{ShownPerson, ShownRoom};
 
 /// Metres in front of the viewer at which the mirror is put up.
 const MIRROR_DISTANCE: f32 = 1.5;
 
 /// The viewer's own body, posed for one frame.
-pub struct OwnBody {
+pub struct OwnFigure {
     avatar: Arc<Avatar>,
     room_from_person: Rigid,
     pose: Pose,
@@ -34,13 +34,10 @@ pub struct LocalViewerState {
     /// Empty until they have come.
     pub(crate) scenery: Arc<OnceLock<Arc<Scenery>>>,
     pub(crate) mirror: Option<Rigid>,
-    pub(crate) anatomy: Anatomy,
-    pub(crate) shows_figures: bool,
+    pub(crate) debug_overlay: DebugOverlay,
+    pub(crate) shows_stats: bool,
     pub(crate) is_third_person: bool,
-    pub(crate) is_seated: bool,
     pub(crate) wants_mute_toggled: bool,
-    /// Where on the stage the viewer last stood, and the way that they looked.
-    pub(crate) play_area_from_body: Rigid,
 }
 
 impl LocalViewerState {
@@ -52,17 +49,15 @@ impl LocalViewerState {
         is_seated: bool,
     ) -> Self {
         Self {
-            locomotion: Locomotion::new(start),
+            locomotion: Locomotion { room_from_play_area: start, is_seated, ..Locomotion::default() },
             avatar,
             own: None,
             scenery,
             mirror: None,
-            anatomy: Anatomy::default(),
-            shows_figures: true,
+            debug_overlay: DebugOverlay::default(),
+            shows_stats: true,
             is_third_person: false,
-            is_seated,
             wants_mute_toggled: false,
-            play_area_from_body: Rigid::identity(),
         }
     }
 
@@ -70,32 +65,28 @@ impl LocalViewerState {
         self.avatar = Some(avatar);
     }
 
-    pub(crate) fn bounds(&self) -> Option<Bounds> {
-        self.scenery.get().map(|scenery| scenery.bounds)
+    /// Walking begins once the surroundings have come.
+    pub(crate) fn update_bounds(&mut self) {
+        self.locomotion.bounds = self.scenery.get().map(|scenery| scenery.bounds);
     }
 
     pub(crate) fn eye_height(&self) -> f32 {
-        self.avatar
-            .as_ref()
-            .map_or_else(|| Skeleton::of_height(1.72).eye_height(), |avatar| avatar.rig.skeleton.eye_height())
+        match &self.avatar {
+            Some(avatar) => avatar.rig.skeleton.eye_height(),
+            None => Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).eye_height(),
+        }
     }
 
-    /// The viewer's eyes, looking level along +Z.
-    pub(crate) fn room_from_body(&self) -> Rigid {
-        self.locomotion.room_from_play_area * self.play_area_from_body
-    }
-
-    /// Where their avatar's eyes are on the stage.
+    /// Where their avatar's eyes are in the play area.
     pub(crate) fn own_eyes(&self) -> Option<Vec3> {
-        let (skeleton, own) = (&self.avatar.as_ref()?.rig.skeleton, self.own.as_ref()?);
-        Some(
-            own.person_from_play_area
-                .unapply(skeleton.forward_kinematics(&own.pose)[Bone::HEAD].apply(skeleton.eyes())),
-        )
+        let skeleton = &self.avatar.as_ref()?.rig.skeleton;
+        let own = self.own.as_ref()?;
+        let eyes = skeleton.forward_kinematics(&own.pose)[Bone::HEAD].apply(skeleton.eyes());
+        Some(own.person_from_play_area.unapply(eyes))
     }
 
     pub(crate) fn toggle_mirror(&mut self) {
-        let body = self.room_from_body();
+        let body = self.locomotion.room_from_body();
         let middle = grounded(body.apply(Vec3::z() * MIRROR_DISTANCE)) + Vec3::y() * (Scene::MIRROR.y + 0.04);
         self.mirror = self
             .mirror
@@ -104,7 +95,7 @@ impl LocalViewerState {
     }
 
     /// `place` is where the server has their own space.
-    pub(crate) fn drive(&self, time: Seconds, place: &Rigid) -> LocalInput {
+    pub(crate) fn local_input(&self, time: Seconds, place: &Rigid) -> LocalInput {
         let person_from_play_area = place.inverse() * self.locomotion.room_from_play_area;
         LocalInput {
             time,
@@ -114,10 +105,11 @@ impl LocalViewerState {
         }
     }
 
-    pub(crate) fn own_body(&self) -> Option<OwnBody> {
-        let (avatar, OwnPose { pose, person_from_play_area }) = (self.avatar.clone()?, self.own?);
+    pub(crate) fn own_figure(&self) -> Option<OwnFigure> {
+        let avatar = self.avatar.clone()?;
+        let OwnPose { pose, person_from_play_area } = self.own?;
         let world = avatar.rig.skeleton.forward_kinematics(&pose);
-        Some(OwnBody {
+        Some(OwnFigure {
             // The pose is a frame old, and the body must not trail behind the view.
             room_from_person: self.locomotion.room_from_play_area * person_from_play_area.inverse(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
@@ -129,17 +121,17 @@ impl LocalViewerState {
 
     pub(crate) fn scene<'a>(
         &'a self,
-        view: &'a ShownRoom,
-        own: Option<&'a OwnBody>,
-        is_inside: bool,
+        room: &'a ShownRoom,
+        own: Option<&'a OwnFigure>,
+        is_first_person: bool,
     ) -> Scene<'a> {
         let mut scene = Scene { scenery: self.scenery.get(), mirror: self.mirror, ..Scene::default() };
         scene.strokes.extend(self.mirror.iter().flat_map(mirror_frame));
-        for Seen { shown, .. } in view.present() {
+        for ShownPerson { shown, .. } in room.present() {
             scene.figures.push(shown.into());
-            self.anatomy.draw(&shown.into(), &shown.capsules, &mut scene.strokes);
+            self.debug_overlay.draw(&shown.into(), &shown.capsules, &mut scene.strokes);
         }
-        if let Some(OwnBody { avatar, room_from_person, pose, joints, palette }) = own {
+        if let Some(OwnFigure { avatar, room_from_person, pose, joints, palette }) = own {
             let own = Figure {
                 id: None,
                 name: None,
@@ -149,10 +141,10 @@ impl LocalViewerState {
                 joints,
                 palette,
                 is_speaking: false,
-                is_looked_out_of: is_inside,
+                is_first_person,
             };
-            if !is_inside {
-                self.anatomy.draw(&own, &[], &mut scene.strokes);
+            if !is_first_person {
+                self.debug_overlay.draw(&own, &[], &mut scene.strokes);
             }
             scene.figures.push(own);
         }

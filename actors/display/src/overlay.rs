@@ -1,4 +1,4 @@
-//! Lines drawn over the room: what physics sees of each person, and the mirror's frame.
+//! Lines drawn over the room: what physics sees of each person, the mirror's frame, and a teleport's arc.
 
 use std::f32::consts::TAU;
 
@@ -6,28 +6,30 @@ use bodycast_model::math::{any_perpendicular, unit_or};
 use bodycast_model::{Bone, Capsule, Rigid, RigidExt, Vec2, Vec3, limits};
 
 use crate::render::{Figure, Scene, Stroke};
+use crate::steering::TeleportAim;
 
 const BONE: [f32; 3] = [1.0, 0.85, 0.1];
 const CAPSULE: [f32; 3] = [0.05, 0.75, 0.9];
 const AT_LIMIT: [f32; 3] = [1.0, 0.03, 0.03];
 const FRAME: [f32; 3] = [0.05, 0.04, 0.035];
+const TELEPORT: [f32; 3] = [0.1, 0.8, 0.9];
 /// Radians from its limit within which a joint is marked.
 const NEARLY: f32 = 0.005;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Anatomy {
+pub struct DebugOverlay {
     pub skeletons: bool,
     pub capsules: bool,
     pub limits: bool,
 }
 
-impl Anatomy {
+impl DebugOverlay {
     pub fn draw(self, figure: &Figure<'_>, capsules: &[Capsule], strokes: &mut Vec<Stroke>) {
         if self == Self::default() {
             return;
         }
-        let located = figure.avatar.rig.skeleton.forward_kinematics(figure.pose);
-        let world = |bone: Bone| figure.room_from_person * located[bone];
+        let joints = figure.avatar.rig.skeleton.forward_kinematics(figure.pose);
+        let world = |bone: Bone| figure.room_from_person * joints[bone];
         let mut line = |ends: [Vec3; 2], width: f32, color: [f32; 3]| {
             strokes.push(Stroke { ends, width, color, is_on_top: true })
         };
@@ -38,37 +40,45 @@ impl Anatomy {
                 [axis, any_perpendicular(axis), axis.cross(&any_perpendicular(axis))]
                     .map(|way| way * capsule.radius);
             for aside in [first, second] {
-                [aside, -aside]
-                    .into_iter()
-                    .for_each(|aside| line([start + aside, end + aside], 0.003, CAPSULE));
-                arc(end, [aside, along], 0.5)
-                    .chain(arc(start, [aside, -along], 0.5))
-                    .for_each(|ends| line(ends, 0.003, CAPSULE));
+                let sides = [aside, -aside].map(|aside| [start + aside, end + aside]);
+                let caps = arc(end, [aside, along], 0.5).chain(arc(start, [aside, -along], 0.5));
+                for ends in sides.into_iter().chain(caps) {
+                    line(ends, 0.003, CAPSULE);
+                }
             }
         }
         for (bone, parent) in Bone::all().filter_map(|bone| Some((bone, bone.parent()?))) {
-            let (joint, size) = (world(bone).origin(), if bone.is_finger() { 0.35 } else { 1.0 });
+            let joint = world(bone).origin();
+            let size = if bone.is_finger() { 0.35 } else { 1.0 };
             if self.skeletons {
                 line([world(parent).origin(), joint], 0.011 * size, BONE);
             }
             if self.limits && limits::beyond(bone, figure.pose.rotations[bone]) > -NEARLY {
                 let [x, y, z] = [0, 1, 2].map(|axis| Vec3::ith(axis, 0.05 * size));
-                [[x, y], [y, z], [z, x]]
-                    .into_iter()
-                    .flat_map(|plane| arc(joint, plane, 1.0))
-                    .for_each(|ends| line(ends, 0.01 * size, AT_LIMIT));
+                for ends in [[x, y], [y, z], [z, x]].into_iter().flat_map(|plane| arc(joint, plane, 1.0)) {
+                    line(ends, 0.01 * size, AT_LIMIT);
+                }
             }
         }
     }
 }
 
 /// The pieces of a share of a circle, which starts along the first of its two radii.
-pub fn arc(centre: Vec3, [first, second]: [Vec3; 2], share: f32) -> impl Iterator<Item = [Vec3; 2]> {
+fn arc(centre: Vec3, [first, second]: [Vec3; 2], share: f32) -> impl Iterator<Item = [Vec3; 2]> {
     const PIECES: f32 = 16.0;
     let point = move |piece: u32| {
         centre + first * (TAU * piece as f32 / PIECES).cos() + second * (TAU * piece as f32 / PIECES).sin()
     };
     (0..(share * PIECES) as u32).map(move |piece| [point(piece), point(piece + 1)])
+}
+
+/// The arc, and a ring where it lands.
+pub fn teleport_strokes(aim: TeleportAim) -> impl Iterator<Item = Stroke> {
+    const PIECES: u8 = 24;
+    let point = move |piece: u8| aim.point(f32::from(piece) / f32::from(PIECES));
+    let path = (1..PIECES).map(move |piece| [point(piece), point(piece + 1)]);
+    let ring = arc(aim.target + Vec3::y() * 0.02, [Vec3::x() * 0.25, Vec3::z() * 0.25], 1.0);
+    path.chain(ring).map(|ends| Stroke { ends, width: 0.015, color: TELEPORT, is_on_top: false })
 }
 
 pub fn mirror_frame(mirror: &Rigid) -> [Stroke; 4] {

@@ -15,13 +15,19 @@ pub struct Reporter {
 impl Reporter {
     pub fn handle_shown(&mut self, now: Seconds, shown: &Shown) {
         self.report.frames += 1;
-        self.report.frozen_frames += u32::from(shown.is_frozen);
-        self.report.corrected_frames += u32::from(shown.correction > NOTICEABLE);
+        if shown.is_frozen {
+            self.report.frozen_frames += 1;
+        }
+        if shown.correction > NOTICEABLE {
+            self.report.corrected_frames += 1;
+        }
         let Some(captured) = shown.captured else { return };
-        let [total, transit, playout] =
-            [now - captured, shown.transit, shown.played - captured - shown.transit]
-                .map(|seconds| (seconds * 1e3).round() as u16);
-        let sample = LatencySample { total, transit, playout };
+        let milliseconds = |seconds: Seconds| (seconds * 1e3).round() as u16;
+        let sample = LatencySample {
+            total: milliseconds(now - captured),
+            transit: milliseconds(shown.transit),
+            playout: milliseconds(shown.played - captured - shown.transit),
+        };
         // Reservoir sampling, with a multiplicative hash for chance. A fixed stride could keep hitting one person.
         self.live_frames += 1;
         let slot =

@@ -43,7 +43,7 @@ pub enum Readiness {
 }
 
 /// What one frame is made from.
-pub struct Moment<'a> {
+pub struct FrameContext<'a> {
     /// Since this person's motion began.
     pub time: Seconds,
     /// Since the last frame.
@@ -51,7 +51,7 @@ pub struct Moment<'a> {
     /// Where the server has this person's own space.
     pub place: Rigid,
     pub viewer: &'a mut LocalViewerState,
-    pub view: &'a ShownRoom,
+    pub room: &'a ShownRoom,
     /// For the overlay. It may be empty.
     pub text: String,
     pub local_inputs: &'a Outlet<LocalInput>,
@@ -62,5 +62,5 @@ pub trait Screen {
     fn wait(&mut self) -> Result<Readiness, ScreenError>;
 
     /// Takes the user's input, and draws. Call it once after each `Ready`.
-    fn draw(&mut self, moment: Moment<'_>) -> Result<(), ScreenError>;
+    fn draw(&mut self, context: FrameContext<'_>) -> Result<(), ScreenError>;
 }

@@ -13,7 +13,7 @@ use crate::Latencies;
 const LINGER: Seconds = 0.5;
 
 #[derive(Clone)]
-pub struct Seen {
+pub struct ShownPerson {
     pub shown: Shown,
     pub latencies: Latencies,
     at: Seconds,
@@ -22,19 +22,21 @@ pub struct Seen {
 
 #[derive(Clone, Default)]
 pub struct ShownRoom {
-    people: BTreeMap<MemberId, Seen>,
+    people: BTreeMap<MemberId, ShownPerson>,
     /// Of everyone, including those who have left.
     pub latencies: Latencies,
 }
 
 impl ShownRoom {
     pub fn handle_shown(&mut self, now: Seconds, shown: Shown) {
-        if let Some(seen) = self.people.get_mut(&shown.id) {
-            (seen.shown, seen.at, seen.is_counted) = (shown, now, false);
+        if let Some(person) = self.people.get_mut(&shown.id) {
+            person.shown = shown;
+            person.at = now;
+            person.is_counted = false;
         } else {
             self.people.insert(
                 shown.id,
-                Seen { shown, latencies: Latencies::default(), at: now, is_counted: false },
+                ShownPerson { shown, latencies: Latencies::default(), at: now, is_counted: false },
             );
         }
     }
@@ -42,34 +44,35 @@ impl ShownRoom {
     /// Says that everyone's latest pose has reached the eye. `counted` hears of each, with its latency unless it is
     /// an old one being held. Poses that were replaced before then were never seen, and do not count.
     pub fn handle_displayed(&mut self, now: Seconds, mut counted: impl FnMut(&Shown, Option<Seconds>)) {
-        for seen in self.people.values_mut().filter(|seen| !seen.is_counted) {
-            let latency = seen.shown.captured.map(|captured| (now - captured).max(0.0));
-            latency.iter().for_each(|&latency| {
-                [&mut seen.latencies, &mut self.latencies].into_iter().for_each(|all| all.record(latency))
-            });
-            seen.is_counted = true;
-            counted(&seen.shown, latency);
+        for person in self.people.values_mut().filter(|person| !person.is_counted) {
+            let latency = person.shown.captured.map(|captured| (now - captured).max(0.0));
+            if let Some(latency) = latency {
+                person.latencies.record(latency);
+                self.latencies.record(latency);
+            }
+            person.is_counted = true;
+            counted(&person.shown, latency);
         }
     }
 
     /// Only those who left before others go, so an emptied room is still pictured as it last was.
     pub fn forget_leavers(&mut self) {
-        let latest = self.people.values().map(|seen| seen.at).fold(f64::MIN, f64::max);
-        self.people.retain(|_, seen| latest - seen.at < LINGER);
+        let latest = self.people.values().map(|person| person.at).fold(f64::MIN, f64::max);
+        self.people.retain(|_, person| latest - person.at < LINGER);
     }
 
-    pub fn people(&self) -> impl Iterator<Item = &Seen> {
+    pub fn people(&self) -> impl Iterator<Item = &ShownPerson> {
         self.people.values()
     }
 
     /// Those who are still being shown.
-    pub(crate) fn present(&self) -> impl Iterator<Item = &Seen> {
+    pub(crate) fn present(&self) -> impl Iterator<Item = &ShownPerson> {
         let now = bodycast_model::clock::now();
-        self.people().filter(move |seen| now - seen.at < LINGER)
+        self.people().filter(move |person| now - person.at < LINGER)
     }
 
     pub fn snapshot(&self) -> RgbImage {
-        let sitters = self.people().map(|Seen { shown, .. }| Sitter {
+        let sitters = self.people().map(|ShownPerson { shown, .. }| Sitter {
             name: &shown.name,
             avatar: &shown.avatar,
             palette: &shown.palette,

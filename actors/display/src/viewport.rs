@@ -10,8 +10,8 @@ use metrics::{Counter, counter};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 
-use crate::readout::{Readout, panel_text};
-use crate::screen::{Moment, Readiness, Screen};
+use crate::screen::{FrameContext, Readiness, Screen};
+use crate::stats_panel::{StatsPanel, panel_text};
 use crate::{Device, LinkState, LocalViewerState, ScreenError, ShownRoom};
 
 const RETRY: Duration = Duration::from_secs(2);
@@ -33,8 +33,9 @@ pub struct Wiring {
     /// `None` for someone who only watches.
     pub own_avatar: Option<watch::Receiver<Arc<Avatar>>>,
     pub own_voice: Snapshot<OwnVoice>,
-    /// These two are written here.
+    /// Written here.
     pub listener: Snapshot<Rigid>,
+    /// Written here.
     pub is_muted: Snapshot<bool>,
     pub closed: Outlet<()>,
 }
@@ -42,9 +43,9 @@ pub struct Wiring {
 pub struct Viewport {
     wiring: Wiring,
     screen: Option<Box<dyn Screen>>,
-    has_complained: bool,
+    has_warned: bool,
     last_frame: Seconds,
-    readout: Readout,
+    stats_panel: StatsPanel,
     own_jaw: Jaw,
     frames: Counter,
 }
@@ -54,9 +55,9 @@ impl Viewport {
         Self {
             wiring,
             screen: None,
-            has_complained: false,
+            has_warned: false,
             last_frame: clock::now(),
-            readout: Readout::default(),
+            stats_panel: StatsPanel::default(),
             own_jaw: Jaw::default(),
             frames: counter!("bodycast_display_frames_total"),
         }
@@ -67,7 +68,7 @@ impl Viewport {
     }
 
     pub fn handle_latency(&mut self, latency: Seconds) {
-        self.readout.latencies.record(latency);
+        self.stats_panel.latencies.record(latency);
     }
 
     pub fn handle_own(&mut self, mut own: OwnPose) {
@@ -80,7 +81,8 @@ impl Viewport {
         if self.screen.is_none() {
             match self.wiring.device.open() {
                 Ok(screen) => self.screen = Some(screen),
-                Err(error) if !std::mem::replace(&mut self.has_complained, true) => {
+                Err(error) if !self.has_warned => {
+                    self.has_warned = true;
                     tracing::warn!("{error}; staying in the room, and trying again every {RETRY:?}")
                 }
                 Err(_) => {}
@@ -96,38 +98,40 @@ impl Viewport {
             None => RETRY,
         };
         // The others should see someone who stands still, not someone who has frozen in mid-stride.
-        let (mut viewer, place) = (self.wiring.viewer.lock(), (self.wiring.link)().place.unwrap_or_default());
+        let place = (self.wiring.link)().place.unwrap_or_default().room_from_person();
+        let mut viewer = self.wiring.viewer.lock();
         viewer.locomotion.velocity = Vec3::zeros();
-        self.wiring
-            .local_inputs
-            .send(viewer.drive(clock::now() - self.wiring.motion_began, &place.room_from_person()));
+        self.wiring.local_inputs.send(viewer.local_input(clock::now() - self.wiring.motion_began, &place));
         Ok(Some(pause))
     }
 
-    pub fn draw(&mut self, view: &ShownRoom) -> Result<(), ScreenError> {
+    pub fn draw(&mut self, room: &ShownRoom) -> Result<(), ScreenError> {
         let now = clock::now();
         let link = (self.wiring.link)();
         let is_muted = *self.wiring.is_muted.load();
         let mut viewer = self.wiring.viewer.lock();
-        let figures = self.readout.handle_frame(now, &link, view.present().count());
+        viewer.update_bounds();
+        let stats = self.stats_panel.handle_frame(now, &link, room.present().count());
         let text = panel_text(
-            Some(&*figures).filter(|_| viewer.shows_figures),
+            Some(&*stats).filter(|_| viewer.shows_stats),
             &self.wiring.own_voice.load(),
             is_muted,
             &link.notice,
         );
-        let moment = Moment {
+        let context = FrameContext {
             time: now - self.wiring.motion_began,
             elapsed: (now - std::mem::replace(&mut self.last_frame, now)).min(LONGEST_FRAME) as f32,
             place: link.place.unwrap_or_default().room_from_person(),
             viewer: &mut viewer,
-            view,
+            room,
             text,
             local_inputs: &self.wiring.local_inputs,
         };
-        self.screen.as_mut().map_or(Ok(()), |screen| screen.draw(moment))?;
+        if let Some(screen) = &mut self.screen {
+            screen.draw(context)?;
+        }
         self.frames.increment(1);
-        self.wiring.listener.publish_if_changed(&viewer.room_from_body());
+        self.wiring.listener.publish_if_changed(&viewer.locomotion.room_from_body());
         if std::mem::take(&mut viewer.wants_mute_toggled) {
             self.wiring.is_muted.publish(!is_muted);
         }

@@ -28,8 +28,8 @@ impl VmcOut {
         })
     }
 
-    pub(crate) fn handle_shown(&self, shown: &Shown, view: &ShownRoom) {
-        let chosen = view
+    pub(crate) fn handle_shown(&self, shown: &Shown, room: &ShownRoom) {
+        let chosen = room
             .people()
             .map(|seen| &seen.shown)
             .find(|other| self.name.as_deref().is_none_or(|name| *other.name == *name));

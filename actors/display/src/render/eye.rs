@@ -2,12 +2,11 @@
 
 use bodycast_model::math::nalgebra::{Matrix4, RowVector4};
 use bodycast_model::{Rigid, RigidExt, Scenery, Vec2, Vec3};
+use bodycast_schemas::constants::locomotion::NEAR_PLANE;
 use bytemuck::{Pod, Zeroable};
 
 use super::Scene;
 
-/// Metres. There is no far plane: depth runs from 1 here to 0 at infinity, which suits floats best.
-const NEAR: f32 = 0.04;
 /// Keeps a mirror's depths above zero for all that is within 78 degrees of straight ahead.
 const MIRROR_DEPTH: f32 = 0.2;
 
@@ -34,6 +33,13 @@ pub(super) struct Camera {
     pub position: Vec3,
 }
 
+/// What is seen in a mirror.
+pub(super) struct Reflection {
+    pub camera: Camera,
+    /// The pixels that its glass covers: left, top, width and height.
+    pub scissor: [u32; 4],
+}
+
 impl Eye {
     /// `field` is the angle from bottom to top, in radians.
     pub fn centred(room_from_eye: Rigid, field: f32, [width, height]: [u32; 2]) -> Self {
@@ -47,21 +53,22 @@ impl Eye {
     }
 
     pub(super) fn camera(&self) -> Camera {
-        let (half, middle) = ((self.edges[1] - self.edges[0]) / 2.0, (self.edges[1] + self.edges[0]) / 2.0);
+        let half = (self.edges[1] - self.edges[0]) / 2.0;
+        let middle = (self.edges[1] + self.edges[0]) / 2.0;
+        // There is no far plane: depth runs from 1 at the near plane to 0 at infinity, which suits floats best.
         #[rustfmt::skip]
-        let (projection, rays) = (
-            Matrix4::new(
-                1.0 / half.x, 0.0, middle.x / half.x, 0.0,
-                0.0, 1.0 / half.y, middle.y / half.y, 0.0,
-                0.0, 0.0, 0.0, NEAR,
-                0.0, 0.0, -1.0, 0.0,
-            ),
-            Matrix4::new(
-                half.x, 0.0, middle.x, 0.0,
-                0.0, half.y, middle.y, 0.0,
-                0.0, 0.0, -1.0, 0.0,
-                0.0, 0.0, 0.0, 0.0,
-            ),
+        let projection = Matrix4::new(
+            1.0 / half.x, 0.0, middle.x / half.x, 0.0,
+            0.0, 1.0 / half.y, middle.y / half.y, 0.0,
+            0.0, 0.0, 0.0, NEAR_PLANE,
+            0.0, 0.0, -1.0, 0.0,
+        );
+        #[rustfmt::skip]
+        let rays = Matrix4::new(
+            half.x, 0.0, middle.x, 0.0,
+            0.0, half.y, middle.y, 0.0,
+            0.0, 0.0, -1.0, 0.0,
+            0.0, 0.0, 0.0, 0.0,
         );
         Camera {
             clip_from_room: projection * self.room_from_eye.inverse().to_matrix(),
@@ -72,9 +79,9 @@ impl Eye {
 }
 
 impl Camera {
-    /// What is seen in a mirror, and the box of pixels that it covers. `None` if its glass is out of sight.
-    pub fn reflected(&self, mirror: &Rigid, size: [u32; 2]) -> Option<(Self, [u32; 4])> {
-        if mirror.unapply(self.position).z < NEAR || !self.sees(mirror.origin(), Scene::MIRROR.norm()) {
+    /// `None` if the mirror's glass is out of sight.
+    pub fn reflected(&self, mirror: &Rigid, size: [u32; 2]) -> Option<Reflection> {
+        if mirror.unapply(self.position).z < NEAR_PLANE || !self.sees(mirror.origin(), Scene::MIRROR.norm()) {
             return None;
         }
         let mirror_from_room = mirror.inverse().to_matrix();
@@ -86,10 +93,10 @@ impl Camera {
         let depth: RowVector4<f32> = clip_from_room.row(3) - mirror_from_room.row(2) * MIRROR_DEPTH;
         clip_from_room.set_row(2, &depth);
         let position = (flip * self.position.push(1.0)).xyz();
-        Some((
-            Self { clip_from_room, ray_from_screen: flip * self.ray_from_screen, position },
-            self.cover(mirror, size),
-        ))
+        Some(Reflection {
+            camera: Self { clip_from_room, ray_from_screen: flip * self.ray_from_screen, position },
+            scissor: self.cover(mirror, size),
+        })
     }
 
     pub fn sees(&self, centre: Vec3, radius: f32) -> bool {
@@ -110,21 +117,23 @@ impl Camera {
 
     /// Left, top, width and height.
     fn cover(&self, mirror: &Rigid, [width, height]: [u32; 2]) -> [u32; 4] {
-        let (whole, mut low, mut high) =
-            (Vec2::new(width as f32, height as f32), Vec2::repeat(1.0), Vec2::zeros());
+        let mut low = Vec2::repeat(1.0);
+        let mut high = Vec2::zeros();
         for corner in [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]] {
             let clip = self.clip_from_room
                 * mirror.apply(Scene::MIRROR.component_mul(&Vec2::from(corner)).push(0.0)).push(1.0);
-            if clip.w < NEAR {
+            if clip.w < NEAR_PLANE {
                 return [0, 0, width, height];
             }
             let share = (Vec2::new(clip.x, -clip.y) / clip.w / 2.0)
                 .add_scalar(0.5)
                 .map(|share| share.clamp(0.0, 1.0));
-            (low, high) = (low.inf(&share), high.sup(&share));
+            low = low.inf(&share);
+            high = high.sup(&share);
         }
-        let (low, high) =
-            (low.component_mul(&whole).map(f32::floor), high.component_mul(&whole).map(f32::ceil));
+        let whole = Vec2::new(width as f32, height as f32);
+        let low = low.component_mul(&whole).map(f32::floor);
+        let high = high.component_mul(&whole).map(f32::ceil);
         [low.x, low.y, high.x - low.x, high.y - low.y].map(|pixels| pixels as u32)
     }
 }

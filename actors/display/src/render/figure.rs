@@ -19,28 +19,37 @@ pub struct FigureUniform {
     shadow_box: [f32; 4],
 }
 
+/// A limb, as its shadow has it. Its radius is for someone of average height.
+#[derive(Clone, Copy)]
+struct ShadowCapsule {
+    ends: [Vec3; 2],
+    radius: f32,
+}
+
 impl FigureUniform {
     pub fn new(figure: &Figure<'_>, palette: &Palette) -> Self {
         let scale = figure.avatar.rig.skeleton.eye_height() / Skeleton::REFERENCE_HEIGHT / 0.935;
         let at = |bone: Bone| figure.room_from_person.apply(figure.joints[bone]);
-        let mut limbs = [([at(Bone::HIPS), at(Bone::UPPER_CHEST)], 0.14); LIMBS];
-        limbs[1] = ([at(Bone::NECK), figure.crown()], 0.07);
+        let capsule = |from: Vec3, to: Vec3, radius: f32| ShadowCapsule { ends: [from, to], radius };
+        let mut limbs = [capsule(at(Bone::HIPS), at(Bone::UPPER_CHEST), 0.14); LIMBS];
+        limbs[1] = capsule(at(Bone::NECK), figure.crown(), 0.07);
         for (side, limbs) in Side::BOTH.into_iter().zip(limbs[2..].chunks_mut(LIMBS / 2 - 1)) {
-            let ([_, shoulder, elbow, _], [hip, knee, ankle, toes]) =
-                (side.arm().map(at), side.leg().map(at));
+            let [_, shoulder, elbow, _] = side.arm().map(at);
+            let [hip, knee, ankle, toes] = side.leg().map(at);
             limbs.copy_from_slice(&[
-                ([shoulder, elbow], 0.045),
-                ([elbow, at(side.finger(Finger::Middle)[1])], 0.035),
-                ([hip, knee], 0.075),
-                ([knee, ankle], 0.05),
-                ([ankle - Vec3::y() * 0.04 * scale, toes], 0.045),
+                capsule(shoulder, elbow, 0.045),
+                capsule(elbow, at(side.finger(Finger::Middle)[1]), 0.035),
+                capsule(hip, knee, 0.075),
+                capsule(knee, ankle, 0.05),
+                capsule(ankle - Vec3::y() * 0.04 * scale, toes, 0.045),
             ]);
         }
         let cast = |end: Vec3| [end, end - Scenery::SUN * end.y / Scenery::SUN.y];
-        let (low, high) = bounds(limbs.iter().flat_map(|(ends, _)| *ends).flat_map(cast));
+        let (low, high) = bounds(limbs.iter().flat_map(|limb| limb.ends).flat_map(cast));
         Self {
             palette: palette.placed(&figure.room_from_person),
-            limbs: limbs.map(|(ends, radius)| ends.map(|end| end.push(radius * scale).into())),
+            limbs: limbs
+                .map(|ShadowCapsule { ends, radius }| ends.map(|end| end.push(radius * scale).into())),
             shadow_box: [low.x - PENUMBRA, low.z - PENUMBRA, high.x + PENUMBRA, high.z + PENUMBRA],
         }
     }
@@ -49,7 +58,8 @@ impl FigureUniform {
 impl Figure<'_> {
     /// Near the top of the head.
     pub(super) fn crown(&self) -> Vec3 {
-        let (neck, head) = (self.joints[Bone::NECK], self.joints[Bone::HEAD]);
+        let neck = self.joints[Bone::NECK];
+        let head = self.joints[Bone::HEAD];
         self.room_from_person.apply(head + (head - neck).cap_magnitude(0.1))
     }
 }

@@ -37,9 +37,10 @@ impl Gpu {
 
     pub(crate) fn new(adapter: wgpu::Adapter, (device, queue): (wgpu::Device, wgpu::Queue)) -> Self {
         let failure = Arc::new(OnceLock::new());
-        let (lost, failed) = (failure.clone(), failure.clone());
+        let lost = failure.clone();
         device
             .set_device_lost_callback(move |reason, message| drop(lost.set(format!("{reason:?} {message}"))));
+        let failed = failure.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(failed.set(error.to_string()))));
         Self { adapter, device, queue, failure }
     }

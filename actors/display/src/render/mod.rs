@@ -1,14 +1,14 @@
 //! Draws a scene with wgpu, for a window, a headset or a picture.
 
+mod async_cache;
 mod eye;
 mod figure;
 mod gpu;
-mod lettering;
+mod gpu_scene;
+mod label;
 mod offscreen;
 mod pipelines;
 mod scene;
-mod shelf;
-mod stock;
 mod upload;
 
 use bodycast_model::{RigidExt, Vec3};
@@ -18,37 +18,46 @@ use wgpu::{
 };
 
 pub use self::eye::Eye;
-use self::eye::{Camera, CameraUniform};
+use self::eye::{Camera, CameraUniform, Reflection};
 use self::figure::FigureUniform;
 pub use self::gpu::Gpu;
 pub(crate) use self::gpu::{flat_texture, new_instance};
+use self::gpu_scene::{GpuScene, MOST_FIGURES, MOST_QUADS, Quad};
 pub use self::offscreen::Offscreen;
 use self::pipelines::{DEPTH, Pipelines, SAMPLES};
 pub use self::scene::{Figure, Panel, Scene, Stroke};
-use self::stock::{MOST_FIGURES, MOST_MARKS, Mark, Stock};
 use self::upload::{LEVEL_ERRORS, Mesh, Uploader};
 
-/// Two eyes, each with its reflection. No device needs uniforms further apart than this.
+/// Two eyes, each with its reflection.
 const CAMERAS: u32 = 4;
+/// No device needs uniforms further apart than this.
 const CAMERA_STRIDE: u32 = 256;
+
+/// The multisampled images that are drawn on.
+#[derive(Clone)]
+struct Attachments {
+    color: TextureView,
+    depth: TextureView,
+    size: [u32; 2],
+}
 
 pub struct Renderer {
     gpu: Gpu,
     format: wgpu::TextureFormat,
     pipelines: Pipelines,
-    stock: Stock,
+    gpu_scene: GpuScene,
     cameras: wgpu::Buffer,
     figures: wgpu::Buffer,
-    marks: wgpu::Buffer,
+    quads: wgpu::Buffer,
     frame: wgpu::BindGroup,
-    /// Multisampled colour and depth, and their size.
-    canvas: Option<([TextureView; 2], [u32; 2])>,
+    attachments: Option<Attachments>,
 }
 
 impl Renderer {
     /// `format` must be an sRGB one.
     pub fn new(gpu: Gpu, format: wgpu::TextureFormat) -> Self {
-        let (device, pipelines) = (&gpu.device, Pipelines::new(&gpu.device, format));
+        let device = &gpu.device;
+        let pipelines = Pipelines::new(device, format);
         let buffer = |bytes: usize, usage: BufferUsages| {
             device.create_buffer(&wgpu::BufferDescriptor {
                 label: None,
@@ -85,12 +94,12 @@ impl Renderer {
                 layout: &pipelines.frame_layout,
                 entries,
             }),
-            marks: buffer(MOST_MARKS * size_of::<Mark>(), BufferUsages::VERTEX),
-            stock: Stock::new(Uploader {
+            quads: buffer(MOST_QUADS * size_of::<Quad>(), BufferUsages::VERTEX),
+            gpu_scene: GpuScene::new(Uploader {
                 gpu: gpu.clone(),
                 material_layout: pipelines.material_layout.clone(),
             }),
-            canvas: None,
+            attachments: None,
             cameras,
             figures,
             format,
@@ -103,36 +112,37 @@ impl Renderer {
     pub fn draw(&mut self, scene: &Scene<'_>, views: &[(Eye, &TextureView)]) {
         let viewer =
             views.iter().map(|(eye, _)| eye.room_from_eye.origin()).sum::<Vec3>() / views.len() as f32;
-        self.stock.handle_scene(scene, viewer);
-        self.gpu.queue.write_buffer(&self.figures, 0, cast_slice(&self.stock.ready.figures));
-        self.gpu.queue.write_buffer(&self.marks, 0, cast_slice(&self.stock.ready.marks));
+        self.gpu_scene.handle_scene(scene, viewer);
+        self.gpu.queue.write_buffer(&self.figures, 0, cast_slice(&self.gpu_scene.draw_list.uniforms));
+        self.gpu.queue.write_buffer(&self.quads, 0, cast_slice(&self.gpu_scene.draw_list.quads));
         let size = [views[0].1.texture().width(), views[0].1.texture().height()];
-        let (canvas, mut encoder) =
-            (self.canvas_of(size), self.gpu.device.create_command_encoder(&Default::default()));
+        let attachments = self.attachments_of(size);
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         for (&(eye, target), slot) in views.iter().zip((0..CAMERAS).step_by(2)) {
-            let (camera, focal_length) = (eye.camera(), eye.focal_length(size[1]));
+            let camera = eye.camera();
+            let focal_length = eye.focal_length(size[1]);
             let reflection = scene.mirror.and_then(|mirror| camera.reflected(&mirror, size));
-            if let Some((camera, [x, y, width, height])) = &reflection {
-                let mut pass = begin(&mut encoder, &canvas, false, None);
+            if let Some(Reflection { camera, scissor: [x, y, width, height] }) = &reflection {
+                let mut pass = begin_pass(&mut encoder, &attachments, false, None);
                 pass.set_scissor_rect(*x, *y, *width, *height);
                 self.look_through(&mut pass, camera, slot + 1);
                 self.draw_room(&mut pass, camera, focal_length, false);
             }
-            let mut pass = begin(&mut encoder, &canvas, reflection.is_some(), Some(target));
+            let mut pass = begin_pass(&mut encoder, &attachments, reflection.is_some(), Some(target));
             self.look_through(&mut pass, &camera, slot);
             if reflection.is_some() {
                 // It writes depth, so the reflection stays wherever nothing is in front of the glass.
                 pass.set_pipeline(&self.pipelines.glass);
-                pass.set_vertex_buffer(0, self.marks.slice(..));
+                pass.set_vertex_buffer(0, self.quads.slice(..));
                 pass.draw(0..4, 0..1);
             }
             self.draw_room(&mut pass, &camera, focal_length, true);
-            self.draw_marks(&mut pass);
+            self.draw_quads(&mut pass);
         }
         self.gpu.queue.submit([encoder.finish()]);
     }
 
-    fn canvas_of(&mut self, size: [u32; 2]) -> [TextureView; 2] {
+    fn attachments_of(&mut self, size: [u32; 2]) -> Attachments {
         let layer = |format: wgpu::TextureFormat| {
             let descriptor = wgpu::TextureDescriptor {
                 sample_count: SAMPLES,
@@ -140,8 +150,9 @@ impl Renderer {
             };
             self.gpu.device.create_texture(&descriptor).create_view(&Default::default())
         };
-        self.canvas.take_if(|(_, had)| *had != size);
-        self.canvas.get_or_insert_with(|| ([self.format, DEPTH].map(layer), size)).0.clone()
+        self.attachments.take_if(|attachments| attachments.size != size);
+        let create = || Attachments { color: layer(self.format), depth: layer(DEPTH), size };
+        self.attachments.get_or_insert_with(create).clone()
     }
 
     fn look_through(&self, pass: &mut RenderPass<'_>, camera: &Camera, slot: u32) {
@@ -154,48 +165,51 @@ impl Renderer {
     }
 
     fn draw_room(&self, pass: &mut RenderPass<'_>, camera: &Camera, focal_length: f32, is_direct: bool) {
-        let (ready, pipelines) = (&self.stock.ready, &self.pipelines);
-        for (body, number) in
-            ready.bodies.iter().zip(0..).filter(|(body, _)| camera.sees(body.centre, body.radius))
+        let draw_list = &self.gpu_scene.draw_list;
+        let pipelines = &self.pipelines;
+        for (figure, number) in
+            draw_list.draws.iter().zip(0..).filter(|(figure, _)| camera.sees(figure.centre, figure.radius))
         {
             // The coarsest that is out by under a pixel, from its nearest side.
-            let pixel = ((body.centre - camera.position).norm() - 1.0) / focal_length;
+            let pixel = ((figure.centre - camera.position).norm() - 1.0) / focal_length;
             let level = LEVEL_ERRORS.iter().rposition(|&error| error < pixel).unwrap_or(0);
-            let is_headless = body.is_looked_out_of && is_direct;
-            for mesh in body.meshes.iter() {
-                pass.set_pipeline(&pipelines.people[usize::from(mesh.is_cut_out || is_headless)]);
-                draw_mesh(pass, mesh, level, 2 * number + u32::from(is_headless));
+            let is_headless = figure.is_first_person && is_direct;
+            // As the shader decodes it.
+            let instance = if is_headless { 2 * number + 1 } else { 2 * number };
+            for mesh in figure.meshes.iter() {
+                pass.set_pipeline(pipelines.people.select(mesh.material.is_cut_out || is_headless));
+                draw_mesh(pass, mesh, level, instance);
             }
         }
-        for mesh in ready.props.iter().flat_map(|props| props.iter()) {
-            pass.set_pipeline(&pipelines.props[usize::from(mesh.is_cut_out)]);
+        for mesh in draw_list.props.iter().flat_map(|props| props.iter()) {
+            pass.set_pipeline(pipelines.props.select(mesh.material.is_cut_out));
             draw_mesh(pass, mesh, 0, 0);
         }
         pass.set_pipeline(&pipelines.sky);
         pass.draw(0..4, 0..1);
-        if ready.props.is_some() {
+        if draw_list.props.is_some() {
             pass.set_pipeline(&pipelines.shadows);
-            pass.draw(0..4, 0..ready.bodies.len() as u32);
+            pass.draw(0..4, 0..draw_list.draws.len() as u32);
         }
     }
 
-    fn draw_marks(&self, pass: &mut RenderPass<'_>) {
-        let ready = &self.stock.ready;
-        pass.set_vertex_buffer(0, self.marks.slice(..));
+    fn draw_quads(&self, pass: &mut RenderPass<'_>) {
+        let draw_list = &self.gpu_scene.draw_list;
+        pass.set_vertex_buffer(0, self.quads.slice(..));
         pass.set_pipeline(&self.pipelines.strokes);
-        pass.draw(0..4, 1 + ready.cards.len() as u32..ready.marks.len() as u32);
+        pass.draw(0..4, 1 + draw_list.cards.len() as u32..draw_list.quads.len() as u32);
         pass.set_pipeline(&self.pipelines.cards);
-        for (picture, mark) in ready.cards.iter().zip(1..) {
+        for (picture, quad) in draw_list.cards.iter().zip(1..) {
             pass.set_bind_group(1, &picture.material, &[]);
-            pass.draw(0..4, mark..mark + 1);
+            pass.draw(0..4, quad..quad + 1);
         }
     }
 }
 
 /// With a `target`, it is the last pass for that.
-fn begin<'a>(
+fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
-    [color, depth]: &[TextureView; 2],
+    Attachments { color, depth, .. }: &Attachments,
     keeps_color: bool,
     target: Option<&TextureView>,
 ) -> RenderPass<'a> {
@@ -221,7 +235,7 @@ fn begin<'a>(
 }
 
 fn draw_mesh(pass: &mut RenderPass<'_>, mesh: &Mesh, level: usize, instance: u32) {
-    pass.set_bind_group(1, &mesh.material, &[]);
+    pass.set_bind_group(1, &mesh.material.bind_group, &[]);
     pass.set_vertex_buffer(0, mesh.vertices.slice(..));
     pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
     pass.draw_indexed(mesh.levels[level].clone(), 0, instance..instance + 1);

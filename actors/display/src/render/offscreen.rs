@@ -33,19 +33,19 @@ impl Offscreen {
     /// Waits for everything in the scene to load.
     pub fn picture(&mut self, scene: &Scene<'_>, eye: Eye) -> Result<RgbaImage, ScreenError> {
         self.draw(scene, &[eye]);
-        while self.renderer.stock.is_loading() {
+        while self.renderer.gpu_scene.is_loading() {
             std::thread::sleep(Duration::from_millis(5));
         }
         self.draw(scene, &[eye]);
 
-        let (Gpu { device, queue, .. }, texture) = (&self.renderer.gpu, self.target.texture());
+        let Gpu { device, queue, .. } = &self.renderer.gpu;
+        let texture = self.target.texture();
         let row = (4 * texture.width()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let (size, usage) =
-            ((row * texture.height()).into(), BufferUsages::COPY_DST | BufferUsages::MAP_READ);
+
         let buffer = device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
-            size,
-            usage,
+            size: (row * texture.height()).into(),
+            usage: BufferUsages::COPY_DST | BufferUsages::MAP_READ,
             mapped_at_creation: false,
         });
         let mut encoder = device.create_command_encoder(&Default::default());

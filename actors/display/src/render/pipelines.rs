@@ -5,7 +5,7 @@ use wgpu::{
     VertexBufferLayout, VertexStepMode, vertex_attr_array,
 };
 
-use super::stock::Mark;
+use super::gpu_scene::Quad;
 use super::upload::Vertex;
 
 /// Every device that wgpu runs on can do four.
@@ -17,18 +17,28 @@ const VERTICES: VertexBufferLayout<'static> = VertexBufferLayout {
     step_mode: VertexStepMode::Vertex,
     attributes: &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3, 4 => Uint8x4, 5 => Unorm8x4],
 };
-const MARKS: VertexBufferLayout<'static> = VertexBufferLayout {
-    array_stride: size_of::<Mark>() as u64,
+const QUADS: VertexBufferLayout<'static> = VertexBufferLayout {
+    array_stride: size_of::<Quad>() as u64,
     step_mode: VertexStepMode::Instance,
     attributes: &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4],
 };
 
+pub struct MeshPipelines {
+    solid: RenderPipeline,
+    cut_out: RenderPipeline,
+}
+
+impl MeshPipelines {
+    pub fn select(&self, is_cut_out: bool) -> &RenderPipeline {
+        if is_cut_out { &self.cut_out } else { &self.solid }
+    }
+}
+
 pub struct Pipelines {
     pub frame_layout: BindGroupLayout,
     pub material_layout: BindGroupLayout,
-    /// Solid, and cut out.
-    pub props: [RenderPipeline; 2],
-    pub people: [RenderPipeline; 2],
+    pub props: MeshPipelines,
+    pub people: MeshPipelines,
     pub sky: RenderPipeline,
     pub shadows: RenderPipeline,
     pub glass: RenderPipeline,
@@ -57,8 +67,8 @@ impl Pipelines {
             multisampled: false,
         };
         let material_layout = layout_of(device, &[buffer(BufferBindingType::Uniform, false), picture]);
-        let [meshes, ambience, marks] =
-            [include_str!("meshes.wgsl"), include_str!("ambience.wgsl"), include_str!("marks.wgsl")].map(
+        let [meshes, ambience, quads] =
+            [include_str!("meshes.wgsl"), include_str!("ambience.wgsl"), include_str!("quads.wgsl")].map(
                 |source| {
                     let source =
                         wgpu::ShaderSource::Wgsl([include_str!("common.wgsl"), source].concat().into());
@@ -66,62 +76,64 @@ impl Pipelines {
                 },
             );
 
-        let pipeline =
-            |module: &ShaderModule, [vertex, fragment]: [&str; 2], buffer: Option<VertexBufferLayout<'_>>| {
-                let is_mesh = buffer.as_ref() == Some(&VERTICES);
-                let groups = [Some(&frame_layout), Some(&material_layout)];
-                let bind_group_layouts = &groups[..1 + usize::from(is_mesh || fragment == "card")];
-                let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                    bind_group_layouts,
-                    ..Default::default()
-                });
-                let blend = (!is_mesh).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-                let topology = if is_mesh {
-                    wgpu::PrimitiveTopology::TriangleList
-                } else {
-                    wgpu::PrimitiveTopology::TriangleStrip
-                };
-                let buffers: Vec<_> = buffer.into_iter().map(Some).collect();
-                device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                    label: Some(fragment),
-                    layout: Some(&layout),
-                    vertex: wgpu::VertexState {
-                        module,
-                        entry_point: Some(vertex),
-                        compilation_options: Default::default(),
-                        buffers: &buffers,
-                    },
-                    // Both sides are drawn: imported hair and clothes are often single sheets.
-                    primitive: wgpu::PrimitiveState { topology, ..Default::default() },
-                    depth_stencil: Some(wgpu::DepthStencilState {
-                        format: DEPTH,
-                        depth_write_enabled: Some(is_mesh || fragment == "glass"),
-                        depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                        stencil: Default::default(),
-                        bias: Default::default(),
-                    }),
-                    multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
-                    fragment: Some(wgpu::FragmentState {
-                        module,
-                        entry_point: Some(fragment),
-                        compilation_options: Default::default(),
-                        targets: &[Some(wgpu::ColorTargetState { blend, ..format.into() })],
-                    }),
-                    multiview_mask: None,
-                    cache: None,
-                })
+        let pipeline = |module: &ShaderModule,
+                        [vertex, fragment]: [&str; 2],
+                        buffer: Option<VertexBufferLayout<'_>>| {
+            let is_mesh = buffer.as_ref() == Some(&VERTICES);
+            let groups = [Some(&frame_layout), Some(&material_layout)];
+            let bind_group_layouts = if is_mesh || fragment == "card" { &groups[..] } else { &groups[..1] };
+            let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                bind_group_layouts,
+                ..Default::default()
+            });
+            let blend = (!is_mesh).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+            let topology = if is_mesh {
+                wgpu::PrimitiveTopology::TriangleList
+            } else {
+                wgpu::PrimitiveTopology::TriangleStrip
             };
-        let both = |vertex: &str| {
-            ["solid", "cut_out"].map(|fragment| pipeline(&meshes, [vertex, fragment], Some(VERTICES)))
+            let buffers: Vec<_> = buffer.into_iter().map(Some).collect();
+            device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some(fragment),
+                layout: Some(&layout),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some(vertex),
+                    compilation_options: Default::default(),
+                    buffers: &buffers,
+                },
+                // Both sides are drawn: imported hair and clothes are often single sheets.
+                primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+                depth_stencil: Some(wgpu::DepthStencilState {
+                    format: DEPTH,
+                    depth_write_enabled: Some(is_mesh || fragment == "glass"),
+                    depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some(fragment),
+                    compilation_options: Default::default(),
+                    targets: &[Some(wgpu::ColorTargetState { blend, ..format.into() })],
+                }),
+                multiview_mask: None,
+                cache: None,
+            })
+        };
+        let both = |vertex: &str| MeshPipelines {
+            solid: pipeline(&meshes, [vertex, "solid"], Some(VERTICES)),
+            cut_out: pipeline(&meshes, [vertex, "cut_out"], Some(VERTICES)),
         };
         Self {
             props: both("prop"),
             people: both("person"),
             sky: pipeline(&ambience, ["sky_corner", "sky"], None),
             shadows: pipeline(&ambience, ["shadow_corner", "shadow"], None),
-            glass: pipeline(&marks, ["card_corner", "glass"], Some(MARKS)),
-            cards: pipeline(&marks, ["card_corner", "card"], Some(MARKS)),
-            strokes: pipeline(&marks, ["stroke_corner", "stroke"], Some(MARKS)),
+            glass: pipeline(&quads, ["card_corner", "glass"], Some(QUADS)),
+            cards: pipeline(&quads, ["card_corner", "card"], Some(QUADS)),
+            strokes: pipeline(&quads, ["stroke_corner", "stroke"], Some(QUADS)),
             frame_layout,
             material_layout,
         }

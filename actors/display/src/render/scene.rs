@@ -26,13 +26,13 @@ pub struct Figure<'a> {
     pub name: Option<&'a Arc<str>>,
     pub avatar: &'a Arc<Avatar>,
     pub room_from_person: Rigid,
-    /// These three are in the person's own space.
+    /// In the person's own space, as are the joints and the palette.
     pub pose: &'a Pose,
     pub joints: &'a PerBone<Vec3>,
     pub palette: &'a Palette,
     pub is_speaking: bool,
     /// Its head is left out, except in the mirror.
-    pub is_looked_out_of: bool,
+    pub is_first_person: bool,
 }
 
 impl<'a> From<&'a Shown> for Figure<'a> {
@@ -46,7 +46,7 @@ impl<'a> From<&'a Shown> for Figure<'a> {
             joints: &shown.joints,
             palette: &shown.palette,
             is_speaking: shown.is_speaking,
-            is_looked_out_of: false,
+            is_first_person: false,
         }
     }
 }
@@ -67,5 +67,5 @@ pub struct Panel {
     pub corner: Rigid,
     /// Pixels from one line to the next.
     pub line_height: u32,
-    pub metres_a_pixel: f32,
+    pub metres_per_pixel: f32,
 }

@@ -43,11 +43,16 @@ pub struct Mesh {
     pub indices: wgpu::Buffer,
     /// Among the indices, finest first.
     pub levels: Vec<std::ops::Range<u32>>,
-    pub material: BindGroup,
+    pub material: GpuMaterial,
+}
+
+pub struct GpuMaterial {
+    pub bind_group: BindGroup,
+    /// Whether it has holes.
     pub is_cut_out: bool,
 }
 
-pub struct Picture {
+pub struct GpuImage {
     pub material: BindGroup,
     pub pixels: Vec2,
 }
@@ -61,7 +66,7 @@ pub struct Uploader {
 impl Uploader {
     pub fn avatar(&self, avatar: &Avatar) -> Vec<Mesh> {
         let materials = self.materials(avatar.surfaces.iter().map(|surface| &surface.material));
-        let mesh = |(surface, material): (&Surface, (BindGroup, bool))| {
+        let mesh = |(surface, material): (&Surface, GpuMaterial)| {
             let normals = surface.normals(&surface.positions);
             let vertex = |index: usize| {
                 let Influence { bones, weights } = surface.influences[index];
@@ -79,7 +84,7 @@ impl Uploader {
 
     pub fn scenery(&self, scenery: &Scenery) -> Vec<Mesh> {
         let materials = self.materials(scenery.props.iter().map(|prop| &prop.material));
-        let mesh = |(prop, material): (&Prop, (BindGroup, bool))| {
+        let mesh = |(prop, material): (&Prop, GpuMaterial)| {
             let vertex = |index: usize| Vertex {
                 color: prop.colors[index].into(),
                 ..Vertex::new(prop.positions[index], prop.normals[index], prop.uvs[index])
@@ -90,17 +95,12 @@ impl Uploader {
         scenery.props.iter().zip(materials).map(mesh).collect()
     }
 
-    pub fn picture(&self, image: RgbaImage) -> Picture {
+    pub fn picture(&self, image: RgbaImage) -> GpuImage {
         let pixels = Vec2::new(image.width() as f32, image.height() as f32);
-        Picture { material: self.material([0.0; 8], &self.texture(image)), pixels }
+        GpuImage { material: self.material([0.0; 8], &self.texture(image)), pixels }
     }
 
-    fn mesh(
-        &self,
-        vertices: &[Vertex],
-        levels: &[Vec<u32>],
-        (material, is_cut_out): (BindGroup, bool),
-    ) -> Mesh {
+    fn mesh(&self, vertices: &[Vertex], levels: &[Vec<u32>], material: GpuMaterial) -> Mesh {
         let ranges = levels
             .iter()
             .scan(0, |end: &mut u32, level| Some(std::mem::replace(end, *end + level.len() as u32)..*end));
@@ -109,14 +109,13 @@ impl Uploader {
             indices: self.buffer(cast_slice(&levels.concat()), BufferUsages::INDEX),
             levels: ranges.collect(),
             material,
-            is_cut_out,
         }
     }
 
-    /// Each with whether it has holes.
-    fn materials<'a>(&self, materials: impl Iterator<Item = &'a Material> + Clone) -> Vec<(BindGroup, bool)> {
+    fn materials<'a>(&self, materials: impl Iterator<Item = &'a Material> + Clone) -> Vec<GpuMaterial> {
         let white = || RgbaImage::from_pixel(1, 1, Rgba([255; 4]));
-        let (distinct, plain) = (Texture::distinct(materials.clone()), self.texture(white()));
+        let distinct = Texture::distinct(materials.clone());
+        let plain = self.texture(white());
         let views: Vec<_> = distinct
             .iter()
             .map(|texture| self.texture(texture.decode().unwrap_or_else(|_| white())))
@@ -127,8 +126,9 @@ impl Uploader {
                 .position(|&known| Some(known) == texture.as_ref())
                 .map_or(&plain, |index| &views[index]);
             let [red, green, blue, alpha] = *base_color;
-            let values = [red, green, blue, alpha, alpha_cutoff.unwrap_or(-1.0), f32::from(!unlit), 0.0, 0.0];
-            (self.material(values, view), alpha_cutoff.is_some())
+            let lighting = if *unlit { 0.0 } else { 1.0 };
+            let values = [red, green, blue, alpha, alpha_cutoff.unwrap_or(-1.0), lighting, 0.0, 0.0];
+            GpuMaterial { bind_group: self.material(values, view), is_cut_out: alpha_cutoff.is_some() }
         };
         materials.map(bind).collect()
     }
@@ -170,10 +170,8 @@ impl Uploader {
 }
 
 fn levels_of(surface: &Surface) -> [Vec<u32>; LEVEL_ERRORS.len()] {
-    let (whole, positions): (_, Vec<[f32; 3]>) = (
-        surface.triangles.as_flattened(),
-        surface.positions.iter().map(|&position| position.into()).collect(),
-    );
+    let whole = surface.triangles.as_flattened();
+    let positions: Vec<[f32; 3]> = surface.positions.iter().map(|&position| position.into()).collect();
     // A flat stretch could lose nearly all its vertices, but then it could not bend.
     std::array::from_fn(|level| match level {
         0 => whole.to_vec(),

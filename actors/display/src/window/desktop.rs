@@ -11,14 +11,24 @@ use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
 use winit::keyboard::{KeyCode, PhysicalKey};
 use winit::window::{CursorGrabMode, Fullscreen, Window, WindowId};
 
-use super::input::Input;
+use super::input::WindowInput;
 use crate::ScreenError;
 use crate::render::new_instance;
 
 const SIZE: LogicalSize<u32> = LogicalSize::new(1280, 720);
 
 type Answer<T> = SyncSender<Result<T, ScreenError>>;
-type Canvas = (wgpu::Instance, wgpu::Surface<'static>);
+
+pub(super) struct Canvas {
+    pub instance: wgpu::Instance,
+    pub surface: wgpu::Surface<'static>,
+}
+
+/// Asks the main thread to start its event loop.
+struct DesktopRequest {
+    title: String,
+    answer: Answer<Desktop>,
+}
 
 enum Request {
     /// The first also opens the window.
@@ -28,7 +38,7 @@ enum Request {
 
 /// A way to ask the main thread for the desktop.
 pub struct MainThread {
-    wanted: Sender<(String, Answer<Desktop>)>,
+    wanted: Sender<DesktopRequest>,
     events: Mutex<Option<EventLoopProxy<Request>>>,
 }
 
@@ -51,7 +61,8 @@ impl MainThread {
 
     /// It can be had once. No window shows until a display actor starts.
     pub fn desktop(&self, title: &str) -> Result<Desktop, ScreenError> {
-        let desktop = ask(|answer| drop(self.wanted.send((title.to_owned(), answer))))?;
+        let desktop =
+            ask(|answer| drop(self.wanted.send(DesktopRequest { title: title.to_owned(), answer })))?;
         *self.events.lock() = Some(desktop.events.clone());
         Ok(desktop)
     }
@@ -59,14 +70,16 @@ impl MainThread {
 
 impl Drop for MainThread {
     fn drop(&mut self) {
-        self.events.lock().iter().for_each(|events| drop(events.send_event(Request::Finish)));
+        if let Some(events) = &*self.events.lock() {
+            drop(events.send_event(Request::Finish));
+        }
     }
 }
 
 #[derive(Clone)]
 pub struct Desktop {
     events: EventLoopProxy<Request>,
-    pub(super) input: Arc<Mutex<Input>>,
+    pub(super) input: Arc<Mutex<WindowInput>>,
 }
 
 impl Desktop {
@@ -81,14 +94,14 @@ fn ask<T>(send: impl FnOnce(Answer<T>)) -> Result<T, ScreenError> {
     answered.recv().unwrap_or_else(|_| Err(ScreenError::NoDisplay("the desktop has gone".into())))
 }
 
-fn serve(asked: &Receiver<(String, Answer<Desktop>)>) {
-    let Ok((title, answer)) = asked.recv() else { return };
+fn serve(asked: &Receiver<DesktopRequest>) {
+    let Ok(DesktopRequest { title, answer }) = asked.recv() else { return };
     match EventLoop::with_user_event().build() {
         Ok(events) => {
-            let mut host = Host { title, window: None, input: Arc::default(), is_captured: false };
-            drop(answer.send(Ok(Desktop { events: events.create_proxy(), input: host.input.clone() })));
-            drop(events.run_app(&mut host));
-            host.input.lock().is_closed = true;
+            let mut app = WindowApp { title, window: None, input: Arc::default(), is_captured: false };
+            drop(answer.send(Ok(Desktop { events: events.create_proxy(), input: app.input.clone() })));
+            drop(events.run_app(&mut app));
+            app.input.lock().is_closed = true;
         }
         Err(error) => drop(answer.send(Err(no_display(&error)))),
     }
@@ -102,14 +115,14 @@ fn no_display(error: &dyn std::error::Error) -> ScreenError {
     ScreenError::NoDisplay(cause.trim_end_matches('.').to_owned())
 }
 
-struct Host {
+struct WindowApp {
     title: String,
     window: Option<Arc<Window>>,
-    input: Arc<Mutex<Input>>,
+    input: Arc<Mutex<WindowInput>>,
     is_captured: bool,
 }
 
-impl Host {
+impl WindowApp {
     fn canvas(&mut self, events: &ActiveEventLoop) -> Result<Canvas, ScreenError> {
         let window = match self.window.clone() {
             Some(window) => window,
@@ -124,7 +137,7 @@ impl Host {
         let instance = new_instance();
         let surface =
             instance.create_surface(window).map_err(|error| ScreenError::NoGraphics(error.to_string()))?;
-        Ok((instance, surface))
+        Ok(Canvas { instance, surface })
     }
 
     fn capture(&mut self, window: &Window, wanted: bool) {
@@ -140,7 +153,7 @@ impl Host {
     }
 }
 
-impl ApplicationHandler<Request> for Host {
+impl ApplicationHandler<Request> for WindowApp {
     fn resumed(&mut self, _: &ActiveEventLoop) {}
 
     fn user_event(&mut self, events: &ActiveEventLoop, request: Request) {
@@ -180,7 +193,9 @@ impl ApplicationHandler<Request> for Host {
     }
 
     fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
-        if let (DeviceEvent::MouseMotion { delta }, true) = (event, self.is_captured) {
+        if let DeviceEvent::MouseMotion { delta } = event
+            && self.is_captured
+        {
             self.input.lock().handle_mouse(delta);
         }
     }

@@ -3,8 +3,8 @@
 use bodycast_model::Vec2;
 use gilrs::{Axis, Button, EventType, Gilrs};
 
-use super::input::{Toggle, Wishes};
-use crate::locomotion::past_dead_zone;
+use super::input::{FrameInput, Toggle};
+use crate::steering::past_dead_zone;
 
 pub struct Gamepads(Option<Gilrs>);
 
@@ -17,22 +17,22 @@ impl Gamepads {
         self.0.iter().flat_map(Gilrs::gamepads).map(|(_, pad)| pad.name().to_owned()).collect()
     }
 
-    pub fn add_wishes(&mut self, wishes: &mut Wishes) {
+    pub fn add_input(&mut self, input: &mut FrameInput) {
         let Some(pads) = &mut self.0 else { return };
         while let Some(event) = pads.next_event() {
-            wishes.toggles.extend(match event.event {
+            input.toggles.extend(match event.event {
                 EventType::ButtonPressed(Button::North, _) => Some(Toggle::ThirdPerson),
                 EventType::ButtonPressed(Button::West, _) => Some(Toggle::Mirror),
                 EventType::ButtonPressed(Button::East, _) => Some(Toggle::Mute),
-                EventType::ButtonPressed(Button::Select, _) => Some(Toggle::Figures),
+                EventType::ButtonPressed(Button::Select, _) => Some(Toggle::Stats),
                 _ => None,
             });
         }
         for (_, pad) in pads.gamepads() {
             let stick = |x: Axis, y: Axis| past_dead_zone(Vec2::new(pad.value(x), pad.value(y)));
-            wishes.push += stick(Axis::LeftStickX, Axis::LeftStickY);
-            wishes.turn += stick(Axis::RightStickX, Axis::RightStickY);
-            wishes.is_running |= pad.is_pressed(Button::South) || pad.is_pressed(Button::LeftThumb);
+            input.push += stick(Axis::LeftStickX, Axis::LeftStickY);
+            input.turn += stick(Axis::RightStickX, Axis::RightStickY);
+            input.is_running |= pad.is_pressed(Button::South) || pad.is_pressed(Button::LeftThumb);
         }
     }
 }

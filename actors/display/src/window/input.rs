@@ -26,7 +26,7 @@ pub enum Toggle {
     ThirdPerson,
     Mirror,
     Mute,
-    Figures,
+    Stats,
     Skeletons,
     Capsules,
     Limits,
@@ -35,7 +35,7 @@ pub enum Toggle {
 
 /// What the user asks of one frame.
 #[derive(Default)]
-pub struct Wishes {
+pub struct FrameInput {
     /// Right and forward, up to 1.
     pub push: Vec2,
     pub is_running: bool,
@@ -47,7 +47,7 @@ pub struct Wishes {
 }
 
 #[derive(Default)]
-pub struct Input {
+pub struct WindowInput {
     pub size: [u32; 2],
     pub scale: f32,
     pub is_hidden: bool,
@@ -57,9 +57,10 @@ pub struct Input {
     toggles: Vec<Toggle>,
 }
 
-impl Input {
+impl WindowInput {
     pub fn handle_size(&mut self, size: [u32; 2], scale: f64) {
-        (self.size, self.scale) = (size, scale as f32);
+        self.size = size;
+        self.scale = scale as f32;
     }
 
     /// Keys go by where they are, so that walking works on any layout.
@@ -74,7 +75,7 @@ impl Input {
             KeyCode::KeyV => Toggle::ThirdPerson,
             KeyCode::KeyM => Toggle::Mirror,
             KeyCode::KeyT => Toggle::Mute,
-            KeyCode::KeyO => Toggle::Figures,
+            KeyCode::KeyO => Toggle::Stats,
             KeyCode::KeyK => Toggle::Skeletons,
             KeyCode::KeyC => Toggle::Capsules,
             KeyCode::KeyL => Toggle::Limits,
@@ -91,11 +92,14 @@ impl Input {
         self.held.clear();
     }
 
-    pub fn poll_wishes(&mut self) -> Wishes {
-        let axis = |less: KeyCode, more: KeyCode| {
-            f32::from(self.held.contains(&more)) - f32::from(self.held.contains(&less))
+    pub fn poll_frame(&mut self) -> FrameInput {
+        let axis = |less: KeyCode, more: KeyCode| match (self.held.contains(&less), self.held.contains(&more))
+        {
+            (true, false) => -1.0,
+            (false, true) => 1.0,
+            _ => 0.0,
         };
-        Wishes {
+        FrameInput {
             push: Vec2::new(
                 axis(KeyCode::KeyA, KeyCode::KeyD),
                 axis(KeyCode::KeyS, KeyCode::KeyW) + axis(KeyCode::ArrowDown, KeyCode::ArrowUp),

@@ -1,26 +1,27 @@
 //! The room in a window.
 
+mod controls;
 mod desktop;
 #[cfg(feature = "gamepad")]
 mod gamepad;
 mod input;
-mod walker;
 
 use std::time::{Duration, Instant};
 
 use bodycast_model::Rigid;
 use wgpu::CurrentSurfaceTexture;
 
+use self::controls::Controls;
+use self::desktop::Canvas;
 pub use self::desktop::{Desktop, MainThread};
-use self::walker::Walker;
 use crate::ScreenError;
 use crate::render::{Eye, Gpu, Panel, Renderer};
-use crate::screen::{Moment, Readiness, Screen};
+use crate::screen::{FrameContext, Readiness, Screen};
+use crate::steering::{CameraPose, FlatCamera};
 
-/// Radians from the bottom of the window to its top.
-const FIELD: f32 = 1.0;
 /// In points.
 const LINE_HEIGHT: f32 = 17.0;
+/// In points.
 const MARGIN: f32 = 12.0;
 /// For a desktop that does not hold frames to its display's rate.
 const SHORTEST_FRAME: Duration = Duration::from_millis(4);
@@ -43,7 +44,7 @@ pub struct WindowScreen {
     gpu: Gpu,
     renderer: Renderer,
     desktop: Desktop,
-    walker: Walker,
+    controls: Controls,
     last_frame: Instant,
     #[cfg(feature = "gamepad")]
     gamepads: gamepad::Gamepads,
@@ -51,16 +52,17 @@ pub struct WindowScreen {
 
 impl WindowScreen {
     pub fn open(desktop: Desktop) -> Result<Self, ScreenError> {
-        let (instance, surface) = desktop.canvas()?;
+        let Canvas { instance, surface } = desktop.canvas()?;
         let gpu = Gpu::open_for(&instance, Some(&surface))?;
         let format = surface
             .get_capabilities(&gpu.adapter)
             .formats
             .into_iter()
             .find(|format| *format != format.remove_srgb_suffix());
-        let (format, usual) = format
-            .zip(surface.get_default_config(&gpu.adapter, 1, 1))
-            .ok_or_else(|| ScreenError::NoGraphics("the window takes no sRGB colour".into()))?;
+        let (Some(format), Some(usual)) = (format, surface.get_default_config(&gpu.adapter, 1, 1)) else {
+            return Err(ScreenError::NoGraphics("the window takes no sRGB colour".into()));
+        };
+        let controls = Controls::new(aspect_of(desktop.input.lock().size));
         Ok(Self {
             target: None,
             surface,
@@ -74,7 +76,7 @@ impl WindowScreen {
             renderer: Renderer::new(gpu.clone(), format),
             gpu,
             desktop,
-            walker: Walker::default(),
+            controls,
             last_frame: Instant::now(),
             #[cfg(feature = "gamepad")]
             gamepads: gamepad::Gamepads::open(),
@@ -82,23 +84,27 @@ impl WindowScreen {
     }
 
     /// In the top left corner, with its pixels on the window's.
-    fn panel(&self, moment: &Moment<'_>, eye: &Eye, scale: f32) -> Option<Panel> {
-        let text = match (self.walker.shows_help, moment.viewer.shows_figures) {
-            (true, _) => format!("{}\n\n{}", moment.text, input::HELP),
-            (_, true) => format!("{}\nH shows the keys", moment.text),
-            _ => Some(moment.text.clone()).filter(|text| !text.is_empty())?,
+    fn panel(&self, context: &FrameContext<'_>, eye: &Eye, scale: f32) -> Option<Panel> {
+        let text = match (self.controls.shows_help, context.viewer.shows_stats) {
+            (true, _) => format!("{}\n\n{}", context.text, input::HELP),
+            (_, true) => format!("{}\nH shows the keys", context.text),
+            _ => Some(context.text.clone()).filter(|text| !text.is_empty())?,
         };
-        let metres_a_pixel = 1.0 / eye.focal_length(self.config.height);
-        let margin = (MARGIN * scale).round() * metres_a_pixel;
+        let metres_per_pixel = 1.0 / eye.focal_length(self.config.height);
+        let margin = (MARGIN * scale).round() * metres_per_pixel;
         let corner =
             eye.room_from_eye * Rigid::translation(eye.edges[0].x + margin, eye.edges[1].y - margin, -1.0);
         Some(Panel {
             text: text.trim_start().into(),
             corner,
             line_height: (LINE_HEIGHT * scale) as u32,
-            metres_a_pixel,
+            metres_per_pixel,
         })
     }
+}
+
+fn aspect_of([width, height]: [u32; 2]) -> f32 {
+    width as f32 / height.max(1) as f32
 }
 
 impl Screen for WindowScreen {
@@ -117,8 +123,14 @@ impl Screen for WindowScreen {
         std::thread::sleep(SHORTEST_FRAME.saturating_sub(self.last_frame.elapsed()));
         self.target = match self.surface.get_current_texture() {
             CurrentSurfaceTexture::Success(target) => Some(target),
-            CurrentSurfaceTexture::Suboptimal(target) => self.configured.take().and(Some(target)),
-            CurrentSurfaceTexture::Outdated => self.configured.take().and(None),
+            CurrentSurfaceTexture::Suboptimal(target) => {
+                self.configured = None;
+                Some(target)
+            }
+            CurrentSurfaceTexture::Outdated => {
+                self.configured = None;
+                None
+            }
             CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => None,
             CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
                 return Err(ScreenError::Lost("the window's surface has gone".into()));
@@ -128,23 +140,24 @@ impl Screen for WindowScreen {
         Ok(if self.target.is_some() { Readiness::Ready } else { Readiness::Idle })
     }
 
-    fn draw(&mut self, moment: Moment<'_>) -> Result<(), ScreenError> {
+    fn draw(&mut self, context: FrameContext<'_>) -> Result<(), ScreenError> {
         let Some(target) = self.target.take() else { return Ok(()) };
+        let scale = self.desktop.input.lock().scale;
         #[cfg_attr(not(feature = "gamepad"), expect(unused_mut))]
-        let (mut wishes, scale) = {
-            let mut input = self.desktop.input.lock();
-            (input.poll_wishes(), input.scale)
-        };
+        let mut input = self.desktop.input.lock().poll_frame();
         #[cfg(feature = "gamepad")]
-        self.gamepads.add_wishes(&mut wishes);
-        self.walker.handle_wishes(moment.elapsed, &wishes, moment.viewer);
-        moment.local_inputs.send(moment.viewer.drive(moment.time, &moment.place));
+        self.gamepads.add_input(&mut input);
+        self.controls.handle_input(context.elapsed, &input, context.viewer);
+        context.local_inputs.send(context.viewer.local_input(context.time, &context.place));
 
-        let ((room_from_eye, is_inside), own) =
-            (self.walker.room_from_eye(moment.viewer), moment.viewer.own_body());
-        let eye = Eye::centred(room_from_eye, FIELD, [self.config.width, self.config.height]);
-        let mut scene = moment.viewer.scene(moment.view, own.as_ref(), is_inside);
-        scene.panel = self.panel(&moment, &eye, scale);
+        let size = [self.config.width, self.config.height];
+        let aspect = aspect_of(size);
+        let CameraPose { room_from_camera, is_first_person } =
+            self.controls.camera.pose(&context.viewer.locomotion, context.viewer.is_third_person, aspect);
+        let eye = Eye::centred(room_from_camera, FlatCamera::field_of_view(aspect), size);
+        let own = context.viewer.own_figure();
+        let mut scene = context.viewer.scene(context.room, own.as_ref(), is_first_person);
+        scene.panel = self.panel(&context, &eye, scale);
         self.renderer.draw(&scene, &[(eye, &target.texture.create_view(&Default::default()))]);
         self.gpu.queue.present(target);
         Ok(())

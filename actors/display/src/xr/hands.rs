@@ -22,11 +22,11 @@ pub fn read(side: Side, joints: &xr::HandJointLocations) -> Option<TrackedHand> 
     // A joint's -Z runs toward the fingertips, and its +Y out of the back of the hand.
     let wrist = joint(xr::HandJoint::WRIST.into_raw() as usize)?
         * aim((Vec3::x() * side.sign(), Vec3::y()), (-Vec3::z(), Vec3::y()));
-    let mut ways = [[Vec3::zeros(); 3]; 5];
-    for (finger, first) in ways.iter_mut().zip(FIRST_JOINTS) {
-        for (way, index) in finger.iter_mut().zip(first.into_raw() as usize..) {
-            *way = wrist.rotation.inverse() * (joint(index + 1)?.origin() - joint(index)?.origin());
+    let mut directions = [[Vec3::zeros(); 3]; 5];
+    for (finger, first) in directions.iter_mut().zip(FIRST_JOINTS) {
+        for (direction, index) in finger.iter_mut().zip(first.into_raw() as usize..) {
+            *direction = wrist.rotation.inverse() * (joint(index + 1)?.origin() - joint(index)?.origin());
         }
     }
-    Some(TrackedHand { wrist, fingers: Fingers::Pointing(ways) })
+    Some(TrackedHand { wrist, fingers: Fingers::Pointing(directions) })
 }

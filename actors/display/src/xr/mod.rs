@@ -1,38 +1,39 @@
 //! The room in an OpenXR headset.
 
-mod body;
-mod comfort;
+mod body_tracker;
 mod controllers;
 mod hands;
 mod runtime;
-mod senses;
 mod space;
+mod tracking;
 mod vulkan;
 
 use bodycast_model::math::aim;
-use bodycast_model::{Headset, LocalInput, Rigid, RigidExt, Vec2, Vec3};
+use bodycast_model::{LocalInput, Rigid, RigidExt, Vec2, Vec3};
 use openxr as xr;
 use openxr::SessionState;
 
-use self::comfort::Comfort;
+use self::controllers::ControllerState;
 pub use self::runtime::Runtime;
-use self::senses::{Senses, carried};
-use self::vulkan::Chain;
-use crate::ScreenError;
+use self::tracking::{Tracking, TrackingSample, carry_headset};
+use self::vulkan::{EyeSwapchain, GraphicsSession};
+use crate::overlay::teleport_strokes;
 use crate::render::{Eye, Gpu, Panel, Renderer};
-use crate::screen::{Moment, Readiness, Screen};
+use crate::screen::{FrameContext, Readiness, Screen};
+use crate::steering::Comfort;
+use crate::{LocalViewerState, ScreenError};
 
 const STEREO: xr::ViewConfigurationType = xr::ViewConfigurationType::PRIMARY_STEREO;
 /// Nanoseconds. A compositor that keeps an image for longer has hung.
 const LONGEST_WAIT: i64 = 10_000_000_000;
-/// The figures float low and to the left, out of the way of faces. From the eyes, looking level along +Z.
+/// The statistics float low and to the left, out of the way of faces. From the eyes, looking level along +Z.
 const PANEL: Vec3 = Vec3::new(0.55, -0.38, 0.85);
 
 /// The fields are in the order in which they must be dropped.
 pub struct XrScreen {
     renderer: Renderer,
-    chains: [Chain; 2],
-    senses: Senses,
+    swapchains: [EyeSwapchain; 2],
+    tracking: Tracking,
     stream: xr::FrameStream<xr::Vulkan>,
     waiter: xr::FrameWaiter,
     session: xr::Session<xr::Vulkan>,
@@ -55,11 +56,11 @@ impl XrScreen {
             [view.recommended_image_rect_width.max(width), view.recommended_image_rect_height.max(height)]
         });
         let blends = runtime.instance.enumerate_environment_blend_modes(runtime.system, STEREO)?;
-        let (gpu, session, waiter, stream) = vulkan::open_session(&runtime)?;
-        let chains = [Chain::new(&gpu, &session, size)?, Chain::new(&gpu, &session, size)?];
+        let GraphicsSession { gpu, session, waiter, stream } = vulkan::open_session(&runtime)?;
+        let swapchains = [EyeSwapchain::new(&gpu, &session, size)?, EyeSwapchain::new(&gpu, &session, size)?];
+        let tracking = Tracking::open(&runtime, &session, is_sensor)?;
         Ok(Self {
-            renderer: Renderer::new(gpu.clone(), chains[0].images[0].texture().format()),
-            senses: Senses::open(&runtime, &session, is_sensor)?,
+            renderer: Renderer::new(gpu.clone(), swapchains[0].images[0].texture().format()),
             blend: blends
                 .into_iter()
                 .min_by_key(|blend| blend.into_raw())
@@ -67,8 +68,9 @@ impl XrScreen {
             state: SessionState::IDLE,
             frame: None,
             new_origin: None,
-            comfort: Comfort::default(),
-            chains,
+            comfort: Comfort::new(tracking.has_floor),
+            tracking,
+            swapchains,
             stream,
             waiter,
             session,
@@ -78,7 +80,8 @@ impl XrScreen {
     }
 
     fn handle_events(&mut self) -> Result<(), ScreenError> {
-        let (instance, mut buffer) = (self.session.instance().clone(), xr::EventDataBuffer::new());
+        let instance = self.session.instance().clone();
+        let mut buffer = xr::EventDataBuffer::new();
         while let Some(event) = instance.poll_event(&mut buffer)? {
             match event {
                 xr::Event::SessionStateChanged(change) => {
@@ -105,59 +108,75 @@ impl XrScreen {
     }
 
     /// Moves the person. Returns where the runtime's space is in the room, unless it has lost their head.
-    fn sense(&mut self, moment: &mut Moment<'_>, time: xr::Time) -> Result<Option<Rigid>, ScreenError> {
+    fn steer(
+        &mut self,
+        context: &mut FrameContext<'_>,
+        time: xr::Time,
+    ) -> Result<Option<Rigid>, ScreenError> {
         if self.new_origin.take_if(|change| change.as_nanos() <= time.as_nanos()).is_some() {
             self.comfort.handle_new_origin();
         }
         // While nothing is visible the headset is probably on a table, and its wearer's avatar should not be.
         let is_worn = matches!(self.state, SessionState::VISIBLE | SessionState::FOCUSED);
-        let sensed: Option<(Headset, Rigid)> =
-            self.senses.poll(&self.session, time)?.filter(|_| is_worn).map(|(headset, held)| {
-                let room_from_tracking = self.comfort.handle_frame(
-                    moment.elapsed,
-                    &headset.eyes,
-                    self.senses.has_floor,
-                    &held,
-                    moment.viewer,
-                );
-                (headset, room_from_tracking)
-            });
-        let with_legs = self.senses.has_floor && !moment.viewer.is_seated;
-        let headset = sensed
-            .as_ref()
-            .filter(|_| self.is_sensor)
-            .map(|(headset, room)| carried(headset, &(moment.place.inverse() * room), with_legs));
-        moment.local_inputs.send(LocalInput { headset, ..moment.viewer.drive(moment.time, &moment.place) });
-        Ok(sensed.map(|(_, room_from_tracking)| room_from_tracking))
+        let Some(TrackingSample { headset, controllers }) =
+            self.tracking.poll(&self.session, time)?.filter(|_| is_worn)
+        else {
+            context.local_inputs.send(context.viewer.local_input(context.time, &context.place));
+            return Ok(None);
+        };
+        let viewer = &mut *context.viewer;
+        let play_area_from_tracking = self.comfort.handle_frame(
+            context.elapsed,
+            &headset.eyes,
+            viewer.eye_height(),
+            controllers.map(|controller| controller.input),
+            &mut viewer.locomotion,
+        );
+        handle_buttons(&controllers, viewer);
+        let room_from_tracking = viewer.locomotion.room_from_play_area * play_area_from_tracking;
+        let person_from_tracking = context.place.inverse() * room_from_tracking;
+        let with_legs = self.tracking.has_floor && !viewer.locomotion.is_seated;
+        let headset = self.is_sensor.then(|| carry_headset(&headset, &person_from_tracking, with_legs));
+        context.local_inputs.send(LocalInput { headset, ..viewer.local_input(context.time, &context.place) });
+        Ok(Some(room_from_tracking))
     }
 
-    fn render(&mut self, moment: &Moment<'_>, eyes: [Eye; 2]) -> Result<(), ScreenError> {
+    fn render(&mut self, context: &FrameContext<'_>, eyes: [Eye; 2]) -> Result<(), ScreenError> {
         let mut views = Vec::with_capacity(2);
-        for (eye, Chain { images, swapchain }) in eyes.into_iter().zip(&mut self.chains) {
+        for (eye, EyeSwapchain { images, swapchain }) in eyes.into_iter().zip(&mut self.swapchains) {
             let image = swapchain.acquire_image()?;
             swapchain.wait_image(xr::Duration::from_nanos(LONGEST_WAIT))?;
             views.push((eye, &images[image as usize]));
         }
-        let own = moment.viewer.own_body();
+        let own = context.viewer.own_figure();
         // A body that something else moves may be some way from the headset.
-        let is_inside = self.is_sensor
-            || moment
-                .viewer
-                .own_eyes()
-                .is_some_and(|eyes| (eyes - moment.viewer.play_area_from_body.origin()).norm() < 0.5);
-        let mut scene = moment.viewer.scene(moment.view, own.as_ref(), is_inside);
-        scene.strokes.extend(self.comfort.strokes());
-        scene.panel = (!moment.text.is_empty()).then(|| {
-            let stage = Rigid::at(
-                moment.viewer.room_from_body().origin(),
-                moment.viewer.locomotion.room_from_play_area.rotation,
-            );
+        let is_first_person = self.is_sensor
+            || context.viewer.own_eyes().is_some_and(|eyes| {
+                (eyes - context.viewer.locomotion.play_area_from_body.origin()).norm() < 0.5
+            });
+        let mut scene = context.viewer.scene(context.room, own.as_ref(), is_first_person);
+        scene.strokes.extend(self.comfort.aim().into_iter().flat_map(teleport_strokes));
+        scene.panel = (!context.text.is_empty()).then(|| {
+            let locomotion = &context.viewer.locomotion;
+            let anchor =
+                Rigid::at(locomotion.room_from_body().origin(), locomotion.room_from_play_area.rotation);
             let corner =
-                stage * Rigid::at(PANEL, aim((Vec3::z(), Vec3::y()), (Vec3::x() * 0.2 - PANEL, Vec3::y())));
-            Panel { text: moment.text.as_str().into(), corner, line_height: 32, metres_a_pixel: 0.0008 }
+                anchor * Rigid::at(PANEL, aim((Vec3::z(), Vec3::y()), (Vec3::x() * 0.2 - PANEL, Vec3::y())));
+            Panel { text: context.text.as_str().into(), corner, line_height: 32, metres_per_pixel: 0.0008 }
         });
         self.renderer.draw(&scene, &views);
-        self.chains.iter_mut().try_for_each(|chain| Ok(chain.swapchain.release_image()?))
+        self.swapchains.iter_mut().try_for_each(|eye| Ok(eye.swapchain.release_image()?))
+    }
+}
+
+fn handle_buttons([left, right]: &[ControllerState; 2], viewer: &mut LocalViewerState) {
+    if left.is_button_clicked {
+        viewer.toggle_mirror();
+    }
+    if right.is_button_clicked && right.is_squeezed {
+        viewer.shows_stats = !viewer.shows_stats;
+    } else if right.is_button_clicked {
+        viewer.wants_mute_toggled = !viewer.wants_mute_toggled;
     }
 }
 
@@ -178,17 +197,17 @@ impl Screen for XrScreen {
         })
     }
 
-    fn draw(&mut self, mut moment: Moment<'_>) -> Result<(), ScreenError> {
+    fn draw(&mut self, mut context: FrameContext<'_>) -> Result<(), ScreenError> {
         let Some(xr::FrameState { predicted_display_time: time, should_render, .. }) = self.frame.take()
         else {
             return Ok(());
         };
         self.stream.begin()?;
-        let room_from_tracking = self.sense(&mut moment, time)?.filter(|_| should_render);
-        let (flags, views) = self.session.locate_views(STEREO, time, &self.senses.space)?;
+        let room_from_tracking = self.steer(&mut context, time)?.filter(|_| should_render);
+        let (flags, views) = self.session.locate_views(STEREO, time, &self.tracking.space)?;
         let eye = |index: usize| {
-            let (xr::View { pose, fov }, is_known) =
-                (views.get(index)?, flags.contains(xr::ViewStateFlags::ORIENTATION_VALID));
+            let xr::View { pose, fov } = views.get(index)?;
+            let is_known = flags.contains(xr::ViewStateFlags::ORIENTATION_VALID);
             let edges = [Vec2::new(fov.angle_left, fov.angle_down), Vec2::new(fov.angle_right, fov.angle_up)]
                 .map(|edge| edge.map(f32::tan));
             Some(Eye {
@@ -197,9 +216,9 @@ impl Screen for XrScreen {
             })
         };
         let Some(eyes) = eye(0).zip(eye(1)) else { return Ok(self.stream.end(time, self.blend, &[])?) };
-        self.render(&moment, eyes.into())?;
+        self.render(&context, eyes.into())?;
         let views = [0, 1].map(|eye| {
-            let Chain { images, swapchain } = &self.chains[eye];
+            let EyeSwapchain { images, swapchain } = &self.swapchains[eye];
             let extent = xr::Extent2Di {
                 width: images[0].texture().width() as i32,
                 height: images[0].texture().height() as i32,
@@ -215,7 +234,7 @@ impl Screen for XrScreen {
         self.stream.end(
             time,
             self.blend,
-            &[&xr::CompositionLayerProjection::new().space(&self.senses.space).views(&views)],
+            &[&xr::CompositionLayerProjection::new().space(&self.tracking.space).views(&views)],
         )?;
         metrics::counter!("bodycast_display_stereo_frames_total").increment(1);
         Ok(())

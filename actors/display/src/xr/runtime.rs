@@ -39,7 +39,8 @@ impl Runtime {
     }
 
     pub fn describe(&self) -> Result<String, ScreenError> {
-        let (runtime, system) = (self.instance.properties()?, self.instance.system_properties(self.system)?);
+        let runtime = self.instance.properties()?;
+        let system = self.instance.system_properties(self.system)?;
         let has = |has: bool| if has { "with" } else { "without" };
         Ok(format!(
             "{} on {} {}, {} hand tracking and {} body tracking",
@@ -47,7 +48,7 @@ impl Runtime {
             runtime.runtime_name,
             runtime.runtime_version,
             has(self.tracks_hands()),
-            has(super::body::joint_set(self).is_some()),
+            has(super::body_tracker::joint_set(self).is_some()),
         ))
     }
 }

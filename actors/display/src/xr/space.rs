@@ -6,8 +6,8 @@ use openxr::{Posef, SpaceLocationFlags};
 
 /// `None` if it is not a number.
 pub fn rigid(Posef { orientation: turn, position }: Posef) -> Option<Rigid> {
-    let (turn, position) =
-        (Quaternion::new(turn.w, turn.x, turn.y, turn.z), Vec3::new(position.x, position.y, position.z));
+    let turn = Quaternion::new(turn.w, turn.x, turn.y, turn.z);
+    let position = Vec3::new(position.x, position.y, position.z);
     Some(Rigid::at(position, Quat::try_new(turn, 0.1)?))
         .filter(|_| (turn.norm() + position.norm()).is_finite())
 }

@@ -29,12 +29,18 @@ fn pointers(names: &[&'static CStr]) -> Vec<*const std::ffi::c_char> {
     names.iter().map(|name| name.as_ptr()).collect()
 }
 
-pub fn open_session(
-    Runtime { instance: runtime, system }: &Runtime,
-) -> Result<(Gpu, xr::Session<xr::Vulkan>, xr::FrameWaiter, xr::FrameStream<xr::Vulkan>), ScreenError> {
+pub struct GraphicsSession {
+    pub gpu: Gpu,
+    pub session: xr::Session<xr::Vulkan>,
+    pub waiter: xr::FrameWaiter,
+    pub stream: xr::FrameStream<xr::Vulkan>,
+}
+
+pub fn open_session(Runtime { instance: runtime, system }: &Runtime) -> Result<GraphicsSession, ScreenError> {
     // A runtime refuses a session unless it has been asked this first.
     runtime.graphics_requirements::<xr::Vulkan>(*system)?;
-    let (flags, features) = (wgpu::InstanceFlags::empty(), wgpu::Features::empty());
+    let flags = wgpu::InstanceFlags::empty();
+    let features = wgpu::Features::empty();
     // SAFETY: each handle is made here, from the one before it, with just the extensions and features that wgpu
     // asks for. wgpu then owns and destroys them, and the session's guard keeps them until the session has gone.
     unsafe {
@@ -49,8 +55,8 @@ pub fn open_session(
             xr::sys::platform::VkGetInstanceProcAddr,
         >(entry.static_fn().get_instance_proc_addr);
         let extensions = hal::Instance::desired_extensions(&entry, version, flags).map_err(failed)?;
-        let (application, names) =
-            (vk::ApplicationInfo::default().api_version(version), pointers(&extensions));
+        let application = vk::ApplicationInfo::default().api_version(version);
+        let names = pointers(&extensions);
         let info =
             vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&names);
         let handle = runtime
@@ -81,10 +87,10 @@ pub fn open_session(
         let families = raw.get_physical_device_queue_family_properties(physical);
         let family = families.iter().position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
         let family = family.ok_or_else(|| failed("the headset's graphics card cannot draw"))? as u32;
-        let (extensions, limits) =
-            (exposed.adapter.required_device_extensions(features), exposed.capabilities.limits.clone());
-        let (mut enabled, names) =
-            (exposed.adapter.physical_device_features(&extensions, features), pointers(&extensions));
+        let extensions = exposed.adapter.required_device_extensions(features);
+        let limits = exposed.capabilities.limits.clone();
+        let mut enabled = exposed.adapter.physical_device_features(&extensions, features);
+        let names = pointers(&extensions);
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
         let info = enabled.add_to_device_create(
@@ -114,18 +120,18 @@ pub fn open_session(
         };
         let (session, waiter, stream) =
             runtime.create_session_with_guard(*system, &info, Box::new(gpu.clone()))?;
-        Ok((gpu, session, waiter, stream))
+        Ok(GraphicsSession { gpu, session, waiter, stream })
     }
 }
 
 /// One eye's images.
-pub struct Chain {
+pub struct EyeSwapchain {
     /// Dropped before the swapchain that owns their memory.
     pub images: Vec<wgpu::TextureView>,
     pub swapchain: xr::Swapchain<xr::Vulkan>,
 }
 
-impl Chain {
+impl EyeSwapchain {
     pub fn new(gpu: &Gpu, session: &xr::Session<xr::Vulkan>, size: [u32; 2]) -> Result<Self, ScreenError> {
         let offered = session.enumerate_swapchain_formats()?;
         let chosen = FORMATS.into_iter().find(|(format, _)| offered.contains(&(format.as_raw() as u32)));

@@ -8,24 +8,24 @@ use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Bone, MemberId, Rigid, RigidExt, Scenery, Vec2, Vec3};
 use bytemuck::{Pod, Zeroable};
 
+use super::async_cache::{AsyncCache, ByAddress};
 use super::figure::FigureUniform;
-use super::lettering::Lettering;
-use super::shelf::{Same, Shelf};
-use super::upload::{Mesh, Picture, Uploader};
+use super::label::Label;
+use super::upload::{GpuImage, Mesh, Uploader};
 use super::{Figure, Panel, Scene, Stroke};
 
 /// A full room, and the viewer.
 pub const MOST_FIGURES: usize = 1024;
-pub const MOST_MARKS: usize = 1 << 16;
+pub const MOST_QUADS: usize = 1 << 16;
 /// Metres beyond which a name would only be clutter.
 const FURTHEST_TAG: f32 = 12.0;
 const TAG_PIXELS: u32 = 48;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Mark([[f32; 4]; 3]);
+pub struct Quad([[f32; 4]; 3]);
 
-impl Mark {
+impl Quad {
     /// `middle` faces +Z.
     fn card(middle: &Rigid, half: Vec2, is_on_top: bool) -> Self {
         let [right, up] =
@@ -38,48 +38,50 @@ impl Mark {
     }
 }
 
-pub struct Body {
+pub struct FigureDraw {
     pub meshes: Arc<Vec<Mesh>>,
     pub centre: Vec3,
     /// Of a ball that holds it and its shadow.
     pub radius: f32,
-    pub is_looked_out_of: bool,
+    pub is_first_person: bool,
 }
 
-/// One frame's. The marks are the mirror's glass, the cards, and then the strokes.
+/// One frame's. The quads are the mirror's glass, the cards, and then the strokes.
 #[derive(Default)]
-pub struct Ready {
+pub struct DrawList {
     pub props: Option<Arc<Vec<Mesh>>>,
-    pub bodies: Vec<Body>,
-    pub figures: Vec<FigureUniform>,
-    pub cards: Vec<Arc<Picture>>,
-    pub marks: Vec<Mark>,
+    pub draws: Vec<FigureDraw>,
+    pub uniforms: Vec<FigureUniform>,
+    pub cards: Vec<Arc<GpuImage>>,
+    pub quads: Vec<Quad>,
 }
 
-type Outfit = (Arc<Avatar>, Arc<Vec<Mesh>>);
+struct ActiveAvatar {
+    avatar: Arc<Avatar>,
+    meshes: Arc<Vec<Mesh>>,
+}
 
-pub struct Stock {
+pub struct GpuScene {
     uploader: Uploader,
-    sceneries: Shelf<Same<Scenery>, Vec<Mesh>>,
-    avatars: Shelf<Same<Avatar>, Vec<Mesh>>,
-    pictures: Shelf<Lettering, Picture>,
+    sceneries: AsyncCache<ByAddress<Scenery>, Vec<Mesh>>,
+    avatars: AsyncCache<ByAddress<Avatar>, Vec<Mesh>>,
+    pictures: AsyncCache<Label, GpuImage>,
     /// What was last drawn stands in while its successor is made.
-    outfits: HashMap<Option<MemberId>, Outfit>,
-    panel: Option<Arc<Picture>>,
-    pub ready: Ready,
+    active_avatars: HashMap<Option<MemberId>, ActiveAvatar>,
+    panel: Option<Arc<GpuImage>>,
+    pub draw_list: DrawList,
 }
 
-impl Stock {
+impl GpuScene {
     pub fn new(uploader: Uploader) -> Self {
-        let (sceneries, avatars, pictures) = (Shelf::new(), Shelf::new(), Shelf::new());
         Self {
             uploader,
-            sceneries,
-            avatars,
-            pictures,
-            outfits: HashMap::new(),
+            sceneries: AsyncCache::new(),
+            avatars: AsyncCache::new(),
+            pictures: AsyncCache::new(),
+            active_avatars: HashMap::new(),
             panel: None,
-            ready: Ready::default(),
+            draw_list: DrawList::default(),
         }
     }
 
@@ -89,16 +91,16 @@ impl Stock {
 
     /// Name tags turn toward `viewer`.
     pub fn handle_scene(&mut self, scene: &Scene<'_>, viewer: Vec3) {
-        let Ready { props, bodies, figures, cards, marks } = &mut self.ready;
-        bodies.clear();
-        figures.clear();
+        let DrawList { props, draws, uniforms, cards, quads } = &mut self.draw_list;
+        draws.clear();
+        uniforms.clear();
         cards.clear();
-        marks.clear();
-        marks.push(Mark::card(&scene.mirror.unwrap_or_default(), Scene::MIRROR, false));
+        quads.clear();
+        quads.push(Quad::card(&scene.mirror.unwrap_or_default(), Scene::MIRROR, false));
         *props = scene.scenery.and_then(|scenery| {
-            self.sceneries.get(Same(scenery.clone()), || {
+            self.sceneries.get(ByAddress(scenery.clone()), || {
                 let uploader = self.uploader.clone();
-                move |scenery: &Same<Scenery>| uploader.scenery(&scenery.0)
+                move |scenery: &ByAddress<Scenery>| uploader.scenery(&scenery.0)
             })
         });
 
@@ -109,28 +111,31 @@ impl Stock {
             .map(|figure| ((figure.crown() - viewer).norm(), figure))
             .collect();
         figures.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut worn = std::mem::take(&mut self.outfits);
-        // Bodies go from near to far so that less is shaded, and tags from far to near so that they blend.
-        figures.iter().for_each(|(_, figure)| self.add_body(figure, worn.remove(&figure.id)));
-        figures.iter().rev().for_each(|&(distance, figure)| self.add_tag(figure, viewer, distance));
+        let mut last_drawn = std::mem::take(&mut self.active_avatars);
+        // Figures go from near to far so that less is shaded, and tags from far to near so that they blend.
+        for (_, figure) in &figures {
+            self.add_figure(figure, last_drawn.remove(&figure.id));
+        }
+        for &(distance, figure) in figures.iter().rev() {
+            self.add_tag(figure, viewer, distance);
+        }
         self.add_panel(scene.panel.as_ref());
-        let room = MOST_MARKS - self.ready.marks.len();
-        self.ready.marks.extend(scene.strokes.iter().take(room).map(Mark::stroke));
+        let spare = MOST_QUADS - self.draw_list.quads.len();
+        self.draw_list.quads.extend(scene.strokes.iter().take(spare).map(Quad::stroke));
 
         self.sceneries.end_frame();
         self.avatars.end_frame();
         self.pictures.end_frame();
     }
 
-    fn add_body(&mut self, figure: &Figure<'_>, last: Option<Outfit>) {
-        let wanted = self.avatars.get(Same(figure.avatar.clone()), || {
+    fn add_figure(&mut self, figure: &Figure<'_>, last: Option<ActiveAvatar>) {
+        let wanted = self.avatars.get(ByAddress(figure.avatar.clone()), || {
             let uploader = self.uploader.clone();
-            move |avatar: &Same<Avatar>| uploader.avatar(&avatar.0)
+            move |avatar: &ByAddress<Avatar>| uploader.avatar(&avatar.0)
         });
-        let Some((avatar, meshes)) = wanted.map(|meshes| (figure.avatar.clone(), meshes)).or(last) else {
-            return;
-        };
-        self.ready.figures.push(if Arc::ptr_eq(&avatar, figure.avatar) {
+        let wanted = wanted.map(|meshes| ActiveAvatar { avatar: figure.avatar.clone(), meshes });
+        let Some(ActiveAvatar { avatar, meshes }) = wanted.or(last) else { return };
+        self.draw_list.uniforms.push(if Arc::ptr_eq(&avatar, figure.avatar) {
             FigureUniform::new(figure, figure.palette)
         } else {
             FigureUniform::new(
@@ -138,29 +143,29 @@ impl Stock {
                 &Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(figure.pose)),
             )
         });
-        self.ready.bodies.push(Body {
+        self.draw_list.draws.push(FigureDraw {
             meshes: meshes.clone(),
             centre: figure.room_from_person.apply(figure.joints[Bone::HIPS]),
             radius: 1.3 * avatar.rig.skeleton.eye_height(),
-            is_looked_out_of: figure.is_looked_out_of,
+            is_first_person: figure.is_first_person,
         });
-        self.outfits.insert(figure.id, (avatar, meshes));
+        self.active_avatars.insert(figure.id, ActiveAvatar { avatar, meshes });
     }
 
     fn add_tag(&mut self, figure: &Figure<'_>, viewer: Vec3, distance: f32) {
         let Some(name) = figure.name else { return };
         // Both are kept ready, so that the tag never blinks.
-        let [plain, lit] = [false, true].map(|is_lit| {
-            self.picture(Lettering {
+        let [plain, highlighted] = [false, true].map(|is_highlighted| {
+            self.picture(Label {
                 text: name.clone(),
                 line_height: TAG_PIXELS,
                 is_monospaced: false,
-                is_lit,
+                is_highlighted,
             })
         });
-        let picture = lit.filter(|_| figure.is_speaking).or(plain);
+        let picture = highlighted.filter(|_| figure.is_speaking).or(plain);
         let Some(picture) =
-            picture.filter(|_| distance < FURTHEST_TAG && self.outfits.contains_key(&figure.id))
+            picture.filter(|_| distance < FURTHEST_TAG && self.active_avatars.contains_key(&figure.id))
         else {
             return;
         };
@@ -168,36 +173,41 @@ impl Stock {
         let height = (0.06 + 0.02 * distance) * smoothstep(FURTHEST_TAG, FURTHEST_TAG - 1.0, distance);
         let middle = figure.crown() + Vec3::y() * (0.17 + height / 2.0);
         let facing = Rigid::at(middle, aim((Vec3::z(), Vec3::y()), (viewer - middle, Vec3::y())));
-        self.ready.marks.push(Mark::card(&facing, picture.pixels * height / picture.pixels.y / 2.0, false));
-        self.ready.cards.push(picture);
+        self.draw_list.quads.push(Quad::card(
+            &facing,
+            picture.pixels * height / picture.pixels.y / 2.0,
+            false,
+        ));
+        self.draw_list.cards.push(picture);
     }
 
     fn add_panel(&mut self, panel: Option<&Panel>) {
-        let Some(Panel { text, corner, line_height, metres_a_pixel }) = panel else {
-            return self.panel = None;
+        let Some(Panel { text, corner, line_height, metres_per_pixel }) = panel else {
+            self.panel = None;
+            return;
         };
-        let latest = self.picture(Lettering {
+        let latest = self.picture(Label {
             text: text.clone(),
             line_height: *line_height,
             is_monospaced: true,
-            is_lit: false,
+            is_highlighted: false,
         });
         self.panel = latest.or(self.panel.take());
         if let Some(picture) = &self.panel {
-            let half = picture.pixels * *metres_a_pixel / 2.0;
-            self.ready.marks.push(Mark::card(
+            let half = picture.pixels * *metres_per_pixel / 2.0;
+            self.draw_list.quads.push(Quad::card(
                 &(corner * Rigid::translation(half.x, -half.y, 0.0)),
                 half,
                 true,
             ));
-            self.ready.cards.push(picture.clone());
+            self.draw_list.cards.push(picture.clone());
         }
     }
 
-    fn picture(&mut self, lettering: Lettering) -> Option<Arc<Picture>> {
-        self.pictures.get(lettering, || {
+    fn picture(&mut self, label: Label) -> Option<Arc<GpuImage>> {
+        self.pictures.get(label, || {
             let uploader = self.uploader.clone();
-            move |lettering: &Lettering| uploader.picture(lettering.draw())
+            move |label: &Label| uploader.picture(label.draw())
         })
     }
 }

@@ -14,18 +14,27 @@ type Job = Box<dyn FnOnce() + Send>;
 /// Holds `None` if making it panicked.
 type Slot<V> = Arc<OnceLock<Option<Arc<V>>>>;
 
-pub struct Shelf<K, V> {
-    /// With the frame in which each was last wanted.
-    slots: HashMap<K, (Slot<V>, u64)>,
+struct Entry<V> {
+    slot: Slot<V>,
+    /// The frame in which it was last asked for.
+    last_used: u64,
+}
+
+pub struct AsyncCache<K, V> {
+    entries: HashMap<K, Entry<V>>,
     frame: u64,
     jobs: SyncSender<Job>,
 }
 
-impl<K: Clone + Eq + Hash + Send + 'static, V: Send + Sync + 'static> Shelf<K, V> {
+impl<K: Clone + Eq + Hash + Send + 'static, V: Send + Sync + 'static> AsyncCache<K, V> {
     pub fn new() -> Self {
         let (jobs, waiting) = sync_channel::<Job>(MOST_WAITING);
-        std::thread::spawn(move || waiting.into_iter().for_each(|job| job()));
-        Self { slots: HashMap::new(), frame: 0, jobs }
+        std::thread::spawn(move || {
+            for job in waiting {
+                job();
+            }
+        });
+        Self { entries: HashMap::new(), frame: 0, jobs }
     }
 
     /// `None` until it has been made, which the first call begins.
@@ -34,11 +43,13 @@ impl<K: Clone + Eq + Hash + Send + 'static, V: Send + Sync + 'static> Shelf<K, V
         key: K,
         maker: impl FnOnce() -> M,
     ) -> Option<Arc<V>> {
-        if let Some((slot, wanted)) = self.slots.get_mut(&key) {
-            *wanted = self.frame;
-            return slot.get()?.clone();
+        if let Some(entry) = self.entries.get_mut(&key) {
+            entry.last_used = self.frame;
+            return entry.slot.get()?.clone();
         }
-        let (slot, make, made_from) = (Slot::default(), maker(), key.clone());
+        let slot = Slot::default();
+        let make = maker();
+        let made_from = key.clone();
         let kept = Arc::downgrade(&slot);
         let job = move || {
             if let Some(slot) = kept.upgrade() {
@@ -46,38 +57,38 @@ impl<K: Clone + Eq + Hash + Send + 'static, V: Send + Sync + 'static> Shelf<K, V
             }
         };
         self.jobs.try_send(Box::new(job)).ok()?;
-        self.slots.insert(key, (slot, self.frame));
+        self.entries.insert(key, Entry { slot, last_used: self.frame });
         None
     }
 
     pub fn is_busy(&self) -> bool {
-        self.slots.values().any(|(slot, _)| slot.get().is_none())
+        self.entries.values().any(|entry| entry.slot.get().is_none())
     }
 
     pub fn end_frame(&mut self) {
         self.frame += 1;
-        self.slots.retain(|_, (_, wanted)| self.frame - *wanted < KEPT_FRAMES);
+        self.entries.retain(|_, entry| self.frame - entry.last_used < KEPT_FRAMES);
     }
 }
 
 /// A key that is equal only to the very same value, which it keeps alive.
-pub struct Same<T>(pub Arc<T>);
+pub struct ByAddress<T>(pub Arc<T>);
 
-impl<T> Clone for Same<T> {
+impl<T> Clone for ByAddress<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
     }
 }
 
-impl<T> PartialEq for Same<T> {
+impl<T> PartialEq for ByAddress<T> {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl<T> Eq for Same<T> {}
+impl<T> Eq for ByAddress<T> {}
 
-impl<T> Hash for Same<T> {
+impl<T> Hash for ByAddress<T> {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         Arc::as_ptr(&self.0).hash(state);
     }

@@ -1,15 +1,21 @@
 //! The headset as a sensor.
 
-use bodycast_model::math::yaw;
+use bodycast_model::math::{grounded, yaw};
 use bodycast_model::{Headset, Posture, Rigid, RigidExt, Side, TrackedHand};
 use openxr as xr;
 
-use super::body::BodyTracker;
-use super::controllers::{Controllers, Held};
+use super::body_tracker::BodyTracker;
+use super::controllers::{ControllerState, Controllers};
 use super::space::located;
 use super::{Runtime, hands};
 
-pub struct Senses {
+/// One frame's worth, in the runtime's space.
+pub struct TrackingSample {
+    pub headset: Headset,
+    pub controllers: [ControllerState; 2],
+}
+
+pub struct Tracking {
     controllers: Controllers,
     hands: [Option<xr::HandTracker>; 2],
     body: Option<BodyTracker>,
@@ -20,7 +26,7 @@ pub struct Senses {
     pub has_floor: bool,
 }
 
-impl Senses {
+impl Tracking {
     /// Hands and body are tracked only for someone who sends them.
     pub fn open(runtime: &Runtime, session: &xr::Session<xr::Vulkan>, is_sensor: bool) -> xr::Result<Self> {
         let space = |kind: xr::ReferenceSpaceType| session.create_reference_space(kind, xr::Posef::IDENTITY);
@@ -42,30 +48,31 @@ impl Senses {
         })
     }
 
-    /// In the runtime's space. `None` while it has lost the head.
+    /// `None` while it has lost the head.
     pub fn poll(
         &mut self,
         session: &xr::Session<xr::Vulkan>,
         time: xr::Time,
-    ) -> xr::Result<Option<(Headset, [Held; 2])>> {
-        let (held, head) =
-            (self.controllers.poll(session, &self.space, time)?, self.head.locate(&self.space, time)?);
+    ) -> xr::Result<Option<TrackingSample>> {
+        let controllers = self.controllers.poll(session, &self.space, time)?;
+        let head = self.head.locate(&self.space, time)?;
         let Some(head) = located(head.location_flags, head.pose) else { return Ok(None) };
         let hands = Side::BOTH.map(|side| {
             let joints = self.hands[side as usize]
                 .as_ref()
                 .and_then(|tracker| self.space.locate_hand_joints(tracker, time).ok()?);
-            joints.and_then(|joints| hands::read(side, &joints)).or(held[side as usize].hand)
+            joints.and_then(|joints| hands::read(side, &joints)).or(controllers[side as usize].hand)
         });
         let posture = self.body.as_mut().and_then(|body| body.poll(&self.space, time));
-        Ok(Some((Headset { eyes: head * yaw(std::f32::consts::PI), hands, posture }, held)))
+        let headset = Headset { eyes: head * yaw(std::f32::consts::PI), hands, posture };
+        Ok(Some(TrackingSample { headset, controllers }))
     }
 }
 
 /// The same in another space. Feet keep their heights, since a person who has been raised or lowered to fit their
 /// avatar still stands on the floor. A seated person's legs are left out, so that their avatar stands.
-pub fn carried(headset: &Headset, outer: &Rigid, with_legs: bool) -> Headset {
-    let level = Rigid::at(bodycast_model::math::grounded(outer.origin()), outer.rotation);
+pub fn carry_headset(headset: &Headset, outer: &Rigid, with_legs: bool) -> Headset {
+    let level = Rigid::at(grounded(outer.origin()), outer.rotation);
     Headset {
         eyes: outer * headset.eyes,
         hands: headset.hands.map(|hand| hand.map(|hand| TrackedHand { wrist: outer * hand.wrist, ..hand })),

@@ -10,38 +10,41 @@ use image::{Rgba, RgbaImage};
 use parking_lot::Mutex;
 
 const CARD: Vec3 = Vec3::new(0.012, 0.015, 0.02);
-const LIT_CARD: Vec3 = Vec3::new(0.0, 0.2, 0.07);
-const LIT_RIM: Vec3 = Vec3::new(0.5, 1.0, 0.65);
+const HIGHLIGHT_CARD: Vec3 = Vec3::new(0.0, 0.2, 0.07);
+const HIGHLIGHT_RIM: Vec3 = Vec3::new(0.5, 1.0, 0.65);
 const CARD_OPACITY: f32 = 0.86;
 /// Keeps a card within any device's largest texture.
 const LONGEST_SIDE: f32 = 4096.0;
 
-static BUILT_IN: LazyLock<[FontArc; 2]> = LazyLock::new(|| {
-    [epaint_default_fonts::UBUNTU_LIGHT, epaint_default_fonts::HACK_REGULAR]
-        .map(|bytes| FontArc::try_from_slice(bytes).expect("the embedded fonts are valid"))
-});
+static PROPORTIONAL: LazyLock<FontArc> = LazyLock::new(|| embedded(epaint_default_fonts::UBUNTU_LIGHT));
+static MONOSPACED: LazyLock<FontArc> = LazyLock::new(|| embedded(epaint_default_fonts::HACK_REGULAR));
+
+fn embedded(bytes: &'static [u8]) -> FontArc {
+    FontArc::try_from_slice(bytes).expect("the embedded fonts are valid")
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Lettering {
+pub struct Label {
     pub text: Arc<str>,
     /// In pixels.
     pub line_height: u32,
     pub is_monospaced: bool,
     /// It marks someone who is speaking.
-    pub is_lit: bool,
+    pub is_highlighted: bool,
 }
 
-impl Lettering {
+impl Label {
     /// Its colours are multiplied by its alpha.
     pub fn draw(&self) -> RgbaImage {
         let line = self.line_height as f32;
         let margin = Vec2::new(0.6, if self.is_monospaced { 0.5 } else { 0.16 }) * line;
-        let (mut outlines, mut size) = (Vec::new(), Vec2::zeros());
+        let usual = if self.is_monospaced { &MONOSPACED } else { &PROPORTIONAL };
+        let mut outlines = Vec::new();
+        let mut size = Vec2::zeros();
         for (row, text) in self.text.lines().enumerate() {
             let mut pen = point(margin.x, margin.y + (row as f32 + 0.76) * line);
             for letter in text.chars() {
-                let font =
-                    font_for(letter, &BUILT_IN[usize::from(self.is_monospaced)]).into_scaled(0.82 * line);
+                let font = font_for(letter, usual).into_scaled(0.82 * line);
                 let glyph = font.glyph_id(letter).with_scale_and_position(font.scale(), pen);
                 pen.x += font.h_advance(glyph.id);
                 outlines.extend(font.outline_glyph(glyph));
@@ -53,7 +56,8 @@ impl Lettering {
         for outline in outlines {
             let corner = outline.px_bounds().min;
             outline.draw(|x, y, coverage| {
-                let (x, y) = (corner.x as isize + x as isize, corner.y as isize + y as isize);
+                let x = corner.x as isize + x as isize;
+                let y = corner.y as isize + y as isize;
                 if let Some(before) = ink.get(x, y) {
                     ink[(x as usize, y as usize)] = (before + coverage).min(1.0);
                 }
@@ -64,9 +68,10 @@ impl Lettering {
             let from_middle = (Vec2::new(x as f32 + 0.5, y as f32 + 0.5) - size / 2.0).abs();
             let outside =
                 (from_middle - (size / 2.0).add_scalar(-radius - 1.0)).sup(&Vec2::zeros()).norm() - radius;
-            let (card, ink) = (CARD_OPACITY * (0.5 - outside).clamp(0.0, 1.0), ink[(x as usize, y as usize)]);
-            let ground = if self.is_lit {
-                LIT_CARD.lerp(&LIT_RIM, (outside + 0.09 * line).clamp(0.0, 1.0))
+            let card = CARD_OPACITY * (0.5 - outside).clamp(0.0, 1.0);
+            let ink = ink[(x as usize, y as usize)];
+            let ground = if self.is_highlighted {
+                HIGHLIGHT_CARD.lerp(&HIGHLIGHT_RIM, (outside + 0.09 * line).clamp(0.0, 1.0))
             } else {
                 CARD
             };

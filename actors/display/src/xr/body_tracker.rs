@@ -14,8 +14,13 @@ use super::space::located;
 /// From ankle to the ball of a foot that stands flat.
 const FLAT_FOOT: Vec3 = Vec3::new(0.0, -0.06, 0.135);
 
-/// The most that the headset can track, and how many joints that is.
-pub fn joint_set(Runtime { instance, system }: &Runtime) -> Option<(sys::BodyJointSetFB, usize)> {
+pub struct JointSet {
+    id: sys::BodyJointSetFB,
+    count: usize,
+}
+
+/// The most that the headset can track.
+pub fn joint_set(Runtime { instance, system }: &Runtime) -> Option<JointSet> {
     instance.exts().fb_body_tracking?;
     let mut legs = sys::SystemPropertiesBodyTrackingFullBodyMETA {
         ty: sys::SystemPropertiesBodyTrackingFullBodyMETA::TYPE,
@@ -31,10 +36,15 @@ pub fn joint_set(Runtime { instance, system }: &Runtime) -> Option<(sys::BodyJoi
     let mut all = sys::SystemProperties::out((&raw mut body).cast());
     // SAFETY: the chain holds structures of enabled extensions, which outlive the call.
     unsafe { (instance.fp().get_system_properties)(instance.as_raw(), *system, all.as_mut_ptr()) };
-    match (body.supports_body_tracking.into(), legs.supports_full_body_tracking.into()) {
-        (_, true) => Some((sys::BodyJointSetFB::FULL_BODY_M, Joint::COUNT.into_raw() as usize)),
-        (true, _) => Some((sys::BodyJointSetFB::DEFAULT, sys::BodyJointFB::COUNT.into_raw() as usize)),
-        _ => None,
+    if legs.supports_full_body_tracking.into() {
+        Some(JointSet { id: sys::BodyJointSetFB::FULL_BODY_M, count: Joint::COUNT.into_raw() as usize })
+    } else if body.supports_body_tracking.into() {
+        Some(JointSet {
+            id: sys::BodyJointSetFB::DEFAULT,
+            count: sys::BodyJointFB::COUNT.into_raw() as usize,
+        })
+    } else {
+        None
     }
 }
 
@@ -49,16 +59,14 @@ pub struct BodyTracker {
 impl BodyTracker {
     /// `None` if the runtime has none, or the user has not allowed it.
     pub fn open(runtime: &Runtime, session: &xr::Session<xr::Vulkan>) -> Option<Self> {
-        let (calls, (body_joint_set, count)) =
-            (runtime.instance.exts().fb_body_tracking?, joint_set(runtime)?);
-        let (info, mut handle) = (
-            sys::BodyTrackerCreateInfoFB {
-                ty: sys::BodyTrackerCreateInfoFB::TYPE,
-                next: null(),
-                body_joint_set,
-            },
-            sys::BodyTrackerFB::NULL,
-        );
+        let calls = runtime.instance.exts().fb_body_tracking?;
+        let JointSet { id, count } = joint_set(runtime)?;
+        let info = sys::BodyTrackerCreateInfoFB {
+            ty: sys::BodyTrackerCreateInfoFB::TYPE,
+            next: null(),
+            body_joint_set: id,
+        };
+        let mut handle = sys::BodyTrackerFB::NULL;
         // SAFETY: the session is alive, and both pointers outlive the call.
         let result = unsafe { (calls.create_body_tracker)(session.as_raw(), &info, &mut handle) };
         let unknown =
@@ -138,7 +146,8 @@ mod tests {
     #[test]
     fn a_turned_body_gives_its_heading_and_has_legs_only_if_they_are_tracked() {
         let skeleton = Skeleton::of_height(1.75);
-        let ([left, right], [left_leg, right_leg]) = (Side::BOTH.map(Side::arm), Side::BOTH.map(Side::leg));
+        let [left, right] = Side::BOTH.map(Side::arm);
+        let [left_leg, right_leg] = Side::BOTH.map(Side::leg);
         let names = [1, 3, 4, 6, 10, 11, 15, 16, 70, 71, 73, 76, 77, 78, 80, 83];
         let bones = [
             [Bone::HIPS, Bone::CHEST, Bone::UPPER_CHEST, Bone::NECK],
@@ -149,12 +158,8 @@ mod tests {
         .concat();
         let posture = |count: i32| {
             posture_of(|joint| {
-                Some(
-                    yaw(1.0)
-                        * skeleton.rest_position(
-                            bones[names.iter().position(|&name| name == joint.into_raw() && name < count)?],
-                        ),
-                )
+                let slot = names.iter().position(|&name| name == joint.into_raw() && name < count)?;
+                Some(yaw(1.0) * skeleton.rest_position(bones[slot]))
             })
             .unwrap()
         };
