@@ -7,7 +7,12 @@ export const BONES = table.bones;
 export const BONE_COUNT = BONES.length;
 /** The trunk and limbs come first; the face and fingers follow. */
 export const BODY_BONE_COUNT = 22;
-export const [HIPS, SPINE, CHEST, UPPER_CHEST, NECK, HEAD]: Bone[] = [0, 1, 2, 3, 4, 5];
+export const HIPS: Bone = 0;
+export const SPINE: Bone = 1;
+export const CHEST: Bone = 2;
+export const UPPER_CHEST: Bone = 3;
+export const NECK: Bone = 4;
+export const HEAD: Bone = 5;
 export const JAW: Bone = BONES.findIndex(({ name }) => name === "jaw");
 /** -1 for the hips. */
 export const PARENTS: readonly Bone[] = BONES.map(({ parent }) => BONES.findIndex(({ name }) => name === parent));

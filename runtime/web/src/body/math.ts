@@ -57,9 +57,14 @@ export function ease(elapsed: number, lag: number): number {
   return 1 - Math.exp(-elapsed / lag);
 }
 
-/** The shortest rotation from one direction to another. */
+/** The shortest rotation from one direction to another. Opposite directions give a half turn. */
 export function arc(from: Readonly<Vector3>, to: Readonly<Vector3>): Quaternion {
-  return new Quaternion().setFromUnitVectors(unitOr(from, Y), unitOr(to, Y));
+  const start = unitOr(from, Y);
+  const end = unitOr(to, Y);
+  const cosine = start.dot(end);
+  const axis = end.crossVectors(start, end);
+  const sine = axis.length();
+  return turnAbout(sine > 1e-12 ? axis.divideScalar(sine) : anyPerpendicular(start), Math.atan2(sine, cosine));
 }
 
 /** `rotation` as seen from `parent`. */
@@ -82,6 +87,13 @@ export function across(vector: Readonly<Vector3>, axis: Readonly<Vector3>): Vect
   return vector.clone().addScaledVector(axis, -vector.dot(axis));
 }
 
+export function anyPerpendicular(axis: Readonly<Vector3>): Vector3 {
+  return axis
+    .clone()
+    .cross(Math.abs(axis.x) < 0.6 ? X : Y)
+    .normalize();
+}
+
 export function unitOr(vector: Readonly<Vector3>, fallback: Readonly<Vector3>): Vector3 {
   return vector.lengthSq() > 1e-12 ? vector.clone().normalize() : fallback.clone();
 }
@@ -95,7 +107,7 @@ export function aim(from: Directions, to: Directions): Quaternion {
 
 function basisOf([main, hint]: Directions): Quaternion {
   const x = unitOr(main, X);
-  const y = unitOr(across(hint, x), across(Math.abs(x.x) < 0.6 ? X : Y, x).normalize());
+  const y = unitOr(across(hint, x), anyPerpendicular(x));
   return new Quaternion().setFromRotationMatrix(new Matrix4().makeBasis(x, y, x.clone().cross(y)));
 }
 
@@ -107,6 +119,11 @@ export function minimumJerk(share: number): number {
 /** Rises smoothly from 0 at `from` to 1 at `to`, which may be the smaller. */
 export function smoothstep(from: number, to: number, value: number): number {
   return MathUtils.smoothstep((value - from) / (to - from), 0, 1);
+}
+
+/** `smoothstep`, with its two ends as one constant. */
+export function ramp(ends: readonly number[], value: number): number {
+  return smoothstep(ends[0], ends[1], value);
 }
 
 /** The value that `share` of the others lie below. */

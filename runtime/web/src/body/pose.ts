@@ -37,6 +37,17 @@ export class Pose {
     );
   }
 
+  /** Goes `share` of the way to `other`. */
+  blend(other: Pose, share: number): this {
+    this.hips.lerp(other.hips, share);
+    for (let bone = 0; bone < BONE_COUNT; bone++) {
+      // Left exactly as it is, so that later stages can tell a relaxed bone and skip it.
+      if (!this.rotations[bone].equals(other.rotations[bone])) this.rotations[bone].slerp(other.rotations[bone], share);
+    }
+    for (let slot = 0; slot < EXPRESSION_COUNT; slot++) this.face[slot] += (other.face[slot] - this.face[slot]) * share;
+    return this;
+  }
+
   /** Becomes a weighted sum, for curves through nearby poses. The weights add up to one, and may be negative. */
   mix(poses: readonly Pose[], weights: readonly number[]): this {
     const [first] = poses;
@@ -45,10 +56,10 @@ export class Pose {
     this.hips.copy(sum);
     for (let bone = 0; bone < BONE_COUNT; bone++) {
       const pivot = first.rotations[bone];
-      let x = 0,
-        y = 0,
-        z = 0,
-        w = 0;
+      let x = 0;
+      let y = 0;
+      let z = 0;
+      let w = 0;
       let isShared = true;
       for (let term = 0; term < poses.length; term++) {
         const turn = poses[term].rotations[bone];

@@ -9,7 +9,8 @@ import { type Located, Skeleton } from "./skeleton";
 export const PALETTE_LENGTH = 8 * BONE_COUNT;
 
 const shift = new Vector3();
-const [real, dual] = [new Quaternion(), new Quaternion()];
+const real = new Quaternion();
+const dual = new Quaternion();
 
 export class Rig {
   readonly skeleton: Skeleton;

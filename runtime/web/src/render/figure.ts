@@ -10,8 +10,9 @@ import { personMaterial } from "./materials";
 import { NameTag } from "./name-tag";
 import { Shadow } from "./shadow";
 
-/** Metres, for someone of average height: from the hips to the tip of their shadow, and from the head to the tag. */
+/** Metres, for someone of average height: from the hips to the tip of their shadow. */
 const REACH = 2;
+/** The same, from the head to the name tag. */
 const TAG_LIFT = 0.27;
 const AVERAGE_EYE_HEIGHT = new Skeleton().eyeHeight();
 

@@ -35,7 +35,7 @@ function meshMaterial(look: Look, defines: Record<string, boolean>, more: Record
     tint: { value: new Vector4(...look.color).clampScalar(0, STRONGEST_TINT) },
     picture: { value: look.picture ?? WHITE },
     alphaCutoff: { value: look.alphaCutoff ?? 0 },
-    isLit: { value: Number(look.isLit) },
+    isLit: { value: look.isLit ? 1 : 0 },
     ...more,
   };
   return new ShaderMaterial({ vertexShader, fragmentShader, defines, uniforms, side: DoubleSide });

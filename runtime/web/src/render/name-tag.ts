@@ -6,10 +6,12 @@ const HEIGHT_PIXELS = 48;
 const WIDEST_PIXELS = 400;
 const FONT = "600 27px system-ui, sans-serif";
 /** A tag keeps its size on the screen between these heights, in metres. */
-const HEIGHT_A_METRE = 0.048;
-const HEIGHTS = [0.06, 0.34] as const;
+const HEIGHT_PER_METRE = 0.048;
+const SHORTEST = 0.06;
+const TALLEST = 0.34;
 
-const [here, eye] = [new Vector3(), new Vector3()];
+const here = new Vector3();
+const eye = new Vector3();
 
 export class NameTag {
   readonly sprite: Sprite;
@@ -46,7 +48,7 @@ export class NameTag {
   private fitTo(camera: Camera): void {
     here.setFromMatrixPosition(this.sprite.matrixWorld);
     const distance = eye.setFromMatrixPosition(camera.matrixWorld).distanceTo(here);
-    const height = clamp(distance * HEIGHT_A_METRE, ...HEIGHTS);
+    const height = clamp(distance * HEIGHT_PER_METRE, SHORTEST, TALLEST);
     this.sprite.scale.set(height * this.aspect, height, 1);
     this.sprite.updateMatrixWorld();
   }
@@ -55,23 +57,23 @@ export class NameTag {
 /** A speaker's tag is light rather than dark, which shows without telling colours apart. */
 function paint(canvas: HTMLCanvasElement, text: string, isSpeaking: boolean): HTMLCanvasElement {
   // In memory, since it is only read, as a texture.
-  const pen = canvas.getContext("2d", { willReadFrequently: true });
-  if (!pen) return canvas;
-  pen.font = FONT;
+  const context = canvas.getContext("2d", { willReadFrequently: true });
+  if (!context) return canvas;
+  context.font = FONT;
   const letters = Array.from(text);
   let shown = text;
-  while (pen.measureText(shown).width > WIDEST_PIXELS && letters.pop()) shown = `${letters.join("")}…`;
-  canvas.width = Math.ceil(pen.measureText(shown).width + 0.8 * HEIGHT_PIXELS);
+  while (context.measureText(shown).width > WIDEST_PIXELS && letters.pop()) shown = `${letters.join("")}…`;
+  canvas.width = Math.ceil(context.measureText(shown).width + 0.8 * HEIGHT_PIXELS);
   canvas.height = HEIGHT_PIXELS;
-  pen.fillStyle = isSpeaking ? "#5eead4" : "rgb(16 22 28 / 0.78)";
-  pen.roundRect(1, 1, canvas.width - 2, HEIGHT_PIXELS - 2, HEIGHT_PIXELS / 2);
-  pen.fill();
-  Object.assign(pen, {
+  context.fillStyle = isSpeaking ? "#5eead4" : "rgb(16 22 28 / 0.78)";
+  context.roundRect(1, 1, canvas.width - 2, HEIGHT_PIXELS - 2, HEIGHT_PIXELS / 2);
+  context.fill();
+  Object.assign(context, {
     font: FONT,
     fillStyle: isSpeaking ? "#06231f" : "white",
     textAlign: "center",
     textBaseline: "middle",
   });
-  pen.fillText(shown, canvas.width / 2, HEIGHT_PIXELS / 2 + 2);
+  context.fillText(shown, canvas.width / 2, HEIGHT_PIXELS / 2 + 2);
   return canvas;
 }

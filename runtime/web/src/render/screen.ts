@@ -2,6 +2,7 @@
 import { type PerspectiveCamera, type Scene, WebGLRenderer } from "three";
 import type { Seconds } from "../clock";
 import { Problem } from "../problem";
+import { fieldOfView } from "./field-of-view";
 
 /** Finer than this costs a phone more than anyone can see. */
 const FINEST_PIXEL_RATIO = 2;
@@ -41,12 +42,11 @@ export class Screen {
     this.isStale = true;
   }
 
-  /** `narrowest` is the least field of view, in degrees across and up, whatever the canvas's shape. */
-  draw(scene: Scene, camera: PerspectiveCamera, narrowest: readonly [number, number]): void {
+  /** At least `across` and `up` degrees are in view, whatever the canvas's shape. */
+  draw(scene: Scene, camera: PerspectiveCamera, [across, up]: readonly [number, number]): void {
     if (!this.renderer.xr.isPresenting) {
       if (this.isStale) this.resize();
-      const halfWidth = Math.tan((narrowest[0] * Math.PI) / 360);
-      camera.fov = Math.max(narrowest[1], (Math.atan(halfWidth / this.aspect) * 360) / Math.PI);
+      camera.fov = fieldOfView(across, up, this.aspect);
       camera.aspect = this.aspect;
       camera.updateProjectionMatrix();
     }
@@ -54,7 +54,8 @@ export class Screen {
   }
 
   private resize(): void {
-    const [width, height] = [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
+    const width = this.canvas.clientWidth || 1;
+    const height = this.canvas.clientHeight || 1;
     this.renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, this.finest));
     this.aspect = width / height;
     this.isStale = false;

@@ -7,16 +7,22 @@ import { SUN } from "./materials";
 import fragmentShader from "./shadow.frag.glsl";
 import vertexShader from "./shadow.vert.glsl";
 
-/** Two joints, and a radius in metres for someone of average height. */
-const LIMBS: readonly [Bone, Bone, number][] = [
-  [HIPS, UPPER_CHEST, 0.14],
-  [NECK, HEAD, 0.07],
-  ...SIDES.flatMap((side): [Bone, Bone, number][] => [
-    [side.upperArm, side.lowerArm, 0.045],
-    [side.lowerArm, side.fingers[2][1], 0.035],
-    [side.upperLeg, side.lowerLeg, 0.075],
-    [side.lowerLeg, side.foot, 0.05],
-    [side.foot, side.toes, 0.045],
+/** A limb, as its shadow has it. Its radius is for someone of average height. */
+interface ShadowCapsule {
+  from: Bone;
+  to: Bone;
+  radius: number;
+}
+
+const LIMBS: readonly ShadowCapsule[] = [
+  { from: HIPS, to: UPPER_CHEST, radius: 0.14 },
+  { from: NECK, to: HEAD, radius: 0.07 },
+  ...SIDES.flatMap((side) => [
+    { from: side.upperArm, to: side.lowerArm, radius: 0.045 },
+    { from: side.lowerArm, to: side.fingers[2][1], radius: 0.035 },
+    { from: side.upperLeg, to: side.lowerLeg, radius: 0.075 },
+    { from: side.lowerLeg, to: side.foot, radius: 0.05 },
+    { from: side.foot, to: side.toes, radius: 0.045 },
   ]),
 ];
 /** Metres past a joint's own shadow that its flesh and blur may reach. */
@@ -42,13 +48,13 @@ export class Shadow {
     this.box.set(Infinity, Infinity, -Infinity, -Infinity);
     for (let end = 0; end < 2 * LIMBS.length; end++) {
       const limb = LIMBS[end >> 1];
-      const bone = limb[end & 1];
+      const bone = end % 2 === 0 ? limb.from : limb.to;
       point.copy(located[bone].position);
       // The head reaches as far again past its joint, and a heel lies under its ankle.
       if (bone === HEAD) point.sub(located[NECK].position).clampLength(0, 0.1).add(located[HEAD].position);
-      else if (limb[0] === bone && ANKLES.includes(bone)) point.y -= 0.04 * scale;
+      else if (limb.from === bone && ANKLES.includes(bone)) point.y -= 0.04 * scale;
       roomFromPerson.apply(point).toArray(this.limbs, 4 * end);
-      this.limbs[4 * end + 3] = limb[2] * scale;
+      this.limbs[4 * end + 3] = limb.radius * scale;
       this.cover(point);
       this.cover(point.addScaledVector(SUN, -point.y / SUN.y));
     }

@@ -3,6 +3,7 @@ import { PerspectiveCamera, type Scene } from "three";
 import { Rigid, yaw } from "../body/math";
 import { LONGEST_GAP, POSE_INTERVAL } from "../body/pose";
 import { clockNow, type Seconds } from "../clock";
+import { FIELD_ACROSS_DEGREES, FIELD_UP_DEGREES, NEAR_PLANE } from "../generated/constants/locomotion";
 import type { Screen } from "../render/screen";
 import { FlatView } from "../self/flat-view";
 import type { Self } from "../self/self";
@@ -12,10 +13,10 @@ import type { Crowd } from "./crowd";
 import type { Gauges } from "./gauges";
 import { probeFrame } from "./probe";
 
-/** Degrees across and up. */
-const FIELD_OF_VIEW = [56, 58] as const;
-/** When no frame has come for this long, the metronome moves the body instead. A headset is given longer. */
+const FIELD_OF_VIEW = [FIELD_ACROSS_DEGREES, FIELD_UP_DEGREES] as const;
+/** When no frame has come for this long, the metronome moves the body instead. */
 const LATE_FRAME: Seconds = 0.025;
+/** A headset is given longer. */
 const LATE_XR_FRAME: Seconds = 0.2;
 /** A head faces +Z, and a camera looks along -Z. */
 const CAMERA_FROM_HEAD = yaw(Math.PI);
@@ -23,7 +24,7 @@ const CAMERA_FROM_HEAD = yaw(Math.PI);
 export class View {
   readonly flat: FlatView;
   readonly immersion: Immersion;
-  private readonly camera = new PerspectiveCamera(55, 1, 0.05, 400);
+  private readonly camera = new PerspectiveCamera(FIELD_UP_DEGREES, 1, NEAR_PLANE, 400);
   readonly signs = new Signs(this.camera);
   private readonly metronome = new Worker("/app/metronome.js");
   private readonly listener = new Rigid();
@@ -81,7 +82,7 @@ export class View {
   private placeListener(isImmersed: boolean): void {
     const { position, rotation } = this.listener;
     if (isImmersed) this.camera.getWorldPosition(position);
-    else position.copy(this.self.rover.roomFromBody.position).setY(this.self.eyeHeight);
+    else position.copy(this.self.rover.roomFromBody.position);
     this.camera.getWorldQuaternion(rotation).multiply(CAMERA_FROM_HEAD);
   }
 

@@ -1,28 +1,21 @@
-// Steering and the camera on a screen: over one's own shoulder, or through one's own eyes.
-import { type PerspectiveCamera, Vector2, Vector3 } from "three";
-import { clamp, heading, turnAbout, X, yaw } from "../body/math";
+// Steering on a flat screen, by keys, dragging and touch.
+import type { PerspectiveCamera } from "three";
 import type { Seconds } from "../clock";
+import { RUNNING_SPEED, WALKING_SPEED } from "../generated/constants/locomotion";
+import { FlatCamera } from "./flat-camera";
 import { Keys } from "./keys";
+import { pastDeadZone } from "./locomotion";
 import { TouchStick, watchDrags } from "./pointers";
-import { pastDeadZone, RUNNING, WALKING } from "./rover";
 import type { Self } from "./self";
 
-/** Radians a second by key, and radians a pixel by dragging. */
-const KEY_TURN = new Vector2(2, 1.2);
+/** Radians a pixel. */
 const DRAG_TURN = 0.005;
-const PITCHES = [-1.2, 0.9] as const;
-/** From the eyes, in the view's space. A tall screen is narrow, so it stands further back and looks down more. */
-const BEHIND_WIDE = new Vector3(0.4, 0, 2.7);
-const BEHIND_TALL = new Vector3(0, 0, 3.2);
-const LOWEST_CAMERA = 0.3;
-/** Metres. A camera that a wall has pushed nearer than this to the eyes would show only the back of the head. */
-const NEAREST_CAMERA = 0.6;
 
 export class FlatView {
-  private isOwnView = false;
-  private pitch = innerWidth < innerHeight ? -0.4 : -0.26;
+  private isThirdPerson = true;
   private readonly keys = new Keys({ KeyV: () => this.toggleView(), KeyH: () => this.self.goHome() });
   private readonly stick: TouchStick;
+  private readonly camera: FlatCamera;
 
   constructor(
     private readonly self: Self,
@@ -30,38 +23,26 @@ export class FlatView {
     pad: HTMLElement,
   ) {
     this.stick = new TouchStick(pad);
-    watchDrags(canvas, { move: (moved) => this.look(moved.multiplyScalar(-DRAG_TURN)) });
+    this.camera = new FlatCamera(self.rover, innerWidth / innerHeight);
+    watchDrags(canvas, { move: ({ x, y }) => this.camera.look({ x: x * DRAG_TURN, y: -y * DRAG_TURN }) });
   }
 
   toggleView(): void {
-    this.isOwnView = !this.isOwnView;
+    this.isThirdPerson = !this.isThirdPerson;
   }
 
   steer(elapsed: Seconds): void {
-    this.look(this.keys.look.multiply(KEY_TURN).multiplyScalar(elapsed));
+    this.camera.followEyes(elapsed, this.self.eyes);
+    this.camera.turn(elapsed, this.keys.turn);
     const push = this.keys.push.add(pastDeadZone(this.stick.push));
-    this.self.rover.walk(elapsed, push, this.keys.isRunning ? RUNNING : WALKING);
+    this.self.rover.walk(elapsed, push, this.keys.isRunning ? RUNNING_SPEED : WALKING_SPEED);
   }
 
   /** Returns whether the camera is in the avatar's head. */
   aim(camera: PerspectiveCamera): boolean {
-    const { rover, eyeHeight, sends } = this.self;
-    const { position, rotation } = rover.roomFromBody;
-    // A body faces +Z, and a camera looks along -Z.
-    const facing = yaw(heading(rotation) + Math.PI);
-    camera.quaternion.multiplyQuaternions(facing, turnAbout(X, this.pitch));
-    const eyes = position.setY(eyeHeight);
-    const behind = (camera.aspect < 1 ? BEHIND_TALL : BEHIND_WIDE).clone().applyQuaternion(camera.quaternion).add(eyes);
-    // Inside the walls, or they would hide the room.
-    camera.position.copy(rover.bounds ? rover.allowed(behind) : behind).setY(Math.max(behind.y, LOWEST_CAMERA));
-    const isInside = this.isOwnView || !sends || camera.position.distanceTo(eyes) < NEAREST_CAMERA;
-    // The eyes are ahead of the spine, which keeps the chest out of the way when looking down.
-    if (isInside) camera.position.set(0, 0, -0.12).applyQuaternion(facing).add(eyes);
-    return isInside;
-  }
-
-  private look({ x: left, y: up }: Vector2): void {
-    this.self.rover.turn(left);
-    this.pitch = clamp(this.pitch + up, ...PITCHES);
+    const { roomFromCamera, isFirstPerson } = this.camera.pose(this.isThirdPerson && this.self.sends, camera.aspect);
+    camera.position.copy(roomFromCamera.position);
+    camera.quaternion.copy(roomFromCamera.rotation);
+    return isFirstPerson;
   }
 }

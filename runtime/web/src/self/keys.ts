@@ -41,9 +41,9 @@ export class Keys {
     return new Vector2(this.axis("left", "right"), this.axis("back", "forward"));
   }
 
-  /** Left and up. */
-  get look(): Vector2 {
-    return new Vector2(this.axis("turnRight", "turnLeft"), this.axis("lookDown", "lookUp"));
+  /** Right and up. */
+  get turn(): Vector2 {
+    return new Vector2(this.axis("turnLeft", "turnRight"), this.axis("lookDown", "lookUp"));
   }
 
   get isRunning(): boolean {
@@ -51,7 +51,8 @@ export class Keys {
   }
 
   private axis(minus: Action, plus: Action): number {
-    return Number(this.isHeld(plus)) - Number(this.isHeld(minus));
+    if (this.isHeld(plus) === this.isHeld(minus)) return 0;
+    return this.isHeld(plus) ? 1 : -1;
   }
 
   private isHeld(action: Action): boolean {

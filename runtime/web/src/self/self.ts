@@ -2,27 +2,38 @@
 import type { LandmarkList } from "@mediapipe/pose";
 import { type Object3D, Vector3 } from "three";
 import type { Avatar } from "../avatar/avatar";
+import { HEAD } from "../body/bones";
 import { Jaw } from "../body/jaw";
-import type { Rigid } from "../body/math";
+import { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
-import { Skeleton } from "../body/skeleton";
+import { newLocated, Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import { Figure } from "../render/figure";
 import type { Microphone } from "../voice/microphone";
-import { Mimic } from "../webcam/mimic";
-import { carryHeadset, type Headset } from "./drive";
-import { Embodiment } from "./embody/embodiment";
-import { Rover } from "./rover";
+import { LandmarkFollower } from "../webcam/landmark-follower";
+import { IkSolver } from "./ik/solver";
+import { carryHeadset, type Headset } from "./local-input";
+import { Locomotion } from "./locomotion";
 import type { Sender } from "./sender";
 
 /** Where someone who only watches begins: across from the group's open side. */
 const GALLERY: Place = { x: 0, z: 4.8, yaw: Math.PI };
 
+const world = newLocated(HEAD + 1);
+
+interface OwnBody {
+  solver: IkSolver;
+  follower: LandmarkFollower;
+  figure: Figure;
+}
+
 export class Self {
-  readonly rover = new Rover();
+  readonly rover = new Locomotion();
   eyeHeight = new Skeleton().eyeHeight();
-  /** On the stage, while one is worn. */
+  /** The avatar's, in the play area, for a flat screen's camera to follow. */
+  readonly eyes = new Vector3(0, this.eyeHeight, 0);
+  /** In the play area, while one is worn. */
   headset: Headset | undefined;
   /** Where they were first put. */
   private home: Place = GALLERY;
@@ -30,7 +41,7 @@ export class Self {
   private readonly jaw = new Jaw();
   private readonly shown = new Pose();
   private roomFromPerson: Rigid | undefined;
-  private body: { embodiment: Embodiment; mimic: Mimic; figure: Figure } | undefined;
+  private body: OwnBody | undefined;
 
   constructor(
     private readonly scene: Object3D,
@@ -56,15 +67,23 @@ export class Self {
   }
 
   goHome(): void {
-    this.rover.stand(new Vector3(this.home.x, 0, this.home.z), this.home.yaw);
+    const home = rigidAt(this.home);
+    if (this.headset) this.rover.stand(home.position, this.home.yaw);
+    else this.rover.roomFromPlayArea = home;
+  }
+
+  /** They stay where they were in the room. */
+  handleHeadsetOff(): void {
+    this.headset = undefined;
+    this.rover.rebase(new Rigid());
   }
 
   wear(avatar: Avatar): void {
     const { skeleton } = avatar.rig;
     this.body?.figure.dispose();
     this.body = {
-      embodiment: new Embodiment(skeleton),
-      mimic: new Mimic(skeleton),
+      solver: new IkSolver(skeleton),
+      follower: new LandmarkFollower(skeleton),
       figure: new Figure(this.scene, avatar, this.isOwnView),
     };
     this.eyeHeight = skeleton.eyeHeight();
@@ -72,29 +91,35 @@ export class Self {
   }
 
   handleLandmarks(now: Seconds, landmarks: LandmarkList | undefined): void {
-    this.body?.mimic.handleLandmarks(now, landmarks);
+    this.body?.follower.handleLandmarks(now, landmarks);
   }
 
-  /** Poses the body where the rover and the headset now are, and sends that. */
+  /** Poses the body where walking and the headset now have it, and sends that. */
   handleTime(now: Seconds): void {
     if (!this.body || !this.roomFromPerson) return;
-    this.body.mimic.handleTime(now, this.body.embodiment);
+    const { solver, follower, figure } = this.body;
     const personFromRoom = this.roomFromPerson.inverse();
-    const personFromStage = personFromRoom.times(this.rover.roomFromStage);
-    const pose = this.body.embodiment.handleDrive({
+    const personFromPlayArea = personFromRoom.times(this.rover.roomFromPlayArea);
+    const input = {
       time: now,
-      personFromStage,
+      personFromPlayArea,
       velocity: this.rover.velocity.clone().applyQuaternion(personFromRoom.rotation),
-      headset: this.headset && carryHeadset(personFromStage, this.headset),
-    });
+      headset: this.headset && carryHeadset(personFromPlayArea, this.headset),
+    };
+    const pose = solver.handleInput(input, follower.pollTracked(now));
+    if (!this.headset) {
+      const { skeleton } = figure.avatar.rig;
+      const eyes = skeleton.locate(pose, world)[HEAD].apply(skeleton.eyes());
+      this.eyes.copy(personFromPlayArea.inverse().apply(eyes));
+    }
     this.sender.handlePose(now, pose);
   }
 
-  show(now: Seconds, isOwnView: boolean): void {
-    this.isOwnView.value = Number(isOwnView);
+  show(now: Seconds, isFirstPerson: boolean): void {
+    this.isOwnView.value = isFirstPerson ? 1 : 0;
     if (!this.body || !this.roomFromPerson) return;
     // On a copy, since each listener moves the jaw from the sound and none of it is sent.
-    this.jaw.handlePose(now, this.microphone.mouth, this.shown.copy(this.body.embodiment.pose));
+    this.jaw.handlePose(now, this.microphone.mouth, this.shown.copy(this.body.solver.pose));
     this.body.figure.show(this.shown, this.roomFromPerson);
   }
 }

@@ -1,7 +1,7 @@
 import type { Problem } from "../problem";
 import { byId, onClick, setText, showView } from "./dom";
 
-/** The end of the visit. Reloading begins another. */
+/** The end of the session. Reloading begins another. */
 export function showFailure({ title, advice }: Problem): void {
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
   showView("failure");

@@ -12,7 +12,7 @@ import { offerMicrophoneCheck } from "./microphone-controls";
 import { Preview } from "./preview";
 
 export class Lobby {
-  private readonly over = new AbortController();
+  private readonly closed = new AbortController();
   private readonly name = byId("name", HTMLInputElement);
   private readonly microphone = new Microphone();
   private readonly preview: Preview;
@@ -26,9 +26,9 @@ export class Lobby {
   ) {
     this.preview = new Preview(screen);
     const isWatching = entrance.claims.role === "watch";
-    this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.over.signal);
+    this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.closed.signal);
     document.body.classList.toggle("watching", isWatching);
-    offerMicrophoneCheck(this.microphone, this.over.signal);
+    offerMicrophoneCheck(this.microphone, this.closed.signal);
     byId("entry").addEventListener("submit", (event) => {
       event.preventDefault();
       if (!this.entering) this.enter();
@@ -61,7 +61,7 @@ export class Lobby {
     this.entering = new Room(this.entrance, { name, outfit, microphone: this.microphone }, this.screen, {
       entered: () => {
         this.preview.stop();
-        this.over.abort();
+        this.closed.abort();
       },
       refused: (problem: Problem) => {
         this.entering = undefined;

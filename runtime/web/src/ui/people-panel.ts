@@ -9,7 +9,7 @@ import { addButton, personRow } from "./person-row";
 /** More comings and goings than this at once are told as a count. */
 const MOST_NAMED = 3;
 /** A busy room's changes are gathered for this long before the list is drawn again. */
-const GATHER_MS = 200;
+const REDRAW_DELAY_MS = 200;
 const ROLES: Record<string, string> = { host: "Host", watch: "Watching" };
 
 export class PeoplePanel {
@@ -22,7 +22,7 @@ export class PeoplePanel {
   /** Each speaker's row. One's own has no member. */
   private rows = new Map<HTMLElement, Member | undefined>();
   private drawn = "";
-  private isGathering = false;
+  private isRedrawDue = false;
 
   constructor(private readonly entrance: Entrance) {}
 
@@ -43,13 +43,13 @@ export class PeoplePanel {
 
   handleRoster(members: readonly Member[]): void {
     this.members = members;
-    if (this.isGathering) return;
-    this.isGathering = true;
+    if (this.isRedrawDue) return;
+    this.isRedrawDue = true;
     setTimeout(() => {
-      this.isGathering = false;
+      this.isRedrawDue = false;
       this.announce();
       this.draw();
-    }, GATHER_MS);
+    }, REDRAW_DELAY_MS);
   }
 
   async refresh(): Promise<void> {
@@ -84,7 +84,8 @@ export class PeoplePanel {
     const ownRole = ROLES[this.entrance.claims.role ?? ""];
     const own = personRow(this.ownName, ["You", ownRole, this.isMuted && "Muted"]);
     this.rows = new Map([[own, undefined]]);
-    const [list, focused] = [byId("people-list"), document.activeElement?.id];
+    const list = byId("people-list");
+    const focused = document.activeElement?.id;
     const attendees = new Map(this.attendees.map((attendee) => [attendee.name, attendee]));
     list.replaceChildren(own, ...others.map((other) => this.row(other, attendees.get(other.name))));
     if (focused?.startsWith("person-")) document.getElementById(focused)?.focus();
@@ -93,14 +94,16 @@ export class PeoplePanel {
   }
 
   private row(person: Member | Attendee, attendee: Attendee | undefined): HTMLElement {
-    const [{ name }, member] = [person, "isMuted" in person ? person : undefined];
+    const { name } = person;
+    const member = "isMuted" in person ? person : undefined;
     const row = personRow(name, [ROLES[attendee?.role ?? ""], member?.isMuted && "Muted"]);
     if (member) this.rows.set(row, member);
     if (!attendee || attendee.sub === this.entrance.claims.sub) return row;
-    const [{ sub }, { api }] = [attendee, this.entrance];
+    const { sub } = attendee;
+    const { api } = this.entrance;
     if (member) {
       const { isMuted } = member;
-      const mute = (): void => void this.order(api.setMuted(sub, !isMuted));
+      const mute = (): void => void this.moderate(api.setMuted(sub, !isMuted));
       addButton(row, isMuted ? "Unmute" : "Mute", name, mute).id = `person-mute-${sub}`;
     }
     const remove = addButton(row, "Remove", name, () => this.confirmRemoval(name, sub));
@@ -119,10 +122,10 @@ export class PeoplePanel {
 
   private remove(sub: string): void {
     byId("people").focus();
-    void this.order(this.entrance.api.remove(sub));
+    void this.moderate(this.entrance.api.remove(sub));
   }
 
-  private async order(request: Promise<void>): Promise<void> {
+  private async moderate(request: Promise<void>): Promise<void> {
     try {
       await request;
       await this.refresh();

@@ -6,7 +6,7 @@ import { closeDevice, type DeviceState, openDevice } from "../device";
 import { Problem } from "../problem";
 import type { Answer } from "./tracker-worker";
 
-const WANTED: MediaTrackConstraints = { width: 640, height: 480, frameRate: 30, facingMode: "user" };
+const CONSTRAINTS: MediaTrackConstraints = { width: 640, height: 480, frameRate: 30, facingMode: "user" };
 const STALLED_AFTER: Seconds = 3;
 
 /** It fires `change` when its state changes, and when it finds or loses a body. */
@@ -18,7 +18,7 @@ export class Webcam extends EventTarget {
   private parts: { stream: MediaStream; worker: Worker } | undefined;
   private isBusy = true;
   private lastPicture: Seconds = 0;
-  private awaited = 0;
+  private frameCallback = 0;
 
   constructor(
     private readonly video: HTMLVideoElement,
@@ -44,28 +44,32 @@ export class Webcam extends EventTarget {
   stop(problem?: Problem): void {
     closeDevice(this.parts?.stream);
     this.parts?.worker.terminate();
-    this.video.cancelVideoFrameCallback(this.awaited);
-    [this.parts, this.video.srcObject, this.seesSomeone] = [undefined, null, false];
+    this.video.cancelVideoFrameCallback(this.frameCallback);
+    this.parts = undefined;
+    this.video.srcObject = null;
+    this.seesSomeone = false;
     this.handleLandmarks(undefined);
-    this.become("off", problem);
+    this.setState("off", problem);
   }
 
   private async start(): Promise<void> {
-    this.become("starting");
-    const stream = await openDevice("camera", { video: WANTED });
+    this.setState("starting");
+    const stream = await openDevice("camera", { video: CONSTRAINTS });
     if (this.state !== "starting" || this.parts) return closeDevice(stream);
     const worker = new Worker("/app/tracker-worker.js");
     worker.addEventListener("message", ({ data }: MessageEvent<Answer>) => this.handleAnswer(data));
     worker.addEventListener("error", ({ message }) => this.handleAnswer({ failure: message }));
     const lost = new Problem("The camera has stopped", "Plug it in, and turn it on again.");
     stream.getVideoTracks()[0].addEventListener("ended", () => this.stop(lost));
-    [this.parts, this.isBusy, this.video.srcObject] = [{ stream, worker }, true, stream];
+    this.parts = { stream, worker };
+    this.isBusy = true;
+    this.video.srcObject = stream;
     this.awaitPicture(worker);
   }
 
   private awaitPicture(worker: Worker): void {
     this.lastPicture = clockNow();
-    this.awaited = this.video.requestVideoFrameCallback(() => {
+    this.frameCallback = this.video.requestVideoFrameCallback(() => {
       this.awaitPicture(worker);
       if (this.isBusy) return;
       this.isBusy = true;
@@ -87,11 +91,12 @@ export class Webcam extends EventTarget {
     this.handleLandmarks(answer.landmarks);
     if (this.state === "on" && this.seesSomeone === Boolean(answer.landmarks)) return;
     this.seesSomeone = Boolean(answer.landmarks);
-    this.become("on");
+    this.setState("on");
   }
 
-  private become(state: DeviceState, problem?: Problem): void {
-    [this.state, this.problem] = [state, problem];
+  private setState(state: DeviceState, problem?: Problem): void {
+    this.state = state;
+    this.problem = problem;
     this.dispatchEvent(new Event("change"));
   }
 }

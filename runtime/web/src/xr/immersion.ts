@@ -1,13 +1,13 @@
-// A visit in VR: the headset drives the body, and the controllers move the stage.
+// Being in VR: the headset drives the body, and the controllers move the play area.
 import { Group, type PerspectiveCamera, type Scene, type WebXRManager } from "three";
 import { SIDES } from "../body/bones";
-import { Rigid } from "../body/math";
 import type { Seconds } from "../clock";
 import { Problem } from "../problem";
-import { carryHeadset } from "../self/drive";
+import { carryHeadset } from "../self/local-input";
 import type { Self } from "../self/self";
 import { Comfort } from "./comfort";
-import { readHeadset, readHeld } from "./tracking";
+import { TeleportMarker } from "./teleport-marker";
+import { readHeadset, readInput } from "./tracking";
 
 export async function canEnterVr(): Promise<boolean> {
   return (await navigator.xr?.isSessionSupported("immersive-vr").catch(() => false)) ?? false;
@@ -17,6 +17,7 @@ export class Immersion {
   /** The headset's own space, in the room. */
   private readonly rig = new Group();
   private readonly comfort: Comfort;
+  private readonly marker = new TeleportMarker();
   private pinching: XRInputSource | undefined;
 
   constructor(
@@ -26,7 +27,7 @@ export class Immersion {
     private readonly self: Self,
   ) {
     this.comfort = new Comfort(self.rover);
-    scene.add(this.rig, this.comfort.teleport.group);
+    scene.add(this.rig, this.marker.group);
     xr.enabled = true;
     xr.addEventListener("sessionend", () => this.handleEnd());
   }
@@ -52,19 +53,20 @@ export class Immersion {
     const space = this.xr.getReferenceSpace();
     const headset = space && readHeadset(frame, space);
     if (!space || !headset) return;
-    const held = SIDES.map((side) => readHeld(frame, space, side, this.pinching));
-    const stageFromTracking = this.comfort.handleFrame(elapsed, headset.eyes, this.self.eyeHeight, held);
-    this.self.headset = carryHeadset(stageFromTracking, headset);
-    const { position, rotation } = this.self.rover.roomFromStage.times(stageFromTracking);
+    const controllers = SIDES.map((side) => readInput(frame, space, side, this.pinching));
+    const playAreaFromTracking = this.comfort.handleFrame(elapsed, headset.eyes, this.self.eyeHeight, controllers);
+    this.marker.show(this.comfort.aim);
+    this.self.headset = carryHeadset(playAreaFromTracking, headset);
+    const { position, rotation } = this.self.rover.roomFromPlayArea.times(playAreaFromTracking);
     this.rig.position.copy(position);
     this.rig.quaternion.copy(rotation);
   }
 
   private handleEnd(): void {
-    this.self.headset = undefined;
+    this.self.handleHeadsetOff();
     this.pinching = undefined;
-    this.self.rover.rebase(new Rigid());
     this.comfort.handleNewOrigin();
+    this.marker.show(undefined);
     this.camera.removeFromParent();
   }
 }

@@ -4,7 +4,9 @@ import { NameTag } from "../render/name-tag";
 
 const WORDS = { recording: "● Being recorded", muted: "Muted by a host", absent: "Reconnecting…" };
 /** Metres from the eyes. */
-const [AHEAD, BELOW, SPACING] = [1.25, 0.4, 0.07];
+const AHEAD = 1.25;
+const BELOW = 0.4;
+const SPACING = 0.07;
 
 export class Signs {
   private readonly shown = new Map<string, NameTag>();

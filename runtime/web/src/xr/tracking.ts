@@ -2,8 +2,9 @@
 import { Quaternion, Vector2, Vector3 } from "three";
 import { type Side, SIDES } from "../body/bones";
 import { aim, Rigid, X, Y, yaw, Z } from "../body/math";
-import type { Headset, TrackedHand } from "../self/drive";
-import type { Held } from "./comfort";
+import { GRIP_TO_WRIST, GRIP_TOWARD_FINGERS } from "../generated/constants/ik";
+import type { Headset, TrackedHand } from "../self/local-input";
+import type { ControllerInput } from "./comfort";
 
 /** A viewer looks along -Z, and a body faces +Z. */
 const VIEWER_FROM_EYES = new Rigid(new Vector3(), yaw(Math.PI));
@@ -17,9 +18,10 @@ const FINGER_JOINTS: XRHandJoint[][] = [
   ),
 ];
 /** In the "xr-standard" mapping. */
-const [TRIGGER, SQUEEZE, PAD, STICK] = [0, 1, 2, 3];
-/** In a grip's space, whose -Z runs from the little finger to the thumb. A handle lies aslant in the hand. */
-const TOWARD_FINGERS = new Vector3(0, -0.94, -0.34);
+const TRIGGER = 0;
+const SQUEEZE = 1;
+const PAD = 2;
+const STICK = 3;
 
 function rigidOf({ position, orientation: { x, y, z, w } }: XRRigidTransform): Rigid {
   return new Rigid(new Vector3().copy(position), new Quaternion(x, y, z, w));
@@ -42,7 +44,12 @@ export function readHeadset(frame: XRFrame, space: XRReferenceSpace): Headset | 
   return { eyes: rigidOf(viewer.transform).times(VIEWER_FROM_EYES), hands };
 }
 
-export function readHeld(frame: XRFrame, space: XRReferenceSpace, side: Side, pinching?: XRInputSource): Held {
+export function readInput(
+  frame: XRFrame,
+  space: XRReferenceSpace,
+  side: Side,
+  pinching?: XRInputSource,
+): ControllerInput {
   const source = sourceOf(frame, side.name);
   const [padX = 0, padY = 0, stickX = 0, stickY = 0] = source?.gamepad?.axes ?? [];
   const pointer = source && frame.getPose(source.targetRaySpace, space);
@@ -56,21 +63,22 @@ export function readHeld(frame: XRFrame, space: XRReferenceSpace, side: Side, pi
 
 /** A hand joint's -Z runs along its bone, and its +Y out of the back of the hand. */
 function readHand(frame: XRFrame, space: XRReferenceSpace, side: Side, hand: XRHand): TrackedHand | undefined {
-  const locate = (name: XRHandJoint): Rigid[] => {
+  const poseOf = (name: XRHandJoint): Rigid[] => {
     const joint = hand.get(name);
     const pose = joint && frame.getJointPose?.(joint, space);
     return pose ? [rigidOf(pose.transform)] : [];
   };
-  const [[joint], fingers] = [locate("wrist"), FINGER_JOINTS.map((names) => names.flatMap(locate))];
+  const [joint] = poseOf("wrist");
+  const fingers = FINGER_JOINTS.map((names) => names.flatMap(poseOf));
   if (!joint || fingers.some((joints) => joints.length < 4)) return undefined;
   const wrist = joint.times(new Rigid(new Vector3(), aim([outward(side), Y], [Z.clone().negate(), Y])));
   const wristFromSpace = wrist.rotation.clone().invert();
-  const ways = fingers.map((joints) =>
+  const directions = fingers.map((joints) =>
     joints
       .slice(1)
       .map((end, place) => end.position.clone().sub(joints[place].position).applyQuaternion(wristFromSpace)),
   );
-  return { wrist, fingers: { ways } };
+  return { wrist, fingers: { directions } };
 }
 
 /** A grip's origin is in the fist. Its +X comes out of a left palm, and goes into a right one. */
@@ -82,11 +90,12 @@ function readController(
 ): TrackedHand | undefined {
   const grip = source.gripSpace && frame.getPose(source.gripSpace, space);
   if (!grip) return undefined;
-  const turn = aim([outward(side), Y], [TOWARD_FINGERS, outward(side).negate()]);
-  const toWrist = new Vector3(-0.075 * side.sign, 0.03, 0).applyQuaternion(turn);
-  const [first, rest] = [TRIGGER, SQUEEZE].map((button) => source.gamepad?.buttons[button]?.value ?? 0);
+  const turn = aim([outward(side), Y], [new Vector3().fromArray(GRIP_TOWARD_FINGERS), outward(side).negate()]);
+  const [x, y, z] = GRIP_TO_WRIST;
+  const toWrist = new Vector3(x * side.sign, y, z).applyQuaternion(turn);
+  const [trigger, squeeze] = [TRIGGER, SQUEEZE].map((button) => source.gamepad?.buttons[button]?.value ?? 0);
   const wrist = rigidOf(grip.transform).times(new Rigid(toWrist, turn));
-  return { wrist, fingers: { curls: [Math.min(first, rest), first, rest, rest, rest] } };
+  return { wrist, fingers: { curls: [Math.min(trigger, squeeze), trigger, squeeze, squeeze, squeeze] } };
 }
 
 function outward(side: Side): Vector3 {

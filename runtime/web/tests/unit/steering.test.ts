@@ -5,60 +5,63 @@ import { Box2, Vector2, Vector3 } from "three";
 import { HEAD, SIDES } from "../../src/body/bones";
 import { heading, Rigid, turnDegrees, yaw } from "../../src/body/math";
 import { Skeleton } from "../../src/body/skeleton";
-import { Embodiment } from "../../src/self/embody/embodiment";
-import { Rover, WALKING } from "../../src/self/rover";
-import { Comfort, type Held } from "../../src/xr/comfort";
+import { WALKING_SPEED } from "../../src/generated/constants/locomotion";
+import { IkSolver } from "../../src/self/ik/solver";
+import { Locomotion } from "../../src/self/locomotion";
+import { Comfort, type ControllerInput } from "../../src/xr/comfort";
 import { assertNear } from "../support/checks";
 
 const skeleton = new Skeleton();
-const IDLE: Held = { stick: new Vector2(), isStickDown: false, isPinching: false };
+const IDLE: ControllerInput = { stick: new Vector2(), isStickDown: false, isPinching: false };
 
-function newRover(): Rover {
-  return Object.assign(new Rover(), { bounds: new Box2(new Vector2(-3, -3), new Vector2(3, 3)) });
+function newLocomotion(): Locomotion {
+  return Object.assign(new Locomotion(), { bounds: new Box2(new Vector2(-3, -3), new Vector2(3, 3)) });
 }
 
 /** Returns the head in the room, for someone who stands off centre in their own, and looks aside. */
-function wear(height: number, frames: Partial<Held>[][]): Rigid {
-  const [rover, eyes] = [newRover(), new Rigid(new Vector3(4, height, -2), yaw(2))];
-  const [comfort, pointer] = [new Comfort(rover), new Rigid(new Vector3(4, 1.2, -2), yaw(2 + Math.PI))];
-  const stages = frames.map(([left, right]) =>
+function wear(height: number, frames: Partial<ControllerInput>[][]): Rigid {
+  const locomotion = newLocomotion();
+  const comfort = new Comfort(locomotion);
+  const eyes = new Rigid(new Vector3(4, height, -2), yaw(2));
+  const pointer = new Rigid(new Vector3(4, 1.2, -2), yaw(2 + Math.PI));
+  const origins = frames.map(([left, right]) =>
     comfort.handleFrame(0.01, eyes, 1.6, [
       { ...IDLE, ...left },
       { ...IDLE, pointer, ...right },
     ]),
   );
-  return rover.roomFromStage.times(stages[stages.length - 1]).times(eyes);
+  return locomotion.roomFromPlayArea.times(origins[origins.length - 1]).times(eyes);
 }
 
 test("a walk keeps to its speed and ends at the wall", () => {
-  const rover = newRover();
+  const locomotion = newLocomotion();
   for (let step = 0; step < 500; step++) {
-    rover.walk(0.01, new Vector2(-1, 1), WALKING);
-    assert(rover.velocity.length() <= WALKING + 1e-6);
+    locomotion.walk(0.01, new Vector2(-1, 1), WALKING_SPEED);
+    assert(locomotion.velocity.length() <= WALKING_SPEED + 1e-6);
   }
-  assertNear(rover.roomFromBody.position, [3, 0, 3], 1e-6);
+  assertNear(locomotion.roomFromBody.position, [3, 0, 3], 1e-6);
 });
 
 test("while walking, one foot always stays planted, and afterwards the body is still", () => {
-  const [rover, body] = [newRover(), new Embodiment(skeleton)];
+  const locomotion = newLocomotion();
+  const solver = new IkSolver(skeleton);
   const toes = Array.from({ length: 300 }, (_, frame) => {
-    rover.walk(1 / 60, new Vector2(0, Number(frame < 120)), WALKING);
-    const pose = body.handleDrive({ time: frame / 60, personFromStage: rover.roomFromStage, velocity: rover.velocity });
+    locomotion.walk(1 / 60, new Vector2(0, frame < 120 ? 1 : 0), WALKING_SPEED);
+    const pose = solver.handleInput({
+      time: frame / 60,
+      personFromPlayArea: locomotion.roomFromPlayArea,
+      velocity: locomotion.velocity,
+    });
     return SIDES.map((side) => skeleton.locate(pose)[side.toes].position.setY(0));
   });
   const moves = toes.slice(1).map((feet, frame) => feet.map((foot, side) => foot.distanceTo(toes[frame][side])));
-  assert(Math.max(...moves.map((feet) => Math.min(...feet))) < 0.25 * (WALKING / 60));
-  assert(
-    toes[299].every((foot) => foot.z > 2.5) &&
-      moves
-        .slice(-30)
-        .flat()
-        .every((move) => move < 1e-6),
-  );
+  assert(Math.max(...moves.map((feet) => Math.min(...feet))) < 0.25 * (WALKING_SPEED / 60));
+  assert(toes[299].every((foot) => foot.z > 2.5));
+  assert(Math.max(...moves.slice(-30).flat()) < 1e-6);
 });
 
 test("the head and the hands are where a headset has them", () => {
-  const body = new Embodiment(skeleton);
+  const solver = new IkSolver(skeleton);
   const eyes = new Rigid(new Vector3(0.1, 1.45, 0.2), turnDegrees(15, 20, 0));
   const wrists = [new Vector3(0.4, 1.5, 0.4), new Vector3(-0.15, 1, 0.35)];
   const hands = SIDES.map(({ sign }, side) => ({
@@ -66,17 +69,17 @@ test("the head and the hands are where a headset has them", () => {
     fingers: { curls: [0, 1, 1, 1, 1] },
   }));
   for (let frame = 0; frame < 60; frame++) {
-    body.handleDrive({
+    solver.handleInput({
       time: frame / 60,
-      personFromStage: new Rigid(),
+      personFromPlayArea: new Rigid(),
       velocity: new Vector3(),
       headset: { eyes, hands },
     });
   }
-  const located = skeleton.locate(body.pose);
-  assertNear(located[HEAD].apply(skeleton.eyes()), eyes.position, 0.002);
-  SIDES.forEach(({ hand }, side) => assertNear(located[hand].position, wrists[side], 0.005));
-  assert(Math.abs(skeleton.floorClearance(located)) < 0.01);
+  const world = skeleton.locate(solver.pose);
+  assertNear(world[HEAD].apply(skeleton.eyes()), eyes.position, 0.002);
+  SIDES.forEach(({ hand }, side) => assertNear(world[hand].position, wrists[side], 0.005));
+  assert(Math.abs(skeleton.floorClearance(world)) < 0.01);
 });
 
 test("a held stick turns once, on the spot, and recentring undoes no turn", () => {

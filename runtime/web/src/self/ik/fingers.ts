@@ -5,19 +5,8 @@ import { clampJoint } from "../../body/limits";
 import { arc, turnDegrees } from "../../body/math";
 import { type Pose, RELAXED } from "../../body/pose";
 import type { Skeleton } from "../../body/skeleton";
-import type { TrackedHand } from "../drive";
-
-/** A left fist, in degrees, from the palm outward. */
-const FIST = [
-  [0, 0, -78],
-  [0, 0, -95],
-  [0, 0, -55],
-];
-const FIST_THUMB = [
-  [25, 10, -22],
-  [10, 32, -22],
-  [0, 40, -15],
-];
+import { FIST, FIST_THUMB } from "../../generated/constants/ik";
+import type { TrackedHand } from "../local-input";
 
 export function poseFingers(skeleton: Skeleton, side: Side, { fingers }: TrackedHand, pose: Pose): void {
   side.fingers.forEach((bones, finger) => {
@@ -29,8 +18,8 @@ export function poseFingers(skeleton: Skeleton, side: Side, { fingers }: Tracked
         turn.copy(RELAXED[bone]).slerp(turnDegrees(x, y * side.sign, z * side.sign), fingers.curls[finger]);
       } else {
         // The last bone has no child to point at, and carries on the line of the one before.
-        const way = fingers.ways[finger][place].clone().applyQuaternion(parent.clone().invert());
-        turn.copy(arc(skeleton.offsets[bones[Math.min(place + 1, 2)]], way));
+        const direction = fingers.directions[finger][place].clone().applyQuaternion(parent.clone().invert());
+        turn.copy(arc(skeleton.offsets[bones[Math.min(place + 1, 2)]], direction));
       }
       clampJoint(bone, turn);
       parent.multiply(turn);

@@ -1,0 +1,63 @@
+// Moves a body smoothly after a tracker's readings, however seldom they come.
+import type { LandmarkList } from "@mediapipe/pose";
+import { BODY_BONE_COUNT } from "../body/bones";
+import { clamp, ease } from "../body/math";
+import type { Pose } from "../body/pose";
+import { type Located, newLocated, type Skeleton } from "../body/skeleton";
+import type { Seconds } from "../clock";
+import { standing } from "../self/ik/solver";
+import type { Tracked } from "../self/local-input";
+import { retarget } from "./retarget";
+
+/** The body lags by about the time between readings, within bounds, so it is still moving when the next comes. */
+const SHORTEST_LAG: Seconds = 0.05;
+const LONGEST_LAG: Seconds = 0.5;
+/** With no reading for this long, the body goes back to standing. */
+const FORGOTTEN_AFTER: Seconds = 3;
+/** By then it has long since arrived, and is left exactly still so that little is sent. */
+const AT_REST_AFTER: Seconds = 6;
+
+const world: Located = newLocated(BODY_BONE_COUNT);
+
+export class LandmarkFollower {
+  private readonly rest: Pose;
+  private readonly tracked: Tracked;
+  private goal: Pose;
+  private lag: Seconds = SHORTEST_LAG;
+  private lastSeen: Seconds = -Infinity;
+  private lastTime: Seconds = 0;
+
+  constructor(private readonly skeleton: Skeleton) {
+    this.rest = standing(skeleton);
+    this.goal = this.rest;
+    this.tracked = { pose: standing(skeleton), isPresent: false, hasLegs: false };
+  }
+
+  handleLandmarks(now: Seconds, landmarks: LandmarkList | undefined): void {
+    if (!landmarks) return this.relax();
+    this.goal = standing(this.skeleton);
+    this.tracked.hasLegs = retarget(this.skeleton, landmarks, this.goal);
+    this.tracked.isPresent = true;
+    this.lag = clamp(now - this.lastSeen, SHORTEST_LAG, LONGEST_LAG);
+    this.lastSeen = now;
+  }
+
+  /** Nothing while the body is at rest. */
+  pollTracked(now: Seconds): Tracked | undefined {
+    const elapsed = now - this.lastTime;
+    this.lastTime = now;
+    if (now - this.lastSeen > FORGOTTEN_AFTER) this.relax();
+    if (now - this.lastSeen > AT_REST_AFTER) return undefined;
+    const pose = this.tracked.pose.blend(this.goal, ease(elapsed, this.lag));
+    // Landmarks say nothing of height, so bent legs are what lowers the hips.
+    pose.hips.y -= this.skeleton.floorClearance(this.skeleton.locate(pose, world));
+    return this.tracked;
+  }
+
+  private relax(): void {
+    this.goal = this.rest;
+    this.lag = LONGEST_LAG;
+    this.tracked.isPresent = false;
+    this.tracked.hasLegs = false;
+  }
+}
