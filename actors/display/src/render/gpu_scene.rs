@@ -1,0 +1,213 @@
+//! A scene, turned into what is on the device and ready to draw.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bodycast_model::math::{aim, smoothstep};
+use bodycast_model::skinning::Palette;
+use bodycast_model::{Avatar, Bone, MemberId, Rigid, RigidExt, Scenery, Vec2, Vec3};
+use bytemuck::{Pod, Zeroable};
+
+use super::async_cache::{AsyncCache, ByAddress};
+use super::figure::FigureUniform;
+use super::label::Label;
+use super::upload::{GpuImage, Mesh, Uploader};
+use super::{Figure, Panel, Scene, Stroke};
+
+/// A full room, and the viewer.
+pub const MOST_FIGURES: usize = 1024;
+pub const MOST_QUADS: usize = 1 << 16;
+/// Metres beyond which a name would only be clutter.
+const FURTHEST_TAG: f32 = 12.0;
+const TAG_PIXELS: u32 = 48;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Quad([[f32; 4]; 3]);
+
+impl Quad {
+    /// `middle` faces +Z.
+    fn card(middle: &Rigid, half: Vec2, is_on_top: bool) -> Self {
+        let [right, up] =
+            [Vec3::x() * half.x, Vec3::y() * half.y].map(|axis| (middle.rotation * axis).push(0.0).into());
+        Self([middle.origin().push(is_on_top.into()).into(), right, up])
+    }
+
+    fn stroke(&Stroke { ends, width, color: [red, green, blue], is_on_top }: &Stroke) -> Self {
+        Self([ends[0].push(is_on_top.into()).into(), ends[1].push(width).into(), [red, green, blue, 1.0]])
+    }
+}
+
+pub struct FigureDraw {
+    pub meshes: Arc<Vec<Mesh>>,
+    pub centre: Vec3,
+    /// Of a ball that holds it and its shadow.
+    pub radius: f32,
+    pub is_first_person: bool,
+}
+
+/// One frame's. The quads are the mirror's glass, the cards, and then the strokes.
+#[derive(Default)]
+pub struct DrawList {
+    pub props: Option<Arc<Vec<Mesh>>>,
+    pub draws: Vec<FigureDraw>,
+    pub uniforms: Vec<FigureUniform>,
+    pub cards: Vec<Arc<GpuImage>>,
+    pub quads: Vec<Quad>,
+}
+
+struct ActiveAvatar {
+    avatar: Arc<Avatar>,
+    meshes: Arc<Vec<Mesh>>,
+}
+
+pub struct GpuScene {
+    uploader: Uploader,
+    sceneries: AsyncCache<ByAddress<Scenery>, Vec<Mesh>>,
+    avatars: AsyncCache<ByAddress<Avatar>, Vec<Mesh>>,
+    pictures: AsyncCache<Label, GpuImage>,
+    /// What was last drawn stands in while its successor is made.
+    active_avatars: HashMap<Option<MemberId>, ActiveAvatar>,
+    panel: Option<Arc<GpuImage>>,
+    pub draw_list: DrawList,
+}
+
+impl GpuScene {
+    pub fn new(uploader: Uploader) -> Self {
+        Self {
+            uploader,
+            sceneries: AsyncCache::new(),
+            avatars: AsyncCache::new(),
+            pictures: AsyncCache::new(),
+            active_avatars: HashMap::new(),
+            panel: None,
+            draw_list: DrawList::default(),
+        }
+    }
+
+    pub fn is_loading(&self) -> bool {
+        self.sceneries.is_busy() || self.avatars.is_busy() || self.pictures.is_busy()
+    }
+
+    /// Name tags turn toward `viewer`.
+    pub fn handle_scene(&mut self, scene: &Scene<'_>, viewer: Vec3) {
+        let DrawList { props, draws, uniforms, cards, quads } = &mut self.draw_list;
+        draws.clear();
+        uniforms.clear();
+        cards.clear();
+        quads.clear();
+        quads.push(Quad::card(&scene.mirror.unwrap_or_default(), Scene::MIRROR, false));
+        *props = scene.scenery.and_then(|scenery| {
+            self.sceneries.get(ByAddress(scenery.clone()), || {
+                let uploader = self.uploader.clone();
+                move |scenery: &ByAddress<Scenery>| uploader.scenery(&scenery.0)
+            })
+        });
+
+        let mut figures: Vec<_> = scene
+            .figures
+            .iter()
+            .take(MOST_FIGURES)
+            .map(|figure| ((figure.crown() - viewer).norm(), figure))
+            .collect();
+        figures.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut last_drawn = std::mem::take(&mut self.active_avatars);
+        // Figures go from near to far so that less is shaded, and tags from far to near so that they blend.
+        for (_, figure) in &figures {
+            self.add_figure(figure, last_drawn.remove(&figure.id));
+        }
+        for &(distance, figure) in figures.iter().rev() {
+            self.add_tag(figure, viewer, distance);
+        }
+        self.add_panel(scene.panel.as_ref());
+        let spare = MOST_QUADS - self.draw_list.quads.len();
+        self.draw_list.quads.extend(scene.strokes.iter().take(spare).map(Quad::stroke));
+
+        self.sceneries.end_frame();
+        self.avatars.end_frame();
+        self.pictures.end_frame();
+    }
+
+    fn add_figure(&mut self, figure: &Figure<'_>, last: Option<ActiveAvatar>) {
+        let wanted = self.avatars.get(ByAddress(figure.avatar.clone()), || {
+            let uploader = self.uploader.clone();
+            move |avatar: &ByAddress<Avatar>| uploader.avatar(&avatar.0)
+        });
+        let wanted = wanted.map(|meshes| ActiveAvatar { avatar: figure.avatar.clone(), meshes });
+        let Some(ActiveAvatar { avatar, meshes }) = wanted.or(last) else { return };
+        self.draw_list.uniforms.push(if Arc::ptr_eq(&avatar, figure.avatar) {
+            FigureUniform::new(figure, figure.palette)
+        } else {
+            FigureUniform::new(
+                figure,
+                &Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(figure.pose)),
+            )
+        });
+        self.draw_list.draws.push(FigureDraw {
+            meshes: meshes.clone(),
+            centre: figure.room_from_person.apply(figure.joints[Bone::HIPS]),
+            radius: 1.3 * avatar.rig.skeleton.eye_height(),
+            is_first_person: figure.is_first_person,
+        });
+        self.active_avatars.insert(figure.id, ActiveAvatar { avatar, meshes });
+    }
+
+    fn add_tag(&mut self, figure: &Figure<'_>, viewer: Vec3, distance: f32) {
+        let Some(name) = figure.name else { return };
+        // Both are kept ready, so that the tag never blinks.
+        let [plain, highlighted] = [false, true].map(|is_highlighted| {
+            self.picture(Label {
+                text: name.clone(),
+                line_height: TAG_PIXELS,
+                is_monospaced: false,
+                is_highlighted,
+            })
+        });
+        let picture = highlighted.filter(|_| figure.is_speaking).or(plain);
+        let Some(picture) =
+            picture.filter(|_| distance < FURTHEST_TAG && self.active_avatars.contains_key(&figure.id))
+        else {
+            return;
+        };
+        // It grows with distance, though not enough to stay the same size, and shrinks away at the last.
+        let height = (0.06 + 0.02 * distance) * smoothstep(FURTHEST_TAG, FURTHEST_TAG - 1.0, distance);
+        let middle = figure.crown() + Vec3::y() * (0.17 + height / 2.0);
+        let facing = Rigid::at(middle, aim((Vec3::z(), Vec3::y()), (viewer - middle, Vec3::y())));
+        self.draw_list.quads.push(Quad::card(
+            &facing,
+            picture.pixels * height / picture.pixels.y / 2.0,
+            false,
+        ));
+        self.draw_list.cards.push(picture);
+    }
+
+    fn add_panel(&mut self, panel: Option<&Panel>) {
+        let Some(Panel { text, corner, line_height, metres_per_pixel }) = panel else {
+            self.panel = None;
+            return;
+        };
+        let latest = self.picture(Label {
+            text: text.clone(),
+            line_height: *line_height,
+            is_monospaced: true,
+            is_highlighted: false,
+        });
+        self.panel = latest.or(self.panel.take());
+        if let Some(picture) = &self.panel {
+            let half = picture.pixels * *metres_per_pixel / 2.0;
+            self.draw_list.quads.push(Quad::card(
+                &(corner * Rigid::translation(half.x, -half.y, 0.0)),
+                half,
+                true,
+            ));
+            self.draw_list.cards.push(picture.clone());
+        }
+    }
+
+    fn picture(&mut self, label: Label) -> Option<Arc<GpuImage>> {
+        self.pictures.get(label, || {
+            let uploader = self.uploader.clone();
+            move |label: &Label| uploader.picture(label.draw())
+        })
+    }
+}
