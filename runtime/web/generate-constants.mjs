@@ -1,9 +1,8 @@
-// Writes the constants of schemas/src/constants as TypeScript into DIR/constants (default: src/generated).
+// Writes the constants of schemas/src/constants as TypeScript.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 
 const source = join(import.meta.dirname, "../../schemas/src/constants");
-const out = join(process.argv[2] ?? join(import.meta.dirname, "src/generated"), "constants");
 
 /** Only arithmetic that reads the same in both languages is allowed. */
 const CONSTANT = /^pub const ([A-Z0-9_]+): [^=]+ = ([-+*/ ,.()[\]0-9A-Z_e]+);$/;
@@ -17,10 +16,12 @@ function translate(file, line) {
   return `export const ${name} = ${value};`;
 }
 
-mkdirSync(out, { recursive: true });
-for (const file of readdirSync(source).filter((name) => name !== "mod.rs")) {
-  const lines = readFileSync(join(source, file), "utf8").split(/\r?\n/);
-  const header = `// Generated from schemas/src/constants/${file}. Do not edit.`;
-  const text = [header, ...lines.map((line) => translate(file, line))].join("\n");
-  writeFileSync(join(out, `${basename(file, ".rs")}.ts`), text);
+export function generateConstants(out) {
+  mkdirSync(out, { recursive: true });
+  for (const file of readdirSync(source).filter((name) => name !== "mod.rs")) {
+    const lines = readFileSync(join(source, file), "utf8").split(/\r?\n/);
+    const header = `// Generated from schemas/src/constants/${file}. Do not edit.`;
+    const text = [header, ...lines.map((line) => translate(file, line))].join("\n");
+    writeFileSync(join(out, `${basename(file, ".rs")}.ts`), text);
+  }
 }

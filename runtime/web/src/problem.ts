@@ -16,6 +16,13 @@ export class Problem extends Error {
   }
 }
 
+/** Nothing answered. */
+export class Unreachable extends Problem {
+  constructor(title = "The server cannot be reached") {
+    super(title, "Check your connection, or ask your host whether the server is running.", true);
+  }
+}
+
 /** Makes a sentence of a line from the server, which writes them as clauses. */
 export function sentence(line: string): string {
   const text = line.trim();

@@ -165,7 +165,7 @@ impl Call {
             arrived.sort_by(|a, b| a.0.total_cmp(&b.0));
             for (at, datagram) in arrived.iter().map(|(at, datagram)| (viewers_clock(*at), datagram)) {
                 for record in Record::all_in(datagram) {
-                    let play = |time, steps: &bodycast_codec::Steps| {
+                    let play = |time, steps: &bodycast_protocol::pose::Steps| {
                         self.playout.handle_pose(at, &TimedPose { time, pose: steps.to_pose() }, began)
                     };
                     self.decoder.handle_pose(record.to_pose(at - began, datagram), play).unwrap();

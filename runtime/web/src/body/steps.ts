@@ -1,16 +1,12 @@
 // Between a pose and the whole numbers that the codec carries.
 import { Quaternion, Vector3 } from "three";
+import { AIM_DAMPING, FURTHEST_HIPS, STICKINESS } from "../generated/constants/pose_codec";
 import { CHANNELS, FIRST_EXPRESSION, firstChannelOf, type Steps, valueOf } from "../protocol/pose/channels";
 import { BODY_BONE_COUNT, type Bone, BONE_COUNT, HIPS, PARENTS, perBone } from "./bones";
 import { anglesOf, rotationOf, TWIST_AXES } from "./limits";
 import { clamp, Rigid, smallTurnOf } from "./math";
 import { EXPRESSION_COUNT, type Pose, RELAXED } from "./pose";
 import type { Skeleton } from "./skeleton";
-
-/** A channel stays where it was until it is this many steps out. Plain rounding flickers at a boundary. */
-const STICKINESS = 0.65;
-/** Square metres. Keeps a short bone from turning far to make up for a small error in where it starts. */
-const AIM_DAMPING = 0.08 * 0.08;
 
 const [angles, swung] = [new Vector3(), new Vector3()];
 const [wanted, turn] = [new Quaternion(), new Quaternion()];
@@ -27,6 +23,12 @@ export function poseFromSteps(steps: Steps, out: Pose): Pose {
     out.face[slot] = clamp(valueOf(steps, FIRST_EXPRESSION + slot), 0, 1);
   }
   return out;
+}
+
+/** False for a pose that is not finite, or is kilometres away. One such would spoil every later pose. */
+export function isCodable({ hips, rotations, face }: Pose): boolean {
+  const isNear = [hips.x, hips.y, hips.z].every((metres) => Math.abs(metres) <= FURTHEST_HIPS);
+  return isNear && rotations.every((rotation) => Number.isFinite(rotation.lengthSq())) && face.every(Number.isFinite);
 }
 
 /** Chooses each bone's steps against its parent as decoded, so errors do not add up along a limb. */
@@ -66,7 +68,11 @@ export class Quantiser {
       if (pose.rotations[bone].equals(RELAXED[bone])) steps.fill(0, firstChannelOf(bone), firstChannelOf(bone + 1));
       else followTurn(steps, bone, pose.rotations[bone], isKey);
     }
-    follow(steps, FIRST_EXPRESSION, pose.face);
+    follow(
+      steps,
+      FIRST_EXPRESSION,
+      pose.face.map((value) => clamp(value, 0, 1)),
+    );
   }
 }
 

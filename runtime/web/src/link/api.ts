@@ -1,18 +1,13 @@
 // A room's HTTP routes, as docs/PROTOCOL.md lists them.
 import { clockNow, type Seconds } from "../clock";
-import { Problem } from "../problem";
+import { Problem, Unreachable } from "../problem";
 import { type Bytes, hashOf, toHex } from "../protocol/bytes";
-import { request, requestBytes, requestJson } from "./http";
+import type { RoomNode, Via } from "../session/interface";
+import { bytesOf, type Request, request, requestBytes, requestJson } from "./http";
 import type { RoomUrl } from "./room-url";
 
 const DETAILS_LIMIT_MS = 8000;
 const MAX_IMPORT_MB = 64;
-
-export interface RoomNode {
-  /** `HOST:PORT`, or null for the address that served the details. */
-  udp: string | null;
-  certificate_hashes: string[];
-}
 
 export interface Details {
   /** False where a token is needed. */
@@ -34,6 +29,9 @@ export class RoomApi {
   token: string | undefined;
   private known: { details: Details; at: Seconds } | undefined;
 
+  /** Where a member's requests may go, starting with the one that last answered. */
+  routes: Via[] = ["link"];
+
   constructor(readonly url: RoomUrl) {
     this.token = url.invitation ? undefined : url.token;
   }
@@ -45,6 +43,11 @@ export class RoomApi {
     const details = await requestJson<Details>(this.route("details"), options);
     this.known = { details, at: clockNow() };
     return details;
+  }
+
+  /** Unlike the link's, these are never remembered. */
+  detailsOf(node: RoomNode, signal: AbortSignal): Promise<Details> {
+    return requestJson(this.route("details", node), { failure: "The room cannot be opened", signal });
   }
 
   async redeem(code: string): Promise<string> {
@@ -83,30 +86,43 @@ export class RoomApi {
     return requestBytes(this.route("invited-avatar"), { failure, bearer: this.token });
   }
 
-  surroundings(): Promise<Bytes> {
-    const failure = "The surroundings could not be fetched";
-    return requestBytes(this.route("surroundings"), { failure, bearer: toHex(this.key) });
+  async surroundings(): Promise<Bytes> {
+    return bytesOf(await this.asMember("surroundings", { failure: "The surroundings could not be fetched" }));
   }
 
   async upload(part: Bytes): Promise<void> {
-    const route = this.route(`parts/${await hashOf(part)}`);
-    const options = { failure: "Your avatar could not be sent", bearer: toHex(this.key) };
-    const { ok: isThere } = await request(route, { ...options, method: "HEAD", tolerate: 404 });
-    if (!isThere) await request(route, { ...options, method: "PUT", body: part });
+    const route = `parts/${await hashOf(part)}`;
+    const failure = "Your avatar could not be sent";
+    const { ok: isThere } = await this.asMember(route, { failure, method: "HEAD", tolerate: 404 });
+    if (!isThere) await this.asMember(route, { failure, method: "PUT", body: part });
   }
 
   async download(avatar: string, hash: string, signal: AbortSignal): Promise<Bytes> {
     const failure = "An avatar could not be fetched";
-    const part = await requestBytes(this.route(`avatars/${avatar}/${hash}`), {
-      failure,
-      bearer: toHex(this.key),
-      signal,
-    });
+    const part = await bytesOf(await this.asMember(`avatars/${avatar}/${hash}`, { failure, signal }));
     if ((await hashOf(part)) !== hash) throw new Problem(failure, "It was damaged on the way.", true);
     return part;
   }
 
-  route(name: string): string {
-    return `${this.url.base}/${name}`;
+  route(name: string, via: Via = "link"): string {
+    const url = new URL(`${this.url.base}/${name}`);
+    if (via === "link") return url.href;
+    // A node's port serves TCP too. HTTPS never becomes HTTP.
+    return `${via.fingerprint ? "https:" : url.protocol}//${via.udp}${url.pathname}`;
+  }
+
+  /** Moves on from a node that does not answer, and stays with the next that does. */
+  private async asMember(name: string, options: Request): Promise<Response> {
+    const { routes } = this;
+    for (const via of routes) {
+      try {
+        const response = await request(this.route(name, via), { ...options, bearer: toHex(this.key) });
+        if (this.routes === routes) this.routes = [via, ...routes.filter((other) => other !== via)];
+        return response;
+      } catch (error) {
+        if (!(error instanceof Unreachable)) throw error;
+      }
+    }
+    throw new Unreachable();
   }
 }

@@ -1,6 +1,6 @@
 // Requests to the server, whose failures become words for the user.
 import { sleep } from "../clock";
-import { Problem, sentence } from "../problem";
+import { Problem, sentence, Unreachable } from "../problem";
 import type { Bytes } from "../protocol/bytes";
 
 /** Behind a load balancer, these may only mean that one node is behind the others. */
@@ -18,11 +18,6 @@ export interface Request {
   signal?: AbortSignal;
   /** A status that is an answer rather than an error. */
   tolerate?: number;
-}
-
-export function unreachable(): Problem {
-  const advice = "Check your connection, or ask your host whether the server is running.";
-  return new Problem("The server cannot be reached", advice, true);
 }
 
 export async function request(url: string, options: Request): Promise<Response> {
@@ -45,7 +40,11 @@ export async function request(url: string, options: Request): Promise<Response> 
 }
 
 export async function requestBytes(url: string, options: Request): Promise<Bytes> {
-  return new Uint8Array(await orUnreachable((await request(url, options)).arrayBuffer()));
+  return bytesOf(await request(url, options));
+}
+
+export async function bytesOf(response: Response): Promise<Bytes> {
+  return new Uint8Array(await orUnreachable(response.arrayBuffer()));
 }
 
 export async function requestJson<T>(url: string, options: Request): Promise<T> {
@@ -60,5 +59,5 @@ async function excuseOf(response: Response): Promise<string> {
 }
 
 function orUnreachable<T>(answer: Promise<T>): Promise<T> {
-  return answer.catch(() => Promise.reject(unreachable()));
+  return answer.catch(() => Promise.reject(new Unreachable()));
 }

@@ -1,23 +1,25 @@
-// A participant's place in a room, which outlives its sessions.
+// Drives a session with the browser's sockets and timers.
 import type { Place } from "../body/place";
 import { clockNow, type Seconds } from "../clock";
-import * as wire from "../generated/bodycast";
-import { Problem } from "../problem";
-import { type Control, PROTOCOL_VERSION, toMicroseconds } from "../protocol/control";
-import { readRecords } from "../protocol/record";
+import type { ReportT } from "../generated/bodycast";
+import { Problem, Unreachable } from "../problem";
+import { writeControl } from "../protocol/control";
+import type { WireRecord } from "../protocol/record";
+import type { Action, ConnectionId, RoomNode, SessionEvent, Via } from "../session/interface";
+import type { Member } from "../session/members";
+import { Session } from "../session/session";
 import type { RoomApi } from "./api";
-import { dial } from "./dial";
-import { Redial } from "./redial";
-import { Roster, type RosterListener } from "./roster";
-import type { Session } from "./session";
-import { type Traffic, Visit, type VisitListener } from "./visit";
+import type { Channel, Transport } from "./channel";
+import { openWebSocket } from "./web-socket";
+import { openWebTransport } from "./web-transport";
 
-/** Smaller changes of the clock's offset are not worth a message to everyone in the room. */
-const OFFSET_TOLERANCE: Seconds = 0.002;
-/** Time for other nodes to hear of the new session, so that nobody sees this person leave. */
-const OVERLAP_MS = 500;
 /** The details that opened the lobby save a round trip. After this long, a node is too likely to have changed. */
 const LOBBY_DETAILS_LAST: Seconds = 10;
+
+export interface RosterListener {
+  handleRoster(members: readonly Member[]): void;
+  handleRecord(member: Member, record: WireRecord, arrived: Seconds): void;
+}
 
 export interface LinkListener extends RosterListener {
   /** On entering, and on each return. Someone who only watches has no place. */
@@ -28,103 +30,191 @@ export interface LinkListener extends RosterListener {
   handleNotice(isMuted: boolean, recorders: string[]): void;
 }
 
-export class Link implements VisitListener {
-  readonly traffic: Traffic = { sent: 0, received: 0 };
-  /** The zero of this participant's motion time, on the page's clock. */
-  readonly motionBegan = clockNow();
-  current: Visit | undefined;
+/** A request, and the connection that it has become. */
+interface Task {
+  abandoned: AbortController;
+  channel?: Channel;
+}
+
+export class Link {
+  /** Payload bytes, without the transport's own headers. */
+  readonly traffic = { sent: 0, received: 0 };
+  /** How many welcomes came before the latest. */
+  generation = 0;
   reconnections = 0;
-  private greeting: Visit | undefined;
-  private readonly hello: wire.HelloT;
-  private readonly roster: Roster;
-  private readonly redial: Redial;
-  /** The room's clock less ours, as last acted on. */
-  private offset: Seconds = 0;
-  private state: "entering" | "present" | "absent" | "over" = "entering";
+  transport: Transport | undefined;
+  private isAbsent = false;
+  private readonly session: Session;
+  private readonly tasks = new Map<ConnectionId, Task>();
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private timerDue: Seconds = Infinity;
 
   constructor(
-    api: RoomApi,
+    private readonly api: RoomApi,
     name: string,
     sends: boolean,
     private readonly listener: LinkListener,
   ) {
-    this.hello = new wire.HelloT(PROTOCOL_VERSION, name, sends, new wire.IdT([...api.key]), 0, api.token ?? null);
-    this.roster = new Roster(listener);
-    const greet = (session: Session): void => this.greet(session);
-    this.redial = new Redial(api, greet, (problem) => this.handleFailure(problem));
-    dial(api, 0, undefined, LOBBY_DETAILS_LAST).then(greet, (error: unknown) => this.handleFailure(Problem.of(error)));
+    const transport = "WebTransport" in globalThis ? "auto" : "websocket";
+    const [seed] = crypto.getRandomValues(new Uint32Array(1));
+    this.session = new Session(clockNow(), { name, sends, transport, token: api.token }, api.key, seed);
+    this.flush();
+  }
+
+  /** The zero of this participant's motion time, on the page's clock, once they are in. */
+  get motionBegan(): Seconds | undefined {
+    return this.session.motionBegan;
+  }
+
+  get roundTrip(): Seconds | undefined {
+    return this.session.roundTrip;
+  }
+
+  sendRecord(record: WireRecord): void {
+    this.drive((now) => this.session.sendRecord(now, record));
+  }
+
+  wear(generation: number, avatar: string): void {
+    this.drive(() => this.session.wear(generation, avatar));
+  }
+
+  report(report: ReportT): void {
+    this.drive(() => this.session.report(report));
   }
 
   leave(): void {
-    this.state = "over";
-    this.redial.stop();
-    this.greeting?.close();
-    this.current?.close();
+    this.drive(() => this.session.leave());
   }
 
-  handleWelcome(visit: Visit, { name, place }: wire.WelcomeT): void {
-    if (visit !== this.greeting || this.state === "over") return;
-    const last = this.current;
-    setTimeout(() => last?.close(), OVERLAP_MS);
-    this.reconnections += Number(this.state === "absent");
-    [this.current, this.greeting, this.state] = [visit, undefined, "present"];
-    this.hello.place = place;
-    if (visit.session.transport === "WebSocket") this.redial.upgradeLater();
-    else this.redial.stop();
-    this.roster.handleSession(clockNow());
-    this.adoptOffset(visit);
-    this.listener.handleWelcome(String(name), place ?? undefined);
-    // Until a session's first notice, nothing holds.
-    this.listener.handleNotice(false, []);
-  }
-
-  handleControl(visit: Visit, control: Control): void {
-    if (visit !== this.current) return;
-    if (control instanceof wire.MemberT) this.roster.handleMember(control, this.offset, clockNow());
-    else if (control instanceof wire.LeftT) this.roster.handleLeft(control.id);
-    else if (control instanceof wire.NoticeT) this.listener.handleNotice(control.muted, control.recorders);
-    else if (Math.abs(visit.clock.offset - this.offset) > OFFSET_TOLERANCE) this.adoptOffset(visit);
-    this.roster.handleTime(clockNow());
-  }
-
-  handleDatagram(visit: Visit, datagram: Uint8Array): void {
-    // A newcomer's first poses may overtake the welcome, and the roster holds them until their senders are known.
-    if (visit !== this.current && (this.current || visit !== this.greeting)) return;
-    const now = clockNow();
-    for (const record of readRecords(datagram)) this.roster.handleRecord(record, now);
-  }
-
-  handleTrouble(visit: Visit, problem: Problem): void {
-    if (visit === this.greeting) {
-      this.greeting = undefined;
-      visit.close();
-    } else if (visit !== this.current || (this.greeting && !problem.temporary)) {
-      // The server ends a session that the next has replaced. If the refusal is for both, the next will hear it.
-      return;
-    } else if (this.state === "present") {
-      this.state = "absent";
-      this.redial.comeBack(visit.session.transport);
+  private drive(feed: (now: Seconds) => void): void {
+    try {
+      feed(clockNow());
+    } catch (error) {
+      reportError(error);
+      this.session.handleDriverFault(clockNow(), Problem.of(error));
     }
-    this.handleFailure(problem);
+    this.flush();
   }
 
-  private greet(session: Session): void {
-    const isUpgrade = session.transport === "WebTransport" && this.current?.session.transport === "WebSocket";
-    if (this.greeting || this.state === "over" || (this.state === "present" && !isUpgrade)) return session.close();
-    this.greeting = new Visit(session, this.hello, this.traffic, this);
-    this.hello.visit++;
+  /** The listener comes last, so that a fault of its own cannot stop the session. */
+  private flush(): void {
+    const { session } = this;
+    for (const { id, datagram } of session.pollTransmits()) {
+      this.traffic.sent += datagram.length;
+      this.tasks.get(id)?.channel?.sendDatagram(datagram);
+    }
+    for (const action of session.pollActions()) this.perform(action);
+    this.setTimer(session.pollTimeout());
+    for (const event of session.pollEvents()) this.tell(event);
+    if (session.pollRosterChanged()) this.listener.handleRoster(session.roster);
+    for (const { member, record, arrived } of session.pollDeliveries()) {
+      this.listener.handleRecord(member, record, arrived);
+    }
   }
 
-  private handleFailure(problem: Problem): void {
-    if (this.state === "over" || this.state === "present") return;
-    if (this.state === "absent" && problem.temporary) return this.listener.handleAbsence(problem);
-    this.leave();
-    this.listener.handleEnd(problem);
+  private setTimer(due: Seconds): void {
+    if (due >= this.timerDue) return;
+    clearTimeout(this.timer);
+    this.timerDue = due;
+    this.timer = setTimeout(() => this.handleTimer(), Math.ceil((due - clockNow()) * 1000));
   }
 
-  private adoptOffset(visit: Visit): void {
-    this.roster.handleOffsetChange(visit.clock.offset - this.offset);
-    this.offset = visit.clock.offset;
-    if (this.hello.sends) visit.send(new wire.MotionBeganT(toMicroseconds(this.motionBegan + this.offset)));
+  private handleTimer(): void {
+    this.timerDue = Infinity;
+    for (const [id, { channel }] of this.tasks) {
+      void channel?.packetsLost().then((lost) => this.session.handleStats(clockNow(), id, lost));
+    }
+    this.drive((now) => this.session.handleTimeout(now));
+  }
+
+  private perform(action: Action): void {
+    const { id } = action;
+    const task = this.tasks.get(id);
+    if (action.type === "send") {
+      const bytes = writeControl(action.control);
+      this.traffic.sent += bytes.length;
+      task?.channel?.sendControl(bytes);
+    } else if (action.type === "close") {
+      this.tasks.delete(id);
+      task?.abandoned.abort();
+      task?.channel?.close();
+    } else {
+      const abandoned = new AbortController();
+      this.tasks.set(id, { abandoned });
+      const { signal } = abandoned;
+      const work =
+        action.type === "fetchDetails"
+          ? this.fetchNodes(action.via, signal).then((nodes) => this.handleNodes(id, nodes))
+          : this.open(action, signal).then((channel) => this.handleChannel(id, channel));
+      work.catch((error: unknown) => this.drive((now) => this.session.handleFailure(now, id, Problem.of(error))));
+    }
+  }
+
+  private async fetchNodes(via: Via, signal: AbortSignal): Promise<RoomNode[]> {
+    const oldest = this.motionBegan === undefined ? LOBBY_DETAILS_LAST : 0;
+    return (await (via === "link" ? this.api.details(oldest) : this.api.detailsOf(via, signal))).nodes;
+  }
+
+  private async open(
+    action: Extract<Action, { type: "openQuic" | "openWebSocket" }>,
+    signal: AbortSignal,
+  ): Promise<Channel> {
+    if (action.type === "openQuic") return openWebTransport(this.api.url.base, action.node, signal);
+    try {
+      return await openWebSocket(this.api.route("socket", action.via), signal);
+    } catch (error) {
+      if (this.motionBegan !== undefined) throw error;
+      // If the server has gone since the lobby opened, this says so.
+      await this.api.details();
+      const advice = "A firewall or proxy may be blocking both UDP and WebSockets. Try again, or try another network.";
+      throw new Problem("No connection to the room could be opened", advice, true);
+    }
+  }
+
+  private handleNodes(id: ConnectionId, nodes: RoomNode[]): void {
+    this.tasks.delete(id);
+    this.drive((now) => this.session.handleDetails(now, id, nodes));
+  }
+
+  private handleChannel(id: ConnectionId, channel: Channel): void {
+    const task = this.tasks.get(id);
+    if (!task) return channel.close();
+    task.channel = channel;
+    channel.listen({
+      handleControlBytes: (bytes) => {
+        this.traffic.received += bytes.length;
+        this.drive((now) => this.session.handleControlBytes(now, id, bytes));
+      },
+      handleDatagram: (datagram) => {
+        this.traffic.received += datagram.length;
+        this.drive((now) => this.session.handleDatagram(now, id, datagram));
+      },
+      handleClose: () =>
+        this.drive((now) => this.session.handleFailure(now, id, new Unreachable("The connection was closed"))),
+    });
+    this.drive((now) => this.session.handleOpened(now, id));
+  }
+
+  private tell(event: SessionEvent): void {
+    switch (event.type) {
+      case "welcomed":
+        if (this.isAbsent) this.reconnections++;
+        this.isAbsent = false;
+        this.generation = event.welcome.generation;
+        this.transport = this.tasks.get(event.welcome.id)?.channel?.transport;
+        return this.listener.handleWelcome(event.welcome.name, event.welcome.place);
+      case "absent":
+        this.isAbsent = true;
+        return this.listener.handleAbsence(event.problem);
+      case "notice":
+        return this.listener.handleNotice(event.isMuted, event.recorders);
+      case "routesChanged":
+        this.api.routes = this.session.httpRoutes();
+        return;
+      case "ended":
+        return this.listener.handleEnd(event.problem);
+      case "damagedDatagram":
+        return;
+    }
   }
 }

@@ -1,8 +1,6 @@
 // A room's link, and what its token says.
 import { Problem } from "../problem";
 
-const LONGEST_NAME = 64;
-
 export class RoomUrl {
   readonly room: string;
   /** Without the fragment. */
@@ -13,7 +11,7 @@ export class RoomUrl {
 
   constructor(link: string) {
     const url = new URL(link);
-    const fragment = new URLSearchParams(url.hash.slice(1));
+    const fragment = new URLSearchParams(url.hash.slice(1).replaceAll("#", "&"));
     const path = /^\/r\/([^/]+)\/?$/.exec(url.pathname)?.[1];
     const room = path && percentDecoded(path);
     if (!room) throw new Problem("This is not a room's link", "A room's link looks like https://HOST/r/ROOM.");
@@ -58,14 +56,6 @@ export function claimsOf(token = ""): Claims {
   } catch {
     return {};
   }
-}
-
-/** Why the server would refuse a person's name, if it would. */
-export function flawOfName(name: string): string | undefined {
-  if (name.trim() === "") return "Type the name that the others should see.";
-  if (Array.from(name).length > LONGEST_NAME) return `Shorten your name to ${LONGEST_NAME} characters.`;
-  if (/[\p{Cc}\u2028-\u202e\u2066-\u2069]/u.test(name)) return "Your name has an invisible character. Type it afresh.";
-  return undefined;
 }
 
 function textOf(value: unknown): string | undefined {

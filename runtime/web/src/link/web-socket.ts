@@ -1,6 +1,6 @@
+import { Unreachable } from "../problem";
 import { type Bytes, concatenate } from "../protocol/bytes";
-import { unreachable } from "./http";
-import type { Session } from "./session";
+import type { Channel } from "./channel";
 
 /** The byte that starts each message. */
 const CONTROL = 0;
@@ -8,14 +8,14 @@ const DATAGRAM = 1;
 /** About half a second of poses and voice. */
 const MOST_BUFFERED_BYTES = 2048;
 
-export function openWebSocket(url: string, signal: AbortSignal): Promise<Session> {
+export function openWebSocket(url: string, signal: AbortSignal): Promise<Channel> {
   const socket = new WebSocket(url.replace(/^http/, "ws"));
   socket.binaryType = "arraybuffer";
   const close = (): void => socket.close();
   const send = (kind: number, bytes: Bytes): void => {
     if (socket.readyState === WebSocket.OPEN) socket.send(concatenate([Uint8Array.of(kind), bytes]));
   };
-  const session: Session = {
+  const channel: Channel = {
     transport: "WebSocket",
     listen(listener) {
       socket.addEventListener("close", () => listener.handleClose());
@@ -35,10 +35,10 @@ export function openWebSocket(url: string, signal: AbortSignal): Promise<Session
   };
   signal.addEventListener("abort", close);
   return new Promise((resolve, reject) => {
-    socket.addEventListener("close", () => reject(unreachable()));
+    socket.addEventListener("close", () => reject(new Unreachable()));
     socket.addEventListener("open", () => {
       signal.removeEventListener("abort", close);
-      resolve(session);
+      resolve(channel);
     });
   });
 }

@@ -1,6 +1,6 @@
 import { type Bytes, fromHex } from "../protocol/bytes";
-import type { RoomNode } from "./api";
-import type { Session } from "./session";
+import type { RoomNode } from "../session/interface";
+import type { Channel } from "./channel";
 
 /** Browsers keep very few datagrams by default, and would drop a room's poses during every slow frame. */
 const INCOMING_QUEUE = 512;
@@ -14,7 +14,7 @@ type Newer = WebTransport & {
   getStats?(): Promise<{ packetsLost?: number }>;
 };
 
-export async function openWebTransport(roomUrl: string, node: RoomNode, signal: AbortSignal): Promise<Session> {
+export async function openWebTransport(roomUrl: string, node: RoomNode, signal: AbortSignal): Promise<Channel> {
   const { host, port, protocol, pathname } = new URL(roomUrl);
   const address = node.udp ?? (port || protocol === "https:" ? host : `${host}:80`);
   const transport: Newer = new WebTransport(`https://${address}${pathname}`, {
@@ -65,7 +65,7 @@ async function drain(stream: ReadableStream<Uint8Array>, handle: (chunk: Uint8Ar
   for (let next; (next = await reader.read().catch(ignore))?.value;) handle(next.value);
 }
 
-/** Every operation on a lost session fails, and its closing has already said so. */
+/** Every operation on a lost connection fails, and its closing has already said so. */
 function ignore(): undefined {
   return undefined;
 }

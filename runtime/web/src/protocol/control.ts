@@ -1,10 +1,11 @@
 // The control stream: length-prefixed FlatBuffers. docs/PROTOCOL.md gives the order of its messages.
 import { Builder, ByteBuffer } from "flatbuffers";
 import * as wire from "../generated/bodycast";
+import { FURTHEST_PLACE, MAX_CONTROL_BYTES } from "../generated/constants/wire";
 import { type Bytes, concatenate, viewOf, WireError } from "./bytes";
 
-export const PROTOCOL_VERSION = 1;
-const MAX_MESSAGE_BYTES = 16_384;
+import { flawOfName } from "./names";
+
 const LENGTH_BYTES = 4;
 
 export type Control = NonNullable<wire.ControlT["message"]>;
@@ -22,6 +23,7 @@ const KINDS: readonly [wire.Message, new () => Control][] = [
   [wire.Message.Drain, wire.DrainT],
   [wire.Message.Report, wire.ReportT],
   [wire.Message.Notice, wire.NoticeT],
+  [wire.Message.Resume, wire.ResumeT],
 ];
 
 export function writeControl(message: Control): Bytes {
@@ -36,6 +38,11 @@ export function writeControl(message: Control): Bytes {
 
 /** JavaScript's FlatBuffers has no verifier, so a damaged length would be believed, however large. */
 export class CheckedBuffer extends ByteBuffer {
+  override readInt32(offset: number): number {
+    if (offset < 0 || offset + 4 > this.capacity()) throw new WireError("an offset leads outside its message");
+    return super.readInt32(offset);
+  }
+
   override __vector_len(offset: number): number {
     const length = super.__vector_len(offset);
     if (length < 0 || this.__vector(offset) < 0 || this.__vector(offset) + length > this.capacity())
@@ -48,22 +55,42 @@ export class CheckedBuffer extends ByteBuffer {
 export class ControlReader {
   private pending: Bytes = new Uint8Array();
 
-  /** Returns the messages that these bytes complete, without those of unknown kinds. */
-  handleBytes(bytes: Uint8Array): Control[] {
-    const messages: Control[] = [];
+  handleBytes(bytes: Uint8Array): void {
     this.pending = concatenate([this.pending, bytes]);
+  }
+
+  /** Skips messages from a newer protocol. After a `WireError` the stream is worthless. */
+  pollControl(): Control | undefined {
     while (this.pending.length >= LENGTH_BYTES) {
       const length = viewOf(this.pending).getUint32(0, true);
-      if (length > MAX_MESSAGE_BYTES) throw new WireError(`a control message of ${length} bytes is too long`);
+      if (length > MAX_CONTROL_BYTES) throw new WireError(`a control message of ${length} bytes is too long`);
       const end = LENGTH_BYTES + length;
       if (this.pending.length < end) break;
-      const control = wire.Control.getRootAsControl(new CheckedBuffer(this.pending.subarray(LENGTH_BYTES, end)));
-      const { message } = control.unpack();
-      if (message) messages.push(message);
+      const { message } = wire.Control.getRootAsControl(
+        new CheckedBuffer(this.pending.subarray(LENGTH_BYTES, end)),
+      ).unpack();
       this.pending = this.pending.subarray(end);
+      if (message && !isWellFormed(message)) throw new WireError("a control message is malformed");
+      if (message) return message;
     }
-    return messages;
+    return undefined;
   }
+}
+
+function isWellFormed(message: Control): boolean {
+  if (message instanceof wire.WelcomeT) return isName(message.name) && (!message.place || isPlace(message.place));
+  if (message instanceof wire.MemberT) return isName(message.name) && isPlace(message.place) && message.person !== null;
+  if (message instanceof wire.NoticeT) return message.recorders.every(isName);
+  if (message instanceof wire.RefusalT) return message.reason !== null;
+  return !(message instanceof wire.ResumeT) || message.credential !== null;
+}
+
+function isName(name: unknown): boolean {
+  return typeof name === "string" && flawOfName(name) === undefined;
+}
+
+function isPlace(place: wire.PlaceT | null): boolean {
+  return place !== null && [place.x, place.z, place.yaw].every((value) => Math.abs(value) < FURTHEST_PLACE);
 }
 
 export function toMicroseconds(seconds: number): bigint {

@@ -1,11 +1,10 @@
 // A datagram is a list of length-prefixed records.
+import { MAX_PAYLOAD_BYTES, TICKS_A_SECOND } from "../generated/constants/wire";
 import { type Bytes, concatenate, viewOf } from "./bytes";
 
 export const POSE_KIND = 1;
 export const VOICE_KIND = 2;
-export const MAX_DATAGRAM_BYTES = 1100;
-const MAX_PAYLOAD_BYTES = 1000;
-const TICKS_A_SECOND = 2000;
+
 const KIND_MASK = 0x0f;
 const LAYER_SHIFT = 4;
 const HAS_LOUDNESS = 0x40;
@@ -36,18 +35,18 @@ export function writeRecord(record: WireRecord): Bytes {
 }
 
 /** The records of known kinds, as far as the datagram is well formed. */
-export function readRecords(datagram: Uint8Array): WireRecord[] {
+export function readDatagram(datagram: Uint8Array): { records: WireRecord[]; isWhole: boolean } {
   const records: WireRecord[] = [];
   for (let at = 0; at < datagram.length;) {
     const start = at + numberSize(datagram, at);
     at = start + numberAt(datagram, at);
-    if (at > datagram.length || at === start) break;
+    if (at > datagram.length || at === start) return { records, isWhole: false };
     if (!KNOWN_KINDS.includes(datagram[start] & KIND_MASK)) continue;
     const record = readBody(datagram.subarray(start, at));
-    if (!record) break;
+    if (!record) return { records, isWhole: false };
     records.push(record);
   }
-  return records;
+  return { records, isWhole: true };
 }
 
 function readBody(body: Uint8Array): WireRecord | undefined {

@@ -1,7 +1,6 @@
 // Cristian, "Probabilistic Clock Synchronization" (1989): trust the quickest recent round trip.
 
-/** Few enough that drift between the clocks stays within a millisecond or two. */
-const ROUND_TRIPS_KEPT = 10;
+import { ROUND_TRIPS_KEPT } from "../generated/constants/wire";
 
 /** All times are in seconds. */
 export class RoomClock {

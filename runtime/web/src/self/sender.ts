@@ -1,22 +1,17 @@
 // Codes one's own poses, and hands them and one's voice to the link.
 import type { Pose } from "../body/pose";
 import type { Skeleton } from "../body/skeleton";
-import { Quantiser } from "../body/steps";
-import { clockNow, type Seconds } from "../clock";
+import { isCodable, Quantiser } from "../body/steps";
+import type { Seconds } from "../clock";
 import type { Link } from "../link/link";
 import { PoseEncoder } from "../protocol/pose/encoder";
 import { VOICE_KIND, wrapTime } from "../protocol/record";
-import { Repeats, VoiceRepeats } from "../protocol/repeats";
 import type { CodedVoice } from "../voice/frame";
-import { Pace } from "./pace";
-import { Pairing } from "./pairing";
+import { Pacer } from "./pacer";
 
 export class Sender {
-  private readonly pace = new Pace();
+  private readonly pacer = new Pacer();
   private readonly encoder = new PoseEncoder();
-  private readonly repeats = new Repeats();
-  private readonly voiceRepeats = new VoiceRepeats();
-  private readonly pairing = new Pairing((datagram) => this.link.current?.sendDatagram(datagram));
   private quantiser: Quantiser | undefined;
 
   constructor(private readonly link: Link) {}
@@ -27,18 +22,16 @@ export class Sender {
   }
 
   handleVoice(voice: CodedVoice): void {
-    const { current, motionBegan } = this.link;
-    const record = { ...voice, kind: VOICE_KIND, layer: 0, sender: 0, time: wrapTime(voice.time - motionBegan) };
-    if (current) this.pairing.handleVoice(clockNow(), this.voiceRepeats.datagramFor(record, current.isLossy));
+    const { motionBegan } = this.link;
+    if (motionBegan === undefined) return;
+    this.link.sendRecord({ ...voice, kind: VOICE_KIND, layer: 0, sender: 0, time: wrapTime(voice.time - motionBegan) });
   }
 
   handlePose(now: Seconds, pose: Pose): void {
-    const { quantiser, link } = this;
-    this.pairing.handleTime(now);
-    if (!quantiser || !link.current || !this.pace.handleTime(now)) return;
-    const record = this.encoder.encode(now - link.motionBegan, (steps, isKey) =>
-      quantiser.quantise(pose, steps, isKey),
-    );
-    if (record) this.pairing.handlePose(now, this.repeats.datagramFor(record, link.current.isLossy));
+    const { quantiser } = this;
+    const { motionBegan } = this.link;
+    if (!quantiser || motionBegan === undefined || !this.pacer.handleTime(now) || !isCodable(pose)) return;
+    const record = this.encoder.encode(now - motionBegan, (steps, isKey) => quantiser.quantise(pose, steps, isKey));
+    if (record) this.link.sendRecord(record);
   }
 }

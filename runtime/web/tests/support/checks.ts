@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { WireError } from "../../src/protocol/bytes";
+import { type Control, ControlReader } from "../../src/protocol/control";
 
 /** The same cases on every run. */
 export function holds<T>(property: fc.IProperty<T>, numRuns = 300): void {
@@ -19,6 +20,33 @@ export function damaged(bytes: Uint8Array): fc.Arbitrary<Uint8Array<ArrayBuffer>
     for (const [at, byte] of changes) copy[at] = byte;
     return copy;
   });
+}
+
+/** Every message of a stream that comes in these pieces. */
+export function readControls(...pieces: Uint8Array[]): Control[] {
+  const reader = new ControlReader();
+  const controls: Control[] = [];
+  for (const piece of pieces) {
+    reader.handleBytes(piece);
+    for (let control; (control = reader.pollControl());) controls.push(control);
+  }
+  return controls;
+}
+
+/** Whatever is read of damaged `bytes` must be valid. Some must be read, and some refused. */
+export function survivesDamage<T>(
+  bytes: Uint8Array,
+  read: (bytes: Uint8Array<ArrayBuffer>) => T,
+  isValid: (found: T) => boolean,
+): void {
+  const outcomes = { accepted: 0, refused: 0 };
+  const property = fc.property(damaged(bytes), (changed) => {
+    const found = unlessRefused(() => read(changed));
+    outcomes[found === undefined ? "refused" : "accepted"]++;
+    return found === undefined || isValid(found);
+  });
+  holds(property, 2000);
+  assert(outcomes.accepted > 20 && outcomes.refused > 20, JSON.stringify(outcomes));
 }
 
 /** Nothing if the bytes are refused as they should be. Any other error is thrown. */

@@ -5,12 +5,12 @@ import { BODY_BONE_COUNT } from "../../src/body/bones";
 import { turnDegrees } from "../../src/body/math";
 import { Pose } from "../../src/body/pose";
 import { Skeleton } from "../../src/body/skeleton";
-import { poseFromSteps, Quantiser } from "../../src/body/steps";
+import { isCodable, poseFromSteps, Quantiser } from "../../src/body/steps";
 import { MOST_STEPS, newSteps } from "../../src/protocol/pose/channels";
 import { PoseDecoder } from "../../src/protocol/pose/decoder";
 import { PoseEncoder } from "../../src/protocol/pose/encoder";
-import { readRecords, unwrapTime, type WireRecord } from "../../src/protocol/record";
-import { Repeats } from "../../src/protocol/repeats";
+import { readDatagram, unwrapTime, type WireRecord } from "../../src/protocol/record";
+import { References } from "../../src/protocol/redundancy";
 import { holds, unlessRefused } from "../support/checks";
 
 const GROUP = fc.array(fc.int32Array({ min: -3000, max: 3000, minLength: 180, maxLength: 180 }), {
@@ -47,9 +47,9 @@ test("a group decodes in any order, and repeats are ignored", () => {
 
 test("on a lossy link each datagram decodes by itself", () => {
   const poses = Array.from({ length: 12 }, (_, frame) => newSteps().fill(frame, 0, 69));
-  const repeats = new Repeats();
+  const references = new References();
   encodeAll(poses).forEach((record, frame) => {
-    assert.deepEqual(decodeAll(readRecords(repeats.datagramFor(record, true)))[frame], poses[frame]);
+    assert.deepEqual(decodeAll(readDatagram(references.write(record, true)).records)[frame], poses[frame]);
   });
 });
 
@@ -58,15 +58,44 @@ test("someone still is sent three times, and then twice a second as a key", () =
   assert.deepEqual(layers, [0, 2, 1, 0, 0, 0]);
 });
 
+test("when time goes back, a keyframe starts the stream afresh", () => {
+  const encoder = new PoseEncoder();
+  const records = [5, 5.03, 1, 1.03].map((time, frame) => encoder.encode(time, (steps) => steps.fill(frame + 1)));
+  assert.deepEqual(
+    records.map((record) => record?.layer),
+    [0, 2, 0, 2],
+  );
+  assert.notEqual(records[2]?.position, undefined);
+});
+
+test("a pose that is not finite, or is kilometres away, is not coded", () => {
+  const spoilers = [
+    (pose: Pose) => pose.hips.setX(NaN),
+    (pose: Pose) => pose.hips.setZ(2e4),
+    (pose: Pose) => pose.rotations[30].set(Infinity, 0, 0, 1),
+    (pose: Pose) => pose.face.fill(NaN),
+  ];
+  for (const spoil of spoilers) {
+    const pose = new Skeleton().tPose();
+    assert(isCodable(pose));
+    spoil(pose);
+    assert(!isCodable(pose));
+  }
+});
+
 test("any payload is refused, or stays within the channels' range", () => {
+  let decoded = 0;
+  const check = (_: number, steps: Int32Array): void => {
+    decoded++;
+    assert(steps.every((count) => Math.abs(count) <= MOST_STEPS));
+  };
   holds(
     fc.property(fc.uint8Array({ maxLength: 200, size: "max" }), (payload) => {
-      const check = (_: number, steps: Int32Array): void =>
-        assert(steps.every((count) => Math.abs(count) <= MOST_STEPS));
       unlessRefused(() => new PoseDecoder().handlePose({ time: 0, sequence: 0, payload }, check));
     }),
     1000,
   );
+  assert(decoded > 20);
 });
 
 test("quantising moves no joint of the body by a centimetre", () => {

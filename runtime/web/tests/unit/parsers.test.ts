@@ -1,17 +1,19 @@
 // Whatever comes from the network or the link is read rightly, or refused.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { isDeepStrictEqual } from "node:util";
 import * as fc from "fast-check";
 import avatar from "../../../../schemas/vectors/avatar-1.json";
 import wire from "../../../../schemas/vectors/wire-1.json";
-import { claimsOf, flawOfName, RoomUrl } from "../../src/link/room-url";
+import { claimsOf, RoomUrl } from "../../src/link/room-url";
+import { flawOfName } from "../../src/protocol/names";
 import { concatenate, fromHex, WireError } from "../../src/protocol/bytes";
-import { ControlReader } from "../../src/protocol/control";
+import { writeControl } from "../../src/protocol/control";
 import { readGeometry, readUnzipped } from "../../src/protocol/geometry";
 import { lastPartOf, readBundle, readManifest } from "../../src/protocol/manifest";
-import { readRecords, unwrapTime, wrapTime, writeRecord } from "../../src/protocol/record";
+import { readDatagram, unwrapTime, wrapTime, writeRecord } from "../../src/protocol/record";
 import { unzip } from "../../src/protocol/unzip";
-import { damaged, holds, unlessRefused } from "../support/checks";
+import { holds, readControls, survivesDamage } from "../support/checks";
 
 const STREAM = concatenate(wire.controls.map(({ frame }) => fromHex(frame)));
 const PIECES = [avatar.manifest, ...avatar.parts].map(fromHex);
@@ -35,16 +37,19 @@ test("records round trip, and a datagram that is cut off gives those before the 
   holds(
     fc.property(fc.array(record, { minLength: 1, maxLength: 3 }), (records) => {
       const datagram = concatenate(records.map(writeRecord));
-      assert.deepEqual(readRecords(datagram), records);
-      assert.deepEqual(readRecords(datagram.subarray(0, -1)), records.slice(0, -1));
+      assert.deepEqual(readDatagram(datagram), { records, isWhole: true });
+      assert.deepEqual(readDatagram(datagram.subarray(0, -1)), { records: records.slice(0, -1), isWhole: false });
     }),
   );
+  let found = 0;
   holds(
-    fc.property(
-      fc.uint8Array({ max: 20, maxLength: 200, size: "max" }),
-      (noise) => readRecords(noise).length * 6 <= noise.length,
-    ),
+    fc.property(fc.uint8Array({ max: 20, maxLength: 200, size: "max" }), (noise) => {
+      const { records } = readDatagram(noise);
+      found += records.length;
+      assert.deepEqual(readDatagram(concatenate(records.map(writeRecord))).records, records);
+    }),
   );
+  assert(found > 20);
 });
 
 test("times unwrap at any point in a year", () => {
@@ -57,50 +62,40 @@ test("times unwrap at any point in a year", () => {
 });
 
 test("the control stream may be cut anywhere, and damage to it is refused or harmless", () => {
-  const whole = new ControlReader().handleBytes(STREAM);
+  const whole = readControls(STREAM);
   holds(
-    fc.property(fc.nat(STREAM.length), (cut) => {
-      const reader = new ControlReader();
-      assert.deepEqual(
-        [...reader.handleBytes(STREAM.subarray(0, cut)), ...reader.handleBytes(STREAM.subarray(cut))],
-        whole,
-      );
-    }),
-  );
-  holds(
-    fc.property(
-      damaged(STREAM),
-      (bytes) => (unlessRefused(() => new ControlReader().handleBytes(bytes))?.length ?? 0) <= whole.length,
+    fc.property(fc.nat(STREAM.length), (cut) =>
+      assert.deepEqual(readControls(STREAM.subarray(0, cut), STREAM.subarray(cut)), whole),
     ),
-    2000,
   );
-  assert.throws(() => new ControlReader().handleBytes(fromHex("01400000")), WireError);
+  for (const { frame } of wire.controls.filter(({ message_type }) =>
+    ["Welcome", "Member", "Notice"].includes(message_type),
+  )) {
+    survivesDamage(fromHex(frame), readControls, (controls) =>
+      isDeepStrictEqual(readControls(...controls.map(writeControl)), controls),
+    );
+  }
+  assert.throws(() => readControls(fromHex("01400000")), WireError);
+  assert.throws(() => readControls(fromHex("0400000009090909")), WireError);
 });
 
 test("a damaged bundle is refused, or has every part that its levels name", () => {
   assert.deepEqual(readBundle(BUNDLE), { manifest: PIECES[0], parts: PIECES.slice(1) });
   assert.throws(() => readBundle(BUNDLE.subarray(0, -1)), WireError);
-  holds(
-    fc.property(damaged(BUNDLE), (bytes) => {
-      const packed = unlessRefused(() => readBundle(bytes));
-      return !packed || readManifest(packed.manifest).levels.every((level) => lastPartOf(level) < packed.parts.length);
-    }),
-    2000,
+  survivesDamage(BUNDLE, readBundle, ({ manifest, parts }) =>
+    readManifest(manifest).levels.every((level) => lastPartOf(level) < parts.length),
   );
 });
 
-test("damaged geometry is refused or sound", async () => {
+test("damaged geometry is refused or valid", async () => {
   await readGeometry(PIECES[1]);
-  holds(
-    fc.property(damaged(unzip(PIECES[1])), (bytes) =>
-      (unlessRefused(() => readUnzipped(bytes))?.surfaces ?? []).every(
-        ({ indices, positions, bones }) =>
-          indices.every((corner) => 3 * corner < positions.length) &&
-          positions.every(Number.isFinite) &&
-          bones.every((bone) => bone < 55),
-      ),
+  survivesDamage(unzip(PIECES[1]), readUnzipped, ({ surfaces }) =>
+    surfaces.every(
+      ({ indices, positions, bones }) =>
+        indices.every((corner) => 3 * corner < positions.length) &&
+        positions.every(Number.isFinite) &&
+        bones.every((bone) => bone < 55),
     ),
-    2000,
   );
 });
 

@@ -9,14 +9,14 @@ import { Pose } from "../../src/body/pose";
 import { Rig } from "../../src/body/rig";
 import { poseFromSteps } from "../../src/body/steps";
 import { fromHex, hashOf, toHex } from "../../src/protocol/bytes";
-import { ControlReader, writeControl } from "../../src/protocol/control";
+import { writeControl } from "../../src/protocol/control";
 import { readGeometry } from "../../src/protocol/geometry";
 import { readManifest } from "../../src/protocol/manifest";
 import { PoseDecoder } from "../../src/protocol/pose/decoder";
-import { codePhase, Forecast, KEY, layerOf, REFERENCES } from "../../src/protocol/pose/payload";
+import { codePhase, Predictor, KEY, layerOf, REFERENCES } from "../../src/protocol/pose/payload";
 import { RangeReader, RangeWriter } from "../../src/protocol/pose/range";
-import { readRecords, writeRecord } from "../../src/protocol/record";
-import { assertNear } from "../support/checks";
+import { readDatagram, writeRecord } from "../../src/protocol/record";
+import { assertNear, readControls } from "../support/checks";
 
 /** As the vectors write a message: in snake case, and without what is absent or false. */
 function asStored(message: unknown): unknown {
@@ -40,17 +40,17 @@ for (const { about, poses } of streams) {
       for (const [name, rotation] of Object.entries(rotations)) {
         assertNear(pose.rotations[BONES.findIndex((bone) => bone.name === name)], rotation, 1e-4);
       }
-      // The lead is the encoder's own choice, and everything else follows from it.
+      // The extrapolation is the encoder's own choice, and everything else follows from it.
       const phase = codePhase(new RangeReader(fromHex(payload)), KEY);
-      const forecast = new Forecast(
+      const predictor = new Predictor(
         phase,
         REFERENCES[phase].map((reference) => group[reference]),
       );
       group[phase] = decoded[0];
-      const written = [0, 1, 2, 3].map((lead) => {
+      const written = [0, 1, 2, 3].map((extrapolation) => {
         const writer = new RangeWriter();
         codePhase(writer, phase);
-        forecast.code(writer, lead, decoded[0]);
+        predictor.code(writer, extrapolation, decoded[0]);
         return toHex(writer.finish());
       });
       assert(written.includes(payload) && layerOf(phase) === layer);
@@ -60,15 +60,15 @@ for (const { about, poses } of streams) {
 
 test("each control message is read as stored, and survives being written", () => {
   for (const { frame, message_type, message } of wire.controls) {
-    const [control] = new ControlReader().handleBytes(fromHex(frame));
+    const [control] = readControls(fromHex(frame));
     assert.deepEqual([control.constructor.name, asStored(control)], [`${message_type}T`, message]);
-    assert.deepEqual(new ControlReader().handleBytes(writeControl(control)), [control]);
+    assert.deepEqual(readControls(writeControl(control)), [control]);
   }
 });
 
 test("a datagram's unknown record is skipped, and its pose is read and written exactly", () => {
   const { bytes, record: stored } = wire.datagram;
-  const records = readRecords(fromHex(bytes));
+  const { records } = readDatagram(fromHex(bytes));
   assert.deepEqual(records, [{ ...stored, kind: 1, loudness: undefined, payload: fromHex(stored.payload) }]);
   assert.equal(toHex(writeRecord(records[0])), bytes.slice(8));
 });

@@ -26,13 +26,14 @@ pub async fn file(
     request: HeaderMap,
 ) -> Result<Response, Refused> {
     let kind = mime_guess::from_path(&path).first_or_octet_stream();
+let kind = if kind.type_() == mime_guess::mime::TEXT { format!("{kind}; charset=utf-8") } else { kind.to_string() };
     blocking(move || {
         let asset = server
             .settings
             .site
             .page_file(&path)
             .map_err(|why| (StatusCode::NOT_FOUND, format!("{why}\n")))?;
-        respond(&asset, kind.as_ref(), &request)
+        respond(&asset, &kind, &request)
     })
     .await
 }

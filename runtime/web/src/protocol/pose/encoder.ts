@@ -1,16 +1,9 @@
 // One encoding for every viewer.
+import { KEY_AFTER, POSITION_INTERVAL, STILL_COPIES, STILL_INTERVAL } from "../../generated/constants/pose_codec";
 import { POSE_KIND, type WireRecord, wrapTime } from "../record";
 import { areEqual, newSteps, type Steps, valueOf } from "./channels";
 import { codePhase, Predictor, KEY, layerOf, PHASES, REFERENCES } from "./payload";
 import { RangeWriter } from "./range";
-
-/** Seconds. A slow tracker gets its keys early, so that a viewer sent only keys still has five a second. */
-const KEY_AFTER = 0.19;
-/** A pose that does not change is sent this many times, so that a loss does not hide the stop. */
-const STILL_COPIES = 3;
-/** After that it is sent this often, as a key. */
-const STILL_INTERVAL = 0.5;
-const POSITION_INTERVAL = 0.5;
 
 export class PoseEncoder {
   private sequence = 0;
@@ -23,11 +16,11 @@ export class PoseEncoder {
 
   /** `choose` is given the last pose's steps to change. Returns nothing while the person is still. */
   encode(time: number, choose: (steps: Steps, isKey: boolean) => void): WireRecord | undefined {
-    const phase = time - this.lastKey < KEY_AFTER ? this.phase : KEY;
+    const phase = isWithin(time - this.lastKey, KEY_AFTER) ? this.phase : KEY;
     const steps = this.last.slice();
     choose(steps, phase === KEY);
     this.copies = areEqual(steps, this.last) ? this.copies + 1 : 1;
-    if (this.copies > STILL_COPIES && time - this.lastKey < STILL_INTERVAL) return undefined;
+    if (this.copies > STILL_COPIES && isWithin(time - this.lastKey, STILL_INTERVAL)) return undefined;
 
     const references = REFERENCES[phase].map((reference) => this.group[reference]);
     const [predictor, writer] = [new Predictor(phase, references), new RangeWriter()];
@@ -40,11 +33,16 @@ export class PoseEncoder {
 
     let position: WireRecord["position"];
     if (phase === KEY) this.lastKey = time;
-    if (phase === KEY && time - this.lastPosition >= POSITION_INTERVAL) {
+    if (phase === KEY && !isWithin(time - this.lastPosition, POSITION_INTERVAL)) {
       this.lastPosition = time;
       position = [Math.round(valueOf(steps, 0) * 10), Math.round(valueOf(steps, 2) * 10)];
     }
     const [layer, sequence] = [layerOf(phase), this.sequence];
     return { kind: POSE_KIND, layer, sender: 0, sequence, time: wrapTime(time), position, payload: writer.finish() };
   }
+}
+
+/** Time that has gone back counts as long ago, so that a keyframe starts the stream afresh. */
+function isWithin(elapsed: number, limit: number): boolean {
+  return elapsed >= 0 && elapsed < limit;
 }

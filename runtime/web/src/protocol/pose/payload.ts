@@ -45,7 +45,8 @@ export class Predictor {
     this.codeSection(coder, extrapolation, BODY, steps);
     for (const section of OPTIONAL) {
       const unchanged = areEqual(this.latest, ORIGIN, section) ? (CERTAIN / 16) * 15 : CERTAIN / 2;
-      if (coder.flag(!areEqual(steps, this.latest, section), unchanged)) this.codeSection(coder, extrapolation, section, steps);
+      if (coder.flag(!areEqual(steps, this.latest, section), unchanged))
+        this.codeSection(coder, extrapolation, section, steps);
       else steps.set(this.latest.subarray(...section), section[0]);
     }
   }

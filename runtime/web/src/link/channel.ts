@@ -2,16 +2,16 @@ import type { Bytes } from "../protocol/bytes";
 
 export type Transport = "WebTransport" | "WebSocket";
 
-export interface SessionListener {
+export interface ChannelListener {
   handleControlBytes(bytes: Uint8Array): void;
   handleDatagram(datagram: Uint8Array): void;
   handleClose(): void;
 }
 
-/** Datagrams and one control stream. Sending never throws: a broken session says so once, by closing. */
-export interface Session {
+/** Datagrams and one control stream. Sending never throws: a broken channel says so once, by closing. */
+export interface Channel {
   readonly transport: Transport;
-  listen(listener: SessionListener): void;
+  listen(listener: ChannelListener): void;
   sendControl(bytes: Bytes): void;
   /** Dropped if others are still waiting, since a late pose is worth nothing. */
   sendDatagram(datagram: Bytes): void;

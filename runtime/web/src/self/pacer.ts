@@ -2,17 +2,16 @@
 import { POSE_INTERVAL } from "../body/pose";
 import type { Seconds } from "../clock";
 
-/** How early a pose may be: more than a 30 Hz source's jitter, and less than a 120 Hz source's interval. */
-const SLACK: Seconds = 0.007;
+import { PACING_SLACK } from "../generated/constants/pose_codec";
 
-export class Pace {
+export class Pacer {
   private due = -Infinity;
 
   /** Whether to send the pose captured at `time`. */
   handleTime(time: Seconds): boolean {
-    if (time < this.due - SLACK) return false;
+    if (time < this.due - PACING_SLACK) return false;
     // Following the source part of the way keeps one that runs a little fast from losing a pose.
-    this.due = time + Math.max(this.due - time, -SLACK) / 2 + POSE_INTERVAL;
+    this.due = time + Math.max(this.due - time, -PACING_SLACK) / 2 + POSE_INTERVAL;
     return true;
   }
 }
