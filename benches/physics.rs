@@ -17,7 +17,8 @@ const FRAMES: usize = 600;
 fn main() {
     let avatar = scanned();
     let mut crowd: Vec<Physics> = (0..AVATARS).map(|_| Physics::new(&avatar)).collect();
-    for (label, colliding) in [("all colliding", true), ("none colliding", false)] {
+    for colliding in [true, false] {
+        let label = if colliding { "all colliding" } else { "none colliding" };
         let mut overlapping = 0;
         let times = (0..FRAMES).map(|frame| {
             let mut poses: Vec<TimedPose> = (0..AVATARS)
@@ -35,7 +36,8 @@ fn main() {
         );
     }
 
-    let (surface, mut skinned) = (&avatar.surfaces[0], Vec::new());
+    let surface = &avatar.surfaces[0];
+    let mut skinned = Vec::new();
     let times = (0..FRAMES).map(|frame| {
         let world =
             avatar.rig.skeleton.forward_kinematics(&pose_at(&avatar, frame as f64 / 60.0, false).pose);

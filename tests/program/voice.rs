@@ -2,10 +2,17 @@
 
 use bodycast_figure::babble;
 use bodycast_formats::wav::StereoWriter;
-use bodycast_model::{Bone, Jaw, RigidExt, Vec3};
+use bodycast_model::skinning::Palette;
+use bodycast_model::{Bone, Jaw, RigidExt, Skeleton, Vec3};
 use bodycast_voice::{RATE, decibels};
 
 use crate::support::*;
+
+struct MovedVertex {
+    /// In the head's space, scaled to a person of the reference height.
+    at: Vec3,
+    by: Vec3,
+}
 
 /// At a rate that has to be converted. Returns it as it should be heard.
 fn write_speech(sandbox: &Sandbox) -> Vec<f32> {
@@ -14,7 +21,8 @@ fn write_speech(sandbox: &Sandbox) -> Vec<f32> {
     babble(1, RATE, 4.0)
 }
 
-fn ears(sandbox: &Sandbox) -> [Vec<f32>; 2] {
+/// The left and the right.
+fn heard_channels(sandbox: &Sandbox) -> [Vec<f32>; 2] {
     let bytes = std::fs::read(sandbox.path("heard.wav")).unwrap();
     [0, 2].map(|ear| {
         bytes[44..]
@@ -25,7 +33,7 @@ fn ears(sandbox: &Sandbox) -> [Vec<f32>; 2] {
 }
 
 /// How well the best half second of it is matched, at an eighth of the rate. A busy machine may break the rest up.
-fn likeness(sent: &[f32], heard: &[f32]) -> f32 {
+fn correlation(sent: &[f32], heard: &[f32]) -> f32 {
     let [sent, heard] =
         [sent, heard].map(|all| all.chunks(8).map(|some| some.iter().sum()).collect::<Vec<f32>>());
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
@@ -41,7 +49,8 @@ fn likeness(sent: &[f32], heard: &[f32]) -> f32 {
 #[test]
 fn speech_is_heard_from_where_its_speaker_stands() {
     let sandbox = Sandbox::new();
-    let (speech, server) = (write_speech(&sandbox), Server::start(&sandbox, ""));
+    let speech = write_speech(&sandbox);
+    let server = Server::start(&sandbox, "");
     // The first to come stands at the origin facing +Z, and the second toward -X: on their right.
     let listener =
         server.join(&sandbox, "hall", "--motion simulated --loop --hear heard.wav --report heard.json");
@@ -49,46 +58,45 @@ fn speech_is_heard_from_where_its_speaker_stands() {
     server.join(&sandbox, "hall", "--speak speech.wav").finish().assert_success();
     listener.signal("INT");
     listener.finish().assert_success();
-    let [left, right] = ears(&sandbox);
-    assert!(
-        likeness(&speech, &right) > 0.7 && decibels(&right) > decibels(&left) + 4.0,
-        "{} {} {}",
-        likeness(&speech, &right),
-        decibels(&left),
-        decibels(&right)
-    );
-    assert!(likeness(&babble(2, RATE, 4.0), &right) < 0.6);
+    let [left, right] = heard_channels(&sandbox);
+    let matched = correlation(&speech, &right);
+    assert!(matched > 0.7, "{matched}");
+    let louder_by = decibels(&right) - decibels(&left);
+    assert!(louder_by > 4.0, "{louder_by} dB");
+    assert!(correlation(&babble(2, RATE, 4.0), &right) < 0.6);
 }
 
 #[test]
 fn a_hosts_mute_holds_across_coming_back_until_it_is_lifted() {
     let sandbox = Sandbox::new();
-    let [host, ann] =
-        ["--role host", "--name Ann"].map(|flags| sandbox.token(&format!("--room hall {flags}")));
-    let (_, server) = (write_speech(&sandbox), Server::start(&sandbox, "--secret-file secret"));
+    let host = sandbox.token("--room hall --role host");
+    let ann = sandbox.token("--room hall --name Ann");
+    write_speech(&sandbox);
+    let server = Server::start(&sandbox, "--secret-file secret");
     let _listener = server.join(&sandbox, &format!("hall#token={host}"), "");
     let speak = || server.join(&sandbox, &format!("hall#token={ann}"), "--speak speech.wav --loop");
-    let order = |verb: &str, token: &str| {
+    let moderate = |verb: &str, token: &str| {
         sandbox.run(&format!("{verb} {}/r/hall#token={token} Ann", server.origin), &[])
     };
     let bytes =
         |direction: &str| metric(&server.ops, "bodycast_network_bytes_total", &["voice", direction]).unwrap();
     let until_more = |direction: &str| {
         let before = bytes(direction);
-        until("more is spoken", || Some(()).filter(|()| bytes(direction) > before + 3000.0));
+        until("more is spoken", || (bytes(direction) > before + 3000.0).then_some(()));
     };
     let first = speak();
     until_more("sent");
-    order("mute", &ann).assert_error(&["only a host"]);
-    order("mute", &host).assert_success();
+    moderate("mute", &ann).assert_error(&["only a host"]);
+    moderate("mute", &host).assert_success();
     until("she is told", || first.printed()[1].contains("A host has muted you").then_some(()));
     first.signal("INT");
     first.finish().assert_success();
 
-    let (_second, passed_on) = (speak(), bytes("sent"));
+    let _second = speak();
+    let passed_on = bytes("sent");
     until_more("received");
     assert_eq!(bytes("sent"), passed_on);
-    order("unmute", &host).assert_success();
+    moderate("unmute", &host).assert_success();
     until_more("sent");
 }
 
@@ -106,23 +114,22 @@ fn a_missing_microphone_is_no_error_and_a_bad_file_is() {
 #[test]
 fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
     for (avatar, person) in AVATARS.iter().zip(bodycast_figure::PEOPLE) {
-        let (surface, mut pose, mut skinned) =
-            (&avatar.surfaces[0], bodycast_figure::scan_pose(&avatar.rig.skeleton), Vec::new());
+        let surface = &avatar.surfaces[0];
+        let mut pose = bodycast_figure::scan_pose(&avatar.rig.skeleton);
         Jaw::default().handle_pose(0.0, Some(1.0), &mut pose);
-        bodycast_model::skinning::Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(&pose))
-            .skin(&surface.positions, &surface.influences, &mut skinned);
-        let moves = surface.positions.iter().zip(skinned).map(|(&before, after)| {
-            (avatar.rig.bind[Bone::HEAD].unapply(before) * 1.75 / person.height, after - before)
-        });
-        let moved: Vec<(Vec3, Vec3)> =
-            moves.filter(|(at, moved)| moved.norm() > 0.002 && at.x.abs() < 0.012).collect();
+        let palette = Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(&pose));
+        let mut skinned = Vec::new();
+        palette.skin(&surface.positions, &surface.influences, &mut skinned);
+
+        let scale = Skeleton::REFERENCE_HEIGHT / person.height;
+        let head = avatar.rig.bind[Bone::HEAD];
+        let midline: Vec<MovedVertex> = std::iter::zip(&surface.positions, skinned)
+            .map(|(&before, after)| MovedVertex { at: head.unapply(before) * scale, by: after - before })
+            .filter(|moved| moved.by.norm() > 0.002 && moved.at.x.abs() < 0.012)
+            .collect();
         // The built-in people's lips meet a millimetre above the head's joint.
-        assert!(
-            moved.iter().all(|(at, _)| (-0.1..0.004).contains(&at.y))
-                && moved.iter().any(|(at, moved)| at.y > -0.008 && moved.y < -0.005),
-            "{}",
-            person.name
-        );
+        assert!(midline.iter().all(|moved| (-0.1..0.004).contains(&moved.at.y)), "{}", person.name);
+        assert!(midline.iter().any(|moved| moved.at.y > -0.008 && moved.by.y < -0.005), "{}", person.name);
     }
 }
 

@@ -11,21 +11,15 @@ use bodycast_model::{
     Avatar, Bone, Capsule, DecodedAvatars, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received, Rigid,
     RigidExt, Roster, Shown, TimedPose, Vec3, VoiceSource, VoiceSources,
 };
+use bodycast_schemas::constants::physics::COLLISION_RANGE;
+use bodycast_schemas::constants::playout::AVATAR_WAIT;
+use bodycast_schemas::constants::voice::DEFAULT_HEAD_HEIGHT;
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
 
 use crate::{Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
-
-/// Metres from the viewer beyond which only joint limits apply.
-const DISTANT: f32 = 8.0;
-
-/// Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash.
-const AVATAR_WAIT: Seconds = 1.5;
-
-/// Metres above their place from which someone is heard until they are shown.
-const USUAL_HEAD_HEIGHT: f32 = 1.6;
 
 /// It outlives the actor.
 #[derive(Clone)]
@@ -61,7 +55,7 @@ impl FittedAvatar {
 
 #[derive(Default)]
 struct Person {
-    first_heard: Seconds,
+    first_arrival: Seconds,
     playout: Playout,
     jaw: Jaw,
     fitted: Option<FittedAvatar>,
@@ -75,10 +69,10 @@ pub struct SkinningActor {
     people: HashMap<MemberId, Person>,
     sources: VoiceSources,
     /// When the display last asked for a frame.
-    asked: Seconds,
-    waiting: Histogram,
-    solving: Histogram,
-    corrected: Histogram,
+    last_request: Seconds,
+    playout_latency: Histogram,
+    physics_latency: Histogram,
+    corrections: Histogram,
 }
 
 impl SkinningActor {
@@ -87,10 +81,10 @@ impl SkinningActor {
             wiring,
             people: HashMap::new(),
             sources: VoiceSources::new(),
-            asked: f64::MIN,
-            waiting: stage_latency("playout"),
-            solving: stage_latency("physics"),
-            corrected: metrics::histogram!("bodycast_physics_correction_meters"),
+            last_request: f64::MIN,
+            playout_latency: stage_latency("playout"),
+            physics_latency: stage_latency("physics"),
+            corrections: metrics::histogram!("bodycast_physics_correction_meters"),
         }
     }
 
@@ -101,11 +95,11 @@ impl SkinningActor {
         self.sources.retain(|id, _| roster.contains_key(id));
         for (&id, member) in roster.iter() {
             self.sources.entry(id).or_insert_with(|| VoiceSource {
-                head: member.place.room_from_person().apply(Vec3::y() * USUAL_HEAD_HEIGHT),
+                head: member.place.room_from_person().apply(Vec3::y() * DEFAULT_HEAD_HEIGHT),
                 motion_lag: None,
             });
             self.fit_new_avatar(now, id, member, context);
-            if let Some(shown) = self.pose(now, id, member) {
+            if let Some(shown) = self.poll_shown(now, id, member) {
                 let source = VoiceSource {
                     head: member.place.room_from_person().apply(shown.joints[Bone::HEAD]),
                     motion_lag: shown.captured.map(|_| now - shown.time),
@@ -127,7 +121,7 @@ impl SkinningActor {
     ) {
         let Some(person) = self.people.get_mut(&id).filter(|person| !person.is_being_fitted) else { return };
         let own = member.avatar.and_then(|hash| self.wiring.avatars.load().get(&hash).cloned());
-        let is_overdue = person.fitted.is_none() && now - person.first_heard > AVATAR_WAIT;
+        let is_overdue = person.fitted.is_none() && now - person.first_arrival > AVATAR_WAIT;
         let Some(avatar) = own.or_else(|| is_overdue.then(self.wiring.stand_in)?) else { return };
         if person.fitted.as_ref().is_some_and(|fitted| Arc::ptr_eq(&fitted.avatar, &avatar)) {
             return;
@@ -143,7 +137,7 @@ impl SkinningActor {
         });
     }
 
-    fn pose(&mut self, now: Seconds, id: MemberId, member: &Member) -> Option<Shown> {
+    fn poll_shown(&mut self, now: Seconds, id: MemberId, member: &Member) -> Option<Shown> {
         let person = self.people.get_mut(&id)?;
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         let freshness = person.playout.poll_pose(now, &mut timed)?;
@@ -152,15 +146,16 @@ impl SkinningActor {
         if let Some(physics) = physics {
             let started = clock::now();
             let hips = member.place.room_from_person().apply(timed.pose.hips);
-            physics.with_collisions = (hips - self.wiring.listener.load().origin()).xz().norm() < DISTANT;
+            physics.with_collisions =
+                (hips - self.wiring.listener.load().origin()).xz().norm() < COLLISION_RANGE;
             correction = physics.handle_pose(&mut timed);
-            self.corrected.record(correction);
-            self.solving.record(clock::now() - started);
+            self.corrections.record(correction);
+            self.physics_latency.record(clock::now() - started);
         }
         let captured =
             member.motion_began.filter(|_| freshness == Freshness::Live).map(|began| began + timed.time);
         if let Some(captured) = captured {
-            self.waiting.record((now - captured - person.transit).max(0.0));
+            self.playout_latency.record((now - captured - person.transit).max(0.0));
         }
         let mouth = self.wiring.mouths.load().get(&id).copied();
         person.jaw.handle_pose(now, mouth, &mut timed.pose);
@@ -194,14 +189,14 @@ impl Actor for SkinningActor {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, context| {
             // A display that keeps up sets the pace itself, since two clocks would make motion stutter.
-            if clock::now() - actor.asked > 1.5 * TICK.as_secs_f64() {
+            if clock::now() - actor.last_request > 1.5 * TICK.as_secs_f64() {
                 actor.tick(context);
             }
         });
     }
 
     fn handle_command(&mut self, (): (), context: &mut Context<'_, Self>) {
-        self.asked = clock::now();
+        self.last_request = clock::now();
         self.tick(context);
     }
 
@@ -210,7 +205,7 @@ impl Actor for SkinningActor {
             let person = self
                 .people
                 .entry(sender)
-                .or_insert_with(|| Person { first_heard: arrived, ..Person::default() });
+                .or_insert_with(|| Person { first_arrival: arrived, ..Person::default() });
             person.playout.handle_pose(arrived, &content, began);
             person.transit = arrived - began - content.time;
         }

@@ -2,12 +2,13 @@
 
 mod actor;
 mod capsules;
-mod lag;
+mod delay_estimator;
 mod physics;
 mod playout;
+mod pose_buffer;
+mod prediction_error;
+mod quantisation_filter;
 mod ragdoll;
-mod steady;
-mod track;
 
 pub use actor::{SkinningActor, SkinningWiring};
 pub use physics::Physics;

@@ -2,6 +2,9 @@
 
 use bodycast_model::math::nalgebra::Quaternion;
 use bodycast_model::{BONE_COUNT, Bone, PerBone, Pose, Quat, Rigid, Skeleton, limits};
+use bodycast_schemas::constants::physics::{
+    ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS, MAX_LIMITED_SWING,
+};
 use rapier3d::prelude::{
     ColliderBuilder, GenericJointBuilder, Group, InteractionGroups, InteractionTestMode, JointAxesMask,
     JointAxis, MassProperties, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SpringCoefficients, Vector,
@@ -11,10 +14,9 @@ use crate::capsules::{Capsules, pose_to_rapier, to_rapier};
 
 /// Metres a second. rapier's default would take several frames to clear a chest.
 const CORRECTION_SPEED: f32 = 10.0;
-const SLOP: f32 = 0.001;
-/// Limits on swings wider than this are left to the clamp: rapier measures each axis alone, which
-/// disagrees with the table's swing and twist at large angles.
-const WIDEST_LIMITED_SWING: f32 = 0.8;
+/// Hertz.
+const CONTACT_FREQUENCY: f32 = 240.0;
+const CONTACT_DAMPING_RATIO: f32 = 2.0;
 
 pub struct Ragdoll {
     world: PhysicsWorld,
@@ -28,8 +30,8 @@ impl Ragdoll {
         world.gravity = Vector::ZERO;
         let parameters = &mut world.integration_parameters;
         parameters.normalized_max_corrective_velocity = CORRECTION_SPEED;
-        parameters.normalized_allowed_linear_error = SLOP;
-        parameters.contact_softness = SpringCoefficients::new(240.0, 2.0);
+        parameters.normalized_allowed_linear_error = CONTACT_SLOP;
+        parameters.contact_softness = SpringCoefficients::new(CONTACT_FREQUENCY, CONTACT_DAMPING_RATIO);
         parameters.static_contact_softness = parameters.contact_softness;
         // Bodies are seated afresh for every pose, so nothing from the last step still holds.
         parameters.warmstart_coefficient = 0.0;
@@ -37,7 +39,7 @@ impl Ragdoll {
 
         let bodies: Vec<RigidBodyHandle> =
             Bone::body().map(|bone| world.insert_body(body_of(bone, skeleton))).collect();
-        for bone in Bone::body().filter(|&bone| gives_way(bone)) {
+        for bone in Bone::body().filter(|&bone| is_dynamic(bone)) {
             let parent = bone.parent().expect("limbs hang from the trunk");
             world.insert_impulse_joint(
                 bodies[parent.index()],
@@ -46,32 +48,21 @@ impl Ragdoll {
             );
         }
         for (index, capsule) in capsules.all.iter().enumerate() {
-            let partners = capsules
-                .pairs
-                .iter()
-                .filter(|&&(a, b)| a == index || b == index)
-                .map(|&(a, b)| 1 << (a + b - index));
-            let [own, partners] = [1 << index, partners.sum()].map(Group::from_bits_retain);
-            let collider = ColliderBuilder::capsule_from_endpoints(
-                to_rapier(capsule.ends[0]),
-                to_rapier(capsule.ends[1]),
-                capsule.radius,
-            );
-            let collider = collider.density(0.0).friction(0.0).collision_groups(InteractionGroups::new(
-                own,
-                partners,
-                InteractionTestMode::And,
-            ));
+            let [start, end] = capsule.ends.map(to_rapier);
+            let collider = ColliderBuilder::capsule_from_endpoints(start, end, capsule.radius)
+                .density(0.0)
+                .friction(0.0)
+                .collision_groups(collision_groups(index, capsules));
             world.insert_collider(collider, Some(bodies[capsule.bone.index()]));
         }
         Self { world, bodies }
     }
 
-    /// Seats the bodies at rest where `pose` puts them, steps once, and turns its limbs to match.
-    pub fn push_apart(&mut self, pose: &mut Pose, located: &PerBone<Rigid>) {
+    /// Seats the bodies at rest where `transforms` puts them, steps once, and turns the pose's limbs to match.
+    pub fn push_apart(&mut self, pose: &mut Pose, transforms: &PerBone<Rigid>) {
         for (bone, &handle) in Bone::body().zip(&self.bodies) {
             let body = &mut self.world.bodies[handle];
-            body.set_position(pose_to_rapier(&located[bone]), true);
+            body.set_position(pose_to_rapier(&transforms[bone]), true);
             body.set_linvel(Vector::ZERO, true);
             body.set_angvel(Vector::ZERO, true);
         }
@@ -80,7 +71,9 @@ impl Ragdoll {
         for (bone, &handle) in Bone::body().zip(&self.bodies) {
             turned[bone] =
                 Quat::new_normalize(Quaternion::from(self.world.bodies[handle].rotation().to_array()));
-            if let Some(parent) = bone.parent().filter(|_| gives_way(bone) && turned[bone].norm().is_finite())
+            if let Some(parent) = bone.parent()
+                && is_dynamic(bone)
+                && turned[bone].norm().is_finite()
             {
                 pose.rotations[bone] = turned[parent].inverse() * turned[bone];
             }
@@ -88,23 +81,33 @@ impl Ragdoll {
     }
 }
 
+/// Each capsule is a group of its own, and meets only those that it is paired with.
+fn collision_groups(index: usize, capsules: &Capsules) -> InteractionGroups {
+    let own = Group::from_bits_retain(1 << index);
+    let mut partners = Group::NONE;
+    for &[a, b] in capsules.pairs.iter().filter(|pair| pair.contains(&index)) {
+        let partner = if a == index { b } else { a };
+        partners |= Group::from_bits_retain(1 << partner);
+    }
+    InteractionGroups::new(own, partners, InteractionTestMode::And)
+}
+
 /// The trunk and head stay as they were sent: a stray hand must not shove them.
-fn gives_way(bone: Bone) -> bool {
+fn is_dynamic(bone: Bone) -> bool {
     bone > Bone::HEAD && bone.parent() != Some(Bone::UPPER_CHEST)
 }
 
 fn body_of(bone: Bone, skeleton: &Skeleton) -> RigidBodyBuilder {
-    if !gives_way(bone) {
+    if !is_dynamic(bone) {
         return RigidBodyBuilder::fixed();
     }
-    // Legs are heavier, so an arm gives way to a thigh. Masses stay close so that the solver converges.
-    let mass = if bone.is_under(Bone::SPINE) { 1.5 } else { 6.0 };
+    let mass = if bone.is_under(Bone::SPINE) { ARM_MASS } else { LEG_MASS };
     let centre =
         bone.children().next().map_or(Vector::ZERO, |child| to_rapier(skeleton.offsets[child]) / 2.0);
     RigidBodyBuilder::dynamic().can_sleep(false).additional_mass_properties(MassProperties::new(
         centre,
         mass,
-        Vector::splat(mass * 0.015),
+        Vector::splat(mass * INERTIA_PER_MASS),
     ))
 }
 
@@ -112,7 +115,7 @@ fn joint_of(bone: Bone, skeleton: &Skeleton) -> GenericJointBuilder {
     let joint = GenericJointBuilder::new(JointAxesMask::LOCKED_SPHERICAL_AXES)
         .local_anchor1(to_rapier(skeleton.offsets[bone]));
     let (low, high) = limits::range(bone);
-    let is_wide = |axis: usize| low[axis].abs().max(high[axis].abs()) > WIDEST_LIMITED_SWING;
+    let is_wide = |axis: usize| low[axis].abs().max(high[axis].abs()) > MAX_LIMITED_SWING;
     if (0..3).filter(|&axis| is_wide(axis)).count() > 1 {
         return joint;
     }

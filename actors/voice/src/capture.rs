@@ -10,12 +10,12 @@ use bodycast_model::{CodedVoice, OwnVoice};
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot};
 
 use crate::devices::Microphone;
-use crate::{DEVICE_RETRY, RATE, Resampler, VoiceEncoder, duration_of};
+use crate::{RATE, Resampler, VoiceEncoder, duration_of, keep_open};
 
 const TICK: Duration = Duration::from_millis(5);
 
 /// Samples of a file that are still sent after a hitch. Older ones would only be late.
-const LONGEST_BACKLOG: usize = RATE as usize / 5;
+const MAX_BACKLOG: usize = RATE as usize / 5;
 
 #[derive(Clone)]
 pub enum Speech {
@@ -28,9 +28,12 @@ pub enum Speech {
 }
 
 impl Speech {
-    pub fn of_audio(sound: &Audio, repeats: bool) -> Self {
-        let (mut resampler, mut samples) = (Resampler::new(sound.rate, RATE, 1), Vec::new());
-        sound.samples.chunks(1 << 16).for_each(|chunk| resampler.handle_samples(chunk, &mut samples));
+    pub fn of_audio(audio: &Audio, repeats: bool) -> Self {
+        let mut resampler = Resampler::new(audio.rate, RATE, 1);
+        let mut samples = Vec::new();
+        for chunk in audio.samples.chunks(1 << 16) {
+            resampler.handle_samples(chunk, &mut samples);
+        }
         // Enough to bring the last of it out of the filter.
         resampler.handle_samples(&[0.0; 192], &mut samples);
         Self::Recorded { samples: samples.into(), repeats }
@@ -76,12 +79,13 @@ impl VoiceCapture {
         self.samples.clear();
         if let Speech::Recorded { samples, repeats } = &self.wiring.speech {
             let due = (time * f64::from(RATE)) as usize;
-            let from = std::mem::replace(&mut self.played, due).max(due.saturating_sub(LONGEST_BACKLOG));
+            let from = self.played.max(due.saturating_sub(MAX_BACKLOG));
+            self.played = due;
             let sample =
                 |index: usize| samples.get(if *repeats { index % samples.len() } else { index }).copied();
             self.samples.extend((from..due).map(|index| sample(index).unwrap_or(0.0)));
-        } else if let Some(Err(error)) =
-            self.microphone.as_mut().map(|microphone| microphone.read(&mut self.samples))
+        } else if let Some(microphone) = &mut self.microphone
+            && let Err(error) = microphone.read(&mut self.samples)
         {
             tracing::warn!("the microphone has failed ({error}); going on without it until it is back");
             self.microphone = None;
@@ -109,9 +113,7 @@ impl Actor for VoiceCapture {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, _| actor.tick());
         if matches!(self.wiring.speech, Speech::Microphone) {
-            context.every(DEVICE_RETRY, |actor, _| {
-                actor.microphone = actor.microphone.take().or_else(|| Microphone::open().ok())
-            });
+            keep_open(context, Microphone::open, |actor| &mut actor.microphone);
         }
     }
 }

@@ -2,25 +2,15 @@
 
 use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedVoice, OwnVoice};
+use bodycast_schemas::constants::voice::{MAX_CLOCK_DRIFT, OPUS_COMPLEXITY, SILENCE_LEVEL};
 use bytes::Bytes;
 use ropus::{Application, Bitrate, Channels, Encoder};
 
-use crate::level::{Mouth, decibels};
-use crate::{FRAME, RATE, duration_of};
+use crate::{FRAME, MouthEnvelope, RATE, VoiceActivityDetector, decibels, duration_of};
 
-const BITS_A_SECOND: u32 = 24_000;
-const LARGEST_PAYLOAD: usize = 200;
-/// Decibels: the least that counts as speech, how far over the background it must be, and the most that is ever
-/// taken for background, so that a held note is not.
-const QUIETEST_SPEECH: f32 = -55.0;
-const OVER_BACKGROUND: f32 = 9.0;
-const LOUDEST_BACKGROUND: f32 = -45.0;
-/// Decibels a frame by which the background is taken to rise.
-const BACKGROUND_RISE: f32 = 0.1;
-/// Frames sent after the last loud one, which keeps the ends of words.
-const HANGOVER: u32 = 15;
-/// A device's clock drifts, and its samples come in bursts. Further off than this, times start afresh.
-const DRIFT: Seconds = 0.06;
+/// Bits a second.
+const BITRATE: u32 = 24_000;
+const MAX_PAYLOAD_BYTES: usize = 200;
 
 pub struct VoiceEncoder {
     encoder: Encoder,
@@ -28,29 +18,31 @@ pub struct VoiceEncoder {
     /// Of the frame's first sample.
     time: Seconds,
     sequence: u8,
-    background: f32,
-    frames_to_send: u32,
+    detector: VoiceActivityDetector,
     /// The last frame, if it was not sent. Words begin softly, so it goes out before one that is loud.
     unsent: Option<CodedVoice>,
-    mouth: Mouth,
+    envelope: MouthEnvelope,
     /// As of the last frame.
     pub last: OwnVoice,
 }
 
 impl Default for VoiceEncoder {
     fn default() -> Self {
-        let builder =
-            Encoder::builder(RATE, Channels::Mono, Application::Voip).bitrate(Bitrate::Bits(BITS_A_SECOND));
+        let encoder = Encoder::builder(RATE, Channels::Mono, Application::Voip)
+            .bitrate(Bitrate::Bits(BITRATE))
+            .complexity(OPUS_COMPLEXITY)
+            .vbr_constraint(true)
+            .build()
+            .expect("Opus allows these settings");
         Self {
-            encoder: builder.complexity(5).vbr_constraint(true).build().expect("Opus allows these settings"),
+            encoder,
             frame: Vec::with_capacity(FRAME),
             time: f64::MIN,
             sequence: 0,
-            background: LOUDEST_BACKGROUND,
-            frames_to_send: 0,
+            detector: VoiceActivityDetector::default(),
             unsent: None,
-            mouth: Mouth::default(),
-            last: OwnVoice { level: Some(decibels(&[])), mouth: None },
+            envelope: MouthEnvelope::default(),
+            last: OwnVoice { level: Some(SILENCE_LEVEL), mouth: None },
         }
     }
 }
@@ -65,7 +57,7 @@ impl VoiceEncoder {
         mut send: impl FnMut(CodedVoice),
     ) {
         let began = time - duration_of(self.frame.len());
-        if (began - self.time).abs() > DRIFT {
+        if (began - self.time).abs() > MAX_CLOCK_DRIFT {
             self.time = began;
         }
         for &sample in samples {
@@ -78,17 +70,12 @@ impl VoiceEncoder {
 
     fn finish_frame(&mut self, is_muted: bool, send: &mut impl FnMut(CodedVoice)) {
         let level = decibels(&self.frame);
-        self.background = (self.background + BACKGROUND_RISE)
-            .min(level.max(QUIETEST_SPEECH - OVER_BACKGROUND))
-            .min(LOUDEST_BACKGROUND);
+        let is_sent = self.detector.handle_level(level, is_muted);
         if is_muted {
             // Not even the encoder's memory of it may get out.
             self.frame.fill(0.0);
-            self.frames_to_send = 0;
-        } else if level > self.background + OVER_BACKGROUND {
-            self.frames_to_send = HANGOVER;
         }
-        let mut payload = [0; LARGEST_PAYLOAD];
+        let mut payload = [0; MAX_PAYLOAD_BYTES];
         let length = self
             .encoder
             .encode_float(&self.frame, &mut payload)
@@ -99,15 +86,18 @@ impl VoiceEncoder {
             loudness: -level as u8,
             payload: Bytes::copy_from_slice(&payload[..length]),
         };
-        let opening = self.mouth.handle_samples(&self.frame);
-        self.last = OwnVoice { level: Some(level), mouth: (self.frames_to_send > 0).then_some(opening) };
-        if self.frames_to_send > 0 {
-            self.frames_to_send -= 1;
-            self.unsent.take().into_iter().chain([voice]).for_each(send);
+        let opening = self.envelope.handle_level(if is_muted { SILENCE_LEVEL } else { level });
+        self.last = OwnVoice { level: Some(level), mouth: is_sent.then_some(opening) };
+        if is_sent {
+            if let Some(onset) = self.unsent.take() {
+                send(onset);
+            }
+            send(voice);
         } else {
             self.unsent = Some(voice);
         }
-        (self.time, self.sequence) = (self.time + CodedVoice::DURATION, self.sequence.wrapping_add(1));
+        self.time += CodedVoice::DURATION;
+        self.sequence = self.sequence.wrapping_add(1);
         self.frame.clear();
     }
 }

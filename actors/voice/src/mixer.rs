@@ -4,18 +4,12 @@ use std::collections::HashMap;
 
 use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedVoice, MemberId, Mouths, Received, Rigid, RigidExt, Vec3, VoiceSources};
+use bodycast_schemas::constants::voice::{FRAME, LIMITER_KNEE, MAX_SPEAKERS};
 
-use crate::jitter::Played;
-use crate::level::Mouth;
-use crate::panner::Panner;
-use crate::{FRAME, JitterBuffer};
+use crate::{JitterBuffer, MouthEnvelope, Panner, Played, decibels};
 
 /// Samples that are mixed at a time: 5 ms.
 pub const BLOCK: usize = FRAME / 4;
-/// The relay sends four at once. The rest are remembered for their jitter.
-const MOST_SPEAKERS: usize = 32;
-/// Above this level the mix is squeezed, so that it never clips.
-const KNEE: f32 = 0.8;
 
 struct Speaker {
     buffer: JitterBuffer,
@@ -23,22 +17,22 @@ struct Speaker {
     /// Samples of it that have been played.
     used: usize,
     panner: Panner,
-    mouth: Mouth,
-    heard: Seconds,
+    envelope: MouthEnvelope,
+    last_arrival: Seconds,
 }
 
 #[derive(Default)]
 pub struct Mixer {
+    /// From being mixed until being heard.
+    pub output_latency: Seconds,
     speakers: HashMap<MemberId, Box<Speaker>>,
     mouths: Mouths,
 }
 
 impl Mixer {
     pub fn handle_voice(&mut self, Received { sender, arrived, content }: Received<CodedVoice>) {
-        if self.speakers.len() == MOST_SPEAKERS && !self.speakers.contains_key(&sender) {
-            let stalest =
-                self.speakers.iter().min_by(|a, b| a.1.heard.total_cmp(&b.1.heard)).map(|(&id, _)| id);
-            self.speakers.retain(|&id, _| Some(id) != stalest);
+        if self.speakers.len() == MAX_SPEAKERS && !self.speakers.contains_key(&sender) {
+            self.evict_stalest();
         }
         let speaker = self.speakers.entry(sender).or_insert_with(|| {
             Box::new(Speaker {
@@ -46,11 +40,11 @@ impl Mixer {
                 frame: [0.0; FRAME],
                 used: FRAME,
                 panner: Panner::default(),
-                mouth: Mouth::default(),
-                heard: arrived,
+                envelope: MouthEnvelope::default(),
+                last_arrival: arrived,
             })
         });
-        speaker.heard = arrived;
+        speaker.last_arrival = arrived;
         speaker.buffer.handle_voice(arrived, content);
     }
 
@@ -59,44 +53,57 @@ impl Mixer {
         &self.mouths
     }
 
-    /// The block that starts to play at `now`, for a head at `listener` in the room that faces its +Z.
+    /// The block that starts at `now`, for a head at `listener` in the room that faces its +Z.
     ///
-    /// `begun` hears of each frame that begins in it: whose, and its time unless it had to be made up.
+    /// `on_frame` is told of each frame that begins in it.
     pub fn poll_block(
         &mut self,
         now: Seconds,
         listener: &Rigid,
         sources: &VoiceSources,
-        mut begun: impl FnMut(MemberId, Option<Seconds>),
+        mut on_frame: impl FnMut(MemberId, Played),
     ) -> [[f32; 2]; BLOCK] {
         let mut out = [[0.0; 2]; BLOCK];
-        self.mouths.clear();
         for (&id, speaker) in &mut self.speakers {
             let source = sources.get(&id);
             if speaker.used == FRAME {
-                match speaker.buffer.poll_frame(
-                    now,
-                    source.and_then(|source| source.motion_lag),
-                    &mut speaker.frame,
-                ) {
-                    Some(Played::Record(time)) => begun(id, Some(time)),
-                    Some(Played::Guess) => begun(id, None),
-                    None => continue,
-                }
+                let motion_lag = source.and_then(|source| source.motion_lag);
+                let Some(played) =
+                    speaker.buffer.poll_frame(now, motion_lag, self.output_latency, &mut speaker.frame)
+                else {
+                    self.mouths.remove(&id);
+                    continue;
+                };
+                on_frame(id, played);
                 speaker.used = 0;
+                self.mouths.insert(id, speaker.envelope.handle_level(decibels(&speaker.frame)));
             }
-            let voice = &speaker.frame[speaker.used..][..BLOCK];
+            let position = source.map_or(Vec3::z(), |source| listener.unapply(source.head));
+            speaker.panner.mix(position, &speaker.frame[speaker.used..][..BLOCK], &mut out);
             speaker.used += BLOCK;
-            speaker.panner.mix(
-                source.map_or(Vec3::z(), |source| listener.unapply(source.head)),
-                voice,
-                &mut out,
-            );
-            self.mouths.insert(id, speaker.mouth.handle_samples(voice));
         }
-        for sample in out.as_flattened_mut().iter_mut().filter(|sample| sample.abs() > KNEE) {
-            *sample = (KNEE + (1.0 - KNEE) * ((sample.abs() - KNEE) / (1.0 - KNEE)).tanh()).copysign(*sample);
+        for sample in out.as_flattened_mut() {
+            *sample = soft_clip(*sample);
         }
         out
+    }
+
+    fn evict_stalest(&mut self) {
+        let stalest = self.speakers.iter().min_by(|(_, a), (_, b)| a.last_arrival.total_cmp(&b.last_arrival));
+        if let Some((&id, _)) = stalest {
+            self.speakers.remove(&id);
+            self.mouths.remove(&id);
+        }
+    }
+}
+
+/// Compresses what is above the knee, so that it stays within full scale.
+pub fn soft_clip(sample: f32) -> f32 {
+    const HEADROOM: f32 = 1.0 - LIMITER_KNEE;
+    let excess = sample.abs() - LIMITER_KNEE;
+    if excess > 0.0 {
+        (LIMITER_KNEE + HEADROOM * (excess / HEADROOM).tanh()).copysign(sample)
+    } else {
+        sample
     }
 }

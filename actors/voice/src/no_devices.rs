@@ -1,4 +1,4 @@
-//! What stands for the sound devices in a build without them: neither can be opened.
+//! What stands for the audio devices in a build without them: neither can be opened.
 
 const MISSING: &str = "this build has no support for one; build it with --features audio";
 

@@ -2,62 +2,89 @@
 //!
 //! The far ear hears it later (Woodworth's spherical head), quieter, and with less treble.
 
-use bodycast_model::Vec3;
 use bodycast_model::math::unit_or;
+use bodycast_model::{Side, Vec3};
+use bodycast_schemas::constants::voice::{
+    CENTRE_GAIN, DELAY_LINE_LENGTH, FAR_SIDE_DAMPING, GLIDE_END, GLIDE_TIME, HEAD_DELAY, PAN_DEPTH, RATE,
+    REAR_DAMPING, REFERENCE_DISTANCE, ROLLOFF,
+};
 
-use crate::RATE;
+/// The share of the way to a new place that is gone with each sample.
+const GLIDE: f32 = 1.0 / (GLIDE_TIME * RATE as f32);
 
-/// A head's radius over the speed of sound, in seconds.
-const HEAD: f32 = 0.0875 / 343.0;
-/// Longer than the longest delay, in samples.
-const MEMORY: usize = 64;
-/// Metres within which a voice is at its full level. Beyond, it falls more gently than in the open air.
-const NEAR: f32 = 1.5;
-const FALL_OFF: f32 = 0.6;
+/// How one ear hears one place.
+#[derive(Clone, Copy)]
+struct Cues {
+    gain: f32,
+    /// In samples.
+    delay: f32,
+    /// The low-pass filter's coefficient.
+    damping: f32,
+}
 
-/// One ear's gain, delay in samples, and share of treble lost.
-type Ear = Vec3;
+impl Cues {
+    fn of(source: Vec3, side: Side) -> Self {
+        let direction = unit_or(source, Vec3::z());
+        let toward = side.sign() * direction.x;
+        let away = (-toward).clamp(0.0, 1.0);
+        let behind = (-direction.z).max(0.0);
+        let attenuation = (REFERENCE_DISTANCE / source.norm().max(REFERENCE_DISTANCE)).powf(ROLLOFF);
+        Self {
+            gain: attenuation * CENTRE_GAIN * (1.0 + PAN_DEPTH * toward).sqrt(),
+            delay: HEAD_DELAY * RATE as f32 * (away.asin() + away),
+            damping: FAR_SIDE_DAMPING * away + REAR_DAMPING * behind,
+        }
+    }
+
+    fn glide_toward(&mut self, target: &Self) {
+        self.gain = glide(self.gain, target.gain);
+        self.delay = glide(self.delay, target.delay);
+        self.damping = glide(self.damping, target.damping);
+    }
+}
+
+fn glide(value: f32, target: f32) -> f32 {
+    if (target - value).abs() < GLIDE_END { target } else { value + (target - value) * GLIDE }
+}
 
 pub struct Panner {
-    past: [f32; MEMORY],
-    written: usize,
-    /// As the last block ended. Each changes smoothly through a block, or moving would click.
-    ears: Option<[Ear; 2]>,
+    delay_line: [f32; DELAY_LINE_LENGTH],
+    newest: usize,
+    /// Of the left ear and the right. `None` at first, so that a voice starts where its speaker is.
+    cues: Option<[Cues; 2]>,
     filtered: [f32; 2],
 }
 
 impl Default for Panner {
     fn default() -> Self {
-        Self { past: [0.0; MEMORY], written: 0, ears: None, filtered: [0.0; 2] }
+        Self { delay_line: [0.0; DELAY_LINE_LENGTH], newest: 0, cues: None, filtered: [0.0; 2] }
     }
 }
 
 impl Panner {
     /// Adds the voice to the left and right of `out`. `source` is in the head's space, whose left is +X.
     pub fn mix(&mut self, source: Vec3, voice: &[f32], out: &mut [[f32; 2]]) {
-        let (way, near) = (unit_or(source, Vec3::z()), (NEAR / source.norm().max(NEAR)).powf(FALL_OFF));
-        let wanted = [1.0, -1.0].map(|side: f32| {
-            let (toward, behind) = (side * way.x, (-way.z).max(0.0));
-            let away = (-toward).clamp(0.0, 1.0);
-            Ear::new(
-                near * 0.75 * (1.0 + 0.7 * toward).sqrt(),
-                HEAD * RATE as f32 * (away.asin() + away),
-                0.6 * away + 0.35 * behind,
-            )
-        });
-        let before = self.ears.replace(wanted).unwrap_or(wanted);
-        for (index, (&sample, out)) in voice.iter().zip(out).enumerate() {
-            self.written = (self.written + 1) % MEMORY;
-            self.past[self.written] = sample;
+        let targets = [Side::Left, Side::Right].map(|side| Cues::of(source, side));
+        let mut cues = self.cues.unwrap_or(targets);
+        for (&sample, out) in voice.iter().zip(out) {
+            self.newest = (self.newest + 1) % DELAY_LINE_LENGTH;
+            self.delay_line[self.newest] = sample;
             for ear in 0..2 {
-                let [gain, delay, dullness] =
-                    before[ear].lerp(&wanted[ear], index as f32 / voice.len() as f32).into();
-                let ago = |samples: usize| self.past[(self.written + MEMORY - samples) % MEMORY];
-                let heard =
-                    ago(delay as usize) + (ago(delay as usize + 1) - ago(delay as usize)) * delay.fract();
-                self.filtered[ear] = heard + (self.filtered[ear] - heard) * dullness;
+                cues[ear].glide_toward(&targets[ear]);
+                let Cues { gain, delay, damping } = cues[ear];
+                let delayed = self.delayed(delay);
+                self.filtered[ear] = delayed + (self.filtered[ear] - delayed) * damping;
                 out[ear] += gain * self.filtered[ear];
             }
         }
+        self.cues = Some(cues);
+    }
+
+    /// The voice as it was so many samples ago, interpolated.
+    fn delayed(&self, delay: f32) -> f32 {
+        let ago =
+            |samples: usize| self.delay_line[(self.newest + DELAY_LINE_LENGTH - samples) % DELAY_LINE_LENGTH];
+        let whole = delay as usize;
+        ago(whole) + (ago(whole + 1) - ago(whole)) * (delay - whole as f32)
     }
 }

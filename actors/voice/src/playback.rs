@@ -9,11 +9,11 @@ use bodycast_supervisor::{Actor, Context, Outlet, Snapshot};
 use metrics::{Counter, Histogram, counter, histogram};
 
 use crate::devices::Speakers;
-use crate::{BLOCK, CODEC_DELAY, DEVICE_RETRY, MixedBlock, Mixer, duration_of};
+use crate::{BLOCK, CODEC_DELAY, MixedBlock, Mixer, Played, duration_of, keep_open};
 
 const TICK: Duration = Duration::from_millis(5);
 /// Blocks that are still mixed after a hitch. Older ones are skipped.
-const LONGEST_BACKLOG: u64 = 100;
+const MAX_BACKLOG: u64 = 100;
 
 /// It outlives the actor.
 #[derive(Clone)]
@@ -33,8 +33,6 @@ pub struct PlaybackWiring {
 pub struct VoicePlayback {
     wiring: PlaybackWiring,
     speakers: Option<Speakers>,
-    /// Seconds that a block waits for the speakers.
-    output_delay: Seconds,
     mixer: Mixer,
     next_block: u64,
     latency: Histogram,
@@ -47,7 +45,6 @@ impl VoicePlayback {
             next_block: blocks_since(wiring.entered),
             wiring,
             speakers: None,
-            output_delay: 0.0,
             mixer: Mixer::default(),
             latency: histogram!("bodycast_voice_latency_seconds"),
             concealed: counter!("bodycast_voice_concealed_frames_total"),
@@ -56,7 +53,7 @@ impl VoicePlayback {
 
     fn tick(&mut self) {
         let due = blocks_since(self.wiring.entered) + 1;
-        for number in self.next_block.max(due.saturating_sub(LONGEST_BACKLOG))..due {
+        for number in self.next_block.max(due.saturating_sub(MAX_BACKLOG))..due {
             let frames = self.mix(self.wiring.entered + number as f64 * duration_of(BLOCK));
             self.play(&frames);
             if let Some(mixed) = &self.wiring.mixed {
@@ -69,27 +66,27 @@ impl VoicePlayback {
 
     fn mix(&mut self, now: Seconds) -> [[f32; 2]; BLOCK] {
         let PlaybackWiring { roster, listener, sources, .. } = &self.wiring;
-        self.mixer.poll_block(now, &listener.load(), &sources.load(), |id, time| {
-            let began = roster.load().get(&id).and_then(|member| member.motion_began);
-            match time.zip(began) {
-                Some((time, began)) => {
-                    self.latency.record(now + self.output_delay + CODEC_DELAY - began - time)
+        let heard = now + self.mixer.output_latency + CODEC_DELAY;
+        self.mixer.poll_block(now, &listener.load(), &sources.load(), |id, played| match played {
+            Played::Record(time) => {
+                if let Some(began) = roster.load().get(&id).and_then(|member| member.motion_began) {
+                    self.latency.record(heard - began - time);
                 }
-                None => self.concealed.increment(1),
             }
+            Played::Concealed => self.concealed.increment(1),
         })
     }
 
     fn play(&mut self, frames: &[[f32; 2]]) {
         let Some(speakers) = &mut self.speakers else { return };
         match speakers.write(frames) {
-            Ok(delay) => self.output_delay = delay,
+            Ok(latency) => self.mixer.output_latency = latency,
             Err(error) => {
                 tracing::warn!(
                     "the speakers have failed ({error}); going on without them until they are back"
                 );
                 self.speakers = None;
-                self.output_delay = 0.0;
+                self.mixer.output_latency = 0.0;
             }
         }
     }
@@ -107,9 +104,7 @@ impl Actor for VoicePlayback {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, _| actor.tick());
         if self.wiring.wants_speakers {
-            context.every(DEVICE_RETRY, |actor, _| {
-                actor.speakers = actor.speakers.take().or_else(|| Speakers::open().ok())
-            });
+            keep_open(context, Speakers::open, |actor| &mut actor.speakers);
         }
     }
 

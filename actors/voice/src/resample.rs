@@ -3,7 +3,7 @@
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Async, FixedAsync, Resampler as _, SincInterpolationParameters, WindowFunction};
 
-/// Frames taken at a time: a few milliseconds at any usual rate.
+/// Frames input at a time: a few milliseconds at any usual rate.
 const CHUNK: usize = 128;
 
 pub struct Resampler {
@@ -11,35 +11,42 @@ pub struct Resampler {
     filter: Option<Async<f32>>,
     channels: usize,
     pending: Vec<f32>,
-    made: Vec<f32>,
+    output: Vec<f32>,
 }
 
 impl Resampler {
     pub fn new(from: u32, to: u32, channels: usize) -> Self {
         let filter = (from != to).then(|| {
-            let shape = SincInterpolationParameters::new(64, WindowFunction::BlackmanHarris2);
-            Async::new_sinc(f64::from(to) / f64::from(from), 1.0, &shape, CHUNK, channels, FixedAsync::Input)
-                .expect("both rates are above zero")
+            let parameters = SincInterpolationParameters::new(64, WindowFunction::BlackmanHarris2);
+            Async::new_sinc(
+                f64::from(to) / f64::from(from),
+                1.0,
+                &parameters,
+                CHUNK,
+                channels,
+                FixedAsync::Input,
+            )
+            .expect("both rates are above zero")
         });
-        let made = vec![0.0; filter.as_ref().map_or(0, |filter| filter.output_frames_max() * channels)];
-        Self { filter, channels, pending: Vec::new(), made }
+        let output = vec![0.0; filter.as_ref().map_or(0, |filter| filter.output_frames_max() * channels)];
+        Self { filter, channels, pending: Vec::new(), output }
     }
 
     /// Channels are interleaved. Appends what is ready to `out`.
     pub fn handle_samples(&mut self, samples: &[f32], out: &mut Vec<f32>) {
         let Some(filter) = &mut self.filter else { return out.extend_from_slice(samples) };
         self.pending.extend_from_slice(samples);
-        let (chunks, room) =
-            (self.pending.chunks_exact(CHUNK * self.channels), self.made.len() / self.channels);
-        let left = chunks.remainder().len();
+        let capacity = self.output.len() / self.channels;
+        let chunks = self.pending.chunks_exact(CHUNK * self.channels);
+        let remainder = chunks.remainder().len();
         for chunk in chunks {
-            let taken = InterleavedSlice::new(chunk, self.channels, CHUNK).expect("it is a whole chunk");
-            let mut made = InterleavedSlice::new_mut(&mut self.made, self.channels, room)
+            let input = InterleavedSlice::new(chunk, self.channels, CHUNK).expect("it is a whole chunk");
+            let mut output = InterleavedSlice::new_mut(&mut self.output, self.channels, capacity)
                 .expect("it was sized for this");
             let (_, frames) =
-                filter.process_into_buffer(&taken, &mut made, None).expect("both were sized for this");
-            out.extend_from_slice(&self.made[..frames * self.channels]);
+                filter.process_into_buffer(&input, &mut output, None).expect("both were sized for this");
+            out.extend_from_slice(&self.output[..frames * self.channels]);
         }
-        self.pending.drain(..self.pending.len() - left);
+        self.pending.drain(..self.pending.len() - remainder);
     }
 }

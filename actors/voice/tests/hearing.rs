@@ -1,47 +1,70 @@
 //! A speaker and a listener, on a simulated clock.
 
 use bodycast_figure::babble;
+use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedVoice, Received, Rigid, Vec3, VoiceSource, VoiceSources};
-use bodycast_voice::{BLOCK, CODEC_DELAY, Mixer, RATE, Resampler, VoiceEncoder, decibels};
+use bodycast_voice::{BLOCK, CODEC_DELAY, FRAME, Mixer, Played, RATE, Resampler, VoiceEncoder, decibels};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-fn spoken(samples: &[f32], is_muted: bool) -> Vec<CodedVoice> {
+fn encode(samples: &[f32], is_muted: bool) -> Vec<CodedVoice> {
     let mut voices = Vec::new();
     VoiceEncoder::default().handle_samples(0.0, samples, is_muted, |voice| voices.push(voice));
     voices
 }
 
+fn speech(seed: u32, seconds: f32) -> Vec<CodedVoice> {
+    encode(&babble(seed, RATE, seconds), false)
+}
+
 #[derive(Default)]
 struct Heard {
-    ears: [Vec<f32>; 2],
+    left: Vec<f32>,
+    right: Vec<f32>,
     /// From capture until play, for each record.
-    lags: Vec<f64>,
-    guesses: usize,
+    delays: Vec<Seconds>,
+    concealed: usize,
+    /// After each block.
     mouths: Vec<Option<f32>>,
 }
 
-/// `delay_of` gives a record's time on the network, or `None` to lose it.
-fn hear(voices: &[CodedVoice], source: VoiceSource, mut delay_of: impl FnMut(f64) -> Option<f64>) -> Heard {
-    let mut flying: Vec<_> = voices
-        .iter()
-        .filter_map(|voice| Some((voice.time + 0.02 + delay_of(voice.time)?, voice.clone())))
-        .collect();
-    flying.sort_by(|a, b| b.0.total_cmp(&a.0));
+/// `transit_of` gives a record's time on the network, or `None` to lose it.
+fn hear(
+    voices: &[CodedVoice],
+    source: VoiceSource,
+    transit_of: impl FnMut(Seconds) -> Option<Seconds>,
+) -> Heard {
+    hear_through(Mixer::default(), voices, source, transit_of)
+}
+
+fn hear_through(
+    mut mixer: Mixer,
+    voices: &[CodedVoice],
+    source: VoiceSource,
+    mut transit_of: impl FnMut(Seconds) -> Option<Seconds>,
+) -> Heard {
+    let send = |voice: &CodedVoice| {
+        let arrived = voice.time + CodedVoice::DURATION + transit_of(voice.time)?;
+        Some(Received { sender: 1, arrived, content: voice.clone() })
+    };
+    let mut in_flight: Vec<_> = voices.iter().filter_map(send).collect();
+    in_flight.sort_by(|a, b| b.arrived.total_cmp(&a.arrived));
+
     let sources = VoiceSources::from([(1, source)]);
-    let mut mixer = Mixer::default();
     let mut heard = Heard::default();
-    for block in 0..(voices.len() + 40) * 4 {
+    for block in 0..(voices.len() + 40) * FRAME / BLOCK {
         let now = (block * BLOCK) as f64 / f64::from(RATE);
-        while let Some((arrived, content)) = flying.pop_if(|(arrived, _)| *arrived <= now) {
-            mixer.handle_voice(Received { sender: 1, arrived, content });
+        while let Some(voice) = in_flight.pop_if(|voice| voice.arrived <= now) {
+            mixer.handle_voice(voice);
         }
-        let out = mixer.poll_block(now, &Rigid::identity(), &sources, |_, time| {
-            time.map_or_else(|| heard.guesses += 1, |time| heard.lags.push(now - time))
+        let out = mixer.poll_block(now, &Rigid::identity(), &sources, |_, played| match played {
+            Played::Record(time) => heard.delays.push(now - time),
+            Played::Concealed => heard.concealed += 1,
         });
-        (0..2).for_each(|ear| heard.ears[ear].extend(out.map(|frame| frame[ear])));
+        heard.left.extend(out.map(|[left, _]| left));
+        heard.right.extend(out.map(|[_, right]| right));
         heard.mouths.push(mixer.mouths().get(&1).copied());
     }
     heard
@@ -51,99 +74,152 @@ fn at(head: Vec3) -> VoiceSource {
     VoiceSource { head, ..Default::default() }
 }
 
-fn likeness(sent: &[f32], heard: &Heard) -> f32 {
+fn correlation(sent: &[f32], heard: &Heard) -> f32 {
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-    let lag = ((heard.lags[heard.lags.len() / 2] + CODEC_DELAY) * f64::from(RATE)) as usize;
-    let at = |lag: usize| {
-        dot(sent, &heard.ears[0][lag..]) / (dot(sent, sent) * dot(&heard.ears[0], &heard.ears[0])).sqrt()
-    };
-    (lag - 16..lag + 16).map(at).fold(0.0, f32::max)
+    let delay = ((heard.delays[heard.delays.len() / 2] + CODEC_DELAY) * f64::from(RATE)) as usize;
+    let scale = (dot(sent, sent) * dot(&heard.left, &heard.left)).sqrt();
+    (delay - 16..delay + 16).map(|delay| dot(sent, &heard.left[delay..]) / scale).fold(0.0, f32::max)
 }
 
 #[test]
 fn speech_comes_through_whole_and_soon_and_survives_loss() {
-    let (speech, mut random) = (babble(1, RATE, 4.0), StdRng::seed_from_u64(1));
-    let voices = spoken(&speech, false);
+    let samples = babble(1, RATE, 4.0);
+    let voices = encode(&samples, false);
     assert!(voices.iter().map(|voice| voice.payload.len()).sum::<usize>() <= 4 * 3200);
+
     let clean = hear(&voices, at(Vec3::z()), |_| Some(0.002));
-    assert!(likeness(&speech, &clean) > 0.8 && clean.lags.iter().all(|&lag| lag < 0.045));
-    assert!(clean.mouths.iter().any(|&mouth| mouth > Some(0.8)) && clean.mouths.last() == Some(&None));
+    assert!(correlation(&samples, &clean) > 0.8);
+    assert!(clean.delays.iter().all(|&delay| delay < 0.045));
+
+    let mut random = StdRng::seed_from_u64(1);
     let lossy = hear(&voices, at(Vec3::z()), |_| random.random_bool(0.95).then_some(0.002));
-    assert!(
-        likeness(&speech, &lossy) > 0.6 && lossy.guesses > 5 && lossy.lags.iter().all(|&lag| lag < 0.065)
-    );
+    assert!(correlation(&samples, &lossy) > 0.6);
+    assert!(lossy.concealed > 5);
+    assert!(lossy.delays.iter().all(|&delay| delay < 0.065));
+}
+
+#[test]
+fn a_mouth_moves_once_a_frame_and_shuts_after_the_speech() {
+    let heard = hear(&speech(1, 2.0), at(Vec3::z()), |_| Some(0.002));
+    let openings: Vec<f32> = heard.mouths.iter().flatten().copied().collect();
+    assert!(openings.iter().any(|&opening| opening > 0.8));
+    assert!(openings.chunks(FRAME / BLOCK).all(|frame| frame.iter().all(|&opening| opening == frame[0])));
+    assert_eq!(heard.mouths.last(), Some(&None));
 }
 
 #[test]
 fn jitter_is_hidden_and_the_delay_falls_when_it_ends() {
-    let (voices, mut random) = (spoken(&babble(2, RATE, 16.0), false), StdRng::seed_from_u64(2));
-    let heard = hear(&voices, at(Vec3::z()), |time| {
+    let mut random = StdRng::seed_from_u64(2);
+    let heard = hear(&speech(2, 16.0), at(Vec3::z()), |time| {
         Some(if time < 8.0 { random.random_range(0.01..0.09) } else { 0.01 })
     });
-    assert!(
-        heard.guesses < 25 && heard.lags[300] > 0.09 && heard.lags[heard.lags.len() - 1] < 0.075,
-        "{} {:?}",
-        heard.guesses,
-        heard.lags
-    );
+    assert!(heard.concealed < 25, "{}", heard.concealed);
+    assert!(heard.delays[300] > 0.09, "{:?}", heard.delays);
+    assert!(*heard.delays.last().unwrap() < 0.075, "{:?}", heard.delays);
+}
+
+#[test]
+fn records_that_come_too_late_make_the_buffer_wait_for_the_next() {
+    let voices = speech(2, 8.0);
+    let is_straggler = |time: Seconds| (time / CodedVoice::DURATION).round() as u32 % 10 == 5;
+    let heard = hear(&voices, at(Vec3::z()), |time| Some(if is_straggler(time) { 0.1 } else { 0.002 }));
+    let missed = voices.len() - heard.delays.len();
+    assert!(missed < 10, "{missed} of 40 stragglers were not waited for");
 }
 
 #[test]
 fn a_backlog_is_skipped_rather_than_played_late() {
-    let heard = hear(&spoken(&babble(3, RATE, 12.0), false), at(Vec3::z()), |time| {
+    let heard = hear(&speech(3, 12.0), at(Vec3::z()), |time| {
         Some(if (1.0..3.0).contains(&time) { 3.0 - time } else { 0.0 })
     });
-    assert!(
-        heard.lags.iter().all(|&lag| lag < 0.5) && heard.lags[heard.lags.len() - 1] < 0.08,
-        "{:?}",
-        heard.lags
-    );
+    assert!(heard.delays.iter().all(|&delay| delay < 0.5), "{:?}", heard.delays);
+    assert!(*heard.delays.last().unwrap() < 0.08, "{:?}", heard.delays);
 }
 
 #[test]
-fn a_voice_waits_for_its_speakers_motion() {
-    let heard = hear(
-        &spoken(&babble(4, RATE, 1.0), false),
-        VoiceSource { motion_lag: Some(0.2), ..at(Vec3::z()) },
-        |_| Some(0.0),
-    );
-    assert!(heard.lags.iter().all(|lag| (0.15..0.2).contains(lag)));
+fn a_voice_waits_for_its_speakers_motion_less_the_output_latency() {
+    let voices = speech(4, 1.0);
+    let source = VoiceSource { motion_lag: Some(0.2), ..at(Vec3::z()) };
+    for output_latency in [0.0, 0.08] {
+        let mut mixer = Mixer::default();
+        mixer.output_latency = output_latency;
+        let heard = hear_through(mixer, &voices, source, |_| Some(0.0));
+        assert_eq!(heard.delays.len(), voices.len());
+        assert!(heard.delays.iter().all(|delay| (0.15..0.2).contains(&(delay + output_latency))));
+    }
 }
 
 #[test]
 fn the_near_ear_hears_more_and_distance_quietens() {
-    let voices = spoken(&babble(5, RATE, 1.0), false);
-    let [[left, right], [mirrored, _], [far, _]] = [1.0, -1.0, 9.0]
-        .map(|x| hear(&voices, at(Vec3::x() * x), |_| Some(0.0)).ears.map(|ear| decibels(&ear)));
-    assert!(left > right + 6.0 && (mirrored - right).abs() < 0.1 && far < left - 6.0);
+    let voices = speech(5, 1.0);
+    let from = |x: f32| hear(&voices, at(Vec3::x() * x), |_| Some(0.0));
+    let on_the_left = from(1.0);
+    let near_ear = decibels(&on_the_left.left);
+    let far_ear = decibels(&on_the_left.right);
+    assert!(near_ear > far_ear + 6.0);
+    assert!((decibels(&from(-1.0).left) - far_ear).abs() < 0.1);
+    assert!(decibels(&from(9.0).left) < near_ear - 6.0);
 }
 
 #[test]
 fn nothing_is_sent_of_silence_of_a_hiss_or_while_muted() {
     let mut random = StdRng::seed_from_u64(3);
     let hiss: Vec<f32> = (0..RATE * 3).map(|_| random.random_range(-0.006..0.006)).collect();
-    assert!(
-        spoken(&[0.0; 48_000], false).is_empty()
-            && spoken(&hiss, false).is_empty()
-            && spoken(&babble(6, RATE, 1.0), true).is_empty()
-    );
+    assert!(encode(&[0.0; 48_000], false).is_empty());
+    assert!(encode(&hiss, false).is_empty());
+    assert!(encode(&babble(6, RATE, 1.0), true).is_empty());
+    assert!(!encode(&babble(6, RATE, 1.0), false).is_empty());
 }
 
 #[test]
 fn resampling_keeps_pitch_and_level() {
-    let (tone, mut out): (Vec<f32>, _) =
-        ((0..44_100).map(|index| (index as f32 * std::f32::consts::TAU / 100.0).sin()).collect(), Vec::new());
+    let tone: Vec<f32> =
+        (0..44_100).map(|index| (index as f32 * std::f32::consts::TAU / 100.0).sin()).collect();
+    let mut out = Vec::new();
     Resampler::new(44_100, RATE, 1).handle_samples(&tone, &mut out);
     let cycles = out[480..47_520].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
-    assert!(cycles.abs_diff(432) <= 1 && (decibels(&out) + 3.0).abs() < 0.1);
+    assert!(cycles.abs_diff(432) <= 1);
+    assert!((decibels(&out) + 3.0).abs() < 0.1);
+}
+
+#[test]
+fn a_record_that_cannot_be_decoded_sounds_as_a_lost_one_does() {
+    let mut voices = speech(1, 1.0);
+    let damaged_time = voices[25].time;
+    let lost = hear(&voices, at(Vec3::z()), |time| (time != damaged_time).then_some(0.002));
+    // A packet that says that it holds no frames (RFC 6716, section 3.2.5).
+    voices[25].payload = vec![0x03, 0x00].into();
+    let damaged = hear(&voices, at(Vec3::z()), |_| Some(0.002));
+    assert_eq!(damaged.delays.len(), voices.len() - 1);
+    // Up to the end of that frame: a loss may also cost the buffer some time.
+    let end = ((damaged_time + damaged.delays[24] + CodedVoice::DURATION) * f64::from(RATE)).round() as usize;
+    assert!(decibels(&damaged.left[end - FRAME..end]) > -60.0);
+    assert!(damaged.left[..end] == lost.left[..end]);
+}
+
+prop_compose! {
+    fn any_record()(
+        time in 0.0..0.4,
+        loudness in any::<u8>(),
+        payload in prop::collection::vec(any::<u8>(), 0..120),
+    ) -> CodedVoice {
+        CodedVoice { time, sequence: 0, loudness, payload: payload.into() }
+    }
 }
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 100, ..Default::default() })]
 
     #[test]
-    fn any_records_at_any_times_sound_within_full_scale(records in prop::collection::vec((0.0..0.4, any::<u8>(), prop::collection::vec(any::<u8>(), 0..120)), 1..20)) {
-        let voices: Vec<_> = records.into_iter().map(|(time, loudness, payload)| CodedVoice { time, sequence: 0, loudness, payload: payload.into() }).collect();
-        prop_assert!(hear(&voices, at(Vec3::zeros()), |_| Some(0.0)).ears.concat().iter().all(|sample| sample.abs() <= 1.0));
+    fn any_records_stay_within_full_scale_and_speech_after_them_is_played(
+        mut voices in prop::collection::vec(any_record(), 1..20),
+    ) {
+        let later = speech(1, 0.3).into_iter().map(|voice| CodedVoice { time: voice.time + 0.6, ..voice });
+        let garbage = voices.len();
+        voices.extend(later);
+        let heard = hear(&voices, at(Vec3::zeros()), |_| Some(0.0));
+        prop_assert!(heard.left.iter().chain(&heard.right).all(|sample| sample.abs() <= 1.0));
+        prop_assert!(heard.delays.len() >= voices.len() - garbage);
+        prop_assert!(decibels(&heard.left[RATE as usize * 7 / 10..]) > -40.0);
     }
 }

@@ -1,0 +1,149 @@
+//! The stored traces, which the page reproduces too. Each file says what its columns are.
+
+#[path = "../../../schemas/tests/support/trace.rs"]
+mod trace;
+
+use bodycast_model::math::turn_degrees;
+use bodycast_model::{
+    Avatar, Bone, Influence, Jaw, Material, Pose, Quat, Rig, RigidExt, Side, Skeleton, Surface, TimedPose,
+    Vec2, Vec3, limits,
+};
+use bodycast_skinning::{Freshness, Physics, Playout};
+use serde_json::Value;
+use trace::{Row, check_trace, rows, table};
+
+fn bone(number: f64) -> Bone {
+    Bone::numbered(number as usize).unwrap()
+}
+
+fn vector(numbers: &[f64]) -> Vec3 {
+    Vec3::from_fn(|axis, _| numbers[axis] as f32)
+}
+
+fn turn(degrees: &[f64]) -> Quat {
+    let degrees = vector(degrees);
+    turn_degrees(degrees.x, degrees.y, degrees.z)
+}
+
+/// The imaginary part, of the sign that makes the real part positive.
+fn imaginary(rotation: Quat) -> Vec3 {
+    rotation.imag() * rotation.w.signum()
+}
+
+fn row(parts: &[&[f32]]) -> Row {
+    parts.concat().into_iter().map(f64::from).collect()
+}
+
+#[test]
+fn playout_follows_its_trace() {
+    let arm = Side::Left.upper_arm();
+    check_trace("playout-1.json", |inputs| {
+        let motion_began = inputs["motionBegan"].as_f64().unwrap();
+        let mut arrivals = table::<5>(&inputs["arrivals"]).into_iter().peekable();
+        let mut playout = Playout::default();
+        let mut outputs = Vec::new();
+        for now in &rows(&inputs["polls"]).concat() {
+            while let Some([arrived, time, x, degrees, vowel]) =
+                arrivals.next_if(|[arrived, ..]| arrived <= now)
+            {
+                let mut pose = Pose::relaxed(vector(&[x, 1.0, 0.0]));
+                pose.rotations[Bone::SPINE] = turn(&[degrees / 8.0, 0.0, 0.0]);
+                pose.rotations[arm] = turn(&[0.0, 0.0, degrees]);
+                pose.face[0] = vowel as f32;
+                playout.handle_pose(arrived, &TimedPose { time, pose }, motion_began);
+            }
+            let mut shown = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
+            let is_live = match playout.poll_pose(*now, &mut shown) {
+                Some(Freshness::Live) => 1.0,
+                Some(Freshness::Held) => 0.0,
+                None => continue,
+            };
+            let TimedPose { time, pose } = shown;
+            let arm_z = imaginary(pose.rotations[arm]).z;
+            outputs.push(row(&[&[is_live, time as f32, pose.hips.x, arm_z, pose.face[0]]]));
+        }
+        outputs
+    });
+}
+
+#[test]
+fn joint_limits_follow_their_trace() {
+    check_trace("limits-1.json", |inputs| {
+        let clamp = |[number, degrees @ ..]: [f64; 4]| {
+            let angles = limits::angles(bone(number), turn(&degrees));
+            let clamped = limits::clamped(bone(number), turn(&degrees));
+            row(&[angles.as_slice(), imaginary(clamped).as_slice()])
+        };
+        table(&inputs["turns"]).into_iter().map(clamp).collect()
+    });
+}
+
+/// A T-pose with the hips at a height, and then some bones turned.
+fn pose_of(skeleton: &Skeleton, numbers: &[f64]) -> Pose {
+    let mut pose = skeleton.t_pose();
+    pose.hips.y = numbers[0] as f32;
+    for [number, degrees @ ..] in numbers[1..].as_chunks::<4>().0 {
+        pose.rotations[bone(*number)] = turn(degrees);
+    }
+    pose
+}
+
+fn avatar_of(inputs: &Value) -> Avatar {
+    let skeleton = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT);
+    let bind_pose = pose_of(&skeleton, &rows(&inputs["bindPose"]).concat());
+    let rig = Rig::bound_in(skeleton, &bind_pose);
+    let mut surface = Surface {
+        positions: Vec::new(),
+        uvs: Vec::new(),
+        influences: Vec::new(),
+        triangles: Vec::new(),
+        material: Material { base_color: [1.0; 4], texture: None, alpha_cutoff: None, unlit: false },
+    };
+    for [number, millimetres @ ..] in table::<4>(&inputs["skin"]) {
+        surface.positions.push(rig.bind[bone(number)].apply(vector(&millimetres) / 1000.0));
+        surface.uvs.push(Vec2::zeros());
+        surface.influences.push(Influence { bones: [bone(number); 4], weights: [255, 0, 0, 0] });
+    }
+    Avatar { rig, surfaces: vec![surface] }
+}
+
+#[test]
+fn capsules_follow_their_trace() {
+    check_trace("capsules-1.json", |inputs| {
+        let avatar = avatar_of(inputs);
+        let mut physics = Physics::new(&avatar);
+        physics.with_collisions = false;
+        let mut outputs = Vec::new();
+        for capsule in physics.capsules() {
+            let [start, end] = capsule.ends;
+            outputs.push(row(&[
+                &[capsule.bone.index() as f32],
+                start.as_slice(),
+                end.as_slice(),
+                &[capsule.radius],
+            ]));
+        }
+        for numbers in rows(&inputs["poses"]) {
+            let mut timed = TimedPose { time: 0.0, pose: pose_of(&avatar.rig.skeleton, &numbers) };
+            let penetration = physics.penetration(&timed.pose);
+            let correction = physics.handle_pose(&mut timed);
+            outputs.push(row(&[&[penetration, correction, timed.pose.hips.y]]));
+        }
+        outputs
+    });
+}
+
+#[test]
+fn the_jaw_follows_its_trace() {
+    check_trace("jaw-1.json", |inputs| {
+        let mut jaw = Jaw::default();
+        let open = |[now, voice, tracked_degrees, vowels @ ..]: [f64; 8]| {
+            let mut pose = Pose::relaxed(Vec3::y());
+            pose.rotations[Bone::JAW] = turn(&[tracked_degrees, 0.0, 0.0]);
+            pose.face[..5].copy_from_slice(&vowels.map(|vowel| vowel as f32));
+            jaw.handle_pose(now, Some(voice as f32), &mut pose);
+            row(&[&[imaginary(pose.rotations[Bone::JAW]).x]])
+        };
+        table(&inputs["frames"]).into_iter().map(open).collect()
+    });
+}
