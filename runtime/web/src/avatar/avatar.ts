@@ -6,7 +6,7 @@ import { type Bytes, WireError } from "../protocol/bytes";
 import { type Geometry, readGeometry, type Surface } from "../protocol/geometry";
 import { type Level, type PackedAvatar, readManifest } from "../protocol/manifest";
 import type { Look } from "../render/materials";
-import { picturesOf } from "./pictures";
+import { decodeTextures } from "./textures";
 
 export class Avatar {
   readonly rig: Rig;
@@ -33,7 +33,7 @@ export class Avatar {
 
   static async ofLevel(level: Level, parts: readonly Bytes[]): Promise<Avatar> {
     const geometry = await readGeometry(parts[level.geometry]);
-    return new Avatar(geometry, (await picturesOf(level, parts)).map(textureOf), level.tint);
+    return new Avatar(geometry, (await decodeTextures(level, parts)).map(textureOf), level.tint);
   }
 
   static finestOf({ manifest, parts }: PackedAvatar): Promise<Avatar> {
@@ -58,7 +58,8 @@ export class Avatar {
 function textureOf(picture: ImageBitmap): Texture<ImageBitmap> {
   const texture = new Texture(picture);
   texture.colorSpace = SRGBColorSpace;
-  texture.wrapS = texture.wrapT = RepeatWrapping;
+  texture.wrapS = RepeatWrapping;
+  texture.wrapT = RepeatWrapping;
   texture.flipY = false;
   texture.needsUpdate = true;
   return texture;
@@ -76,7 +77,9 @@ function geometryOf(surface: Surface): BufferGeometry {
 
 /** Unlike three's own, these are smooth across texture seams. */
 function normalsOf({ positions, indices }: Surface): Float32Array {
-  const [a, b, c] = [new Vector3(), new Vector3(), new Vector3()];
+  const a = new Vector3();
+  const b = new Vector3();
+  const c = new Vector3();
   const firstAt = new Map<number, number>();
   const welded = new Uint32Array(positions.length / 3).map((_, vertex) => {
     // Thirds of a millimetre within 20 m take 17 bits each, so all three fit one number.
@@ -85,9 +88,9 @@ function normalsOf({ positions, indices }: Surface): Float32Array {
       .addScalar(20)
       .multiplyScalar(3000)
       .round();
-    const spot = (x * 2 ** 17 + y) * 2 ** 17 + z;
-    if (!firstAt.has(spot)) firstAt.set(spot, vertex);
-    return firstAt.get(spot) ?? vertex;
+    const key = (x * 2 ** 17 + y) * 2 ** 17 + z;
+    if (!firstAt.has(key)) firstAt.set(key, vertex);
+    return firstAt.get(key) ?? vertex;
   });
   const sums = new Float32Array(positions.length);
   for (let first = 0; first < indices.length; first += 3) {

@@ -11,7 +11,7 @@ export interface Outfit {
   packed: PackedAvatar;
 }
 
-export async function outfitOf(bundle: Bytes): Promise<Outfit> {
+export async function decodeBundle(bundle: Bytes): Promise<Outfit> {
   const packed = readBundle(bundle);
   return { packed, avatar: await Avatar.finestOf(packed) };
 }

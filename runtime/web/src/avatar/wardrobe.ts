@@ -5,28 +5,28 @@ import { Problem } from "../problem";
 import type { Bytes } from "../protocol/bytes";
 import { lastPartOf, MAX_MANIFEST_BYTES, readManifest, requireWithin } from "../protocol/manifest";
 import { Avatar } from "./avatar";
-import { BUILT_IN, builtInBundle, outfitOf } from "./outfit";
-import { Turns } from "./turns";
+import { BUILT_IN, builtInBundle, decodeBundle } from "./outfit";
+import { PrioritySemaphore } from "./priority-semaphore";
 
 const RETRY_AFTER = 2;
 /** More at once would only delay every first level of detail. */
-const DOWNLOADS_AT_ONCE = 6;
+const MAX_CONCURRENT_DOWNLOADS = 6;
 /** Past this many, avatars stay at their coarsest level, so that a crowd fits a phone's memory. */
-const MOST_DETAILED = 32;
+const MAX_DETAILED = 32;
 
 interface Download {
-  abandon: AbortController;
+  controller: AbortController;
   isDetailed: boolean;
   best?: Avatar;
   /** Nothing better is coming. */
-  isWhole: boolean;
+  isComplete: boolean;
   /** By hash. Its wearer's next avatar may share them. */
   parts: Map<string, Bytes>;
 }
 
 export class Wardrobe {
   private readonly downloads = new Map<string, Download>();
-  private readonly turns = new Turns(DOWNLOADS_AT_ONCE);
+  private readonly semaphore = new PrioritySemaphore(MAX_CONCURRENT_DOWNLOADS);
   private standIn: { avatar?: Avatar } | undefined;
 
   constructor(private readonly api: RoomApi) {}
@@ -35,7 +35,7 @@ export class Wardrobe {
   keepOnly(worn: ReadonlySet<string>): void {
     for (const [hash, download] of this.downloads) {
       if (worn.has(hash)) continue;
-      download.abandon.abort();
+      download.controller.abort();
       download.best?.dispose();
       this.downloads.delete(hash);
     }
@@ -43,14 +43,14 @@ export class Wardrobe {
       if (this.downloads.has(hash)) continue;
       const detailed = [...this.downloads.values()].filter((download) => download.isDetailed).length;
       const download = {
-        abandon: new AbortController(),
-        isDetailed: detailed < MOST_DETAILED,
-        isWhole: false,
+        controller: new AbortController(),
+        isDetailed: detailed < MAX_DETAILED,
+        isComplete: false,
         parts: new Map(),
       };
       this.downloads.set(hash, download);
       this.fetch(hash, download).catch((error: unknown) => {
-        if (!download.abandon.signal.aborted) console.warn(`The avatar ${hash} cannot be shown:`, error);
+        if (!download.controller.signal.aborted) console.warn(`The avatar ${hash} cannot be shown:`, error);
       });
     }
   }
@@ -59,8 +59,8 @@ export class Wardrobe {
     return hash === undefined ? undefined : this.downloads.get(hash)?.best;
   }
 
-  isWhole(hash: string | undefined): boolean {
-    return hash !== undefined && this.downloads.get(hash)?.isWhole === true;
+  isComplete(hash: string | undefined): boolean {
+    return hash !== undefined && this.downloads.get(hash)?.isComplete === true;
   }
 
   /** For someone whose own has not come. The first call begins to fetch it. */
@@ -68,29 +68,29 @@ export class Wardrobe {
     if (!this.standIn) {
       this.standIn = {};
       builtInBundle(BUILT_IN[0])
-        .then(outfitOf)
-        .then((outfit) => (this.standIn = outfit))
+        .then(decodeBundle)
+        .then(({ avatar }) => (this.standIn = { avatar }))
         .catch(() => sleep(RETRY_AFTER).then(() => (this.standIn = undefined)));
     }
     return this.standIn.avatar;
   }
 
   private async fetch(hash: string, download: Download): Promise<void> {
-    const { signal } = download.abandon;
+    const { signal } = download.controller;
     const bytes = await this.fetchPart(hash, hash, 0, signal);
     requireWithin(bytes.length, MAX_MANIFEST_BYTES, "bytes of manifest");
     const manifest = readManifest(bytes);
     const parts: Bytes[] = [];
     for (const [rank, level] of manifest.levels.slice(0, download.isDetailed ? undefined : 1).entries()) {
-      const lacking = manifest.parts.slice(parts.length, lastPartOf(level) + 1);
-      parts.push(...(await Promise.all(lacking.map((part) => this.fetchPart(hash, part.hash, rank, signal)))));
+      const missing = manifest.parts.slice(parts.length, lastPartOf(level) + 1);
+      parts.push(...(await Promise.all(missing.map((part) => this.fetchPart(hash, part.hash, rank, signal)))));
       parts.forEach((part, index) => download.parts.set(manifest.parts[index].hash, part));
       const avatar = await Avatar.ofLevel(level, parts);
       if (signal.aborted) return avatar.dispose();
       download.best?.dispose();
       download.best = avatar;
     }
-    download.isWhole = true;
+    download.isComplete = true;
   }
 
   private async fetchPart(avatar: string, hash: string, rank: number, signal: AbortSignal): Promise<Bytes> {
@@ -101,7 +101,7 @@ export class Wardrobe {
     for (;;) {
       signal.throwIfAborted();
       try {
-        return await this.turns.take(rank, () => this.api.download(avatar, hash, signal));
+        return await this.semaphore.run(rank, () => this.api.download(avatar, hash, signal));
       } catch (error) {
         if (!(error instanceof Problem)) throw error;
         await sleep(RETRY_AFTER);

@@ -3,14 +3,20 @@ import { MathUtils, Quaternion, Vector3 } from "three";
 import { type Bone, BONE_COUNT, BONES } from "./bones";
 import { type Pose, RELAXED } from "./pose";
 
-/** The lowest and highest angles about x, y and z, in radians. */
-export const [LOWEST, HIGHEST]: Vector3[][] = [0, 1].map((end) =>
-  BONES.map(({ limits }) => new Vector3(...limits.map((range) => MathUtils.degToRad(range[end])))),
+/** Each bone's lowest angles about x, y and z, in radians. */
+export const MIN_ANGLES: readonly Vector3[] = BONES.map(
+  ({ limits }) => new Vector3(...limits.map(([low]) => MathUtils.degToRad(low))),
+);
+/** And its highest. */
+export const MAX_ANGLES: readonly Vector3[] = BONES.map(
+  ({ limits }) => new Vector3(...limits.map(([, high]) => MathUtils.degToRad(high))),
 );
 /** Which of x, y and z runs along each bone. */
 export const TWIST_AXES: readonly number[] = BONES.map((row) => "xyz".indexOf(row.twist_axis));
 
-const [imaginary, wanted, allowed] = [new Vector3(), new Vector3(), new Vector3()];
+const imaginary = new Vector3();
+const wanted = new Vector3();
+const allowed = new Vector3();
 const twist = new Quaternion();
 
 /** The twist on the bone's own axis, and the swing's rotation vector on the other two. */
@@ -51,7 +57,7 @@ export function clampToLimits(pose: Pose): boolean {
 
 /** The same for one joint. */
 export function clampJoint(bone: Bone, rotation: Quaternion): boolean {
-  allowed.copy(anglesOf(bone, rotation, wanted)).clamp(LOWEST[bone], HIGHEST[bone]);
+  allowed.copy(anglesOf(bone, rotation, wanted)).clamp(MIN_ANGLES[bone], MAX_ANGLES[bone]);
   if (allowed.equals(wanted)) return false;
   rotationOf(bone, allowed, rotation);
   return true;

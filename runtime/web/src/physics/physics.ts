@@ -7,25 +7,26 @@ import { clampToLimits } from "../body/limits";
 import { LONGEST_GAP, Pose } from "../body/pose";
 import { newLocated, type Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
+import {
+  BISECTIONS,
+  MAX_OVERLAP,
+  OVERLAP_TOLERANCE,
+  SOLVER_STEPS,
+  TELEPORT_DISTANCE,
+  WARM_START,
+} from "../generated/constants/physics";
 import type { Capsules } from "./capsules";
 import type { Ragdoll } from "./ragdoll";
-
-/** Metres of overlap that need no correction. */
-const TOLERANCE = 0.004;
-/** Metres of overlap that the solver may leave before the last good pose is called on. */
-export const LARGEST_OVERLAP = 0.01;
-const STEPS = 4;
-const BISECTIONS = 6;
-/** The share of the last correction that the next starts from. Without it, arms pop between sides. */
-const MEMORY = 0.8;
-/** Metres that the hips may move between poses before the last correction is forgotten. */
-const TELEPORT = 1;
 
 /** Rapier is large, so it is passed in once it has been loaded. */
 export type Solver = typeof Ragdoll;
 
-const [sent, target, clear, between] = [new Pose(), new Pose(), new Pose(), new Pose()];
-const [located, asSent] = [newLocated(BODY_BONE_COUNT), newLocated(BODY_BONE_COUNT)];
+const sent = new Pose();
+const target = new Pose();
+const clear = new Pose();
+const between = new Pose();
+const located = newLocated(BODY_BONE_COUNT);
+const asSent = newLocated(BODY_BONE_COUNT);
 const turn = new Quaternion();
 
 export class Physics {
@@ -45,23 +46,26 @@ export class Physics {
   /** Corrects a pose in place; with no solver, overlaps are left. Returns the furthest that a joint moved, in metres. */
   handlePose(time: Seconds, pose: Pose, solver?: Solver): number {
     const isContinuous =
-      Math.abs(time - this.lastTime) <= LONGEST_GAP && pose.hips.distanceTo(this.lastGood.hips) <= TELEPORT;
+      Math.abs(time - this.lastTime) <= LONGEST_GAP && pose.hips.distanceTo(this.lastGood.hips) <= TELEPORT_DISTANCE;
     this.lastTime = time;
     this.hasCorrection &&= isContinuous;
     sent.copy(pose);
     const wasOutside = clampToLimits(pose);
-    const overlaps = solver !== undefined && this.penetration(pose) > TOLERANCE;
-    if (overlaps) this.separate(pose, (this.ragdoll ??= new solver(this.skeleton, this.capsules())));
+    const overlaps = solver !== undefined && this.penetration(pose) > OVERLAP_TOLERANCE;
+    if (overlaps) {
+      this.ragdoll ??= new solver(this.skeleton, this.capsules());
+      this.separate(pose, this.ragdoll);
+    }
     this.hasCorrection = overlaps;
 
     if (overlaps || !solver) this.skeleton.locate(pose, located);
-    const raised = Math.max(0, -this.skeleton.floorClearance(located));
-    pose.hips.y += raised;
+    const lift = Math.max(0, -this.skeleton.floorClearance(located));
+    pose.hips.y += lift;
     // Without the solver a pose may overlap itself, and is nothing to fall back on.
     if (solver) this.lastGood.copy(pose);
     else this.lastGood.hips.copy(pose.hips);
-    if (!wasOutside && !overlaps) return raised;
-    sent.hips.y -= raised;
+    if (!wasOutside && !overlaps) return lift;
+    sent.hips.y -= lift;
     return this.skeleton
       .locate(sent, asSent)
       .reduce((furthest, { position }, bone) => Math.max(furthest, position.distanceTo(located[bone].position)), 0);
@@ -82,28 +86,35 @@ export class Physics {
     // At the origin, where Rapier's floats are finest.
     pose.hips.set(0, 0, 0);
     if (this.hasCorrection) {
-      this.correction.forEach((last, bone) => pose.rotations[bone].multiply(turn.identity().slerp(last, MEMORY)));
+      this.correction.forEach((last, bone) => pose.rotations[bone].multiply(shareOf(last, WARM_START, turn)));
       clampToLimits(pose);
     }
     let depth = this.penetration(pose);
-    for (let step = 0; step < STEPS && depth > TOLERANCE; step++) {
+    for (let step = 0; step < SOLVER_STEPS && depth > OVERLAP_TOLERANCE; step++) {
       ragdoll.pushApart(pose, located);
       clampToLimits(pose);
       depth = this.penetration(pose);
     }
-    if (depth > LARGEST_OVERLAP) this.retreat(pose);
+    if (depth > MAX_OVERLAP) this.bisect(pose);
     pose.hips.copy(target.hips);
     this.correction.forEach((next, bone) => next.copy(target.rotations[bone]).invert().multiply(pose.rotations[bone]));
   }
 
   /** Goes as far from the last good pose toward this one as stays clear. */
-  private retreat(pose: Pose): void {
+  private bisect(pose: Pose): void {
     // Where the body stands and faces has no part in an overlap.
     clear.copy(this.lastGood).rotations[HIPS].copy(pose.rotations[HIPS]);
     for (let bisection = 0; bisection < BISECTIONS; bisection++) {
       clampToLimits(between.mix([clear, pose], [0.5, 0.5]));
-      (this.penetration(between) > LARGEST_OVERLAP ? pose : clear).copy(between);
+      if (this.penetration(between) > MAX_OVERLAP) pose.copy(between);
+      else clear.copy(between);
     }
     pose.copy(clear);
   }
+}
+
+/** A normalised linear blend from no turn, the shorter way round. */
+function shareOf({ x, y, z, w }: Quaternion, share: number, out: Quaternion): Quaternion {
+  const weight = w < 0 ? -share : share;
+  return out.set(weight * x, weight * y, weight * z, 1 - share + weight * w).normalize();
 }

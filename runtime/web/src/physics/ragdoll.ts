@@ -2,24 +2,22 @@
 import * as rapier from "@dimforge/rapier3d-compat";
 import { Quaternion, Vector3 } from "three";
 import { BODY_BONE_COUNT, type Bone, HEAD, isUnder, PARENTS, perBone, SPINE, UPPER_CHEST } from "../body/bones";
-import { HIGHEST, LOWEST } from "../body/limits";
+import { MAX_ANGLES, MIN_ANGLES } from "../body/limits";
 import { Y } from "../body/math";
 import type { Pose } from "../body/pose";
 import type { Located, Skeleton } from "../body/skeleton";
+import { ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS, MAX_LIMITED_SWING } from "../generated/constants/physics";
 import type { Capsules } from "./capsules";
 
 await rapier.init();
 
 /** Metres. */
-const SLOP = 0.001;
-const PREDICTION = 0.02;
+const PREDICTION_DISTANCE = 0.02;
 // The npm package cannot set how stiff contacts with the trunk are, or how fast they push. With no gravity and bodies
 // at rest, only their products with the step count, so these make one step push as the native viewer's does.
-const STEP = 1 / 3;
+const TIME_STEP = 1 / 3;
 const CONTACT_FREQUENCY = 60;
 const LENGTH_UNIT = 1 / 6;
-/** Limits on swings wider than this are left to the clamp: Rapier measures each axis alone. */
-const WIDEST_LIMITED_SWING = 0.8;
 const ZERO = new Vector3();
 
 const turned = perBone(() => new Quaternion(), BODY_BONE_COUNT);
@@ -31,21 +29,21 @@ export class Ragdoll {
 
   constructor(skeleton: Skeleton, capsules: Capsules) {
     const parameters = this.world.integrationParameters;
-    parameters.dt = STEP;
+    parameters.dt = TIME_STEP;
     parameters.lengthUnit = LENGTH_UNIT;
     parameters.contact_natural_frequency = CONTACT_FREQUENCY;
-    parameters.normalizedAllowedLinearError = SLOP / LENGTH_UNIT;
-    parameters.normalizedPredictionDistance = PREDICTION / LENGTH_UNIT;
+    parameters.normalizedAllowedLinearError = CONTACT_SLOP / LENGTH_UNIT;
+    parameters.normalizedPredictionDistance = PREDICTION_DISTANCE / LENGTH_UNIT;
     this.bodies = perBone((bone) => this.world.createRigidBody(bodyOf(bone, skeleton)), BODY_BONE_COUNT);
-    for (let bone = 0; bone < BODY_BONE_COUNT; bone++) if (givesWay(bone)) this.join(bone, skeleton);
+    for (let bone = 0; bone < BODY_BONE_COUNT; bone++) if (isDynamic(bone)) this.join(bone, skeleton);
 
     // There are 16 groups for 17 capsules. The trunk's share one: their own filters still say whom each meets.
-    const firstOfLimbs = capsules.all.findIndex(({ bone }) => givesWay(bone));
+    const firstOfLimbs = capsules.all.findIndex(({ bone }) => isDynamic(bone));
     const groupOf = (index: number): number => 1 << Math.max(0, index - firstOfLimbs + 1);
     capsules.all.forEach(({ bone, axis, radius }, index) => {
       const partners = capsules.pairs
         .filter((pair) => pair.includes(index))
-        .reduce((groups, [a, b]) => groups | groupOf(a + b - index), 0);
+        .reduce((groups, [a, b]) => groups | groupOf(a === index ? b : a), 0);
       const { x, y, z } = axis.getCenter(new Vector3());
       const collider = rapier.ColliderDesc.capsule(axis.distance() / 2, radius)
         .setTranslation(x, y, z)
@@ -62,15 +60,15 @@ export class Ragdoll {
     this.bodies.forEach((body, bone) => {
       body.setTranslation(located[bone].position, true);
       body.setRotation(located[bone].rotation, true);
-      if (!givesWay(bone)) return;
+      if (!isDynamic(bone)) return;
       body.setLinvel(ZERO, true);
       body.setAngvel(ZERO, true);
     });
     this.world.step();
     this.bodies.forEach((body, bone) => {
-      const { x, y, z, w } = givesWay(bone) ? body.rotation() : located[bone].rotation;
+      const { x, y, z, w } = isDynamic(bone) ? body.rotation() : located[bone].rotation;
       turned[bone].set(x, y, z, w).normalize();
-      if (givesWay(bone) && Number.isFinite(turned[bone].dot(turned[PARENTS[bone]]))) {
+      if (isDynamic(bone) && Number.isFinite(turned[bone].dot(turned[PARENTS[bone]]))) {
         pose.rotations[bone].copy(turned[PARENTS[bone]]).invert().multiply(turned[bone]);
       }
     });
@@ -84,8 +82,8 @@ export class Ragdoll {
   private join(bone: Bone, skeleton: Skeleton): void {
     const socket = rapier.JointData.spherical(skeleton.offsets[bone], ZERO);
     const { handle } = this.world.createImpulseJoint(socket, this.bodies[PARENTS[bone]], this.bodies[bone], true);
-    const ranges = [0, 1, 2].map((axis) => [LOWEST[bone].getComponent(axis), HIGHEST[bone].getComponent(axis)]);
-    if (ranges.filter(([low, high]) => Math.max(-low, high) > WIDEST_LIMITED_SWING).length > 1) return;
+    const ranges = [0, 1, 2].map((axis) => [MIN_ANGLES[bone].getComponent(axis), MAX_ANGLES[bone].getComponent(axis)]);
+    if (ranges.filter(([low, high]) => Math.max(-low, high) > MAX_LIMITED_SWING).length > 1) return;
     // The package's wrapper offers limits only on joints with a single axis.
     ranges.forEach(([low, high], axis) =>
       this.world.impulseJoints.raw.jointSetLimits(handle, rapier.JointAxis.AngX + axis, low, high),
@@ -94,16 +92,15 @@ export class Ragdoll {
 }
 
 /** The trunk and head stay as they were sent: a stray hand must not shove them. */
-function givesWay(bone: Bone): boolean {
+function isDynamic(bone: Bone): boolean {
   return bone > HEAD && PARENTS[bone] !== UPPER_CHEST;
 }
 
 function bodyOf(bone: Bone, skeleton: Skeleton): rapier.RigidBodyDesc {
-  if (!givesWay(bone)) return rapier.RigidBodyDesc.fixed();
-  // Legs are heavier, so an arm gives way to a thigh. Masses stay close so that the solver converges.
-  const mass = isUnder(bone, SPINE) ? 1.5 : 6;
+  if (!isDynamic(bone)) return rapier.RigidBodyDesc.fixed();
+  const mass = isUnder(bone, SPINE) ? ARM_MASS : LEG_MASS;
   const centre = PARENTS.includes(bone) ? skeleton.offsets[PARENTS.indexOf(bone)].clone().divideScalar(2) : ZERO;
   return rapier.RigidBodyDesc.dynamic()
     .setCanSleep(false)
-    .setAdditionalMassProperties(mass, centre, new Vector3().setScalar(mass * 0.015), new Quaternion());
+    .setAdditionalMassProperties(mass, centre, new Vector3().setScalar(mass * INERTIA_PER_MASS), new Quaternion());
 }

@@ -3,19 +3,17 @@ import type { Object3D } from "three";
 import type { Wardrobe } from "../avatar/wardrobe";
 import type { Rigid } from "../body/math";
 import { type Seconds, sleep } from "../clock";
+import { AVATAR_WAIT } from "../generated/constants/playout";
 import type { Member, RosterListener } from "../link/roster";
 import type { Solver } from "../physics/physics";
 import type { WireRecord } from "../protocol/record";
 import { Hearing } from "../voice/hearing";
 import { Person, type Shown } from "./person";
 
-/** Someone whose avatar has not come after this long is shown as a stand-in. Sooner, it would only flash. */
-const AVATAR_WAIT: Seconds = 1.5;
-
-/** How long it may take to learn that the room is empty, and for those in it to start moving. */
+/** How long it may take to learn that the room is empty. */
 const ROSTER_WAIT: Seconds = 0.3;
+/** How long those in it may take to start moving. */
 const MOTION_WAIT: Seconds = 2;
-
 /** The first frames of motion have enough to do. */
 const SOLVER_WAIT: Seconds = 0.5;
 
@@ -24,8 +22,8 @@ export class Crowd implements RosterListener {
   isSettled = false;
   readonly hearing = new Hearing();
   private readonly people = new Map<Member, Person>();
-  /** The avatar that each is shown in: the one that they wore before, until the new one is whole. */
-  private readonly outfits = new Map<Member, string | undefined>();
+  /** The avatar that each is shown in: the one that they wore before, until the new one is complete. */
+  private readonly activeAvatars = new Map<Member, string | undefined>();
   private hasAskedForSolver = false;
   private firstFrame: Seconds | undefined;
   private settle: (() => void) | undefined;
@@ -34,7 +32,7 @@ export class Crowd implements RosterListener {
 
   constructor(
     private readonly scene: Object3D,
-    private readonly wardrobe: Wardrobe,
+    private readonly avatars: Wardrobe,
   ) {}
 
   handleRoster(members: readonly Member[]): void {
@@ -43,23 +41,24 @@ export class Crowd implements RosterListener {
       if (present.has(member)) continue;
       person.dispose();
       this.people.delete(member);
-      this.outfits.delete(member);
+      this.activeAvatars.delete(member);
     }
-    for (const member of members)
+    for (const member of members) {
       if (!this.people.has(member)) this.people.set(member, new Person(member, this.scene, this.hearing));
-    this.tidyWardrobe();
+    }
+    this.retainWornAvatars();
   }
 
-  private tidyWardrobe(): void {
-    const worn = [...this.people.keys()].flatMap((member) => [member.avatar, this.outfits.get(member)]);
-    this.wardrobe.keepOnly(new Set(worn.filter((hash) => hash !== undefined)));
+  private retainWornAvatars(): void {
+    const worn = [...this.people.keys()].flatMap((member) => [member.avatar, this.activeAvatars.get(member)]);
+    this.avatars.keepOnly(new Set(worn.filter((hash) => hash !== undefined)));
   }
 
-  private outfitOf(member: Member): string | undefined {
-    const shown = this.outfits.get(member);
-    if (shown === member.avatar || (this.wardrobe.best(shown) && !this.wardrobe.isWhole(member.avatar))) return shown;
-    this.outfits.set(member, member.avatar);
-    this.tidyWardrobe();
+  private activeAvatarOf(member: Member): string | undefined {
+    const shown = this.activeAvatars.get(member);
+    if (shown === member.avatar || (this.avatars.best(shown) && !this.avatars.isComplete(member.avatar))) return shown;
+    this.activeAvatars.set(member, member.avatar);
+    this.retainWornAvatars();
     return member.avatar;
   }
 
@@ -71,13 +70,15 @@ export class Crowd implements RosterListener {
   show(now: Seconds, listener: Rigid): Shown[] {
     const everyone: Shown[] = [];
     for (const [member, person] of this.people) {
-      const isOverdue = now - person.firstHeard > AVATAR_WAIT;
-      const avatar = this.wardrobe.best(this.outfitOf(member)) ?? (isOverdue ? this.wardrobe.pollStandIn() : undefined);
+      const isOverdue = now - person.firstArrival > AVATAR_WAIT;
+      const avatar =
+        this.avatars.best(this.activeAvatarOf(member)) ?? (isOverdue ? this.avatars.pollStandIn() : undefined);
       const shown = person.show(now, avatar, listener.position, this.solver);
       if (shown) everyone.push(shown);
     }
-    this.hearing.place(listener, (member) => this.people.get(member)?.whereabouts);
-    const waited = now - (this.firstFrame ??= now);
+    this.hearing.placeSpeakers(listener, (member) => this.people.get(member)?.speakerState);
+    this.firstFrame ??= now;
+    const waited = now - this.firstFrame;
     const isMoving = everyone.some((shown) => shown.captured !== undefined);
     this.isSettled ||= isMoving || waited > (this.people.size === 0 ? ROSTER_WAIT : MOTION_WAIT);
     if (this.isSettled) this.settle?.();

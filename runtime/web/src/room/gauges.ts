@@ -1,4 +1,4 @@
-// Turns frames and traffic into a report for the server every few seconds, and into live figures.
+// Turns frames and traffic into a report for the server every few seconds, and into live statistics.
 import { quantile } from "../body/math";
 import { clockNow, type Seconds } from "../clock";
 import type { Link } from "../link/link";
@@ -6,7 +6,8 @@ import type { Transport } from "../link/session";
 import type { Shown } from "./person";
 import { Quality } from "./quality";
 
-const READINGS_A_REPORT = 5;
+const READINGS_PER_REPORT = 5;
+const BYTES_PER_KILOBIT = 125;
 
 /** Since the last reading. What there was nothing to measure by is absent. */
 export interface Figures {
@@ -39,25 +40,26 @@ export class Gauges {
   /** To be called once a second. */
   read(now: Seconds, sensorStalled: boolean): Figures {
     const { current, traffic, reconnections } = this.link;
-    if (++this.readings % READINGS_A_REPORT === 0) {
+    if (++this.readings % READINGS_PER_REPORT === 0) {
       current?.send(Object.assign(this.forReport.toReport(current.datagramsReceived), { sensorStalled }));
       this.forReport = new Quality();
     }
-    const [{ samples, frames, frozenFrames }, elapsed] = [this.forPanel, now - this.last.at];
-    const figures: Figures = {
-      latencyMs: quantile(
-        samples.map((sample) => sample.total),
-        0.5,
-      ),
+    const { samples, frames, frozenFrames } = this.forPanel;
+    const elapsed = now - this.last.at;
+    const latencies = samples.map((sample) => sample.total);
+    const stats: Figures = {
+      latencyMs: quantile(latencies, 0.5),
       roundTripMs: current && current.clock.roundTrip * 1000,
-      receivedKbitS: (traffic.received - this.last.received) / elapsed / 125,
-      sentKbitS: (traffic.sent - this.last.sent) / elapsed / 125,
+      receivedKbitS: (traffic.received - this.last.received) / elapsed / BYTES_PER_KILOBIT,
+      sentKbitS: (traffic.sent - this.last.sent) / elapsed / BYTES_PER_KILOBIT,
       framesASecond: this.draws / elapsed,
       frozenShare: frames > 0 ? frozenFrames / frames : undefined,
       transport: current?.session.transport,
       reconnections,
     };
-    [this.forPanel, this.draws, this.last] = [new Quality(), 0, { at: now, ...traffic }];
-    return figures;
+    this.forPanel = new Quality();
+    this.draws = 0;
+    this.last = { at: now, ...traffic };
+    return stats;
   }
 }

@@ -8,6 +8,8 @@ import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
 import { poseFromSteps } from "../body/steps";
 import type { Seconds } from "../clock";
+import { COLLISION_RANGE } from "../generated/constants/physics";
+import { DEFAULT_HEAD_HEIGHT } from "../generated/constants/voice";
 import type { Member } from "../link/roster";
 import { Physics, type Solver } from "../physics/physics";
 import { Playout } from "../playout/playout";
@@ -15,12 +17,7 @@ import { WireError } from "../protocol/bytes";
 import { PoseDecoder } from "../protocol/pose/decoder";
 import { POSE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { Figure } from "../render/figure";
-import type { Hearing, Whereabouts } from "../voice/hearing";
-
-/** Metres from the viewer beyond which only joint limits apply. */
-const DISTANT = 8;
-/** Metres: where the voice of someone who is not yet shown comes from. */
-const HEAD_HEIGHT = 1.6;
+import type { Hearing, SpeakerState } from "../voice/hearing";
 
 /** One person, drawn once. */
 export interface Shown {
@@ -40,13 +37,13 @@ const pose = new Pose();
 const hips = new Vector3();
 
 export class Person {
-  firstHeard: Seconds = Infinity;
-  readonly whereabouts: Whereabouts;
+  firstArrival: Seconds = Infinity;
+  readonly speakerState: SpeakerState;
   private readonly jaw = new Jaw();
   private readonly decoder = new PoseDecoder();
   private readonly playout = new Playout();
   /** Physics is fitted to an avatar, so the two change together. */
-  private body: { figure: Figure; physics: Physics } | undefined;
+  private fitted: { figure: Figure; physics: Physics } | undefined;
   private placed: { place: Place; roomFromPerson: Rigid } | undefined;
   private transit: Seconds = 0;
 
@@ -55,7 +52,10 @@ export class Person {
     private readonly scene: Object3D,
     private readonly hearing: Hearing,
   ) {
-    this.whereabouts = { head: new Vector3(member.place.x, HEAD_HEIGHT, member.place.z), motionLag: undefined };
+    this.speakerState = {
+      head: new Vector3(member.place.x, DEFAULT_HEAD_HEIGHT, member.place.z),
+      motionLag: undefined,
+    };
   }
 
   handleRecord(record: WireRecord, arrived: Seconds): void {
@@ -63,7 +63,7 @@ export class Person {
     if (kind === VOICE_KIND) return this.hearing.handleRecord(this.member, record, arrived);
     const began = this.member.motionBegan;
     if (kind !== POSE_KIND || began === undefined) return;
-    this.firstHeard = Math.min(this.firstHeard, arrived);
+    this.firstArrival = Math.min(this.firstArrival, arrived);
     try {
       this.decoder.handlePose({ time: unwrapTime(wrapped, arrived - began), sequence, payload }, (time, steps) => {
         this.playout.handlePose(arrived, time, poseFromSteps(steps, pose), began);
@@ -77,30 +77,31 @@ export class Person {
 
   show(now: Seconds, avatar: Avatar | undefined, viewer: Vector3, solver: Solver | undefined): Shown | undefined {
     const freshness = this.playout.pollPose(now, pose);
-    if (this.body?.figure.avatar !== avatar) this.dispose();
+    if (this.fitted?.figure.avatar !== avatar) this.dispose();
     if (!freshness || !avatar) return undefined;
-    const { figure, physics } = (this.body ??= {
+    this.fitted ??= {
       figure: new Figure(this.scene, avatar),
       physics: new Physics(avatar.rig.skeleton, () => avatar.capsules()),
-    });
+    };
+    const { figure, physics } = this.fitted;
     const { name, place, motionBegan = 0 } = this.member;
     if (this.placed?.place !== place) this.placed = { place, roomFromPerson: rigidAt(place) };
     const { time } = this.playout;
     const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
-    const correction = physics.handlePose(time, pose, distance < DISTANT ? solver : undefined);
+    const correction = physics.handlePose(time, pose, distance < COLLISION_RANGE ? solver : undefined);
     const mouth = this.hearing.mouthOf(this.member);
     this.jaw.handlePose(now, mouth, pose);
     figure.show(pose, this.placed.roomFromPerson);
     figure.label(name, mouth !== undefined);
     const captured = freshness === "live" ? motionBegan + time : undefined;
-    this.placed.roomFromPerson.apply(this.whereabouts.head.copy(figure.located[HEAD].position));
-    this.whereabouts.motionLag = captured === undefined ? undefined : now - time;
+    this.placed.roomFromPerson.apply(this.speakerState.head.copy(figure.located[HEAD].position));
+    this.speakerState.motionLag = captured === undefined ? undefined : now - time;
     return { name, figure, time, captured, transit: this.transit, correction };
   }
 
   dispose(): void {
-    this.body?.figure.dispose();
-    this.body?.physics.dispose();
-    this.body = undefined;
+    this.fitted?.figure.dispose();
+    this.fitted?.physics.dispose();
+    this.fitted = undefined;
   }
 }

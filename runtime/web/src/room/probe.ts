@@ -7,8 +7,17 @@ export interface ProbedFrame {
   scriptMs: number;
   /** Whether Rapier has been loaded. */
   hasSolver: boolean;
-  /** As in a joints file: x, y and z of each bone, in the person's own space. `jaw` is radians open. */
-  people: { name: string; time: number; isLive: boolean; joints: number[]; jaw: number }[];
+  people: ProbedPerson[];
+}
+
+interface ProbedPerson {
+  name: string;
+  time: number;
+  isLive: boolean;
+  /** As in a joints file: x, y and z of each bone, in the person's own space. */
+  joints: number[];
+  /** Radians open. */
+  jaw: number;
 }
 
 declare global {

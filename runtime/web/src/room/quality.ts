@@ -4,12 +4,12 @@ import type { Seconds } from "../clock";
 import { ReportT } from "../generated/bodycast";
 import type { Shown } from "./person";
 
-const MOST_SAMPLES = 32;
+const MAX_SAMPLES = 32;
 /** Metres that physics must move a joint for the frame to count as corrected. */
-const CORRECTED = 0.01;
+const MIN_CORRECTION = 0.01;
 
 /** Whole milliseconds. */
-interface Sample {
+interface LatencySample {
   total: number;
   transit: number;
   playout: number;
@@ -21,7 +21,7 @@ export class Quality {
   frozenFrames = 0;
   correctedFrames = 0;
   /** Reservoir sampling (Vitter, 1985) gives every live frame the same chance to be here. */
-  readonly samples: Sample[] = [];
+  readonly samples: LatencySample[] = [];
 
   handleFrame(
     everyone: readonly Pick<Shown, "captured" | "transit" | "correction">[],
@@ -30,29 +30,28 @@ export class Quality {
   ): void {
     for (const { captured, transit, correction } of everyone) {
       this.frames++;
-      if (correction > CORRECTED) this.correctedFrames++;
+      if (correction > MIN_CORRECTION) this.correctedFrames++;
       if (captured === undefined) {
         this.frozenFrames++;
         continue;
       }
       const slot =
-        this.samples.length < MOST_SAMPLES
+        this.samples.length < MAX_SAMPLES
           ? this.samples.length
           : Math.floor(Math.random() * (this.frames - this.frozenFrames));
-      if (slot >= MOST_SAMPLES) continue;
-      const [total, waited] = [drawn - captured, played - captured - transit];
+      if (slot >= MAX_SAMPLES) continue;
       this.samples[slot] = {
-        total: milliseconds(total),
+        total: milliseconds(drawn - captured),
         transit: milliseconds(transit),
-        playout: milliseconds(waited),
+        playout: milliseconds(played - captured - transit),
       };
     }
   }
 
   toReport(datagramsReceived: number): ReportT {
-    const [totals, transits, playouts] = (["total", "transit", "playout"] as const).map((part) =>
-      this.samples.map((sample) => sample[part]),
-    );
+    const totals = this.samples.map((sample) => sample.total);
+    const transits = this.samples.map((sample) => sample.transit);
+    const playouts = this.samples.map((sample) => sample.playout);
     return new ReportT(
       true,
       totals,

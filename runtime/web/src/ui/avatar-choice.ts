@@ -1,5 +1,5 @@
 // The lobby's choice of avatar: a built-in one, a file, or the one that came with the invitation.
-import { BUILT_IN, builtInBundle, type Outfit, outfitOf } from "../avatar/outfit";
+import { BUILT_IN, builtInBundle, decodeBundle, type Outfit } from "../avatar/outfit";
 import { sleep } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
@@ -48,7 +48,7 @@ export class AvatarChoice {
     // Without one there is no body, so this goes on for as long as the server is away.
     for (;;) {
       try {
-        return await outfitOf(await builtInBundle(BUILT_IN[0]));
+        return await decodeBundle(await builtInBundle(BUILT_IN[0]));
       } catch (error) {
         if (!Problem.of(error).temporary) throw error;
         await sleep(RETRY_AFTER);
@@ -62,8 +62,9 @@ export class AvatarChoice {
     const { api, claims } = this.entrance;
     if (file) this.offer("own", file.name, () => Promise.resolve(file.bundle));
     if (claims.avatar) this.offer("invited", "From your invitation", () => api.invitedAvatar());
-    const fresh = BUILT_IN[Math.floor(Math.random() * BUILT_IN.length)];
-    const first = claims.avatar ? "invited" : choice && this.sources.has(choice) ? choice : fresh;
+    let first: string = BUILT_IN[Math.floor(Math.random() * BUILT_IN.length)];
+    if (claims.avatar) first = "invited";
+    else if (choice && this.sources.has(choice)) first = choice;
     this.choose(first).catch(() => (first === "own" ? forget("file") : undefined));
   }
 
@@ -86,9 +87,9 @@ export class AvatarChoice {
   }
 
   private choose(value: string, source = this.sources.get(value), progress = "Fetching the avatar…"): Promise<Outfit> {
-    const chosen = (source?.() ?? builtInBundle(value)).then(outfitOf);
+    const chosen = (source?.() ?? builtInBundle(value)).then(decodeBundle);
     this.chosen = chosen;
-    check(value);
+    checkRadio(value);
     setText("avatar-status", progress);
     setText("avatar-error", "");
     const succeed = (outfit: Outfit): void => {
@@ -101,7 +102,7 @@ export class AvatarChoice {
     };
     const fail = (error: unknown): void => {
       if (this.chosen !== chosen) return;
-      check(this.shown?.value);
+      checkRadio(this.shown?.value);
       setText("avatar-status", "");
       setText("avatar-error", Problem.of(error).message);
     };
@@ -110,6 +111,6 @@ export class AvatarChoice {
   }
 }
 
-function check(value: string | undefined): void {
+function checkRadio(value: string | undefined): void {
   for (const radio of byId("choices").querySelectorAll("input")) radio.checked = radio.value === value;
 }

@@ -4,11 +4,12 @@ import type { Problem } from "../problem";
 import type { Microphone } from "../voice/microphone";
 import { byId, onClick, setText } from "./dom";
 
-/** Decibels below full scale at which a meter is empty, and full. */
-const [EMPTY, FULL] = [-60, -12];
+/** Decibels, relative to full scale. */
+const METER_EMPTY = -60;
+const METER_FULL = -12;
 
-function loudnessOf({ level }: Microphone): number {
-  return clamp((level - EMPTY) / (FULL - EMPTY), 0, 1);
+function meterValue({ level }: Microphone): number {
+  return clamp((level - METER_EMPTY) / (METER_FULL - METER_EMPTY), 0, 1);
 }
 
 export function offerMicrophoneCheck(microphone: Microphone, signal: AbortSignal): void {
@@ -17,23 +18,25 @@ export function offerMicrophoneCheck(microphone: Microphone, signal: AbortSignal
   const draw = (): void => {
     const { state, problem } = microphone;
     hasHeard = state === "on" && (hasHeard || microphone.mouth !== undefined);
-    meter.value = loudnessOf(microphone);
+    meter.value = meterValue(microphone);
     setText("check", state === "off" ? "Check microphone" : "Stop microphone");
-    const words = {
+    const hints = {
       off: "You will enter with it off.",
       starting: "Allow the microphone when the browser asks.",
       on: hasHeard ? "It works. You will enter with it on." : "Say something.",
     };
-    setText("check-status", problem?.message ?? words[state]);
+    setText("check-status", problem?.message ?? hints[state]);
   };
   for (const event of ["change", "level"]) microphone.addEventListener(event, draw, { signal });
   onClick("check", () => (microphone.state === "off" ? microphone.toggle() : microphone.stop()));
   draw();
 }
 
-export function offerMute(microphone: Microphone, tell: (problem: Problem) => void): void {
+export function offerMute(microphone: Microphone, showProblem: (problem: Problem) => void): void {
   const button = byId("mute");
-  const toggle = (): void => void (microphone.isMutedByHost || microphone.toggle());
+  const toggle = (): void => {
+    if (!microphone.isMutedByHost) microphone.toggle();
+  };
   const draw = (): void => {
     button.classList.toggle("off", !microphone.isLive);
     button.ariaDisabled = String(microphone.isMutedByHost);
@@ -41,7 +44,7 @@ export function offerMute(microphone: Microphone, tell: (problem: Problem) => vo
   };
   microphone.addEventListener("change", () => {
     draw();
-    if (microphone.problem) tell(microphone.problem);
+    if (microphone.problem) showProblem(microphone.problem);
     else if (microphone.state === "on") setText("news", microphone.isLive ? "You can be heard." : "You are muted.");
   });
   microphone.addEventListener("level", () => button.classList.toggle("speaking", microphone.mouth !== undefined));

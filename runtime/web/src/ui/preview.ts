@@ -10,7 +10,8 @@ import type { Screen } from "../render/screen";
 import { standing } from "../self/embody/embodiment";
 import { watchDrags } from "../self/pointers";
 
-const WAVE: Seconds = 2.6;
+const WAVE_DURATION: Seconds = 2.6;
+/** Degrees across and up. */
 const FIELD_OF_VIEW = [20, 28] as const;
 /** Radians a pixel. */
 const DRAG_TURN = 0.012;
@@ -18,7 +19,7 @@ const DRAG_TURN = 0.012;
 export class Preview {
   private readonly scene = new Scene();
   private readonly camera = new PerspectiveCamera(28, 1, 0.1, 100);
-  private readonly over = new AbortController();
+  private readonly stopped = new AbortController();
   private figure: Figure | undefined;
   private shownAt: Seconds = 0;
   private turn = -0.25;
@@ -30,14 +31,14 @@ export class Preview {
       this.turn += x * DRAG_TURN;
       this.redraw();
     };
-    watchDrags(screen.canvas, { move }, this.over.signal);
+    watchDrags(screen.canvas, { move }, this.stopped.signal);
   }
 
   show(avatar: Avatar): void {
-    if (this.over.signal.aborted) return;
+    if (this.stopped.signal.aborted) return;
     this.figure?.dispose();
     this.figure = new Figure(this.scene, avatar);
-    this.shownAt = matchMedia("(prefers-reduced-motion: reduce)").matches ? -WAVE : clockNow();
+    this.shownAt = matchMedia("(prefers-reduced-motion: reduce)").matches ? -WAVE_DURATION : clockNow();
     const height = avatar.rig.skeleton.eyeHeight();
     this.camera.position.set(0, 0.85 * height, 2.9 * height);
     this.camera.lookAt(0, 0.53 * height, 0);
@@ -45,7 +46,7 @@ export class Preview {
   }
 
   stop(): void {
-    this.over.abort();
+    this.stopped.abort();
     this.screen.onResize = undefined;
     cancelAnimationFrame(this.frame);
   }
@@ -54,16 +55,16 @@ export class Preview {
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => {
       if (!this.figure) return;
-      const time = Math.min(clockNow() - this.shownAt, WAVE);
+      const time = Math.min(clockNow() - this.shownAt, WAVE_DURATION);
       this.figure.show(wave(standing(this.figure.avatar.rig.skeleton), time), new Rigid(undefined, yaw(this.turn)));
       this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
-      if (time < WAVE) this.redraw();
+      if (time < WAVE_DURATION) this.redraw();
     });
   }
 }
 
 function wave(pose: Pose, time: Seconds): Pose {
-  const raised = minimumJerk(Math.min(time, WAVE - time) / 0.6);
+  const raised = minimumJerk(Math.min(time, WAVE_DURATION - time) / 0.6);
   const { upperArm, lowerArm } = SIDES[1];
   pose.rotations[upperArm].slerp(turnDegrees(0, 20, 25).multiply(turnDegrees(-80, 0, 0)), raised);
   pose.rotations[lowerArm].slerp(turnDegrees(0, 105 + 16 * Math.sin(10 * time), 0), raised);

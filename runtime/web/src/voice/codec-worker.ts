@@ -1,10 +1,11 @@
 // The worker that codes and decodes. Samples pass between it and the audio thread, and never wait on the page.
 import { VoiceDecoder } from "./decoder";
-import { type Captured, speakerIn, type ToCodec } from "./frame";
-import { Talker } from "./talker";
+import { VoiceEncoder } from "./encoder";
+import type { CapturedFrame, ToCodec } from "./frame";
+import { SpeakerTable } from "./speaker-table";
 
-const talker = new Talker((said) => postMessage(said, {}));
-const decoders = new Map<number, VoiceDecoder>();
+const encoder = new VoiceEncoder((output) => postMessage(output, {}));
+const decoders = new SpeakerTable(newDecoder, (decoder) => decoder.close());
 let audioThread: MessagePort | undefined;
 
 function newDecoder(speaker: number): VoiceDecoder {
@@ -13,13 +14,12 @@ function newDecoder(speaker: number): VoiceDecoder {
 
 addEventListener("message", ({ data }: MessageEvent<ToCodec>) => {
   if ("audioThread" in data) {
-    ({ audioThread } = data);
-    audioThread.addEventListener("message", (event: MessageEvent<Captured>) => talker.handleFrame(event.data));
+    audioThread = data.audioThread;
+    audioThread.addEventListener("message", (event: MessageEvent<CapturedFrame>) => encoder.handleFrame(event.data));
     audioThread.start();
   } else if ("isMuted" in data) {
-    talker.isMuted = data.isMuted;
+    encoder.isMuted = data.isMuted;
   } else {
-    const make = (): VoiceDecoder => newDecoder(data.speaker);
-    speakerIn(decoders, data.speaker, make, (old) => old.close()).handleVoice(data.voice);
+    decoders.touch(data.speaker).handleVoice(data.voice);
   }
 });

@@ -1,24 +1,22 @@
 // Decodes one speaker's records as they come. WebCodecs answers later, so this cannot wait until they are due.
-import { type CodedVoice, type DecodedVoice, FRAME, type Stamp, STEP } from "./frame";
-import { DECODING, MOST_PENDING } from "./opus";
-
-/** Records that are remembered, to know a repeat by. */
-const REMEMBERED = 16;
+import { FRAME, FRAME_DURATION } from "../generated/constants/voice";
+import { DuplicateFilter } from "./duplicate-filter";
+import type { CodedVoice, DecodedVoice, VoiceHeader } from "./frame";
+import { DECODER_CONFIG, MAX_PENDING } from "./opus";
 
 export class VoiceDecoder {
   private decoder: AudioDecoder | undefined;
-  private pending: Stamp[] = [];
-  private readonly seen: number[] = [];
+  private pending: VoiceHeader[] = [];
+  private readonly duplicates = new DuplicateFilter();
   private frames = 0;
 
-  constructor(private readonly tell: (voice: DecodedVoice) => void) {}
+  constructor(private readonly onVoice: (voice: DecodedVoice) => void) {}
 
   handleVoice({ time, loudness, payload }: CodedVoice): void {
     const decoder = this.decoder?.state === "configured" ? this.decoder : this.restart();
-    if (this.seen.includes(time) || payload.length === 0 || this.pending.length >= MOST_PENDING) return;
-    if (this.seen.push(time) > REMEMBERED) this.seen.shift();
+    if (payload.length === 0 || this.pending.length >= MAX_PENDING || !this.duplicates.admit(time)) return;
     this.pending.push({ time, loudness });
-    const timestamp = Math.round(this.frames++ * STEP * 1e6);
+    const timestamp = Math.round(this.frames++ * FRAME_DURATION * 1e6);
     decoder.decode(new EncodedAudioChunk({ type: "key", timestamp, data: payload }));
   }
 
@@ -29,15 +27,16 @@ export class VoiceDecoder {
   /** A damaged record closes a decoder, and is then as good as lost. */
   private restart(): AudioDecoder {
     this.pending = [];
-    this.decoder = new AudioDecoder({ output: (sound) => this.handleSound(sound), error: () => undefined });
-    this.decoder.configure(DECODING);
+    this.decoder = new AudioDecoder({ output: (audio) => this.handleAudio(audio), error: () => undefined });
+    this.decoder.configure(DECODER_CONFIG);
     return this.decoder;
   }
 
-  private handleSound(sound: AudioData): void {
-    const [stamp, samples] = [this.pending.shift(), new Float32Array(FRAME)];
-    sound.copyTo(samples, { planeIndex: 0, format: "f32-planar", frameCount: Math.min(sound.numberOfFrames, FRAME) });
-    sound.close();
-    if (stamp) this.tell({ ...stamp, samples });
+  private handleAudio(audio: AudioData): void {
+    const samples = new Float32Array(FRAME);
+    audio.copyTo(samples, { planeIndex: 0, format: "f32-planar", frameCount: Math.min(audio.numberOfFrames, FRAME) });
+    audio.close();
+    const header = this.pending.shift();
+    if (header) this.onVoice({ ...header, samples });
   }
 }

@@ -5,7 +5,7 @@ import { Problem } from "../problem";
 import type { CodedVoice } from "./frame";
 import { Sound } from "./sound";
 
-const WANTED = { channelCount: 1, echoCancellation: true, noiseSuppression: true, autoGainControl: true };
+const CONSTRAINTS = { channelCount: 1, echoCancellation: true, noiseSuppression: true, autoGainControl: true };
 
 /** It fires `change` when its state changes, and `level` with each frame. */
 export class Microphone extends EventTarget {
@@ -14,13 +14,14 @@ export class Microphone extends EventTarget {
   problem: Problem | undefined;
   isMuted = false;
   isMutedByHost = false;
-  /** Of the last frame: its decibels, and how far it opens the mouth if it was sent. */
+  /** Of the last frame, in decibels. */
   level = -Infinity;
+  /** How far that frame opens the mouth, if it was sent. */
   mouth: number | undefined;
   /** Its time is on the page's clock. */
   send: ((voice: CodedVoice) => void) | undefined;
   private sound: Sound | undefined;
-  private input: { stream: MediaStream; node: AudioNode; delay: Seconds } | undefined;
+  private input: { stream: MediaStream; node: AudioNode; latency: Seconds } | undefined;
 
   get isLive(): boolean {
     return this.state === "on" && !this.isMuted && !this.isMutedByHost;
@@ -30,37 +31,40 @@ export class Microphone extends EventTarget {
   toggle(): void {
     if (this.state === "off") return void this.start();
     this.isMuted = !this.isMuted;
-    this.become(this.state);
+    this.setState(this.state);
   }
 
   /** When a host lifts their mute it stays muted, so that nobody is overheard by another's choice. */
   handleHostMute(isMuted: boolean): void {
     if (isMuted === this.isMutedByHost) return;
-    [this.isMutedByHost, this.isMuted] = [isMuted, true];
-    this.become(this.state);
+    this.isMutedByHost = isMuted;
+    this.isMuted = true;
+    this.setState(this.state);
   }
 
   stop(problem?: Problem): void {
     closeDevice(this.input?.stream);
     this.input?.node.disconnect();
-    [this.input, this.mouth, this.level] = [undefined, undefined, -Infinity];
-    this.become("off", problem);
+    this.input = undefined;
+    this.mouth = undefined;
+    this.level = -Infinity;
+    this.setState("off", problem);
   }
 
   private async start(): Promise<void> {
     this.isMuted = false;
-    this.become("starting");
+    this.setState("starting");
     try {
       const sound = await Sound.open();
       if (!this.sound) this.listenTo(sound);
-      const stream = await openDevice("microphone", { audio: WANTED });
+      const stream = await openDevice("microphone", { audio: CONSTRAINTS });
       if (this.state !== "starting" || this.input) return closeDevice(stream);
       const [track] = stream.getAudioTracks();
       const { latency = 0 }: MediaTrackSettings & { latency?: number } = track.getSettings();
-      this.input = { stream, node: sound.capture(stream), delay: latency };
+      this.input = { stream, node: sound.capture(stream), latency };
       const lost = new Problem("The microphone has stopped", "Plug it in, and turn it on again.");
       track.addEventListener("ended", () => this.stop(lost));
-      this.become("on");
+      this.setState("on");
     } catch (error) {
       this.stop(Problem.of(error));
     }
@@ -68,18 +72,20 @@ export class Microphone extends EventTarget {
 
   private listenTo(sound: Sound): void {
     this.sound = sound;
-    sound.onSaid(({ level, mouth, voices }) => {
+    sound.onEncoded(({ level, mouth, voices }) => {
       if (!this.input) return;
-      [this.level, this.mouth] = [level, this.isLive ? mouth : undefined];
-      const offset = sound.clockOffset - this.input.delay;
+      this.level = level;
+      this.mouth = this.isLive ? mouth : undefined;
+      const offset = sound.clockOffset - this.input.latency;
       if (this.isLive) for (const voice of voices) this.send?.({ ...voice, time: voice.time + offset });
       this.dispatchEvent(new Event("level"));
     });
   }
 
-  private become(state: DeviceState, problem?: Problem): void {
-    [this.state, this.problem] = [state, problem];
-    this.sound?.tellCodec({ isMuted: !this.isLive });
+  private setState(state: DeviceState, problem?: Problem): void {
+    this.state = state;
+    this.problem = problem;
+    this.sound?.postToCodec({ isMuted: !this.isLive });
     this.dispatchEvent(new Event("change"));
   }
 }

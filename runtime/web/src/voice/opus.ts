@@ -1,15 +1,20 @@
 // Opus, as the browser's own codecs are asked for it.
-import { RATE, STEP } from "./frame";
+import { FRAME_DURATION, OPUS_COMPLEXITY, RATE } from "../generated/constants/voice";
 
-export const DECODING = { codec: "opus", sampleRate: RATE, numberOfChannels: 1 };
-const TUNING = { frameDuration: STEP * 1e6, complexity: 5, application: "voip", signal: "voice" };
+export const DECODER_CONFIG = { codec: "opus", sampleRate: RATE, numberOfChannels: 1 };
+const TUNING = {
+  frameDuration: FRAME_DURATION * 1e6,
+  complexity: OPUS_COMPLEXITY,
+  application: "voip",
+  signal: "voice",
+};
 /** A little under the native client's, since a browser spends more on acknowledgements. */
-export const ENCODING: AudioEncoderConfig = { ...DECODING, bitrate: 21_000, opus: TUNING };
+export const ENCODER_CONFIG: AudioEncoderConfig = { ...DECODER_CONFIG, bitrate: 21_000, opus: TUNING };
 /** Frames that may wait inside a codec. */
-export const MOST_PENDING = 50;
+export const MAX_PENDING = 50;
 
 export async function hasOpus(): Promise<boolean> {
   if (!["AudioEncoder", "AudioDecoder", "AudioWorkletNode"].every((name) => name in globalThis)) return false;
-  const answers = [AudioEncoder.isConfigSupported(ENCODING), AudioDecoder.isConfigSupported(DECODING)];
+  const answers = [AudioEncoder.isConfigSupported(ENCODER_CONFIG), AudioDecoder.isConfigSupported(DECODER_CONFIG)];
   return (await Promise.all(answers)).every(({ supported }) => supported);
 }

@@ -1,54 +1,82 @@
 // Puts a voice where its speaker stands, by the three things that tell two ears apart. The far ear hears it later
 // (Woodworth's spherical head), quieter, and with less treble.
 import type { Vector3Tuple } from "three";
-import { RATE } from "./frame";
+import {
+  CENTRE_GAIN,
+  DELAY_LINE_LENGTH,
+  FAR_SIDE_DAMPING,
+  GLIDE_END,
+  GLIDE_TIME,
+  HEAD_DELAY,
+  PAN_DEPTH,
+  RATE,
+  REAR_DAMPING,
+  REFERENCE_DISTANCE,
+  ROLLOFF,
+} from "../generated/constants/voice";
 
-/** A head's radius over the speed of sound, in seconds. */
-const HEAD = 0.0875 / 343;
-/** Longer than the longest delay, in samples. */
-const MEMORY = 64;
-/** Metres within which a voice is at its full level. Beyond, it falls more gently than in the open air. */
-const NEAR = 1.5;
-const FALL_OFF = 0.6;
-/** The share of the way to a new place that is gone with each sample. Places come once a frame, and would click. */
-const GLIDE = 1 / (0.02 * RATE);
+/** The share of the way to a new place that is gone with each sample. */
+const GLIDE = 1 / (GLIDE_TIME * RATE);
 
-/** One ear's hearing of one voice. */
-export class Ear {
-  private readonly past = new Float32Array(MEMORY);
-  private written = 0;
+export class Panner {
+  private readonly left = new Ear(1);
+  private readonly right = new Ear(-1);
+
+  /** Adds the voice to the left and right of `out`. `source` is in the head's space, whose left is +X. */
+  mix(source: Vector3Tuple, voice: Float32Array, out: Float32Array[]): void {
+    this.left.mix(source, voice, out[0]);
+    this.right.mix(source, voice, out[1]);
+  }
+}
+
+class Ear {
+  private readonly delayLine = new Float32Array(DELAY_LINE_LENGTH);
+  private newest = 0;
+  private hasBegun = false;
   private gain = 0;
   /** In samples. */
   private delay = 0;
-  /** The share of treble lost. */
-  private dullness = 0;
+  /** The low-pass filter's coefficient. */
+  private damping = 0;
   private filtered = 0;
 
-  /** `side` is 1 for the left ear, and -1 for the right. */
-  constructor(private readonly side: number) {}
+  /** `sign` is that of x on its side of the head. */
+  constructor(private readonly sign: number) {}
 
-  /** Adds the voice to `out`. The source is in the head's space, whose left is +X. */
   mix([x, y, z]: Vector3Tuple, voice: Float32Array, out: Float32Array): void {
-    const distance = Math.max(Math.hypot(x, y, z), 1e-6);
-    const toward = (this.side * x) / distance;
+    const distance = Math.max(Math.hypot(x, y, z), 1e-12);
+    const toward = (this.sign * x) / distance;
     const away = Math.min(Math.max(-toward, 0), 1);
-    const gain = (NEAR / Math.max(distance, NEAR)) ** FALL_OFF * 0.75 * Math.sqrt(1 + 0.7 * toward);
-    const delay = HEAD * RATE * (Math.asin(away) + away);
-    const dullness = 0.6 * away + 0.35 * Math.max(-z / distance, 0);
+    const behind = Math.max(-z / distance, 0);
+    const attenuation = (REFERENCE_DISTANCE / Math.max(distance, REFERENCE_DISTANCE)) ** ROLLOFF;
+    const gain = attenuation * CENTRE_GAIN * Math.sqrt(1 + PAN_DEPTH * toward);
+    const delay = HEAD_DELAY * RATE * (Math.asin(away) + away);
+    const damping = FAR_SIDE_DAMPING * away + REAR_DAMPING * behind;
+    if (!this.hasBegun) {
+      // A voice starts where its speaker is.
+      this.hasBegun = true;
+      this.gain = gain;
+      this.delay = delay;
+      this.damping = damping;
+    }
     for (let at = 0; at < voice.length; at++) {
-      this.gain += (gain - this.gain) * GLIDE;
-      this.delay += (delay - this.delay) * GLIDE;
-      this.dullness += (dullness - this.dullness) * GLIDE;
-      this.written = (this.written + 1) % MEMORY;
-      this.past[this.written] = voice[at];
+      this.newest = (this.newest + 1) % DELAY_LINE_LENGTH;
+      this.delayLine[this.newest] = voice[at];
+      this.gain = glide(this.gain, gain);
+      this.delay = glide(this.delay, delay);
+      this.damping = glide(this.damping, damping);
       const whole = Math.floor(this.delay);
-      const heard = this.ago(whole) + (this.ago(whole + 1) - this.ago(whole)) * (this.delay - whole);
-      this.filtered = heard + (this.filtered - heard) * this.dullness;
+      const delayed = this.ago(whole) + (this.ago(whole + 1) - this.ago(whole)) * (this.delay - whole);
+      this.filtered = delayed + (this.filtered - delayed) * this.damping;
       out[at] += this.gain * this.filtered;
     }
   }
 
   private ago(samples: number): number {
-    return this.past[(this.written + MEMORY - samples) % MEMORY];
+    return this.delayLine[(this.newest + DELAY_LINE_LENGTH - samples) % DELAY_LINE_LENGTH];
   }
+}
+
+function glide(value: number, target: number): number {
+  return Math.abs(target - value) < GLIDE_END ? target : value + (target - value) * GLIDE;
 }

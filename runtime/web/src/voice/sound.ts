@@ -1,11 +1,9 @@
 // The page's end of the audio thread and the codec's worker.
 import { clockNow, type Seconds } from "../clock";
+import { MAX_CLOCK_DRIFT, RATE } from "../generated/constants/voice";
 import { Problem } from "../problem";
-import { type Mouths, RATE, type Said, type ToAudioThread, type ToCodec } from "./frame";
+import type { EncoderOutput, Mouths, ToAudioThread, ToCodec } from "./frame";
 import { hasOpus } from "./opus";
-
-/** A sound card's clock drifts, and ticks in bursts. Further off than this, it is matched to the page's afresh. */
-const DRIFT: Seconds = 0.06;
 
 let opened: Promise<Sound> | undefined;
 
@@ -36,8 +34,8 @@ export class Sound {
       void context.close();
       throw new Problem("Sound could not be started", "Check your connection, and reload the page.");
     });
-    const shape = { outputChannelCount: [2], channelCount: 1, channelCountMode: "explicit" as const };
-    return new Sound(context, new AudioWorkletNode(context, "voice", shape));
+    const options = { outputChannelCount: [2], channelCount: 1, channelCountMode: "explicit" as const };
+    return new Sound(context, new AudioWorkletNode(context, "voice", options));
   }
 
   private constructor(
@@ -45,8 +43,8 @@ export class Sound {
     private readonly node: AudioWorkletNode,
   ) {
     const { port1, port2 } = new MessageChannel();
-    this.tellCodec({ audioThread: port1 }, [port1]);
-    this.tellAudioThread({ codec: port2 }, [port2]);
+    this.postToCodec({ audioThread: port1 }, [port1]);
+    this.postToAudioThread({ codec: port2 }, [port2]);
     node.port.addEventListener("message", ({ data }: MessageEvent<Mouths>) => (this.mouths = data));
     node.port.start();
     node.connect(context.destination);
@@ -55,12 +53,12 @@ export class Sound {
   /** The page's clock less the audio clock. It holds steady, so that one frame's time follows on from the last. */
   get clockOffset(): Seconds {
     const offset = clockNow() - this.context.currentTime;
-    if (Math.abs(offset - this.offset) > DRIFT) this.offset = offset;
+    if (Math.abs(offset - this.offset) > MAX_CLOCK_DRIFT) this.offset = offset;
     return this.offset;
   }
 
   /** From being mixed until being heard. */
-  get outputDelay(): Seconds {
+  get outputLatency(): Seconds {
     return this.context.baseLatency + (this.context.outputLatency || 0);
   }
 
@@ -71,15 +69,15 @@ export class Sound {
     return source;
   }
 
-  onSaid(handle: (said: Said) => void): void {
-    this.codec.addEventListener("message", ({ data }: MessageEvent<Said>) => handle(data));
+  onEncoded(handle: (output: EncoderOutput) => void): void {
+    this.codec.addEventListener("message", ({ data }: MessageEvent<EncoderOutput>) => handle(data));
   }
 
-  tellCodec(message: ToCodec, transfer: Transferable[] = []): void {
+  postToCodec(message: ToCodec, transfer: Transferable[] = []): void {
     this.codec.postMessage(message, transfer);
   }
 
-  tellAudioThread(message: ToAudioThread, transfer: Transferable[] = []): void {
+  postToAudioThread(message: ToAudioThread, transfer: Transferable[] = []): void {
     this.node.port.postMessage(message, transfer);
   }
 }

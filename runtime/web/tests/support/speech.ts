@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { MathUtils } from "three";
-import { RATE } from "../../src/voice/frame";
+import { RATE } from "../../src/generated/constants/voice";
 
 /** The first two resonances of five vowels, in hertz. */
 const VOWELS = [
@@ -12,22 +12,24 @@ const VOWELS = [
   [530, 1840],
   [500, 850],
 ];
-const SYLLABLES_A_SECOND = 4.5;
+const SYLLABLES_PER_SECOND = 4.5;
 const WAV_HEADER = 44;
 /** Sounds are compared at this fraction of their rate, which keeps the vowels and is quick. */
-const THINNING = 12;
+const DECIMATION = 12;
 
 /** A buzz with a wandering pitch, shaped into syllables. No stretch of it is like another. */
 export function babble(seed: number, seconds: number): Float32Array {
   MathUtils.seededRandom(seed);
-  const syllables = Array.from({ length: Math.ceil(seconds * SYLLABLES_A_SECOND) + 1 }, () => ({
+  const syllables = Array.from({ length: Math.ceil(seconds * SYLLABLES_PER_SECOND) + 1 }, () => ({
     pitch: 110 + 90 * MathUtils.seededRandom(),
     vowel: VOWELS[Math.floor(VOWELS.length * MathUtils.seededRandom())],
   }));
   let phase = 0;
   return Float32Array.from({ length: seconds * RATE }, (_, index) => {
-    const place = (index / RATE) * SYLLABLES_A_SECOND;
-    const [now, next, share] = [syllables[Math.floor(place)], syllables[Math.floor(place) + 1], place % 1];
+    const place = (index / RATE) * SYLLABLES_PER_SECOND;
+    const now = syllables[Math.floor(place)];
+    const next = syllables[Math.floor(place) + 1];
+    const share = place % 1;
     const pitch = MathUtils.lerp(now.pitch, next.pitch, share);
     phase += (2 * Math.PI * pitch) / RATE;
     let sum = 0;
@@ -41,18 +43,20 @@ export function babble(seed: number, seconds: number): Float32Array {
 
 /** Mono, in 16 bits. Returns the path. */
 export function writeWav(path: string, samples: Float32Array): string {
-  const [header, body] = [Buffer.alloc(WAV_HEADER), Int16Array.from(samples, (sample) => sample * 0x7fff)];
-  header.write("RIFF....WAVEfmt ....................data");
-  const words = {
-    4: 36 + body.byteLength,
-    16: 16,
-    20: 0x1_0001,
-    24: RATE,
-    28: 2 * RATE,
-    32: 0x10_0002,
-    40: body.byteLength,
-  };
-  for (const [at, word] of Object.entries(words)) header.writeUInt32LE(word, Number(at));
+  const body = Int16Array.from(samples, (sample) => sample * 0x7fff);
+  const header = Buffer.alloc(WAV_HEADER);
+  header.write("RIFF", 0);
+  header.writeUInt32LE(WAV_HEADER - 8 + body.byteLength, 4);
+  header.write("WAVEfmt ", 8);
+  header.writeUInt32LE(16, 16); // Bytes of format
+  header.writeUInt16LE(1, 20); // PCM
+  header.writeUInt16LE(1, 22); // Channels
+  header.writeUInt32LE(RATE, 24);
+  header.writeUInt32LE(2 * RATE, 28); // Bytes a second
+  header.writeUInt16LE(2, 32); // Bytes a frame
+  header.writeUInt16LE(16, 34); // Bits a sample
+  header.write("data", 36);
+  header.writeUInt32LE(body.byteLength, 40);
   writeFileSync(path, Buffer.concat([header, Buffer.from(body.buffer)]));
   return path;
 }
@@ -67,7 +71,8 @@ export function readHeard(path: string, count = Infinity): Float32Array {
 
 /** Where in `whole` the piece fits best, in seconds, and the correlation there. */
 export async function locate(piece: Float32Array, whole: Float32Array): Promise<{ at: number; likeness: number }> {
-  const [sought, searched] = [thinned(piece), thinned(whole)];
+  const sought = decimated(piece);
+  const searched = decimated(whole);
   const soughtEnergy = sought.reduce((sum, sample) => sum + sample * sample, 0);
   let best = { at: 0, likeness: 0 };
   for (let start = 0; start + sought.length <= searched.length; start++) {
@@ -80,13 +85,13 @@ export async function locate(piece: Float32Array, whole: Float32Array): Promise<
       energy += searched[start + at] * searched[start + at];
     }
     const likeness = Math.abs(product) / Math.sqrt(soughtEnergy * energy + 1e-3);
-    if (likeness > best.likeness) best = { at: (start * THINNING) / RATE, likeness };
+    if (likeness > best.likeness) best = { at: (start * DECIMATION) / RATE, likeness };
   }
   return best;
 }
 
-function thinned(samples: Float32Array): Float32Array {
-  return Float32Array.from({ length: Math.floor(samples.length / THINNING) }, (_, at) =>
-    samples.subarray(at * THINNING, (at + 1) * THINNING).reduce((sum, sample) => sum + sample),
+function decimated(samples: Float32Array): Float32Array {
+  return Float32Array.from({ length: Math.floor(samples.length / DECIMATION) }, (_, at) =>
+    samples.subarray(at * DECIMATION, (at + 1) * DECIMATION).reduce((sum, sample) => sum + sample),
   );
 }

@@ -3,10 +3,11 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { Vector3 } from "three";
 import { BONE_COUNT, SIDES } from "../../src/body/bones";
-import { anglesOf, HIGHEST, LOWEST } from "../../src/body/limits";
+import { anglesOf, MAX_ANGLES, MIN_ANGLES } from "../../src/body/limits";
 import { turnDegrees } from "../../src/body/math";
 import { Pose } from "../../src/body/pose";
-import { LARGEST_OVERLAP, Physics } from "../../src/physics/physics";
+import { MAX_OVERLAP } from "../../src/generated/constants/physics";
+import { Physics } from "../../src/physics/physics";
 import { Ragdoll } from "../../src/physics/ragdoll";
 import { standing } from "../../src/self/embody/embodiment";
 import { holds } from "../support/checks";
@@ -30,7 +31,8 @@ test("a backwards knee is corrected and measured, even with no solver", () => {
 });
 
 test("Rapier pushes a hand out of the belly, and leaves it close", () => {
-  const [physics, sent] = [newPhysics(), skeleton.tPose()];
+  const physics = newPhysics();
+  const sent = skeleton.tPose();
   sent.rotations[LEFT.upperArm].copy(turnDegrees(0, -10, -75).multiply(turnDegrees(72, 0, 0)));
   sent.rotations[LEFT.lowerArm].copy(turnDegrees(0, -95, 0));
   assert(physics.penetration(sent) > 0.04);
@@ -38,12 +40,13 @@ test("Rapier pushes a hand out of the belly, and leaves it close", () => {
   physics.handlePose(0, shown, Ragdoll);
   const [wanted, got] = [sent, shown].map((pose) => skeleton.locate(pose)[LEFT.hand].position);
   // Falling back on the last good pose would leave up to the largest overlap; only the solver clears more.
-  assert(physics.penetration(shown) <= LARGEST_OVERLAP / 2, `${physics.penetration(shown)} m are left`);
+  assert(physics.penetration(shown) <= MAX_OVERLAP / 2, `${physics.penetration(shown)} m are left`);
   assert(got.z > wanted.z && got.distanceTo(wanted) < 0.12);
 });
 
 test("any pose ends inside its limits, above the floor and out of itself", () => {
-  const [physics, degrees] = [newPhysics(), fc.noBias(fc.integer({ min: -115, max: 115 }))];
+  const physics = newPhysics();
+  const degrees = fc.noBias(fc.integer({ min: -115, max: 115 }));
   holds(
     fc.property(
       fc.array(fc.tuple(degrees, degrees, degrees), { minLength: BONE_COUNT, maxLength: BONE_COUNT }),
@@ -53,9 +56,9 @@ test("any pose ends inside its limits, above the floor and out of itself", () =>
         physics.handlePose(0, pose, Ragdoll);
         for (let bone = 1; bone < BONE_COUNT; bone++) {
           const found = anglesOf(bone, pose.rotations[bone], new Vector3());
-          assert(found.clone().clamp(LOWEST[bone], HIGHEST[bone]).distanceTo(found) < 0.01);
+          assert(found.clone().clamp(MIN_ANGLES[bone], MAX_ANGLES[bone]).distanceTo(found) < 0.01);
         }
-        assert(physics.penetration(pose) <= LARGEST_OVERLAP + 1e-4);
+        assert(physics.penetration(pose) <= MAX_OVERLAP + 1e-4);
         assert(skeleton.floorClearance(skeleton.locate(pose)) > -1e-4);
       },
     ),

@@ -4,6 +4,8 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { Pose } from "../../src/body/pose";
 import { type Freshness, Playout } from "../../src/playout/playout";
+import { quickselect } from "../../src/playout/quickselect";
+import { holds } from "../support/checks";
 
 interface Frame {
   now: number;
@@ -18,8 +20,9 @@ function play(delayOf: (time: number, frame: number) => number | undefined): Fra
     time: frame / 30,
     arrival: frame / 30 + (delayOf(frame / 30, frame) ?? 99),
   })).toSorted((a, b) => a.arrival - b.arrival);
-  const [playout, pose] = [new Playout(), new Pose()];
-  return Array.from({ length: 600 }, (_, tick) => tick / 60 + 0.004).flatMap((now) => {
+  const playout = new Playout();
+  const pose = new Pose();
+  const frames = Array.from({ length: 600 }, (_, tick) => tick / 60 + 0.004).flatMap((now) => {
     for (const { time, arrival } of inFlight.splice(0, inFlight.findLastIndex((sent) => sent.arrival <= now) + 1)) {
       pose.hips.x = time;
       playout.handlePose(arrival, time, pose, 0);
@@ -27,6 +30,8 @@ function play(delayOf: (time: number, frame: number) => number | undefined): Fra
     const freshness = playout.pollPose(now, pose);
     return freshness ? [{ now, time: playout.time, x: pose.hips.x, freshness }] : [];
   });
+  assert(frames.length > 580, `only ${frames.length} frames were shown`);
+  return frames;
 }
 
 test("a steady link is interpolated one frame behind", () => {
@@ -54,4 +59,16 @@ test("a backlog after a stall is skipped rather than played late", () => {
 
 test("after an outage the body jumps rather than slides", () => {
   assert(play((sent) => (sent >= 3 && sent < 6 ? undefined : 0.01)).every(({ x }) => x < 3.1 || x > 5.95));
+});
+
+test("quickselect finds what sorting does", () => {
+  holds(
+    fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: 1, maxLength: 60, size: "max" }), (values) => {
+      const found = values.map((_, rank) => quickselect(Float64Array.of(...values, -99), values.length, rank));
+      assert.deepEqual(
+        found,
+        values.toSorted((a, b) => a - b),
+      );
+    }),
+  );
 });

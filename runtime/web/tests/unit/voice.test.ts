@@ -2,14 +2,17 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { JAW } from "../../src/body/bones";
-import { Jaw, JAW_OPENING } from "../../src/body/jaw";
+import { Jaw } from "../../src/body/jaw";
 import { Pose } from "../../src/body/pose";
+import { FRAME, FRAME_DURATION, JAW_OPENING, MAX_SPEAKERS, RATE } from "../../src/generated/constants/voice";
 import { readRecords, VOICE_KIND } from "../../src/protocol/record";
 import { VoiceRepeats } from "../../src/protocol/repeats";
-import { FRAME, RATE, STEP } from "../../src/voice/frame";
-import { Gate } from "../../src/voice/gate";
-import { JitterBuffer } from "../../src/voice/jitter";
+import { JitterBuffer } from "../../src/voice/jitter-buffer";
 import { decibels } from "../../src/voice/level";
+import { BLOCK, Mixer } from "../../src/voice/mixer";
+import { SpeakerTable } from "../../src/voice/speaker-table";
+import { VoiceActivityDetector } from "../../src/voice/voice-activity";
+import { assertNear } from "../support/checks";
 import { babble, locate } from "../support/speech";
 
 const SPEECH = babble(1, 4);
@@ -18,20 +21,27 @@ const SPEECH = babble(1, 4);
 function play(
   delay: (frame: number) => number | undefined,
   motionLag?: number,
-): { heard: Float32Array; guesses: number } {
+): { heard: Float32Array; concealed: number } {
   const arrivals = Array.from({ length: SPEECH.length / FRAME }, (_, frame) => {
     const samples = SPEECH.slice(frame * FRAME, (frame + 1) * FRAME);
-    return { at: frame * STEP + (delay(frame) ?? 99), time: frame * STEP, samples, loudness: -decibels(samples) };
+    return {
+      at: frame * FRAME_DURATION + (delay(frame) ?? 99),
+      time: frame * FRAME_DURATION,
+      samples,
+      loudness: -decibels(samples),
+    };
   }).toSorted((a, b) => a.at - b.at);
-  const [buffer, heard] = [new JitterBuffer(), new Float32Array(SPEECH.length)];
-  let [arrived, guesses] = [0, 0];
+  const buffer = new JitterBuffer();
+  const heard = new Float32Array(SPEECH.length);
+  let arrived = 0;
+  let concealed = 0;
   for (let start = 0; start < heard.length; start += FRAME) {
     const now = start / RATE;
     for (; arrivals[arrived]?.at <= now; arrived++) buffer.handleVoice(arrivals[arrived].at, arrivals[arrived]);
-    const played = buffer.pollFrame(now, motionLag, heard.subarray(start, start + FRAME));
-    guesses += Number(played === "guess" && now > 2);
+    const played = buffer.pollFrame(now, motionLag, 0, heard.subarray(start, start + FRAME));
+    if (played === "concealed" && now > 2) concealed++;
   }
-  return { heard, guesses };
+  return { heard, concealed };
 }
 
 async function thirdSecondIn(heard: Float32Array): Promise<{ delay: number; likeness: number }> {
@@ -40,16 +50,17 @@ async function thirdSecondIn(heard: Float32Array): Promise<{ delay: number; like
 }
 
 test("frames that come unevenly and out of order are played whole, and not much later than the slowest", async () => {
-  const { heard, guesses } = play((frame) => 0.021 + 0.01 * ((frame * 7) % 5));
+  const { heard, concealed } = play((frame) => 0.021 + 0.01 * ((frame * 7) % 5));
   const { delay, likeness } = await thirdSecondIn(heard);
-  assert(guesses === 0 && likeness > 0.99 && delay < 0.11, `${guesses} guesses, ${likeness} alike, ${delay} s`);
+  assert(concealed === 0 && likeness > 0.99 && delay < 0.11, `${concealed} concealed, ${likeness} alike, ${delay} s`);
 });
 
 test("a lost frame is made up from the voice's pitch, and the rest keep their time", async () => {
-  const { heard, guesses } = play((frame) => (frame % 20 === 5 ? undefined : 0.025));
+  const { heard, concealed } = play((frame) => (frame % 20 === 5 ? undefined : 0.025));
   const { delay, likeness } = await thirdSecondIn(heard);
-  assert(guesses === 5 && likeness > 0.97, `${guesses} guesses, ${likeness} alike`);
-  const [lost, shift] = [105 * FRAME, Math.round(delay * RATE)];
+  assert(concealed === 5 && likeness > 0.97, `${concealed} concealed, ${likeness} alike`);
+  const lost = 105 * FRAME;
+  const shift = Math.round(delay * RATE);
   const madeUp = await locate(
     SPEECH.subarray(lost, lost + FRAME / 2),
     heard.subarray(lost + shift, lost + shift + FRAME),
@@ -62,10 +73,36 @@ test("sound waits for motion that is shown late", async () => {
   assert(delay > 0.15 && delay < 0.2, `${delay} s`);
 });
 
+test("the mixer plays a voice from its very first frame, sooner by the output latency", () => {
+  const firstMixed = (outputLatency: number): number => {
+    const mixer = new Mixer();
+    mixer.sources.set(7, { position: [0, 0, 1], motionLag: 0.2 });
+    mixer.outputLatency = outputLatency;
+    mixer.handleVoice(0, { speaker: 7, voice: { time: 0, loudness: 6, samples: new Float32Array(FRAME).fill(0.5) } });
+    for (let start = 0; start < RATE; start += BLOCK) {
+      const out = [new Float32Array(BLOCK), new Float32Array(BLOCK)];
+      mixer.pollBlock(start / RATE, out);
+      if (out[0][0] > 0.3 && mixer.mouths.has(7)) return start / RATE;
+    }
+    return Infinity;
+  };
+  assertNear([firstMixed(0), firstMixed(0.08)], [0.16, 0.08], 0.002);
+});
+
+test("whoever was heard longest ago makes room for a new speaker", () => {
+  const evicted: number[] = [];
+  const table = new SpeakerTable<number, string>(String, (_, speaker) => evicted.push(speaker));
+  for (let speaker = 0; speaker < MAX_SPEAKERS; speaker++) table.touch(speaker);
+  table.touch(0);
+  assert.equal(table.touch(99), "99");
+  assert.deepEqual(evicted, [1]);
+  assert.equal(table.entries.size, MAX_SPEAKERS);
+});
+
 test("only speech and 0.3 s after it are sent, and nothing while muted", () => {
-  const gate = new Gate();
+  const detector = new VoiceActivityDetector();
   const sent = (level: number, isMuted = false): number =>
-    Array.from({ length: 100 }, () => gate.handleLevel(level, isMuted)).filter(Boolean).length;
+    Array.from({ length: 100 }, () => detector.handleLevel(level, isMuted)).filter(Boolean).length;
   assert.deepEqual([sent(-60), sent(-20), sent(-60), sent(-20, true)], [0, 100, 14, 0]);
 });
 

@@ -1,12 +1,13 @@
 /** Lets only so many tasks run at once. The lowest rank goes first. */
-export class Turns {
+export class PrioritySemaphore {
   private readonly waiting: { rank: number; start: () => void }[] = [];
 
-  constructor(private free: number) {}
+  constructor(private permits: number) {}
 
-  async take<T>(rank: number, task: () => Promise<T>): Promise<T> {
-    if (this.free > 0) this.free--;
-    else {
+  async run<T>(rank: number, task: () => Promise<T>): Promise<T> {
+    if (this.permits > 0) {
+      this.permits--;
+    } else {
       const slot = this.waiting.findLastIndex((other) => other.rank <= rank) + 1;
       await new Promise<void>((start) => this.waiting.splice(slot, 0, { rank, start }));
     }
@@ -15,7 +16,7 @@ export class Turns {
     } finally {
       const next = this.waiting.shift();
       if (next) next.start();
-      else this.free++;
+      else this.permits++;
     }
   }
 }

@@ -1,13 +1,14 @@
 // Codes the microphone's frames, and passes on those that are speech.
-import { type Captured, type CodedVoice, FRAME, RATE, type Said, STEP } from "./frame";
-import { Gate } from "./gate";
-import { decibels, Mouth } from "./level";
-import { ENCODING, MOST_PENDING } from "./opus";
+import { FRAME, FRAME_DURATION, RATE, SILENCE_LEVEL } from "../generated/constants/voice";
+import type { CapturedFrame, CodedVoice, EncoderOutput } from "./frame";
+import { decibels, MouthEnvelope } from "./level";
+import { ENCODER_CONFIG, MAX_PENDING } from "./opus";
+import { VoiceActivityDetector } from "./voice-activity";
 
-export class Talker {
+export class VoiceEncoder {
   isMuted = false;
-  private readonly gate = new Gate();
-  private readonly mouth = new Mouth();
+  private readonly detector = new VoiceActivityDetector();
+  private readonly envelope = new MouthEnvelope();
   private encoder: AudioEncoder | undefined;
   /** The frames inside the encoder, which answers each with one chunk. */
   private pending: { time: number; level: number; mouth: number | undefined }[] = [];
@@ -16,34 +17,34 @@ export class Talker {
   /** The last frame, if it was not sent. Words begin softly, so it goes out before one that is loud. */
   private unsent: CodedVoice[] = [];
 
-  constructor(private readonly tell: (said: Said) => void) {}
+  constructor(private readonly onOutput: (output: EncoderOutput) => void) {}
 
-  handleFrame({ time, samples }: Captured): void {
+  handleFrame({ time, samples }: CapturedFrame): void {
     const encoder = this.encoder?.state === "configured" ? this.encoder : this.restart();
-    if (this.pending.length >= MOST_PENDING) return;
+    if (this.pending.length >= MAX_PENDING) return;
     const level = decibels(samples);
-    const isSent = this.gate.handleLevel(level, this.isMuted);
+    const isSent = this.detector.handleLevel(level, this.isMuted);
     // Not even the encoder's memory of it may get out.
     if (this.isMuted) samples.fill(0);
-    const mouth = this.mouth.handleSamples(samples);
+    const mouth = this.envelope.handleLevel(this.isMuted ? SILENCE_LEVEL : level);
     this.pending.push({ time, level, mouth: isSent ? mouth : undefined });
-    const sound = new AudioData({
+    const audio = new AudioData({
       format: "f32-planar",
       sampleRate: RATE,
       numberOfChannels: 1,
       numberOfFrames: FRAME,
-      timestamp: Math.round(this.frames++ * STEP * 1e6),
+      timestamp: Math.round(this.frames++ * FRAME_DURATION * 1e6),
       data: samples,
     });
-    encoder.encode(sound);
-    sound.close();
+    encoder.encode(audio);
+    audio.close();
   }
 
   /** A codec closes for good when it fails, or when the browser reclaims it. */
   private restart(): AudioEncoder {
     this.pending = [];
     this.encoder = new AudioEncoder({ output: (chunk) => this.handleChunk(chunk), error: console.warn });
-    this.encoder.configure(ENCODING);
+    this.encoder.configure(ENCODER_CONFIG);
     return this.encoder;
   }
 
@@ -56,6 +57,6 @@ export class Talker {
     const voice = { time, loudness: Math.floor(-level), sequence: this.sequence++ & 0xff, payload };
     const voices = mouth === undefined ? [] : [...this.unsent, voice];
     this.unsent = mouth === undefined ? [voice] : [];
-    this.tell({ level, mouth, voices });
+    this.onOutput({ level, mouth, voices });
   }
 }

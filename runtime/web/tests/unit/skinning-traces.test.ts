@@ -1,0 +1,115 @@
+// The stored traces that actors/skinning reproduces too. Each file says what its columns are.
+import { test } from "node:test";
+import { type Quaternion, Vector3 } from "three";
+import capsulesTrace from "../../../../schemas/vectors/capsules-1.json";
+import jawTrace from "../../../../schemas/vectors/jaw-1.json";
+import limitsTrace from "../../../../schemas/vectors/limits-1.json";
+import playoutTrace from "../../../../schemas/vectors/playout-1.json";
+import { JAW, SIDES, SPINE } from "../../src/body/bones";
+import { Jaw } from "../../src/body/jaw";
+import { anglesOf, clampJoint } from "../../src/body/limits";
+import { turnDegrees } from "../../src/body/math";
+import { Pose } from "../../src/body/pose";
+import { Rig } from "../../src/body/rig";
+import { Skeleton } from "../../src/body/skeleton";
+import { Capsules } from "../../src/physics/capsules";
+import { Physics } from "../../src/physics/physics";
+import { Playout } from "../../src/playout/playout";
+import { checkTrace, type Row, takeArrived } from "../support/trace";
+
+/** The imaginary part, of the sign that makes the real part positive. */
+function imaginary({ x, y, z, w }: Quaternion): Vector3 {
+  return new Vector3(x, y, z).multiplyScalar(w < 0 ? -1 : 1);
+}
+
+test("playout follows its trace", () => {
+  const arm = SIDES[0].upperArm;
+  checkTrace(playoutTrace, ({ motionBegan, arrivals, polls }) => {
+    const inFlight = [...arrivals];
+    const playout = new Playout();
+    const outputs: Row[] = [];
+    for (const now of polls.flat()) {
+      for (const [arrived, time, x, degrees, vowel] of takeArrived(inFlight, now)) {
+        const pose = new Pose();
+        pose.hips.set(x, 1, 0);
+        pose.rotations[SPINE].copy(turnDegrees(degrees / 8, 0, 0));
+        pose.rotations[arm].copy(turnDegrees(0, 0, degrees));
+        pose.face[0] = vowel;
+        playout.handlePose(arrived, time, pose, motionBegan);
+      }
+      const shown = new Pose();
+      const freshness = playout.pollPose(now, shown);
+      if (!freshness) continue;
+      const isLive = freshness === "live" ? 1 : 0;
+      outputs.push([isLive, playout.time, shown.hips.x, imaginary(shown.rotations[arm]).z, shown.face[0]]);
+    }
+    return outputs;
+  });
+});
+
+test("joint limits follow their trace", () => {
+  checkTrace(limitsTrace, ({ turns }) =>
+    turns.map(([bone, x, y, z]) => {
+      const rotation = turnDegrees(x, y, z);
+      const angles = anglesOf(bone, rotation, new Vector3());
+      clampJoint(bone, rotation);
+      return [...angles, ...imaginary(rotation)];
+    }),
+  );
+});
+
+/** A T-pose with the hips at a height, and then some bones turned. */
+function poseOf(skeleton: Skeleton, [height, ...turns]: Row): Pose {
+  const pose = skeleton.tPose();
+  pose.hips.y = height;
+  for (let at = 0; at < turns.length; at += 4) {
+    const [bone, x, y, z] = turns.slice(at, at + 4);
+    pose.rotations[bone].copy(turnDegrees(x, y, z));
+  }
+  return pose;
+}
+
+function fitCapsules(skeleton: Skeleton, bindPose: Pose, skin: Row[]): Capsules {
+  const bind = skeleton.locate(bindPose);
+  const rig = new Rig(
+    bind.map(({ position, rotation }, bone) => ({
+      offset: skeleton.offsets[bone],
+      bindPosition: position,
+      bindRotation: rotation,
+    })),
+  );
+  const positions = skin.flatMap(([bone, x, y, z]) =>
+    bind[bone].apply(new Vector3(x, y, z).divideScalar(1000)).toArray(),
+  );
+  const bones = skin.flatMap(([bone]) => [bone, bone, bone, bone]);
+  return new Capsules(rig, [{ positions: Float32Array.from(positions), bones: Uint8Array.from(bones) }]);
+}
+
+test("capsules follow their trace", () => {
+  checkTrace(capsulesTrace, ({ bindPose, skin, poses }) => {
+    const skeleton = new Skeleton();
+    const capsules = fitCapsules(skeleton, poseOf(skeleton, bindPose.flat()), skin);
+    const physics = new Physics(skeleton, () => capsules);
+    const outputs = capsules.all.map(({ bone, axis, radius }) => [bone, ...axis.start, ...axis.end, radius]);
+    for (const numbers of poses) {
+      const pose = poseOf(skeleton, numbers);
+      const penetration = physics.penetration(pose);
+      const correction = physics.handlePose(0, pose);
+      outputs.push([penetration, correction, pose.hips.y]);
+    }
+    return outputs;
+  });
+});
+
+test("the jaw follows its trace", () => {
+  checkTrace(jawTrace, ({ frames }) => {
+    const jaw = new Jaw();
+    return frames.map(([now, voice, trackedDegrees, ...vowels]) => {
+      const pose = new Pose();
+      pose.rotations[JAW].copy(turnDegrees(trackedDegrees, 0, 0));
+      pose.face.set(vowels);
+      jaw.handlePose(now, voice, pose);
+      return [imaginary(pose.rotations[JAW]).x];
+    });
+  });
+});
