@@ -19,6 +19,7 @@ mod monitoring;
 mod realsense;
 mod reconnect;
 mod recording;
+mod released;
 mod render;
 mod room;
 mod scan;
