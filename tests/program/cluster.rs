@@ -145,3 +145,27 @@ fn behind_a_balancer_people_outlast_a_node_that_is_killed_or_drained() {
         everyone_moves(&cluster.sandbox);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn with_no_balancer_people_move_to_the_other_node_and_fetch_avatars_from_it() {
+    for signal in ["KILL", "TERM"] {
+        let Some(mut cluster) = Cluster::start() else { return };
+        let dialled = cluster.nodes.remove(0);
+        let _people = [
+            cluster.join(&dialled.origin, "Ann", &format!("{SENDING} --save-avatars ann")),
+            cluster.join(&dialled.origin, "Cat", "--transport websocket --save-avatars cat"),
+        ];
+        cluster.sandbox.until_moving("Cat", "Ann");
+
+        dialled.process.signal(signal);
+        dialled.process.finish();
+        cluster.nodes[0].until_there_are(2);
+        cluster.sandbox.until_moving("Cat", "Ann");
+        write_avatar(&cluster.sandbox.path("eve.glb"), 1);
+        let _eve = cluster.join(&cluster.nodes[0].origin, "Eve", &format!("{SENDING} --avatar eve.glb"));
+        for file in ["ann/Eve.glb", "cat/Eve.glb", "cat/Ann.glb"] {
+            until(&format!("{file} has come"), || cluster.sandbox.path(file).exists().then_some(()));
+        }
+    }
+}

@@ -52,6 +52,25 @@ fn a_flag_beats_its_opposite_in_the_file() {
 }
 
 #[test]
+fn settings_that_go_together_may_come_from_different_places_and_opposites_may_not_meet() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    std::fs::write(sandbox.path("my.toml"), "[join]\nops = '127.0.0.1:0'\nlog_format = 'json'").unwrap();
+    let finished = server.join(&sandbox, "hall", "--config my.toml --drills --seconds 0.1").finish();
+    assert!(finished.assert_success().stderr.starts_with('{'), "{finished:?}");
+
+    for (file, words) in [
+        ("[serve]\nopen = true\nsecret_file = 'secret'", "cannot be used with"),
+        ("[serve]\ntls_proxy = true\ntls_self_signed = true", "cannot be used with"),
+        ("[serve]\ntls_cert = 'chain.pem'", "--tls-key"),
+    ] {
+        std::fs::write(sandbox.path("my.toml"), file).unwrap();
+        let finished = sandbox.run("serve --config my.toml", &[]);
+        assert!(finished.code == Some(2) && finished.stderr.contains(words), "{finished:?}");
+    }
+}
+
+#[test]
 fn a_mistake_is_named_with_where_it_is_and_what_was_meant() {
     let sandbox = Sandbox::new();
     for (file, variable, words) in [

@@ -70,6 +70,30 @@ fn motion_reaches_the_viewer_again_after_each_actor_panics() {
 }
 
 #[test]
+fn crashing_the_sessions_actor_drops_nobody_and_it_still_reconnects_afterwards() {
+    let sandbox = Sandbox::new();
+    let port = free_port();
+    let server = Server::start_on(port, &sandbox, "");
+    let mut mover =
+        server.join(&sandbox, "lobby", "--name Mover --motion simulated --loop --ops 127.0.0.1:0 --drills");
+    let _viewer = server.join(&sandbox, "lobby", "--joints viewer.csv");
+    let ops = mover.origin_after("Metrics:");
+    sandbox.until_moving("viewer", "Mover");
+    for crashes in 1..=5 {
+        assert_eq!(http("POST", &format!("{ops}/actors/link/crash")).0, 200);
+        until("it restarts", || restarts(&ops).contains(&("link".into(), crashes)).then_some(()));
+    }
+    sandbox.until_moving("viewer", "Mover");
+    let log = &server.process.printed()[1];
+    assert!(log.matches("name=\"Mover\"").count() == 1 && log.contains("joined"), "{log}");
+
+    drop(server);
+    let _server = Server::start_on(port, &sandbox, "");
+    until("it is back", || mover.printed()[1].contains("back after").then_some(()));
+    sandbox.until_moving("viewer", "Mover");
+}
+
+#[test]
 fn a_room_that_keeps_crashing_is_replaced_and_its_people_come_back() {
     let sandbox = Sandbox::new();
     let server = Server::start(&sandbox, "--drills");

@@ -36,3 +36,55 @@ fn a_pose_that_one_program_sends_reaches_another() {
     });
     server.until_there_are(0);
 }
+
+#[test]
+fn a_program_that_sends_downloads_nobodys_avatar() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let avatar_bytes =
+        |direction| metric(&server.ops, "bodycast_network_bytes_total", &["avatar", direction]).unwrap();
+    write_avatar(&sandbox.path("ann.glb"), 1);
+    let _ann = server.join(
+        &sandbox,
+        "hall",
+        "--name Ann --avatar ann.glb --motion simulated --loop --save-avatars seen",
+    );
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let robot =
+            Room::join(&format!("{}/r/hall", server.origin), Options::sending("Robot")).await.unwrap();
+        robot.send(&robot.t_pose()).unwrap();
+        // By then both are dressed, and Ann's own download has had time to finish.
+        while !sandbox.path("seen/Robot.glb").exists() {
+            robot.receive().await.unwrap();
+        }
+        for _ in 0..60 {
+            robot.receive().await.unwrap();
+        }
+        robot.leave().await;
+    });
+    let robot = bodycast_codec::pack(AVATARS[0].clone().into()).wire.wire_bytes();
+    assert!((1.0..=robot as f64).contains(&avatar_bytes("sent")), "only Ann fetches, and only the robot");
+}
+
+#[test]
+fn the_library_alone_is_small_and_builds_no_server_viewer_or_scanner() {
+    let packages = |features: &str| {
+        let arguments = format!(
+            "tree --locked --offline --edges normal,build --prefix none --no-default-features --features={features}"
+        );
+        let mut cargo = std::process::Command::new(env!("CARGO"));
+        let output =
+            cargo.args(arguments.split(' ')).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let listed = String::from_utf8(output.stdout).unwrap();
+        listed.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    for (features, unwanted) in [
+        ("", &["wgpu", "rapier3d", "async-nats", "axum", "rsa", "clap", "bodycast-mesh"][..]),
+        ("server", &["wgpu", "winit", "openxr", "rapier3d", "bodycast-mesh"]),
+    ] {
+        let packages = packages(features);
+        assert!(packages.iter().any(|name| name == "bodycast-session"));
+        assert_eq!(packages.iter().find(|name| unwanted.contains(&name.as_str())), None);
+    }
+}

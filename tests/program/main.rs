@@ -25,6 +25,8 @@ mod room;
 mod scan;
 mod shared_data;
 mod site;
+#[cfg(target_os = "linux")]
+mod stalled_readers;
 mod stream;
 mod support;
 mod trackers;

@@ -98,3 +98,34 @@ fn load_counts_what_is_delivered_and_what_is_thinned() {
     let (thinned, counted) = share("--viewer-budget 1");
     assert!(whole > 0.4 && thinned < 0.2 && counted > 1000.0, "{whole} {thinned}");
 }
+
+#[test]
+fn a_call_outlasts_its_token_through_an_outage_and_through_a_restart() {
+    let sandbox = Sandbox::new();
+    let port = free_port();
+    let lasting = sandbox.token("--room lobby");
+    let server = Server::start_on(port, &sandbox, "--secret-file secret");
+    let proxy = Proxy::to(&server);
+    let _viewer = server.join(&sandbox, &format!("lobby#token={lasting}"), "--joints viewer.csv");
+    server.until_there_are(1);
+    // It makes no avatar first, so it is in well before the token expires.
+    let brief = sandbox.token("--room lobby --name Ann --expires 4s");
+    let link = format!("{}/r/lobby#token={brief}", proxy.origin);
+    let mut ann = sandbox.start(&format!("join {link} --transport quic"), &[]);
+    ann.link_after("Joined");
+    until("the token expires", || {
+        sandbox.run(&format!("join {link} --seconds 0.1"), &[]).stderr.contains("has expired").then_some(())
+    });
+    let returns = || ann.printed()[1].matches("back after").count();
+
+    proxy.block_udp(true);
+    until("she notices", || ann.printed()[1].contains("reconnecting").then_some(()));
+    proxy.block_udp(false);
+    until("she is back", || (returns() >= 1).then_some(()));
+
+    let before = returns();
+    drop(server);
+    let server = Server::start_on(port, &sandbox, "--secret-file secret");
+    until("she is back in a server that never knew her", || (returns() > before).then_some(()));
+    server.until_there_are(2);
+}

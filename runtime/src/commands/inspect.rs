@@ -79,8 +79,12 @@ fn capture(folder: &Path) -> Result<Facts> {
     let mut end = 0.0;
     while let Some(request) = scanner.poll_request().filter(|request| !request.with_color) {
         let frame = capture.read_frame(request)?;
-        if frame.mask.is_some() { masks += 1; }
-if frame.skeleton.is_some() { skeletons += 1; }
+        if frame.mask.is_some() {
+            masks += 1;
+        }
+        if frame.skeleton.is_some() {
+            skeletons += 1;
+        }
         end = frame.time;
         scanner.handle_frame(frame);
     }

@@ -3,7 +3,7 @@ import { RoomApi } from "./link/api";
 import { openEntrance } from "./link/entrance";
 import { RoomUrl } from "./link/room-url";
 import { Problem } from "./problem";
-import { rehearse } from "./render/rehearsal";
+import { precompileShaders } from "./render/precompile";
 import { Screen } from "./render/screen";
 import { byId } from "./ui/dom";
 import { showFailure } from "./ui/failure";
@@ -26,7 +26,7 @@ async function start(): Promise<void> {
 
 async function openScreen(): Promise<Screen> {
   const screen = new Screen(byId("scene", HTMLCanvasElement));
-  rehearse(screen.renderer);
+  precompileShaders(screen.renderer);
   return screen;
 }
 

@@ -5,7 +5,7 @@ import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { sleep } from "../src/clock";
-import { RATE } from "../src/voice/frame";
+import { RATE } from "../src/generated/constants/voice";
 import { drawSeldom, enterWithMicrophone, FAKE_MICROPHONE, launch, newPage, skimpOnDrawing } from "./support/browser";
 import { Relay } from "./support/relay";
 import { Sandbox, type Server } from "./support/sandbox";
@@ -25,7 +25,8 @@ interface Timed {
   began: number;
 }
 
-const [sandbox, browser] = [new Sandbox(), await launch()];
+const sandbox = new Sandbox();
+const browser = await launch();
 
 async function reportOf(client: ChildProcess, name: string): Promise<Record<string, number>> {
   client.kill("SIGINT");
@@ -46,7 +47,8 @@ async function printDelays(title: string, stretches: Timed[], whole: Timed, orde
 
 /** With the headers of IP, UDP and QUIC, and the acknowledgements. */
 async function sentDuring(relay: Relay, wait: Promise<void>): Promise<string> {
-  const [before, began] = [relay.bytesFromClient, Date.now()];
+  const before = relay.bytesFromClient;
+  const began = Date.now();
   await wait;
   return `${((8 * (relay.bytesFromClient - before)) / (Date.now() - began)).toFixed(1)} kbit/s`;
 }
@@ -101,7 +103,8 @@ async function withBrowser(server: Server, speech: Float32Array): Promise<void> 
 }
 
 try {
-  const [server, speech] = [await sandbox.serve(), babble(2, 60)];
+  const server = await sandbox.serve();
+  const speech = babble(2, 60);
   await betweenNatives(server, speech);
   await withBrowser(server, speech);
 } finally {

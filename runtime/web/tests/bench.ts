@@ -45,7 +45,8 @@ async function arrive(browser: Browser, link: string): Promise<{ page: Page; mil
   return { page, ...figures };
 }
 
-const [sandbox, browser] = [new Sandbox(), await launch()];
+const sandbox = new Sandbox();
+const browser = await launch();
 try {
   const { link } = await sandbox.serve([], { inPavilion: true });
   const sender = sandbox.join(link, "Ann", "--motion", "simulated", "--loop");

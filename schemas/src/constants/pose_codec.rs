@@ -15,3 +15,7 @@ pub const STICKINESS: f32 = 0.65;
 pub const AIM_DAMPING: f32 = 0.08 * 0.08;
 /// How early a pose may be: more than a 30 Hz source's jitter, and less than a 120 Hz source's interval.
 pub const PACING_SLACK: f64 = 0.007;
+/// Between the poses that are sent.
+pub const POSE_INTERVAL: f64 = 1.0 / 30.0;
+/// Poses further apart than this are not of one movement.
+pub const LONGEST_GAP: f64 = 0.25;

@@ -32,7 +32,7 @@ impl Proxy {
         runtime.spawn(pass_udp(Arc::new(udp), target.clone(), path.clone()));
         runtime.spawn(async move {
             while let Ok((mut client, _)) = tcp.accept().await {
-                let mut server = TcpStream::connect(&target).await.unwrap();
+                let Ok(mut server) = TcpStream::connect(&target).await else { continue };
                 tokio::spawn(async move { tokio::io::copy_bidirectional(&mut client, &mut server).await });
             }
         });
@@ -40,7 +40,7 @@ impl Proxy {
     }
 
     pub fn block_udp(&self, blocks: bool) {
-        self.set_udp(f64::from(u8::from(blocks)), Duration::ZERO);
+        self.set_udp(if blocks { 1.0 } else { 0.0 }, Duration::ZERO);
     }
 
     /// Each way.
@@ -84,8 +84,11 @@ async fn pass_udp(front: Arc<UdpSocket>, target: String, path: Arc<Mutex<Path>>)
             let front = front.clone();
             let path = path.clone();
             tokio::spawn(async move {
-                while let Ok(length) = from.recv(&mut packet).await {
-                    carry(&path, &packet[..length], &front, client);
+                // An error only says that the server is down for now.
+                loop {
+                    if let Ok(length) = from.recv(&mut packet).await {
+                        carry(&path, &packet[..length], &front, client);
+                    }
                 }
             });
             back

@@ -5,12 +5,12 @@ import { Capsules } from "../physics/capsules";
 import { type Bytes, WireError } from "../protocol/bytes";
 import { type Geometry, readGeometry, type Surface } from "../protocol/geometry";
 import { type Level, type PackedAvatar, readManifest } from "../protocol/manifest";
-import type { Look } from "../render/materials";
+import type { MaterialParams } from "../render/materials";
 import { decodeTextures } from "./textures";
 
 export class Avatar {
   readonly rig: Rig;
-  readonly pieces: { geometry: BufferGeometry; look: Look }[];
+  readonly pieces: { geometry: BufferGeometry; look: MaterialParams }[];
   private readonly surfaces: Surface[];
   private fitted: Capsules | undefined;
 

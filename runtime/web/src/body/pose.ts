@@ -4,10 +4,6 @@ import { BONE_COUNT, BONES } from "./bones";
 import { clamp, turnDegrees } from "./math";
 
 export const EXPRESSION_COUNT = 12;
-/** Seconds. Poses are sent at most this often, on average. */
-export const POSE_INTERVAL = 1 / 30;
-/** Seconds. After a longer gap between poses, the one says nothing of the other. */
-export const LONGEST_GAP = 0.25;
 
 /** A T-pose with loosely curled fingers: what bones do while no tracker drives them. */
 export const RELAXED: readonly Quaternion[] = BONES.map(({ relaxed: [x, y, z] }) => turnDegrees(x, y, z));

@@ -3,7 +3,7 @@ import { Quaternion, Vector3 } from "three";
 import type { RigBone } from "../protocol/geometry";
 import { BONE_COUNT } from "./bones";
 import { Rigid } from "./math";
-import { type Located, Skeleton } from "./skeleton";
+import { type WorldTransforms, Skeleton } from "./skeleton";
 
 /** For each bone, a dual quaternion's real and dual part. */
 export const PALETTE_LENGTH = 8 * BONE_COUNT;
@@ -15,7 +15,7 @@ const dual = new Quaternion();
 export class Rig {
   readonly skeleton: Skeleton;
   /** Where each bone stood when the vertices were recorded. */
-  readonly bind: Located;
+  readonly bind: WorldTransforms;
   readonly boneFromBind: Rigid[];
 
   constructor(bones: readonly RigBone[]) {
@@ -28,10 +28,10 @@ export class Rig {
   }
 
   /** Writes each bone's move from the bind pose. */
-  writePalette(located: Located, out: Float32Array): void {
+  writePalette(transforms: WorldTransforms, out: Float32Array): void {
     for (let bone = 0; bone < BONE_COUNT; bone++) {
-      real.multiplyQuaternions(located[bone].rotation, this.boneFromBind[bone].rotation).toArray(out, 8 * bone);
-      located[bone].apply(shift.copy(this.boneFromBind[bone].position)).multiplyScalar(0.5);
+      real.multiplyQuaternions(transforms[bone].rotation, this.boneFromBind[bone].rotation).toArray(out, 8 * bone);
+      transforms[bone].apply(shift.copy(this.boneFromBind[bone].position)).multiplyScalar(0.5);
       dual
         .set(shift.x, shift.y, shift.z, 0)
         .multiply(real)

@@ -5,9 +5,9 @@ import { Rigid } from "./math";
 import { Pose } from "./pose";
 
 /** Where each bone is, in the person's own space. It may stop after the trunk and limbs. */
-export type Located = Rigid[];
+export type WorldTransforms = Rigid[];
 
-export function newLocated(count = BONE_COUNT): Located {
+export function newWorldTransforms(count = BONE_COUNT): WorldTransforms {
   return perBone(() => new Rigid(), count);
 }
 
@@ -24,7 +24,7 @@ export class Skeleton {
     this.depths = perBone((bone) => (feet.includes(bone) ? this.restPosition(bone).y : flesh), BODY_BONE_COUNT);
   }
 
-  locate(pose: Pose, out: Located = newLocated()): Located {
+  forwardKinematics(pose: Pose, out: WorldTransforms = newWorldTransforms()): WorldTransforms {
     out[HIPS].position.copy(pose.hips);
     out[HIPS].rotation.copy(pose.rotations[HIPS]);
     for (let bone = 1; bone < out.length; bone++) {
@@ -62,7 +62,7 @@ export class Skeleton {
   }
 
   /** How far the lower sole, or any part that is lower, is above the floor; negative when it is through it. */
-  floorClearance(located: Located): number {
-    return this.depths.reduce((least, depth, bone) => Math.min(least, located[bone].position.y - depth), Infinity);
+  floorClearance(transforms: WorldTransforms): number {
+    return this.depths.reduce((least, depth, bone) => Math.min(least, transforms[bone].position.y - depth), Infinity);
   }
 }

@@ -8,8 +8,10 @@ import { clamp, Rigid, smallTurnOf } from "./math";
 import { EXPRESSION_COUNT, type Pose, RELAXED } from "./pose";
 import type { Skeleton } from "./skeleton";
 
-const [angles, swung] = [new Vector3(), new Vector3()];
-const [wanted, turn] = [new Quaternion(), new Quaternion()];
+const angles = new Vector3();
+const swung = new Vector3();
+const wanted = new Quaternion();
+const turn = new Quaternion();
 
 export function poseFromSteps(steps: Steps, out: Pose): Pose {
   vectorAt(steps, 0, out.hips);
@@ -77,7 +79,8 @@ export class Quantiser {
 }
 
 function followTurn(steps: Steps, bone: Bone, rotation: Quaternion, isKey: boolean): void {
-  const [first, axis] = [firstChannelOf(bone), TWIST_AXES[bone]];
+  const first = firstChannelOf(bone);
+  const axis = TWIST_AXES[bone];
   const twist = anglesOf(bone, rotation, angles).getComponent(axis);
   const turns = isKey ? 0 : Math.round((valueOf(steps, first + axis) - twist) / (2 * Math.PI));
   follow(steps, first, angles.setComponent(axis, twist + 2 * Math.PI * turns));

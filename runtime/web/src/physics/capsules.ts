@@ -3,7 +3,7 @@ import { Line3, Sphere, Vector3 } from "three";
 import { type Bone, CHEST, HEAD, HIPS, isUnder, JAW, PARENTS, perBone, SIDES, SPINE, UPPER_CHEST } from "../body/bones";
 import { quantile } from "../body/math";
 import type { Rig } from "../body/rig";
-import type { Located } from "../body/skeleton";
+import type { WorldTransforms } from "../body/skeleton";
 import {
   BUILT_IN_OVERLAP,
   EXTREMITY_START,
@@ -45,25 +45,25 @@ export class Capsules {
     this.pairs = this.all
       .flatMap((_, a) => this.all.slice(0, a).map((__, b): [number, number] => [a, b]))
       .filter(([a, b]) => canCollide(this.all[a].bone, this.all[b].bone));
-    for (const located of [rig.bind, rig.skeleton.locate(rig.skeleton.tPose())]) {
-      this.place(located);
+    for (const transforms of [rig.bind, rig.skeleton.forwardKinematics(rig.skeleton.tPose())]) {
+      this.place(transforms);
       this.pairs = this.pairs.filter(([a, b]) => this.overlap(a, b) <= BUILT_IN_OVERLAP);
     }
   }
 
   /** The deepest overlap of any pair, in metres; zero when all are apart. */
-  penetration(located: Located): number {
-    this.place(located);
+  penetration(transforms: WorldTransforms): number {
+    this.place(transforms);
     let deepest = 0;
     for (const pair of this.pairs) deepest = Math.max(deepest, this.overlap(pair[0], pair[1]));
     return deepest;
   }
 
-  private place(located: Located): void {
+  private place(transforms: WorldTransforms): void {
     this.all.forEach(({ bone, axis }, index) => {
       const placed = this.placed[index].copy(axis);
-      located[bone].apply(placed.start);
-      located[bone].apply(placed.end);
+      transforms[bone].apply(placed.start);
+      transforms[bone].apply(placed.end);
       placed.getCenter(this.bounds[index].center);
     });
   }

@@ -4,8 +4,9 @@
 import { Quaternion } from "three";
 import { BODY_BONE_COUNT, HIPS, perBone } from "../body/bones";
 import { clampToLimits } from "../body/limits";
-import { LONGEST_GAP, Pose } from "../body/pose";
-import { newLocated, type Skeleton } from "../body/skeleton";
+import { Pose } from "../body/pose";
+import { LONGEST_GAP } from "../generated/constants/pose_codec";
+import { newWorldTransforms, type Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import {
   BISECTIONS,
@@ -25,8 +26,8 @@ const sent = new Pose();
 const target = new Pose();
 const clear = new Pose();
 const between = new Pose();
-const located = newLocated(BODY_BONE_COUNT);
-const asSent = newLocated(BODY_BONE_COUNT);
+const transforms = newWorldTransforms(BODY_BONE_COUNT);
+const asSent = newWorldTransforms(BODY_BONE_COUNT);
 const turn = new Quaternion();
 
 export class Physics {
@@ -58,8 +59,8 @@ export class Physics {
     }
     this.hasCorrection = overlaps;
 
-    if (overlaps || !solver) this.skeleton.locate(pose, located);
-    const lift = Math.max(0, -this.skeleton.floorClearance(located));
+    if (overlaps || !solver) this.skeleton.forwardKinematics(pose, transforms);
+    const lift = Math.max(0, -this.skeleton.floorClearance(transforms));
     pose.hips.y += lift;
     // Without the solver a pose may overlap itself, and is nothing to fall back on.
     if (solver) this.lastGood.copy(pose);
@@ -67,13 +68,13 @@ export class Physics {
     if (!wasOutside && !overlaps) return lift;
     sent.hips.y -= lift;
     return this.skeleton
-      .locate(sent, asSent)
-      .reduce((furthest, { position }, bone) => Math.max(furthest, position.distanceTo(located[bone].position)), 0);
+      .forwardKinematics(sent, asSent)
+      .reduce((furthest, { position }, bone) => Math.max(furthest, position.distanceTo(transforms[bone].position)), 0);
   }
 
   /** The deepest overlap between parts of the body, in metres. */
   penetration(pose: Pose): number {
-    return this.capsules().penetration(this.skeleton.locate(pose, located));
+    return this.capsules().penetration(this.skeleton.forwardKinematics(pose, transforms));
   }
 
   dispose(): void {
@@ -91,7 +92,7 @@ export class Physics {
     }
     let depth = this.penetration(pose);
     for (let step = 0; step < SOLVER_STEPS && depth > OVERLAP_TOLERANCE; step++) {
-      ragdoll.pushApart(pose, located);
+      ragdoll.pushApart(pose, transforms);
       clampToLimits(pose);
       depth = this.penetration(pose);
     }

@@ -5,7 +5,7 @@ import { BODY_BONE_COUNT, type Bone, HEAD, isUnder, PARENTS, perBone, SPINE, UPP
 import { MAX_ANGLES, MIN_ANGLES } from "../body/limits";
 import { Y } from "../body/math";
 import type { Pose } from "../body/pose";
-import type { Located, Skeleton } from "../body/skeleton";
+import type { WorldTransforms, Skeleton } from "../body/skeleton";
 import { ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS, MAX_LIMITED_SWING } from "../generated/constants/physics";
 import type { Capsules } from "./capsules";
 
@@ -55,18 +55,18 @@ export class Ragdoll {
     });
   }
 
-  /** Seats the bodies at rest where `located` puts them, steps once, and turns the pose's limbs to match. */
-  pushApart(pose: Pose, located: Located): void {
+  /** Seats the bodies at rest where `transforms` puts them, steps once, and turns the pose's limbs to match. */
+  pushApart(pose: Pose, transforms: WorldTransforms): void {
     this.bodies.forEach((body, bone) => {
-      body.setTranslation(located[bone].position, true);
-      body.setRotation(located[bone].rotation, true);
+      body.setTranslation(transforms[bone].position, true);
+      body.setRotation(transforms[bone].rotation, true);
       if (!isDynamic(bone)) return;
       body.setLinvel(ZERO, true);
       body.setAngvel(ZERO, true);
     });
     this.world.step();
     this.bodies.forEach((body, bone) => {
-      const { x, y, z, w } = isDynamic(bone) ? body.rotation() : located[bone].rotation;
+      const { x, y, z, w } = isDynamic(bone) ? body.rotation() : transforms[bone].rotation;
       turned[bone].set(x, y, z, w).normalize();
       if (isDynamic(bone) && Number.isFinite(turned[bone].dot(turned[PARENTS[bone]]))) {
         pose.rotations[bone].copy(turned[PARENTS[bone]]).invert().multiply(turned[bone]);

@@ -1,5 +1,5 @@
 // How far behind a sender to play: far enough to hide the network's jitter, and no further.
-import { POSE_INTERVAL } from "../body/pose";
+import { POSE_INTERVAL } from "../generated/constants/pose_codec";
 import type { Seconds } from "../clock";
 import {
   COMFORTABLE_LATENCY,

@@ -1,6 +1,7 @@
 // Plays one sender's poses smoothly, through jitter, loss and outages.
 import { clamp } from "../body/math";
-import { LONGEST_GAP, Pose } from "../body/pose";
+import { Pose } from "../body/pose";
+import { LONGEST_GAP } from "../generated/constants/pose_codec";
 import type { Seconds } from "../clock";
 import {
   EXTRAPOLATION_SPEED,

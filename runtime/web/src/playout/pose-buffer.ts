@@ -1,5 +1,6 @@
 // The poses that have arrived from one sender, as a curve through time.
-import { Pose, POSE_INTERVAL } from "../body/pose";
+import { Pose } from "../body/pose";
+import { POSE_INTERVAL } from "../generated/constants/pose_codec";
 import type { Seconds } from "../clock";
 import {
   BUFFER_CAPACITY,

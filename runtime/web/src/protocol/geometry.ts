@@ -81,8 +81,10 @@ function readSurface(surface: wire.Surface): Surface {
   const indices = new Uint32Array(3 * surface.triangleCount());
   decode("decodeIndexBuffer", new Uint8Array(indices.buffer), 4, surface.indicesArray());
 
-  const [origin, step] = [sound(surface.positionOrigin()), surface.positionStep()];
-  const [uvOrigin, uvStep] = [sound(surface.uvOrigin()), sound(surface.uvStep())];
+  const origin = sound(surface.positionOrigin());
+  const step = surface.positionStep();
+  const uvOrigin = sound(surface.uvOrigin());
+  const uvStep = sound(surface.uvStep());
   const positions = scale(
     stream(surface.positionsArray(), 8),
     4,
@@ -120,7 +122,8 @@ function scale(buffer: ArrayBuffer, stride: number, origin: number[], step: numb
 
 /** It runs for every vertex before motion can show, so it allocates nothing for each. */
 function readInfluences(stored: Uint8Array): Pick<Surface, "bones" | "weights"> {
-  const [bones, weights] = [new Uint8Array(stored.length / 2), new Float32Array(stored.length / 2)];
+  const bones = new Uint8Array(stored.length / 2);
+  const weights = new Float32Array(stored.length / 2);
   for (let first = 0; first < bones.length; first += 4) {
     let end = first;
     let total = 0;

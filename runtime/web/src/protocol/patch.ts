@@ -20,7 +20,8 @@ export interface Patch {
 
 export function readPatch(bytes: Bytes): Patch {
   const stored = WirePatch.getRootAsPatch(new CheckedBuffer(bytes));
-  const [bits, picture] = [stored.tilesArray(), stored.pictureArray()];
+  const bits = stored.tilesArray();
+  const picture = stored.pictureArray();
   if (!bits || !picture) throw new WireError("it is damaged at a patch of its texture");
   requireWithin(8 * bits.length, MAX_TILES, "tiles");
   const everyTile = Array.from({ length: 8 * bits.length }, (_, tile) => tile);

@@ -5,7 +5,7 @@ import { HEAD, HIPS } from "../body/bones";
 import type { Rigid } from "../body/math";
 import type { Pose } from "../body/pose";
 import { PALETTE_LENGTH } from "../body/rig";
-import { newLocated, Skeleton } from "../body/skeleton";
+import { newWorldTransforms, Skeleton } from "../body/skeleton";
 import { personMaterial } from "./materials";
 import { NameTag } from "./name-tag";
 import { Shadow } from "./shadow";
@@ -19,7 +19,7 @@ const AVERAGE_EYE_HEIGHT = new Skeleton().eyeHeight();
 export class Figure {
   readonly group = new Group();
   /** As last shown, in the person's own space. */
-  readonly located = newLocated();
+  readonly transforms = newWorldTransforms();
   private readonly palette = new Float32Array(PALETTE_LENGTH);
   private readonly shadow = new Shadow();
   private readonly materials: ShaderMaterial[];
@@ -45,11 +45,11 @@ export class Figure {
   }
 
   show(pose: Pose, roomFromPerson: Rigid): void {
-    this.avatar.rig.writePalette(this.avatar.rig.skeleton.locate(pose, this.located), this.palette);
+    this.avatar.rig.writePalette(this.avatar.rig.skeleton.forwardKinematics(pose, this.transforms), this.palette);
     this.group.position.copy(roomFromPerson.position);
     this.group.quaternion.copy(roomFromPerson.rotation);
-    this.boundingSphere.set(this.located[HIPS].position, REACH * this.scale);
-    this.shadow.cast(this.located, roomFromPerson, this.scale);
+    this.boundingSphere.set(this.transforms[HIPS].position, REACH * this.scale);
+    this.shadow.cast(this.transforms, roomFromPerson, this.scale);
   }
 
   label(name: string, isSpeaking: boolean): void {
@@ -58,7 +58,7 @@ export class Figure {
       this.tag = new NameTag(name);
       this.group.add(this.tag.sprite);
     }
-    this.tag.sprite.position.copy(this.located[HEAD].position).y += TAG_LIFT * this.scale;
+    this.tag.sprite.position.copy(this.transforms[HEAD].position).y += TAG_LIFT * this.scale;
     this.tag.mark(isSpeaking);
   }
 

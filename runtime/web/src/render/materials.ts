@@ -10,7 +10,7 @@ const STRONGEST_TINT = 8;
 const WHITE = new DataTexture(Uint8Array.of(255, 255, 255, 255), 1, 1);
 WHITE.needsUpdate = true;
 
-export interface Look {
+export interface MaterialParams {
   /** Linear RGBA, multiplied with the picture. */
   color: readonly number[];
   picture: Texture | undefined;
@@ -19,17 +19,25 @@ export interface Look {
   isLit: boolean;
 }
 
-export function propMaterial(look: Look, vertexColors: boolean): ShaderMaterial {
+export function propMaterial(look: MaterialParams, vertexColors: boolean): ShaderMaterial {
   return Object.assign(meshMaterial(look, { CUT_OUT: look.alphaCutoff !== null }, {}), { vertexColors });
 }
 
 /** Only one's own figure has `isOwnView`, which hides its head while the eyes are in it. */
-export function personMaterial(look: Look, palette: Float32Array, isOwnView?: IUniform<number>): ShaderMaterial {
+export function personMaterial(
+  look: MaterialParams,
+  palette: Float32Array,
+  isOwnView?: IUniform<number>,
+): ShaderMaterial {
   const defines = { PERSON: true, CUT_OUT: look.alphaCutoff !== null || isOwnView !== undefined };
   return meshMaterial(look, defines, { palette: { value: palette }, isOwnView: isOwnView ?? { value: 0 } });
 }
 
-function meshMaterial(look: Look, defines: Record<string, boolean>, more: Record<string, IUniform>): ShaderMaterial {
+function meshMaterial(
+  look: MaterialParams,
+  defines: Record<string, boolean>,
+  more: Record<string, IUniform>,
+): ShaderMaterial {
   const uniforms = {
     sun: { value: SUN },
     tint: { value: new Vector4(...look.color).clampScalar(0, STRONGEST_TINT) },

@@ -2,7 +2,7 @@
 import { DoubleSide, Mesh, PlaneGeometry, ShaderMaterial, Vector3, Vector4 } from "three";
 import { type Bone, HEAD, HIPS, NECK, SIDES, UPPER_CHEST } from "../body/bones";
 import type { Rigid } from "../body/math";
-import type { Located } from "../body/skeleton";
+import type { WorldTransforms } from "../body/skeleton";
 import { SUN } from "./materials";
 import fragmentShader from "./shadow.frag.glsl";
 import vertexShader from "./shadow.vert.glsl";
@@ -44,14 +44,14 @@ export class Shadow {
     this.mesh = new Mesh(SQUARE, new ShaderMaterial({ vertexShader, fragmentShader, defines, uniforms, ...blending }));
   }
 
-  cast(located: Located, roomFromPerson: Rigid, scale: number): void {
+  cast(transforms: WorldTransforms, roomFromPerson: Rigid, scale: number): void {
     this.box.set(Infinity, Infinity, -Infinity, -Infinity);
     for (let end = 0; end < 2 * LIMBS.length; end++) {
       const limb = LIMBS[end >> 1];
       const bone = end % 2 === 0 ? limb.from : limb.to;
-      point.copy(located[bone].position);
+      point.copy(transforms[bone].position);
       // The head reaches as far again past its joint, and a heel lies under its ankle.
-      if (bone === HEAD) point.sub(located[NECK].position).clampLength(0, 0.1).add(located[HEAD].position);
+      if (bone === HEAD) point.sub(transforms[NECK].position).clampLength(0, 0.1).add(transforms[HEAD].position);
       else if (limb.from === bone && ANKLES.includes(bone)) point.y -= 0.04 * scale;
       roomFromPerson.apply(point).toArray(this.limbs, 4 * end);
       this.limbs[4 * end + 3] = limb.radius * scale;

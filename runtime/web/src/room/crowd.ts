@@ -1,13 +1,14 @@
 // Everyone else in the room.
 import type { Object3D } from "three";
-import type { Wardrobe } from "../avatar/wardrobe";
+import type { DecodedAvatars } from "../avatar/decoded-avatars";
 import type { Rigid } from "../body/math";
 import { type Seconds, sleep } from "../clock";
 import { AVATAR_WAIT } from "../generated/constants/playout";
-import type { Member, RosterListener } from "../link/roster";
+import type { RosterListener } from "../link/link";
+import type { Member } from "../session/members";
 import type { Solver } from "../physics/physics";
 import type { WireRecord } from "../protocol/record";
-import { Hearing } from "../voice/hearing";
+import { VoicePlayback } from "../voice/playback";
 import { Person, type Shown } from "./person";
 
 /** How long it may take to learn that the room is empty. */
@@ -20,7 +21,7 @@ const SOLVER_WAIT: Seconds = 0.5;
 export class Crowd implements RosterListener {
   solver: Solver | undefined;
   isSettled = false;
-  readonly hearing = new Hearing();
+  readonly hearing = new VoicePlayback();
   private readonly people = new Map<Member, Person>();
   /** The avatar that each is shown in: the one that they wore before, until the new one is complete. */
   private readonly activeAvatars = new Map<Member, string | undefined>();
@@ -32,7 +33,7 @@ export class Crowd implements RosterListener {
 
   constructor(
     private readonly scene: Object3D,
-    private readonly avatars: Wardrobe,
+    private readonly avatars: DecodedAvatars,
   ) {}
 
   handleRoster(members: readonly Member[]): void {

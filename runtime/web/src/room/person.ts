@@ -10,14 +10,14 @@ import { poseFromSteps } from "../body/steps";
 import type { Seconds } from "../clock";
 import { COLLISION_RANGE } from "../generated/constants/physics";
 import { DEFAULT_HEAD_HEIGHT } from "../generated/constants/voice";
-import type { Member } from "../link/roster";
+import type { Member } from "../session/members";
 import { Physics, type Solver } from "../physics/physics";
 import { Playout } from "../playout/playout";
 import { WireError } from "../protocol/bytes";
 import { PoseDecoder } from "../protocol/pose/decoder";
 import { POSE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { Figure } from "../render/figure";
-import type { Hearing, SpeakerState } from "../voice/hearing";
+import type { VoicePlayback, SpeakerState } from "../voice/playback";
 
 /** One person, drawn once. */
 export interface Shown {
@@ -50,7 +50,7 @@ export class Person {
   constructor(
     private readonly member: Member,
     private readonly scene: Object3D,
-    private readonly hearing: Hearing,
+    private readonly hearing: VoicePlayback,
   ) {
     this.speakerState = {
       head: new Vector3(member.place.x, DEFAULT_HEAD_HEIGHT, member.place.z),
@@ -94,7 +94,7 @@ export class Person {
     figure.show(pose, this.placed.roomFromPerson);
     figure.label(name, mouth !== undefined);
     const captured = freshness === "live" ? motionBegan + time : undefined;
-    this.placed.roomFromPerson.apply(this.speakerState.head.copy(figure.located[HEAD].position));
+    this.placed.roomFromPerson.apply(this.speakerState.head.copy(figure.transforms[HEAD].position));
     this.speakerState.motionLag = captured === undefined ? undefined : now - time;
     return { name, figure, time, captured, transit: this.transit, correction };
   }

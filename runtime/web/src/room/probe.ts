@@ -34,8 +34,8 @@ export function probeFrame(everyone: readonly Shown[], scriptMs: number, hasSolv
       name,
       time,
       isLive: captured !== undefined,
-      joints: figure.located.flatMap(({ position }) => position.toArray()),
-      jaw: figure.located[JAW].rotation.angleTo(figure.located[HEAD].rotation),
+      joints: figure.transforms.flatMap(({ position }) => position.toArray()),
+      jaw: figure.transforms[JAW].rotation.angleTo(figure.transforms[HEAD].rotation),
     })),
   });
 }

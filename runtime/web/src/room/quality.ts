@@ -48,20 +48,11 @@ export class Quality {
     }
   }
 
-  toReport(datagramsReceived: number): ReportT {
+  toReport(): ReportT {
     const totals = this.samples.map((sample) => sample.total);
     const transits = this.samples.map((sample) => sample.transit);
     const playouts = this.samples.map((sample) => sample.playout);
-    return new ReportT(
-      true,
-      totals,
-      transits,
-      playouts,
-      this.frames,
-      this.frozenFrames,
-      this.correctedFrames,
-      datagramsReceived,
-    );
+    return new ReportT(true, totals, transits, playouts, this.frames, this.frozenFrames, this.correctedFrames);
   }
 }
 

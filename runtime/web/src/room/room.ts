@@ -1,27 +1,27 @@
 // A stay in a room: the wiring between the link, the people, the view and the controls round it.
 import { Scene } from "three";
-import type { Outfit } from "../avatar/outfit";
-import { Wardrobe } from "../avatar/wardrobe";
+import type { OwnAvatar } from "../avatar/own-avatar";
+import { DecodedAvatars } from "../avatar/decoded-avatars";
 import type { Place } from "../body/place";
 import { clockNow, type Seconds } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Link, type LinkListener } from "../link/link";
-import type { Member } from "../link/roster";
+import type { Member } from "../session/members";
 import { Problem } from "../problem";
 import type { WireRecord } from "../protocol/record";
 import type { Screen } from "../render/screen";
-import { Self } from "../self/self";
+import { LocalParticipant } from "../self/local-participant";
 import { Sender } from "../self/sender";
 import { byId } from "../ui/dom";
 import { showFailure } from "../ui/failure";
 import { Hud } from "../ui/hud";
 import type { Microphone } from "../voice/microphone";
-import { Sound } from "../voice/sound";
+import { AudioEngine } from "../voice/audio-engine";
 import { Webcam } from "../webcam/webcam";
 import { Crowd } from "./crowd";
-import { Gauges } from "./gauges";
+import { StatsCollector } from "./stats-collector";
 import { Scenery } from "./scenery";
-import { View } from "./view";
+import { RoomView } from "./room-view";
 import { wear } from "./wearing";
 
 /** How often the list's marks on who is speaking are brought up to date. */
@@ -30,7 +30,7 @@ const MARK_INTERVAL_MS = 150;
 export interface Guest {
   name: string;
   /** It may still be on its way. Someone who only watches has none. */
-  outfit: Promise<Outfit> | undefined;
+  ownAvatar: Promise<OwnAvatar> | undefined;
   microphone: Microphone;
 }
 
@@ -39,9 +39,9 @@ export class Room implements LinkListener {
   private readonly over = new AbortController();
   private readonly link: Link;
   private readonly crowd: Crowd;
-  private readonly self: Self;
+  private readonly self: LocalParticipant;
   private hud: Hud | undefined;
-  private view: View | undefined;
+  private view: RoomView | undefined;
 
   /** Once the guest is in, and before the room takes the screen over, `entered` is called; or else `refused`. */
   constructor(
@@ -50,9 +50,9 @@ export class Room implements LinkListener {
     private readonly screen: Screen,
     private readonly outcome: { entered(): void; refused(problem: Problem): void },
   ) {
-    this.link = new Link(entrance.api, guest.name, guest.outfit !== undefined, this);
-    this.crowd = new Crowd(this.scene, new Wardrobe(entrance.api));
-    this.self = new Self(this.scene, new Sender(this.link), guest.microphone);
+    this.link = new Link(entrance.api, guest.name, guest.ownAvatar !== undefined, this);
+    this.crowd = new Crowd(this.scene, new DecodedAvatars(entrance.api));
+    this.self = new LocalParticipant(this.scene, new Sender(this.link), guest.microphone);
   }
 
   handleWelcome(name: string, place: Place | undefined): void {
@@ -60,7 +60,7 @@ export class Room implements LinkListener {
     this.hud ??= this.open();
     this.hud.handlePresence(name);
     this.view?.signs.set("absent", false);
-    this.guest.outfit?.then(({ packed }) => wear(this.entrance.api, this.link, packed)).catch(this.complain);
+    this.guest.ownAvatar?.then(({ packed }) => wear(this.entrance.api, this.link, packed)).catch(this.complain);
   }
 
   handleRoster(members: readonly Member[]): void {
@@ -93,10 +93,11 @@ export class Room implements LinkListener {
   private open(): Hud {
     this.outcome.entered();
     const { signal } = this.over;
-    const gauges = new Gauges(this.link);
-    const view = new View(this.screen, this.scene, this.self, this.crowd, gauges, byId("stick"));
+    const stats = new StatsCollector(this.link);
+    const view = new RoomView(this.screen, this.scene, this.self, this.crowd, stats, byId("stick"));
     this.view = view;
-    const [{ microphone }, { hearing }] = [this.guest, this.crowd];
+    const { microphone } = this.guest;
+    const { hearing } = this.crowd;
     const webcam = new Webcam(byId("mirror-video", HTMLVideoElement), (found) =>
       this.self.handleLandmarks(clockNow(), found),
     );
@@ -106,7 +107,7 @@ export class Room implements LinkListener {
       toggleView: () => view.flat.toggleView(),
       enterVr: () => view.immersion.enter(),
     });
-    const timer = setInterval(() => hud.handleFigures(gauges.read(clockNow(), webcam.isStalled)), 1000);
+    const timer = setInterval(() => hud.handleStats(stats.read(clockNow(), webcam.isStalled)), 1000);
     const isSpeaking = (member?: Member): boolean =>
       (member ? hearing.mouthOf(member) : microphone.mouth) !== undefined;
     const marker = setInterval(() => hud.people.markSpeakers(isSpeaking), MARK_INTERVAL_MS);
@@ -122,15 +123,15 @@ export class Room implements LinkListener {
     addEventListener("pageshow", (event) => event.persisted && location.reload());
 
     // Its failure is told by the upload.
-    this.guest.outfit?.then(
+    this.guest.ownAvatar?.then(
       ({ avatar }) => this.self.wear(avatar),
       () => undefined,
     );
     const scenery = new Scenery(this.scene);
     this.crowd.settled
       .then(() => scenery.load(this.entrance.api, signal))
-      .then(({ bounds }) => (this.self.rover.bounds = bounds), this.complain);
-    this.crowd.settled.then(Sound.open).then((sound) => (hearing.sound = sound), this.complain);
+      .then(({ bounds }) => (this.self.locomotion.bounds = bounds), this.complain);
+    this.crowd.settled.then(AudioEngine.open).then((sound) => (hearing.audio = sound), this.complain);
     return hud;
   }
 

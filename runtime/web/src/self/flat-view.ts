@@ -6,7 +6,7 @@ import { FlatCamera } from "./flat-camera";
 import { Keys } from "./keys";
 import { pastDeadZone } from "./locomotion";
 import { TouchStick, watchDrags } from "./pointers";
-import type { Self } from "./self";
+import type { LocalParticipant } from "./local-participant";
 
 /** Radians a pixel. */
 const DRAG_TURN = 0.005;
@@ -18,12 +18,12 @@ export class FlatView {
   private readonly camera: FlatCamera;
 
   constructor(
-    private readonly self: Self,
+    private readonly self: LocalParticipant,
     canvas: HTMLElement,
     pad: HTMLElement,
   ) {
     this.stick = new TouchStick(pad);
-    this.camera = new FlatCamera(self.rover, innerWidth / innerHeight);
+    this.camera = new FlatCamera(self.locomotion, innerWidth / innerHeight);
     watchDrags(canvas, { move: ({ x, y }) => this.camera.look({ x: x * DRAG_TURN, y: -y * DRAG_TURN }) });
   }
 
@@ -35,7 +35,7 @@ export class FlatView {
     this.camera.followEyes(elapsed, this.self.eyes);
     this.camera.turn(elapsed, this.keys.turn);
     const push = this.keys.push.add(pastDeadZone(this.stick.push));
-    this.self.rover.walk(elapsed, push, this.keys.isRunning ? RUNNING_SPEED : WALKING_SPEED);
+    this.self.locomotion.walk(elapsed, push, this.keys.isRunning ? RUNNING_SPEED : WALKING_SPEED);
   }
 
   /** Returns whether the camera is in the avatar's head. */

@@ -1,5 +1,5 @@
 // Thins a display's frames to the rate at which poses are sent.
-import { POSE_INTERVAL } from "../body/pose";
+import { POSE_INTERVAL } from "../generated/constants/pose_codec";
 import type { Seconds } from "../clock";
 
 import { PACING_SLACK } from "../generated/constants/pose_codec";

@@ -1,5 +1,5 @@
 // The lobby's choice of avatar: a built-in one, a file, or the one that came with the invitation.
-import { BUILT_IN, builtInBundle, decodeBundle, type Outfit } from "../avatar/outfit";
+import { BUILT_IN, builtInBundle, decodeBundle, type OwnAvatar } from "../avatar/own-avatar";
 import { sleep } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
@@ -12,8 +12,8 @@ const RETRY_AFTER = 2;
 
 export class AvatarChoice {
   /** The latest choice, which may still be on its way. */
-  private chosen: Promise<Outfit> | undefined;
-  private shown: { value: string; outfit: Outfit } | undefined;
+  private chosen: Promise<OwnAvatar> | undefined;
+  private shown: { value: string; ownAvatar: OwnAvatar } | undefined;
   private readonly sources = new Map<string, () => Promise<Bytes>>(
     BUILT_IN.map((name) => [name, () => builtInBundle(name)]),
   );
@@ -42,9 +42,9 @@ export class AvatarChoice {
   }
 
   /** If the latest choice fails, the last good one stands, or else a built-in one. */
-  async outfit(): Promise<Outfit> {
-    const outfit = (await this.chosen?.catch(() => undefined)) ?? this.shown?.outfit;
-    if (outfit) return outfit;
+  async ownAvatar(): Promise<OwnAvatar> {
+    const ownAvatar = (await this.chosen?.catch(() => undefined)) ?? this.shown?.ownAvatar;
+    if (ownAvatar) return ownAvatar;
     // Without one there is no body, so this goes on for as long as the server is away.
     for (;;) {
       try {
@@ -86,17 +86,21 @@ export class AvatarChoice {
     byId(`${value}-choice`).hidden = false;
   }
 
-  private choose(value: string, source = this.sources.get(value), progress = "Fetching the avatar…"): Promise<Outfit> {
+  private choose(
+    value: string,
+    source = this.sources.get(value),
+    progress = "Fetching the avatar…",
+  ): Promise<OwnAvatar> {
     const chosen = (source?.() ?? builtInBundle(value)).then(decodeBundle);
     this.chosen = chosen;
     checkRadio(value);
     setText("avatar-status", progress);
     setText("avatar-error", "");
-    const succeed = (outfit: Outfit): void => {
-      if (this.chosen !== chosen) return outfit.avatar.dispose();
-      this.preview.show(outfit.avatar);
-      this.shown?.outfit.avatar.dispose();
-      this.shown = { value, outfit };
+    const succeed = (ownAvatar: OwnAvatar): void => {
+      if (this.chosen !== chosen) return ownAvatar.avatar.dispose();
+      this.preview.show(ownAvatar.avatar);
+      this.shown?.ownAvatar.avatar.dispose();
+      this.shown = { value, ownAvatar };
       setText("avatar-status", "");
       void remember("choice", value);
     };

@@ -1,7 +1,7 @@
 // The controls and messages round the room's picture.
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
-import type { Figures } from "../room/gauges";
+import type { NetworkStats } from "../room/stats-collector";
 import type { Microphone } from "../voice/microphone";
 import type { Webcam } from "../webcam/webcam";
 import { canEnterVr } from "../xr/immersion";
@@ -87,13 +87,13 @@ export class Hud {
   }
 
   /** Called once a second. */
-  handleFigures(figures: Figures): void {
+  handleStats(figures: NetworkStats): void {
     const { latencyMs, roundTripMs, frozenShare } = figures;
     setText("latency", amount(latencyMs, "ms"));
     setText("round-trip", amount(roundTripMs, "ms"));
     setText("received", amount(figures.receivedKbitS, "kbit/s", 1));
     setText("sent", amount(figures.sentKbitS, "kbit/s", 1));
-    setText("frame-rate", amount(figures.framesASecond, "a second"));
+    setText("frame-rate", amount(figures.framesPerSecond, "a second"));
     setText("frozen", amount(frozenShare && 100 * frozenShare, "%", 1));
     setText("transport", figures.transport ?? "–");
     setText("reconnections", String(figures.reconnections));

@@ -1,6 +1,6 @@
 // The lobby: a name, an avatar and a microphone, and then the way in.
 import type { Entrance } from "../link/entrance";
-import { flawOfName } from "../link/room-url";
+import { flawOfName } from "../protocol/names";
 import type { Problem } from "../problem";
 import type { Screen } from "../render/screen";
 import { Room } from "../room/room";
@@ -55,10 +55,10 @@ export class Lobby {
     if (flaw) return this.name.focus();
     if (!this.name.readOnly) void remember("name", name);
     this.setBusy(true);
-    const outfit = this.choice?.outfit();
+    const ownAvatar = this.choice?.ownAvatar();
     // The room tells of its failure, once there is a room to tell it in.
-    outfit?.catch(() => undefined);
-    this.entering = new Room(this.entrance, { name, outfit, microphone: this.microphone }, this.screen, {
+    ownAvatar?.catch(() => undefined);
+    this.entering = new Room(this.entrance, { name, ownAvatar, microphone: this.microphone }, this.screen, {
       entered: () => {
         this.preview.stop();
         this.closed.abort();

@@ -1,7 +1,7 @@
 // Who is here and who is speaking, and a host's powers to mute someone or put them out.
 import type { Attendee } from "../link/api";
 import type { Entrance } from "../link/entrance";
-import type { Member } from "../link/roster";
+import type { Member } from "../session/members";
 import { Problem } from "../problem";
 import { byId, setText } from "./dom";
 import { addButton, personRow } from "./person-row";

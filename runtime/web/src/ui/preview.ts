@@ -7,7 +7,7 @@ import type { Pose } from "../body/pose";
 import { clockNow, type Seconds } from "../clock";
 import { Figure } from "../render/figure";
 import type { Screen } from "../render/screen";
-import { standing } from "../self/embody/embodiment";
+import { standing } from "../self/ik/solver";
 import { watchDrags } from "../self/pointers";
 
 const WAVE_DURATION: Seconds = 2.6;

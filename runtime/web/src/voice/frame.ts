@@ -2,8 +2,6 @@
 import type { Vector3Tuple } from "three";
 import type { Seconds } from "../clock";
 
-export { FRAME_DURATION as STEP, RATE } from "../generated/constants/voice";
-
 export type Samples = Float32Array<ArrayBuffer>;
 
 export interface VoiceHeader {

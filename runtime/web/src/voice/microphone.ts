@@ -3,7 +3,7 @@ import type { Seconds } from "../clock";
 import { closeDevice, type DeviceState, openDevice } from "../device";
 import { Problem } from "../problem";
 import type { CodedVoice } from "./frame";
-import { Sound } from "./sound";
+import { AudioEngine } from "./audio-engine";
 
 const CONSTRAINTS = { channelCount: 1, echoCancellation: true, noiseSuppression: true, autoGainControl: true };
 
@@ -20,7 +20,7 @@ export class Microphone extends EventTarget {
   mouth: number | undefined;
   /** Its time is on the page's clock. */
   send: ((voice: CodedVoice) => void) | undefined;
-  private sound: Sound | undefined;
+  private sound: AudioEngine | undefined;
   private input: { stream: MediaStream; node: AudioNode; latency: Seconds } | undefined;
 
   get isLive(): boolean {
@@ -55,7 +55,7 @@ export class Microphone extends EventTarget {
     this.isMuted = false;
     this.setState("starting");
     try {
-      const sound = await Sound.open();
+      const sound = await AudioEngine.open();
       if (!this.sound) this.listenTo(sound);
       const stream = await openDevice("microphone", { audio: CONSTRAINTS });
       if (this.state !== "starting" || this.input) return closeDevice(stream);
@@ -70,7 +70,7 @@ export class Microphone extends EventTarget {
     }
   }
 
-  private listenTo(sound: Sound): void {
+  private listenTo(sound: AudioEngine): void {
     this.sound = sound;
     sound.onEncoded(({ level, mouth, voices }) => {
       if (!this.input) return;

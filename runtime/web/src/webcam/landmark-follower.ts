@@ -3,7 +3,7 @@ import type { LandmarkList } from "@mediapipe/pose";
 import { BODY_BONE_COUNT } from "../body/bones";
 import { clamp, ease } from "../body/math";
 import type { Pose } from "../body/pose";
-import { type Located, newLocated, type Skeleton } from "../body/skeleton";
+import { type WorldTransforms, newWorldTransforms, type Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import { standing } from "../self/ik/solver";
 import type { Tracked } from "../self/local-input";
@@ -17,7 +17,7 @@ const FORGOTTEN_AFTER: Seconds = 3;
 /** By then it has long since arrived, and is left exactly still so that little is sent. */
 const AT_REST_AFTER: Seconds = 6;
 
-const world: Located = newLocated(BODY_BONE_COUNT);
+const world: WorldTransforms = newWorldTransforms(BODY_BONE_COUNT);
 
 export class LandmarkFollower {
   private readonly rest: Pose;
@@ -50,7 +50,7 @@ export class LandmarkFollower {
     if (now - this.lastSeen > AT_REST_AFTER) return undefined;
     const pose = this.tracked.pose.blend(this.goal, ease(elapsed, this.lag));
     // Landmarks say nothing of height, so bent legs are what lowers the hips.
-    pose.hips.y -= this.skeleton.floorClearance(this.skeleton.locate(pose, world));
+    pose.hips.y -= this.skeleton.floorClearance(this.skeleton.forwardKinematics(pose, world));
     return this.tracked;
   }
 

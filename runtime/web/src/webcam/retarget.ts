@@ -38,7 +38,7 @@ export function retarget(skeleton: Skeleton, landmarks: LandmarkList, pose: Pose
   hang(skeleton, pose, new Rigid(new Vector3(), head), { hips, chest });
   pose.hips.copy(skeleton.offsets[HIPS]);
 
-  const world = skeleton.locate(pose);
+  const world = skeleton.forwardKinematics(pose);
   const bend = (end: Bone, [top, joint, tip]: number[], usual: Vector3, turn?: Quaternion): void => {
     const lower = PARENTS[end];
     const upper = PARENTS[lower];

@@ -4,7 +4,7 @@ import { SIDES } from "../body/bones";
 import type { Seconds } from "../clock";
 import { Problem } from "../problem";
 import { carryHeadset } from "../self/local-input";
-import type { Self } from "../self/self";
+import type { LocalParticipant } from "../self/local-participant";
 import { Comfort } from "./comfort";
 import { TeleportMarker } from "./teleport-marker";
 import { readHeadset, readInput } from "./tracking";
@@ -24,9 +24,9 @@ export class Immersion {
     private readonly xr: WebXRManager,
     scene: Scene,
     private readonly camera: PerspectiveCamera,
-    private readonly self: Self,
+    private readonly self: LocalParticipant,
   ) {
-    this.comfort = new Comfort(self.rover);
+    this.comfort = new Comfort(self.locomotion);
     scene.add(this.rig, this.marker.group);
     xr.enabled = true;
     xr.addEventListener("sessionend", () => this.handleEnd());
@@ -57,7 +57,7 @@ export class Immersion {
     const playAreaFromTracking = this.comfort.handleFrame(elapsed, headset.eyes, this.self.eyeHeight, controllers);
     this.marker.show(this.comfort.aim);
     this.self.headset = carryHeadset(playAreaFromTracking, headset);
-    const { position, rotation } = this.self.rover.roomFromPlayArea.times(playAreaFromTracking);
+    const { position, rotation } = this.self.locomotion.roomFromPlayArea.times(playAreaFromTracking);
     this.rig.position.copy(position);
     this.rig.quaternion.copy(rotation);
   }

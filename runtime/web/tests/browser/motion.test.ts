@@ -15,7 +15,8 @@ const test = pageTests();
 /** The furthest that any joint is from where the native viewer showed it at the same instant. */
 function worstMiss(shown: Row, native: Row[]): number {
   const next = native.findIndex((row) => row.time >= shown.time);
-  const [before, after] = [native[next - 1], native[next]];
+  const before = native[next - 1];
+  const after = native[next];
   const share = (shown.time - before.time) / (after.time - before.time);
   return Math.max(
     ...perBone((bone) => jointOf(before, bone).lerp(jointOf(after, bone), share).distanceTo(jointOf(shown, bone))),
@@ -75,7 +76,8 @@ test("the same over HTTPS", async (page, sandbox) => {
 /** Degrees, which are negative when the left knee bends the wrong way. */
 function kneeBend(row: Row): number {
   const [hip, knee, ankle] = [SIDES[0].upperLeg, SIDES[0].lowerLeg, SIDES[0].foot].map((bone) => jointOf(row, bone));
-  const [thigh, shin] = [knee.clone().sub(hip), ankle.sub(knee)];
+  const thigh = knee.clone().sub(hip);
+  const shin = ankle.sub(knee);
   return (Math.sign(thigh.clone().cross(shin).dot(X)) * thigh.angleTo(shin) * 180) / Math.PI;
 }
 

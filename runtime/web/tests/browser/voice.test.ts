@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { HIPS } from "../../src/body/bones";
 import { sleep } from "../../src/clock";
-import { RATE } from "../../src/voice/frame";
+import { RATE } from "../../src/generated/constants/voice";
 import { decibels } from "../../src/voice/level";
 import {
   assertAccessible,
@@ -23,7 +23,8 @@ import { babble, locate, readHeard, writeWav } from "../support/speech";
 import { lastSound, tapSound } from "../support/taps";
 
 const test = pageTests();
-const [PAGE_SPEECH, NATIVE_SPEECH] = [babble(1, 3), babble(2, 3)];
+const PAGE_SPEECH = babble(1, 3);
+const NATIVE_SPEECH = babble(2, 3);
 const STRETCH = RATE / 2;
 /** The correlation of half a second or more with what was sent. Other speech reaches about 0.4. */
 const ALIKE = 0.7;

@@ -78,7 +78,8 @@ export function pageTests(): (
   after(async () => (await shared)?.close());
   return (name, body, { drawsAll, ...options } = {}) =>
     void test(name, { timeout: 3 * PATIENCE_MS }, async (context) => {
-      const [page, sandbox] = [await newPage(await (shared ??= launch()), options), new Sandbox()];
+      const page = await newPage(await (shared ??= launch()), options);
+      const sandbox = new Sandbox();
       context.after(() => Promise.all([page.context().close(), sandbox.close()]));
       if (!drawsAll) await skimpOnDrawing(page);
       const errors: string[] = [];

@@ -9,7 +9,8 @@ export function holds<T>(property: fc.IProperty<T>, numRuns = 300): void {
 }
 
 export function assertNear(found: Iterable<number>, wanted: Iterable<number>, within: number): void {
-  const [a, b] = [[...found], [...wanted]];
+  const a = [...found];
+  const b = [...wanted];
   assert(a.length === b.length && a.every((value, at) => Math.abs(value - b[at]) <= within), `${a} is not ${b}`);
 }
 

@@ -10,7 +10,8 @@ export function dummy(): { skeleton: Skeleton; capsules: Capsules } {
   const skeleton = new Skeleton();
   const skin = perBone((bone) => bone, BODY_BONE_COUNT).flatMap((bone) => {
     const along = bone === HEAD ? new Vector3(0, 0.15, 0) : (skeleton.offsets[PARENTS.indexOf(bone)] ?? Z);
-    const [axis, radius] = [along.clone().normalize(), bone <= UPPER_CHEST ? 0.13 : isUnder(bone, SPINE) ? 0.04 : 0.05];
+    const axis = along.clone().normalize();
+    const radius = bone <= UPPER_CHEST ? 0.13 : isUnder(bone, SPINE) ? 0.04 : 0.05;
     return Array.from({ length: 64 }, (_, at) => {
       const point = across(new Vector3(1, 1, 1), axis)
         .setLength(radius)

@@ -1,6 +1,7 @@
 /** A glTF file of a bare floor. Software takes much longer to draw the built-in surroundings. */
 export function bareFloor(): string {
-  const [low, high] = [-6, 6];
+  const low = -6;
+  const high = 6;
   const corners = [
     [low, low],
     [low, high],

@@ -55,8 +55,19 @@ export class Sandbox {
     return execFileSync(PROGRAM, words, { cwd: this.folder, encoding: "utf8", stdio: "pipe" }).trim();
   }
 
+  /** Returns its URL. */
+  async startNats(program: string): Promise<string> {
+    this.startProgram(program, ["-a", "127.0.0.1", "-p", "-1", "-js", "-sd", "nats"]);
+    const [, address] = await until("NATS listens", () => /client connections on (\S+)\n/.exec(this.log));
+    return `nats://${address}`;
+  }
+
   start(...words: string[]): ChildProcess {
-    const child = spawn(PROGRAM, words, { cwd: this.folder, stdio: ["ignore", "pipe", "pipe"] });
+    return this.startProgram(PROGRAM, words);
+  }
+
+  private startProgram(program: string, words: string[]): ChildProcess {
+    const child = spawn(program, words, { cwd: this.folder, stdio: ["ignore", "pipe", "pipe"] });
     child.stderr?.on("data", (text: Buffer) => (this.log = (this.log + text).slice(-LOG_CHARACTERS)));
     this.children.push(child);
     return child;

@@ -45,7 +45,8 @@ export async function lastSound(page: Page, ...points: Point[]): Promise<Tapped>
     const channels = taps.map((tap) => new Float32Array(tap.fftSize));
     taps.forEach((tap, index) => tap.getFloatTimeDomainData(channels[index]));
     const length = taps[0].fftSize / context.sampleRate;
-    const [began, now] = [context.currentTime - length, performance.now()];
+    const began = context.currentTime - length;
+    const now = performance.now();
     const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
     return {
       // Playwright is slow to pass long lists.

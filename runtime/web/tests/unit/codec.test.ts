@@ -25,7 +25,8 @@ function encodeAll(poses: Int32Array[]): WireRecord[] {
 
 /** By frame. */
 function decodeAll(records: WireRecord[]): Int32Array[] {
-  const [decoder, decoded] = [new PoseDecoder(), [] as Int32Array[]];
+  const decoder = new PoseDecoder();
+  const decoded = [] as Int32Array[];
   for (const record of records) {
     decoder.handlePose({ ...record, time: unwrapTime(record.time, 0) }, (time, steps) => {
       assert.equal(decoded[Math.round(time * 30)], undefined, "no pose is decoded twice");
@@ -99,17 +100,19 @@ test("any payload is refused, or stays within the channels' range", () => {
 });
 
 test("quantising moves no joint of the body by a centimetre", () => {
-  const [skeleton, degrees] = [new Skeleton(), fc.integer({ min: -60, max: 60 })];
+  const skeleton = new Skeleton();
+  const degrees = fc.integer({ min: -60, max: 60 });
   const turns = fc.array(fc.tuple(degrees, degrees, degrees), {
     minLength: BODY_BONE_COUNT,
     maxLength: BODY_BONE_COUNT,
   });
   holds(
     fc.property(turns, (angles) => {
-      const [pose, steps] = [skeleton.tPose(), newSteps()];
+      const pose = skeleton.tPose();
+      const steps = newSteps();
       angles.forEach((turn, bone) => pose.rotations[bone].copy(turnDegrees(...turn)));
       new Quantiser(skeleton).quantise(pose, steps, true);
-      const [sent, received] = [pose, poseFromSteps(steps, new Pose())].map((one) => skeleton.locate(one));
+      const [sent, received] = [pose, poseFromSteps(steps, new Pose())].map((one) => skeleton.forwardKinematics(one));
       return angles.every((_, bone) => sent[bone].position.distanceTo(received[bone].position) < 0.01);
     }),
   );

@@ -9,7 +9,7 @@ import { Pose } from "../../src/body/pose";
 import { MAX_OVERLAP } from "../../src/generated/constants/physics";
 import { Physics } from "../../src/physics/physics";
 import { Ragdoll } from "../../src/physics/ragdoll";
-import { standing } from "../../src/self/embody/embodiment";
+import { standing } from "../../src/self/ik/solver";
 import { holds } from "../support/checks";
 import { dummy } from "../support/dummy";
 
@@ -38,7 +38,7 @@ test("Rapier pushes a hand out of the belly, and leaves it close", () => {
   assert(physics.penetration(sent) > 0.04);
   const shown = new Pose().copy(sent);
   physics.handlePose(0, shown, Ragdoll);
-  const [wanted, got] = [sent, shown].map((pose) => skeleton.locate(pose)[LEFT.hand].position);
+  const [wanted, got] = [sent, shown].map((pose) => skeleton.forwardKinematics(pose)[LEFT.hand].position);
   // Falling back on the last good pose would leave up to the largest overlap; only the solver clears more.
   assert(physics.penetration(shown) <= MAX_OVERLAP / 2, `${physics.penetration(shown)} m are left`);
   assert(got.z > wanted.z && got.distanceTo(wanted) < 0.12);
@@ -59,7 +59,7 @@ test("any pose ends inside its limits, above the floor and out of itself", () =>
           assert(found.clone().clamp(MIN_ANGLES[bone], MAX_ANGLES[bone]).distanceTo(found) < 0.01);
         }
         assert(physics.penetration(pose) <= MAX_OVERLAP + 1e-4);
-        assert(skeleton.floorClearance(skeleton.locate(pose)) > -1e-4);
+        assert(skeleton.floorClearance(skeleton.forwardKinematics(pose)) > -1e-4);
       },
     ),
   );

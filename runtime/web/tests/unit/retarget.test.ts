@@ -19,7 +19,7 @@ acted.rotations[LEFT.upperArm].copy(turnDegrees(0, -20, 30));
 acted.rotations[LEFT.lowerArm].copy(turnDegrees(0, -60, 0));
 acted.rotations[RIGHT.upperLeg].copy(turnDegrees(-50, 0, 0));
 acted.rotations[RIGHT.lowerLeg].copy(turnDegrees(70, 0, 0));
-const truth = skeleton.locate(acted);
+const truth = skeleton.forwardKinematics(acted);
 
 /** What is lower than `bottom` is out of the picture. */
 function landmarksAbove(bottom: number): LandmarkList {
@@ -46,7 +46,7 @@ function landmarksAbove(bottom: number): LandmarkList {
 test("with the whole body in view, the head, the arms and the legs follow", () => {
   const pose = standing(skeleton);
   assert(retarget(skeleton, landmarksAbove(0), pose));
-  const found = skeleton.locate(pose);
+  const found = skeleton.forwardKinematics(pose);
   for (const bone of SIDES.flatMap((side) => [side.lowerArm, side.hand, side.lowerLeg, side.foot])) {
     assertNear(found[bone].position, truth[bone].position, 0.04);
   }
@@ -56,7 +56,7 @@ test("with the whole body in view, the head, the arms and the legs follow", () =
 test("at a desk, a raised arm follows and the legs are left alone", () => {
   const pose = standing(skeleton);
   assert(!retarget(skeleton, landmarksAbove(1.25), pose));
-  assertNear(skeleton.locate(pose)[LEFT.hand].position, truth[LEFT.hand].position, 0.04);
+  assertNear(skeleton.forwardKinematics(pose)[LEFT.hand].position, truth[LEFT.hand].position, 0.04);
   assert(pose.rotations[RIGHT.lowerLeg].equals(standing(skeleton).rotations[RIGHT.lowerLeg]));
 });
 
@@ -69,7 +69,9 @@ function follow(bottom: number, speed: number): Rigid[][] {
     const time = frame / 60;
     follower.handleLandmarks(time, landmarksAbove(bottom));
     const personFromPlayArea = new Rigid(velocity.clone().multiplyScalar(time));
-    return skeleton.locate(solver.handleInput({ time, personFromPlayArea, velocity }, follower.pollTracked(time)));
+    return skeleton.forwardKinematics(
+      solver.handleInput({ time, personFromPlayArea, velocity }, follower.pollTracked(time)),
+    );
   });
 }
 

@@ -70,7 +70,7 @@ function poseOf(skeleton: Skeleton, [height, ...turns]: Row): Pose {
 }
 
 function fitCapsules(skeleton: Skeleton, bindPose: Pose, skin: Row[]): Capsules {
-  const bind = skeleton.locate(bindPose);
+  const bind = skeleton.forwardKinematics(bindPose);
   const rig = new Rig(
     bind.map(({ position, rotation }, bone) => ({
       offset: skeleton.offsets[bone],

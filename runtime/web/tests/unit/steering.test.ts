@@ -52,7 +52,7 @@ test("while walking, one foot always stays planted, and afterwards the body is s
       personFromPlayArea: locomotion.roomFromPlayArea,
       velocity: locomotion.velocity,
     });
-    return SIDES.map((side) => skeleton.locate(pose)[side.toes].position.setY(0));
+    return SIDES.map((side) => skeleton.forwardKinematics(pose)[side.toes].position.setY(0));
   });
   const moves = toes.slice(1).map((feet, frame) => feet.map((foot, side) => foot.distanceTo(toes[frame][side])));
   assert(Math.max(...moves.map((feet) => Math.min(...feet))) < 0.25 * (WALKING_SPEED / 60));
@@ -76,7 +76,7 @@ test("the head and the hands are where a headset has them", () => {
       headset: { eyes, hands },
     });
   }
-  const world = skeleton.locate(solver.pose);
+  const world = skeleton.forwardKinematics(solver.pose);
   assertNear(world[HEAD].apply(skeleton.eyes()), eyes.position, 0.002);
   SIDES.forEach(({ hand }, side) => assertNear(world[hand].position, wrists[side], 0.005));
   assert(Math.abs(skeleton.floorClearance(world)) < 0.01);

@@ -30,7 +30,8 @@ function asStored(message: unknown): unknown {
 
 for (const { about, poses } of streams) {
   test(`poses decode and encode exactly: ${about}`, () => {
-    const [decoder, group] = [new PoseDecoder(), [] as Int32Array[]];
+    const decoder = new PoseDecoder();
+    const group = [] as Int32Array[];
     for (const { time, sequence, layer, payload, steps, hips, rotations } of poses) {
       const decoded: Int32Array[] = [];
       decoder.handlePose({ time, sequence, payload: fromHex(payload) }, (_, found) => decoded.push(found.slice()));
@@ -74,7 +75,8 @@ test("a datagram's unknown record is skipped, and its pose is read and written e
 });
 
 test("the avatar unpacks as stored", async () => {
-  const [manifest, parts] = [readManifest(fromHex(avatar.manifest)), avatar.parts.map(fromHex)];
+  const manifest = readManifest(fromHex(avatar.manifest));
+  const parts = avatar.parts.map(fromHex);
   assert.deepEqual(
     manifest.parts.map(({ hash }) => hash),
     await Promise.all(parts.map(hashOf)),

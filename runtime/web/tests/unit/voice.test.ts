@@ -5,8 +5,7 @@ import { JAW } from "../../src/body/bones";
 import { Jaw } from "../../src/body/jaw";
 import { Pose } from "../../src/body/pose";
 import { FRAME, FRAME_DURATION, JAW_OPENING, MAX_SPEAKERS, RATE } from "../../src/generated/constants/voice";
-import { readRecords, VOICE_KIND } from "../../src/protocol/record";
-import { VoiceRepeats } from "../../src/protocol/repeats";
+
 import { JitterBuffer } from "../../src/voice/jitter-buffer";
 import { decibels } from "../../src/voice/level";
 import { BLOCK, Mixer } from "../../src/voice/mixer";
@@ -104,18 +103,6 @@ test("only speech and 0.3 s after it are sent, and nothing while muted", () => {
   const sent = (level: number, isMuted = false): number =>
     Array.from({ length: 100 }, () => detector.handleLevel(level, isMuted)).filter(Boolean).length;
   assert.deepEqual([sent(-60), sent(-20), sent(-60), sent(-20, true)], [0, 100, 14, 0]);
-});
-
-test("on a lossy link a record of voice goes with the one before, unless silence came between", () => {
-  const repeats = new VoiceRepeats();
-  const carried = (sequence: number, isLossy: boolean): number[] => {
-    const record = { kind: VOICE_KIND, layer: 0, sender: 0, sequence, time: 0, loudness: 9, payload: Uint8Array.of(1) };
-    return readRecords(repeats.datagramFor(record, isLossy)).map((found) => found.sequence);
-  };
-  assert.deepEqual(
-    [carried(254, false), carried(255, false), carried(0, true), carried(9, true)],
-    [[254], [255], [255, 0], [9]],
-  );
 });
 
 test("a tracker's vowels come before the voice until it has long been quiet", () => {

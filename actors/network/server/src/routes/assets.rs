@@ -26,7 +26,11 @@ pub async fn file(
     request: HeaderMap,
 ) -> Result<Response, Refused> {
     let kind = mime_guess::from_path(&path).first_or_octet_stream();
-let kind = if kind.type_() == mime_guess::mime::TEXT { format!("{kind}; charset=utf-8") } else { kind.to_string() };
+    let kind = if kind.type_() == mime_guess::mime::TEXT {
+        format!("{kind}; charset=utf-8")
+    } else {
+        kind.to_string()
+    };
     blocking(move || {
         let asset = server
             .settings

@@ -16,3 +16,7 @@ export const STICKINESS = 0.65;
 export const AIM_DAMPING = 0.08 * 0.08;
 /** How early a pose may be: more than a 30 Hz source's jitter, and less than a 120 Hz source's interval. */
 export const PACING_SLACK = 0.007;
+/** Between the poses that are sent. */
+export const POSE_INTERVAL = 1.0 / 30.0;
+/** Poses further apart than this are not of one movement. */
+export const LONGEST_GAP = 0.25;

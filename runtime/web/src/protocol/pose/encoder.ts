@@ -23,7 +23,8 @@ export class PoseEncoder {
     if (this.copies > STILL_COPIES && isWithin(time - this.lastKey, STILL_INTERVAL)) return undefined;
 
     const references = REFERENCES[phase].map((reference) => this.group[reference]);
-    const [predictor, writer] = [new Predictor(phase, references), new RangeWriter()];
+    const predictor = new Predictor(phase, references);
+    const writer = new RangeWriter();
     codePhase(writer, phase);
     predictor.code(writer, predictor.bestExtrapolation(steps), steps);
     this.group[phase].set(steps);
@@ -37,7 +38,8 @@ export class PoseEncoder {
       this.lastPosition = time;
       position = [Math.round(valueOf(steps, 0) * 10), Math.round(valueOf(steps, 2) * 10)];
     }
-    const [layer, sequence] = [layerOf(phase), this.sequence];
+    const layer = layerOf(phase);
+    const sequence = this.sequence;
     return { kind: POSE_KIND, layer, sender: 0, sequence, time: wrapTime(time), position, payload: writer.finish() };
   }
 }

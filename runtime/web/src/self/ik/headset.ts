@@ -3,7 +3,7 @@ import { SIDES, UPPER_CHEST } from "../../body/bones";
 import { clampToLimits } from "../../body/limits";
 import { ease, ramp, Rigid } from "../../body/math";
 import type { Pose } from "../../body/pose";
-import { newLocated, type Skeleton } from "../../body/skeleton";
+import { newWorldTransforms, type Skeleton } from "../../body/skeleton";
 import type { Seconds } from "../../clock";
 import * as ik from "../../generated/constants/ik";
 import type { Headset } from "../local-input";
@@ -12,7 +12,7 @@ import type { Gait } from "./gait";
 import { standOn } from "./legs";
 import { estimate, follow, hang } from "./trunk";
 
-const world = newLocated(UPPER_CHEST + 1);
+const world = newWorldTransforms(UPPER_CHEST + 1);
 
 export class HeadsetSolver {
   private facing: number | undefined;
@@ -40,7 +40,7 @@ export class HeadsetSolver {
     head.position.y -= ik.STRIDE_DIP * this.gliding;
     this.facing = follow(this.facing, elapsed, headset, gait.speed);
     hang(skeleton, pose, head, estimate(skeleton, head, this.facing, gait.hipsTurn));
-    const chest = skeleton.locate(pose, world)[UPPER_CHEST];
+    const chest = skeleton.forwardKinematics(pose, world)[UPPER_CHEST];
     this.arms.forEach((arm, side) => arm.handleHand(elapsed, chest, headset.hands[side], pose));
     standOn(skeleton, pose, gait.handleHips(elapsed, pose.hips, this.facing));
     clampToLimits(pose);

@@ -2,7 +2,8 @@
 // The native client does the same in actors/motion/src/ik. schemas/vectors/ik-1.json holds the two together.
 import { HIPS, SIDES } from "../../body/bones";
 import { clamp, heading, minimumJerk, relativeTo, turnDegrees } from "../../body/math";
-import { LONGEST_GAP, Pose } from "../../body/pose";
+import { Pose } from "../../body/pose";
+import { LONGEST_GAP } from "../../generated/constants/pose_codec";
 import type { Skeleton } from "../../body/skeleton";
 import type { Seconds } from "../../clock";
 import * as ik from "../../generated/constants/ik";

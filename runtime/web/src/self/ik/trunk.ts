@@ -6,7 +6,7 @@ import { CHEST, HEAD, HIPS, isUnder, NECK, SPINE, UPPER_CHEST } from "../../body
 import { anglesOf, clampJoint } from "../../body/limits";
 import { clamp, ease, heading, ramp, relativeTo, type Rigid, turnAbout, wrapped, yaw } from "../../body/math";
 import type { Pose } from "../../body/pose";
-import { newLocated, type Skeleton } from "../../body/skeleton";
+import { newWorldTransforms, type Skeleton } from "../../body/skeleton";
 import type { Seconds } from "../../clock";
 import * as ik from "../../generated/constants/ik";
 import type { Headset } from "../local-input";
@@ -17,7 +17,7 @@ export interface Trunk {
   chest: Quaternion;
 }
 
-const world = newLocated(HEAD + 1);
+const world = newWorldTransforms(HEAD + 1);
 
 /** The way that the body faces, from the way it faced before. It follows sooner while it walks. */
 export function follow(before: number | undefined, elapsed: Seconds, headset: Headset, speed: number): number {
@@ -59,5 +59,5 @@ export function hang(skeleton: Skeleton, pose: Pose, head: Rigid, { hips, chest 
     clampJoint(bone, pose.rotations[bone].identity().slerp(relativeTo(parent, goal), ik.SPINE_SHARES[index]));
     parent.multiply(pose.rotations[bone]);
   });
-  pose.hips.add(head.position.clone().sub(skeleton.locate(pose, world)[HEAD].position));
+  pose.hips.add(head.position.clone().sub(skeleton.forwardKinematics(pose, world)[HEAD].position));
 }

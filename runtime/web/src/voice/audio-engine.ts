@@ -5,23 +5,23 @@ import { Problem } from "../problem";
 import type { EncoderOutput, Mouths, ToAudioThread, ToCodec } from "./frame";
 import { hasOpus } from "./opus";
 
-let opened: Promise<Sound> | undefined;
+let opened: Promise<AudioEngine> | undefined;
 
-export class Sound {
+export class AudioEngine {
   mouths: Mouths = new Map();
   private readonly codec = new Worker("/app/codec-worker.js");
   private offset: Seconds = -Infinity;
 
   /** There is one for the page, begun by whichever of the lobby and the room first needs it. */
-  static open(): Promise<Sound> {
-    return (opened ??= Sound.start().catch((error: unknown) => {
+  static open(): Promise<AudioEngine> {
+    return (opened ??= AudioEngine.start().catch((error: unknown) => {
       // The next press may fare better.
       opened = undefined;
       throw error;
     }));
   }
 
-  private static async start(): Promise<Sound> {
+  private static async start(): Promise<AudioEngine> {
     if (!(await hasOpus())) {
       throw new Problem("This browser has no voice", "To talk and listen, use a current Chrome, Edge or Firefox.");
     }
@@ -35,7 +35,7 @@ export class Sound {
       throw new Problem("Sound could not be started", "Check your connection, and reload the page.");
     });
     const options = { outputChannelCount: [2], channelCount: 1, channelCountMode: "explicit" as const };
-    return new Sound(context, new AudioWorkletNode(context, "voice", options));
+    return new AudioEngine(context, new AudioWorkletNode(context, "voice", options));
   }
 
   private constructor(

@@ -1,16 +1,16 @@
 // The room's frames: steering, posing and drawing, on a screen or in a headset.
 import { PerspectiveCamera, type Scene } from "three";
 import { Rigid, yaw } from "../body/math";
-import { LONGEST_GAP, POSE_INTERVAL } from "../body/pose";
+import { LONGEST_GAP, POSE_INTERVAL } from "../generated/constants/pose_codec";
 import { clockNow, type Seconds } from "../clock";
 import { FIELD_ACROSS_DEGREES, FIELD_UP_DEGREES, NEAR_PLANE } from "../generated/constants/locomotion";
 import type { Screen } from "../render/screen";
 import { FlatView } from "../self/flat-view";
-import type { Self } from "../self/self";
+import type { LocalParticipant } from "../self/local-participant";
 import { Immersion } from "../xr/immersion";
 import { Signs } from "../xr/signs";
 import type { Crowd } from "./crowd";
-import type { Gauges } from "./gauges";
+import type { StatsCollector } from "./stats-collector";
 import { probeFrame } from "./probe";
 
 const FIELD_OF_VIEW = [FIELD_ACROSS_DEGREES, FIELD_UP_DEGREES] as const;
@@ -21,7 +21,7 @@ const LATE_XR_FRAME: Seconds = 0.2;
 /** A head faces +Z, and a camera looks along -Z. */
 const CAMERA_FROM_HEAD = yaw(Math.PI);
 
-export class View {
+export class RoomView {
   readonly flat: FlatView;
   readonly immersion: Immersion;
   private readonly camera = new PerspectiveCamera(FIELD_UP_DEGREES, 1, NEAR_PLANE, 400);
@@ -34,9 +34,9 @@ export class View {
   constructor(
     private readonly screen: Screen,
     private readonly scene: Scene,
-    private readonly self: Self,
+    private readonly self: LocalParticipant,
     private readonly crowd: Crowd,
-    private readonly gauges: Gauges,
+    private readonly stats: StatsCollector,
     pad: HTMLElement,
   ) {
     this.flat = new FlatView(self, screen.canvas, pad);
@@ -74,7 +74,7 @@ export class View {
     if (!this.crowd.isSettled && !frame) return;
     this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
     const drawn = clockNow();
-    this.gauges.handleFrame(everyone, now, drawn);
+    this.stats.handleFrame(everyone, now, drawn);
     probeFrame(everyone, (drawn - now) * 1000, this.crowd.solver !== undefined);
   }
 
@@ -82,7 +82,7 @@ export class View {
   private placeListener(isImmersed: boolean): void {
     const { position, rotation } = this.listener;
     if (isImmersed) this.camera.getWorldPosition(position);
-    else position.copy(this.self.rover.roomFromBody.position);
+    else position.copy(this.self.locomotion.roomFromBody.position);
     this.camera.getWorldQuaternion(rotation).multiply(CAMERA_FROM_HEAD);
   }
 

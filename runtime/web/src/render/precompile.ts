@@ -7,7 +7,7 @@ import { Shadow } from "./shadow";
 import { newSky } from "./sky";
 
 /** Its materials are never disposed of, or three would compile them again whenever their last user was replaced. */
-export function rehearse(renderer: WebGLRenderer): void {
+export function precompileShaders(renderer: WebGLRenderer): void {
   const speck = new BufferGeometry()
     .setIndex(new BufferAttribute(new Uint32Array(3), 1))
     .setAttribute("bones", new BufferAttribute(new Uint8Array(4), 4));

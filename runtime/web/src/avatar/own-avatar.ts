@@ -6,12 +6,12 @@ import { Avatar } from "./avatar";
 export const BUILT_IN = ["teal", "amber", "plum"] as const;
 
 /** One's own avatar: to draw, and to send. */
-export interface Outfit {
+export interface OwnAvatar {
   avatar: Avatar;
   packed: PackedAvatar;
 }
 
-export async function decodeBundle(bundle: Bytes): Promise<Outfit> {
+export async function decodeBundle(bundle: Bytes): Promise<OwnAvatar> {
   const packed = readBundle(bundle);
   return { packed, avatar: await Avatar.finestOf(packed) };
 }

@@ -2,7 +2,7 @@
 import { quantile } from "../body/math";
 import { clockNow, type Seconds } from "../clock";
 import type { Link } from "../link/link";
-import type { Transport } from "../link/session";
+import type { Transport } from "../link/channel";
 import type { Shown } from "./person";
 import { Quality } from "./quality";
 
@@ -10,19 +10,19 @@ const READINGS_PER_REPORT = 5;
 const BYTES_PER_KILOBIT = 125;
 
 /** Since the last reading. What there was nothing to measure by is absent. */
-export interface Figures {
+export interface NetworkStats {
   /** The median, from capture to display. */
   latencyMs?: number;
   roundTripMs?: number;
   receivedKbitS: number;
   sentKbitS: number;
-  framesASecond: number;
+  framesPerSecond: number;
   frozenShare?: number;
   transport?: Transport;
   reconnections: number;
 }
 
-export class Gauges {
+export class StatsCollector {
   private forReport = new Quality();
   private forPanel = new Quality();
   private draws = 0;
@@ -38,23 +38,23 @@ export class Gauges {
   }
 
   /** To be called once a second. */
-  read(now: Seconds, sensorStalled: boolean): Figures {
-    const { current, traffic, reconnections } = this.link;
+  read(now: Seconds, sensorStalled: boolean): NetworkStats {
+    const { traffic, reconnections, roundTrip, transport } = this.link;
     if (++this.readings % READINGS_PER_REPORT === 0) {
-      current?.send(Object.assign(this.forReport.toReport(current.datagramsReceived), { sensorStalled }));
+      this.link.report(Object.assign(this.forReport.toReport(), { sensorStalled }));
       this.forReport = new Quality();
     }
     const { samples, frames, frozenFrames } = this.forPanel;
     const elapsed = now - this.last.at;
     const latencies = samples.map((sample) => sample.total);
-    const stats: Figures = {
+    const stats: NetworkStats = {
       latencyMs: quantile(latencies, 0.5),
-      roundTripMs: current && current.clock.roundTrip * 1000,
+      roundTripMs: roundTrip && roundTrip * 1000,
       receivedKbitS: (traffic.received - this.last.received) / elapsed / BYTES_PER_KILOBIT,
       sentKbitS: (traffic.sent - this.last.sent) / elapsed / BYTES_PER_KILOBIT,
-      framesASecond: this.draws / elapsed,
+      framesPerSecond: this.draws / elapsed,
       frozenShare: frames > 0 ? frozenFrames / frames : undefined,
-      transport: current?.session.transport,
+      transport,
       reconnections,
     };
     this.forPanel = new Quality();

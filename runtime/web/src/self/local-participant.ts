@@ -7,7 +7,7 @@ import { Jaw } from "../body/jaw";
 import { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
-import { newLocated, Skeleton } from "../body/skeleton";
+import { newWorldTransforms, Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import { Figure } from "../render/figure";
 import type { Microphone } from "../voice/microphone";
@@ -20,7 +20,7 @@ import type { Sender } from "./sender";
 /** Where someone who only watches begins: across from the group's open side. */
 const GALLERY: Place = { x: 0, z: 4.8, yaw: Math.PI };
 
-const world = newLocated(HEAD + 1);
+const world = newWorldTransforms(HEAD + 1);
 
 interface OwnBody {
   solver: IkSolver;
@@ -28,8 +28,8 @@ interface OwnBody {
   figure: Figure;
 }
 
-export class Self {
-  readonly rover = new Locomotion();
+export class LocalParticipant {
+  readonly locomotion = new Locomotion();
   eyeHeight = new Skeleton().eyeHeight();
   /** The avatar's, in the play area, for a flat screen's camera to follow. */
   readonly eyes = new Vector3(0, this.eyeHeight, 0);
@@ -68,14 +68,14 @@ export class Self {
 
   goHome(): void {
     const home = rigidAt(this.home);
-    if (this.headset) this.rover.stand(home.position, this.home.yaw);
-    else this.rover.roomFromPlayArea = home;
+    if (this.headset) this.locomotion.stand(home.position, this.home.yaw);
+    else this.locomotion.roomFromPlayArea = home;
   }
 
   /** They stay where they were in the room. */
   handleHeadsetOff(): void {
     this.headset = undefined;
-    this.rover.rebase(new Rigid());
+    this.locomotion.rebase(new Rigid());
   }
 
   wear(avatar: Avatar): void {
@@ -99,17 +99,17 @@ export class Self {
     if (!this.body || !this.roomFromPerson) return;
     const { solver, follower, figure } = this.body;
     const personFromRoom = this.roomFromPerson.inverse();
-    const personFromPlayArea = personFromRoom.times(this.rover.roomFromPlayArea);
+    const personFromPlayArea = personFromRoom.times(this.locomotion.roomFromPlayArea);
     const input = {
       time: now,
       personFromPlayArea,
-      velocity: this.rover.velocity.clone().applyQuaternion(personFromRoom.rotation),
+      velocity: this.locomotion.velocity.clone().applyQuaternion(personFromRoom.rotation),
       headset: this.headset && carryHeadset(personFromPlayArea, this.headset),
     };
     const pose = solver.handleInput(input, follower.pollTracked(now));
     if (!this.headset) {
       const { skeleton } = figure.avatar.rig;
-      const eyes = skeleton.locate(pose, world)[HEAD].apply(skeleton.eyes());
+      const eyes = skeleton.forwardKinematics(pose, world)[HEAD].apply(skeleton.eyes());
       this.eyes.copy(personFromPlayArea.inverse().apply(eyes));
     }
     this.sender.handlePose(now, pose);

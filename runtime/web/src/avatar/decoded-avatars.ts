@@ -5,7 +5,7 @@ import { Problem } from "../problem";
 import type { Bytes } from "../protocol/bytes";
 import { lastPartOf, MAX_MANIFEST_BYTES, readManifest, requireWithin } from "../protocol/manifest";
 import { Avatar } from "./avatar";
-import { BUILT_IN, builtInBundle, decodeBundle } from "./outfit";
+import { BUILT_IN, builtInBundle, decodeBundle } from "./own-avatar";
 import { PrioritySemaphore } from "./priority-semaphore";
 
 const RETRY_AFTER = 2;
@@ -24,7 +24,7 @@ interface Download {
   parts: Map<string, Bytes>;
 }
 
-export class Wardrobe {
+export class DecodedAvatars {
   private readonly downloads = new Map<string, Download>();
   private readonly semaphore = new PrioritySemaphore(MAX_CONCURRENT_DOWNLOADS);
   private standIn: { avatar?: Avatar } | undefined;

@@ -2,10 +2,10 @@
 import { Vector3 } from "three";
 import type { Rigid } from "../body/math";
 import type { Seconds } from "../clock";
-import type { Member } from "../link/roster";
+import type { Member } from "../session/members";
 import { unwrapTime, type WireRecord } from "../protocol/record";
 import type { VoiceSource } from "./frame";
-import type { Sound } from "./sound";
+import type { AudioEngine } from "./audio-engine";
 import { SpeakerTable } from "./speaker-table";
 
 export interface SpeakerState {
@@ -17,9 +17,9 @@ export interface SpeakerState {
 
 const position = new Vector3();
 
-export class Hearing {
+export class VoicePlayback {
   /** Until there is one, voices are dropped. */
-  sound: Sound | undefined;
+  audio: AudioEngine | undefined;
   private nextNumber = 0;
   /** Ids change with each session, so speakers have numbers of their own. */
   private readonly speakers = new SpeakerTable<Member, number>(() => this.nextNumber++);
@@ -34,19 +34,19 @@ export class Hearing {
       // A view would be posted with the whole datagram.
       payload: payload.slice(),
     };
-    this.sound?.postToCodec({ speaker, voice });
+    this.audio?.postToCodec({ speaker, voice });
   }
 
   /** From 0 to 1, or nothing while they are silent. */
   mouthOf(member: Member): number | undefined {
     const speaker = this.speakers.entries.get(member);
-    return speaker === undefined ? undefined : this.sound?.mouths.get(speaker);
+    return speaker === undefined ? undefined : this.audio?.mouths.get(speaker);
   }
 
   /** `roomFromHead` is the listener's head, which faces +Z. */
   placeSpeakers(roomFromHead: Rigid, stateOf: (member: Member) => SpeakerState | undefined): void {
-    if (!this.sound || this.speakers.entries.size === 0) return;
-    const { clockOffset, outputLatency } = this.sound;
+    if (!this.audio || this.speakers.entries.size === 0) return;
+    const { clockOffset, outputLatency } = this.audio;
     const headFromRoom = roomFromHead.inverse();
     const sources = new Map<number, VoiceSource>();
     for (const [member, speaker] of this.speakers.entries) {
@@ -57,6 +57,6 @@ export class Hearing {
         motionLag: state.motionLag === undefined ? undefined : state.motionLag - clockOffset,
       });
     }
-    this.sound.postToAudioThread({ sources, outputLatency });
+    this.audio.postToAudioThread({ sources, outputLatency });
   }
 }
