@@ -30,10 +30,8 @@ fn main() {
     let avatar = Arc::new(given("--avatar=").unwrap_or_else(support::scanned));
     let studio =
         SimulatedKinect::new(given("--person=").unwrap_or_else(|| (*avatar).clone()), DISTANCE, false).live();
-    let (skeleton, clips) = (
-        &studio.subject.avatar().rig.skeleton,
-        arguments.iter().filter(|argument| !argument.starts_with('-')),
-    );
+    let skeleton = &studio.subject.avatar().rig.skeleton;
+    let clips = arguments.iter().filter(|argument| !argument.starts_with('-'));
     println!("| Clip | Seconds | Mean mm | 95th percentile | Frames lost | Mean ms | 99th percentile |");
     clips.clone().map(Path::new).for_each(|clip| {
         measure(
@@ -53,8 +51,8 @@ fn main() {
 
 /// At 30 Hz, starting in the middle of the stage and facing the camera.
 fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
-    let (motion, mut retargeter) =
-        (bodycast_formats::motion::read(clip).expect("it is a clip"), Retargeter::new(skeleton.clone()));
+    let motion = bodycast_formats::motion::read(clip).expect("it is a clip");
+    let mut retargeter = Retargeter::new(skeleton.clone());
     let timed: Vec<TimedPose> = motion.bodies[0].iter().map(|frame| retargeter.handle_frame(frame)).collect();
     let at = |frame: u32| {
         let time = f64::from(frame) * TimedPose::INTERVAL;
@@ -63,24 +61,30 @@ fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
     };
     // Many clips open with one frame of a reference pose.
     let mut poses: Vec<Pose> = (2..).map_while(at).collect();
-    let (turn, mut centre) = (yaw(-heading(poses[0].rotations[Bone::HIPS])), grounded(poses[0].hips));
+    let turn = yaw(-heading(poses[0].rotations[Bone::HIPS]));
+    let mut centre = grounded(poses[0].hips);
     for pose in &mut poses {
         centre = grounded(pose.hips) - (grounded(pose.hips) - centre).cap_magnitude(STAGE_RADIUS);
-        (pose.hips, pose.rotations[Bone::HIPS]) =
-            (turn * (pose.hips - centre), turn * pose.rotations[Bone::HIPS]);
+        pose.hips = turn * (pose.hips - centre);
+        pose.rotations[Bone::HIPS] = turn * pose.rotations[Bone::HIPS];
         limits::clamp(pose);
     }
     poses
 }
 
 fn measure(name: &str, studio: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[Pose]) {
-    let (skeleton, mut noise) = (&studio.subject.avatar().rig.skeleton, Noise::seeded(1));
+    let skeleton = &studio.subject.avatar().rig.skeleton;
+    let mut noise = Noise::seeded(1);
     let mut tracker = DepthTracker::new(avatar.clone());
     let lead_in = (0..LEAD_IN)
         .map(|frame| scan_pose(skeleton).blend(&poses[0], minimum_jerk((frame as f32 - 15.0) / 30.0)));
-    let (mut errors, mut times, mut lost, mut shown) = (Vec::new(), Vec::new(), 0, Vec::new());
+    let mut errors = Vec::new();
+    let mut times = Vec::new();
+    let mut lost = 0;
+    let mut shown = Vec::new();
     for (index, pose) in lead_in.chain(poses.iter().copied()).enumerate() {
-        let (truth, time) = (skeleton.forward_kinematics(&pose), index as f64 * TimedPose::INTERVAL);
+        let truth = skeleton.forward_kinematics(&pose);
+        let time = index as f64 * TimedPose::INTERVAL;
         let frame = Frame { time, ..studio.shoot(&truth, &Rigid::identity(), false, &mut noise) };
         let began = cpu_time::ThreadTime::now();
         let fitted = tracker.handle_frame(&frame);

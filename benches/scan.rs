@@ -25,8 +25,8 @@ const POSITION_STEP: f32 = 0.0005;
 const STEPS_A_TEXEL: f32 = 4.0;
 
 fn main() -> Outcome<()> {
-    let (scratch, wanted) =
-        (tempfile::tempdir()?, std::env::args().skip(1).find(|argument| !argument.starts_with('-')));
+    let scratch = tempfile::tempdir()?;
+    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let is_wanted = |name: &str| wanted.as_ref().is_none_or(|wanted| name.contains(wanted));
     let mut captures: Vec<PathBuf> = Vec::new();
     for (name, frames, tracked) in [("simulated-front-back", 2, true), ("simulated-600-frames", 600, false)] {
@@ -58,7 +58,8 @@ fn main() -> Outcome<()> {
 }
 
 fn measure(capture: &Path, scratch: &Path) -> Outcome<()> {
-    let (avatar, report) = (scratch.join("avatar.glb"), scratch.join("report.json"));
+    let avatar = scratch.join("avatar.glb");
+    let report = scratch.join("report.json");
     let mut runs: Vec<(f64, Value)> = Vec::new();
     for _ in 0..RUNS {
         let began = Instant::now();
@@ -76,7 +77,8 @@ fn measure(capture: &Path, scratch: &Path) -> Outcome<()> {
         runs.push((began.elapsed().as_secs_f64(), serde_json::from_slice(&std::fs::read(&report)?)?));
     }
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let ((seconds, report), name) = (&runs[RUNS / 2], capture.file_name().unwrap_or_default().display());
+    let (seconds, report) = &runs[RUNS / 2];
+    let name = capture.file_name().unwrap_or_default().display();
     println!("{name}: {seconds:.2} s and {} MB, the median of {RUNS} whole runs", report["peak_memory_mb"]);
     for step in report["steps"].as_array().into_iter().flatten() {
         println!(
@@ -103,17 +105,19 @@ fn measure(capture: &Path, scratch: &Path) -> Outcome<()> {
 }
 
 fn draco_bytes(avatar: &Avatar, scratch: &Path) -> Outcome<u64> {
-    let (surface, mut text) = (&avatar.surfaces[0], String::new());
+    let surface = &avatar.surfaces[0];
+    let mut text = String::new();
     for (position, uv) in surface.positions.iter().zip(&surface.uvs) {
         writeln!(text, "v {} {} {}\nvt {} {}", position.x, position.y, position.z, uv.x, uv.y)?;
     }
     for [a, b, c] in surface.triangles.iter().map(|triangle| triangle.map(|corner| corner + 1)) {
         writeln!(text, "f {a}/{a} {b}/{b} {c}/{c}")?;
     }
-    let (plain, packed) = (scratch.join("mesh.obj"), scratch.join("mesh.drc"));
+    let plain = scratch.join("mesh.obj");
+    let packed = scratch.join("mesh.drc");
     std::fs::write(&plain, text)?;
-    let ((low, high), (width, height)) =
-        (bounds(surface.positions.iter().copied()), avatar.textures()[0].size());
+    let (low, high) = bounds(surface.positions.iter().copied());
+    let (width, height) = avatar.textures()[0].size();
     let [position_bits, uv_bits] =
         [(high - low).max() / POSITION_STEP, width.max(height) as f32 * STEPS_A_TEXEL]
             .map(|steps| steps.log2().round().to_string());

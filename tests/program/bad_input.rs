@@ -64,7 +64,8 @@ fn a_capture_that_cannot_make_a_good_avatar_is_refused_with_the_way_out() {
             sandbox.run("scan capture -o out.glb", &[]).assert_error(words);
         };
     let twin = |frame: &mut bodycast_model::Frame| {
-        let (depth, mask) = (frame.depth.clone(), frame.mask.clone());
+        let depth = frame.depth.clone();
+        let mask = frame.mask.clone();
         let source = |x: usize, y: usize| [x.saturating_sub(120), (x + 120).min(511)].map(|x| (x, y));
         let is_person = |place: (usize, usize)| {
             mask.as_ref()
@@ -114,7 +115,8 @@ fn bad_motion_and_bad_outputs_are_named_before_any_work() {
 
 #[test]
 fn no_server_and_the_wrong_server_are_told_apart() {
-    let (sandbox, listener) = (Sandbox::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let sandbox = Sandbox::new();
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
     let join = format!("join http://{address}/r/lobby --joints shown.csv --report out.json");
     sandbox.run(&format!("serve --listen {address}"), &[]).assert_error(&[&address, "taken"]);

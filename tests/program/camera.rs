@@ -8,9 +8,10 @@ use crate::support::*;
 
 /// The share of the chest, in front or behind, that is red.
 fn redness(avatar: &Avatar, side: f32) -> f32 {
-    let (surface, chest) = (&avatar.surfaces[0], avatar.rig.bind[Bone::CHEST].origin());
-    let (texture, normals) =
-        (avatar.textures()[0].decode_rgb().unwrap(), surface.normals(&surface.positions));
+    let surface = &avatar.surfaces[0];
+    let chest = avatar.rig.bind[Bone::CHEST].origin();
+    let texture = avatar.textures()[0].decode_rgb().unwrap();
+    let normals = surface.normals(&surface.positions);
     let on_chest = (0..normals.len()).filter(|&vertex| {
         (surface.positions[vertex] - chest).xy().norm() < 0.12 && normals[vertex].z * side > 0.5
     });
@@ -59,7 +60,8 @@ fn a_changed_shirt_reaches_a_viewer_as_a_small_patch() {
     sandbox.run("scan me -o me.glb", &[]).assert_success();
     let server = Server::start(&sandbox, "");
     let mut viewer = server.join(&sandbox, "hall", "--save-avatars seen --no-cache --ops 127.0.0.1:0");
-    let (ops, seen) = (viewer.origin_after("Metrics:"), || gltf::read(&sandbox.path("seen/Ann.glb")).ok());
+    let ops = viewer.origin_after("Metrics:");
+    let seen = || gltf::read(&sandbox.path("seen/Ann.glb")).ok();
     let _sender =
         server.join(&sandbox, "hall", "--name Ann --avatar me.glb --motion simulated:shirt=8 --loop");
     let whole =

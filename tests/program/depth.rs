@@ -46,9 +46,11 @@ impl Call {
 
     /// The mean error of the joints in the last frame, if the person was found in it.
     fn play(&mut self, seconds: f32, gesture: Gesture, place: impl Fn(f32) -> Rigid) -> Option<f32> {
-        let (skeleton, mut error) = (&AVATARS[0].rig.skeleton, None);
+        let skeleton = &AVATARS[0].rig.skeleton;
+        let mut error = None;
         for step in 0..(seconds * 30.0) as u32 {
-            let (time, place) = (f64::from(self.frames) / 30.0, place(step as f32 / 30.0));
+            let time = f64::from(self.frames) / 30.0;
+            let place = place(step as f32 / 30.0);
             let truth = skeleton.forward_kinematics(
                 &scan_pose(skeleton).blend(&gesture.pose(skeleton, time), minimum_jerk(time as f32 - 0.2)),
             );

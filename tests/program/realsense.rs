@@ -48,10 +48,8 @@ fn record(sandbox: &Sandbox, library: &Path, frames: &[Frame]) {
     }
     std::fs::write(sandbox.path("frames"), bytes).unwrap();
 
-    let (source, recorder) = (
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tools/record_bag.cpp"),
-        sandbox.path("record_bag"),
-    );
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tools/record_bag.cpp");
+    let recorder = sandbox.path("record_bag");
     let mut compile = Command::new("c++");
     compile
         .arg(source)
@@ -74,7 +72,8 @@ fn record(sandbox: &Sandbox, library: &Path, frames: &[Frame]) {
 #[test]
 fn a_bag_from_a_distorting_lens_is_copied_straight_scanned_and_tracked() {
     let Some(library) = provided("BODYCAST_REALSENSE") else { return };
-    let (sandbox, camera) = (Sandbox::new(), SimulatedCamera { tracked: false, seed: 5, ..camera(0) });
+    let sandbox = Sandbox::new();
+    let camera = SimulatedCamera { tracked: false, seed: 5, ..camera(0) };
     let start = |line: &str| Running::start(sandbox.command(line, &[]).env("LD_LIBRARY_PATH", &library));
     let [front, back] = [0, 1].map(|index| camera.frame(FrameRequest { index, with_color: true }));
     record(&sandbox, &library, &[&front, &front, &front, &front, &back, &back].map(Clone::clone));
@@ -85,11 +84,13 @@ fn a_bag_from_a_distorting_lens_is_copied_straight_scanned_and_tracked() {
         .read_frame(FrameRequest { index: 0, with_color: true })
         .unwrap();
     let person = front.depth.pixels().filter(|&((_, y), depth)| (2.0..2.6).contains(&depth) && y < 340);
-    let (mut same, mut all) = (0, 0);
+    let mut same = 0;
+    let mut all = 0;
     for ((x, y), depth) in person {
         let point = front.camera.unproject(x as f32, y as f32, depth);
         let [was, is] = [&front, &copy].map(|frame| {
-            let (in_depth, lens) = (frame.camera.project(point), frame.color_camera);
+            let in_depth = frame.camera.project(point);
+            let lens = frame.color_camera;
             let in_color = lens.camera.project(point + lens.color_from_depth.translation.vector);
             (
                 frame.depth.nearest(in_depth.x, in_depth.y).unwrap(),

@@ -9,7 +9,9 @@ use crate::support::*;
 
 /// Mean distances from a scan to the person who stood in front of the camera: surface, then joints.
 fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
-    let (model, bones, mut truth) = (&camera.avatar.surfaces[0], camera.bones(front), Vec::new());
+    let model = &camera.avatar.surfaces[0];
+    let bones = camera.bones(front);
+    let mut truth = Vec::new();
     Palette::new(&camera.avatar.rig, &bones).skin(&model.positions, &model.influences, &mut truth);
     let normals = model.normals(&truth);
     let points: Vec<Vec3> = scan.surfaces[0].positions.iter().copied().step_by(25).collect();
@@ -20,7 +22,8 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
                     (truth[a] - point).norm_squared().total_cmp(&(truth[b] - point).norm_squared())
                 })
                 .unwrap();
-            let (whole, normal) = (truth[nearest] - point, normals[nearest]);
+            let whole = truth[nearest] - point;
+            let normal = normals[nearest];
             (point, if whole.norm() < 0.02 { normal * whole.dot(&normal) } else { whole })
         };
         points.iter().map(|&point| gap(moved.apply(point))).collect()
@@ -49,7 +52,8 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
 
 fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
     sandbox.run(format!("scan capture -o out.glb --report out.json {flags}").trim(), &[]).assert_success();
-    let (scan, report) = (gltf::read(&sandbox.path("out.glb")).unwrap(), sandbox.json("out.json"));
+    let scan = gltf::read(&sandbox.path("out.glb")).unwrap();
+    let report = sandbox.json("out.json");
     let frames: Vec<u64> =
         report["frames"].as_array().unwrap().iter().map(|frame| frame.as_u64().unwrap()).collect();
     let (surface, joints) = errors(&scan, camera, frames[0] as usize);
@@ -70,7 +74,8 @@ fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> V
 
 #[test]
 fn front_and_back_with_a_tracker_give_the_person() {
-    let (sandbox, camera) = (Sandbox::new(), SimulatedCamera { seed: 1, ..camera(1) });
+    let sandbox = Sandbox::new();
+    let camera = SimulatedCamera { seed: 1, ..camera(1) };
     write_capture(&sandbox.path("capture"), &camera, |_| {});
     scan_and_check(&sandbox, &camera, "--snapshot out.png");
     assert!(image::open(sandbox.path("out.png")).unwrap().width() > 1000);
@@ -78,7 +83,8 @@ fn front_and_back_with_a_tracker_give_the_person() {
 
 #[test]
 fn mirrored_unlabelled_frames_with_no_mask_or_skeleton_give_the_person() {
-    let (sandbox, camera) = (Sandbox::new(), SimulatedCamera { tracked: false, seed: 2, ..camera(2) });
+    let sandbox = Sandbox::new();
+    let camera = SimulatedCamera { tracked: false, seed: 2, ..camera(2) };
     write_capture(&sandbox.path("capture"), &camera, |frame| {
         frame.depth.flip_left_to_right();
         frame.color.as_mut().unwrap().flip_left_to_right();
@@ -92,8 +98,8 @@ fn mirrored_unlabelled_frames_with_no_mask_or_skeleton_give_the_person() {
 
 #[test]
 fn a_turn_is_used_all_round_and_the_user_can_overrule_the_choice() {
-    let (sandbox, camera) =
-        (Sandbox::new(), SimulatedCamera { frames: 20, tracked: false, seed: 3, ..camera(0) });
+    let sandbox = Sandbox::new();
+    let camera = SimulatedCamera { frames: 20, tracked: false, seed: 3, ..camera(0) };
     write_capture(&sandbox.path("capture"), &camera, |_| {});
     let frames = scan_and_check(&sandbox, &camera, "");
     assert!(frames[..2] == [0, 10] && frames.len() >= 10, "{frames:?}");
@@ -102,11 +108,12 @@ fn a_turn_is_used_all_round_and_the_user_can_overrule_the_choice() {
 
 #[test]
 fn an_open3d_recording_is_inspected_and_scanned() {
-    let (sandbox, camera) =
-        (Sandbox::new(), SimulatedCamera { frames: 4, tracked: false, seed: 4, ..camera(1) });
+    let sandbox = Sandbox::new();
+    let camera = SimulatedCamera { frames: 4, tracked: false, seed: 4, ..camera(1) };
     let mut lens = None;
     write_capture(&sandbox.path("capture"), &camera, |frame| {
-        let (color, beside) = (frame.color.take().unwrap(), frame.color_camera);
+        let color = frame.color.take().unwrap();
+        let beside = frame.color_camera;
         frame.color = Some(bodycast_model::Plane::from_fn(frame.depth.width, frame.depth.height, |x, y| {
             let point = frame.camera.unproject(x as f32, y as f32, frame.depth[(x, y)].max(1.0));
             let place = beside.camera.project(beside.color_from_depth.apply(point));

@@ -14,7 +14,8 @@ fn every_capture_gives_a_closed_valid_avatar_within_the_budget() {
     for capture in captures {
         let sandbox = Sandbox::new();
         sandbox.run("scan {} -o out.glb --report out.json", &[&capture]).assert_success();
-        let (avatar, report) = (gltf::read(&sandbox.path("out.glb")).unwrap(), sandbox.json("out.json"));
+        let avatar = gltf::read(&sandbox.path("out.glb")).unwrap();
+        let report = sandbox.json("out.json");
         assert_eq!(open_edges(&avatar), 0, "{capture:?}");
         assert!((1.4..2.1).contains(&report["height_m"].as_f64().unwrap()), "{capture:?}");
         assert!(
@@ -38,7 +39,8 @@ fn real_tracking_raises_the_same_hand_on_other_peoples_avatars() {
     let peak = |side: Side| bodies().map(|body| body[Joint::Wrist(side)].y).fold(f32::MIN, f32::max);
     let waving = if peak(Side::Left) > peak(Side::Right) { Side::Left } else { Side::Right };
     for body in ["carla.glb", "valid-meshopt.glb"] {
-        let (sandbox, body) = (Sandbox::new(), data.join("bodies").join(body));
+        let sandbox = Sandbox::new();
+        let body = data.join("bodies").join(body);
         sandbox.run("convert {} -o out.csv --avatar {}", &[&clip, &body]).assert_success();
         let joints = Joints::read(&sandbox.path("out.csv"));
         let is_raised =
@@ -54,8 +56,8 @@ fn real_tracking_raises_the_same_hand_on_other_peoples_avatars() {
 #[test]
 fn the_demo_runs_on_a_real_person() {
     let Some(data) = provided("BODYCAST_TEST_DATA") else { return };
-    let (sandbox, inputs) =
-        (Sandbox::new(), [data.join("captures/real-hoodie"), data.join("motion/kinect/wavehand.csv")]);
+    let sandbox = Sandbox::new();
+    let inputs = [data.join("captures/real-hoodie"), data.join("motion/kinect/wavehand.csv")];
     sandbox
         .run(
             "demo --capture {} --motion {} --seconds 4 --view none --snapshot out.png --report out.json",

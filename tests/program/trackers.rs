@@ -10,7 +10,8 @@ use crate::support::*;
 
 #[test]
 fn a_vmc_tracker_is_passed_on_with_fingers_and_face_rests_when_silent_and_is_picked_up_again() {
-    let (sandbox, software) = (Sandbox::new(), UdpSocket::bind("127.0.0.1:0").unwrap());
+    let sandbox = Sandbox::new();
+    let software = UdpSocket::bind("127.0.0.1:0").unwrap();
     software.set_read_timeout(Some(Duration::from_millis(20))).unwrap();
     let server = Server::start(&sandbox, "");
     let mut sender = server.join(&sandbox, "lobby", "--name Live --motion vmc://127.0.0.1:0");
@@ -21,15 +22,18 @@ fn a_vmc_tracker_is_passed_on_with_fingers_and_face_rests_when_silent_and_is_pic
         &format!("--vmc-out {} --vmc-name Live", software.local_addr().unwrap()),
     );
 
-    let (skeleton, knuckle) = (Skeleton::of_height(1.75), Side::Left.finger(Finger::Index)[0]);
+    let skeleton = Skeleton::of_height(1.75);
+    let knuckle = Side::Left.finger(Finger::Index)[0];
     let mut waving = Gesture::Wave.pose(&skeleton, 1.0);
-    (waving.rotations[knuckle], waving.face[0]) = (turn_degrees(0.0, 0.0, -70.0), 1.0);
+    waving.rotations[knuckle] = turn_degrees(0.0, 0.0, -70.0);
+    waving.face[0] = 1.0;
     let watch = |tracker: Option<&UdpSocket>, is_wanted: &dyn Fn(&Pose) -> bool| {
         until("the pose is passed on", || {
             for packet in [&vmc::encode(&skeleton, &waving, 0.0)[..], b"not OSC"] {
                 tracker.iter().for_each(|tracker| assert!(tracker.send_to(packet, &tracker_port).is_ok()));
             }
-            let (mut packet, mut received) = ([0; 8192], VmcPose::default());
+            let mut packet = [0; 8192];
+            let mut received = VmcPose::default();
             let mut packets = std::iter::from_fn(|| {
                 software.recv(&mut packet).ok().map(|length| packet[..length].to_vec())
             })
@@ -115,10 +119,8 @@ fn every_shared_clip_gives_a_body_that_is_upright_on_the_floor() {
         let middle = |height: &dyn Fn(usize) -> f32| {
             bodycast_model::math::median((0..rows.len()).map(height)).unwrap()
         };
-        let (head, ankle) = (
-            middle(&|row| rows[row].at(Bone::HEAD).y),
-            middle(&|row| rows[row].at(Side::Left.foot()).y.min(rows[row].at(Side::Right.foot()).y)),
-        );
+        let head = middle(&|row| rows[row].at(Bone::HEAD).y);
+        let ankle = middle(&|row| rows[row].at(Side::Left.foot()).y.min(rows[row].at(Side::Right.foot()).y));
         assert!(
             (1.3..1.7).contains(&head) && (0.06..0.15).contains(&ankle),
             "{clip:?}: head at {head}, ankle at {ankle}"

@@ -17,7 +17,8 @@ pub fn assemble(
     begin: &mut dyn FnMut(&'static str),
 ) -> Result<Scan, ScanError> {
     begin("aligning views");
-    let (body_from_front, offered) = (upright_space(&views[0]), views.len());
+    let body_from_front = upright_space(&views[0]);
+    let offered = views.len();
     let front_surface = views[0].points_in(&body_from_front);
     let mut joints = first_joints(&views[0], &front_surface);
     let aligned = align(views, body_from_front, &mannequin_of(&joints).fitted(&front_surface))?;
@@ -29,7 +30,8 @@ pub fn assemble(
     combine_trackers(&mut joints, &aligned.views[1]);
 
     begin("carving the body");
-    let (mannequin, room) = (mannequin_of(&joints).fitted(&surface), room_for(&aligned.views));
+    let mannequin = mannequin_of(&joints).fitted(&surface);
+    let room = room_for(&aligned.views);
     let witnesses = Witness::all(&aligned.views, &mannequin, room);
     let mut field = carve(&witnesses, &mannequin, room);
 
@@ -38,8 +40,8 @@ pub fn assemble(
     let (mut skeleton, mut pose) = fit_bones(&joints, Some(&field));
     Side::BOTH.into_iter().for_each(|side| fit_hand(&mut skeleton, &mut pose, side, &field, &surface));
     let bind = skeleton.forward_kinematics(&pose);
-    let (mannequin, grafts) =
-        (Mannequin::new(&bind).fitted(&surface), Side::BOTH.map(|side| Graft::new(&bind, side)));
+    let mannequin = Mannequin::new(&bind).fitted(&surface);
+    let grafts = Side::BOTH.map(|side| Graft::new(&bind, side));
     separate_limbs(&mut field, &mannequin);
     grafts.iter().for_each(|graft| graft.apply(&mut field, &mannequin));
 

@@ -40,7 +40,8 @@ pub fn blur(plane: &Plane<f32>, deviation: f32) -> Plane<f32> {
 /// Each pixel's distance to the nearest seed, by Grevera's "Dead Reckoning" transform (2004).
 /// A seed is held by a pixel beside it.
 pub fn distance_to_seeds(mut nearest: Plane<Option<Vec2>>) -> Plane<f32> {
-    let (width, height) = (nearest.width as isize, nearest.height as isize);
+    let width = nearest.width as isize;
+    let height = nearest.height as isize;
     let gap = |seed: Option<Vec2>, x: isize, y: isize| {
         seed.map_or(1e12, |seed| (seed - Vec2::new(x as f32, y as f32)).norm_squared())
     };
@@ -52,7 +53,8 @@ pub fn distance_to_seeds(mut nearest: Plane<Option<Vec2>>) -> Plane<f32> {
             for (right, down) in [(-1, 0), (-1, -1), (0, -1), (1, -1)] {
                 let seed = nearest.get(x + right * step, y + down * step).flatten();
                 if gap(seed, x, y) < least {
-                    (best, least) = (seed, gap(seed, x, y));
+                    best = seed;
+                    least = gap(seed, x, y);
                 }
             }
             nearest[(x as usize, y as usize)] = best;

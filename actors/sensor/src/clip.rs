@@ -31,7 +31,8 @@ impl Clip {
 
     /// A built-in person's gesture, as a Kinect would report it.
     pub fn simulated(person: &Person, repeats: bool) -> Self {
-        let (skeleton, mut noise) = (person.skeleton(), Noise::seeded(person.height.to_bits().into()));
+        let skeleton = person.skeleton();
+        let mut noise = Noise::seeded(person.height.to_bits().into());
         let sensor = Vec3::new(0.0, 1.0, 2.5);
         let frames = (0..(Gesture::PERIOD / FRAME_INTERVAL).round() as u32).map(|index| {
             let time = f64::from(index) * FRAME_INTERVAL;
@@ -66,7 +67,8 @@ impl Clip {
     /// The frame with this number, counting on through the repeats.
     pub fn frame(&self, number: u64) -> Option<MotionFrame> {
         let count = self.frames.len() as u64;
-        let (pass, frame) = (number / count, &self.frames[(number % count) as usize]);
+        let pass = number / count;
+        let frame = &self.frames[(number % count) as usize];
         (self.repeats || pass == 0)
             .then(|| MotionFrame { time: pass as f64 * self.period + frame.time, ..frame.clone() })
     }
@@ -87,7 +89,8 @@ mod tests {
 
     #[test]
     fn a_repeating_clip_keeps_time_for_a_month() {
-        let (clip, month) = (Clip::simulated(&PEOPLE[0], true), 30.0 * 86_400.0 + 0.11);
+        let clip = Clip::simulated(&PEOPLE[0], true);
+        let month = 30.0 * 86_400.0 + 0.11;
         let number = clip.number_at(month);
         assert!(clip.frame(number).unwrap().time <= month && month < clip.frame(number + 1).unwrap().time);
     }

@@ -14,8 +14,10 @@ const GRAZING: f32 = 0.17;
 
 /// The depth, normal and colour of the floor or wall behind a pixel.
 fn room_at(canvas: &Canvas, x: usize, y: usize) -> (f32, Vec3, [u8; 3]) {
-    let (eye, ray) = (canvas.world_from_camera.origin(), canvas.ray(x, y));
-    let (to_wall, to_floor) = ((WALL_Z - eye.z) / ray.z, -eye.y / ray.y);
+    let eye = canvas.world_from_camera.origin();
+    let ray = canvas.ray(x, y);
+    let to_wall = (WALL_Z - eye.z) / ray.z;
+    let to_floor = -eye.y / ray.y;
     if ray.y < 0.0 && to_floor < to_wall {
         (to_floor, Vec3::y(), [138, 112, 86])
     } else {

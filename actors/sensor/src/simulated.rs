@@ -38,7 +38,8 @@ impl SimulatedCamera {
 
     /// Where the person's bones are in one frame, in their own space: nobody holds quite still.
     pub fn bones(&self, index: usize) -> PerBone<Rigid> {
-        let (skeleton, mut noise) = (&self.avatar.rig.skeleton, self.noise(index, 0));
+        let skeleton = &self.avatar.rig.skeleton;
+        let mut noise = self.noise(index, 0);
         let mut pose = scan_pose(skeleton);
         let limbs = Side::BOTH
             .map(|side| [(side.upper_arm(), 2.5), (side.lower_arm(), 1.5), (side.upper_leg(), 0.6)]);
@@ -51,7 +52,8 @@ impl SimulatedCamera {
     }
 
     pub fn frame(&self, request: FrameRequest) -> Frame {
-        let (bones, mut noise) = (self.bones(request.index), self.noise(request.index, 1));
+        let bones = self.bones(request.index);
+        let mut noise = self.noise(request.index, 1);
         let yaw = 360.0 * request.index as f32 / self.frames as f32 + noise.gaussian(3.0);
         let world_from_person = Rigid::at(
             Vec3::new(noise.gaussian(0.04), 0.0, noise.gaussian(0.04)),

@@ -38,7 +38,8 @@ impl SimulatedKinect {
 
     /// Quick enough for 30 frames a second: the room's noise repeats, and colour has half the resolution.
     pub fn live(mut self) -> Self {
-        let (empty, mut noise) = (Canvas::new(self.cameras[0], self.world_from_camera), Noise::seeded(0));
+        let empty = Canvas::new(self.cameras[0], self.world_from_camera);
+        let mut noise = Noise::seeded(0);
         self.empty_rooms = (0..EMPTY_ROOMS).map(|_| noisy_depth(&empty, None, &mut noise)).collect();
         self.cameras[1] = Camera::centred(960, 540, 530.0);
         self

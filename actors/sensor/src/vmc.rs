@@ -31,10 +31,12 @@ impl VmcSensor {
             self.socket.try_clone().and_then(tokio::net::UdpSocket::from_std).expect("the socket is open");
         // VMC does not say how large its body is.
         let leg_length = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).leg_length();
-        let (mut pose, mut packet, mut complained) =
-            (VmcPose::default(), vec![0; usize::from(u16::MAX)], false);
+        let mut pose = VmcPose::default();
+        let mut packet = vec![0; usize::from(u16::MAX)];
+        let mut complained = false;
         // When the frame that is arriving began, and when its last packet came.
-        let (mut arriving, mut absent_at) = (None::<(Seconds, Seconds)>, clock::now() + SILENCE);
+        let mut arriving = None::<(Seconds, Seconds)>;
+        let mut absent_at = clock::now() + SILENCE;
         loop {
             let due = arriving.map_or(absent_at, |(first, last)| (last + PAUSE).min(first + LONGEST_FRAME));
             let wait = Duration::try_from_secs_f64(due - clock::now()).ok();
@@ -63,7 +65,8 @@ impl VmcSensor {
                 self.frames
                     .send(MotionFrame { time: clock::now() - self.motion_began, reading: Reading::Absent });
                 // A tracker that comes back may send other bones than before.
-                (pose, absent_at) = (VmcPose::default(), clock::now() + ABSENT_EVERY);
+                pose = VmcPose::default();
+                absent_at = clock::now() + ABSENT_EVERY;
             }
         }
     }

@@ -38,7 +38,8 @@ impl<'a> Body<'a> {
 
     /// In linear light.
     pub fn color(&self, point: Vec3) -> Vec3 {
-        let (layers, person) = (self.layers(point), self.person);
+        let layers = self.layers(point);
+        let person = self.person;
         let strands = 1.0 + 0.18 * (point.x.atan2(point.y - 1.6) * 70.0 + point.z * 40.0).sin();
         let sole = smoothstep(0.024, 0.02, point.y);
         let materials = [
@@ -70,7 +71,8 @@ impl<'a> Body<'a> {
 
     fn layers(&self, point: Vec3) -> Layers {
         let half = Vec3::new(point.x.abs(), point.y, point.z);
-        let (girth, at) = (self.person.girth, |bone: Bone| self.world[bone].origin());
+        let girth = self.person.girth;
+        let at = |bone: Bone| self.world[bone].origin();
         let limb = |start: Vec3, end: Vec3, from: f32, to: f32| {
             Taper::new(start, end, from * girth, to * girth).distance(half)
         };

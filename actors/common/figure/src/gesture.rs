@@ -35,7 +35,8 @@ impl Gesture {
             }
             Self::Talk => {
                 for (side, lead) in [(Side::Left, 0.0), (Side::Right, 1.3)] {
-                    let (roll, bend) = (-8.0 + 20.0 * swing(3.0, lead), 78.0 + 20.0 * swing(5.0, lead));
+                    let roll = -8.0 + 20.0 * swing(3.0, lead);
+                    let bend = 78.0 + 20.0 * swing(5.0, lead);
                     set_arm(
                         &mut pose,
                         side,

@@ -45,8 +45,8 @@ impl Hand {
         let fingers = Finger::ALL.map(|finger| {
             let [first, middle, last] = side.finger(finger).map(|bone| world[bone]);
             let tip = last.apply(middle.unapply(last.origin()) * 0.65);
-            let (joints, radii) =
-                ([first.origin(), middle.origin(), last.origin(), tip], RADII[finger as usize]);
+            let joints = [first.origin(), middle.origin(), last.origin(), tip];
+            let radii = RADII[finger as usize];
             [0, 1, 2].map(|bone| taper(joints[bone], joints[bone + 1], radii[bone], radii[bone + 1]))
         });
         let heel = |across: f32| wrist.apply(Vec3::new(0.012 * side.sign(), -0.002, across) * scale);

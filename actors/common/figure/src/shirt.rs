@@ -7,7 +7,8 @@ use bodycast_raster::{cover, fill_gaps, from_srgb, to_image};
 pub fn in_another_shirt(avatar: &Avatar, dye: [u8; 3]) -> Avatar {
     let height = |bone: Bone| avatar.rig.bind[bone].origin().y;
     let is_shirt = |surface: &Surface, vertex: u32| {
-        let (bone, y) = (surface.influences[vertex as usize].bones[0], surface.positions[vertex as usize].y);
+        let bone = surface.influences[vertex as usize].bones[0];
+        let y = surface.positions[vertex as usize].y;
         let is_forearm = Side::BOTH.iter().any(|side| bone.is_under(side.lower_arm()));
         !is_forearm && (height(Bone::HIPS)..height(Bone::NECK)).contains(&y)
     };

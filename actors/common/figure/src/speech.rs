@@ -14,7 +14,8 @@ pub fn babble(seed: u32, rate: u32, seconds: f32) -> Vec<f32> {
     let mut phase = 0.0;
     let sample = |index: u32| {
         let place = index as f32 / rate as f32 * SYLLABLES_A_SECOND;
-        let (syllable, share) = (seed.wrapping_mul(7919).wrapping_add(place as u32), place.fract());
+        let syllable = seed.wrapping_mul(7919).wrapping_add(place as u32);
+        let share = place.fract();
         let pitch = 105.0
             + 90.0 * chance(seed)
             + 40.0 * (chance(syllable) * (1.0 - share) + chance(syllable + 1) * share);

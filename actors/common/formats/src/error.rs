@@ -35,7 +35,8 @@ impl FileError {
 /// Reads a whole file, unless it is longer than `limit_mb`.
 pub(crate) fn read_limited(path: &Path, limit_mb: u64) -> Result<Vec<u8>, FileError> {
     let unreadable = |error: io::Error| FileError::reading(path, &error);
-    let (file, limit) = (std::fs::File::open(path).map_err(unreadable)?, limit_mb << 20);
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let limit = limit_mb << 20;
     let too_long = || FileError::new(path, format!("is larger than the limit of {limit_mb} MB"));
     if file.metadata().map_err(unreadable)?.len() > limit {
         return Err(too_long());

@@ -59,7 +59,8 @@ impl VmcPose {
         if bytes.windows(8).filter(|window| window == b"#bundle\0").count() > MOST_BUNDLES {
             return Err(NotOsc);
         }
-        let (mut pending, mut moved) = (vec![rosc::decoder::decode_udp(bytes).map_err(|_| NotOsc)?.1], false);
+        let mut pending = vec![rosc::decoder::decode_udp(bytes).map_err(|_| NotOsc)?.1];
+        let mut moved = false;
         while let Some(packet) = pending.pop() {
             match packet {
                 OscPacket::Bundle(bundle) => pending.extend(bundle.content.into_iter().rev()),
@@ -91,8 +92,8 @@ impl VmcPose {
         match message.addr.as_str() {
             "/VMC/Ext/Root/Pos" => self.root = placed()?,
             "/VMC/Ext/Bone/Pos" => {
-                let (bone, placed) =
-                    (Bone::all().find(|&bone| UNITY_NAMES[bone].eq_ignore_ascii_case(name))?, placed()?);
+                let bone = Bone::all().find(|&bone| UNITY_NAMES[bone].eq_ignore_ascii_case(name))?;
+                let placed = placed()?;
                 self.pose.rotations[bone] = placed.rotation;
                 // Other bones' positions are often zero or wrong.
                 self.pose.hips = if bone == Bone::HIPS { placed.origin() } else { self.pose.hips };
@@ -151,7 +152,8 @@ mod tests {
 
     #[test]
     fn unitys_left_arm_turned_about_its_z_points_down() {
-        let (mut received, (sine, cosine)) = (VmcPose::default(), 0.3_f32.sin_cos());
+        let mut received = VmcPose::default();
+        let (sine, cosine) = 0.3_f32.sin_cos();
         let args = ["LeftUpperArm".into()]
             .into_iter()
             .chain([0.0, 0.0, 0.0, 0.0, 0.0, sine, cosine, 9.0].map(OscType::Float))
@@ -169,7 +171,8 @@ mod tests {
 
         #[test]
         fn a_pose_round_trips_and_damage_leaves_it_finite(time in 0.0..8.0, smile in 0.0..1.0f32, place: prop::sample::Index, byte: u8) {
-            let (skeleton, mut received) = (Skeleton::of_height(1.7), VmcPose::default());
+            let skeleton = Skeleton::of_height(1.7);
+            let mut received = VmcPose::default();
             let pose = Pose { face: [smile; EXPRESSION_COUNT], ..Gesture::Dance.pose(&skeleton, time) };
             let mut packet = encode(&skeleton, &pose, 0.0);
             received.handle_packet(&packet).unwrap();

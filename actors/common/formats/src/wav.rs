@@ -57,7 +57,8 @@ fn parse(mut bytes: Vec<u8>) -> Result<Audio, String> {
 
 /// A program that wrote to a pipe, or was killed, leaves a length of zero or one that runs past the end.
 fn mend_length(bytes: &mut [u8]) -> Option<()> {
-    let (mut at, mut frame) = (12, 1);
+    let mut at = 12;
+    let mut frame = 1;
     loop {
         let stated = u32::from_le_bytes(*bytes.get(at + 4..)?.first_chunk()?) as usize;
         let left = bytes.len() - at - 8;

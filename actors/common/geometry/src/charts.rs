@@ -63,7 +63,8 @@ struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     fn new(mesh: &'a Mesh, regions: &'a [u8]) -> Self {
-        let (count, neighbours) = (mesh.triangles.len(), mesh.triangle_neighbours());
+        let count = mesh.triangles.len();
+        let neighbours = mesh.triangle_neighbours();
         let normals: Vec<Vec3> =
             (0..count).map(|triangle| unit_or(mesh.area_vector(triangle), Vec3::y())).collect();
         let mut smooth = normals.clone();
@@ -95,7 +96,8 @@ impl<'a> Cutter<'a> {
     fn grow(&mut self, seed: usize, direction: Vec3, number: usize) -> Chart {
         let right = any_perpendicular(direction);
         let mut chart = Chart { triangles: Vec::new(), axes: [right, right.cross(&direction)] };
-        let (mut pending, mut cells) = (VecDeque::from([seed]), Vec::new());
+        let mut pending = VecDeque::from([seed]);
+        let mut cells = Vec::new();
         while let Some(triangle) = pending.pop_front() {
             if self.taken[triangle] {
                 continue;

@@ -30,7 +30,8 @@ impl Field {
 
     /// Two layers deep, because the last layer of cells gets no triangles.
     fn close_faces(&mut self) {
-        let ([width, height, depth], cell) = (self.size, self.cell);
+        let [width, height, depth] = self.size;
+        let cell = self.cell;
         let on_face = |index: usize, size: usize| index < 2 || index + 2 >= size;
         for (row, values) in self.values.chunks_mut(width).enumerate() {
             let margin =

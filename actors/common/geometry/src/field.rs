@@ -25,7 +25,8 @@ impl Field {
     /// Samples `distance` finely only near the surface, so it must not overstate by more than half.
     pub fn from_distance(bounds: (Vec3, Vec3), cell: f32, distance: impl Fn(Vec3) -> f32 + Sync) -> Self {
         let mut field = Self::filled(bounds, cell, 0.0);
-        let (origin, [width, height, _]) = (field.origin, field.size);
+        let origin = field.origin;
+        let [width, height, _] = field.size;
         let at = |x: f32, y: f32, z: f32| distance(origin + Vec3::new(x, y, z) * cell);
         let half = (BLOCK - 1) as f32 / 2.0;
         field.values.par_chunks_mut(width * height * BLOCK).enumerate().for_each(|(slab, values)| {
@@ -50,11 +51,14 @@ impl Field {
     /// The same solid on a grid twice as fine. Only samples within `band` of the surface are asked of
     /// `distance`; the rest copy a coarse neighbour.
     pub fn refined(&self, band: f32, distance: impl Fn(Vec3) -> f32 + Sync) -> Self {
-        let (size, cell, [_, coarse_row, coarse_layer]) =
-            (self.size.map(|cells| 2 * cells), self.cell / 2.0, self.strides());
-        let (origin, mut values) = (self.origin.add_scalar(-cell / 2.0), vec![0.0; size.iter().product()]);
+        let size = self.size.map(|cells| 2 * cells);
+        let cell = self.cell / 2.0;
+        let [_, coarse_row, coarse_layer] = self.strides();
+        let origin = self.origin.add_scalar(-cell / 2.0);
+        let mut values = vec![0.0; size.iter().product()];
         values.par_chunks_mut(size[0]).enumerate().for_each(|(row, values)| {
-            let (y, z) = (row % size[1], row / size[1]);
+            let y = row % size[1];
+            let z = row / size[1];
             let coarse = &self.values[y / 2 * coarse_row + z / 2 * coarse_layer..];
             for (x, value) in values.iter_mut().enumerate() {
                 let fine = || distance(origin + Vec3::new(x as f32, y as f32, z as f32) * cell);
@@ -70,7 +74,9 @@ impl Field {
 
     /// Replaces each sample with what `change` makes of its place and value.
     pub fn update(&mut self, change: impl Fn(Vec3, f32) -> f32 + Sync) {
-        let (origin, cell, [width, height, _]) = (self.origin, self.cell, self.size);
+        let origin = self.origin;
+        let cell = self.cell;
+        let [width, height, _] = self.size;
         self.values.par_chunks_mut(width).enumerate().for_each(|(row, values)| {
             let start = origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell;
             for (value, x) in values.iter_mut().zip(0_i32..) {
@@ -86,10 +92,12 @@ impl Field {
         clearance: impl Fn(Vec3) -> f32 + Sync,
         change: impl Fn(Vec3, f32) -> f32 + Sync,
     ) {
-        let (origin, cell, [width, height, _]) = (self.origin, self.cell, self.size);
+        let origin = self.origin;
+        let cell = self.cell;
+        let [width, height, _] = self.size;
         self.values.par_chunks_mut(width).enumerate().for_each(|(row, values)| {
-            let (start, mut x) =
-                (origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell, 0);
+            let start = origin + Vec3::new(0.0, (row % height) as f32, (row / height) as f32) * cell;
+            let mut x = 0;
             while x < width {
                 let point = start + Vec3::x() * (x as i32 as f32 * cell);
                 let clear = clearance(point);
@@ -126,7 +134,10 @@ impl Field {
             let along = place[axis].clamp(0.0, self.size[axis] as i32 as f32 - 1.001);
             (along as i32 as usize, along - along as i32 as f32)
         };
-        let ((x, u), (y, v), (z, w), [_, row, layer]) = (split(0), split(1), split(2), self.strides());
+        let (x, u) = split(0);
+        let (y, v) = split(1);
+        let (z, w) = split(2);
+        let [_, row, layer] = self.strides();
         let values = &self.values[x + y * row + z * layer..];
         (
             [0, 1, row, row + 1, layer, layer + 1, layer + row, layer + row + 1].map(|corner| values[corner]),
@@ -138,7 +149,8 @@ impl Field {
     pub fn blur(&mut self) {
         let mut blurred = vec![0.0; self.values.len()];
         for stride in self.strides() {
-            let (values, count) = (&self.values, self.values.len());
+            let values = &self.values;
+            let count = self.values.len();
             // Rows run on into each other, which is harmless: the grid's faces are all outside.
             blurred[..stride].copy_from_slice(&values[..stride]);
             blurred[count - stride..].copy_from_slice(&values[count - stride..]);

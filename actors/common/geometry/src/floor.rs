@@ -28,7 +28,8 @@ pub struct Floor {
 
 impl Floor {
     pub fn find(frame: &Frame) -> Option<Self> {
-        let (depth, top) = (&frame.depth, frame.depth.height / 3);
+        let depth = &frame.depth;
+        let top = frame.depth.height / 3;
         let step = (((depth.width * (depth.height - top)) / SAMPLES) as f32).sqrt().max(1.0) as usize;
         let grid = (top..depth.height)
             .step_by(step)

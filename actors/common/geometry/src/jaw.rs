@@ -49,8 +49,8 @@ fn jaw_share(point: Vec3) -> f32 {
 
 impl Face {
     fn of(surface: &Surface, in_head: impl Fn(Vec3) -> Vec3) -> Option<Self> {
-        let (picture, mut spots) =
-            (surface.material.texture.as_ref()?.decode().ok()?, Plane::filled(SIZE.0, SIZE.1, None::<Spot>));
+        let picture = surface.material.texture.as_ref()?.decode().ok()?;
+        let mut spots = Plane::filled(SIZE.0, SIZE.1, None::<Spot>);
         for triangle in &surface.triangles {
             let corners = triangle.map(|corner| in_head(surface.positions[corner as usize]));
             cover(corners.map(|corner| (corner.xy() - CORNER) * 1000.0), SIZE, |place, shares| {
@@ -91,7 +91,9 @@ impl Face {
                 .map(|up| self.across(x, y + up, |spot| spot.redness / 3.0))
                 .sum::<Option<f32>>()
         };
-        let (nose, above, below) = (y + NOSE_TO_LIPS, band(y + 17)?, band(y - 17)?);
+        let nose = y + NOSE_TO_LIPS;
+        let above = band(y + 17)?;
+        let below = band(y - 17)?;
         let green = |y: isize| self.across(x, y, |spot| spot.green);
         if green(nose + 8)?.min(green(nose + 22)?) < 0.6 * green(y + 17)?.max(green(y - 17)?) {
             return None;

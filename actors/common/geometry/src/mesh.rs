@@ -127,7 +127,8 @@ impl Mesh {
     }
 
     fn without_unused_vertices(mut self) -> Self {
-        let (mut renumbered, mut positions) = (vec![None; self.positions.len()], Vec::new());
+        let mut renumbered = vec![None; self.positions.len()];
+        let mut positions = Vec::new();
         for corner in self.triangles.as_flattened_mut() {
             *corner = *renumbered[*corner as usize].get_or_insert_with(|| {
                 positions.push(self.positions[*corner as usize]);
@@ -168,13 +169,15 @@ impl Neighbours {
 
     /// Each node's connected group, through the links that `joins` allows, and each group's size.
     pub fn groups(&self, joins: impl Fn(usize, usize) -> bool) -> (Vec<usize>, Vec<usize>) {
-        let (mut groups, mut sizes) = (vec![usize::MAX; self.starts.len() - 1], Vec::new());
+        let mut groups = vec![usize::MAX; self.starts.len() - 1];
+        let mut sizes = Vec::new();
         for seed in 0..groups.len() {
             if groups[seed] != usize::MAX {
                 continue;
             }
             groups[seed] = sizes.len();
-            let (mut pending, mut size) = (vec![seed], 0);
+            let mut pending = vec![seed];
+            let mut size = 0;
             while let Some(node) = pending.pop() {
                 size += 1;
                 for next in self.of(node) {

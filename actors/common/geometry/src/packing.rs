@@ -63,10 +63,11 @@ impl Stance {
         let mut spans = vec![(i32::MAX, 0); ((high.x - low.x + 2.0 * GUTTER) / CELL) as usize + 1];
         for triangle in chart {
             let (low, high) = extent(triangle, turn);
-            let (low, high) =
-                ((low + shift).add_scalar(-GUTTER) / CELL, (high + shift).add_scalar(GUTTER) / CELL);
+            let low = (low + shift).add_scalar(-GUTTER) / CELL;
+            let high = (high + shift).add_scalar(GUTTER) / CELL;
             for (top, bottom) in spans.iter_mut().take(high.x as usize + 1).skip(low.x as usize) {
-                (*top, *bottom) = ((*top).min(low.y as i32), (*bottom).max(high.y as i32 + 1));
+                *top = (*top).min(low.y as i32);
+                *bottom = (*bottom).max(high.y as i32 + 1);
             }
         }
         spans.iter_mut().for_each(|(top, bottom)| *top = (*top).min(*bottom));

@@ -9,12 +9,14 @@ pub fn regions<T: Copy>(
     is_in: impl Fn(T) -> bool,
     joins: impl Fn(T, T) -> bool,
 ) -> Vec<Vec<(usize, usize)>> {
-    let (mut open, mut found) = (plane.map(is_in), Vec::new());
+    let mut open = plane.map(is_in);
+    let mut found = Vec::new();
     for (seed, _) in plane.pixels() {
         if !std::mem::take(&mut open[seed]) {
             continue;
         }
-        let (mut region, mut next) = (vec![seed], 0);
+        let mut region = vec![seed];
+        let mut next = 0;
         while let Some(&place) = region.get(next) {
             for beside in plane.beside(place) {
                 if open[beside] && joins(plane[place], plane[beside]) {

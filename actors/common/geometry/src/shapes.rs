@@ -28,7 +28,8 @@ impl Taper {
 pub fn ellipsoid(point: Vec3, centre: [f32; 3], radii: [f32; 3]) -> f32 {
     let radii = Vec3::from(radii);
     let scaled = (point - Vec3::from(centre)).component_div(&radii);
-    let (level, slope) = (scaled.norm(), scaled.component_div(&radii).norm());
+    let level = scaled.norm();
+    let slope = scaled.component_div(&radii).norm();
     if slope > 1e-6 { level * (level - 1.0) / slope } else { -radii.min() }
 }
 

@@ -20,11 +20,13 @@ pub fn twist_axis(bone: Bone) -> usize {
 pub fn angles(bone: Bone, rotation: Quat) -> Vec3 {
     let axis = twist_axis(bone);
     let upright: Quaternion<f32> = if rotation.w < 0.0 { -*rotation } else { *rotation };
-    let (along, w) = (upright.coords[axis], upright.w);
+    let along = upright.coords[axis];
+    let w = upright.w;
     // Written out, since every joint of every pose passes through here several times.
     let cosine = (along * along + w * w).sqrt();
     let (sin_twist, cos_twist) = if cosine > 0.0 { (along / cosine, w / cosine) } else { (0.0, 1.0) };
-    let (first, second) = (upright.coords[(axis + 1) % 3], upright.coords[(axis + 2) % 3]);
+    let first = upright.coords[(axis + 1) % 3];
+    let second = upright.coords[(axis + 2) % 3];
     let sine = (first * first + second * second).sqrt();
     let scale = if sine > 0.0 { 2.0 * (sine / cosine).atan() / sine } else { 0.0 };
     let mut angles = Vec3::ith(axis, 2.0 * (sin_twist / cos_twist.abs()).atan());
@@ -57,14 +59,16 @@ pub fn clamp(pose: &mut Pose) {
 
 #[inline]
 pub fn clamped(bone: Bone, turn: Quat) -> Quat {
-    let ((low, high), wanted) = (range(bone), angles(bone, turn));
+    let (low, high) = range(bone);
+    let wanted = angles(bone, turn);
     let allowed = wanted.sup(&low).inf(&high);
     if allowed == wanted { turn } else { rotation(bone, allowed) }
 }
 
 /// How far, in radians, a joint is outside its limits. Negative when it is inside them.
 pub fn beyond(bone: Bone, turn: Quat) -> f32 {
-    let ((low, high), angles) = (range(bone), angles(bone, turn));
+    let (low, high) = range(bone);
+    let angles = angles(bone, turn);
     (low - angles).sup(&(angles - high)).max()
 }
 
@@ -98,7 +102,8 @@ mod tests {
 
         #[test]
         fn angles_give_their_rotation_back(turn in prop::array::uniform3(-3.0f32..3.0), bone in 0..22usize) {
-            let (bone, turn) = (Bone::numbered(bone).unwrap(), Quat::from_scaled_axis(Vec3::from(turn)));
+            let bone = Bone::numbered(bone).unwrap();
+            let turn = Quat::from_scaled_axis(Vec3::from(turn));
             prop_assert!(rotation(bone, angles(bone, turn)).dot(&turn).abs() > 0.99999);
         }
 

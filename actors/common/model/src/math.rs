@@ -56,7 +56,8 @@ pub fn any_perpendicular(axis: Vec3) -> Vec3 {
 
 /// The shortest rotation from one direction to another. Opposite directions give a half turn.
 pub fn arc(from: Vec3, to: Vec3) -> Quat {
-    let (from, to) = (unit_or(from, Vec3::y()), unit_or(to, Vec3::y()));
+    let from = unit_or(from, Vec3::y());
+    let to = unit_or(to, Vec3::y());
     let axis = from.cross(&to);
     let angle = axis.norm().atan2(from.dot(&to));
     Quat::from_scaled_axis(unit_or(axis, any_perpendicular(from)) * angle)

@@ -52,7 +52,8 @@ impl<T: Copy> Plane<T> {
     /// The places left of, right of, above and below a pixel that are inside the plane.
     #[inline]
     pub fn beside(&self, (x, y): (usize, usize)) -> impl Iterator<Item = (usize, usize)> + use<T> {
-        let (width, height) = (self.width, self.height);
+        let width = self.width;
+        let height = self.height;
         let around = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
         around.into_iter().filter(move |&(x, y)| x < width && y < height)
     }
@@ -60,12 +61,15 @@ impl<T: Copy> Plane<T> {
     /// The four pixels round a point, with their bilinear weights. Edge pixels repeat outward.
     #[inline]
     pub fn corners(&self, x: f32, y: f32) -> [(T, f32); 4] {
-        let (x, y) =
-            (x.clamp(0.0, (self.width as i32 - 1) as f32), y.clamp(0.0, (self.height as i32 - 1) as f32));
+        let x = x.clamp(0.0, (self.width as i32 - 1) as f32);
+        let y = y.clamp(0.0, (self.height as i32 - 1) as f32);
         // By way of i32, which takes one instruction where usize takes a dozen.
-        let (left, top) = (x as i32 as usize, y as i32 as usize);
-        let (right, bottom) = ((left + 1).min(self.width - 1), (top + 1).min(self.height - 1));
-        let (u, v) = (x - left as i32 as f32, y - top as i32 as f32);
+        let left = x as i32 as usize;
+        let top = y as i32 as usize;
+        let right = (left + 1).min(self.width - 1);
+        let bottom = (top + 1).min(self.height - 1);
+        let u = x - left as i32 as f32;
+        let v = y - top as i32 as f32;
         [
             (self[(left, top)], (1.0 - u) * (1.0 - v)),
             (self[(right, top)], u * (1.0 - v)),

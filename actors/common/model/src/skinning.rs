@@ -40,7 +40,8 @@ impl Palette {
     #[inline]
     fn moved(&self, position: Vec3, influence: &Influence) -> Vec3 {
         let pivot = self.0[influence.bones[0].index()][0];
-        let (mut real, mut dual) = (Vector4::zeros(), Vector4::zeros());
+        let mut real = Vector4::zeros();
+        let mut dual = Vector4::zeros();
         for (bone, weight) in influence.iter() {
             let [bone_real, bone_dual] = self.0[bone.index()];
             // q and -q are the same turn; only those on one side of the sphere may be averaged.
@@ -48,7 +49,8 @@ impl Palette {
             real += bone_real * weight;
             dual += bone_dual * weight;
         }
-        let (axis, shift) = (real.xyz(), dual.xyz());
+        let axis = real.xyz();
+        let shift = dual.xyz();
         let turned = axis.cross(&(axis.cross(&position) + position * real.w));
         let shifted = shift * real.w - axis * dual.w + axis.cross(&shift);
         position + (turned + shifted) * (2.0 / real.norm_squared())

@@ -58,7 +58,8 @@ impl Texture {
     }
 
     fn encode_jpeg(image: &RgbImage, quality: u8, sampling: SamplingFactor) -> Self {
-        let (mut bytes, size) = (Vec::new(), image.dimensions());
+        let mut bytes = Vec::new();
+        let size = image.dimensions();
         let mut encoder = Encoder::new(&mut bytes, quality);
         encoder.set_sampling_factor(sampling);
         encoder.set_optimized_huffman_tables(true);

@@ -63,7 +63,8 @@ impl Patch {
     pub fn paint_on(&self, texture: &mut RgbImage) -> Result<(), TextureError> {
         let picture = self.picture.decode_rgb()?;
         for (slot, &tile) in self.tiles.iter().enumerate() {
-            let (from, to) = (corner(slot as u32, picture.width()), corner(tile, texture.width()));
+            let from = corner(slot as u32, picture.width());
+            let to = corner(tile, texture.width());
             imageops::replace(
                 texture,
                 &*picture.view(from.0, from.1, Self::TILE, Self::TILE),

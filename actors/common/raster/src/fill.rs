@@ -13,7 +13,8 @@ where
         return known.data.first().copied().flatten().map(|value| Plane::filled(1, 1, value));
     }
     let halved = Plane::from_fn(known.width.div_ceil(2), known.height.div_ceil(2), |x, y| {
-        let (x, y) = (2 * x as isize, 2 * y as isize);
+        let x = 2 * x as isize;
+        let y = 2 * y as isize;
         average(
             [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, down)| known.get(x + right, y + down).flatten()),
         )
@@ -42,7 +43,8 @@ mod tests {
     fn known_pixels_stay_and_the_rest_lie_between_them() {
         let mut known = Plane::filled(33, 7, None);
         assert_eq!(fill_gaps::<f32>(&known), None);
-        (known[(0, 3)], known[(32, 3)]) = (Some(1.0), Some(3.0));
+        known[(0, 3)] = Some(1.0);
+        known[(32, 3)] = Some(3.0);
         let filled = fill_gaps(&known).unwrap();
         assert_eq!((filled[(0, 3)], filled[(32, 3)]), (1.0, 3.0));
         assert!(filled.data.iter().all(|value| (0.999..=3.001).contains(value)));

@@ -32,7 +32,8 @@ pub fn draw_room(sitters: &[Sitter<'_>]) -> RgbImage {
     let joints =
         sitters.iter().flat_map(|sitter| sitter.joints.0.map(|joint| sitter.room_from_person.apply(joint)));
     let (low, high) = bounds(joints.chain(sitters.is_empty().then(|| Vec3::y() * 1.6)));
-    let (width, top) = (high.x - low.x + 0.7, high.y + 0.42);
+    let width = high.x - low.x + 0.7;
+    let top = high.y + 0.42;
     let target = Vec3::new((low.x + high.x) / 2.0, top / 2.0 - 0.04, high.z - 0.1);
     let distance = LENS * (top + 0.2).max(width * ROOM_SIZE.1 as f32 / ROOM_SIZE.0 as f32);
     // Rows behind the first are only seen from above.
@@ -90,7 +91,8 @@ pub fn draw_turnaround(avatar: &Avatar) -> RgbImage {
 }
 
 fn oversampled((width, height): (usize, usize), world_from_camera: Rigid) -> Canvas {
-    let (width, height) = (width * OVERSAMPLING, height * OVERSAMPLING);
+    let width = width * OVERSAMPLING;
+    let height = height * OVERSAMPLING;
     Canvas::new(Camera::centred(width, height, LENS * height as f32), world_from_camera)
 }
 
@@ -109,7 +111,8 @@ fn develop(canvas: &Canvas, feet: &[Vec3]) -> Plane<Vec3> {
 
 /// A floor with a metre grid and a soft shadow under each foot, fading into the backdrop.
 fn scenery(canvas: &Canvas, x: usize, y: usize, feet: &[Vec3]) -> Vec3 {
-    let (eye, ray) = (canvas.world_from_camera.origin(), canvas.ray(x, y));
+    let eye = canvas.world_from_camera.origin();
+    let ray = canvas.ray(x, y);
     if ray.y >= -1e-4 {
         return from_srgb(BACKDROP);
     }

@@ -9,7 +9,8 @@ pub fn draw_tag(image: &mut Plane<Vec3>, text: &str, anchor: Vec2, height: f32) 
         FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).expect("the embedded font is valid");
     let font = font.as_scaled(height * 0.72);
     let width: f32 = text.chars().map(|letter| font.h_advance(font.glyph_id(letter))).sum();
-    let (radius, centre) = (height / 2.0, anchor - Vec2::y() * height / 2.0);
+    let radius = height / 2.0;
+    let centre = anchor - Vec2::y() * height / 2.0;
     let mut tint = |x: f32, y: f32, color: f32, share: f32| {
         if image.get(x.floor() as isize, y.floor() as isize).is_some() {
             let pixel = &mut image[(x as usize, y as usize)];

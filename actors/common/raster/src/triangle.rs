@@ -14,12 +14,15 @@ pub fn cover(
     if !area.is_normal() {
         return;
     }
-    let (low, high) = (a.inf(&b).inf(&c), a.sup(&b).sup(&c));
+    let low = a.inf(&b).inf(&c);
+    let high = a.sup(&b).sup(&c);
     let span = |low: f32, high: f32, size: usize| low.ceil() as usize..((high + 1.0) as usize).min(size);
     for y in span(low.y, high.y, height) {
         for x in span(low.x, high.x, width) {
             let pixel = Vec2::new(x as f32, y as f32);
-            let (a, b, c) = (a - pixel, b - pixel, c - pixel);
+            let a = a - pixel;
+            let b = b - pixel;
+            let c = c - pixel;
             let weights = Vec3::new(b.perp(&c), c.perp(&a), a.perp(&b)) / area;
             if weights.x >= 0.0 && weights.y >= 0.0 && weights.z >= 0.0 {
                 visit((x, y), weights);

@@ -43,7 +43,8 @@ pub struct Aligned {
 
 /// `mannequin` stands in the body's space, in the front view's pose.
 pub fn align(views: Vec<View>, body_from_front: Rigid, mannequin: &Mannequin) -> Result<Aligned, ScanError> {
-    let (segments, mut views) = (Segments::new(mannequin), views.into_iter());
+    let segments = Segments::new(mannequin);
+    let mut views = views.into_iter();
     let (Some(front), Some(back)) = (views.next(), views.next()) else {
         unreachable!("the scanner gathers a front and a back")
     };
@@ -139,10 +140,8 @@ fn upright_guess(view: &View, yaw: f32, mannequin: &Mannequin) -> Rigid {
         .filter(|point| (point.y - spine.start.y).abs() < 0.1)
         .collect();
     let middle = |axis: usize| median(belly.iter().map(|point| point[axis])).unwrap_or(0.0);
-    let (axis, turn) = (
-        Vec3::new(middle(0), 0.0, middle(2) - 0.85 * spine.radius),
-        Quat::from_scaled_axis(Vec3::y() * -yaw),
-    );
+    let axis = Vec3::new(middle(0), 0.0, middle(2) - 0.85 * spine.radius);
+    let turn = Quat::from_scaled_axis(Vec3::y() * -yaw);
     Rigid::at(Vec3::new(spine.start.x, 0.0, spine.start.z) - turn * axis, turn) * view.level_from_camera
 }
 

@@ -12,7 +12,8 @@ pub const SEGMENT_COUNT: usize = 15;
 /// The bone that each segment starts with, and how many degrees it may be expected to have turned
 /// against the segment before.
 pub const SEGMENTS: [(Bone, f32); SEGMENT_COUNT] = {
-    let (left, right) = (Side::Left, Side::Right);
+    let left = Side::Left;
+    let right = Side::Right;
     [
         (Bone::HIPS, 0.0),
         (Bone::CHEST, 1.5),
@@ -66,7 +67,8 @@ pub struct Placed {
 impl Placed {
     pub(super) fn new(view: impl Into<Arc<View>>, body_from_camera: Rigid, segments: &Segments<'_>) -> Self {
         let view: Arc<View> = view.into();
-        let (point_segments, rim_segments) = (vec![0; view.points.len()], vec![0; view.rim.len()]);
+        let point_segments = vec![0; view.points.len()];
+        let rim_segments = vec![0; view.rim.len()];
         let mut placed = Self {
             view,
             body_from_camera: [body_from_camera; SEGMENT_COUNT],

@@ -21,12 +21,11 @@ const AXES: [Vec3; 3] = [Vec3::new(1.0, 0.0, 0.0), Vec3::new(0.0, 1.0, 0.0), Vec
 pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, stiffness: f32) {
     for (segment, &(bone, degrees)) in SEGMENTS.iter().enumerate() {
         let Some(parent) = bone.parent().map(segment_of) else { continue };
-        let ((pivot, along), own, parents) =
-            (segments.pivots[segment], placed.body_from_camera[segment], placed.body_from_camera[parent]);
-        let (gap, turn) = (
-            own.apply(parents.unapply(pivot)) - pivot,
-            (own.rotation * parents.rotation.inverse()).scaled_axis(),
-        );
+        let (pivot, along) = segments.pivots[segment];
+        let own = placed.body_from_camera[segment];
+        let parents = placed.body_from_camera[parent];
+        let gap = own.apply(parents.unapply(pivot)) - pivot;
+        let turn = (own.rotation * parents.rotation.inverse()).scaled_axis();
         let deviation = degrees.to_radians() / stiffness;
         for axis in AXES {
             system.add(
@@ -51,7 +50,8 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
 pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
     let Some(floor) = placed.view.floor else { return };
     for foot in Side::BOTH.map(|side| segment_of(side.foot())) {
-        let (ankle, moved) = (segments.pivots[foot].0, placed.body_from_camera[foot]);
+        let ankle = segments.pivots[foot].0;
+        let moved = placed.body_from_camera[foot];
         for corner in [Vec3::new(0.1, 0.0, 0.1), Vec3::new(-0.1, 0.0, 0.1), Vec3::new(0.0, 0.0, -0.1)]
             .into_iter()
             .filter(|_| ankle.y < 0.2)
@@ -122,7 +122,8 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
         })
         .collect()
     };
-    let (theirs, mut gaps) = (in_body(front), Vec::new());
+    let theirs = in_body(front);
+    let mut gaps = Vec::new();
     for (point, normal, ray, rim, segment) in in_body(placed) {
         let candidates = theirs.iter().filter(|other| {
             other.1.dot(&normal) > 0.5 && (other.0 - point).norm_squared() < (reach + 0.07).powi(2)
@@ -147,7 +148,8 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
         };
         // Ears and hair stand out from a head, and mislead the circles.
         let doubt = if segment == segment_of(Bone::HEAD) { 2.5 * doubt } else { doubt };
-        let (apart, deep) = (gap.dot(&outward), gap.dot(&through));
+        let apart = gap.dot(&outward);
+        let deep = gap.dot(&through);
         system.add(
             &[system.moving(segment, point, outward)],
             apart,
@@ -166,12 +168,15 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
 /// Surface that others also saw coincides with theirs (Chen and Medioni, 1992), and none lies outside
 /// their outlines. Returns the share of points that agree with another view, less those outside one.
 pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach: f32) -> f32 {
-    let (mut tried, mut agreeing) = (0.0, 0.0);
+    let mut tried = 0.0;
+    let mut agreeing = 0.0;
     for ((point, normal), &segment) in placed.surface().zip(&placed.point_segments).step_by(placed.stride) {
-        let (mut agrees, mut strays) = (false, false);
+        let mut agrees = false;
+        let mut strays = false;
         for other in others {
             let moved = other.body_from_camera[segment];
-            let (seen, seen_normal) = (moved.unapply(point), moved.rotation.inverse() * normal);
+            let seen = moved.unapply(point);
+            let seen_normal = moved.rotation.inverse() * normal;
             let place = other.view.camera.project(seen);
             let Some((reading, their_normal)) = other
                 .view

@@ -30,7 +30,8 @@ impl Warp {
         };
         let of_bone: Vec<usize> = Bone::body().map(segment_of).collect();
         let shares_at = |index: usize| {
-            let (point, mut distances) = (node(index), [f32::MAX; SEGMENT_COUNT]);
+            let point = node(index);
+            let mut distances = [f32::MAX; SEGMENT_COUNT];
             for (piece, &segment) in mannequin.pieces.iter().zip(&of_bone) {
                 distances[segment] = distances[segment].min(piece.distance(point));
             }
@@ -70,7 +71,8 @@ impl Warp {
         // Beyond the grid, its outermost cells are extended.
         let cell = [0, 1, 2].map(|axis| (place[axis] as i32).clamp(0, self.size[axis] as i32 - 2));
         let share = place - Vec3::from(cell.map(|index| index as f32));
-        let (row, layer) = (self.size[0], self.size[0] * self.size[1]);
+        let row = self.size[0];
+        let layer = self.size[0] * self.size[1];
         let line = |first: usize| self.nodes[first].lerp(&self.nodes[first + 1], share.x);
         let sheet = |first: usize| line(first).lerp(&line(first + row), share.y);
         let first = cell[0] as usize + cell[1] as usize * row + cell[2] as usize * layer;

@@ -92,8 +92,8 @@ impl Guide {
 
 /// A colour camera often sees less than the depth camera beside it.
 fn missed_by_color(frame: &Frame, person: &Person) -> Option<&'static str> {
-    let (lens, color_from_level) =
-        (frame.color_camera.camera, frame.color_camera.color_from_depth * person.level_from_camera.inverse());
+    let lens = frame.color_camera.camera;
+    let color_from_level = frame.color_camera.color_from_depth * person.level_from_camera.inverse();
     let outside =
         person.points.iter().filter_map(|&point| match lens.project(color_from_level.apply(point)) {
             place if place.y < 0.0 => Some("head is"),

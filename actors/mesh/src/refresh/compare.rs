@@ -48,8 +48,9 @@ pub fn difference(a: Vec3, b: Vec3) -> f32 {
 impl Comparison {
     /// `None` if too little of them is seen, or it is someone else.
     pub fn new(sight: &Sight<'_>, texture: &RgbImage) -> Option<Self> {
-        let (width, height, side) =
-            (texture.width() as usize, texture.height() as usize, Patch::TILE as usize);
+        let width = texture.width() as usize;
+        let height = texture.height() as usize;
+        let side = Patch::TILE as usize;
         let size = (width.div_ceil(SPARSENESS), height.div_ceil(SPARSENESS));
         // Sums, with their counts in w: of all that is painted, of the painted that is seen, and of that as seen.
         let mut sums = Plane::filled(
@@ -58,12 +59,15 @@ impl Comparison {
             (Zone::Skin, [Vec3::zeros().push(0.0); 3]),
         );
         sight.each_texel(size, |(x, y), zone, seen| {
-            let (x, y) = ((2 * x + 1) * width / (2 * size.0), (2 * y + 1) * height / (2 * size.1));
-            let (painted, (own_zone, sums)) =
-                (from_srgb(texture[(x as u32, y as u32)].0).push(1.0), &mut sums[(x / side, y / side)]);
-            (*own_zone, sums[0]) = (zone, sums[0] + painted);
+            let x = (2 * x + 1) * width / (2 * size.0);
+            let y = (2 * y + 1) * height / (2 * size.1);
+            let painted = from_srgb(texture[(x as u32, y as u32)].0).push(1.0);
+            let (own_zone, sums) = &mut sums[(x / side, y / side)];
+            *own_zone = zone;
+            sums[0] = sums[0] + painted;
             if let Some((color, _)) = seen.filter(|&(_, trust)| trust > 0.5) {
-                (sums[1], sums[2]) = (sums[1] + painted, sums[2] + color.push(1.0));
+                sums[1] = sums[1] + painted;
+                sums[2] = sums[2] + color.push(1.0);
             }
         });
         let means = sums.map(|(zone, sums)| {

@@ -41,7 +41,8 @@ impl Ledger {
 
     /// Sends as many of `tiles` as can be afforded, from the first on. Returns the patch, if there is one.
     pub fn handle_change(&mut self, now: Seconds, texture: &RgbImage, mut tiles: Vec<u32>) -> Option<&Patch> {
-        let (saved, has_tiles) = (self.saved(now), !tiles.is_empty());
+        let saved = self.saved(now);
+        let has_tiles = !tiles.is_empty();
         self.balance = (now, saved - OVERHEAD);
         if has_tiles && self.patches.len() == MAX_PATCHES {
             // The patch that still shows least is sent again inside this one, which makes room for it.
@@ -89,7 +90,9 @@ mod tests {
     fn endless_change_stays_within_the_budget_and_the_count_of_patches() {
         let speckled =
             RgbImage::from_fn(256, 256, |x, y| [(x * y * 37) as u8, (x * 91 + y * y) as u8, 0].into());
-        let (mut ledger, mut spent, mut changes) = (Ledger::new(20_000.0), 0, 0);
+        let mut ledger = Ledger::new(20_000.0);
+        let mut spent = 0;
+        let mut changes = 0;
         for second in 0..1800 {
             if ledger.can_afford_a_change(second.into()) {
                 let tiles =

@@ -43,7 +43,8 @@ impl Refresher {
     /// `None` unless it is a scan: any other avatar is not meant to look like its wearer.
     pub fn new(avatar: Arc<Avatar>, bytes_a_minute: f64) -> Option<Self> {
         let texture = avatar.textures().first().filter(|_| avatar.is_scan())?.decode_rgb().ok()?;
-        let (ledger, streaks) = (Ledger::new(bytes_a_minute), Plane::filled(0, 0, 0));
+        let ledger = Ledger::new(bytes_a_minute);
+        let streaks = Plane::filled(0, 0, 0);
         Some(Self {
             avatar,
             texture,
@@ -59,12 +60,13 @@ impl Refresher {
     pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<TextureUpdate> {
         let sight = Sight::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
         let comparison = Comparison::new(&sight, &self.texture)?;
-        let (light, has_new_clothes) =
-            (comparison.gain.map(|gain| gain.clamp(TINTS.0, TINTS.1)), self.count_changes(&comparison));
+        let light = comparison.gain.map(|gain| gain.clamp(TINTS.0, TINTS.1));
+        let has_new_clothes = self.count_changes(&comparison);
         let is_new_light = light.component_div(&self.tint).map(f32::ln).amax() > NEW_LIGHT;
         self.light_streak = if is_new_light { self.light_streak.saturating_add(1) } else { 0 };
         let has_new_light = self.light_streak >= LASTING;
-        let (time, is_unfinished) = (sighting.frame.time, !self.unsent.1.is_empty());
+        let time = sighting.frame.time;
+        let is_unfinished = !self.unsent.1.is_empty();
         if !((has_new_clothes || has_new_light || is_unfinished) && self.ledger.can_afford_a_change(time)) {
             return None;
         } else if has_new_clothes && !is_unfinished {
@@ -92,13 +94,14 @@ impl Refresher {
 
     /// Whether enough has differed for long enough.
     fn count_changes(&mut self, comparison: &Comparison) -> bool {
-        let (mut in_sight, mut lasting) = (0, 0);
+        let mut in_sight = 0;
+        let mut lasting = 0;
         self.streaks = Plane::from_fn(comparison.tiles.width, comparison.tiles.height, |x, y| {
-            let (before, is_new) =
-                (self.streaks.get(x as isize, y as isize).unwrap_or(0), comparison.is_new((x, y)));
+            let before = self.streaks.get(x as isize, y as isize).unwrap_or(0);
+            let is_new = comparison.is_new((x, y));
             let streak = if is_new == Some(true) { before.saturating_add(1) } else { 0 };
-            (in_sight, lasting) =
-                (in_sight + usize::from(is_new.is_some()), lasting + usize::from(streak >= LASTING));
+            in_sight = in_sight + usize::from(is_new.is_some());
+            lasting = lasting + usize::from(streak >= LASTING);
             streak
         });
         lasting >= LEAST_TILES && lasting as f32 >= LEAST_SHARE * in_sight as f32

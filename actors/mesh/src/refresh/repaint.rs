@@ -20,7 +20,8 @@ const GUESS_STEPS: f32 = 24.0;
 
 /// The new texture, and the tiles that differ, the most changed first.
 pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -> (RgbImage, Vec<u32>) {
-    let (tiles, side) = (&comparison.tiles, Patch::TILE as usize);
+    let tiles = &comparison.tiles;
+    let side = Patch::TILE as usize;
     let is_changed = |tile: Option<Tile>| {
         tile.is_some_and(|tile| tile.seen.is_some_and(|seen| difference(seen, tile.painted) > CHANGED))
     };
@@ -29,8 +30,8 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
     });
     let lightness = |(x, y): (usize, usize)| from_srgb(texture[(x as u32, y as u32)].0).map(f32::cbrt);
 
-    let (mut shifts, mut guesses) =
-        (Plane::filled(texture.width() as usize, texture.height() as usize, None), HashMap::new());
+    let mut shifts = Plane::filled(texture.width() as usize, texture.height() as usize, None);
+    let mut guesses = HashMap::new();
     sight.each_texel((shifts.width, shifts.height), |(x, y), zone, seen| {
         if zone == Zone::Skin {
             return shifts[(x, y)] = Some(Vec3::zeros());
@@ -51,7 +52,8 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
     let mut moved = tiles.map(|_| (0.0, 0.0));
     for ((x, y), shift) in shifts.pixels().filter_map(|(place, shift)| Some((place, shift?))) {
         let (sum, count) = &mut moved[(x / side, y / side)];
-        (*sum, *count) = (*sum + shift.norm_squared(), *count + 1.0);
+        *sum = *sum + shift.norm_squared();
+        *count = *count + 1.0;
     }
     // The gaps between charts change with them, or the old colour would show along every seam.
     let size_at = |place: (usize, usize)| match moved[place] {
@@ -85,13 +87,16 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
 /// Cloth that is out of sight has probably changed as the same cloth in sight has, if most of that did.
 fn guess_shift(comparison: &Comparison, zone: Zone, old: Vec3) -> Vec3 {
     // The first few unchanged tiles are imaginary, so that one or two odd ones decide nothing.
-    let (mut shift, mut changed, mut all) = (Vec3::zeros(), 1e-6, 2.0);
+    let mut shift = Vec3::zeros();
+    let mut changed = 1e-6;
+    let mut all = 2.0;
     for tile in comparison.tiles.data.iter().flatten().filter(|tile| tile.zone == zone) {
         let Some(seen) = tile.seen else { continue };
         let likeness = (-difference(old, tile.painted).powi(2)).exp();
         all += likeness;
         if difference(seen, tile.painted) > CHANGED {
-            (shift, changed) = (shift + (seen - tile.painted) * likeness, changed + likeness);
+            shift = shift + (seen - tile.painted) * likeness;
+            changed = changed + likeness;
         }
     }
     shift / changed * smoothstep(0.35, 0.6, changed / all)

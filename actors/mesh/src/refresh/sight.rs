@@ -44,7 +44,8 @@ pub struct Sight<'a> {
 
 impl<'a> Sight<'a> {
     pub fn new(sighting: &'a Sighting) -> Option<Self> {
-        let (surface, mut positions) = (sighting.avatar.surfaces.first()?, Vec::new());
+        let surface = sighting.avatar.surfaces.first()?;
+        let mut positions = Vec::new();
         Palette::new(&sighting.avatar.rig, &sighting.camera_from_bone).skin(
             &surface.positions,
             &surface.influences,
@@ -79,7 +80,8 @@ impl<'a> Sight<'a> {
     fn look_at(&self, point: Vec3, normal: Vec3) -> Option<(Vec3, f32)> {
         let trust =
             Some(smoothstep(0.3, 0.55, -normal.dot(&point.normalize()))).filter(|&trust| trust > 0.0)?;
-        let (place, reach) = (self.frame.camera.project(point), FROM_EDGES * self.frame.camera.fx / point.z);
+        let place = self.frame.camera.project(point);
+        let reach = FROM_EDGES * self.frame.camera.fx / point.z;
         for (right, down, slack) in
             [(0.0, 0.0, 1.0), (reach, 0.0, 2.0), (-reach, 0.0, 2.0), (0.0, reach, 2.0), (0.0, -reach, 2.0)]
         {

@@ -45,15 +45,19 @@ pub fn upright_space(front: &View) -> Rigid {
 pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) {
     let top = field.and_then(|field| exit(field, body[Joint::Head], Vec3::y(), 0.25)).unwrap_or(0.115);
     let height = (body[Joint::Head].y + top).clamp(0.8, 2.5);
-    let (mut skeleton, scale) = (Skeleton::of_height(height), height / Skeleton::REFERENCE_HEIGHT);
-    let (mut places, mut turns) = (PerBone([None; BONE_COUNT]), PerBone([None; BONE_COUNT]));
+    let mut skeleton = Skeleton::of_height(height);
+    let scale = height / Skeleton::REFERENCE_HEIGHT;
+    let mut places = PerBone([None; BONE_COUNT]);
+    let mut turns = PerBone([None; BONE_COUNT]);
 
-    let (base, collar) = (body.between(Joint::Hip), body.between(Joint::Shoulder));
+    let base = body.between(Joint::Hip);
+    let collar = body.between(Joint::Shoulder);
     let settled = |left: Vec3| {
         let turn = aim((Vec3::y(), Vec3::x()), (collar - base, left));
         blend(Quat::identity(), turn, smoothstep(LEAN_BELIEVED.0, LEAN_BELIEVED.1, turn.angle()))
     };
-    let (hips, chest) = (settled(body.leftward(Joint::Hip)), settled(body.leftward(Joint::Shoulder)));
+    let hips = settled(body.leftward(Joint::Hip));
+    let chest = settled(body.leftward(Joint::Shoulder));
     let up = chest * Vec3::y() * scale;
     let head = body[Joint::Head] + Vec3::y() * top - up * 0.18 - chest * Vec3::z() * 0.005;
     let neck = (collar + up * 0.06).lerp(&(head - up * 0.09 - chest * Vec3::z() * 0.015), 0.6);
@@ -70,7 +74,8 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
         places[bone] = Some(base.lerp(&neck, share) + Vec3::z() * bow * 4.0 * share * (1.0 - share));
         turns[bone] = Some(blend(hips, chest, ((share - 0.08) / 0.6).min(1.0)));
     }
-    (places[Bone::HEAD], turns[Bone::HEAD]) = (Some(head), Some(chest));
+    places[Bone::HEAD] = Some(head);
+    turns[Bone::HEAD] = Some(chest);
 
     let lower_ankle = Side::BOTH.map(|side| body[Joint::Ankle(side)].y).into_iter().fold(f32::MAX, f32::min);
     for side in Side::BOTH {
@@ -86,7 +91,8 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
             (lower, arm[1], lower_turn),
             (hand, arm[2], hand_turn),
         ] {
-            (places[bone], turns[bone]) = (Some(place), Some(turn));
+            places[bone] = Some(place);
+            turns[bone] = Some(turn);
         }
 
         let leg = [Joint::Hip, Joint::Knee, Joint::Ankle].map(|joint| body[joint(side)]);
@@ -105,7 +111,8 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
         for (bone, (place, turn)) in
             side.leg().into_iter().zip(leg.into_iter().zip([thigh_turn, shin_turn, foot_turn]))
         {
-            (places[bone], turns[bone]) = (Some(place), Some(turn));
+            places[bone] = Some(place);
+            turns[bone] = Some(turn);
         }
     }
 

@@ -105,8 +105,8 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
         let reach = arm.iter().map(|point| (point - shoulder).norm()).fold(0.0, f32::max);
         // A fist hides the fingers, so a short reach is not believed.
         let length = reach.max(ARM_LENGTH.0 * height);
-        let (mut last, mut heading) =
-            ((shoulder, 0.0), unit_or(outward * 0.15 - Vec3::y() * height, -Vec3::y()));
+        let mut last = (shoulder, 0.0);
+        let mut heading = unit_or(outward * 0.15 - Vec3::y() * height, -Vec3::y());
         body[Joint::Shoulder(side)] = shoulder;
         for (joint, along, radius) in [
             (Joint::Elbow(side), ELBOW_ALONG, 0.018),
@@ -120,7 +120,8 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
             body[joint] = mean(ring).map_or(last.0 + heading * (along - last.1) * length, |seen| {
                 seen - Vec3::z() * radius * height
             });
-            (heading, last) = (unit_or(body[joint] - last.0, heading), (body[joint], along));
+            heading = unit_or(body[joint] - last.0, heading);
+            last = (body[joint], along);
         }
     }
     body

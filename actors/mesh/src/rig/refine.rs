@@ -88,7 +88,8 @@ fn even_out(body: &mut TrackedBody) {
         let [upper, lower] = [lengths(root, middle, body), lengths(middle, end, body)]
             .map(|[left, right]| (left - right) / 2.0);
         for side in Side::BOTH {
-            let (upper, lower) = (upper * side.sign(), lower * side.sign());
+            let upper = upper * side.sign();
+            let lower = lower * side.sign();
             let [first, second] = [(root, middle), (middle, end)]
                 .map(|(from, to)| unit_or(body[to(side)] - body[from(side)], -Vec3::y()));
             // The three moves that fix both lengths and sum to nothing.

@@ -113,10 +113,11 @@ pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3
     let mut coarse =
         Field::filled(room, 2.0 * CELL.max(((room.1 - room.0).product() / MOST_CELLS).cbrt()), BAND);
     let front = &witnesses[0];
-    let (pixel, clear) = (front.view.distance / front.view.camera.fx, |point: Vec3| {
+    let pixel = front.view.distance / front.view.camera.fx;
+    let clear = |point: Vec3| {
         let place = front.view.camera.project(front.warp.to_camera(point));
         front.view.readings.nearest(place.x, place.y).map_or(3.0 * BAND, |reading| reading.outside)
-    });
+    };
     let standing = |point: Vec3| smooth_max(distance(witnesses, mannequin, point), -point.y, 0.004);
     coarse.update_near(|point| 0.8 * (clear(point) - BAND - pixel), |point, _| standing(point));
     let mut field = coarse.refined(0.7 * BAND, standing);
@@ -125,7 +126,10 @@ pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3
 }
 
 fn distance(witnesses: &[Witness<'_>], mannequin: &Mannequin, point: Vec3) -> f32 {
-    let (mut hull, mut sum, mut total, mut unexplained) = (-BAND, 0.0, 0.0, f32::MAX);
+    let mut hull = -BAND;
+    let mut sum = 0.0;
+    let mut total = 0.0;
+    let mut unexplained = f32::MAX;
     for witness in witnesses
         .iter()
         .filter(|witness| witness.mistaken.iter().all(|piece| piece.distance(point) > MISTAKEN_REACH))
@@ -139,11 +143,11 @@ fn distance(witnesses: &[Witness<'_>], mannequin: &Mannequin, point: Vec3) -> f3
         let squarely = reading.facing.max(0.0).powi(2) * reading.measured;
         for (value, weight) in [(before, squarely + 0.02), (reading.outside, OUTLINE_WEIGHT)] {
             if value > hull - 5.0 * AGREEMENT && value > -BAND {
-                let (fade, share) = (
-                    ((hull - value).min(0.0) / AGREEMENT).exp(),
-                    weight * ((value - hull).min(0.0) / AGREEMENT).exp(),
-                );
-                (hull, sum, total) = (hull.max(value), sum * fade + share * value, total * fade + share);
+                let fade = ((hull - value).min(0.0) / AGREEMENT).exp();
+                let share = weight * ((value - hull).min(0.0) / AGREEMENT).exp();
+                hull = hull.max(value);
+                sum = sum * fade + share * value;
+                total = total * fade + share;
             }
         }
         let place = witness.view.camera.project(seen) / COARSE;

@@ -28,8 +28,9 @@ pub fn fit_hand(
     surface: &[(Vec3, Vec3)],
 ) {
     let world = skeleton.forward_kinematics(pose);
-    let (mannequin, forearm, wrist) =
-        (Mannequin::new(&world), world[side.lower_arm()].rotation, world[side.hand()]);
+    let mannequin = Mannequin::new(&world);
+    let forearm = world[side.lower_arm()].rotation;
+    let wrist = world[side.hand()];
     let reach = 2.2 * skeleton.offsets[side.finger(Finger::Middle)[0]].norm();
     let is_hand = |&&(point, normal): &&(Vec3, Vec3)| {
         let is_beyond = wrist.unapply(point).x * side.sign() > 0.015;
@@ -78,7 +79,8 @@ pub fn fit_hand(
         (sized_misfit(&resized, turn, curl), resized, turn)
     });
     let (_, resized, turn) = sizes.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are sizes");
-    (*pose, *skeleton) = (posed(turn, curl), resized);
+    *pose = posed(turn, curl);
+    *skeleton = resized;
     pose.twist_forearm_with_hand(side);
 }
 
@@ -90,7 +92,8 @@ fn descend(mut turn: Quat, curl: f32, misfit: &impl Fn(Quat, f32) -> f32) -> (Qu
             let trial = turn * Quat::from_scaled_axis(axis * step);
             let cost = misfit(trial, curl);
             if cost < least {
-                (turn, least) = (trial, cost);
+                turn = trial;
+                least = cost;
             }
         }
     }
@@ -109,8 +112,8 @@ pub struct Graft {
 impl Graft {
     pub fn new(bind: &PerBone<Rigid>, side: Side) -> Self {
         let at = |bone: Bone| bind[bone].origin();
-        let (wrist, length) =
-            (at(side.hand()), 2.0 * (at(side.finger(Finger::Middle)[0]) - at(side.hand())).norm());
+        let wrist = at(side.hand());
+        let length = 2.0 * (at(side.finger(Finger::Middle)[0]) - at(side.hand())).norm();
         let onward = (wrist - at(side.lower_arm())).normalize()
             + 0.5 * (bind[side.hand()].rotation * Vec3::x() * side.sign());
         Self { hand: Hand::new(bind, side), side, wrist, onward: onward.normalize(), length }
@@ -127,7 +130,8 @@ impl Graft {
         let near =
             |point: Vec3| (point - self.wrist - self.onward * 0.45 * self.length).norm() - 0.85 * self.length;
         field.update_near(near, |point, scanned| {
-            let (past, hand) = ((point - self.wrist).dot(&self.onward), self.hand.distance(point));
+            let past = (point - self.wrist).dot(&self.onward);
+            let hand = self.hand.distance(point);
             if scanned > 0.015 {
                 return scanned.min(hand);
             }

@@ -22,8 +22,8 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
     let past = |side: Side, bone: fn(Side) -> bodycast_model::Bone, share: f32, point: Vec3| {
         let piece = &mannequin.pieces[bone(side).index()];
         let length = (piece.end - piece.start).norm();
-        let (along, away) =
-            ((point - piece.start).dot(&(piece.end - piece.start)) / length, (point - piece.start).norm());
+        let along = (point - piece.start).dot(&(piece.end - piece.start)) / length;
+        let away = (point - piece.start).norm();
         along.max(away - 0.5 * length) - share * length
     };
     // Positive inside a gap.

@@ -97,7 +97,8 @@ impl Survey<'_> {
             .map(|(_, glance)| glance.toe_lead)
             .collect();
         let mut at = |share: f32| bodycast_model::math::quantile(&mut leads, share).unwrap_or(0.0);
-        let (low, high) = (at(0.03), at(0.97));
+        let low = at(0.03);
+        let high = at(0.97);
         if high - low > 1.5 * TOES_SHOW { ((low + high) / 2.0).max(0.8 * TOES_SHOW) } else { TOES_SHOW }
     }
 

@@ -102,7 +102,8 @@ impl Person {
         let up = floor.map(|floor| floor.up).or_else(plumb).unwrap_or(-Vec3::y());
         let turn = aim((up, -middle), (Vec3::y(), Vec3::z()));
         let mut heights: Vec<f32> = seen.iter().map(|point| up.dot(point)).collect();
-        let (lowest, highest) = (quantile(&mut heights, 0.002)?, quantile(&mut heights, 0.998)?);
+        let lowest = quantile(&mut heights, 0.002)?;
+        let highest = quantile(&mut heights, 0.998)?;
         // A level plane far from their feet is not what they stand on.
         let floor = floor.filter(|floor| (-0.1..0.25).contains(&(lowest + floor.camera_height)));
         let ground = floor.map_or(lowest, |floor| -floor.camera_height);
@@ -183,14 +184,15 @@ impl Person {
     }
 
     fn cropping(&self, frame: &Frame) -> Option<Flaw> {
-        let (camera, ((left, top), (right, bottom))) = (frame.camera, extent(&self.region));
+        let camera = frame.camera;
+        let ((left, top), (right, bottom)) = extent(&self.region);
         // How much of a person of middling height the picture misses, and the step back that wins it.
         let step_for = |missing: f32, half_view: f32| {
             ((missing.max(0.1) / half_view * 10.0).ceil() as u32 * 10).min(200)
         };
         let missing = 1.75 - (bottom - top) as f32 * self.distance / camera.fy;
-        let (upward, sideways) =
-            (camera.height as f32 / 2.0 / camera.fy, camera.width as f32 / 2.0 / camera.fx);
+        let upward = camera.height as f32 / 2.0 / camera.fy;
+        let sideways = camera.width as f32 / 2.0 / camera.fx;
         let (part, step_cm) = match () {
             () if bottom + 2 >= camera.height => ("feet are", step_for(missing, upward)),
             () if top <= 1 => ("head is", step_for(missing, upward)),

@@ -38,12 +38,16 @@ pub fn paint(
 
     let is_head = |vertex: usize| f32::from(influences[vertex].bones[0] == bodycast_model::Bone::HEAD);
     let photographed = |texel: &Texel| {
-        let (mut sum, mut total, mut best) = (Vec3::zeros(), 1e-20, 0.0_f32);
+        let mut sum = Vec3::zeros();
+        let mut total = 1e-20;
+        let mut best = 0.0_f32;
         for (index, photo) in photos.iter().enumerate() {
             let Some((color, quality)) = photo.sample(texel) else { continue };
             let weight =
                 quality.powi(6) * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(is_head) } else { 1.0 };
-            (sum, total, best) = (sum + color * weight, total + weight, best.max(quality));
+            sum = sum + color * weight;
+            total = total + weight;
+            best = best.max(quality);
         }
         (sum / total, smoothstep(0.02, 0.3, best))
     };
@@ -113,7 +117,8 @@ pub fn paint(
 
 /// Without the wrinkles, which would make views flicker in and out of favour.
 fn smooth_normals(mesh: &Mesh) -> Vec<Vec3> {
-    let (neighbours, mut normals) = (mesh.neighbours(), mesh.normals());
+    let neighbours = mesh.neighbours();
+    let mut normals = mesh.normals();
     for _ in 0..2 {
         let around = |vertex: usize| {
             neighbours.of(vertex).map(|next| normals[next]).sum::<Vec3>() + 2.0 * normals[vertex]

@@ -31,11 +31,13 @@ pub struct Photo<'a> {
 
 impl<'a> Photo<'a> {
     pub fn new(witness: &Witness<'a>, mesh: &Mesh, normals: &[Vec3]) -> Self {
-        let (view, lens) = (witness.view, witness.view.color_camera);
+        let view = witness.view;
+        let lens = witness.view.color_camera;
         let seen = |point: Vec3| lens.color_from_depth.apply(witness.warp.to_camera(point));
         let mut vertices: Vec<(Vec3, f32)> = (mesh.positions.iter().zip(normals))
             .map(|(&point, normal)| {
-                let (here, lifted) = (seen(point), seen(point + normal * 0.005));
+                let here = seen(point);
+                let lifted = seen(point + normal * 0.005);
                 (lens.camera.project(here).push(here.z), -unit_or(lifted - here, here).dot(&here.normalize()))
             })
             .collect();

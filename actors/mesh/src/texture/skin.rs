@@ -38,7 +38,9 @@ mod tests {
 
     #[test]
     fn white_cuffs_are_ignored_and_gloves_are_kept() {
-        let (face, hand, white) = (Vec3::new(0.5, 0.28, 0.2), Vec3::new(0.42, 0.22, 0.17), Vec3::repeat(0.8));
+        let face = Vec3::new(0.5, 0.28, 0.2);
+        let hand = Vec3::new(0.42, 0.22, 0.17);
+        let white = Vec3::repeat(0.8);
         assert_eq!(skin_color(&[vec![white; 180], vec![hand; 30]].concat(), &[face; 50]), hand);
         assert_eq!(skin_color(&[white; 20], &[face; 50]), face);
         assert_eq!(skin_color(&[white; 300], &[face; 50]), white);

@@ -39,7 +39,8 @@ impl Scene {
 
     /// The readings inside `region` that are neither floor, background, specks nor flying pixels.
     pub fn trusted(&self, region: &Plane<bool>) -> Plane<Option<f32>> {
-        let (width, height) = (self.raw.width, self.raw.height);
+        let width = self.raw.width;
+        let height = self.raw.height;
         let plausible = Plane::from_fn(width, height, |x, y| {
             let depth = self.raw[(x, y)];
             (region[(x, y)]
@@ -80,14 +81,18 @@ impl Scene {
             })
             .collect();
         Plane::from_fn(trusted.width, trusted.height, |x, y| {
-            let (here, x, y) = (trusted[(x, y)]?, x as isize, y as isize);
-            let (mut sum, mut total) = (here, 1.0);
+            let here = trusted[(x, y)]?;
+            let x = x as isize;
+            let y = y as isize;
+            let mut sum = here;
+            let mut total = 1.0;
             for &(right, down, weight) in &pairs {
                 if let Some((a, b)) =
                     trusted.get(x + right, y + down).flatten().zip(trusted.get(x - right, y - down).flatten())
                     && ((a + b) / 2.0 - here).abs() < 2.0 * DEPTH_NOISE
                 {
-                    (sum, total) = (sum + weight * (a + b) / 2.0, total + weight);
+                    sum = sum + weight * (a + b) / 2.0;
+                    total = total + weight;
                 }
             }
             Some(sum / total)

@@ -65,12 +65,12 @@ impl View {
         facing: Option<Facing>,
     ) -> Result<Self, Flaw> {
         let pixel = person.distance / frame.camera.fx;
-        let (margin, (low, high)) = ((MARGIN / pixel) as usize + 3, extent(&person.region));
-        let (left, top) = (low.0.saturating_sub(margin), low.1.saturating_sub(margin));
-        let (width, height) = (
-            (high.0 + margin).min(frame.camera.width) - left,
-            (high.1 + margin).min(frame.camera.height) - top,
-        );
+        let margin = (MARGIN / pixel) as usize + 3;
+        let (low, high) = extent(&person.region);
+        let left = low.0.saturating_sub(margin);
+        let top = low.1.saturating_sub(margin);
+        let width = (high.0 + margin).min(frame.camera.width) - left;
+        let height = (high.1 + margin).min(frame.camera.height) - top;
         let camera = Camera {
             width,
             height,
@@ -162,7 +162,8 @@ fn normals_of(camera: &Camera, depth: &Plane<f32>, pixel: f32) -> Plane<Vec3> {
     Plane::from_fn(depth.width, depth.height, |x, y| {
         let here = camera.unproject(x as f32, y as f32, depth[(x, y)]);
         let at = |right: isize, down: isize| {
-            let (x, y) = (x as isize + right, y as isize + down);
+            let x = x as isize + right;
+            let y = y as isize + down;
             depth
                 .get(x, y)
                 .filter(|depth| (depth - here.z).abs() < OCCLUSION_STEP)

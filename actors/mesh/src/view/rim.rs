@@ -52,7 +52,8 @@ pub fn trace(
                 .cross(&ray)
                 .try_normalize(1e-9)?;
             // Away from the picture's middle, rays are slanted: depth is not distance along them.
-            let (ray, shrink) = (ray.normalize(), normal.xy().dot(&outward));
+            let ray = ray.normalize();
+            let shrink = normal.xy().dot(&outward);
             let samples: Vec<(f32, f32)> = around(readings, (x, y), (INWARD / pixel).round() as isize)
                 .filter(|(offset, reading)| {
                     // Past the middle of a thin limb, the nearest outline is the other one.

@@ -30,7 +30,8 @@ pub fn outline_distances(
     };
     let room = Plane::from_fn(nearby.width, nearby.height, |x, y| is_room((x, y)));
     let mut coverage = Plane::from_fn(nearby.width, nearby.height, |x, y| {
-        let (place, depth) = ((x, y), scene.raw[(x, y)]);
+        let place = (x, y);
+        let depth = scene.raw[(x, y)];
         let beside = || trusted.beside(place).filter_map(|next| trusted[next]);
         match mask.map(|mask| mask[place]) {
             _ if trusted[place].is_some() => 1.0,
@@ -88,7 +89,8 @@ fn dark_hair(scene: &Scene, trusted: &Plane<Option<f32>>) -> Vec<Place> {
 /// For each pixel beside the outline, the nearest point at which the coverage is one half.
 fn crossings(coverage: &Plane<f32>) -> Plane<Option<Vec2>> {
     Plane::from_fn(coverage.width, coverage.height, |x, y| {
-        let (here, place) = (coverage[(x, y)], Vec2::new(x as f32, y as f32));
+        let here = coverage[(x, y)];
+        let place = Vec2::new(x as f32, y as f32);
         coverage.beside((x, y)).find(|&next| (coverage[next] > 0.5) != (here > 0.5))?;
         let slope = slope_at(coverage, place, 0.7);
         Some(place + (slope * ((0.5 - here) / slope.norm_squared().max(1e-6))).cap_magnitude(1.0))

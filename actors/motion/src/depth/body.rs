@@ -44,7 +44,8 @@ impl Body {
             bind[Bone::HIPS].origin(),
             &PerBone::from_fn(|bone| Some(bind[bone].rotation)),
         );
-        let (rest, bound) = (Stance::of(&standing(&skeleton)), Stance::of(&bound));
+        let rest = Stance::of(&standing(&skeleton));
+        let bound = Stance::of(&bound);
         Self { rig: Rig { skeleton, bind }, height: high.y - low.y, rest, bound, spots }
     }
 
@@ -60,8 +61,10 @@ impl Body {
         });
         out.clear();
         for &(Spot { position, normal, bone }, second, share) in &self.spots {
-            let ((turn, shift), (other_turn, other_shift)) = (&moves[bone.index()], &moves[second.index()]);
-            let (first, normal) = (turn * position + shift, turn * normal);
+            let (turn, shift) = &moves[bone.index()];
+            let (other_turn, other_shift) = &moves[second.index()];
+            let first = turn * position + shift;
+            let normal = turn * normal;
             if normal.dot(&(eye - first)) > 0.0 {
                 out.push(Spot {
                     position: first.lerp(&(other_turn * position + other_shift), share),
@@ -90,7 +93,8 @@ fn spread_over(avatar: &Avatar) -> Vec<(Spot, Bone, f32)> {
             )
         }));
     }
-    let (share, mut covered) = (triangles.iter().map(|(area, ..)| area).sum::<f32>() / SPOTS as f32, 0.0);
+    let share = triangles.iter().map(|(area, ..)| area).sum::<f32>() / SPOTS as f32;
+    let mut covered = 0.0;
     let chosen = triangles.into_iter().filter(|(area, ..)| {
         covered += area / share;
         let is_due = covered >= 1.0;

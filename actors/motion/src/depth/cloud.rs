@@ -149,7 +149,8 @@ impl<'a> Scene<'a> {
                     (nearest_on_segment(point, start, end) - point).norm_squared() < reach * reach
                 })
         };
-        let (mut places, mut apart) = (Region::new(), Vec::new());
+        let mut places = Region::new();
+        let mut apart = Vec::new();
         for (index, region) in self.regions.iter().enumerate() {
             let tried = region.iter().step_by(region.len() / 200 + 1);
             match tried.clone().filter(|place| is_within(place, NEAR)).count() {
@@ -173,7 +174,8 @@ impl<'a> Scene<'a> {
     }
 
     fn normal(&self, (x, y): (usize, usize)) -> Vec3 {
-        let (depth, point) = (self.depths[(x, y)], self.point((x, y)));
+        let depth = self.depths[(x, y)];
+        let point = self.point((x, y));
         let beside = |right: isize, down: isize| {
             let is_joined = self
                 .depths
@@ -210,7 +212,8 @@ impl Cloud<'_> {
     #[inline]
     pub fn sees_past(&self, point: Vec3, margin: f32) -> bool {
         let seen = self.camera_from_level.apply(point);
-        let (place, reach) = (self.frame.camera.project(seen), margin * self.frame.camera.fx / seen.z);
+        let place = self.frame.camera.project(seen);
+        let reach = margin * self.frame.camera.fx / seen.z;
         let is_past = |(right, down): (f32, f32)| {
             let depth = self.frame.depth.nearest(place.x + right * reach, place.y + down * reach);
             depth.is_some_and(|depth| depth > seen.z + 0.015 + margin)

@@ -69,8 +69,8 @@ impl Fit {
     }
 
     fn pull_onto_points(&mut self, spots: &[Spot], cloud: &Cloud<'_>, pulls: &mut Pulls) -> f32 {
-        let (skin, mut cost) =
-            (Nearest::new(spots.iter().map(|spot| (spot.position, spot.normal)).collect()), 0.0);
+        let skin = Nearest::new(spots.iter().map(|spot| (spot.position, spot.normal)).collect());
+        let mut cost = 0.0;
         self.owners.clear();
         for &(point, normal) in &cloud.points.all {
             let Some(Spot { position, normal, bone }) =
@@ -80,7 +80,8 @@ impl Fit {
                 cost += WORST_MISS;
                 continue;
             };
-            let (out, along) = ((point - position).dot(&normal), across(point - position, normal));
+            let out = (point - position).dot(&normal);
+            let along = across(point - position, normal);
             let slid = (along.norm() - SLACK).max(0.0);
             let miss = (out * out + slid * slid + NOISE * NOISE).sqrt();
             pulls.add(bone, position, normal, out, weight_of(miss));
@@ -96,7 +97,8 @@ impl Fit {
     fn pull_out_of_space(&mut self, spots: &[Spot], cloud: &Cloud<'_>, pulls: &mut Pulls) -> f32 {
         const MARGIN: f32 = 0.015;
         let mut cost = 0.0;
-        (self.astray, self.spots) = (PerBone::from_fn(|_| 0), spots.len());
+        self.astray = PerBone::from_fn(|_| 0);
+        self.spots = spots.len();
         for spot in
             spots.iter().filter(|spot| spot.position.y > 0.05 && cloud.sees_past(spot.position, MARGIN))
         {
@@ -120,7 +122,8 @@ fn weight_of(miss: f32) -> f32 {
 
 /// A limb that the camera cannot see could otherwise hide inside the body, or under the floor.
 fn keep_solid(body: &Body, world: &PerBone<Rigid>, has_floor: bool, pulls: &mut Pulls) -> f32 {
-    let (at, mut cost) = (|bone: Bone| world[bone].origin(), 0.0);
+    let at = |bone: Bone| world[bone].origin();
+    let mut cost = 0.0;
     let mut push = |bone: Bone, point: Vec3, away: Vec3, depth: f32| {
         if let Some(away) = away.try_normalize(1e-6).filter(|_| depth > 0.0) {
             pulls.add(bone, point, away, depth, SOLIDITY / depth.hypot(NOISE));

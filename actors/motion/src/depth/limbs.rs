@@ -42,8 +42,8 @@ impl Limb {
 
     /// `overhang` lengthens the lower bone to take in a hand.
     fn new(body: &Body, bones: [Bone; 3], radius: f32, overhang: f32) -> Self {
-        let ([root, upper, lower], mut random) =
-            (bones.map(|bone| body.rig.skeleton.offsets[bone]), StdRng::seed_from_u64(0));
+        let [root, upper, lower] = bones.map(|bone| body.rig.skeleton.offsets[bone]);
+        let mut random = StdRng::seed_from_u64(0);
         let pose = |_| {
             let mut angles = [bones[0], bones[1]].map(|bone| {
                 let (low, high) = limits::range(bone);
@@ -79,8 +79,8 @@ impl Limb {
     /// The same stance with this limb in its most promising pose. `attempt` varies which poses are tried.
     pub fn propose(&self, body: &Body, cloud: &Cloud<'_>, fit: &Fit, attempt: usize) -> Stance {
         let world = body.forward_kinematics(&fit.stance);
-        let (parent, root) =
-            (world[self.bones[0].parent().unwrap_or(Bone::HIPS)], world[self.bones[0]].origin());
+        let parent = world[self.bones[0].parent().unwrap_or(Bone::HIPS)];
+        let root = world[self.bones[0]].origin();
         let claims = cloud.points.all.iter().zip(&fit.owners).filter_map(|(&(point, normal), owner)| {
             let worth = match owner {
                 None => 1.0,

@@ -106,7 +106,8 @@ impl DepthTracker {
             let challenger = Fit::new(&self.body, &cloud, start, STEPS);
             fit = better(fit, challenger, BODY_MARGIN);
         }
-        let (quality, stance) = (fit.quality(), fit.stance);
+        let quality = fit.quality();
+        let stance = fit.stance;
         if quality < if followed.is_some() { LOST } else { FOUND } {
             return None;
         } else if quality > DOUBTFUL {
@@ -114,9 +115,10 @@ impl DepthTracker {
         }
         // A jump to a better guess is no movement of the person's.
         let before = followed.filter(|_| fit.cost == refined.cost).map_or(stance, |followed| followed.stance);
-        let (world, camera_from_level) =
-            (self.body.forward_kinematics(&stance), room.level_from_camera.inverse());
-        (self.followed, self.room) = (Some(Followed { time: frame.time, stance, before }), Some(room));
+        let world = self.body.forward_kinematics(&stance);
+        let camera_from_level = room.level_from_camera.inverse();
+        self.followed = Some(Followed { time: frame.time, stance, before });
+        self.room = Some(room);
         Some(Fitted {
             pose: stance.pose(),
             leg_length: self.body.rig.skeleton.leg_length(),

@@ -50,10 +50,14 @@ impl Nearest {
     /// The index of the point that is most like this one in place and direction, if one is within about `reach`.
     #[inline]
     pub fn to(&self, point: Vec3, normal: Vec3, reach: f32) -> Option<usize> {
-        let ([x, y], normal) = (self.cell_of(&point), normal * NORMAL_WEIGHT);
-        let (mut least, mut best, mut rings) = (reach * reach, None, 1);
+        let [x, y] = self.cell_of(&point);
+        let normal = normal * NORMAL_WEIGHT;
+        let mut least = reach * reach;
+        let mut best = None;
+        let mut rings = 1;
         loop {
-            let (left, right) = (x.saturating_sub(rings), (x + rings + 1).min(self.size[0]));
+            let left = x.saturating_sub(rings);
+            let right = (x + rings + 1).min(self.size[0]);
             for row in
                 (y.saturating_sub(rings)..(y + rings + 1).min(self.size[1])).map(|row| row * self.size[0])
             {
@@ -62,7 +66,8 @@ impl Nearest {
                 {
                     let unlikeness = (other - point).norm_squared() + (other_normal - normal).norm_squared();
                     if unlikeness < least {
-                        (least, best) = (unlikeness, Some(*index as usize));
+                        least = unlikeness;
+                        best = Some(*index as usize);
                     }
                 }
             }

@@ -15,7 +15,8 @@ const TRUNK_DEPTH: f32 = 0.09;
 
 /// Upright in a figure, by turns in the pose of the scan and with arms down.
 pub fn standing_in(body: &Body, figure: Figure, has_floor: bool, attempt: usize) -> Stance {
-    let (start, away) = ([body.bound, body.rest][attempt % 2], unit_or(grounded(figure.middle), -Vec3::z()));
+    let start = [body.bound, body.rest][attempt % 2];
+    let away = unit_or(grounded(figure.middle), -Vec3::z());
     // A hand may be higher than the head, but nobody stands higher than the floor.
     let lift = (figure.top - body.height).min(if has_floor { 0.0 } else { f32::MAX });
     let heading = (-away.x).atan2(-away.z) + HEADINGS[attempt / 2 % HEADINGS.len()].to_radians();
@@ -46,11 +47,13 @@ pub fn on_joints(body: &Body, tracked: &TrackedBody) -> Stance {
     });
     let mut stance = start;
     for _ in 0..12 {
-        let (world, mut pulls) = (body.forward_kinematics(&stance), Pulls::about(stance.hips));
+        let world = body.forward_kinematics(&stance);
+        let mut pulls = Pulls::about(stance.hips);
         for &(joint, bone) in
             pairs.as_flattened().iter().filter(|(joint, _)| tracked.state(*joint) != Tracking::Lost)
         {
-            let (point, moved_by) = (world[bone].origin(), bone.parent().unwrap_or(Bone::HIPS));
+            let point = world[bone].origin();
+            let moved_by = bone.parent().unwrap_or(Bone::HIPS);
             (0..3).for_each(|axis| {
                 pulls.add(moved_by, point, Vec3::ith(axis, 1.0), (tracked[joint] - point)[axis], 1000.0)
             });

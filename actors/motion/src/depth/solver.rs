@@ -53,13 +53,13 @@ impl Pulls {
         rest: &Stance,
     ) -> f32 {
         for bone in joints().rev() {
-            let (own, parent) =
-                (self.sums[bone.index()], &mut self.sums[bone.parent().map_or(0, Bone::index)]);
+            let own = self.sums[bone.index()];
+            let parent = &mut self.sums[bone.parent().map_or(0, Bone::index)];
             *parent = (parent.0 + own.0, parent.1 + own.1);
         }
         let freedoms = self.freedoms(world, stance);
-        let (mut matrix, mut forces) =
-            (DMatrix::zeros(freedoms.len(), freedoms.len()), DVector::zeros(freedoms.len()));
+        let mut matrix = DMatrix::zeros(freedoms.len(), freedoms.len());
+        let mut forces = DVector::zeros(freedoms.len());
         for (row, &Freedom { bone, axis, twist }) in freedoms.iter().enumerate() {
             let (stiff, force) = &self.sums[bone.index()];
             let resisted = stiff * twist;
@@ -83,7 +83,8 @@ impl Pulls {
         let Some(free) = solve(&matrix, &forces) else { return 0.0 };
         // Joints that would pass a limit are held at it, so that the others make up for them.
         for (row, &Freedom { bone, axis, .. }) in freedoms.iter().enumerate().skip(6) {
-            let ((low, high), now) = (limits::range(bone), stance.angles[bone.index()][axis]);
+            let (low, high) = limits::range(bone);
+            let now = stance.angles[bone.index()][axis];
             if !(low[axis]..=high[axis]).contains(&(now + free[row])) {
                 matrix[(row, row)] += AT_LIMIT;
                 forces[row] += AT_LIMIT * ((now + free[row]).clamp(low[axis], high[axis]) - now);

@@ -45,7 +45,8 @@ impl CameraSensor {
     }
 
     async fn keep_running(self, last_frame: tokio::sync::watch::Sender<Seconds>) {
-        let (camera, mut told) = (self.order.kind.to_string(), None::<Fault>);
+        let camera = self.order.kind.to_string();
+        let mut told = None::<Fault>;
         loop {
             let began = clock::now();
             let streamed = self.stream(|| {
@@ -68,12 +69,16 @@ impl CameraSensor {
         // Azure's body tracker loads a large model, and the others must wake their hardware.
         let mut patience =
             Duration::from_secs(if matches!(self.order.kind, CameraKind::Azure { .. }) { 60 } else { 15 });
-        let (mut driver, lateness) = (self.launcher.start(&self.order)?, stage_latency("sensor"));
-        let (mut slowest_gap, mut last) = (FIRST_GAP, None);
+        let mut driver = self.launcher.start(&self.order)?;
+        let lateness = stage_latency("sensor");
+        let mut slowest_gap = FIRST_GAP;
+        let mut last = None;
         while let Message::Frame(mut frame) = driver.next(patience).await? {
             // The wall clock is all that the two processes share, and it may jump.
-            let (now, age) = (clock::now(), (clock::unix_now() - frame.time).clamp(0.0, SILENCES.0));
-            (frame.time, frame.name) = (now - age, self.order.kind.to_string());
+            let now = clock::now();
+            let age = (clock::unix_now() - frame.time).clamp(0.0, SILENCES.0);
+            frame.time = now - age;
+            frame.name = self.order.kind.to_string();
             slowest_gap = (0.9 * slowest_gap).max(now - last.replace(now).unwrap_or(now));
             patience = Duration::from_secs_f64((GAPS_TO_A_HANG * slowest_gap).clamp(SILENCES.0, SILENCES.1));
             lateness.record(age);

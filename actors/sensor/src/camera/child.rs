@@ -51,7 +51,8 @@ impl Launcher {
 
     pub(super) fn start(&self, order: &DriverRequest) -> Result<DriverProcess, Fault> {
         let started = || {
-            let ((mut reader, writer), (sender, messages)) = (io::pipe()?, mpsc::channel(1));
+            let (mut reader, writer) = io::pipe()?;
+            let (sender, messages) = mpsc::channel(1);
             let chatter =
                 || if tracing::enabled!(tracing::Level::DEBUG) { io::stderr().into() } else { Stdio::null() };
             let mut command = Command::new(&self.program);

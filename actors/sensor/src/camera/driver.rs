@@ -65,7 +65,8 @@ pub fn run_driver(order: &str) -> io::Result<()> {
     let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
-    let (order, mut pipe): (DriverRequest, _) = (serde_json::from_str(order)?, File::from(handle));
+    let order: DriverRequest = serde_json::from_str(order)?;
+    let mut pipe: _ = File::from(handle);
     let last = match order.purpose {
         Purpose::Listing => list(&order.kind).map(Message::Found),
         _ => stream(&order, &mut pipe).map(|()| Message::Ended),
@@ -74,7 +75,8 @@ pub fn run_driver(order: &str) -> io::Result<()> {
 }
 
 fn stream(order: &DriverRequest, pipe: &mut File) -> Result<(), String> {
-    let (mut driver, mut shutter) = (open(order)?, Shutter { purpose: order.purpose, last_color: f64::MIN });
+    let mut driver = open(order)?;
+    let mut shutter = Shutter { purpose: order.purpose, last_color: f64::MIN };
     loop {
         let message = match driver.poll_frame(&mut shutter)? {
             Poll::Frame(frame) => Message::Frame(frame),

@@ -78,10 +78,8 @@ impl Lens {
     /// `channels` says which of a pixel's first three bytes are red, green and blue.
     pub fn color(&self, image: &Lent<'_>, channels: [usize; 3]) -> Plane<[u8; 3]> {
         let blended = |place: Vec2| {
-            let (x, y) = (
-                (place.x as usize).min(self.last_pixel.0 - 1),
-                (place.y as usize).min(self.last_pixel.1 - 1),
-            );
+            let x = (place.x as usize).min(self.last_pixel.0 - 1);
+            let y = (place.y as usize).min(self.last_pixel.1 - 1);
             let at = |right: usize, down: usize| {
                 Some(Vec3::from(image.at::<3>(x + right, y + down)?.map(f32::from)))
             };

@@ -11,7 +11,8 @@ pub type Handle = *mut c_void;
 
 /// The first of `names` that the system's loader finds, which is never unloaded.
 pub fn load(names: impl IntoIterator<Item = PathBuf>, advice: &str) -> Result<&'static Library, String> {
-    let (mut first, mut obstacle) = (None, None);
+    let mut first = None;
+    let mut obstacle = None;
     for name in names {
         // SAFETY: its initialisers are its maker's, and run in a process that may crash.
         match unsafe { Library::new(&name) } {

@@ -83,9 +83,11 @@ fn plant_garden(shop: &mut Workshop) {
     };
     shop.ring(EDGE - 0.5..170.0, -0.02, |distance| hazy([132, 162, 100], distance));
     for tree in 0..44 {
-        let (distance, height) = (16.0 + 24.0 * chance(100 + tree), 4.0 + 3.0 * chance(200 + tree));
+        let distance = 16.0 + 24.0 * chance(100 + tree);
+        let height = 4.0 + 3.0 * chance(200 + tree);
         let foot = yaw((tree as f32 + chance(300 + tree)) * TAU / 44.0) * Vec3::z() * distance;
-        let (trunk, leaves) = (hazy([112, 88, 66], distance), hazy(LEAVES[tree as usize % 4], distance));
+        let trunk = hazy([112, 88, 66], distance);
+        let leaves = hazy(LEAVES[tree as usize % 4], distance);
         shop.block(
             foot + Vec3::y() * 0.25 * height,
             yaw(distance),

@@ -14,7 +14,8 @@ const PLANKS: usize = 16;
 
 pub fn texture() -> Texture {
     let grain = Plane::from_fn(SIDE, SIDE, |x, y| {
-        let (plank, across) = ((x / (SIDE / PLANKS)) as u32, x % (SIDE / PLANKS));
+        let plank = (x / (SIDE / PLANKS)) as u32;
+        let across = x % (SIDE / PLANKS);
         let along = (y + (chance(plank) * SIDE as f32) as usize) % SIDE;
         let wander = 2.5 * (TAU * (along as f32 / SIDE as f32 + chance(plank + 40))).sin();
         let fibre = across as f32 + wander + 8.0;

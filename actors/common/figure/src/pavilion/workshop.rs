@@ -97,7 +97,8 @@ impl Workshop {
 
 fn light(point: Vec3, normal: Vec3, blockers: &[Blocker]) -> Vec3 {
     let sky = Vec3::new(0.44, 0.43, 0.4).lerp(&Vec3::new(0.58, 0.62, 0.68), 0.5 + 0.5 * normal.y);
-    let (mut open, mut sunny) = (1.0, normal.dot(&Scenery::SUN).max(0.0));
+    let mut open = 1.0;
+    let mut sunny = normal.dot(&Scenery::SUN).max(0.0);
     // Only the ground has vertices enough to hold shadows.
     for Blocker { ends, radius } in blockers.iter().filter(|_| point.y < 0.01 && normal.y > 0.9) {
         let distance = (nearest_on_segment(point, ends[0], ends[1]) - point).norm().max(*radius);
@@ -115,7 +116,8 @@ fn light(point: Vec3, normal: Vec3, blockers: &[Blocker]) -> Vec3 {
 fn sheet(prop: &mut Prop, [rows, columns]: [u32; 2], vertex: impl Fn(f32, f32) -> (Vec3, Vec3, Vec3)) {
     for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
         let (position, normal, color) = vertex(row as f32 / rows as f32, column as f32 / columns as f32);
-        let (here, below) = (prop.positions.len() as u32, prop.positions.len() as u32 + columns + 1);
+        let here = prop.positions.len() as u32;
+        let below = prop.positions.len() as u32 + columns + 1;
         if row < rows && column < columns {
             prop.triangles.extend([[here, below, below + 1], [here, below + 1, here + 1]]);
         }

@@ -196,8 +196,8 @@ impl Entry {
     pub fn body(&self) -> Option<TrackedBody> {
         let mut body = TrackedBody::blank(Tracking::Lost);
         for (joint, &[x, y, z, state]) in self.skeleton.as_ref()?.iter().take(Joint::COUNT).enumerate() {
-            (body.positions[joint], body.states[joint]) =
-                (Vec3::new(x?, y?, z?), Tracking::from_code(state?.into())?);
+            body.positions[joint] = Vec3::new(x?, y?, z?);
+            body.states[joint] = Tracking::from_code(state?.into())?;
         }
         body.states.contains(&Tracking::Tracked).then_some(body)
     }

@@ -17,7 +17,8 @@ pub fn read_depth(path: &Path, camera: &Camera, units_a_metre: f32) -> Result<Pl
             Ok(plane(camera, depth.iter().map(|&units| f32::from(units) / units_a_metre)))
         }
         other => {
-            let (channels, bits) = (other.color().channel_count(), other.color().bits_per_pixel());
+            let channels = other.color().channel_count();
+            let bits = other.color().bits_per_pixel();
             let found = format!(
                 "{}-bit {}",
                 bits / u16::from(channels),
@@ -68,6 +69,7 @@ fn read_image(path: &Path, camera: &Camera) -> Result<DynamicImage, FileError> {
 /// The decoder fills a missing end with grey and says nothing, so look for an end after the last scan.
 fn jpeg_is_whole(bytes: &[u8]) -> bool {
     let last = |marker: u8| bytes.windows(2).rposition(|pair| pair == [0xFF, marker]);
-    let (end_of_image, start_of_scan) = (0xD9, 0xDA);
+    let end_of_image = 0xD9;
+    let start_of_scan = 0xDA;
     last(end_of_image) > last(start_of_scan)
 }

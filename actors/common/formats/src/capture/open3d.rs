@@ -37,7 +37,8 @@ pub fn describe(folder: &Path, file: &Path) -> Result<Description, FileError> {
     };
     let colors =
         COLOR_FOLDERS.into_iter().find(|name| folder.join(name).is_dir()).unwrap_or(COLOR_FOLDERS[0]);
-    let (depths, colors) = (images_in(folder, "depth")?, images_in(folder, colors)?);
+    let depths = images_in(folder, "depth")?;
+    let colors = images_in(folder, colors)?;
     // A recorder that is stopped between the two images of a frame leaves one over.
     if depths.len().abs_diff(colors.len()) > 1 {
         return Err(FileError::new(

@@ -52,7 +52,8 @@ fn write_frame(folder: &Path, index: usize, frame: &Frame) -> Result<Entry, File
         color: place("color", "jpg")?,
         ..Entry::default()
     };
-    let (width, height) = (frame.camera.width as u32, frame.camera.height as u32);
+    let width = frame.camera.width as u32;
+    let height = frame.camera.height as u32;
     let units =
         |x: u32, y: u32| Luma([(frame.depth[(x as usize, y as usize)] * UNITS_A_METRE).round() as u16]);
     write_png(&folder.join(&entry.depth), ImageBuffer::from_fn(width, height, units))?;

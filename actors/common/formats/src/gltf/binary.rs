@@ -21,7 +21,8 @@ fn material(material: &Material, textures: &[&Texture]) -> Value {
         written["pbrMetallicRoughness"]["baseColorTexture"] = json!({"index": index});
     }
     if let Some(cutoff) = material.alpha_cutoff {
-        (written["alphaMode"], written["alphaCutoff"]) = (json!("MASK"), json!(cutoff));
+        written["alphaMode"] = json!("MASK");
+        written["alphaCutoff"] = json!(cutoff);
     }
     if material.unlit {
         written["extensions"] = json!({"KHR_materials_unlit": {}});
@@ -68,7 +69,8 @@ impl Buffer {
         triangles: &[[u32; 3]],
         material: usize,
     ) -> Value {
-        let (count, vertices) = (positions.len(), Some(ARRAY_BUFFER));
+        let count = positions.len();
+        let vertices = Some(ARRAY_BUFFER);
         let (low, high) = bounds(positions.iter().copied());
         let placed = json!({"type": "VEC3", "count": count, "min": low.as_slice(), "max": high.as_slice()});
         let attributes = json!({

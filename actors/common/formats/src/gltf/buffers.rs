@@ -151,8 +151,8 @@ impl<'a> Source<'a> {
     fn slice(&self, view: &View) -> Result<Bytes, Problem> {
         let buffer = item(&self.document.buffers, view.buffer, "buffer")?;
         let load = || self.resource(&Resource { uri: buffer.uri.clone(), buffer_view: None });
-        let (bytes, start) =
-            (self.buffers[view.buffer].get_or_init(load).clone()?, view.byte_offset as usize);
+        let bytes = self.buffers[view.buffer].get_or_init(load).clone()?;
+        let start = view.byte_offset as usize;
         let wanted = bytes
             .get(start..start + view.byte_length as usize)
             .ok_or("is cut off: a buffer is shorter than its views")?;
@@ -173,7 +173,8 @@ impl<'a> Source<'a> {
             .iter()
             .position(|&shape| shape == accessor.shape)
             .map_or(16, |index| index + 1);
-        let (bytes, scale) = (self.view(view)?, if accessor.normalized { full } else { 1.0 });
+        let bytes = self.view(view)?;
+        let scale = if accessor.normalized { full } else { 1.0 };
         let stride = self.document.buffer_views[view].byte_stride.map_or(size * width, usize::from);
         let element = |index: usize| {
             let start = accessor.byte_offset as usize + index * stride;

@@ -19,9 +19,12 @@ impl<'a> DracoMesh<'a> {
     pub fn of(source: &Source<'_>, primitive: &'a Primitive) -> Result<Option<Self>, Problem> {
         let extension = &primitive.extensions["KHR_draco_mesh_compression"];
         let Some(view) = index_in(&extension["bufferView"]) else { return Ok(None) };
-        let (bytes, mut mesh, mut limits) = (source.view(view)?, Mesh::new(), DecodeLimits::default());
-        (limits.max_points, limits.max_faces, limits.max_decoded_bytes) =
-            (MAX_VERTICES as u64, MAX_TRIANGLES as u64, 64 << 20);
+        let bytes = source.view(view)?;
+        let mut mesh = Mesh::new();
+        let mut limits = DecodeLimits::default();
+        limits.max_points = MAX_VERTICES as u64;
+        limits.max_faces = MAX_TRIANGLES as u64;
+        limits.max_decoded_bytes = 64 << 20;
         let decoded =
             MeshDecoder::new().decode(&mut DecoderBuffer::new(&bytes).with_limits(limits), &mut mesh);
         decoded.map_err(|error| format!("has a Draco mesh that is damaged or over the limits: {error}"))?;

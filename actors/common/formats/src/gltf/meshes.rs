@@ -33,7 +33,9 @@ impl Part {
 
 /// With `nodes`, vertices are moved to where those put them; without, they stay as they are stored.
 pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Problem> {
-    let (document, mut parts, mut triangles) = (&source.document, Vec::new(), 0);
+    let document = &source.document;
+    let mut parts = Vec::new();
+    let mut triangles = 0;
     for (index, node) in document.nodes.iter().enumerate() {
         let Some(mesh) = node.mesh else { continue };
         let world = |node: usize| nodes.map_or(Transform::identity(), |nodes| nodes.world[node]);
@@ -120,7 +122,8 @@ fn read_part(
     let reader = PrimitiveReader::new(source, primitive)?;
     let attribute = |name: &str| reader.attribute(name);
     let mapping = UvMapping::of(&source.document, primitive.material);
-    let (positions, uvs) = (attribute("POSITION")?, attribute(&format!("TEXCOORD_{}", mapping.set))?);
+    let positions = attribute("POSITION")?;
+    let uvs = attribute(&format!("TEXCOORD_{}", mapping.set))?;
     let sets = [
         (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
         (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
@@ -139,7 +142,8 @@ fn read_part(
         material: primitive.material,
         is_skinned,
     };
-    let (mut renumbered, mut is_mirrored) = (vec![None; positions.len()], false);
+    let mut renumbered = vec![None; positions.len()];
+    let mut is_mirrored = false;
     for corner in part.triangles.as_flattened_mut() {
         let vertex = *corner as usize;
         *corner = *renumbered[vertex].get_or_insert_with(|| {

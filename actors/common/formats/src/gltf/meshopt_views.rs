@@ -6,7 +6,8 @@ use super::document::View;
 const LIMIT_BYTES: usize = 64 << 20;
 
 pub fn decode(view: &View, encoded: &[u8]) -> Result<Vec<u8>, Problem> {
-    let (count, stride) = (view.count as usize, usize::from(view.byte_stride.unwrap_or(0)));
+    let count = view.count as usize;
+    let stride = usize::from(view.byte_stride.unwrap_or(0));
     if count * stride > LIMIT_BYTES {
         return Err(format!("has a compressed buffer that unpacks to over {} MB", LIMIT_BYTES >> 20));
     }

@@ -34,8 +34,10 @@ pub fn read_scenery(path: &Path) -> Result<Scenery, FileError> {
 /// Other files that it refers to are looked for in `folder`, if there is one.
 pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Problem> {
     let source = Source::open(bytes, folder)?;
-    let (nodes, mut materials) = (Nodes::new(&source.document)?, Materials::new(&source));
-    let (mut props, mut marker) = (BTreeMap::new(), Prop::empty(materials.read(None)?));
+    let nodes = Nodes::new(&source.document)?;
+    let mut materials = Materials::new(&source);
+    let mut props = BTreeMap::new();
+    let mut marker = Prop::empty(materials.read(None)?);
     for (node, world) in source.document.nodes.iter().zip(&nodes.world) {
         let Some(mesh) = node.mesh else { continue };
         for primitive in &item(&source.document.meshes, mesh, "mesh")?.primitives {
@@ -78,11 +80,12 @@ fn append(
     primitive: &Primitive,
     world: &Transform,
 ) -> Result<(), Problem> {
-    let (reader, mapping) =
-        (PrimitiveReader::new(source, primitive)?, UvMapping::of(&source.document, primitive.material));
-    let (positions, normals) = (reader.attribute("POSITION")?, reader.attribute("NORMAL")?);
-    let (uvs, colors) =
-        (reader.attribute(&format!("TEXCOORD_{}", mapping.set))?, reader.attribute("COLOR_0")?);
+    let reader = PrimitiveReader::new(source, primitive)?;
+    let mapping = UvMapping::of(&source.document, primitive.material);
+    let positions = reader.attribute("POSITION")?;
+    let normals = reader.attribute("NORMAL")?;
+    let uvs = reader.attribute(&format!("TEXCOORD_{}", mapping.set))?;
+    let colors = reader.attribute("COLOR_0")?;
     let linear = world.fixed_view::<3, 3>(0, 0).into_owned();
     let for_normals = linear.try_inverse().unwrap_or(linear).transpose();
     let vector = |[x, y, z, _]: &[f32; 4]| Vec3::new(*x, *y, *z);

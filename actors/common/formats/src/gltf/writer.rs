@@ -38,7 +38,8 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<
 }
 
 pub fn scenery_to_glb(scenery: &Scenery) -> Vec<u8> {
-    let (mut buffer, Bounds { low, high }) = (Buffer::default(), scenery.bounds);
+    let mut buffer = Buffer::default();
+    let Bounds { low, high } = scenery.bounds;
     let primitive = |(index, prop): (usize, &Prop)| {
         let mut primitive =
             buffer.primitive([&prop.positions, &prop.normals], &prop.uvs, &prop.triangles, index);
@@ -77,8 +78,8 @@ fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
 }
 
 fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
-    let (count, times): (_, Vec<f32>) =
-        (poses.len(), (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect());
+    let count: _ = poses.len();
+    let times: Vec<f32> = (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect();
     let input = buffer.floats(
         times.iter(),
         json!({"type": "SCALAR", "count": count, "min": [0.0], "max": [times[count - 1]]}),

@@ -41,9 +41,11 @@ pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
     forks.sort_by(|a, b| {
         line_up(tree, a.0).count().cmp(&line_up(tree, b.0).count()).then(b.2.total_cmp(&a.2))
     });
-    let (&(hips, legs, _), &(chest, arms, _)) = (forks.first()?, forks.get(1)?);
+    let &(hips, legs, _) = forks.first()?;
+    let &(chest, arms, _) = forks.get(1)?;
 
-    let (mut legs, mut arms) = (legs.map(|leg| shape.chain(leg)), arms.map(|arm| shape.chain(arm)));
+    let mut legs = legs.map(|leg| shape.chain(leg));
+    let mut arms = arms.map(|arm| shape.chain(arm));
     let up = shape.at(chest) - shape.at(hips);
     let leg_joints = shape.limb(&legs, &FOOT, HIPS_APART)?;
     let left = shape.leftward(&legs, leg_joints, up);
@@ -68,7 +70,8 @@ pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
 
 impl<'a> Shape<'a> {
     fn new(tree: &'a [TreeNode]) -> Self {
-        let (mut children, mut matters) = (vec![Vec::new(); tree.len()], vec![false; tree.len()]);
+        let mut children = vec![Vec::new(); tree.len()];
+        let mut matters = vec![false; tree.len()];
         for node in (0..tree.len()).filter(|&node| tree[node].deforms).flat_map(|node| line_up(tree, node)) {
             if let Some(parent) = tree[node].parent.filter(|_| !std::mem::replace(&mut matters[node], true)) {
                 children[parent].push(node);
@@ -135,10 +138,8 @@ impl<'a> Shape<'a> {
             .flat_map(|c| (1..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])))
             .filter(|triple| end.is_none_or(|end| triple[2] == end));
         let merit = |&[a, b, c]: &[usize; 3]| {
-            let (upper, lower) = (
-                (self.at(chain[b]) - self.at(chain[a])).norm(),
-                (self.at(chain[c]) - self.at(chain[b])).norm(),
-            );
+            let upper = (self.at(chain[b]) - self.at(chain[a])).norm();
+            let lower = (self.at(chain[c]) - self.at(chain[b])).norm();
             let is_apart = (self.at(chain[a]) - self.at(twin[a])).norm() > apart * (upper + lower);
             (upper + lower - 2.0 * (upper - 1.05 * lower).abs()) * if is_apart { 1.0 } else { 0.1 }
         };
@@ -220,7 +221,8 @@ impl<'a> Shape<'a> {
             .or_else(|| above.iter().take(3).copied().find(|&node| self.children[node].len() > 1))
             .or(above.get(1).or(above.first()).copied());
 
-        (mapping[Bone::HIPS], mapping[Bone::HEAD]) = (Some(hips), head);
+        mapping[Bone::HIPS] = Some(hips);
+        mapping[Bone::HEAD] = head;
         mapping[Bone::NECK] = neck
             .filter(|&neck| Some(neck) != head)
             .or_else(|| spine.pop_if(|&mut last| is_named(last, &["neck"])));

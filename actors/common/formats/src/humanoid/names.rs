@@ -4,7 +4,8 @@ use bodycast_model::{Finger, Side};
 
 /// The words of a name in lower case: "mixamorig:LeftHandIndex1" has mixamorig, left, hand, index.
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, letters) = (String::new(), name.chars().collect::<Vec<_>>());
+    let mut spaced = String::new();
+    let letters = name.chars().collect::<Vec<_>>();
     for (index, &letter) in letters.iter().enumerate() {
         let is_lower = |index: usize| letters.get(index).is_some_and(|letter| letter.is_lowercase());
         if letter.is_uppercase() && (is_lower(index.wrapping_sub(1)) || is_lower(index + 1)) {

@@ -20,7 +20,8 @@ pub struct Upright {
 impl Upright {
     pub fn find(joints: &PerBone<Option<Vec3>>, vertices: impl Iterator<Item = Vec3>) -> Option<Self> {
         let pair = |bone: fn(Side) -> Bone| Some((joints[bone(Side::Left)]?, joints[bone(Side::Right)]?));
-        let (feet, shoulders) = (pair(Side::foot)?, pair(Side::upper_arm)?);
+        let feet = pair(Side::foot)?;
+        let shoulders = pair(Side::upper_arm)?;
         // A body leans a little, and a file's axes do not.
         let snapped = |direction: Vec3| {
             let (direction, axis) = (direction.try_normalize(1e-9)?, direction.iamax());
@@ -40,7 +41,8 @@ impl Upright {
             .into_iter()
             .find(|unit| ORDINARY.contains(&(tall * unit)))
             .unwrap_or(FALLBACK_HEIGHT / tall);
-        let (unit, hips) = (if AS_METRES.contains(&tall) { 1.0 } else { unit }, turn * joints[Bone::HIPS]?);
+        let unit = if AS_METRES.contains(&tall) { 1.0 } else { unit };
+        let hips = turn * joints[Bone::HIPS]?;
         let matrix =
             turn.to_homogeneous().append_translation(&-Vec3::new(hips.x, low.y, hips.z)).append_scaling(unit);
         Some(Self { matrix, height: tall * unit })
@@ -49,7 +51,8 @@ impl Upright {
 
 /// `joints` are upright and complete. Bones that they lack are put where an average body has them.
 pub fn rig_from(joints: &PerBone<Option<Vec3>>, height: f32) -> Rig {
-    let (mut places, mut skeleton) = (*joints, Skeleton::of_height(height));
+    let mut places = *joints;
+    let mut skeleton = Skeleton::of_height(height);
     let at = |bone: Bone| joints[bone].unwrap_or_default();
     let trunk = [Bone::HIPS, Bone::SPINE, Bone::CHEST, Bone::UPPER_CHEST, Bone::NECK, Bone::HEAD];
     for slot in (1..5).filter(|&slot| joints[trunk[slot]].is_none()) {
@@ -60,8 +63,9 @@ pub fn rig_from(joints: &PerBone<Option<Vec3>>, height: f32) -> Rig {
 
     let mut turns: PerBone<Option<Quat>> = PerBone([None; BONE_COUNT]);
     for side in Side::BOTH {
-        let ([shoulder, upper, lower, hand], [thigh, shin, foot, _], outward) =
-            (side.arm(), side.leg(), Vec3::x() * side.sign());
+        let [shoulder, upper, lower, hand] = side.arm();
+        let [thigh, shin, foot, _] = side.leg();
+        let outward = Vec3::x() * side.sign();
         places[shoulder].get_or_insert(at(upper).lerp(&at(side.other().upper_arm()), 0.4));
         let arm = Limb::of(upper).solve(Quat::identity(), [upper, lower, hand].map(at));
         let leg = Limb::of(thigh).solve(Quat::identity(), [thigh, shin, foot].map(at));

@@ -48,10 +48,11 @@ impl Bvh {
 
     /// Where each joint is in one frame.
     pub fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
-        let (mut values, mut world) =
-            (self.frames[frame].iter(), Vec::<Rigid>::with_capacity(self.joints.len()));
+        let mut values = self.frames[frame].iter();
+        let mut world = Vec::<Rigid>::with_capacity(self.joints.len());
         for joint in &self.joints {
-            let (mut shift, mut turn) = (joint.offset, Quat::identity());
+            let mut shift = joint.offset;
+            let mut turn = Quat::identity();
             for (channel, &value) in joint.channels.iter().zip(&mut values) {
                 match *channel {
                     Channel::Position(axis) => shift[axis] = value,
@@ -80,7 +81,8 @@ pub fn parse(text: &str) -> Result<Bvh, String> {
 }
 
 fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoint>, String> {
-    let (mut joints, mut open) = (Vec::<BvhJoint>::new(), Vec::new());
+    let mut joints = Vec::<BvhJoint>::new();
+    let mut open = Vec::new();
     for line in lines {
         let spaced = line.replace('{', " { ").replace('}', " } ");
         let mut words = spaced.split_whitespace().peekable();
@@ -149,14 +151,16 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
             .and_then(|value| value.replace(',', ".").parse::<f64>().ok())
             .ok_or_else(|| format!("expected {label:?} and a number"))
     };
-    let (count, frame_time) = (setting("Frames:")? as usize, setting("Frame Time:")?);
+    let count = setting("Frames:")? as usize;
+    let frame_time = setting("Frame Time:")?;
     if !(0.0005..=1.0).contains(&frame_time) || !(1..=MOST_FRAMES).contains(&count) {
         return Err(format!(
             "{count} frames of {frame_time} s; expected from 1 to {MOST_FRAMES} frames, of 0.0005 to 1 s"
         ));
     }
-    let (width, mut frames, mut row) =
-        (joints.iter().map(|joint| joint.channels.len()).sum::<usize>(), Vec::new(), Vec::new());
+    let width = joints.iter().map(|joint| joint.channels.len()).sum::<usize>();
+    let mut frames = Vec::new();
+    let mut row = Vec::new();
     for line in lines.take_while(|line| !line.starts_with('\u{1a}')) {
         // A frame may be wrapped over several lines, but never ends in the middle of one.
         for word in

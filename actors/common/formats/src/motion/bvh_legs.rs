@@ -8,7 +8,8 @@ use crate::humanoid::{says, side_of};
 
 /// Does nothing unless the hands are named, since with no legs the skeleton's shape says too little.
 pub fn add_legs(bvh: &mut Bvh, frame: usize) -> Option<()> {
-    let (world, average) = (bvh.forward_kinematics(frame), Skeleton::of_height(1.0));
+    let world = bvh.forward_kinematics(frame);
+    let average = Skeleton::of_height(1.0);
     let arm = |side: Side| {
         let hand = bvh
             .joints
@@ -17,7 +18,8 @@ pub fn add_legs(bvh: &mut Bvh, frame: usize) -> Option<()> {
         let elbow = bvh.joints[hand].parent?;
         Some([bvh.joints[elbow].parent?, elbow, hand].map(|joint| world[joint].origin()))
     };
-    let ([left, elbow, hand], [right, ..]) = (arm(Side::Left)?, arm(Side::Right)?);
+    let [left, elbow, hand] = arm(Side::Left)?;
+    let [right, ..] = arm(Side::Right)?;
     let length = |bone: Bone| average.offsets[bone].norm();
     let height = ((elbow - left).norm() + (hand - elbow).norm())
         / (length(Side::Left.lower_arm()) + length(Side::Left.hand()));

@@ -104,7 +104,8 @@ impl Body<'_> {
 
     /// From a bone to the middle of its children.
     fn onward(&self, world: &[Rigid], bone: Bone) -> Option<Vec3> {
-        let (node, mut ends) = (self.mapping[bone]?, Vec::new());
+        let node = self.mapping[bone]?;
+        let mut ends = Vec::new();
         let mut pending = vec![node];
         while let Some(parent) = pending.pop() {
             for child in (0..world.len()).filter(|&child| {
@@ -125,7 +126,8 @@ impl Body<'_> {
     /// Up is the way the body stands, unless it is lying on a floor at y = 0. It starts facing +Z.
     fn find_upright(&self, world: &[Rigid]) -> Quat {
         let feet = (self.at(world, Side::Left.foot()) + self.at(world, Side::Right.foot())) / 2.0;
-        let (tall, head) = (self.at(world, Bone::HEAD) - feet, self.at(world, Bone::HEAD));
+        let tall = self.at(world, Bone::HEAD) - feet;
+        let head = self.at(world, Bone::HEAD);
         let rest = |bone: Bone| self.mapping[bone].map_or(Vec3::zeros(), |node| self.bvh.rest_position(node));
         let lowest = world.iter().map(|placed| placed.origin().y).fold(f32::MAX, f32::min);
         let is_lying = tall.iamax() != 1
@@ -138,7 +140,8 @@ impl Body<'_> {
     }
 
     fn calibrate(&self, early: &[Vec<Rigid>]) -> Axes {
-        let (world, mut axes) = (&early[0], PerBone([None; BONE_COUNT]));
+        let world = &early[0];
+        let mut axes = PerBone([None; BONE_COUNT]);
         let own = |world: &[Rigid], bone: Bone, turn: Quat| {
             Some(world[self.mapping[bone]?].rotation.inverse() * turn)
         };
@@ -151,15 +154,17 @@ impl Body<'_> {
                 (self.leftward(world, across), middle(Side::upper_arm) - middle(Side::upper_leg)),
             )
         };
-        let (hips, chest) = (trunk(Side::upper_leg), trunk(Side::upper_arm));
+        let hips = trunk(Side::upper_leg);
+        let chest = trunk(Side::upper_arm);
         Bone::all().take(6).for_each(|bone| {
             axes[bone] = own(world, bone, if bone <= Bone::SPINE { hips } else { chest }).map(snapped)
         });
 
         let rest = Skeleton::of_height(1.0).offsets;
         for side in Side::BOTH {
-            let ([shoulder, upper, _, hand], [thigh, _, foot, toes], outward) =
-                (side.arm(), side.leg(), Vec3::x() * side.sign());
+            let [shoulder, upper, _, hand] = side.arm();
+            let [thigh, _, foot, toes] = side.leg();
+            let outward = Vec3::x() * side.sign();
             let [upper_turn, lower_turn] = self.limb(world, upper, chest);
             let knuckle =
                 |finger: Finger| self.mapping[side.finger(finger)[0]].map(|node| world[node].origin());
@@ -198,7 +203,8 @@ impl Body<'_> {
                 (Vec3::y(), Vec3::z()),
                 (Vec3::y(), ahead.unwrap_or(self.leftward(planted, Side::upper_leg).cross(&Vec3::y()))),
             );
-            (axes[foot], axes[toes]) = (own(planted, foot, flat), own(planted, toes, flat));
+            axes[foot] = own(planted, foot, flat);
+            axes[toes] = own(planted, toes, flat);
         }
         axes
     }
@@ -213,10 +219,11 @@ impl Body<'_> {
     fn pose(&self, world: &[Rigid], axes: &mut Axes) -> Pose {
         let mut turns = PerBone::from_fn(|bone| Some(world[self.mapping[bone]?].rotation * axes[bone]?));
         for upper in Side::BOTH.into_iter().flat_map(|side| [side.upper_arm(), side.upper_leg()]) {
-            let (hint, lower) =
-                (turns[upper].unwrap_or_default(), upper.children().next().expect("a limb has three bones"));
+            let hint = turns[upper].unwrap_or_default();
+            let lower = upper.children().next().expect("a limb has three bones");
             let [first, second] = self.limb(world, upper, hint);
-            (turns[upper], turns[lower]) = (Some(first), Some(second));
+            turns[upper] = Some(first);
+            turns[lower] = Some(second);
             // A bent limb shows which way its hinge lies, which is remembered for when it is straight.
             let shown = self.mapping[upper].map(|node| world[node].rotation.inverse() * first);
             axes[upper] = axes[upper].zip(shown).map(|(known, shown)| {

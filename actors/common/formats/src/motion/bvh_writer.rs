@@ -6,7 +6,8 @@ use bodycast_model::{Bone, Pose, Skeleton, Vec3};
 const CENTIMETRES: f32 = 100.0;
 
 pub fn to_bvh(skeleton: &Skeleton, poses: &[Pose], frame_time: Seconds) -> String {
-    let (mut lines, mut order) = (vec!["HIERARCHY".to_owned()], Vec::new());
+    let mut lines = vec!["HIERARCHY".to_owned()];
+    let mut order = Vec::new();
     describe(skeleton, Bone::HIPS, 0, &mut lines, &mut order);
     lines.push(format!("MOTION\nFrames: {}\nFrame Time: {frame_time:.7}", poses.len()));
     for pose in poses {
@@ -23,13 +24,15 @@ pub fn to_bvh(skeleton: &Skeleton, poses: &[Pose], frame_time: Seconds) -> Strin
 }
 
 fn describe(skeleton: &Skeleton, bone: Bone, depth: usize, lines: &mut Vec<String>, order: &mut Vec<Bone>) {
-    let (indent, is_root) = ("\t".repeat(depth), bone == Bone::HIPS);
+    let indent = "\t".repeat(depth);
+    let is_root = bone == Bone::HIPS;
     let (kind, offset, channels) = if is_root {
         ("ROOT", Vec3::zeros(), "6 Xposition Yposition Zposition")
     } else {
         ("JOINT", skeleton.offsets[bone], "3")
     };
-    let (name, offset) = (bone.name(), centimetres(offset));
+    let name = bone.name();
+    let offset = centimetres(offset);
     lines.push(format!("{indent}{kind} {name}\n{indent}{{\n{indent}\tOFFSET {offset}\n{indent}\tCHANNELS {channels} Zrotation Yrotation Xrotation"));
     order.push(bone);
     bone.children().for_each(|child| describe(skeleton, child, depth + 1, lines, order));

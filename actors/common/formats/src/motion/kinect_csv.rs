@@ -38,7 +38,8 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
         format!("line {first_line}: {found} values, where a Kinect v2 CSV clip has 25 joints of x, y, z, state, after an optional timestamp")
     })?;
 
-    let (mut frames, mut repeats) = (Vec::<TrackedFrame>::new(), 0);
+    let mut frames = Vec::<TrackedFrame>::new();
+    let mut repeats = 0;
     for (row, (line, fields)) in rows.enumerate() {
         let frame =
             layout.frame(row, &fields[numbered..]).map_err(|problem| format!("line {line}: {problem}"))?;
@@ -146,7 +147,9 @@ impl Layout {
         let mut body = TrackedBody::blank(Tracking::Tracked);
         for joint in 0..Joint::COUNT {
             let first = usize::from(self.timestamped) + joint * self.values_a_joint;
-            let [x, y, z] = [number(first)?, number(first + 1)?, number(first + 2)?];
+            let x = number(first)?;
+            let y = number(first + 1)?;
+            let z = number(first + 2)?;
             if x.abs().max(y.abs()).max(z.abs()) > FARTHEST {
                 return Err(format!(
                     "joint {joint} is over {FARTHEST} m from the sensor; positions must be in metres"

@@ -51,10 +51,8 @@ fn a_bvh_comes_back_whatever_its_names_up_axis_and_reference_frame() {
     let mut written = poses.clone();
     written[0] = skeleton.t_pose();
     for pose in &mut written {
-        (pose.hips, pose.rotations[Bone::HIPS]) = (
-            turn_degrees(90.0, 0.0, 0.0) * pose.hips,
-            turn_degrees(90.0, 0.0, 0.0) * pose.rotations[Bone::HIPS],
-        );
+        pose.hips = turn_degrees(90.0, 0.0, 0.0) * pose.hips;
+        pose.rotations[Bone::HIPS] = turn_degrees(90.0, 0.0, 0.0) * pose.rotations[Bone::HIPS];
     }
     let text = Bone::all().rev().fold(to_bvh(&skeleton, &written, 1.0 / 30.0), |text, bone| {
         text.replace(&format!(" {}\n", bone.name()), &format!(" Bip {}\n", bone.index()))

@@ -134,7 +134,8 @@ pub fn azure_body(millimetres: &[[f32; 3]; 32], states: &[Tracking; 32]) -> Trac
         Joint::PAIRED.map(|joint| joint(side)).into_iter().zip((shoulder..shoulder + 6).chain(hip..))
     });
     for (joint, index) in trunk.into_iter().chain(limbs) {
-        (body[joint], body.states[joint.index()]) = (Vec3::from(millimetres[index]) / 1000.0, states[index]);
+        body[joint] = Vec3::from(millimetres[index]) / 1000.0;
+        body.states[joint.index()] = states[index];
     }
     // Between the ears.
     body[Joint::Head] = (body[Joint::Head] + Vec3::from(millimetres[31]) / 1000.0) / 2.0;

@@ -69,8 +69,8 @@ impl RecordingReader {
                 format!("is recording version {version}, and this Bodycast reads version {VERSION}"),
             ));
         }
-        (reader.began_ns, reader.room) =
-            (version.and(began_ns).ok_or_else(foreign)?, about.remove("room").unwrap_or_default());
+        reader.began_ns = version.and(began_ns).ok_or_else(foreign)?;
+        reader.room = about.remove("room").unwrap_or_default();
         Ok(reader)
     }
 
@@ -107,8 +107,10 @@ impl RecordingReader {
         if topic == PEOPLE {
             return serde_json::from_slice(data).ok().map(Event::Presence);
         }
-        let (person, flags) = (data.try_get_u32_le().ok()?, data.try_get_u8().ok()?);
-        let (time, sequence) = (self.seconds(header.publish_time)?, header.sequence as u8);
+        let person = data.try_get_u32_le().ok()?;
+        let flags = data.try_get_u8().ok()?;
+        let time = self.seconds(header.publish_time)?;
+        let sequence = header.sequence as u8;
         let position = if topic == POSES && flags >= 0x80 {
             Some([data.try_get_i16_le().ok()?, data.try_get_i16_le().ok()?])
         } else {

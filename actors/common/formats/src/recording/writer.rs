@@ -55,8 +55,9 @@ impl RecordingWriter {
     /// `began` is a Unix time.
     pub fn create(path: &Path, room: &str, began: Seconds) -> Result<Self, FileError> {
         Self::check_new(path)?;
-        let (file, pending, began_ns) =
-            (Some(GrowingFile::create(path)?), Pending::default(), (began * 1e9) as u64);
+        let file = Some(GrowingFile::create(path)?);
+        let pending = Pending::default();
+        let began_ns = (began * 1e9) as u64;
         let start = || {
             // Chunks would need an index that grows in memory for as long as the recording lasts.
             let options = WriteOptions::new()
@@ -97,10 +98,12 @@ impl RecordingWriter {
             return;
         }
         let nanoseconds = |time: Seconds| self.began_ns.saturating_add_signed((time * 1e9).round() as i64);
-        let (log_time, [people, poses, voices]) = (nanoseconds(time), self.channels);
+        let log_time = nanoseconds(time);
+        let [people, poses, voices] = self.channels;
         let (channel_id, captured, sequence, data) = match event {
             Event::Avatar(avatar) => {
-                let (name, data) = (avatar.manifest.hash.to_string(), avatar.to_bundle().into());
+                let name = avatar.manifest.hash.to_string();
+                let data = avatar.to_bundle().into();
                 let attachment = mcap::Attachment {
                     log_time,
                     create_time: log_time,

@@ -43,8 +43,11 @@ pub struct Azure {
 
 impl Azure {
     pub fn open(is_depth_only: bool) -> Result<Self, String> {
-        let (api, mut device, mut calibration) = (Sensor::load()?, null_mut(), Calibration::default());
-        let (mode, resolution) = (CONFIGURATION.depth_mode, CONFIGURATION.color_resolution);
+        let api = Sensor::load()?;
+        let mut device = null_mut();
+        let mut calibration = Calibration::default();
+        let mode = CONFIGURATION.depth_mode;
+        let resolution = CONFIGURATION.color_resolution;
         // SAFETY: the device is used only once it is open, and the structures are those of the headers.
         unsafe {
             if (api.k4a_device_get_installed_count)() == 0 {
@@ -64,8 +67,8 @@ impl Azure {
                 let made = (api.k4abt_tracker_create)(&calibration, api::TRACKER_CONFIGURATION, &mut tracker);
                 (made == SUCCEEDED).then_some((api, tracker))
             });
-            let (depth_lens, color_lens) =
-                (lens(&api, &calibration, api::DEPTH)?, lens(&api, &calibration, api::COLOR)?);
+            let depth_lens = lens(&api, &calibration, api::DEPTH)?;
+            let color_lens = lens(&api, &calibration, api::COLOR)?;
             let moved = &calibration.extrinsics[api::DEPTH as usize][api::COLOR as usize];
             let turn = Quat::from_matrix(&Matrix3::from_row_slice(&moved.rotation));
             let color_from_depth = Rigid::at(Vec3::from(moved.translation) / 1000.0, turn);
@@ -89,7 +92,8 @@ impl Azure {
     fn newest_capture(&self) -> Result<Option<Held>, String> {
         let mut newest = None;
         loop {
-            let (mut capture, wait) = (null_mut(), if newest.is_some() { 0 } else { WAIT_MS });
+            let mut capture = null_mut();
+            let wait = if newest.is_some() { 0 } else { WAIT_MS };
             // SAFETY: the device is open.
             match unsafe { (self.api.k4a_device_get_capture)(self.device, &mut capture, wait) } {
                 SUCCEEDED => newest = Some(Held(capture, self.api.k4a_capture_release)),
@@ -121,7 +125,8 @@ impl Azure {
 
     fn track(&mut self, capture: &Held) -> Result<(Option<Plane<bool>>, Option<TrackedBody>), String> {
         let Some((api, tracker)) = &self.tracker else { return Ok((None, None)) };
-        let (mut result, mut bodies) = (null_mut(), Vec::new());
+        let mut result = null_mut();
+        let mut bodies = Vec::new();
         // SAFETY: the capture is held, and the result is used only once it has been given.
         unsafe {
             check(
@@ -191,10 +196,12 @@ impl Driver for Azure {
 
 fn lens(api: &Sensor, calibration: &Calibration, which: c_int) -> Result<Lens, String> {
     let own = &calibration.cameras[which as usize];
-    let ([cx, cy, fx, fy, ..], [width, height]) =
-        (own.parameters, [own.width, own.height].map(|size| size.max(0) as usize));
+    let [cx, cy, fx, fy, ..] = own.parameters;
+    let [width, height] = [own.width, own.height].map(|size| size.max(0) as usize);
     Lens::new(Camera { width, height, fx, fy, cx, cy }, |ray| {
-        let (millimetres, mut place, mut is_valid) = (ray * 1000.0, Vec2::zeros(), 0);
+        let millimetres = ray * 1000.0;
+        let mut place = Vec2::zeros();
+        let mut is_valid = 0;
         // SAFETY: it reads three numbers and writes two.
         let result = unsafe {
             (api.k4a_calibration_3d_to_2d)(

@@ -24,7 +24,8 @@ pub fn list() -> Result<Vec<String>, String> {
 
 /// The SDK has a sensor even with none plugged in, and takes a few seconds to find one that is.
 fn available_sensor() -> Result<Option<Object>, String> {
-    let (sensor, mut is_available) = (Object::default_sensor()?, 0);
+    let sensor = Object::default_sensor()?;
+    let mut is_available = 0;
     // SAFETY: it is an IKinectSensor.
     unsafe {
         sensor.call(com::OPEN, |open, this| open(this));
@@ -54,7 +55,8 @@ pub struct Kinect {
 
 impl Kinect {
     pub fn open() -> Result<Self, String> {
-        let (sensor, mut reader) = (available_sensor()?.ok_or(NOT_PLUGGED_IN)?, null_mut());
+        let sensor = available_sensor()?.ok_or(NOT_PLUGGED_IN)?;
+        let mut reader = null_mut();
         // SAFETY: it is an IKinectSensor.
         let reader = unsafe {
             sensor.call(com::OPEN_MULTI_SOURCE_FRAME_READER, |open, this| {
@@ -82,7 +84,8 @@ impl Kinect {
             Some(Vec2::from(place)).filter(|place| place.sum().is_finite())
         };
         // The SDK does not tell where the colour camera is, but a point's image moves as it recedes along the axis.
-        let (near, far) = (project(true, Vec3::z())?, project(true, Vec3::z() * 4.0)?);
+        let near = project(true, Vec3::z())?;
+        let far = project(true, Vec3::z() * 4.0)?;
         let focal = (project(true, Vec3::new(0.1, 0.1, 1.0))? - near) / 0.1;
         let baseline = ((near - far).component_div(&focal) / (1.0 - 1.0 / 4.0)).push(0.0);
         let lens = |(width, height, focal): (usize, usize, f32), is_color: bool, shift: Vec3| {
@@ -104,11 +107,13 @@ impl Kinect {
         let pixels = DEPTH.0 * DEPTH.1;
         // SAFETY: each method is one of the interface that the call before gave, and each buffer has the stated size.
         unsafe {
-            let (whole, time) = (self.reader.get(com::ACQUIRE_LATEST_FRAME)?, clock::unix_now());
+            let whole = self.reader.get(com::ACQUIRE_LATEST_FRAME)?;
+            let time = clock::unix_now();
             let part = |reference| whole.get(reference)?.get(com::ACQUIRE_FRAME);
-            let (depths, indices) =
-                (part(com::DEPTH_FRAME_REFERENCE)?, part(com::BODY_INDEX_FRAME_REFERENCE)?);
-            let (mut depth, mut index) = (vec![0_u16; pixels], vec![u8::MAX; pixels]);
+            let depths = part(com::DEPTH_FRAME_REFERENCE)?;
+            let indices = part(com::BODY_INDEX_FRAME_REFERENCE)?;
+            let mut depth = vec![0_u16; pixels];
+            let mut index = vec![u8::MAX; pixels];
             depths
                 .call(com::COPY_FRAME_DATA_TO_ARRAY, |copy, this| {
                     copy(this, pixels as u32, depth.as_mut_ptr().cast())
@@ -157,7 +162,9 @@ impl Kinect {
 unsafe fn bodies_in(frame: &Object) -> Vec<(u64, TrackedBody)> {
     let mut bodies = [null_mut(); com::BODY_COUNT];
     let read = |body: Object| {
-        let (mut is_tracked, mut id, mut joints) = (0, 0, [com::Joint::default(); Joint::COUNT]);
+        let mut is_tracked = 0;
+        let mut id = 0;
+        let mut joints = [com::Joint::default(); Joint::COUNT];
         // SAFETY: it is an IBody.
         let is_read = unsafe {
             body.call(com::IS_TRACKED, |get, this| get(this, &mut is_tracked))

@@ -89,12 +89,12 @@ impl RealSense {
 
     fn play(file: &Path, repeats: bool) -> Result<(Self, Handle), String> {
         std::fs::File::open(file).map_err(|error| format!("cannot be read: {error}"))?;
-        let (api, path) =
-            (Api::load()?, CString::new(file.as_os_str().as_encoded_bytes()).unwrap_or_default());
+        let api = Api::load()?;
+        let path = CString::new(file.as_os_str().as_encoded_bytes()).unwrap_or_default();
         // SAFETY: each handle comes from a call before, and the path outlives its use.
         let started = || unsafe {
-            let (pipeline, config) =
-                (call!(api, rs2_create_pipeline(context(api)?))?, call!(api, rs2_create_config())?);
+            let pipeline = call!(api, rs2_create_pipeline(context(api)?))?;
+            let config = call!(api, rs2_create_config())?;
             call!(
                 api,
                 rs2_config_enable_device_from_file_repeat_option(config, path.as_ptr(), repeats.into())
@@ -115,7 +115,8 @@ impl RealSense {
     }
 
     fn develop(&mut self, set: &Held, shutter: &mut Shutter) -> Result<Poll, String> {
-        let (api, arrived) = (self.api, clock::unix_now());
+        let api = self.api;
+        let arrived = clock::unix_now();
         let (Some(depth), Some(color)) = (set.image(api::STREAM_DEPTH)?, set.image(api::STREAM_COLOR)?)
         else {
             return Ok(Poll::Nothing);
@@ -155,7 +156,8 @@ impl RealSense {
 
 impl Driver for RealSense {
     fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
-        let (api, mut set) = (self.api, std::ptr::null_mut());
+        let api = self.api;
+        let mut set = std::ptr::null_mut();
         // SAFETY: the pipeline has been started, and the device is its own.
         unsafe {
             if call!(api, rs2_pipeline_try_wait_for_frames(self.pipeline, &mut set, WAIT_MS))? != 0 {
@@ -178,7 +180,8 @@ impl Held {
             for index in 0..call!(self.0, rs2_embedded_frames_count(self.1))? {
                 let frame = Self(self.0, call!(self.0, rs2_extract_frame(self.1, index))?);
                 let profile = call!(self.0, rs2_get_frame_stream_profile(frame.1))?;
-                let (mut stream, mut format) = (0, 0);
+                let mut stream = 0;
+                let mut format = 0;
                 call!(
                     self.0,
                     rs2_get_stream_profile_data(profile, &mut stream, &mut format, &mut 0, &mut 0, &mut 0)
@@ -210,8 +213,8 @@ impl Image {
         let Held(api, frame) = self.frame;
         // SAFETY: the data lasts as long as the frame is held.
         unsafe {
-            let (data, size) =
-                (call!(api, rs2_get_frame_data(frame))?, call!(api, rs2_get_frame_data_size(frame))?);
+            let data = call!(api, rs2_get_frame_data(frame))?;
+            let size = call!(api, rs2_get_frame_data_size(frame))?;
             let bytes =
                 if data.is_null() { &[] } else { std::slice::from_raw_parts(data, size.max(0) as usize) };
             Ok(Lent {
@@ -222,10 +225,12 @@ impl Image {
     }
 
     fn lens(&self) -> Result<Lens, String> {
-        let (api, mut lens) = (self.frame.0, Intrinsics::default());
+        let api = self.frame.0;
+        let mut lens = Intrinsics::default();
         // SAFETY: the profile lasts as long as its frame.
         unsafe { call!(api, rs2_get_video_stream_intrinsics(self.profile, &mut lens))? };
-        let (width, height) = (lens.width.max(0) as usize, lens.height.max(0) as usize);
+        let width = lens.width.max(0) as usize;
+        let height = lens.height.max(0) as usize;
         Lens::new(Camera { width, height, fx: lens.fx, fy: lens.fy, cx: lens.ppx, cy: lens.ppy }, |ray| {
             let mut place = Vec2::zeros();
             // SAFETY: it reads three numbers and writes two.
