@@ -1,6 +1,8 @@
 //! Readers and writers of files. Internal: its interface may change.
 
 pub mod capture;
+#[cfg(test)]
+mod damage;
 mod error;
 pub mod gltf;
 mod humanoid;
