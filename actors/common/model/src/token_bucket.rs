@@ -26,6 +26,11 @@ impl TokenBucket {
         is_allowed
     }
 
+    /// What could be taken at `now`.
+    pub fn available(&self, now: Seconds) -> f64 {
+        (self.depth - (self.full_at - now).max(0.0)) * self.rate
+    }
+
     pub fn is_full(&self, now: Seconds) -> bool {
         self.full_at <= now
     }
@@ -40,5 +45,12 @@ mod tests {
         let mut bucket = TokenBucket::new(10.0, 50.0);
         let taken = (0..10_000).filter(|&tick| bucket.take(f64::from(tick) / 1000.0, 1.0)).count();
         assert!((148..=150).contains(&taken) && !bucket.is_full(14.0) && bucket.is_full(15.1));
+    }
+
+    #[test]
+    fn what_is_available_falls_with_each_take_and_rises_to_the_burst() {
+        let mut bucket = TokenBucket::new(10.0, 50.0);
+        assert!(bucket.take(0.0, 30.0));
+        assert_eq!([0.0, 1.0, 60.0].map(|now| bucket.available(now)), [20.0, 30.0, 50.0]);
     }
 }

@@ -73,7 +73,7 @@ impl Refresher {
             self.unsent = repaint::repaint(&sight, &comparison, &self.texture);
         }
         let (repainted, mut tiles) = std::mem::take(&mut self.unsent);
-        if let Some(patch) = self.ledger.handle_change(time, &repainted, tiles.clone()) {
+        if let Some(patch) = self.ledger.handle_change(time, &repainted, &tiles) {
             patch.paint_on(&mut self.texture).expect("it has just been encoded");
             let wanted = tiles.len();
             tiles.retain(|tile| patch.tiles.binary_search(tile).is_err());
@@ -100,8 +100,8 @@ impl Refresher {
             let before = self.streaks.get(x as isize, y as isize).unwrap_or(0);
             let is_new = comparison.is_new((x, y));
             let streak = if is_new == Some(true) { before.saturating_add(1) } else { 0 };
-            in_sight = in_sight + usize::from(is_new.is_some());
-            lasting = lasting + usize::from(streak >= LASTING);
+            in_sight += usize::from(is_new.is_some());
+            lasting += usize::from(streak >= LASTING);
             streak
         });
         lasting >= LEAST_TILES && lasting as f32 >= LEAST_SHARE * in_sight as f32
