@@ -3,7 +3,7 @@ use bodycast_model::math::{bounds, mean};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Bone, Rigid, RigidExt, Side, Vec3};
 use bodycast_sensor::SimulatedCamera;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -50,6 +50,14 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
     )
 }
 
+/// A field that is missing fails too.
+pub fn assert_within_wire_budgets(report: &Value) {
+    for (field, budget) in [("wire_bytes", 300_000), ("first_level_bytes", 40_000)] {
+        let bytes = report[field].as_u64().unwrap_or_else(|| panic!("there is no {field} in {report}"));
+        assert!((1..=budget).contains(&bytes), "{field} is not within {budget} in {report}");
+    }
+}
+
 fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
     sandbox.run(format!("scan capture -o out.glb --report out.json {flags}").trim(), &[]).assert_success();
     let scan = gltf::read(&sandbox.path("out.glb")).unwrap();
@@ -64,10 +72,7 @@ fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> V
             .any(|(_, influence)| influence.iter().any(|(own, weight)| own == bone && weight > 0.3))
     };
     assert_eq!(Bone::all().filter(|bone| bone.is_finger()).filter(is_weighted).count(), 30);
-    assert!(
-        report["wire_bytes"].as_u64() <= Some(300_000)
-            && report["first_level_bytes"].as_u64() <= Some(40_000)
-    );
+    assert_within_wire_budgets(&report);
     assert_valid_gltf(&sandbox.path("out.glb"));
     frames
 }

@@ -3,6 +3,7 @@
 use bodycast_formats::gltf;
 use bodycast_model::{Bone, Joint, Reading, Side};
 
+use crate::scan::assert_within_wire_budgets;
 use crate::support::*;
 
 #[test]
@@ -18,11 +19,7 @@ fn every_capture_gives_a_closed_valid_avatar_within_the_budget() {
         let report = sandbox.json("out.json");
         assert_eq!(open_edges(&avatar), 0, "{capture:?}");
         assert!((1.4..2.1).contains(&report["height_m"].as_f64().unwrap()), "{capture:?}");
-        assert!(
-            report["wire_bytes"].as_u64() <= Some(300_000)
-                && report["first_level_bytes"].as_u64() <= Some(40_000),
-            "{capture:?}"
-        );
+        assert_within_wire_budgets(&report);
         assert_valid_gltf(&sandbox.path("out.glb"));
     }
 }

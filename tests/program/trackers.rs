@@ -110,10 +110,13 @@ fn every_shared_clip_gives_a_body_that_is_upright_on_the_floor() {
     let Some(data) = provided("BODYCAST_TEST_DATA") else { return };
     let sandbox = Sandbox::new();
     write_avatar(&sandbox.path("me.glb"), 0);
-    for clip in
-        ["bvh", "kinect"].iter().flat_map(|kind| std::fs::read_dir(data.join("motion").join(kind)).unwrap())
-    {
-        let clip = clip.unwrap().path();
+    let clips_of = |kind: &str| {
+        let entries = std::fs::read_dir(data.join("motion").join(kind)).unwrap();
+        let clips: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+        assert!(!clips.is_empty(), "there are no {kind} clips");
+        clips
+    };
+    for clip in ["bvh", "kinect"].into_iter().flat_map(clips_of) {
         sandbox.run("convert {} -o out.csv --avatar me.glb", &[&clip]).assert_success();
         let rows = Joints::read(&sandbox.path("out.csv")).0;
         let middle = |height: &dyn Fn(usize) -> f32| {

@@ -146,9 +146,9 @@ mod tests {
     use bodycast_figure::Gesture;
     use bodycast_model::{Finger, Side};
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::damage;
 
     #[test]
     fn unitys_left_arm_turned_about_its_z_points_down() {
@@ -166,20 +166,30 @@ mod tests {
         assert_eq!(UNITY_NAMES[Side::Right.finger(Finger::Thumb)[1]], "RightThumbIntermediate");
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn a_pose_round_trips_and_damage_leaves_it_finite(time in 0.0..8.0, smile in 0.0..1.0f32, place: prop::sample::Index, byte: u8) {
-            let skeleton = Skeleton::of_height(1.7);
-            let mut received = VmcPose::default();
+    #[test]
+    fn a_pose_round_trips_and_damage_is_refused_or_changes_one_value() {
+        let skeleton = Skeleton::of_height(1.7);
+        let damages = (0.0..8.0, 0.0..1.0_f32, any::<prop::sample::Index>(), any::<u8>());
+        damage::check(500, damages, |(time, smile, place, byte)| {
             let pose = Pose { face: [smile; EXPRESSION_COUNT], ..Gesture::Dance.pose(&skeleton, time) };
+            let changes = |received: Pose| {
+                let is_turned = |&bone: &Bone| {
+                    (received.rotations[bone].coords - pose.rotations[bone].coords).norm() > 1e-5
+                };
+                let is_changed =
+                    |bone: &Bone| is_turned(bone) || (*bone == Bone::HIPS && received.hips != pose.hips);
+                Bone::all().filter(is_changed).count()
+                    + received.face.iter().filter(|&&value| value != smile).count()
+            };
             let mut packet = encode(&skeleton, &pose, 0.0);
-            received.handle_packet(&packet).unwrap();
-            prop_assert_eq!((received.pose().hips, received.pose().face), (pose.hips, pose.face));
-            prop_assert!(Bone::all().all(|bone| (received.pose().rotations[bone].coords - pose.rotations[bone].coords).norm() < 1e-5));
+            let mut received = VmcPose::default();
+            assert_eq!(received.handle_packet(&packet), Ok(true));
+            assert_eq!(changes(received.pose()), 0);
             *place.get_mut(&mut packet) = byte;
-            prop_assert!(received.handle_packet(&packet).is_err() || received.pose().is_finite());
-        }
+            let is_accepted = received.handle_packet(&packet) == Ok(true);
+            assert!(received.pose().is_finite());
+            assert!(changes(received.pose()) <= if is_accepted { 1 } else { 0 });
+            is_accepted
+        });
     }
 }

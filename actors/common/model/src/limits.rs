@@ -113,6 +113,9 @@ mod tests {
             let mut pose = Pose { rotations, ..Pose::relaxed(Vec3::y()) };
             clamp(&mut pose);
             prop_assert!(excess(&pose) < 0.01);
+            for bone in Bone::all().filter(|&bone| beyond(bone, rotations[bone]) < 0.0) {
+                prop_assert_eq!(pose.rotations[bone], rotations[bone]);
+            }
         }
     }
 }

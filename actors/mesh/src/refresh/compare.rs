@@ -64,10 +64,10 @@ impl Comparison {
             let painted = from_srgb(texture[(x as u32, y as u32)].0).push(1.0);
             let (own_zone, sums) = &mut sums[(x / side, y / side)];
             *own_zone = zone;
-            sums[0] = sums[0] + painted;
+            sums[0] += painted;
             if let Some((color, _)) = seen.filter(|&(_, trust)| trust > 0.5) {
-                sums[1] = sums[1] + painted;
-                sums[2] = sums[2] + color.push(1.0);
+                sums[1] += painted;
+                sums[2] += color.push(1.0);
             }
         });
         let means = sums.map(|(zone, sums)| {

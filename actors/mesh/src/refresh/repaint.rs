@@ -52,8 +52,8 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
     let mut moved = tiles.map(|_| (0.0, 0.0));
     for ((x, y), shift) in shifts.pixels().filter_map(|(place, shift)| Some((place, shift?))) {
         let (sum, count) = &mut moved[(x / side, y / side)];
-        *sum = *sum + shift.norm_squared();
-        *count = *count + 1.0;
+        *sum += shift.norm_squared();
+        *count += 1.0;
     }
     // The gaps between charts change with them, or the old colour would show along every seam.
     let size_at = |place: (usize, usize)| match moved[place] {
@@ -95,8 +95,8 @@ fn guess_shift(comparison: &Comparison, zone: Zone, old: Vec3) -> Vec3 {
         let likeness = (-difference(old, tile.painted).powi(2)).exp();
         all += likeness;
         if difference(seen, tile.painted) > CHANGED {
-            shift = shift + (seen - tile.painted) * likeness;
-            changed = changed + likeness;
+            shift += (seen - tile.painted) * likeness;
+            changed += likeness;
         }
     }
     shift / changed * smoothstep(0.35, 0.6, changed / all)

@@ -45,8 +45,8 @@ pub fn paint(
             let Some((color, quality)) = photo.sample(texel) else { continue };
             let weight =
                 quality.powi(6) * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(is_head) } else { 1.0 };
-            sum = sum + color * weight;
-            total = total + weight;
+            sum += color * weight;
+            total += weight;
             best = best.max(quality);
         }
         (sum / total, smoothstep(0.02, 0.3, best))

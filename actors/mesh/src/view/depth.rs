@@ -92,7 +92,7 @@ impl Scene {
                     && ((a + b) / 2.0 - here).abs() < 2.0 * DEPTH_NOISE
                 {
                     sum = sum + weight * (a + b) / 2.0;
-                    total = total + weight;
+                    total += weight;
                 }
             }
             Some(sum / total)

@@ -66,7 +66,7 @@ pub fn run_driver(order: &str) -> io::Result<()> {
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
     let order: DriverRequest = serde_json::from_str(order)?;
-    let mut pipe: _ = File::from(handle);
+    let mut pipe = File::from(handle);
     let last = match order.purpose {
         Purpose::Listing => list(&order.kind).map(Message::Found),
         _ => stream(&order, &mut pipe).map(|()| Message::Ended),

@@ -143,8 +143,10 @@ fn at_most(count: usize, limit: usize) -> io::Result<usize> {
 
 #[cfg(test)]
 mod tests {
+    use std::cell::Cell;
+
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+    use proptest::test_runner::{RngSeed, TestRunner};
 
     use super::*;
 
@@ -171,16 +173,29 @@ mod tests {
         assert_eq!(format!("{:?}", read(&mut &bytes[..]).unwrap()), format!("Frame({frame:?})"));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn a_damaged_frame_is_refused_or_has_its_cameras_size(place: prop::sample::Index, byte: u8) {
-            let mut bytes = written().1;
-            *place.get_mut(&mut bytes) = byte;
+    #[test]
+    fn a_damaged_frame_is_refused_or_holds_the_images_that_were_sent() {
+        let (_, clean) = written();
+        let images = 4 + u32::from_le_bytes(*clean.first_chunk().unwrap()) as usize;
+        let config =
+            ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };
+        let cases = config.cases;
+        let accepted = Cell::new(0);
+        let outcome = TestRunner::new(config).run(&(0..clean.len(), any::<u8>()), |(offset, byte)| {
+            let mut bytes = clean.clone();
+            bytes[offset] = byte;
             if let Ok(Message::Frame(frame)) = read(&mut &bytes[..]) {
+                let color = frame.color.unwrap();
+                let color_camera = frame.color_camera.camera;
                 prop_assert_eq!(frame.depth.data.len(), frame.camera.width * frame.camera.height);
+                prop_assert_eq!(color.data.len(), color_camera.width * color_camera.height);
+                let received = [bytemuck::cast_slice(&frame.depth.data), color.data.as_flattened()].concat();
+                prop_assert!(bytes[images..].starts_with(&received));
+                accepted.set(accepted.get() + 1);
             }
-        }
+            Ok(())
+        });
+        outcome.unwrap();
+        assert!((1..cases).contains(&accepted.get()));
     }
 }

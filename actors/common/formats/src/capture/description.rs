@@ -205,10 +205,8 @@ impl Entry {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
     use super::*;
+    use crate::damage;
 
     fn sample() -> String {
         let skeleton = vec!["[0.1,0.2,2.5,2]"; 25].join(",");
@@ -228,17 +226,19 @@ mod tests {
         assert!(problem("\"fx\":365", "\"fx\":0").contains("focal"));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn whatever_is_accepted_has_a_usable_camera(at in 0..220usize, junk in "[-0-9e.,\\]\\[N\u{e9}]{1,4}") {
+    #[test]
+    fn whatever_is_accepted_has_the_usable_camera_that_the_text_states() {
+        damage::check(1000, (0..220_usize, "[-0-9e.,\\]\\[N\u{e9}]{1,4}"), |(offset, junk)| {
             let mut text = sample();
-            text.insert_str(at, &junk);
-            if let Ok(description) = Description::parse(&text) {
-                let (camera, _) = description.cameras(&description.frames[0]);
-                prop_assert!(camera.unproject(0.0, 0.0, 1.0).norm().is_finite() && camera.width <= MAX_DEPTH_SIDE);
-            }
-        }
+            text.insert_str(offset, &junk);
+            let Ok(description) = Description::parse(&text) else { return false };
+            let (camera, _) = description.cameras(&description.frames[0]);
+            assert!(camera.unproject(0.0, 0.0, 1.0).norm().is_finite() && camera.width <= MAX_DEPTH_SIDE);
+            let json: serde_json::Value = serde_json::from_str(&text).unwrap();
+            let stated = |field: &str| json["depth_camera"][field].as_f64().unwrap() as f32;
+            assert_eq!([camera.fx, camera.fy, camera.cx, camera.cy], ["fx", "fy", "cx", "cy"].map(stated));
+            assert_eq!([camera.width, camera.height], ["width", "height"].map(|side| stated(side) as usize));
+            true
+        });
     }
 }

@@ -128,10 +128,11 @@ fn within(count: usize, limit: usize, unit: &str) -> Result<(), Problem> {
 mod tests {
     use base64::Engine;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+
     use serde_json::json;
 
     use super::*;
+    use crate::damage;
     use crate::gltf::scenery_to_glb;
 
     fn scene(nodes: serde_json::Value) -> Vec<u8> {
@@ -157,16 +158,27 @@ mod tests {
         assert_eq!(parse_scenery(&scene(json!([])), None), Err("has nothing to draw".into()));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
-
-        #[test]
-        fn a_damaged_scene_is_refused_or_sound(place: prop::sample::Index, byte: u8) {
-            let mut bytes = scenery_to_glb(&parse_scenery(&scene(json!([{"mesh": 0}])), None).unwrap());
-            *place.get_mut(&mut bytes) = byte;
-            for prop in parse_scenery(&bytes, None).iter().flat_map(|scenery| &scenery.props) {
-                prop_assert!(prop.triangles.as_flattened().iter().all(|&corner| prop.positions[corner as usize].norm() < REACH));
+    #[test]
+    fn a_damaged_scene_is_refused_or_is_still_its_triangle() {
+        let clean = parse_scenery(&scene(json!([{"mesh": 0}])), None).unwrap();
+        let file = scenery_to_glb(&clean);
+        let binary_chunk = file.len() - ::gltf::Glb::from_slice(&file).unwrap().bin.unwrap().len();
+        damage::check(1000, (0..file.len(), any::<u8>()), |(offset, byte)| {
+            let mut bytes = file.clone();
+            bytes[offset] = byte;
+            let Ok(scenery) = parse_scenery(&bytes, None) else { return false };
+            let [prop] = &scenery.props[..] else { panic!("{} props", scenery.props.len()) };
+            let [triangle] = prop.triangles[..] else { panic!("{} triangles", prop.triangles.len()) };
+            let corners = triangle.map(|corner| prop.positions[corner as usize]);
+            assert!(corners.iter().all(|corner| corner.norm() < REACH));
+            // In the JSON a changed number may describe another triangle; in the data it moves one corner.
+            if offset >= binary_chunk {
+                let moved =
+                    corners.iter().zip(&clean.props[0].positions).filter(|(now, before)| now != before);
+                assert!(moved.count() <= 1);
+                assert_eq!(scenery.bounds, clean.bounds);
             }
-        }
+            true
+        });
     }
 }

@@ -4,10 +4,11 @@ use bodycast_figure::PEOPLE;
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{RigidExt, Side};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+
 use serde_json::{Value, json};
 
 use super::*;
+use crate::damage;
 
 static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[1].avatar());
 /// A few triangles and no texture, so that a thousand copies parse quickly.
@@ -59,7 +60,9 @@ fn a_morph_target_that_opens_the_mouth_becomes_a_jaw() {
         let read = edited(&to_glb(&jawless), |document| {
             disguise(document, 1.0, [0.0; 3]);
             let mut add = |list: &str, entry: Value| {
-                document[list].as_array_mut().map(|list| (list.len(), list.push(entry)).0)
+                let list = document[list].as_array_mut().unwrap();
+                list.push(entry);
+                list.len() - 1
             };
             let buffer = add(
                 "buffers",
@@ -162,26 +165,44 @@ fn each_fault_is_named() {
     );
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 500, ..Default::default() })]
-
-    #[test]
-    fn any_changed_number_gives_a_sound_avatar_or_an_error(place: prop::sample::Index, number in -2..70i64, huge: bool, foreign: bool) {
-        fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
-            match value {
-                Value::Array(items) => items.iter_mut().for_each(|item| numbers(item, found)),
-                Value::Object(fields) => fields.values_mut().for_each(|field| numbers(field, found)),
-                other => found.extend(other.is_u64().then_some(other)),
-            }
+/// The JSON pointer of every whole number under `pointer`.
+fn whole_numbers(value: &Value, pointer: &str) -> Vec<String> {
+    let under =
+        |key: &dyn std::fmt::Display, value: &Value| whole_numbers(value, &format!("{pointer}/{key}"));
+    match value {
+        Value::Array(items) => {
+            items.iter().enumerate().flat_map(|(index, item)| under(&index, item)).collect()
         }
+        Value::Object(fields) => fields.iter().flat_map(|(key, field)| under(key, field)).collect(),
+        number if number.is_u64() => vec![pointer.to_owned()],
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn any_changed_number_gives_a_valid_avatar_or_an_error() {
+    let clean = parse(&SCRAP, None).unwrap();
+    let damages = (any::<prop::sample::Index>(), -2..70_i64, any::<bool>(), any::<bool>());
+    damage::check(500, damages, |(place, number, is_huge, is_foreign)| {
+        let mut pointer = String::new();
         let read = edited(&SCRAP, |document| {
-            if foreign {
+            if is_foreign {
                 disguise(document, 1.0, [0.0; 3]);
             }
-            let mut found = Vec::new();
-            numbers(document, &mut found);
-            **place.get_mut(&mut found) = json!(number << if huge { 25 } else { 0 });
+            pointer.clone_from(place.get(&whole_numbers(document, "")));
+            *document.pointer_mut(&pointer).unwrap() = json!(if is_huge { number << 25 } else { number });
         });
-        prop_assert!(read.ok().is_none_or(|avatar| avatar.flaw().is_none()));
-    }
+        let Ok(avatar) = read else { return false };
+        assert_eq!(avatar.flaw(), None, "{pointer}");
+        for (_, influence) in avatar.vertices() {
+            assert_eq!(influence.weights.map(u32::from).iter().sum::<u32>(), 255, "{pointer}");
+        }
+        let describes_mesh =
+            ["/accessors", "/bufferViews", "/meshes"].iter().any(|list| pointer.starts_with(list));
+        if !describes_mesh {
+            assert_eq!(avatar.triangle_count(), clean.triangle_count(), "{pointer}");
+            assert_eq!(avatar.surfaces[0].uvs, clean.surfaces[0].uvs, "{pointer}");
+        }
+        true
+    });
 }

@@ -78,7 +78,7 @@ fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
 }
 
 fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
-    let count: _ = poses.len();
+    let count = poses.len();
     let times: Vec<f32> = (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect();
     let input = buffer.floats(
         times.iter(),

@@ -170,10 +170,9 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use bodycast_model::{Side, Vec3};
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::damage;
     use crate::text::decode;
 
     fn clean() -> String {
@@ -225,16 +224,23 @@ mod tests {
         );
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn whatever_is_accepted_is_finite_and_in_order(at in 0..1000usize, junk in "[-0-9eE.,;\"\n ]{0,12}") {
+    #[test]
+    fn damage_is_refused_or_costs_one_row_or_one_joint() {
+        let rows = parse(&clean()).unwrap();
+        damage::check(2000, (0..clean().len(), "[-0-9eE.,;\"\n ]{1,6}"), |(offset, junk)| {
             let mut text = clean();
-            text.insert_str(at, &junk);
-            let frames = parse(&text).unwrap_or_default();
-            prop_assert!(frames.is_sorted_by(|a, b| a.time < b.time));
-            prop_assert!(frames.iter().all(|frame| frame.body.positions.iter().all(|joint| joint.norm().is_finite())));
-        }
+            text.insert_str(offset, &junk);
+            let Ok(frames) = parse(&text) else { return false };
+            assert!(frames.is_sorted_by(|a, b| a.time < b.time));
+            assert!((2..=3).contains(&frames.len()));
+            assert!(
+                frames.iter().flat_map(|frame| frame.body.positions).all(|joint| joint.norm().is_finite())
+            );
+            let moved = |frame: &TrackedFrame| {
+                rows.iter().map(|row| damage::joints_moved(&frame.body, &row.body)).min().unwrap()
+            };
+            assert!(frames.iter().map(moved).sum::<usize>() <= 1);
+            true
+        });
     }
 }

@@ -2,10 +2,11 @@ use bodycast_figure::Gesture;
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{Bone, Joint, Pose, RigidExt, Side, Skeleton};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+
 use serde_json::json;
 
 use super::*;
+use crate::damage;
 
 fn dance(frames: u32) -> (Skeleton, Vec<Pose>) {
     let skeleton = Skeleton::of_height(1.75);
@@ -110,19 +111,60 @@ fn a_cut_off_or_unknown_file_is_refused_with_its_line() {
     assert!(parse("Dear diary,\nI danced.\n").unwrap_err().starts_with("line 1"));
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 600, ..Default::default() })]
+/// Inserts junk anywhere in `clean`. `check` is given its offset, and whatever is accepted.
+fn check_damaged(clean: &str, check: impl Fn(usize, &[MotionFrame])) {
+    let junk = prop_oneof![3 => "[-0-9e.{} \n]{1,5}", 1 => "JOINT x|End Site"];
+    damage::check(300, (0..clean.len(), junk), |(offset, junk)| {
+        let mut text = clean.to_owned();
+        text.insert_str(offset, &junk);
+        let Ok(motion) = parse(&text) else { return false };
+        assert!(motion.bodies.iter().all(|frames| frames.is_sorted_by(|a, b| a.time < b.time)));
+        check(offset, &motion.bodies.concat());
+        true
+    });
+}
 
-    #[test]
-    fn whatever_is_accepted_is_finite_and_in_order(kind in 0..3usize, place: prop::sample::Index, junk in "[-0-9e.{} \n]{1,5}|JOINT x|End Site") {
-        let mut text = [bvh, ntu, azure][kind]();
-        text.insert_str(place.index(text.len()), &junk);
-        for frames in parse(&text).iter().flat_map(|motion| &motion.bodies) {
-            prop_assert!(frames.is_sorted_by(|a, b| a.time < b.time));
-            let is_finite = |frame: &MotionFrame| !matches!(&frame.reading, Reading::Bones { pose, .. } if !pose.is_finite());
-            prop_assert!(frames.iter().all(is_finite));
-        }
+#[test]
+fn damaged_tracking_is_refused_or_costs_one_frame_or_one_joint() {
+    let body_of = |frame: &MotionFrame| match frame.reading {
+        Reading::Joints(body) => body,
+        _ => panic!("it holds no joints"),
+    };
+    for text in [ntu(), azure()] {
+        let clean = parse(&text).unwrap().bodies.concat();
+        let moved = |frame: &MotionFrame| {
+            clean
+                .iter()
+                .map(|original| damage::joints_moved(&body_of(frame), &body_of(original)))
+                .min()
+                .unwrap()
+        };
+        check_damaged(&text, |_, frames| {
+            assert!((clean.len() - 1..=clean.len()).contains(&frames.len()));
+            assert!(frames.iter().map(moved).sum::<usize>() <= 1);
+        });
     }
+}
+
+#[test]
+fn a_damaged_bvh_is_refused_or_keeps_its_frames() {
+    let pose_of = |frame: &MotionFrame| match &frame.reading {
+        Reading::Bones { pose, .. } => **pose,
+        _ => panic!("it holds no bones"),
+    };
+    let text = bvh();
+    let clean = parse(&text).unwrap().bodies.concat();
+    let last_row = text.trim_end().rfind('\n').unwrap();
+    check_damaged(&text, |offset, frames| {
+        assert_eq!(frames.len(), clean.len());
+        assert!(frames.iter().all(|frame| pose_of(frame).is_finite()));
+        // The hierarchy and the first rows calibrate every frame, so only the last row stands alone.
+        if offset > last_row {
+            for (frame, original) in frames.iter().zip(&clean).take(clean.len() - 1) {
+                assert_eq!(pose_of(frame).hips, pose_of(original).hips);
+            }
+        }
+    });
 }
 
 #[test]

@@ -146,7 +146,10 @@ impl RecordingReader {
                 }
                 Some(Ok(LinearReadEvent::Record { opcode, data })) => {
                     match mcap::parse_record(opcode, data).map_err(damaged)? {
-                        Record::Channel(channel) => drop(self.topics.insert(channel.id, channel.topic)),
+                        // An id keeps its first topic, or a damaged one would turn poses into voices.
+                        Record::Channel(channel) => {
+                            self.topics.entry(channel.id).or_insert(channel.topic);
+                        }
                         record => return Ok(Some(record.into_owned())),
                     }
                 }

@@ -2,10 +2,9 @@ use std::sync::LazyLock;
 
 use bodycast_model::Part;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::FileError;
+use crate::{FileError, damage};
 
 const STORED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../schemas/vectors/recording-1.mcap");
 
@@ -69,13 +68,35 @@ fn a_file_cut_anywhere_opens_with_all_that_came_before() {
     assert_eq!(counts, [0, 1, 2, 3, 4, 5, 6]);
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
-
-    #[test]
-    fn damage_is_refused_or_adds_nothing(place: prop::sample::Index, byte: u8) {
-        let mut bytes = WRITTEN.clone();
-        *place.get_mut(&mut bytes) = byte;
-        prop_assert!(read(&bytes).iter().all(|(read, _)| read.len() <= events().len()));
+/// One damaged digit of the recording's start shifts every time in it.
+fn without_times((_, event): &TimedEvent) -> Event {
+    match event.clone() {
+        Event::Pose(person, pose) => Event::Pose(person, CodedPose { time: 0.0, ..pose }),
+        Event::Voice(person, voice) => Event::Voice(person, CodedVoice { time: 0.0, ..voice }),
+        other => other,
     }
+}
+
+#[test]
+fn damage_is_refused_or_adds_nothing_and_changes_one_event_at_most() {
+    let written: Vec<Event> = events().iter().map(without_times).collect();
+    damage::check(1000, (0..WRITTEN.len(), any::<u8>()), |(offset, byte)| {
+        let mut bytes = WRITTEN.clone();
+        bytes[offset] = byte;
+        let Ok((read, _)) = read(&bytes) else { return false };
+        assert!(read.len() <= written.len());
+        assert!(read.iter().map(without_times).filter(|event| !written.contains(event)).count() <= 1);
+        !read.is_empty()
+    });
+}
+
+#[test]
+fn a_channel_that_takes_the_id_of_another_does_not_take_its_messages() {
+    let mut bytes = WRITTEN.clone();
+    // A channel's id is eight bytes before its topic, and that of poses is one less than that of voice.
+    let topic = bytes.windows(VOICE.len()).position(|window| window == VOICE.as_bytes()).unwrap();
+    bytes[topic - 8] -= 1;
+    let mut expected = events();
+    expected.retain(|(_, event)| !matches!(event, Event::Voice(..)));
+    assert_eq!(read(&bytes).unwrap().0, expected);
 }
