@@ -96,7 +96,8 @@ fn measure(name: &str, studio: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[
                     .map(|bone| studio.world_from_camera.apply(fitted.camera_from_bone[bone].origin()))
                     .collect()
             }
-            None => lost += usize::from(index >= LEAD_IN),
+            None if index >= LEAD_IN => lost += 1,
+            None => {}
         }
         let error = |bone: Bone| {
             (shown.get(bone.index()).unwrap_or(&Vec3::zeros()) - truth[bone].origin()).norm() * 1e3

@@ -1,6 +1,6 @@
 //! Times `bodycast scan` step by step, and sets its geometry's size beside Draco's.
 //!
-//! It scans simulated captures, and those under `BODYCAST_TEST_DATA` if that is set. Draco's figure
+//! It scans simulated captures, and those under `BODYCAST_TEST_DATA` if that is set. Draco's size
 //! needs `draco_encoder` on the path. An argument keeps only the captures whose name holds it.
 
 use std::error::Error;
@@ -20,8 +20,9 @@ use serde_json::Value;
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const RUNS: usize = 3;
-/// The codec's steps: metres, and parts of a texel.
+/// The codec's step, in metres.
 const POSITION_STEP: f32 = 0.0005;
+/// The codec's steps of texture coordinates.
 const STEPS_A_TEXEL: f32 = 4.0;
 
 fn main() -> Outcome<()> {

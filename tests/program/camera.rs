@@ -106,7 +106,9 @@ fn frames_come_back_after_the_driver_is_unplugged_killed_or_hung() {
     let mut sender = server.join(&sandbox, "hall", "--motion simulated:unplug=1 --loop --ops 127.0.0.1:0");
     let ops = sender.origin_after("Metrics:");
     for (cause, signal) in [("error", None), ("crash", Some("KILL")), ("hang", Some("STOP"))] {
-        signal.into_iter().for_each(|signal| sender.signal_children(signal));
+        if let Some(signal) = signal {
+            sender.signal_children(signal);
+        }
         until(cause, || metric(&ops, "bodycast_camera_restarts_total", &[cause]));
         let frames = || metric(&ops, "bodycast_camera_frames_total", &[]).unwrap_or(0.0);
         let before = frames();

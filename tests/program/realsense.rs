@@ -88,7 +88,7 @@ fn a_bag_from_a_distorting_lens_is_copied_straight_scanned_and_tracked() {
     let mut all = 0;
     for ((x, y), depth) in person {
         let point = front.camera.unproject(x as f32, y as f32, depth);
-        let [was, is] = [&front, &copy].map(|frame| {
+        let [(depth_before, color_before), (depth_after, color_after)] = [&front, &copy].map(|frame| {
             let in_depth = frame.camera.project(point);
             let lens = frame.color_camera;
             let in_color = lens.camera.project(point + lens.color_from_depth.translation.vector);
@@ -97,9 +97,10 @@ fn a_bag_from_a_distorting_lens_is_copied_straight_scanned_and_tracked() {
                 frame.color.as_ref().unwrap().nearest(in_color.x, in_color.y).unwrap(),
             )
         });
-        same += usize::from(
-            (was.0 - is.0).abs() < 0.02 && (0..3).all(|channel| was.1[channel].abs_diff(is.1[channel]) < 20),
-        );
+        let is_same_color = (0..3).all(|channel| color_before[channel].abs_diff(color_after[channel]) < 20);
+        if is_same_color && (depth_before - depth_after).abs() < 0.02 {
+            same += 1;
+        }
         all += 1;
     }
     assert!(all > 10_000 && same > all * 93 / 100, "{same} of {all} pixels came back");

@@ -7,8 +7,13 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-/// Mean distances from a scan to the person who stood in front of the camera: surface, then joints.
-fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
+/// Mean distances from a scan to the person who stood in front of the camera.
+struct Errors {
+    surface: f32,
+    joints: f32,
+}
+
+fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> Errors {
     let model = &camera.avatar.surfaces[0];
     let bones = camera.bones(front);
     let mut truth = Vec::new();
@@ -30,8 +35,8 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
     };
     // Both stand on the floor, so only a shift across it and a turn about the upright are unknown.
     let middle = |points: &[Vec3]| {
-        (bounds(points.iter().copied()).0 + bounds(points.iter().copied()).1)
-            .component_mul(&Vec3::new(0.5, 0.0, 0.5))
+        let (low, high) = bounds(points.iter().copied());
+        (low + high).component_mul(&Vec3::new(0.5, 0.0, 0.5))
     };
     let mut moved = Rigid::new(middle(&truth) - middle(&points), Vec3::zeros());
     for _ in 0..25 {
@@ -44,10 +49,10 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> (f32, f32) {
         Side::BOTH.into_iter().flat_map(|side| [&side.arm()[1..], &side.leg()[..3]].concat()).collect();
     let joints =
         limbs.iter().map(|&bone| (moved.apply(scan.rig.bind[bone].origin()) - bones[bone].origin()).norm());
-    (
-        gaps(&moved).iter().map(|(_, gap)| gap.norm()).sum::<f32>() / points.len() as f32,
-        joints.sum::<f32>() / limbs.len() as f32,
-    )
+    Errors {
+        surface: gaps(&moved).iter().map(|(_, gap)| gap.norm()).sum::<f32>() / points.len() as f32,
+        joints: joints.sum::<f32>() / limbs.len() as f32,
+    }
 }
 
 /// A field that is missing fails too.
@@ -64,7 +69,7 @@ fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> V
     let report = sandbox.json("out.json");
     let frames: Vec<u64> =
         report["frames"].as_array().unwrap().iter().map(|frame| frame.as_u64().unwrap()).collect();
-    let (surface, joints) = errors(&scan, camera, frames[0] as usize);
+    let Errors { surface, joints } = errors(&scan, camera, frames[0] as usize);
     assert!(surface < 0.0045 && joints < 0.025, "the surface is {surface} m out and the joints {joints} m");
     assert_eq!(open_edges(&scan), 0);
     let is_weighted = |&bone: &Bone| {

@@ -30,7 +30,9 @@ fn a_vmc_tracker_is_passed_on_with_fingers_and_face_rests_when_silent_and_is_pic
     let watch = |tracker: Option<&UdpSocket>, is_wanted: &dyn Fn(&Pose) -> bool| {
         until("the pose is passed on", || {
             for packet in [&vmc::encode(&skeleton, &waving, 0.0)[..], b"not OSC"] {
-                tracker.iter().for_each(|tracker| assert!(tracker.send_to(packet, &tracker_port).is_ok()));
+                if let Some(tracker) = tracker {
+                    tracker.send_to(packet, &tracker_port).unwrap();
+                }
             }
             let mut packet = [0; 8192];
             let mut received = VmcPose::default();

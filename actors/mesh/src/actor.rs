@@ -26,8 +26,12 @@ pub struct MeshActor {
     scanner: Option<Scanner>,
     requests: Outlet<FrameRequest>,
     events: Outlet<ScanEvent>,
-    /// When each step began.
-    steps: Vec<(&'static str, Seconds)>,
+    steps: Vec<Step>,
+}
+
+struct Step {
+    name: &'static str,
+    began: Seconds,
 }
 
 impl MeshActor {
@@ -36,7 +40,7 @@ impl MeshActor {
     }
 
     fn begin(&mut self, step: &'static str) {
-        self.steps.push((step, clock::now()));
+        self.steps.push(Step { name: step, began: clock::now() });
         self.events.send(ScanEvent::Step(step));
     }
 
@@ -50,14 +54,14 @@ impl MeshActor {
             });
         } else if let Some(scanner) = self.scanner.take() {
             let scan = scanner.finish(&mut |step| self.begin(step)).map(|mut scan| {
-                let ends = self.steps.iter().skip(1).map(|(_, began)| *began).chain([clock::now()]);
+                let ends = self.steps.iter().skip(1).map(|step| step.began).chain([clock::now()]);
                 scan.health.steps = self
                     .steps
                     .iter()
                     .zip(ends)
-                    .map(|(&(step, began), ended)| (step, ended - began))
+                    .map(|(step, ended)| (step.name, ended - step.began))
                     .collect();
-                metrics::histogram!("bodycast_scan_seconds").record(clock::now() - self.steps[0].1);
+                metrics::histogram!("bodycast_scan_seconds").record(clock::now() - self.steps[0].began);
                 scan
             });
             self.events.send(ScanEvent::Finished(Box::new(scan)));

@@ -1,6 +1,6 @@
 //! The steps from cleaned views to an avatar, in order.
 
-use bodycast_geometry::{Mannequin, add_jaw, skin_weights};
+use bodycast_geometry::{Mannequin, OrientedPoint, add_jaw, skin_weights};
 use bodycast_model::math::bounds;
 use bodycast_model::{Avatar, Bone, Finger, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
 
@@ -22,7 +22,7 @@ pub fn assemble(
     let front_surface = views[0].points_in(&body_from_front);
     let mut joints = first_joints(&views[0], &front_surface);
     let aligned = align(views, body_from_front, &mannequin_of(&joints).fitted(&front_surface))?;
-    let surface: Vec<(Vec3, Vec3)> = aligned.views.iter().flat_map(Placed::surface).collect();
+    let surface: Vec<OrientedPoint> = aligned.views.iter().flat_map(Placed::surface).collect();
     if aligned.views[0].view.skeleton.is_none() {
         // The other views fill in what the front one, if it was turned a little, had missed.
         joints = first_joints(&aligned.views[0].view, &surface);
@@ -80,14 +80,14 @@ pub fn assemble(
 }
 
 /// In the body's space.
-fn first_joints(front: &View, surface: &[(Vec3, Vec3)]) -> TrackedBody {
+fn first_joints(front: &View, surface: &[OrientedPoint]) -> TrackedBody {
     let body_from_front = upright_space(front);
     front.skeleton.map(|body| body.map(|joint| body_from_front.apply(joint))).unwrap_or_else(|| {
         let outline = front.rim.iter().map(|rim| body_from_front.apply(rim.position));
         let points: Vec<Vec3> = surface
             .iter()
-            .filter(|(_, normal)| normal.z > -0.1)
-            .map(|(point, _)| *point)
+            .filter(|point| point.normal.z > -0.1)
+            .map(|point| point.position)
             .chain(outline)
             .collect();
         guess_joints(&points, points.iter().map(|point| point.y).fold(0.8, f32::max))
@@ -103,31 +103,32 @@ fn advice_on(front: &View, joints: &TrackedBody, unplaced: usize, outline_gap: f
     let is_close = |side: Side| {
         (joints[Joint::Elbow(side)] - joints[Joint::Shoulder(side)]).angle(&-Vec3::y()).to_degrees() < 25.0
     };
-    let checks = [
-        (front.floor.is_none() && !front.is_masked, "with no mask and no floor in view the outline is a guess, and may lack dark hair; include the floor".to_owned()),
-        (front.floor.is_none() && front.is_masked && front.skeleton.is_none(), "there was no floor in view to level the camera by; include it".to_owned()),
-        (
-            Side::BOTH.into_iter().any(is_close),
-            "an arm was close to the body and had to be cut free; hold both out, in an A".to_owned(),
-        ),
-        (
-            joints.leftward(Joint::Ankle).y.abs() > 0.1,
-            "a foot was off the floor; stand on both, a little apart".to_owned(),
-        ),
-        (
-            front.distance / front.camera.fx > 0.008,
-            "the camera was far away; stand as close as keeps all of you in view".to_owned(),
-        ),
-        (
-            outline_gap > 0.004,
-            "the pose changed between the front and the back; hold it as you turn".to_owned(),
-        ),
-        (
-            unplaced > 0,
-            format!(
-                "{unplaced} of the side views did not fit the others and were left out; hold the pose as you turn"
-            ),
-        ),
-    ];
-    checks.into_iter().filter_map(|(applies, advice)| applies.then_some(advice)).collect()
+    let mut advice = Vec::new();
+    let mut advise = |words: &str| advice.push(words.to_owned());
+    if front.floor.is_none() && !front.is_masked {
+        advise(
+            "with no mask and no floor in view the outline is a guess, and may lack dark hair; include the floor",
+        );
+    }
+    if front.floor.is_none() && front.is_masked && front.skeleton.is_none() {
+        advise("there was no floor in view to level the camera by; include it");
+    }
+    if Side::BOTH.into_iter().any(is_close) {
+        advise("an arm was close to the body and had to be cut free; hold both out, in an A");
+    }
+    if joints.leftward(Joint::Ankle).y.abs() > 0.1 {
+        advise("a foot was off the floor; stand on both, a little apart");
+    }
+    if front.distance / front.camera.fx > 0.008 {
+        advise("the camera was far away; stand as close as keeps all of you in view");
+    }
+    if outline_gap > 0.004 {
+        advise("the pose changed between the front and the back; hold it as you turn");
+    }
+    if unplaced > 0 {
+        advise(&format!(
+            "{unplaced} of the side views did not fit the others and were left out; hold the pose as you turn"
+        ));
+    }
+    advice
 }

@@ -1,6 +1,6 @@
 //! Depth frames become a closed, textured, rigged avatar. Internal: its interface may change.
 //!
-//! `survey` finds the person and picks the frames, `view` cleans each one, `align` brings them into
+//! `keyframes` finds the person and picks the frames, `view` cleans each one, `align` brings them into
 //! one pose, `shape` closes them into a surface, `rig` gives it bones and `texture` paints it.
 //! Before all that, `guide` poses a person for a live camera; after it, `refresh` keeps the texture current.
 

@@ -1,16 +1,35 @@
 //! Image operations that several steps share.
 
 pub use bodycast_geometry::regions;
-use bodycast_model::{Plane, Vec2};
+use bodycast_model::{Plane, Vec2, Vec3};
 
 pub type Place = (usize, usize);
 
+/// What a camera shows of one point of a surface.
+#[derive(Clone, Copy)]
+pub struct ColorSample {
+    /// In linear light.
+    pub color: Vec3,
+    /// From 0 to 1.
+    pub confidence: f32,
+}
+
 /// The first and last column, and the first and last row.
-pub fn extent(region: &[Place]) -> (Place, Place) {
-    let empty = ((usize::MAX, usize::MAX), (0, 0));
-    region
-        .iter()
-        .fold(empty, |(low, high), &(x, y)| ((low.0.min(x), low.1.min(y)), (high.0.max(x), high.1.max(y))))
+pub struct Extent {
+    pub left: usize,
+    pub right: usize,
+    pub top: usize,
+    pub bottom: usize,
+}
+
+pub fn extent(region: &[Place]) -> Extent {
+    let empty = Extent { left: usize::MAX, right: 0, top: usize::MAX, bottom: 0 };
+    region.iter().fold(empty, |extent, &(x, y)| Extent {
+        left: extent.left.min(x),
+        right: extent.right.max(x),
+        top: extent.top.min(y),
+        bottom: extent.bottom.max(y),
+    })
 }
 
 /// The pixels within `reach` of a place, itself included, each with its offset.

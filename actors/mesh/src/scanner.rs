@@ -5,11 +5,11 @@ use bodycast_model::{Facing, Frame, FrameRequest, Recording};
 use rayon::prelude::*;
 
 use crate::assemble::assemble;
-use crate::survey::{Choice, Glance, Person, choose, find_person};
+use crate::survey::{Choice, Glance, Keyframe, Person, choose, find_person};
 use crate::view::View;
 use crate::{Flaw, Scan, ScanError};
 
-/// Frames that the user names, which overrule the recording's labels and the survey.
+/// Frames that the user names, which overrule the recording's labels and the automatic choice.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Picks {
     pub front: Option<usize>,
@@ -44,9 +44,10 @@ impl Scanner {
     pub fn poll_request(&self) -> Option<FrameRequest> {
         match &self.phase {
             Phase::Surveying(glances) => Some(FrameRequest { index: glances.len(), with_color: false }),
-            Phase::Gathering(choice, gathered) => {
-                choice.frames.get(gathered.len()).map(|&(index, _)| FrameRequest { index, with_color: true })
-            }
+            Phase::Gathering(choice, gathered) => choice
+                .frames
+                .get(gathered.len())
+                .map(|keyframe| FrameRequest { index: keyframe.index, with_color: true }),
             Phase::Refused(_) => None,
         }
     }
@@ -72,7 +73,7 @@ impl Scanner {
     pub fn chosen_frames(&self) -> Result<Vec<usize>, ScanError> {
         match &self.phase {
             Phase::Surveying(_) => Ok(Vec::new()),
-            Phase::Gathering(choice, _) => Ok(choice.frames.iter().map(|&(index, _)| index).collect()),
+            Phase::Gathering(choice, _) => Ok(choice.frames.iter().map(|keyframe| keyframe.index).collect()),
             Phase::Refused(error) => Err(error.clone()),
         }
     }
@@ -93,11 +94,11 @@ impl Scanner {
 /// Only the front and the back must be good: any other view that is not is left out.
 fn clean(choice: &Choice, gathered: Vec<Result<(Frame, Person), ScanError>>) -> Result<Vec<View>, ScanError> {
     let views = gathered.into_par_iter().zip(&choice.frames).enumerate().filter_map(
-        |(slot, (found, &(number, yaw)))| {
+        |(slot, (found, &Keyframe { index, yaw }))| {
             let facing = [Facing::Front, Facing::Back].get(slot).copied();
             let view = found.and_then(|(frame, person)| {
                 let name = frame.name.clone();
-                View::new(frame, &person, number, yaw, facing).map_err(|flaw| flaw.of(&name))
+                View::new(frame, &person, index, yaw, facing).map_err(|flaw| flaw.of(&name))
             });
             (facing.is_some() || view.is_ok()).then_some(view)
         },

@@ -12,16 +12,22 @@ const DEPTH_NOISE: f32 = 0.0016;
 /// The cosine of the slant beyond which too little light returns.
 const GRAZING: f32 = 0.17;
 
-/// The depth, normal and colour of the floor or wall behind a pixel.
-fn room_at(canvas: &Canvas, x: usize, y: usize) -> (f32, Vec3, [u8; 3]) {
+/// The floor or the wall behind a pixel.
+struct Background {
+    depth: f32,
+    normal: Vec3,
+    color: [u8; 3],
+}
+
+fn room_at(canvas: &Canvas, x: usize, y: usize) -> Background {
     let eye = canvas.world_from_camera.origin();
     let ray = canvas.ray(x, y);
     let to_wall = (WALL_Z - eye.z) / ray.z;
     let to_floor = -eye.y / ray.y;
     if ray.y < 0.0 && to_floor < to_wall {
-        (to_floor, Vec3::y(), [138, 112, 86])
+        Background { depth: to_floor, normal: Vec3::y(), color: [138, 112, 86] }
     } else {
-        (to_wall, Vec3::z(), [196, 206, 198])
+        Background { depth: to_wall, normal: Vec3::z(), color: [196, 206, 198] }
     }
 }
 
@@ -37,15 +43,15 @@ pub fn noisy_depth(canvas: &Canvas, empty: Option<&Plane<f32>>, noise: &mut Nois
         if let Some(empty) = empty.filter(|_| is_clear()) {
             return empty[(x, y)];
         }
-        let (behind, room_normal, _) = room_at(canvas, x, y);
-        let (depth, normal) =
-            canvas.pixels[(x, y)].map_or((behind, room_normal), |pixel| (pixel.depth, pixel.normal));
+        let behind = room_at(canvas, x, y);
+        let depth = canvas.pixels[(x, y)].map_or(behind.depth, |pixel| pixel.depth);
+        let normal = canvas.pixels[(x, y)].map_or(behind.normal, |pixel| pixel.normal);
         let facing = normal.dot(&canvas.ray(x, y).normalize()).abs();
         if facing < GRAZING || noise.chance(0.002) {
             0.0
         } else if is_on_outline(canvas, (x, y)) && noise.chance(0.25) {
             // A pixel that straddles an edge reads somewhere between the two surfaces.
-            depth + (behind - depth) * noise.share()
+            depth + (behind.depth - depth) * noise.share()
         } else {
             ((depth + noise.gaussian(DEPTH_NOISE * depth / 2.0 / facing.sqrt())) * 1000.0).round() / 1000.0
         }
@@ -63,6 +69,6 @@ pub fn noisy_color(canvas: &Canvas, noise: &mut Noise) -> Plane<[u8; 3]> {
     let exposure = 1.0 + noise.gaussian(0.05);
     Plane::from_fn(canvas.camera.width, canvas.camera.height, |x, y| match canvas.pixels[(x, y)] {
         Some(pixel) => to_srgb(pixel.color * (exposure + noise.gaussian(0.012))),
-        None => to_srgb(from_srgb(room_at(canvas, x, y).2) * exposure),
+        None => to_srgb(from_srgb(room_at(canvas, x, y).color) * exposure),
     })
 }

@@ -18,7 +18,8 @@ pub struct SimulatedKinect {
     /// The world's origin is on the floor, where the person usually stands.
     pub world_from_camera: Rigid,
     pub subject: Drawable,
-    cameras: [Camera; 2],
+    depth_camera: Camera,
+    color_camera: Camera,
     /// Whether frames come with a mask and a skeleton, as a body tracker's do.
     is_tracked: bool,
     empty_rooms: Vec<Plane<f32>>,
@@ -30,7 +31,8 @@ impl SimulatedKinect {
         Self {
             world_from_camera: level * turn_degrees(0.0, 0.0, 1.0),
             subject: Drawable::new(subject),
-            cameras: [Camera::centred(512, 424, 365.5), Camera::centred(1920, 1080, 1060.0)],
+            depth_camera: Camera::centred(512, 424, 365.5),
+            color_camera: Camera::centred(1920, 1080, 1060.0),
             is_tracked,
             empty_rooms: Vec::new(),
         }
@@ -38,10 +40,10 @@ impl SimulatedKinect {
 
     /// Quick enough for 30 frames a second: the room's noise repeats, and colour has half the resolution.
     pub fn live(mut self) -> Self {
-        let empty = Canvas::new(self.cameras[0], self.world_from_camera);
+        let empty = Canvas::new(self.depth_camera, self.world_from_camera);
         let mut noise = Noise::seeded(0);
         self.empty_rooms = (0..EMPTY_ROOMS).map(|_| noisy_depth(&empty, None, &mut noise)).collect();
-        self.cameras[1] = Camera::centred(960, 540, 530.0);
+        self.color_camera = Camera::centred(960, 540, 530.0);
         self
     }
 
@@ -60,7 +62,7 @@ impl SimulatedKinect {
             canvas.draw(&self.subject, &palette, world_from_person, is_painted);
             canvas
         };
-        let seen = film(self.cameras[0], self.world_from_camera, false);
+        let seen = film(self.depth_camera, self.world_from_camera, false);
         let mut skeleton = track(bones).map(|joint| {
             self.world_from_camera.unapply(world_from_person.apply(joint)) + noise.vector(JOINT_NOISE)
         });
@@ -74,7 +76,7 @@ impl SimulatedKinect {
         let mask = (self.is_tracked || !is_live).then(|| noisy_mask(&seen, noise));
         let photograph = || {
             noisy_color(
-                &film(self.cameras[1], self.world_from_camera * color_from_depth.inverse(), true),
+                &film(self.color_camera, self.world_from_camera * color_from_depth.inverse(), true),
                 noise,
             )
         };
@@ -83,7 +85,7 @@ impl SimulatedKinect {
             time: 0.0,
             camera: seen.camera,
             depth,
-            color_camera: ColorCamera { camera: self.cameras[1], color_from_depth },
+            color_camera: ColorCamera { camera: self.color_camera, color_from_depth },
             color: with_color.then(photograph),
             mask: mask.filter(|_| self.is_tracked),
             skeleton: self.is_tracked.then_some(skeleton),

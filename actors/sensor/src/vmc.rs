@@ -10,12 +10,21 @@ use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{MotionFrame, Reading, Skeleton};
 use bodycast_supervisor::{Actor, Context, Outlet};
 
-/// VMC marks no end of a frame, so one ends when its packets pause, or have gone on too long.
+/// VMC marks no end of a frame, so one ends when its packets pause for this long.
 const PAUSE: Seconds = 0.002;
+/// Or when they have gone on for this long.
 const LONGEST_FRAME: Seconds = 0.012;
-/// After this long with no pose, the tracker is reported absent, this often.
+/// After this long with no pose, the tracker is reported absent.
 const SILENCE: Seconds = 0.5;
+/// That report is repeated this often.
 const ABSENT_EVERY: Seconds = 1.0 / 30.0;
+
+/// When the packets of one frame came.
+#[derive(Clone, Copy)]
+struct Burst {
+    first: Seconds,
+    last: Seconds,
+}
 
 /// The socket outlives the actor. It must be non-blocking.
 #[derive(Clone)]
@@ -34,18 +43,20 @@ impl VmcSensor {
         let mut pose = VmcPose::default();
         let mut packet = vec![0; usize::from(u16::MAX)];
         let mut complained = false;
-        // When the frame that is arriving began, and when its last packet came.
-        let mut arriving = None::<(Seconds, Seconds)>;
+        let mut arriving = None::<Burst>;
         let mut absent_at = clock::now() + SILENCE;
         loop {
-            let due = arriving.map_or(absent_at, |(first, last)| (last + PAUSE).min(first + LONGEST_FRAME));
+            let due =
+                arriving.map_or(absent_at, |burst| (burst.last + PAUSE).min(burst.first + LONGEST_FRAME));
             let wait = Duration::try_from_secs_f64(due - clock::now()).ok();
             if let Some(wait) = wait
                 && let Ok(received) = tokio::time::timeout(wait, socket.recv_from(&mut packet)).await
             {
                 match received.map(|(length, from)| (pose.handle_packet(&packet[..length]), from)) {
                     Ok((Ok(true), _)) => {
-                        arriving = Some((arriving.map_or_else(clock::now, |(first, _)| first), clock::now()))
+                        let now = clock::now();
+                        arriving =
+                            Some(Burst { first: arriving.map_or(now, |burst| burst.first), last: now });
                     }
                     Ok((Err(error), from)) => {
                         metrics::counter!("bodycast_rejected_total", "what" => "vmc").increment(1);
@@ -55,7 +66,7 @@ impl VmcSensor {
                     }
                     _ => {}
                 }
-            } else if let Some((first, last)) = arriving.take() {
+            } else if let Some(Burst { first, last }) = arriving.take() {
                 self.frames.send(MotionFrame {
                     time: first - self.motion_began,
                     reading: Reading::Bones { pose: Box::new(pose.pose()), leg_length },

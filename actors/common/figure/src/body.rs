@@ -60,7 +60,11 @@ impl<'a> Body<'a> {
             Pattern::Stripes => smoothstep(0.45, 0.65, (point.y * 105.0).sin()),
             // On the left breast only, so a mirrored picture is plain to see.
             Pattern::Badge => {
-                f32::from(point.z > 0.0) * smoothstep(0.032, 0.03, (point.x - 0.075).hypot(point.y - 1.31))
+                if point.z > 0.0 {
+                    smoothstep(0.032, 0.03, (point.x - 0.075).hypot(point.y - 1.31))
+                } else {
+                    0.0
+                }
             }
             Pattern::Band => {
                 smoothstep(0.042, 0.04, (point.y - 1.27).abs()) * smoothstep(0.2, 0.19, point.x.abs())

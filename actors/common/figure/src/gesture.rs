@@ -26,7 +26,9 @@ impl Gesture {
         let mut pose = Pose::relaxed(skeleton.offsets[Bone::HIPS]);
         pose.rotations[Bone::CHEST] = turn_degrees(1.5 * swing(2.0, 0.0), 4.0 * swing(1.0, 0.0), 0.0);
         pose.rotations[Bone::HEAD] = turn_degrees(3.0 * swing(3.0, 0.0), 0.0, 4.0 * swing(1.0, 1.0));
-        Side::BOTH.into_iter().for_each(|side| set_leg(&mut pose, side, 3.0, 2.0));
+        for side in Side::BOTH {
+            set_leg(&mut pose, side, 3.0, 2.0);
+        }
         match self {
             Self::Wave => {
                 set_arm(&mut pose, Side::Left, Arm { drop: 76.0, forward: 0.0, roll: 10.0, bend: 14.0 });

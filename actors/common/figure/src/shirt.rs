@@ -17,8 +17,10 @@ pub fn in_another_shirt(avatar: &Avatar, dye: [u8; 3]) -> Avatar {
         let Some(image) = surface.material.texture.as_ref().and_then(|texture| texture.decode().ok()) else {
             continue;
         };
-        let size = (image.width() as usize, image.height() as usize);
-        let mut texels = bodycast_model::Plane::filled(size.0, size.1, None);
+        let width = image.width() as usize;
+        let height = image.height() as usize;
+        let size = (width, height);
+        let mut texels = bodycast_model::Plane::filled(width, height, None);
         for &triangle in &surface.triangles {
             let is_dyed = triangle.iter().all(|&vertex| is_shirt(surface, vertex));
             cover(surface.in_texels(triangle, size), size, |(x, y), _| {

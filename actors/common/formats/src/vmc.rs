@@ -96,7 +96,9 @@ impl VmcPose {
                 let placed = placed()?;
                 self.pose.rotations[bone] = placed.rotation;
                 // Other bones' positions are often zero or wrong.
-                self.pose.hips = if bone == Bone::HIPS { placed.origin() } else { self.pose.hips };
+                if bone == Bone::HIPS {
+                    self.pose.hips = placed.origin();
+                }
             }
             "/VMC/Ext/Blend/Val" => {
                 let slot = EXPRESSIONS

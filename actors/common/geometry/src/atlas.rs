@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::Mesh;
 use crate::charts::cut_charts;
-use crate::packing::{Outline, pack};
+use crate::packing::{Outline, Packing, pack};
 
 const HEAD_REGION: u8 = 0;
 /// How many times finer than the body the face is laid out.
@@ -36,10 +36,18 @@ impl Texel {
     }
 }
 
+/// A vertex on a seam has several.
+#[derive(Clone, Copy)]
+struct VertexCopy {
+    vertex: u32,
+    /// In texels.
+    place: Vec2,
+}
+
 pub struct Atlas {
-    size: (usize, usize),
-    /// For each copy of a vertex, the mesh's vertex and its place in texels. Seams have several.
-    copies: Vec<(u32, Vec2)>,
+    width: usize,
+    height: usize,
+    copies: Vec<VertexCopy>,
     /// Of copies.
     triangles: Vec<[u32; 3]>,
 }
@@ -65,15 +73,18 @@ impl Atlas {
                     .collect()
             })
             .collect();
-        let (placements, size) = pack(&outlines);
-        let mut atlas = Self { size, copies: Vec::new(), triangles: Vec::new() };
+        let Packing { placements, width, height } = pack(&outlines);
+        let mut atlas = Self { width, height, copies: Vec::new(), triangles: Vec::new() };
         for ((chart, outline), placement) in charts.iter().zip(&outlines).zip(placements) {
             let mut copy_of = HashMap::new();
             for (&triangle, places) in chart.triangles.iter().zip(outline) {
                 atlas.triangles.push([0, 1, 2].map(|slot| {
                     let vertex = mesh.triangles[triangle][slot];
                     *copy_of.entry(vertex).or_insert_with(|| {
-                        atlas.copies.push((vertex, (placement * Point2::from(places[slot])).coords));
+                        atlas.copies.push(VertexCopy {
+                            vertex,
+                            place: (placement * Point2::from(places[slot])).coords,
+                        });
                         atlas.copies.len() as u32 - 1
                     })
                 }));
@@ -84,19 +95,19 @@ impl Atlas {
 
     /// Asks for the colour of every texel on the mesh, and spreads those into the gaps between charts.
     pub fn paint(&self, color_at: impl Fn(&Texel) -> Vec3 + Sync) -> Plane<Vec3> {
-        let (width, height) = self.size;
+        let Self { width, height, .. } = *self;
         let mut texels = Plane::filled(width, height, None);
         let copies_of = |triangle: &[u32; 3]| triangle.map(|copy| self.copies[copy as usize]);
         // A chart too thin to cover any texel's centre still needs its own colour.
         for copies in self.triangles.iter().map(copies_of) {
-            for (vertex, place) in copies {
+            for VertexCopy { vertex, place } in copies {
                 texels[((place.x as usize).min(width - 1), (place.y as usize).min(height - 1))] =
                     Some(Texel::at_vertex(vertex as usize));
             }
         }
         for copies in self.triangles.iter().map(copies_of) {
-            cover(copies.map(|(_, place)| place.add_scalar(-0.5)), self.size, |place, weights| {
-                texels[place] = Some(Texel { corners: copies.map(|(vertex, _)| vertex), weights });
+            cover(copies.map(|copy| copy.place.add_scalar(-0.5)), (width, height), |place, weights| {
+                texels[place] = Some(Texel { corners: copies.map(|copy| copy.vertex), weights });
             });
         }
         let data = texels.data.par_iter().map(|texel| texel.as_ref().map(&color_at)).collect();
@@ -105,11 +116,11 @@ impl Atlas {
     }
 
     pub fn into_surface(self, mesh: &Mesh, influences: &[Influence], material: Material) -> Surface {
-        let size = Vec2::new(self.size.0 as f32, self.size.1 as f32);
+        let size = Vec2::new(self.width as f32, self.height as f32);
         Surface {
-            positions: self.copies.iter().map(|&(vertex, _)| mesh.positions[vertex as usize]).collect(),
-            uvs: self.copies.iter().map(|(_, place)| place.component_div(&size)).collect(),
-            influences: self.copies.iter().map(|&(vertex, _)| influences[vertex as usize]).collect(),
+            positions: self.copies.iter().map(|copy| mesh.positions[copy.vertex as usize]).collect(),
+            uvs: self.copies.iter().map(|copy| copy.place.component_div(&size)).collect(),
+            influences: self.copies.iter().map(|copy| influences[copy.vertex as usize]).collect(),
             triangles: self.triangles,
             material,
         }
@@ -144,8 +155,8 @@ mod tests {
         let painted = atlas.paint(|texel| texel.mix(|vertex| mesh.positions[vertex]));
         for triangle in &atlas.triangles {
             let copies = triangle.map(|copy| atlas.copies[copy as usize]);
-            let place = copies.iter().map(|(_, place)| place).sum::<Vec2>() / 3.0;
-            let point = copies.iter().map(|(vertex, _)| mesh.positions[*vertex as usize]).sum::<Vec3>() / 3.0;
+            let place = copies.iter().map(|copy| copy.place).sum::<Vec2>() / 3.0;
+            let point = copies.iter().map(|copy| mesh.positions[copy.vertex as usize]).sum::<Vec3>() / 3.0;
             assert!((painted.sample(place.x - 0.5, place.y - 0.5) - point).norm() < 0.005);
         }
     }

@@ -107,7 +107,9 @@ impl<'a> Cutter<'a> {
             };
             cells.clear();
             cover(self.mesh.corners(triangle).map(on_grid), (OVERLAP_GRID, OVERLAP_GRID), |cell, weights| {
-                cells.extend((weights.min() > 0.01).then_some(cell));
+                if weights.min() > 0.01 {
+                    cells.push(cell);
+                }
             });
             if cells.iter().any(|&cell| self.covered_by[cell] == number) {
                 continue;

@@ -97,11 +97,12 @@ fn has_saddle(chosen: u8) -> bool {
 mod tests {
     use super::*;
 
-    const BOX: (Vec3, Vec3) = (Vec3::new(-0.3, -0.3, -0.3), Vec3::new(0.3, 0.3, 0.3));
+    const LOW: Vec3 = Vec3::new(-0.3, -0.3, -0.3);
+    const HIGH: Vec3 = Vec3::new(0.3, 0.3, 0.3);
 
     #[test]
     fn a_ball_comes_out_round_and_facing_outward() {
-        let ball = Field::from_distance(BOX, 0.01, |point| point.norm() - 0.2).into_surface();
+        let ball = Field::from_distance((LOW, HIGH), 0.01, |point| point.norm() - 0.2).into_surface();
         assert!(ball.positions.iter().all(|position| (position.norm() - 0.2).abs() < 0.001));
         assert!(
             ball.positions.iter().zip(ball.normals()).all(|(position, normal)| normal.dot(position) > 0.19)
@@ -110,7 +111,7 @@ mod tests {
 
     #[test]
     fn noise_that_runs_off_the_grid_still_gives_a_closed_manifold() {
-        let mut field = Field::filled(BOX, 0.02, 0.0);
+        let mut field = Field::filled((LOW, HIGH), 0.02, 0.0);
         field.update(|point, _| {
             0.01 * ((point.dot(&Vec3::new(1234.5, 6789.1, 2468.3)).sin() * 4375.8).fract() - 0.3)
         });

@@ -54,7 +54,15 @@ impl Floor {
             points
                 .iter()
                 .map(|&point| floor.height_of(point))
-                .map(|height| i32::from(height.abs() < THICKNESS) - 3 * i32::from(height < -0.1))
+                .map(|height| {
+                    if height.abs() < THICKNESS {
+                        1
+                    } else if height < -0.1 {
+                        -3
+                    } else {
+                        0
+                    }
+                })
                 .sum::<i32>()
         };
         let guess = guesses.max_by_key(merit)?;

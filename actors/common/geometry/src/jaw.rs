@@ -4,9 +4,10 @@ use bodycast_model::math::smoothstep;
 use bodycast_model::{Avatar, Bone, Plane, RigidExt, Surface, Vec2, Vec3};
 use bodycast_raster::cover;
 
-/// The lowest corner of the part of the head's space that a face can be in, and its size in millimetres.
+/// The lowest corner of the part of the head's space that a face can be in.
 const CORNER: Vec2 = Vec2::new(-0.07, -0.1);
-const SIZE: (usize, usize) = (140, 240);
+const WIDTH_MM: usize = 140;
+const HEIGHT_MM: usize = 240;
 /// Millimetres by which the lips meet below the tip of the nose.
 const NOSE_TO_LIPS: isize = 31;
 /// From where the lips meet to the jaw's hinge, just in front of the ear.
@@ -50,20 +51,24 @@ fn jaw_share(point: Vec3) -> f32 {
 impl Face {
     fn of(surface: &Surface, in_head: impl Fn(Vec3) -> Vec3) -> Option<Self> {
         let picture = surface.material.texture.as_ref()?.decode().ok()?;
-        let mut spots = Plane::filled(SIZE.0, SIZE.1, None::<Spot>);
+        let mut spots = Plane::filled(WIDTH_MM, HEIGHT_MM, None::<Spot>);
         for triangle in &surface.triangles {
             let corners = triangle.map(|corner| in_head(surface.positions[corner as usize]));
-            cover(corners.map(|corner| (corner.xy() - CORNER) * 1000.0), SIZE, |place, shares| {
-                let uv: Vec2 =
-                    (0..3).map(|corner| surface.uvs[triangle[corner] as usize] * shares[corner]).sum();
-                let [red, green, ..] = image::imageops::sample_bilinear(&picture, uv.x, uv.y)
-                    .map_or([0.0; 4], |texel| texel.0.map(f32::from));
-                let forward = shares.dot(&Vec3::from(corners.map(|corner| corner.z)));
-                if forward < 0.25 && spots[place].is_none_or(|spot| spot.forward < forward) {
-                    spots[place] =
-                        Some(Spot { forward, green, redness: (red - green) / (red + green + 60.0) });
-                }
-            });
+            cover(
+                corners.map(|corner| (corner.xy() - CORNER) * 1000.0),
+                (WIDTH_MM, HEIGHT_MM),
+                |place, shares| {
+                    let uv: Vec2 =
+                        (0..3).map(|corner| surface.uvs[triangle[corner] as usize] * shares[corner]).sum();
+                    let [red, green, ..] = image::imageops::sample_bilinear(&picture, uv.x, uv.y)
+                        .map_or([0.0; 4], |texel| texel.0.map(f32::from));
+                    let forward = shares.dot(&Vec3::from(corners.map(|corner| corner.z)));
+                    if forward < 0.25 && spots[place].is_none_or(|spot| spot.forward < forward) {
+                        spots[place] =
+                            Some(Spot { forward, green, redness: (red - green) / (red + green + 60.0) });
+                    }
+                },
+            );
         }
         Some(Self(spots))
     }

@@ -22,6 +22,6 @@ pub use field::Field;
 pub use floor::Floor;
 pub use jaw::add_jaw;
 pub use mannequin::{Mannequin, Member, Piece};
-pub use mesh::{Mesh, Neighbours};
+pub use mesh::{Mesh, Neighbours, OrientedPoint};
 pub use regions::regions;
 pub use weights::skin_weights;

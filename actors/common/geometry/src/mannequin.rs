@@ -3,6 +3,8 @@
 use bodycast_model::math::{median, nearest_on_segment, unit_or};
 use bodycast_model::{Bone, Finger, PerBone, Rigid, RigidExt, Side, Skeleton, Vec3};
 
+use crate::OrientedPoint;
+
 /// Added to the distance from a piece that a surface faces, since a skin faces away from its bone.
 const FACING_PENALTY: f32 = 0.06;
 
@@ -59,8 +61,15 @@ pub struct Mannequin {
     /// One for each bone of the trunk and limbs, in the bones' order.
     pub pieces: Vec<Piece>,
     fingers: Vec<Piece>,
-    /// For each limb, a point and a normal of the plane at which it leaves the trunk.
-    roots: [(Member, Vec3, Vec3); 4],
+    roots: [LimbRoot; 4],
+}
+
+/// The plane at which a limb leaves the trunk.
+#[derive(Clone, Copy, Debug)]
+struct LimbRoot {
+    member: Member,
+    point: Vec3,
+    normal: Vec3,
 }
 
 impl Mannequin {
@@ -70,7 +79,7 @@ impl Mannequin {
         let scale = (leg(Side::Left.lower_leg()) + leg(Side::Left.foot()))
             / Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).leg_length();
         let piece = |bone: Bone| {
-            let (radius, spread, tip) = build(bone);
+            let Proportions { radius, spread, tip } = proportions(bone);
             let child = bone.children().next().filter(|_| tip == Vec3::zeros());
             let end = child.map_or_else(|| world[bone].apply(tip * scale), |child| world[child].origin());
             let spread = world[bone].rotation * spread * scale;
@@ -88,7 +97,7 @@ impl Mannequin {
             let limb = &pieces[bone.index()];
             let normal = unit_or(limb.end - limb.start, -Vec3::y())
                 + world[trunk].rotation * Vec3::x() * side.sign() * outward;
-            (limb.member, limb.start, normal)
+            LimbRoot { member: limb.member, point: limb.start, normal }
         };
         // The leg's plane slopes like the groin: from the crotch up to the outside of the hip.
         let [[a, b], [c, d]] = Side::BOTH.map(|side| {
@@ -104,12 +113,13 @@ impl Mannequin {
         }
     }
 
-    /// Sets the radii from points on the body's surface, each with its normal.
-    pub fn fitted(mut self, surface: &[(Vec3, Vec3)]) -> Self {
+    /// Sets the radii from points on the body's surface.
+    pub fn fitted(mut self, surface: &[OrientedPoint]) -> Self {
         let average: Vec<f32> = self.pieces.iter().map(|piece| piece.radius).collect();
         for _ in 0..2 {
             let mut distances = vec![Vec::new(); self.pieces.len()];
-            for &(point, normal) in surface.iter().step_by(surface.len() / 6000 + 1) {
+            for &OrientedPoint { position: point, normal } in surface.iter().step_by(surface.len() / 6000 + 1)
+            {
                 let piece = self.piece_at(point, normal);
                 distances[piece.bone.index()].push(piece.offset(point).norm());
             }
@@ -124,7 +134,9 @@ impl Mannequin {
     /// The trunk or limb piece that a surface point belongs to. `normal` may be zero.
     pub fn piece_at(&self, point: Vec3, normal: Vec3) -> &Piece {
         let past_root = |member: Member| {
-            self.roots.iter().all(|&(limb, at, out)| limb != member || (point - at).dot(&out) > 0.0)
+            self.roots
+                .iter()
+                .all(|root| root.member != member || (point - root.point).dot(&root.normal) > 0.0)
         };
         let cost = |piece: &Piece| {
             let is_first =
@@ -194,9 +206,17 @@ fn least<'a>(pieces: impl Iterator<Item = &'a Piece>, cost: impl Fn(&Piece) -> f
         .1
 }
 
-/// Radius, spread and, where no child marks it, the far end: in the bone's space, on the reference body.
-fn build(bone: Bone) -> (f32, Vec3, Vec3) {
-    let none = Vec3::zeros();
+/// In the bone's space, on the reference body.
+#[derive(Default)]
+struct Proportions {
+    radius: f32,
+    spread: Vec3,
+    /// The far end, where no child marks it. Otherwise zero.
+    tip: Vec3,
+}
+
+fn proportions(bone: Bone) -> Proportions {
+    let round = |radius: f32| Proportions { radius, ..Proportions::default() };
     for side in Side::BOTH {
         let outward = Vec3::x() * side.sign();
         let limbs = [
@@ -208,21 +228,21 @@ fn build(bone: Bone) -> (f32, Vec3, Vec3) {
             side.foot(),
         ];
         if let Some(slot) = limbs.iter().position(|&limb| limb == bone) {
-            return ([0.05, 0.048, 0.036, 0.078, 0.052, 0.04][slot], none, none);
+            return round([0.05, 0.048, 0.036, 0.078, 0.052, 0.04][slot]);
         } else if bone == side.hand() {
-            return (0.018, Vec3::z() * 0.026, outward * 0.09);
+            return Proportions { radius: 0.018, spread: Vec3::z() * 0.026, tip: outward * 0.09 };
         } else if bone == side.toes() {
-            return (0.028, Vec3::x() * 0.012, Vec3::z() * 0.05);
+            return Proportions { radius: 0.028, spread: Vec3::x() * 0.012, tip: Vec3::z() * 0.05 };
         } else if bone.is_under(side.hand()) {
             let is_last = Finger::ALL.iter().any(|&finger| side.finger(finger)[2] == bone);
             let onward = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).offsets[bone] * 0.75;
-            return (0.009, none, if is_last { onward } else { none });
+            return Proportions { tip: if is_last { onward } else { Vec3::zeros() }, ..round(0.009) };
         }
     }
     match bone {
-        Bone::NECK => (0.058, none, none),
-        Bone::HEAD => (0.08, Vec3::z() * 0.02, Vec3::y() * 0.1),
-        Bone::UPPER_CHEST => (0.105, Vec3::x() * 0.05, Vec3::y() * 0.1),
-        _ => (0.105, Vec3::x() * 0.05, none),
+        Bone::NECK => round(0.058),
+        Bone::HEAD => Proportions { radius: 0.08, spread: Vec3::z() * 0.02, tip: Vec3::y() * 0.1 },
+        Bone::UPPER_CHEST => Proportions { radius: 0.105, spread: Vec3::x() * 0.05, tip: Vec3::y() * 0.1 },
+        _ => Proportions { spread: Vec3::x() * 0.05, ..round(0.105) },
     }
 }

@@ -2,9 +2,23 @@
 
 use std::collections::HashMap;
 
-use bodycast_model::Vec3;
 use bodycast_model::math::unit_or;
+use bodycast_model::{Rigid, RigidExt, Vec3};
 use meshopt::{SimplifyOptions, SimplifyVertex};
+
+/// A point on a surface.
+#[derive(Clone, Copy, Debug)]
+pub struct OrientedPoint {
+    pub position: Vec3,
+    pub normal: Vec3,
+}
+
+impl OrientedPoint {
+    #[inline]
+    pub fn transformed(&self, transform: &Rigid) -> Self {
+        Self { position: transform.apply(self.position), normal: transform.rotation * self.normal }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
@@ -119,7 +133,9 @@ impl Mesh {
         while let Some((first, mut last)) = rim.pop() {
             while let Some(slot) = rim.iter().position(|&(from, _)| from == last).filter(|_| last != first) {
                 let (_, next) = rim.swap_remove(slot);
-                self.triangles.extend((next != first).then_some([first, next, last]));
+                if next != first {
+                    self.triangles.push([first, next, last]);
+                }
                 last = next;
             }
         }

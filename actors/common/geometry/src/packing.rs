@@ -16,10 +16,17 @@ const BLOCK: usize = 16;
 /// A chart's triangles, in texels.
 pub type Outline = Vec<[Vec2; 3]>;
 
-/// Where each chart goes, and the size of the texture that holds them all.
-pub fn pack(charts: &[Outline]) -> (Vec<Isometry2<f32>>, (usize, usize)) {
+pub struct Packing {
+    /// Where each chart goes.
+    pub placements: Vec<Isometry2<f32>>,
+    /// Of the texture that holds them all.
+    pub width: usize,
+    pub height: usize,
+}
+
+pub fn pack(charts: &[Outline]) -> Packing {
     let stances: Vec<[Stance; 4]> = charts.iter().map(stances_of).collect();
-    let area = |chart: usize| stances[chart][0].spans.iter().map(|(top, bottom)| bottom - top).sum::<i32>();
+    let area = |chart: usize| stances[chart][0].spans.iter().map(|span| span.bottom - span.top).sum::<i32>();
     let widest =
         stances.iter().map(|turns| turns[0].spans.len().min(turns[1].spans.len())).max().unwrap_or(1);
     let columns = ((0..charts.len()).map(area).sum::<i32>() as f32 * 1.25).sqrt() as usize;
@@ -35,24 +42,35 @@ pub fn pack(charts: &[Outline]) -> (Vec<Isometry2<f32>>, (usize, usize)) {
                 .enumerate()
                 .map(move |(column, under)| (stance.rest_on(under), column, stance))
         });
-        let ((_, row), column, stance) =
-            options.min_by_key(|((cost, _), ..)| *cost).expect("the strip fits the widest chart");
-        stance
-            .spans
-            .iter()
-            .zip(&mut horizon[column..])
-            .for_each(|((_, bottom), level)| *level = row + bottom);
+        let (Landing { row, .. }, column, stance) =
+            options.min_by_key(|(landing, ..)| landing.cost).expect("the strip fits the widest chart");
+        for (span, level) in stance.spans.iter().zip(&mut horizon[column..]) {
+            *level = row + span.bottom;
+        }
         placed[chart] =
             Isometry2::translation(column as f32 * CELL, row as f32 * CELL) * stance.local_from_chart;
     }
     let texels = |cells: usize| (cells * CELL as usize).max(1).next_multiple_of(BLOCK);
-    (placed, (texels(horizon.len()), texels(horizon.iter().copied().max().unwrap_or(0) as usize)))
+    let rows = horizon.iter().copied().max().unwrap_or(0) as usize;
+    Packing { placements: placed, width: texels(horizon.len()), height: texels(rows) }
 }
 
 /// One way of turning a chart, and the rows of cells it then takes in each column.
 struct Stance {
     local_from_chart: Isometry2<f32>,
-    spans: Vec<(i32, i32)>,
+    spans: Vec<Span>,
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    top: i32,
+    bottom: i32,
+}
+
+/// Where a chart comes to rest on a stretch of the horizon.
+struct Landing {
+    cost: i32,
+    row: i32,
 }
 
 impl Stance {
@@ -60,27 +78,27 @@ impl Stance {
         let turn = UnitComplex::new(angle);
         let (low, high) = extent(chart.as_flattened(), turn);
         let shift = Vec2::repeat(GUTTER) - low;
-        let mut spans = vec![(i32::MAX, 0); ((high.x - low.x + 2.0 * GUTTER) / CELL) as usize + 1];
+        let mut spans =
+            vec![Span { top: i32::MAX, bottom: 0 }; ((high.x - low.x + 2.0 * GUTTER) / CELL) as usize + 1];
         for triangle in chart {
             let (low, high) = extent(triangle, turn);
             let low = (low + shift).add_scalar(-GUTTER) / CELL;
             let high = (high + shift).add_scalar(GUTTER) / CELL;
-            for (top, bottom) in spans.iter_mut().take(high.x as usize + 1).skip(low.x as usize) {
+            for Span { top, bottom } in spans.iter_mut().take(high.x as usize + 1).skip(low.x as usize) {
                 *top = (*top).min(low.y as i32);
                 *bottom = (*bottom).max(high.y as i32 + 1);
             }
         }
-        spans.iter_mut().for_each(|(top, bottom)| *top = (*top).min(*bottom));
+        spans.iter_mut().for_each(|span| span.top = span.top.min(span.bottom));
         Self { local_from_chart: Isometry2::from_parts(shift.into(), turn), spans }
     }
 
-    /// The cost of resting on this stretch of the horizon, and the row it would rest at.
-    fn rest_on(&self, horizon: &[i32]) -> (i32, i32) {
+    fn rest_on(&self, horizon: &[i32]) -> Landing {
         let columns = || self.spans.iter().zip(horizon);
-        let row = columns().map(|((top, _), level)| level - top).max().unwrap_or(0);
-        let buried: i32 = columns().map(|((top, _), level)| row + top - level).sum();
-        let reach = self.spans.iter().map(|(_, bottom)| row + bottom).max().unwrap_or(0);
-        (reach + 2 * buried / self.spans.len() as i32, row)
+        let row = columns().map(|(span, level)| level - span.top).max().unwrap_or(0);
+        let buried: i32 = columns().map(|(span, level)| row + span.top - level).sum();
+        let reach = self.spans.iter().map(|span| row + span.bottom).max().unwrap_or(0);
+        Landing { cost: reach + 2 * buried / self.spans.len() as i32, row }
     }
 }
 

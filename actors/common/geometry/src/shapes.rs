@@ -8,19 +8,20 @@ use bodycast_model::math::share_along;
 pub struct Taper {
     pub start: Vec3,
     pub end: Vec3,
-    pub radii: (f32, f32),
+    pub start_radius: f32,
+    pub end_radius: f32,
 }
 
 impl Taper {
     pub fn new(start: Vec3, end: Vec3, start_radius: f32, end_radius: f32) -> Self {
-        Self { start, end, radii: (start_radius, end_radius) }
+        Self { start, end, start_radius, end_radius }
     }
 
     #[inline]
     pub fn distance(&self, point: Vec3) -> f32 {
         let share = share_along(point, self.start, self.end);
         (point - self.start.lerp(&self.end, share)).norm()
-            - (self.radii.0 + (self.radii.1 - self.radii.0) * share)
+            - (self.start_radius + (self.end_radius - self.start_radius) * share)
     }
 }
 

@@ -3,9 +3,9 @@
 
 use std::collections::VecDeque;
 
-use bodycast_model::{BONE_COUNT, Bone, Influence, PerBone, Rigid, Side, Vec3};
+use bodycast_model::{BONE_COUNT, Bone, Influence, PerBone, Rigid, Side};
 
-use crate::{Mannequin, Member, Mesh, Piece, diffuse};
+use crate::{Mannequin, Member, Mesh, OrientedPoint, Piece, diffuse};
 
 /// The distance over which one bone gives way to the next, as a share of the body's radius there.
 const BLEND_RADII: f32 = 0.42;
@@ -14,15 +14,19 @@ const FAINTEST: f32 = 0.03;
 
 /// The bones that move each vertex of a closed body that stands round the bones at `bind`.
 pub fn skin_weights(mesh: &Mesh, bind: &PerBone<Rigid>) -> Vec<Influence> {
-    let surface: Vec<(Vec3, Vec3)> = mesh.positions.iter().copied().zip(mesh.normals()).collect();
+    let vertices = mesh.positions.iter().zip(mesh.normals());
+    let surface: Vec<_> = vertices.map(|(&position, normal)| OrientedPoint { position, normal }).collect();
     let mannequin = Mannequin::new(bind).fitted(&surface);
-    let members = surface.iter().map(|&(point, normal)| mannequin.piece_at(point, normal).member).collect();
+    let members =
+        surface.iter().map(|point| mannequin.piece_at(point.position, point.normal).member).collect();
     let pieces: Vec<&Piece> = (without_islands(mesh, members).into_iter().zip(&mesh.positions))
         .map(|(member, &point)| mannequin.fine_piece_in(member, point))
         .collect();
     let hold: Vec<f32> = pieces.iter().map(|piece| (BLEND_RADII * blend_radius(piece)).powi(-2)).collect();
-    let own: Vec<[f32; BONE_COUNT]> =
-        pieces.iter().map(|piece| PerBone::from_fn(|bone| f32::from(bone == piece.bone)).0).collect();
+    let own: Vec<[f32; BONE_COUNT]> = pieces
+        .iter()
+        .map(|piece| PerBone::from_fn(|bone| if bone == piece.bone { 1.0 } else { 0.0 }).0)
+        .collect();
     let strong = |weights: [f32; BONE_COUNT]| Bone::all().zip(weights.map(|weight| weight - FAINTEST));
     diffuse(mesh, &hold)
         .apply(&own)

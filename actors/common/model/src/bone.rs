@@ -105,11 +105,17 @@ impl Side {
 
     /// The sign of x on this side of the body.
     pub const fn sign(self) -> f32 {
-        1.0 - 2.0 * self as u8 as f32
+        match self {
+            Self::Left => 1.0,
+            Self::Right => -1.0,
+        }
     }
 
     pub const fn other(self) -> Self {
-        Self::BOTH[1 - self as usize]
+        match self {
+            Self::Left => Self::Right,
+            Self::Right => Self::Left,
+        }
     }
 
     /// Shoulder, upper arm, lower arm and hand.

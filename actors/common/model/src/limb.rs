@@ -3,8 +3,10 @@
 use crate::math::{across, aim, arc, smoothstep, unit_or};
 use crate::{Bone, Quat, Side, Vec3};
 
-/// Radians of bend between which the plane of a limb goes from being noise to being believed.
-const BEND_BELIEVED: (f32, f32) = (0.2, 0.7);
+/// Radians of bend below which the plane of a limb is noise.
+const BEND_IGNORED: f32 = 0.2;
+/// Radians of bend above which that plane is wholly trusted.
+const BEND_TRUSTED: f32 = 0.7;
 
 pub struct Limb {
     /// The two bones in the T-pose.
@@ -30,7 +32,7 @@ impl Limb {
         let seen = unit_or(across(lower, upper), untwisted);
         // A limb that seems to bend a little the wrong way is overstretched, not twisted half round.
         let wrong_way = smoothstep(-0.2, -0.9, seen.dot(&untwisted));
-        let belief = smoothstep(BEND_BELIEVED.0, BEND_BELIEVED.1, upper.angle(&lower) - 0.4 * wrong_way);
+        let belief = smoothstep(BEND_IGNORED, BEND_TRUSTED, upper.angle(&lower) - 0.4 * wrong_way);
         let first = aim((self.rest[0], self.bends_toward), (upper, untwisted.lerp(&seen, belief)));
         [first, arc(first * self.rest[1], lower) * first]
     }

@@ -32,7 +32,7 @@ pub struct Pose {
 }
 
 impl Pose {
-    /// A T-pose with loosely curled fingers: what bones do while no tracker local_inputs them.
+    /// A T-pose with loosely curled fingers: what bones do while no tracker drives them.
     pub fn relaxed(hips: Vec3) -> Self {
         Self { hips, rotations: *RELAXED, face: [0.0; EXPRESSION_COUNT] }
     }

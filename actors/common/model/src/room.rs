@@ -53,9 +53,14 @@ impl Notice {
 
     /// A sentence for each thing that holds.
     pub fn lines(&self) -> Vec<String> {
-        let recording = (!self.recorders.is_empty())
-            .then(|| format!("This room is being recorded by {}", self.recorders.join(", ")));
-        recording.into_iter().chain(self.is_muted.then(|| "A host has muted you".to_owned())).collect()
+        let mut lines = Vec::new();
+        if !self.recorders.is_empty() {
+            lines.push(format!("This room is being recorded by {}", self.recorders.join(", ")));
+        }
+        if self.is_muted {
+            lines.push("A host has muted you".to_owned());
+        }
+        lines
     }
 }
 

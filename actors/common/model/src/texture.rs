@@ -30,7 +30,8 @@ pub enum TextureFormat {
 pub struct Texture {
     bytes: Bytes,
     format: TextureFormat,
-    size: (u32, u32),
+    width: u32,
+    height: u32,
 }
 
 impl Texture {
@@ -41,11 +42,11 @@ impl Texture {
             Ok(found @ ImageFormat::Png) => (found, TextureFormat::Png),
             _ => return Err(TextureError::Format),
         };
-        let size = ImageReader::with_format(Cursor::new(&bytes), found).into_dimensions()?;
-        if size.0.max(size.1) > MAX_TEXTURE_SIDE {
-            return Err(TextureError::TooLarge(size.0, size.1));
+        let (width, height) = ImageReader::with_format(Cursor::new(&bytes), found).into_dimensions()?;
+        if width.max(height) > MAX_TEXTURE_SIDE {
+            return Err(TextureError::TooLarge(width, height));
         }
-        Ok(Self { bytes, format, size })
+        Ok(Self { bytes, format, width, height })
     }
 
     pub fn jpeg(image: &RgbImage, quality: u8) -> Self {
@@ -59,15 +60,15 @@ impl Texture {
 
     fn encode_jpeg(image: &RgbImage, quality: u8, sampling: SamplingFactor) -> Self {
         let mut bytes = Vec::new();
-        let size = image.dimensions();
+        let (width, height) = image.dimensions();
         let mut encoder = Encoder::new(&mut bytes, quality);
         encoder.set_sampling_factor(sampling);
         encoder.set_optimized_huffman_tables(true);
         encoder.set_progressive(true);
         encoder
-            .encode(image, size.0 as u16, size.1 as u16, ColorType::Rgb)
+            .encode(image, width as u16, height as u16, ColorType::Rgb)
             .expect("textures have a legal size");
-        Self { bytes: bytes.into(), format: TextureFormat::Jpeg, size }
+        Self { bytes: bytes.into(), format: TextureFormat::Jpeg, width, height }
     }
 
     /// The best JPEG of at most `budget` bytes, or the smallest tolerable one if none is.
@@ -79,7 +80,8 @@ impl Texture {
     pub fn png(image: &RgbaImage) -> Self {
         let mut bytes = Cursor::new(Vec::new());
         image.write_to(&mut bytes, ImageFormat::Png).expect("writing to memory cannot fail");
-        Self { bytes: bytes.into_inner().into(), format: TextureFormat::Png, size: image.dimensions() }
+        let (width, height) = image.dimensions();
+        Self { bytes: bytes.into_inner().into(), format: TextureFormat::Png, width, height }
     }
 
     /// Each texture once, in the order of its first use.
@@ -110,11 +112,11 @@ impl Texture {
     }
 
     pub fn texels(&self) -> usize {
-        self.size.0 as usize * self.size.1 as usize
+        self.width as usize * self.height as usize
     }
 
     /// Width and height in pixels.
     pub fn size(&self) -> (u32, u32) {
-        self.size
+        (self.width, self.height)
     }
 }

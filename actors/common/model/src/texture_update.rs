@@ -63,13 +63,13 @@ impl Patch {
     pub fn paint_on(&self, texture: &mut RgbImage) -> Result<(), TextureError> {
         let picture = self.picture.decode_rgb()?;
         for (slot, &tile) in self.tiles.iter().enumerate() {
-            let from = corner(slot as u32, picture.width());
-            let to = corner(tile, texture.width());
+            let (from_left, from_top) = corner(slot as u32, picture.width());
+            let (left, top) = corner(tile, texture.width());
             imageops::replace(
                 texture,
-                &*picture.view(from.0, from.1, Self::TILE, Self::TILE),
-                to.0.into(),
-                to.1.into(),
+                &*picture.view(from_left, from_top, Self::TILE, Self::TILE),
+                left.into(),
+                top.into(),
             );
         }
         Ok(())

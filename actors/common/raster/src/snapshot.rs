@@ -8,8 +8,10 @@ use image::RgbImage;
 use crate::text::draw_tag;
 use crate::{Canvas, from_srgb, to_image};
 
-const ROOM_SIZE: (usize, usize) = (1280, 720);
-const TURNAROUND_PANEL: (usize, usize) = (440, 800);
+const ROOM_WIDTH: usize = 1280;
+const ROOM_HEIGHT: usize = 720;
+const PANEL_WIDTH: usize = 440;
+const PANEL_HEIGHT: usize = 800;
 /// Samples a pixel in each direction.
 const OVERSAMPLING: usize = 2;
 /// The focal length in image heights: a portrait lens, which keeps proportions.
@@ -35,10 +37,13 @@ pub fn draw_room(sitters: &[Sitter<'_>]) -> RgbImage {
     let width = high.x - low.x + 0.7;
     let top = high.y + 0.42;
     let target = Vec3::new((low.x + high.x) / 2.0, top / 2.0 - 0.04, high.z - 0.1);
-    let distance = LENS * (top + 0.2).max(width * ROOM_SIZE.1 as f32 / ROOM_SIZE.0 as f32);
+    let distance = LENS * (top + 0.2).max(width * ROOM_HEIGHT as f32 / ROOM_WIDTH as f32);
     // Rows behind the first are only seen from above.
     let rise = 0.35 + 0.8 * (high.z - low.z - 1.5).max(0.0);
-    let mut canvas = oversampled(ROOM_SIZE, Camera::looking(target + Vec3::new(0.0, rise, distance), target));
+    let mut canvas = oversampled(
+        (ROOM_WIDTH, ROOM_HEIGHT),
+        Camera::looking(target + Vec3::new(0.0, rise, distance), target),
+    );
     let mut feet = Vec::new();
     for sitter in sitters {
         canvas.draw_avatar(sitter.avatar, sitter.palette, &sitter.room_from_person);
@@ -55,32 +60,45 @@ pub fn draw_room(sitters: &[Sitter<'_>]) -> RgbImage {
     to_image(&image)
 }
 
+/// One picture of a turnaround.
+struct Panel {
+    /// Degrees.
+    yaw: f32,
+    target: Vec3,
+    /// Metres from its bottom to its top.
+    tall: f32,
+    width: usize,
+}
+
 /// The avatar as it was scanned: from the front, half turned, the side and behind, and its face.
 pub fn draw_turnaround(avatar: &Avatar) -> RgbImage {
     let palette = Palette::new(&avatar.rig, &avatar.rig.bind);
     let (low, high) = bounds(avatar.vertices().map(|(position, _)| position));
-    let (width, height) = TURNAROUND_PANEL;
+    let height = PANEL_HEIGHT;
     let whole = |yaw: f32| {
         let across =
             (high.x - low.x) * yaw.to_radians().cos().abs() + (high.z - low.z) * yaw.to_radians().sin().abs();
         let tall = (high.y - low.y) * 1.25;
-        (
-            yaw,
-            (low + high) / 2.0,
-            tall,
-            (((across + 0.25) / tall * height as f32) as usize).clamp(width / 2, 2 * width),
-        )
+        let width =
+            (((across + 0.25) / tall * height as f32) as usize).clamp(PANEL_WIDTH / 2, 2 * PANEL_WIDTH);
+        Panel { yaw, target: (low + high) / 2.0, tall, width }
     };
-    let face = (15.0, avatar.rig.bind[Bone::HEAD].apply(Vec3::new(0.0, 0.03, 0.03)), 0.5, height * 2 / 3);
-    let panels =
-        [whole(0.0), whole(45.0), whole(90.0), whole(180.0), face].map(|(yaw, target, tall, width)| {
+    let face = Panel {
+        yaw: 15.0,
+        target: avatar.rig.bind[Bone::HEAD].apply(Vec3::new(0.0, 0.03, 0.03)),
+        tall: 0.5,
+        width: height * 2 / 3,
+    };
+    let panels = [whole(0.0), whole(45.0), whole(90.0), whole(180.0), face].map(
+        |Panel { yaw, target, tall, width }| {
             let mut canvas =
                 oversampled((width, height), Camera::looking(target + Vec3::z() * LENS * tall, target));
             let turn = turn_degrees(0.0, -yaw, 0.0);
             let turned = Rigid::at(target - turn * target, turn);
             canvas.draw_avatar(avatar, &palette, &turned);
             develop(&canvas, &Side::BOTH.map(|side| turned.apply(avatar.rig.bind[side.foot()].origin())))
-        });
+        },
+    );
     let rows = (0..height)
         .flat_map(|y| panels.iter().flat_map(move |panel| &panel.data[y * panel.width..][..panel.width]));
     to_image(&Plane {

@@ -23,9 +23,21 @@ pub use self::warp::Warp;
 use crate::view::View;
 use crate::{Flaw, ScanError};
 
-/// Each round's stiffness of the joints, and how far it looks for a match.
-const ROUNDS: [(f32, f32); 6] =
-    [(100.0, 0.12), (30.0, 0.06), (3.0, 0.06), (1.0, 0.04), (1.0, 0.025), (1.0, 0.018)];
+struct Round {
+    /// Of the joints.
+    stiffness: f32,
+    /// How far it looks for a match.
+    reach: f32,
+}
+
+const ROUNDS: [Round; 6] = [
+    Round { stiffness: 100.0, reach: 0.12 },
+    Round { stiffness: 30.0, reach: 0.06 },
+    Round { stiffness: 3.0, reach: 0.06 },
+    Round { stiffness: 1.0, reach: 0.04 },
+    Round { stiffness: 1.0, reach: 0.025 },
+    Round { stiffness: 1.0, reach: 0.018 },
+];
 const STEPS_A_ROUND: usize = 4;
 /// Passes in which every view adjusts to all the others.
 const SWEEPS: usize = 10;
@@ -68,7 +80,8 @@ pub fn align(views: Vec<View>, body_from_front: Rigid, mannequin: &Mannequin) ->
     for view in others {
         placed.extend(place_among(view, &placed, &segments, mannequin));
     }
-    for _ in 0..if placed.len() > 2 { SWEEPS } else { 0 } {
+    let sweeps = if placed.len() > 2 { SWEEPS } else { 0 };
+    for _ in 0..sweeps {
         for index in 1..placed.len() {
             let (before, rest) = placed.split_at_mut(index);
             let (moving, after) = rest.split_first_mut().expect("the index is in range");
@@ -98,18 +111,18 @@ fn step(
 fn settle(
     moving: &mut Placed,
     segments: &Segments,
-    rounds: &[(f32, f32)],
+    rounds: &[Round],
     add_terms: impl Fn(&mut System, &Placed, f32),
 ) {
-    for &(stiffness, reach) in rounds {
-        (0..STEPS_A_ROUND).for_each(|_| {
-            step(moving, segments, stiffness, |system, moving| add_terms(system, moving, reach))
-        });
+    for &Round { stiffness, reach } in rounds {
+        for _ in 0..STEPS_A_ROUND {
+            step(moving, segments, stiffness, |system, moving| add_terms(system, moving, reach));
+        }
         moving.relabel(segments);
     }
 }
 
-/// The survey's yaw may be out by a half turn, or from the side by a good deal, so several are tried.
+/// A keyframe's yaw may be out by a half turn, or from the side by a good deal, so several are tried.
 fn place_among(view: View, placed: &[Placed], segments: &Segments, mannequin: &Mannequin) -> Option<Placed> {
     let others: Vec<&Placed> = placed.iter().collect();
     let surfaces = |system: &mut System, moving: &Placed, reach: f32| {
@@ -136,7 +149,7 @@ fn upright_guess(view: &View, yaw: f32, mannequin: &Mannequin) -> Rigid {
     let belly: Vec<Vec3> = view
         .points_in(&view.level_from_camera)
         .into_iter()
-        .map(|(point, _)| point)
+        .map(|point| point.position)
         .filter(|point| (point.y - spine.start.y).abs() < 0.1)
         .collect();
     let middle = |axis: usize| median(belly.iter().map(|point| point[axis])).unwrap_or(0.0);

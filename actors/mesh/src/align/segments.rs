@@ -2,52 +2,60 @@
 
 use std::sync::Arc;
 
-use bodycast_geometry::Mannequin;
+use bodycast_geometry::{Mannequin, OrientedPoint};
 use bodycast_model::{Bone, Rigid, RigidExt, Side, Vec3};
 
 use crate::view::View;
 
 pub const SEGMENT_COUNT: usize = 15;
 
-/// The bone that each segment starts with, and how many degrees it may be expected to have turned
-/// against the segment before.
-pub const SEGMENTS: [(Bone, f32); SEGMENT_COUNT] = {
-    let left = Side::Left;
-    let right = Side::Right;
-    [
-        (Bone::HIPS, 0.0),
-        (Bone::CHEST, 1.5),
-        (Bone::NECK, 4.0),
-        (left.upper_arm(), 6.0),
-        (left.lower_arm(), 4.0),
-        (left.hand(), 4.0),
-        (right.upper_arm(), 6.0),
-        (right.lower_arm(), 4.0),
-        (right.hand(), 4.0),
-        (left.upper_leg(), 2.5),
-        (left.lower_leg(), 1.5),
-        (left.foot(), 2.0),
-        (right.upper_leg(), 2.5),
-        (right.lower_leg(), 1.5),
-        (right.foot(), 2.0),
-    ]
-};
+#[derive(Clone, Copy)]
+pub struct Segment {
+    pub first_bone: Bone,
+    /// How far it may be expected to have turned against the segment before.
+    pub degrees: f32,
+}
+
+pub const SEGMENTS: [Segment; SEGMENT_COUNT] = [
+    Segment { first_bone: Bone::HIPS, degrees: 0.0 },
+    Segment { first_bone: Bone::CHEST, degrees: 1.5 },
+    Segment { first_bone: Bone::NECK, degrees: 4.0 },
+    Segment { first_bone: Side::Left.upper_arm(), degrees: 6.0 },
+    Segment { first_bone: Side::Left.lower_arm(), degrees: 4.0 },
+    Segment { first_bone: Side::Left.hand(), degrees: 4.0 },
+    Segment { first_bone: Side::Right.upper_arm(), degrees: 6.0 },
+    Segment { first_bone: Side::Right.lower_arm(), degrees: 4.0 },
+    Segment { first_bone: Side::Right.hand(), degrees: 4.0 },
+    Segment { first_bone: Side::Left.upper_leg(), degrees: 2.5 },
+    Segment { first_bone: Side::Left.lower_leg(), degrees: 1.5 },
+    Segment { first_bone: Side::Left.foot(), degrees: 2.0 },
+    Segment { first_bone: Side::Right.upper_leg(), degrees: 2.5 },
+    Segment { first_bone: Side::Right.lower_leg(), degrees: 1.5 },
+    Segment { first_bone: Side::Right.foot(), degrees: 2.0 },
+];
 
 pub fn segment_of(bone: Bone) -> usize {
-    SEGMENTS.iter().rposition(|&(first, _)| bone.is_under(first)).unwrap_or(0)
+    SEGMENTS.iter().rposition(|segment| bone.is_under(segment.first_bone)).unwrap_or(0)
 }
 
 pub struct Segments<'a> {
     pub mannequin: &'a Mannequin,
-    /// In the body's space: where each segment starts, and the way it points.
-    pub pivots: [(Vec3, Vec3); SEGMENT_COUNT],
+    pub pivots: [Pivot; SEGMENT_COUNT],
+}
+
+/// Where a segment starts and the way it points, in the body's space.
+#[derive(Clone, Copy)]
+pub struct Pivot {
+    pub position: Vec3,
+    pub along: Vec3,
 }
 
 impl<'a> Segments<'a> {
     pub fn new(mannequin: &'a Mannequin) -> Self {
-        let pivot = |(bone, _): (Bone, f32)| {
-            let piece = mannequin.pieces[bone.index()];
-            (piece.start, bodycast_model::math::unit_or(piece.end - piece.start, Vec3::y()))
+        let pivot = |segment: Segment| {
+            let piece = mannequin.pieces[segment.first_bone.index()];
+            let along = bodycast_model::math::unit_or(piece.end - piece.start, Vec3::y());
+            Pivot { position: piece.start, along }
         };
         Self { mannequin, pivots: SEGMENTS.map(pivot) }
     }
@@ -81,13 +89,9 @@ impl Placed {
     }
 
     /// The view's points and normals, in the body's space.
-    pub fn surface(&self) -> impl Iterator<Item = (Vec3, Vec3)> {
+    pub fn surface(&self) -> impl Iterator<Item = OrientedPoint> {
         let moves = self.point_segments.iter().map(|&segment| &self.body_from_camera[segment]);
-        self.view
-            .points
-            .iter()
-            .zip(moves)
-            .map(|(&(point, normal), moved)| (moved.apply(point), moved.rotation * normal))
+        self.view.points.iter().zip(moves).map(|(point, moved)| point.transformed(moved))
     }
 
     /// Where one of the tracker's joints, which lies on `bone`, is in the body's space.
@@ -103,7 +107,7 @@ impl Placed {
                 [segments.mannequin.piece_at(moved.apply(point), moved.rotation * normal).bone.index()];
         };
         let points = self.point_segments.iter_mut().zip(&self.view.points).step_by(self.stride);
-        points.for_each(|(segment, &(point, normal))| relabel(segment, point, normal));
+        points.for_each(|(segment, point)| relabel(segment, point.position, point.normal));
         self.rim_segments
             .iter_mut()
             .zip(&self.view.rim)

@@ -9,7 +9,10 @@ use super::segments::{Placed, SEGMENT_COUNT, Segments};
 const DAMPING: f64 = 100.0;
 
 /// How a residual changes with one segment's turn and shift.
-pub struct Slope(usize, Vector6<f64>);
+pub struct Slope {
+    segment: usize,
+    derivatives: Vector6<f64>,
+}
 
 pub struct System {
     /// Each segment turns about its own pivot.
@@ -22,7 +25,7 @@ impl System {
     pub fn new(segments: &Segments<'_>) -> Self {
         let size = 6 * SEGMENT_COUNT;
         Self {
-            centres: segments.pivots.map(|(at, _)| at),
+            centres: segments.pivots.map(|pivot| pivot.position),
             normal: DMatrix::identity(size, size) * DAMPING,
             gradient: DVector::zeros(size),
         }
@@ -31,23 +34,24 @@ impl System {
     /// For a residual that grows as `point` moves along `direction`.
     pub fn moving(&self, segment: usize, point: Vec3, direction: Vec3) -> Slope {
         let turn = (point - self.centres[segment]).cross(&direction);
-        Slope(segment, Vector6::new(turn.x, turn.y, turn.z, direction.x, direction.y, direction.z).cast())
+        let derivatives = Vector6::new(turn.x, turn.y, turn.z, direction.x, direction.y, direction.z).cast();
+        Slope { segment, derivatives }
     }
 
     /// For a residual that grows as the segment turns about `axis`.
     pub fn turning(segment: usize, axis: Vec3) -> Slope {
-        Slope(segment, Vector6::new(axis.x, axis.y, axis.z, 0.0, 0.0, 0.0).cast())
+        Slope { segment, derivatives: Vector6::new(axis.x, axis.y, axis.z, 0.0, 0.0, 0.0).cast() }
     }
 
     /// Asks for a residual to be zero, give or take `deviation`.
     pub fn add(&mut self, slopes: &[Slope], residual: f32, deviation: f32) {
         let weight = f64::from(deviation).powi(-2);
-        for Slope(row, slope) in slopes {
-            let mut gradient = self.gradient.fixed_rows_mut::<6>(6 * row);
-            gradient += slope * (weight * f64::from(residual));
-            for Slope(column, other) in slopes {
-                let mut block = self.normal.fixed_view_mut::<6, 6>(6 * row, 6 * column);
-                block += slope * weight * other.transpose();
+        for row in slopes {
+            let mut gradient = self.gradient.fixed_rows_mut::<6>(6 * row.segment);
+            gradient += row.derivatives * (weight * f64::from(residual));
+            for column in slopes {
+                let mut block = self.normal.fixed_view_mut::<6, 6>(6 * row.segment, 6 * column.segment);
+                block += row.derivatives * weight * column.derivatives.transpose();
             }
         }
     }

@@ -1,11 +1,13 @@
 //! What alignment asks of a view. Deviations are in metres or radians, and allow for neighbouring
 //! measurements sharing their errors.
 
+use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::{across, unit_or};
 use bodycast_model::{Bone, Joint, RigidExt, Side, Tracking, Vec3};
 
-use super::segments::{Placed, SEGMENTS, Segments, segment_of};
+use super::segments::{Pivot, Placed, SEGMENTS, Segment, Segments, segment_of};
 use super::solver::{System, robust};
+use crate::view::RimPoint;
 
 const OUTLINE_DEVIATION: f32 = 0.006;
 const SURFACE_DEVIATION: f32 = 0.008;
@@ -19,9 +21,9 @@ const AXES: [Vec3; 3] = [Vec3::new(1.0, 0.0, 0.0), Vec3::new(0.0, 1.0, 0.0), Vec
 
 /// Segments stay joined, and turn little against each other.
 pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, stiffness: f32) {
-    for (segment, &(bone, degrees)) in SEGMENTS.iter().enumerate() {
-        let Some(parent) = bone.parent().map(segment_of) else { continue };
-        let (pivot, along) = segments.pivots[segment];
+    for (segment, &Segment { first_bone, degrees }) in SEGMENTS.iter().enumerate() {
+        let Some(parent) = first_bone.parent().map(segment_of) else { continue };
+        let Pivot { position: pivot, along } = segments.pivots[segment];
         let own = placed.body_from_camera[segment];
         let parents = placed.body_from_camera[parent];
         let gap = own.apply(parents.unapply(pivot)) - pivot;
@@ -50,7 +52,7 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
 pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
     let Some(floor) = placed.view.floor else { return };
     for foot in Side::BOTH.map(|side| segment_of(side.foot())) {
-        let ankle = segments.pivots[foot].0;
+        let ankle = segments.pivots[foot].position;
         let moved = placed.body_from_camera[foot];
         for corner in [Vec3::new(0.1, 0.0, 0.1), Vec3::new(-0.1, 0.0, 0.1), Vec3::new(0.0, 0.0, -0.1)]
             .into_iter()
@@ -102,50 +104,67 @@ pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
     }
 }
 
+/// A point of a view's outline, in the body's space.
+struct OutlinePoint {
+    rim: RimPoint,
+    ray: Vec3,
+    segment: usize,
+}
+
+/// How two such points lie to each other.
+struct OutlineMatch {
+    distance: f32,
+    gap: Vec3,
+    outward: Vec3,
+    through: Vec3,
+    doubt: f32,
+}
+
+impl OutlinePoint {
+    fn all_of(placed: &Placed) -> Vec<Self> {
+        let in_body = |(rim, &segment): (&RimPoint, &usize)| {
+            let moved = placed.body_from_camera[segment];
+            Self {
+                rim: RimPoint {
+                    position: moved.apply(rim.position),
+                    normal: moved.rotation * rim.normal,
+                    ..*rim
+                },
+                ray: moved.rotation * rim.position.normalize(),
+                segment,
+            }
+        };
+        placed.view.rim.iter().zip(&placed.rim_segments).map(in_body).collect()
+    }
+
+    fn matched_with(&self, other: &Self) -> OutlineMatch {
+        let own = &self.rim;
+        let theirs = &other.rim;
+        // Perspective puts the two outlines at different places round the edge; their centres agree.
+        let gap = own.position
+            - theirs.position
+            - (own.normal - theirs.normal) * (own.radius + theirs.radius) / 2.0;
+        let outward = (own.normal + theirs.normal).normalize();
+        let through = unit_or(across(self.ray - other.ray, outward), self.ray);
+        let distance = across(gap, through).norm() + 0.15 * gap.dot(&through).abs();
+        OutlineMatch { distance, gap, outward, through, doubt: own.doubt.hypot(theirs.doubt) }
+    }
+}
+
 /// The outlines of opposite views lie on one round edge. Returns the gap at each point that matched.
 pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32) -> Vec<f32> {
-    let in_body = |placed: &Placed| -> Vec<_> {
-        let rims = placed
-            .view
-            .rim
-            .iter()
-            .zip(&placed.rim_segments)
-            .map(|(rim, &segment)| (rim, segment, placed.body_from_camera[segment]));
-        rims.map(|(rim, segment, moved)| {
-            (
-                moved.apply(rim.position),
-                moved.rotation * rim.normal,
-                moved.rotation * rim.position.normalize(),
-                *rim,
-                segment,
-            )
-        })
-        .collect()
-    };
-    let theirs = in_body(front);
+    let theirs = OutlinePoint::all_of(front);
     let mut gaps = Vec::new();
-    for (point, normal, ray, rim, segment) in in_body(placed) {
+    for own in OutlinePoint::all_of(placed) {
+        let point = own.rim.position;
+        let segment = own.segment;
         let candidates = theirs.iter().filter(|other| {
-            other.1.dot(&normal) > 0.5 && (other.0 - point).norm_squared() < (reach + 0.07).powi(2)
+            other.rim.normal.dot(&own.rim.normal) > 0.5
+                && (other.rim.position - point).norm_squared() < (reach + 0.07).powi(2)
         });
-        let matches = candidates.map(|&(other_point, other_normal, other_ray, other, _)| {
-            // Perspective puts the two outlines at different places round the edge; their centres agree.
-            let gap = point - other_point - (normal - other_normal) * (rim.radius + other.radius) / 2.0;
-            let outward = (normal + other_normal).normalize();
-            let through = unit_or(across(ray - other_ray, outward), ray);
-            (
-                across(gap, through).norm() + 0.15 * gap.dot(&through).abs(),
-                gap,
-                outward,
-                through,
-                rim.doubt.hypot(other.doubt),
-            )
-        });
-        let Some((_, gap, outward, through, doubt)) =
-            matches.filter(|found| found.0 < reach).min_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            continue;
-        };
+        let matches = candidates.map(|other| own.matched_with(other)).filter(|found| found.distance < reach);
+        let nearest = matches.min_by(|a, b| a.distance.total_cmp(&b.distance));
+        let Some(OutlineMatch { gap, outward, through, doubt, .. }) = nearest else { continue };
         // Ears and hair stand out from a head, and mislead the circles.
         let doubt = if segment == segment_of(Bone::HEAD) { 2.5 * doubt } else { doubt };
         let apart = gap.dot(&outward);
@@ -170,7 +189,8 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
 pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach: f32) -> f32 {
     let mut tried = 0.0;
     let mut agreeing = 0.0;
-    for ((point, normal), &segment) in placed.surface().zip(&placed.point_segments).step_by(placed.stride) {
+    let points = placed.surface().zip(&placed.point_segments).step_by(placed.stride);
+    for (OrientedPoint { position: point, normal }, &segment) in points {
         let mut agrees = false;
         let mut strays = false;
         for other in others {
@@ -205,7 +225,12 @@ pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach:
             }
         }
         tried += 1.0;
-        agreeing += f32::from(agrees) - f32::from(strays);
+        if agrees {
+            agreeing += 1.0;
+        }
+        if strays {
+            agreeing -= 1.0;
+        }
     }
     agreeing / f32::max(tried, 1.0)
 }

@@ -16,22 +16,34 @@ use crate::survey::{Glance, Person, find_person};
 const FACING: f32 = 0.25;
 /// From hand to hand, as a share of the height. Arms that hang span about 0.3, and an A about 0.75.
 const LEAST_SPAN: f32 = 0.52;
-/// For so long, they must stay within so many metres.
+/// How long they must hold the pose before the front is taken.
 const STILL_FOR: Seconds = 1.0;
+/// Metres that they may move meanwhile.
 const STILL_WITHIN: f32 = 0.025;
 /// A correction must hold for this long before it is said, or a borderline pose would make it chatter.
 const SETTLE: Seconds = 0.4;
 /// After this long unseen, nobody knows which way they face.
 const LONGEST_UNSEEN: Seconds = 3.0;
 
+/// A pose that is still held, as it was when it was taken up.
+struct HeldPose {
+    since: Seconds,
+    glance: Glance,
+}
+
+/// What applies, though it may not have been said yet.
+#[derive(Clone, Copy)]
+struct PendingCue {
+    since: Seconds,
+    cue: Cue,
+}
+
 #[derive(Default)]
 pub struct Guide {
-    /// When they took the pose that they still hold, and how they stood then.
-    held: Option<(Seconds, Glance)>,
+    held: Option<HeldPose>,
     turn: Option<Turn>,
     last_seen: Seconds,
-    /// What applies, and since when.
-    pending: Option<(Seconds, Cue)>,
+    pending: Option<PendingCue>,
     said: Option<Cue>,
 }
 
@@ -40,8 +52,8 @@ impl Guide {
     pub fn handle_frame(&mut self, frame: Frame) -> Option<Cue> {
         let time = frame.time;
         let cue = self.advance(frame)?;
-        let since = self.pending.filter(|&(_, pending)| pending == cue).map_or(time, |(since, _)| since);
-        self.pending = Some((since, cue));
+        let since = self.pending.filter(|pending| pending.cue == cue).map_or(time, |pending| pending.since);
+        self.pending = Some(PendingCue { since, cue });
         (self.said != Some(cue) && (cue.is_progress() || time - since >= SETTLE))
             .then(|| *self.said.insert(cue))
     }
@@ -55,32 +67,33 @@ impl Guide {
         if self.turn.take_if(|_| frame.time - self.last_seen > LONGEST_UNSEEN).is_some() {
             return Some(Cue::StartAgain);
         }
-        let (glance, cut_off) = match find_person(&frame) {
-            Ok(person) => (Glance::of(&person), missed_by_color(&frame, &person)),
+        let person = match find_person(&frame) {
+            Ok(person) => person,
             Err(flaw) => {
                 self.held = None;
                 return Some(Cue::mending(&flaw));
             }
         };
+        let glance = Glance::of(&person);
         self.last_seen = frame.time;
         if let Some(turn) = &mut self.turn {
             return Some(turn.handle_frame(frame, &glance));
         }
-        let is_unmoved = |(_, then): &(Seconds, Glance)| {
+        let is_unmoved = |HeldPose { glance: then, .. }: &HeldPose| {
             (then.centre - glance.centre)
                 .norm()
                 .max((then.span - glance.span).abs())
                 .max(0.3 * (then.turn - glance.turn).abs())
                 < STILL_WITHIN
         };
-        let held = self.held.take().filter(is_unmoved).unwrap_or((frame.time, glance));
-        Some(if let Some(part) = cut_off {
+        let held = self.held.take().filter(is_unmoved).unwrap_or(HeldPose { since: frame.time, glance });
+        Some(if let Some(part) = missed_by_color(&frame, &person) {
             Cue::StepBack(part)
         } else if glance.turn.abs() > FACING {
             Cue::FaceTheCamera
         } else if glance.span < LEAST_SPAN {
             Cue::ArmsOut
-        } else if frame.time - held.0 < STILL_FOR {
+        } else if frame.time - held.since < STILL_FOR {
             self.held = Some(held);
             Cue::HoldStill
         } else {

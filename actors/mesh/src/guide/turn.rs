@@ -16,32 +16,41 @@ const DROPPED: f32 = 0.8;
 
 pub struct Turn {
     span: f32,
-    /// Radians from the front, counted on through whole turns, and their last change.
+    /// Radians from the front, counted on through whole turns.
     yaw: f32,
+    /// The last change of `yaw`.
     step: f32,
-    /// Each with how far it is from its direction, and how far its toes lead. The first is the front.
-    views: [Option<(f32, f32, Frame)>; DIRECTIONS],
+    /// The first is the front.
+    views: [Option<BestFrame>; DIRECTIONS],
+}
+
+struct BestFrame {
+    /// Radians from its direction.
+    error: f32,
+    toe_lead: f32,
+    frame: Frame,
 }
 
 impl Turn {
     pub fn starting_from(front: Frame, glance: &Glance) -> Self {
         let mut views: [_; DIRECTIONS] = Default::default();
-        views[0] = Some((0.0, glance.toe_lead, front));
+        views[0] = Some(BestFrame { error: 0.0, toe_lead: glance.toe_lead, frame: front });
         Self { span: glance.span, yaw: glance.turn, step: 0.0, views }
     }
 
     pub fn handle_frame(&mut self, frame: Frame, glance: &Glance) -> Cue {
-        // A glance cannot tell a front from a back, so the one nearer to what was expected is taken.
+        // One frame cannot tell a front from a back, so the one nearer to what was expected is taken.
         let yaw = glance.turn + PI * ((self.yaw + self.step - glance.turn) / PI).round();
-        (self.yaw, self.step) = (yaw, (yaw - self.yaw).clamp(-SECTOR, SECTOR));
+        self.step = (yaw - self.yaw).clamp(-SECTOR, SECTOR);
+        self.yaw = yaw;
         let direction = (yaw / SECTOR).round().rem_euclid(DIRECTIONS as f32) as usize % DIRECTIONS;
         // From the side, one arm hides the other.
         if glance.turn.abs() < 1.5 * SECTOR && glance.span < DROPPED * self.span {
             return Cue::KeepArmsOut;
         }
-        let off = wrapped(yaw - direction as f32 * SECTOR).abs();
-        if self.views[direction].as_ref().is_none_or(|(best, ..)| off < *best) {
-            self.views[direction] = Some((off, glance.toe_lead, frame));
+        let error = wrapped(yaw - direction as f32 * SECTOR).abs();
+        if self.views[direction].as_ref().is_none_or(|best| error < best.error) {
+            self.views[direction] = Some(BestFrame { error, toe_lead: glance.toe_lead, frame });
         }
         match (self.views[BACK].is_some(), yaw.abs()) {
             (true, turned) if turned > TAU - SECTOR => Cue::Done,
@@ -58,14 +67,14 @@ impl Turn {
         }
         // Someone may have begun with their back to the camera.
         let [first, opposite] =
-            [0, BACK].map(|direction| self.views[direction].as_ref().map_or(0.0, |view| view.1));
+            [0, BACK].map(|direction| self.views[direction].as_ref().map_or(0.0, |view| view.toe_lead));
         let (front, back) = if first + TOES_SHOW < opposite { (BACK, 0) } else { (0, BACK) };
         let label = |direction: usize| {
             [(front, Facing::Front), (back, Facing::Back)].into_iter().find(|(own, _)| *own == direction)
         };
         let views = self.views.into_iter().enumerate();
         let mut frames: Vec<_> = views
-            .filter_map(|(direction, view)| Some((view?.2, label(direction).map(|(_, facing)| facing))))
+            .filter_map(|(direction, view)| Some((view?.frame, label(direction).map(|(_, facing)| facing))))
             .collect();
         let began = frames[0].0.time;
         frames.iter_mut().for_each(|(frame, _)| frame.time -= began);

@@ -12,15 +12,17 @@ use crate::pixels::around;
 const SPARSENESS: usize = 4;
 /// Of the 16 in a tile.
 const LEAST_SEEN: f32 = 5.0;
-/// Differences of hue and of lightness that are just too large for the same cloth. Shading changes lightness freely.
+/// A difference of hue that is just too large for the same cloth.
 const HUE_STEP: f32 = 0.06;
+/// The same for lightness, which shading changes freely.
 const LIGHTNESS_STEP: f32 = 0.17;
 /// Keeps the ratio of two nearly black colours from meaning anything.
 const BLACK: f32 = 0.01;
 /// Logarithms of gains that agree.
 const SAME_GAIN: f32 = 0.2;
-/// Tiles of the head and hands that must be in sight, and the share of them that must look as they were scanned.
+/// Tiles of the head and hands that must be in sight.
 const LEAST_SKIN: usize = 12;
+/// The share of those that must look as they were scanned.
 const RECOGNISED: f32 = 0.7;
 
 /// Colours are as lightness: the cube root of linear light.
@@ -39,6 +41,40 @@ pub struct Comparison {
     pub gain: Vec3,
 }
 
+#[derive(Clone, Copy, Default)]
+struct ColorSum {
+    total: Vec3,
+    count: f32,
+}
+
+impl ColorSum {
+    fn add(&mut self, color: Vec3) {
+        self.total += color;
+        self.count += 1.0;
+    }
+
+    fn mean(&self) -> Vec3 {
+        self.total / self.count
+    }
+}
+
+/// In linear light.
+#[derive(Clone, Copy)]
+struct TileSums {
+    zone: Zone,
+    painted: ColorSum,
+    /// Only those of the painted texels that the camera sees.
+    painted_in_sight: ColorSum,
+    /// The same texels, as it sees them.
+    seen: ColorSum,
+}
+
+impl TileSums {
+    fn is_seen(&self) -> bool {
+        self.seen.count >= LEAST_SEEN
+    }
+}
+
 /// Above 1, two colours are different cloth.
 pub fn difference(a: Vec3, b: Vec3) -> f32 {
     let lighter = (a - b).mean();
@@ -51,46 +87,41 @@ impl Comparison {
         let width = texture.width() as usize;
         let height = texture.height() as usize;
         let side = Patch::TILE as usize;
-        let size = (width.div_ceil(SPARSENESS), height.div_ceil(SPARSENESS));
-        // Sums, with their counts in w: of all that is painted, of the painted that is seen, and of that as seen.
-        let mut sums = Plane::filled(
-            width.div_ceil(side),
-            height.div_ceil(side),
-            (Zone::Skin, [Vec3::zeros().push(0.0); 3]),
-        );
-        sight.each_texel(size, |(x, y), zone, seen| {
-            let x = (2 * x + 1) * width / (2 * size.0);
-            let y = (2 * y + 1) * height / (2 * size.1);
-            let painted = from_srgb(texture[(x as u32, y as u32)].0).push(1.0);
-            let (own_zone, sums) = &mut sums[(x / side, y / side)];
-            *own_zone = zone;
-            sums[0] += painted;
-            if let Some((color, _)) = seen.filter(|&(_, trust)| trust > 0.5) {
-                sums[1] += painted;
-                sums[2] += color.push(1.0);
+        let columns = width.div_ceil(SPARSENESS);
+        let rows = height.div_ceil(SPARSENESS);
+        let none = ColorSum::default();
+        let empty = TileSums { zone: Zone::Skin, painted: none, painted_in_sight: none, seen: none };
+        let mut sums = Plane::filled(width.div_ceil(side), height.div_ceil(side), empty);
+        sight.each_texel((columns, rows), |(x, y), zone, seen| {
+            let x = (2 * x + 1) * width / (2 * columns);
+            let y = (2 * y + 1) * height / (2 * rows);
+            let painted = from_srgb(texture[(x as u32, y as u32)].0);
+            let tile = &mut sums[(x / side, y / side)];
+            tile.zone = zone;
+            tile.painted.add(painted);
+            if let Some(seen) = seen.filter(|seen| seen.confidence > 0.5) {
+                tile.painted_in_sight.add(painted);
+                tile.seen.add(seen.color);
             }
         });
-        let means = sums.map(|(zone, sums)| {
-            (zone, sums[0].w > 0.0, sums[1].w >= LEAST_SEEN, sums.map(|sum| sum.xyz() / sum.w))
+        let ratios = sums.data.iter().filter(|tile| tile.is_seen()).map(|tile| {
+            let painted = tile.painted_in_sight.mean().add_scalar(BLACK);
+            (tile.zone, tile.seen.mean().add_scalar(BLACK).component_div(&painted).map(f32::ln))
         });
-        let ratios =
-            means.data.iter().filter(|(_, _, is_seen, _)| *is_seen).map(|(zone, .., [_, painted, seen])| {
-                (*zone, seen.add_scalar(BLACK).component_div(&painted.add_scalar(BLACK)).map(f32::ln))
-            });
         let gain = agreed_ratio(&ratios.collect::<Vec<_>>())?.map(f32::exp);
-        let tiles = means.map(|(zone, is_on_body, is_seen, [whole, painted, seen])| {
-            let painted = if is_seen { painted } else { whole }.map(f32::cbrt);
-            is_on_body.then(|| Tile {
-                zone,
-                painted,
-                seen: is_seen.then(|| seen.component_div(&gain).map(f32::cbrt)),
+        let tiles = sums.map(|tile| {
+            let painted = if tile.is_seen() { tile.painted_in_sight } else { tile.painted };
+            (tile.painted.count > 0.0).then(|| Tile {
+                zone: tile.zone,
+                painted: painted.mean().map(f32::cbrt),
+                seen: tile.is_seen().then(|| tile.seen.mean().component_div(&gain).map(f32::cbrt)),
             })
         });
         let skin = tiles.data.iter().flatten().filter(|tile| tile.zone == Zone::Skin);
-        let likenesses: Vec<f32> =
-            skin.filter_map(|tile| Some(f32::from(difference(tile.seen?, tile.painted) < 1.0))).collect();
-        (likenesses.iter().sum::<f32>() >= RECOGNISED * likenesses.len() as f32)
-            .then_some(Self { tiles, gain })
+        let differences: Vec<f32> =
+            skin.filter_map(|tile| Some(difference(tile.seen?, tile.painted))).collect();
+        let alike = differences.iter().filter(|&&difference| difference < 1.0).count();
+        (alike as f32 >= RECOGNISED * differences.len() as f32).then_some(Self { tiles, gain })
     }
 
     /// Whether a tile looks like nothing that is painted near it, so that a misfit cannot be the reason.

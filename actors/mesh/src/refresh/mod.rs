@@ -14,17 +14,20 @@ use image::RgbImage;
 pub use self::actor::RefresherActor;
 use self::compare::Comparison;
 use self::ledger::Ledger;
+use self::repaint::Repainting;
 use self::sight::Sight;
 
 /// Sightings in a row in which something must differ. A passing hand or shadow does not last so long.
 const LASTING: u8 = 3;
-/// It must also cover so many tiles, and such a share of those in sight.
+/// It must also cover so many tiles.
 const LEAST_TILES: usize = 25;
+/// And such a share of the tiles in sight.
 const LEAST_SHARE: f32 = 0.06;
 /// As a logarithm: more than a camera's exposure wanders.
 const NEW_LIGHT: f32 = 0.25;
 /// Someone who sits in the dark should still be seen.
-const TINTS: (f32, f32) = (0.4, 2.0);
+const MIN_TINT: f32 = 0.4;
+const MAX_TINT: f32 = 2.0;
 
 pub struct Refresher {
     avatar: Arc<Avatar>,
@@ -32,11 +35,12 @@ pub struct Refresher {
     texture: RgbImage,
     tint: Vec3,
     ledger: Ledger,
-    /// For how many sightings each tile has differed, and the light.
+    /// For how many sightings each tile has differed.
     streaks: Plane<u8>,
+    /// The same for the light.
     light_streak: u8,
-    /// The last repainting, and those of its tiles that could not yet be afforded.
-    unsent: (RgbImage, Vec<u32>),
+    /// The last repainting, with those of its tiles that could not yet be afforded.
+    unsent: Repainting,
 }
 
 impl Refresher {
@@ -52,7 +56,7 @@ impl Refresher {
             ledger,
             streaks,
             light_streak: 0,
-            unsent: Default::default(),
+            unsent: Repainting::default(),
         })
     }
 
@@ -60,25 +64,25 @@ impl Refresher {
     pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<TextureUpdate> {
         let sight = Sight::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
         let comparison = Comparison::new(&sight, &self.texture)?;
-        let light = comparison.gain.map(|gain| gain.clamp(TINTS.0, TINTS.1));
+        let light = comparison.gain.map(|gain| gain.clamp(MIN_TINT, MAX_TINT));
         let has_new_clothes = self.count_changes(&comparison);
         let is_new_light = light.component_div(&self.tint).map(f32::ln).amax() > NEW_LIGHT;
         self.light_streak = if is_new_light { self.light_streak.saturating_add(1) } else { 0 };
         let has_new_light = self.light_streak >= LASTING;
         let time = sighting.frame.time;
-        let is_unfinished = !self.unsent.1.is_empty();
+        let is_unfinished = !self.unsent.tiles.is_empty();
         if !((has_new_clothes || has_new_light || is_unfinished) && self.ledger.can_afford_a_change(time)) {
             return None;
         } else if has_new_clothes && !is_unfinished {
             self.unsent = repaint::repaint(&sight, &comparison, &self.texture);
         }
-        let (repainted, mut tiles) = std::mem::take(&mut self.unsent);
+        let Repainting { texture: repainted, mut tiles } = std::mem::take(&mut self.unsent);
         if let Some(patch) = self.ledger.handle_change(time, &repainted, &tiles) {
             patch.paint_on(&mut self.texture).expect("it has just been encoded");
             let wanted = tiles.len();
             tiles.retain(|tile| patch.tiles.binary_search(tile).is_err());
             if (1..wanted).contains(&tiles.len()) {
-                self.unsent = (repainted, tiles);
+                self.unsent = Repainting { texture: repainted, tiles };
             }
         }
         if has_new_light {
@@ -100,8 +104,12 @@ impl Refresher {
             let before = self.streaks.get(x as isize, y as isize).unwrap_or(0);
             let is_new = comparison.is_new((x, y));
             let streak = if is_new == Some(true) { before.saturating_add(1) } else { 0 };
-            in_sight += usize::from(is_new.is_some());
-            lasting += usize::from(streak >= LASTING);
+            if is_new.is_some() {
+                in_sight += 1;
+            }
+            if streak >= LASTING {
+                lasting += 1;
+            }
             streak
         });
         lasting >= LEAST_TILES && lasting as f32 >= LEAST_SHARE * in_sight as f32

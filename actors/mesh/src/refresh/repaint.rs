@@ -9,7 +9,7 @@ use image::RgbImage;
 
 use super::compare::{Comparison, Tile, difference};
 use super::sight::{Sight, Zone};
-use crate::pixels::around;
+use crate::pixels::{ColorSample, around};
 
 /// Once something has changed, a smaller difference is enough to count as part of it.
 const CHANGED: f32 = 0.7;
@@ -18,15 +18,28 @@ const WORTH_SENDING: f32 = 0.025;
 /// Steps of lightness in the table of guesses.
 const GUESS_STEPS: f32 = 24.0;
 
-/// The new texture, and the tiles that differ, the most changed first.
-pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -> (RgbImage, Vec<u32>) {
+#[derive(Default)]
+pub struct Repainting {
+    pub texture: RgbImage,
+    /// Those that differ, the most changed first.
+    pub tiles: Vec<u32>,
+}
+
+/// How far the lightness of a tile's texels has moved.
+#[derive(Clone, Copy, Default)]
+struct TileShift {
+    sum_of_squares: f32,
+    count: f32,
+}
+
+pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -> Repainting {
     let tiles = &comparison.tiles;
     let side = Patch::TILE as usize;
     let is_changed = |tile: Option<Tile>| {
         tile.is_some_and(|tile| tile.seen.is_some_and(|seen| difference(seen, tile.painted) > CHANGED))
     };
     let near_change = Plane::from_fn(tiles.width, tiles.height, |x, y| {
-        f32::from(around(tiles, (x, y), 1).any(|(_, tile)| is_changed(tile)))
+        if around(tiles, (x, y), 1).any(|(_, tile)| is_changed(tile)) { 1.0 } else { 0.0 }
     });
     let lightness = |(x, y): (usize, usize)| from_srgb(texture[(x as u32, y as u32)].0).map(f32::cbrt);
 
@@ -34,31 +47,38 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
     let mut guesses = HashMap::new();
     sight.each_texel((shifts.width, shifts.height), |(x, y), zone, seen| {
         if zone == Zone::Skin {
-            return shifts[(x, y)] = Some(Vec3::zeros());
+            shifts[(x, y)] = Some(Vec3::zeros());
+            return;
         }
         let old = lightness((x, y));
         let steps = old.map(|value| (value * GUESS_STEPS + 0.5) as u8);
         let guess: Vec3 = *guesses
             .entry((zone as u8, steps))
             .or_insert_with(|| guess_shift(comparison, zone, steps.cast() / GUESS_STEPS));
-        let photographed = seen.map(|(color, trust)| {
+        let photographed = seen.map(|ColorSample { color, confidence }| {
             let nearness = near_change
                 .sample((x as f32 + 0.5) / side as f32 - 0.5, (y as f32 + 0.5) / side as f32 - 0.5);
-            guess.lerp(&((color.component_div(&comparison.gain).map(f32::cbrt) - old) * nearness), trust)
+            guess.lerp(&((color.component_div(&comparison.gain).map(f32::cbrt) - old) * nearness), confidence)
         });
         shifts[(x, y)] = Some(photographed.unwrap_or(guess));
     });
 
-    let mut moved = tiles.map(|_| (0.0, 0.0));
+    let mut moved = tiles.map(|_| TileShift::default());
     for ((x, y), shift) in shifts.pixels().filter_map(|(place, shift)| Some((place, shift?))) {
-        let (sum, count) = &mut moved[(x / side, y / side)];
-        *sum += shift.norm_squared();
-        *count += 1.0;
+        let tile = &mut moved[(x / side, y / side)];
+        tile.sum_of_squares += shift.norm_squared();
+        tile.count += 1.0;
     }
     // The gaps between charts change with them, or the old colour would show along every seam.
-    let size_at = |place: (usize, usize)| match moved[place] {
-        (sum, count) if count > 0.0 => (sum / count).sqrt(),
-        _ => WORTH_SENDING * f32::from(moved.beside(place).any(|next| moved[next].0 > moved[next].1 * 0.01)),
+    let size_at = |place: (usize, usize)| {
+        let tile = moved[place];
+        if tile.count > 0.0 {
+            (tile.sum_of_squares / tile.count).sqrt()
+        } else if moved.beside(place).any(|next| moved[next].sum_of_squares > moved[next].count * 0.01) {
+            WORTH_SENDING
+        } else {
+            0.0
+        }
     };
     let mut changed: Vec<_> = moved
         .pixels()
@@ -81,7 +101,8 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
             });
         }
     }
-    (repainted, changed.iter().map(|(_, (x, y))| (y * tiles.width + x) as u32).collect())
+    let changed = changed.iter().map(|(_, (x, y))| (y * tiles.width + x) as u32);
+    Repainting { texture: repainted, tiles: changed.collect() }
 }
 
 /// Cloth that is out of sight has probably changed as the same cloth in sight has, if most of that did.

@@ -5,6 +5,8 @@ use bodycast_model::skinning::Palette;
 use bodycast_model::{Bone, Frame, Plane, RigidExt, Side, Sighting, Surface, Vec3};
 use bodycast_raster::{cover, from_srgb};
 
+use crate::pixels::ColorSample;
+
 /// Metres within which the measured depth must agree with the avatar's, or something else is in the way.
 const ON_SURFACE: f32 = 0.035;
 /// Metres to keep from an edge, where a small misfit would pick up the colour of what is behind.
@@ -60,11 +62,11 @@ impl<'a> Sight<'a> {
         })
     }
 
-    /// Visits each texel that lies on the body, in a texture of that size, with its colour and how far to trust it.
+    /// Visits each texel that lies on the body, in a texture of that size, with what is seen of it.
     pub fn each_texel(
         &self,
         size: (usize, usize),
-        mut visit: impl FnMut((usize, usize), Zone, Option<(Vec3, f32)>),
+        mut visit: impl FnMut((usize, usize), Zone, Option<ColorSample>),
     ) {
         for &triangle in &self.surface.triangles {
             let zone = Zone::of(self.surface.influences[triangle[0] as usize].bones[0]);
@@ -77,7 +79,7 @@ impl<'a> Sight<'a> {
         }
     }
 
-    fn look_at(&self, point: Vec3, normal: Vec3) -> Option<(Vec3, f32)> {
+    fn look_at(&self, point: Vec3, normal: Vec3) -> Option<ColorSample> {
         let trust =
             Some(smoothstep(0.3, 0.55, -normal.dot(&point.normalize()))).filter(|&trust| trust > 0.0)?;
         let place = self.frame.camera.project(point);
@@ -93,13 +95,8 @@ impl<'a> Sight<'a> {
         let place =
             self.frame.color_camera.camera.project(self.frame.color_camera.color_from_depth.apply(point));
         self.color.nearest(place.x, place.y)?;
-        Some((
-            self.color
-                .corners(place.x, place.y)
-                .iter()
-                .map(|&(texel, weight)| from_srgb(texel) * weight)
-                .sum(),
-            trust,
-        ))
+        let corners = self.color.corners(place.x, place.y);
+        let color = corners.iter().map(|&(texel, weight)| from_srgb(texel) * weight).sum();
+        Some(ColorSample { color, confidence: trust })
     }
 }

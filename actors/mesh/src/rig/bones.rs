@@ -9,9 +9,10 @@ use bodycast_model::{
 use super::refine::exit;
 use crate::view::View;
 
-/// Radians between which a lean of the trunk goes from being the person's posture, or the tracker's
-/// noise, to being a pose that the rig must undo.
-const LEAN_BELIEVED: (f32, f32) = (0.12, 0.3);
+/// Radians below which a lean of the trunk is the person's posture, or the tracker's noise.
+const LEAN_IGNORED: f32 = 0.12;
+/// Radians above which it is a pose that the rig must wholly undo.
+const LEAN_UNDONE: f32 = 0.3;
 /// An ankle this much higher than the other is off the floor.
 const LIFTED: f32 = 0.1;
 
@@ -22,8 +23,10 @@ pub fn upright_space(front: &View) -> Rigid {
     let ankles = Side::BOTH.map(|side| body[Joint::Ankle(side)]);
     let support = if (ankles[0].y - ankles[1].y).abs() < LIFTED {
         body.between(Joint::Ankle)
+    } else if ankles[1].y < ankles[0].y {
+        ankles[1]
     } else {
-        ankles[usize::from(ankles[1].y < ankles[0].y)]
+        ankles[0]
     };
     let middle = (body[Joint::SpineBase] + body[Joint::SpineShoulder]) / 2.0;
     // With no floor in view, up is where their weight is: over their feet, a little ahead of the ankles.
@@ -35,7 +38,7 @@ pub fn upright_space(front: &View) -> Rigid {
         .rim
         .iter()
         .map(|rim| rim.position)
-        .chain(front.points.iter().map(|(point, _)| *point))
+        .chain(front.points.iter().map(|point| point.position))
         .map(|point| upright.apply(point).y);
     Rigid::translation(0.0, if front.floor.is_some() { 0.0 } else { -lowest.fold(f32::MAX, f32::min) }, 0.0)
         * upright
@@ -54,7 +57,7 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
     let collar = body.between(Joint::Shoulder);
     let settled = |left: Vec3| {
         let turn = aim((Vec3::y(), Vec3::x()), (collar - base, left));
-        blend(Quat::identity(), turn, smoothstep(LEAN_BELIEVED.0, LEAN_BELIEVED.1, turn.angle()))
+        blend(Quat::identity(), turn, smoothstep(LEAN_IGNORED, LEAN_UNDONE, turn.angle()))
     };
     let hips = settled(body.leftward(Joint::Hip));
     let chest = settled(body.leftward(Joint::Shoulder));
@@ -128,6 +131,12 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
     (skeleton, Pose::from_world_rotations(places[Bone::HIPS].unwrap_or(base), &turns))
 }
 
+struct FootTrial {
+    turn: Quat,
+    reach: f32,
+    score: f32,
+}
+
 /// Turns a foot the way in which it reaches furthest from its ankle. Returns that reach too.
 fn point_foot(field: &Field, ankle: Vec3, resting: Quat, sole: f32) -> (Quat, f32) {
     let reach_of = |degrees: i32| {
@@ -143,9 +152,12 @@ fn point_foot(field: &Field, ankle: Vec3, resting: Quat, sole: f32) -> (Quat, f3
             .take_while(|&along| is_inside(along))
             .last()
             .unwrap_or(0.0);
-        (turn, reach, reach * (0.6 * degrees as f32).to_radians().cos())
+        FootTrial { turn, reach, score: reach * (0.6 * degrees as f32).to_radians().cos() }
     };
-    let (turn, reach, _) =
-        (-40..=40).step_by(4).map(reach_of).max_by(|a, b| a.2.total_cmp(&b.2)).expect("there are angles");
+    let FootTrial { turn, reach, .. } = (-40..=40)
+        .step_by(4)
+        .map(reach_of)
+        .max_by(|a, b| a.score.total_cmp(&b.score))
+        .expect("there are angles");
     if reach > 0.08 { (turn, reach) } else { (resting, 0.17) }
 }

@@ -12,8 +12,9 @@ const HIP_HEIGHT: f32 = 0.525;
 const HIP_OUT: f32 = 0.049;
 const HIP_ABOVE_CROTCH: f32 = 0.055;
 const ANKLE_HEIGHT: f32 = 0.053;
-/// From the shoulder joint to the fingertips: the shortest and the longest that is believed.
-const ARM_LENGTH: (f32, f32) = (0.385, 0.45);
+/// From the shoulder joint to the fingertips.
+const MIN_ARM_LENGTH: f32 = 0.385;
+const MAX_ARM_LENGTH: f32 = 0.45;
 /// Nothing but an arm is further than this from the midline, above the knees.
 const BODY_HALF_WIDTH: f32 = 0.125;
 // As shares of the arm.
@@ -99,13 +100,14 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
         let shoulder = Vec3::new(midline, SHOULDER_HEIGHT * height, body[Joint::SpineShoulder].z)
             + outward * SHOULDER_OUT;
         let is_arm = |point: &&Vec3| {
-            out_by(point) > BODY_HALF_WIDTH && (*point - shoulder).norm() < ARM_LENGTH.1 * height
+            out_by(point) > BODY_HALF_WIDTH && (*point - shoulder).norm() < MAX_ARM_LENGTH * height
         };
         let arm: Vec<Vec3> = points.iter().filter(is_arm).copied().collect();
         let reach = arm.iter().map(|point| (point - shoulder).norm()).fold(0.0, f32::max);
         // A fist hides the fingers, so a short reach is not believed.
-        let length = reach.max(ARM_LENGTH.0 * height);
-        let mut last = (shoulder, 0.0);
+        let length = reach.max(MIN_ARM_LENGTH * height);
+        let mut last_joint = shoulder;
+        let mut last_along = 0.0;
         let mut heading = unit_or(outward * 0.15 - Vec3::y() * height, -Vec3::y());
         body[Joint::Shoulder(side)] = shoulder;
         for (joint, along, radius) in [
@@ -117,11 +119,12 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
                 .iter()
                 .copied()
                 .filter(|point| ((point - shoulder).norm() - along * length).abs() < 0.015);
-            body[joint] = mean(ring).map_or(last.0 + heading * (along - last.1) * length, |seen| {
+            body[joint] = mean(ring).map_or(last_joint + heading * (along - last_along) * length, |seen| {
                 seen - Vec3::z() * radius * height
             });
-            heading = unit_or(body[joint] - last.0, heading);
-            last = (body[joint], along);
+            heading = unit_or(body[joint] - last_joint, heading);
+            last_joint = body[joint];
+            last_along = along;
         }
     }
     body

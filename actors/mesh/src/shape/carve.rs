@@ -2,7 +2,7 @@
 //! Curless and Levoy, "A Volumetric Method for Building Complex Models from Range Images" (1996).
 
 use bodycast_geometry::shapes::smooth_max;
-use bodycast_geometry::{Field, Mannequin, Piece};
+use bodycast_geometry::{Field, Mannequin, OrientedPoint, Piece};
 use bodycast_model::math::{bounds, smoothstep, unit_or};
 use bodycast_model::{Plane, RigidExt, Vec3};
 use bodycast_raster::fill_gaps;
@@ -24,8 +24,9 @@ const OUTLINE_WEIGHT: f32 = 0.1;
 const THICKNESS_RADII: f32 = 2.1;
 const LEAST_THICKNESS: f32 = 0.05;
 
-/// The share of a part that a further view must see through to be mistaken about it, and how far round it that holds.
+/// The share of a part that a further view must see through to be mistaken about it.
 const DENIED: f32 = 0.2;
+/// Metres round such a part in which that view has no say.
 const MISTAKEN_REACH: f32 = 0.04;
 
 /// Below this, whatever is hidden is the inside of a shoe.
@@ -53,11 +54,11 @@ impl<'a> Witness<'a> {
                 view.camera.height / COARSE as usize + 1,
                 None,
             );
-            for ((point, normal), (seen, _)) in placed.surface().zip(&view.points) {
-                let place = view.camera.project(*seen) / COARSE;
+            for (OrientedPoint { position: point, normal }, seen) in placed.surface().zip(&view.points) {
+                let place = view.camera.project(seen.position) / COARSE;
                 let piece = mannequin.piece_at(point, normal);
                 // A ray near a limb's edge passes through less of it than one through its middle.
-                let toward_camera = placed.body_from_camera[0].rotation * -seen.normalize();
+                let toward_camera = placed.body_from_camera[0].rotation * -seen.position.normalize();
                 let chord = unit_or(piece.offset(point), toward_camera).dot(&toward_camera).max(0.5);
                 known[(place.x as usize, place.y as usize)] =
                     Some((THICKNESS_RADII * piece.radius * chord).max(LEAST_THICKNESS));
@@ -72,8 +73,9 @@ impl<'a> Witness<'a> {
         let mut all: Vec<Self> =
             views.iter().zip(Warp::of_views(views, mannequin, room)).map(witness).collect();
         let sure = views.iter().take(2).flat_map(Placed::surface);
-        let sure: Vec<_> =
-            sure.map(|(point, normal)| (point, mannequin.piece_at(point, normal).bone)).collect();
+        let sure: Vec<_> = sure
+            .map(|point| (point.position, mannequin.piece_at(point.position, point.normal).bone))
+            .collect();
         for further in all.iter_mut().skip(2) {
             let is_denied = |piece: &Piece| {
                 let points = || sure.iter().filter(|(_, bone)| *bone == piece.bone);
@@ -105,13 +107,14 @@ impl<'a> Witness<'a> {
 pub fn room_for(views: &[Placed]) -> (Vec3, Vec3) {
     let rims = views[0].view.rim.iter().map(|rim| views[0].body_from_camera[0].apply(rim.position));
     let (low, high) =
-        bounds(views.iter().take(2).flat_map(Placed::surface).map(|(point, _)| point).chain(rims));
+        bounds(views.iter().take(2).flat_map(Placed::surface).map(|point| point.position).chain(rims));
     (low - Vec3::new(0.07, 0.04, 0.05), high + Vec3::new(0.07, 0.04, 0.05))
 }
 
 pub fn carve(witnesses: &[Witness<'_>], mannequin: &Mannequin, room: (Vec3, Vec3)) -> Field {
-    let mut coarse =
-        Field::filled(room, 2.0 * CELL.max(((room.1 - room.0).product() / MOST_CELLS).cbrt()), BAND);
+    let (low, high) = room;
+    let cell = CELL.max(((high - low).product() / MOST_CELLS).cbrt());
+    let mut coarse = Field::filled(room, 2.0 * cell, BAND);
     let front = &witnesses[0];
     let pixel = front.view.distance / front.view.camera.fx;
     let clear = |point: Vec3| {

@@ -8,8 +8,9 @@ use super::Witness;
 
 const ROUGH_TRIANGLES: usize = 56_000;
 const TRIANGLES: usize = 20_000;
-/// The distances over which the surface is smoothed where it was measured, and where it was not.
+/// The distance over which the surface is smoothed where it was measured.
 const MEASURED_REACH: f32 = 0.0015;
+/// The same where it was not.
 const UNSEEN_REACH: f32 = 0.013;
 
 /// Returns the surface, and the share of it that was measured.
@@ -32,11 +33,15 @@ pub fn finish_surface(
     let hold: Vec<f32> = hold.collect();
     mesh.positions = smooth_without_shrinking(&mesh, &hold);
 
-    let areas = (0..mesh.triangles.len()).map(|triangle| {
-        (mesh.area_vector(triangle).norm(), certainties[mesh.triangles[triangle][0] as usize] > 0.05)
-    });
-    let (seen, whole) = areas
-        .fold((0.0, 1e-9), |(seen, whole), (area, is_seen)| (seen + area * f32::from(is_seen), whole + area));
+    let mut seen = 0.0;
+    let mut whole = 1e-9;
+    for (triangle, corners) in mesh.triangles.iter().enumerate() {
+        let area = mesh.area_vector(triangle).norm();
+        whole += area;
+        if certainties[corners[0] as usize] > 0.05 {
+            seen += area;
+        }
+    }
     let face = bind[Bone::HEAD].apply(Vec3::new(0.0, 0.04, 0.09));
     let bends = Side::BOTH
         .map(|side| [side.upper_arm(), side.lower_arm(), side.lower_leg()].map(|bone| bind[bone].origin()));

@@ -3,7 +3,7 @@
 
 use bodycast_figure::{Hand, spread_fingers};
 use bodycast_geometry::shapes::{smooth_max, smooth_min};
-use bodycast_geometry::{Field, Mannequin, Member};
+use bodycast_geometry::{Field, Mannequin, Member, OrientedPoint};
 use bodycast_model::math::{arc, smoothstep, unit_or};
 use bodycast_model::{Bone, Finger, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton, Vec3};
 use rayon::prelude::*;
@@ -19,26 +19,32 @@ const LARGEST_MISFIT: f32 = 0.025;
 /// The steepest that a wrist is taken to be bent, in radians.
 const WRIST_BEND: f32 = 0.7;
 
+struct HandFit {
+    misfit: f32,
+    turn: Quat,
+    curl: f32,
+}
+
 /// Sizes the hand in `skeleton`, and turns it and curls its fingers in `pose`, to suit what was seen of them.
 pub fn fit_hand(
     skeleton: &mut Skeleton,
     pose: &mut Pose,
     side: Side,
     field: &Field,
-    surface: &[(Vec3, Vec3)],
+    surface: &[OrientedPoint],
 ) {
     let world = skeleton.forward_kinematics(pose);
     let mannequin = Mannequin::new(&world);
     let forearm = world[side.lower_arm()].rotation;
     let wrist = world[side.hand()];
     let reach = 2.2 * skeleton.offsets[side.finger(Finger::Middle)[0]].norm();
-    let is_hand = |&&(point, normal): &&(Vec3, Vec3)| {
+    let is_hand = |&&OrientedPoint { position: point, normal }: &&OrientedPoint| {
         let is_beyond = wrist.unapply(point).x * side.sign() > 0.015;
         is_beyond
             && (point - wrist.origin()).norm() < reach
             && mannequin.piece_at(point, normal).member == Member::Arm(side)
     };
-    let seen: Vec<Vec3> = surface.iter().filter(is_hand).map(|(point, _)| *point).collect();
+    let seen: Vec<Vec3> = surface.iter().filter(is_hand).map(|point| point.position).collect();
     let seen: Vec<Vec3> = seen.iter().copied().step_by(seen.len() / 120 + 1).collect();
 
     let posed = |turn: Quat, curl: f32| {
@@ -65,27 +71,26 @@ pub fn fit_hand(
     let swing = Quat::from_scaled_axis(arc(along, toward).scaled_axis().cap_magnitude(WRIST_BEND));
     let starts = (0..TWISTS * CURLS.len()).into_par_iter().map(|trial| {
         let twist = ((trial % TWISTS) as f32 / TWISTS as f32 - 0.5) * std::f32::consts::TAU;
-        let (turn, curl) =
-            descend(swing * Quat::from_scaled_axis(Vec3::x() * twist), CURLS[trial / TWISTS], &misfit);
-        (misfit(turn, curl), turn, curl)
+        descend(swing * Quat::from_scaled_axis(Vec3::x() * twist), CURLS[trial / TWISTS], &misfit)
     });
-    let (_, turn, curl) = starts.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are trials");
+    let best = starts.min_by(|a, b| a.misfit.total_cmp(&b.misfit)).expect("there are trials");
     let sizes = SIZES.map(|size| {
         let mut resized = skeleton.clone();
         Bone::all()
             .filter(|bone| bone.is_finger() && bone.is_under(side.hand()))
             .for_each(|bone| resized.offsets[bone] *= size);
-        let (turn, _) = descend(turn, curl, &|turn, curl| sized_misfit(&resized, turn, curl));
-        (sized_misfit(&resized, turn, curl), resized, turn)
+        let fit = descend(best.turn, best.curl, &|turn, curl| sized_misfit(&resized, turn, curl));
+        (fit, resized)
     });
-    let (_, resized, turn) = sizes.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are sizes");
-    *pose = posed(turn, curl);
+    let (best, resized) =
+        sizes.into_iter().min_by(|(a, _), (b, _)| a.misfit.total_cmp(&b.misfit)).expect("there are sizes");
+    *pose = posed(best.turn, best.curl);
     *skeleton = resized;
     pose.twist_forearm_with_hand(side);
 }
 
 /// Bends the wrist in ever smaller steps while that helps.
-fn descend(mut turn: Quat, curl: f32, misfit: &impl Fn(Quat, f32) -> f32) -> (Quat, f32) {
+fn descend(mut turn: Quat, curl: f32, misfit: &impl Fn(Quat, f32) -> f32) -> HandFit {
     let mut least = misfit(turn, curl);
     for step in [0.2, 0.1, 0.05] {
         for axis in [Vec3::y(), -Vec3::y(), Vec3::z(), -Vec3::z()] {
@@ -97,7 +102,7 @@ fn descend(mut turn: Quat, curl: f32, misfit: &impl Fn(Quat, f32) -> f32) -> (Qu
             }
         }
     }
-    (turn, curl)
+    HandFit { misfit: least, turn, curl }
 }
 
 pub struct Graft {

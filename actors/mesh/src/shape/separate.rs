@@ -9,8 +9,9 @@ use bodycast_model::{Side, Vec3};
 const HALF_GAP: f32 = 1.0;
 const ROUNDING: f32 = 0.012;
 const ROUGH_CELL: f32 = 0.012;
-/// Where the armpit and the crotch are, as shares of the upper arm and the thigh.
+/// How far along the upper arm the armpit is, as a share of it.
 const ARMPIT: f32 = 0.42;
+/// The same for the crotch and the thigh.
 const CROTCH: f32 = 0.24;
 /// Between the legs, a body thinner than this share of the legs themselves is two legs, not a skirt.
 const GROOVE: f32 = 0.8;

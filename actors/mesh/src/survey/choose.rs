@@ -14,9 +14,16 @@ const DIRECTIONS: usize = 12;
 /// Toes reach this share of the height beyond the shins; heels reach none.
 pub const TOES_SHOW: f32 = 0.014;
 
+#[derive(Clone, Copy)]
+pub struct Keyframe {
+    pub index: usize,
+    /// How far the person has turned from facing the camera.
+    pub yaw: f32,
+}
+
 pub struct Choice {
-    /// Frame numbers, each with the person's yaw: front, back, then the others.
-    pub frames: Vec<(usize, f32)>,
+    /// Front, back, then the others.
+    pub frames: Vec<Keyframe>,
     pub advice: Vec<String>,
 }
 
@@ -44,7 +51,8 @@ pub fn choose(
     {
         return Err(Flaw::NoBack.of(&recording.name));
     }
-    let mut frames = vec![(front, facing.turn), (back, behind.turn + PI)];
+    let mut frames =
+        vec![Keyframe { index: front, yaw: facing.turn }, Keyframe { index: back, yaw: behind.turn + PI }];
     frames.extend(survey.others(front, back));
     Ok(Choice { frames, advice })
 }
@@ -128,27 +136,28 @@ impl Survey<'_> {
     }
 
     /// The frame nearest to each remaining direction. Yaws are followed from the front, frame to frame.
-    fn others(&self, front: usize, back: usize) -> Vec<(usize, f32)> {
-        let mut yaws: Vec<(usize, f32)> = self.good().map(|(index, glance)| (index, glance.turn)).collect();
-        let start = yaws.iter().position(|&(index, _)| index == front).unwrap_or(0);
+    fn others(&self, front: usize, back: usize) -> Vec<Keyframe> {
+        let mut yaws: Vec<Keyframe> =
+            self.good().map(|(index, glance)| Keyframe { index, yaw: glance.turn }).collect();
+        let start = yaws.iter().position(|frame| frame.index == front).unwrap_or(0);
         let later = (start + 1..yaws.len()).map(|slot| (slot, slot - 1));
         for (slot, known) in later.chain((0..start).rev().map(|slot| (slot, slot + 1))) {
-            yaws[slot].1 += PI * ((yaws[known].1 - yaws[slot].1) / PI).round();
+            yaws[slot].yaw += PI * ((yaws[known].yaw - yaws[slot].yaw) / PI).round();
         }
         let sector = TAU / DIRECTIONS as f32;
         let off =
             |yaw: f32, direction: usize| ((yaw - direction as f32 * sector + PI).rem_euclid(TAU) - PI).abs();
-        let spare: Vec<(usize, f32)> =
-            yaws.into_iter().filter(|(index, _)| ![front, back].contains(index)).collect();
+        let spare: Vec<Keyframe> =
+            yaws.into_iter().filter(|frame| ![front, back].contains(&frame.index)).collect();
         if spare.len() <= DIRECTIONS {
             return spare;
         }
         let nearest = |direction: usize| {
-            let cost = |&(index, yaw): &(usize, f32)| off(yaw, direction) + self.unrest(index);
+            let cost = |frame: &Keyframe| off(frame.yaw, direction) + self.unrest(frame.index);
             spare
                 .iter()
                 .copied()
-                .filter(|&(_, yaw)| off(yaw, direction) < sector / 2.0)
+                .filter(|frame| off(frame.yaw, direction) < sector / 2.0)
                 .min_by(|a, b| cost(a).total_cmp(&cost(b)))
         };
         (1..DIRECTIONS).filter(|&direction| direction != DIRECTIONS / 2).filter_map(nearest).collect()

@@ -5,6 +5,6 @@ mod glance;
 mod person;
 
 pub use bodycast_geometry::Floor;
-pub use choose::{Choice, TOES_SHOW, choose};
+pub use choose::{Choice, Keyframe, TOES_SHOW, choose};
 pub use glance::Glance;
 pub use person::{DEPTH_REACH, Person, find_person};

@@ -6,7 +6,7 @@ use bodycast_model::{Frame, Plane, Rigid, RigidExt, Vec3};
 
 use super::Floor;
 use crate::Flaw;
-use crate::pixels::{Place, extent, regions};
+use crate::pixels::{Extent, Place, extent, regions};
 
 /// Neighbouring pixels further apart than this share of their depth are on different things.
 const DEPTH_STEP: f32 = 0.02;
@@ -115,7 +115,7 @@ impl Person {
     /// The region together with the others that are pieces of the same person. Seen from the side, an arm
     /// is cut off from the body by a step in depth; unlike furniture, it floats, and well before the wall.
     fn with_strays(&self, frame: &Frame, regions: &[Vec<Place>]) -> Vec<Place> {
-        let ((left, top), (right, bottom)) = extent(&self.region);
+        let Extent { left, right, top, bottom } = extent(&self.region);
         let sides = (top..(top + bottom) / 2)
             .flat_map(|y| [left as isize - 20, right as isize + 20].map(|x| frame.depth.get(x, y as isize)));
         let wall = median(sides.flatten().filter(|&depth| depth > self.distance + 0.2)).unwrap_or(f32::MAX);
@@ -179,13 +179,13 @@ impl Person {
     fn could_be_human(&self, frame: &Frame) -> bool {
         let is_slender =
             self.width_between(0.0, 1.0) < 1.3 * self.height.max(1.6) && self.width_between(0.2, 0.35) < 1.1;
-        let is_headless = extent(&self.region).0.1 <= 1 && self.area(frame) < 0.5 * self.height;
+        let is_headless = extent(&self.region).top <= 1 && self.area(frame) < 0.5 * self.height;
         is_slender && self.is_rounded() && (self.has_a_head() || is_headless)
     }
 
     fn cropping(&self, frame: &Frame) -> Option<Flaw> {
         let camera = frame.camera;
-        let ((left, top), (right, bottom)) = extent(&self.region);
+        let Extent { left, right, top, bottom } = extent(&self.region);
         // How much of a person of middling height the picture misses, and the step back that wins it.
         let step_for = |missing: f32, half_view: f32| {
             ((missing.max(0.1) / half_view * 10.0).ceil() as u32 * 10).min(200)
@@ -193,13 +193,15 @@ impl Person {
         let missing = 1.75 - (bottom - top) as f32 * self.distance / camera.fy;
         let upward = camera.height as f32 / 2.0 / camera.fy;
         let sideways = camera.width as f32 / 2.0 / camera.fx;
-        let (part, step_cm) = match () {
-            () if bottom + 2 >= camera.height => ("feet are", step_for(missing, upward)),
-            () if top <= 1 => ("head is", step_for(missing, upward)),
-            () if left <= 1 || right + 2 >= camera.width => ("hands are", step_for(0.2, sideways)),
-            () => return None,
-        };
-        Some(Flaw::OutOfView { part, step_cm })
+        if bottom + 2 >= camera.height {
+            Some(Flaw::OutOfView { part: "feet are", step_cm: step_for(missing, upward) })
+        } else if top <= 1 {
+            Some(Flaw::OutOfView { part: "head is", step_cm: step_for(missing, upward) })
+        } else if left <= 1 || right + 2 >= camera.width {
+            Some(Flaw::OutOfView { part: "hands are", step_cm: step_for(0.2, sideways) })
+        } else {
+            None
+        }
     }
 
     fn remoteness(&self, frame: &Frame) -> Option<Flaw> {

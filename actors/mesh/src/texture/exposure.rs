@@ -14,6 +14,14 @@ const LEAST_SHARED: usize = 50;
 const DARKEST: f32 = 0.004;
 const LARGEST_GAIN: f32 = 2.5;
 
+/// One photo beside another, where they show the same surface.
+struct Overlap {
+    other: usize,
+    /// How much brighter the other is.
+    log_ratio: Vec3,
+    vertices: f32,
+}
+
 /// Sets each photo's gain so that it agrees with the others where they show the same surface.
 pub fn match_exposures(photos: &mut [Photo<'_>], mesh: &Mesh) {
     let neighbours = mesh.neighbours();
@@ -23,10 +31,10 @@ pub fn match_exposures(photos: &mut [Photo<'_>], mesh: &Mesh) {
             let seen = |vertex: usize| {
                 photo
                     .sample(&Texel::at_vertex(vertex))
-                    .filter(|&(color, quality)| quality > 0.3 && color.min() > DARKEST)
+                    .filter(|seen| seen.confidence > 0.3 && seen.color.min() > DARKEST)
             };
             let mut colors: Vec<Option<Vec3>> =
-                (0..mesh.positions.len()).map(|vertex| Some(seen(vertex)?.0.map(f32::ln))).collect();
+                (0..mesh.positions.len()).map(|vertex| Some(seen(vertex)?.color.map(f32::ln))).collect();
             for _ in 0..spread {
                 let beside = |vertex: usize| {
                     bodycast_model::math::mean(neighbours.of(vertex).filter_map(|next| colors[next]))
@@ -37,29 +45,28 @@ pub fn match_exposures(photos: &mut [Photo<'_>], mesh: &Mesh) {
         })
         .collect();
 
-    // For each photo: every other, how much brighter that is, and over how many vertices.
-    let comparisons: Vec<Vec<(usize, Vec3, f32)>> = (log_colors.par_iter())
+    let comparisons: Vec<Vec<Overlap>> = (log_colors.par_iter())
         .map(|own| {
             let compare = |(other, theirs): (usize, &Vec<Option<Vec3>>)| {
                 let gaps: Vec<Vec3> =
                     own.iter().zip(theirs).filter_map(|(own, theirs)| Some((*theirs)? - (*own)?)).collect();
                 let middle =
                     Vec3::from_fn(|channel, _| median(gaps.iter().map(|gap| gap[channel])).unwrap_or(0.0));
-                (gaps.len() >= LEAST_SHARED && !std::ptr::eq(own, theirs)).then_some((
+                (gaps.len() >= LEAST_SHARED && !std::ptr::eq(own, theirs)).then_some(Overlap {
                     other,
-                    middle,
-                    gaps.len() as f32,
-                ))
+                    log_ratio: middle,
+                    vertices: gaps.len() as f32,
+                })
             };
             log_colors.iter().enumerate().filter_map(compare).collect()
         })
         .collect();
     let mut log_gains = vec![Vec3::zeros(); photos.len()];
     for photo in (1..photos.len()).cycle().take(100 * photos.len()) {
-        let total: f32 = comparisons[photo].iter().map(|(.., count)| count).sum();
+        let total: f32 = comparisons[photo].iter().map(|overlap| overlap.vertices).sum();
         log_gains[photo] = comparisons[photo]
             .iter()
-            .map(|&(other, gap, count)| (gap + log_gains[other]) * count / total)
+            .map(|overlap| (overlap.log_ratio + log_gains[overlap.other]) * overlap.vertices / total)
             .sum();
     }
     // No one view's exposure is the right one, so the avatar gets their average.

@@ -11,6 +11,7 @@ use bodycast_raster::to_image;
 use rayon::prelude::*;
 
 use self::photo::Photo;
+use crate::pixels::ColorSample;
 use crate::shape::{Graft, Witness};
 
 /// Metres. Finer texels than this would not fit the avatar's budget.
@@ -36,22 +37,23 @@ pub fn paint(
         witnesses.par_iter().map(|witness| Photo::new(witness, mesh, &normals)).collect();
     exposure::match_exposures(&mut photos, mesh);
 
-    let is_head = |vertex: usize| f32::from(influences[vertex].bones[0] == bodycast_model::Bone::HEAD);
+    let is_head = |vertex: usize| influences[vertex].bones[0] == bodycast_model::Bone::HEAD;
+    let on_head = |vertex: usize| if is_head(vertex) { 1.0 } else { 0.0 };
     let photographed = |texel: &Texel| {
         let mut sum = Vec3::zeros();
         let mut total = 1e-20;
         let mut best = 0.0_f32;
         for (index, photo) in photos.iter().enumerate() {
-            let Some((color, quality)) = photo.sample(texel) else { continue };
-            let weight =
-                quality.powi(6) * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(is_head) } else { 1.0 };
+            let Some(ColorSample { color, confidence }) = photo.sample(texel) else { continue };
+            let weight = confidence.powi(6)
+                * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(on_head) } else { 1.0 };
             sum += color * weight;
             total += weight;
-            best = best.max(quality);
+            best = best.max(confidence);
         }
-        (sum / total, smoothstep(0.02, 0.3, best))
+        ColorSample { color: sum / total, confidence: smoothstep(0.02, 0.3, best) }
     };
-    let at_vertices: Vec<(Vec3, f32)> = (0..mesh.positions.len())
+    let at_vertices: Vec<ColorSample> = (0..mesh.positions.len())
         .into_par_iter()
         .map(|vertex| photographed(&Texel::at_vertex(vertex)))
         .collect();
@@ -62,14 +64,14 @@ pub fn paint(
         at_vertices
             .iter()
             .enumerate()
-            .filter(|&(vertex, (_, trust))| *trust > 0.6 && is_wanted(vertex))
-            .map(|(_, (color, _))| *color)
+            .filter(|&(vertex, seen)| seen.confidence > 0.6 && is_wanted(vertex))
+            .map(|(_, seen)| seen.color)
             .collect()
     };
     // Below the brows, so that it is skin and not hair.
     let brows = mesh.positions.iter().map(|point| point.y).fold(0.0, f32::max) - 0.11;
     let on_face =
-        |vertex: usize| is_head(vertex) > 0.0 && normals[vertex].z > 0.6 && mesh.positions[vertex].y < brows;
+        |vertex: usize| is_head(vertex) && normals[vertex].z > 0.6 && mesh.positions[vertex].y < brows;
     // Where the generated hand is not on the measured one, the photograph shows something else.
     let on_real_hand = |vertex: usize| {
         on_hand(vertex) > 0.6
@@ -79,13 +81,14 @@ pub fn paint(
     // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
     let hand_color = |vertex: usize| skin * (0.98 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
 
-    let seeds = at_vertices.iter().enumerate().map(|(vertex, &(color, trust))| {
-        (
-            HOLD * (trust * trust).max(on_hand(vertex)),
-            <[f32; 3]>::from(color.lerp(&hand_color(vertex), on_hand(vertex).ceil()).map(f32::cbrt)),
-        )
-    });
-    let (hold, colors): (Vec<f32>, Vec<[f32; 3]>) = seeds.unzip();
+    let hold_of = |(vertex, seen): (usize, &ColorSample)| {
+        HOLD * (seen.confidence * seen.confidence).max(on_hand(vertex))
+    };
+    let lightness_of = |(vertex, seen): (usize, &ColorSample)| {
+        seen.color.lerp(&hand_color(vertex), on_hand(vertex).ceil()).map(f32::cbrt).into()
+    };
+    let hold: Vec<f32> = at_vertices.iter().enumerate().map(hold_of).collect();
+    let colors: Vec<[f32; 3]> = at_vertices.iter().enumerate().map(lightness_of).collect();
     // A hem or a hairline runs on round the unseen side, so colours spread most freely from front to back.
     let squashed =
         mesh.positions.iter().map(|point| point.component_mul(&Vec3::new(1.0, 1.0, SQUASH))).collect();
@@ -99,11 +102,11 @@ pub fn paint(
         (front.distance / front.color_camera.camera.fx / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL),
     );
     let painted = atlas.paint(|texel| {
-        let (color, trust) = photographed(texel);
+        let ColorSample { color, confidence } = photographed(texel);
         // Mixed as lightness: in linear light, pale skin would swamp dark hair.
         let lightness = texel
             .mix(|vertex| Vec3::from(spread[vertex]))
-            .lerp(&color.map(f32::cbrt), trust * (1.0 - texel.mix(on_hand)));
+            .lerp(&color.map(f32::cbrt), confidence * (1.0 - texel.mix(on_hand)));
         let sole = smoothstep(-0.7, -0.95, texel.mix(|vertex| normals[vertex].y))
             * smoothstep(0.02, 0.01, texel.mix(|vertex| mesh.positions[vertex].y));
         lightness.lerp(&lightness.inf(&Vec3::repeat(SOLE_LIGHTNESS)), 0.8 * sole).map(|value| value.powi(3))

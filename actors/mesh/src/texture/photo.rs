@@ -5,25 +5,35 @@ use bodycast_model::math::{smoothstep, unit_or};
 use bodycast_model::{Plane, RigidExt, Vec2, Vec3};
 use bodycast_raster::{cover, from_srgb};
 
-use crate::pixels::distance_to_seeds;
+use crate::pixels::{ColorSample, distance_to_seeds};
 use crate::shape::Witness;
 
 /// Metres across a pixel of the map in which hiding and edges are found.
 const MAP_PIXEL: f32 = 0.0025;
 /// A jump in depth that is the edge of one part in front of another.
 const EDGE_STEP: f32 = 0.03;
-/// Colours fade in between these distances from an edge, in depth pixels plus metres: the surface is
-/// only known that well, and beyond it lies the background.
-const EDGE_MARGIN: (f32, f32) = (0.3, 0.004);
+/// Depth pixels from an edge within which colours are not used: the surface is only known that well, and
+/// beyond it lies the background.
+const EDGE_MARGIN_PIXELS: f32 = 0.3;
+/// Added to that.
+const EDGE_MARGIN_METRES: f32 = 0.004;
+
+struct ProjectedVertex {
+    /// Its column and row in the image, and its depth.
+    place: Vec3,
+    /// How squarely it is seen.
+    facing: f32,
+}
 
 pub struct Photo<'a> {
     image: &'a Plane<[u8; 3]>,
     /// Multiplies the image's linear light.
     pub gain: Vec3,
-    /// For each vertex: its column and row in the image, its depth, and how squarely it is seen.
-    vertices: Vec<(Vec3, f32)>,
-    /// From the image's pixels to the map's: subtract, then scale.
-    map_place: (Vec2, f32),
+    vertices: Vec<ProjectedVertex>,
+    /// Where the map starts, in the image's pixels.
+    map_corner: Vec2,
+    /// The map's pixels to one of the image's.
+    map_scale: f32,
     depths: Plane<f32>,
     /// From 0 at an edge to 1 well away from any.
     clearness: Plane<f32>,
@@ -34,11 +44,14 @@ impl<'a> Photo<'a> {
         let view = witness.view;
         let lens = witness.view.color_camera;
         let seen = |point: Vec3| lens.color_from_depth.apply(witness.warp.to_camera(point));
-        let mut vertices: Vec<(Vec3, f32)> = (mesh.positions.iter().zip(normals))
+        let mut vertices: Vec<ProjectedVertex> = (mesh.positions.iter().zip(normals))
             .map(|(&point, normal)| {
                 let here = seen(point);
                 let lifted = seen(point + normal * 0.005);
-                (lens.camera.project(here).push(here.z), -unit_or(lifted - here, here).dot(&here.normalize()))
+                ProjectedVertex {
+                    place: lens.camera.project(here).push(here.z),
+                    facing: -unit_or(lifted - here, here).dot(&here.normalize()),
+                }
             })
             .collect();
 
@@ -52,18 +65,18 @@ impl<'a> Photo<'a> {
         for triangle in
             mesh.triangles.iter().filter(|triangle| triangle.iter().any(|&vertex| hidden[vertex as usize]))
         {
-            triangle.iter().for_each(|&vertex| vertices[vertex as usize].1 = 0.0);
+            triangle.iter().for_each(|&vertex| vertices[vertex as usize].facing = 0.0);
         }
 
         let scale = view.distance / lens.camera.fx / MAP_PIXEL;
-        let (low, high) = bodycast_model::math::bounds(vertices.iter().map(|(place, _)| *place));
+        let (low, high) = bodycast_model::math::bounds(vertices.iter().map(|vertex| vertex.place));
         let corner = low.xy().sup(&Vec2::zeros()).add_scalar(-4.0 / scale);
         let size = ((high.xy().inf(&Vec2::new(view.color.width as f32, view.color.height as f32)) - corner)
             * scale)
             .map(|side| side as usize + 5);
         let mut depths = Plane::filled(size.x, size.y, 100.0_f32);
         for triangle in &mesh.triangles {
-            let corners = triangle.map(|vertex| vertices[vertex as usize].0);
+            let corners = triangle.map(|vertex| vertices[vertex as usize].place);
             cover(corners.map(|place| (place.xy() - corner) * scale), (size.x, size.y), |place, weights| {
                 depths[place] = depths[place].min(weights.dot(&Vec3::from(corners.map(|place| place.z))));
             });
@@ -73,8 +86,8 @@ impl<'a> Photo<'a> {
         };
         let edges =
             Plane::from_fn(size.x, size.y, |x, y| is_edge((x, y)).then(|| Vec2::new(x as f32, y as f32)));
-        let margin = (EDGE_MARGIN.0 * view.distance / view.camera.fx
-            + EDGE_MARGIN.1 * if view.is_masked { 1.0 } else { 1.6 })
+        let margin = (EDGE_MARGIN_PIXELS * view.distance / view.camera.fx
+            + EDGE_MARGIN_METRES * if view.is_masked { 1.0 } else { 1.6 })
             / MAP_PIXEL;
         let clearness =
             distance_to_seeds(edges).map(|distance| smoothstep(margin, 2.0 * margin, distance + 0.5));
@@ -82,22 +95,23 @@ impl<'a> Photo<'a> {
             image: &view.color,
             gain: Vec3::repeat(1.0),
             vertices,
-            map_place: (corner, scale),
+            map_corner: corner,
+            map_scale: scale,
             depths,
             clearness,
         }
     }
 
-    /// The colour of a point, and from 0 to 1 how well it is seen. `None` if it is not seen at all.
-    pub fn sample(&self, texel: &Texel) -> Option<(Vec3, f32)> {
-        let facing = Some(texel.mix(|vertex| self.vertices[vertex].1)).filter(|&facing| facing > 0.0)?;
-        let place = texel.mix(|vertex| self.vertices[vertex].0);
-        let on_map = (place.xy() - self.map_place.0) * self.map_place.1;
+    /// `None` if the point is not seen at all.
+    pub fn sample(&self, texel: &Texel) -> Option<ColorSample> {
+        let facing = Some(texel.mix(|vertex| self.vertices[vertex].facing)).filter(|&facing| facing > 0.0)?;
+        let place = texel.mix(|vertex| self.vertices[vertex].place);
+        let on_map = (place.xy() - self.map_corner) * self.map_scale;
         self.image.nearest(place.x, place.y)?;
         self.depths.nearest(on_map.x, on_map.y).filter(|&nearest| place.z < nearest + EDGE_STEP / 2.0)?;
         let quality =
             Some(facing * self.clearness.sample(on_map.x, on_map.y)).filter(|&quality| quality > 0.01)?;
-        Some((self.color_at(place.xy()).component_mul(&self.gain), quality))
+        Some(ColorSample { color: self.color_at(place.xy()).component_mul(&self.gain), confidence: quality })
     }
 
     /// Catmull-Rom interpolation, which keeps an enlarged face sharper than bilinear does.

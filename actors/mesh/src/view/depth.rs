@@ -16,6 +16,13 @@ const SMOOTHING: f32 = 0.004;
 /// Where there is no reading, the surface is taken to curve away toward its outline with this radius.
 const RIM_RADIUS: f32 = 0.045;
 
+/// A pair of opposite neighbours in the blur.
+struct Tap {
+    right: isize,
+    down: isize,
+    weight: f32,
+}
+
 /// The cropped depth image, and what is known about it.
 pub struct Scene {
     pub camera: Camera,
@@ -75,9 +82,11 @@ impl Scene {
         let offsets = (0..=reach)
             .flat_map(|down| (-reach..=reach).map(move |right| (right, down)))
             .filter(|&(right, down)| down > 0 || right > 0);
-        let pairs: Vec<(isize, isize, f32)> = offsets
-            .map(|(right, down)| {
-                (right, down, 2.0 * (-0.5 * (right * right + down * down) as f32 / deviation.powi(2)).exp())
+        let pairs: Vec<Tap> = offsets
+            .map(|(right, down)| Tap {
+                right,
+                down,
+                weight: 2.0 * (-0.5 * (right * right + down * down) as f32 / deviation.powi(2)).exp(),
             })
             .collect();
         Plane::from_fn(trusted.width, trusted.height, |x, y| {
@@ -86,12 +95,12 @@ impl Scene {
             let y = y as isize;
             let mut sum = here;
             let mut total = 1.0;
-            for &(right, down, weight) in &pairs {
+            for &Tap { right, down, weight } in &pairs {
                 if let Some((a, b)) =
                     trusted.get(x + right, y + down).flatten().zip(trusted.get(x - right, y - down).flatten())
                     && ((a + b) / 2.0 - here).abs() < 2.0 * DEPTH_NOISE
                 {
-                    sum = sum + weight * (a + b) / 2.0;
+                    sum += weight * (a + b) / 2.0;
                     total += weight;
                 }
             }

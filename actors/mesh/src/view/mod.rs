@@ -4,10 +4,9 @@ mod depth;
 mod rim;
 mod silhouette;
 
+use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::{median, unit_or};
-use bodycast_model::{
-    Camera, ColorCamera, Facing, Frame, Joint, Plane, Rigid, RigidExt, TrackedBody, Tracking, Vec3,
-};
+use bodycast_model::{Camera, ColorCamera, Facing, Frame, Joint, Plane, Rigid, TrackedBody, Tracking, Vec3};
 
 pub use self::rim::RimPoint;
 use crate::Flaw;
@@ -40,8 +39,8 @@ pub struct View {
     pub camera: Camera,
     pub readings: Plane<Reading>,
     pub normals: Plane<Vec3>,
-    /// Measured points, evenly spread, with their normals.
-    pub points: Vec<(Vec3, Vec3)>,
+    /// Measured points, evenly spread.
+    pub points: Vec<OrientedPoint>,
     pub rim: Vec<RimPoint>,
     /// With its sides put right. Only front and back views keep theirs: from the side, trackers guess.
     pub skeleton: Option<TrackedBody>,
@@ -49,7 +48,7 @@ pub struct View {
     pub is_masked: bool,
     pub floor: Option<Floor>,
     pub level_from_camera: Rigid,
-    /// The survey's estimate of how far the person has turned from facing the camera.
+    /// A rough estimate of how far the person has turned from facing the camera.
     pub yaw: f32,
     pub distance: f32,
     pub color: Plane<[u8; 3]>,
@@ -66,11 +65,11 @@ impl View {
     ) -> Result<Self, Flaw> {
         let pixel = person.distance / frame.camera.fx;
         let margin = (MARGIN / pixel) as usize + 3;
-        let (low, high) = extent(&person.region);
-        let left = low.0.saturating_sub(margin);
-        let top = low.1.saturating_sub(margin);
-        let width = (high.0 + margin).min(frame.camera.width) - left;
-        let height = (high.1 + margin).min(frame.camera.height) - top;
+        let extent = extent(&person.region);
+        let left = extent.left.saturating_sub(margin);
+        let top = extent.top.saturating_sub(margin);
+        let width = (extent.right + margin).min(frame.camera.width) - left;
+        let height = (extent.bottom + margin).min(frame.camera.height) - top;
         let camera = Camera {
             width,
             height,
@@ -94,17 +93,18 @@ impl View {
             depth: filled[(x, y)],
             outside: outside[(x, y)] * filled[(x, y)] / camera.fx,
             facing: -normals[(x, y)].dot(&camera.unproject(x as f32, y as f32, 1.0).normalize()),
-            measured: f32::from(measured[(x, y)].is_some()),
+            measured: if measured[(x, y)].is_some() { 1.0 } else { 0.0 },
         });
 
         let step = ((POINT_SPACING / pixel).round() as usize).max(1);
         let is_point = |&((x, y), reading): &((usize, usize), Reading)| {
             x % step == 0 && y % step == 0 && reading.measured > 0.0 && reading.outside < 0.0
         };
-        let point_of = |((x, y), reading): ((usize, usize), Reading)| {
-            (camera.unproject(x as f32, y as f32, reading.depth), normals[(x, y)])
+        let point_of = |((x, y), reading): ((usize, usize), Reading)| OrientedPoint {
+            position: camera.unproject(x as f32, y as f32, reading.depth),
+            normal: normals[(x, y)],
         };
-        let points: Vec<(Vec3, Vec3)> = readings.pixels().filter(is_point).map(point_of).collect();
+        let points: Vec<OrientedPoint> = readings.pixels().filter(is_point).map(point_of).collect();
         let skeleton = frame
             .skeleton
             .zip(facing)
@@ -149,11 +149,8 @@ impl View {
     }
 
     /// The points and normals in another space.
-    pub fn points_in(&self, other_from_camera: &Rigid) -> Vec<(Vec3, Vec3)> {
-        self.points
-            .iter()
-            .map(|&(point, normal)| (other_from_camera.apply(point), other_from_camera.rotation * normal))
-            .collect()
+    pub fn points_in(&self, other_from_camera: &Rigid) -> Vec<OrientedPoint> {
+        self.points.iter().map(|point| point.transformed(other_from_camera)).collect()
     }
 }
 
@@ -178,7 +175,7 @@ fn normals_of(camera: &Camera, depth: &Plane<f32>, pixel: f32) -> Plane<Vec3> {
 fn corrected(
     mut skeleton: TrackedBody,
     facing: Facing,
-    points: &[(Vec3, Vec3)],
+    points: &[OrientedPoint],
 ) -> Result<Option<TrackedBody>, Flaw> {
     let limbs = [Joint::Shoulder, Joint::Elbow, Joint::Wrist, Joint::Hip, Joint::Knee, Joint::Ankle];
     let mut joints = limbs
@@ -189,7 +186,7 @@ fn corrected(
         return Ok(None);
     }
     let gap = |joint: Joint| {
-        points.iter().map(|(point, _)| (point - skeleton[joint]).norm()).fold(f32::MAX, f32::min)
+        points.iter().map(|point| (point.position - skeleton[joint]).norm()).fold(f32::MAX, f32::min)
     };
     if median(joints.clone().map(gap)).is_none_or(|gap| gap > 0.2) {
         return Err(Flaw::SkeletonAstray);

@@ -10,8 +10,9 @@ use super::silhouette::slope_at;
 use crate::pixels::around;
 
 const SPACING: f32 = 0.01;
-/// How far inward from the outline, and to each side, the surface is fitted.
+/// How far inward from the outline the surface is fitted.
 const INWARD: f32 = 0.032;
+/// The same to each side.
 const SIDEWAYS: f32 = 0.01;
 const RADII: [f32; 12] = [0.012, 0.018, 0.024, 0.031, 0.038, 0.046, 0.055, 0.066, 0.08, 0.097, 0.12, 0.15];
 
@@ -54,7 +55,7 @@ pub fn trace(
             // Away from the picture's middle, rays are slanted: depth is not distance along them.
             let ray = ray.normalize();
             let shrink = normal.xy().dot(&outward);
-            let samples: Vec<(f32, f32)> = around(readings, (x, y), (INWARD / pixel).round() as isize)
+            let samples: Vec<RangeSample> = around(readings, (x, y), (INWARD / pixel).round() as isize)
                 .filter(|(offset, reading)| {
                     // Past the middle of a thin limb, the nearest outline is the other one.
                     let is_this_side = -offset.dot(&outward) * pixel + reading.outside < 0.004;
@@ -63,27 +64,41 @@ pub fn trace(
                         && is_this_side
                         && (offset.perp(&outward) * pixel).abs() < SIDEWAYS
                 })
-                .map(|(offset, reading)| {
-                    (
-                        -reading.outside * shrink,
-                        camera.unproject(place.x + offset.x, place.y + offset.y, reading.depth).dot(&ray),
-                    )
+                .map(|(offset, reading)| RangeSample {
+                    inward: -reading.outside * shrink,
+                    range: camera.unproject(place.x + offset.x, place.y + offset.y, reading.depth).dot(&ray),
                 })
                 .collect();
-            let (radius, range, doubt) =
-                fit_circle(&samples).unwrap_or((0.04, readings[(x, y)].depth / ray.z, 1.0));
+            let guess = Circle { radius: 0.04, range: readings[(x, y)].depth / ray.z, doubt: 1.0 };
+            let Circle { radius, range, doubt } = fit_circle(&samples).unwrap_or(guess);
             Some(RimPoint { position: ray * range, normal, radius, doubt })
         })
         .collect()
 }
 
-/// From ranges at distances inward: the radius, the range of the centre, and the doubt in that.
-fn fit_circle(samples: &[(f32, f32)]) -> Option<(f32, f32, f32)> {
+struct RangeSample {
+    /// Metres from the outline.
+    inward: f32,
+    range: f32,
+}
+
+struct Circle {
+    radius: f32,
+    /// Of its centre.
+    range: f32,
+    /// Of that range.
+    doubt: f32,
+}
+
+fn fit_circle(samples: &[RangeSample]) -> Option<Circle> {
     let count = Some(samples.len() as f32).filter(|&count| count >= 5.0)?;
     let rise = |radius: f32, inward: f32| (inward.min(radius) * (2.0 * radius - inward.min(radius))).sqrt();
     let centre_and_misfit = |radius: f32, weight: &dyn Fn(f32) -> f32| {
-        let centres =
-            || samples.iter().map(|&(inward, range)| (weight(inward), range + rise(radius, inward)));
+        let centres = || {
+            samples
+                .iter()
+                .map(|&RangeSample { inward, range }| (weight(inward), range + rise(radius, inward)))
+        };
         let total: f32 = centres().map(|(weight, _)| weight).sum();
         let centre = centres().map(|(weight, centre)| weight * centre).sum::<f32>() / total;
         (centre, (centres().map(|(weight, own)| weight * (own - centre).powi(2)).sum::<f32>() / total).sqrt())
@@ -95,8 +110,9 @@ fn fit_circle(samples: &[(f32, f32)]) -> Option<(f32, f32, f32)> {
     let (misfit, radius) = fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
     // No body is quite round, so the samples near the outline have the last word on its range.
     let (centre, _) = centre_and_misfit(radius, &|inward| (-inward / 0.01).exp() * inward.min(0.005));
-    let unseen = samples.iter().map(|&(inward, _)| inward).fold(f32::MAX, f32::min);
-    Some((radius, centre, 0.002 + 2.0 * misfit + 0.08 * radius + unseen + 0.01 / count.sqrt()))
+    let unseen = samples.iter().map(|sample| sample.inward).fold(f32::MAX, f32::min);
+    let doubt = 0.002 + 2.0 * misfit + 0.08 * radius + unseen + 0.01 / count.sqrt();
+    Some(Circle { radius, range: centre, doubt })
 }
 
 #[cfg(test)]
@@ -105,11 +121,11 @@ mod tests {
 
     #[test]
     fn the_unseen_edge_of_an_arm_is_found_from_its_front() {
-        let samples: Vec<(f32, f32)> = (1..8)
+        let samples: Vec<RangeSample> = (1..8)
             .map(|step| step as f32 * 0.005)
-            .map(|inward| (inward, 2.0 - (inward * (0.08 - inward)).sqrt()))
+            .map(|inward| RangeSample { inward, range: 2.0 - (inward * (0.08 - inward)).sqrt() })
             .collect();
-        let (radius, depth, _) = fit_circle(&samples).unwrap();
-        assert!((radius - 0.04).abs() < 0.005 && (depth - 2.0).abs() < 0.002);
+        let Circle { radius, range, .. } = fit_circle(&samples).unwrap();
+        assert!((radius - 0.04).abs() < 0.005 && (range - 2.0).abs() < 0.002);
     }
 }

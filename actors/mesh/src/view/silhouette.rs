@@ -42,7 +42,8 @@ pub fn outline_distances(
             _ if beside().any(|next| scene.continues(depth, next, 1.0)) => 0.85,
             Some(false) => 0.0,
             // At an edge, a lost pixel is steep skin, and a flying one is at least partly skin.
-            None => f32::from(beside().next().is_some()),
+            None if beside().next().is_some() => 1.0,
+            None => 0.0,
         }
     });
     if mask.is_none() {

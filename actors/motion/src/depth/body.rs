@@ -26,8 +26,22 @@ pub struct Body {
     pub rest: Stance,
     /// As the avatar was scanned.
     pub bound: Stance,
-    /// In the bind pose, each with its second bone and that one's share.
-    spots: Vec<(Spot, Bone, f32)>,
+    spots: Vec<SkinnedSpot>,
+}
+
+struct SkinnedSpot {
+    /// In the bind pose.
+    spot: Spot,
+    second_bone: Bone,
+    second_weight: f32,
+}
+
+struct Triangle<'a> {
+    /// Twice its area.
+    area: f32,
+    centre: Vec3,
+    normal: Vec3,
+    influences: [&'a Influence; 3],
 }
 
 impl Body {
@@ -38,8 +52,8 @@ impl Body {
             Rigid::at(avatar.rig.bind[bone].origin() * scale, avatar.rig.bind[bone].rotation)
         });
         let mut spots = spread_over(avatar);
-        spots.iter_mut().for_each(|(spot, ..)| spot.position *= scale);
-        let (low, high) = bounds(spots.iter().map(|(spot, ..)| spot.position));
+        spots.iter_mut().for_each(|skinned| skinned.spot.position *= scale);
+        let (low, high) = bounds(spots.iter().map(|skinned| skinned.spot.position));
         let bound = Pose::from_world_rotations(
             bind[Bone::HIPS].origin(),
             &PerBone::from_fn(|bone| Some(bind[bone].rotation)),
@@ -60,14 +74,15 @@ impl Body {
             (moved.rotation.to_rotation_matrix().into_inner(), moved.origin())
         });
         out.clear();
-        for &(Spot { position, normal, bone }, second, share) in &self.spots {
+        for &SkinnedSpot { spot, second_bone, second_weight } in &self.spots {
+            let Spot { position, normal, bone } = spot;
             let (turn, shift) = &moves[bone.index()];
-            let (other_turn, other_shift) = &moves[second.index()];
+            let (other_turn, other_shift) = &moves[second_bone.index()];
             let first = turn * position + shift;
             let normal = turn * normal;
             if normal.dot(&(eye - first)) > 0.0 {
                 out.push(Spot {
-                    position: first.lerp(&(other_turn * position + other_shift), share),
+                    position: first.lerp(&(other_turn * position + other_shift), second_weight),
                     normal,
                     bone,
                 });
@@ -77,7 +92,7 @@ impl Body {
 }
 
 /// One for each equal share of the surface, at the middle of the triangle where that share runs out.
-fn spread_over(avatar: &Avatar) -> Vec<(Spot, Bone, f32)> {
+fn spread_over(avatar: &Avatar) -> Vec<SkinnedSpot> {
     let mut triangles = Vec::new();
     for surface in &avatar.surfaces {
         let normals = surface.normals(&surface.positions);
@@ -85,23 +100,25 @@ fn spread_over(avatar: &Avatar) -> Vec<(Spot, Bone, f32)> {
             let corners = triangle.map(|corner| corner as usize);
             let [a, b, c] = corners.map(|corner| surface.positions[corner]);
             let normal = unit_or(corners.iter().map(|&corner| normals[corner]).sum(), Vec3::y());
-            (
-                (b - a).cross(&(c - a)).norm(),
-                (a + b + c) / 3.0,
+            Triangle {
+                area: (b - a).cross(&(c - a)).norm(),
+                centre: (a + b + c) / 3.0,
                 normal,
-                corners.map(|corner| &surface.influences[corner]),
-            )
+                influences: corners.map(|corner| &surface.influences[corner]),
+            }
         }));
     }
-    let share = triangles.iter().map(|(area, ..)| area).sum::<f32>() / SPOTS as f32;
+    let share = triangles.iter().map(|triangle| triangle.area).sum::<f32>() / SPOTS as f32;
     let mut covered = 0.0;
-    let chosen = triangles.into_iter().filter(|(area, ..)| {
-        covered += area / share;
+    let chosen = triangles.into_iter().filter(|triangle| {
+        covered += triangle.area / share;
         let is_due = covered >= 1.0;
-        covered -= f32::from(is_due);
+        if is_due {
+            covered -= 1.0;
+        }
         is_due
     });
-    let spots = chosen.map(|(_, position, normal, influences)| {
+    let spots = chosen.map(|Triangle { centre, normal, influences, .. }| {
         // Fingers and the jaw are not fitted, so they stay as they were bound.
         let in_body = |bone: Bone| {
             std::iter::successors(Some(bone), |bone| bone.parent())
@@ -110,11 +127,11 @@ fn spread_over(avatar: &Avatar) -> Vec<(Spot, Bone, f32)> {
         let weights = influences.iter().flat_map(|influence| influence.iter());
         let Influence { bones, weights } =
             Influence::from_weights(weights.filter_map(|(bone, weight)| Some((in_body(bone)?, weight))));
-        (
-            Spot { position, normal, bone: bones[0] },
-            bones[1],
-            f32::from(weights[1]) / (f32::from(weights[0]) + f32::from(weights[1])),
-        )
+        SkinnedSpot {
+            spot: Spot { position: centre, normal, bone: bones[0] },
+            second_bone: bones[1],
+            second_weight: f32::from(weights[1]) / (f32::from(weights[0]) + f32::from(weights[1])),
+        }
     });
     spots.collect()
 }

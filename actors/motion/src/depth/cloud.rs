@@ -1,6 +1,6 @@
 //! Which of a depth frame's points are the person.
 
-use bodycast_geometry::{Floor, regions};
+use bodycast_geometry::{Floor, OrientedPoint, regions};
 use bodycast_model::math::{aim, bounds, median, nearest_on_segment, unit_or};
 use bodycast_model::{Bone, Frame, PerBone, Plane, Rigid, RigidExt, Vec3};
 
@@ -36,7 +36,8 @@ impl Room {
     /// `height` is that of the person.
     pub fn find(frame: &Frame, height: f32) -> Self {
         let floor = Floor::find(frame);
-        let (up, lift) = floor.map_or((-Vec3::y(), 1.0), |floor| (floor.up, floor.camera_height));
+        let up = floor.map_or(-Vec3::y(), |floor| floor.up);
+        let lift = floor.map_or(1.0, |floor| floor.camera_height);
         let level_from_camera = Rigid::at(Vec3::y() * lift, aim((up, -Vec3::z()), (Vec3::y(), Vec3::z())));
         let room = Self {
             level_from_camera,
@@ -162,8 +163,8 @@ impl<'a> Scene<'a> {
         // Evenly, whatever the shape: by a sequence that never falls into step with the rows.
         let kept = MOST_POINTS as f32 / places.len() as f32;
         places.retain(|&(x, y)| (x as f32 * 0.754_877_7 + y as f32 * 0.569_840_3).fract() < kept);
-        let points =
-            Nearest::new(places.into_iter().map(|place| (self.point(place), self.normal(place))).collect());
+        let oriented = |place| OrientedPoint { position: self.point(place), normal: self.normal(place) };
+        let points = Nearest::new(places.into_iter().map(oriented).collect());
         Cloud {
             frame: self.frame,
             camera_from_level: self.level_from_camera.inverse(),
@@ -196,7 +197,7 @@ pub struct Cloud<'a> {
     frame: &'a Frame,
     camera_from_level: Rigid,
     pub has_floor: bool,
-    /// With their normals, in the level space.
+    /// In the level space.
     pub points: Nearest,
     /// The scene's regions that come nowhere near.
     apart: Vec<usize>,

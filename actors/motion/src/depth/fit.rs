@@ -2,6 +2,7 @@
 //!
 //! After Ganapathi, Plagemann, Koller and Thrun, "Real-Time Human Pose Tracking from Range Data" (2012).
 
+use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::{across, nearest_on_segment};
 use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Side, Vec3};
 
@@ -13,8 +14,9 @@ use super::stance::Stance;
 
 /// Metres. A smaller miss costs as its square, and a larger one in proportion.
 const NOISE: f32 = 0.01;
-/// Metres beyond which a point no longer pulls, and beyond which it costs no more.
+/// Metres beyond which a point no longer pulls.
 const REACH: f32 = 0.2;
+/// Metres beyond which a point costs no more.
 const WORST_MISS: f32 = 0.1;
 /// Metres along the skin that a point may lie from the nearest spot, merely because spots are sparse.
 const SLACK: f32 = 0.025;
@@ -22,8 +24,9 @@ const SLACK: f32 = 0.025;
 pub const EXPLAINED: f32 = 0.03;
 /// A step this small ends the fitting.
 const SETTLED: f32 = 0.02;
-/// As a share of the height, about half the depth of a trunk, and the thickness of a leg.
+/// As a share of the height, about half the depth of a trunk.
 const TRUNK_RADIUS: f32 = 0.065;
+/// As a share of the height.
 const LEG_WIDTH: f32 = 0.05;
 /// How many points' worth of push keeps a limb out of the body or the floor.
 const SOLIDITY: f32 = 6.0;
@@ -69,10 +72,11 @@ impl Fit {
     }
 
     fn pull_onto_points(&mut self, spots: &[Spot], cloud: &Cloud<'_>, pulls: &mut Pulls) -> f32 {
-        let skin = Nearest::new(spots.iter().map(|spot| (spot.position, spot.normal)).collect());
+        let oriented = |spot: &Spot| OrientedPoint { position: spot.position, normal: spot.normal };
+        let skin = Nearest::new(spots.iter().map(oriented).collect());
         let mut cost = 0.0;
         self.owners.clear();
-        for &(point, normal) in &cloud.points.all {
+        for &OrientedPoint { position: point, normal } in &cloud.points.all {
             let Some(Spot { position, normal, bone }) =
                 skin.to(point, normal, REACH).map(|index| spots[index])
             else {
@@ -103,12 +107,14 @@ impl Fit {
             spots.iter().filter(|spot| spot.position.y > 0.05 && cloud.sees_past(spot.position, MARGIN))
         {
             let nearest = cloud.points.to(spot.position, spot.normal, 2.0 * REACH);
-            let gap = nearest.map_or(Vec3::y(), |index| cloud.points.all[index].0 - spot.position);
+            let gap = nearest.map_or(Vec3::y(), |index| cloud.points.all[index].position - spot.position);
             let miss = (gap.norm() - MARGIN).max(1e-3);
             if nearest.is_some() {
                 pulls.add(spot.bone, spot.position, gap.normalize(), miss, weight_of(miss.hypot(NOISE)));
             }
-            self.astray[spot.bone] += u16::from(miss > 0.015);
+            if miss > 0.015 {
+                self.astray[spot.bone] += 1;
+            }
             cost += miss.min(WORST_MISS);
         }
         cost

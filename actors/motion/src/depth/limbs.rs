@@ -17,6 +17,13 @@ const SUSPICIOUS: usize = 6;
 /// Metres from a limb's surface within which a point speaks for it. It covers the gaps between the poses.
 const BLUR: f32 = 0.13;
 
+/// A point of the cloud that the limb might explain.
+struct Target {
+    /// Where the limb's axis would then pass.
+    core: Vec3,
+    weight: f32,
+}
+
 struct LimbPose {
     /// Of the upper and the lower bone.
     angles: [Vec3; 2],
@@ -70,7 +77,7 @@ impl Limb {
         let root = body.forward_kinematics(&fit.stance)[self.bones[0]].origin();
         let owned = cloud.points.all.iter().zip(&fit.owners);
         let stray = owned
-            .filter(|((point, _), owner)| owner.is_none() && (point - root).norm() < self.length)
+            .filter(|(point, owner)| owner.is_none() && (point.position - root).norm() < self.length)
             .count();
         Some(stray + 2 * self.bones.iter().map(|&bone| usize::from(fit.astray[bone])).sum::<usize>())
             .filter(|&count| count >= SUSPICIOUS)
@@ -81,25 +88,26 @@ impl Limb {
         let world = body.forward_kinematics(&fit.stance);
         let parent = world[self.bones[0].parent().unwrap_or(Bone::HIPS)];
         let root = world[self.bones[0]].origin();
-        let claims = cloud.points.all.iter().zip(&fit.owners).filter_map(|(&(point, normal), owner)| {
-            let worth = match owner {
+        let claims = cloud.points.all.iter().zip(&fit.owners).filter_map(|(point, owner)| {
+            let weight = match owner {
                 None => 1.0,
                 Some(bone) if bone.is_under(self.bones[0]) => 0.4,
                 Some(_) => return None,
             };
-            ((point - root).norm() < self.length).then_some((point - normal * self.radius, worth))
+            let core = point.position - point.normal * self.radius;
+            ((point.position - root).norm() < self.length).then_some(Target { core, weight })
         });
-        let claims: Vec<(Vec3, f32)> = claims.collect();
+        let claims: Vec<Target> = claims.collect();
         let skip = claims.len() / MOST_POINTS + 1;
         let merit = |pose: &LimbPose| {
             let [middle, tip] = pose.ends.map(|end| parent.apply(end));
             let along =
                 [root.lerp(&middle, 0.6), middle, middle.lerp(&tip, 0.33), middle.lerp(&tip, 0.66), tip];
             let astray = along.iter().filter(|&&point| cloud.sees_past(point, 0.05)).count();
-            let explained = claims.iter().step_by(skip).map(|&(core, worth)| {
+            let explained = claims.iter().step_by(skip).map(|&Target { core, weight }| {
                 let gap =
                     |start: Vec3, end: Vec3| (nearest_on_segment(core, start, end) - core).norm_squared();
-                worth * (1.0 - gap(root, middle).min(gap(middle, tip)) / (BLUR * BLUR)).max(0.0)
+                weight * (1.0 - gap(root, middle).min(gap(middle, tip)) / (BLUR * BLUR)).max(0.0)
             });
             explained.sum::<f32>() * skip as f32 - 5.0 * astray as f32 - 6.0 * pose.strain
         };

@@ -27,13 +27,16 @@ use self::stance::Stance;
 const STEPS: usize = 8;
 const LIMB_STEPS: usize = 5;
 const SEED_STEPS: usize = 14;
-/// Qualities at which someone is found, and below which they are in doubt, or lost.
+/// The quality at which someone is found.
 const FOUND: f32 = 0.8;
+/// Below this quality a fit is in doubt.
 const DOUBTFUL: f32 = 0.88;
+/// Below this quality they are lost.
 const LOST: f32 = 0.45;
 const LEAST_POINTS: usize = 100;
-/// The share of the cost that a challenger must save. A whole new body must save more than a limb.
+/// The share of the cost that another pose of a limb must save.
 const LIMB_MARGIN: f32 = 0.03;
+/// The same for a whole new body.
 const BODY_MARGIN: f32 = 0.12;
 
 pub struct Fitted {

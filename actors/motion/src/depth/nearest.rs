@@ -1,5 +1,6 @@
 //! Finds the nearest of some points on a surface that faces along +Z, by a grid over x and y.
 
+use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::bounds;
 use bodycast_model::{Vec2, Vec3};
 
@@ -9,33 +10,46 @@ const MOST_CELLS: usize = 64;
 const NORMAL_WEIGHT: f32 = 0.035;
 
 pub struct Nearest {
-    /// Each with its normal.
-    pub all: Vec<(Vec3, Vec3)>,
+    pub all: Vec<OrientedPoint>,
     corner: Vec2,
     size: [usize; 2],
-    /// The same with their indices, cell by cell and row by row, and where each cell's begin.
-    sorted: Vec<(Vec3, Vec3, u32)>,
+    /// Cell by cell, and row by row.
+    sorted: Vec<Entry>,
+    /// Where each cell's entries begin.
     starts: Vec<u32>,
 }
 
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    position: Vec3,
+    /// Scaled by [`NORMAL_WEIGHT`].
+    normal: Vec3,
+    index: u32,
+}
+
 impl Nearest {
-    pub fn new(all: Vec<(Vec3, Vec3)>) -> Self {
-        let (low, high) = bounds(all.iter().map(|(point, _)| *point));
+    pub fn new(all: Vec<OrientedPoint>) -> Self {
+        let (low, high) = bounds(all.iter().map(|point| point.position));
         let size = [0, 1].map(|axis| (((high[axis] - low[axis]) / CELL) as usize).min(MOST_CELLS) + 1);
         let mut grid = Self {
             corner: low.xy(),
             size,
-            sorted: vec![Default::default(); all.len()],
+            sorted: vec![Entry::default(); all.len()],
             starts: vec![0; size[0] * size[1] + 1],
             all,
         };
-        let cells: Vec<usize> =
-            grid.all.iter().map(|(point, _)| grid.cell_of(point)).map(|[x, y]| y * size[0] + x).collect();
+        let cells: Vec<usize> = grid
+            .all
+            .iter()
+            .map(|point| grid.cell_of(&point.position))
+            .map(|[x, y]| y * size[0] + x)
+            .collect();
         cells.iter().for_each(|&cell| grid.starts[cell] += 1);
         (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
-        for (index, (&cell, &(point, normal))) in cells.iter().zip(&grid.all).enumerate() {
+        for (index, (&cell, point)) in cells.iter().zip(&grid.all).enumerate() {
             grid.starts[cell] -= 1;
-            grid.sorted[grid.starts[cell] as usize] = (point, normal * NORMAL_WEIGHT, index as u32);
+            grid.sorted[grid.starts[cell] as usize] =
+                Entry { position: point.position, normal: point.normal * NORMAL_WEIGHT, index: index as u32 };
         }
         grid
     }
@@ -61,13 +75,13 @@ impl Nearest {
             for row in
                 (y.saturating_sub(rings)..(y + rings + 1).min(self.size[1])).map(|row| row * self.size[0])
             {
-                for (other, other_normal, index) in
-                    &self.sorted[self.starts[row + left] as usize..self.starts[row + right] as usize]
+                for other in &self.sorted[self.starts[row + left] as usize..self.starts[row + right] as usize]
                 {
-                    let unlikeness = (other - point).norm_squared() + (other_normal - normal).norm_squared();
+                    let unlikeness =
+                        (other.position - point).norm_squared() + (other.normal - normal).norm_squared();
                     if unlikeness < least {
                         least = unlikeness;
-                        best = Some(*index as usize);
+                        best = Some(other.index as usize);
                     }
                 }
             }

@@ -8,8 +8,9 @@ use bodycast_model::{BODY_BONE_COUNT, Bone, PerBone, Quat, Rigid, RigidExt, Vec3
 
 use super::stance::{Stance, joints, stiffness};
 
-/// How firmly a joint keeps to where it was expected, and how much a step is shortened. Both are as a stiffness.
+/// How firmly a joint keeps to where it was expected, as a stiffness.
 const INERTIA: f32 = 0.6;
+/// How much a step is shortened, as a stiffness.
 const DAMPING: f32 = 0.5;
 const AT_LIMIT: f32 = 1e5;
 /// Radians.
@@ -17,9 +18,15 @@ const LONGEST_STEP: f32 = 0.5;
 
 #[derive(Default)]
 pub struct Pulls {
-    /// For each bone, the stiffness and the force on a turn about `centre` and a shift.
-    sums: [(Matrix6<f32>, Vector6<f32>); BODY_BONE_COUNT],
+    sums: [BoneSums; BODY_BONE_COUNT],
     centre: Vec3,
+}
+
+/// For a turn about the centre, and a shift.
+#[derive(Clone, Copy, Default)]
+struct BoneSums {
+    stiffness: Matrix6<f32>,
+    force: Vector6<f32>,
 }
 
 /// One degree of freedom.
@@ -39,7 +46,7 @@ impl Pulls {
     #[inline]
     pub fn add(&mut self, bone: Bone, point: Vec3, direction: Vec3, distance: f32, weight: f32) {
         let row = stacked((point - self.centre).cross(&direction), direction);
-        let (stiffness, force) = &mut self.sums[bone.index()];
+        let BoneSums { stiffness, force } = &mut self.sums[bone.index()];
         *stiffness += (row * weight) * row.transpose();
         *force += row * (weight * distance);
     }
@@ -55,20 +62,21 @@ impl Pulls {
         for bone in joints().rev() {
             let own = self.sums[bone.index()];
             let parent = &mut self.sums[bone.parent().map_or(0, Bone::index)];
-            *parent = (parent.0 + own.0, parent.1 + own.1);
+            parent.stiffness += own.stiffness;
+            parent.force += own.force;
         }
         let freedoms = self.freedoms(world, stance);
         let mut matrix = DMatrix::zeros(freedoms.len(), freedoms.len());
         let mut forces = DVector::zeros(freedoms.len());
         for (row, &Freedom { bone, axis, twist }) in freedoms.iter().enumerate() {
-            let (stiff, force) = &self.sums[bone.index()];
-            let resisted = stiff * twist;
+            let sums = &self.sums[bone.index()];
+            let resisted = sums.stiffness * twist;
             for above in std::iter::successors(Some(bone), |bone| bone.parent()) {
                 let columns =
                     if above == Bone::HIPS { 0..6 } else { 3 + 3 * above.index()..6 + 3 * above.index() };
                 columns.for_each(|column| matrix[(row, column)] = freedoms[column].twist.dot(&resisted));
             }
-            forces[row] = twist.dot(force);
+            forces[row] = twist.dot(&sums.force);
             matrix[(row, row)] = 1.001 * matrix[(row, row)] + DAMPING;
             if bone != Bone::HIPS {
                 for (goal, firmness) in [(rest, stiffness(bone)[axis]), (expected, INERTIA)] {

@@ -12,15 +12,17 @@ use super::child::Fault;
 use super::pipe::Message;
 use super::{CameraKind, DriverRequest, Launcher};
 
-/// A driver has hung once it is silent for this many of its recent gaps between frames, within these bounds.
+/// A driver has hung once it is silent for this many of its recent gaps between frames.
 const GAPS_TO_A_HANG: Seconds = 5.0;
-const SILENCES: (Seconds, Seconds) = (1.0, 5.0);
+const MIN_HANG_TIMEOUT: Seconds = 1.0;
+const MAX_HANG_TIMEOUT: Seconds = 5.0;
 /// The gap that is expected until there have been some.
 const FIRST_GAP: Seconds = 0.4;
 /// Between tries while the camera is unplugged, or keeps failing.
 const RETRY_AFTER: Duration = Duration::from_millis(500);
-/// After this long with no frame, the camera is reported silent, this often.
+/// After this long with no frame, the camera is reported silent.
 const SILENT_AFTER: Seconds = 0.5;
+/// That report is repeated this often.
 const SILENT_EVERY: Duration = Duration::from_millis(33);
 
 #[derive(Debug)]
@@ -76,11 +78,13 @@ impl CameraSensor {
         while let Message::Frame(mut frame) = driver.next(patience).await? {
             // The wall clock is all that the two processes share, and it may jump.
             let now = clock::now();
-            let age = (clock::unix_now() - frame.time).clamp(0.0, SILENCES.0);
+            let age = (clock::unix_now() - frame.time).clamp(0.0, MIN_HANG_TIMEOUT);
             frame.time = now - age;
             frame.name = self.order.kind.to_string();
             slowest_gap = (0.9 * slowest_gap).max(now - last.replace(now).unwrap_or(now));
-            patience = Duration::from_secs_f64((GAPS_TO_A_HANG * slowest_gap).clamp(SILENCES.0, SILENCES.1));
+            patience = Duration::from_secs_f64(
+                (GAPS_TO_A_HANG * slowest_gap).clamp(MIN_HANG_TIMEOUT, MAX_HANG_TIMEOUT),
+            );
             lateness.record(age);
             counter!("bodycast_camera_frames_total").increment(1);
             heard();

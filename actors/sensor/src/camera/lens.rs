@@ -1,7 +1,7 @@
 //! Turns a real lens's images into those of a pinhole camera, by the maker's own projection.
 
 use bodycast_formats::capture::MAX_DEPTH_SIDE;
-use bodycast_model::{Camera, Plane, Vec2, Vec3};
+use bodycast_model::{Camera, Plane, Rigid, Vec2, Vec3};
 
 /// The most that a picture grows or shrinks at each edge, as a share of its size.
 const LARGEST_MARGIN: f32 = 0.15;
@@ -9,23 +9,32 @@ const LARGEST_MARGIN: f32 = 0.15;
 /// An image as a library lends it.
 pub struct Lent<'a> {
     pub bytes: &'a [u8],
-    /// Bytes from one row to the next, and from one pixel to the next.
-    pub strides: (usize, usize),
+    /// From one row to the next.
+    pub row_bytes: usize,
+    /// From one pixel to the next.
+    pub pixel_bytes: usize,
 }
 
 impl Lent<'_> {
     /// `None` if the image is smaller than its lens said.
     #[inline]
     fn at<const BYTES: usize>(&self, x: usize, y: usize) -> Option<[u8; BYTES]> {
-        self.bytes.get(y * self.strides.0 + x * self.strides.1..)?.first_chunk().copied()
+        self.bytes.get(y * self.row_bytes + x * self.pixel_bytes..)?.first_chunk().copied()
     }
+}
+
+pub struct Optics {
+    pub depth: Lens,
+    pub color: Lens,
+    pub color_from_depth: Rigid,
 }
 
 pub struct Lens {
     pub pinhole: Camera,
     /// Where each of the pinhole's pixels lies in the real image.
     sources: Plane<Option<Vec2>>,
-    last_pixel: (usize, usize),
+    last_column: usize,
+    last_row: usize,
 }
 
 impl Lens {
@@ -62,7 +71,7 @@ impl Lens {
         let sources = Plane::from_fn(pinhole.width, pinhole.height, |x, y| {
             source(x as f32 - left as f32, y as f32 - top as f32)
         });
-        Ok(Self { pinhole, sources, last_pixel: (real.width - 1, real.height - 1) })
+        Ok(Self { pinhole, sources, last_column: real.width - 1, last_row: real.height - 1 })
     }
 
     /// From 16-bit units. Depths are never blended, which would invent surfaces between a person and the wall.
@@ -78,8 +87,8 @@ impl Lens {
     /// `channels` says which of a pixel's first three bytes are red, green and blue.
     pub fn color(&self, image: &Lent<'_>, channels: [usize; 3]) -> Plane<[u8; 3]> {
         let blended = |place: Vec2| {
-            let x = (place.x as usize).min(self.last_pixel.0 - 1);
-            let y = (place.y as usize).min(self.last_pixel.1 - 1);
+            let x = (place.x as usize).min(self.last_column - 1);
+            let y = (place.y as usize).min(self.last_row - 1);
             let at = |right: usize, down: usize| {
                 Some(Vec3::from(image.at::<3>(x + right, y + down)?.map(f32::from)))
             };
@@ -113,7 +122,7 @@ mod tests {
 
         let columns: Vec<u8> =
             (0..200 * 160).flat_map(|pixel| ((pixel % 200) as u16).to_le_bytes()).collect();
-        let seen = lens.depth(&Lent { bytes: &columns, strides: (400, 2) }, 1.0);
+        let seen = lens.depth(&Lent { bytes: &columns, row_bytes: 400, pixel_bytes: 2 }, 1.0);
         for place in [(3, 84), (60, 20), (190, 130)] {
             let ray = lens.pinhole.unproject(place.0 as f32, place.1 as f32, 1.0);
             assert_eq!(seen[place], bent(ray).x.round());

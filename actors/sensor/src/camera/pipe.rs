@@ -37,17 +37,35 @@ enum Header {
     Failed(String),
 }
 
-/// A size, and fx, fy, cx and cy.
-type Lens = ([usize; 2], [f32; 4]);
+#[derive(Deserialize, Serialize)]
+#[serde(remote = "Camera")]
+struct CameraFields {
+    width: usize,
+    height: usize,
+    fx: f32,
+    fy: f32,
+    cx: f32,
+    cy: f32,
+}
+
+#[derive(Clone, Copy, Deserialize, Serialize)]
+struct JointRow {
+    position: [f32; 3],
+    state: u8,
+}
 
 #[derive(Deserialize, Serialize)]
 struct Layout {
     time: Seconds,
-    lenses: [Lens; 2],
-    color_from_depth: ([f32; 3], [f32; 4]),
+    #[serde(with = "CameraFields")]
+    depth_camera: Camera,
+    #[serde(with = "CameraFields")]
+    color_camera: Camera,
+    color_translation: [f32; 3],
+    color_rotation: [f32; 4],
     has_color: bool,
     has_mask: bool,
-    skeleton: Option<[([f32; 3], u8); Joint::COUNT]>,
+    skeleton: Option<[JointRow; Joint::COUNT]>,
 }
 
 pub fn write(pipe: &mut impl Write, message: &Message) -> io::Result<()> {
@@ -61,8 +79,12 @@ pub fn write(pipe: &mut impl Write, message: &Message) -> io::Result<()> {
     pipe.write_all(&[&(header.len() as u32).to_le_bytes(), &header[..]].concat())?;
     if let Message::Frame(frame) = message {
         pipe.write_all(bytemuck::cast_slice(&frame.depth.data))?;
-        frame.color.iter().try_for_each(|color| pipe.write_all(color.data.as_flattened()))?;
-        frame.mask.iter().try_for_each(|mask| pipe.write_all(&mask.map(u8::from).data))?;
+        if let Some(color) = &frame.color {
+            pipe.write_all(color.data.as_flattened())?;
+        }
+        if let Some(mask) = &frame.mask {
+            pipe.write_all(&mask.map(u8::from).data)?;
+        }
     }
     Ok(())
 }
@@ -87,15 +109,18 @@ fn layout_of(frame: &Frame) -> Layout {
     let rows = |body: TrackedBody| {
         // JSON cannot hold what is not a number.
         std::array::from_fn(|slot| match body.positions[slot] {
-            position if position.sum().is_finite() => (position.into(), body.states[slot] as u8),
-            _ => ([0.0; 3], Tracking::Lost as u8),
+            position if position.sum().is_finite() => {
+                JointRow { position: position.into(), state: body.states[slot] as u8 }
+            }
+            _ => JointRow { position: [0.0; 3], state: Tracking::Lost as u8 },
         })
     };
     Layout {
         time: frame.time,
-        lenses: [frame.camera, camera]
-            .map(|lens| ([lens.width, lens.height], [lens.fx, lens.fy, lens.cx, lens.cy])),
-        color_from_depth: (color_from_depth.origin().into(), color_from_depth.rotation.coords.into()),
+        depth_camera: frame.camera,
+        color_camera: camera,
+        color_translation: color_from_depth.origin().into(),
+        color_rotation: color_from_depth.rotation.coords.into(),
         has_color: frame.color.is_some(),
         has_mask: frame.mask.is_some(),
         skeleton: frame.skeleton.map(rows),
@@ -103,12 +128,12 @@ fn layout_of(frame: &Frame) -> Layout {
 }
 
 fn read_frame(pipe: &mut impl Read, layout: &Layout) -> io::Result<Frame> {
-    let [camera, color_lens] =
-        layout.lenses.map(|([width, height], [fx, fy, cx, cy])| Camera { width, height, fx, fy, cx, cy });
+    let camera = layout.depth_camera;
+    let color_lens = layout.color_camera;
     at_most(camera.width.max(camera.height), MAX_DEPTH_SIDE)?;
     at_most(color_lens.width.max(color_lens.height), MAX_COLOR_SIDE)?;
-    let (shift, turn) = layout.color_from_depth;
-    let color_from_depth = Rigid::at(shift.into(), Quat::new_normalize(Quaternion::from(turn)));
+    let rotation = Quat::new_normalize(Quaternion::from(layout.color_rotation));
+    let color_from_depth = Rigid::at(layout.color_translation.into(), rotation);
     let depth = read_plane(pipe, &camera)?;
     let color = layout.has_color.then(|| read_plane(pipe, &color_lens)).transpose()?;
     let mask = layout.has_mask.then(|| read_plane::<u8>(pipe, &camera)).transpose()?;
@@ -121,8 +146,8 @@ fn read_frame(pipe: &mut impl Read, layout: &Layout) -> io::Result<Frame> {
         color,
         mask: mask.map(|mask| mask.map(|byte| byte > 0)),
         skeleton: layout.skeleton.map(|rows| TrackedBody {
-            positions: rows.map(|(position, _)| position.into()),
-            states: rows.map(|(_, state)| Tracking::from_code(state.into()).unwrap_or(Tracking::Lost)),
+            positions: rows.map(|row| row.position.into()),
+            states: rows.map(|row| Tracking::from_code(row.state.into()).unwrap_or(Tracking::Lost)),
         }),
     })
 }

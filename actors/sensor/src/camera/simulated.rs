@@ -19,7 +19,7 @@ const UNPLUGGED_FOR: Seconds = 2.0;
 const NEW_SHIRT: [u8; 3] = [196, 44, 40];
 /// Frames later than this are skipped, as a real camera would have overwritten them.
 const STALE: Seconds = 0.2;
-/// Someone who poses for a scan is ready after so many seconds, and then by turns stands and turns round.
+/// Seconds until someone who poses for a scan is ready. Then by turns they stand and turn round.
 const READY: f32 = 3.0;
 const STANDING: f32 = 3.0;
 const TURNING: f32 = 8.0;
@@ -83,13 +83,14 @@ impl Driver for Simulated {
         std::thread::sleep(
             Duration::try_from_secs_f64((due.time - self.elapsed()).min(0.1)).unwrap_or_default(),
         );
-        let (Some(with_color), time) = (shutter.handle_time(due.time), self.order.began + due.time) else {
-            return Ok(Poll::Nothing);
-        };
+        let Some(with_color) = shutter.handle_time(due.time) else { return Ok(Poll::Nothing) };
+        let time = self.order.began + due.time;
         let Some(studio) = &mut self.studio else {
             return Ok(Poll::Frame(Box::new(joints_alone(time, &due.reading))));
         };
-        if let Some(changed) = self.changed.take_if(|_| Some(due.time) >= self.simulation.shirt_changes_at) {
+        if let Some(changed) =
+            self.changed.take_if(|_| self.simulation.shirt_changes_at.is_some_and(|at| due.time >= at))
+        {
             studio.subject = changed;
         }
         let skeleton = &studio.subject.avatar().rig.skeleton;

@@ -36,8 +36,10 @@ impl Workshop {
     /// A square of planks, whose texture repeats every `tile` metres.
     pub fn deck(&mut self, edge: f32, tile: f32) {
         let cells = (2.0 * edge / GRAIN) as u32;
-        sheet(&mut self.deck, [cells; 2], |u, v| {
-            (Vec3::new(2.0 * v - 1.0, 0.0, 2.0 * u - 1.0) * edge, Vec3::y(), Vec3::repeat(1.0))
+        sheet(&mut self.deck, [cells; 2], |u, v| Vertex {
+            position: Vec3::new(2.0 * v - 1.0, 0.0, 2.0 * u - 1.0) * edge,
+            normal: Vec3::y(),
+            color: Vec3::repeat(1.0),
         });
         self.deck.uvs = self.deck.positions.iter().map(|position| position.xz() / tile).collect();
     }
@@ -47,7 +49,11 @@ impl Workshop {
         let rows = ((radii.end - radii.start) as u32).clamp(1, 44);
         sheet(&mut self.painted, [rows, 128], |u, v| {
             let radius = radii.start + (radii.end - radii.start) * u.powi(3);
-            (yaw(v * TAU) * Vec3::new(0.0, height, radius), Vec3::y(), color(radius))
+            Vertex {
+                position: yaw(v * TAU) * Vec3::new(0.0, height, radius),
+                normal: Vec3::y(),
+                color: color(radius),
+            }
         });
     }
 
@@ -57,7 +63,7 @@ impl Workshop {
                 [0, 1, 2].map(|step| Vec3::ith((axis + step) % 3, if step < 2 { sign } else { 1.0 }));
             sheet(&mut self.painted, [1, 1], |u, v| {
                 let corner = (normal / 2.0 + first * (u - 0.5) + second * (v - 0.5)).component_mul(&size);
-                (centre + turn * corner, turn * normal, color)
+                Vertex { position: centre + turn * corner, normal: turn * normal, color }
             });
         }
         let radius = (size.sum() - size.max()) / 4.0;
@@ -71,10 +77,16 @@ impl Workshop {
             let out = yaw(v * TAU) * Vec3::new(0.0, (u * PI).cos(), (u * PI).sin());
             let lump = out.map(|along| (4.0 * along + TAU * chance(seed)).sin()).product();
             let normal = unit_or(out.component_div(&radii), out);
-            (centre + out.component_mul(&radii) * (1.0 + 0.14 * lump), normal, color * (1.0 + 0.15 * lump))
+            Vertex {
+                position: centre + out.component_mul(&radii) * (1.0 + 0.14 * lump),
+                normal,
+                color: color * (1.0 + 0.15 * lump),
+            }
         });
         // A hill is too large to shade anything near it fairly.
-        self.blockers.extend((radii.x < 5.0).then_some(Blocker { ends: [centre; 2], radius: radii.mean() }));
+        if radii.x < 5.0 {
+            self.blockers.push(Blocker { ends: [centre; 2], radius: radii.mean() });
+        }
     }
 
     /// Bakes the light in, and moves everything by `offset`.
@@ -112,12 +124,19 @@ fn light(point: Vec3, normal: Vec3, blockers: &[Blocker]) -> Vec3 {
     sky * open + Vec3::new(0.53, 0.48, 0.39) * sunny
 }
 
-/// A grid of cells. `vertex` gives a position, a normal and a colour for each pair of shares.
-fn sheet(prop: &mut Prop, [rows, columns]: [u32; 2], vertex: impl Fn(f32, f32) -> (Vec3, Vec3, Vec3)) {
+struct Vertex {
+    position: Vec3,
+    normal: Vec3,
+    color: Vec3,
+}
+
+/// A grid of cells. `vertex` is given each point's shares of the rows and of the columns.
+fn sheet(prop: &mut Prop, [rows, columns]: [u32; 2], vertex: impl Fn(f32, f32) -> Vertex) {
     for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
-        let (position, normal, color) = vertex(row as f32 / rows as f32, column as f32 / columns as f32);
+        let Vertex { position, normal, color } =
+            vertex(row as f32 / rows as f32, column as f32 / columns as f32);
         let here = prop.positions.len() as u32;
-        let below = prop.positions.len() as u32 + columns + 1;
+        let below = here + columns + 1;
         if row < rows && column < columns {
             prop.triangles.extend([[here, below, below + 1], [here, below + 1, here + 1]]);
         }

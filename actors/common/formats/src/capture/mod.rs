@@ -72,8 +72,12 @@ impl Capture {
         };
         if mirrored {
             frame.depth.flip_left_to_right();
-            frame.color.iter_mut().for_each(|color| color.flip_left_to_right());
-            frame.mask.iter_mut().for_each(|mask| mask.flip_left_to_right());
+            if let Some(color) = &mut frame.color {
+                color.flip_left_to_right();
+            }
+            if let Some(mask) = &mut frame.mask {
+                mask.flip_left_to_right();
+            }
         }
         Ok(frame)
     }

@@ -66,8 +66,9 @@ fn write_frame(folder: &Path, index: usize, frame: &Frame) -> Result<Entry, File
     write_file(&folder.join(&entry.color), Texture::jpeg(&color, JPEG_QUALITY).bytes())?;
 
     if let Some(mask) = &frame.mask {
-        let levels =
-            GrayImage::from_fn(width, height, |x, y| Luma([255 * u8::from(mask[(x as usize, y as usize)])]));
+        let levels = GrayImage::from_fn(width, height, |x, y| {
+            Luma([if mask[(x as usize, y as usize)] { 255 } else { 0 }])
+        });
         write_png(&folder.join(entry.mask.insert(place("mask", "png")?)), levels)?;
     }
     entry.skeleton = frame.skeleton.map(|body| {

@@ -167,14 +167,14 @@ impl<'a> Source<'a> {
             ));
         }
         let Some(view) = accessor.buffer_view else { return Ok(vec![[0.0; N]; count]) };
-        let (size, read, full) =
+        let ComponentType { size, read, full_scale } =
             component(accessor.component_type).ok_or("has an accessor of an unknown type")?;
         let width = ["SCALAR", "VEC2", "VEC3", "VEC4"]
             .iter()
             .position(|&shape| shape == accessor.shape)
             .map_or(16, |index| index + 1);
         let bytes = self.view(view)?;
-        let scale = if accessor.normalized { full } else { 1.0 };
+        let scale = if accessor.normalized { full_scale } else { 1.0 };
         let stride = self.document.buffer_views[view].byte_stride.map_or(size * width, usize::from);
         let element = |index: usize| {
             let start = accessor.byte_offset as usize + index * stride;
@@ -189,17 +189,23 @@ impl<'a> Source<'a> {
     }
 }
 
-type ReadComponent = fn(&[u8]) -> f32;
+pub struct ComponentType {
+    /// In bytes.
+    size: usize,
+    read: fn(&[u8]) -> f32,
+    /// The value that normalises to 1.
+    pub full_scale: f32,
+}
 
-/// A component type's size in bytes, its reader, and the value that normalises to 1.
-pub fn component(code: u32) -> Option<(usize, ReadComponent, f32)> {
+pub fn component(code: u32) -> Option<ComponentType> {
+    let of = |size, full_scale, read| ComponentType { size, read, full_scale };
     Some(match code {
-        5120 => (1, |bytes| f32::from(bytes[0] as i8), 127.0),
-        5121 => (1, |bytes| f32::from(bytes[0]), 255.0),
-        5122 => (2, |bytes| f32::from(i16::from_le_bytes([bytes[0], bytes[1]])), 32_767.0),
-        5123 => (2, |bytes| f32::from(u16::from_le_bytes([bytes[0], bytes[1]])), 65_535.0),
-        5125 => (4, |bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as f32, 1.0),
-        5126 => (4, |bytes| f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]), 1.0),
+        5120 => of(1, 127.0, |bytes| f32::from(bytes[0] as i8)),
+        5121 => of(1, 255.0, |bytes| f32::from(bytes[0])),
+        5122 => of(2, 32_767.0, |bytes| f32::from(i16::from_le_bytes([bytes[0], bytes[1]]))),
+        5123 => of(2, 65_535.0, |bytes| f32::from(u16::from_le_bytes([bytes[0], bytes[1]]))),
+        5125 => of(4, 1.0, |bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as f32),
+        5126 => of(4, 1.0, |bytes| f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])),
         _ => return None,
     })
 }

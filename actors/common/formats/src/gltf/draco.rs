@@ -38,8 +38,9 @@ impl<'a> DracoMesh<'a> {
     /// `None` if this attribute is stored uncompressed.
     pub fn numbers<const N: usize>(&self, name: &str, accessor: &Accessor) -> Option<Vec<[f32; N]>> {
         let attribute = self.mesh.attribute_by_unique_id(self.ids[name].as_u64()?.try_into().ok()?)?;
-        let scale =
-            component(accessor.component_type).filter(|_| accessor.normalized).map_or(1.0, |(.., full)| full);
+        let scale = component(accessor.component_type)
+            .filter(|_| accessor.normalized)
+            .map_or(1.0, |component| component.full_scale);
         Some(
             attribute
                 .read_f32s(self.mesh.num_points(), N)

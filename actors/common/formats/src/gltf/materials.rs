@@ -14,8 +14,9 @@ use super::Problem;
 use super::buffers::Source;
 use super::document::{Document, index_in, item};
 
-/// Larger images are refused, and those above the second size are scaled down to it.
+/// Larger images are refused.
 const LONGEST_READ_SIDE: u32 = 8192;
+/// Larger images are scaled down to it.
 const LONGEST_KEPT_SIDE: u32 = 2048;
 /// A JPEG or PNG no larger than this travels as it is.
 const LARGEST_KEPT_FILE: usize = 1 << 20;
@@ -47,8 +48,8 @@ pub struct UvMapping {
 
 impl UvMapping {
     pub fn of(document: &Document, material: Option<usize>) -> Self {
-        let reference =
-            base_of(material.and_then(|index| document.materials.get(index)).unwrap_or(&Value::Null)).1;
+        let (_, reference) =
+            base_of(material.and_then(|index| document.materials.get(index)).unwrap_or(&Value::Null));
         let transform = &reference["extensions"]["KHR_texture_transform"];
         let pair = |key: &str, default: f32| Vec2::from_fn(|axis, _| number(&transform[key][axis], default));
         let set = index_in(&transform["texCoord"]).or(index_in(&reference["texCoord"])).unwrap_or(0);

@@ -31,6 +31,12 @@ impl Part {
     }
 }
 
+/// A node, with the transform that it gives a vertex.
+struct PosedNode {
+    node: usize,
+    transform: Transform,
+}
+
 /// With `nodes`, vertices are moved to where those put them; without, they stay as they are stored.
 pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Problem> {
     let document = &source.document;
@@ -43,7 +49,8 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
         if let Some(skin) = node.skin.map(|skin| item(&document.skins, skin, "skin")).transpose()? {
             for (&joint, unbind) in skin.joints.iter().zip(source.matrices(skin)?) {
                 item(&document.nodes, joint, "node")?;
-                joints.push((joint, nodes.map_or(Transform::identity(), |_| world(joint) * unbind)));
+                let transform = nodes.map_or(Transform::identity(), |_| world(joint) * unbind);
+                joints.push(PosedNode { node: joint, transform });
             }
         }
         for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
@@ -51,7 +58,7 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
                 source,
                 primitive,
                 &joints,
-                (index, world(index)),
+                PosedNode { node: index, transform: world(index) },
                 opening_target(document, index, mesh),
             )?;
             triangles += part.triangles.len();
@@ -60,7 +67,9 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
                     "has more than the limit of {MAX_TRIANGLES} triangles; simplify it first"
                 ));
             }
-            parts.extend((!part.triangles.is_empty()).then_some(part));
+            if !part.triangles.is_empty() {
+                parts.push(part);
+            }
         }
     }
     Ok(parts)
@@ -111,12 +120,11 @@ pub fn into_surfaces(
     by_material.into_iter().map(surface).collect()
 }
 
-/// `joints` and `owner` are nodes, each with the transform that it gives a vertex.
 fn read_part(
     source: &Source<'_>,
     primitive: &Primitive,
-    joints: &[(usize, Transform)],
-    owner: (usize, Transform),
+    joints: &[PosedNode],
+    owner: PosedNode,
     mouth_target: Option<usize>,
 ) -> Result<Part, Problem> {
     let reader = PrimitiveReader::new(source, primitive)?;
@@ -155,17 +163,17 @@ fn read_part(
                 .filter(|(_, weight)| **weight > 0.0)
                 .filter_map(|(&slot, &weight)| Some((joints.get(slot as usize)?, weight)))
                 .collect();
-            moves.extend(
-                moves.is_empty().then_some((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0)),
-            );
-            let blended = moves.iter().map(|((_, moved), weight)| moved * *weight).sum::<Transform>()
+            if moves.is_empty() {
+                moves.push((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0));
+            }
+            let blended = moves.iter().map(|(joint, weight)| joint.transform * *weight).sum::<Transform>()
                 / moves.iter().map(|(_, weight)| weight).sum::<f32>();
             part.mouth_moves
                 .push(blended.transform_vector(&mouth.get(vertex).copied().unwrap_or_default().into()));
             is_mirrored = blended.determinant() < 0.0;
             part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
             part.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));
-            part.weights.push(moves.iter().map(|((node, _), weight)| (*node, *weight)).collect());
+            part.weights.push(moves.iter().map(|(joint, weight)| (joint.node, *weight)).collect());
             part.positions.len() as u32 - 1
         });
     }

@@ -54,7 +54,8 @@ pub fn parse(bytes: &[u8], folder: Option<&Path>) -> Result<Avatar, Problem> {
 
 /// The rig of a file that is laid out exactly as [`to_glb`] writes it.
 fn own_rig(source: &Source<'_>, nodes: &Nodes) -> Option<Rig> {
-    let (document, [skin]) = (&source.document, &source.document.skins[..]) else { return None };
+    let document = &source.document;
+    let [skin] = &document.skins[..] else { return None };
     let is_ours = |bone: Bone| {
         skin.joints.get(bone.index()) == Some(&bone.index()) && nodes.name(bone.index()) == bone.name()
     };

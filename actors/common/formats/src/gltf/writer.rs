@@ -77,6 +77,13 @@ fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
     primitive
 }
 
+struct Channel {
+    bone: Bone,
+    path: &'static str,
+    /// The accessor of its keys.
+    output: usize,
+}
+
 fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
     let count = poses.len();
     let times: Vec<f32> = (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect();
@@ -85,26 +92,22 @@ fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
         json!({"type": "SCALAR", "count": count, "min": [0.0], "max": [times[count - 1]]}),
         None,
     );
-    let mut tracks = vec![(
-        Bone::HIPS,
-        "translation",
-        buffer.floats(
-            poses.iter().flat_map(|pose| &pose.hips),
-            json!({"type": "VEC3", "count": count}),
-            None,
-        ),
-    )];
+    let hips = buffer.floats(
+        poses.iter().flat_map(|pose| &pose.hips),
+        json!({"type": "VEC3", "count": count}),
+        None,
+    );
+    let mut channels = vec![Channel { bone: Bone::HIPS, path: "translation", output: hips }];
     for bone in Bone::all() {
         let mut turns: Vec<_> = poses.iter().map(|pose| pose.rotations[bone].coords.normalize()).collect();
         // Blender interpolates each component alone, so a change of sign would spin the bone.
         (1..count).for_each(|key| turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum()));
-        tracks.push((
-            bone,
-            "rotation",
-            buffer.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None),
-        ));
+        let output = buffer.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None);
+        channels.push(Channel { bone, path: "rotation", output });
     }
-    let channels = tracks.iter().enumerate().map(|(sampler, (bone, path, _))| json!({"sampler": sampler, "target": {"node": bone.index(), "path": path}}));
-    let samplers = tracks.iter().map(|(.., output)| json!({"input": input, "output": output}));
-    json!({"name": "motion", "channels": channels.collect::<Value>(), "samplers": samplers.collect::<Value>()})
+    let target = |(sampler, channel): (usize, &Channel)| json!({"sampler": sampler, "target": {"node": channel.bone.index(), "path": channel.path}});
+    let targets: Value = channels.iter().enumerate().map(target).collect();
+    let samplers: Value =
+        channels.iter().map(|channel| json!({"input": input, "output": channel.output})).collect();
+    json!({"name": "motion", "channels": targets, "samplers": samplers})
 }

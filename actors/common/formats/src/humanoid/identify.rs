@@ -9,9 +9,9 @@ use super::{Mapping, TreeNode, is_complete, line_up};
 const ALIKE: f32 = 0.85;
 /// Shorter pairs than this share of the longest are eyes, breasts or skirts.
 const LIMB_LIKE: f32 = 0.4;
-/// The least distance between the tops of a pair of limbs, in limb lengths. Collarbones and the
-/// pelvis's helper bones start nearer the middle.
+/// The least distance between the tops of the arms, in arm lengths. Collarbones start nearer the middle.
 const SHOULDERS_APART: f32 = 0.3;
+/// The same for the legs, beside which a pelvis may have helper bones.
 const HIPS_APART: f32 = 0.08;
 
 const HAND: [&str; 2] = ["hand", "wrist"];
@@ -25,24 +25,36 @@ struct Shape<'a> {
     may_be_limb: Vec<bool>,
 }
 
+/// A node from which two branches of about the same length hang.
+#[derive(Clone, Copy)]
+struct Fork {
+    node: usize,
+    branches: [usize; 2],
+    reach: f32,
+}
+
+struct Branch {
+    node: usize,
+    /// To its far end, from the fork.
+    reach: f32,
+    /// The same from its own first node.
+    own_reach: f32,
+}
+
 pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
     let shape = Shape::new(tree);
-    let mut forks: Vec<(usize, [usize; 2], f32)> =
-        (0..tree.len()).filter_map(|node| shape.fork_at(node)).collect();
-    let longest = forks.iter().map(|&(.., reach)| reach).fold(0.0, f32::max);
-    forks.retain(|&(.., reach)| reach > LIMB_LIKE * longest);
+    let mut forks: Vec<Fork> = (0..tree.len()).filter_map(|node| shape.fork_at(node)).collect();
+    let longest = forks.iter().map(|fork| fork.reach).fold(0.0, f32::max);
+    forks.retain(|fork| fork.reach > LIMB_LIKE * longest);
     // A root may fork into an upper and a lower body that happen to be equally long.
     let all = forks.clone();
-    forks.retain(|(_, branches, _)| {
-        !branches
-            .iter()
-            .all(|&branch| all.iter().any(|&(fork, ..)| line_up(tree, fork).any(|node| node == branch)))
-    });
-    forks.sort_by(|a, b| {
-        line_up(tree, a.0).count().cmp(&line_up(tree, b.0).count()).then(b.2.total_cmp(&a.2))
-    });
-    let &(hips, legs, _) = forks.first()?;
-    let &(chest, arms, _) = forks.get(1)?;
+    let leads_to_fork =
+        |&branch: &usize| all.iter().any(|fork| line_up(tree, fork.node).any(|node| node == branch));
+    forks.retain(|fork| !fork.branches.iter().all(leads_to_fork));
+    let depth = |fork: &Fork| line_up(tree, fork.node).count();
+    forks.sort_by(|a, b| depth(a).cmp(&depth(b)).then(b.reach.total_cmp(&a.reach)));
+    let &Fork { node: hips, branches: legs, .. } = forks.first()?;
+    let &Fork { node: chest, branches: arms, .. } = forks.get(1)?;
 
     let mut legs = legs.map(|leg| shape.chain(leg));
     let mut arms = arms.map(|arm| shape.chain(arm));
@@ -108,22 +120,27 @@ impl<'a> Shape<'a> {
         std::iter::successors(Some(node), onward).collect()
     }
 
-    fn fork_at(&self, node: usize) -> Option<(usize, [usize; 2], f32)> {
+    fn fork_at(&self, node: usize) -> Option<Fork> {
         let long_enough = self.children[node]
             .iter()
             .filter(|&&child| self.may_be_limb[child] && self.chain(child).len() >= 3);
-        let branches: Vec<(usize, f32, f32)> = long_enough
-            .map(|&child| (child, self.reach_through(node, child), self.reach(child)))
+        let branches: Vec<Branch> = long_enough
+            .map(|&child| Branch {
+                node: child,
+                reach: self.reach_through(node, child),
+                own_reach: self.reach(child),
+            })
             .take(64)
             .collect();
         let pairs =
             branches.iter().enumerate().flat_map(|(index, a)| branches[..index].iter().map(move |b| (a, b)));
-        let alike = pairs.filter(|(a, b)| a.1.min(b.1) > ALIKE * a.1.max(b.1));
+        let alike = pairs.filter(|(a, b)| a.reach.min(b.reach) > ALIKE * a.reach.max(b.reach));
         // A spine with its arms can be as long as a leg, but never as exactly so as the other leg.
-        let merit = |a: &(usize, f32, f32), b: &(usize, f32, f32)| {
-            a.1.min(b.1) - 20.0 * ((a.1 - b.1).abs() + (a.2 - b.2).abs())
+        let merit = |&(a, b): &(&Branch, &Branch)| {
+            a.reach.min(b.reach) - 20.0 * ((a.reach - b.reach).abs() + (a.own_reach - b.own_reach).abs())
         };
-        alike.max_by(|x, y| merit(x.0, x.1).total_cmp(&merit(y.0, y.1))).map(|(a, b)| (node, [a.0, b.0], a.1))
+        let (a, b) = alike.max_by(|x, y| merit(x).total_cmp(&merit(y)))?;
+        Some(Fork { node, branches: [a.node, b.node], reach: a.reach })
     }
 
     /// The places in both chains of a limb's three joints: those that make two long and equal bones.
@@ -174,11 +191,10 @@ impl<'a> Shape<'a> {
             line.reverse();
             // A fourth bone is a metacarpal if it starts much nearer the wrist than the next, else a tip.
             let from_wrist = |slot: usize| (self.at(line[slot]) - self.at(hand)).norm();
-            let skipped = usize::from(
-                line.len() > 3
-                    && from_wrist(0) < 0.55 * from_wrist(1)
-                    && finger_of(&self.tree[line[0]].name) != Some(Finger::Thumb),
-            );
+            let has_metacarpal = line.len() > 3
+                && from_wrist(0) < 0.55 * from_wrist(1)
+                && finger_of(&self.tree[line[0]].name) != Some(Finger::Thumb);
+            let skipped = if has_metacarpal { 1 } else { 0 };
             line.into_iter().skip(skipped).take(3).collect()
         };
         let mut lines: Vec<Vec<usize>> =

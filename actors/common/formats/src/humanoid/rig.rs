@@ -20,11 +20,12 @@ pub struct Upright {
 impl Upright {
     pub fn find(joints: &PerBone<Option<Vec3>>, vertices: impl Iterator<Item = Vec3>) -> Option<Self> {
         let pair = |bone: fn(Side) -> Bone| Some((joints[bone(Side::Left)]?, joints[bone(Side::Right)]?));
-        let feet = pair(Side::foot)?;
-        let shoulders = pair(Side::upper_arm)?;
+        let (left_foot, right_foot) = pair(Side::foot)?;
+        let (left_shoulder, right_shoulder) = pair(Side::upper_arm)?;
         // A body leans a little, and a file's axes do not.
         let snapped = |direction: Vec3| {
-            let (direction, axis) = (direction.try_normalize(1e-9)?, direction.iamax());
+            let axis = direction.iamax();
+            let direction = direction.try_normalize(1e-9)?;
             Some(if direction[axis].abs() > 0.95 {
                 Vec3::ith(axis, direction[axis].signum())
             } else {
@@ -32,7 +33,10 @@ impl Upright {
             })
         };
         let turn = aim(
-            (snapped(joints[Bone::HEAD]? - (feet.0 + feet.1) / 2.0)?, snapped(shoulders.0 - shoulders.1)?),
+            (
+                snapped(joints[Bone::HEAD]? - (left_foot + right_foot) / 2.0)?,
+                snapped(left_shoulder - right_shoulder)?,
+            ),
             (Vec3::y(), Vec3::x()),
         );
         let (low, high) = bounds(vertices.map(|vertex| turn * vertex));

@@ -15,9 +15,9 @@ use crate::humanoid::{Mapping, TreeNode, identify};
 
 /// Seconds in which each foot is looked for flat on the floor.
 const FIRST_MOMENTS: f64 = 1.0;
-/// Frame 0 is often a reference pose, which resampling smears over up to this many seconds. It shows
-/// as a leap, of this many leg lengths a second beyond the motion that follows.
+/// Frame 0 is often a reference pose, which resampling smears over up to this many seconds.
 const OPENING: f64 = 0.1;
+/// A reference pose shows as a leap, of this many leg lengths a second beyond the motion that follows.
 const LEAP_SPEED: f32 = 4.0;
 /// Radians within which a trunk bone's axes are taken to be exactly the file's.
 const SNAP: f32 = 0.7;

@@ -26,13 +26,10 @@ pub fn to_bvh(skeleton: &Skeleton, poses: &[Pose], frame_time: Seconds) -> Strin
 fn describe(skeleton: &Skeleton, bone: Bone, depth: usize, lines: &mut Vec<String>, order: &mut Vec<Bone>) {
     let indent = "\t".repeat(depth);
     let is_root = bone == Bone::HIPS;
-    let (kind, offset, channels) = if is_root {
-        ("ROOT", Vec3::zeros(), "6 Xposition Yposition Zposition")
-    } else {
-        ("JOINT", skeleton.offsets[bone], "3")
-    };
+    let kind = if is_root { "ROOT" } else { "JOINT" };
+    let channels = if is_root { "6 Xposition Yposition Zposition" } else { "3" };
     let name = bone.name();
-    let offset = centimetres(offset);
+    let offset = centimetres(if is_root { Vec3::zeros() } else { skeleton.offsets[bone] });
     lines.push(format!("{indent}{kind} {name}\n{indent}{{\n{indent}\tOFFSET {offset}\n{indent}\tCHANNELS {channels} Zrotation Yrotation Xrotation"));
     order.push(bone);
     bone.children().for_each(|child| describe(skeleton, child, depth + 1, lines, order));

@@ -32,8 +32,9 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
         "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, nor rows of Kinect v2 joints",
     )?;
     // pandas numbers its rows in a column of their own, before the timestamp.
-    let numbered = usize::from(first.len() % Joint::COUNT == 2 && ["0", "1"].contains(&first[0].as_str()));
-    let layout = Layout::of(first.len() - numbered).ok_or_else(|| {
+    let is_numbered = first.len() % Joint::COUNT == 2 && ["0", "1"].contains(&first[0].as_str());
+    let skipped = if is_numbered { 1 } else { 0 };
+    let layout = Layout::of(first.len() - skipped).ok_or_else(|| {
         let found = first.len();
         format!("line {first_line}: {found} values, where a Kinect v2 CSV clip has 25 joints of x, y, z, state, after an optional timestamp")
     })?;
@@ -42,7 +43,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
     let mut repeats = 0;
     for (row, (line, fields)) in rows.enumerate() {
         let frame =
-            layout.frame(row, &fields[numbered..]).map_err(|problem| format!("line {line}: {problem}"))?;
+            layout.frame(row, &fields[skipped..]).map_err(|problem| format!("line {line}: {problem}"))?;
         let step = frames.last().map_or(1.0, |last| frame.time - last.time);
         if !(0.0..LONGEST_GAP).contains(&step) {
             return Err(format!(
@@ -125,8 +126,12 @@ impl Layout {
         ([3, 4, 7].contains(&layout.values_a_joint) && layout.columns() == columns).then_some(layout)
     }
 
+    fn first_joint_column(self) -> usize {
+        if self.timestamped { 1 } else { 0 }
+    }
+
     fn columns(self) -> usize {
-        usize::from(self.timestamped) + Joint::COUNT * self.values_a_joint
+        self.first_joint_column() + Joint::COUNT * self.values_a_joint
     }
 
     fn frame(self, row: usize, fields: &[String]) -> Result<TrackedFrame, String> {
@@ -146,7 +151,7 @@ impl Layout {
         };
         let mut body = TrackedBody::blank(Tracking::Tracked);
         for joint in 0..Joint::COUNT {
-            let first = usize::from(self.timestamped) + joint * self.values_a_joint;
+            let first = self.first_joint_column() + joint * self.values_a_joint;
             let x = number(first)?;
             let y = number(first + 1)?;
             let z = number(first + 2)?;

@@ -101,7 +101,12 @@ fn from_kinect_space([x, y, z]: [f32; 3]) -> Vec3 {
 }
 
 /// Sorts a tracker's frames by the body they are of.
-struct Bodies<Id>(Vec<(Id, Vec<TrackedFrame>)>);
+struct Bodies<Id>(Vec<Track<Id>>);
+
+struct Track<Id> {
+    id: Id,
+    frames: Vec<TrackedFrame>,
+}
 
 impl<Id: PartialEq> Bodies<Id> {
     /// Trackers see a few metres; anything far beyond is in some other unit.
@@ -109,31 +114,34 @@ impl<Id: PartialEq> Bodies<Id> {
     const MOST_IDS: usize = 1000;
 
     fn frames_of(&self, id: &Id) -> usize {
-        self.0.iter().find(|(known, _)| known == id).map_or(0, |(_, frames)| frames.len())
+        self.0.iter().find(|track| track.id == *id).map_or(0, |track| track.frames.len())
     }
 
     fn add(&mut self, id: Id, frame: TrackedFrame) -> Result<(), String> {
         if !frame.body.positions.iter().all(|joint| joint.norm() < Self::FARTHEST) {
             return Err(format!("a joint is not a number, or is over {} m from the sensor", Self::FARTHEST));
         }
-        match self.0.iter().position(|(known, _)| *known == id) {
-            _ if !is_someone(&frame.body) => {}
-            Some(slot) => match self.0[slot].1.last().map_or(1.0, |last| frame.time - last.time) {
-                step if !(0.0..3600.0).contains(&step) => {
-                    return Err(format!("its time jumps by {step:.3} s"));
-                }
-                step => self.0[slot].1.extend((step > 1e-3).then_some(frame)),
-            },
-            None if self.0.len() == Self::MOST_IDS => {
-                return Err(format!("it passes the limit of {} body ids", Self::MOST_IDS));
+        if !is_someone(&frame.body) {
+            return Ok(());
+        }
+        if let Some(track) = self.0.iter_mut().find(|track| track.id == id) {
+            let step = track.frames.last().map_or(1.0, |last| frame.time - last.time);
+            if !(0.0..3600.0).contains(&step) {
+                return Err(format!("its time jumps by {step:.3} s"));
             }
-            None => self.0.push((id, vec![frame])),
+            if step > 1e-3 {
+                track.frames.push(frame);
+            }
+        } else if self.0.len() == Self::MOST_IDS {
+            return Err(format!("it passes the limit of {} body ids", Self::MOST_IDS));
+        } else {
+            self.0.push(Track { id, frames: vec![frame] });
         }
         Ok(())
     }
 
     fn finish(self) -> Vec<Vec<TrackedFrame>> {
-        self.0.into_iter().map(|(_, frames)| frames).collect()
+        self.0.into_iter().map(|track| track.frames).collect()
     }
 }
 

@@ -18,6 +18,8 @@ const ABOUT: &str = "bodycast";
 const PEOPLE: &str = "/people";
 const POSES: &str = "/poses";
 const VOICE: &str = "/voice";
+/// Among a pose's flags, beside its layer.
+const HAS_POSITION: u8 = 0x80;
 const AVATAR_TYPE: &str = "application/x.bodycast-avatar-1";
 
 /// One stay of one person. It is never used again in that recording.

@@ -12,7 +12,7 @@ use mcap::McapError;
 use mcap::records::{MessageHeader, Record};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::{ABOUT, AVATAR_TYPE, Event, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
+use super::{ABOUT, AVATAR_TYPE, Event, HAS_POSITION, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
 use crate::FileError;
 
 /// Seconds: ten years. A time that is further from the start is damage.
@@ -111,7 +111,7 @@ impl RecordingReader {
         let flags = data.try_get_u8().ok()?;
         let time = self.seconds(header.publish_time)?;
         let sequence = header.sequence as u8;
-        let position = if topic == POSES && flags >= 0x80 {
+        let position = if topic == POSES && flags & HAS_POSITION != 0 {
             Some([data.try_get_i16_le().ok()?, data.try_get_i16_le().ok()?])
         } else {
             None

@@ -11,7 +11,7 @@ use mcap::write::NoSeek;
 use mcap::{McapResult, WriteOptions, Writer};
 use parking_lot::Mutex;
 
-use super::{ABOUT, AVATAR_TYPE, Event, PEOPLE, POSES, VERSION, VOICE};
+use super::{ABOUT, AVATAR_TYPE, Event, HAS_POSITION, PEOPLE, POSES, VERSION, VOICE};
 use crate::{FileError, GrowingFile};
 
 const PRESENCE_SCHEMA: &str = r#"{"type":"object","properties":{"person":{"type":"integer"},"present":{"type":"boolean"},"name":{"type":"string"},"avatar":{"type":["string","null"]},"place":{"type":"object","properties":{"x":{"type":"number"},"z":{"type":"number"},"yaw":{"type":"number"}}}}}"#;
@@ -30,14 +30,27 @@ impl Write for Pending {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Channels {
+    people: u16,
+    poses: u16,
+    voices: u16,
+}
+
+struct Message {
+    channel_id: u16,
+    captured: Seconds,
+    sequence: u8,
+    data: Vec<u8>,
+}
+
 pub struct RecordingWriter {
     path: PathBuf,
     /// `None` once it has been finished, or could not be written.
     file: Option<GrowingFile>,
     pending: Pending,
     records: Writer<NoSeek<Pending>>,
-    /// For people, poses and voice.
-    channels: [u16; 3],
+    channels: Channels,
     began_ns: u64,
 }
 
@@ -78,14 +91,12 @@ impl RecordingWriter {
             let mut channel = |schema: u16, topic: &str, encoding: &str| {
                 records.add_channel(schema, topic, encoding, &BTreeMap::new())
             };
-            McapResult::Ok((
-                [
-                    channel(schema, PEOPLE, "json")?,
-                    channel(0, POSES, "x.bodycast-pose-1")?,
-                    channel(0, VOICE, "x.bodycast-opus-1")?,
-                ],
-                records,
-            ))
+            let channels = Channels {
+                people: channel(schema, PEOPLE, "json")?,
+                poses: channel(0, POSES, "x.bodycast-pose-1")?,
+                voices: channel(0, VOICE, "x.bodycast-opus-1")?,
+            };
+            McapResult::Ok((channels, records))
         };
         let (channels, records) = start().expect("writing to memory cannot fail");
         let mut writer = Self { path: path.to_owned(), file, pending, records, channels, began_ns };
@@ -99,8 +110,8 @@ impl RecordingWriter {
         }
         let nanoseconds = |time: Seconds| self.began_ns.saturating_add_signed((time * 1e9).round() as i64);
         let log_time = nanoseconds(time);
-        let [people, poses, voices] = self.channels;
-        let (channel_id, captured, sequence, data) = match event {
+        let Channels { people, poses, voices } = self.channels;
+        let Message { channel_id, captured, sequence, data } = match event {
             Event::Avatar(avatar) => {
                 let name = avatar.manifest.hash.to_string();
                 let data = avatar.to_bundle().into();
@@ -113,26 +124,23 @@ impl RecordingWriter {
                 };
                 return self.records.attach(&attachment).expect("writing to memory cannot fail");
             }
-            Event::Presence(presence) => {
-                (people, time, 0, serde_json::to_vec(presence).expect("it is plain data"))
-            }
+            Event::Presence(presence) => Message {
+                channel_id: people,
+                captured: time,
+                sequence: 0,
+                data: serde_json::to_vec(presence).expect("it is plain data"),
+            },
             Event::Pose(person, pose) => {
                 let position: Vec<u8> =
                     pose.position.into_iter().flatten().flat_map(i16::to_le_bytes).collect();
-                let flags = pose.layer | u8::from(pose.position.is_some()) << 7;
-                (
-                    poses,
-                    pose.time,
-                    pose.sequence,
-                    [&person.to_le_bytes()[..], &[flags], &position, &pose.payload].concat(),
-                )
+                let flags = if pose.position.is_some() { pose.layer | HAS_POSITION } else { pose.layer };
+                let data = [&person.to_le_bytes()[..], &[flags], &position, &pose.payload].concat();
+                Message { channel_id: poses, captured: pose.time, sequence: pose.sequence, data }
             }
-            Event::Voice(person, voice) => (
-                voices,
-                voice.time,
-                voice.sequence,
-                [&person.to_le_bytes()[..], &[voice.loudness], &voice.payload].concat(),
-            ),
+            Event::Voice(person, voice) => {
+                let data = [&person.to_le_bytes()[..], &[voice.loudness], &voice.payload].concat();
+                Message { channel_id: voices, captured: voice.time, sequence: voice.sequence, data }
+            }
         };
         let header = MessageHeader {
             channel_id,
@@ -145,21 +153,23 @@ impl RecordingWriter {
 
     /// After an error nothing more is written, so the file never has a hole in it.
     pub fn flush(&mut self) -> Result<(), FileError> {
-        let (bytes, Some(mut file)) = (std::mem::take(&mut *self.pending.0.lock()), self.file.take()) else {
-            return Ok(());
-        };
+        let bytes = std::mem::take(&mut *self.pending.0.lock());
+        let Some(mut file) = self.file.take() else { return Ok(()) };
         let failed = |error: io::Error| {
             FileError::new(
                 &self.path,
                 format!("cannot be written: {}; what it holds so far still opens", error.kind()),
             )
         };
-        self.file = Some(file.write_all(&bytes).map(|()| file).map_err(failed)?);
+        file.write_all(&bytes).map_err(failed)?;
+        self.file = Some(file);
         Ok(())
     }
 
     pub fn finish(&mut self) -> Result<(), FileError> {
         self.records.finish().expect("writing to memory cannot fail");
-        self.flush().map(|()| self.file = None)
+        self.flush()?;
+        self.file = None;
+        Ok(())
     }
 }

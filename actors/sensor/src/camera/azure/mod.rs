@@ -96,7 +96,7 @@ impl Azure {
             let wait = if newest.is_some() { 0 } else { WAIT_MS };
             // SAFETY: the device is open.
             match unsafe { (self.api.k4a_device_get_capture)(self.device, &mut capture, wait) } {
-                SUCCEEDED => newest = Some(Held(capture, self.api.k4a_capture_release)),
+                SUCCEEDED => newest = Some(Held { handle: capture, release: self.api.k4a_capture_release }),
                 api::TIMED_OUT => return Ok(newest),
                 _ => return Err("it has stopped sending; it may have been unplugged".into()),
             }
@@ -111,14 +111,16 @@ impl Azure {
         pixel_bytes: usize,
         read: impl FnOnce(&Lent<'_>) -> T,
     ) -> Option<T> {
-        let _held = (!image.is_null()).then(|| Held(image, self.api.k4a_image_release))?;
+        let _held =
+            (!image.is_null()).then(|| Held { handle: image, release: self.api.k4a_image_release })?;
         // SAFETY: the buffer lasts as long as the image is held.
         unsafe {
             let data = (self.api.k4a_image_get_buffer)(image).as_ref()?;
             let bytes = std::slice::from_raw_parts(data, (self.api.k4a_image_get_size)(image));
             Some(read(&Lent {
                 bytes,
-                strides: ((self.api.k4a_image_get_stride_bytes)(image) as usize, pixel_bytes),
+                row_bytes: (self.api.k4a_image_get_stride_bytes)(image) as usize,
+                pixel_bytes,
             }))
         }
     }
@@ -130,14 +132,14 @@ impl Azure {
         // SAFETY: the capture is held, and the result is used only once it has been given.
         unsafe {
             check(
-                (api.k4abt_tracker_enqueue_capture)(*tracker, capture.0, FOR_EVER),
+                (api.k4abt_tracker_enqueue_capture)(*tracker, capture.handle, FOR_EVER),
                 "its body tracker failed",
             )?;
             check(
                 (api.k4abt_tracker_pop_result)(*tracker, &mut result, FOR_EVER),
                 "its body tracker failed",
             )?;
-            let _held = Held(result, api.k4abt_frame_release);
+            let _held = Held { handle: result, release: api.k4abt_frame_release };
             for index in 0..(api.k4abt_frame_get_num_bodies)(result) {
                 let mut joints: [api::Joint; api::JOINT_COUNT] = Default::default();
                 check(
@@ -160,22 +162,20 @@ impl Azure {
 
 impl Driver for Azure {
     fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
-        let (Some(capture), time) = (self.newest_capture()?, clock::unix_now()) else {
-            return Ok(Poll::Nothing);
-        };
+        let Some(capture) = self.newest_capture()? else { return Ok(Poll::Nothing) };
+        let time = clock::unix_now();
         let Some(with_color) = shutter.handle_time(time) else { return Ok(Poll::Nothing) };
-        // SAFETY: the capture is held, and each image is a new reference.
-        let (depth, color) = unsafe {
-            let colors = || (self.api.k4a_capture_get_color_image)(capture.0);
-            (
-                self.read((self.api.k4a_capture_get_depth_image)(capture.0), 2, |image| {
-                    self.depth_lens.depth(image, 0.001)
-                }),
-                with_color
-                    .then(|| self.read(colors(), 4, |image| self.color_lens.color(image, [2, 1, 0])))
-                    .flatten(),
-            )
+        // SAFETY: the capture is held, and the image is a new reference.
+        let depth = unsafe {
+            let image = (self.api.k4a_capture_get_depth_image)(capture.handle);
+            self.read(image, 2, |image| self.depth_lens.depth(image, 0.001))
         };
+        // SAFETY: the same holds.
+        let read_color = || unsafe {
+            let image = (self.api.k4a_capture_get_color_image)(capture.handle);
+            self.read(image, 4, |image| self.color_lens.color(image, [2, 1, 0]))
+        };
+        let color = with_color.then(read_color).flatten();
         let Some(depth) = depth else { return Ok(Poll::Nothing) };
         let (mask, skeleton) = self.track(&capture)?;
         let color_camera =
@@ -222,11 +222,14 @@ fn check(result: c_int, otherwise: &str) -> Result<(), String> {
 }
 
 /// One of the library's objects, with the function that releases it.
-struct Held(Handle, unsafe extern "C" fn(Handle));
+struct Held {
+    handle: Handle,
+    release: unsafe extern "C" fn(Handle),
+}
 
 impl Drop for Held {
     fn drop(&mut self) {
         // SAFETY: it is released once.
-        unsafe { self.1(self.0) }
+        unsafe { (self.release)(self.handle) }
     }
 }

@@ -6,15 +6,22 @@ mod com;
 use std::ptr::null_mut;
 use std::time::Duration;
 
-use bodycast_model::{Camera, ColorCamera, Frame, Joint, Rigid, TrackedBody, Tracking, Vec2, Vec3, clock};
+use bodycast_model::{Camera, ColorCamera, Frame, Joint, TrackedBody, Tracking, Vec2, Vec3, clock};
 
 use self::com::Object;
 use super::driver::{Driver, Follower, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent};
+use super::lens::{Lens, Lent, Optics};
 
-/// Width, height and about the focal length. The SDK's mapper supplies the true one, and the distortion.
-const DEPTH: (usize, usize, f32) = (512, 424, 365.0);
-const COLOR: (usize, usize, f32) = (1920, 1080, 1060.0);
+#[derive(Clone, Copy)]
+struct Imager {
+    width: usize,
+    height: usize,
+    /// Roughly. The SDK's mapper supplies the true one, and the distortion.
+    focal: f32,
+}
+
+const DEPTH: Imager = Imager { width: 512, height: 424, focal: 365.0 };
+const COLOR: Imager = Imager { width: 1920, height: 1080, focal: 1060.0 };
 /// Metres at which the mapper is asked about a ray.
 const PROBE_DEPTH: f32 = 2.5;
 
@@ -37,12 +44,6 @@ fn available_sensor() -> Result<Option<Object>, String> {
         }
     }
     Ok(None)
-}
-
-struct Optics {
-    depth: Lens,
-    color: Lens,
-    color_from_depth: Rigid,
 }
 
 pub struct Kinect {
@@ -88,7 +89,7 @@ impl Kinect {
         let far = project(true, Vec3::z() * 4.0)?;
         let focal = (project(true, Vec3::new(0.1, 0.1, 1.0))? - near) / 0.1;
         let baseline = ((near - far).component_div(&focal) / (1.0 - 1.0 / 4.0)).push(0.0);
-        let lens = |(width, height, focal): (usize, usize, f32), is_color: bool, shift: Vec3| {
+        let lens = |Imager { width, height, focal }: Imager, is_color: bool, shift: Vec3| {
             Lens::new(Camera::centred(width, height, focal), |ray| {
                 project(is_color, ray * PROBE_DEPTH - shift)
             })
@@ -104,7 +105,7 @@ impl Kinect {
 
     /// `None` while some part of it is not ready.
     fn take_frame(&mut self, shutter: &mut Shutter) -> Option<Frame> {
-        let pixels = DEPTH.0 * DEPTH.1;
+        let pixels = DEPTH.width * DEPTH.height;
         // SAFETY: each method is one of the interface that the call before gave, and each buffer has the stated size.
         unsafe {
             let whole = self.reader.get(com::ACQUIRE_LATEST_FRAME)?;
@@ -124,7 +125,7 @@ impl Kinect {
             });
             let skeleton = self.follower.choose(bodies_in(&part(com::BODY_FRAME_REFERENCE)?));
             let photograph = || {
-                let mut color = vec![0_u8; 4 * COLOR.0 * COLOR.1];
+                let mut color = vec![0_u8; 4 * COLOR.width * COLOR.height];
                 let is_copied = part(com::COLOR_FRAME_REFERENCE)?
                     .call(com::COPY_CONVERTED_FRAME_DATA_TO_ARRAY, |copy, this| {
                         copy(this, color.len() as u32, color.as_mut_ptr(), com::RGBA)
@@ -140,17 +141,24 @@ impl Kinect {
                 name: String::new(),
                 time,
                 camera: optics.depth.pinhole,
-                depth: optics
-                    .depth
-                    .depth(&Lent { bytes: bytemuck::cast_slice(&depth), strides: (2 * DEPTH.0, 2) }, 0.001),
+                depth: optics.depth.depth(
+                    &Lent { bytes: bytemuck::cast_slice(&depth), row_bytes: 2 * DEPTH.width, pixel_bytes: 2 },
+                    0.001,
+                ),
                 color_camera: ColorCamera {
                     camera: optics.color.pinhole,
                     color_from_depth: optics.color_from_depth,
                 },
                 color: color.map(|bytes| {
-                    optics.color.color(&Lent { bytes: &bytes, strides: (4 * COLOR.0, 4) }, [0, 1, 2])
+                    optics
+                        .color
+                        .color(&Lent { bytes: &bytes, row_bytes: 4 * COLOR.width, pixel_bytes: 4 }, [0, 1, 2])
                 }),
-                mask: Some(optics.depth.mask(&Lent { bytes: &index, strides: (DEPTH.0, 1) })),
+                mask: Some(optics.depth.mask(&Lent {
+                    bytes: &index,
+                    row_bytes: DEPTH.width,
+                    pixel_bytes: 1,
+                })),
                 skeleton,
             })
         }

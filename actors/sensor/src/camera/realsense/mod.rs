@@ -11,14 +11,24 @@ use bodycast_model::{Camera, ColorCamera, Frame, Quat, Rigid, RigidExt, Vec2, cl
 
 use self::api::{Api, Extrinsics, Intrinsics, call, text_at};
 use super::driver::{Driver, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent};
+use super::lens::{Lens, Lent, Optics};
 use super::library::Handle;
 use super::{DriverRequest, Purpose};
 
 const WAIT_MS: u32 = 200;
-/// Sizes of depth and colour at 30 Hz, best first. Zero is any, for an L515 or a USB 2 port.
-const MODES: [[(c_int, c_int); 2]; 4] =
-    [[(848, 480), (1920, 1080)], [(848, 480), (1280, 720)], [(640, 480), (640, 480)], [(0, 0), (0, 0)]];
+/// Each stream's width and height.
+struct Mode {
+    depth: [c_int; 2],
+    color: [c_int; 2],
+}
+
+/// At 30 Hz, best first. Zero is any, for an L515 or a USB 2 port.
+const MODES: [Mode; 4] = [
+    Mode { depth: [848, 480], color: [1920, 1080] },
+    Mode { depth: [848, 480], color: [1280, 720] },
+    Mode { depth: [640, 480], color: [640, 480] },
+    Mode { depth: [0, 0], color: [0, 0] },
+];
 
 pub fn list() -> Result<Vec<String>, String> {
     let api = Api::load()?;
@@ -49,8 +59,8 @@ pub struct RealSense {
     playback: Option<Handle>,
     /// Frames keep their recorded times, since they come faster than they were taken.
     is_hurried: bool,
-    /// Those of depth and colour, once the first frames have told of them.
-    optics: Option<([Lens; 2], Rigid)>,
+    /// Once the first frames have told of them.
+    optics: Option<Optics>,
 }
 
 impl RealSense {
@@ -61,10 +71,10 @@ impl RealSense {
         // SAFETY: each handle comes from a call before.
         unsafe {
             let pipeline = call!(api, rs2_create_pipeline(context(api)?))?;
-            for sizes in MODES {
+            for mode in MODES {
                 let config = call!(api, rs2_create_config())?;
                 let streams = [(api::STREAM_DEPTH, api::FORMAT_Z16), (api::STREAM_COLOR, api::FORMAT_RGB8)];
-                for ((stream, format), (width, height)) in streams.into_iter().zip(sizes) {
+                for ((stream, format), [width, height]) in streams.into_iter().zip([mode.depth, mode.color]) {
                     let rate = if width > 0 { 30 } else { 0 };
                     call!(api, rs2_config_enable_stream(config, stream, -1, width, height, format, rate))?;
                 }
@@ -122,12 +132,9 @@ impl RealSense {
             return Ok(Poll::Nothing);
         };
         // SAFETY: the frame is held.
-        let (taken, units) = unsafe {
-            (
-                call!(api, rs2_get_frame_timestamp(depth.frame.1))?,
-                call!(api, rs2_depth_frame_get_units(depth.frame.1))?,
-            )
-        };
+        let taken = unsafe { call!(api, rs2_get_frame_timestamp(depth.frame.handle))? };
+        // SAFETY: the same holds.
+        let units = unsafe { call!(api, rs2_depth_frame_get_units(depth.frame.handle))? };
         let Some(with_color) = shutter.handle_time(taken / 1e3) else { return Ok(Poll::Nothing) };
         let (channels, pixel_bytes) = match (depth.format, color.format) {
             (api::FORMAT_Z16, api::FORMAT_RGB8) => ([0, 1, 2], 3),
@@ -136,9 +143,13 @@ impl RealSense {
             (api::FORMAT_Z16, api::FORMAT_BGRA8) => ([2, 1, 0], 4),
             _ => return Err("depth must be Z16, and colour RGB8, BGR8, RGBA8 or BGRA8; record it so".into()),
         };
-        let ([depth_lens, color_lens], color_from_depth) = match &mut self.optics {
+        let Optics { depth: depth_lens, color: color_lens, color_from_depth } = match &mut self.optics {
             Some(optics) => optics,
-            unknown => unknown.insert(([depth.lens()?, color.lens()?], color.placement_from(&depth)?)),
+            unknown => unknown.insert(Optics {
+                depth: depth.lens()?,
+                color: color.lens()?,
+                color_from_depth: color.placement_from(&depth)?,
+            }),
         };
         let colors = color.pixels(pixel_bytes)?;
         Ok(Poll::Frame(Box::new(Frame {
@@ -161,7 +172,7 @@ impl Driver for RealSense {
         // SAFETY: the pipeline has been started, and the device is its own.
         unsafe {
             if call!(api, rs2_pipeline_try_wait_for_frames(self.pipeline, &mut set, WAIT_MS))? != 0 {
-                return self.develop(&Held(api, set), shutter);
+                return self.develop(&Held { api, handle: set }, shutter);
             }
             let status =
                 self.playback.map(|device| call!(api, rs2_playback_device_get_current_status(device)));
@@ -171,19 +182,23 @@ impl Driver for RealSense {
 }
 
 /// A frame, or a set of them. The library has few, so each must be given back.
-struct Held(&'static Api, Handle);
+struct Held {
+    api: &'static Api,
+    handle: Handle,
+}
 
 impl Held {
     fn image(&self, wanted: c_int) -> Result<Option<Image>, String> {
         // SAFETY: a pipeline gives only sets, and this one is held.
         unsafe {
-            for index in 0..call!(self.0, rs2_embedded_frames_count(self.1))? {
-                let frame = Self(self.0, call!(self.0, rs2_extract_frame(self.1, index))?);
-                let profile = call!(self.0, rs2_get_frame_stream_profile(frame.1))?;
+            for index in 0..call!(self.api, rs2_embedded_frames_count(self.handle))? {
+                let frame =
+                    Self { api: self.api, handle: call!(self.api, rs2_extract_frame(self.handle, index))? };
+                let profile = call!(self.api, rs2_get_frame_stream_profile(frame.handle))?;
                 let mut stream = 0;
                 let mut format = 0;
                 call!(
-                    self.0,
+                    self.api,
                     rs2_get_stream_profile_data(profile, &mut stream, &mut format, &mut 0, &mut 0, &mut 0)
                 )?;
                 if stream == wanted {
@@ -198,7 +213,7 @@ impl Held {
 impl Drop for Held {
     fn drop(&mut self) {
         // SAFETY: it is given back once.
-        unsafe { (self.0.rs2_release_frame)(self.1) }
+        unsafe { (self.api.rs2_release_frame)(self.handle) }
     }
 }
 
@@ -210,7 +225,7 @@ struct Image {
 
 impl Image {
     fn pixels(&self, pixel_bytes: usize) -> Result<Lent<'_>, String> {
-        let Held(api, frame) = self.frame;
+        let Held { api, handle: frame } = self.frame;
         // SAFETY: the data lasts as long as the frame is held.
         unsafe {
             let data = call!(api, rs2_get_frame_data(frame))?;
@@ -219,13 +234,14 @@ impl Image {
                 if data.is_null() { &[] } else { std::slice::from_raw_parts(data, size.max(0) as usize) };
             Ok(Lent {
                 bytes,
-                strides: (call!(api, rs2_get_frame_stride_in_bytes(frame))? as usize, pixel_bytes),
+                row_bytes: call!(api, rs2_get_frame_stride_in_bytes(frame))? as usize,
+                pixel_bytes,
             })
         }
     }
 
     fn lens(&self) -> Result<Lens, String> {
-        let api = self.frame.0;
+        let api = self.frame.api;
         let mut lens = Intrinsics::default();
         // SAFETY: the profile lasts as long as its frame.
         unsafe { call!(api, rs2_get_video_stream_intrinsics(self.profile, &mut lens))? };
@@ -242,7 +258,7 @@ impl Image {
     fn placement_from(&self, other: &Self) -> Result<Rigid, String> {
         let mut moved = Extrinsics::default();
         // SAFETY: the profiles last as long as their frames.
-        unsafe { call!(self.frame.0, rs2_get_extrinsics(other.profile, self.profile, &mut moved))? };
+        unsafe { call!(self.frame.api, rs2_get_extrinsics(other.profile, self.profile, &mut moved))? };
         Ok(Rigid::at(
             moved.translation.into(),
             Quat::from_matrix(&Matrix3::from_column_slice(&moved.rotation)),
