@@ -19,7 +19,7 @@ const DISTANCE: f32 = 2.7;
 /// Frames in which the person goes from the scan pose to the clip's first. They are not scored.
 const LEAD_IN: usize = 45;
 /// Metres. A clip that travels further is slid back, as on a treadmill, to stay in view.
-const STAGE_RADIUS: f32 = 0.6;
+const WALK_RADIUS: f32 = 0.6;
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -28,28 +28,28 @@ fn main() {
         Some(bodycast_formats::gltf::read(Path::new(file)).expect("it is an avatar"))
     };
     let avatar = Arc::new(given("--avatar=").unwrap_or_else(support::scanned));
-    let studio =
+    let kinect =
         SimulatedKinect::new(given("--person=").unwrap_or_else(|| (*avatar).clone()), DISTANCE, false).live();
-    let skeleton = &studio.subject.avatar().rig.skeleton;
+    let skeleton = &kinect.subject.avatar().rig.skeleton;
     let clips = arguments.iter().filter(|argument| !argument.starts_with('-'));
     println!("| Clip | Seconds | Mean mm | 95th percentile | Frames lost | Mean ms | 99th percentile |");
-    clips.clone().map(Path::new).for_each(|clip| {
+    for clip in clips.clone().map(Path::new) {
         measure(
             &clip.file_stem().unwrap_or_default().to_string_lossy(),
-            &studio,
+            &kinect,
             &avatar,
             &poses_of(clip, skeleton),
         );
-    });
+    }
     for person in PEOPLE.iter().filter(|_| clips.clone().next().is_none()) {
         let poses: Vec<Pose> = (0..240)
             .map(|frame| person.gesture.pose(skeleton, f64::from(frame) * TimedPose::INTERVAL))
             .collect();
-        measure(&format!("{:?}", person.gesture), &studio, &avatar, &poses);
+        measure(&format!("{:?}", person.gesture), &kinect, &avatar, &poses);
     }
 }
 
-/// At 30 Hz, starting in the middle of the stage and facing the camera.
+/// At 30 Hz, starting in the middle of the floor and facing the camera.
 fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
     let motion = bodycast_formats::motion::read(clip).expect("it is a clip");
     let mut retargeter = Retargeter::new(skeleton.clone());
@@ -64,7 +64,7 @@ fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
     let turn = yaw(-heading(poses[0].rotations[Bone::HIPS]));
     let mut centre = grounded(poses[0].hips);
     for pose in &mut poses {
-        centre = grounded(pose.hips) - (grounded(pose.hips) - centre).cap_magnitude(STAGE_RADIUS);
+        centre = grounded(pose.hips) - (grounded(pose.hips) - centre).cap_magnitude(WALK_RADIUS);
         pose.hips = turn * (pose.hips - centre);
         pose.rotations[Bone::HIPS] = turn * pose.rotations[Bone::HIPS];
         limits::clamp(pose);
@@ -72,8 +72,8 @@ fn poses_of(clip: &Path, skeleton: &Skeleton) -> Vec<Pose> {
     poses
 }
 
-fn measure(name: &str, studio: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[Pose]) {
-    let skeleton = &studio.subject.avatar().rig.skeleton;
+fn measure(name: &str, kinect: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[Pose]) {
+    let skeleton = &kinect.subject.avatar().rig.skeleton;
     let mut noise = Noise::seeded(1);
     let mut tracker = DepthTracker::new(avatar.clone());
     let lead_in = (0..LEAD_IN)
@@ -85,7 +85,7 @@ fn measure(name: &str, studio: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[
     for (index, pose) in lead_in.chain(poses.iter().copied()).enumerate() {
         let truth = skeleton.forward_kinematics(&pose);
         let time = index as f64 * TimedPose::INTERVAL;
-        let frame = Frame { time, ..studio.shoot(&truth, &Rigid::identity(), false, &mut noise) };
+        let frame = Frame { time, ..kinect.render_frame(&truth, &Rigid::identity(), false, &mut noise) };
         let began = cpu_time::ThreadTime::now();
         let fitted = tracker.handle_frame(&frame);
         times.push(began.elapsed().as_secs_f32() * 1e3);
@@ -93,7 +93,7 @@ fn measure(name: &str, studio: &SimulatedKinect, avatar: &Arc<Avatar>, poses: &[
         match fitted {
             Some(fitted) => {
                 shown = Bone::body()
-                    .map(|bone| studio.world_from_camera.apply(fitted.camera_from_bone[bone].origin()))
+                    .map(|bone| kinect.world_from_camera.apply(fitted.camera_from_bone[bone].origin()))
                     .collect()
             }
             None if index >= LEAD_IN => lost += 1,

@@ -23,7 +23,7 @@ const RUNS: usize = 3;
 /// The codec's step, in metres.
 const POSITION_STEP: f32 = 0.0005;
 /// The codec's steps of texture coordinates.
-const STEPS_A_TEXEL: f32 = 4.0;
+const STEPS_PER_TEXEL: f32 = 4.0;
 
 fn main() -> Outcome<()> {
     let scratch = tempfile::tempdir()?;
@@ -120,7 +120,7 @@ fn draco_bytes(avatar: &Avatar, scratch: &Path) -> Outcome<u64> {
     let (low, high) = bounds(surface.positions.iter().copied());
     let (width, height) = avatar.textures()[0].size();
     let [position_bits, uv_bits] =
-        [(high - low).max() / POSITION_STEP, width.max(height) as f32 * STEPS_A_TEXEL]
+        [(high - low).max() / POSITION_STEP, width.max(height) as f32 * STEPS_PER_TEXEL]
             .map(|steps| steps.log2().round().to_string());
     Command::new("draco_encoder")
         .args(["-cl", "10", "-qp", &position_bits, "-qt", &uv_bits, "-i"])

@@ -22,7 +22,7 @@ static SCAN: LazyLock<Arc<Avatar>> = LazyLock::new(|| {
 });
 
 struct Call {
-    studio: SimulatedKinect,
+    kinect: SimulatedKinect,
     tracker: DepthTracker,
     refresher: Refresher,
     noise: Noise,
@@ -34,7 +34,7 @@ struct Call {
 impl Call {
     fn new() -> Self {
         Self {
-            studio: SimulatedKinect::new(AVATARS[0].clone(), 2.4, false).live(),
+            kinect: SimulatedKinect::new(AVATARS[0].clone(), 2.4, false).live(),
             tracker: DepthTracker::new(SCAN.clone()),
             refresher: Refresher::new(SCAN.clone(), 100_000.0).unwrap(),
             noise: Noise::seeded(7),
@@ -56,19 +56,19 @@ impl Call {
             );
             let mut frame = Frame {
                 time,
-                ..self.studio.shoot(&truth, &place, self.frames.is_multiple_of(15), &mut self.noise)
+                ..self.kinect.render_frame(&truth, &place, self.frames.is_multiple_of(15), &mut self.noise)
             };
             frame.color = frame.color.map(|color| color.map(|pixel| to_srgb(from_srgb(pixel) * self.light)));
             self.frames += 1;
             error = self.tracker.handle_frame(&frame).map(|fitted| {
                 assert!(limits::excess(&fitted.pose) < 0.01);
                 let found =
-                    |bone: Bone| self.studio.world_from_camera.apply(fitted.camera_from_bone[bone].origin());
+                    |bone: Bone| self.kinect.world_from_camera.apply(fitted.camera_from_bone[bone].origin());
                 let error = Bone::body()
                     .map(|bone| (found(bone) - place.apply(truth[bone].origin())).norm())
                     .sum::<f32>()
                     / 22.0;
-                if fitted.is_sure {
+                if fitted.is_confident {
                     let sighting = Sighting {
                         frame: Box::new(frame),
                         avatar: SCAN.clone(),
@@ -103,7 +103,7 @@ fn someone_is_followed_round_lost_and_found_again_and_costs_no_texture() {
 fn a_new_shirt_is_one_patch_and_new_light_is_only_a_tint() {
     let mut call = Call::new();
     call.play(1.5, Gesture::Talk, on_the_spot);
-    call.studio.subject = Drawable::new(in_another_shirt(&AVATARS[0], [220, 200, 60]));
+    call.kinect.subject = Drawable::new(in_another_shirt(&AVATARS[0], [220, 200, 60]));
     call.play(5.0, Gesture::Talk, on_the_spot);
     let [shirt] = &call.texture_updates[..] else { panic!("{} changes", call.texture_updates.len()) };
     assert!(shirt.patches.len() == 1 && shirt.tint == Vec3::repeat(1.0));

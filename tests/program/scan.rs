@@ -101,7 +101,9 @@ fn mirrored_unlabelled_frames_with_no_mask_or_skeleton_give_the_person() {
     });
     edit_description(&sandbox.path("capture"), |capture| {
         capture["mirrored"] = json!(true);
-        (0..2).for_each(|frame| capture["frames"][frame]["view"] = json!(null));
+        for frame in 0..2 {
+            capture["frames"][frame]["view"] = json!(null);
+        }
     });
     assert_eq!(scan_and_check(&sandbox, &camera, ""), [0, 1]);
 }

@@ -4,15 +4,15 @@ use bodycast_geometry::{Mannequin, OrientedPoint, add_jaw, skin_weights};
 use bodycast_model::math::bounds;
 use bodycast_model::{Avatar, Bone, Finger, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
 
-use crate::align::{Placed, align};
+use crate::align::{PlacedView, align};
 use crate::rig::{combine_trackers, fit_bones, guess_joints, refine_joints, upright_space};
-use crate::shape::{Graft, Witness, carve, finish_surface, fit_hand, room_for, separate_limbs};
-use crate::view::View;
+use crate::shape::{AlignedView, Graft, carve, carving_volume, finish_surface, fit_hand, separate_limbs};
+use crate::view::DepthView;
 use crate::{Scan, ScanError, ScanStats, texture};
 
 /// `views` are the front, the back, and any others.
 pub fn assemble(
-    views: Vec<View>,
+    views: Vec<DepthView>,
     mut advice: Vec<String>,
     begin: &mut dyn FnMut(&'static str),
 ) -> Result<Scan, ScanError> {
@@ -22,7 +22,7 @@ pub fn assemble(
     let front_surface = views[0].points_in(&body_from_front);
     let mut joints = first_joints(&views[0], &front_surface);
     let aligned = align(views, body_from_front, &mannequin_of(&joints).fitted(&front_surface))?;
-    let surface: Vec<OrientedPoint> = aligned.views.iter().flat_map(Placed::surface).collect();
+    let surface: Vec<OrientedPoint> = aligned.views.iter().flat_map(PlacedView::surface).collect();
     if aligned.views[0].view.skeleton.is_none() {
         // The other views fill in what the front one, if it was turned a little, had missed.
         joints = first_joints(&aligned.views[0].view, &surface);
@@ -31,30 +31,36 @@ pub fn assemble(
 
     begin("carving the body");
     let mannequin = mannequin_of(&joints).fitted(&surface);
-    let room = room_for(&aligned.views);
-    let witnesses = Witness::all(&aligned.views, &mannequin, room);
-    let mut field = carve(&witnesses, &mannequin, room);
+    let volume = carving_volume(&aligned.views);
+    let aligned_views = AlignedView::all(&aligned.views, &mannequin, volume);
+    let mut field = carve(&aligned_views, &mannequin, volume);
 
     begin("fitting bones and hands");
     refine_joints(&mut joints, &field);
     let (mut skeleton, mut pose) = fit_bones(&joints, Some(&field));
-    Side::BOTH.into_iter().for_each(|side| fit_hand(&mut skeleton, &mut pose, side, &field, &surface));
+    for side in Side::BOTH {
+        fit_hand(&mut skeleton, &mut pose, side, &field, &surface);
+    }
     let bind = skeleton.forward_kinematics(&pose);
     let mannequin = Mannequin::new(&bind).fitted(&surface);
     let grafts = Side::BOTH.map(|side| Graft::new(&bind, side));
     separate_limbs(&mut field, &mannequin);
-    grafts.iter().for_each(|graft| graft.apply(&mut field, &mannequin));
+    for graft in grafts.iter() {
+        graft.apply(&mut field, &mannequin);
+    }
 
     begin("closing the surface");
-    let (mesh, seen_share) = finish_surface(field, &witnesses, &bind, |point| {
+    let (mesh, seen_share) = finish_surface(field, &aligned_views, &bind, |point| {
         grafts.iter().any(|graft| graft.share_at(point) > 0.0)
     });
     let influences = skin_weights(&mesh, &bind);
 
     begin("painting the texture");
-    let mut painted = texture::paint(&mesh, &influences, &witnesses, &grafts);
+    let mut painted = texture::paint(&mesh, &influences, &aligned_views, &grafts);
     let (low, high) = bounds(mesh.positions.iter().copied());
-    painted.positions.iter_mut().for_each(|position| position.y -= low.y);
+    for position in painted.positions.iter_mut() {
+        position.y -= low.y;
+    }
     pose.hips.y -= low.y;
 
     let front = &aligned.views[0].view;
@@ -80,7 +86,7 @@ pub fn assemble(
 }
 
 /// In the body's space.
-fn first_joints(front: &View, surface: &[OrientedPoint]) -> TrackedBody {
+fn first_joints(front: &DepthView, surface: &[OrientedPoint]) -> TrackedBody {
     let body_from_front = upright_space(front);
     front.skeleton.map(|body| body.map(|joint| body_from_front.apply(joint))).unwrap_or_else(|| {
         let outline = front.rim.iter().map(|rim| body_from_front.apply(rim.position));
@@ -99,7 +105,7 @@ fn mannequin_of(joints: &TrackedBody) -> Mannequin {
     Mannequin::new(&skeleton.forward_kinematics(&pose))
 }
 
-fn advice_on(front: &View, joints: &TrackedBody, unplaced: usize, outline_gap: f32) -> Vec<String> {
+fn advice_on(front: &DepthView, joints: &TrackedBody, unplaced: usize, outline_gap: f32) -> Vec<String> {
     let is_close = |side: Side| {
         (joints[Joint::Elbow(side)] - joints[Joint::Shoulder(side)]).angle(&-Vec3::y()).to_degrees() < 25.0
     };

@@ -3,7 +3,7 @@
 pub use bodycast_geometry::regions;
 use bodycast_model::{Plane, Vec2, Vec3};
 
-pub type Place = (usize, usize);
+pub type PixelCoord = (usize, usize);
 
 /// What a camera shows of one point of a surface.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub struct Extent {
     pub bottom: usize,
 }
 
-pub fn extent(region: &[Place]) -> Extent {
+pub fn extent(region: &[PixelCoord]) -> Extent {
     let empty = Extent { left: usize::MAX, right: 0, top: usize::MAX, bottom: 0 };
     region.iter().fold(empty, |extent, &(x, y)| Extent {
         left: extent.left.min(x),
@@ -33,7 +33,11 @@ pub fn extent(region: &[Place]) -> Extent {
 }
 
 /// The pixels within `reach` of a place, itself included, each with its offset.
-pub fn around<T: Copy>(plane: &Plane<T>, (x, y): Place, reach: isize) -> impl Iterator<Item = (Vec2, T)> {
+pub fn around<T: Copy>(
+    plane: &Plane<T>,
+    (x, y): PixelCoord,
+    reach: isize,
+) -> impl Iterator<Item = (Vec2, T)> {
     let offsets = (-reach..=reach).flat_map(move |down| (-reach..=reach).map(move |right| (right, down)));
     offsets.filter_map(move |(right, down)| {
         Some((Vec2::new(right as f32, down as f32), plane.get(x as isize + right, y as isize + down)?))

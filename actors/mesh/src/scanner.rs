@@ -5,8 +5,8 @@ use bodycast_model::{Facing, Frame, FrameRequest, Recording};
 use rayon::prelude::*;
 
 use crate::assemble::assemble;
-use crate::survey::{Choice, Glance, Keyframe, Person, choose, find_person};
-use crate::view::View;
+use crate::keyframes::{Choice, FrameStats, Keyframe, Person, choose, find_person};
+use crate::view::DepthView;
 use crate::{Flaw, Scan, ScanError};
 
 /// Frames that the user names, which overrule the recording's labels and the automatic choice.
@@ -18,7 +18,7 @@ pub struct Picks {
 
 enum Phase {
     /// What each frame so far shows.
-    Surveying(Vec<Result<Glance, ScanError>>),
+    Measuring(Vec<Result<FrameStats, ScanError>>),
     Gathering(Choice, Vec<Result<(Frame, Person), ScanError>>),
     Refused(ScanError),
 }
@@ -36,14 +36,16 @@ impl Scanner {
         let flaw = missing.map(|index| Flaw::NoSuchFrame { index, last });
         let flaw = flaw.or((picks.front.is_some() && picks.front == picks.back).then_some(Flaw::SameFrame));
         let phase =
-            flaw.map_or(Phase::Surveying(Vec::new()), |flaw| Phase::Refused(flaw.of(&recording.name)));
+            flaw.map_or(Phase::Measuring(Vec::new()), |flaw| Phase::Refused(flaw.of(&recording.name)));
         Self { recording, picks, phase }
     }
 
     /// The frame that is wanted next. With none, it is time to [`Self::finish`].
     pub fn poll_request(&self) -> Option<FrameRequest> {
         match &self.phase {
-            Phase::Surveying(glances) => Some(FrameRequest { index: glances.len(), with_color: false }),
+            Phase::Measuring(frame_stats) => {
+                Some(FrameRequest { index: frame_stats.len(), with_color: false })
+            }
             Phase::Gathering(choice, gathered) => choice
                 .frames
                 .get(gathered.len())
@@ -56,10 +58,10 @@ impl Scanner {
     pub fn handle_frame(&mut self, frame: Frame) {
         let name = frame.name.clone();
         match (&mut self.phase, find_person(&frame).map_err(|flaw| flaw.of(&name))) {
-            (Phase::Surveying(glances), person) => {
-                glances.push(person.map(|person| Glance::of(&person)));
-                if glances.len() >= self.recording.labels.len() {
-                    let choice = choose(&self.recording, self.picks, glances);
+            (Phase::Measuring(frame_stats), person) => {
+                frame_stats.push(person.map(|person| FrameStats::of(&person)));
+                if frame_stats.len() >= self.recording.labels.len() {
+                    let choice = choose(&self.recording, self.picks, frame_stats);
                     self.phase =
                         choice.map_or_else(Phase::Refused, |choice| Phase::Gathering(choice, Vec::new()));
                 }
@@ -72,7 +74,7 @@ impl Scanner {
     /// The front, the back and any other frames to build from. Empty until all have been looked through.
     pub fn chosen_frames(&self) -> Result<Vec<usize>, ScanError> {
         match &self.phase {
-            Phase::Surveying(_) => Ok(Vec::new()),
+            Phase::Measuring(_) => Ok(Vec::new()),
             Phase::Gathering(choice, _) => Ok(choice.frames.iter().map(|keyframe| keyframe.index).collect()),
             Phase::Refused(error) => Err(error.clone()),
         }
@@ -92,13 +94,16 @@ impl Scanner {
 }
 
 /// Only the front and the back must be good: any other view that is not is left out.
-fn clean(choice: &Choice, gathered: Vec<Result<(Frame, Person), ScanError>>) -> Result<Vec<View>, ScanError> {
+fn clean(
+    choice: &Choice,
+    gathered: Vec<Result<(Frame, Person), ScanError>>,
+) -> Result<Vec<DepthView>, ScanError> {
     let views = gathered.into_par_iter().zip(&choice.frames).enumerate().filter_map(
         |(slot, (found, &Keyframe { index, yaw }))| {
             let facing = [Facing::Front, Facing::Back].get(slot).copied();
             let view = found.and_then(|(frame, person)| {
                 let name = frame.name.clone();
-                View::new(frame, &person, index, yaw, facing).map_err(|flaw| flaw.of(&name))
+                DepthView::new(frame, &person, index, yaw, facing).map_err(|flaw| flaw.of(&name))
             });
             (facing.is_some() || view.is_ok()).then_some(view)
         },

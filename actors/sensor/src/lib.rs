@@ -2,11 +2,11 @@
 
 pub mod camera;
 mod clip;
-mod darkroom;
 mod frames;
 mod noise;
+mod sensor_noise;
 mod simulated;
-mod studio;
+mod simulated_kinect;
 mod tracker;
 mod vmc;
 
@@ -14,6 +14,6 @@ pub use clip::Clip;
 pub use frames::{FrameSensor, FrameSource};
 pub use noise::Noise;
 pub use simulated::SimulatedCamera;
-pub use studio::SimulatedKinect;
+pub use simulated_kinect::SimulatedKinect;
 pub use tracker::TrackerSensor;
 pub use vmc::VmcSensor;

@@ -7,7 +7,7 @@ use bodycast_model::{
 };
 
 use crate::noise::Noise;
-use crate::studio::SimulatedKinect;
+use crate::simulated_kinect::SimulatedKinect;
 
 pub struct SimulatedCamera {
     /// What to call the recording in messages.
@@ -59,11 +59,11 @@ impl SimulatedCamera {
             Vec3::new(noise.gaussian(0.04), 0.0, noise.gaussian(0.04)),
             turn_degrees(0.0, yaw, 0.0),
         );
-        let studio = SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked);
+        let kinect = SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked);
         Frame {
             name: format!("{}, frame {}", self.name, request.index),
             time: 8.0 * request.index as f64 / self.frames as f64,
-            ..studio.shoot(&bones, &world_from_person, request.with_color, &mut noise)
+            ..kinect.render_frame(&bones, &world_from_person, request.with_color, &mut noise)
         }
     }
 

@@ -22,7 +22,7 @@ impl Gesture {
 
     pub fn pose(self, skeleton: &Skeleton, time: Seconds) -> Pose {
         let phase = (time.rem_euclid(Self::PERIOD) / Self::PERIOD) as f32 * TAU;
-        let swing = |cycles: f32, lead: f32| (phase * cycles + lead).sin();
+        let swing = |cycles: f32, offset: f32| (phase * cycles + offset).sin();
         let mut pose = Pose::relaxed(skeleton.offsets[Bone::HIPS]);
         pose.rotations[Bone::CHEST] = turn_degrees(1.5 * swing(2.0, 0.0), 4.0 * swing(1.0, 0.0), 0.0);
         pose.rotations[Bone::HEAD] = turn_degrees(3.0 * swing(3.0, 0.0), 0.0, 4.0 * swing(1.0, 1.0));
@@ -36,13 +36,13 @@ impl Gesture {
                 set_arm(&mut pose, Side::Right, Arm { drop: 12.0, forward: 15.0, roll: -80.0, bend });
             }
             Self::Talk => {
-                for (side, lead) in [(Side::Left, 0.0), (Side::Right, 1.3)] {
-                    let roll = -8.0 + 20.0 * swing(3.0, lead);
-                    let bend = 78.0 + 20.0 * swing(5.0, lead);
+                for (side, offset) in [(Side::Left, 0.0), (Side::Right, 1.3)] {
+                    let roll = -8.0 + 20.0 * swing(3.0, offset);
+                    let bend = 78.0 + 20.0 * swing(5.0, offset);
                     set_arm(
                         &mut pose,
                         side,
-                        Arm { drop: 68.0 + 5.0 * swing(2.0, lead), forward: 12.0, roll, bend },
+                        Arm { drop: 68.0 + 5.0 * swing(2.0, offset), forward: 12.0, roll, bend },
                     );
                 }
             }

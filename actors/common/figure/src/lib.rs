@@ -1,12 +1,12 @@
 //! The built-in people, their hands and gestures, and the default room. Internal: its interface may change.
 
-mod body;
-mod chance;
 mod gesture;
 mod hand;
+mod hash;
 mod head;
 mod pavilion;
 mod person;
+mod sdf;
 mod shirt;
 mod speech;
 mod tracker;

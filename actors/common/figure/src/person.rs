@@ -5,7 +5,7 @@ use bodycast_model::math::bounds;
 use bodycast_model::{Avatar, Bone, Material, Rig, RigidExt, Skeleton, Texture, Vec3};
 use bodycast_raster::to_image;
 
-use crate::body::Body;
+use crate::sdf::PersonSdf;
 use crate::{Gesture, scan_pose};
 
 /// Fine enough to keep the fingers apart.
@@ -109,19 +109,21 @@ impl Person {
     pub fn avatar(&self) -> Avatar {
         let reference = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT);
         let world = reference.forward_kinematics(&scan_pose(&reference));
-        let body = Body::new(self, world);
+        let sdf = PersonSdf::new(self, world);
         let (low, high) = bounds(world.0.map(|bone| bone.origin()));
-        let room = (low - Vec3::new(0.06, 0.06, 0.15), high + Vec3::new(0.06, 0.15, 0.1));
+        let volume = (low - Vec3::new(0.06, 0.06, 0.15), high + Vec3::new(0.06, 0.15, 0.1));
         let is_head = |point: Vec3| point.y > world[Bone::NECK].origin().y + 0.03;
-        let mut mesh = Field::from_distance(room, CELL, |point| body.distance(point))
+        let mut mesh = Field::from_distance(volume, CELL, |point| sdf.distance(point))
             .into_surface()
             .simplified(TRIANGLES, is_head);
 
         let influences = skin_weights(&mesh, &world);
         let atlas = Atlas::new(&mesh, &influences, TEXEL_SIZE);
-        let painted = atlas.paint(|texel| body.color(texel.mix(|vertex| mesh.positions[vertex])));
+        let painted = atlas.paint(|texel| sdf.color(texel.mix(|vertex| mesh.positions[vertex])));
         let material = Material::textured(Texture::jpeg(&to_image(&painted), 85), false);
-        mesh.positions.iter_mut().for_each(|position| *position *= self.height / Skeleton::REFERENCE_HEIGHT);
+        for position in mesh.positions.iter_mut() {
+            *position *= self.height / Skeleton::REFERENCE_HEIGHT;
+        }
         let rig = Rig::bound_in(self.skeleton(), &scan_pose(&self.skeleton()));
         let mut avatar = Avatar { rig, surfaces: vec![atlas.into_surface(&mesh, &influences, material)] };
         add_jaw(&mut avatar);

@@ -20,7 +20,9 @@ pub fn track(world: &PerBone<Rigid>) -> TrackedBody {
             (Joint::Ankle(side), side.foot()),
             (Joint::Foot(side), side.toes()),
         ];
-        joints.into_iter().for_each(|(joint, bone)| body[joint] = at(bone));
+        for (joint, bone) in joints {
+            body[joint] = at(bone);
+        }
     }
     body[Joint::SpineBase] = body.between(Joint::Hip);
     body[Joint::SpineMid] = at(Bone::CHEST);

@@ -22,9 +22,9 @@ const EXPRESSIONS: [[&str; 2]; EXPRESSION_COUNT] = [
     ["Fun", "relaxed"],
 ];
 /// The decoder recurses into bundles, and a datagram has room for enough to overflow the stack.
-const MOST_BUNDLES: usize = 100;
+const MAX_BUNDLES: usize = 100;
 /// Metres from the tracker's origin.
-const FARTHEST: f32 = 1000.0;
+const MAX_DISTANCE: f32 = 1000.0;
 
 static UNITY_NAMES: LazyLock<PerBone<String>> = LazyLock::new(|| {
     PerBone::from_fn(|bone| {
@@ -56,7 +56,7 @@ impl Default for VmcPose {
 impl VmcPose {
     /// Returns whether the packet moved the body or the face.
     pub fn handle_packet(&mut self, bytes: &[u8]) -> Result<bool, NotOsc> {
-        if bytes.windows(8).filter(|window| window == b"#bundle\0").count() > MOST_BUNDLES {
+        if bytes.windows(8).filter(|window| window == b"#bundle\0").count() > MAX_BUNDLES {
             return Err(NotOsc);
         }
         let mut pending = vec![rosc::decoder::decode_udp(bytes).map_err(|_| NotOsc)?.1];
@@ -80,9 +80,9 @@ impl VmcPose {
     fn handle_message(&mut self, message: &OscMessage) -> Option<()> {
         let (OscType::String(name), values) = message.args.split_first()? else { return None };
         let number = |slot: usize| match *values.get(slot)? {
-            OscType::Float(value) => Some(value).filter(|value| value.abs() < FARTHEST),
-            OscType::Double(value) => Some(value as f32).filter(|value| value.abs() < FARTHEST),
-            OscType::Int(value) => Some(value as f32).filter(|value| value.abs() < FARTHEST),
+            OscType::Float(value) => Some(value).filter(|value| value.abs() < MAX_DISTANCE),
+            OscType::Double(value) => Some(value as f32).filter(|value| value.abs() < MAX_DISTANCE),
+            OscType::Int(value) => Some(value as f32).filter(|value| value.abs() < MAX_DISTANCE),
             _ => None,
         };
         let placed = || {

@@ -58,7 +58,7 @@ struct Cutter<'a> {
     taken: Vec<bool>,
     /// The last chart to cover each cell, which saves clearing the grid between charts.
     covered_by: Plane<usize>,
-    cells_a_metre: f32,
+    cells_per_metre: f32,
 }
 
 impl<'a> Cutter<'a> {
@@ -83,7 +83,7 @@ impl<'a> Cutter<'a> {
             smooth_normals: smooth,
             taken: vec![false; count],
             covered_by: Plane::filled(OVERLAP_GRID, OVERLAP_GRID, usize::MAX),
-            cells_a_metre: OVERLAP_GRID as f32 / (2.0 * reach),
+            cells_per_metre: OVERLAP_GRID as f32 / (2.0 * reach),
         }
     }
 
@@ -103,7 +103,7 @@ impl<'a> Cutter<'a> {
                 continue;
             }
             let on_grid = |point: Vec3| {
-                (chart.flatten(point) * self.cells_a_metre).add_scalar(OVERLAP_GRID as f32 / 2.0)
+                (chart.flatten(point) * self.cells_per_metre).add_scalar(OVERLAP_GRID as f32 / 2.0)
             };
             cells.clear();
             cover(self.mesh.corners(triangle).map(on_grid), (OVERLAP_GRID, OVERLAP_GRID), |cell, weights| {
@@ -114,7 +114,9 @@ impl<'a> Cutter<'a> {
             if cells.iter().any(|&cell| self.covered_by[cell] == number) {
                 continue;
             }
-            cells.iter().for_each(|&cell| self.covered_by[cell] = number);
+            for &cell in cells.iter() {
+                self.covered_by[cell] = number;
+            }
             self.taken[triangle] = true;
             chart.triangles.push(triangle);
             let same_region = |&next: &usize| self.regions[next] == self.regions[seed];

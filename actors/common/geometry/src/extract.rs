@@ -13,7 +13,7 @@ impl Field {
     /// The largest closed surface in the field. Empty if nothing is inside.
     pub fn into_surface(mut self) -> Mesh {
         self.close_faces();
-        self.part_diagonals();
+        self.make_well_composed();
         let size = self.size.map(|cells| cells as u32);
         let mut found = SurfaceNetsBuffer::default();
         surface_nets(
@@ -36,29 +36,31 @@ impl Field {
         for (row, values) in self.values.chunks_mut(width).enumerate() {
             let margin =
                 if on_face(row % height, height) || on_face(row / height, depth) { width } else { 2 };
-            (0..margin).chain(width - 2..width).for_each(|x| values[x] = values[x].max(cell));
+            for x in (0..margin).chain(width - 2..width) {
+                values[x] = values[x].max(cell);
+            }
         }
     }
 
     /// Removes inside samples until no two touch only across a diagonal, and no two outside ones do.
-    fn part_diagonals(&mut self) {
+    fn make_well_composed(&mut self) {
         let [_, row, layer] = self.strides();
         let corners = [0, 1, row, row + 1, layer, layer + 1, layer + row, layer + row + 1];
         let cubes = self.values.len() - corners[7];
-        let is_tangled: [bool; 256] = std::array::from_fn(|inside| {
+        let is_ambiguous: [bool; 256] = std::array::from_fn(|inside| {
             is_split(inside as u8) || is_split(!inside as u8) || has_saddle(inside as u8)
         });
-        let tangled = |values: &[f32], first: usize| {
+        let ambiguous = |values: &[f32], first: usize| {
             let inside = (0..8)
                 .fold(0, |bits, corner| bits | usize::from(values[first + corners[corner]] < 0.0) << corner);
-            is_tangled[inside]
+            is_ambiguous[inside]
         };
         let near = 3.0 * self.cell;
         let suspects = self.values[..cubes].par_iter().enumerate().filter(|(_, value)| value.abs() < near);
         let mut pending: Vec<usize> =
-            suspects.map(|(first, _)| first).filter(|&first| tangled(&self.values, first)).collect();
+            suspects.map(|(first, _)| first).filter(|&first| ambiguous(&self.values, first)).collect();
         while let Some(first) = pending.pop() {
-            if first < cubes && tangled(&self.values, first) {
+            if first < cubes && ambiguous(&self.values, first) {
                 let inside = corners
                     .map(|corner| first + corner)
                     .into_iter()

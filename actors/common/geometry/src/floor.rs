@@ -13,9 +13,9 @@ const TRIES: usize = 250;
 const STEEPEST: f32 = 0.75;
 const THICKNESS: f32 = 0.02;
 /// The least share of the lower picture that a floor fills.
-const LEAST_SHARE: f32 = 0.03;
+const MIN_SHARE: f32 = 0.03;
 /// The least spread of a floor across its narrower way, which the tops of two shoes do not reach.
-const LEAST_SPREAD: f32 = 0.15;
+const MIN_SPREAD: f32 = 0.15;
 
 /// In the depth camera's space.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +50,7 @@ impl Floor {
             Self::through(a, (b - a).cross(&(c - a)))
         });
         // A table or a bed is level too, but has things below it.
-        let merit = |floor: &Self| {
+        let score = |floor: &Self| {
             points
                 .iter()
                 .map(|&point| floor.height_of(point))
@@ -65,7 +65,7 @@ impl Floor {
                 })
                 .sum::<i32>()
         };
-        let guess = guesses.max_by_key(merit)?;
+        let guess = guesses.max_by_key(score)?;
         guess.refitted(&points)?.refitted(&points)
     }
 
@@ -83,14 +83,14 @@ impl Floor {
         let on_it: Vec<Vec3> =
             points.iter().copied().filter(|&point| self.height_of(point).abs() < self.noise).collect();
         let centre =
-            mean(on_it.iter().copied()).filter(|_| on_it.len() as f32 > LEAST_SHARE * SAMPLES as f32)?;
+            mean(on_it.iter().copied()).filter(|_| on_it.len() as f32 > MIN_SHARE * SAMPLES as f32)?;
         let scatter =
             on_it.iter().map(|point| (point - centre) * (point - centre).transpose()).sum::<Matrix3<f32>>()
                 / on_it.len() as f32;
         let axes = scatter.symmetric_eigen();
         let middle = axes.eigenvalues.sum() - axes.eigenvalues.max() - axes.eigenvalues.min();
         let floor = Self::through(centre, axes.eigenvectors.column(axes.eigenvalues.imin()).into())
-            .filter(|_| middle.sqrt() > LEAST_SPREAD)?;
+            .filter(|_| middle.sqrt() > MIN_SPREAD)?;
         let noise = (5.0 * median(on_it.iter().map(|&point| floor.height_of(point).abs()))?)
             .clamp(0.006, 1.5 * THICKNESS);
         Some(Self { noise, ..floor })

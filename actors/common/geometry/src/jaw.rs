@@ -16,20 +16,20 @@ const HALF_MOUTH: f32 = 0.022;
 
 /// One square millimetre of the head, seen from straight ahead.
 #[derive(Clone, Copy)]
-struct Spot {
+struct FacePixel {
     forward: f32,
     green: f32,
     /// About 0 for hair or cloth that is dark or grey, 0.1 for any skin, and more for lips.
     redness: f32,
 }
 
-struct Face(Plane<Option<Spot>>);
+struct FaceMap(Plane<Option<FacePixel>>);
 
 /// Leaves an avatar with no face to be found as it is.
 pub fn add_jaw(avatar: &mut Avatar) {
     let head = avatar.rig.bind[Bone::HEAD];
     let Some(lips) =
-        avatar.surfaces.first().and_then(|surface| Face::of(surface, |point| head.unapply(point))?.lips())
+        avatar.surfaces.first().and_then(|surface| FaceMap::of(surface, |point| head.unapply(point))?.lips())
     else {
         return;
     };
@@ -48,10 +48,10 @@ fn jaw_share(point: Vec3) -> f32 {
     below * smoothstep(-0.095, -0.035, point.z) * smoothstep(-0.085, -0.05, point.y)
 }
 
-impl Face {
+impl FaceMap {
     fn of(surface: &Surface, in_head: impl Fn(Vec3) -> Vec3) -> Option<Self> {
         let picture = surface.material.texture.as_ref()?.decode().ok()?;
-        let mut spots = Plane::filled(WIDTH_MM, HEIGHT_MM, None::<Spot>);
+        let mut pixels = Plane::filled(WIDTH_MM, HEIGHT_MM, None::<FacePixel>);
         for triangle in &surface.triangles {
             let corners = triangle.map(|corner| in_head(surface.positions[corner as usize]));
             cover(
@@ -63,22 +63,22 @@ impl Face {
                     let [red, green, ..] = image::imageops::sample_bilinear(&picture, uv.x, uv.y)
                         .map_or([0.0; 4], |texel| texel.0.map(f32::from));
                     let forward = shares.dot(&Vec3::from(corners.map(|corner| corner.z)));
-                    if forward < 0.25 && spots[place].is_none_or(|spot| spot.forward < forward) {
-                        spots[place] =
-                            Some(Spot { forward, green, redness: (red - green) / (red + green + 60.0) });
+                    if forward < 0.25 && pixels[place].is_none_or(|pixel| pixel.forward < forward) {
+                        pixels[place] =
+                            Some(FacePixel { forward, green, redness: (red - green) / (red + green + 60.0) });
                     }
                 },
             );
         }
-        Some(Self(spots))
+        Some(Self(pixels))
     }
 
     /// The middle of the line where they meet, which is darkest in green.
     fn lips(&self) -> Option<Vec3> {
         let places = (40..100).step_by(2).flat_map(|x| (20..170).step_by(2).map(move |y| (x, y)));
-        let (x, near) = best(places.filter_map(|(x, y)| Some(((x, y), self.likeness(x, y)?))))?;
+        let (x, near) = best(places.filter_map(|(x, y)| Some(((x, y), self.mouth_score(x, y)?))))?;
         let darkness = |y: isize| {
-            let line = |y: isize| self.across(x, y, |spot| spot.green);
+            let line = |y: isize| self.across(x, y, |pixel| pixel.green);
             let contrast =
                 |reach: isize| Some(1.0 - 2.0 * line(y)? / (line(y + reach)? + line(y - reach)?).max(1.0));
             Some((y, contrast(4)? + contrast(11)? - 0.001 * (y - near).pow(2) as f32))
@@ -89,17 +89,17 @@ impl Face {
 
     /// A mouth is redder than what is above and below it, and has a nose above it that is as light as they are.
     /// A forehead under a fringe has not.
-    fn likeness(&self, x: isize, y: isize) -> Option<f32> {
+    fn mouth_score(&self, x: isize, y: isize) -> Option<f32> {
         let band = |y: isize| {
             [-4, 0, 4]
                 .into_iter()
-                .map(|up| self.across(x, y + up, |spot| spot.redness / 3.0))
+                .map(|up| self.across(x, y + up, |pixel| pixel.redness / 3.0))
                 .sum::<Option<f32>>()
         };
         let nose = y + NOSE_TO_LIPS;
         let above = band(y + 17)?;
         let below = band(y - 17)?;
-        let green = |y: isize| self.across(x, y, |spot| spot.green);
+        let green = |y: isize| self.across(x, y, |pixel| pixel.green);
         if green(nose + 8)?.min(green(nose + 22)?) < 0.6 * green(y + 17)?.max(green(y - 17)?) {
             return None;
         }
@@ -112,7 +112,7 @@ impl Face {
     }
 
     /// The mean along a level line, as wide as a small mouth.
-    fn across(&self, x: isize, y: isize, value: impl Fn(Spot) -> f32) -> Option<f32> {
+    fn across(&self, x: isize, y: isize, value: impl Fn(FacePixel) -> f32) -> Option<f32> {
         (-5..=5).map(|step| Some(value(self.0.get(x + 3 * step, y)??) / 11.0)).sum()
     }
 }

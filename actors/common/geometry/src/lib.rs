@@ -21,7 +21,7 @@ pub use diffusion::{Diffusion, diffuse};
 pub use field::Field;
 pub use floor::Floor;
 pub use jaw::add_jaw;
-pub use mannequin::{Mannequin, Member, Piece};
+pub use mannequin::{BodyPart, BoneCapsule, Mannequin};
 pub use mesh::{Mesh, Neighbours, OrientedPoint};
 pub use regions::regions;
 pub use weights::skin_weights;

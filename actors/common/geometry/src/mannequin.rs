@@ -5,17 +5,17 @@ use bodycast_model::{Bone, Finger, PerBone, Rigid, RigidExt, Side, Skeleton, Vec
 
 use crate::OrientedPoint;
 
-/// Added to the distance from a piece that a surface faces, since a skin faces away from its bone.
+/// Added to the distance from a capsule that a surface faces, since a skin faces away from its bone.
 const FACING_PENALTY: f32 = 0.06;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Member {
+pub enum BodyPart {
     Trunk,
     Arm(Side),
     Leg(Side),
 }
 
-impl Member {
+impl BodyPart {
     pub fn of(bone: Bone) -> Self {
         let limbs =
             Side::BOTH.map(|side| [(side.upper_arm(), Self::Arm(side)), (side.upper_leg(), Self::Leg(side))]);
@@ -23,14 +23,14 @@ impl Member {
             .as_flattened()
             .iter()
             .find(|(root, _)| bone.is_under(*root))
-            .map_or(Self::Trunk, |(_, member)| *member)
+            .map_or(Self::Trunk, |(_, part)| *part)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Piece {
+pub struct BoneCapsule {
     pub bone: Bone,
-    pub member: Member,
+    pub part: BodyPart,
     pub start: Vec3,
     pub end: Vec3,
     pub radius: f32,
@@ -38,8 +38,8 @@ pub struct Piece {
     spread: Vec3,
 }
 
-impl Piece {
-    /// From the nearest point of the piece's core to `point`.
+impl BoneCapsule {
+    /// From the nearest point of the capsule's core to `point`.
     #[inline]
     pub fn offset(&self, point: Vec3) -> Vec3 {
         let offset = point - nearest_on_segment(point, self.start, self.end);
@@ -59,15 +59,15 @@ impl Piece {
 #[derive(Clone, Debug)]
 pub struct Mannequin {
     /// One for each bone of the trunk and limbs, in the bones' order.
-    pub pieces: Vec<Piece>,
-    fingers: Vec<Piece>,
+    pub capsules: Vec<BoneCapsule>,
+    fingers: Vec<BoneCapsule>,
     roots: [LimbRoot; 4],
 }
 
 /// The plane at which a limb leaves the trunk.
 #[derive(Clone, Copy, Debug)]
 struct LimbRoot {
-    member: Member,
+    part: BodyPart,
     point: Vec3,
     normal: Vec3,
 }
@@ -78,26 +78,26 @@ impl Mannequin {
         let leg = |bone: Bone| (world[bone].origin() - world[bone.parent().unwrap_or(bone)].origin()).norm();
         let scale = (leg(Side::Left.lower_leg()) + leg(Side::Left.foot()))
             / Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).leg_length();
-        let piece = |bone: Bone| {
+        let capsule = |bone: Bone| {
             let Proportions { radius, spread, tip } = proportions(bone);
             let child = bone.children().next().filter(|_| tip == Vec3::zeros());
             let end = child.map_or_else(|| world[bone].apply(tip * scale), |child| world[child].origin());
             let spread = world[bone].rotation * spread * scale;
-            Piece {
+            BoneCapsule {
                 bone,
-                member: Member::of(bone),
+                part: BodyPart::of(bone),
                 start: world[bone].origin(),
                 end,
                 radius: radius * scale,
                 spread,
             }
         };
-        let pieces: Vec<Piece> = Bone::body().map(piece).collect();
+        let capsules: Vec<BoneCapsule> = Bone::body().map(capsule).collect();
         let root = |bone: Bone, side: Side, trunk: Bone, outward: f32| {
-            let limb = &pieces[bone.index()];
+            let limb = &capsules[bone.index()];
             let normal = unit_or(limb.end - limb.start, -Vec3::y())
                 + world[trunk].rotation * Vec3::x() * side.sign() * outward;
-            LimbRoot { member: limb.member, point: limb.start, normal }
+            LimbRoot { part: limb.part, point: limb.start, normal }
         };
         // The leg's plane slopes like the groin: from the crotch up to the outside of the hip.
         let [[a, b], [c, d]] = Side::BOTH.map(|side| {
@@ -107,102 +107,105 @@ impl Mannequin {
             ]
         });
         Self {
-            fingers: Bone::all().filter(|bone| bone.is_finger()).map(piece).collect(),
+            fingers: Bone::all().filter(|bone| bone.is_finger()).map(capsule).collect(),
             roots: [a, b, c, d],
-            pieces,
+            capsules,
         }
     }
 
     /// Sets the radii from points on the body's surface.
     pub fn fitted(mut self, surface: &[OrientedPoint]) -> Self {
-        let average: Vec<f32> = self.pieces.iter().map(|piece| piece.radius).collect();
+        let average: Vec<f32> = self.capsules.iter().map(|capsule| capsule.radius).collect();
         for _ in 0..2 {
-            let mut distances = vec![Vec::new(); self.pieces.len()];
+            let mut distances = vec![Vec::new(); self.capsules.len()];
             for &OrientedPoint { position: point, normal } in surface.iter().step_by(surface.len() / 6000 + 1)
             {
-                let piece = self.piece_at(point, normal);
-                distances[piece.bone.index()].push(piece.offset(point).norm());
+                let capsule = self.capsule_at(point, normal);
+                distances[capsule.bone.index()].push(capsule.offset(point).norm());
             }
-            for ((piece, distances), average) in self.pieces.iter_mut().zip(distances).zip(&average) {
-                piece.radius =
+            for ((capsule, distances), average) in self.capsules.iter_mut().zip(distances).zip(&average) {
+                capsule.radius =
                     median(distances).map_or(*average, |radius| radius.clamp(0.6 * average, 1.8 * average));
             }
         }
         self
     }
 
-    /// The trunk or limb piece that a surface point belongs to. `normal` may be zero.
-    pub fn piece_at(&self, point: Vec3, normal: Vec3) -> &Piece {
-        let past_root = |member: Member| {
-            self.roots
-                .iter()
-                .all(|root| root.member != member || (point - root.point).dot(&root.normal) > 0.0)
+    /// The trunk or limb capsule that a surface point belongs to. `normal` may be zero.
+    pub fn capsule_at(&self, point: Vec3, normal: Vec3) -> &BoneCapsule {
+        let past_root = |part: BodyPart| {
+            self.roots.iter().all(|root| root.part != part || (point - root.point).dot(&root.normal) > 0.0)
         };
-        let cost = |piece: &Piece| {
+        let cost = |capsule: &BoneCapsule| {
             let is_first =
-                Side::BOTH.iter().any(|side| [side.upper_arm(), side.upper_leg()].contains(&piece.bone));
-            let offset = piece.offset(point);
+                Side::BOTH.iter().any(|side| [side.upper_arm(), side.upper_leg()].contains(&capsule.bone));
+            let offset = capsule.offset(point);
             let facing = unit_or(offset, normal).dot(&normal);
-            let barred = if is_first && !past_root(piece.member) { 1.0 } else { 0.0 };
-            offset.norm() - piece.radius + FACING_PENALTY * (-facing).max(0.0) + barred
+            let barred = if is_first && !past_root(capsule.part) { 1.0 } else { 0.0 };
+            offset.norm() - capsule.radius + FACING_PENALTY * (-facing).max(0.0) + barred
         };
-        let mut member = least(self.pieces.iter(), cost).member;
-        if member == Member::Trunk {
+        let mut part = cheapest(self.capsules.iter(), cost).part;
+        if part == BodyPart::Trunk {
             // The trunk's large radius would otherwise claim the top of each limb.
             let firsts = Side::BOTH
-                .map(|side| [side.upper_arm(), side.upper_leg()].map(|bone| &self.pieces[bone.index()]));
-            let limb = least(firsts.into_iter().flatten(), cost);
-            let reach = if matches!(limb.member, Member::Leg(_)) { 0.06 } else { 0.005 };
-            member = if cost(limb) < reach { limb.member } else { member };
+                .map(|side| [side.upper_arm(), side.upper_leg()].map(|bone| &self.capsules[bone.index()]));
+            let limb = cheapest(firsts.into_iter().flatten(), cost);
+            let reach = if matches!(limb.part, BodyPart::Leg(_)) { 0.06 } else { 0.005 };
+            part = if cost(limb) < reach { limb.part } else { part };
         }
-        self.piece_in(member, point)
+        self.capsule_in(part, point)
     }
 
-    /// The nearest piece of one member. Radii are left out, so neighbours meet at their joint.
-    pub fn piece_in(&self, member: Member, point: Vec3) -> &Piece {
-        let to_axis = |piece: &Piece| (point - nearest_on_segment(point, piece.start, piece.end)).norm();
+    /// The nearest capsule of one part. Radii are left out, so neighbours meet at their joint.
+    pub fn capsule_in(&self, part: BodyPart, point: Vec3) -> &BoneCapsule {
+        let to_axis =
+            |capsule: &BoneCapsule| (point - nearest_on_segment(point, capsule.start, capsule.end)).norm();
         // A collarbone lies near the skin, and would otherwise take the chest and the neck.
-        let handicap =
-            |piece: &Piece| if Side::BOTH.map(Side::shoulder).contains(&piece.bone) { 1.35 } else { 1.0 };
-        let piece = least(self.pieces.iter().filter(|piece| piece.member == member), |piece| {
-            to_axis(piece) * handicap(piece)
+        let bias = |capsule: &BoneCapsule| {
+            if Side::BOTH.map(Side::shoulder).contains(&capsule.bone) { 1.35 } else { 1.0 }
+        };
+        let capsule = cheapest(self.capsules.iter().filter(|capsule| capsule.part == part), |capsule| {
+            to_axis(capsule) * bias(capsule)
         });
-        let head = &self.pieces[Bone::HEAD.index()];
+        let head = &self.capsules[Bone::HEAD.index()];
         // The chin hangs below the joint that the head turns on.
         let chin = head.start + head.spread * 3.5 - (head.end - head.start) * 0.1;
-        if piece.member == Member::Trunk && (point - chin).norm() < 2.9 * head.spread.norm() {
+        if capsule.part == BodyPart::Trunk && (point - chin).norm() < 2.9 * head.spread.norm() {
             head
         } else {
-            piece
+            capsule
         }
     }
 
-    /// Like [`Self::piece_in`], but tells a hand's fingers from its palm.
-    pub fn fine_piece_in(&self, member: Member, point: Vec3) -> &Piece {
-        let piece = self.piece_in(member, point);
-        let fingers = self.fingers.iter().filter(|finger| finger.bone.is_under(piece.bone));
-        if Side::BOTH.map(Side::hand).contains(&piece.bone) {
-            least(fingers.chain([piece]), |piece| piece.offset(point).norm())
+    /// Like [`Self::capsule_in`], but tells a hand's fingers from its palm.
+    pub fn fine_capsule_in(&self, part: BodyPart, point: Vec3) -> &BoneCapsule {
+        let capsule = self.capsule_in(part, point);
+        let fingers = self.fingers.iter().filter(|finger| finger.bone.is_under(capsule.bone));
+        if Side::BOTH.map(Side::hand).contains(&capsule.bone) {
+            cheapest(fingers.chain([capsule]), |capsule| capsule.offset(point).norm())
         } else {
-            piece
+            capsule
         }
     }
 
-    /// The signed distance to one member's capsules.
-    pub fn distance_to(&self, member: Member, point: Vec3) -> f32 {
-        self.pieces
+    /// The signed distance to one part's capsules.
+    pub fn distance_to(&self, part: BodyPart, point: Vec3) -> f32 {
+        self.capsules
             .iter()
-            .filter(|piece| piece.member == member)
-            .map(|piece| piece.distance(point))
+            .filter(|capsule| capsule.part == part)
+            .map(|capsule| capsule.distance(point))
             .fold(f32::MAX, f32::min)
     }
 }
 
-fn least<'a>(pieces: impl Iterator<Item = &'a Piece>, cost: impl Fn(&Piece) -> f32) -> &'a Piece {
-    pieces
-        .map(|piece| (cost(piece), piece))
+fn cheapest<'a>(
+    capsules: impl Iterator<Item = &'a BoneCapsule>,
+    cost: impl Fn(&BoneCapsule) -> f32,
+) -> &'a BoneCapsule {
+    capsules
+        .map(|capsule| (cost(capsule), capsule))
         .min_by(|a, b| a.0.total_cmp(&b.0))
-        .expect("every member has pieces")
+        .expect("every part has capsules")
         .1
 }
 

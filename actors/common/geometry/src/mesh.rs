@@ -43,7 +43,9 @@ impl Mesh {
         let mut sums = vec![Vec3::zeros(); self.positions.len()];
         for (triangle, corners) in self.triangles.iter().enumerate() {
             let area = self.area_vector(triangle);
-            corners.iter().for_each(|&corner| sums[corner as usize] += area);
+            for &corner in corners.iter() {
+                sums[corner as usize] += area;
+            }
         }
         sums.into_iter().map(|sum| unit_or(sum, Vec3::y())).collect()
     }
@@ -51,7 +53,9 @@ impl Mesh {
     /// How many triangles each edge belongs to. On a closed manifold, always two.
     pub fn edge_uses(&self) -> HashMap<[u32; 2], usize> {
         let mut uses = HashMap::new();
-        self.edges().for_each(|(a, b)| *uses.entry([a.min(b), a.max(b)]).or_default() += 1);
+        for (a, b) in self.edges() {
+            *uses.entry([a.min(b), a.max(b)]).or_default() += 1;
+        }
         uses
     }
 
@@ -78,11 +82,11 @@ impl Mesh {
         self.without_unused_vertices()
     }
 
-    /// Collapses edges down to about `triangles`, sparing most those vertices that `matters` picks.
-    pub fn simplified(&self, triangles: usize, matters: impl Fn(Vec3) -> bool) -> Self {
+    /// Collapses edges down to about `triangles`, sparing most those vertices that `has_priority` picks.
+    pub fn simplified(&self, triangles: usize, has_priority: impl Fn(Vec3) -> bool) -> Self {
         let mut positions: Vec<[f32; 3]> = self.positions.iter().map(|&position| position.into()).collect();
         let flag = |&position: &Vec3| {
-            if matters(position) { SimplifyVertex::Priority } else { SimplifyVertex::None }
+            if has_priority(position) { SimplifyVertex::Priority } else { SimplifyVertex::None }
         };
         let flags: Vec<SimplifyVertex> = self.positions.iter().map(flag).collect();
         let mut indices = self.triangles.as_flattened().to_vec();
@@ -114,7 +118,9 @@ impl Mesh {
             triangle
         };
         let mut copies = HashMap::<[u32; 3], usize>::new();
-        self.triangles.iter().for_each(|&triangle| *copies.entry(sorted(triangle)).or_default() += 1);
+        for &triangle in self.triangles.iter() {
+            *copies.entry(sorted(triangle)).or_default() += 1;
+        }
         self.triangles.retain(|&triangle| copies[&sorted(triangle)] % 2 == 1);
         self
     }
@@ -122,9 +128,9 @@ impl Mesh {
     /// Closes the pinholes that collapsing two coincident vertices can leave.
     fn sealed(mut self) -> Self {
         let mut unmatched = HashMap::<(u32, u32), i32>::new();
-        self.edges().for_each(|(a, b)| {
+        for (a, b) in self.edges() {
             *unmatched.entry((a.min(b), a.max(b))).or_default() += if a < b { 1 } else { -1 }
-        });
+        }
         let directed = |((a, b), excess): ((u32, u32), i32)| {
             std::iter::repeat_n(if excess > 0 { (a, b) } else { (b, a) }, excess.unsigned_abs() as usize)
         };
@@ -168,8 +174,12 @@ pub struct Neighbours {
 impl Neighbours {
     fn new(nodes: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let mut starts = vec![0; nodes + 1];
-        links.clone().for_each(|(from, _)| starts[from as usize] += 1);
-        (1..=nodes).for_each(|node| starts[node] += starts[node - 1]);
+        for (from, _) in links.clone() {
+            starts[from as usize] += 1;
+        }
+        for node in 1..=nodes {
+            starts[node] += starts[node - 1];
+        }
         let mut targets = vec![0; starts[nodes]];
         for (from, to) in links {
             starts[from as usize] -= 1;

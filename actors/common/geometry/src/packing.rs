@@ -25,10 +25,11 @@ pub struct Packing {
 }
 
 pub fn pack(charts: &[Outline]) -> Packing {
-    let stances: Vec<[Stance; 4]> = charts.iter().map(stances_of).collect();
-    let area = |chart: usize| stances[chart][0].spans.iter().map(|span| span.bottom - span.top).sum::<i32>();
+    let orientations: Vec<[Orientation; 4]> = charts.iter().map(orientations_of).collect();
+    let area =
+        |chart: usize| orientations[chart][0].spans.iter().map(|span| span.bottom - span.top).sum::<i32>();
     let widest =
-        stances.iter().map(|turns| turns[0].spans.len().min(turns[1].spans.len())).max().unwrap_or(1);
+        orientations.iter().map(|turns| turns[0].spans.len().min(turns[1].spans.len())).max().unwrap_or(1);
     let columns = ((0..charts.len()).map(area).sum::<i32>() as f32 * 1.25).sqrt() as usize;
     let mut horizon = vec![0; columns.max(widest)];
     let mut order: Vec<usize> = (0..charts.len()).collect();
@@ -36,19 +37,19 @@ pub fn pack(charts: &[Outline]) -> Packing {
 
     let mut placed = vec![Isometry2::identity(); charts.len()];
     for chart in order {
-        let options = stances[chart].iter().flat_map(|stance| {
+        let options = orientations[chart].iter().flat_map(|orientation| {
             horizon
-                .windows(stance.spans.len())
+                .windows(orientation.spans.len())
                 .enumerate()
-                .map(move |(column, under)| (stance.rest_on(under), column, stance))
+                .map(move |(column, under)| (orientation.rest_on(under), column, orientation))
         });
-        let (Landing { row, .. }, column, stance) =
+        let (Landing { row, .. }, column, orientation) =
             options.min_by_key(|(landing, ..)| landing.cost).expect("the strip fits the widest chart");
-        for (span, level) in stance.spans.iter().zip(&mut horizon[column..]) {
+        for (span, level) in orientation.spans.iter().zip(&mut horizon[column..]) {
             *level = row + span.bottom;
         }
         placed[chart] =
-            Isometry2::translation(column as f32 * CELL, row as f32 * CELL) * stance.local_from_chart;
+            Isometry2::translation(column as f32 * CELL, row as f32 * CELL) * orientation.local_from_chart;
     }
     let texels = |cells: usize| (cells * CELL as usize).max(1).next_multiple_of(BLOCK);
     let rows = horizon.iter().copied().max().unwrap_or(0) as usize;
@@ -56,7 +57,7 @@ pub fn pack(charts: &[Outline]) -> Packing {
 }
 
 /// One way of turning a chart, and the rows of cells it then takes in each column.
-struct Stance {
+struct Orientation {
     local_from_chart: Isometry2<f32>,
     spans: Vec<Span>,
 }
@@ -73,7 +74,7 @@ struct Landing {
     row: i32,
 }
 
-impl Stance {
+impl Orientation {
     fn new(chart: &Outline, angle: f32) -> Self {
         let turn = UnitComplex::new(angle);
         let (low, high) = extent(chart.as_flattened(), turn);
@@ -89,7 +90,9 @@ impl Stance {
                 *bottom = (*bottom).max(high.y as i32 + 1);
             }
         }
-        spans.iter_mut().for_each(|span| span.top = span.top.min(span.bottom));
+        for span in spans.iter_mut() {
+            span.top = span.top.min(span.bottom);
+        }
         Self { local_from_chart: Isometry2::from_parts(shift.into(), turn), spans }
     }
 
@@ -103,14 +106,14 @@ impl Stance {
 }
 
 /// The four quarter turns of the angle that gives the smallest bounding box.
-fn stances_of(chart: &Outline) -> [Stance; 4] {
+fn orientations_of(chart: &Outline) -> [Orientation; 4] {
     let boxed = |angle: f32| {
         let (low, high) = extent(chart.as_flattened(), UnitComplex::new(angle));
         (high - low).product()
     };
     let angles = (0..12).map(|step| step as f32 * FRAC_PI_2 / 12.0).map(|angle| (boxed(angle), angle));
     let tightest = angles.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, angle)| angle);
-    [0.0, 1.0, 2.0, 3.0].map(|quarters| Stance::new(chart, tightest + quarters * FRAC_PI_2))
+    [0.0, 1.0, 2.0, 3.0].map(|quarters| Orientation::new(chart, tightest + quarters * FRAC_PI_2))
 }
 
 fn extent(points: &[Vec2], turn: UnitComplex<f32>) -> (Vec2, Vec2) {

@@ -5,70 +5,70 @@ use std::collections::VecDeque;
 
 use bodycast_model::{BONE_COUNT, Bone, Influence, PerBone, Rigid, Side};
 
-use crate::{Mannequin, Member, Mesh, OrientedPoint, Piece, diffuse};
+use crate::{BodyPart, BoneCapsule, Mannequin, Mesh, OrientedPoint, diffuse};
 
 /// The distance over which one bone gives way to the next, as a share of the body's radius there.
 const BLEND_RADII: f32 = 0.42;
 /// Weaker weights are dropped: they are invisible, and cost bytes.
-const FAINTEST: f32 = 0.03;
+const MIN_WEIGHT: f32 = 0.03;
 
 /// The bones that move each vertex of a closed body that stands round the bones at `bind`.
 pub fn skin_weights(mesh: &Mesh, bind: &PerBone<Rigid>) -> Vec<Influence> {
     let vertices = mesh.positions.iter().zip(mesh.normals());
     let surface: Vec<_> = vertices.map(|(&position, normal)| OrientedPoint { position, normal }).collect();
     let mannequin = Mannequin::new(bind).fitted(&surface);
-    let members =
-        surface.iter().map(|point| mannequin.piece_at(point.position, point.normal).member).collect();
-    let pieces: Vec<&Piece> = (without_islands(mesh, members).into_iter().zip(&mesh.positions))
-        .map(|(member, &point)| mannequin.fine_piece_in(member, point))
+    let parts = surface.iter().map(|point| mannequin.capsule_at(point.position, point.normal).part).collect();
+    let capsules: Vec<&BoneCapsule> = (without_islands(mesh, parts).into_iter().zip(&mesh.positions))
+        .map(|(part, &point)| mannequin.fine_capsule_in(part, point))
         .collect();
-    let hold: Vec<f32> = pieces.iter().map(|piece| (BLEND_RADII * blend_radius(piece)).powi(-2)).collect();
-    let own: Vec<[f32; BONE_COUNT]> = pieces
+    let constraint_weights: Vec<f32> =
+        capsules.iter().map(|capsule| (BLEND_RADII * blend_radius(capsule)).powi(-2)).collect();
+    let own: Vec<[f32; BONE_COUNT]> = capsules
         .iter()
-        .map(|piece| PerBone::from_fn(|bone| if bone == piece.bone { 1.0 } else { 0.0 }).0)
+        .map(|capsule| PerBone::from_fn(|bone| if bone == capsule.bone { 1.0 } else { 0.0 }).0)
         .collect();
-    let strong = |weights: [f32; BONE_COUNT]| Bone::all().zip(weights.map(|weight| weight - FAINTEST));
-    diffuse(mesh, &hold)
+    let strong = |weights: [f32; BONE_COUNT]| Bone::all().zip(weights.map(|weight| weight - MIN_WEIGHT));
+    diffuse(mesh, &constraint_weights)
         .apply(&own)
         .into_iter()
         .map(|weights| Influence::from_weights(strong(weights)))
         .collect()
 }
 
-fn blend_radius(piece: &Piece) -> f32 {
-    match piece.bone {
+fn blend_radius(capsule: &BoneCapsule) -> f32 {
+    match capsule.bone {
         // A face must turn as one piece, whatever the size of the head.
         Bone::HEAD => 0.02,
         // Shoulders turn furthest of all joints, and crease unless the turn is spread wide.
         bone if Side::BOTH.iter().any(|side| [side.shoulder(), side.upper_arm()].contains(&bone)) => {
-            1.4 * piece.radius
+            1.4 * capsule.radius
         }
-        _ => piece.radius,
+        _ => capsule.radius,
     }
 }
 
-/// Leaves each member one connected patch, and gives the other patches to whatever surrounds them.
-fn without_islands(mesh: &Mesh, mut members: Vec<Member>) -> Vec<Member> {
+/// Leaves each body part one connected patch, and gives the other patches to whatever surrounds them.
+fn without_islands(mesh: &Mesh, mut parts: Vec<BodyPart>) -> Vec<BodyPart> {
     let neighbours = mesh.neighbours();
-    let (patches, sizes) = neighbours.groups(|a, b| members[a] == members[b]);
-    let mut largest: Vec<(Member, usize)> = Vec::new();
-    for (&member, &patch) in members.iter().zip(&patches) {
-        match largest.iter_mut().find(|(known, _)| *known == member) {
+    let (patches, sizes) = neighbours.groups(|a, b| parts[a] == parts[b]);
+    let mut largest: Vec<(BodyPart, usize)> = Vec::new();
+    for (&part, &patch) in parts.iter().zip(&patches) {
+        match largest.iter_mut().find(|(known, _)| *known == part) {
             Some((_, best)) if sizes[patch] > sizes[*best] => *best = patch,
             Some(_) => {}
-            None => largest.push((member, patch)),
+            None => largest.push((part, patch)),
         }
     }
     let mut settled: Vec<bool> =
         patches.iter().map(|patch| largest.iter().any(|(_, best)| best == patch)).collect();
-    let mut front: VecDeque<usize> = (0..members.len()).filter(|&vertex| settled[vertex]).collect();
+    let mut front: VecDeque<usize> = (0..parts.len()).filter(|&vertex| settled[vertex]).collect();
     while let Some(vertex) = front.pop_front() {
         for next in neighbours.of(vertex) {
             if !std::mem::replace(&mut settled[next], true) {
-                members[next] = members[vertex];
+                parts[next] = parts[vertex];
                 front.push_back(next);
             }
         }
     }
-    members
+    parts
 }

@@ -64,7 +64,7 @@ impl Avatar {
             .0
             .into_iter()
             .chain(self.rig.bind.0.map(|bind| bind.translation.vector));
-        let is_sound = |surface: &Surface| {
+        let is_valid = |surface: &Surface| {
             let is_indexed = surface
                 .triangles
                 .as_flattened()
@@ -81,7 +81,7 @@ impl Avatar {
                 self.vertices().map(|(position, _)| position).chain(bones).all(|point| point.norm() < REACH);
             let stands = self.rig.skeleton.leg_length() > 0.01
                 && self.rig.bind.0.iter().all(|bind| (bind.rotation.norm() - 1.0).abs() < 0.01);
-            (!(is_in_reach && stands && self.surfaces.iter().all(is_sound))).then_some(AvatarFlaw::Unsound)
+            (!(is_in_reach && stands && self.surfaces.iter().all(is_valid))).then_some(AvatarFlaw::Unsound)
         }
     }
 
@@ -145,7 +145,9 @@ impl Surface {
         for triangle in &self.triangles {
             let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
             let normal = (b - a).cross(&(c - a));
-            triangle.iter().for_each(|&corner| sums[welded[corner as usize]] += normal);
+            for &corner in triangle.iter() {
+                sums[welded[corner as usize]] += normal;
+            }
         }
         welded.iter().map(|&first| unit_or(sums[first], Vec3::y())).collect()
     }

@@ -32,8 +32,8 @@ impl Limb {
         let seen = unit_or(across(lower, upper), untwisted);
         // A limb that seems to bend a little the wrong way is overstretched, not twisted half round.
         let wrong_way = smoothstep(-0.2, -0.9, seen.dot(&untwisted));
-        let belief = smoothstep(BEND_IGNORED, BEND_TRUSTED, upper.angle(&lower) - 0.4 * wrong_way);
-        let first = aim((self.rest[0], self.bends_toward), (upper, untwisted.lerp(&seen, belief)));
+        let confidence = smoothstep(BEND_IGNORED, BEND_TRUSTED, upper.angle(&lower) - 0.4 * wrong_way);
+        let first = aim((self.rest[0], self.bends_toward), (upper, untwisted.lerp(&seen, confidence)));
         [first, arc(first * self.rest[1], lower) * first]
     }
 }

@@ -53,7 +53,9 @@ impl Canvas {
         let mut positions = Vec::new();
         for (surface, texels) in drawable.avatar.surfaces.iter().zip(&drawable.texels) {
             palette.skin(&surface.positions, &surface.influences, &mut positions);
-            positions.iter_mut().for_each(|position| *position = world_from_person.apply(*position));
+            for position in positions.iter_mut() {
+                *position = world_from_person.apply(*position);
+            }
             let paint = (is_painted || surface.material.alpha_cutoff.is_some()).then(|| Paint {
                 material: &surface.material,
                 texels: texels.get_or_init(|| decode(&surface.material)).as_ref(),

@@ -50,7 +50,7 @@ pub fn draw_room(sitters: &[Sitter<'_>]) -> RgbImage {
         let soles = Side::BOTH.map(|side| sitter.joints[side.foot()].lerp(&sitter.joints[side.toes()], 0.5));
         feet.extend(soles.map(|sole| sitter.room_from_person.apply(sole)));
     }
-    let mut image = develop(&canvas, &feet);
+    let mut image = resolve(&canvas, &feet);
     for sitter in sitters {
         let above_head = sitter.room_from_person.apply(sitter.joints[Bone::HEAD]) + Vec3::y() * 0.25;
         let anchor =
@@ -96,7 +96,7 @@ pub fn draw_turnaround(avatar: &Avatar) -> RgbImage {
             let turn = turn_degrees(0.0, -yaw, 0.0);
             let turned = Rigid::at(target - turn * target, turn);
             canvas.draw_avatar(avatar, &palette, &turned);
-            develop(&canvas, &Side::BOTH.map(|side| turned.apply(avatar.rig.bind[side.foot()].origin())))
+            resolve(&canvas, &Side::BOTH.map(|side| turned.apply(avatar.rig.bind[side.foot()].origin())))
         },
     );
     let rows = (0..height)
@@ -115,9 +115,9 @@ fn oversampled((width, height): (usize, usize), world_from_camera: Rigid) -> Can
 }
 
 /// Puts the floor behind what was drawn, and averages the samples of each pixel.
-fn develop(canvas: &Canvas, feet: &[Vec3]) -> Plane<Vec3> {
+fn resolve(canvas: &Canvas, feet: &[Vec3]) -> Plane<Vec3> {
     let sample = |x: usize, y: usize| {
-        canvas.pixels[(x, y)].map_or_else(|| scenery(canvas, x, y, feet), |pixel| pixel.color)
+        canvas.pixels[(x, y)].map_or_else(|| backdrop(canvas, x, y, feet), |pixel| pixel.color)
     };
     Plane::from_fn(canvas.camera.width / OVERSAMPLING, canvas.camera.height / OVERSAMPLING, |x, y| {
         let samples = (0..OVERSAMPLING * OVERSAMPLING).map(|index| {
@@ -128,7 +128,7 @@ fn develop(canvas: &Canvas, feet: &[Vec3]) -> Plane<Vec3> {
 }
 
 /// A floor with a metre grid and a soft shadow under each foot, fading into the backdrop.
-fn scenery(canvas: &Canvas, x: usize, y: usize, feet: &[Vec3]) -> Vec3 {
+fn backdrop(canvas: &Canvas, x: usize, y: usize, feet: &[Vec3]) -> Vec3 {
     let eye = canvas.world_from_camera.origin();
     let ray = canvas.ray(x, y);
     if ray.y >= -1e-4 {

@@ -16,11 +16,11 @@ use bodycast_model::math::{mean, median};
 use bodycast_model::{Joint, Quat, Rigid, RigidExt, Side, TrackedBody, Vec3};
 use rayon::prelude::*;
 
-pub use self::segments::Placed;
+pub use self::segments::PlacedView;
 use self::segments::Segments;
-use self::solver::System;
+use self::solver::NormalEquations;
 pub use self::warp::Warp;
-use crate::view::View;
+use crate::view::DepthView;
 use crate::{Flaw, ScanError};
 
 struct Round {
@@ -38,43 +38,47 @@ const ROUNDS: [Round; 6] = [
     Round { stiffness: 1.0, reach: 0.025 },
     Round { stiffness: 1.0, reach: 0.018 },
 ];
-const STEPS_A_ROUND: usize = 4;
+const STEPS_PER_ROUND: usize = 4;
 /// Passes in which every view adjusts to all the others.
 const SWEEPS: usize = 10;
 /// The least share of the back's outline that must find the front's.
-const LEAST_OUTLINE_MATCHED: f32 = 0.45;
+const MIN_OUTLINE_MATCHED: f32 = 0.45;
 /// The least share of a further view's points that must lie on the others' surfaces.
-const LEAST_OVERLAP: f32 = 0.5;
+const MIN_OVERLAP: f32 = 0.5;
 
 pub struct Aligned {
     /// Front, back, then those others that could be placed.
-    pub views: Vec<Placed>,
+    pub views: Vec<PlacedView>,
     /// The median distance between the front's and the back's outlines.
     pub outline_gap: f32,
 }
 
 /// `mannequin` stands in the body's space, in the front view's pose.
-pub fn align(views: Vec<View>, body_from_front: Rigid, mannequin: &Mannequin) -> Result<Aligned, ScanError> {
+pub fn align(
+    views: Vec<DepthView>,
+    body_from_front: Rigid,
+    mannequin: &Mannequin,
+) -> Result<Aligned, ScanError> {
     let segments = Segments::new(mannequin);
     let mut views = views.into_iter();
     let (Some(front), Some(back)) = (views.next(), views.next()) else {
         unreachable!("the scanner gathers a front and a back")
     };
-    let front = Placed::new(front, body_from_front, &segments);
+    let front = PlacedView::new(front, body_from_front, &segments);
     let start = first_guess_of_back(&front, &back, mannequin);
-    let mut back = Placed::new(back, start, &segments);
-    settle(&mut back, &segments, &ROUNDS, |system, back, reach| {
-        terms::outlines(system, back, &front, reach);
-        terms::skeletons(system, back, &front);
-        terms::surfaces(system, back, &[&front], reach.min(0.02));
+    let mut back = PlacedView::new(back, start, &segments);
+    iterate(&mut back, &segments, &ROUNDS, |equations, back, reach| {
+        terms::outlines(equations, back, &front, reach);
+        terms::skeletons(equations, back, &front);
+        terms::surfaces(equations, back, &[&front], reach.min(0.02));
     });
-    let gaps = terms::outlines(&mut System::new(&segments), &back, &front, 0.02);
-    if (gaps.len() as f32) < LEAST_OUTLINE_MATCHED * back.view.rim.len() as f32 {
+    let gaps = terms::outlines(&mut NormalEquations::new(&segments), &back, &front, 0.02);
+    if (gaps.len() as f32) < MIN_OUTLINE_MATCHED * back.view.rim.len() as f32 {
         return Err(Flaw::ViewsDisagree.of(&back.view.name));
     }
 
     let mut placed = vec![front, back];
-    let mut others: Vec<View> = views.collect();
+    let mut others: Vec<DepthView> = views.collect();
     // Those nearest to square on overlap the front or back most, and then support the side views.
     others.sort_by(|a, b| a.yaw.sin().abs().total_cmp(&b.yaw.sin().abs()));
     for view in others {
@@ -85,10 +89,10 @@ pub fn align(views: Vec<View>, body_from_front: Rigid, mannequin: &Mannequin) ->
         for index in 1..placed.len() {
             let (before, rest) = placed.split_at_mut(index);
             let (moving, after) = rest.split_first_mut().expect("the index is in range");
-            let others: Vec<&Placed> = before.iter().chain(after.iter()).collect();
-            step(moving, &segments, 1.0, |system, moving| {
-                terms::surfaces(system, moving, &others, 0.015);
-                terms::outlines(system, moving, others[0], 0.018);
+            let others: Vec<&PlacedView> = before.iter().chain(after.iter()).collect();
+            step(moving, &segments, 1.0, |equations, moving| {
+                terms::surfaces(equations, moving, &others, 0.015);
+                terms::outlines(equations, moving, others[0], 0.018);
             });
         }
     }
@@ -96,56 +100,62 @@ pub fn align(views: Vec<View>, body_from_front: Rigid, mannequin: &Mannequin) ->
 }
 
 fn step(
-    moving: &mut Placed,
+    moving: &mut PlacedView,
     segments: &Segments,
     stiffness: f32,
-    add_terms: impl FnOnce(&mut System, &Placed),
+    add_terms: impl FnOnce(&mut NormalEquations, &PlacedView),
 ) {
-    let mut system = System::new(segments);
-    terms::joints(&mut system, moving, segments, stiffness);
-    terms::floor(&mut system, moving, segments);
-    add_terms(&mut system, moving);
-    system.apply_to(moving);
+    let mut equations = NormalEquations::new(segments);
+    terms::joints(&mut equations, moving, segments, stiffness);
+    terms::floor(&mut equations, moving, segments);
+    add_terms(&mut equations, moving);
+    equations.apply_to(moving);
 }
 
-fn settle(
-    moving: &mut Placed,
+fn iterate(
+    moving: &mut PlacedView,
     segments: &Segments,
     rounds: &[Round],
-    add_terms: impl Fn(&mut System, &Placed, f32),
+    add_terms: impl Fn(&mut NormalEquations, &PlacedView, f32),
 ) {
     for &Round { stiffness, reach } in rounds {
-        for _ in 0..STEPS_A_ROUND {
-            step(moving, segments, stiffness, |system, moving| add_terms(system, moving, reach));
+        for _ in 0..STEPS_PER_ROUND {
+            step(moving, segments, stiffness, |equations, moving| add_terms(equations, moving, reach));
         }
         moving.relabel(segments);
     }
 }
 
 /// A keyframe's yaw may be out by a half turn, or from the side by a good deal, so several are tried.
-fn place_among(view: View, placed: &[Placed], segments: &Segments, mannequin: &Mannequin) -> Option<Placed> {
-    let others: Vec<&Placed> = placed.iter().collect();
-    let surfaces = |system: &mut System, moving: &Placed, reach: f32| {
-        terms::surfaces(system, moving, &others, reach);
+fn place_among(
+    view: DepthView,
+    placed: &[PlacedView],
+    segments: &Segments,
+    mannequin: &Mannequin,
+) -> Option<PlacedView> {
+    let others: Vec<&PlacedView> = placed.iter().collect();
+    let surfaces = |equations: &mut NormalEquations, moving: &PlacedView, reach: f32| {
+        terms::surfaces(equations, moving, &others, reach);
     };
-    let overlap = |moving: &Placed| terms::surfaces(&mut System::new(segments), moving, &others, 0.012);
+    let overlap =
+        |moving: &PlacedView| terms::surfaces(&mut NormalEquations::new(segments), moving, &others, 0.012);
     let view = std::sync::Arc::new(view);
     let trials = [0.0, -0.35, 0.35, PI, PI - 0.35, PI + 0.35].into_par_iter().map(|error| {
         let mut trial =
-            Placed::new(view.clone(), upright_guess(&view, view.yaw + error, mannequin), segments);
+            PlacedView::new(view.clone(), upright_guess(&view, view.yaw + error, mannequin), segments);
         trial.stride = 6;
-        settle(&mut trial, segments, &ROUNDS[..3], surfaces);
+        iterate(&mut trial, segments, &ROUNDS[..3], surfaces);
         (overlap(&trial), trial)
     });
     let (_, mut best) = trials.max_by(|a, b| a.0.total_cmp(&b.0))?;
     best.stride = 1;
-    settle(&mut best, segments, &ROUNDS[2..], surfaces);
-    (overlap(&best) > LEAST_OVERLAP).then_some(best)
+    iterate(&mut best, segments, &ROUNDS[2..], surfaces);
+    (overlap(&best) > MIN_OVERLAP).then_some(best)
 }
 
 /// Turns the view by `yaw` and puts the middle of the trunk that it sees on the mannequin's.
-fn upright_guess(view: &View, yaw: f32, mannequin: &Mannequin) -> Rigid {
-    let spine = mannequin.pieces[bodycast_model::Bone::SPINE.index()];
+fn upright_guess(view: &DepthView, yaw: f32, mannequin: &Mannequin) -> Rigid {
+    let spine = mannequin.capsules[bodycast_model::Bone::SPINE.index()];
     let belly: Vec<Vec3> = view
         .points_in(&view.level_from_camera)
         .into_iter()
@@ -158,7 +168,7 @@ fn upright_guess(view: &View, yaw: f32, mannequin: &Mannequin) -> Rigid {
     Rigid::at(Vec3::new(spine.start.x, 0.0, spine.start.z) - turn * axis, turn) * view.level_from_camera
 }
 
-fn first_guess_of_back(front: &Placed, back: &View, mannequin: &Mannequin) -> Rigid {
+fn first_guess_of_back(front: &PlacedView, back: &DepthView, mannequin: &Mannequin) -> Rigid {
     match front.view.skeleton.zip(back.skeleton) {
         Some((seen, behind)) => {
             fit_skeletons(&behind, &seen.map(|joint| front.body_from_camera[0].apply(joint)))

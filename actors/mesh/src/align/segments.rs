@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bodycast_geometry::{Mannequin, OrientedPoint};
 use bodycast_model::{Bone, Rigid, RigidExt, Side, Vec3};
 
-use crate::view::View;
+use crate::view::DepthView;
 
 pub const SEGMENT_COUNT: usize = 15;
 
@@ -53,16 +53,16 @@ pub struct Pivot {
 impl<'a> Segments<'a> {
     pub fn new(mannequin: &'a Mannequin) -> Self {
         let pivot = |segment: Segment| {
-            let piece = mannequin.pieces[segment.first_bone.index()];
-            let along = bodycast_model::math::unit_or(piece.end - piece.start, Vec3::y());
-            Pivot { position: piece.start, along }
+            let capsule = mannequin.capsules[segment.first_bone.index()];
+            let along = bodycast_model::math::unit_or(capsule.end - capsule.start, Vec3::y());
+            Pivot { position: capsule.start, along }
         };
         Self { mannequin, pivots: SEGMENTS.map(pivot) }
     }
 }
 
-pub struct Placed {
-    pub view: Arc<View>,
+pub struct PlacedView {
+    pub view: Arc<DepthView>,
     /// For each segment.
     pub body_from_camera: [Rigid; SEGMENT_COUNT],
     /// The segment of each of the view's points, and of each of its rim points.
@@ -72,9 +72,13 @@ pub struct Placed {
     pub(super) stride: usize,
 }
 
-impl Placed {
-    pub(super) fn new(view: impl Into<Arc<View>>, body_from_camera: Rigid, segments: &Segments<'_>) -> Self {
-        let view: Arc<View> = view.into();
+impl PlacedView {
+    pub(super) fn new(
+        view: impl Into<Arc<DepthView>>,
+        body_from_camera: Rigid,
+        segments: &Segments<'_>,
+    ) -> Self {
+        let view: Arc<DepthView> = view.into();
         let point_segments = vec![0; view.points.len()];
         let rim_segments = vec![0; view.rim.len()];
         let mut placed = Self {
@@ -104,13 +108,14 @@ impl Placed {
         let relabel = |segment: &mut usize, point: Vec3, normal: Vec3| {
             let moved = &self.body_from_camera[*segment];
             *segment = of_bone
-                [segments.mannequin.piece_at(moved.apply(point), moved.rotation * normal).bone.index()];
+                [segments.mannequin.capsule_at(moved.apply(point), moved.rotation * normal).bone.index()];
         };
         let points = self.point_segments.iter_mut().zip(&self.view.points).step_by(self.stride);
-        points.for_each(|(segment, point)| relabel(segment, point.position, point.normal));
-        self.rim_segments
-            .iter_mut()
-            .zip(&self.view.rim)
-            .for_each(|(segment, rim)| relabel(segment, rim.position, rim.normal));
+        for (segment, point) in points {
+            relabel(segment, point.position, point.normal);
+        }
+        for (segment, rim) in self.rim_segments.iter_mut().zip(&self.view.rim) {
+            relabel(segment, rim.position, rim.normal);
+        }
     }
 }

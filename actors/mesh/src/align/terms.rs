@@ -5,8 +5,8 @@ use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::{across, unit_or};
 use bodycast_model::{Bone, Joint, RigidExt, Side, Tracking, Vec3};
 
-use super::segments::{Pivot, Placed, SEGMENTS, Segment, Segments, segment_of};
-use super::solver::{System, robust};
+use super::segments::{Pivot, PlacedView, SEGMENTS, Segment, Segments, segment_of};
+use super::solver::{NormalEquations, robust};
 use crate::view::RimPoint;
 
 const OUTLINE_DEVIATION: f32 = 0.006;
@@ -20,7 +20,7 @@ const TWIST_STIFFNESS: f32 = 2.0;
 const AXES: [Vec3; 3] = [Vec3::new(1.0, 0.0, 0.0), Vec3::new(0.0, 1.0, 0.0), Vec3::new(0.0, 0.0, 1.0)];
 
 /// Segments stay joined, and turn little against each other.
-pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, stiffness: f32) {
+pub fn joints(equations: &mut NormalEquations, placed: &PlacedView, segments: &Segments<'_>, stiffness: f32) {
     for (segment, &Segment { first_bone, degrees }) in SEGMENTS.iter().enumerate() {
         let Some(parent) = first_bone.parent().map(segment_of) else { continue };
         let Pivot { position: pivot, along } = segments.pivots[segment];
@@ -30,8 +30,8 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
         let turn = (own.rotation * parents.rotation.inverse()).scaled_axis();
         let deviation = degrees.to_radians() / stiffness;
         for axis in AXES {
-            system.add(
-                &[system.moving(segment, pivot, axis), system.moving(parent, pivot, -axis)],
+            equations.add(
+                &[equations.moving(segment, pivot, axis), equations.moving(parent, pivot, -axis)],
                 gap.dot(&axis),
                 JOINT_SLACK / stiffness.sqrt(),
             );
@@ -39,8 +39,8 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
         for (axis, deviation) in
             AXES.map(|axis| (axis, deviation)).into_iter().chain([(along, deviation / TWIST_STIFFNESS)])
         {
-            system.add(
-                &[System::turning(segment, axis), System::turning(parent, -axis)],
+            equations.add(
+                &[NormalEquations::turning(segment, axis), NormalEquations::turning(parent, -axis)],
                 turn.dot(&axis),
                 deviation,
             );
@@ -49,7 +49,7 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
 }
 
 /// The floor under each planted foot stays at zero.
-pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
+pub fn floor(equations: &mut NormalEquations, placed: &PlacedView, segments: &Segments<'_>) {
     let Some(floor) = placed.view.floor else { return };
     for foot in Side::BOTH.map(|side| segment_of(side.foot())) {
         let ankle = segments.pivots[foot].position;
@@ -60,8 +60,8 @@ pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
         {
             let spot = Vec3::new(ankle.x, 0.0, ankle.z) + corner;
             let residual = -floor.height_of(moved.unapply(spot));
-            system.add(
-                &[system.moving(foot, spot, Vec3::y())],
+            equations.add(
+                &[equations.moving(foot, spot, Vec3::y())],
                 residual,
                 robust(FLOOR_DEVIATION, residual, 0.02),
             );
@@ -70,7 +70,7 @@ pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
 }
 
 /// The two views' tracked joints coincide. Feet are left out: from behind they may point the wrong way.
-pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
+pub fn skeletons(equations: &mut NormalEquations, placed: &PlacedView, front: &PlacedView) {
     let Some((own, theirs)) = placed.view.skeleton.zip(front.view.skeleton) else { return };
     let trunk = [
         (Joint::SpineBase, Bone::HIPS),
@@ -95,8 +95,8 @@ pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
         let here = placed.joint_in_body(bone, own[joint]);
         let gap = here - front.joint_in_body(bone, theirs[joint]);
         for axis in AXES {
-            system.add(
-                &[system.moving(segment_of(bone), here, axis)],
+            equations.add(
+                &[equations.moving(segment_of(bone), here, axis)],
                 gap.dot(&axis),
                 robust(JOINT_DEVIATION, gap.norm(), 0.06),
             );
@@ -117,11 +117,11 @@ struct OutlineMatch {
     gap: Vec3,
     outward: Vec3,
     through: Vec3,
-    doubt: f32,
+    uncertainty: f32,
 }
 
 impl OutlinePoint {
-    fn all_of(placed: &Placed) -> Vec<Self> {
+    fn all_of(placed: &PlacedView) -> Vec<Self> {
         let in_body = |(rim, &segment): (&RimPoint, &usize)| {
             let moved = placed.body_from_camera[segment];
             Self {
@@ -147,12 +147,23 @@ impl OutlinePoint {
         let outward = (own.normal + theirs.normal).normalize();
         let through = unit_or(across(self.ray - other.ray, outward), self.ray);
         let distance = across(gap, through).norm() + 0.15 * gap.dot(&through).abs();
-        OutlineMatch { distance, gap, outward, through, doubt: own.doubt.hypot(theirs.doubt) }
+        OutlineMatch {
+            distance,
+            gap,
+            outward,
+            through,
+            uncertainty: own.uncertainty.hypot(theirs.uncertainty),
+        }
     }
 }
 
 /// The outlines of opposite views lie on one round edge. Returns the gap at each point that matched.
-pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32) -> Vec<f32> {
+pub fn outlines(
+    equations: &mut NormalEquations,
+    placed: &PlacedView,
+    front: &PlacedView,
+    reach: f32,
+) -> Vec<f32> {
     let theirs = OutlinePoint::all_of(front);
     let mut gaps = Vec::new();
     for own in OutlinePoint::all_of(placed) {
@@ -164,20 +175,20 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
         });
         let matches = candidates.map(|other| own.matched_with(other)).filter(|found| found.distance < reach);
         let nearest = matches.min_by(|a, b| a.distance.total_cmp(&b.distance));
-        let Some(OutlineMatch { gap, outward, through, doubt, .. }) = nearest else { continue };
+        let Some(OutlineMatch { gap, outward, through, uncertainty, .. }) = nearest else { continue };
         // Ears and hair stand out from a head, and mislead the circles.
-        let doubt = if segment == segment_of(Bone::HEAD) { 2.5 * doubt } else { doubt };
+        let uncertainty = if segment == segment_of(Bone::HEAD) { 2.5 * uncertainty } else { uncertainty };
         let apart = gap.dot(&outward);
         let deep = gap.dot(&through);
-        system.add(
-            &[system.moving(segment, point, outward)],
+        equations.add(
+            &[equations.moving(segment, point, outward)],
             apart,
             robust(OUTLINE_DEVIATION, apart, reach / 4.0),
         );
-        system.add(
-            &[system.moving(segment, point, through)],
+        equations.add(
+            &[equations.moving(segment, point, through)],
             deep,
-            robust(2.0 * doubt, deep, doubt.max(reach / 2.0)),
+            robust(2.0 * uncertainty, deep, uncertainty.max(reach / 2.0)),
         );
         gaps.push(apart.abs());
     }
@@ -186,7 +197,12 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
 
 /// Surface that others also saw coincides with theirs (Chen and Medioni, 1992), and none lies outside
 /// their outlines. Returns the share of points that agree with another view, less those outside one.
-pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach: f32) -> f32 {
+pub fn surfaces(
+    equations: &mut NormalEquations,
+    placed: &PlacedView,
+    others: &[&PlacedView],
+    reach: f32,
+) -> f32 {
     let mut tried = 0.0;
     let mut agreeing = 0.0;
     let points = placed.surface().zip(&placed.point_segments).step_by(placed.stride);
@@ -216,8 +232,8 @@ pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach:
             {
                 let between = (their_normal + seen_normal).normalize();
                 let residual = gap.dot(&between);
-                system.add(
-                    &[system.moving(segment, point, moved.rotation * between)],
+                equations.add(
+                    &[equations.moving(segment, point, moved.rotation * between)],
                     residual,
                     robust(SURFACE_DEVIATION, residual, reach / 3.0),
                 );

@@ -4,7 +4,7 @@ use bodycast_geometry::Mannequin;
 use bodycast_model::{Bone, Rigid, RigidExt, Vec3};
 use rayon::prelude::*;
 
-use super::segments::{Placed, SEGMENT_COUNT, segment_of};
+use super::segments::{PlacedView, SEGMENT_COUNT, segment_of};
 
 const CELL: f32 = 0.03;
 /// The distance over which one segment gives way to the next.
@@ -20,7 +20,7 @@ pub struct Warp {
 
 impl Warp {
     /// One for each view.
-    pub fn of_views(views: &[Placed], mannequin: &Mannequin, (low, high): (Vec3, Vec3)) -> Vec<Self> {
+    pub fn of_views(views: &[PlacedView], mannequin: &Mannequin, (low, high): (Vec3, Vec3)) -> Vec<Self> {
         let size: [usize; 3] = ((high - low) / CELL).map(|cells| cells as usize + 2).into();
         let node = |index: usize| {
             low + Vec3::from(
@@ -32,8 +32,8 @@ impl Warp {
         let shares_at = |index: usize| {
             let point = node(index);
             let mut distances = [f32::MAX; SEGMENT_COUNT];
-            for (piece, &segment) in mannequin.pieces.iter().zip(&of_bone) {
-                distances[segment] = distances[segment].min(piece.distance(point));
+            for (capsule, &segment) in mannequin.capsules.iter().zip(&of_bone) {
+                distances[segment] = distances[segment].min(capsule.distance(point));
             }
             let nearest = distances.iter().copied().fold(f32::MAX, f32::min);
             let weights =
@@ -42,7 +42,7 @@ impl Warp {
         };
         let shares: Vec<[f32; SEGMENT_COUNT]> =
             (0..size.iter().product()).into_par_iter().map(shares_at).collect();
-        let warp_of = |placed: &Placed| {
+        let warp_of = |placed: &PlacedView| {
             let moves = &placed.body_from_camera;
             let blend = |(index, shares): (usize, &[f32; SEGMENT_COUNT])| {
                 moves

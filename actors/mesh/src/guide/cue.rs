@@ -20,7 +20,7 @@ pub enum Cue {
 }
 
 impl Cue {
-    pub(super) fn mending(flaw: &Flaw) -> Self {
+    pub(super) fn for_flaw(flaw: &Flaw) -> Self {
         match *flaw {
             Flaw::TwoPeople => Self::StandAlone,
             Flaw::OutOfView { part, .. } => Self::StepBack(part),

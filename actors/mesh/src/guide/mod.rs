@@ -10,12 +10,12 @@ use bodycast_model::{Facing, Frame, RigidExt};
 pub use self::actor::{GuideActor, GuideEvent};
 pub use self::cue::Cue;
 use self::turn::Turn;
-use crate::survey::{Glance, Person, find_person};
+use crate::keyframes::{FrameStats, Person, find_person};
 
 /// Radians from square on.
 const FACING: f32 = 0.25;
 /// From hand to hand, as a share of the height. Arms that hang span about 0.3, and an A about 0.75.
-const LEAST_SPAN: f32 = 0.52;
+const MIN_SPAN: f32 = 0.52;
 /// How long they must hold the pose before the front is taken.
 const STILL_FOR: Seconds = 1.0;
 /// Metres that they may move meanwhile.
@@ -28,7 +28,7 @@ const LONGEST_UNSEEN: Seconds = 3.0;
 /// A pose that is still held, as it was when it was taken up.
 struct HeldPose {
     since: Seconds,
-    glance: Glance,
+    stats: FrameStats,
 }
 
 /// What applies, though it may not have been said yet.
@@ -71,33 +71,33 @@ impl Guide {
             Ok(person) => person,
             Err(flaw) => {
                 self.held = None;
-                return Some(Cue::mending(&flaw));
+                return Some(Cue::for_flaw(&flaw));
             }
         };
-        let glance = Glance::of(&person);
+        let stats = FrameStats::of(&person);
         self.last_seen = frame.time;
         if let Some(turn) = &mut self.turn {
-            return Some(turn.handle_frame(frame, &glance));
+            return Some(turn.handle_frame(frame, &stats));
         }
-        let is_unmoved = |HeldPose { glance: then, .. }: &HeldPose| {
-            (then.centre - glance.centre)
+        let is_unmoved = |HeldPose { stats: then, .. }: &HeldPose| {
+            (then.centre - stats.centre)
                 .norm()
-                .max((then.span - glance.span).abs())
-                .max(0.3 * (then.turn - glance.turn).abs())
+                .max((then.span - stats.span).abs())
+                .max(0.3 * (then.turn - stats.turn).abs())
                 < STILL_WITHIN
         };
-        let held = self.held.take().filter(is_unmoved).unwrap_or(HeldPose { since: frame.time, glance });
+        let held = self.held.take().filter(is_unmoved).unwrap_or(HeldPose { since: frame.time, stats });
         Some(if let Some(part) = missed_by_color(&frame, &person) {
             Cue::StepBack(part)
-        } else if glance.turn.abs() > FACING {
+        } else if stats.turn.abs() > FACING {
             Cue::FaceTheCamera
-        } else if glance.span < LEAST_SPAN {
+        } else if stats.span < MIN_SPAN {
             Cue::ArmsOut
         } else if frame.time - held.since < STILL_FOR {
             self.held = Some(held);
             Cue::HoldStill
         } else {
-            self.turn = Some(Turn::starting_from(frame, &glance));
+            self.turn = Some(Turn::starting_from(frame, &stats));
             Cue::Turn
         })
     }

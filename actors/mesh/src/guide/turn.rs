@@ -6,7 +6,7 @@ use bodycast_model::math::wrapped;
 use bodycast_model::{Facing, Frame};
 
 use super::Cue;
-use crate::survey::{Glance, TOES_SHOW};
+use crate::keyframes::{FrameStats, TOES_SHOW};
 
 const DIRECTIONS: usize = 12;
 const BACK: usize = DIRECTIONS / 2;
@@ -32,25 +32,25 @@ struct BestFrame {
 }
 
 impl Turn {
-    pub fn starting_from(front: Frame, glance: &Glance) -> Self {
+    pub fn starting_from(front: Frame, stats: &FrameStats) -> Self {
         let mut views: [_; DIRECTIONS] = Default::default();
-        views[0] = Some(BestFrame { error: 0.0, toe_lead: glance.toe_lead, frame: front });
-        Self { span: glance.span, yaw: glance.turn, step: 0.0, views }
+        views[0] = Some(BestFrame { error: 0.0, toe_lead: stats.toe_lead, frame: front });
+        Self { span: stats.span, yaw: stats.turn, step: 0.0, views }
     }
 
-    pub fn handle_frame(&mut self, frame: Frame, glance: &Glance) -> Cue {
+    pub fn handle_frame(&mut self, frame: Frame, stats: &FrameStats) -> Cue {
         // One frame cannot tell a front from a back, so the one nearer to what was expected is taken.
-        let yaw = glance.turn + PI * ((self.yaw + self.step - glance.turn) / PI).round();
+        let yaw = stats.turn + PI * ((self.yaw + self.step - stats.turn) / PI).round();
         self.step = (yaw - self.yaw).clamp(-SECTOR, SECTOR);
         self.yaw = yaw;
         let direction = (yaw / SECTOR).round().rem_euclid(DIRECTIONS as f32) as usize % DIRECTIONS;
         // From the side, one arm hides the other.
-        if glance.turn.abs() < 1.5 * SECTOR && glance.span < DROPPED * self.span {
+        if stats.turn.abs() < 1.5 * SECTOR && stats.span < DROPPED * self.span {
             return Cue::KeepArmsOut;
         }
         let error = wrapped(yaw - direction as f32 * SECTOR).abs();
         if self.views[direction].as_ref().is_none_or(|best| error < best.error) {
-            self.views[direction] = Some(BestFrame { error, toe_lead: glance.toe_lead, frame });
+            self.views[direction] = Some(BestFrame { error, toe_lead: stats.toe_lead, frame });
         }
         match (self.views[BACK].is_some(), yaw.abs()) {
             (true, turned) if turned > TAU - SECTOR => Cue::Done,
@@ -77,7 +77,9 @@ impl Turn {
             .filter_map(|(direction, view)| Some((view?.frame, label(direction).map(|(_, facing)| facing))))
             .collect();
         let began = frames[0].0.time;
-        frames.iter_mut().for_each(|(frame, _)| frame.time -= began);
+        for (frame, _) in frames.iter_mut() {
+            frame.time -= began;
+        }
         frames
     }
 }

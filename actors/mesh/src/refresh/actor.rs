@@ -10,13 +10,13 @@ use super::Refresher;
 
 pub struct RefresherActor {
     refresher: Option<Refresher>,
-    bytes_a_minute: f64,
+    bytes_per_minute: f64,
     texture_updates: Outlet<TextureUpdate>,
 }
 
 impl RefresherActor {
-    pub fn new(bytes_a_minute: f64, texture_updates: Outlet<TextureUpdate>) -> Self {
-        Self { refresher: None, bytes_a_minute, texture_updates }
+    pub fn new(bytes_per_minute: f64, texture_updates: Outlet<TextureUpdate>) -> Self {
+        Self { refresher: None, bytes_per_minute, texture_updates }
     }
 }
 
@@ -28,7 +28,7 @@ impl Actor for RefresherActor {
     fn handle_sample(&mut self, sighting: Sighting) {
         if !self.refresher.as_ref().is_some_and(|refresher| Arc::ptr_eq(&refresher.avatar, &sighting.avatar))
         {
-            self.refresher = Refresher::new(sighting.avatar.clone(), self.bytes_a_minute);
+            self.refresher = Refresher::new(sighting.avatar.clone(), self.bytes_per_minute);
             // Viewers may hold patches from before a restart, which this refresher knows nothing of.
             self.texture_updates.send(TextureUpdate {
                 avatar: sighting.avatar.clone(),
@@ -36,10 +36,10 @@ impl Actor for RefresherActor {
                 tint: Vec3::repeat(1.0),
             });
         }
-        if let Some(retouch) =
+        if let Some(update) =
             self.refresher.as_mut().and_then(|refresher| refresher.handle_sighting(&sighting))
         {
-            self.texture_updates.send(retouch);
+            self.texture_updates.send(update);
         }
     }
 }

@@ -5,13 +5,13 @@ use bodycast_model::{Patch, Plane, Vec3};
 use bodycast_raster::from_srgb;
 use image::RgbImage;
 
-use super::sight::{Sight, Zone};
+use super::texel_visibility::{TexelVisibility, Zone};
 use crate::pixels::around;
 
 /// One texel is looked at in each square of this side.
 const SPARSENESS: usize = 4;
 /// Of the 16 in a tile.
-const LEAST_SEEN: f32 = 5.0;
+const MIN_SEEN: f32 = 5.0;
 /// A difference of hue that is just too large for the same cloth.
 const HUE_STEP: f32 = 0.06;
 /// The same for lightness, which shading changes freely.
@@ -21,7 +21,7 @@ const BLACK: f32 = 0.01;
 /// Logarithms of gains that agree.
 const SAME_GAIN: f32 = 0.2;
 /// Tiles of the head and hands that must be in sight.
-const LEAST_SKIN: usize = 12;
+const MIN_SKIN: usize = 12;
 /// The share of those that must look as they were scanned.
 const RECOGNISED: f32 = 0.7;
 
@@ -64,14 +64,14 @@ struct TileSums {
     zone: Zone,
     painted: ColorSum,
     /// Only those of the painted texels that the camera sees.
-    painted_in_sight: ColorSum,
+    painted_visible: ColorSum,
     /// The same texels, as it sees them.
     seen: ColorSum,
 }
 
 impl TileSums {
     fn is_seen(&self) -> bool {
-        self.seen.count >= LEAST_SEEN
+        self.seen.count >= MIN_SEEN
     }
 }
 
@@ -83,16 +83,16 @@ pub fn difference(a: Vec3, b: Vec3) -> f32 {
 
 impl Comparison {
     /// `None` if too little of them is seen, or it is someone else.
-    pub fn new(sight: &Sight<'_>, texture: &RgbImage) -> Option<Self> {
+    pub fn new(visibility: &TexelVisibility<'_>, texture: &RgbImage) -> Option<Self> {
         let width = texture.width() as usize;
         let height = texture.height() as usize;
         let side = Patch::TILE as usize;
         let columns = width.div_ceil(SPARSENESS);
         let rows = height.div_ceil(SPARSENESS);
         let none = ColorSum::default();
-        let empty = TileSums { zone: Zone::Skin, painted: none, painted_in_sight: none, seen: none };
+        let empty = TileSums { zone: Zone::Skin, painted: none, painted_visible: none, seen: none };
         let mut sums = Plane::filled(width.div_ceil(side), height.div_ceil(side), empty);
-        sight.each_texel((columns, rows), |(x, y), zone, seen| {
+        visibility.each_texel((columns, rows), |(x, y), zone, seen| {
             let x = (2 * x + 1) * width / (2 * columns);
             let y = (2 * y + 1) * height / (2 * rows);
             let painted = from_srgb(texture[(x as u32, y as u32)].0);
@@ -100,17 +100,17 @@ impl Comparison {
             tile.zone = zone;
             tile.painted.add(painted);
             if let Some(seen) = seen.filter(|seen| seen.confidence > 0.5) {
-                tile.painted_in_sight.add(painted);
+                tile.painted_visible.add(painted);
                 tile.seen.add(seen.color);
             }
         });
         let ratios = sums.data.iter().filter(|tile| tile.is_seen()).map(|tile| {
-            let painted = tile.painted_in_sight.mean().add_scalar(BLACK);
+            let painted = tile.painted_visible.mean().add_scalar(BLACK);
             (tile.zone, tile.seen.mean().add_scalar(BLACK).component_div(&painted).map(f32::ln))
         });
         let gain = agreed_ratio(&ratios.collect::<Vec<_>>())?.map(f32::exp);
         let tiles = sums.map(|tile| {
-            let painted = if tile.is_seen() { tile.painted_in_sight } else { tile.painted };
+            let painted = if tile.is_seen() { tile.painted_visible } else { tile.painted };
             (tile.painted.count > 0.0).then(|| Tile {
                 zone: tile.zone,
                 painted: painted.mean().map(f32::cbrt),
@@ -142,7 +142,7 @@ fn agreed_ratio(ratios: &[(Zone, Vec3)]) -> Option<Vec3> {
     };
     let skin: Vec<Vec3> =
         ratios.iter().filter(|(zone, _)| *zone == Zone::Skin).map(|(_, ratio)| *ratio).collect();
-    let by_skin = (skin.len() >= LEAST_SKIN).then(|| middle(&skin))?;
+    let by_skin = (skin.len() >= MIN_SKIN).then(|| middle(&skin))?;
     let agreeing =
         ratios.iter().map(|(_, ratio)| *ratio).filter(|ratio| (ratio - by_skin).amax() < SAME_GAIN);
     Some(middle(&agreeing.chain([by_skin]).collect::<Vec<_>>()))

@@ -2,9 +2,9 @@
 
 mod actor;
 mod compare;
-mod ledger;
+mod patch_budget;
 mod repaint;
-mod sight;
+mod texel_visibility;
 
 use std::sync::Arc;
 
@@ -13,16 +13,16 @@ use image::RgbImage;
 
 pub use self::actor::RefresherActor;
 use self::compare::Comparison;
-use self::ledger::Ledger;
+use self::patch_budget::PatchBudget;
 use self::repaint::Repainting;
-use self::sight::Sight;
+use self::texel_visibility::TexelVisibility;
 
 /// Sightings in a row in which something must differ. A passing hand or shadow does not last so long.
-const LASTING: u8 = 3;
+const MIN_STREAK: u8 = 3;
 /// It must also cover so many tiles.
-const LEAST_TILES: usize = 25;
+const MIN_TILES: usize = 25;
 /// And such a share of the tiles in sight.
-const LEAST_SHARE: f32 = 0.06;
+const MIN_SHARE: f32 = 0.06;
 /// As a logarithm: more than a camera's exposure wanders.
 const NEW_LIGHT: f32 = 0.25;
 /// Someone who sits in the dark should still be seen.
@@ -34,7 +34,7 @@ pub struct Refresher {
     /// As viewers have it, but for the tint.
     texture: RgbImage,
     tint: Vec3,
-    ledger: Ledger,
+    budget: PatchBudget,
     /// For how many sightings each tile has differed.
     streaks: Plane<u8>,
     /// The same for the light.
@@ -45,15 +45,15 @@ pub struct Refresher {
 
 impl Refresher {
     /// `None` unless it is a scan: any other avatar is not meant to look like its wearer.
-    pub fn new(avatar: Arc<Avatar>, bytes_a_minute: f64) -> Option<Self> {
+    pub fn new(avatar: Arc<Avatar>, bytes_per_minute: f64) -> Option<Self> {
         let texture = avatar.textures().first().filter(|_| avatar.is_scan())?.decode_rgb().ok()?;
-        let ledger = Ledger::new(bytes_a_minute);
+        let budget = PatchBudget::new(bytes_per_minute);
         let streaks = Plane::filled(0, 0, 0);
         Some(Self {
             avatar,
             texture,
             tint: Vec3::repeat(1.0),
-            ledger,
+            budget,
             streaks,
             light_streak: 0,
             unsent: Repainting::default(),
@@ -62,22 +62,23 @@ impl Refresher {
 
     /// Returns how the avatar looks from now on, if that has changed.
     pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<TextureUpdate> {
-        let sight = Sight::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
-        let comparison = Comparison::new(&sight, &self.texture)?;
+        let visibility =
+            TexelVisibility::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
+        let comparison = Comparison::new(&visibility, &self.texture)?;
         let light = comparison.gain.map(|gain| gain.clamp(MIN_TINT, MAX_TINT));
         let has_new_clothes = self.count_changes(&comparison);
         let is_new_light = light.component_div(&self.tint).map(f32::ln).amax() > NEW_LIGHT;
         self.light_streak = if is_new_light { self.light_streak.saturating_add(1) } else { 0 };
-        let has_new_light = self.light_streak >= LASTING;
+        let has_new_light = self.light_streak >= MIN_STREAK;
         let time = sighting.frame.time;
         let is_unfinished = !self.unsent.tiles.is_empty();
-        if !((has_new_clothes || has_new_light || is_unfinished) && self.ledger.can_afford_a_change(time)) {
+        if !((has_new_clothes || has_new_light || is_unfinished) && self.budget.can_afford_a_change(time)) {
             return None;
         } else if has_new_clothes && !is_unfinished {
-            self.unsent = repaint::repaint(&sight, &comparison, &self.texture);
+            self.unsent = repaint::repaint(&visibility, &comparison, &self.texture);
         }
         let Repainting { texture: repainted, mut tiles } = std::mem::take(&mut self.unsent);
-        if let Some(patch) = self.ledger.handle_change(time, &repainted, &tiles) {
+        if let Some(patch) = self.budget.handle_change(time, &repainted, &tiles) {
             patch.paint_on(&mut self.texture).expect("it has just been encoded");
             let wanted = tiles.len();
             tiles.retain(|tile| patch.tiles.binary_search(tile).is_err());
@@ -91,27 +92,27 @@ impl Refresher {
         self.streaks.data.fill(0);
         Some(TextureUpdate {
             avatar: self.avatar.clone(),
-            patches: self.ledger.patches.clone(),
+            patches: self.budget.patches.clone(),
             tint: self.tint,
         })
     }
 
     /// Whether enough has differed for long enough.
     fn count_changes(&mut self, comparison: &Comparison) -> bool {
-        let mut in_sight = 0;
+        let mut visible = 0;
         let mut lasting = 0;
         self.streaks = Plane::from_fn(comparison.tiles.width, comparison.tiles.height, |x, y| {
             let before = self.streaks.get(x as isize, y as isize).unwrap_or(0);
             let is_new = comparison.is_new((x, y));
             let streak = if is_new == Some(true) { before.saturating_add(1) } else { 0 };
             if is_new.is_some() {
-                in_sight += 1;
+                visible += 1;
             }
-            if streak >= LASTING {
+            if streak >= MIN_STREAK {
                 lasting += 1;
             }
             streak
         });
-        lasting >= LEAST_TILES && lasting as f32 >= LEAST_SHARE * in_sight as f32
+        lasting >= MIN_TILES && lasting as f32 >= MIN_SHARE * visible as f32
     }
 }

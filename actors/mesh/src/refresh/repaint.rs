@@ -8,7 +8,7 @@ use bodycast_raster::{fill_gaps, from_srgb, to_srgb};
 use image::RgbImage;
 
 use super::compare::{Comparison, Tile, difference};
-use super::sight::{Sight, Zone};
+use super::texel_visibility::{TexelVisibility, Zone};
 use crate::pixels::{ColorSample, around};
 
 /// Once something has changed, a smaller difference is enough to count as part of it.
@@ -32,7 +32,7 @@ struct TileShift {
     count: f32,
 }
 
-pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -> Repainting {
+pub fn repaint(visibility: &TexelVisibility<'_>, comparison: &Comparison, texture: &RgbImage) -> Repainting {
     let tiles = &comparison.tiles;
     let side = Patch::TILE as usize;
     let is_changed = |tile: Option<Tile>| {
@@ -45,7 +45,7 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
 
     let mut shifts = Plane::filled(texture.width() as usize, texture.height() as usize, None);
     let mut guesses = HashMap::new();
-    sight.each_texel((shifts.width, shifts.height), |(x, y), zone, seen| {
+    visibility.each_texel((shifts.width, shifts.height), |(x, y), zone, seen| {
         if zone == Zone::Skin {
             shifts[(x, y)] = Some(Vec3::zeros());
             return;
@@ -96,9 +96,9 @@ pub fn repaint(sight: &Sight<'_>, comparison: &Comparison, texture: &RgbImage) -
             let places = (top * side..wanted.height)
                 .take(side)
                 .flat_map(|y| (left * side..wanted.width).take(side).map(move |x| (x, y)));
-            places.for_each(|(x, y)| {
-                repainted[(x as u32, y as u32)].0 = to_srgb(wanted[(x, y)].map(|value| value.powi(3)))
-            });
+            for (x, y) in places {
+                repainted[(x as u32, y as u32)].0 = to_srgb(wanted[(x, y)].map(|value| value.powi(3)));
+            }
         }
     }
     let changed = changed.iter().map(|(_, (x, y))| (y * tiles.width + x) as u32);

@@ -6,8 +6,8 @@ use bodycast_model::{
     BONE_COUNT, Bone, Joint, Limb, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton, TrackedBody, Vec3,
 };
 
-use super::refine::exit;
-use crate::view::View;
+use super::refine::distance_to_surface;
+use crate::view::DepthView;
 
 /// Radians below which a lean of the trunk is the person's posture, or the tracker's noise.
 const LEAN_IGNORED: f32 = 0.12;
@@ -17,7 +17,7 @@ const LEAN_UNDONE: f32 = 0.3;
 const LIFTED: f32 = 0.1;
 
 /// The body's space: the person of the front view stands upright on y = 0, about the origin, facing +Z.
-pub fn upright_space(front: &View) -> Rigid {
+pub fn upright_space(front: &DepthView) -> Rigid {
     let level = Rigid::rotation(Vec3::y() * -front.yaw) * front.level_from_camera;
     let Some(body) = front.skeleton.map(|body| body.map(|joint| level.apply(joint))) else { return level };
     let ankles = Side::BOTH.map(|side| body[Joint::Ankle(side)]);
@@ -46,7 +46,9 @@ pub fn upright_space(front: &View) -> Rigid {
 
 /// With the body's `field`, the head and feet are found in it too.
 pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) {
-    let top = field.and_then(|field| exit(field, body[Joint::Head], Vec3::y(), 0.25)).unwrap_or(0.115);
+    let top = field
+        .and_then(|field| distance_to_surface(field, body[Joint::Head], Vec3::y(), 0.25))
+        .unwrap_or(0.115);
     let height = (body[Joint::Head].y + top).clamp(0.8, 2.5);
     let mut skeleton = Skeleton::of_height(height);
     let scale = height / Skeleton::REFERENCE_HEIGHT;

@@ -62,7 +62,9 @@ pub fn guess_joints(points: &[Vec3], height: f32) -> TrackedBody {
         (Joint::SpineShoulder, 0.82, 0.045),
         (Joint::Head, 0.93, 0.052),
     ];
-    trunk.into_iter().for_each(|(joint, share, radius)| body[joint] = on_trunk(share, radius));
+    for (joint, share, radius) in trunk {
+        body[joint] = on_trunk(share, radius);
+    }
     body[Joint::Neck] = body[Joint::SpineShoulder].lerp(&body[Joint::Head], 0.4);
     for side in Side::BOTH {
         let outward = Vec3::x() * side.sign() * height;

@@ -6,13 +6,13 @@ use bodycast_geometry::Field;
 use bodycast_model::math::{across, any_perpendicular, mean, unit_or};
 use bodycast_model::{Bone, Joint, Side, TrackedBody, Tracking, Vec3};
 
-use crate::align::Placed;
+use crate::align::PlacedView;
 
 const RAYS: usize = 16;
 const STEP: f32 = 0.002;
 
 /// Averages the front's and the back's trackers, whose errors are their own.
-pub fn combine_trackers(body: &mut TrackedBody, back: &Placed) {
+pub fn combine_trackers(body: &mut TrackedBody, back: &PlacedView) {
     let Some(behind) = back.view.skeleton else { return };
     let trunk = [
         (Joint::SpineMid, Bone::CHEST),
@@ -50,13 +50,13 @@ pub fn refine_joints(body: &mut TrackedBody, field: &Field) {
                 let back_up = lower * if end == Joint::Ankle(side) { 0.05 } else { 0.015 };
                 body[end] = centred(field, body[end] - back_up, lower, reach)
                     .map_or(body[end], |centre| centre + back_up);
-                let trust = if body.state(root) == Tracking::Tracked { 0.5 } else { 1.0 };
+                let confidence = if body.state(root) == Tracking::Tracked { 0.5 } else { 1.0 };
                 if body.state(root) != Tracking::Tracked && root == Joint::Shoulder(side) {
                     body[root] = on_upper_arm_axis(field, body[root], body[middle]);
                 }
                 // The buttocks stand out behind the hip joints.
                 let share = if root == Joint::Hip(side) { 0.56 } else { 0.5 };
-                body[root] = body[root].lerp(&between_front_and_back(field, body[root], share), trust);
+                body[root] = body[root].lerp(&between_front_and_back(field, body[root], share), confidence);
             }
         }
         even_out(body);
@@ -102,7 +102,7 @@ fn even_out(body: &mut TrackedBody) {
 }
 
 /// How far from `start` the body ends along `direction`, if it does within `reach`.
-pub fn exit(field: &Field, start: Vec3, direction: Vec3, reach: f32) -> Option<f32> {
+pub fn distance_to_surface(field: &Field, start: Vec3, direction: Vec3, reach: f32) -> Option<f32> {
     (0..(reach / STEP) as usize)
         .map(|step| step as f32 * STEP)
         .find(|&along| field.sample(start + direction * along) > 0.0)
@@ -123,7 +123,8 @@ fn centred(field: &Field, start: Vec3, axis: Vec3, reach: f32) -> Option<Vec3> {
         let chord = |direction: &Vec3| {
             Some(
                 direction
-                    * (exit(field, centre, *direction, reach)? - exit(field, centre, -direction, reach)?),
+                    * (distance_to_surface(field, centre, *direction, reach)?
+                        - distance_to_surface(field, centre, -direction, reach)?),
             )
         };
         let chords: Vec<Vec3> = directions[..RAYS / 2].iter().filter_map(chord).collect();
@@ -134,6 +135,11 @@ fn centred(field: &Field, start: Vec3, axis: Vec3, reach: f32) -> Option<Vec3> {
 
 /// The point moved to `share` of the way from the body's back to its front.
 fn between_front_and_back(field: &Field, point: Vec3, share: f32) -> Vec3 {
-    let ends = exit(field, point, Vec3::z(), 0.22).zip(exit(field, point, -Vec3::z(), 0.22));
+    let ends = distance_to_surface(field, point, Vec3::z(), 0.22).zip(distance_to_surface(
+        field,
+        point,
+        -Vec3::z(),
+        0.22,
+    ));
     point + Vec3::z() * ends.map_or(0.0, |(front, back)| (front + back) * share - back)
 }

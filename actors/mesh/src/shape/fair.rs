@@ -4,7 +4,7 @@ use bodycast_geometry::{Field, Mesh, diffuse};
 use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Side, Vec3};
 use rayon::prelude::*;
 
-use super::Witness;
+use super::AlignedView;
 
 const ROUGH_TRIANGLES: usize = 56_000;
 const TRIANGLES: usize = 20_000;
@@ -16,22 +16,22 @@ const UNSEEN_REACH: f32 = 0.013;
 /// Returns the surface, and the share of it that was measured.
 pub fn finish_surface(
     field: Field,
-    witnesses: &[Witness<'_>],
+    aligned_views: &[AlignedView<'_>],
     bind: &PerBone<Rigid>,
     is_grafted: impl Fn(Vec3) -> bool + Sync,
 ) -> (Mesh, f32) {
     let mut mesh = field.into_surface().simplified(ROUGH_TRIANGLES, |_| false);
     let measured =
-        |&point: &Vec3| witnesses.iter().map(|witness| witness.certainty_at(point)).fold(0.0, f32::max);
+        |&point: &Vec3| aligned_views.iter().map(|aligned| aligned.certainty_at(point)).fold(0.0, f32::max);
     let certainties: Vec<f32> = mesh.positions.par_iter().map(measured).collect();
     let ground = mesh.positions.iter().map(|point| point.y).fold(f32::MAX, f32::min);
-    let hold = (mesh.positions.iter().zip(&certainties)).map(|(&point, &certainty)| {
+    let constraint_weights = (mesh.positions.iter().zip(&certainties)).map(|(&point, &certainty)| {
         // Hands are modelled and soles are flat: neither needs guessing.
         let certainty = if is_grafted(point) || point.y < ground + 0.003 { 1.0 } else { certainty };
         (UNSEEN_REACH + (MEASURED_REACH - UNSEEN_REACH) * certainty).powi(-2)
     });
-    let hold: Vec<f32> = hold.collect();
-    mesh.positions = smooth_without_shrinking(&mesh, &hold);
+    let constraint_weights: Vec<f32> = constraint_weights.collect();
+    mesh.positions = smooth_without_shrinking(&mesh, &constraint_weights);
 
     let mut seen = 0.0;
     let mut whole = 1e-9;
@@ -52,8 +52,8 @@ pub fn finish_surface(
 }
 
 /// Tukey's "twicing": smoothing shrinks a body, so what it took away is smoothed too and put back.
-fn smooth_without_shrinking(mesh: &Mesh, hold: &[f32]) -> Vec<Vec3> {
-    let smooth = diffuse(mesh, hold);
+fn smooth_without_shrinking(mesh: &Mesh, constraint_weights: &[f32]) -> Vec<Vec3> {
+    let smooth = diffuse(mesh, constraint_weights);
     let original: Vec<[f32; 3]> = mesh.positions.iter().map(|&point| point.into()).collect();
     let once = smooth.apply(&original);
     let lost: Vec<[f32; 3]> =

@@ -3,7 +3,7 @@
 
 use bodycast_figure::{Hand, spread_fingers};
 use bodycast_geometry::shapes::{smooth_max, smooth_min};
-use bodycast_geometry::{Field, Mannequin, Member, OrientedPoint};
+use bodycast_geometry::{BodyPart, Field, Mannequin, OrientedPoint};
 use bodycast_model::math::{arc, smoothstep, unit_or};
 use bodycast_model::{Bone, Finger, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton, Vec3};
 use rayon::prelude::*;
@@ -13,14 +13,14 @@ const CURLS: [f32; 3] = [4.0, 14.0, 26.0];
 const TWISTS: usize = 16;
 /// Against the average hand for the person's height. Hands vary little more than this.
 const SIZES: [f32; 4] = [0.88, 0.94, 1.0, 1.06];
-/// Metres of misfit that a quarter turn from the natural twist must save.
+/// Metres of error that a quarter turn from the natural twist must save.
 const TWIST_COST: f32 = 0.0012;
-const LARGEST_MISFIT: f32 = 0.025;
+const MAX_POINT_ERROR: f32 = 0.025;
 /// The steepest that a wrist is taken to be bent, in radians.
 const WRIST_BEND: f32 = 0.7;
 
 struct HandFit {
-    misfit: f32,
+    fit_error: f32,
     turn: Quat,
     curl: f32,
 }
@@ -42,7 +42,7 @@ pub fn fit_hand(
         let is_beyond = wrist.unapply(point).x * side.sign() > 0.015;
         is_beyond
             && (point - wrist.origin()).norm() < reach
-            && mannequin.piece_at(point, normal).member == Member::Arm(side)
+            && mannequin.capsule_at(point, normal).part == BodyPart::Arm(side)
     };
     let seen: Vec<Vec3> = surface.iter().filter(is_hand).map(|point| point.position).collect();
     let seen: Vec<Vec3> = seen.iter().copied().step_by(seen.len() / 120 + 1).collect();
@@ -53,56 +53,58 @@ pub fn fit_hand(
         spread_fingers(&mut trial, side, curl);
         trial
     };
-    let sized_misfit = |skeleton: &Skeleton, turn: Quat, curl: f32| {
+    let sized_fit_error = |skeleton: &Skeleton, turn: Quat, curl: f32| {
         let world = skeleton.forward_kinematics(&posed(turn, curl));
         let hand = Hand::new(&world, side);
         let unexplained =
-            seen.iter().map(|&point| hand.distance(point).abs().min(LARGEST_MISFIT)).sum::<f32>()
+            seen.iter().map(|&point| hand.distance(point).abs().min(MAX_POINT_ERROR)).sum::<f32>()
                 / seen.len().max(1) as f32;
         let protruding =
             hand.outer_joints().map(|joint| (field.sample(joint) + 0.003).max(0.0)).sum::<f32>() / 15.0;
         let twist = bodycast_model::limits::angles(side.hand(), turn).x / std::f32::consts::FRAC_PI_2;
         unexplained + 0.5 * protruding + TWIST_COST * twist * twist
     };
-    let misfit = |turn: Quat, curl: f32| sized_misfit(skeleton, turn, curl);
+    let fit_error = |turn: Quat, curl: f32| sized_fit_error(skeleton, turn, curl);
     let along = Vec3::x() * side.sign();
     let toward = bodycast_model::math::mean(seen.iter().copied())
         .map_or(along, |middle| unit_or(forearm.inverse() * (middle - wrist.origin()), along));
     let swing = Quat::from_scaled_axis(arc(along, toward).scaled_axis().cap_magnitude(WRIST_BEND));
     let starts = (0..TWISTS * CURLS.len()).into_par_iter().map(|trial| {
         let twist = ((trial % TWISTS) as f32 / TWISTS as f32 - 0.5) * std::f32::consts::TAU;
-        descend(swing * Quat::from_scaled_axis(Vec3::x() * twist), CURLS[trial / TWISTS], &misfit)
+        descend(swing * Quat::from_scaled_axis(Vec3::x() * twist), CURLS[trial / TWISTS], &fit_error)
     });
-    let best = starts.min_by(|a, b| a.misfit.total_cmp(&b.misfit)).expect("there are trials");
+    let best = starts.min_by(|a, b| a.fit_error.total_cmp(&b.fit_error)).expect("there are trials");
     let sizes = SIZES.map(|size| {
         let mut resized = skeleton.clone();
-        Bone::all()
-            .filter(|bone| bone.is_finger() && bone.is_under(side.hand()))
-            .for_each(|bone| resized.offsets[bone] *= size);
-        let fit = descend(best.turn, best.curl, &|turn, curl| sized_misfit(&resized, turn, curl));
+        for bone in Bone::all().filter(|bone| bone.is_finger() && bone.is_under(side.hand())) {
+            resized.offsets[bone] *= size;
+        }
+        let fit = descend(best.turn, best.curl, &|turn, curl| sized_fit_error(&resized, turn, curl));
         (fit, resized)
     });
-    let (best, resized) =
-        sizes.into_iter().min_by(|(a, _), (b, _)| a.misfit.total_cmp(&b.misfit)).expect("there are sizes");
+    let (best, resized) = sizes
+        .into_iter()
+        .min_by(|(a, _), (b, _)| a.fit_error.total_cmp(&b.fit_error))
+        .expect("there are sizes");
     *pose = posed(best.turn, best.curl);
     *skeleton = resized;
     pose.twist_forearm_with_hand(side);
 }
 
 /// Bends the wrist in ever smaller steps while that helps.
-fn descend(mut turn: Quat, curl: f32, misfit: &impl Fn(Quat, f32) -> f32) -> HandFit {
-    let mut least = misfit(turn, curl);
+fn descend(mut turn: Quat, curl: f32, fit_error: &impl Fn(Quat, f32) -> f32) -> HandFit {
+    let mut least = fit_error(turn, curl);
     for step in [0.2, 0.1, 0.05] {
         for axis in [Vec3::y(), -Vec3::y(), Vec3::z(), -Vec3::z()] {
             let trial = turn * Quat::from_scaled_axis(axis * step);
-            let cost = misfit(trial, curl);
+            let cost = fit_error(trial, curl);
             if cost < least {
                 turn = trial;
                 least = cost;
             }
         }
     }
-    HandFit { misfit: least, turn, curl }
+    HandFit { fit_error: least, turn, curl }
 }
 
 pub struct Graft {
@@ -140,9 +142,9 @@ impl Graft {
             if scanned > 0.015 {
                 return scanned.min(hand);
             }
-            let others = [Member::Trunk, Member::Leg(Side::Left), Member::Leg(Side::Right)]
-                .map(|member| mannequin.distance_to(member, point));
-            if mannequin.distance_to(Member::Arm(self.side), point)
+            let others = [BodyPart::Trunk, BodyPart::Leg(Side::Left), BodyPart::Leg(Side::Right)]
+                .map(|part| mannequin.distance_to(part, point));
+            if mannequin.distance_to(BodyPart::Arm(self.side), point)
                 < others.into_iter().fold(f32::MAX, f32::min)
                 || hand < gap / 2.0
             {

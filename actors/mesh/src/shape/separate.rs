@@ -1,7 +1,7 @@
 //! Cuts a narrow gap wherever a limb touches its neighbour, or the two would tear when it moves.
 
 use bodycast_geometry::shapes::smooth_max;
-use bodycast_geometry::{Field, Mannequin, Member};
+use bodycast_geometry::{BodyPart, Field, Mannequin};
 use bodycast_model::math::{smoothstep, unit_or};
 use bodycast_model::{Side, Vec3};
 
@@ -21,16 +21,16 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
     let parting = parting_of_legs(field, mannequin);
     // How far a point is past a share of a limb's first bone, or anywhere along the rest of it.
     let past = |side: Side, bone: fn(Side) -> bodycast_model::Bone, share: f32, point: Vec3| {
-        let piece = &mannequin.pieces[bone(side).index()];
-        let length = (piece.end - piece.start).norm();
-        let along = (point - piece.start).dot(&(piece.end - piece.start)) / length;
-        let away = (point - piece.start).norm();
+        let capsule = &mannequin.capsules[bone(side).index()];
+        let length = (capsule.end - capsule.start).norm();
+        let along = (point - capsule.start).dot(&(capsule.end - capsule.start)) / length;
+        let away = (point - capsule.start).norm();
         along.max(away - 0.5 * length) - share * length
     };
     // Positive inside a gap.
     let cut_at = |point: Vec3| {
-        let trunk = mannequin.distance_to(Member::Trunk, point);
-        let [left_leg, right_leg] = Side::BOTH.map(|side| mannequin.distance_to(Member::Leg(side), point));
+        let trunk = mannequin.distance_to(BodyPart::Trunk, point);
+        let [left_leg, right_leg] = Side::BOTH.map(|side| mannequin.distance_to(BodyPart::Leg(side), point));
         let gap =
             |between: f32, past: f32| half_gap - between.abs() / 2.0 - 0.04 * smoothstep(0.01, -0.03, past);
         let legs_past = Side::BOTH.map(|side| past(side, Side::upper_leg, parting, point));
@@ -41,7 +41,7 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
         };
         for side in Side::BOTH {
             let between =
-                mannequin.distance_to(Member::Arm(side), point) - trunk.min(left_leg).min(right_leg);
+                mannequin.distance_to(BodyPart::Arm(side), point) - trunk.min(left_leg).min(right_leg);
             cut = cut.max(gap(between, past(side, Side::upper_arm, ARMPIT, point)));
         }
         cut
@@ -63,7 +63,7 @@ pub fn separate_limbs(field: &mut Field, mannequin: &Mannequin) {
 /// How far down the legs part, in thigh lengths: at the crotch, or at a skirt's hem.
 fn parting_of_legs(field: &Field, mannequin: &Mannequin) -> f32 {
     let on_leg = |side: Side, share: f32| {
-        let [thigh, shin] = [side.upper_leg(), side.lower_leg()].map(|bone| mannequin.pieces[bone.index()]);
+        let [thigh, shin] = [side.upper_leg(), side.lower_leg()].map(|bone| mannequin.capsules[bone.index()]);
         if share < 1.0 {
             thigh.start.lerp(&thigh.end, share)
         } else {

@@ -9,7 +9,7 @@ use super::photo::Photo;
 
 /// Rings of neighbours that each view's colours are spread over, so that opposite views meet.
 const SPREAD: usize = 4;
-const LEAST_SHARED: usize = 50;
+const MIN_SHARED: usize = 50;
 /// Darker than this is mostly the sensor's noise.
 const DARKEST: f32 = 0.004;
 const LARGEST_GAIN: f32 = 2.5;
@@ -52,7 +52,7 @@ pub fn match_exposures(photos: &mut [Photo<'_>], mesh: &Mesh) {
                     own.iter().zip(theirs).filter_map(|(own, theirs)| Some((*theirs)? - (*own)?)).collect();
                 let middle =
                     Vec3::from_fn(|channel, _| median(gaps.iter().map(|gap| gap[channel])).unwrap_or(0.0));
-                (gaps.len() >= LEAST_SHARED && !std::ptr::eq(own, theirs)).then_some(Overlap {
+                (gaps.len() >= MIN_SHARED && !std::ptr::eq(own, theirs)).then_some(Overlap {
                     other,
                     log_ratio: middle,
                     vertices: gaps.len() as f32,

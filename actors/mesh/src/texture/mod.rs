@@ -12,29 +12,29 @@ use rayon::prelude::*;
 
 use self::photo::Photo;
 use crate::pixels::ColorSample;
-use crate::shape::{Graft, Witness};
+use crate::shape::{AlignedView, Graft};
 
 /// Metres. Finer texels than this would not fit the avatar's budget.
 const FINEST_TEXEL: f32 = 0.0017;
 const COARSEST_TEXEL: f32 = 0.004;
 const TEXTURE_BYTES: usize = 150_000;
 /// How firmly a well-seen vertex keeps its colour while colours spread to unseen ones, in 1/m².
-const HOLD: f32 = 1e5;
+const CONSTRAINT_WEIGHT: f32 = 1e5;
 /// No camera sees a sole, and few that are walked on are paler than this.
 const SOLE_LIGHTNESS: f32 = 0.45;
 const SQUASH: f32 = 0.3;
-/// How many times the front's say is multiplied on the head, so that the face is one sharp photograph.
+/// How many times the front's weight is multiplied on the head, so that the face is one sharp photograph.
 const FACE_PREFERENCE: f32 = 20.0;
 
 pub fn paint(
     mesh: &Mesh,
     influences: &[Influence],
-    witnesses: &[Witness<'_>],
+    aligned_views: &[AlignedView<'_>],
     grafts: &[Graft; 2],
 ) -> Surface {
     let normals = smooth_normals(mesh);
     let mut photos: Vec<Photo<'_>> =
-        witnesses.par_iter().map(|witness| Photo::new(witness, mesh, &normals)).collect();
+        aligned_views.par_iter().map(|aligned| Photo::new(aligned, mesh, &normals)).collect();
     exposure::match_exposures(&mut photos, mesh);
 
     let is_head = |vertex: usize| influences[vertex].bones[0] == bodycast_model::Bone::HEAD;
@@ -75,27 +75,28 @@ pub fn paint(
     // Where the generated hand is not on the measured one, the photograph shows something else.
     let on_real_hand = |vertex: usize| {
         on_hand(vertex) > 0.6
-            && witnesses.iter().any(|witness| witness.certainty_at(mesh.positions[vertex]) > 0.1)
+            && aligned_views.iter().any(|aligned| aligned.certainty_at(mesh.positions[vertex]) > 0.1)
     };
     let skin = skin::skin_color(&colors_where(&on_real_hand), &colors_where(&on_face));
     // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
     let hand_color = |vertex: usize| skin * (0.98 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
 
-    let hold_of = |(vertex, seen): (usize, &ColorSample)| {
-        HOLD * (seen.confidence * seen.confidence).max(on_hand(vertex))
+    let constraint_of = |(vertex, seen): (usize, &ColorSample)| {
+        CONSTRAINT_WEIGHT * (seen.confidence * seen.confidence).max(on_hand(vertex))
     };
     let lightness_of = |(vertex, seen): (usize, &ColorSample)| {
         seen.color.lerp(&hand_color(vertex), on_hand(vertex).ceil()).map(f32::cbrt).into()
     };
-    let hold: Vec<f32> = at_vertices.iter().enumerate().map(hold_of).collect();
+    let constraint_weights: Vec<f32> = at_vertices.iter().enumerate().map(constraint_of).collect();
     let colors: Vec<[f32; 3]> = at_vertices.iter().enumerate().map(lightness_of).collect();
     // A hem or a hairline runs on round the unseen side, so colours spread most freely from front to back.
     let squashed =
         mesh.positions.iter().map(|point| point.component_mul(&Vec3::new(1.0, 1.0, SQUASH))).collect();
     let spread =
-        diffuse(&Mesh { positions: squashed, triangles: mesh.triangles.clone() }, &hold).apply(&colors);
+        diffuse(&Mesh { positions: squashed, triangles: mesh.triangles.clone() }, &constraint_weights)
+            .apply(&colors);
 
-    let front = witnesses[0].view;
+    let front = aligned_views[0].view;
     let atlas = Atlas::new(
         mesh,
         influences,

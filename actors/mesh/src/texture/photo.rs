@@ -6,7 +6,7 @@ use bodycast_model::{Plane, RigidExt, Vec2, Vec3};
 use bodycast_raster::{cover, from_srgb};
 
 use crate::pixels::{ColorSample, distance_to_seeds};
-use crate::shape::Witness;
+use crate::shape::AlignedView;
 
 /// Metres across a pixel of the map in which hiding and edges are found.
 const MAP_PIXEL: f32 = 0.0025;
@@ -40,10 +40,10 @@ pub struct Photo<'a> {
 }
 
 impl<'a> Photo<'a> {
-    pub fn new(witness: &Witness<'a>, mesh: &Mesh, normals: &[Vec3]) -> Self {
-        let view = witness.view;
-        let lens = witness.view.color_camera;
-        let seen = |point: Vec3| lens.color_from_depth.apply(witness.warp.to_camera(point));
+    pub fn new(aligned: &AlignedView<'a>, mesh: &Mesh, normals: &[Vec3]) -> Self {
+        let view = aligned.view;
+        let lens = aligned.view.color_camera;
+        let seen = |point: Vec3| lens.color_from_depth.apply(aligned.warp.to_camera(point));
         let mut vertices: Vec<ProjectedVertex> = (mesh.positions.iter().zip(normals))
             .map(|(&point, normal)| {
                 let here = seen(point);
@@ -57,15 +57,17 @@ impl<'a> Photo<'a> {
 
         // The real hand, or hair that was smoothed away, may hide what the finished surface leaves in view.
         let is_hidden = |&point: &Vec3| {
-            let seen = witness.warp.to_camera(point);
-            let reading = view.reading_at(seen);
+            let seen = aligned.warp.to_camera(point);
+            let reading = view.sample_at(seen);
             reading.measured > 0.5 && (seen.z - reading.depth) * reading.facing.max(0.5) > EDGE_STEP
         };
         let hidden: Vec<bool> = mesh.positions.iter().map(is_hidden).collect();
         for triangle in
             mesh.triangles.iter().filter(|triangle| triangle.iter().any(|&vertex| hidden[vertex as usize]))
         {
-            triangle.iter().for_each(|&vertex| vertices[vertex as usize].facing = 0.0);
+            for &vertex in triangle.iter() {
+                vertices[vertex as usize].facing = 0.0;
+            }
         }
 
         let scale = view.distance / lens.camera.fx / MAP_PIXEL;

@@ -3,14 +3,14 @@
 use bodycast_model::{Camera, Plane};
 use bodycast_raster::fill_gaps;
 
-use crate::pixels::{Place, around, regions};
-use crate::survey::{DEPTH_REACH, Floor};
+use crate::keyframes::{DEPTH_REACH, Floor};
+use crate::pixels::{PixelCoord, around, regions};
 
 /// The steepest surface that returns light: depth a metre across the picture.
 const STEEPEST_SLOPE: f32 = 4.0;
 const DEPTH_NOISE: f32 = 0.006;
 /// Square metres: anything smaller and on its own is a speck.
-const LEAST_PATCH: f32 = 0.002;
+const MIN_PATCH: f32 = 0.002;
 /// The blur's standard deviation in metres. Folds and noses are wider than this.
 const SMOOTHING: f32 = 0.004;
 /// Where there is no reading, the surface is taken to curve away toward its outline with this radius.
@@ -24,7 +24,7 @@ struct Tap {
 }
 
 /// The cropped depth image, and what is known about it.
-pub struct Scene {
+pub struct DepthCrop {
     pub camera: Camera,
     pub raw: Plane<f32>,
     pub floor: Option<Floor>,
@@ -33,8 +33,8 @@ pub struct Scene {
     pub pixel: f32,
 }
 
-impl Scene {
-    pub fn is_floor(&self, (x, y): Place) -> bool {
+impl DepthCrop {
+    pub fn is_floor(&self, (x, y): PixelCoord) -> bool {
         let point = self.camera.unproject(x as f32, y as f32, self.raw[(x, y)]);
         point.z > 0.0 && self.floor.is_some_and(|floor| floor.height_of(point) < floor.noise)
     }
@@ -70,8 +70,10 @@ impl Scene {
             |a, b| a.zip(b).is_some_and(|(a, b)| self.continues(a, b, 1.0)),
         );
         let mut trusted = Plane::filled(width, height, None);
-        let is_large = |patch: &&Vec<Place>| patch.len() as f32 * self.pixel * self.pixel > LEAST_PATCH;
-        patches.iter().filter(is_large).flatten().for_each(|&place| trusted[place] = supported[place]);
+        let is_large = |patch: &&Vec<PixelCoord>| patch.len() as f32 * self.pixel * self.pixel > MIN_PATCH;
+        for &place in patches.iter().filter(is_large).flatten() {
+            trusted[place] = supported[place];
+        }
         trusted
     }
 

@@ -10,8 +10,8 @@ use bodycast_model::{Camera, ColorCamera, Facing, Frame, Joint, Plane, Rigid, Tr
 
 pub use self::rim::RimPoint;
 use crate::Flaw;
+use crate::keyframes::{Floor, Person};
 use crate::pixels::extent;
-use crate::survey::{Floor, Person};
 
 /// Metres kept round the person when the images are cropped.
 const MARGIN: f32 = 0.12;
@@ -21,7 +21,7 @@ const OCCLUSION_STEP: f32 = 0.04;
 const POINT_SPACING: f32 = 0.012;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Reading {
+pub struct DepthSample {
     pub depth: f32,
     /// Metres outside the person's outline; negative inside.
     pub outside: f32,
@@ -32,12 +32,12 @@ pub struct Reading {
 }
 
 /// Positions are in the depth camera's space.
-pub struct View {
+pub struct DepthView {
     pub name: String,
     pub number: usize,
     /// Of the cropped images.
     pub camera: Camera,
-    pub readings: Plane<Reading>,
+    pub readings: Plane<DepthSample>,
     pub normals: Plane<Vec3>,
     /// Measured points, evenly spread.
     pub points: Vec<OrientedPoint>,
@@ -55,7 +55,7 @@ pub struct View {
     pub color_camera: ColorCamera,
 }
 
-impl View {
+impl DepthView {
     pub fn new(
         mut frame: Frame,
         person: &Person,
@@ -79,17 +79,19 @@ impl View {
         };
         let raw = Plane::from_fn(width, height, |x, y| frame.depth[(x + left, y + top)]);
         let mut region = Plane::filled(width, height, false);
-        person.region.iter().for_each(|&(x, y)| region[(x - left, y - top)] = true);
+        for &(x, y) in person.region.iter() {
+            region[(x - left, y - top)] = true;
+        }
         let mask =
             frame.mask.as_ref().map(|mask| Plane::from_fn(width, height, |x, y| mask[(x + left, y + top)]));
 
-        let scene = depth::Scene { camera, raw, floor: person.floor, distance: person.distance, pixel };
-        let trusted = scene.trusted(mask.as_ref().unwrap_or(&region));
-        let outside = silhouette::outline_distances(&scene, &trusted, mask.as_ref()).ok_or(Flaw::NoPerson)?;
-        let measured = scene.smoothed(&trusted);
-        let filled = scene.filled(&measured, &outside).ok_or(Flaw::NoPerson)?;
+        let crop = depth::DepthCrop { camera, raw, floor: person.floor, distance: person.distance, pixel };
+        let trusted = crop.trusted(mask.as_ref().unwrap_or(&region));
+        let outside = silhouette::outline_distances(&crop, &trusted, mask.as_ref()).ok_or(Flaw::NoPerson)?;
+        let measured = crop.smoothed(&trusted);
+        let filled = crop.filled(&measured, &outside).ok_or(Flaw::NoPerson)?;
         let normals = normals_of(&camera, &filled, pixel);
-        let readings = Plane::from_fn(width, height, |x, y| Reading {
+        let readings = Plane::from_fn(width, height, |x, y| DepthSample {
             depth: filled[(x, y)],
             outside: outside[(x, y)] * filled[(x, y)] / camera.fx,
             facing: -normals[(x, y)].dot(&camera.unproject(x as f32, y as f32, 1.0).normalize()),
@@ -97,10 +99,10 @@ impl View {
         });
 
         let step = ((POINT_SPACING / pixel).round() as usize).max(1);
-        let is_point = |&((x, y), reading): &((usize, usize), Reading)| {
+        let is_point = |&((x, y), reading): &((usize, usize), DepthSample)| {
             x % step == 0 && y % step == 0 && reading.measured > 0.0 && reading.outside < 0.0
         };
-        let point_of = |((x, y), reading): ((usize, usize), Reading)| OrientedPoint {
+        let point_of = |((x, y), reading): ((usize, usize), DepthSample)| OrientedPoint {
             position: camera.unproject(x as f32, y as f32, reading.depth),
             normal: normals[(x, y)],
         };
@@ -132,12 +134,12 @@ impl View {
 
     /// What the ray through a point meets. It never blends across the edge of a nearer part.
     #[inline(always)]
-    pub fn reading_at(&self, point: Vec3) -> Reading {
+    pub fn sample_at(&self, point: Vec3) -> DepthSample {
         let place = self.camera.project(point);
         let corners = self.readings.corners(place.x, place.y);
         let nearest =
             corners.iter().fold(corners[0], |best, corner| if corner.1 > best.1 { *corner } else { best }).0;
-        let mut sum = Reading::default();
+        let mut sum = DepthSample::default();
         for (corner, weight) in corners {
             let own = if (corner.depth - nearest.depth).abs() < OCCLUSION_STEP { corner } else { nearest };
             sum.depth += own.depth * weight;

@@ -5,7 +5,7 @@
 
 use bodycast_model::{Camera, Plane, Vec2, Vec3};
 
-use super::Reading;
+use super::DepthSample;
 use super::silhouette::slope_at;
 use crate::pixels::around;
 
@@ -24,17 +24,17 @@ pub struct RimPoint {
     pub normal: Vec3,
     pub radius: f32,
     /// How far the position may be wrong along the ray.
-    pub doubt: f32,
+    pub uncertainty: f32,
 }
 
 /// Fits the `raw` depths: smoothing deepens a curved edge, and the fit would double that.
 pub fn trace(
     camera: &Camera,
-    readings: &Plane<Reading>,
+    readings: &Plane<DepthSample>,
     raw: &Plane<Option<f32>>,
     pixel: f32,
 ) -> Vec<RimPoint> {
-    let readings = &Plane::from_fn(raw.width, raw.height, |x, y| Reading {
+    let readings = &Plane::from_fn(raw.width, raw.height, |x, y| DepthSample {
         depth: raw[(x, y)].unwrap_or(readings[(x, y)].depth),
         ..readings[(x, y)]
     });
@@ -69,9 +69,9 @@ pub fn trace(
                     range: camera.unproject(place.x + offset.x, place.y + offset.y, reading.depth).dot(&ray),
                 })
                 .collect();
-            let guess = Circle { radius: 0.04, range: readings[(x, y)].depth / ray.z, doubt: 1.0 };
-            let Circle { radius, range, doubt } = fit_circle(&samples).unwrap_or(guess);
-            Some(RimPoint { position: ray * range, normal, radius, doubt })
+            let guess = Circle { radius: 0.04, range: readings[(x, y)].depth / ray.z, uncertainty: 1.0 };
+            let Circle { radius, range, uncertainty } = fit_circle(&samples).unwrap_or(guess);
+            Some(RimPoint { position: ray * range, normal, radius, uncertainty })
         })
         .collect()
 }
@@ -87,13 +87,13 @@ struct Circle {
     /// Of its centre.
     range: f32,
     /// Of that range.
-    doubt: f32,
+    uncertainty: f32,
 }
 
 fn fit_circle(samples: &[RangeSample]) -> Option<Circle> {
     let count = Some(samples.len() as f32).filter(|&count| count >= 5.0)?;
     let rise = |radius: f32, inward: f32| (inward.min(radius) * (2.0 * radius - inward.min(radius))).sqrt();
-    let centre_and_misfit = |radius: f32, weight: &dyn Fn(f32) -> f32| {
+    let centre_and_error = |radius: f32, weight: &dyn Fn(f32) -> f32| {
         let centres = || {
             samples
                 .iter()
@@ -105,14 +105,14 @@ fn fit_circle(samples: &[RangeSample]) -> Option<Circle> {
     };
     // An error in the outline moves the steep samples most, so they count least toward the radius.
     let fits = RADII.map(|radius| {
-        (centre_and_misfit(radius, &|inward| (rise(radius, inward) / radius).powi(2).min(0.4)).1, radius)
+        (centre_and_error(radius, &|inward| (rise(radius, inward) / radius).powi(2).min(0.4)).1, radius)
     });
-    let (misfit, radius) = fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (fit_error, radius) = fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
     // No body is quite round, so the samples near the outline have the last word on its range.
-    let (centre, _) = centre_and_misfit(radius, &|inward| (-inward / 0.01).exp() * inward.min(0.005));
+    let (centre, _) = centre_and_error(radius, &|inward| (-inward / 0.01).exp() * inward.min(0.005));
     let unseen = samples.iter().map(|sample| sample.inward).fold(f32::MAX, f32::min);
-    let doubt = 0.002 + 2.0 * misfit + 0.08 * radius + unseen + 0.01 / count.sqrt();
-    Some(Circle { radius, range: centre, doubt })
+    let uncertainty = 0.002 + 2.0 * fit_error + 0.08 * radius + unseen + 0.01 / count.sqrt();
+    Some(Circle { radius, range: centre, uncertainty })
 }
 
 #[cfg(test)]

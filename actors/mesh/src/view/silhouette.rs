@@ -3,8 +3,8 @@
 use bodycast_model::{Plane, Vec2};
 use bodycast_raster::fill_gaps;
 
-use super::depth::Scene;
-use crate::pixels::{Place, around, blur, distance_to_seeds, regions};
+use super::depth::DepthCrop;
+use crate::pixels::{PixelCoord, around, blur, distance_to_seeds, regions};
 
 /// A steady reading this far behind the person is the room.
 const BEHIND: f32 = 0.12;
@@ -12,34 +12,34 @@ const HEAD_HEIGHT: f32 = 0.22;
 /// The blur that takes the steps out of the outline, in metres.
 const SMOOTHING: f32 = 0.004;
 /// Square metres: smaller holes and islands in the outline are noise.
-const LEAST_PATCH: f32 = 0.000_15;
+const MIN_PATCH: f32 = 0.000_15;
 
 /// Each pixel's distance outside the outline, in pixels; negative inside.
 pub fn outline_distances(
-    scene: &Scene,
+    crop: &DepthCrop,
     trusted: &Plane<Option<f32>>,
     mask: Option<&Plane<bool>>,
 ) -> Option<Plane<f32>> {
     let nearby = fill_gaps(trusted)?;
-    let is_room = |place: Place| {
-        let depth = scene.raw[place];
+    let is_room = |place: PixelCoord| {
+        let depth = crop.raw[place];
         let steady = || {
-            around(&scene.raw, place, 1).filter(|&(_, other)| scene.continues(depth, other, 1.0)).count() >= 3
+            around(&crop.raw, place, 1).filter(|&(_, other)| crop.continues(depth, other, 1.0)).count() >= 3
         };
-        trusted[place].is_none() && (scene.is_floor(place) || (depth > nearby[place] + BEHIND && steady()))
+        trusted[place].is_none() && (crop.is_floor(place) || (depth > nearby[place] + BEHIND && steady()))
     };
     let room = Plane::from_fn(nearby.width, nearby.height, |x, y| is_room((x, y)));
     let mut coverage = Plane::from_fn(nearby.width, nearby.height, |x, y| {
         let place = (x, y);
-        let depth = scene.raw[(x, y)];
+        let depth = crop.raw[(x, y)];
         let beside = || trusted.beside(place).filter_map(|next| trusted[next]);
         match mask.map(|mask| mask[place]) {
             _ if trusted[place].is_some() => 1.0,
             // A sole is as low as the floor, so only a mask can tell them apart.
-            Some(true) if scene.is_floor(place) => 0.5,
+            Some(true) if crop.is_floor(place) => 0.5,
             _ if room[place] => 0.0,
             Some(true) => 1.0,
-            _ if beside().any(|next| scene.continues(depth, next, 1.0)) => 0.85,
+            _ if beside().any(|next| crop.continues(depth, next, 1.0)) => 0.85,
             Some(false) => 0.0,
             // At an edge, a lost pixel is steep skin, and a flying one is at least partly skin.
             None if beside().next().is_some() => 1.0,
@@ -47,7 +47,9 @@ pub fn outline_distances(
         }
     });
     if mask.is_none() {
-        dark_hair(scene, trusted).into_iter().for_each(|place| coverage[place] = 1.0);
+        for place in dark_hair(crop, trusted) {
+            coverage[place] = 1.0;
+        }
         // With no room to be seen through it, a hole is dark cloth or hair.
         let holes = regions(trusted, |depth| depth.is_none(), |_, _| true);
         holes
@@ -58,13 +60,15 @@ pub fn outline_distances(
             .for_each(|&place| coverage[place] = 1.0);
     }
 
-    let mut coverage = blur(&coverage, (SMOOTHING / scene.pixel).max(0.7));
+    let mut coverage = blur(&coverage, (SMOOTHING / crop.pixel).max(0.7));
     for (inside, otherwise) in [(true, 0.0), (false, 1.0)] {
         let patches = regions(&coverage, |share| (share > 0.5) == inside, |_, _| true);
-        let is_speck = |patch: &&Vec<Place>| {
-            (patch.len() as f32) * scene.pixel * scene.pixel < LEAST_PATCH * if inside { 10.0 } else { 1.0 }
+        let is_speck = |patch: &&Vec<PixelCoord>| {
+            (patch.len() as f32) * crop.pixel * crop.pixel < MIN_PATCH * if inside { 10.0 } else { 1.0 }
         };
-        patches.iter().filter(is_speck).flatten().for_each(|&place| coverage[place] = otherwise);
+        for &place in patches.iter().filter(is_speck).flatten() {
+            coverage[place] = otherwise;
+        }
     }
     let distances = distance_to_seeds(crossings(&coverage));
     Some(Plane::from_fn(nearby.width, nearby.height, |x, y| {
@@ -73,16 +77,16 @@ pub fn outline_distances(
 }
 
 /// Patches with no reading that sit on top of the person, with the room round them.
-fn dark_hair(scene: &Scene, trusted: &Plane<Option<f32>>) -> Vec<Place> {
+fn dark_hair(crop: &DepthCrop, trusted: &Plane<Option<f32>>) -> Vec<PixelCoord> {
     let crown = trusted.pixels().find(|(_, depth)| depth.is_some()).map_or(0, |((_, y), _)| y);
     let lost = Plane::from_fn(
         trusted.width,
-        trusted.height.min(crown + (HEAD_HEIGHT / scene.pixel) as usize),
-        |x, y| scene.raw[(x, y)] == 0.0,
+        trusted.height.min(crown + (HEAD_HEIGHT / crop.pixel) as usize),
+        |x, y| crop.raw[(x, y)] == 0.0,
     );
-    let is_hair = |patch: &Vec<Place>| {
+    let is_hair = |patch: &Vec<PixelCoord>| {
         let touches = patch.iter().any(|&place| trusted.beside(place).any(|next| trusted[next].is_some()));
-        touches && (patch.len() as f32) * scene.pixel * scene.pixel < HEAD_HEIGHT * HEAD_HEIGHT
+        touches && (patch.len() as f32) * crop.pixel * crop.pixel < HEAD_HEIGHT * HEAD_HEIGHT
     };
     regions(&lost, |is_lost| is_lost, |_, _| true).into_iter().filter(is_hair).flatten().collect()
 }

@@ -11,7 +11,7 @@ use tokio::sync::watch;
 use super::DepthTracker;
 
 /// Someone who is lost for less than this holds their pose, rather than going to rest.
-const PATIENCE: Seconds = 0.4;
+const HOLD_TIME: Seconds = 0.4;
 
 pub struct FitterActor {
     avatars: watch::Receiver<Arc<Avatar>>,
@@ -52,7 +52,7 @@ impl Actor for FitterActor {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.watch(self.avatars.clone(), |fitter, avatar, _| {
             if !Arc::ptr_eq(&avatar, fitter.tracker.avatar()) {
-                fitter.tracker.wear(avatar);
+                fitter.tracker.set_avatar(avatar);
             }
         });
     }
@@ -66,12 +66,12 @@ impl Actor for FitterActor {
                 self.last_found = frame.time;
                 Some(Reading::Bones { pose: Box::new(fitted.pose), leg_length: fitted.leg_length })
             }
-            None => (frame.time - self.last_found > PATIENCE).then_some(Reading::Absent),
+            None => (frame.time - self.last_found > HOLD_TIME).then_some(Reading::Absent),
         };
         if let Some(reading) = reading.filter(|_| !frame.is_tracked()) {
             self.motion.send(MotionFrame { time: frame.time - self.motion_began, reading });
         }
-        if let Some(fitted) = fitted.filter(|fitted| fitted.is_sure && frame.color.is_some()) {
+        if let Some(fitted) = fitted.filter(|fitted| fitted.is_confident && frame.color.is_some()) {
             self.sightings.send(Sighting {
                 frame,
                 avatar: self.tracker.avatar().clone(),

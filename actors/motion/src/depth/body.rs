@@ -5,33 +5,33 @@ use bodycast_model::{
     Avatar, BODY_BONE_COUNT, Bone, Influence, PerBone, Pose, Rig, Rigid, RigidExt, Skeleton, Vec3,
 };
 
-use super::stance::Stance;
+use super::pose_params::PoseParams;
 use crate::embody::standing;
 
 /// About three centimetres apart.
-const SPOTS: usize = 2000;
+const SAMPLES: usize = 2000;
 
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct SkinSample {
     pub position: Vec3,
     pub normal: Vec3,
     /// The one that moves it most.
     pub bone: Bone,
 }
 
-pub struct Body {
+pub struct BodyModel {
     pub rig: Rig,
     pub height: f32,
     /// Arms down.
-    pub rest: Stance,
+    pub rest: PoseParams,
     /// As the avatar was scanned.
-    pub bound: Stance,
-    spots: Vec<SkinnedSpot>,
+    pub bound: PoseParams,
+    samples: Vec<BoundSample>,
 }
 
-struct SkinnedSpot {
+struct BoundSample {
     /// In the bind pose.
-    spot: Spot,
+    sample: SkinSample,
     second_bone: Bone,
     second_weight: f32,
 }
@@ -44,44 +44,46 @@ struct Triangle<'a> {
     influences: [&'a Influence; 3],
 }
 
-impl Body {
+impl BodyModel {
     pub fn new(avatar: &Avatar, scale: f32) -> Self {
         let skeleton =
             Skeleton { offsets: PerBone::from_fn(|bone| avatar.rig.skeleton.offsets[bone] * scale) };
         let bind = PerBone::from_fn(|bone| {
             Rigid::at(avatar.rig.bind[bone].origin() * scale, avatar.rig.bind[bone].rotation)
         });
-        let mut spots = spread_over(avatar);
-        spots.iter_mut().for_each(|skinned| skinned.spot.position *= scale);
-        let (low, high) = bounds(spots.iter().map(|skinned| skinned.spot.position));
+        let mut samples = spread_over(avatar);
+        for skinned in samples.iter_mut() {
+            skinned.sample.position *= scale;
+        }
+        let (low, high) = bounds(samples.iter().map(|skinned| skinned.sample.position));
         let bound = Pose::from_world_rotations(
             bind[Bone::HIPS].origin(),
             &PerBone::from_fn(|bone| Some(bind[bone].rotation)),
         );
-        let rest = Stance::of(&standing(&skeleton));
-        let bound = Stance::of(&bound);
-        Self { rig: Rig { skeleton, bind }, height: high.y - low.y, rest, bound, spots }
+        let rest = PoseParams::of(&standing(&skeleton));
+        let bound = PoseParams::of(&bound);
+        Self { rig: Rig { skeleton, bind }, height: high.y - low.y, rest, bound, samples }
     }
 
-    pub fn forward_kinematics(&self, stance: &Stance) -> PerBone<Rigid> {
-        self.rig.skeleton.forward_kinematics(&stance.pose())
+    pub fn forward_kinematics(&self, params: &PoseParams) -> PerBone<Rigid> {
+        self.rig.skeleton.forward_kinematics(&params.pose())
     }
 
-    /// The spots that face `eye`.
-    pub fn facing(&self, world: &PerBone<Rigid>, eye: Vec3, out: &mut Vec<Spot>) {
+    /// The samples that face `eye`.
+    pub fn facing(&self, world: &PerBone<Rigid>, eye: Vec3, out: &mut Vec<SkinSample>) {
         let moves: [_; BODY_BONE_COUNT] = std::array::from_fn(|slot| {
             let moved = world.0[slot] * self.rig.bind.0[slot].inverse();
             (moved.rotation.to_rotation_matrix().into_inner(), moved.origin())
         });
         out.clear();
-        for &SkinnedSpot { spot, second_bone, second_weight } in &self.spots {
-            let Spot { position, normal, bone } = spot;
+        for &BoundSample { sample, second_bone, second_weight } in &self.samples {
+            let SkinSample { position, normal, bone } = sample;
             let (turn, shift) = &moves[bone.index()];
             let (other_turn, other_shift) = &moves[second_bone.index()];
             let first = turn * position + shift;
             let normal = turn * normal;
             if normal.dot(&(eye - first)) > 0.0 {
-                out.push(Spot {
+                out.push(SkinSample {
                     position: first.lerp(&(other_turn * position + other_shift), second_weight),
                     normal,
                     bone,
@@ -92,7 +94,7 @@ impl Body {
 }
 
 /// One for each equal share of the surface, at the middle of the triangle where that share runs out.
-fn spread_over(avatar: &Avatar) -> Vec<SkinnedSpot> {
+fn spread_over(avatar: &Avatar) -> Vec<BoundSample> {
     let mut triangles = Vec::new();
     for surface in &avatar.surfaces {
         let normals = surface.normals(&surface.positions);
@@ -108,7 +110,7 @@ fn spread_over(avatar: &Avatar) -> Vec<SkinnedSpot> {
             }
         }));
     }
-    let share = triangles.iter().map(|triangle| triangle.area).sum::<f32>() / SPOTS as f32;
+    let share = triangles.iter().map(|triangle| triangle.area).sum::<f32>() / SAMPLES as f32;
     let mut covered = 0.0;
     let chosen = triangles.into_iter().filter(|triangle| {
         covered += triangle.area / share;
@@ -118,7 +120,7 @@ fn spread_over(avatar: &Avatar) -> Vec<SkinnedSpot> {
         }
         is_due
     });
-    let spots = chosen.map(|Triangle { centre, normal, influences, .. }| {
+    let samples = chosen.map(|Triangle { centre, normal, influences, .. }| {
         // Fingers and the jaw are not fitted, so they stay as they were bound.
         let in_body = |bone: Bone| {
             std::iter::successors(Some(bone), |bone| bone.parent())
@@ -127,11 +129,11 @@ fn spread_over(avatar: &Avatar) -> Vec<SkinnedSpot> {
         let weights = influences.iter().flat_map(|influence| influence.iter());
         let Influence { bones, weights } =
             Influence::from_weights(weights.filter_map(|(bone, weight)| Some((in_body(bone)?, weight))));
-        SkinnedSpot {
-            spot: Spot { position: centre, normal, bone: bones[0] },
+        BoundSample {
+            sample: SkinSample { position: centre, normal, bone: bones[0] },
             second_bone: bones[1],
             second_weight: f32::from(weights[1]) / (f32::from(weights[0]) + f32::from(weights[1])),
         }
     });
-    spots.collect()
+    samples.collect()
 }

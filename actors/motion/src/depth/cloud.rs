@@ -4,11 +4,11 @@ use bodycast_geometry::{Floor, OrientedPoint, regions};
 use bodycast_model::math::{aim, bounds, median, nearest_on_segment, unit_or};
 use bodycast_model::{Bone, Frame, PerBone, Plane, Rigid, RigidExt, Vec3};
 
-use super::nearest::Nearest;
+use super::point_grid::PointGrid;
 
 /// Radians between the pixels that are looked at: two centimetres at a usual distance.
 const SPACING: f32 = 0.0085;
-const MOST_POINTS: usize = 1100;
+const MAX_POINTS: usize = 1100;
 /// Neighbours further apart than this share of their depth are on different things.
 const DEPTH_STEP: f32 = 0.03;
 /// Metres from the expected bones within which a thing is taken for part of the person.
@@ -23,7 +23,7 @@ const LOWEST_HEAD: f32 = 0.62;
 type Region = Vec<(usize, usize)>;
 
 /// The level space: the origin is on the floor under the camera, which looks along -Z.
-pub struct Room {
+pub struct Environment {
     pub level_from_camera: Rigid,
     floor: Option<Floor>,
     /// False also when the level plane is a desk.
@@ -32,37 +32,39 @@ pub struct Room {
     background: Plane<f32>,
 }
 
-impl Room {
+impl Environment {
     /// `height` is that of the person.
     pub fn find(frame: &Frame, height: f32) -> Self {
         let floor = Floor::find(frame);
         let up = floor.map_or(-Vec3::y(), |floor| floor.up);
         let lift = floor.map_or(1.0, |floor| floor.camera_height);
         let level_from_camera = Rigid::at(Vec3::y() * lift, aim((up, -Vec3::z()), (Vec3::y(), Vec3::z())));
-        let room = Self {
+        let environment = Self {
             level_from_camera,
             floor,
             has_floor: floor.is_some(),
             background: Plane::filled(0, 0, 0.0),
         };
-        let is_underfoot =
-            Scene::new(frame, &room).figures().iter().any(|figure| figure.top > LOWEST_HEAD * height);
-        Self { has_floor: room.has_floor && is_underfoot, ..room }
+        let is_underfoot = Segmentation::new(frame, &environment)
+            .candidates()
+            .iter()
+            .any(|candidate| candidate.top > LOWEST_HEAD * height);
+        Self { has_floor: environment.has_floor && is_underfoot, ..environment }
     }
 
     /// Remembers what is not the person, so that a chair is not taken for a limb when they come near it.
-    pub fn learn(&mut self, scene: &Scene<'_>, cloud: &Cloud<'_>) {
-        if self.background.data.len() != scene.depths.data.len() {
-            self.background = scene.depths.map(|_| 0.0);
+    pub fn learn(&mut self, segmentation: &Segmentation<'_>, cloud: &PointCloud<'_>) {
+        if self.background.data.len() != segmentation.depths.data.len() {
+            self.background = segmentation.depths.map(|_| 0.0);
         }
-        for &place in cloud.apart.iter().flat_map(|&region| &scene.regions[region]) {
-            self.background[place] = scene.depths[place];
+        for &place in cloud.apart.iter().flat_map(|&region| &segmentation.regions[region]) {
+            self.background[place] = segmentation.depths[place];
         }
     }
 }
 
 /// One frame, thinned out and cut into things.
-pub struct Scene<'a> {
+pub struct Segmentation<'a> {
     frame: &'a Frame,
     level_from_camera: Rigid,
     has_floor: bool,
@@ -74,14 +76,14 @@ pub struct Scene<'a> {
 
 /// Something the size of a person.
 #[derive(Clone, Copy)]
-pub struct Figure {
+pub struct PersonCandidate {
     /// On the surface of the trunk.
     pub middle: Vec3,
     pub top: f32,
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(frame: &'a Frame, room: &Room) -> Self {
+impl<'a> Segmentation<'a> {
+    pub fn new(frame: &'a Frame, environment: &Environment) -> Self {
         let stride = (SPACING * frame.camera.fx).round().max(1.0) as usize;
         let depths = Plane::from_fn(frame.depth.width / stride, frame.depth.height / stride, |x, y| {
             let point = frame.camera.unproject(
@@ -89,8 +91,9 @@ impl<'a> Scene<'a> {
                 (y * stride) as f32,
                 frame.depth[(x * stride, y * stride)],
             );
-            let is_floor = room.floor.is_some_and(|floor| floor.height_of(point) < floor.noise + 0.015);
-            let is_known = room
+            let is_floor =
+                environment.floor.is_some_and(|floor| floor.height_of(point) < floor.noise + 0.015);
+            let is_known = environment
                 .background
                 .get(x as isize, y as isize)
                 .is_some_and(|known| (known - point.z).abs() < UNCHANGED);
@@ -102,8 +105,8 @@ impl<'a> Scene<'a> {
         regions.retain(|region| region.len() >= 4);
         Self {
             frame,
-            level_from_camera: room.level_from_camera,
-            has_floor: room.has_floor,
+            level_from_camera: environment.level_from_camera,
+            has_floor: environment.has_floor,
             stride,
             depths,
             regions,
@@ -120,7 +123,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Largest first.
-    pub fn figures(&self) -> Vec<Figure> {
+    pub fn candidates(&self) -> Vec<PersonCandidate> {
         let measure = |region: &Region| {
             let points: Vec<Vec3> = region.iter().map(|&place| self.point(place)).collect();
             let (low, high) = bounds(points.iter().copied());
@@ -132,13 +135,13 @@ impl<'a> Scene<'a> {
             ((0.6..2.5).contains(&(high.y - low.y))
                 && (high - low).xz().amax() < 2.2
                 && (0.12..1.5).contains(&area))
-            .then_some(Figure { middle, top: high.y })
+            .then_some(PersonCandidate { middle, top: high.y })
         };
         self.regions.iter().take(8).filter_map(measure).collect()
     }
 
     /// The points of someone who is expected to stand about as `world` does.
-    pub fn cloud_near(&self, world: &PerBone<Rigid>) -> Cloud<'a> {
+    pub fn cloud_near(&self, world: &PerBone<Rigid>) -> PointCloud<'a> {
         let bones: Vec<_> = Bone::body()
             .filter_map(|bone| Some((world[bone.parent()?].origin(), world[bone].origin())))
             .collect();
@@ -161,11 +164,11 @@ impl<'a> Scene<'a> {
             }
         }
         // Evenly, whatever the shape: by a sequence that never falls into step with the rows.
-        let kept = MOST_POINTS as f32 / places.len() as f32;
+        let kept = MAX_POINTS as f32 / places.len() as f32;
         places.retain(|&(x, y)| (x as f32 * 0.754_877_7 + y as f32 * 0.569_840_3).fract() < kept);
         let oriented = |place| OrientedPoint { position: self.point(place), normal: self.normal(place) };
-        let points = Nearest::new(places.into_iter().map(oriented).collect());
-        Cloud {
+        let points = PointGrid::new(places.into_iter().map(oriented).collect());
+        PointCloud {
             frame: self.frame,
             camera_from_level: self.level_from_camera.inverse(),
             has_floor: self.has_floor,
@@ -193,17 +196,17 @@ impl<'a> Scene<'a> {
     }
 }
 
-pub struct Cloud<'a> {
+pub struct PointCloud<'a> {
     frame: &'a Frame,
     camera_from_level: Rigid,
     pub has_floor: bool,
     /// In the level space.
-    pub points: Nearest,
+    pub points: PointGrid,
     /// The scene's regions that come nowhere near.
     apart: Vec<usize>,
 }
 
-impl Cloud<'_> {
+impl PointCloud<'_> {
     pub fn eye(&self) -> Vec3 {
         self.camera_from_level.unapply(Vec3::zeros())
     }

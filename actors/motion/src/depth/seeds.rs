@@ -3,34 +3,39 @@
 use bodycast_model::math::{grounded, unit_or, yaw};
 use bodycast_model::{Bone, Joint, RigidExt, Side, TrackedBody, Tracking, Vec3};
 
-use super::body::Body;
-use super::cloud::Figure;
-use super::solver::Pulls;
-use super::stance::Stance;
+use super::body::BodyModel;
+use super::cloud::PersonCandidate;
+use super::pose_params::PoseParams;
+use super::solver::NormalEquations;
 
 /// Degrees from facing the camera. The front comes round most often, since that is how people start.
 const HEADINGS: [f32; 9] = [0.0, 50.0, -50.0, 0.0, 100.0, -100.0, 0.0, 155.0, -155.0];
 /// Metres from the skin of a trunk to its middle.
 const TRUNK_DEPTH: f32 = 0.09;
 
-/// Upright in a figure, by turns in the pose of the scan and with arms down.
-pub fn standing_in(body: &Body, figure: Figure, has_floor: bool, attempt: usize) -> Stance {
+/// Upright where a candidate is, by turns in the pose of the scan and with arms down.
+pub fn standing_in(
+    body: &BodyModel,
+    candidate: PersonCandidate,
+    has_floor: bool,
+    attempt: usize,
+) -> PoseParams {
     let start = [body.bound, body.rest][attempt % 2];
-    let away = unit_or(grounded(figure.middle), -Vec3::z());
+    let away = unit_or(grounded(candidate.middle), -Vec3::z());
     // A hand may be higher than the head, but nobody stands higher than the floor.
-    let lift = (figure.top - body.height).min(if has_floor { 0.0 } else { f32::MAX });
+    let lift = (candidate.top - body.height).min(if has_floor { 0.0 } else { f32::MAX });
     let heading = (-away.x).atan2(-away.z) + HEADINGS[attempt / 2 % HEADINGS.len()].to_radians();
-    Stance {
-        hips: grounded(figure.middle) + away * TRUNK_DEPTH + Vec3::y() * (body.rest.hips.y + lift),
+    PoseParams {
+        hips: grounded(candidate.middle) + away * TRUNK_DEPTH + Vec3::y() * (body.rest.hips.y + lift),
         facing: yaw(heading),
         ..start
     }
 }
 
 /// On a body tracker's joints, which are in the level space.
-pub fn on_joints(body: &Body, tracked: &TrackedBody) -> Stance {
+pub fn on_joints(body: &BodyModel, tracked: &TrackedBody) -> PoseParams {
     let leftward = tracked.leftward(Joint::Shoulder);
-    let start = Stance {
+    let start = PoseParams {
         hips: tracked[Joint::SpineBase],
         facing: yaw((-leftward.z).atan2(leftward.x)),
         ..body.bound
@@ -45,20 +50,20 @@ pub fn on_joints(body: &Body, tracked: &TrackedBody) -> Stance {
             (Joint::Ankle(side), side.foot()),
         ]
     });
-    let mut stance = start;
+    let mut params = start;
     for _ in 0..12 {
-        let world = body.forward_kinematics(&stance);
-        let mut pulls = Pulls::about(stance.hips);
+        let world = body.forward_kinematics(&params);
+        let mut equations = NormalEquations::about(params.hips);
         for &(joint, bone) in
             pairs.as_flattened().iter().filter(|(joint, _)| tracked.state(*joint) != Tracking::Lost)
         {
             let point = world[bone].origin();
             let moved_by = bone.parent().unwrap_or(Bone::HIPS);
-            (0..3).for_each(|axis| {
-                pulls.add(moved_by, point, Vec3::ith(axis, 1.0), (tracked[joint] - point)[axis], 1000.0)
-            });
+            for axis in 0..3 {
+                equations.add(moved_by, point, Vec3::ith(axis, 1.0), (tracked[joint] - point)[axis], 1000.0);
+            }
         }
-        pulls.step(&world, &mut stance, &start, &body.rest);
+        equations.step(&world, &mut params, &start, &body.rest);
     }
-    stance
+    params
 }

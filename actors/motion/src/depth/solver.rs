@@ -1,12 +1,12 @@
 //! One Gauss-Newton step for a tree of joints, inside their limits.
 //!
-//! Pulls are summed for each bone and then up the tree, as in Featherstone's composite-rigid-body algorithm
+//! Terms are summed for each bone and then up the tree, as in Featherstone's composite-rigid-body algorithm
 //! ("Rigid Body Dynamics Algorithms", 2008), so that a step costs little more than its points do.
 
 use bodycast_model::math::nalgebra::{DMatrix, DVector, Matrix6, Vector6};
 use bodycast_model::{BODY_BONE_COUNT, Bone, PerBone, Quat, Rigid, RigidExt, Vec3, limits};
 
-use super::stance::{Stance, joints, stiffness};
+use super::pose_params::{PoseParams, joints, stiffness};
 
 /// How firmly a joint keeps to where it was expected, as a stiffness.
 const INERTIA: f32 = 0.6;
@@ -17,7 +17,7 @@ const AT_LIMIT: f32 = 1e5;
 const LONGEST_STEP: f32 = 0.5;
 
 #[derive(Default)]
-pub struct Pulls {
+pub struct NormalEquations {
     sums: [BoneSums; BODY_BONE_COUNT],
     centre: Vec3,
 }
@@ -30,14 +30,14 @@ struct BoneSums {
 }
 
 /// One degree of freedom.
-struct Freedom {
+struct Dof {
     bone: Bone,
     axis: usize,
     /// The turn and the shift that a unit of it makes.
     twist: Vector6<f32>,
 }
 
-impl Pulls {
+impl NormalEquations {
     pub fn about(centre: Vec3) -> Self {
         Self { centre, ..Self::default() }
     }
@@ -55,9 +55,9 @@ impl Pulls {
     pub fn step(
         mut self,
         world: &PerBone<Rigid>,
-        stance: &mut Stance,
-        expected: &Stance,
-        rest: &Stance,
+        params: &mut PoseParams,
+        expected: &PoseParams,
+        rest: &PoseParams,
     ) -> f32 {
         for bone in joints().rev() {
             let own = self.sums[bone.index()];
@@ -65,16 +65,18 @@ impl Pulls {
             parent.stiffness += own.stiffness;
             parent.force += own.force;
         }
-        let freedoms = self.freedoms(world, stance);
-        let mut matrix = DMatrix::zeros(freedoms.len(), freedoms.len());
-        let mut forces = DVector::zeros(freedoms.len());
-        for (row, &Freedom { bone, axis, twist }) in freedoms.iter().enumerate() {
+        let dofs = self.dofs(world, params);
+        let mut matrix = DMatrix::zeros(dofs.len(), dofs.len());
+        let mut forces = DVector::zeros(dofs.len());
+        for (row, &Dof { bone, axis, twist }) in dofs.iter().enumerate() {
             let sums = &self.sums[bone.index()];
             let resisted = sums.stiffness * twist;
             for above in std::iter::successors(Some(bone), |bone| bone.parent()) {
                 let columns =
                     if above == Bone::HIPS { 0..6 } else { 3 + 3 * above.index()..6 + 3 * above.index() };
-                columns.for_each(|column| matrix[(row, column)] = freedoms[column].twist.dot(&resisted));
+                for column in columns {
+                    matrix[(row, column)] = dofs[column].twist.dot(&resisted);
+                }
             }
             forces[row] = twist.dot(&sums.force);
             matrix[(row, row)] = 1.001 * matrix[(row, row)] + DAMPING;
@@ -82,7 +84,7 @@ impl Pulls {
                 for (goal, firmness) in [(rest, stiffness(bone)[axis]), (expected, INERTIA)] {
                     matrix[(row, row)] += firmness;
                     forces[row] +=
-                        firmness * (goal.angles[bone.index()][axis] - stance.angles[bone.index()][axis]);
+                        firmness * (goal.angles[bone.index()][axis] - params.angles[bone.index()][axis]);
                 }
             }
         }
@@ -90,9 +92,9 @@ impl Pulls {
             |matrix: &DMatrix<f32>, forces: &DVector<f32>| Some(matrix.clone().cholesky()?.solve(forces));
         let Some(free) = solve(&matrix, &forces) else { return 0.0 };
         // Joints that would pass a limit are held at it, so that the others make up for them.
-        for (row, &Freedom { bone, axis, .. }) in freedoms.iter().enumerate().skip(6) {
+        for (row, &Dof { bone, axis, .. }) in dofs.iter().enumerate().skip(6) {
             let (low, high) = limits::range(bone);
-            let now = stance.angles[bone.index()][axis];
+            let now = params.angles[bone.index()][axis];
             if !(low[axis]..=high[axis]).contains(&(now + free[row])) {
                 matrix[(row, row)] += AT_LIMIT;
                 forces[row] += AT_LIMIT * ((now + free[row]).clamp(low[axis], high[axis]) - now);
@@ -104,28 +106,29 @@ impl Pulls {
             return 0.0;
         }
         let three = |first: usize| Vec3::from_fn(|axis, _| steps[first + axis]);
-        stance.facing = Quat::new_normalize(*(Quat::from_scaled_axis(three(0)) * stance.facing));
-        stance.hips += three(3);
-        joints().for_each(|bone| stance.set(bone, stance.angles[bone.index()] + three(3 + 3 * bone.index())));
+        params.facing = Quat::new_normalize(*(Quat::from_scaled_axis(three(0)) * params.facing));
+        params.hips += three(3);
+        for bone in joints() {
+            params.set(bone, params.angles[bone.index()] + three(3 + 3 * bone.index()));
+        }
         steps.amax()
     }
 
     /// The hips' three turns and three shifts, and then three angles for each other bone.
-    fn freedoms(&self, world: &PerBone<Rigid>, stance: &Stance) -> Vec<Freedom> {
+    fn dofs(&self, world: &PerBone<Rigid>, params: &PoseParams) -> Vec<Dof> {
         const NUDGE: f32 = 0.01;
-        let turning = |bone: Bone, axis: usize, about: Vec3| Freedom {
+        let turning = |bone: Bone, axis: usize, about: Vec3| Dof {
             bone,
             axis,
             twist: stacked(about, (world[bone].origin() - self.centre).cross(&about)),
         };
         let of_angle = |bone: Bone, axis: usize| {
-            let nudged = limits::rotation(bone, stance.angles[bone.index()] + Vec3::ith(axis, NUDGE));
+            let nudged = limits::rotation(bone, params.angles[bone.index()] + Vec3::ith(axis, NUDGE));
             let turn = world[bone.parent().unwrap_or(bone)].rotation * nudged / world[bone].rotation;
             turning(bone, axis, turn.imag() * (2.0 / NUDGE).copysign(turn.w))
         };
         let turns = (0..3).map(|axis| turning(Bone::HIPS, axis, Vec3::ith(axis, 1.0)));
-        let shifts =
-            (0..3).map(|axis| Freedom { bone: Bone::HIPS, axis, twist: Vector6::ith(3 + axis, 1.0) });
+        let shifts = (0..3).map(|axis| Dof { bone: Bone::HIPS, axis, twist: Vector6::ith(3 + axis, 1.0) });
         turns
             .chain(shifts)
             .chain(joints().flat_map(|bone| (0..3).map(move |axis| of_angle(bone, axis))))

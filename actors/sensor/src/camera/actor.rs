@@ -37,57 +37,57 @@ pub enum CameraEvent {
 #[derive(Clone)]
 pub struct CameraSensor {
     launcher: Launcher,
-    order: DriverRequest,
+    request: DriverRequest,
     events: Outlet<CameraEvent>,
 }
 
 impl CameraSensor {
-    pub fn new(launcher: Launcher, order: DriverRequest, events: Outlet<CameraEvent>) -> Self {
-        Self { launcher, order, events }
+    pub fn new(launcher: Launcher, request: DriverRequest, events: Outlet<CameraEvent>) -> Self {
+        Self { launcher, request, events }
     }
 
     async fn keep_running(self, last_frame: tokio::sync::watch::Sender<Seconds>) {
-        let camera = self.order.kind.to_string();
-        let mut told = None::<Fault>;
+        let camera = self.request.kind.to_string();
+        let mut reported = None::<Fault>;
         loop {
             let began = clock::now();
             let streamed = self.stream(|| {
                 last_frame.send_replace(clock::now());
-                if told.take().is_some() {
+                if reported.take().is_some() {
                     tracing::warn!("{camera}: frames are back");
                 }
             });
             let Err(fault) = streamed.await else { return self.events.send(CameraEvent::Ended) };
             counter!("bodycast_camera_restarts_total", "cause" => fault.cause()).increment(1);
-            if told.as_ref() != Some(&fault) {
-                tracing::warn!("{camera}: {}; starting it again", told.insert(fault));
+            if reported.as_ref() != Some(&fault) {
+                tracing::warn!("{camera}: {}; starting it again", reported.insert(fault));
             }
             tokio::time::sleep(RETRY_AFTER.saturating_sub(Duration::from_secs_f64(clock::now() - began)))
                 .await;
         }
     }
 
-    async fn stream(&self, mut heard: impl FnMut()) -> Result<(), Fault> {
+    async fn stream(&self, mut on_frame: impl FnMut()) -> Result<(), Fault> {
         // Azure's body tracker loads a large model, and the others must wake their hardware.
-        let mut patience =
-            Duration::from_secs(if matches!(self.order.kind, CameraKind::Azure { .. }) { 60 } else { 15 });
-        let mut driver = self.launcher.start(&self.order)?;
+        let mut timeout =
+            Duration::from_secs(if matches!(self.request.kind, CameraKind::Azure { .. }) { 60 } else { 15 });
+        let mut driver = self.launcher.start(&self.request)?;
         let lateness = stage_latency("sensor");
         let mut slowest_gap = FIRST_GAP;
         let mut last = None;
-        while let Message::Frame(mut frame) = driver.next(patience).await? {
+        while let Message::Frame(mut frame) = driver.next(timeout).await? {
             // The wall clock is all that the two processes share, and it may jump.
             let now = clock::now();
             let age = (clock::unix_now() - frame.time).clamp(0.0, MIN_HANG_TIMEOUT);
             frame.time = now - age;
-            frame.name = self.order.kind.to_string();
+            frame.name = self.request.kind.to_string();
             slowest_gap = (0.9 * slowest_gap).max(now - last.replace(now).unwrap_or(now));
-            patience = Duration::from_secs_f64(
+            timeout = Duration::from_secs_f64(
                 (GAPS_TO_A_HANG * slowest_gap).clamp(MIN_HANG_TIMEOUT, MAX_HANG_TIMEOUT),
             );
             lateness.record(age);
             counter!("bodycast_camera_frames_total").increment(1);
-            heard();
+            on_frame();
             self.events.send(CameraEvent::Frame(frame));
         }
         Ok(())
@@ -100,8 +100,8 @@ impl Actor for CameraSensor {
     type Sample = Infallible;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        let (heard, last_frame) = tokio::sync::watch::channel(clock::now());
-        context.spawn(self.clone().keep_running(heard), |_, (), _| {});
+        let (frame_times, last_frame) = tokio::sync::watch::channel(clock::now());
+        context.spawn(self.clone().keep_running(frame_times), |_, (), _| {});
         context.every(SILENT_EVERY, move |sensor, _| {
             if clock::now() - *last_frame.borrow() > SILENT_AFTER {
                 sensor.events.send(CameraEvent::Silent);

@@ -22,10 +22,10 @@ pub struct Launcher {
 impl Launcher {
     /// What is plugged in, of which there is at least one.
     pub async fn list(&self, kind: &CameraKind) -> Result<Vec<String>, CameraError> {
-        let order =
+        let request =
             DriverRequest { kind: kind.clone(), purpose: Purpose::Listing, repeats: false, began: 0.0 };
         let found = async {
-            match self.start(&order)?.next(Duration::from_secs(15)).await? {
+            match self.start(&request)?.next(Duration::from_secs(15)).await? {
                 Message::Found(names) if !names.is_empty() => Ok(names),
                 _ => Err(Fault::Failed(NOT_PLUGGED_IN.into())),
             }
@@ -36,34 +36,35 @@ impl Launcher {
     /// Reads a recording through, once. Nothing is restarted, since a file would only fail the same way again.
     pub async fn read_through(
         &self,
-        order: &DriverRequest,
+        request: &DriverRequest,
         frames: mpsc::Sender<Frame>,
     ) -> Result<(), CameraError> {
         let read = async {
-            let mut driver = self.start(order)?;
+            let mut driver = self.start(request)?;
             while let Message::Frame(frame) = driver.next(Duration::from_secs(30)).await?
                 && frames.send(*frame).await.is_ok()
             {}
             Ok::<(), Fault>(())
         };
-        read.await.map_err(|fault| fault.of(&order.kind))
+        read.await.map_err(|fault| fault.of(&request.kind))
     }
 
-    pub(super) fn start(&self, order: &DriverRequest) -> Result<DriverProcess, Fault> {
+    pub(super) fn start(&self, request: &DriverRequest) -> Result<DriverProcess, Fault> {
         let started = || {
             let (mut reader, writer) = io::pipe()?;
             let (sender, messages) = mpsc::channel(1);
-            let chatter =
+            let output =
                 || if tracing::enabled!(tracing::Level::DEBUG) { io::stderr().into() } else { Stdio::null() };
             let mut command = Command::new(&self.program);
-            command.args(self.arguments).arg(serde_json::to_string(order)?);
+            command.args(self.arguments).arg(serde_json::to_string(request)?);
             // Ctrl-C is for the parent, which would otherwise take the driver's end for a crash.
             #[cfg(unix)]
             std::os::unix::process::CommandExt::process_group(&mut command, 0);
-            let child = command.stdin(writer).stdout(chatter()).stderr(chatter()).spawn()?;
+            let child = command.stdin(writer).stdout(output()).stderr(output()).spawn()?;
             std::thread::spawn(move || {
-                let news = std::iter::repeat_with(|| pipe::read(&mut reader));
-                news.filter(|message| !matches!(message, Ok(Message::Waiting)))
+                let incoming = std::iter::repeat_with(|| pipe::read(&mut reader));
+                incoming
+                    .filter(|message| !matches!(message, Ok(Message::Waiting)))
                     .try_for_each(|message| sender.blocking_send(message))
                     .is_ok()
             });
@@ -104,8 +105,8 @@ pub struct DriverProcess {
 }
 
 impl DriverProcess {
-    pub async fn next(&mut self, patience: Duration) -> Result<Message, Fault> {
-        match tokio::time::timeout(patience, self.messages.recv()).await {
+    pub async fn next(&mut self, limit: Duration) -> Result<Message, Fault> {
+        match tokio::time::timeout(limit, self.messages.recv()).await {
             Ok(Some(Ok(Message::Failed(problem)))) => Err(Fault::Failed(problem)),
             Ok(Some(Ok(message))) => Ok(message),
             Ok(Some(Err(error))) if error.kind() != io::ErrorKind::UnexpectedEof => {

@@ -12,12 +12,12 @@ use super::{CameraKind, DriverRequest, Purpose, azure, realsense, simulated};
 pub const NOT_PLUGGED_IN: &str = "no camera is plugged in";
 
 /// Decides which frames are worth sending, and which with their colour.
-pub struct Shutter {
+pub struct FrameSelector {
     purpose: Purpose,
     last_color: Seconds,
 }
 
-impl Shutter {
+impl FrameSelector {
     /// Whether the frame taken at `time` goes with its colour, or `None` to drop it.
     pub fn handle_time(&mut self, time: Seconds) -> Option<bool> {
         // A recording that repeats goes back in time.
@@ -31,9 +31,9 @@ impl Shutter {
 
 /// Of the bodies that a tracker sees, follows one for as long as it stays: at first, the nearest.
 #[derive(Default)]
-pub struct Follower(Option<u64>);
+pub struct BodySelector(Option<u64>);
 
-impl Follower {
+impl BodySelector {
     /// Each comes with its tracker's id, in the depth camera's space.
     pub fn choose(&mut self, bodies: Vec<(u64, TrackedBody)>) -> Option<TrackedBody> {
         let rank = |(id, body): &(u64, TrackedBody)| {
@@ -54,31 +54,31 @@ pub enum Poll {
 /// None needs to survive a failure or tidy up after one, since its process then ends.
 pub trait Driver {
     /// Waits a little for the next frame. Images are free of distortion and not mirrored, and time is Unix time.
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String>;
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String>;
 }
 
-/// `order` is as [`super::Launcher`] passes it.
+/// `request` is as [`super::Launcher`] passes it.
 ///
 /// The pipe back is the process's standard *input*, since makers' libraries print on both outputs.
-pub fn run_driver(order: &str) -> io::Result<()> {
+pub fn run_driver(request: &str) -> io::Result<()> {
     #[cfg(unix)]
     let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
-    let order: DriverRequest = serde_json::from_str(order)?;
+    let request: DriverRequest = serde_json::from_str(request)?;
     let mut pipe = File::from(handle);
-    let last = match order.purpose {
-        Purpose::Listing => list(&order.kind).map(Message::Found),
-        _ => stream(&order, &mut pipe).map(|()| Message::Ended),
+    let last = match request.purpose {
+        Purpose::Listing => list(&request.kind).map(Message::Found),
+        _ => stream(&request, &mut pipe).map(|()| Message::Ended),
     };
     pipe::write(&mut pipe, &last.unwrap_or_else(Message::Failed))
 }
 
-fn stream(order: &DriverRequest, pipe: &mut File) -> Result<(), String> {
-    let mut driver = open(order)?;
-    let mut shutter = Shutter { purpose: order.purpose, last_color: f64::MIN };
+fn stream(request: &DriverRequest, pipe: &mut File) -> Result<(), String> {
+    let mut driver = open(request)?;
+    let mut selector = FrameSelector { purpose: request.purpose, last_color: f64::MIN };
     loop {
-        let message = match driver.poll_frame(&mut shutter)? {
+        let message = match driver.poll_frame(&mut selector)? {
             Poll::Frame(frame) => Message::Frame(frame),
             Poll::Nothing => Message::Waiting,
             Poll::Ended => return Ok(()),
@@ -103,15 +103,15 @@ fn list(kind: &CameraKind) -> Result<Vec<String>, String> {
 #[cfg(not(all(windows, feature = "kinect2")))]
 const NO_KINECT2: &str = "its SDK is only for Windows, in a build with --features kinect2";
 
-fn open(order: &DriverRequest) -> Result<Box<dyn Driver>, String> {
-    Ok(match &order.kind {
+fn open(request: &DriverRequest) -> Result<Box<dyn Driver>, String> {
+    Ok(match &request.kind {
         CameraKind::RealSense => Box::new(realsense::RealSense::live()?),
-        CameraKind::Bag(file) => Box::new(realsense::RealSense::recorded(file, order)?),
+        CameraKind::Bag(file) => Box::new(realsense::RealSense::recorded(file, request)?),
         CameraKind::Azure { is_depth_only } => Box::new(azure::Azure::open(*is_depth_only)?),
         #[cfg(all(windows, feature = "kinect2"))]
         CameraKind::Kinect2 => Box::new(super::kinect2::Kinect::open()?),
         #[cfg(not(all(windows, feature = "kinect2")))]
         CameraKind::Kinect2 => return Err(NO_KINECT2.into()),
-        CameraKind::Simulated(simulation) => Box::new(simulated::Simulated::open(simulation, order)?),
+        CameraKind::Simulated(simulation) => Box::new(simulated::Simulated::open(simulation, request)?),
     })
 }

@@ -7,7 +7,7 @@ use bodycast_model::{Camera, Plane, Rigid, Vec2, Vec3};
 const LARGEST_MARGIN: f32 = 0.15;
 
 /// An image as a library lends it.
-pub struct Lent<'a> {
+pub struct ImageRef<'a> {
     pub bytes: &'a [u8],
     /// From one row to the next.
     pub row_bytes: usize,
@@ -15,7 +15,7 @@ pub struct Lent<'a> {
     pub pixel_bytes: usize,
 }
 
-impl Lent<'_> {
+impl ImageRef<'_> {
     /// `None` if the image is smaller than its lens said.
     #[inline]
     fn at<const BYTES: usize>(&self, x: usize, y: usize) -> Option<[u8; BYTES]> {
@@ -75,17 +75,17 @@ impl Lens {
     }
 
     /// From 16-bit units. Depths are never blended, which would invent surfaces between a person and the wall.
-    pub fn depth(&self, image: &Lent<'_>, metres_a_unit: f32) -> Plane<f32> {
-        self.nearest(image, |units| f32::from(u16::from_le_bytes(units)) * metres_a_unit)
+    pub fn depth(&self, image: &ImageRef<'_>, metres_per_unit: f32) -> Plane<f32> {
+        self.nearest(image, |units| f32::from(u16::from_le_bytes(units)) * metres_per_unit)
     }
 
     /// From a Kinect's index of bodies, in which 255 is nobody.
-    pub fn mask(&self, image: &Lent<'_>) -> Plane<bool> {
+    pub fn mask(&self, image: &ImageRef<'_>) -> Plane<bool> {
         self.nearest(image, |[body]| body != u8::MAX)
     }
 
     /// `channels` says which of a pixel's first three bytes are red, green and blue.
-    pub fn color(&self, image: &Lent<'_>, channels: [usize; 3]) -> Plane<[u8; 3]> {
+    pub fn color(&self, image: &ImageRef<'_>, channels: [usize; 3]) -> Plane<[u8; 3]> {
         let blended = |place: Vec2| {
             let x = (place.x as usize).min(self.last_column - 1);
             let y = (place.y as usize).min(self.last_row - 1);
@@ -101,7 +101,7 @@ impl Lens {
 
     fn nearest<const BYTES: usize, T: Default>(
         &self,
-        image: &Lent<'_>,
+        image: &ImageRef<'_>,
         read: impl Fn([u8; BYTES]) -> T,
     ) -> Plane<T> {
         let pixel = |place: Vec2| image.at((place.x + 0.5) as usize, (place.y + 0.5) as usize);
@@ -122,7 +122,7 @@ mod tests {
 
         let columns: Vec<u8> =
             (0..200 * 160).flat_map(|pixel| ((pixel % 200) as u16).to_le_bytes()).collect();
-        let seen = lens.depth(&Lent { bytes: &columns, row_bytes: 400, pixel_bytes: 2 }, 1.0);
+        let seen = lens.depth(&ImageRef { bytes: &columns, row_bytes: 400, pixel_bytes: 2 }, 1.0);
         for place in [(3, 84), (60, 20), (190, 130)] {
             let ray = lens.pinhole.unproject(place.0 as f32, place.1 as f32, 1.0);
             assert_eq!(seen[place], bent(ray).x.round());

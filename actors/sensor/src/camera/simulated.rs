@@ -10,7 +10,7 @@ use bodycast_model::math::{minimum_jerk, smoothstep, yaw};
 use bodycast_model::{Camera, ColorCamera, Frame, Plane, Pose, Reading, Rigid, RigidExt, Skeleton, Vec3};
 use bodycast_raster::Drawable;
 
-use super::driver::{Driver, NOT_PLUGGED_IN, Poll, Shutter};
+use super::driver::{Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
 use super::{DriverRequest, Purpose, Simulation};
 use crate::{Clip, Noise, SimulatedKinect};
 
@@ -25,10 +25,10 @@ const STANDING: f32 = 3.0;
 const TURNING: f32 = 8.0;
 
 pub struct Simulated {
-    order: DriverRequest,
+    request: DriverRequest,
     simulation: Simulation,
     /// `None` when it sends only a body tracker's joints.
-    studio: Option<SimulatedKinect>,
+    kinect: Option<SimulatedKinect>,
     /// The subject after their change of shirt.
     changed: Option<Drawable>,
     /// Those joints, and the times of all frames.
@@ -38,30 +38,31 @@ pub struct Simulated {
 }
 
 impl Simulated {
-    pub fn open(simulation: &Simulation, order: &DriverRequest) -> Result<Self, String> {
-        let is_scanning = order.purpose == Purpose::Scanning;
+    pub fn open(simulation: &Simulation, request: &DriverRequest) -> Result<Self, String> {
+        let is_scanning = request.purpose == Purpose::Scanning;
         let mut camera = Self {
-            order: order.clone(),
+            request: request.clone(),
             simulation: simulation.clone(),
-            studio: None,
+            kinect: None,
             changed: None,
             clip: Clip::simulated(&PEOPLE[0], true),
             next: 0,
             noise: Noise::seeded(0),
         };
         camera.check_plug()?;
-        if let Some(file) = simulation.subject.as_deref().filter(|_| simulation.needs_images(order.purpose)) {
+        if let Some(file) = simulation.subject.as_deref().filter(|_| simulation.needs_images(request.purpose))
+        {
             let subject = gltf::read(file).map_err(|error| error.to_string())?;
             camera.changed =
                 simulation.shirt_changes_at.map(|_| Drawable::new(in_another_shirt(&subject, NEW_SHIRT)));
-            let studio = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
-            camera.studio = Some(if is_scanning { studio } else { studio.live() });
+            let kinect = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
+            camera.kinect = Some(if is_scanning { kinect } else { kinect.live() });
         }
         Ok(camera)
     }
 
     fn elapsed(&self) -> Seconds {
-        clock::unix_now() - self.order.began
+        clock::unix_now() - self.request.began
     }
 
     fn check_plug(&self) -> Result<(), String> {
@@ -73,32 +74,32 @@ impl Simulated {
 }
 
 impl Driver for Simulated {
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String> {
         self.check_plug()?;
         // A slow machine draws the newest frame, rather than falling behind.
-        let stale = if self.studio.is_some() { 0.0 } else { STALE };
+        let stale = if self.kinect.is_some() { 0.0 } else { STALE };
         self.next = self.next.max(self.clip.number_at(self.elapsed() - stale));
         let due = self.clip.frame(self.next).expect("the clip repeats");
         self.next += 1;
         std::thread::sleep(
             Duration::try_from_secs_f64((due.time - self.elapsed()).min(0.1)).unwrap_or_default(),
         );
-        let Some(with_color) = shutter.handle_time(due.time) else { return Ok(Poll::Nothing) };
-        let time = self.order.began + due.time;
-        let Some(studio) = &mut self.studio else {
+        let Some(with_color) = selector.handle_time(due.time) else { return Ok(Poll::Nothing) };
+        let time = self.request.began + due.time;
+        let Some(kinect) = &mut self.kinect else {
             return Ok(Poll::Frame(Box::new(joints_alone(time, &due.reading))));
         };
         if let Some(changed) =
             self.changed.take_if(|_| self.simulation.shirt_changes_at.is_some_and(|at| due.time >= at))
         {
-            studio.subject = changed;
+            kinect.subject = changed;
         }
-        let skeleton = &studio.subject.avatar().rig.skeleton;
-        let (pose, world_from_person) = match self.order.purpose {
+        let skeleton = &kinect.subject.avatar().rig.skeleton;
+        let (pose, world_from_person) = match self.request.purpose {
             Purpose::Scanning => posing(skeleton, due.time as f32),
             _ => (gesturing(skeleton, due.time), Rigid::identity()),
         };
-        let frame = studio.shoot(
+        let frame = kinect.render_frame(
             &skeleton.forward_kinematics(&pose),
             &world_from_person,
             with_color,

@@ -1,7 +1,7 @@
 //! The default room: a timber deck under a pergola, in a garden. Its light is baked in, so it costs little to draw.
 
+mod builder;
 mod planks;
-mod workshop;
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -9,8 +9,8 @@ use bodycast_model::math::yaw;
 use bodycast_model::{Bounds, Scenery, Vec3};
 use bodycast_raster::from_srgb;
 
-use self::workshop::Workshop;
-use crate::chance::chance;
+use self::builder::SceneBuilder;
+use crate::hash::unit_hash;
 
 /// The spot that people's places are ringed round.
 const MIDDLE: Vec3 = Vec3::new(0.0, 0.0, 1.6);
@@ -25,23 +25,25 @@ const LEAVES: [[u8; 3]; 4] = [[96, 142, 84], [120, 158, 88], [78, 126, 88], [140
 const CUSHIONS: [[u8; 3]; 4] = [[206, 118, 88], [88, 134, 146], [224, 184, 104], [150, 120, 156]];
 
 pub fn pavilion() -> Scenery {
-    let mut shop = Workshop::new(planks::texture());
-    shop.deck(EDGE, planks::METRES);
+    let mut scene = SceneBuilder::new(planks::texture());
+    scene.deck(EDGE, planks::METRES);
     let rug =
         [(0.0, [206, 196, 178]), (2.05, [112, 142, 146]), (2.13, [206, 196, 178]), (2.22, [112, 142, 146])];
     for (band, (inner, color)) in rug.into_iter().enumerate() {
-        shop.ring(inner..rug.get(band + 1).map_or(2.5, |next| next.0), 0.002, |_| from_srgb(color));
+        scene.ring(inner..rug.get(band + 1).map_or(2.5, |next| next.0), 0.002, |_| from_srgb(color));
     }
-    (0..4).for_each(|side| furnish_side(&mut shop, side));
-    plant_garden(&mut shop);
+    for side in 0..4 {
+        furnish_side(&mut scene, side);
+    }
+    plant_garden(&mut scene);
     let bounds = Bounds { low: MIDDLE.xz().add_scalar(-WALKABLE), high: MIDDLE.xz().add_scalar(WALKABLE) };
-    Scenery { props: shop.finish(MIDDLE), bounds }
+    Scenery { props: scene.finish(MIDDLE), bounds }
 }
 
-fn furnish_side(shop: &mut Workshop, side: u32) {
+fn furnish_side(scene: &mut SceneBuilder, side: u32) {
     let turn = yaw(side as f32 * FRAC_PI_2);
     let mut block = |[x, y, z]: [f32; 3], size: [f32; 3], color: [u8; 3]| {
-        shop.block(turn * Vec3::new(x, y, z), turn, size.into(), from_srgb(color));
+        scene.block(turn * Vec3::new(x, y, z), turn, size.into(), from_srgb(color));
     };
     for post in 0..4 {
         block([post as f32 * 3.6 - 7.2, PERGOLA / 2.0, 7.2], [0.18, PERGOLA, 0.18], TIMBER);
@@ -66,8 +68,8 @@ fn furnish_side(shop: &mut Workshop, side: u32) {
     for shrub in 0..10 {
         let seed = side * 10 + shrub;
         let x = (4.5 + 0.45 * (shrub / 2) as f32) * if shrub % 2 == 0 { 1.0 } else { -1.0 };
-        let size = Vec3::new(0.36, 0.3 + 0.28 * chance(seed), 0.33);
-        shop.blob(
+        let size = Vec3::new(0.36, 0.3 + 0.28 * unit_hash(seed), 0.33);
+        scene.blob(
             turn * Vec3::new(x, 0.45 + 0.5 * size.y, 7.0),
             size,
             from_srgb(LEAVES[seed as usize % 4]),
@@ -76,19 +78,19 @@ fn furnish_side(shop: &mut Workshop, side: u32) {
     }
 }
 
-fn plant_garden(shop: &mut Workshop) {
+fn plant_garden(scene: &mut SceneBuilder) {
     // Far things fade toward the colour of the horizon.
     let hazy = |color: [u8; 3], distance: f32| {
         from_srgb(color).lerp(&from_srgb([206, 220, 226]), (distance / 190.0).min(0.8))
     };
-    shop.ring(EDGE - 0.5..170.0, -0.02, |distance| hazy([132, 162, 100], distance));
+    scene.ring(EDGE - 0.5..170.0, -0.02, |distance| hazy([132, 162, 100], distance));
     for tree in 0..44 {
-        let distance = 16.0 + 24.0 * chance(100 + tree);
-        let height = 4.0 + 3.0 * chance(200 + tree);
-        let foot = yaw((tree as f32 + chance(300 + tree)) * TAU / 44.0) * Vec3::z() * distance;
+        let distance = 16.0 + 24.0 * unit_hash(100 + tree);
+        let height = 4.0 + 3.0 * unit_hash(200 + tree);
+        let foot = yaw((tree as f32 + unit_hash(300 + tree)) * TAU / 44.0) * Vec3::z() * distance;
         let trunk = hazy([112, 88, 66], distance);
         let leaves = hazy(LEAVES[tree as usize % 4], distance);
-        shop.block(
+        scene.block(
             foot + Vec3::y() * 0.25 * height,
             yaw(distance),
             Vec3::new(0.28, 0.55 * height, 0.28),
@@ -98,13 +100,13 @@ fn plant_garden(shop: &mut Workshop) {
             [(0.0, 0.78, 0.27), (0.17, 0.58, 0.2), (-0.17, 0.61, 0.22)].into_iter().enumerate()
         {
             let centre = foot + yaw(height * 9.0) * Vec3::new(out, up, 0.0) * height;
-            shop.blob(centre, Vec3::repeat(size * height), leaves, 3 * tree + lobe as u32);
+            scene.blob(centre, Vec3::repeat(size * height), leaves, 3 * tree + lobe as u32);
         }
     }
     for hill in 0..16 {
-        let distance = 100.0 + 45.0 * chance(400 + hill);
-        let size = Vec3::new(42.0, 9.0 + 12.0 * chance(500 + hill), 42.0);
+        let distance = 100.0 + 45.0 * unit_hash(400 + hill);
+        let size = Vec3::new(42.0, 9.0 + 12.0 * unit_hash(500 + hill), 42.0);
         let centre = yaw(hill as f32 * TAU / 16.0) * Vec3::new(0.0, -3.0, distance);
-        shop.blob(centre, size, hazy([104, 142, 112], 0.7 * distance), hill);
+        scene.blob(centre, size, hazy([104, 142, 112], 0.7 * distance), hill);
     }
 }

@@ -20,14 +20,14 @@ pub struct Description {
     pub depth_scale: f32,
     #[serde(default)]
     pub mirrored: bool,
-    pub depth_camera: Lens,
+    pub depth_camera: CameraEntry,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub color_camera: Option<Lens>,
-    pub frames: Vec<Entry>,
+    pub color_camera: Option<CameraEntry>,
+    pub frames: Vec<FrameEntry>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-pub struct Lens {
+pub struct CameraEntry {
     // Whole numbers, but some writers give them a decimal point.
     pub width: f32,
     pub height: f32,
@@ -40,7 +40,7 @@ pub struct Lens {
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub struct Entry {
+pub struct FrameEntry {
     #[serde(default)]
     pub time: f64,
     pub depth: String,
@@ -50,25 +50,25 @@ pub struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub skeleton: Option<Vec<[Option<f32>; 4]>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub view: Option<View>,
+    pub view: Option<ViewLabel>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub depth_camera: Option<Lens>,
+    pub depth_camera: Option<CameraEntry>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum View {
+pub enum ViewLabel {
     #[serde(alias = "Front", alias = "FRONT")]
     Front,
     #[serde(alias = "Back", alias = "BACK")]
     Back,
 }
 
-impl From<View> for Facing {
-    fn from(view: View) -> Self {
+impl From<ViewLabel> for Facing {
+    fn from(view: ViewLabel) -> Self {
         match view {
-            View::Front => Self::Front,
-            View::Back => Self::Back,
+            ViewLabel::Front => Self::Front,
+            ViewLabel::Back => Self::Back,
         }
     }
 }
@@ -121,9 +121,9 @@ impl Description {
         })
     }
 
-    pub fn cameras(&self, entry: &Entry) -> (Camera, ColorCamera) {
+    pub fn cameras(&self, entry: &FrameEntry) -> (Camera, ColorCamera) {
         let depth = entry.depth_camera.unwrap_or(self.depth_camera);
-        let color = self.color_camera.unwrap_or(Lens { color_from_depth: None, ..depth });
+        let color = self.color_camera.unwrap_or(CameraEntry { color_from_depth: None, ..depth });
         let color_from_depth = color.color_from_depth.map_or_else(Rigid::identity, |rows| {
             let column = |index: usize| Vec3::from([0, 1, 2].map(|row| rows[row][index]));
             Rigid::at(column(3), aim((Vec3::z(), Vec3::x()), (column(2), column(0))))
@@ -132,7 +132,7 @@ impl Description {
     }
 }
 
-impl Lens {
+impl CameraEntry {
     pub fn of(camera: &Camera) -> Self {
         let Camera { width, height, fx, fy, cx, cy } = *camera;
         Self { width: width as f32, height: height as f32, fx, fy, cx, cy, color_from_depth: None }
@@ -173,7 +173,7 @@ impl Lens {
     }
 }
 
-impl Entry {
+impl FrameEntry {
     fn check(&self) -> Result<(), String> {
         self.depth_camera.map_or(Ok(()), |lens| lens.check("depth_camera", MAX_DEPTH_SIDE))?;
         let Some(rows) = self.skeleton.as_ref().filter(|rows| !rows.is_empty()) else { return Ok(()) };

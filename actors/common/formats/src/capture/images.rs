@@ -11,10 +11,10 @@ use crate::error::read_limited;
 
 const LIMIT_MB: u64 = 128;
 
-pub fn read_depth(path: &Path, camera: &Camera, units_a_metre: f32) -> Result<Plane<f32>, FileError> {
+pub fn read_depth(path: &Path, camera: &Camera, units_per_metre: f32) -> Result<Plane<f32>, FileError> {
     match read_image(path, camera)? {
         DynamicImage::ImageLuma16(depth) => {
-            Ok(plane(camera, depth.iter().map(|&units| f32::from(units) / units_a_metre)))
+            Ok(plane(camera, depth.iter().map(|&units| f32::from(units) / units_per_metre)))
         }
         other => {
             let channels = other.color().channel_count();

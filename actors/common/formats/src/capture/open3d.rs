@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::description::{Description, Entry, Lens, VERSION};
+use super::description::{CameraEntry, Description, FrameEntry, VERSION};
 use crate::FileError;
 use crate::text::read_text;
 
@@ -62,17 +62,17 @@ pub fn describe(folder: &Path, file: &Path) -> Result<Description, FileError> {
         return Err(FileError::new(&folder.join(alone), format!("has no {other} image of the same number")));
     }
     let interval = 1.0 / fps.filter(|&fps| fps > 0.0).unwrap_or(30.0);
-    let entry = |(index, (depth, color)): (usize, (String, String))| Entry {
+    let entry = |(index, (depth, color)): (usize, (String, String))| FrameEntry {
         time: index as f64 * interval,
         depth,
         color,
-        ..Entry::default()
+        ..FrameEntry::default()
     };
     let description = Description {
         version: VERSION,
         depth_scale: depth_scale.unwrap_or(1000.0),
         mirrored: false,
-        depth_camera: Lens { width, height, fx, fy, cx, cy, color_from_depth: None },
+        depth_camera: CameraEntry { width, height, fx, fy, cx, cy, color_from_depth: None },
         color_camera: None,
         frames: depths.into_iter().zip(colors).enumerate().map(entry).collect(),
     };

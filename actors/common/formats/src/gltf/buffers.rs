@@ -7,13 +7,13 @@ use base64::Engine;
 use bodycast_model::MAX_TRIANGLES;
 use bytes::Bytes;
 
-use super::document::{Accessor, Document, Resource, Skin, View, item};
+use super::document::{Accessor, BufferView, Document, Resource, Skin, item};
 use super::nodes::Transform;
 use super::{LIMIT_MB, Problem, meshopt_views};
 use crate::error::read_limited;
 
 /// The longest accessor that an avatar within the limits can need.
-const MOST_ELEMENTS: usize = 3 * MAX_TRIANGLES;
+const MAX_ELEMENTS: usize = 3 * MAX_TRIANGLES;
 /// Extensions that change only the shading, which may be ignored, and those that are read.
 const UNDERSTOOD: [&str; 10] = [
     "KHR_lights_punctual",
@@ -148,7 +148,7 @@ impl<'a> Source<'a> {
             .collect())
     }
 
-    fn slice(&self, view: &View) -> Result<Bytes, Problem> {
+    fn slice(&self, view: &BufferView) -> Result<Bytes, Problem> {
         let buffer = item(&self.document.buffers, view.buffer, "buffer")?;
         let load = || self.resource(&Resource { uri: buffer.uri.clone(), buffer_view: None });
         let bytes = self.buffers[view.buffer].get_or_init(load).clone()?;
@@ -161,7 +161,7 @@ impl<'a> Source<'a> {
 
     fn dense<const N: usize>(&self, accessor: &Accessor) -> Result<Vec<[f32; N]>, Problem> {
         let count = accessor.count as usize;
-        if count > MOST_ELEMENTS {
+        if count > MAX_ELEMENTS {
             return Err(format!(
                 "has a mesh beyond the limit of {MAX_TRIANGLES} triangles; simplify it first"
             ));

@@ -19,7 +19,7 @@ pub struct Document {
     pub skins: Vec<Skin>,
     pub meshes: Vec<Mesh>,
     pub accessors: Vec<Accessor>,
-    pub buffer_views: Vec<View>,
+    pub buffer_views: Vec<BufferView>,
     pub buffers: Vec<Resource>,
     pub images: Vec<Resource>,
     pub textures: Vec<Value>,
@@ -87,7 +87,7 @@ pub struct Sparse {
 /// A buffer view, or the compressed bytes that stand in for one.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub struct View {
+pub struct BufferView {
     pub buffer: usize,
     pub byte_offset: u32,
     pub byte_length: u32,
@@ -101,7 +101,7 @@ pub struct View {
 #[derive(Default, Deserialize)]
 pub struct ViewExtensions {
     #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
-    pub meshopt: Option<Box<View>>,
+    pub meshopt: Option<Box<BufferView>>,
 }
 
 /// A buffer or an image.

@@ -47,9 +47,9 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
         let world = |node: usize| nodes.map_or(Transform::identity(), |nodes| nodes.world[node]);
         let mut joints = Vec::new();
         if let Some(skin) = node.skin.map(|skin| item(&document.skins, skin, "skin")).transpose()? {
-            for (&joint, unbind) in skin.joints.iter().zip(source.matrices(skin)?) {
+            for (&joint, inverse_bind) in skin.joints.iter().zip(source.matrices(skin)?) {
                 item(&document.nodes, joint, "node")?;
-                let transform = nodes.map_or(Transform::identity(), |_| world(joint) * unbind);
+                let transform = nodes.map_or(Transform::identity(), |_| world(joint) * inverse_bind);
                 joints.push(PosedNode { node: joint, transform });
             }
         }
@@ -89,7 +89,9 @@ pub fn into_surfaces(
     bone_of: impl Fn(usize) -> Bone,
 ) -> Result<Vec<Surface>, Problem> {
     let mut by_material = BTreeMap::<Option<usize>, Vec<Part>>::new();
-    parts.into_iter().for_each(|part| by_material.entry(part.material).or_default().push(part));
+    for part in parts {
+        by_material.entry(part.material).or_default().push(part);
+    }
     if by_material.len() > MAX_SURFACES {
         return Err(format!("has {} materials; the limit is {MAX_SURFACES}", by_material.len()));
     }
@@ -178,7 +180,9 @@ fn read_part(
         });
     }
     if is_mirrored {
-        part.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        for triangle in part.triangles.iter_mut() {
+            triangle.swap(1, 2);
+        }
     }
     Ok(part)
 }

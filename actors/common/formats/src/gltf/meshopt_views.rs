@@ -1,11 +1,11 @@
 //! Buffer views compressed by `EXT_meshopt_compression`.
 
 use super::Problem;
-use super::document::View;
+use super::document::BufferView;
 
 const LIMIT_BYTES: usize = 64 << 20;
 
-pub fn decode(view: &View, encoded: &[u8]) -> Result<Vec<u8>, Problem> {
+pub fn decode(view: &BufferView, encoded: &[u8]) -> Result<Vec<u8>, Problem> {
     let count = view.count as usize;
     let stride = usize::from(view.byte_stride.unwrap_or(0));
     if count * stride > LIMIT_BYTES {

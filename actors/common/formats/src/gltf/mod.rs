@@ -47,8 +47,9 @@ pub fn parse(bytes: &[u8], folder: Option<&Path>) -> Result<Avatar, Problem> {
             Err(format!("is avatar version {version}, and this Bodycast reads version {AVATAR_FILE_VERSION}"))
         }
         // Other tools keep the mark while they rearrange the file.
-        Some(_) => own_rig(&source, &nodes).map_or_else(|| foreign(&source, &nodes), |rig| own(&source, rig)),
-        None => foreign(&source, &nodes),
+        Some(_) => own_rig(&source, &nodes)
+            .map_or_else(|| import_foreign(&source, &nodes), |rig| import_own(&source, rig)),
+        None => import_foreign(&source, &nodes),
     }
 }
 
@@ -59,18 +60,18 @@ fn own_rig(source: &Source<'_>, nodes: &Nodes) -> Option<Rig> {
     let is_ours = |bone: Bone| {
         skin.joints.get(bone.index()) == Some(&bone.index()) && nodes.name(bone.index()) == bone.name()
     };
-    let unbinds = source.matrices(skin).ok().filter(|_| Bone::all().all(is_ours))?;
+    let inverse_binds = source.matrices(skin).ok().filter(|_| Bone::all().all(is_ours))?;
     let mut rig = Rig::bound_in(Skeleton::of_height(1.0), &Skeleton::of_height(1.0).t_pose());
     for (bone, node) in Bone::all().zip(&document.nodes) {
         let is_plain = node.rotation.is_none() && node.scale.is_none() && node.matrix.is_none();
         rig.skeleton.offsets[bone] = Vec3::from(node.translation.filter(|_| is_plain)?);
-        rig.bind[bone] = rigid_of(unbinds.get(bone.index())?)?.inverse();
+        rig.bind[bone] = rigid_of(inverse_binds.get(bone.index())?)?.inverse();
     }
     Some(rig)
 }
 
 /// Our own vertices stay in the pose that they were scanned in.
-fn own(source: &Source<'_>, rig: Rig) -> Result<Avatar, Problem> {
+fn import_own(source: &Source<'_>, rig: Rig) -> Result<Avatar, Problem> {
     let parts = meshes::read(source, None)?;
     let surfaces = meshes::into_surfaces(source, parts, &Transform::identity(), |node| {
         Bone::numbered(node).unwrap_or(Bone::HIPS)
@@ -79,7 +80,7 @@ fn own(source: &Source<'_>, rig: Rig) -> Result<Avatar, Problem> {
 }
 
 /// Others' vertices are taken in the pose that the file shows, whatever they were bound in.
-fn foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Avatar, Problem> {
+fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Avatar, Problem> {
     let mut parts = meshes::read(source, Some(nodes))?;
     let tree = nodes.tree(parts.iter().filter(|part| part.is_skinned).flat_map(meshes::Part::weighted_nodes));
     let mapping = nodes.declared_humanoid(&source.document).or_else(|| humanoid::identify(&tree));

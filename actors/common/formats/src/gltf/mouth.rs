@@ -13,7 +13,7 @@ const NAMES: [&str; 10] =
 /// From the middle of what moves to the hinge, in the head's space.
 const TO_HINGE: Vec3 = Vec3::new(0.0, 0.04, -0.08);
 /// Metres. A target that lowers nothing by this much opens no mouth.
-const LEAST_OPENING: f32 = 0.001;
+const MIN_OPENING: f32 = 0.001;
 
 /// Which of a node's morph targets opens the mouth.
 pub fn opening_target(document: &Document, node: usize, mesh: usize) -> Option<usize> {
@@ -61,7 +61,7 @@ pub fn make_jaw(avatar: &mut Avatar, moves: &[Vec3]) {
         .zip(&drops)
         .filter(|(_, drop)| **drop > deepest / 2.0)
         .map(|((position, _), _)| head.unapply(position));
-    let Some(middle) = mean(moving).filter(|_| deepest > LEAST_OPENING && !has_jaw) else { return };
+    let Some(middle) = mean(moving).filter(|_| deepest > MIN_OPENING && !has_jaw) else { return };
     avatar.rig.hinge_jaw_at(middle + TO_HINGE);
     for (influence, drop) in avatar.surfaces.iter_mut().flat_map(|surface| &mut surface.influences).zip(drops)
     {

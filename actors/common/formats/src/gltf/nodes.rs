@@ -10,8 +10,8 @@ use crate::humanoid::{Mapping, TreeNode, is_complete};
 
 pub type Transform = Matrix4<f32>;
 
-const MOST_NODES: usize = 10_000;
-const DEEPEST: usize = 200;
+const MAX_NODES: usize = 10_000;
+const MAX_DEPTH: usize = 200;
 
 pub fn apply(transform: &Transform, point: Vec3) -> Vec3 {
     (transform * point.push(1.0)).xyz()
@@ -33,8 +33,8 @@ pub struct Nodes {
 impl Nodes {
     pub fn new(document: &Document) -> Result<Self, Problem> {
         let count = document.nodes.len();
-        if count > MOST_NODES {
-            return Err(format!("has {count} nodes; the limit is {MOST_NODES}"));
+        if count > MAX_NODES {
+            return Err(format!("has {count} nodes; the limit is {MAX_NODES}"));
         }
         let mut parents = vec![None; count];
         for (index, &child) in document
@@ -48,8 +48,8 @@ impl Nodes {
         }
         let world_of = |node: usize| {
             let line: Vec<usize> =
-                std::iter::successors(Some(node), |&node| parents[node]).take(DEEPEST).collect();
-            (line.len() < DEEPEST).then(|| {
+                std::iter::successors(Some(node), |&node| parents[node]).take(MAX_DEPTH).collect();
+            (line.len() < MAX_DEPTH).then(|| {
                 line.iter().fold(Transform::identity(), |below, &node| local(&document.nodes[node]) * below)
             })
         };
@@ -69,7 +69,9 @@ impl Nodes {
             deforms: false,
         };
         let mut tree: Vec<TreeNode> = (0..self.names.len()).map(node).collect();
-        weighted.for_each(|node| tree[node].deforms = true);
+        for node in weighted {
+            tree[node].deforms = true;
+        }
         tree
     }
 

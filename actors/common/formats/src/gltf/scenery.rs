@@ -16,9 +16,9 @@ use crate::FileError;
 use crate::error::read_limited;
 
 // What a phone or a headset can still draw.
-const MOST_TRIANGLES: usize = 500_000;
-const MOST_MATERIALS: usize = 256;
-const MOST_TEXELS: usize = 64 << 20;
+const MAX_SCENERY_TRIANGLES: usize = 500_000;
+const MAX_MATERIALS: usize = 256;
+const MAX_TEXELS: usize = 64 << 20;
 /// Metres from the origin within which every vertex must lie.
 const REACH: f32 = 5000.0;
 /// Metres that people are kept from the scene's edge, so that they cannot look through a wall.
@@ -48,8 +48,8 @@ pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Pro
             };
             append(prop, &source, primitive, world)?;
             let triangles = props.values().chain([&marker]).map(|prop| prop.triangles.len()).sum();
-            within(triangles, MOST_TRIANGLES, "triangles")?;
-            within(props.len(), MOST_MATERIALS, "materials")?;
+            within(triangles, MAX_SCENERY_TRIANGLES, "triangles")?;
+            within(props.len(), MAX_MATERIALS, "materials")?;
         }
     }
     let props: Vec<Prop> = props.into_values().filter(|prop| !prop.triangles.is_empty()).collect();
@@ -62,7 +62,7 @@ pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Pro
         ));
     }
     let textures = Texture::distinct(props.iter().map(|prop| &prop.material));
-    within(textures.into_iter().map(Texture::texels).sum(), MOST_TEXELS, "texels")?;
+    within(textures.into_iter().map(Texture::texels).sum(), MAX_TEXELS, "texels")?;
 
     let stated =
         serde_json::from_value::<[f32; 4]>(source.document.asset["extras"]["bodycast_bounds"].clone());

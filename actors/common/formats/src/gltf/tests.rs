@@ -12,7 +12,7 @@ use crate::damage;
 
 static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[1].avatar());
 /// A few triangles and no texture, so that a thousand copies parse quickly.
-static SCRAP: LazyLock<Vec<u8>> = LazyLock::new(|| {
+static SMALL_FILE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let mut avatar = AVATAR.clone();
     avatar.surfaces[0].triangles = avatar.surfaces[0].triangles.iter().copied().step_by(40).collect();
     avatar.surfaces[0].material.texture = None;
@@ -28,10 +28,11 @@ fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem
 }
 
 /// As another tool might export the avatar: meaningless names, arms down, under a scaled and turned root.
-fn disguise(document: &mut Value, scale: f32, turn: [f32; 3]) {
+fn as_foreign_export(document: &mut Value, scale: f32, turn: [f32; 3]) {
     document["asset"]["extras"] = Value::Null;
-    Bone::all()
-        .for_each(|bone| document["nodes"][bone.index()]["name"] = json!(format!("b{}", bone.index())));
+    for bone in Bone::all() {
+        document["nodes"][bone.index()]["name"] = json!(format!("b{}", bone.index()));
+    }
     for side in Side::BOTH {
         document["nodes"][side.upper_arm().index()]["rotation"] =
             json!(turn_degrees(0.0, 0.0, -60.0 * side.sign()).coords.as_slice());
@@ -58,7 +59,7 @@ fn a_morph_target_that_opens_the_mouth_becomes_a_jaw() {
         shares.iter().flat_map(|share| [0.0, -0.012 * share, 0.0]).flat_map(f32::to_le_bytes).collect();
     let total = |declare: fn(&mut Value)| {
         let read = edited(&to_glb(&jawless), |document| {
-            disguise(document, 1.0, [0.0; 3]);
+            as_foreign_export(document, 1.0, [0.0; 3]);
             let mut add = |list: &str, entry: Value| {
                 let list = document[list].as_array_mut().unwrap();
                 list.push(entry);
@@ -124,7 +125,9 @@ fn our_own_file_comes_back_as_it_was() {
 #[test]
 fn a_rig_is_found_by_its_shape_in_any_unit_and_on_any_axis() {
     for (scale, turn) in [(100.0, [0.0, 0.0, 0.0]), (1.0, [90.0, 0.0, 0.0]), (39.37, [0.0, 180.0, 0.0])] {
-        assert_same_limbs(&edited(&to_glb(&AVATAR), |document| disguise(document, scale, turn)).unwrap());
+        assert_same_limbs(
+            &edited(&to_glb(&AVATAR), |document| as_foreign_export(document, scale, turn)).unwrap(),
+        );
     }
 }
 
@@ -137,7 +140,7 @@ fn both_versions_of_vrm_are_read_by_their_declared_bones() {
     let current: Value = Bone::all().map(|bone| (bone.name(), json!({"node": bone.index()}))).collect();
     for (extension, bones, yaw) in [("VRM", old, 180.0), ("VRMC_vrm", current, 0.0)] {
         let read = edited(&to_glb(&AVATAR), |document| {
-            disguise(document, 1.0, [0.0, yaw, 0.0]);
+            as_foreign_export(document, 1.0, [0.0, yaw, 0.0]);
             document["extensions"] = json!({extension: {"humanoid": {"humanBones": bones}}});
             // No vertex follows the jaw, so only the declaration can find it.
             document["nodes"][Bone::JAW.index()]["translation"] = json!([0.0, 0.0, 0.07]);
@@ -149,8 +152,8 @@ fn both_versions_of_vrm_are_read_by_their_declared_bones() {
 
 #[test]
 fn each_fault_is_named() {
-    let problem = |edit: fn(&mut Value)| edited(&SCRAP, edit).unwrap_err();
-    assert!(parse(&SCRAP[..SCRAP.len() / 2], None).unwrap_err().contains("cut off"));
+    let problem = |edit: fn(&mut Value)| edited(&SMALL_FILE, edit).unwrap_err();
+    assert!(parse(&SMALL_FILE[..SMALL_FILE.len() / 2], None).unwrap_err().contains("cut off"));
     assert!(parse(b"solid cube", None).unwrap_err().contains("not a glTF"));
     assert!(problem(|document| document["skins"] = json!([])).contains("no skin"));
     assert!(problem(|document| document["nodes"][5]["children"] = json!([0])).contains("loop"));
@@ -181,13 +184,13 @@ fn whole_numbers(value: &Value, pointer: &str) -> Vec<String> {
 
 #[test]
 fn any_changed_number_gives_a_valid_avatar_or_an_error() {
-    let clean = parse(&SCRAP, None).unwrap();
+    let clean = parse(&SMALL_FILE, None).unwrap();
     let damages = (any::<prop::sample::Index>(), -2..70_i64, any::<bool>(), any::<bool>());
     damage::check(500, damages, |(place, number, is_huge, is_foreign)| {
         let mut pointer = String::new();
-        let read = edited(&SCRAP, |document| {
+        let read = edited(&SMALL_FILE, |document| {
             if is_foreign {
-                disguise(document, 1.0, [0.0; 3]);
+                as_foreign_export(document, 1.0, [0.0; 3]);
             }
             pointer.clone_from(place.get(&whole_numbers(document, "")));
             *document.pointer_mut(&pointer).unwrap() = json!(if is_huge { number << 25 } else { number });

@@ -19,16 +19,19 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<
         .enumerate()
         .map(|(index, surface)| skinned(&mut buffer, surface, index))
         .collect();
-    let unbinds = avatar.rig.bind.0.map(|bind| bind.inverse().to_matrix());
-    let unbinds =
-        buffer.floats(unbinds.iter().flatten(), json!({"type": "MAT4", "count": unbinds.len()}), None);
+    let inverse_binds = avatar.rig.bind.0.map(|bind| bind.inverse().to_matrix());
+    let inverse_binds = buffer.floats(
+        inverse_binds.iter().flatten(),
+        json!({"type": "MAT4", "count": inverse_binds.len()}),
+        None,
+    );
     let body = json!({"name": "body", "mesh": 0, "skin": 0});
     let mut document = json!({
         "asset": {"version": "2.0", "generator": "Bodycast", "extras": {"bodycast_avatar_version": AVATAR_FILE_VERSION}},
         "scene": 0,
         "scenes": [{"nodes": [Bone::HIPS.index(), Bone::all().count()]}],
         "nodes": Bone::all().map(|bone| node(avatar, bone)).chain([body]).collect::<Value>(),
-        "skins": [{"joints": Bone::all().map(Bone::index).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": unbinds}],
+        "skins": [{"joints": Bone::all().map(Bone::index).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": inverse_binds}],
         "meshes": [{"name": "body", "primitives": primitives}],
     });
     if !poses.is_empty() {
@@ -101,7 +104,9 @@ fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
     for bone in Bone::all() {
         let mut turns: Vec<_> = poses.iter().map(|pose| pose.rotations[bone].coords.normalize()).collect();
         // Blender interpolates each component alone, so a change of sign would spin the bone.
-        (1..count).for_each(|key| turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum()));
+        for key in 1..count {
+            turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum());
+        }
         let output = buffer.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None);
         channels.push(Channel { bone, path: "rotation", output });
     }

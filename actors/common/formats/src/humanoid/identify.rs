@@ -2,8 +2,8 @@
 
 use bodycast_model::{BONE_COUNT, Bone, Finger, PerBone, Side, Vec3};
 
-use super::names::{finger_of, says, side_of};
-use super::{Mapping, TreeNode, is_complete, line_up};
+use super::names::{finger_of, has_word, side_of};
+use super::{Mapping, TreeNode, ancestors, is_complete};
 
 /// Two branches are a pair if the shorter is this share of the longer.
 const ALIKE: f32 = 0.85;
@@ -17,7 +17,7 @@ const HIPS_APART: f32 = 0.08;
 const HAND: [&str; 2] = ["hand", "wrist"];
 const FOOT: [&str; 2] = ["foot", "ankle"];
 
-struct Shape<'a> {
+struct Hierarchy<'a> {
     tree: &'a [TreeNode],
     /// Only those that deform, or lead to one that does.
     children: Vec<Vec<usize>>,
@@ -42,29 +42,29 @@ struct Branch {
 }
 
 pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
-    let shape = Shape::new(tree);
-    let mut forks: Vec<Fork> = (0..tree.len()).filter_map(|node| shape.fork_at(node)).collect();
+    let hierarchy = Hierarchy::new(tree);
+    let mut forks: Vec<Fork> = (0..tree.len()).filter_map(|node| hierarchy.fork_at(node)).collect();
     let longest = forks.iter().map(|fork| fork.reach).fold(0.0, f32::max);
     forks.retain(|fork| fork.reach > LIMB_LIKE * longest);
     // A root may fork into an upper and a lower body that happen to be equally long.
     let all = forks.clone();
     let leads_to_fork =
-        |&branch: &usize| all.iter().any(|fork| line_up(tree, fork.node).any(|node| node == branch));
+        |&branch: &usize| all.iter().any(|fork| ancestors(tree, fork.node).any(|node| node == branch));
     forks.retain(|fork| !fork.branches.iter().all(leads_to_fork));
-    let depth = |fork: &Fork| line_up(tree, fork.node).count();
+    let depth = |fork: &Fork| ancestors(tree, fork.node).count();
     forks.sort_by(|a, b| depth(a).cmp(&depth(b)).then(b.reach.total_cmp(&a.reach)));
     let &Fork { node: hips, branches: legs, .. } = forks.first()?;
     let &Fork { node: chest, branches: arms, .. } = forks.get(1)?;
 
-    let mut legs = legs.map(|leg| shape.chain(leg));
-    let mut arms = arms.map(|arm| shape.chain(arm));
-    let up = shape.at(chest) - shape.at(hips);
-    let leg_joints = shape.limb(&legs, &FOOT, HIPS_APART)?;
-    let left = shape.leftward(&legs, leg_joints, up);
+    let mut legs = legs.map(|leg| hierarchy.chain(leg));
+    let mut arms = arms.map(|arm| hierarchy.chain(arm));
+    let up = hierarchy.at(chest) - hierarchy.at(hips);
+    let leg_joints = hierarchy.limb(&legs, &FOOT, HIPS_APART)?;
+    let left = hierarchy.leftward(&legs, leg_joints, up);
     for pair in [&mut legs, &mut arms] {
-        pair.sort_by(|a, b| shape.at(b[1]).dot(&left).total_cmp(&shape.at(a[1]).dot(&left)));
+        pair.sort_by(|a, b| hierarchy.at(b[1]).dot(&left).total_cmp(&hierarchy.at(a[1]).dot(&left)));
     }
-    let arm_joints = shape.limb(&arms, &HAND, SHOULDERS_APART)?;
+    let arm_joints = hierarchy.limb(&arms, &HAND, SHOULDERS_APART)?;
 
     let mut mapping = PerBone([None; BONE_COUNT]);
     for (side, (leg, arm)) in Side::BOTH.into_iter().zip(legs.iter().zip(&arms)) {
@@ -74,25 +74,29 @@ pub fn identify(tree: &[TreeNode]) -> Option<Mapping> {
         }
         mapping[side.toes()] = leg.get(leg_joints[2] + 1).copied();
         mapping[side.shoulder()] = arm_joints[0].checked_sub(1).and_then(|slot| arm.get(slot).copied());
-        shape.fingers(side, &mut mapping);
+        hierarchy.fingers(side, &mut mapping);
     }
-    shape.trunk(hips, chest, [arms[0][0], arms[1][0]], &mut mapping);
+    hierarchy.trunk(hips, chest, [arms[0][0], arms[1][0]], &mut mapping);
     is_complete(&mapping).then_some(mapping)
 }
 
-impl<'a> Shape<'a> {
+impl<'a> Hierarchy<'a> {
     fn new(tree: &'a [TreeNode]) -> Self {
         let mut children = vec![Vec::new(); tree.len()];
         let mut matters = vec![false; tree.len()];
-        for node in (0..tree.len()).filter(|&node| tree[node].deforms).flat_map(|node| line_up(tree, node)) {
+        for node in (0..tree.len()).filter(|&node| tree[node].deforms).flat_map(|node| ancestors(tree, node))
+        {
             if let Some(parent) = tree[node].parent.filter(|_| !std::mem::replace(&mut matters[node], true)) {
                 children[parent].push(node);
             }
         }
-        let ends = [&HAND, &FOOT]
-            .map(|words| (0..tree.len()).filter(|&node| says(&tree[node].name, words)).collect::<Vec<_>>());
+        let ends = [&HAND, &FOOT].map(|words| {
+            (0..tree.len()).filter(|&node| has_word(&tree[node].name, words)).collect::<Vec<_>>()
+        });
         let mut may_be_limb = vec![ends.iter().any(|ends| ends.len() < 2); tree.len()];
-        ends.iter().flatten().flat_map(|&end| line_up(tree, end)).for_each(|node| may_be_limb[node] = true);
+        for node in ends.iter().flatten().flat_map(|&end| ancestors(tree, end)) {
+            may_be_limb[node] = true;
+        }
         Self { tree, children, may_be_limb }
     }
 
@@ -136,10 +140,10 @@ impl<'a> Shape<'a> {
             branches.iter().enumerate().flat_map(|(index, a)| branches[..index].iter().map(move |b| (a, b)));
         let alike = pairs.filter(|(a, b)| a.reach.min(b.reach) > ALIKE * a.reach.max(b.reach));
         // A spine with its arms can be as long as a leg, but never as exactly so as the other leg.
-        let merit = |&(a, b): &(&Branch, &Branch)| {
+        let score = |&(a, b): &(&Branch, &Branch)| {
             a.reach.min(b.reach) - 20.0 * ((a.reach - b.reach).abs() + (a.own_reach - b.own_reach).abs())
         };
-        let (a, b) = alike.max_by(|x, y| merit(x).total_cmp(&merit(y)))?;
+        let (a, b) = alike.max_by(|x, y| score(x).total_cmp(&score(y)))?;
         Some(Fork { node, branches: [a.node, b.node], reach: a.reach })
     }
 
@@ -147,20 +151,20 @@ impl<'a> Shape<'a> {
     fn limb(&self, [chain, twin]: &[Vec<usize>; 2], end_words: &[&str], apart: f32) -> Option<[usize; 3]> {
         let count = chain.len().min(twin.len()).min(24);
         let named = (2..count).find(|&slot| {
-            says(&self.tree[chain[slot]].name, end_words)
-                && !says(&self.tree[chain[slot]].name, &["twist", "roll"])
+            has_word(&self.tree[chain[slot]].name, end_words)
+                && !has_word(&self.tree[chain[slot]].name, &["twist", "roll"])
         });
         let end = named.or_else(|| (2..count).find(|&slot| self.children[chain[slot]].len() >= 4));
         let triples = (2..count)
             .flat_map(|c| (1..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])))
             .filter(|triple| end.is_none_or(|end| triple[2] == end));
-        let merit = |&[a, b, c]: &[usize; 3]| {
+        let score = |&[a, b, c]: &[usize; 3]| {
             let upper = (self.at(chain[b]) - self.at(chain[a])).norm();
             let lower = (self.at(chain[c]) - self.at(chain[b])).norm();
             let is_apart = (self.at(chain[a]) - self.at(twin[a])).norm() > apart * (upper + lower);
             (upper + lower - 2.0 * (upper - 1.05 * lower).abs()) * if is_apart { 1.0 } else { 0.1 }
         };
-        triples.max_by(|a, b| merit(a).total_cmp(&merit(b)))
+        triples.max_by(|a, b| score(a).total_cmp(&score(b)))
     }
 
     /// By the legs' names; or else by the way the toes point; or else glTF's own left.
@@ -171,10 +175,10 @@ impl<'a> Shape<'a> {
             up.cross(&(self.at(*leg.get(ankle + 1)?) - self.at(leg[ankle]))).try_normalize(1e-12)
         };
         // In a mirrored model the names are on the wrong sides, and both feet say so.
-        let is_belied = |left: &Vec3| {
+        let is_contradicted = |left: &Vec3| {
             legs.iter().all(|leg| by_toes(leg).is_some_and(|toes| toes.dot(&left.normalize()) < -0.8))
         };
-        by_name.filter(|left| !is_belied(left)).or_else(|| by_toes(&legs[0])).unwrap_or(Vec3::x())
+        by_name.filter(|left| !is_contradicted(left)).or_else(|| by_toes(&legs[0])).unwrap_or(Vec3::x())
     }
 
     fn fingers(&self, side: Side, mapping: &mut Mapping) {
@@ -182,12 +186,12 @@ impl<'a> Shape<'a> {
         let mut tips: Vec<usize> = (0..self.tree.len())
             .filter(|&node| self.tree[node].deforms && self.children[node].is_empty())
             .collect();
-        tips.retain(|&tip| line_up(self.tree, tip).skip(1).any(|node| node == hand));
+        tips.retain(|&tip| ancestors(self.tree, tip).skip(1).any(|node| node == hand));
         let own_line = |&tip: &usize| {
-            let mut line: Vec<usize> = line_up(self.tree, tip)
+            let mut line: Vec<usize> = ancestors(self.tree, tip)
                 .take_while(|&node| node != hand && self.children[node].len() <= 1)
                 .collect();
-            line.retain(|&node| !says(&self.tree[node].name, &["end", "tip", "nub"]));
+            line.retain(|&node| !has_word(&self.tree[node].name, &["end", "tip", "nub"]));
             line.reverse();
             // A fourth bone is a metacarpal if it starts much nearer the wrist than the next, else a tip.
             let from_wrist = |slot: usize| (self.at(line[slot]) - self.at(hand)).norm();
@@ -209,16 +213,18 @@ impl<'a> Shape<'a> {
         }
         for (line, guess) in lines.iter().zip(Finger::ALL) {
             let finger = finger_of(&self.tree[line[0]].name).unwrap_or(guess);
-            side.finger(finger).into_iter().zip(line).for_each(|(bone, &node)| mapping[bone] = Some(node));
+            for (bone, &node) in side.finger(finger).into_iter().zip(line) {
+                mapping[bone] = Some(node);
+            }
         }
     }
 
     fn trunk(&self, hips: usize, chest: usize, arms: [usize; 2], mapping: &mut Mapping) {
-        let mut spine: Vec<usize> = line_up(self.tree, chest)
-            .take_while(|&node| !line_up(self.tree, hips).any(|above| above == node))
+        let mut spine: Vec<usize> = ancestors(self.tree, chest)
+            .take_while(|&node| !ancestors(self.tree, hips).any(|above| above == node))
             .collect();
         spine.reverse();
-        let is_named = |node: usize, words: &[&str]| says(&self.tree[node].name, words);
+        let is_named = |node: usize, words: &[&str]| has_word(&self.tree[node].name, words);
         let up = self.at(chest) - self.at(hips);
         let highest = |node: &usize| {
             self.chain(*node).iter().take(3).map(|&node| self.at(node).dot(&up)).fold(f32::MIN, f32::max)
@@ -226,7 +232,7 @@ impl<'a> Shape<'a> {
         // The arms may hang from a helper beside the neck, rather than from the chest itself.
         let beside_arms = |&node: &usize| {
             let others = self.children[node].iter().copied().filter(|&child| {
-                !arms.iter().any(|&arm| line_up(self.tree, arm).any(|above| above == child))
+                !arms.iter().any(|&arm| ancestors(self.tree, arm).any(|above| above == child))
             });
             others.max_by(|a, b| highest(a).total_cmp(&highest(b)))
         };

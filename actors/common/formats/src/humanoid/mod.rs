@@ -7,7 +7,7 @@ mod rig;
 use bodycast_model::{Bone, PerBone, Side, Vec3};
 
 pub use self::identify::identify;
-pub use self::names::{says, side_of};
+pub use self::names::{has_word, side_of};
 pub use self::rig::{Upright, rig_from};
 
 pub struct TreeNode {
@@ -45,10 +45,10 @@ pub fn is_on_body(tree: &[TreeNode], mapping: &Mapping, node: usize) -> bool {
 }
 
 fn inherited(tree: &[TreeNode], mapping: &Mapping, node: usize) -> Option<Bone> {
-    line_up(tree, node).find_map(|node| Bone::all().find(|&bone| mapping[bone] == Some(node)))
+    ancestors(tree, node).find_map(|node| Bone::all().find(|&bone| mapping[bone] == Some(node)))
 }
 
 /// The node, its parent, and so on to the root.
-fn line_up(tree: &[TreeNode], node: usize) -> impl Iterator<Item = usize> {
+fn ancestors(tree: &[TreeNode], node: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(node), |&node| tree[node].parent)
 }

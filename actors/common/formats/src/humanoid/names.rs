@@ -16,7 +16,7 @@ fn words(name: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
-pub fn says(name: &str, wanted: &[&str]) -> bool {
+pub fn has_word(name: &str, wanted: &[&str]) -> bool {
     words(name).iter().any(|word| wanted.contains(&word.as_str()))
 }
 
@@ -25,14 +25,18 @@ pub fn side_of(name: &str) -> Option<Side> {
     Side::BOTH
         .into_iter()
         .zip(spellings)
-        .find(|(_, wanted)| says(name, wanted) || name.starts_with(wanted[2]))
+        .find(|(_, wanted)| has_word(name, wanted) || name.starts_with(wanted[2]))
         .map(|(side, _)| side)
 }
 
 pub fn finger_of(name: &str) -> Option<Finger> {
     let spellings: [&[&str]; 5] =
         [&["thumb"], &["index"], &["middle", "mid"], &["ring"], &["little", "pinky", "pinkie"]];
-    Finger::ALL.into_iter().zip(spellings).find(|(_, wanted)| says(name, wanted)).map(|(finger, _)| finger)
+    Finger::ALL
+        .into_iter()
+        .zip(spellings)
+        .find(|(_, wanted)| has_word(name, wanted))
+        .map(|(finger, _)| finger)
 }
 
 #[cfg(test)]
@@ -44,7 +48,7 @@ mod tests {
         for name in
             ["mixamorig:LeftHand", "hand_l_026", "J_Bip_L_Hand", "Bip01 L Hand", "hand.L", "LHand", "lHand"]
         {
-            assert!(says(name, &["hand"]) && side_of(name) == Some(Side::Left), "{name}");
+            assert!(has_word(name, &["hand"]) && side_of(name) == Some(Side::Left), "{name}");
         }
         assert_eq!(finger_of("RightHandPinky2"), Some(Finger::Little));
         assert_eq!(side_of("Spine1"), None);

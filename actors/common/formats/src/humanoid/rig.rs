@@ -85,7 +85,9 @@ pub fn rig_from(joints: &PerBone<Option<Vec3>>, height: f32) -> Rig {
             (shin, leg[1]),
             (foot, Quat::identity()),
         ];
-        turned.into_iter().for_each(|(bone, turn)| turns[bone] = Some(turn));
+        for (bone, turn) in turned {
+            turns[bone] = Some(turn);
+        }
     }
 
     for bone in Bone::all() {

@@ -5,10 +5,10 @@ use bodycast_model::{Quat, Rigid, RigidExt, Vec3};
 
 use super::number;
 
-const MOST_JOINTS: usize = 1000;
-const DEEPEST: usize = 100;
+const MAX_JOINTS: usize = 1000;
+const MAX_DEPTH: usize = 100;
 /// An hour at 120 Hz.
-const MOST_FRAMES: usize = 432_000;
+const MAX_FRAMES: usize = 432_000;
 
 #[derive(Clone, Copy)]
 enum Channel {
@@ -120,8 +120,10 @@ fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoi
                     ));
                 }
             }
-            if joints.len() > MOST_JOINTS || open.len() > DEEPEST {
-                return Err(format!("the skeleton passes the limit of {MOST_JOINTS} joints, {DEEPEST} deep"));
+            if joints.len() > MAX_JOINTS || open.len() > MAX_DEPTH {
+                return Err(format!(
+                    "the skeleton passes the limit of {MAX_JOINTS} joints, {MAX_DEPTH} deep"
+                ));
             }
         }
     }
@@ -153,9 +155,9 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
     };
     let count = setting("Frames:")? as usize;
     let frame_time = setting("Frame Time:")?;
-    if !(0.0005..=1.0).contains(&frame_time) || !(1..=MOST_FRAMES).contains(&count) {
+    if !(0.0005..=1.0).contains(&frame_time) || !(1..=MAX_FRAMES).contains(&count) {
         return Err(format!(
-            "{count} frames of {frame_time} s; expected from 1 to {MOST_FRAMES} frames, of 0.0005 to 1 s"
+            "{count} frames of {frame_time} s; expected from 1 to {MAX_FRAMES} frames, of 0.0005 to 1 s"
         ));
     }
     let width = joints.iter().map(|joint| joint.channels.len()).sum::<usize>();
@@ -173,7 +175,7 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
                 "{} values here or on the line before, where a frame has {width}",
                 row.len()
             ));
-        } else if row.len() == width && frames.len() < MOST_FRAMES {
+        } else if row.len() == width && frames.len() < MAX_FRAMES {
             frames.push(std::mem::take(&mut row));
         }
     }

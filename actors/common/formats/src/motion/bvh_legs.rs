@@ -4,17 +4,16 @@ use bodycast_model::math::aim;
 use bodycast_model::{Bone, RigidExt, Side, Skeleton, Vec3};
 
 use super::bvh::Bvh;
-use crate::humanoid::{says, side_of};
+use crate::humanoid::{has_word, side_of};
 
 /// Does nothing unless the hands are named, since with no legs the skeleton's shape says too little.
 pub fn add_legs(bvh: &mut Bvh, frame: usize) -> Option<()> {
     let world = bvh.forward_kinematics(frame);
     let average = Skeleton::of_height(1.0);
     let arm = |side: Side| {
-        let hand = bvh
-            .joints
-            .iter()
-            .position(|joint| says(&joint.name, &["hand", "wrist"]) && side_of(&joint.name) == Some(side))?;
+        let hand = bvh.joints.iter().position(|joint| {
+            has_word(&joint.name, &["hand", "wrist"]) && side_of(&joint.name) == Some(side)
+        })?;
         let elbow = bvh.joints[hand].parent?;
         Some([bvh.joints[elbow].parent?, elbow, hand].map(|joint| world[joint].origin()))
     };

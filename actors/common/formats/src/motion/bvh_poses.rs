@@ -14,7 +14,7 @@ use super::bvh_legs::add_legs;
 use crate::humanoid::{Mapping, TreeNode, identify};
 
 /// Seconds in which each foot is looked for flat on the floor.
-const FIRST_MOMENTS: f64 = 1.0;
+const CALIBRATION_WINDOW: f64 = 1.0;
 /// Frame 0 is often a reference pose, which resampling smears over up to this many seconds.
 const OPENING: f64 = 0.1;
 /// A reference pose shows as a leap, of this many leg lengths a second beyond the motion that follows.
@@ -29,7 +29,7 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let opening: Vec<_> = (0..=((OPENING / bvh.frame_time) as usize).max(2))
         .map(|frame| bvh.forward_kinematics(frame.min(last)))
         .collect();
-    let mut body = Body {
+    let mut skeleton = BvhHumanoid {
         bvh: &bvh,
         mapping: mapping.ok_or(
             "its skeleton is not a humanoid's: it has neither two arms and two legs, nor named hands",
@@ -38,7 +38,7 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     };
 
     let length = |bone: Bone| {
-        (body.at(&opening[1], bone) - body.at(&opening[1], bone.parent().unwrap_or(bone))).norm()
+        (skeleton.at(&opening[1], bone) - skeleton.at(&opening[1], bone.parent().unwrap_or(bone))).norm()
     };
     let leg_length = Some(length(Side::Left.lower_leg()) + length(Side::Left.foot()))
         .filter(|length| length.is_normal())
@@ -52,13 +52,14 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     };
     let usual = 2.0 * leap(opening.len() - 2) + LEAP_SPEED * leg_length * bvh.frame_time as f32;
     let first = (0..opening.len() - 2).take_while(|&frame| leap(frame) > usual).count();
-    let early: Vec<usize> = (first..=last.min(first + (FIRST_MOMENTS / bvh.frame_time) as usize)).collect();
-    body.upright = body.find_upright(&opening[first]);
+    let early: Vec<usize> =
+        (first..=last.min(first + (CALIBRATION_WINDOW / bvh.frame_time) as usize)).collect();
+    skeleton.upright = skeleton.find_upright(&opening[first]);
 
-    let mut axes =
-        body.calibrate(&early.iter().map(|&frame| body.forward_kinematics(frame)).collect::<Vec<_>>());
+    let mut axes = skeleton
+        .calibrate(&early.iter().map(|&frame| skeleton.forward_kinematics(frame)).collect::<Vec<_>>());
     let frames = (0..=last).map(|frame| {
-        let pose = body.pose(&body.forward_kinematics(frame.max(first)), &mut axes);
+        let pose = skeleton.pose(&skeleton.forward_kinematics(frame.max(first)), &mut axes);
         MotionFrame {
             time: frame as f64 * bvh.frame_time,
             reading: Reading::Bones { pose: Box::new(pose), leg_length },
@@ -86,14 +87,14 @@ fn mapping_of(bvh: &Bvh) -> Option<Mapping> {
 /// For each bone, the turn from our T-pose's axes to those that the file gives it.
 type Axes = PerBone<Option<Quat>>;
 
-struct Body<'a> {
+struct BvhHumanoid<'a> {
     bvh: &'a Bvh,
     mapping: Mapping,
     /// From the file's space to ours.
     upright: Quat,
 }
 
-impl Body<'_> {
+impl BvhHumanoid<'_> {
     fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
         self.bvh.forward_kinematics(frame).into_iter().map(|placed| self.upright * placed).collect()
     }
@@ -156,9 +157,9 @@ impl Body<'_> {
         };
         let hips = trunk(Side::upper_leg);
         let chest = trunk(Side::upper_arm);
-        Bone::all().take(6).for_each(|bone| {
-            axes[bone] = own(world, bone, if bone <= Bone::SPINE { hips } else { chest }).map(snapped)
-        });
+        for bone in Bone::all().take(6) {
+            axes[bone] = own(world, bone, if bone <= Bone::SPINE { hips } else { chest }).map(snapped);
+        }
 
         let rest = Skeleton::of_height(1.0).offsets;
         for side in Side::BOTH {
@@ -232,7 +233,9 @@ impl Body<'_> {
         }
         let hips = (self.at(world, Side::Left.upper_leg()) + self.at(world, Side::Right.upper_leg())) / 2.0;
         let mut pose = Pose::from_world_rotations(hips, &turns);
-        Side::BOTH.into_iter().for_each(|side| pose.twist_forearm_with_hand(side));
+        for side in Side::BOTH {
+            pose.twist_forearm_with_hand(side);
+        }
         pose
     }
 }

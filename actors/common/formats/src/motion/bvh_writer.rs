@@ -32,7 +32,9 @@ fn describe(skeleton: &Skeleton, bone: Bone, depth: usize, lines: &mut Vec<Strin
     let offset = centimetres(if is_root { Vec3::zeros() } else { skeleton.offsets[bone] });
     lines.push(format!("{indent}{kind} {name}\n{indent}{{\n{indent}\tOFFSET {offset}\n{indent}\tCHANNELS {channels} Zrotation Yrotation Xrotation"));
     order.push(bone);
-    bone.children().for_each(|child| describe(skeleton, child, depth + 1, lines, order));
+    for child in bone.children() {
+        describe(skeleton, child, depth + 1, lines, order);
+    }
     if bone.children().next().is_none() {
         let tip = centimetres(if bone.is_finger() { skeleton.offsets[bone] * 0.7 } else { Vec3::z() * 0.04 });
         lines.push(format!("{indent}\tEnd Site\n{indent}\t{{\n{indent}\t\tOFFSET {tip}\n{indent}\t}}"));

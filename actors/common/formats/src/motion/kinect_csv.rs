@@ -4,16 +4,16 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::median;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use super::{from_kinect_space, is_someone};
+use super::{from_kinect_space, is_tracked_person};
 
-const TICKS_A_SECOND: f64 = 1e7;
+const TICKS_PER_SECOND: f64 = 1e7;
 /// The sensor's rate, assumed where rows have no timestamp.
-const FRAMES_A_SECOND: f64 = 30.0;
+const FRAMES_PER_SECOND: f64 = 30.0;
 /// Usual steps between frames. Any other means that the timestamps are in another unit.
 const INTERVALS: std::ops::Range<f32> = 0.007..0.3;
-const MOST_HEADER_ROWS: usize = 20;
+const MAX_HEADER_ROWS: usize = 20;
 /// The sensor tracks to 4.5 m; anything far beyond is in some other unit.
-const FARTHEST: f64 = 100.0;
+const MAX_DISTANCE: f64 = 100.0;
 /// Longer gaps than this between rows are damaged timestamps.
 const LONGEST_GAP: Seconds = 3600.0;
 
@@ -25,7 +25,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
         .map(|(line, number)| (number, fields(line)))
         .filter(|(_, fields)| !fields.is_empty());
     let mut rows = rows.filter(|(_, fields)| !fields[0].starts_with('#')).peekable();
-    for _ in 0..MOST_HEADER_ROWS {
+    for _ in 0..MAX_HEADER_ROWS {
         rows.next_if(|(_, fields)| is_heading(fields));
     }
     let (first_line, first) = rows.peek().ok_or(
@@ -51,7 +51,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             ));
         } else if step < 1e-3 {
             repeats += 1;
-        } else if is_someone(&frame.body) {
+        } else if is_tracked_person(&frame.body) {
             frames.push(frame);
         }
     }
@@ -70,7 +70,9 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             1.0 / interval
         ));
     }
-    frames.iter_mut().for_each(|frame| frame.time -= start);
+    for frame in frames.iter_mut() {
+        frame.time -= start;
+    }
     Ok(frames)
 }
 
@@ -116,14 +118,14 @@ fn is_heading(fields: &[String]) -> bool {
 struct Layout {
     timestamped: bool,
     /// x, y, z and then a state, a quaternion or nothing.
-    values_a_joint: usize,
+    values_per_joint: usize,
 }
 
 impl Layout {
     fn of(columns: usize) -> Option<Self> {
         let layout =
-            Self { timestamped: columns % Joint::COUNT == 1, values_a_joint: columns / Joint::COUNT };
-        ([3, 4, 7].contains(&layout.values_a_joint) && layout.columns() == columns).then_some(layout)
+            Self { timestamped: columns % Joint::COUNT == 1, values_per_joint: columns / Joint::COUNT };
+        ([3, 4, 7].contains(&layout.values_per_joint) && layout.columns() == columns).then_some(layout)
     }
 
     fn first_joint_column(self) -> usize {
@@ -131,7 +133,7 @@ impl Layout {
     }
 
     fn columns(self) -> usize {
-        self.first_joint_column() + Joint::COUNT * self.values_a_joint
+        self.first_joint_column() + Joint::COUNT * self.values_per_joint
     }
 
     fn frame(self, row: usize, fields: &[String]) -> Result<TrackedFrame, String> {
@@ -151,23 +153,24 @@ impl Layout {
         };
         let mut body = TrackedBody::blank(Tracking::Tracked);
         for joint in 0..Joint::COUNT {
-            let first = self.first_joint_column() + joint * self.values_a_joint;
+            let first = self.first_joint_column() + joint * self.values_per_joint;
             let x = number(first)?;
             let y = number(first + 1)?;
             let z = number(first + 2)?;
-            if x.abs().max(y.abs()).max(z.abs()) > FARTHEST {
+            if x.abs().max(y.abs()).max(z.abs()) > MAX_DISTANCE {
                 return Err(format!(
-                    "joint {joint} is over {FARTHEST} m from the sensor; positions must be in metres"
+                    "joint {joint} is over {MAX_DISTANCE} m from the sensor; positions must be in metres"
                 ));
             }
             body.positions[joint] = from_kinect_space([x, y, z].map(|value| value as f32));
-            if self.values_a_joint == 4 {
+            if self.values_per_joint == 4 {
                 let state = Tracking::from_code(number(first + 3)?);
                 body.states[joint] =
                     state.ok_or_else(|| format!("column {} is no tracking state (0, 1 or 2)", first + 4))?;
             }
         }
-        let time = if self.timestamped { number(0)? / TICKS_A_SECOND } else { row as f64 / FRAMES_A_SECOND };
+        let time =
+            if self.timestamped { number(0)? / TICKS_PER_SECOND } else { row as f64 / FRAMES_PER_SECOND };
         Ok(TrackedFrame { time, body })
     }
 }

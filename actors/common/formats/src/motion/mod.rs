@@ -21,7 +21,7 @@ const LIMIT_MB: u64 = 256;
 /// At once. Trackers follow six at most.
 pub const MAX_BODIES: usize = 16;
 /// A body seen in fewer frames than this, beside one seen in many, is a chair or a reflection.
-const FLEETING: usize = 5;
+const MIN_TRACK_FRAMES: usize = 5;
 
 #[derive(Debug, PartialEq)]
 pub struct Motion {
@@ -63,7 +63,9 @@ fn parse(text: &str) -> Result<Motion, String> {
     };
 
     let longest = bodies.iter().map(Vec::len).max().unwrap_or(0);
-    let bodies = rejoined(bodies.into_iter().filter(|frames| frames.len() >= FLEETING.min(longest.max(1))));
+    let bodies = merge_tracks(
+        bodies.into_iter().filter(|frames| frames.len() >= MIN_TRACK_FRAMES.min(longest.max(1))),
+    );
     let start = bodies
         .iter()
         .map(|frames| frames[0].time)
@@ -79,7 +81,7 @@ fn parse(text: &str) -> Result<Motion, String> {
 
 /// A tracker gives a new id to someone whom it loses and finds again, so each newcomer carries on from
 /// the nearest of those who have vanished.
-fn rejoined(tracks: impl Iterator<Item = Vec<TrackedFrame>>) -> Vec<Vec<TrackedFrame>> {
+fn merge_tracks(tracks: impl Iterator<Item = Vec<TrackedFrame>>) -> Vec<Vec<TrackedFrame>> {
     let mut people: Vec<Vec<TrackedFrame>> = Vec::new();
     for track in tracks {
         let distance = |person: &[TrackedFrame]| {
@@ -101,27 +103,30 @@ fn from_kinect_space([x, y, z]: [f32; 3]) -> Vec3 {
 }
 
 /// Sorts a tracker's frames by the body they are of.
-struct Bodies<Id>(Vec<Track<Id>>);
+struct TracksById<Id>(Vec<Track<Id>>);
 
 struct Track<Id> {
     id: Id,
     frames: Vec<TrackedFrame>,
 }
 
-impl<Id: PartialEq> Bodies<Id> {
+impl<Id: PartialEq> TracksById<Id> {
     /// Trackers see a few metres; anything far beyond is in some other unit.
-    const FARTHEST: f32 = 100.0;
-    const MOST_IDS: usize = 1000;
+    const MAX_DISTANCE: f32 = 100.0;
+    const MAX_IDS: usize = 1000;
 
     fn frames_of(&self, id: &Id) -> usize {
         self.0.iter().find(|track| track.id == *id).map_or(0, |track| track.frames.len())
     }
 
     fn add(&mut self, id: Id, frame: TrackedFrame) -> Result<(), String> {
-        if !frame.body.positions.iter().all(|joint| joint.norm() < Self::FARTHEST) {
-            return Err(format!("a joint is not a number, or is over {} m from the sensor", Self::FARTHEST));
+        if !frame.body.positions.iter().all(|joint| joint.norm() < Self::MAX_DISTANCE) {
+            return Err(format!(
+                "a joint is not a number, or is over {} m from the sensor",
+                Self::MAX_DISTANCE
+            ));
         }
-        if !is_someone(&frame.body) {
+        if !is_tracked_person(&frame.body) {
             return Ok(());
         }
         if let Some(track) = self.0.iter_mut().find(|track| track.id == id) {
@@ -132,8 +137,8 @@ impl<Id: PartialEq> Bodies<Id> {
             if step > 1e-3 {
                 track.frames.push(frame);
             }
-        } else if self.0.len() == Self::MOST_IDS {
-            return Err(format!("it passes the limit of {} body ids", Self::MOST_IDS));
+        } else if self.0.len() == Self::MAX_IDS {
+            return Err(format!("it passes the limit of {} body ids", Self::MAX_IDS));
         } else {
             self.0.push(Track { id, frames: vec![frame] });
         }
@@ -146,7 +151,7 @@ impl<Id: PartialEq> Bodies<Id> {
 }
 
 /// Recorders write zeros for a body that is not there.
-fn is_someone(body: &TrackedBody) -> bool {
+fn is_tracked_person(body: &TrackedBody) -> bool {
     body.states.contains(&Tracking::Tracked) && body.leftward(Joint::Shoulder).norm() > 0.0
 }
 

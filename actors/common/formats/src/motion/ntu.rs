@@ -2,11 +2,11 @@
 
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use super::{Bodies, from_kinect_space, number};
+use super::{TracksById, from_kinect_space, number};
 
-const FRAMES_A_SECOND: f64 = 30.0;
+const FRAMES_PER_SECOND: f64 = 30.0;
 /// x, y, z, four pixel coordinates, a quaternion and the state.
-const VALUES_A_JOINT: usize = 12;
+const VALUES_PER_JOINT: usize = 12;
 
 struct Lines<I> {
     rest: I,
@@ -43,9 +43,9 @@ impl<'a, I: Iterator<Item = (&'a str, usize)>> Lines<I> {
         let mut body = TrackedBody::blank(Tracking::Lost);
         for joint in 0..Joint::COUNT {
             let words = self.words()?;
-            if words.len() != VALUES_A_JOINT {
+            if words.len() != VALUES_PER_JOINT {
                 return Err(format!(
-                    "{} values where a joint has {VALUES_A_JOINT}; the file may be cut off",
+                    "{} values where a joint has {VALUES_PER_JOINT}; the file may be cut off",
                     words.len()
                 ));
             }
@@ -58,12 +58,13 @@ impl<'a, I: Iterator<Item = (&'a str, usize)>> Lines<I> {
     }
 
     fn bodies(&mut self) -> Result<Vec<Vec<TrackedFrame>>, String> {
-        let mut bodies = Bodies(Vec::new());
+        let mut bodies = TracksById(Vec::new());
         for frame in 0..self.count("frames")? {
             for _ in 0..self.count("bodies")? {
                 // As text, since the ids are too long for a float to tell apart.
                 let id = self.words()?.first().copied();
-                bodies.add(id, TrackedFrame { time: frame as f64 / FRAMES_A_SECOND, body: self.body()? })?;
+                bodies
+                    .add(id, TrackedFrame { time: frame as f64 / FRAMES_PER_SECOND, body: self.body()? })?;
             }
         }
         Ok(bodies.finish())

@@ -5,9 +5,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Bodies, from_kinect_space};
+use super::{TracksById, from_kinect_space};
 
-const KINECT_FRAMES_A_SECOND: f64 = 30.0;
+const KINECT_FRAMES_PER_SECOND: f64 = 30.0;
 
 /// One body, or one frame of several.
 #[derive(Deserialize)]
@@ -81,7 +81,7 @@ fn from_json<T: DeserializeOwned>(text: &str, kind: &str) -> Result<T, String> {
 }
 
 fn kinectron(records: &[KinectronRecord]) -> Result<Vec<Vec<TrackedFrame>>, String> {
-    let mut bodies = Bodies(Vec::new());
+    let mut bodies = TracksById(Vec::new());
     for (index, record) in records.iter().enumerate() {
         for found in record
             .bodies
@@ -99,7 +99,7 @@ fn kinectron(records: &[KinectronRecord]) -> Result<Vec<Vec<TrackedFrame>>, Stri
             let frame = if record.bodies.is_empty() { bodies.frames_of(&&found.tracking_id) } else { index };
             let time = record
                 .timestamp
-                .map_or(frame as f64 / KINECT_FRAMES_A_SECOND, |milliseconds| milliseconds / 1e3);
+                .map_or(frame as f64 / KINECT_FRAMES_PER_SECOND, |milliseconds| milliseconds / 1e3);
             bodies
                 .add(&found.tracking_id, TrackedFrame { time, body })
                 .map_err(|problem| format!("record {index}: {problem}"))?;
@@ -109,7 +109,7 @@ fn kinectron(records: &[KinectronRecord]) -> Result<Vec<Vec<TrackedFrame>>, Stri
 }
 
 fn azure(file: &AzureFile) -> Result<Vec<Vec<TrackedFrame>>, String> {
-    let mut bodies = Bodies(Vec::new());
+    let mut bodies = TracksById(Vec::new());
     for (index, frame) in file.frames.iter().enumerate() {
         for found in &frame.bodies {
             let body = azure_body(&found.joint_positions, &[Tracking::Tracked; 32]).with_axes_flipped();

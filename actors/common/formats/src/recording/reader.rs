@@ -16,9 +16,9 @@ use super::{ABOUT, AVATAR_TYPE, Event, HAS_POSITION, PEOPLE, POSES, TimedEvent, 
 use crate::FileError;
 
 /// Seconds: ten years. A time that is further from the start is damage.
-const LONGEST: Seconds = 3.2e8;
+const MAX_DURATION: Seconds = 3.2e8;
 /// As on the wire.
-const MOST_PAYLOAD_BYTES: usize = 1000;
+const MAX_PAYLOAD_BYTES: usize = 1000;
 
 /// By its first bytes. A pipe is never taken for one, since looking would use it up.
 pub fn is_recording(path: &Path) -> bool {
@@ -116,7 +116,7 @@ impl RecordingReader {
         } else {
             None
         };
-        let payload = (data.len() <= MOST_PAYLOAD_BYTES).then(|| Bytes::copy_from_slice(data))?;
+        let payload = (data.len() <= MAX_PAYLOAD_BYTES).then(|| Bytes::copy_from_slice(data))?;
         Some(match topic {
             POSES => Event::Pose(person, CodedPose { time, sequence, layer: flags & 3, position, payload }),
             _ => Event::Voice(person, CodedVoice { time, sequence, loudness: flags, payload }),
@@ -125,7 +125,7 @@ impl RecordingReader {
 
     fn seconds(&self, nanoseconds: u64) -> Option<Seconds> {
         Some(nanoseconds.wrapping_sub(self.began_ns) as i64 as f64 / 1e9)
-            .filter(|seconds| seconds.abs() < LONGEST)
+            .filter(|seconds| seconds.abs() < MAX_DURATION)
     }
 
     fn next_record(&mut self) -> Result<Option<Record<'static>>, FileError> {

@@ -33,7 +33,9 @@ fn events() -> Vec<TimedEvent> {
 static WRITTEN: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut writer = RecordingWriter::create(file.path(), "hall", 1.8e9).unwrap();
-    events().iter().for_each(|(time, event)| writer.write(*time, event));
+    for (time, event) in events().iter() {
+        writer.write(*time, event);
+    }
     writer.finish().unwrap();
     assert!(RecordingWriter::create(file.path(), "hall", 0.0).is_err());
     std::fs::read(file).unwrap()

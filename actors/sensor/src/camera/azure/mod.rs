@@ -13,8 +13,8 @@ use bodycast_model::{
 };
 
 use self::api::{CONFIGURATION, Calibration, SUCCEEDED, Sensor, Tracker};
-use super::driver::{Driver, Follower, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent};
+use super::driver::{BodySelector, Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
+use super::lens::{ImageRef, Lens};
 use super::library::Handle;
 
 const WAIT_MS: i32 = 200;
@@ -35,7 +35,7 @@ pub struct Azure {
     api: Sensor,
     device: Handle,
     tracker: Option<(Tracker, Handle)>,
-    follower: Follower,
+    body_selector: BodySelector,
     depth_lens: Lens,
     color_lens: Lens,
     color_from_depth: Rigid,
@@ -80,7 +80,7 @@ impl Azure {
                 api,
                 device,
                 tracker,
-                follower: Follower::default(),
+                body_selector: BodySelector::default(),
                 depth_lens,
                 color_lens,
                 color_from_depth,
@@ -89,14 +89,16 @@ impl Azure {
     }
 
     /// The library queues captures, and only the newest is wanted.
-    fn newest_capture(&self) -> Result<Option<Held>, String> {
+    fn newest_capture(&self) -> Result<Option<OwnedHandle>, String> {
         let mut newest = None;
         loop {
             let mut capture = null_mut();
             let wait = if newest.is_some() { 0 } else { WAIT_MS };
             // SAFETY: the device is open.
             match unsafe { (self.api.k4a_device_get_capture)(self.device, &mut capture, wait) } {
-                SUCCEEDED => newest = Some(Held { handle: capture, release: self.api.k4a_capture_release }),
+                SUCCEEDED => {
+                    newest = Some(OwnedHandle { handle: capture, release: self.api.k4a_capture_release })
+                }
                 api::TIMED_OUT => return Ok(newest),
                 _ => return Err("it has stopped sending; it may have been unplugged".into()),
             }
@@ -109,15 +111,15 @@ impl Azure {
         &self,
         image: Handle,
         pixel_bytes: usize,
-        read: impl FnOnce(&Lent<'_>) -> T,
+        read: impl FnOnce(&ImageRef<'_>) -> T,
     ) -> Option<T> {
         let _held =
-            (!image.is_null()).then(|| Held { handle: image, release: self.api.k4a_image_release })?;
+            (!image.is_null()).then(|| OwnedHandle { handle: image, release: self.api.k4a_image_release })?;
         // SAFETY: the buffer lasts as long as the image is held.
         unsafe {
             let data = (self.api.k4a_image_get_buffer)(image).as_ref()?;
             let bytes = std::slice::from_raw_parts(data, (self.api.k4a_image_get_size)(image));
-            Some(read(&Lent {
+            Some(read(&ImageRef {
                 bytes,
                 row_bytes: (self.api.k4a_image_get_stride_bytes)(image) as usize,
                 pixel_bytes,
@@ -125,7 +127,7 @@ impl Azure {
         }
     }
 
-    fn track(&mut self, capture: &Held) -> Result<(Option<Plane<bool>>, Option<TrackedBody>), String> {
+    fn track(&mut self, capture: &OwnedHandle) -> Result<(Option<Plane<bool>>, Option<TrackedBody>), String> {
         let Some((api, tracker)) = &self.tracker else { return Ok((None, None)) };
         let mut result = null_mut();
         let mut bodies = Vec::new();
@@ -139,7 +141,7 @@ impl Azure {
                 (api.k4abt_tracker_pop_result)(*tracker, &mut result, FOR_EVER),
                 "its body tracker failed",
             )?;
-            let _held = Held { handle: result, release: api.k4abt_frame_release };
+            let _held = OwnedHandle { handle: result, release: api.k4abt_frame_release };
             for index in 0..(api.k4abt_frame_get_num_bodies)(result) {
                 let mut joints: [api::Joint; api::JOINT_COUNT] = Default::default();
                 check(
@@ -155,16 +157,16 @@ impl Azure {
             }
             let mask = self
                 .read((api.k4abt_frame_get_body_index_map)(result), 1, |index| self.depth_lens.mask(index));
-            Ok((mask, self.follower.choose(bodies)))
+            Ok((mask, self.body_selector.choose(bodies)))
         }
     }
 }
 
 impl Driver for Azure {
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String> {
         let Some(capture) = self.newest_capture()? else { return Ok(Poll::Nothing) };
         let time = clock::unix_now();
-        let Some(with_color) = shutter.handle_time(time) else { return Ok(Poll::Nothing) };
+        let Some(with_color) = selector.handle_time(time) else { return Ok(Poll::Nothing) };
         // SAFETY: the capture is held, and the image is a new reference.
         let depth = unsafe {
             let image = (self.api.k4a_capture_get_depth_image)(capture.handle);
@@ -222,12 +224,12 @@ fn check(result: c_int, otherwise: &str) -> Result<(), String> {
 }
 
 /// One of the library's objects, with the function that releases it.
-struct Held {
+struct OwnedHandle {
     handle: Handle,
     release: unsafe extern "C" fn(Handle),
 }
 
-impl Drop for Held {
+impl Drop for OwnedHandle {
     fn drop(&mut self) {
         // SAFETY: it is released once.
         unsafe { (self.release)(self.handle) }

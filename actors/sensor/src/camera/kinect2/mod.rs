@@ -9,8 +9,8 @@ use std::time::Duration;
 use bodycast_model::{Camera, ColorCamera, Frame, Joint, TrackedBody, Tracking, Vec2, Vec3, clock};
 
 use self::com::Object;
-use super::driver::{Driver, Follower, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent, Optics};
+use super::driver::{BodySelector, Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
+use super::lens::{ImageRef, Lens, Optics};
 
 #[derive(Clone, Copy)]
 struct Imager {
@@ -49,7 +49,7 @@ fn available_sensor() -> Result<Option<Object>, String> {
 pub struct Kinect {
     sensor: Object,
     reader: Object,
-    follower: Follower,
+    body_selector: BodySelector,
     /// The mapper knows nothing until frames are coming.
     optics: Option<Optics>,
 }
@@ -65,7 +65,7 @@ impl Kinect {
             });
             Object::own(reader).ok_or("it does not start; it needs USB 3 and its power supply")?
         };
-        Ok(Self { sensor, reader, follower: Follower::default(), optics: None })
+        Ok(Self { sensor, reader, body_selector: BodySelector::default(), optics: None })
     }
 
     fn find_optics(&self) -> Option<Optics> {
@@ -104,7 +104,7 @@ impl Kinect {
     }
 
     /// `None` while some part of it is not ready.
-    fn take_frame(&mut self, shutter: &mut Shutter) -> Option<Frame> {
+    fn take_frame(&mut self, selector: &mut FrameSelector) -> Option<Frame> {
         let pixels = DEPTH.width * DEPTH.height;
         // SAFETY: each method is one of the interface that the call before gave, and each buffer has the stated size.
         unsafe {
@@ -123,8 +123,8 @@ impl Kinect {
             indices.call(com::COPY_FRAME_DATA_TO_ARRAY, |copy, this| {
                 copy(this, pixels as u32, index.as_mut_ptr().cast())
             });
-            let skeleton = self.follower.choose(bodies_in(&part(com::BODY_FRAME_REFERENCE)?));
-            let photograph = || {
+            let skeleton = self.body_selector.choose(bodies_in(&part(com::BODY_FRAME_REFERENCE)?));
+            let read_color = || {
                 let mut color = vec![0_u8; 4 * COLOR.width * COLOR.height];
                 let is_copied = part(com::COLOR_FRAME_REFERENCE)?
                     .call(com::COPY_CONVERTED_FRAME_DATA_TO_ARRAY, |copy, this| {
@@ -132,7 +132,7 @@ impl Kinect {
                     });
                 is_copied.then_some(color)
             };
-            let color = shutter.handle_time(time)?.then(photograph).flatten();
+            let color = selector.handle_time(time)?.then(read_color).flatten();
             if self.optics.is_none() {
                 self.optics = self.find_optics();
             }
@@ -142,7 +142,11 @@ impl Kinect {
                 time,
                 camera: optics.depth.pinhole,
                 depth: optics.depth.depth(
-                    &Lent { bytes: bytemuck::cast_slice(&depth), row_bytes: 2 * DEPTH.width, pixel_bytes: 2 },
+                    &ImageRef {
+                        bytes: bytemuck::cast_slice(&depth),
+                        row_bytes: 2 * DEPTH.width,
+                        pixel_bytes: 2,
+                    },
                     0.001,
                 ),
                 color_camera: ColorCamera {
@@ -150,11 +154,12 @@ impl Kinect {
                     color_from_depth: optics.color_from_depth,
                 },
                 color: color.map(|bytes| {
-                    optics
-                        .color
-                        .color(&Lent { bytes: &bytes, row_bytes: 4 * COLOR.width, pixel_bytes: 4 }, [0, 1, 2])
+                    optics.color.color(
+                        &ImageRef { bytes: &bytes, row_bytes: 4 * COLOR.width, pixel_bytes: 4 },
+                        [0, 1, 2],
+                    )
                 }),
-                mask: Some(optics.depth.mask(&Lent {
+                mask: Some(optics.depth.mask(&ImageRef {
                     bytes: &index,
                     row_bytes: DEPTH.width,
                     pixel_bytes: 1,
@@ -193,8 +198,8 @@ unsafe fn bodies_in(frame: &Object) -> Vec<(u64, TrackedBody)> {
 }
 
 impl Driver for Kinect {
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
-        Ok(self.take_frame(shutter).map(Box::new).map_or_else(
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String> {
+        Ok(self.take_frame(selector).map(Box::new).map_or_else(
             || {
                 std::thread::sleep(Duration::from_millis(2));
                 Poll::Nothing

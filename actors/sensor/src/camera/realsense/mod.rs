@@ -10,8 +10,8 @@ use bodycast_model::math::nalgebra::Matrix3;
 use bodycast_model::{Camera, ColorCamera, Frame, Quat, Rigid, RigidExt, Vec2, clock};
 
 use self::api::{Api, Extrinsics, Intrinsics, call, text_at};
-use super::driver::{Driver, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent, Optics};
+use super::driver::{Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
+use super::lens::{ImageRef, Lens, Optics};
 use super::library::Handle;
 use super::{DriverRequest, Purpose};
 
@@ -58,7 +58,7 @@ pub struct RealSense {
     /// The device, if it is a recording that will end.
     playback: Option<Handle>,
     /// Frames keep their recorded times, since they come faster than they were taken.
-    is_hurried: bool,
+    is_offline: bool,
     /// Once the first frames have told of them.
     optics: Option<Optics>,
 }
@@ -80,19 +80,19 @@ impl RealSense {
                 }
                 if call!(api, rs2_config_can_resolve(config, pipeline))? != 0 {
                     call!(api, rs2_pipeline_start_with_config(pipeline, config))?;
-                    return Ok(Self { api, pipeline, playback: None, is_hurried: false, optics: None });
+                    return Ok(Self { api, pipeline, playback: None, is_offline: false, optics: None });
                 }
             }
         }
         Err("the camera does not give both depth and colour".into())
     }
 
-    pub fn recorded(file: &Path, order: &DriverRequest) -> Result<Self, String> {
-        let (mut camera, device) = Self::play(file, order.repeats)?;
-        camera.is_hurried = order.purpose == Purpose::Scanning;
+    pub fn recorded(file: &Path, request: &DriverRequest) -> Result<Self, String> {
+        let (mut camera, device) = Self::play(file, request.repeats)?;
+        camera.is_offline = request.purpose == Purpose::Scanning;
         // SAFETY: it is a playback device.
         unsafe {
-            call!(camera.api, rs2_playback_device_set_real_time(device, c_int::from(!camera.is_hurried)))?
+            call!(camera.api, rs2_playback_device_set_real_time(device, c_int::from(!camera.is_offline)))?
         };
         Ok(camera)
     }
@@ -119,12 +119,12 @@ impl RealSense {
             format!("is not a whole RealSense recording with depth and colour ({cause})")
         })?;
         Ok((
-            Self { api, pipeline, playback: (!repeats).then_some(device), is_hurried: false, optics: None },
+            Self { api, pipeline, playback: (!repeats).then_some(device), is_offline: false, optics: None },
             device,
         ))
     }
 
-    fn develop(&mut self, set: &Held, shutter: &mut Shutter) -> Result<Poll, String> {
+    fn convert_frames(&mut self, set: &OwnedHandle, selector: &mut FrameSelector) -> Result<Poll, String> {
         let api = self.api;
         let arrived = clock::unix_now();
         let (Some(depth), Some(color)) = (set.image(api::STREAM_DEPTH)?, set.image(api::STREAM_COLOR)?)
@@ -135,7 +135,7 @@ impl RealSense {
         let taken = unsafe { call!(api, rs2_get_frame_timestamp(depth.frame.handle))? };
         // SAFETY: the same holds.
         let units = unsafe { call!(api, rs2_depth_frame_get_units(depth.frame.handle))? };
-        let Some(with_color) = shutter.handle_time(taken / 1e3) else { return Ok(Poll::Nothing) };
+        let Some(with_color) = selector.handle_time(taken / 1e3) else { return Ok(Poll::Nothing) };
         let (channels, pixel_bytes) = match (depth.format, color.format) {
             (api::FORMAT_Z16, api::FORMAT_RGB8) => ([0, 1, 2], 3),
             (api::FORMAT_Z16, api::FORMAT_BGR8) => ([2, 1, 0], 3),
@@ -154,7 +154,7 @@ impl RealSense {
         let colors = color.pixels(pixel_bytes)?;
         Ok(Poll::Frame(Box::new(Frame {
             name: String::new(),
-            time: if self.is_hurried { taken / 1e3 } else { arrived },
+            time: if self.is_offline { taken / 1e3 } else { arrived },
             camera: depth_lens.pinhole,
             depth: depth_lens.depth(&depth.pixels(2)?, units),
             color_camera: ColorCamera { camera: color_lens.pinhole, color_from_depth: *color_from_depth },
@@ -166,13 +166,13 @@ impl RealSense {
 }
 
 impl Driver for RealSense {
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String> {
         let api = self.api;
         let mut set = std::ptr::null_mut();
         // SAFETY: the pipeline has been started, and the device is its own.
         unsafe {
             if call!(api, rs2_pipeline_try_wait_for_frames(self.pipeline, &mut set, WAIT_MS))? != 0 {
-                return self.develop(&Held { api, handle: set }, shutter);
+                return self.convert_frames(&OwnedHandle { api, handle: set }, selector);
             }
             let status =
                 self.playback.map(|device| call!(api, rs2_playback_device_get_current_status(device)));
@@ -182,12 +182,12 @@ impl Driver for RealSense {
 }
 
 /// A frame, or a set of them. The library has few, so each must be given back.
-struct Held {
+struct OwnedHandle {
     api: &'static Api,
     handle: Handle,
 }
 
-impl Held {
+impl OwnedHandle {
     fn image(&self, wanted: c_int) -> Result<Option<Image>, String> {
         // SAFETY: a pipeline gives only sets, and this one is held.
         unsafe {
@@ -210,7 +210,7 @@ impl Held {
     }
 }
 
-impl Drop for Held {
+impl Drop for OwnedHandle {
     fn drop(&mut self) {
         // SAFETY: it is given back once.
         unsafe { (self.api.rs2_release_frame)(self.handle) }
@@ -218,21 +218,21 @@ impl Drop for Held {
 }
 
 struct Image {
-    frame: Held,
+    frame: OwnedHandle,
     profile: Handle,
     format: c_int,
 }
 
 impl Image {
-    fn pixels(&self, pixel_bytes: usize) -> Result<Lent<'_>, String> {
-        let Held { api, handle: frame } = self.frame;
+    fn pixels(&self, pixel_bytes: usize) -> Result<ImageRef<'_>, String> {
+        let OwnedHandle { api, handle: frame } = self.frame;
         // SAFETY: the data lasts as long as the frame is held.
         unsafe {
             let data = call!(api, rs2_get_frame_data(frame))?;
             let size = call!(api, rs2_get_frame_data_size(frame))?;
             let bytes =
                 if data.is_null() { &[] } else { std::slice::from_raw_parts(data, size.max(0) as usize) };
-            Ok(Lent {
+            Ok(ImageRef {
                 bytes,
                 row_bytes: call!(api, rs2_get_frame_stride_in_bytes(frame))? as usize,
                 pixel_bytes,

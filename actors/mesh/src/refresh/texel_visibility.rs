@@ -35,7 +35,7 @@ impl Zone {
     }
 }
 
-pub struct Sight<'a> {
+pub struct TexelVisibility<'a> {
     frame: &'a Frame,
     color: &'a Plane<[u8; 3]>,
     surface: &'a Surface,
@@ -44,7 +44,7 @@ pub struct Sight<'a> {
     normals: Vec<Vec3>,
 }
 
-impl<'a> Sight<'a> {
+impl<'a> TexelVisibility<'a> {
     pub fn new(sighting: &'a Sighting) -> Option<Self> {
         let surface = sighting.avatar.surfaces.first()?;
         let mut positions = Vec::new();
@@ -80,8 +80,8 @@ impl<'a> Sight<'a> {
     }
 
     fn look_at(&self, point: Vec3, normal: Vec3) -> Option<ColorSample> {
-        let trust =
-            Some(smoothstep(0.3, 0.55, -normal.dot(&point.normalize()))).filter(|&trust| trust > 0.0)?;
+        let confidence = Some(smoothstep(0.3, 0.55, -normal.dot(&point.normalize())))
+            .filter(|&confidence| confidence > 0.0)?;
         let place = self.frame.camera.project(point);
         let reach = FROM_EDGES * self.frame.camera.fx / point.z;
         for (right, down, slack) in
@@ -97,6 +97,6 @@ impl<'a> Sight<'a> {
         self.color.nearest(place.x, place.y)?;
         let corners = self.color.corners(place.x, place.y);
         let color = corners.iter().map(|&(texel, weight)| from_srgb(texel) * weight).sum();
-        Some(ColorSample { color, confidence: trust })
+        Some(ColorSample { color, confidence })
     }
 }

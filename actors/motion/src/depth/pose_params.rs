@@ -9,25 +9,29 @@ use bodycast_model::{BODY_BONE_COUNT, Bone, Pose, Quat, Side, Vec3, limits};
 const MOMENTUM: f32 = 0.7;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Stance {
+pub struct PoseParams {
     pub hips: Vec3,
     pub facing: Quat,
     /// As the joint limits have them. The hips' are unused.
     pub angles: [Vec3; BODY_BONE_COUNT],
 }
 
-impl Stance {
+impl PoseParams {
     pub fn of(pose: &Pose) -> Self {
-        let mut stance =
+        let mut params =
             Self { hips: pose.hips, facing: pose.rotations[Bone::HIPS], angles: Default::default() };
-        joints().for_each(|bone| stance.set(bone, limits::angles(bone, pose.rotations[bone])));
-        stance
+        for bone in joints() {
+            params.set(bone, limits::angles(bone, pose.rotations[bone]));
+        }
+        params
     }
 
     pub fn pose(&self) -> Pose {
         let mut pose = Pose::relaxed(self.hips);
         pose.rotations[Bone::HIPS] = self.facing;
-        joints().for_each(|bone| pose.rotations[bone] = limits::rotation(bone, self.angles[bone.index()]));
+        for bone in joints() {
+            pose.rotations[bone] = limits::rotation(bone, self.angles[bone.index()]);
+        }
         pose
     }
 
@@ -37,13 +41,13 @@ impl Stance {
         self.angles[bone.index()] = angles.sup(&low).inf(&high);
     }
 
-    pub fn moving_on_from(&self, before: &Self) -> Self {
+    pub fn extrapolated_from(&self, before: &Self) -> Self {
         let mut next = *self;
         next.hips += (self.hips - before.hips) * MOMENTUM;
         next.facing =
             Quat::from_scaled_axis((self.facing / before.facing).scaled_axis() * MOMENTUM) * self.facing;
         for bone in joints() {
-            let [now, then] = [self, before].map(|stance| stance.angles[bone.index()]);
+            let [now, then] = [self, before].map(|params| params.angles[bone.index()]);
             next.set(bone, now + (now - then) * MOMENTUM);
         }
         next
@@ -68,8 +72,8 @@ impl Stance {
     }
 
     /// How unlikely it is, in the units of a fit's cost.
-    pub fn strain(&self, rest: &Self) -> f32 {
-        joints().map(|bone| strain_of(bone, self.angles[bone.index()], rest)).sum()
+    pub fn prior_cost(&self, rest: &Self) -> f32 {
+        joints().map(|bone| prior_cost_of(bone, self.angles[bone.index()], rest)).sum()
     }
 }
 
@@ -78,7 +82,7 @@ pub fn joints() -> impl DoubleEndedIterator<Item = Bone> + Clone {
     Bone::body().filter(|&bone| bone != Bone::HIPS)
 }
 
-pub fn strain_of(bone: Bone, angles: Vec3, rest: &Stance) -> f32 {
+pub fn prior_cost_of(bone: Bone, angles: Vec3, rest: &PoseParams) -> f32 {
     0.5 * stiffness(bone).dot(&(angles - rest.angles[bone.index()]).map(|angle| angle * angle))
 }
 

@@ -6,30 +6,30 @@ use std::ops::Range;
 use bodycast_model::math::{nearest_on_segment, smoothstep, unit_or, yaw};
 use bodycast_model::{Material, Prop, Quat, Scenery, Texture, Vec2, Vec3};
 
-use crate::chance::chance;
+use crate::hash::unit_hash;
 
 /// Metres between the deck's vertices, which is how fine its shadows are.
 const GRAIN: f32 = 0.15;
 
 /// A capsule that stands for a shape when shadows are cast.
-struct Blocker {
+struct Occluder {
     ends: [Vec3; 2],
     radius: f32,
 }
 
-pub struct Workshop {
+pub struct SceneBuilder {
     deck: Prop,
     painted: Prop,
-    blockers: Vec<Blocker>,
+    occluders: Vec<Occluder>,
 }
 
-impl Workshop {
+impl SceneBuilder {
     pub fn new(planks: Texture) -> Self {
         let wood = Material::textured(planks, true);
         Self {
             painted: Prop::empty(Material { texture: None, ..wood.clone() }),
             deck: Prop::empty(wood),
-            blockers: Vec::new(),
+            occluders: Vec::new(),
         }
     }
 
@@ -68,14 +68,14 @@ impl Workshop {
         }
         let radius = (size.sum() - size.max()) / 4.0;
         let reach = turn * Vec3::ith(size.imax(), size.max() / 2.0 - radius);
-        self.blockers.push(Blocker { ends: [centre - reach, centre + reach], radius });
+        self.occluders.push(Occluder { ends: [centre - reach, centre + reach], radius });
     }
 
     /// A lumpy ball.
     pub fn blob(&mut self, centre: Vec3, radii: Vec3, color: Vec3, seed: u32) {
         sheet(&mut self.painted, [8, 14], |u, v| {
             let out = yaw(v * TAU) * Vec3::new(0.0, (u * PI).cos(), (u * PI).sin());
-            let lump = out.map(|along| (4.0 * along + TAU * chance(seed)).sin()).product();
+            let lump = out.map(|along| (4.0 * along + TAU * unit_hash(seed)).sin()).product();
             let normal = unit_or(out.component_div(&radii), out);
             Vertex {
                 position: centre + out.component_mul(&radii) * (1.0 + 0.14 * lump),
@@ -85,20 +85,20 @@ impl Workshop {
         });
         // A hill is too large to shade anything near it fairly.
         if radii.x < 5.0 {
-            self.blockers.push(Blocker { ends: [centre; 2], radius: radii.mean() });
+            self.occluders.push(Occluder { ends: [centre; 2], radius: radii.mean() });
         }
     }
 
     /// Bakes the light in, and moves everything by `offset`.
     pub fn finish(self, offset: Vec3) -> Vec<Prop> {
-        let Self { deck, painted, blockers } = self;
+        let Self { deck, painted, occluders } = self;
         let mut props = vec![painted, deck];
         for prop in &mut props {
             for ((position, normal), color) in
                 prop.positions.iter_mut().zip(&prop.normals).zip(&mut prop.colors)
             {
                 // Few distinct values, so that the file compresses well.
-                let lit = color.component_mul(&light(*position, *normal, &blockers));
+                let lit = color.component_mul(&light(*position, *normal, &occluders));
                 *color = lit.map(|channel| (channel.min(1.0) * 1024.0).round() / 1024.0);
                 *position += offset;
             }
@@ -107,12 +107,12 @@ impl Workshop {
     }
 }
 
-fn light(point: Vec3, normal: Vec3, blockers: &[Blocker]) -> Vec3 {
+fn light(point: Vec3, normal: Vec3, occluders: &[Occluder]) -> Vec3 {
     let sky = Vec3::new(0.44, 0.43, 0.4).lerp(&Vec3::new(0.58, 0.62, 0.68), 0.5 + 0.5 * normal.y);
     let mut open = 1.0;
     let mut sunny = normal.dot(&Scenery::SUN).max(0.0);
     // Only the ground has vertices enough to hold shadows.
-    for Blocker { ends, radius } in blockers.iter().filter(|_| point.y < 0.01 && normal.y > 0.9) {
+    for Occluder { ends, radius } in occluders.iter().filter(|_| point.y < 0.01 && normal.y > 0.9) {
         let distance = (nearest_on_segment(point, ends[0], ends[1]) - point).norm().max(*radius);
         open *= 1.0 - 0.55 * (radius / distance).powi(2);
         let [from, to] = ends.map(|end| end - Scenery::SUN * end.y / Scenery::SUN.y);

@@ -6,8 +6,8 @@ use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Camera, ColorCamera, Frame, PerBone, Plane, Rigid, RigidExt, Vec3};
 use bodycast_raster::{Canvas, Drawable};
 
-use crate::darkroom::{noisy_color, noisy_depth, noisy_mask};
 use crate::noise::Noise;
+use crate::sensor_noise::{noisy_color, noisy_depth, noisy_mask};
 
 const COLOR_BASELINE: f32 = 0.052;
 const JOINT_NOISE: f32 = 0.012;
@@ -48,7 +48,7 @@ impl SimulatedKinect {
     }
 
     /// The frame has no name and no time.
-    pub fn shoot(
+    pub fn render_frame(
         &self,
         bones: &PerBone<Rigid>,
         world_from_person: &Rigid,
@@ -57,12 +57,12 @@ impl SimulatedKinect {
     ) -> Frame {
         let color_from_depth = Rigid::translation(COLOR_BASELINE, 0.0, 0.0);
         let palette = Palette::new(&self.subject.avatar().rig, bones);
-        let film = |camera: Camera, world_from_camera: Rigid, is_painted: bool| {
+        let render = |camera: Camera, world_from_camera: Rigid, is_painted: bool| {
             let mut canvas = Canvas::new(camera, world_from_camera);
             canvas.draw(&self.subject, &palette, world_from_person, is_painted);
             canvas
         };
-        let seen = film(self.depth_camera, self.world_from_camera, false);
+        let seen = render(self.depth_camera, self.world_from_camera, false);
         let mut skeleton = track(bones).map(|joint| {
             self.world_from_camera.unapply(world_from_person.apply(joint)) + noise.vector(JOINT_NOISE)
         });
@@ -74,9 +74,9 @@ impl SimulatedKinect {
             is_live.then(|| &self.empty_rooms[(noise.share() * EMPTY_ROOMS as f32) as usize % EMPTY_ROOMS]);
         let depth = noisy_depth(&seen, empty, noise);
         let mask = (self.is_tracked || !is_live).then(|| noisy_mask(&seen, noise));
-        let photograph = || {
+        let read_color = || {
             noisy_color(
-                &film(self.color_camera, self.world_from_camera * color_from_depth.inverse(), true),
+                &render(self.color_camera, self.world_from_camera * color_from_depth.inverse(), true),
                 noise,
             )
         };
@@ -86,7 +86,7 @@ impl SimulatedKinect {
             camera: seen.camera,
             depth,
             color_camera: ColorCamera { camera: self.color_camera, color_from_depth },
-            color: with_color.then(photograph),
+            color: with_color.then(read_color),
             mask: mask.filter(|_| self.is_tracked),
             skeleton: self.is_tracked.then_some(skeleton),
         }

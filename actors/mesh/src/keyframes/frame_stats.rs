@@ -7,7 +7,7 @@ use bodycast_model::{RigidExt, Vec2, Vec3};
 use super::Person;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Glance {
+pub struct FrameStats {
     /// How far the person has turned about +Y from facing the camera, in radians, but for a half
     /// turn: it lies within a quarter turn of zero.
     pub turn: f32,
@@ -19,7 +19,7 @@ pub struct Glance {
     pub centre: Vec3,
 }
 
-impl Glance {
+impl FrameStats {
     pub fn of(person: &Person) -> Self {
         let between = |low: f32, high: f32| {
             person

@@ -19,7 +19,7 @@ struct Background {
     color: [u8; 3],
 }
 
-fn room_at(canvas: &Canvas, x: usize, y: usize) -> Background {
+fn background_at(canvas: &Canvas, x: usize, y: usize) -> Background {
     let eye = canvas.world_from_camera.origin();
     let ray = canvas.ray(x, y);
     let to_wall = (WALL_Z - eye.z) / ray.z;
@@ -43,7 +43,7 @@ pub fn noisy_depth(canvas: &Canvas, empty: Option<&Plane<f32>>, noise: &mut Nois
         if let Some(empty) = empty.filter(|_| is_clear()) {
             return empty[(x, y)];
         }
-        let behind = room_at(canvas, x, y);
+        let behind = background_at(canvas, x, y);
         let depth = canvas.pixels[(x, y)].map_or(behind.depth, |pixel| pixel.depth);
         let normal = canvas.pixels[(x, y)].map_or(behind.normal, |pixel| pixel.normal);
         let facing = normal.dot(&canvas.ray(x, y).normalize()).abs();
@@ -69,6 +69,6 @@ pub fn noisy_color(canvas: &Canvas, noise: &mut Noise) -> Plane<[u8; 3]> {
     let exposure = 1.0 + noise.gaussian(0.05);
     Plane::from_fn(canvas.camera.width, canvas.camera.height, |x, y| match canvas.pixels[(x, y)] {
         Some(pixel) => to_srgb(pixel.color * (exposure + noise.gaussian(0.012))),
-        None => to_srgb(from_srgb(room_at(canvas, x, y).color) * exposure),
+        None => to_srgb(from_srgb(background_at(canvas, x, y).color) * exposure),
     })
 }

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use bodycast_model::{Facing, Recording};
 
-use super::Glance;
+use super::FrameStats;
 use crate::{Flaw, Picks, ScanError};
 
 /// Radians that a front or back view may be turned away from square on.
@@ -27,20 +27,20 @@ pub struct Choice {
     pub advice: Vec<String>,
 }
 
-struct Survey<'a> {
+struct FrameRanking<'a> {
     recording: &'a Recording,
-    glances: &'a [Result<Glance, ScanError>],
+    frame_stats: &'a [Result<FrameStats, ScanError>],
 }
 
 pub fn choose(
     recording: &Recording,
     picks: Picks,
-    glances: &[Result<Glance, ScanError>],
+    frame_stats: &[Result<FrameStats, ScanError>],
 ) -> Result<Choice, ScanError> {
-    let survey = Survey { recording, glances };
-    let widest = survey.good().map(|(_, glance)| glance.span).fold(0.0, f32::max);
-    let (front, facing) = survey.pick(Facing::Front, picks.front, picks.back, widest)?;
-    let (back, behind) = survey.pick(Facing::Back, picks.back, Some(front), facing.span)?;
+    let ranking = FrameRanking { recording, frame_stats };
+    let widest = ranking.good().map(|(_, stats)| stats.span).fold(0.0, f32::max);
+    let (front, facing) = ranking.pick(Facing::Front, picks.front, picks.back, widest)?;
+    let (back, behind) = ranking.pick(Facing::Back, picks.back, Some(front), facing.span)?;
 
     let mut advice = Vec::new();
     if facing.toe_lead + TOES_SHOW < behind.toe_lead {
@@ -53,13 +53,13 @@ pub fn choose(
     }
     let mut frames =
         vec![Keyframe { index: front, yaw: facing.turn }, Keyframe { index: back, yaw: behind.turn + PI }];
-    frames.extend(survey.others(front, back));
+    frames.extend(ranking.others(front, back));
     Ok(Choice { frames, advice })
 }
 
-impl Survey<'_> {
-    fn good(&self) -> impl Iterator<Item = (usize, Glance)> {
-        self.glances.iter().enumerate().filter_map(|(index, glance)| Some((index, *glance.as_ref().ok()?)))
+impl FrameRanking<'_> {
+    fn good(&self) -> impl Iterator<Item = (usize, FrameStats)> {
+        self.frame_stats.iter().enumerate().filter_map(|(index, stats)| Some((index, *stats.as_ref().ok()?)))
     }
 
     /// The user's pick, or else the best of those labelled so, or else the best of those that look so.
@@ -69,25 +69,25 @@ impl Survey<'_> {
         picked: Option<usize>,
         taken: Option<usize>,
         span: f32,
-    ) -> Result<(usize, Glance), ScanError> {
+    ) -> Result<(usize, FrameStats), ScanError> {
         let is_labelled =
             |&index: &usize| self.recording.labels[index] == Some(facing) && Some(index) != taken;
-        let named: Vec<usize> =
-            picked.map_or_else(|| (0..self.glances.len()).filter(is_labelled).collect(), |index| vec![index]);
-        let looks_so = |index: usize, glance: &Glance| {
+        let named: Vec<usize> = picked
+            .map_or_else(|| (0..self.frame_stats.len()).filter(is_labelled).collect(), |index| vec![index]);
+        let looks_so = |index: usize, stats: &FrameStats| {
             let is_free = self.recording.labels[index].is_none() && Some(index) != taken;
             is_free
-                && glance.turn.abs() < SQUARE_ENOUGH
-                && (glance.toe_lead > self.toe_threshold()) == (facing == Facing::Front)
+                && stats.turn.abs() < SQUARE_ENOUGH
+                && (stats.toe_lead > self.toe_threshold()) == (facing == Facing::Front)
         };
-        let candidates = self.good().filter(|(index, glance)| {
-            if named.is_empty() { looks_so(*index, glance) } else { named.contains(index) }
+        let candidates = self.good().filter(|(index, stats)| {
+            if named.is_empty() { looks_so(*index, stats) } else { named.contains(index) }
         });
-        let cost = |&(index, glance): &(usize, Glance)| {
-            glance.turn.abs() + 2.0 * (glance.span - span).abs() + self.unrest(index)
+        let cost = |&(index, stats): &(usize, FrameStats)| {
+            stats.turn.abs() + 2.0 * (stats.span - span).abs() + self.motion_cost(index)
         };
         candidates.min_by(|a, b| cost(a).total_cmp(&cost(b))).ok_or_else(|| {
-            match named.first().map(|&index| &self.glances[index]) {
+            match named.first().map(|&index| &self.frame_stats[index]) {
                 Some(Err(error)) => error.clone(),
                 _ => self.commonest_error().unwrap_or_else(|| {
                     if facing == Facing::Front { Flaw::NoFront } else { Flaw::NoBack }
@@ -101,8 +101,8 @@ impl Survey<'_> {
     fn toe_threshold(&self) -> f32 {
         let mut leads: Vec<f32> = self
             .good()
-            .filter(|(_, glance)| glance.turn.abs() < SQUARE_ENOUGH)
-            .map(|(_, glance)| glance.toe_lead)
+            .filter(|(_, stats)| stats.turn.abs() < SQUARE_ENOUGH)
+            .map(|(_, stats)| stats.toe_lead)
             .collect();
         let mut at = |share: f32| bodycast_model::math::quantile(&mut leads, share).unwrap_or(0.0);
         let low = at(0.03);
@@ -111,11 +111,11 @@ impl Survey<'_> {
     }
 
     /// Grows with movement since the frames on either side, which blurs a picture.
-    fn unrest(&self, index: usize) -> f32 {
-        let Ok(here) = &self.glances[index] else { return 0.0 };
+    fn motion_cost(&self, index: usize) -> f32 {
+        let Ok(here) = &self.frame_stats[index] else { return 0.0 };
         let beside = [index.wrapping_sub(1), index + 1]
             .into_iter()
-            .filter_map(|index| self.glances.get(index)?.as_ref().ok());
+            .filter_map(|index| self.frame_stats.get(index)?.as_ref().ok());
         beside
             .map(|other| ((other.centre - here.centre).norm() + (other.span - here.span).abs()).min(0.05))
             .sum()
@@ -124,7 +124,7 @@ impl Survey<'_> {
     /// If many frames were unusable, why says more than which view is missing.
     fn commonest_error(&self) -> Option<ScanError> {
         let errors: Vec<&ScanError> =
-            self.glances.iter().filter_map(|glance| glance.as_ref().err()).collect();
+            self.frame_stats.iter().filter_map(|stats| stats.as_ref().err()).collect();
         let alike = |error: &ScanError| {
             errors
                 .iter()
@@ -132,13 +132,13 @@ impl Survey<'_> {
                 .count()
         };
         let commonest = errors.iter().rev().max_by_key(|error| alike(error))?;
-        (errors.len() * 3 >= self.glances.len()).then(|| (*commonest).clone())
+        (errors.len() * 3 >= self.frame_stats.len()).then(|| (*commonest).clone())
     }
 
     /// The frame nearest to each remaining direction. Yaws are followed from the front, frame to frame.
     fn others(&self, front: usize, back: usize) -> Vec<Keyframe> {
         let mut yaws: Vec<Keyframe> =
-            self.good().map(|(index, glance)| Keyframe { index, yaw: glance.turn }).collect();
+            self.good().map(|(index, stats)| Keyframe { index, yaw: stats.turn }).collect();
         let start = yaws.iter().position(|frame| frame.index == front).unwrap_or(0);
         let later = (start + 1..yaws.len()).map(|slot| (slot, slot - 1));
         for (slot, known) in later.chain((0..start).rev().map(|slot| (slot, slot + 1))) {
@@ -153,7 +153,7 @@ impl Survey<'_> {
             return spare;
         }
         let nearest = |direction: usize| {
-            let cost = |frame: &Keyframe| off(frame.yaw, direction) + self.unrest(frame.index);
+            let cost = |frame: &Keyframe| off(frame.yaw, direction) + self.motion_cost(frame.index);
             spare
                 .iter()
                 .copied()

@@ -20,13 +20,13 @@ struct Layers {
 }
 
 /// Only the left half is modelled; points on the right are mirrored onto it.
-pub struct Body<'a> {
+pub struct PersonSdf<'a> {
     person: &'a Person,
     world: PerBone<Rigid>,
     hand: Hand,
 }
 
-impl<'a> Body<'a> {
+impl<'a> PersonSdf<'a> {
     pub fn new(person: &'a Person, world: PerBone<Rigid>) -> Self {
         Self { person, hand: Hand::new(&world, Side::Left), world }
     }

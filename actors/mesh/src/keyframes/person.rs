@@ -6,7 +6,7 @@ use bodycast_model::{Frame, Plane, Rigid, RigidExt, Vec3};
 
 use super::Floor;
 use crate::Flaw;
-use crate::pixels::{Extent, Place, extent, regions};
+use crate::pixels::{Extent, PixelCoord, extent, regions};
 
 /// Neighbouring pixels further apart than this share of their depth are on different things.
 const DEPTH_STEP: f32 = 0.02;
@@ -14,12 +14,12 @@ const DEPTH_STEP: f32 = 0.02;
 pub const DEPTH_REACH: f32 = 1.0;
 const HEIGHTS: std::ops::Range<f32> = 0.8..2.5;
 /// Square metres that even a small child fills, seen from the side.
-const LEAST_AREA: f32 = 0.1;
+const MIN_AREA: f32 = 0.1;
 /// The coarsest pixel, in metres on the person, that still gives arms and a face.
 const COARSEST_PIXEL: f32 = 0.0105;
 
 pub struct Person {
-    pub region: Vec<Place>,
+    pub region: Vec<PixelCoord>,
     /// Some of their surface, in the level space.
     pub points: Vec<Vec3>,
     pub floor: Option<Floor>,
@@ -48,9 +48,9 @@ pub fn find_person(frame: &Frame) -> Result<Person, Flaw> {
     if let Some(first) =
         people.first().filter(|first| frame.mask.is_some() && !HEIGHTS.contains(&first.height))
     {
-        return Err(first.cropping(frame).unwrap_or(Flaw::Size(first.height)));
+        return Err(first.cropping_flaw(frame).unwrap_or(Flaw::Size(first.height)));
     }
-    people.retain(|person| HEIGHTS.contains(&person.height) && person.area(frame) > LEAST_AREA);
+    people.retain(|person| HEIGHTS.contains(&person.height) && person.area(frame) > MIN_AREA);
     if frame.mask.is_none() {
         people.retain(|person| person.could_be_human(frame));
     }
@@ -68,7 +68,7 @@ pub fn find_person(frame: &Frame) -> Result<Person, Flaw> {
         let whole = person.with_strays(frame, &candidates);
         person = Person::measure(frame, whole, floor).unwrap_or(person);
     }
-    person.cropping(frame).or_else(|| person.remoteness(frame)).map_or(Ok(person), Err)
+    person.cropping_flaw(frame).or_else(|| person.distance_flaw(frame)).map_or(Ok(person), Err)
 }
 
 fn off_the_floor(frame: &Frame, floor: Option<Floor>) -> Plane<f32> {
@@ -79,7 +79,7 @@ fn off_the_floor(frame: &Frame, floor: Option<Floor>) -> Plane<f32> {
 }
 
 impl Person {
-    fn measure(frame: &Frame, region: Vec<Place>, floor: Option<Floor>) -> Option<Self> {
+    fn measure(frame: &Frame, region: Vec<PixelCoord>, floor: Option<Floor>) -> Option<Self> {
         let sample =
             || region.iter().step_by(region.len() / 4000 + 1).filter(|&&place| frame.depth[place] > 0.0);
         let distance =
@@ -114,12 +114,12 @@ impl Person {
 
     /// The region together with the others that are pieces of the same person. Seen from the side, an arm
     /// is cut off from the body by a step in depth; unlike furniture, it floats, and well before the wall.
-    fn with_strays(&self, frame: &Frame, regions: &[Vec<Place>]) -> Vec<Place> {
+    fn with_strays(&self, frame: &Frame, regions: &[Vec<PixelCoord>]) -> Vec<PixelCoord> {
         let Extent { left, right, top, bottom } = extent(&self.region);
         let sides = (top..(top + bottom) / 2)
             .flat_map(|y| [left as isize - 20, right as isize + 20].map(|x| frame.depth.get(x, y as isize)));
         let wall = median(sides.flatten().filter(|&depth| depth > self.distance + 0.2)).unwrap_or(f32::MAX);
-        let is_in_reach = |&(x, y): &Place| {
+        let is_in_reach = |&(x, y): &PixelCoord| {
             let point =
                 self.level_from_camera.apply(frame.camera.unproject(x as f32, y as f32, frame.depth[(x, y)]));
             frame.depth[(x, y)] < wall - 0.15
@@ -183,7 +183,7 @@ impl Person {
         is_slender && self.is_rounded() && (self.has_a_head() || is_headless)
     }
 
-    fn cropping(&self, frame: &Frame) -> Option<Flaw> {
+    fn cropping_flaw(&self, frame: &Frame) -> Option<Flaw> {
         let camera = frame.camera;
         let Extent { left, right, top, bottom } = extent(&self.region);
         // How much of a person of middling height the picture misses, and the step back that wins it.
@@ -204,10 +204,10 @@ impl Person {
         }
     }
 
-    fn remoteness(&self, frame: &Frame) -> Option<Flaw> {
+    fn distance_flaw(&self, frame: &Frame) -> Option<Flaw> {
         let wanted = 1.3 * self.height * frame.camera.fy / frame.camera.height as f32;
-        let is_mended_by_coming_closer = wanted / frame.camera.fy < COARSEST_PIXEL;
-        let flaw = if is_mended_by_coming_closer {
+        let would_closer_help = wanted / frame.camera.fy < COARSEST_PIXEL;
+        let flaw = if would_closer_help {
             Flaw::TooFar { distance: self.distance, wanted }
         } else {
             Flaw::TooCoarse(frame.camera.height)

@@ -14,19 +14,19 @@ const QUALITIES: [u8; 4] = [82, 68, 50, 32];
 /// A server limits how often an avatar may change.
 const SHORTEST_INTERVAL: Seconds = 3.0;
 
-pub struct Ledger {
+pub struct PatchBudget {
     pub patches: Vec<Patch>,
     bytes: TokenBucket,
     last_change: Seconds,
 }
 
-impl Ledger {
-    pub fn new(bytes_a_minute: f64) -> Self {
+impl PatchBudget {
+    pub fn new(bytes_per_minute: f64) -> Self {
         // A minute's worth, or with a tiny budget, enough for a small patch.
-        let burst = bytes_a_minute.max(4.0 * OVERHEAD);
+        let burst = bytes_per_minute.max(4.0 * OVERHEAD);
         Self {
             patches: Vec::new(),
-            bytes: TokenBucket::new(bytes_a_minute / 60.0, burst),
+            bytes: TokenBucket::new(bytes_per_minute / 60.0, burst),
             last_change: f64::MIN,
         }
     }
@@ -95,11 +95,14 @@ mod tests {
     }
 
     /// Every slot holds a patch of so many tiles of its own.
-    fn with_every_slot_taken(texture: &RgbImage, tiles_each: u32, bytes_a_minute: f64) -> Ledger {
+    fn with_every_slot_taken(texture: &RgbImage, tiles_each: u32, bytes_per_minute: f64) -> PatchBudget {
         let patch = |slot: u32| {
             Patch::cut_from(texture, (slot * tiles_each..(slot + 1) * tiles_each).collect(), QUALITIES[0])
         };
-        Ledger { patches: (0..MAX_PATCHES as u32).map(patch).collect(), ..Ledger::new(bytes_a_minute) }
+        PatchBudget {
+            patches: (0..MAX_PATCHES as u32).map(patch).collect(),
+            ..PatchBudget::new(bytes_per_minute)
+        }
     }
 
     #[test]
@@ -108,39 +111,39 @@ mod tests {
         let new_tiles: Vec<u32> = (4000..4040).collect();
         let folded_bytes =
             Patch::cut_from(&texture, (0..200).collect(), QUALITIES[3]).picture.bytes().len() as f64;
-        let mut ledger = with_every_slot_taken(&texture, 200, OVERHEAD + 1.1 * folded_bytes);
-        let patch = ledger.handle_change(0.0, &texture, &new_tiles).unwrap();
+        let mut budget = with_every_slot_taken(&texture, 200, OVERHEAD + 1.1 * folded_bytes);
+        let patch = budget.handle_change(0.0, &texture, &new_tiles).unwrap();
         let (folded, new) = patch.tiles.split_at(200);
         assert_eq!(folded, (0..200).collect::<Vec<_>>());
         assert!((1..40).contains(&new.len()) && new_tiles.starts_with(new), "{new:?}");
-        assert_eq!(ledger.patches.len(), MAX_PATCHES);
+        assert_eq!(budget.patches.len(), MAX_PATCHES);
     }
 
     #[test]
     fn a_patch_that_cannot_hold_what_it_folds_in_is_not_charged_for() {
         let texture = speckled(1024);
-        let mut ledger = with_every_slot_taken(&texture, 200, 4.0 * OVERHEAD);
-        let held = ledger.patches.clone();
-        assert!(ledger.handle_change(0.0, &texture, &[4000]).is_none());
-        assert!(ledger.patches == held);
-        assert_eq!(ledger.bytes.available(0.0).round(), 3.0 * OVERHEAD);
+        let mut budget = with_every_slot_taken(&texture, 200, 4.0 * OVERHEAD);
+        let held = budget.patches.clone();
+        assert!(budget.handle_change(0.0, &texture, &[4000]).is_none());
+        assert!(budget.patches == held);
+        assert_eq!(budget.bytes.available(0.0).round(), 3.0 * OVERHEAD);
     }
 
     #[test]
     fn endless_change_stays_within_the_budget_and_the_count_of_patches() {
         let speckled = speckled(256);
-        let mut ledger = Ledger::new(20_000.0);
+        let mut budget = PatchBudget::new(20_000.0);
         let mut spent = 0;
         let mut changes = 0;
         for second in 0..1800 {
-            if ledger.can_afford_a_change(second.into()) {
+            if budget.can_afford_a_change(second.into()) {
                 let count = if changes == 0 { 256 } else { 3 };
                 let tiles: Vec<u32> = (0..count).map(|tile| (tile + 3 * changes) % 256).collect();
                 spent +=
-                    ledger.handle_change(second.into(), &speckled, &tiles).unwrap().picture.bytes().len();
+                    budget.handle_change(second.into(), &speckled, &tiles).unwrap().picture.bytes().len();
                 changes += 1;
             }
-            assert!(ledger.patches.len() <= MAX_PATCHES && spent <= 20_000 + 20_000 * second as usize / 60);
+            assert!(budget.patches.len() <= MAX_PATCHES && spent <= 20_000 + 20_000 * second as usize / 60);
         }
         assert!(changes > 2 * MAX_PATCHES as u32);
     }

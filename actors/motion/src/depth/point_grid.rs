@@ -5,11 +5,11 @@ use bodycast_model::math::bounds;
 use bodycast_model::{Vec2, Vec3};
 
 const CELL: f32 = 0.05;
-const MOST_CELLS: usize = 64;
+const MAX_CELLS: usize = 64;
 /// Metres of distance that a unit of difference between two normals counts as.
 const NORMAL_WEIGHT: f32 = 0.035;
 
-pub struct Nearest {
+pub struct PointGrid {
     pub all: Vec<OrientedPoint>,
     corner: Vec2,
     size: [usize; 2],
@@ -27,10 +27,10 @@ struct Entry {
     index: u32,
 }
 
-impl Nearest {
+impl PointGrid {
     pub fn new(all: Vec<OrientedPoint>) -> Self {
         let (low, high) = bounds(all.iter().map(|point| point.position));
-        let size = [0, 1].map(|axis| (((high[axis] - low[axis]) / CELL) as usize).min(MOST_CELLS) + 1);
+        let size = [0, 1].map(|axis| (((high[axis] - low[axis]) / CELL) as usize).min(MAX_CELLS) + 1);
         let mut grid = Self {
             corner: low.xy(),
             size,
@@ -44,8 +44,12 @@ impl Nearest {
             .map(|point| grid.cell_of(&point.position))
             .map(|[x, y]| y * size[0] + x)
             .collect();
-        cells.iter().for_each(|&cell| grid.starts[cell] += 1);
-        (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
+        for &cell in cells.iter() {
+            grid.starts[cell] += 1;
+        }
+        for cell in 1..grid.starts.len() {
+            grid.starts[cell] += grid.starts[cell - 1];
+        }
         for (index, (&cell, point)) in cells.iter().zip(&grid.all).enumerate() {
             grid.starts[cell] -= 1;
             grid.sorted[grid.starts[cell] as usize] =
@@ -63,7 +67,7 @@ impl Nearest {
 
     /// The index of the point that is most like this one in place and direction, if one is within about `reach`.
     #[inline]
-    pub fn to(&self, point: Vec3, normal: Vec3, reach: f32) -> Option<usize> {
+    pub fn nearest(&self, point: Vec3, normal: Vec3, reach: f32) -> Option<usize> {
         let [x, y] = self.cell_of(&point);
         let normal = normal * NORMAL_WEIGHT;
         let mut least = reach * reach;
@@ -77,10 +81,10 @@ impl Nearest {
             {
                 for other in &self.sorted[self.starts[row + left] as usize..self.starts[row + right] as usize]
                 {
-                    let unlikeness =
+                    let distance_squared =
                         (other.position - point).norm_squared() + (other.normal - normal).norm_squared();
-                    if unlikeness < least {
-                        least = unlikeness;
+                    if distance_squared < least {
+                        least = distance_squared;
                         best = Some(other.index as usize);
                     }
                 }
