@@ -45,7 +45,7 @@ pub fn assemble(
     let mannequin = Mannequin::new(&bind).fitted(&surface);
     let grafts = Side::BOTH.map(|side| Graft::new(&bind, side));
     separate_limbs(&mut field, &mannequin);
-    for graft in grafts.iter() {
+    for graft in &grafts {
         graft.apply(&mut field, &mannequin);
     }
 
@@ -58,7 +58,7 @@ pub fn assemble(
     begin("painting the texture");
     let mut painted = texture::paint(&mesh, &influences, &aligned_views, &grafts);
     let (low, high) = bounds(mesh.positions.iter().copied());
-    for position in painted.positions.iter_mut() {
+    for position in &mut painted.positions {
         position.y -= low.y;
     }
     pose.hips.y -= low.y;

@@ -121,7 +121,7 @@ impl Person {
         let atlas = Atlas::new(&mesh, &influences, TEXEL_SIZE);
         let painted = atlas.paint(|texel| sdf.color(texel.mix(|vertex| mesh.positions[vertex])));
         let material = Material::textured(Texture::jpeg(&to_image(&painted), 85), false);
-        for position in mesh.positions.iter_mut() {
+        for position in &mut mesh.positions {
             *position *= self.height / Skeleton::REFERENCE_HEIGHT;
         }
         let rig = Rig::bound_in(self.skeleton(), &scan_pose(&self.skeleton()));

@@ -114,7 +114,7 @@ impl<'a> Cutter<'a> {
             if cells.iter().any(|&cell| self.covered_by[cell] == number) {
                 continue;
             }
-            for &cell in cells.iter() {
+            for &cell in &cells {
                 self.covered_by[cell] = number;
             }
             self.taken[triangle] = true;

@@ -43,7 +43,7 @@ impl Mesh {
         let mut sums = vec![Vec3::zeros(); self.positions.len()];
         for (triangle, corners) in self.triangles.iter().enumerate() {
             let area = self.area_vector(triangle);
-            for &corner in corners.iter() {
+            for &corner in corners {
                 sums[corner as usize] += area;
             }
         }
@@ -118,7 +118,7 @@ impl Mesh {
             triangle
         };
         let mut copies = HashMap::<[u32; 3], usize>::new();
-        for &triangle in self.triangles.iter() {
+        for &triangle in &self.triangles {
             *copies.entry(sorted(triangle)).or_default() += 1;
         }
         self.triangles.retain(|&triangle| copies[&sorted(triangle)] % 2 == 1);

@@ -90,7 +90,7 @@ impl Orientation {
                 *bottom = (*bottom).max(high.y as i32 + 1);
             }
         }
-        for span in spans.iter_mut() {
+        for span in &mut spans {
             span.top = span.top.min(span.bottom);
         }
         Self { local_from_chart: Isometry2::from_parts(shift.into(), turn), spans }

@@ -145,7 +145,7 @@ impl Surface {
         for triangle in &self.triangles {
             let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
             let normal = (b - a).cross(&(c - a));
-            for &corner in triangle.iter() {
+            for &corner in triangle {
                 sums[welded[corner as usize]] += normal;
             }
         }

@@ -53,7 +53,7 @@ impl Canvas {
         let mut positions = Vec::new();
         for (surface, texels) in drawable.avatar.surfaces.iter().zip(&drawable.texels) {
             palette.skin(&surface.positions, &surface.influences, &mut positions);
-            for position in positions.iter_mut() {
+            for position in &mut positions {
                 *position = world_from_person.apply(*position);
             }
             let paint = (is_painted || surface.material.alpha_cutoff.is_some()).then(|| Paint {

@@ -77,7 +77,7 @@ impl Turn {
             .filter_map(|(direction, view)| Some((view?.frame, label(direction).map(|(_, facing)| facing))))
             .collect();
         let began = frames[0].0.time;
-        for (frame, _) in frames.iter_mut() {
+        for (frame, _) in &mut frames {
             frame.time -= began;
         }
         frames

@@ -65,7 +65,7 @@ impl<'a> Photo<'a> {
         for triangle in
             mesh.triangles.iter().filter(|triangle| triangle.iter().any(|&vertex| hidden[vertex as usize]))
         {
-            for &vertex in triangle.iter() {
+            for &vertex in triangle {
                 vertices[vertex as usize].facing = 0.0;
             }
         }

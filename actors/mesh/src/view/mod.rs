@@ -79,7 +79,7 @@ impl DepthView {
         };
         let raw = Plane::from_fn(width, height, |x, y| frame.depth[(x + left, y + top)]);
         let mut region = Plane::filled(width, height, false);
-        for &(x, y) in person.region.iter() {
+        for &(x, y) in &person.region {
             region[(x - left, y - top)] = true;
         }
         let mask =

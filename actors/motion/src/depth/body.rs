@@ -52,7 +52,7 @@ impl BodyModel {
             Rigid::at(avatar.rig.bind[bone].origin() * scale, avatar.rig.bind[bone].rotation)
         });
         let mut samples = spread_over(avatar);
-        for skinned in samples.iter_mut() {
+        for skinned in &mut samples {
             skinned.sample.position *= scale;
         }
         let (low, high) = bounds(samples.iter().map(|skinned| skinned.sample.position));

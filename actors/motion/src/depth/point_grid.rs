@@ -44,7 +44,7 @@ impl PointGrid {
             .map(|point| grid.cell_of(&point.position))
             .map(|[x, y]| y * size[0] + x)
             .collect();
-        for &cell in cells.iter() {
+        for &cell in &cells {
             grid.starts[cell] += 1;
         }
         for cell in 1..grid.starts.len() {

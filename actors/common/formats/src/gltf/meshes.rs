@@ -180,7 +180,7 @@ fn read_part(
         });
     }
     if is_mirrored {
-        for triangle in part.triangles.iter_mut() {
+        for triangle in &mut part.triangles {
             triangle.swap(1, 2);
         }
     }

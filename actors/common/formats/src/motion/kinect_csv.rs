@@ -70,7 +70,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             1.0 / interval
         ));
     }
-    for frame in frames.iter_mut() {
+    for frame in &mut frames {
         frame.time -= start;
     }
     Ok(frames)

@@ -33,7 +33,7 @@ fn events() -> Vec<TimedEvent> {
 static WRITTEN: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut writer = RecordingWriter::create(file.path(), "hall", 1.8e9).unwrap();
-    for (time, event) in events().iter() {
+    for (time, event) in &events() {
         writer.write(*time, event);
     }
     writer.finish().unwrap();
