@@ -1,6 +1,6 @@
 //! Depth frames become a closed, textured, rigged avatar. Internal: its interface may change.
 //!
-//! `survey` finds the person and picks the frames, `view` cleans each one, `align` brings them into
+//! `keyframes` finds the person and picks the frames, `view` cleans each one, `align` brings them into
 //! one pose, `shape` closes them into a surface, `rig` gives it bones and `texture` paints it.
 //! Before all that, `guide` poses a person for a live camera; after it, `refresh` keeps the texture current.
 
@@ -9,19 +9,19 @@ mod align;
 mod assemble;
 mod error;
 mod guide;
-mod health;
+mod keyframes;
 mod pixels;
 mod refresh;
 mod rig;
 mod scanner;
 mod shape;
-mod survey;
+mod stats;
 mod texture;
 mod view;
 
 pub use actor::{MeshActor, ScanEvent};
 pub use error::{Flaw, ScanError};
 pub use guide::{Cue, Guide, GuideActor, GuideEvent};
-pub use health::{Scan, ScanStats};
 pub use refresh::{Refresher, RefresherActor};
 pub use scanner::{Picks, Scanner};
+pub use stats::{Scan, ScanStats};

@@ -1,20 +1,43 @@
 //! Image operations that several steps share.
 
 pub use bodycast_geometry::regions;
-use bodycast_model::{Plane, Vec2};
+use bodycast_model::{Plane, Vec2, Vec3};
 
-pub type Place = (usize, usize);
+pub type PixelCoord = (usize, usize);
+
+/// What a camera shows of one point of a surface.
+#[derive(Clone, Copy)]
+pub struct ColorSample {
+    /// In linear light.
+    pub color: Vec3,
+    /// From 0 to 1.
+    pub confidence: f32,
+}
 
 /// The first and last column, and the first and last row.
-pub fn extent(region: &[Place]) -> (Place, Place) {
-    let empty = ((usize::MAX, usize::MAX), (0, 0));
-    region
-        .iter()
-        .fold(empty, |(low, high), &(x, y)| ((low.0.min(x), low.1.min(y)), (high.0.max(x), high.1.max(y))))
+pub struct Extent {
+    pub left: usize,
+    pub right: usize,
+    pub top: usize,
+    pub bottom: usize,
+}
+
+pub fn extent(region: &[PixelCoord]) -> Extent {
+    let empty = Extent { left: usize::MAX, right: 0, top: usize::MAX, bottom: 0 };
+    region.iter().fold(empty, |extent, &(x, y)| Extent {
+        left: extent.left.min(x),
+        right: extent.right.max(x),
+        top: extent.top.min(y),
+        bottom: extent.bottom.max(y),
+    })
 }
 
 /// The pixels within `reach` of a place, itself included, each with its offset.
-pub fn around<T: Copy>(plane: &Plane<T>, (x, y): Place, reach: isize) -> impl Iterator<Item = (Vec2, T)> {
+pub fn around<T: Copy>(
+    plane: &Plane<T>,
+    (x, y): PixelCoord,
+    reach: isize,
+) -> impl Iterator<Item = (Vec2, T)> {
     let offsets = (-reach..=reach).flat_map(move |down| (-reach..=reach).map(move |right| (right, down)));
     offsets.filter_map(move |(right, down)| {
         Some((Vec2::new(right as f32, down as f32), plane.get(x as isize + right, y as isize + down)?))
@@ -40,7 +63,8 @@ pub fn blur(plane: &Plane<f32>, deviation: f32) -> Plane<f32> {
 /// Each pixel's distance to the nearest seed, by Grevera's "Dead Reckoning" transform (2004).
 /// A seed is held by a pixel beside it.
 pub fn distance_to_seeds(mut nearest: Plane<Option<Vec2>>) -> Plane<f32> {
-    let (width, height) = (nearest.width as isize, nearest.height as isize);
+    let width = nearest.width as isize;
+    let height = nearest.height as isize;
     let gap = |seed: Option<Vec2>, x: isize, y: isize| {
         seed.map_or(1e12, |seed| (seed - Vec2::new(x as f32, y as f32)).norm_squared())
     };
@@ -52,7 +76,8 @@ pub fn distance_to_seeds(mut nearest: Plane<Option<Vec2>>) -> Plane<f32> {
             for (right, down) in [(-1, 0), (-1, -1), (0, -1), (1, -1)] {
                 let seed = nearest.get(x + right * step, y + down * step).flatten();
                 if gap(seed, x, y) < least {
-                    (best, least) = (seed, gap(seed, x, y));
+                    best = seed;
+                    least = gap(seed, x, y);
                 }
             }
             nearest[(x as usize, y as usize)] = best;

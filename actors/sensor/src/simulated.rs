@@ -7,7 +7,7 @@ use bodycast_model::{
 };
 
 use crate::noise::Noise;
-use crate::studio::SimulatedKinect;
+use crate::simulated_kinect::SimulatedKinect;
 
 pub struct SimulatedCamera {
     /// What to call the recording in messages.
@@ -38,7 +38,8 @@ impl SimulatedCamera {
 
     /// Where the person's bones are in one frame, in their own space: nobody holds quite still.
     pub fn bones(&self, index: usize) -> PerBone<Rigid> {
-        let (skeleton, mut noise) = (&self.avatar.rig.skeleton, self.noise(index, 0));
+        let skeleton = &self.avatar.rig.skeleton;
+        let mut noise = self.noise(index, 0);
         let mut pose = scan_pose(skeleton);
         let limbs = Side::BOTH
             .map(|side| [(side.upper_arm(), 2.5), (side.lower_arm(), 1.5), (side.upper_leg(), 0.6)]);
@@ -51,17 +52,18 @@ impl SimulatedCamera {
     }
 
     pub fn frame(&self, request: FrameRequest) -> Frame {
-        let (bones, mut noise) = (self.bones(request.index), self.noise(request.index, 1));
+        let bones = self.bones(request.index);
+        let mut noise = self.noise(request.index, 1);
         let yaw = 360.0 * request.index as f32 / self.frames as f32 + noise.gaussian(3.0);
         let world_from_person = Rigid::at(
             Vec3::new(noise.gaussian(0.04), 0.0, noise.gaussian(0.04)),
             turn_degrees(0.0, yaw, 0.0),
         );
-        let studio = SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked);
+        let kinect = SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked);
         Frame {
             name: format!("{}, frame {}", self.name, request.index),
             time: 8.0 * request.index as f64 / self.frames as f64,
-            ..studio.shoot(&bones, &world_from_person, request.with_color, &mut noise)
+            ..kinect.render_frame(&bones, &world_from_person, request.with_color, &mut noise)
         }
     }
 

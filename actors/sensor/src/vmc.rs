@@ -10,12 +10,21 @@ use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{MotionFrame, Reading, Skeleton};
 use bodycast_supervisor::{Actor, Context, Outlet};
 
-/// VMC marks no end of a frame, so one ends when its packets pause, or have gone on too long.
+/// VMC marks no end of a frame, so one ends when its packets pause for this long.
 const PAUSE: Seconds = 0.002;
+/// Or when they have gone on for this long.
 const LONGEST_FRAME: Seconds = 0.012;
-/// After this long with no pose, the tracker is reported absent, this often.
+/// After this long with no pose, the tracker is reported absent.
 const SILENCE: Seconds = 0.5;
+/// That report is repeated this often.
 const ABSENT_EVERY: Seconds = 1.0 / 30.0;
+
+/// When the packets of one frame came.
+#[derive(Clone, Copy)]
+struct Burst {
+    first: Seconds,
+    last: Seconds,
+}
 
 /// The socket outlives the actor. It must be non-blocking.
 #[derive(Clone)]
@@ -31,19 +40,23 @@ impl VmcSensor {
             self.socket.try_clone().and_then(tokio::net::UdpSocket::from_std).expect("the socket is open");
         // VMC does not say how large its body is.
         let leg_length = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).leg_length();
-        let (mut pose, mut packet, mut complained) =
-            (VmcPose::default(), vec![0; usize::from(u16::MAX)], false);
-        // When the frame that is arriving began, and when its last packet came.
-        let (mut arriving, mut absent_at) = (None::<(Seconds, Seconds)>, clock::now() + SILENCE);
+        let mut pose = VmcPose::default();
+        let mut packet = vec![0; usize::from(u16::MAX)];
+        let mut complained = false;
+        let mut arriving = None::<Burst>;
+        let mut absent_at = clock::now() + SILENCE;
         loop {
-            let due = arriving.map_or(absent_at, |(first, last)| (last + PAUSE).min(first + LONGEST_FRAME));
+            let due =
+                arriving.map_or(absent_at, |burst| (burst.last + PAUSE).min(burst.first + LONGEST_FRAME));
             let wait = Duration::try_from_secs_f64(due - clock::now()).ok();
             if let Some(wait) = wait
                 && let Ok(received) = tokio::time::timeout(wait, socket.recv_from(&mut packet)).await
             {
                 match received.map(|(length, from)| (pose.handle_packet(&packet[..length]), from)) {
                     Ok((Ok(true), _)) => {
-                        arriving = Some((arriving.map_or_else(clock::now, |(first, _)| first), clock::now()))
+                        let now = clock::now();
+                        arriving =
+                            Some(Burst { first: arriving.map_or(now, |burst| burst.first), last: now });
                     }
                     Ok((Err(error), from)) => {
                         metrics::counter!("bodycast_rejected_total", "what" => "vmc").increment(1);
@@ -53,7 +66,7 @@ impl VmcSensor {
                     }
                     _ => {}
                 }
-            } else if let Some((first, last)) = arriving.take() {
+            } else if let Some(Burst { first, last }) = arriving.take() {
                 self.frames.send(MotionFrame {
                     time: first - self.motion_began,
                     reading: Reading::Bones { pose: Box::new(pose.pose()), leg_length },
@@ -63,7 +76,8 @@ impl VmcSensor {
                 self.frames
                     .send(MotionFrame { time: clock::now() - self.motion_began, reading: Reading::Absent });
                 // A tracker that comes back may send other bones than before.
-                (pose, absent_at) = (VmcPose::default(), clock::now() + ABSENT_EVERY);
+                pose = VmcPose::default();
+                absent_at = clock::now() + ABSENT_EVERY;
             }
         }
     }

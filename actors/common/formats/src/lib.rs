@@ -6,6 +6,8 @@
 
 #[cfg(feature = "media")]
 pub mod capture;
+#[cfg(test)]
+mod damage;
 mod error;
 pub mod gltf;
 mod humanoid;

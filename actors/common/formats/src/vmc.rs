@@ -22,9 +22,9 @@ const EXPRESSIONS: [[&str; 2]; EXPRESSION_COUNT] = [
     ["Fun", "relaxed"],
 ];
 /// The decoder recurses into bundles, and a datagram has room for enough to overflow the stack.
-const MOST_BUNDLES: usize = 100;
+const MAX_BUNDLES: usize = 100;
 /// Metres from the tracker's origin.
-const FARTHEST: f32 = 1000.0;
+const MAX_DISTANCE: f32 = 1000.0;
 
 static UNITY_NAMES: LazyLock<PerBone<String>> = LazyLock::new(|| {
     PerBone::from_fn(|bone| {
@@ -56,10 +56,11 @@ impl Default for VmcPose {
 impl VmcPose {
     /// Returns whether the packet moved the body or the face.
     pub fn handle_packet(&mut self, bytes: &[u8]) -> Result<bool, NotOsc> {
-        if bytes.windows(8).filter(|window| window == b"#bundle\0").count() > MOST_BUNDLES {
+        if bytes.windows(8).filter(|window| window == b"#bundle\0").count() > MAX_BUNDLES {
             return Err(NotOsc);
         }
-        let (mut pending, mut moved) = (vec![rosc::decoder::decode_udp(bytes).map_err(|_| NotOsc)?.1], false);
+        let mut pending = vec![rosc::decoder::decode_udp(bytes).map_err(|_| NotOsc)?.1];
+        let mut moved = false;
         while let Some(packet) = pending.pop() {
             match packet {
                 OscPacket::Bundle(bundle) => pending.extend(bundle.content.into_iter().rev()),
@@ -79,9 +80,9 @@ impl VmcPose {
     fn handle_message(&mut self, message: &OscMessage) -> Option<()> {
         let (OscType::String(name), values) = message.args.split_first()? else { return None };
         let number = |slot: usize| match *values.get(slot)? {
-            OscType::Float(value) => Some(value).filter(|value| value.abs() < FARTHEST),
-            OscType::Double(value) => Some(value as f32).filter(|value| value.abs() < FARTHEST),
-            OscType::Int(value) => Some(value as f32).filter(|value| value.abs() < FARTHEST),
+            OscType::Float(value) => Some(value).filter(|value| value.abs() < MAX_DISTANCE),
+            OscType::Double(value) => Some(value as f32).filter(|value| value.abs() < MAX_DISTANCE),
+            OscType::Int(value) => Some(value as f32).filter(|value| value.abs() < MAX_DISTANCE),
             _ => None,
         };
         let placed = || {
@@ -91,11 +92,13 @@ impl VmcPose {
         match message.addr.as_str() {
             "/VMC/Ext/Root/Pos" => self.root = placed()?,
             "/VMC/Ext/Bone/Pos" => {
-                let (bone, placed) =
-                    (Bone::all().find(|&bone| UNITY_NAMES[bone].eq_ignore_ascii_case(name))?, placed()?);
+                let bone = Bone::all().find(|&bone| UNITY_NAMES[bone].eq_ignore_ascii_case(name))?;
+                let placed = placed()?;
                 self.pose.rotations[bone] = placed.rotation;
                 // Other bones' positions are often zero or wrong.
-                self.pose.hips = if bone == Bone::HIPS { placed.origin() } else { self.pose.hips };
+                if bone == Bone::HIPS {
+                    self.pose.hips = placed.origin();
+                }
             }
             "/VMC/Ext/Blend/Val" => {
                 let slot = EXPRESSIONS
@@ -145,13 +148,14 @@ mod tests {
     use bodycast_figure::Gesture;
     use bodycast_model::{Finger, Side};
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::damage;
 
     #[test]
     fn unitys_left_arm_turned_about_its_z_points_down() {
-        let (mut received, (sine, cosine)) = (VmcPose::default(), 0.3_f32.sin_cos());
+        let mut received = VmcPose::default();
+        let (sine, cosine) = 0.3_f32.sin_cos();
         let args = ["LeftUpperArm".into()]
             .into_iter()
             .chain([0.0, 0.0, 0.0, 0.0, 0.0, sine, cosine, 9.0].map(OscType::Float))
@@ -164,19 +168,30 @@ mod tests {
         assert_eq!(UNITY_NAMES[Side::Right.finger(Finger::Thumb)[1]], "RightThumbIntermediate");
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn a_pose_round_trips_and_damage_leaves_it_finite(time in 0.0..8.0, smile in 0.0..1.0f32, place: prop::sample::Index, byte: u8) {
-            let (skeleton, mut received) = (Skeleton::of_height(1.7), VmcPose::default());
+    #[test]
+    fn a_pose_round_trips_and_damage_is_refused_or_changes_one_value() {
+        let skeleton = Skeleton::of_height(1.7);
+        let damages = (0.0..8.0, 0.0..1.0_f32, any::<prop::sample::Index>(), any::<u8>());
+        damage::check(500, damages, |(time, smile, place, byte)| {
             let pose = Pose { face: [smile; EXPRESSION_COUNT], ..Gesture::Dance.pose(&skeleton, time) };
+            let changes = |received: Pose| {
+                let is_turned = |&bone: &Bone| {
+                    (received.rotations[bone].coords - pose.rotations[bone].coords).norm() > 1e-5
+                };
+                let is_changed =
+                    |bone: &Bone| is_turned(bone) || (*bone == Bone::HIPS && received.hips != pose.hips);
+                Bone::all().filter(is_changed).count()
+                    + received.face.iter().filter(|&&value| value != smile).count()
+            };
             let mut packet = encode(&skeleton, &pose, 0.0);
-            received.handle_packet(&packet).unwrap();
-            prop_assert_eq!((received.pose().hips, received.pose().face), (pose.hips, pose.face));
-            prop_assert!(Bone::all().all(|bone| (received.pose().rotations[bone].coords - pose.rotations[bone].coords).norm() < 1e-5));
+            let mut received = VmcPose::default();
+            assert_eq!(received.handle_packet(&packet), Ok(true));
+            assert_eq!(changes(received.pose()), 0);
             *place.get_mut(&mut packet) = byte;
-            prop_assert!(received.handle_packet(&packet).is_err() || received.pose().is_finite());
-        }
+            let is_accepted = received.handle_packet(&packet) == Ok(true);
+            assert!(received.pose().is_finite());
+            assert!(changes(received.pose()) <= if is_accepted { 1 } else { 0 });
+            is_accepted
+        });
     }
 }

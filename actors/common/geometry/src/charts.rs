@@ -58,12 +58,13 @@ struct Cutter<'a> {
     taken: Vec<bool>,
     /// The last chart to cover each cell, which saves clearing the grid between charts.
     covered_by: Plane<usize>,
-    cells_a_metre: f32,
+    cells_per_metre: f32,
 }
 
 impl<'a> Cutter<'a> {
     fn new(mesh: &'a Mesh, regions: &'a [u8]) -> Self {
-        let (count, neighbours) = (mesh.triangles.len(), mesh.triangle_neighbours());
+        let count = mesh.triangles.len();
+        let neighbours = mesh.triangle_neighbours();
         let normals: Vec<Vec3> =
             (0..count).map(|triangle| unit_or(mesh.area_vector(triangle), Vec3::y())).collect();
         let mut smooth = normals.clone();
@@ -82,7 +83,7 @@ impl<'a> Cutter<'a> {
             smooth_normals: smooth,
             taken: vec![false; count],
             covered_by: Plane::filled(OVERLAP_GRID, OVERLAP_GRID, usize::MAX),
-            cells_a_metre: OVERLAP_GRID as f32 / (2.0 * reach),
+            cells_per_metre: OVERLAP_GRID as f32 / (2.0 * reach),
         }
     }
 
@@ -95,22 +96,27 @@ impl<'a> Cutter<'a> {
     fn grow(&mut self, seed: usize, direction: Vec3, number: usize) -> Chart {
         let right = any_perpendicular(direction);
         let mut chart = Chart { triangles: Vec::new(), axes: [right, right.cross(&direction)] };
-        let (mut pending, mut cells) = (VecDeque::from([seed]), Vec::new());
+        let mut pending = VecDeque::from([seed]);
+        let mut cells = Vec::new();
         while let Some(triangle) = pending.pop_front() {
             if self.taken[triangle] {
                 continue;
             }
             let on_grid = |point: Vec3| {
-                (chart.flatten(point) * self.cells_a_metre).add_scalar(OVERLAP_GRID as f32 / 2.0)
+                (chart.flatten(point) * self.cells_per_metre).add_scalar(OVERLAP_GRID as f32 / 2.0)
             };
             cells.clear();
             cover(self.mesh.corners(triangle).map(on_grid), (OVERLAP_GRID, OVERLAP_GRID), |cell, weights| {
-                cells.extend((weights.min() > 0.01).then_some(cell));
+                if weights.min() > 0.01 {
+                    cells.push(cell);
+                }
             });
             if cells.iter().any(|&cell| self.covered_by[cell] == number) {
                 continue;
             }
-            cells.iter().for_each(|&cell| self.covered_by[cell] = number);
+            for &cell in &cells {
+                self.covered_by[cell] = number;
+            }
             self.taken[triangle] = true;
             chart.triangles.push(triangle);
             let same_region = |&next: &usize| self.regions[next] == self.regions[seed];

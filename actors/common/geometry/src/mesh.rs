@@ -2,9 +2,23 @@
 
 use std::collections::HashMap;
 
-use bodycast_model::Vec3;
 use bodycast_model::math::unit_or;
+use bodycast_model::{Rigid, RigidExt, Vec3};
 use meshopt::{SimplifyOptions, SimplifyVertex};
+
+/// A point on a surface.
+#[derive(Clone, Copy, Debug)]
+pub struct OrientedPoint {
+    pub position: Vec3,
+    pub normal: Vec3,
+}
+
+impl OrientedPoint {
+    #[inline]
+    pub fn transformed(&self, transform: &Rigid) -> Self {
+        Self { position: transform.apply(self.position), normal: transform.rotation * self.normal }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
@@ -29,7 +43,9 @@ impl Mesh {
         let mut sums = vec![Vec3::zeros(); self.positions.len()];
         for (triangle, corners) in self.triangles.iter().enumerate() {
             let area = self.area_vector(triangle);
-            corners.iter().for_each(|&corner| sums[corner as usize] += area);
+            for &corner in corners {
+                sums[corner as usize] += area;
+            }
         }
         sums.into_iter().map(|sum| unit_or(sum, Vec3::y())).collect()
     }
@@ -37,7 +53,9 @@ impl Mesh {
     /// How many triangles each edge belongs to. On a closed manifold, always two.
     pub fn edge_uses(&self) -> HashMap<[u32; 2], usize> {
         let mut uses = HashMap::new();
-        self.edges().for_each(|(a, b)| *uses.entry([a.min(b), a.max(b)]).or_default() += 1);
+        for (a, b) in self.edges() {
+            *uses.entry([a.min(b), a.max(b)]).or_default() += 1;
+        }
         uses
     }
 
@@ -64,11 +82,11 @@ impl Mesh {
         self.without_unused_vertices()
     }
 
-    /// Collapses edges down to about `triangles`, sparing most those vertices that `matters` picks.
-    pub fn simplified(&self, triangles: usize, matters: impl Fn(Vec3) -> bool) -> Self {
+    /// Collapses edges down to about `triangles`, sparing most those vertices that `has_priority` picks.
+    pub fn simplified(&self, triangles: usize, has_priority: impl Fn(Vec3) -> bool) -> Self {
         let mut positions: Vec<[f32; 3]> = self.positions.iter().map(|&position| position.into()).collect();
         let flag = |&position: &Vec3| {
-            if matters(position) { SimplifyVertex::Priority } else { SimplifyVertex::None }
+            if has_priority(position) { SimplifyVertex::Priority } else { SimplifyVertex::None }
         };
         let flags: Vec<SimplifyVertex> = self.positions.iter().map(flag).collect();
         let mut indices = self.triangles.as_flattened().to_vec();
@@ -100,7 +118,9 @@ impl Mesh {
             triangle
         };
         let mut copies = HashMap::<[u32; 3], usize>::new();
-        self.triangles.iter().for_each(|&triangle| *copies.entry(sorted(triangle)).or_default() += 1);
+        for &triangle in &self.triangles {
+            *copies.entry(sorted(triangle)).or_default() += 1;
+        }
         self.triangles.retain(|&triangle| copies[&sorted(triangle)] % 2 == 1);
         self
     }
@@ -108,9 +128,9 @@ impl Mesh {
     /// Closes the pinholes that collapsing two coincident vertices can leave.
     fn sealed(mut self) -> Self {
         let mut unmatched = HashMap::<(u32, u32), i32>::new();
-        self.edges().for_each(|(a, b)| {
+        for (a, b) in self.edges() {
             *unmatched.entry((a.min(b), a.max(b))).or_default() += if a < b { 1 } else { -1 }
-        });
+        }
         let directed = |((a, b), excess): ((u32, u32), i32)| {
             std::iter::repeat_n(if excess > 0 { (a, b) } else { (b, a) }, excess.unsigned_abs() as usize)
         };
@@ -119,7 +139,9 @@ impl Mesh {
         while let Some((first, mut last)) = rim.pop() {
             while let Some(slot) = rim.iter().position(|&(from, _)| from == last).filter(|_| last != first) {
                 let (_, next) = rim.swap_remove(slot);
-                self.triangles.extend((next != first).then_some([first, next, last]));
+                if next != first {
+                    self.triangles.push([first, next, last]);
+                }
                 last = next;
             }
         }
@@ -127,7 +149,8 @@ impl Mesh {
     }
 
     fn without_unused_vertices(mut self) -> Self {
-        let (mut renumbered, mut positions) = (vec![None; self.positions.len()], Vec::new());
+        let mut renumbered = vec![None; self.positions.len()];
+        let mut positions = Vec::new();
         for corner in self.triangles.as_flattened_mut() {
             *corner = *renumbered[*corner as usize].get_or_insert_with(|| {
                 positions.push(self.positions[*corner as usize]);
@@ -151,8 +174,12 @@ pub struct Neighbours {
 impl Neighbours {
     fn new(nodes: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let mut starts = vec![0; nodes + 1];
-        links.clone().for_each(|(from, _)| starts[from as usize] += 1);
-        (1..=nodes).for_each(|node| starts[node] += starts[node - 1]);
+        for (from, _) in links.clone() {
+            starts[from as usize] += 1;
+        }
+        for node in 1..=nodes {
+            starts[node] += starts[node - 1];
+        }
         let mut targets = vec![0; starts[nodes]];
         for (from, to) in links {
             starts[from as usize] -= 1;
@@ -168,13 +195,15 @@ impl Neighbours {
 
     /// Each node's connected group, through the links that `joins` allows, and each group's size.
     pub fn groups(&self, joins: impl Fn(usize, usize) -> bool) -> (Vec<usize>, Vec<usize>) {
-        let (mut groups, mut sizes) = (vec![usize::MAX; self.starts.len() - 1], Vec::new());
+        let mut groups = vec![usize::MAX; self.starts.len() - 1];
+        let mut sizes = Vec::new();
         for seed in 0..groups.len() {
             if groups[seed] != usize::MAX {
                 continue;
             }
             groups[seed] = sizes.len();
-            let (mut pending, mut size) = (vec![seed], 0);
+            let mut pending = vec![seed];
+            let mut size = 0;
             while let Some(node) = pending.pop() {
                 size += 1;
                 for next in self.of(node) {

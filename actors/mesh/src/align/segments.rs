@@ -2,58 +2,67 @@
 
 use std::sync::Arc;
 
-use bodycast_geometry::Mannequin;
+use bodycast_geometry::{Mannequin, OrientedPoint};
 use bodycast_model::{Bone, Rigid, RigidExt, Side, Vec3};
 
-use crate::view::View;
+use crate::view::DepthView;
 
 pub const SEGMENT_COUNT: usize = 15;
 
-/// The bone that each segment starts with, and how many degrees it may be expected to have turned
-/// against the segment before.
-pub const SEGMENTS: [(Bone, f32); SEGMENT_COUNT] = {
-    let (left, right) = (Side::Left, Side::Right);
-    [
-        (Bone::HIPS, 0.0),
-        (Bone::CHEST, 1.5),
-        (Bone::NECK, 4.0),
-        (left.upper_arm(), 6.0),
-        (left.lower_arm(), 4.0),
-        (left.hand(), 4.0),
-        (right.upper_arm(), 6.0),
-        (right.lower_arm(), 4.0),
-        (right.hand(), 4.0),
-        (left.upper_leg(), 2.5),
-        (left.lower_leg(), 1.5),
-        (left.foot(), 2.0),
-        (right.upper_leg(), 2.5),
-        (right.lower_leg(), 1.5),
-        (right.foot(), 2.0),
-    ]
-};
+#[derive(Clone, Copy)]
+pub struct Segment {
+    pub first_bone: Bone,
+    /// How far it may be expected to have turned against the segment before.
+    pub degrees: f32,
+}
+
+pub const SEGMENTS: [Segment; SEGMENT_COUNT] = [
+    Segment { first_bone: Bone::HIPS, degrees: 0.0 },
+    Segment { first_bone: Bone::CHEST, degrees: 1.5 },
+    Segment { first_bone: Bone::NECK, degrees: 4.0 },
+    Segment { first_bone: Side::Left.upper_arm(), degrees: 6.0 },
+    Segment { first_bone: Side::Left.lower_arm(), degrees: 4.0 },
+    Segment { first_bone: Side::Left.hand(), degrees: 4.0 },
+    Segment { first_bone: Side::Right.upper_arm(), degrees: 6.0 },
+    Segment { first_bone: Side::Right.lower_arm(), degrees: 4.0 },
+    Segment { first_bone: Side::Right.hand(), degrees: 4.0 },
+    Segment { first_bone: Side::Left.upper_leg(), degrees: 2.5 },
+    Segment { first_bone: Side::Left.lower_leg(), degrees: 1.5 },
+    Segment { first_bone: Side::Left.foot(), degrees: 2.0 },
+    Segment { first_bone: Side::Right.upper_leg(), degrees: 2.5 },
+    Segment { first_bone: Side::Right.lower_leg(), degrees: 1.5 },
+    Segment { first_bone: Side::Right.foot(), degrees: 2.0 },
+];
 
 pub fn segment_of(bone: Bone) -> usize {
-    SEGMENTS.iter().rposition(|&(first, _)| bone.is_under(first)).unwrap_or(0)
+    SEGMENTS.iter().rposition(|segment| bone.is_under(segment.first_bone)).unwrap_or(0)
 }
 
 pub struct Segments<'a> {
     pub mannequin: &'a Mannequin,
-    /// In the body's space: where each segment starts, and the way it points.
-    pub pivots: [(Vec3, Vec3); SEGMENT_COUNT],
+    pub pivots: [Pivot; SEGMENT_COUNT],
+}
+
+/// Where a segment starts and the way it points, in the body's space.
+#[derive(Clone, Copy)]
+pub struct Pivot {
+    pub position: Vec3,
+    pub along: Vec3,
 }
 
 impl<'a> Segments<'a> {
     pub fn new(mannequin: &'a Mannequin) -> Self {
-        let pivot = |(bone, _): (Bone, f32)| {
-            let piece = mannequin.pieces[bone.index()];
-            (piece.start, bodycast_model::math::unit_or(piece.end - piece.start, Vec3::y()))
+        let pivot = |segment: Segment| {
+            let capsule = mannequin.capsules[segment.first_bone.index()];
+            let along = bodycast_model::math::unit_or(capsule.end - capsule.start, Vec3::y());
+            Pivot { position: capsule.start, along }
         };
         Self { mannequin, pivots: SEGMENTS.map(pivot) }
     }
 }
 
-pub struct Placed {
-    pub view: Arc<View>,
+pub struct PlacedView {
+    pub view: Arc<DepthView>,
     /// For each segment.
     pub body_from_camera: [Rigid; SEGMENT_COUNT],
     /// The segment of each of the view's points, and of each of its rim points.
@@ -63,10 +72,15 @@ pub struct Placed {
     pub(super) stride: usize,
 }
 
-impl Placed {
-    pub(super) fn new(view: impl Into<Arc<View>>, body_from_camera: Rigid, segments: &Segments<'_>) -> Self {
-        let view: Arc<View> = view.into();
-        let (point_segments, rim_segments) = (vec![0; view.points.len()], vec![0; view.rim.len()]);
+impl PlacedView {
+    pub(super) fn new(
+        view: impl Into<Arc<DepthView>>,
+        body_from_camera: Rigid,
+        segments: &Segments<'_>,
+    ) -> Self {
+        let view: Arc<DepthView> = view.into();
+        let point_segments = vec![0; view.points.len()];
+        let rim_segments = vec![0; view.rim.len()];
         let mut placed = Self {
             view,
             body_from_camera: [body_from_camera; SEGMENT_COUNT],
@@ -79,13 +93,9 @@ impl Placed {
     }
 
     /// The view's points and normals, in the body's space.
-    pub fn surface(&self) -> impl Iterator<Item = (Vec3, Vec3)> {
+    pub fn surface(&self) -> impl Iterator<Item = OrientedPoint> {
         let moves = self.point_segments.iter().map(|&segment| &self.body_from_camera[segment]);
-        self.view
-            .points
-            .iter()
-            .zip(moves)
-            .map(|(&(point, normal), moved)| (moved.apply(point), moved.rotation * normal))
+        self.view.points.iter().zip(moves).map(|(point, moved)| point.transformed(moved))
     }
 
     /// Where one of the tracker's joints, which lies on `bone`, is in the body's space.
@@ -98,13 +108,14 @@ impl Placed {
         let relabel = |segment: &mut usize, point: Vec3, normal: Vec3| {
             let moved = &self.body_from_camera[*segment];
             *segment = of_bone
-                [segments.mannequin.piece_at(moved.apply(point), moved.rotation * normal).bone.index()];
+                [segments.mannequin.capsule_at(moved.apply(point), moved.rotation * normal).bone.index()];
         };
         let points = self.point_segments.iter_mut().zip(&self.view.points).step_by(self.stride);
-        points.for_each(|(segment, &(point, normal))| relabel(segment, point, normal));
-        self.rim_segments
-            .iter_mut()
-            .zip(&self.view.rim)
-            .for_each(|(segment, rim)| relabel(segment, rim.position, rim.normal));
+        for (segment, point) in points {
+            relabel(segment, point.position, point.normal);
+        }
+        for (segment, rim) in self.rim_segments.iter_mut().zip(&self.view.rim) {
+            relabel(segment, rim.position, rim.normal);
+        }
     }
 }

@@ -1,11 +1,13 @@
 //! What alignment asks of a view. Deviations are in metres or radians, and allow for neighbouring
 //! measurements sharing their errors.
 
+use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::{across, unit_or};
 use bodycast_model::{Bone, Joint, RigidExt, Side, Tracking, Vec3};
 
-use super::segments::{Placed, SEGMENTS, Segments, segment_of};
-use super::solver::{System, robust};
+use super::segments::{Pivot, PlacedView, SEGMENTS, Segment, Segments, segment_of};
+use super::solver::{NormalEquations, robust};
+use crate::view::RimPoint;
 
 const OUTLINE_DEVIATION: f32 = 0.006;
 const SURFACE_DEVIATION: f32 = 0.008;
@@ -18,19 +20,18 @@ const TWIST_STIFFNESS: f32 = 2.0;
 const AXES: [Vec3; 3] = [Vec3::new(1.0, 0.0, 0.0), Vec3::new(0.0, 1.0, 0.0), Vec3::new(0.0, 0.0, 1.0)];
 
 /// Segments stay joined, and turn little against each other.
-pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, stiffness: f32) {
-    for (segment, &(bone, degrees)) in SEGMENTS.iter().enumerate() {
-        let Some(parent) = bone.parent().map(segment_of) else { continue };
-        let ((pivot, along), own, parents) =
-            (segments.pivots[segment], placed.body_from_camera[segment], placed.body_from_camera[parent]);
-        let (gap, turn) = (
-            own.apply(parents.unapply(pivot)) - pivot,
-            (own.rotation * parents.rotation.inverse()).scaled_axis(),
-        );
+pub fn joints(equations: &mut NormalEquations, placed: &PlacedView, segments: &Segments<'_>, stiffness: f32) {
+    for (segment, &Segment { first_bone, degrees }) in SEGMENTS.iter().enumerate() {
+        let Some(parent) = first_bone.parent().map(segment_of) else { continue };
+        let Pivot { position: pivot, along } = segments.pivots[segment];
+        let own = placed.body_from_camera[segment];
+        let parents = placed.body_from_camera[parent];
+        let gap = own.apply(parents.unapply(pivot)) - pivot;
+        let turn = (own.rotation * parents.rotation.inverse()).scaled_axis();
         let deviation = degrees.to_radians() / stiffness;
         for axis in AXES {
-            system.add(
-                &[system.moving(segment, pivot, axis), system.moving(parent, pivot, -axis)],
+            equations.add(
+                &[equations.moving(segment, pivot, axis), equations.moving(parent, pivot, -axis)],
                 gap.dot(&axis),
                 JOINT_SLACK / stiffness.sqrt(),
             );
@@ -38,8 +39,8 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
         for (axis, deviation) in
             AXES.map(|axis| (axis, deviation)).into_iter().chain([(along, deviation / TWIST_STIFFNESS)])
         {
-            system.add(
-                &[System::turning(segment, axis), System::turning(parent, -axis)],
+            equations.add(
+                &[NormalEquations::turning(segment, axis), NormalEquations::turning(parent, -axis)],
                 turn.dot(&axis),
                 deviation,
             );
@@ -48,18 +49,19 @@ pub fn joints(system: &mut System, placed: &Placed, segments: &Segments<'_>, sti
 }
 
 /// The floor under each planted foot stays at zero.
-pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
+pub fn floor(equations: &mut NormalEquations, placed: &PlacedView, segments: &Segments<'_>) {
     let Some(floor) = placed.view.floor else { return };
     for foot in Side::BOTH.map(|side| segment_of(side.foot())) {
-        let (ankle, moved) = (segments.pivots[foot].0, placed.body_from_camera[foot]);
+        let ankle = segments.pivots[foot].position;
+        let moved = placed.body_from_camera[foot];
         for corner in [Vec3::new(0.1, 0.0, 0.1), Vec3::new(-0.1, 0.0, 0.1), Vec3::new(0.0, 0.0, -0.1)]
             .into_iter()
             .filter(|_| ankle.y < 0.2)
         {
             let spot = Vec3::new(ankle.x, 0.0, ankle.z) + corner;
             let residual = -floor.height_of(moved.unapply(spot));
-            system.add(
-                &[system.moving(foot, spot, Vec3::y())],
+            equations.add(
+                &[equations.moving(foot, spot, Vec3::y())],
                 residual,
                 robust(FLOOR_DEVIATION, residual, 0.02),
             );
@@ -68,7 +70,7 @@ pub fn floor(system: &mut System, placed: &Placed, segments: &Segments<'_>) {
 }
 
 /// The two views' tracked joints coincide. Feet are left out: from behind they may point the wrong way.
-pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
+pub fn skeletons(equations: &mut NormalEquations, placed: &PlacedView, front: &PlacedView) {
     let Some((own, theirs)) = placed.view.skeleton.zip(front.view.skeleton) else { return };
     let trunk = [
         (Joint::SpineBase, Bone::HIPS),
@@ -93,8 +95,8 @@ pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
         let here = placed.joint_in_body(bone, own[joint]);
         let gap = here - front.joint_in_body(bone, theirs[joint]);
         for axis in AXES {
-            system.add(
-                &[system.moving(segment_of(bone), here, axis)],
+            equations.add(
+                &[equations.moving(segment_of(bone), here, axis)],
                 gap.dot(&axis),
                 robust(JOINT_DEVIATION, gap.norm(), 0.06),
             );
@@ -102,61 +104,91 @@ pub fn skeletons(system: &mut System, placed: &Placed, front: &Placed) {
     }
 }
 
-/// The outlines of opposite views lie on one round edge. Returns the gap at each point that matched.
-pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32) -> Vec<f32> {
-    let in_body = |placed: &Placed| -> Vec<_> {
-        let rims = placed
-            .view
-            .rim
-            .iter()
-            .zip(&placed.rim_segments)
-            .map(|(rim, &segment)| (rim, segment, placed.body_from_camera[segment]));
-        rims.map(|(rim, segment, moved)| {
-            (
-                moved.apply(rim.position),
-                moved.rotation * rim.normal,
-                moved.rotation * rim.position.normalize(),
-                *rim,
+/// A point of a view's outline, in the body's space.
+struct OutlinePoint {
+    rim: RimPoint,
+    ray: Vec3,
+    segment: usize,
+}
+
+/// How two such points lie to each other.
+struct OutlineMatch {
+    distance: f32,
+    gap: Vec3,
+    outward: Vec3,
+    through: Vec3,
+    uncertainty: f32,
+}
+
+impl OutlinePoint {
+    fn all_of(placed: &PlacedView) -> Vec<Self> {
+        let in_body = |(rim, &segment): (&RimPoint, &usize)| {
+            let moved = placed.body_from_camera[segment];
+            Self {
+                rim: RimPoint {
+                    position: moved.apply(rim.position),
+                    normal: moved.rotation * rim.normal,
+                    ..*rim
+                },
+                ray: moved.rotation * rim.position.normalize(),
                 segment,
-            )
-        })
-        .collect()
-    };
-    let (theirs, mut gaps) = (in_body(front), Vec::new());
-    for (point, normal, ray, rim, segment) in in_body(placed) {
-        let candidates = theirs.iter().filter(|other| {
-            other.1.dot(&normal) > 0.5 && (other.0 - point).norm_squared() < (reach + 0.07).powi(2)
-        });
-        let matches = candidates.map(|&(other_point, other_normal, other_ray, other, _)| {
-            // Perspective puts the two outlines at different places round the edge; their centres agree.
-            let gap = point - other_point - (normal - other_normal) * (rim.radius + other.radius) / 2.0;
-            let outward = (normal + other_normal).normalize();
-            let through = unit_or(across(ray - other_ray, outward), ray);
-            (
-                across(gap, through).norm() + 0.15 * gap.dot(&through).abs(),
-                gap,
-                outward,
-                through,
-                rim.doubt.hypot(other.doubt),
-            )
-        });
-        let Some((_, gap, outward, through, doubt)) =
-            matches.filter(|found| found.0 < reach).min_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            continue;
+            }
         };
+        placed.view.rim.iter().zip(&placed.rim_segments).map(in_body).collect()
+    }
+
+    fn matched_with(&self, other: &Self) -> OutlineMatch {
+        let own = &self.rim;
+        let theirs = &other.rim;
+        // Perspective puts the two outlines at different places round the edge; their centres agree.
+        let gap = own.position
+            - theirs.position
+            - (own.normal - theirs.normal) * (own.radius + theirs.radius) / 2.0;
+        let outward = (own.normal + theirs.normal).normalize();
+        let through = unit_or(across(self.ray - other.ray, outward), self.ray);
+        let distance = across(gap, through).norm() + 0.15 * gap.dot(&through).abs();
+        OutlineMatch {
+            distance,
+            gap,
+            outward,
+            through,
+            uncertainty: own.uncertainty.hypot(theirs.uncertainty),
+        }
+    }
+}
+
+/// The outlines of opposite views lie on one round edge. Returns the gap at each point that matched.
+pub fn outlines(
+    equations: &mut NormalEquations,
+    placed: &PlacedView,
+    front: &PlacedView,
+    reach: f32,
+) -> Vec<f32> {
+    let theirs = OutlinePoint::all_of(front);
+    let mut gaps = Vec::new();
+    for own in OutlinePoint::all_of(placed) {
+        let point = own.rim.position;
+        let segment = own.segment;
+        let candidates = theirs.iter().filter(|other| {
+            other.rim.normal.dot(&own.rim.normal) > 0.5
+                && (other.rim.position - point).norm_squared() < (reach + 0.07).powi(2)
+        });
+        let matches = candidates.map(|other| own.matched_with(other)).filter(|found| found.distance < reach);
+        let nearest = matches.min_by(|a, b| a.distance.total_cmp(&b.distance));
+        let Some(OutlineMatch { gap, outward, through, uncertainty, .. }) = nearest else { continue };
         // Ears and hair stand out from a head, and mislead the circles.
-        let doubt = if segment == segment_of(Bone::HEAD) { 2.5 * doubt } else { doubt };
-        let (apart, deep) = (gap.dot(&outward), gap.dot(&through));
-        system.add(
-            &[system.moving(segment, point, outward)],
+        let uncertainty = if segment == segment_of(Bone::HEAD) { 2.5 * uncertainty } else { uncertainty };
+        let apart = gap.dot(&outward);
+        let deep = gap.dot(&through);
+        equations.add(
+            &[equations.moving(segment, point, outward)],
             apart,
             robust(OUTLINE_DEVIATION, apart, reach / 4.0),
         );
-        system.add(
-            &[system.moving(segment, point, through)],
+        equations.add(
+            &[equations.moving(segment, point, through)],
             deep,
-            robust(2.0 * doubt, deep, doubt.max(reach / 2.0)),
+            robust(2.0 * uncertainty, deep, uncertainty.max(reach / 2.0)),
         );
         gaps.push(apart.abs());
     }
@@ -165,13 +197,22 @@ pub fn outlines(system: &mut System, placed: &Placed, front: &Placed, reach: f32
 
 /// Surface that others also saw coincides with theirs (Chen and Medioni, 1992), and none lies outside
 /// their outlines. Returns the share of points that agree with another view, less those outside one.
-pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach: f32) -> f32 {
-    let (mut tried, mut agreeing) = (0.0, 0.0);
-    for ((point, normal), &segment) in placed.surface().zip(&placed.point_segments).step_by(placed.stride) {
-        let (mut agrees, mut strays) = (false, false);
+pub fn surfaces(
+    equations: &mut NormalEquations,
+    placed: &PlacedView,
+    others: &[&PlacedView],
+    reach: f32,
+) -> f32 {
+    let mut tried = 0.0;
+    let mut agreeing = 0.0;
+    let points = placed.surface().zip(&placed.point_segments).step_by(placed.stride);
+    for (OrientedPoint { position: point, normal }, &segment) in points {
+        let mut agrees = false;
+        let mut strays = false;
         for other in others {
             let moved = other.body_from_camera[segment];
-            let (seen, seen_normal) = (moved.unapply(point), moved.rotation.inverse() * normal);
+            let seen = moved.unapply(point);
+            let seen_normal = moved.rotation.inverse() * normal;
             let place = other.view.camera.project(seen);
             let Some((reading, their_normal)) = other
                 .view
@@ -191,8 +232,8 @@ pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach:
             {
                 let between = (their_normal + seen_normal).normalize();
                 let residual = gap.dot(&between);
-                system.add(
-                    &[system.moving(segment, point, moved.rotation * between)],
+                equations.add(
+                    &[equations.moving(segment, point, moved.rotation * between)],
                     residual,
                     robust(SURFACE_DEVIATION, residual, reach / 3.0),
                 );
@@ -200,7 +241,12 @@ pub fn surfaces(system: &mut System, placed: &Placed, others: &[&Placed], reach:
             }
         }
         tried += 1.0;
-        agreeing += f32::from(agrees) - f32::from(strays);
+        if agrees {
+            agreeing += 1.0;
+        }
+        if strays {
+            agreeing -= 1.0;
+        }
     }
     agreeing / f32::max(tried, 1.0)
 }

@@ -4,7 +4,7 @@ use bodycast_geometry::Mannequin;
 use bodycast_model::{Bone, Rigid, RigidExt, Vec3};
 use rayon::prelude::*;
 
-use super::segments::{Placed, SEGMENT_COUNT, segment_of};
+use super::segments::{PlacedView, SEGMENT_COUNT, segment_of};
 
 const CELL: f32 = 0.03;
 /// The distance over which one segment gives way to the next.
@@ -20,7 +20,7 @@ pub struct Warp {
 
 impl Warp {
     /// One for each view.
-    pub fn of_views(views: &[Placed], mannequin: &Mannequin, (low, high): (Vec3, Vec3)) -> Vec<Self> {
+    pub fn of_views(views: &[PlacedView], mannequin: &Mannequin, (low, high): (Vec3, Vec3)) -> Vec<Self> {
         let size: [usize; 3] = ((high - low) / CELL).map(|cells| cells as usize + 2).into();
         let node = |index: usize| {
             low + Vec3::from(
@@ -30,9 +30,10 @@ impl Warp {
         };
         let of_bone: Vec<usize> = Bone::body().map(segment_of).collect();
         let shares_at = |index: usize| {
-            let (point, mut distances) = (node(index), [f32::MAX; SEGMENT_COUNT]);
-            for (piece, &segment) in mannequin.pieces.iter().zip(&of_bone) {
-                distances[segment] = distances[segment].min(piece.distance(point));
+            let point = node(index);
+            let mut distances = [f32::MAX; SEGMENT_COUNT];
+            for (capsule, &segment) in mannequin.capsules.iter().zip(&of_bone) {
+                distances[segment] = distances[segment].min(capsule.distance(point));
             }
             let nearest = distances.iter().copied().fold(f32::MAX, f32::min);
             let weights =
@@ -41,7 +42,7 @@ impl Warp {
         };
         let shares: Vec<[f32; SEGMENT_COUNT]> =
             (0..size.iter().product()).into_par_iter().map(shares_at).collect();
-        let warp_of = |placed: &Placed| {
+        let warp_of = |placed: &PlacedView| {
             let moves = &placed.body_from_camera;
             let blend = |(index, shares): (usize, &[f32; SEGMENT_COUNT])| {
                 moves
@@ -70,7 +71,8 @@ impl Warp {
         // Beyond the grid, its outermost cells are extended.
         let cell = [0, 1, 2].map(|axis| (place[axis] as i32).clamp(0, self.size[axis] as i32 - 2));
         let share = place - Vec3::from(cell.map(|index| index as f32));
-        let (row, layer) = (self.size[0], self.size[0] * self.size[1]);
+        let row = self.size[0];
+        let layer = self.size[0] * self.size[1];
         let line = |first: usize| self.nodes[first].lerp(&self.nodes[first + 1], share.x);
         let sheet = |first: usize| line(first).lerp(&line(first + row), share.y);
         let first = cell[0] as usize + cell[1] as usize * row + cell[2] as usize * layer;

@@ -10,28 +10,40 @@ use bodycast_model::{Facing, Frame, RigidExt};
 pub use self::actor::{GuideActor, GuideEvent};
 pub use self::cue::Cue;
 use self::turn::Turn;
-use crate::survey::{Glance, Person, find_person};
+use crate::keyframes::{FrameStats, Person, find_person};
 
 /// Radians from square on.
 const FACING: f32 = 0.25;
 /// From hand to hand, as a share of the height. Arms that hang span about 0.3, and an A about 0.75.
-const LEAST_SPAN: f32 = 0.52;
-/// For so long, they must stay within so many metres.
+const MIN_SPAN: f32 = 0.52;
+/// How long they must hold the pose before the front is taken.
 const STILL_FOR: Seconds = 1.0;
+/// Metres that they may move meanwhile.
 const STILL_WITHIN: f32 = 0.025;
 /// A correction must hold for this long before it is said, or a borderline pose would make it chatter.
 const SETTLE: Seconds = 0.4;
 /// After this long unseen, nobody knows which way they face.
 const LONGEST_UNSEEN: Seconds = 3.0;
 
+/// A pose that is still held, as it was when it was taken up.
+struct HeldPose {
+    since: Seconds,
+    stats: FrameStats,
+}
+
+/// What applies, though it may not have been said yet.
+#[derive(Clone, Copy)]
+struct PendingCue {
+    since: Seconds,
+    cue: Cue,
+}
+
 #[derive(Default)]
 pub struct Guide {
-    /// When they took the pose that they still hold, and how they stood then.
-    held: Option<(Seconds, Glance)>,
+    held: Option<HeldPose>,
     turn: Option<Turn>,
     last_seen: Seconds,
-    /// What applies, and since when.
-    pending: Option<(Seconds, Cue)>,
+    pending: Option<PendingCue>,
     said: Option<Cue>,
 }
 
@@ -40,8 +52,8 @@ impl Guide {
     pub fn handle_frame(&mut self, frame: Frame) -> Option<Cue> {
         let time = frame.time;
         let cue = self.advance(frame)?;
-        let since = self.pending.filter(|&(_, pending)| pending == cue).map_or(time, |(since, _)| since);
-        self.pending = Some((since, cue));
+        let since = self.pending.filter(|pending| pending.cue == cue).map_or(time, |pending| pending.since);
+        self.pending = Some(PendingCue { since, cue });
         (self.said != Some(cue) && (cue.is_progress() || time - since >= SETTLE))
             .then(|| *self.said.insert(cue))
     }
@@ -55,36 +67,37 @@ impl Guide {
         if self.turn.take_if(|_| frame.time - self.last_seen > LONGEST_UNSEEN).is_some() {
             return Some(Cue::StartAgain);
         }
-        let (glance, cut_off) = match find_person(&frame) {
-            Ok(person) => (Glance::of(&person), missed_by_color(&frame, &person)),
+        let person = match find_person(&frame) {
+            Ok(person) => person,
             Err(flaw) => {
                 self.held = None;
-                return Some(Cue::mending(&flaw));
+                return Some(Cue::for_flaw(&flaw));
             }
         };
+        let stats = FrameStats::of(&person);
         self.last_seen = frame.time;
         if let Some(turn) = &mut self.turn {
-            return Some(turn.handle_frame(frame, &glance));
+            return Some(turn.handle_frame(frame, &stats));
         }
-        let is_unmoved = |(_, then): &(Seconds, Glance)| {
-            (then.centre - glance.centre)
+        let is_unmoved = |HeldPose { stats: then, .. }: &HeldPose| {
+            (then.centre - stats.centre)
                 .norm()
-                .max((then.span - glance.span).abs())
-                .max(0.3 * (then.turn - glance.turn).abs())
+                .max((then.span - stats.span).abs())
+                .max(0.3 * (then.turn - stats.turn).abs())
                 < STILL_WITHIN
         };
-        let held = self.held.take().filter(is_unmoved).unwrap_or((frame.time, glance));
-        Some(if let Some(part) = cut_off {
+        let held = self.held.take().filter(is_unmoved).unwrap_or(HeldPose { since: frame.time, stats });
+        Some(if let Some(part) = missed_by_color(&frame, &person) {
             Cue::StepBack(part)
-        } else if glance.turn.abs() > FACING {
+        } else if stats.turn.abs() > FACING {
             Cue::FaceTheCamera
-        } else if glance.span < LEAST_SPAN {
+        } else if stats.span < MIN_SPAN {
             Cue::ArmsOut
-        } else if frame.time - held.0 < STILL_FOR {
+        } else if frame.time - held.since < STILL_FOR {
             self.held = Some(held);
             Cue::HoldStill
         } else {
-            self.turn = Some(Turn::starting_from(frame, &glance));
+            self.turn = Some(Turn::starting_from(frame, &stats));
             Cue::Turn
         })
     }
@@ -92,8 +105,8 @@ impl Guide {
 
 /// A colour camera often sees less than the depth camera beside it.
 fn missed_by_color(frame: &Frame, person: &Person) -> Option<&'static str> {
-    let (lens, color_from_level) =
-        (frame.color_camera.camera, frame.color_camera.color_from_depth * person.level_from_camera.inverse());
+    let lens = frame.color_camera.camera;
+    let color_from_level = frame.color_camera.color_from_depth * person.level_from_camera.inverse();
     let outside =
         person.points.iter().filter_map(|&point| match lens.project(color_from_level.apply(point)) {
             place if place.y < 0.0 => Some("head is"),

@@ -6,24 +6,27 @@ use bodycast_model::{
     BONE_COUNT, Bone, Joint, Limb, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton, TrackedBody, Vec3,
 };
 
-use super::refine::exit;
-use crate::view::View;
+use super::refine::distance_to_surface;
+use crate::view::DepthView;
 
-/// Radians between which a lean of the trunk goes from being the person's posture, or the tracker's
-/// noise, to being a pose that the rig must undo.
-const LEAN_BELIEVED: (f32, f32) = (0.12, 0.3);
+/// Radians below which a lean of the trunk is the person's posture, or the tracker's noise.
+const LEAN_IGNORED: f32 = 0.12;
+/// Radians above which it is a pose that the rig must wholly undo.
+const LEAN_UNDONE: f32 = 0.3;
 /// An ankle this much higher than the other is off the floor.
 const LIFTED: f32 = 0.1;
 
 /// The body's space: the person of the front view stands upright on y = 0, about the origin, facing +Z.
-pub fn upright_space(front: &View) -> Rigid {
+pub fn upright_space(front: &DepthView) -> Rigid {
     let level = Rigid::rotation(Vec3::y() * -front.yaw) * front.level_from_camera;
     let Some(body) = front.skeleton.map(|body| body.map(|joint| level.apply(joint))) else { return level };
     let ankles = Side::BOTH.map(|side| body[Joint::Ankle(side)]);
     let support = if (ankles[0].y - ankles[1].y).abs() < LIFTED {
         body.between(Joint::Ankle)
+    } else if ankles[1].y < ankles[0].y {
+        ankles[1]
     } else {
-        ankles[usize::from(ankles[1].y < ankles[0].y)]
+        ankles[0]
     };
     let middle = (body[Joint::SpineBase] + body[Joint::SpineShoulder]) / 2.0;
     // With no floor in view, up is where their weight is: over their feet, a little ahead of the ankles.
@@ -35,7 +38,7 @@ pub fn upright_space(front: &View) -> Rigid {
         .rim
         .iter()
         .map(|rim| rim.position)
-        .chain(front.points.iter().map(|(point, _)| *point))
+        .chain(front.points.iter().map(|point| point.position))
         .map(|point| upright.apply(point).y);
     Rigid::translation(0.0, if front.floor.is_some() { 0.0 } else { -lowest.fold(f32::MAX, f32::min) }, 0.0)
         * upright
@@ -43,17 +46,23 @@ pub fn upright_space(front: &View) -> Rigid {
 
 /// With the body's `field`, the head and feet are found in it too.
 pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) {
-    let top = field.and_then(|field| exit(field, body[Joint::Head], Vec3::y(), 0.25)).unwrap_or(0.115);
+    let top = field
+        .and_then(|field| distance_to_surface(field, body[Joint::Head], Vec3::y(), 0.25))
+        .unwrap_or(0.115);
     let height = (body[Joint::Head].y + top).clamp(0.8, 2.5);
-    let (mut skeleton, scale) = (Skeleton::of_height(height), height / Skeleton::REFERENCE_HEIGHT);
-    let (mut places, mut turns) = (PerBone([None; BONE_COUNT]), PerBone([None; BONE_COUNT]));
+    let mut skeleton = Skeleton::of_height(height);
+    let scale = height / Skeleton::REFERENCE_HEIGHT;
+    let mut places = PerBone([None; BONE_COUNT]);
+    let mut turns = PerBone([None; BONE_COUNT]);
 
-    let (base, collar) = (body.between(Joint::Hip), body.between(Joint::Shoulder));
+    let base = body.between(Joint::Hip);
+    let collar = body.between(Joint::Shoulder);
     let settled = |left: Vec3| {
         let turn = aim((Vec3::y(), Vec3::x()), (collar - base, left));
-        blend(Quat::identity(), turn, smoothstep(LEAN_BELIEVED.0, LEAN_BELIEVED.1, turn.angle()))
+        blend(Quat::identity(), turn, smoothstep(LEAN_IGNORED, LEAN_UNDONE, turn.angle()))
     };
-    let (hips, chest) = (settled(body.leftward(Joint::Hip)), settled(body.leftward(Joint::Shoulder)));
+    let hips = settled(body.leftward(Joint::Hip));
+    let chest = settled(body.leftward(Joint::Shoulder));
     let up = chest * Vec3::y() * scale;
     let head = body[Joint::Head] + Vec3::y() * top - up * 0.18 - chest * Vec3::z() * 0.005;
     let neck = (collar + up * 0.06).lerp(&(head - up * 0.09 - chest * Vec3::z() * 0.015), 0.6);
@@ -70,7 +79,8 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
         places[bone] = Some(base.lerp(&neck, share) + Vec3::z() * bow * 4.0 * share * (1.0 - share));
         turns[bone] = Some(blend(hips, chest, ((share - 0.08) / 0.6).min(1.0)));
     }
-    (places[Bone::HEAD], turns[Bone::HEAD]) = (Some(head), Some(chest));
+    places[Bone::HEAD] = Some(head);
+    turns[Bone::HEAD] = Some(chest);
 
     let lower_ankle = Side::BOTH.map(|side| body[Joint::Ankle(side)].y).into_iter().fold(f32::MAX, f32::min);
     for side in Side::BOTH {
@@ -86,7 +96,8 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
             (lower, arm[1], lower_turn),
             (hand, arm[2], hand_turn),
         ] {
-            (places[bone], turns[bone]) = (Some(place), Some(turn));
+            places[bone] = Some(place);
+            turns[bone] = Some(turn);
         }
 
         let leg = [Joint::Hip, Joint::Knee, Joint::Ankle].map(|joint| body[joint(side)]);
@@ -105,7 +116,8 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
         for (bone, (place, turn)) in
             side.leg().into_iter().zip(leg.into_iter().zip([thigh_turn, shin_turn, foot_turn]))
         {
-            (places[bone], turns[bone]) = (Some(place), Some(turn));
+            places[bone] = Some(place);
+            turns[bone] = Some(turn);
         }
     }
 
@@ -119,6 +131,12 @@ pub fn fit_bones(body: &TrackedBody, field: Option<&Field>) -> (Skeleton, Pose) 
     let ankles = Side::BOTH.map(|side| skeleton.rest_position(side.foot()).y);
     skeleton.offsets[Bone::HIPS].y += lower_ankle - ankles[0].min(ankles[1]);
     (skeleton, Pose::from_world_rotations(places[Bone::HIPS].unwrap_or(base), &turns))
+}
+
+struct FootTrial {
+    turn: Quat,
+    reach: f32,
+    score: f32,
 }
 
 /// Turns a foot the way in which it reaches furthest from its ankle. Returns that reach too.
@@ -136,9 +154,12 @@ fn point_foot(field: &Field, ankle: Vec3, resting: Quat, sole: f32) -> (Quat, f3
             .take_while(|&along| is_inside(along))
             .last()
             .unwrap_or(0.0);
-        (turn, reach, reach * (0.6 * degrees as f32).to_radians().cos())
+        FootTrial { turn, reach, score: reach * (0.6 * degrees as f32).to_radians().cos() }
     };
-    let (turn, reach, _) =
-        (-40..=40).step_by(4).map(reach_of).max_by(|a, b| a.2.total_cmp(&b.2)).expect("there are angles");
+    let FootTrial { turn, reach, .. } = (-40..=40)
+        .step_by(4)
+        .map(reach_of)
+        .max_by(|a, b| a.score.total_cmp(&b.score))
+        .expect("there are angles");
     if reach > 0.08 { (turn, reach) } else { (resting, 0.17) }
 }

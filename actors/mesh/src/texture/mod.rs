@@ -11,43 +11,49 @@ use bodycast_raster::to_image;
 use rayon::prelude::*;
 
 use self::photo::Photo;
-use crate::shape::{Graft, Witness};
+use crate::pixels::ColorSample;
+use crate::shape::{AlignedView, Graft};
 
 /// Metres. Finer texels than this would not fit the avatar's budget.
 const FINEST_TEXEL: f32 = 0.0017;
 const COARSEST_TEXEL: f32 = 0.004;
 const TEXTURE_BYTES: usize = 150_000;
 /// How firmly a well-seen vertex keeps its colour while colours spread to unseen ones, in 1/m².
-const HOLD: f32 = 1e5;
+const CONSTRAINT_WEIGHT: f32 = 1e5;
 /// No camera sees a sole, and few that are walked on are paler than this.
 const SOLE_LIGHTNESS: f32 = 0.45;
 const SQUASH: f32 = 0.3;
-/// How many times the front's say is multiplied on the head, so that the face is one sharp photograph.
+/// How many times the front's weight is multiplied on the head, so that the face is one sharp photograph.
 const FACE_PREFERENCE: f32 = 20.0;
 
 pub fn paint(
     mesh: &Mesh,
     influences: &[Influence],
-    witnesses: &[Witness<'_>],
+    aligned_views: &[AlignedView<'_>],
     grafts: &[Graft; 2],
 ) -> Surface {
     let normals = smooth_normals(mesh);
     let mut photos: Vec<Photo<'_>> =
-        witnesses.par_iter().map(|witness| Photo::new(witness, mesh, &normals)).collect();
+        aligned_views.par_iter().map(|aligned| Photo::new(aligned, mesh, &normals)).collect();
     exposure::match_exposures(&mut photos, mesh);
 
-    let is_head = |vertex: usize| f32::from(influences[vertex].bones[0] == bodycast_model::Bone::HEAD);
+    let is_head = |vertex: usize| influences[vertex].bones[0] == bodycast_model::Bone::HEAD;
+    let on_head = |vertex: usize| if is_head(vertex) { 1.0 } else { 0.0 };
     let photographed = |texel: &Texel| {
-        let (mut sum, mut total, mut best) = (Vec3::zeros(), 1e-20, 0.0_f32);
+        let mut sum = Vec3::zeros();
+        let mut total = 1e-20;
+        let mut best = 0.0_f32;
         for (index, photo) in photos.iter().enumerate() {
-            let Some((color, quality)) = photo.sample(texel) else { continue };
-            let weight =
-                quality.powi(6) * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(is_head) } else { 1.0 };
-            (sum, total, best) = (sum + color * weight, total + weight, best.max(quality));
+            let Some(ColorSample { color, confidence }) = photo.sample(texel) else { continue };
+            let weight = confidence.powi(6)
+                * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(on_head) } else { 1.0 };
+            sum += color * weight;
+            total += weight;
+            best = best.max(confidence);
         }
-        (sum / total, smoothstep(0.02, 0.3, best))
+        ColorSample { color: sum / total, confidence: smoothstep(0.02, 0.3, best) }
     };
-    let at_vertices: Vec<(Vec3, f32)> = (0..mesh.positions.len())
+    let at_vertices: Vec<ColorSample> = (0..mesh.positions.len())
         .into_par_iter()
         .map(|vertex| photographed(&Texel::at_vertex(vertex)))
         .collect();
@@ -58,48 +64,50 @@ pub fn paint(
         at_vertices
             .iter()
             .enumerate()
-            .filter(|&(vertex, (_, trust))| *trust > 0.6 && is_wanted(vertex))
-            .map(|(_, (color, _))| *color)
+            .filter(|&(vertex, seen)| seen.confidence > 0.6 && is_wanted(vertex))
+            .map(|(_, seen)| seen.color)
             .collect()
     };
     // Below the brows, so that it is skin and not hair.
     let brows = mesh.positions.iter().map(|point| point.y).fold(0.0, f32::max) - 0.11;
     let on_face =
-        |vertex: usize| is_head(vertex) > 0.0 && normals[vertex].z > 0.6 && mesh.positions[vertex].y < brows;
+        |vertex: usize| is_head(vertex) && normals[vertex].z > 0.6 && mesh.positions[vertex].y < brows;
     // Where the generated hand is not on the measured one, the photograph shows something else.
     let on_real_hand = |vertex: usize| {
         on_hand(vertex) > 0.6
-            && witnesses.iter().any(|witness| witness.certainty_at(mesh.positions[vertex]) > 0.1)
+            && aligned_views.iter().any(|aligned| aligned.certainty_at(mesh.positions[vertex]) > 0.1)
     };
     let skin = skin::skin_color(&colors_where(&on_real_hand), &colors_where(&on_face));
     // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
     let hand_color = |vertex: usize| skin * (0.98 + 0.1 * normals[vertex].y + 0.08 * normals[vertex].z.abs());
 
-    let seeds = at_vertices.iter().enumerate().map(|(vertex, &(color, trust))| {
-        (
-            HOLD * (trust * trust).max(on_hand(vertex)),
-            <[f32; 3]>::from(color.lerp(&hand_color(vertex), on_hand(vertex).ceil()).map(f32::cbrt)),
-        )
-    });
-    let (hold, colors): (Vec<f32>, Vec<[f32; 3]>) = seeds.unzip();
+    let constraint_of = |(vertex, seen): (usize, &ColorSample)| {
+        CONSTRAINT_WEIGHT * (seen.confidence * seen.confidence).max(on_hand(vertex))
+    };
+    let lightness_of = |(vertex, seen): (usize, &ColorSample)| {
+        seen.color.lerp(&hand_color(vertex), on_hand(vertex).ceil()).map(f32::cbrt).into()
+    };
+    let constraint_weights: Vec<f32> = at_vertices.iter().enumerate().map(constraint_of).collect();
+    let colors: Vec<[f32; 3]> = at_vertices.iter().enumerate().map(lightness_of).collect();
     // A hem or a hairline runs on round the unseen side, so colours spread most freely from front to back.
     let squashed =
         mesh.positions.iter().map(|point| point.component_mul(&Vec3::new(1.0, 1.0, SQUASH))).collect();
     let spread =
-        diffuse(&Mesh { positions: squashed, triangles: mesh.triangles.clone() }, &hold).apply(&colors);
+        diffuse(&Mesh { positions: squashed, triangles: mesh.triangles.clone() }, &constraint_weights)
+            .apply(&colors);
 
-    let front = witnesses[0].view;
+    let front = aligned_views[0].view;
     let atlas = Atlas::new(
         mesh,
         influences,
         (front.distance / front.color_camera.camera.fx / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL),
     );
     let painted = atlas.paint(|texel| {
-        let (color, trust) = photographed(texel);
+        let ColorSample { color, confidence } = photographed(texel);
         // Mixed as lightness: in linear light, pale skin would swamp dark hair.
         let lightness = texel
             .mix(|vertex| Vec3::from(spread[vertex]))
-            .lerp(&color.map(f32::cbrt), trust * (1.0 - texel.mix(on_hand)));
+            .lerp(&color.map(f32::cbrt), confidence * (1.0 - texel.mix(on_hand)));
         let sole = smoothstep(-0.7, -0.95, texel.mix(|vertex| normals[vertex].y))
             * smoothstep(0.02, 0.01, texel.mix(|vertex| mesh.positions[vertex].y));
         lightness.lerp(&lightness.inf(&Vec3::repeat(SOLE_LIGHTNESS)), 0.8 * sole).map(|value| value.powi(3))
@@ -113,7 +121,8 @@ pub fn paint(
 
 /// Without the wrinkles, which would make views flicker in and out of favour.
 fn smooth_normals(mesh: &Mesh) -> Vec<Vec3> {
-    let (neighbours, mut normals) = (mesh.neighbours(), mesh.normals());
+    let neighbours = mesh.neighbours();
+    let mut normals = mesh.normals();
     for _ in 0..2 {
         let around = |vertex: usize| {
             neighbours.of(vertex).map(|next| normals[next]).sum::<Vec3>() + 2.0 * normals[vertex]

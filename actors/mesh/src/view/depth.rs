@@ -3,21 +3,28 @@
 use bodycast_model::{Camera, Plane};
 use bodycast_raster::fill_gaps;
 
-use crate::pixels::{Place, around, regions};
-use crate::survey::{DEPTH_REACH, Floor};
+use crate::keyframes::{DEPTH_REACH, Floor};
+use crate::pixels::{PixelCoord, around, regions};
 
 /// The steepest surface that returns light: depth a metre across the picture.
 const STEEPEST_SLOPE: f32 = 4.0;
 const DEPTH_NOISE: f32 = 0.006;
 /// Square metres: anything smaller and on its own is a speck.
-const LEAST_PATCH: f32 = 0.002;
+const MIN_PATCH: f32 = 0.002;
 /// The blur's standard deviation in metres. Folds and noses are wider than this.
 const SMOOTHING: f32 = 0.004;
 /// Where there is no reading, the surface is taken to curve away toward its outline with this radius.
 const RIM_RADIUS: f32 = 0.045;
 
+/// A pair of opposite neighbours in the blur.
+struct Tap {
+    right: isize,
+    down: isize,
+    weight: f32,
+}
+
 /// The cropped depth image, and what is known about it.
-pub struct Scene {
+pub struct DepthCrop {
     pub camera: Camera,
     pub raw: Plane<f32>,
     pub floor: Option<Floor>,
@@ -26,8 +33,8 @@ pub struct Scene {
     pub pixel: f32,
 }
 
-impl Scene {
-    pub fn is_floor(&self, (x, y): Place) -> bool {
+impl DepthCrop {
+    pub fn is_floor(&self, (x, y): PixelCoord) -> bool {
         let point = self.camera.unproject(x as f32, y as f32, self.raw[(x, y)]);
         point.z > 0.0 && self.floor.is_some_and(|floor| floor.height_of(point) < floor.noise)
     }
@@ -39,7 +46,8 @@ impl Scene {
 
     /// The readings inside `region` that are neither floor, background, specks nor flying pixels.
     pub fn trusted(&self, region: &Plane<bool>) -> Plane<Option<f32>> {
-        let (width, height) = (self.raw.width, self.raw.height);
+        let width = self.raw.width;
+        let height = self.raw.height;
         let plausible = Plane::from_fn(width, height, |x, y| {
             let depth = self.raw[(x, y)];
             (region[(x, y)]
@@ -62,8 +70,10 @@ impl Scene {
             |a, b| a.zip(b).is_some_and(|(a, b)| self.continues(a, b, 1.0)),
         );
         let mut trusted = Plane::filled(width, height, None);
-        let is_large = |patch: &&Vec<Place>| patch.len() as f32 * self.pixel * self.pixel > LEAST_PATCH;
-        patches.iter().filter(is_large).flatten().for_each(|&place| trusted[place] = supported[place]);
+        let is_large = |patch: &&Vec<PixelCoord>| patch.len() as f32 * self.pixel * self.pixel > MIN_PATCH;
+        for &place in patches.iter().filter(is_large).flatten() {
+            trusted[place] = supported[place];
+        }
         trusted
     }
 
@@ -74,20 +84,26 @@ impl Scene {
         let offsets = (0..=reach)
             .flat_map(|down| (-reach..=reach).map(move |right| (right, down)))
             .filter(|&(right, down)| down > 0 || right > 0);
-        let pairs: Vec<(isize, isize, f32)> = offsets
-            .map(|(right, down)| {
-                (right, down, 2.0 * (-0.5 * (right * right + down * down) as f32 / deviation.powi(2)).exp())
+        let pairs: Vec<Tap> = offsets
+            .map(|(right, down)| Tap {
+                right,
+                down,
+                weight: 2.0 * (-0.5 * (right * right + down * down) as f32 / deviation.powi(2)).exp(),
             })
             .collect();
         Plane::from_fn(trusted.width, trusted.height, |x, y| {
-            let (here, x, y) = (trusted[(x, y)]?, x as isize, y as isize);
-            let (mut sum, mut total) = (here, 1.0);
-            for &(right, down, weight) in &pairs {
+            let here = trusted[(x, y)]?;
+            let x = x as isize;
+            let y = y as isize;
+            let mut sum = here;
+            let mut total = 1.0;
+            for &Tap { right, down, weight } in &pairs {
                 if let Some((a, b)) =
                     trusted.get(x + right, y + down).flatten().zip(trusted.get(x - right, y - down).flatten())
                     && ((a + b) / 2.0 - here).abs() < 2.0 * DEPTH_NOISE
                 {
-                    (sum, total) = (sum + weight * (a + b) / 2.0, total + weight);
+                    sum += weight * (a + b) / 2.0;
+                    total += weight;
                 }
             }
             Some(sum / total)

@@ -4,15 +4,14 @@ mod depth;
 mod rim;
 mod silhouette;
 
+use bodycast_geometry::OrientedPoint;
 use bodycast_model::math::{median, unit_or};
-use bodycast_model::{
-    Camera, ColorCamera, Facing, Frame, Joint, Plane, Rigid, RigidExt, TrackedBody, Tracking, Vec3,
-};
+use bodycast_model::{Camera, ColorCamera, Facing, Frame, Joint, Plane, Rigid, TrackedBody, Tracking, Vec3};
 
 pub use self::rim::RimPoint;
 use crate::Flaw;
+use crate::keyframes::{Floor, Person};
 use crate::pixels::extent;
-use crate::survey::{Floor, Person};
 
 /// Metres kept round the person when the images are cropped.
 const MARGIN: f32 = 0.12;
@@ -22,7 +21,7 @@ const OCCLUSION_STEP: f32 = 0.04;
 const POINT_SPACING: f32 = 0.012;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Reading {
+pub struct DepthSample {
     pub depth: f32,
     /// Metres outside the person's outline; negative inside.
     pub outside: f32,
@@ -33,15 +32,15 @@ pub struct Reading {
 }
 
 /// Positions are in the depth camera's space.
-pub struct View {
+pub struct DepthView {
     pub name: String,
     pub number: usize,
     /// Of the cropped images.
     pub camera: Camera,
-    pub readings: Plane<Reading>,
+    pub readings: Plane<DepthSample>,
     pub normals: Plane<Vec3>,
-    /// Measured points, evenly spread, with their normals.
-    pub points: Vec<(Vec3, Vec3)>,
+    /// Measured points, evenly spread.
+    pub points: Vec<OrientedPoint>,
     pub rim: Vec<RimPoint>,
     /// With its sides put right. Only front and back views keep theirs: from the side, trackers guess.
     pub skeleton: Option<TrackedBody>,
@@ -49,14 +48,14 @@ pub struct View {
     pub is_masked: bool,
     pub floor: Option<Floor>,
     pub level_from_camera: Rigid,
-    /// The survey's estimate of how far the person has turned from facing the camera.
+    /// A rough estimate of how far the person has turned from facing the camera.
     pub yaw: f32,
     pub distance: f32,
     pub color: Plane<[u8; 3]>,
     pub color_camera: ColorCamera,
 }
 
-impl View {
+impl DepthView {
     pub fn new(
         mut frame: Frame,
         person: &Person,
@@ -65,12 +64,12 @@ impl View {
         facing: Option<Facing>,
     ) -> Result<Self, Flaw> {
         let pixel = person.distance / frame.camera.fx;
-        let (margin, (low, high)) = ((MARGIN / pixel) as usize + 3, extent(&person.region));
-        let (left, top) = (low.0.saturating_sub(margin), low.1.saturating_sub(margin));
-        let (width, height) = (
-            (high.0 + margin).min(frame.camera.width) - left,
-            (high.1 + margin).min(frame.camera.height) - top,
-        );
+        let margin = (MARGIN / pixel) as usize + 3;
+        let extent = extent(&person.region);
+        let left = extent.left.saturating_sub(margin);
+        let top = extent.top.saturating_sub(margin);
+        let width = (extent.right + margin).min(frame.camera.width) - left;
+        let height = (extent.bottom + margin).min(frame.camera.height) - top;
         let camera = Camera {
             width,
             height,
@@ -80,31 +79,34 @@ impl View {
         };
         let raw = Plane::from_fn(width, height, |x, y| frame.depth[(x + left, y + top)]);
         let mut region = Plane::filled(width, height, false);
-        person.region.iter().for_each(|&(x, y)| region[(x - left, y - top)] = true);
+        for &(x, y) in &person.region {
+            region[(x - left, y - top)] = true;
+        }
         let mask =
             frame.mask.as_ref().map(|mask| Plane::from_fn(width, height, |x, y| mask[(x + left, y + top)]));
 
-        let scene = depth::Scene { camera, raw, floor: person.floor, distance: person.distance, pixel };
-        let trusted = scene.trusted(mask.as_ref().unwrap_or(&region));
-        let outside = silhouette::outline_distances(&scene, &trusted, mask.as_ref()).ok_or(Flaw::NoPerson)?;
-        let measured = scene.smoothed(&trusted);
-        let filled = scene.filled(&measured, &outside).ok_or(Flaw::NoPerson)?;
+        let crop = depth::DepthCrop { camera, raw, floor: person.floor, distance: person.distance, pixel };
+        let trusted = crop.trusted(mask.as_ref().unwrap_or(&region));
+        let outside = silhouette::outline_distances(&crop, &trusted, mask.as_ref()).ok_or(Flaw::NoPerson)?;
+        let measured = crop.smoothed(&trusted);
+        let filled = crop.filled(&measured, &outside).ok_or(Flaw::NoPerson)?;
         let normals = normals_of(&camera, &filled, pixel);
-        let readings = Plane::from_fn(width, height, |x, y| Reading {
+        let readings = Plane::from_fn(width, height, |x, y| DepthSample {
             depth: filled[(x, y)],
             outside: outside[(x, y)] * filled[(x, y)] / camera.fx,
             facing: -normals[(x, y)].dot(&camera.unproject(x as f32, y as f32, 1.0).normalize()),
-            measured: f32::from(measured[(x, y)].is_some()),
+            measured: if measured[(x, y)].is_some() { 1.0 } else { 0.0 },
         });
 
         let step = ((POINT_SPACING / pixel).round() as usize).max(1);
-        let is_point = |&((x, y), reading): &((usize, usize), Reading)| {
+        let is_point = |&((x, y), reading): &((usize, usize), DepthSample)| {
             x % step == 0 && y % step == 0 && reading.measured > 0.0 && reading.outside < 0.0
         };
-        let point_of = |((x, y), reading): ((usize, usize), Reading)| {
-            (camera.unproject(x as f32, y as f32, reading.depth), normals[(x, y)])
+        let point_of = |((x, y), reading): ((usize, usize), DepthSample)| OrientedPoint {
+            position: camera.unproject(x as f32, y as f32, reading.depth),
+            normal: normals[(x, y)],
         };
-        let points: Vec<(Vec3, Vec3)> = readings.pixels().filter(is_point).map(point_of).collect();
+        let points: Vec<OrientedPoint> = readings.pixels().filter(is_point).map(point_of).collect();
         let skeleton = frame
             .skeleton
             .zip(facing)
@@ -132,12 +134,12 @@ impl View {
 
     /// What the ray through a point meets. It never blends across the edge of a nearer part.
     #[inline(always)]
-    pub fn reading_at(&self, point: Vec3) -> Reading {
+    pub fn sample_at(&self, point: Vec3) -> DepthSample {
         let place = self.camera.project(point);
         let corners = self.readings.corners(place.x, place.y);
         let nearest =
             corners.iter().fold(corners[0], |best, corner| if corner.1 > best.1 { *corner } else { best }).0;
-        let mut sum = Reading::default();
+        let mut sum = DepthSample::default();
         for (corner, weight) in corners {
             let own = if (corner.depth - nearest.depth).abs() < OCCLUSION_STEP { corner } else { nearest };
             sum.depth += own.depth * weight;
@@ -149,11 +151,8 @@ impl View {
     }
 
     /// The points and normals in another space.
-    pub fn points_in(&self, other_from_camera: &Rigid) -> Vec<(Vec3, Vec3)> {
-        self.points
-            .iter()
-            .map(|&(point, normal)| (other_from_camera.apply(point), other_from_camera.rotation * normal))
-            .collect()
+    pub fn points_in(&self, other_from_camera: &Rigid) -> Vec<OrientedPoint> {
+        self.points.iter().map(|point| point.transformed(other_from_camera)).collect()
     }
 }
 
@@ -162,7 +161,8 @@ fn normals_of(camera: &Camera, depth: &Plane<f32>, pixel: f32) -> Plane<Vec3> {
     Plane::from_fn(depth.width, depth.height, |x, y| {
         let here = camera.unproject(x as f32, y as f32, depth[(x, y)]);
         let at = |right: isize, down: isize| {
-            let (x, y) = (x as isize + right, y as isize + down);
+            let x = x as isize + right;
+            let y = y as isize + down;
             depth
                 .get(x, y)
                 .filter(|depth| (depth - here.z).abs() < OCCLUSION_STEP)
@@ -177,7 +177,7 @@ fn normals_of(camera: &Camera, depth: &Plane<f32>, pixel: f32) -> Plane<Vec3> {
 fn corrected(
     mut skeleton: TrackedBody,
     facing: Facing,
-    points: &[(Vec3, Vec3)],
+    points: &[OrientedPoint],
 ) -> Result<Option<TrackedBody>, Flaw> {
     let limbs = [Joint::Shoulder, Joint::Elbow, Joint::Wrist, Joint::Hip, Joint::Knee, Joint::Ankle];
     let mut joints = limbs
@@ -188,7 +188,7 @@ fn corrected(
         return Ok(None);
     }
     let gap = |joint: Joint| {
-        points.iter().map(|(point, _)| (point - skeleton[joint]).norm()).fold(f32::MAX, f32::min)
+        points.iter().map(|point| (point.position - skeleton[joint]).norm()).fold(f32::MAX, f32::min)
     };
     if median(joints.clone().map(gap)).is_none_or(|gap| gap > 0.2) {
         return Err(Flaw::SkeletonAstray);

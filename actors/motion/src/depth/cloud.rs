@@ -1,14 +1,14 @@
 //! Which of a depth frame's points are the person.
 
-use bodycast_geometry::{Floor, regions};
+use bodycast_geometry::{Floor, OrientedPoint, regions};
 use bodycast_model::math::{aim, bounds, median, nearest_on_segment, unit_or};
 use bodycast_model::{Bone, Frame, PerBone, Plane, Rigid, RigidExt, Vec3};
 
-use super::nearest::Nearest;
+use super::point_grid::PointGrid;
 
 /// Radians between the pixels that are looked at: two centimetres at a usual distance.
 const SPACING: f32 = 0.0085;
-const MOST_POINTS: usize = 1100;
+const MAX_POINTS: usize = 1100;
 /// Neighbours further apart than this share of their depth are on different things.
 const DEPTH_STEP: f32 = 0.03;
 /// Metres from the expected bones within which a thing is taken for part of the person.
@@ -23,7 +23,7 @@ const LOWEST_HEAD: f32 = 0.62;
 type Region = Vec<(usize, usize)>;
 
 /// The level space: the origin is on the floor under the camera, which looks along -Z.
-pub struct Room {
+pub struct Environment {
     pub level_from_camera: Rigid,
     floor: Option<Floor>,
     /// False also when the level plane is a desk.
@@ -32,36 +32,39 @@ pub struct Room {
     background: Plane<f32>,
 }
 
-impl Room {
+impl Environment {
     /// `height` is that of the person.
     pub fn find(frame: &Frame, height: f32) -> Self {
         let floor = Floor::find(frame);
-        let (up, lift) = floor.map_or((-Vec3::y(), 1.0), |floor| (floor.up, floor.camera_height));
+        let up = floor.map_or(-Vec3::y(), |floor| floor.up);
+        let lift = floor.map_or(1.0, |floor| floor.camera_height);
         let level_from_camera = Rigid::at(Vec3::y() * lift, aim((up, -Vec3::z()), (Vec3::y(), Vec3::z())));
-        let room = Self {
+        let environment = Self {
             level_from_camera,
             floor,
             has_floor: floor.is_some(),
             background: Plane::filled(0, 0, 0.0),
         };
-        let is_underfoot =
-            Scene::new(frame, &room).figures().iter().any(|figure| figure.top > LOWEST_HEAD * height);
-        Self { has_floor: room.has_floor && is_underfoot, ..room }
+        let is_underfoot = Segmentation::new(frame, &environment)
+            .candidates()
+            .iter()
+            .any(|candidate| candidate.top > LOWEST_HEAD * height);
+        Self { has_floor: environment.has_floor && is_underfoot, ..environment }
     }
 
     /// Remembers what is not the person, so that a chair is not taken for a limb when they come near it.
-    pub fn learn(&mut self, scene: &Scene<'_>, cloud: &Cloud<'_>) {
-        if self.background.data.len() != scene.depths.data.len() {
-            self.background = scene.depths.map(|_| 0.0);
+    pub fn learn(&mut self, segmentation: &Segmentation<'_>, cloud: &PointCloud<'_>) {
+        if self.background.data.len() != segmentation.depths.data.len() {
+            self.background = segmentation.depths.map(|_| 0.0);
         }
-        for &place in cloud.apart.iter().flat_map(|&region| &scene.regions[region]) {
-            self.background[place] = scene.depths[place];
+        for &place in cloud.apart.iter().flat_map(|&region| &segmentation.regions[region]) {
+            self.background[place] = segmentation.depths[place];
         }
     }
 }
 
 /// One frame, thinned out and cut into things.
-pub struct Scene<'a> {
+pub struct Segmentation<'a> {
     frame: &'a Frame,
     level_from_camera: Rigid,
     has_floor: bool,
@@ -73,14 +76,14 @@ pub struct Scene<'a> {
 
 /// Something the size of a person.
 #[derive(Clone, Copy)]
-pub struct Figure {
+pub struct PersonCandidate {
     /// On the surface of the trunk.
     pub middle: Vec3,
     pub top: f32,
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(frame: &'a Frame, room: &Room) -> Self {
+impl<'a> Segmentation<'a> {
+    pub fn new(frame: &'a Frame, environment: &Environment) -> Self {
         let stride = (SPACING * frame.camera.fx).round().max(1.0) as usize;
         let depths = Plane::from_fn(frame.depth.width / stride, frame.depth.height / stride, |x, y| {
             let point = frame.camera.unproject(
@@ -88,8 +91,9 @@ impl<'a> Scene<'a> {
                 (y * stride) as f32,
                 frame.depth[(x * stride, y * stride)],
             );
-            let is_floor = room.floor.is_some_and(|floor| floor.height_of(point) < floor.noise + 0.015);
-            let is_known = room
+            let is_floor =
+                environment.floor.is_some_and(|floor| floor.height_of(point) < floor.noise + 0.015);
+            let is_known = environment
                 .background
                 .get(x as isize, y as isize)
                 .is_some_and(|known| (known - point.z).abs() < UNCHANGED);
@@ -101,8 +105,8 @@ impl<'a> Scene<'a> {
         regions.retain(|region| region.len() >= 4);
         Self {
             frame,
-            level_from_camera: room.level_from_camera,
-            has_floor: room.has_floor,
+            level_from_camera: environment.level_from_camera,
+            has_floor: environment.has_floor,
             stride,
             depths,
             regions,
@@ -119,7 +123,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Largest first.
-    pub fn figures(&self) -> Vec<Figure> {
+    pub fn candidates(&self) -> Vec<PersonCandidate> {
         let measure = |region: &Region| {
             let points: Vec<Vec3> = region.iter().map(|&place| self.point(place)).collect();
             let (low, high) = bounds(points.iter().copied());
@@ -131,13 +135,13 @@ impl<'a> Scene<'a> {
             ((0.6..2.5).contains(&(high.y - low.y))
                 && (high - low).xz().amax() < 2.2
                 && (0.12..1.5).contains(&area))
-            .then_some(Figure { middle, top: high.y })
+            .then_some(PersonCandidate { middle, top: high.y })
         };
         self.regions.iter().take(8).filter_map(measure).collect()
     }
 
     /// The points of someone who is expected to stand about as `world` does.
-    pub fn cloud_near(&self, world: &PerBone<Rigid>) -> Cloud<'a> {
+    pub fn cloud_near(&self, world: &PerBone<Rigid>) -> PointCloud<'a> {
         let bones: Vec<_> = Bone::body()
             .filter_map(|bone| Some((world[bone.parent()?].origin(), world[bone].origin())))
             .collect();
@@ -149,7 +153,8 @@ impl<'a> Scene<'a> {
                     (nearest_on_segment(point, start, end) - point).norm_squared() < reach * reach
                 })
         };
-        let (mut places, mut apart) = (Region::new(), Vec::new());
+        let mut places = Region::new();
+        let mut apart = Vec::new();
         for (index, region) in self.regions.iter().enumerate() {
             let tried = region.iter().step_by(region.len() / 200 + 1);
             match tried.clone().filter(|place| is_within(place, NEAR)).count() {
@@ -159,11 +164,11 @@ impl<'a> Scene<'a> {
             }
         }
         // Evenly, whatever the shape: by a sequence that never falls into step with the rows.
-        let kept = MOST_POINTS as f32 / places.len() as f32;
+        let kept = MAX_POINTS as f32 / places.len() as f32;
         places.retain(|&(x, y)| (x as f32 * 0.754_877_7 + y as f32 * 0.569_840_3).fract() < kept);
-        let points =
-            Nearest::new(places.into_iter().map(|place| (self.point(place), self.normal(place))).collect());
-        Cloud {
+        let oriented = |place| OrientedPoint { position: self.point(place), normal: self.normal(place) };
+        let points = PointGrid::new(places.into_iter().map(oriented).collect());
+        PointCloud {
             frame: self.frame,
             camera_from_level: self.level_from_camera.inverse(),
             has_floor: self.has_floor,
@@ -173,7 +178,8 @@ impl<'a> Scene<'a> {
     }
 
     fn normal(&self, (x, y): (usize, usize)) -> Vec3 {
-        let (depth, point) = (self.depths[(x, y)], self.point((x, y)));
+        let depth = self.depths[(x, y)];
+        let point = self.point((x, y));
         let beside = |right: isize, down: isize| {
             let is_joined = self
                 .depths
@@ -190,17 +196,17 @@ impl<'a> Scene<'a> {
     }
 }
 
-pub struct Cloud<'a> {
+pub struct PointCloud<'a> {
     frame: &'a Frame,
     camera_from_level: Rigid,
     pub has_floor: bool,
-    /// With their normals, in the level space.
-    pub points: Nearest,
+    /// In the level space.
+    pub points: PointGrid,
     /// The scene's regions that come nowhere near.
     apart: Vec<usize>,
 }
 
-impl Cloud<'_> {
+impl PointCloud<'_> {
     pub fn eye(&self) -> Vec3 {
         self.camera_from_level.unapply(Vec3::zeros())
     }
@@ -210,7 +216,8 @@ impl Cloud<'_> {
     #[inline]
     pub fn sees_past(&self, point: Vec3, margin: f32) -> bool {
         let seen = self.camera_from_level.apply(point);
-        let (place, reach) = (self.frame.camera.project(seen), margin * self.frame.camera.fx / seen.z);
+        let place = self.frame.camera.project(seen);
+        let reach = margin * self.frame.camera.fx / seen.z;
         let is_past = |(right, down): (f32, f32)| {
             let depth = self.frame.depth.nearest(place.x + right * reach, place.y + down * reach);
             depth.is_some_and(|depth| depth > seen.z + 0.015 + margin)

@@ -20,14 +20,14 @@ pub struct Description {
     pub depth_scale: f32,
     #[serde(default)]
     pub mirrored: bool,
-    pub depth_camera: Lens,
+    pub depth_camera: CameraEntry,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub color_camera: Option<Lens>,
-    pub frames: Vec<Entry>,
+    pub color_camera: Option<CameraEntry>,
+    pub frames: Vec<FrameEntry>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-pub struct Lens {
+pub struct CameraEntry {
     // Whole numbers, but some writers give them a decimal point.
     pub width: f32,
     pub height: f32,
@@ -40,7 +40,7 @@ pub struct Lens {
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub struct Entry {
+pub struct FrameEntry {
     #[serde(default)]
     pub time: f64,
     pub depth: String,
@@ -50,25 +50,25 @@ pub struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub skeleton: Option<Vec<[Option<f32>; 4]>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub view: Option<View>,
+    pub view: Option<ViewLabel>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub depth_camera: Option<Lens>,
+    pub depth_camera: Option<CameraEntry>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum View {
+pub enum ViewLabel {
     #[serde(alias = "Front", alias = "FRONT")]
     Front,
     #[serde(alias = "Back", alias = "BACK")]
     Back,
 }
 
-impl From<View> for Facing {
-    fn from(view: View) -> Self {
+impl From<ViewLabel> for Facing {
+    fn from(view: ViewLabel) -> Self {
         match view {
-            View::Front => Self::Front,
-            View::Back => Self::Back,
+            ViewLabel::Front => Self::Front,
+            ViewLabel::Back => Self::Back,
         }
     }
 }
@@ -121,9 +121,9 @@ impl Description {
         })
     }
 
-    pub fn cameras(&self, entry: &Entry) -> (Camera, ColorCamera) {
+    pub fn cameras(&self, entry: &FrameEntry) -> (Camera, ColorCamera) {
         let depth = entry.depth_camera.unwrap_or(self.depth_camera);
-        let color = self.color_camera.unwrap_or(Lens { color_from_depth: None, ..depth });
+        let color = self.color_camera.unwrap_or(CameraEntry { color_from_depth: None, ..depth });
         let color_from_depth = color.color_from_depth.map_or_else(Rigid::identity, |rows| {
             let column = |index: usize| Vec3::from([0, 1, 2].map(|row| rows[row][index]));
             Rigid::at(column(3), aim((Vec3::z(), Vec3::x()), (column(2), column(0))))
@@ -132,7 +132,7 @@ impl Description {
     }
 }
 
-impl Lens {
+impl CameraEntry {
     pub fn of(camera: &Camera) -> Self {
         let Camera { width, height, fx, fy, cx, cy } = *camera;
         Self { width: width as f32, height: height as f32, fx, fy, cx, cy, color_from_depth: None }
@@ -173,7 +173,7 @@ impl Lens {
     }
 }
 
-impl Entry {
+impl FrameEntry {
     fn check(&self) -> Result<(), String> {
         self.depth_camera.map_or(Ok(()), |lens| lens.check("depth_camera", MAX_DEPTH_SIDE))?;
         let Some(rows) = self.skeleton.as_ref().filter(|rows| !rows.is_empty()) else { return Ok(()) };
@@ -196,8 +196,8 @@ impl Entry {
     pub fn body(&self) -> Option<TrackedBody> {
         let mut body = TrackedBody::blank(Tracking::Lost);
         for (joint, &[x, y, z, state]) in self.skeleton.as_ref()?.iter().take(Joint::COUNT).enumerate() {
-            (body.positions[joint], body.states[joint]) =
-                (Vec3::new(x?, y?, z?), Tracking::from_code(state?.into())?);
+            body.positions[joint] = Vec3::new(x?, y?, z?);
+            body.states[joint] = Tracking::from_code(state?.into())?;
         }
         body.states.contains(&Tracking::Tracked).then_some(body)
     }
@@ -205,10 +205,8 @@ impl Entry {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
     use super::*;
+    use crate::damage;
 
     fn sample() -> String {
         let skeleton = vec!["[0.1,0.2,2.5,2]"; 25].join(",");
@@ -228,17 +226,19 @@ mod tests {
         assert!(problem("\"fx\":365", "\"fx\":0").contains("focal"));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn whatever_is_accepted_has_a_usable_camera(at in 0..220usize, junk in "[-0-9e.,\\]\\[N\u{e9}]{1,4}") {
+    #[test]
+    fn whatever_is_accepted_has_the_usable_camera_that_the_text_states() {
+        damage::check(1000, (0..220_usize, "[-0-9e.,\\]\\[N\u{e9}]{1,4}"), |(offset, junk)| {
             let mut text = sample();
-            text.insert_str(at, &junk);
-            if let Ok(description) = Description::parse(&text) {
-                let (camera, _) = description.cameras(&description.frames[0]);
-                prop_assert!(camera.unproject(0.0, 0.0, 1.0).norm().is_finite() && camera.width <= MAX_DEPTH_SIDE);
-            }
-        }
+            text.insert_str(offset, &junk);
+            let Ok(description) = Description::parse(&text) else { return false };
+            let (camera, _) = description.cameras(&description.frames[0]);
+            assert!(camera.unproject(0.0, 0.0, 1.0).norm().is_finite() && camera.width <= MAX_DEPTH_SIDE);
+            let json: serde_json::Value = serde_json::from_str(&text).unwrap();
+            let stated = |field: &str| json["depth_camera"][field].as_f64().unwrap() as f32;
+            assert_eq!([camera.fx, camera.fy, camera.cx, camera.cy], ["fx", "fy", "cx", "cy"].map(stated));
+            assert_eq!([camera.width, camera.height], ["width", "height"].map(|side| stated(side) as usize));
+            true
+        });
     }
 }

@@ -19,9 +19,12 @@ impl<'a> DracoMesh<'a> {
     pub fn of(source: &Source<'_>, primitive: &'a Primitive) -> Result<Option<Self>, Problem> {
         let extension = &primitive.extensions["KHR_draco_mesh_compression"];
         let Some(view) = index_in(&extension["bufferView"]) else { return Ok(None) };
-        let (bytes, mut mesh, mut limits) = (source.view(view)?, Mesh::new(), DecodeLimits::default());
-        (limits.max_points, limits.max_faces, limits.max_decoded_bytes) =
-            (MAX_VERTICES as u64, MAX_TRIANGLES as u64, 64 << 20);
+        let bytes = source.view(view)?;
+        let mut mesh = Mesh::new();
+        let mut limits = DecodeLimits::default();
+        limits.max_points = MAX_VERTICES as u64;
+        limits.max_faces = MAX_TRIANGLES as u64;
+        limits.max_decoded_bytes = 64 << 20;
         let decoded =
             MeshDecoder::new().decode(&mut DecoderBuffer::new(&bytes).with_limits(limits), &mut mesh);
         decoded.map_err(|error| format!("has a Draco mesh that is damaged or over the limits: {error}"))?;
@@ -35,8 +38,9 @@ impl<'a> DracoMesh<'a> {
     /// `None` if this attribute is stored uncompressed.
     pub fn numbers<const N: usize>(&self, name: &str, accessor: &Accessor) -> Option<Vec<[f32; N]>> {
         let attribute = self.mesh.attribute_by_unique_id(self.ids[name].as_u64()?.try_into().ok()?)?;
-        let scale =
-            component(accessor.component_type).filter(|_| accessor.normalized).map_or(1.0, |(.., full)| full);
+        let scale = component(accessor.component_type)
+            .filter(|_| accessor.normalized)
+            .map_or(1.0, |component| component.full_scale);
         Some(
             attribute
                 .read_f32s(self.mesh.num_points(), N)

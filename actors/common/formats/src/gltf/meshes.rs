@@ -31,17 +31,26 @@ impl Part {
     }
 }
 
+/// A node, with the transform that it gives a vertex.
+struct PosedNode {
+    node: usize,
+    transform: Transform,
+}
+
 /// With `nodes`, vertices are moved to where those put them; without, they stay as they are stored.
 pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Problem> {
-    let (document, mut parts, mut triangles) = (&source.document, Vec::new(), 0);
+    let document = &source.document;
+    let mut parts = Vec::new();
+    let mut triangles = 0;
     for (index, node) in document.nodes.iter().enumerate() {
         let Some(mesh) = node.mesh else { continue };
         let world = |node: usize| nodes.map_or(Transform::identity(), |nodes| nodes.world[node]);
         let mut joints = Vec::new();
         if let Some(skin) = node.skin.map(|skin| item(&document.skins, skin, "skin")).transpose()? {
-            for (&joint, unbind) in skin.joints.iter().zip(source.matrices(skin)?) {
+            for (&joint, inverse_bind) in skin.joints.iter().zip(source.matrices(skin)?) {
                 item(&document.nodes, joint, "node")?;
-                joints.push((joint, nodes.map_or(Transform::identity(), |_| world(joint) * unbind)));
+                let transform = nodes.map_or(Transform::identity(), |_| world(joint) * inverse_bind);
+                joints.push(PosedNode { node: joint, transform });
             }
         }
         for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
@@ -49,7 +58,7 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
                 source,
                 primitive,
                 &joints,
-                (index, world(index)),
+                PosedNode { node: index, transform: world(index) },
                 opening_target(document, index, mesh),
             )?;
             triangles += part.triangles.len();
@@ -58,7 +67,9 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
                     "has more than the limit of {MAX_TRIANGLES} triangles; simplify it first"
                 ));
             }
-            parts.extend((!part.triangles.is_empty()).then_some(part));
+            if !part.triangles.is_empty() {
+                parts.push(part);
+            }
         }
     }
     Ok(parts)
@@ -78,7 +89,9 @@ pub fn into_surfaces(
     bone_of: impl Fn(usize) -> Bone,
 ) -> Result<Vec<Surface>, Problem> {
     let mut by_material = BTreeMap::<Option<usize>, Vec<Part>>::new();
-    parts.into_iter().for_each(|part| by_material.entry(part.material).or_default().push(part));
+    for part in parts {
+        by_material.entry(part.material).or_default().push(part);
+    }
     if by_material.len() > MAX_SURFACES {
         return Err(format!("has {} materials; the limit is {MAX_SURFACES}", by_material.len()));
     }
@@ -109,18 +122,18 @@ pub fn into_surfaces(
     by_material.into_iter().map(surface).collect()
 }
 
-/// `joints` and `owner` are nodes, each with the transform that it gives a vertex.
 fn read_part(
     source: &Source<'_>,
     primitive: &Primitive,
-    joints: &[(usize, Transform)],
-    owner: (usize, Transform),
+    joints: &[PosedNode],
+    owner: PosedNode,
     mouth_target: Option<usize>,
 ) -> Result<Part, Problem> {
     let reader = PrimitiveReader::new(source, primitive)?;
     let attribute = |name: &str| reader.attribute(name);
     let mapping = UvMapping::of(&source.document, primitive.material);
-    let (positions, uvs) = (attribute("POSITION")?, attribute(&format!("TEXCOORD_{}", mapping.set))?);
+    let positions = attribute("POSITION")?;
+    let uvs = attribute(&format!("TEXCOORD_{}", mapping.set))?;
     let sets = [
         (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
         (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
@@ -139,7 +152,8 @@ fn read_part(
         material: primitive.material,
         is_skinned,
     };
-    let (mut renumbered, mut is_mirrored) = (vec![None; positions.len()], false);
+    let mut renumbered = vec![None; positions.len()];
+    let mut is_mirrored = false;
     for corner in part.triangles.as_flattened_mut() {
         let vertex = *corner as usize;
         *corner = *renumbered[vertex].get_or_insert_with(|| {
@@ -151,22 +165,24 @@ fn read_part(
                 .filter(|(_, weight)| **weight > 0.0)
                 .filter_map(|(&slot, &weight)| Some((joints.get(slot as usize)?, weight)))
                 .collect();
-            moves.extend(
-                moves.is_empty().then_some((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0)),
-            );
-            let blended = moves.iter().map(|((_, moved), weight)| moved * *weight).sum::<Transform>()
+            if moves.is_empty() {
+                moves.push((joints.first().filter(|_| is_skinned).unwrap_or(&owner), 1.0));
+            }
+            let blended = moves.iter().map(|(joint, weight)| joint.transform * *weight).sum::<Transform>()
                 / moves.iter().map(|(_, weight)| weight).sum::<f32>();
             part.mouth_moves
                 .push(blended.transform_vector(&mouth.get(vertex).copied().unwrap_or_default().into()));
             is_mirrored = blended.determinant() < 0.0;
             part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
             part.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));
-            part.weights.push(moves.iter().map(|((node, _), weight)| (*node, *weight)).collect());
+            part.weights.push(moves.iter().map(|(joint, weight)| (joint.node, *weight)).collect());
             part.positions.len() as u32 - 1
         });
     }
     if is_mirrored {
-        part.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        for triangle in &mut part.triangles {
+            triangle.swap(1, 2);
+        }
     }
     Ok(part)
 }

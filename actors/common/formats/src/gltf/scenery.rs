@@ -16,9 +16,9 @@ use crate::FileError;
 use crate::error::read_limited;
 
 // What a phone or a headset can still draw.
-const MOST_TRIANGLES: usize = 500_000;
-const MOST_MATERIALS: usize = 256;
-const MOST_TEXELS: usize = 64 << 20;
+const MAX_SCENERY_TRIANGLES: usize = 500_000;
+const MAX_MATERIALS: usize = 256;
+const MAX_TEXELS: usize = 64 << 20;
 /// Metres from the origin within which every vertex must lie.
 const REACH: f32 = 5000.0;
 /// Metres that people are kept from the scene's edge, so that they cannot look through a wall.
@@ -34,8 +34,10 @@ pub fn read_scenery(path: &Path) -> Result<Scenery, FileError> {
 /// Other files that it refers to are looked for in `folder`, if there is one.
 pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Problem> {
     let source = Source::open(bytes, folder)?;
-    let (nodes, mut materials) = (Nodes::new(&source.document)?, Materials::new(&source));
-    let (mut props, mut marker) = (BTreeMap::new(), Prop::empty(materials.read(None)?));
+    let nodes = Nodes::new(&source.document)?;
+    let mut materials = Materials::new(&source);
+    let mut props = BTreeMap::new();
+    let mut marker = Prop::empty(materials.read(None)?);
     for (node, world) in source.document.nodes.iter().zip(&nodes.world) {
         let Some(mesh) = node.mesh else { continue };
         for primitive in &item(&source.document.meshes, mesh, "mesh")?.primitives {
@@ -46,8 +48,8 @@ pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Pro
             };
             append(prop, &source, primitive, world)?;
             let triangles = props.values().chain([&marker]).map(|prop| prop.triangles.len()).sum();
-            within(triangles, MOST_TRIANGLES, "triangles")?;
-            within(props.len(), MOST_MATERIALS, "materials")?;
+            within(triangles, MAX_SCENERY_TRIANGLES, "triangles")?;
+            within(props.len(), MAX_MATERIALS, "materials")?;
         }
     }
     let props: Vec<Prop> = props.into_values().filter(|prop| !prop.triangles.is_empty()).collect();
@@ -60,7 +62,7 @@ pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Pro
         ));
     }
     let textures = Texture::distinct(props.iter().map(|prop| &prop.material));
-    within(textures.into_iter().map(Texture::texels).sum(), MOST_TEXELS, "texels")?;
+    within(textures.into_iter().map(Texture::texels).sum(), MAX_TEXELS, "texels")?;
 
     let stated =
         serde_json::from_value::<[f32; 4]>(source.document.asset["extras"]["bodycast_bounds"].clone());
@@ -78,11 +80,12 @@ fn append(
     primitive: &Primitive,
     world: &Transform,
 ) -> Result<(), Problem> {
-    let (reader, mapping) =
-        (PrimitiveReader::new(source, primitive)?, UvMapping::of(&source.document, primitive.material));
-    let (positions, normals) = (reader.attribute("POSITION")?, reader.attribute("NORMAL")?);
-    let (uvs, colors) =
-        (reader.attribute(&format!("TEXCOORD_{}", mapping.set))?, reader.attribute("COLOR_0")?);
+    let reader = PrimitiveReader::new(source, primitive)?;
+    let mapping = UvMapping::of(&source.document, primitive.material);
+    let positions = reader.attribute("POSITION")?;
+    let normals = reader.attribute("NORMAL")?;
+    let uvs = reader.attribute(&format!("TEXCOORD_{}", mapping.set))?;
+    let colors = reader.attribute("COLOR_0")?;
     let linear = world.fixed_view::<3, 3>(0, 0).into_owned();
     let for_normals = linear.try_inverse().unwrap_or(linear).transpose();
     let vector = |[x, y, z, _]: &[f32; 4]| Vec3::new(*x, *y, *z);
@@ -125,10 +128,11 @@ fn within(count: usize, limit: usize, unit: &str) -> Result<(), Problem> {
 mod tests {
     use base64::Engine;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+
     use serde_json::json;
 
     use super::*;
+    use crate::damage;
     use crate::gltf::scenery_to_glb;
 
     fn scene(nodes: serde_json::Value) -> Vec<u8> {
@@ -154,16 +158,27 @@ mod tests {
         assert_eq!(parse_scenery(&scene(json!([])), None), Err("has nothing to draw".into()));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
-
-        #[test]
-        fn a_damaged_scene_is_refused_or_sound(place: prop::sample::Index, byte: u8) {
-            let mut bytes = scenery_to_glb(&parse_scenery(&scene(json!([{"mesh": 0}])), None).unwrap());
-            *place.get_mut(&mut bytes) = byte;
-            for prop in parse_scenery(&bytes, None).iter().flat_map(|scenery| &scenery.props) {
-                prop_assert!(prop.triangles.as_flattened().iter().all(|&corner| prop.positions[corner as usize].norm() < REACH));
+    #[test]
+    fn a_damaged_scene_is_refused_or_is_still_its_triangle() {
+        let clean = parse_scenery(&scene(json!([{"mesh": 0}])), None).unwrap();
+        let file = scenery_to_glb(&clean);
+        let binary_chunk = file.len() - ::gltf::Glb::from_slice(&file).unwrap().bin.unwrap().len();
+        damage::check(1000, (0..file.len(), any::<u8>()), |(offset, byte)| {
+            let mut bytes = file.clone();
+            bytes[offset] = byte;
+            let Ok(scenery) = parse_scenery(&bytes, None) else { return false };
+            let [prop] = &scenery.props[..] else { panic!("{} props", scenery.props.len()) };
+            let [triangle] = prop.triangles[..] else { panic!("{} triangles", prop.triangles.len()) };
+            let corners = triangle.map(|corner| prop.positions[corner as usize]);
+            assert!(corners.iter().all(|corner| corner.norm() < REACH));
+            // In the JSON a changed number may describe another triangle; in the data it moves one corner.
+            if offset >= binary_chunk {
+                let moved =
+                    corners.iter().zip(&clean.props[0].positions).filter(|(now, before)| now != before);
+                assert!(moved.count() <= 1);
+                assert_eq!(scenery.bounds, clean.bounds);
             }
-        }
+            true
+        });
     }
 }

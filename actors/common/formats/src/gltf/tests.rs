@@ -4,14 +4,15 @@ use bodycast_figure::PEOPLE;
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{RigidExt, Side};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+
 use serde_json::{Value, json};
 
 use super::*;
+use crate::damage;
 
 static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[1].avatar());
 /// A few triangles and no texture, so that a thousand copies parse quickly.
-static SCRAP: LazyLock<Vec<u8>> = LazyLock::new(|| {
+static SMALL_FILE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let mut avatar = AVATAR.clone();
     avatar.surfaces[0].triangles = avatar.surfaces[0].triangles.iter().copied().step_by(40).collect();
     avatar.surfaces[0].material.texture = None;
@@ -27,10 +28,11 @@ fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem
 }
 
 /// As another tool might export the avatar: meaningless names, arms down, under a scaled and turned root.
-fn disguise(document: &mut Value, scale: f32, turn: [f32; 3]) {
+fn as_foreign_export(document: &mut Value, scale: f32, turn: [f32; 3]) {
     document["asset"]["extras"] = Value::Null;
-    Bone::all()
-        .for_each(|bone| document["nodes"][bone.index()]["name"] = json!(format!("b{}", bone.index())));
+    for bone in Bone::all() {
+        document["nodes"][bone.index()]["name"] = json!(format!("b{}", bone.index()));
+    }
     for side in Side::BOTH {
         document["nodes"][side.upper_arm().index()]["rotation"] =
             json!(turn_degrees(0.0, 0.0, -60.0 * side.sign()).coords.as_slice());
@@ -57,9 +59,11 @@ fn a_morph_target_that_opens_the_mouth_becomes_a_jaw() {
         shares.iter().flat_map(|share| [0.0, -0.012 * share, 0.0]).flat_map(f32::to_le_bytes).collect();
     let total = |declare: fn(&mut Value)| {
         let read = edited(&to_glb(&jawless), |document| {
-            disguise(document, 1.0, [0.0; 3]);
+            as_foreign_export(document, 1.0, [0.0; 3]);
             let mut add = |list: &str, entry: Value| {
-                document[list].as_array_mut().map(|list| (list.len(), list.push(entry)).0)
+                let list = document[list].as_array_mut().unwrap();
+                list.push(entry);
+                list.len() - 1
             };
             let buffer = add(
                 "buffers",
@@ -121,7 +125,9 @@ fn our_own_file_comes_back_as_it_was() {
 #[test]
 fn a_rig_is_found_by_its_shape_in_any_unit_and_on_any_axis() {
     for (scale, turn) in [(100.0, [0.0, 0.0, 0.0]), (1.0, [90.0, 0.0, 0.0]), (39.37, [0.0, 180.0, 0.0])] {
-        assert_same_limbs(&edited(&to_glb(&AVATAR), |document| disguise(document, scale, turn)).unwrap());
+        assert_same_limbs(
+            &edited(&to_glb(&AVATAR), |document| as_foreign_export(document, scale, turn)).unwrap(),
+        );
     }
 }
 
@@ -134,7 +140,7 @@ fn both_versions_of_vrm_are_read_by_their_declared_bones() {
     let current: Value = Bone::all().map(|bone| (bone.name(), json!({"node": bone.index()}))).collect();
     for (extension, bones, yaw) in [("VRM", old, 180.0), ("VRMC_vrm", current, 0.0)] {
         let read = edited(&to_glb(&AVATAR), |document| {
-            disguise(document, 1.0, [0.0, yaw, 0.0]);
+            as_foreign_export(document, 1.0, [0.0, yaw, 0.0]);
             document["extensions"] = json!({extension: {"humanoid": {"humanBones": bones}}});
             // No vertex follows the jaw, so only the declaration can find it.
             document["nodes"][Bone::JAW.index()]["translation"] = json!([0.0, 0.0, 0.07]);
@@ -146,8 +152,8 @@ fn both_versions_of_vrm_are_read_by_their_declared_bones() {
 
 #[test]
 fn each_fault_is_named() {
-    let problem = |edit: fn(&mut Value)| edited(&SCRAP, edit).unwrap_err();
-    assert!(parse(&SCRAP[..SCRAP.len() / 2], None).unwrap_err().contains("cut off"));
+    let problem = |edit: fn(&mut Value)| edited(&SMALL_FILE, edit).unwrap_err();
+    assert!(parse(&SMALL_FILE[..SMALL_FILE.len() / 2], None).unwrap_err().contains("cut off"));
     assert!(parse(b"solid cube", None).unwrap_err().contains("not a glTF"));
     assert!(problem(|document| document["skins"] = json!([])).contains("no skin"));
     assert!(problem(|document| document["nodes"][5]["children"] = json!([0])).contains("loop"));
@@ -162,26 +168,44 @@ fn each_fault_is_named() {
     );
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 500, ..Default::default() })]
-
-    #[test]
-    fn any_changed_number_gives_a_sound_avatar_or_an_error(place: prop::sample::Index, number in -2..70i64, huge: bool, foreign: bool) {
-        fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
-            match value {
-                Value::Array(items) => items.iter_mut().for_each(|item| numbers(item, found)),
-                Value::Object(fields) => fields.values_mut().for_each(|field| numbers(field, found)),
-                other => found.extend(other.is_u64().then_some(other)),
-            }
+/// The JSON pointer of every whole number under `pointer`.
+fn whole_numbers(value: &Value, pointer: &str) -> Vec<String> {
+    let under =
+        |key: &dyn std::fmt::Display, value: &Value| whole_numbers(value, &format!("{pointer}/{key}"));
+    match value {
+        Value::Array(items) => {
+            items.iter().enumerate().flat_map(|(index, item)| under(&index, item)).collect()
         }
-        let read = edited(&SCRAP, |document| {
-            if foreign {
-                disguise(document, 1.0, [0.0; 3]);
-            }
-            let mut found = Vec::new();
-            numbers(document, &mut found);
-            **place.get_mut(&mut found) = json!(number << if huge { 25 } else { 0 });
-        });
-        prop_assert!(read.ok().is_none_or(|avatar| avatar.flaw().is_none()));
+        Value::Object(fields) => fields.iter().flat_map(|(key, field)| under(key, field)).collect(),
+        number if number.is_u64() => vec![pointer.to_owned()],
+        _ => Vec::new(),
     }
+}
+
+#[test]
+fn any_changed_number_gives_a_valid_avatar_or_an_error() {
+    let clean = parse(&SMALL_FILE, None).unwrap();
+    let damages = (any::<prop::sample::Index>(), -2..70_i64, any::<bool>(), any::<bool>());
+    damage::check(500, damages, |(place, number, is_huge, is_foreign)| {
+        let mut pointer = String::new();
+        let read = edited(&SMALL_FILE, |document| {
+            if is_foreign {
+                as_foreign_export(document, 1.0, [0.0; 3]);
+            }
+            pointer.clone_from(place.get(&whole_numbers(document, "")));
+            *document.pointer_mut(&pointer).unwrap() = json!(if is_huge { number << 25 } else { number });
+        });
+        let Ok(avatar) = read else { return false };
+        assert_eq!(avatar.flaw(), None, "{pointer}");
+        for (_, influence) in avatar.vertices() {
+            assert_eq!(influence.weights.map(u32::from).iter().sum::<u32>(), 255, "{pointer}");
+        }
+        let describes_mesh =
+            ["/accessors", "/bufferViews", "/meshes"].iter().any(|list| pointer.starts_with(list));
+        if !describes_mesh {
+            assert_eq!(avatar.triangle_count(), clean.triangle_count(), "{pointer}");
+            assert_eq!(avatar.surfaces[0].uvs, clean.surfaces[0].uvs, "{pointer}");
+        }
+        true
+    });
 }

@@ -19,16 +19,19 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<
         .enumerate()
         .map(|(index, surface)| skinned(&mut buffer, surface, index))
         .collect();
-    let unbinds = avatar.rig.bind.0.map(|bind| bind.inverse().to_matrix());
-    let unbinds =
-        buffer.floats(unbinds.iter().flatten(), json!({"type": "MAT4", "count": unbinds.len()}), None);
+    let inverse_binds = avatar.rig.bind.0.map(|bind| bind.inverse().to_matrix());
+    let inverse_binds = buffer.floats(
+        inverse_binds.iter().flatten(),
+        json!({"type": "MAT4", "count": inverse_binds.len()}),
+        None,
+    );
     let body = json!({"name": "body", "mesh": 0, "skin": 0});
     let mut document = json!({
         "asset": {"version": "2.0", "generator": "Bodycast", "extras": {"bodycast_avatar_version": AVATAR_FILE_VERSION}},
         "scene": 0,
         "scenes": [{"nodes": [Bone::HIPS.index(), Bone::all().count()]}],
         "nodes": Bone::all().map(|bone| node(avatar, bone)).chain([body]).collect::<Value>(),
-        "skins": [{"joints": Bone::all().map(Bone::index).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": unbinds}],
+        "skins": [{"joints": Bone::all().map(Bone::index).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": inverse_binds}],
         "meshes": [{"name": "body", "primitives": primitives}],
     });
     if !poses.is_empty() {
@@ -38,7 +41,8 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<
 }
 
 pub fn scenery_to_glb(scenery: &Scenery) -> Vec<u8> {
-    let (mut buffer, Bounds { low, high }) = (Buffer::default(), scenery.bounds);
+    let mut buffer = Buffer::default();
+    let Bounds { low, high } = scenery.bounds;
     let primitive = |(index, prop): (usize, &Prop)| {
         let mut primitive =
             buffer.primitive([&prop.positions, &prop.normals], &prop.uvs, &prop.triangles, index);
@@ -76,34 +80,39 @@ fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
     primitive
 }
 
+struct Channel {
+    bone: Bone,
+    path: &'static str,
+    /// The accessor of its keys.
+    output: usize,
+}
+
 fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
-    let (count, times): (_, Vec<f32>) =
-        (poses.len(), (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect());
+    let count = poses.len();
+    let times: Vec<f32> = (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect();
     let input = buffer.floats(
         times.iter(),
         json!({"type": "SCALAR", "count": count, "min": [0.0], "max": [times[count - 1]]}),
         None,
     );
-    let mut tracks = vec![(
-        Bone::HIPS,
-        "translation",
-        buffer.floats(
-            poses.iter().flat_map(|pose| &pose.hips),
-            json!({"type": "VEC3", "count": count}),
-            None,
-        ),
-    )];
+    let hips = buffer.floats(
+        poses.iter().flat_map(|pose| &pose.hips),
+        json!({"type": "VEC3", "count": count}),
+        None,
+    );
+    let mut channels = vec![Channel { bone: Bone::HIPS, path: "translation", output: hips }];
     for bone in Bone::all() {
         let mut turns: Vec<_> = poses.iter().map(|pose| pose.rotations[bone].coords.normalize()).collect();
         // Blender interpolates each component alone, so a change of sign would spin the bone.
-        (1..count).for_each(|key| turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum()));
-        tracks.push((
-            bone,
-            "rotation",
-            buffer.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None),
-        ));
+        for key in 1..count {
+            turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum());
+        }
+        let output = buffer.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None);
+        channels.push(Channel { bone, path: "rotation", output });
     }
-    let channels = tracks.iter().enumerate().map(|(sampler, (bone, path, _))| json!({"sampler": sampler, "target": {"node": bone.index(), "path": path}}));
-    let samplers = tracks.iter().map(|(.., output)| json!({"input": input, "output": output}));
-    json!({"name": "motion", "channels": channels.collect::<Value>(), "samplers": samplers.collect::<Value>()})
+    let target = |(sampler, channel): (usize, &Channel)| json!({"sampler": sampler, "target": {"node": channel.bone.index(), "path": channel.path}});
+    let targets: Value = channels.iter().enumerate().map(target).collect();
+    let samplers: Value =
+        channels.iter().map(|channel| json!({"input": input, "output": channel.output})).collect();
+    json!({"name": "motion", "channels": targets, "samplers": samplers})
 }

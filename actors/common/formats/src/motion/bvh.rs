@@ -5,10 +5,10 @@ use bodycast_model::{Quat, Rigid, RigidExt, Vec3};
 
 use super::number;
 
-const MOST_JOINTS: usize = 1000;
-const DEEPEST: usize = 100;
+const MAX_JOINTS: usize = 1000;
+const MAX_DEPTH: usize = 100;
 /// An hour at 120 Hz.
-const MOST_FRAMES: usize = 432_000;
+const MAX_FRAMES: usize = 432_000;
 
 #[derive(Clone, Copy)]
 enum Channel {
@@ -48,10 +48,11 @@ impl Bvh {
 
     /// Where each joint is in one frame.
     pub fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
-        let (mut values, mut world) =
-            (self.frames[frame].iter(), Vec::<Rigid>::with_capacity(self.joints.len()));
+        let mut values = self.frames[frame].iter();
+        let mut world = Vec::<Rigid>::with_capacity(self.joints.len());
         for joint in &self.joints {
-            let (mut shift, mut turn) = (joint.offset, Quat::identity());
+            let mut shift = joint.offset;
+            let mut turn = Quat::identity();
             for (channel, &value) in joint.channels.iter().zip(&mut values) {
                 match *channel {
                     Channel::Position(axis) => shift[axis] = value,
@@ -80,7 +81,8 @@ pub fn parse(text: &str) -> Result<Bvh, String> {
 }
 
 fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoint>, String> {
-    let (mut joints, mut open) = (Vec::<BvhJoint>::new(), Vec::new());
+    let mut joints = Vec::<BvhJoint>::new();
+    let mut open = Vec::new();
     for line in lines {
         let spaced = line.replace('{', " { ").replace('}', " } ");
         let mut words = spaced.split_whitespace().peekable();
@@ -118,8 +120,10 @@ fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoi
                     ));
                 }
             }
-            if joints.len() > MOST_JOINTS || open.len() > DEEPEST {
-                return Err(format!("the skeleton passes the limit of {MOST_JOINTS} joints, {DEEPEST} deep"));
+            if joints.len() > MAX_JOINTS || open.len() > MAX_DEPTH {
+                return Err(format!(
+                    "the skeleton passes the limit of {MAX_JOINTS} joints, {MAX_DEPTH} deep"
+                ));
             }
         }
     }
@@ -149,14 +153,16 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
             .and_then(|value| value.replace(',', ".").parse::<f64>().ok())
             .ok_or_else(|| format!("expected {label:?} and a number"))
     };
-    let (count, frame_time) = (setting("Frames:")? as usize, setting("Frame Time:")?);
-    if !(0.0005..=1.0).contains(&frame_time) || !(1..=MOST_FRAMES).contains(&count) {
+    let count = setting("Frames:")? as usize;
+    let frame_time = setting("Frame Time:")?;
+    if !(0.0005..=1.0).contains(&frame_time) || !(1..=MAX_FRAMES).contains(&count) {
         return Err(format!(
-            "{count} frames of {frame_time} s; expected from 1 to {MOST_FRAMES} frames, of 0.0005 to 1 s"
+            "{count} frames of {frame_time} s; expected from 1 to {MAX_FRAMES} frames, of 0.0005 to 1 s"
         ));
     }
-    let (width, mut frames, mut row) =
-        (joints.iter().map(|joint| joint.channels.len()).sum::<usize>(), Vec::new(), Vec::new());
+    let width = joints.iter().map(|joint| joint.channels.len()).sum::<usize>();
+    let mut frames = Vec::new();
+    let mut row = Vec::new();
     for line in lines.take_while(|line| !line.starts_with('\u{1a}')) {
         // A frame may be wrapped over several lines, but never ends in the middle of one.
         for word in
@@ -169,7 +175,7 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
                 "{} values here or on the line before, where a frame has {width}",
                 row.len()
             ));
-        } else if row.len() == width && frames.len() < MOST_FRAMES {
+        } else if row.len() == width && frames.len() < MAX_FRAMES {
             frames.push(std::mem::take(&mut row));
         }
     }

@@ -14,10 +14,10 @@ use super::bvh_legs::add_legs;
 use crate::humanoid::{Mapping, TreeNode, identify};
 
 /// Seconds in which each foot is looked for flat on the floor.
-const FIRST_MOMENTS: f64 = 1.0;
-/// Frame 0 is often a reference pose, which resampling smears over up to this many seconds. It shows
-/// as a leap, of this many leg lengths a second beyond the motion that follows.
+const CALIBRATION_WINDOW: f64 = 1.0;
+/// Frame 0 is often a reference pose, which resampling smears over up to this many seconds.
 const OPENING: f64 = 0.1;
+/// A reference pose shows as a leap, of this many leg lengths a second beyond the motion that follows.
 const LEAP_SPEED: f32 = 4.0;
 /// Radians within which a trunk bone's axes are taken to be exactly the file's.
 const SNAP: f32 = 0.7;
@@ -29,7 +29,7 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let opening: Vec<_> = (0..=((OPENING / bvh.frame_time) as usize).max(2))
         .map(|frame| bvh.forward_kinematics(frame.min(last)))
         .collect();
-    let mut body = Body {
+    let mut skeleton = BvhHumanoid {
         bvh: &bvh,
         mapping: mapping.ok_or(
             "its skeleton is not a humanoid's: it has neither two arms and two legs, nor named hands",
@@ -38,7 +38,7 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     };
 
     let length = |bone: Bone| {
-        (body.at(&opening[1], bone) - body.at(&opening[1], bone.parent().unwrap_or(bone))).norm()
+        (skeleton.at(&opening[1], bone) - skeleton.at(&opening[1], bone.parent().unwrap_or(bone))).norm()
     };
     let leg_length = Some(length(Side::Left.lower_leg()) + length(Side::Left.foot()))
         .filter(|length| length.is_normal())
@@ -52,13 +52,14 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     };
     let usual = 2.0 * leap(opening.len() - 2) + LEAP_SPEED * leg_length * bvh.frame_time as f32;
     let first = (0..opening.len() - 2).take_while(|&frame| leap(frame) > usual).count();
-    let early: Vec<usize> = (first..=last.min(first + (FIRST_MOMENTS / bvh.frame_time) as usize)).collect();
-    body.upright = body.find_upright(&opening[first]);
+    let early: Vec<usize> =
+        (first..=last.min(first + (CALIBRATION_WINDOW / bvh.frame_time) as usize)).collect();
+    skeleton.upright = skeleton.find_upright(&opening[first]);
 
-    let mut axes =
-        body.calibrate(&early.iter().map(|&frame| body.forward_kinematics(frame)).collect::<Vec<_>>());
+    let mut axes = skeleton
+        .calibrate(&early.iter().map(|&frame| skeleton.forward_kinematics(frame)).collect::<Vec<_>>());
     let frames = (0..=last).map(|frame| {
-        let pose = body.pose(&body.forward_kinematics(frame.max(first)), &mut axes);
+        let pose = skeleton.pose(&skeleton.forward_kinematics(frame.max(first)), &mut axes);
         MotionFrame {
             time: frame as f64 * bvh.frame_time,
             reading: Reading::Bones { pose: Box::new(pose), leg_length },
@@ -86,14 +87,14 @@ fn mapping_of(bvh: &Bvh) -> Option<Mapping> {
 /// For each bone, the turn from our T-pose's axes to those that the file gives it.
 type Axes = PerBone<Option<Quat>>;
 
-struct Body<'a> {
+struct BvhHumanoid<'a> {
     bvh: &'a Bvh,
     mapping: Mapping,
     /// From the file's space to ours.
     upright: Quat,
 }
 
-impl Body<'_> {
+impl BvhHumanoid<'_> {
     fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
         self.bvh.forward_kinematics(frame).into_iter().map(|placed| self.upright * placed).collect()
     }
@@ -104,7 +105,8 @@ impl Body<'_> {
 
     /// From a bone to the middle of its children.
     fn onward(&self, world: &[Rigid], bone: Bone) -> Option<Vec3> {
-        let (node, mut ends) = (self.mapping[bone]?, Vec::new());
+        let node = self.mapping[bone]?;
+        let mut ends = Vec::new();
         let mut pending = vec![node];
         while let Some(parent) = pending.pop() {
             for child in (0..world.len()).filter(|&child| {
@@ -125,7 +127,8 @@ impl Body<'_> {
     /// Up is the way the body stands, unless it is lying on a floor at y = 0. It starts facing +Z.
     fn find_upright(&self, world: &[Rigid]) -> Quat {
         let feet = (self.at(world, Side::Left.foot()) + self.at(world, Side::Right.foot())) / 2.0;
-        let (tall, head) = (self.at(world, Bone::HEAD) - feet, self.at(world, Bone::HEAD));
+        let tall = self.at(world, Bone::HEAD) - feet;
+        let head = self.at(world, Bone::HEAD);
         let rest = |bone: Bone| self.mapping[bone].map_or(Vec3::zeros(), |node| self.bvh.rest_position(node));
         let lowest = world.iter().map(|placed| placed.origin().y).fold(f32::MAX, f32::min);
         let is_lying = tall.iamax() != 1
@@ -138,7 +141,8 @@ impl Body<'_> {
     }
 
     fn calibrate(&self, early: &[Vec<Rigid>]) -> Axes {
-        let (world, mut axes) = (&early[0], PerBone([None; BONE_COUNT]));
+        let world = &early[0];
+        let mut axes = PerBone([None; BONE_COUNT]);
         let own = |world: &[Rigid], bone: Bone, turn: Quat| {
             Some(world[self.mapping[bone]?].rotation.inverse() * turn)
         };
@@ -151,15 +155,17 @@ impl Body<'_> {
                 (self.leftward(world, across), middle(Side::upper_arm) - middle(Side::upper_leg)),
             )
         };
-        let (hips, chest) = (trunk(Side::upper_leg), trunk(Side::upper_arm));
-        Bone::all().take(6).for_each(|bone| {
-            axes[bone] = own(world, bone, if bone <= Bone::SPINE { hips } else { chest }).map(snapped)
-        });
+        let hips = trunk(Side::upper_leg);
+        let chest = trunk(Side::upper_arm);
+        for bone in Bone::all().take(6) {
+            axes[bone] = own(world, bone, if bone <= Bone::SPINE { hips } else { chest }).map(snapped);
+        }
 
         let rest = Skeleton::of_height(1.0).offsets;
         for side in Side::BOTH {
-            let ([shoulder, upper, _, hand], [thigh, _, foot, toes], outward) =
-                (side.arm(), side.leg(), Vec3::x() * side.sign());
+            let [shoulder, upper, _, hand] = side.arm();
+            let [thigh, _, foot, toes] = side.leg();
+            let outward = Vec3::x() * side.sign();
             let [upper_turn, lower_turn] = self.limb(world, upper, chest);
             let knuckle =
                 |finger: Finger| self.mapping[side.finger(finger)[0]].map(|node| world[node].origin());
@@ -198,7 +204,8 @@ impl Body<'_> {
                 (Vec3::y(), Vec3::z()),
                 (Vec3::y(), ahead.unwrap_or(self.leftward(planted, Side::upper_leg).cross(&Vec3::y()))),
             );
-            (axes[foot], axes[toes]) = (own(planted, foot, flat), own(planted, toes, flat));
+            axes[foot] = own(planted, foot, flat);
+            axes[toes] = own(planted, toes, flat);
         }
         axes
     }
@@ -213,10 +220,11 @@ impl Body<'_> {
     fn pose(&self, world: &[Rigid], axes: &mut Axes) -> Pose {
         let mut turns = PerBone::from_fn(|bone| Some(world[self.mapping[bone]?].rotation * axes[bone]?));
         for upper in Side::BOTH.into_iter().flat_map(|side| [side.upper_arm(), side.upper_leg()]) {
-            let (hint, lower) =
-                (turns[upper].unwrap_or_default(), upper.children().next().expect("a limb has three bones"));
+            let hint = turns[upper].unwrap_or_default();
+            let lower = upper.children().next().expect("a limb has three bones");
             let [first, second] = self.limb(world, upper, hint);
-            (turns[upper], turns[lower]) = (Some(first), Some(second));
+            turns[upper] = Some(first);
+            turns[lower] = Some(second);
             // A bent limb shows which way its hinge lies, which is remembered for when it is straight.
             let shown = self.mapping[upper].map(|node| world[node].rotation.inverse() * first);
             axes[upper] = axes[upper].zip(shown).map(|(known, shown)| {
@@ -225,7 +233,9 @@ impl Body<'_> {
         }
         let hips = (self.at(world, Side::Left.upper_leg()) + self.at(world, Side::Right.upper_leg())) / 2.0;
         let mut pose = Pose::from_world_rotations(hips, &turns);
-        Side::BOTH.into_iter().for_each(|side| pose.twist_forearm_with_hand(side));
+        for side in Side::BOTH {
+            pose.twist_forearm_with_hand(side);
+        }
         pose
     }
 }

@@ -4,16 +4,16 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::median;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use super::{from_kinect_space, is_someone};
+use super::{from_kinect_space, is_tracked_person};
 
-const TICKS_A_SECOND: f64 = 1e7;
+const TICKS_PER_SECOND: f64 = 1e7;
 /// The sensor's rate, assumed where rows have no timestamp.
-const FRAMES_A_SECOND: f64 = 30.0;
+const FRAMES_PER_SECOND: f64 = 30.0;
 /// Usual steps between frames. Any other means that the timestamps are in another unit.
 const INTERVALS: std::ops::Range<f32> = 0.007..0.3;
-const MOST_HEADER_ROWS: usize = 20;
+const MAX_HEADER_ROWS: usize = 20;
 /// The sensor tracks to 4.5 m; anything far beyond is in some other unit.
-const FARTHEST: f64 = 100.0;
+const MAX_DISTANCE: f64 = 100.0;
 /// Longer gaps than this between rows are damaged timestamps.
 const LONGEST_GAP: Seconds = 3600.0;
 
@@ -25,23 +25,25 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
         .map(|(line, number)| (number, fields(line)))
         .filter(|(_, fields)| !fields.is_empty());
     let mut rows = rows.filter(|(_, fields)| !fields[0].starts_with('#')).peekable();
-    for _ in 0..MOST_HEADER_ROWS {
+    for _ in 0..MAX_HEADER_ROWS {
         rows.next_if(|(_, fields)| is_heading(fields));
     }
     let (first_line, first) = rows.peek().ok_or(
         "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, nor rows of Kinect v2 joints",
     )?;
     // pandas numbers its rows in a column of their own, before the timestamp.
-    let numbered = usize::from(first.len() % Joint::COUNT == 2 && ["0", "1"].contains(&first[0].as_str()));
-    let layout = Layout::of(first.len() - numbered).ok_or_else(|| {
+    let is_numbered = first.len() % Joint::COUNT == 2 && ["0", "1"].contains(&first[0].as_str());
+    let skipped = if is_numbered { 1 } else { 0 };
+    let layout = Layout::of(first.len() - skipped).ok_or_else(|| {
         let found = first.len();
         format!("line {first_line}: {found} values, where a Kinect v2 CSV clip has 25 joints of x, y, z, state, after an optional timestamp")
     })?;
 
-    let (mut frames, mut repeats) = (Vec::<TrackedFrame>::new(), 0);
+    let mut frames = Vec::<TrackedFrame>::new();
+    let mut repeats = 0;
     for (row, (line, fields)) in rows.enumerate() {
         let frame =
-            layout.frame(row, &fields[numbered..]).map_err(|problem| format!("line {line}: {problem}"))?;
+            layout.frame(row, &fields[skipped..]).map_err(|problem| format!("line {line}: {problem}"))?;
         let step = frames.last().map_or(1.0, |last| frame.time - last.time);
         if !(0.0..LONGEST_GAP).contains(&step) {
             return Err(format!(
@@ -49,7 +51,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             ));
         } else if step < 1e-3 {
             repeats += 1;
-        } else if is_someone(&frame.body) {
+        } else if is_tracked_person(&frame.body) {
             frames.push(frame);
         }
     }
@@ -68,7 +70,9 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
             1.0 / interval
         ));
     }
-    frames.iter_mut().for_each(|frame| frame.time -= start);
+    for frame in &mut frames {
+        frame.time -= start;
+    }
     Ok(frames)
 }
 
@@ -114,18 +118,22 @@ fn is_heading(fields: &[String]) -> bool {
 struct Layout {
     timestamped: bool,
     /// x, y, z and then a state, a quaternion or nothing.
-    values_a_joint: usize,
+    values_per_joint: usize,
 }
 
 impl Layout {
     fn of(columns: usize) -> Option<Self> {
         let layout =
-            Self { timestamped: columns % Joint::COUNT == 1, values_a_joint: columns / Joint::COUNT };
-        ([3, 4, 7].contains(&layout.values_a_joint) && layout.columns() == columns).then_some(layout)
+            Self { timestamped: columns % Joint::COUNT == 1, values_per_joint: columns / Joint::COUNT };
+        ([3, 4, 7].contains(&layout.values_per_joint) && layout.columns() == columns).then_some(layout)
+    }
+
+    fn first_joint_column(self) -> usize {
+        if self.timestamped { 1 } else { 0 }
     }
 
     fn columns(self) -> usize {
-        usize::from(self.timestamped) + Joint::COUNT * self.values_a_joint
+        self.first_joint_column() + Joint::COUNT * self.values_per_joint
     }
 
     fn frame(self, row: usize, fields: &[String]) -> Result<TrackedFrame, String> {
@@ -145,21 +153,24 @@ impl Layout {
         };
         let mut body = TrackedBody::blank(Tracking::Tracked);
         for joint in 0..Joint::COUNT {
-            let first = usize::from(self.timestamped) + joint * self.values_a_joint;
-            let [x, y, z] = [number(first)?, number(first + 1)?, number(first + 2)?];
-            if x.abs().max(y.abs()).max(z.abs()) > FARTHEST {
+            let first = self.first_joint_column() + joint * self.values_per_joint;
+            let x = number(first)?;
+            let y = number(first + 1)?;
+            let z = number(first + 2)?;
+            if x.abs().max(y.abs()).max(z.abs()) > MAX_DISTANCE {
                 return Err(format!(
-                    "joint {joint} is over {FARTHEST} m from the sensor; positions must be in metres"
+                    "joint {joint} is over {MAX_DISTANCE} m from the sensor; positions must be in metres"
                 ));
             }
             body.positions[joint] = from_kinect_space([x, y, z].map(|value| value as f32));
-            if self.values_a_joint == 4 {
+            if self.values_per_joint == 4 {
                 let state = Tracking::from_code(number(first + 3)?);
                 body.states[joint] =
                     state.ok_or_else(|| format!("column {} is no tracking state (0, 1 or 2)", first + 4))?;
             }
         }
-        let time = if self.timestamped { number(0)? / TICKS_A_SECOND } else { row as f64 / FRAMES_A_SECOND };
+        let time =
+            if self.timestamped { number(0)? / TICKS_PER_SECOND } else { row as f64 / FRAMES_PER_SECOND };
         Ok(TrackedFrame { time, body })
     }
 }
@@ -167,10 +178,9 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use bodycast_model::{Side, Vec3};
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::damage;
     use crate::text::decode;
 
     fn clean() -> String {
@@ -222,16 +232,23 @@ mod tests {
         );
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn whatever_is_accepted_is_finite_and_in_order(at in 0..1000usize, junk in "[-0-9eE.,;\"\n ]{0,12}") {
+    #[test]
+    fn damage_is_refused_or_costs_one_row_or_one_joint() {
+        let rows = parse(&clean()).unwrap();
+        damage::check(2000, (0..clean().len(), "[-0-9eE.,;\"\n ]{1,6}"), |(offset, junk)| {
             let mut text = clean();
-            text.insert_str(at, &junk);
-            let frames = parse(&text).unwrap_or_default();
-            prop_assert!(frames.is_sorted_by(|a, b| a.time < b.time));
-            prop_assert!(frames.iter().all(|frame| frame.body.positions.iter().all(|joint| joint.norm().is_finite())));
-        }
+            text.insert_str(offset, &junk);
+            let Ok(frames) = parse(&text) else { return false };
+            assert!(frames.is_sorted_by(|a, b| a.time < b.time));
+            assert!((2..=3).contains(&frames.len()));
+            assert!(
+                frames.iter().flat_map(|frame| frame.body.positions).all(|joint| joint.norm().is_finite())
+            );
+            let moved = |frame: &TrackedFrame| {
+                rows.iter().map(|row| damage::joints_moved(&frame.body, &row.body)).min().unwrap()
+            };
+            assert!(frames.iter().map(moved).sum::<usize>() <= 1);
+            true
+        });
     }
 }

@@ -12,13 +12,13 @@ use mcap::McapError;
 use mcap::records::{MessageHeader, Record};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::{ABOUT, AVATAR_TYPE, Event, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
+use super::{ABOUT, AVATAR_TYPE, Event, HAS_POSITION, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
 use crate::FileError;
 
 /// Seconds: ten years. A time that is further from the start is damage.
-const LONGEST: Seconds = 3.2e8;
+const MAX_DURATION: Seconds = 3.2e8;
 /// As on the wire.
-const MOST_PAYLOAD_BYTES: usize = 1000;
+const MAX_PAYLOAD_BYTES: usize = 1000;
 
 /// By its first bytes. A pipe is never taken for one, since looking would use it up.
 pub fn is_recording(path: &Path) -> bool {
@@ -69,8 +69,8 @@ impl RecordingReader {
                 format!("is recording version {version}, and this Bodycast reads version {VERSION}"),
             ));
         }
-        (reader.began_ns, reader.room) =
-            (version.and(began_ns).ok_or_else(foreign)?, about.remove("room").unwrap_or_default());
+        reader.began_ns = version.and(began_ns).ok_or_else(foreign)?;
+        reader.room = about.remove("room").unwrap_or_default();
         Ok(reader)
     }
 
@@ -107,14 +107,16 @@ impl RecordingReader {
         if topic == PEOPLE {
             return serde_json::from_slice(data).ok().map(Event::Presence);
         }
-        let (person, flags) = (data.try_get_u32_le().ok()?, data.try_get_u8().ok()?);
-        let (time, sequence) = (self.seconds(header.publish_time)?, header.sequence as u8);
-        let position = if topic == POSES && flags >= 0x80 {
+        let person = data.try_get_u32_le().ok()?;
+        let flags = data.try_get_u8().ok()?;
+        let time = self.seconds(header.publish_time)?;
+        let sequence = header.sequence as u8;
+        let position = if topic == POSES && flags & HAS_POSITION != 0 {
             Some([data.try_get_i16_le().ok()?, data.try_get_i16_le().ok()?])
         } else {
             None
         };
-        let payload = (data.len() <= MOST_PAYLOAD_BYTES).then(|| Bytes::copy_from_slice(data))?;
+        let payload = (data.len() <= MAX_PAYLOAD_BYTES).then(|| Bytes::copy_from_slice(data))?;
         Some(match topic {
             POSES => Event::Pose(person, CodedPose { time, sequence, layer: flags & 3, position, payload }),
             _ => Event::Voice(person, CodedVoice { time, sequence, loudness: flags, payload }),
@@ -123,7 +125,7 @@ impl RecordingReader {
 
     fn seconds(&self, nanoseconds: u64) -> Option<Seconds> {
         Some(nanoseconds.wrapping_sub(self.began_ns) as i64 as f64 / 1e9)
-            .filter(|seconds| seconds.abs() < LONGEST)
+            .filter(|seconds| seconds.abs() < MAX_DURATION)
     }
 
     fn next_record(&mut self) -> Result<Option<Record<'static>>, FileError> {
@@ -144,7 +146,10 @@ impl RecordingReader {
                 }
                 Some(Ok(LinearReadEvent::Record { opcode, data })) => {
                     match mcap::parse_record(opcode, data).map_err(damaged)? {
-                        Record::Channel(channel) => drop(self.topics.insert(channel.id, channel.topic)),
+                        // An id keeps its first topic, or a damaged one would turn poses into voices.
+                        Record::Channel(channel) => {
+                            self.topics.entry(channel.id).or_insert(channel.topic);
+                        }
                         record => return Ok(Some(record.into_owned())),
                     }
                 }

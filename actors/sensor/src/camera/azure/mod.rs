@@ -13,8 +13,8 @@ use bodycast_model::{
 };
 
 use self::api::{CONFIGURATION, Calibration, SUCCEEDED, Sensor, Tracker};
-use super::driver::{Driver, Follower, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent};
+use super::driver::{BodySelector, Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
+use super::lens::{ImageRef, Lens};
 use super::library::Handle;
 
 const WAIT_MS: i32 = 200;
@@ -35,7 +35,7 @@ pub struct Azure {
     api: Sensor,
     device: Handle,
     tracker: Option<(Tracker, Handle)>,
-    follower: Follower,
+    body_selector: BodySelector,
     depth_lens: Lens,
     color_lens: Lens,
     color_from_depth: Rigid,
@@ -43,8 +43,11 @@ pub struct Azure {
 
 impl Azure {
     pub fn open(is_depth_only: bool) -> Result<Self, String> {
-        let (api, mut device, mut calibration) = (Sensor::load()?, null_mut(), Calibration::default());
-        let (mode, resolution) = (CONFIGURATION.depth_mode, CONFIGURATION.color_resolution);
+        let api = Sensor::load()?;
+        let mut device = null_mut();
+        let mut calibration = Calibration::default();
+        let mode = CONFIGURATION.depth_mode;
+        let resolution = CONFIGURATION.color_resolution;
         // SAFETY: the device is used only once it is open, and the structures are those of the headers.
         unsafe {
             if (api.k4a_device_get_installed_count)() == 0 {
@@ -64,8 +67,8 @@ impl Azure {
                 let made = (api.k4abt_tracker_create)(&calibration, api::TRACKER_CONFIGURATION, &mut tracker);
                 (made == SUCCEEDED).then_some((api, tracker))
             });
-            let (depth_lens, color_lens) =
-                (lens(&api, &calibration, api::DEPTH)?, lens(&api, &calibration, api::COLOR)?);
+            let depth_lens = lens(&api, &calibration, api::DEPTH)?;
+            let color_lens = lens(&api, &calibration, api::COLOR)?;
             let moved = &calibration.extrinsics[api::DEPTH as usize][api::COLOR as usize];
             let turn = Quat::from_matrix(&Matrix3::from_row_slice(&moved.rotation));
             let color_from_depth = Rigid::at(Vec3::from(moved.translation) / 1000.0, turn);
@@ -77,7 +80,7 @@ impl Azure {
                 api,
                 device,
                 tracker,
-                follower: Follower::default(),
+                body_selector: BodySelector::default(),
                 depth_lens,
                 color_lens,
                 color_from_depth,
@@ -86,13 +89,16 @@ impl Azure {
     }
 
     /// The library queues captures, and only the newest is wanted.
-    fn newest_capture(&self) -> Result<Option<Held>, String> {
+    fn newest_capture(&self) -> Result<Option<OwnedHandle>, String> {
         let mut newest = None;
         loop {
-            let (mut capture, wait) = (null_mut(), if newest.is_some() { 0 } else { WAIT_MS });
+            let mut capture = null_mut();
+            let wait = if newest.is_some() { 0 } else { WAIT_MS };
             // SAFETY: the device is open.
             match unsafe { (self.api.k4a_device_get_capture)(self.device, &mut capture, wait) } {
-                SUCCEEDED => newest = Some(Held(capture, self.api.k4a_capture_release)),
+                SUCCEEDED => {
+                    newest = Some(OwnedHandle { handle: capture, release: self.api.k4a_capture_release })
+                }
                 api::TIMED_OUT => return Ok(newest),
                 _ => return Err("it has stopped sending; it may have been unplugged".into()),
             }
@@ -105,34 +111,37 @@ impl Azure {
         &self,
         image: Handle,
         pixel_bytes: usize,
-        read: impl FnOnce(&Lent<'_>) -> T,
+        read: impl FnOnce(&ImageRef<'_>) -> T,
     ) -> Option<T> {
-        let _held = (!image.is_null()).then(|| Held(image, self.api.k4a_image_release))?;
+        let _held =
+            (!image.is_null()).then(|| OwnedHandle { handle: image, release: self.api.k4a_image_release })?;
         // SAFETY: the buffer lasts as long as the image is held.
         unsafe {
             let data = (self.api.k4a_image_get_buffer)(image).as_ref()?;
             let bytes = std::slice::from_raw_parts(data, (self.api.k4a_image_get_size)(image));
-            Some(read(&Lent {
+            Some(read(&ImageRef {
                 bytes,
-                strides: ((self.api.k4a_image_get_stride_bytes)(image) as usize, pixel_bytes),
+                row_bytes: (self.api.k4a_image_get_stride_bytes)(image) as usize,
+                pixel_bytes,
             }))
         }
     }
 
-    fn track(&mut self, capture: &Held) -> Result<(Option<Plane<bool>>, Option<TrackedBody>), String> {
+    fn track(&mut self, capture: &OwnedHandle) -> Result<(Option<Plane<bool>>, Option<TrackedBody>), String> {
         let Some((api, tracker)) = &self.tracker else { return Ok((None, None)) };
-        let (mut result, mut bodies) = (null_mut(), Vec::new());
+        let mut result = null_mut();
+        let mut bodies = Vec::new();
         // SAFETY: the capture is held, and the result is used only once it has been given.
         unsafe {
             check(
-                (api.k4abt_tracker_enqueue_capture)(*tracker, capture.0, FOR_EVER),
+                (api.k4abt_tracker_enqueue_capture)(*tracker, capture.handle, FOR_EVER),
                 "its body tracker failed",
             )?;
             check(
                 (api.k4abt_tracker_pop_result)(*tracker, &mut result, FOR_EVER),
                 "its body tracker failed",
             )?;
-            let _held = Held(result, api.k4abt_frame_release);
+            let _held = OwnedHandle { handle: result, release: api.k4abt_frame_release };
             for index in 0..(api.k4abt_frame_get_num_bodies)(result) {
                 let mut joints: [api::Joint; api::JOINT_COUNT] = Default::default();
                 check(
@@ -148,29 +157,27 @@ impl Azure {
             }
             let mask = self
                 .read((api.k4abt_frame_get_body_index_map)(result), 1, |index| self.depth_lens.mask(index));
-            Ok((mask, self.follower.choose(bodies)))
+            Ok((mask, self.body_selector.choose(bodies)))
         }
     }
 }
 
 impl Driver for Azure {
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
-        let (Some(capture), time) = (self.newest_capture()?, clock::unix_now()) else {
-            return Ok(Poll::Nothing);
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String> {
+        let Some(capture) = self.newest_capture()? else { return Ok(Poll::Nothing) };
+        let time = clock::unix_now();
+        let Some(with_color) = selector.handle_time(time) else { return Ok(Poll::Nothing) };
+        // SAFETY: the capture is held, and the image is a new reference.
+        let depth = unsafe {
+            let image = (self.api.k4a_capture_get_depth_image)(capture.handle);
+            self.read(image, 2, |image| self.depth_lens.depth(image, 0.001))
         };
-        let Some(with_color) = shutter.handle_time(time) else { return Ok(Poll::Nothing) };
-        // SAFETY: the capture is held, and each image is a new reference.
-        let (depth, color) = unsafe {
-            let colors = || (self.api.k4a_capture_get_color_image)(capture.0);
-            (
-                self.read((self.api.k4a_capture_get_depth_image)(capture.0), 2, |image| {
-                    self.depth_lens.depth(image, 0.001)
-                }),
-                with_color
-                    .then(|| self.read(colors(), 4, |image| self.color_lens.color(image, [2, 1, 0])))
-                    .flatten(),
-            )
+        // SAFETY: the same holds.
+        let read_color = || unsafe {
+            let image = (self.api.k4a_capture_get_color_image)(capture.handle);
+            self.read(image, 4, |image| self.color_lens.color(image, [2, 1, 0]))
         };
+        let color = with_color.then(read_color).flatten();
         let Some(depth) = depth else { return Ok(Poll::Nothing) };
         let (mask, skeleton) = self.track(&capture)?;
         let color_camera =
@@ -191,10 +198,12 @@ impl Driver for Azure {
 
 fn lens(api: &Sensor, calibration: &Calibration, which: c_int) -> Result<Lens, String> {
     let own = &calibration.cameras[which as usize];
-    let ([cx, cy, fx, fy, ..], [width, height]) =
-        (own.parameters, [own.width, own.height].map(|size| size.max(0) as usize));
+    let [cx, cy, fx, fy, ..] = own.parameters;
+    let [width, height] = [own.width, own.height].map(|size| size.max(0) as usize);
     Lens::new(Camera { width, height, fx, fy, cx, cy }, |ray| {
-        let (millimetres, mut place, mut is_valid) = (ray * 1000.0, Vec2::zeros(), 0);
+        let millimetres = ray * 1000.0;
+        let mut place = Vec2::zeros();
+        let mut is_valid = 0;
         // SAFETY: it reads three numbers and writes two.
         let result = unsafe {
             (api.k4a_calibration_3d_to_2d)(
@@ -215,11 +224,14 @@ fn check(result: c_int, otherwise: &str) -> Result<(), String> {
 }
 
 /// One of the library's objects, with the function that releases it.
-struct Held(Handle, unsafe extern "C" fn(Handle));
+struct OwnedHandle {
+    handle: Handle,
+    release: unsafe extern "C" fn(Handle),
+}
 
-impl Drop for Held {
+impl Drop for OwnedHandle {
     fn drop(&mut self) {
         // SAFETY: it is released once.
-        unsafe { self.1(self.0) }
+        unsafe { (self.release)(self.handle) }
     }
 }

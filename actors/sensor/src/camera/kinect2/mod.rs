@@ -6,15 +6,22 @@ mod com;
 use std::ptr::null_mut;
 use std::time::Duration;
 
-use bodycast_model::{Camera, ColorCamera, Frame, Joint, Rigid, TrackedBody, Tracking, Vec2, Vec3, clock};
+use bodycast_model::{Camera, ColorCamera, Frame, Joint, TrackedBody, Tracking, Vec2, Vec3, clock};
 
 use self::com::Object;
-use super::driver::{Driver, Follower, NOT_PLUGGED_IN, Poll, Shutter};
-use super::lens::{Lens, Lent};
+use super::driver::{BodySelector, Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
+use super::lens::{ImageRef, Lens, Optics};
 
-/// Width, height and about the focal length. The SDK's mapper supplies the true one, and the distortion.
-const DEPTH: (usize, usize, f32) = (512, 424, 365.0);
-const COLOR: (usize, usize, f32) = (1920, 1080, 1060.0);
+#[derive(Clone, Copy)]
+struct Imager {
+    width: usize,
+    height: usize,
+    /// Roughly. The SDK's mapper supplies the true one, and the distortion.
+    focal: f32,
+}
+
+const DEPTH: Imager = Imager { width: 512, height: 424, focal: 365.0 };
+const COLOR: Imager = Imager { width: 1920, height: 1080, focal: 1060.0 };
 /// Metres at which the mapper is asked about a ray.
 const PROBE_DEPTH: f32 = 2.5;
 
@@ -24,7 +31,8 @@ pub fn list() -> Result<Vec<String>, String> {
 
 /// The SDK has a sensor even with none plugged in, and takes a few seconds to find one that is.
 fn available_sensor() -> Result<Option<Object>, String> {
-    let (sensor, mut is_available) = (Object::default_sensor()?, 0);
+    let sensor = Object::default_sensor()?;
+    let mut is_available = 0;
     // SAFETY: it is an IKinectSensor.
     unsafe {
         sensor.call(com::OPEN, |open, this| open(this));
@@ -38,23 +46,18 @@ fn available_sensor() -> Result<Option<Object>, String> {
     Ok(None)
 }
 
-struct Optics {
-    depth: Lens,
-    color: Lens,
-    color_from_depth: Rigid,
-}
-
 pub struct Kinect {
     sensor: Object,
     reader: Object,
-    follower: Follower,
+    body_selector: BodySelector,
     /// The mapper knows nothing until frames are coming.
     optics: Option<Optics>,
 }
 
 impl Kinect {
     pub fn open() -> Result<Self, String> {
-        let (sensor, mut reader) = (available_sensor()?.ok_or(NOT_PLUGGED_IN)?, null_mut());
+        let sensor = available_sensor()?.ok_or(NOT_PLUGGED_IN)?;
+        let mut reader = null_mut();
         // SAFETY: it is an IKinectSensor.
         let reader = unsafe {
             sensor.call(com::OPEN_MULTI_SOURCE_FRAME_READER, |open, this| {
@@ -62,7 +65,7 @@ impl Kinect {
             });
             Object::own(reader).ok_or("it does not start; it needs USB 3 and its power supply")?
         };
-        Ok(Self { sensor, reader, follower: Follower::default(), optics: None })
+        Ok(Self { sensor, reader, body_selector: BodySelector::default(), optics: None })
     }
 
     fn find_optics(&self) -> Option<Optics> {
@@ -82,10 +85,11 @@ impl Kinect {
             Some(Vec2::from(place)).filter(|place| place.sum().is_finite())
         };
         // The SDK does not tell where the colour camera is, but a point's image moves as it recedes along the axis.
-        let (near, far) = (project(true, Vec3::z())?, project(true, Vec3::z() * 4.0)?);
+        let near = project(true, Vec3::z())?;
+        let far = project(true, Vec3::z() * 4.0)?;
         let focal = (project(true, Vec3::new(0.1, 0.1, 1.0))? - near) / 0.1;
         let baseline = ((near - far).component_div(&focal) / (1.0 - 1.0 / 4.0)).push(0.0);
-        let lens = |(width, height, focal): (usize, usize, f32), is_color: bool, shift: Vec3| {
+        let lens = |Imager { width, height, focal }: Imager, is_color: bool, shift: Vec3| {
             Lens::new(Camera::centred(width, height, focal), |ray| {
                 project(is_color, ray * PROBE_DEPTH - shift)
             })
@@ -100,15 +104,17 @@ impl Kinect {
     }
 
     /// `None` while some part of it is not ready.
-    fn take_frame(&mut self, shutter: &mut Shutter) -> Option<Frame> {
-        let pixels = DEPTH.0 * DEPTH.1;
+    fn take_frame(&mut self, selector: &mut FrameSelector) -> Option<Frame> {
+        let pixels = DEPTH.width * DEPTH.height;
         // SAFETY: each method is one of the interface that the call before gave, and each buffer has the stated size.
         unsafe {
-            let (whole, time) = (self.reader.get(com::ACQUIRE_LATEST_FRAME)?, clock::unix_now());
+            let whole = self.reader.get(com::ACQUIRE_LATEST_FRAME)?;
+            let time = clock::unix_now();
             let part = |reference| whole.get(reference)?.get(com::ACQUIRE_FRAME);
-            let (depths, indices) =
-                (part(com::DEPTH_FRAME_REFERENCE)?, part(com::BODY_INDEX_FRAME_REFERENCE)?);
-            let (mut depth, mut index) = (vec![0_u16; pixels], vec![u8::MAX; pixels]);
+            let depths = part(com::DEPTH_FRAME_REFERENCE)?;
+            let indices = part(com::BODY_INDEX_FRAME_REFERENCE)?;
+            let mut depth = vec![0_u16; pixels];
+            let mut index = vec![u8::MAX; pixels];
             depths
                 .call(com::COPY_FRAME_DATA_TO_ARRAY, |copy, this| {
                     copy(this, pixels as u32, depth.as_mut_ptr().cast())
@@ -117,16 +123,16 @@ impl Kinect {
             indices.call(com::COPY_FRAME_DATA_TO_ARRAY, |copy, this| {
                 copy(this, pixels as u32, index.as_mut_ptr().cast())
             });
-            let skeleton = self.follower.choose(bodies_in(&part(com::BODY_FRAME_REFERENCE)?));
-            let photograph = || {
-                let mut color = vec![0_u8; 4 * COLOR.0 * COLOR.1];
+            let skeleton = self.body_selector.choose(bodies_in(&part(com::BODY_FRAME_REFERENCE)?));
+            let read_color = || {
+                let mut color = vec![0_u8; 4 * COLOR.width * COLOR.height];
                 let is_copied = part(com::COLOR_FRAME_REFERENCE)?
                     .call(com::COPY_CONVERTED_FRAME_DATA_TO_ARRAY, |copy, this| {
                         copy(this, color.len() as u32, color.as_mut_ptr(), com::RGBA)
                     });
                 is_copied.then_some(color)
             };
-            let color = shutter.handle_time(time)?.then(photograph).flatten();
+            let color = selector.handle_time(time)?.then(read_color).flatten();
             if self.optics.is_none() {
                 self.optics = self.find_optics();
             }
@@ -135,17 +141,29 @@ impl Kinect {
                 name: String::new(),
                 time,
                 camera: optics.depth.pinhole,
-                depth: optics
-                    .depth
-                    .depth(&Lent { bytes: bytemuck::cast_slice(&depth), strides: (2 * DEPTH.0, 2) }, 0.001),
+                depth: optics.depth.depth(
+                    &ImageRef {
+                        bytes: bytemuck::cast_slice(&depth),
+                        row_bytes: 2 * DEPTH.width,
+                        pixel_bytes: 2,
+                    },
+                    0.001,
+                ),
                 color_camera: ColorCamera {
                     camera: optics.color.pinhole,
                     color_from_depth: optics.color_from_depth,
                 },
                 color: color.map(|bytes| {
-                    optics.color.color(&Lent { bytes: &bytes, strides: (4 * COLOR.0, 4) }, [0, 1, 2])
+                    optics.color.color(
+                        &ImageRef { bytes: &bytes, row_bytes: 4 * COLOR.width, pixel_bytes: 4 },
+                        [0, 1, 2],
+                    )
                 }),
-                mask: Some(optics.depth.mask(&Lent { bytes: &index, strides: (DEPTH.0, 1) })),
+                mask: Some(optics.depth.mask(&ImageRef {
+                    bytes: &index,
+                    row_bytes: DEPTH.width,
+                    pixel_bytes: 1,
+                })),
                 skeleton,
             })
         }
@@ -157,7 +175,9 @@ impl Kinect {
 unsafe fn bodies_in(frame: &Object) -> Vec<(u64, TrackedBody)> {
     let mut bodies = [null_mut(); com::BODY_COUNT];
     let read = |body: Object| {
-        let (mut is_tracked, mut id, mut joints) = (0, 0, [com::Joint::default(); Joint::COUNT]);
+        let mut is_tracked = 0;
+        let mut id = 0;
+        let mut joints = [com::Joint::default(); Joint::COUNT];
         // SAFETY: it is an IBody.
         let is_read = unsafe {
             body.call(com::IS_TRACKED, |get, this| get(this, &mut is_tracked))
@@ -178,8 +198,8 @@ unsafe fn bodies_in(frame: &Object) -> Vec<(u64, TrackedBody)> {
 }
 
 impl Driver for Kinect {
-    fn poll_frame(&mut self, shutter: &mut Shutter) -> Result<Poll, String> {
-        Ok(self.take_frame(shutter).map(Box::new).map_or_else(
+    fn poll_frame(&mut self, selector: &mut FrameSelector) -> Result<Poll, String> {
+        Ok(self.take_frame(selector).map(Box::new).map_or_else(
             || {
                 std::thread::sleep(Duration::from_millis(2));
                 Poll::Nothing

@@ -5,6 +5,8 @@ use bodycast_model::skinning::Palette;
 use bodycast_model::{Bone, Frame, Plane, RigidExt, Side, Sighting, Surface, Vec3};
 use bodycast_raster::{cover, from_srgb};
 
+use crate::pixels::ColorSample;
+
 /// Metres within which the measured depth must agree with the avatar's, or something else is in the way.
 const ON_SURFACE: f32 = 0.035;
 /// Metres to keep from an edge, where a small misfit would pick up the colour of what is behind.
@@ -33,7 +35,7 @@ impl Zone {
     }
 }
 
-pub struct Sight<'a> {
+pub struct TexelVisibility<'a> {
     frame: &'a Frame,
     color: &'a Plane<[u8; 3]>,
     surface: &'a Surface,
@@ -42,9 +44,10 @@ pub struct Sight<'a> {
     normals: Vec<Vec3>,
 }
 
-impl<'a> Sight<'a> {
+impl<'a> TexelVisibility<'a> {
     pub fn new(sighting: &'a Sighting) -> Option<Self> {
-        let (surface, mut positions) = (sighting.avatar.surfaces.first()?, Vec::new());
+        let surface = sighting.avatar.surfaces.first()?;
+        let mut positions = Vec::new();
         Palette::new(&sighting.avatar.rig, &sighting.camera_from_bone).skin(
             &surface.positions,
             &surface.influences,
@@ -59,11 +62,11 @@ impl<'a> Sight<'a> {
         })
     }
 
-    /// Visits each texel that lies on the body, in a texture of that size, with its colour and how far to trust it.
+    /// Visits each texel that lies on the body, in a texture of that size, with what is seen of it.
     pub fn each_texel(
         &self,
         size: (usize, usize),
-        mut visit: impl FnMut((usize, usize), Zone, Option<(Vec3, f32)>),
+        mut visit: impl FnMut((usize, usize), Zone, Option<ColorSample>),
     ) {
         for &triangle in &self.surface.triangles {
             let zone = Zone::of(self.surface.influences[triangle[0] as usize].bones[0]);
@@ -76,10 +79,11 @@ impl<'a> Sight<'a> {
         }
     }
 
-    fn look_at(&self, point: Vec3, normal: Vec3) -> Option<(Vec3, f32)> {
-        let trust =
-            Some(smoothstep(0.3, 0.55, -normal.dot(&point.normalize()))).filter(|&trust| trust > 0.0)?;
-        let (place, reach) = (self.frame.camera.project(point), FROM_EDGES * self.frame.camera.fx / point.z);
+    fn look_at(&self, point: Vec3, normal: Vec3) -> Option<ColorSample> {
+        let confidence = Some(smoothstep(0.3, 0.55, -normal.dot(&point.normalize())))
+            .filter(|&confidence| confidence > 0.0)?;
+        let place = self.frame.camera.project(point);
+        let reach = FROM_EDGES * self.frame.camera.fx / point.z;
         for (right, down, slack) in
             [(0.0, 0.0, 1.0), (reach, 0.0, 2.0), (-reach, 0.0, 2.0), (0.0, reach, 2.0), (0.0, -reach, 2.0)]
         {
@@ -91,13 +95,8 @@ impl<'a> Sight<'a> {
         let place =
             self.frame.color_camera.camera.project(self.frame.color_camera.color_from_depth.apply(point));
         self.color.nearest(place.x, place.y)?;
-        Some((
-            self.color
-                .corners(place.x, place.y)
-                .iter()
-                .map(|&(texel, weight)| from_srgb(texel) * weight)
-                .sum(),
-            trust,
-        ))
+        let corners = self.color.corners(place.x, place.y);
+        let color = corners.iter().map(|&(texel, weight)| from_srgb(texel) * weight).sum();
+        Some(ColorSample { color, confidence })
     }
 }

@@ -20,13 +20,13 @@ struct Layers {
 }
 
 /// Only the left half is modelled; points on the right are mirrored onto it.
-pub struct Body<'a> {
+pub struct PersonSdf<'a> {
     person: &'a Person,
     world: PerBone<Rigid>,
     hand: Hand,
 }
 
-impl<'a> Body<'a> {
+impl<'a> PersonSdf<'a> {
     pub fn new(person: &'a Person, world: PerBone<Rigid>) -> Self {
         Self { person, hand: Hand::new(&world, Side::Left), world }
     }
@@ -38,7 +38,8 @@ impl<'a> Body<'a> {
 
     /// In linear light.
     pub fn color(&self, point: Vec3) -> Vec3 {
-        let (layers, person) = (self.layers(point), self.person);
+        let layers = self.layers(point);
+        let person = self.person;
         let strands = 1.0 + 0.18 * (point.x.atan2(point.y - 1.6) * 70.0 + point.z * 40.0).sin();
         let sole = smoothstep(0.024, 0.02, point.y);
         let materials = [
@@ -59,7 +60,11 @@ impl<'a> Body<'a> {
             Pattern::Stripes => smoothstep(0.45, 0.65, (point.y * 105.0).sin()),
             // On the left breast only, so a mirrored picture is plain to see.
             Pattern::Badge => {
-                f32::from(point.z > 0.0) * smoothstep(0.032, 0.03, (point.x - 0.075).hypot(point.y - 1.31))
+                if point.z > 0.0 {
+                    smoothstep(0.032, 0.03, (point.x - 0.075).hypot(point.y - 1.31))
+                } else {
+                    0.0
+                }
             }
             Pattern::Band => {
                 smoothstep(0.042, 0.04, (point.y - 1.27).abs()) * smoothstep(0.2, 0.19, point.x.abs())
@@ -70,7 +75,8 @@ impl<'a> Body<'a> {
 
     fn layers(&self, point: Vec3) -> Layers {
         let half = Vec3::new(point.x.abs(), point.y, point.z);
-        let (girth, at) = (self.person.girth, |bone: Bone| self.world[bone].origin());
+        let girth = self.person.girth;
+        let at = |bone: Bone| self.world[bone].origin();
         let limb = |start: Vec3, end: Vec3, from: f32, to: f32| {
             Taper::new(start, end, from * girth, to * girth).distance(half)
         };

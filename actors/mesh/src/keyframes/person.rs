@@ -6,7 +6,7 @@ use bodycast_model::{Frame, Plane, Rigid, RigidExt, Vec3};
 
 use super::Floor;
 use crate::Flaw;
-use crate::pixels::{Place, extent, regions};
+use crate::pixels::{Extent, PixelCoord, extent, regions};
 
 /// Neighbouring pixels further apart than this share of their depth are on different things.
 const DEPTH_STEP: f32 = 0.02;
@@ -14,12 +14,12 @@ const DEPTH_STEP: f32 = 0.02;
 pub const DEPTH_REACH: f32 = 1.0;
 const HEIGHTS: std::ops::Range<f32> = 0.8..2.5;
 /// Square metres that even a small child fills, seen from the side.
-const LEAST_AREA: f32 = 0.1;
+const MIN_AREA: f32 = 0.1;
 /// The coarsest pixel, in metres on the person, that still gives arms and a face.
 const COARSEST_PIXEL: f32 = 0.0105;
 
 pub struct Person {
-    pub region: Vec<Place>,
+    pub region: Vec<PixelCoord>,
     /// Some of their surface, in the level space.
     pub points: Vec<Vec3>,
     pub floor: Option<Floor>,
@@ -48,9 +48,9 @@ pub fn find_person(frame: &Frame) -> Result<Person, Flaw> {
     if let Some(first) =
         people.first().filter(|first| frame.mask.is_some() && !HEIGHTS.contains(&first.height))
     {
-        return Err(first.cropping(frame).unwrap_or(Flaw::Size(first.height)));
+        return Err(first.cropping_flaw(frame).unwrap_or(Flaw::Size(first.height)));
     }
-    people.retain(|person| HEIGHTS.contains(&person.height) && person.area(frame) > LEAST_AREA);
+    people.retain(|person| HEIGHTS.contains(&person.height) && person.area(frame) > MIN_AREA);
     if frame.mask.is_none() {
         people.retain(|person| person.could_be_human(frame));
     }
@@ -68,7 +68,7 @@ pub fn find_person(frame: &Frame) -> Result<Person, Flaw> {
         let whole = person.with_strays(frame, &candidates);
         person = Person::measure(frame, whole, floor).unwrap_or(person);
     }
-    person.cropping(frame).or_else(|| person.remoteness(frame)).map_or(Ok(person), Err)
+    person.cropping_flaw(frame).or_else(|| person.distance_flaw(frame)).map_or(Ok(person), Err)
 }
 
 fn off_the_floor(frame: &Frame, floor: Option<Floor>) -> Plane<f32> {
@@ -79,7 +79,7 @@ fn off_the_floor(frame: &Frame, floor: Option<Floor>) -> Plane<f32> {
 }
 
 impl Person {
-    fn measure(frame: &Frame, region: Vec<Place>, floor: Option<Floor>) -> Option<Self> {
+    fn measure(frame: &Frame, region: Vec<PixelCoord>, floor: Option<Floor>) -> Option<Self> {
         let sample =
             || region.iter().step_by(region.len() / 4000 + 1).filter(|&&place| frame.depth[place] > 0.0);
         let distance =
@@ -102,7 +102,8 @@ impl Person {
         let up = floor.map(|floor| floor.up).or_else(plumb).unwrap_or(-Vec3::y());
         let turn = aim((up, -middle), (Vec3::y(), Vec3::z()));
         let mut heights: Vec<f32> = seen.iter().map(|point| up.dot(point)).collect();
-        let (lowest, highest) = (quantile(&mut heights, 0.002)?, quantile(&mut heights, 0.998)?);
+        let lowest = quantile(&mut heights, 0.002)?;
+        let highest = quantile(&mut heights, 0.998)?;
         // A level plane far from their feet is not what they stand on.
         let floor = floor.filter(|floor| (-0.1..0.25).contains(&(lowest + floor.camera_height)));
         let ground = floor.map_or(lowest, |floor| -floor.camera_height);
@@ -113,12 +114,12 @@ impl Person {
 
     /// The region together with the others that are pieces of the same person. Seen from the side, an arm
     /// is cut off from the body by a step in depth; unlike furniture, it floats, and well before the wall.
-    fn with_strays(&self, frame: &Frame, regions: &[Vec<Place>]) -> Vec<Place> {
-        let ((left, top), (right, bottom)) = extent(&self.region);
+    fn with_strays(&self, frame: &Frame, regions: &[Vec<PixelCoord>]) -> Vec<PixelCoord> {
+        let Extent { left, right, top, bottom } = extent(&self.region);
         let sides = (top..(top + bottom) / 2)
             .flat_map(|y| [left as isize - 20, right as isize + 20].map(|x| frame.depth.get(x, y as isize)));
         let wall = median(sides.flatten().filter(|&depth| depth > self.distance + 0.2)).unwrap_or(f32::MAX);
-        let is_in_reach = |&(x, y): &Place| {
+        let is_in_reach = |&(x, y): &PixelCoord| {
             let point =
                 self.level_from_camera.apply(frame.camera.unproject(x as f32, y as f32, frame.depth[(x, y)]));
             frame.depth[(x, y)] < wall - 0.15
@@ -178,32 +179,35 @@ impl Person {
     fn could_be_human(&self, frame: &Frame) -> bool {
         let is_slender =
             self.width_between(0.0, 1.0) < 1.3 * self.height.max(1.6) && self.width_between(0.2, 0.35) < 1.1;
-        let is_headless = extent(&self.region).0.1 <= 1 && self.area(frame) < 0.5 * self.height;
+        let is_headless = extent(&self.region).top <= 1 && self.area(frame) < 0.5 * self.height;
         is_slender && self.is_rounded() && (self.has_a_head() || is_headless)
     }
 
-    fn cropping(&self, frame: &Frame) -> Option<Flaw> {
-        let (camera, ((left, top), (right, bottom))) = (frame.camera, extent(&self.region));
+    fn cropping_flaw(&self, frame: &Frame) -> Option<Flaw> {
+        let camera = frame.camera;
+        let Extent { left, right, top, bottom } = extent(&self.region);
         // How much of a person of middling height the picture misses, and the step back that wins it.
         let step_for = |missing: f32, half_view: f32| {
             ((missing.max(0.1) / half_view * 10.0).ceil() as u32 * 10).min(200)
         };
         let missing = 1.75 - (bottom - top) as f32 * self.distance / camera.fy;
-        let (upward, sideways) =
-            (camera.height as f32 / 2.0 / camera.fy, camera.width as f32 / 2.0 / camera.fx);
-        let (part, step_cm) = match () {
-            () if bottom + 2 >= camera.height => ("feet are", step_for(missing, upward)),
-            () if top <= 1 => ("head is", step_for(missing, upward)),
-            () if left <= 1 || right + 2 >= camera.width => ("hands are", step_for(0.2, sideways)),
-            () => return None,
-        };
-        Some(Flaw::OutOfView { part, step_cm })
+        let upward = camera.height as f32 / 2.0 / camera.fy;
+        let sideways = camera.width as f32 / 2.0 / camera.fx;
+        if bottom + 2 >= camera.height {
+            Some(Flaw::OutOfView { part: "feet are", step_cm: step_for(missing, upward) })
+        } else if top <= 1 {
+            Some(Flaw::OutOfView { part: "head is", step_cm: step_for(missing, upward) })
+        } else if left <= 1 || right + 2 >= camera.width {
+            Some(Flaw::OutOfView { part: "hands are", step_cm: step_for(0.2, sideways) })
+        } else {
+            None
+        }
     }
 
-    fn remoteness(&self, frame: &Frame) -> Option<Flaw> {
+    fn distance_flaw(&self, frame: &Frame) -> Option<Flaw> {
         let wanted = 1.3 * self.height * frame.camera.fy / frame.camera.height as f32;
-        let is_mended_by_coming_closer = wanted / frame.camera.fy < COARSEST_PIXEL;
-        let flaw = if is_mended_by_coming_closer {
+        let would_closer_help = wanted / frame.camera.fy < COARSEST_PIXEL;
+        let flaw = if would_closer_help {
             Flaw::TooFar { distance: self.distance, wanted }
         } else {
             Flaw::TooCoarse(frame.camera.height)
