@@ -11,7 +11,7 @@ use bodycast_codec::{DecoderActor, EncoderActor, Packed};
 use bodycast_model::Pacer;
 use bodycast_model::{MemberId, Skeleton, TimedPose, clock};
 use bodycast_protocol::{RoomUrl, check_name};
-use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
+use bodycast_supervisor::{Mailbox, Outlet, Spec, Supervisor, mailbox};
 use parking_lot::Mutex;
 use tokio::sync::{broadcast, watch};
 
@@ -93,7 +93,7 @@ impl Sending {
             EncoderActor::new(&skeleton, coded.clone())
         });
         let own = watch::channel(packed.wire).1;
-        supervisor.spawn(Spec::slow("courier"), mailbox(0).1, move || {
+        supervisor.spawn(Spec::slow("courier"), Mailbox::unaddressed(), move || {
             AvatarTransfer::upload_only(link.clone(), own.clone())
         });
         Self { pacer: Mutex::default(), encoder: encoder.samples() }

@@ -17,13 +17,16 @@ use crate::console::note;
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
-/// When a file was last written, and its length.
-type Stamp = Option<(SystemTime, u64)>;
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Stamp {
+    modified: SystemTime,
+    length: u64,
+}
 
 #[derive(Clone, Debug)]
 pub struct AvatarFile {
     path: PathBuf,
-    worn: Stamp,
+    worn: Option<Stamp>,
 }
 
 impl AvatarFile {
@@ -33,10 +36,15 @@ impl AvatarFile {
         Self { worn: file.stamp(), ..file }
     }
 
-    fn stamp(&self) -> Stamp {
+    fn stamp(&self) -> Option<Stamp> {
         let found = self.path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-        Some((found.modified().ok()?, found.len()))
+        Some(Stamp { modified: found.modified().ok()?, length: found.len() })
     }
+}
+
+struct Unpatched {
+    wire: PackedAvatar,
+    file: Option<AvatarFile>,
 }
 
 /// Clones share their state, so it outlives the actor.
@@ -47,19 +55,19 @@ pub struct AvatarPublisher {
     /// With them: as it looks, and as it travels.
     pub looks: watch::Sender<Arc<Avatar>>,
     pub wire: watch::Sender<PackedAvatar>,
-    unpatched: Arc<Mutex<(PackedAvatar, Option<AvatarFile>)>>,
-    last_stamp: Stamp,
+    unpatched: Arc<Mutex<Unpatched>>,
+    last_stamp: Option<Stamp>,
 }
 
 impl AvatarPublisher {
     pub fn new(packed: &Packed, file: Option<AvatarFile>) -> Self {
         let [scanned, looks] = [(); 2].map(|()| watch::Sender::new(packed.avatar.clone()));
-        let unpatched = Arc::new(Mutex::new((packed.wire.clone(), file)));
+        let unpatched = Arc::new(Mutex::new(Unpatched { wire: packed.wire.clone(), file }));
         Self { scanned, looks, wire: watch::Sender::new(packed.wire.clone()), unpatched, last_stamp: None }
     }
 
     fn look_at_file(&mut self) {
-        let (unpatched, Some(file)) = &mut *self.unpatched.lock() else { return };
+        let Unpatched { wire: unpatched, file: Some(file) } = &mut *self.unpatched.lock() else { return };
         // One that has changed since the last look may still be being written.
         let stamp = file.stamp();
         if std::mem::replace(&mut self.last_stamp, stamp) != stamp || stamp.is_none() || stamp == file.worn {
@@ -91,7 +99,7 @@ impl Actor for AvatarPublisher {
     }
 
     fn handle_sample(&mut self, update: TextureUpdate) {
-        let wire = patched(&self.unpatched.lock().0, &update).expect("it was packed here");
+        let wire = patched(&self.unpatched.lock().wire, &update).expect("it was packed here");
         if Arc::ptr_eq(&update.avatar, &self.scanned.borrow()) && wire.manifest != self.wire.borrow().manifest
         {
             counter!("bodycast_avatar_changes_total", "what" => "patch").increment(1);

@@ -47,7 +47,7 @@ pub async fn open_motion(
     Ok(vec![Tracker::Camera(LiveCamera {
         launcher,
         request,
-        bytes_a_minute: 1e3 * f64::from(settings.texture_budget),
+        bytes_per_minute: 1e3 * f64::from(settings.texture_budget),
     })])
 }
 

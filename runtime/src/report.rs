@@ -29,21 +29,21 @@ pub fn write(path: Option<&Path>, objects: impl IntoIterator<Item = Value>) -> R
 }
 
 #[cfg(feature = "scanner")]
-pub fn scan(Scanned { packed, health, seconds }: &Scanned) -> Value {
-    let steps = health.steps.iter().map(|(step, seconds)| json!({"step": step, "seconds": seconds}));
+pub fn scan(Scanned { packed, stats, seconds }: &Scanned) -> Value {
+    let steps = stats.steps.iter().map(|(step, seconds)| json!({"step": step, "seconds": seconds}));
     json!({
         "wire_bytes": packed.wire.wire_bytes(),
         "first_level_bytes": packed.first_level_bytes,
         "geometry_bytes": packed.geometry_bytes,
         "triangles": packed.avatar.triangle_count(),
-        "height_m": health.height,
-        "distance_m": health.distance,
-        "frames": health.frames,
-        "tracked": health.tracked,
-        "seen_share": health.seen_share,
-        "outline_gap_mm": health.outline_gap * 1000.0,
-        "open_edges": health.open_edges,
-        "advice": health.advice,
+        "height_m": stats.height,
+        "distance_m": stats.distance,
+        "frames": stats.frames,
+        "tracked": stats.tracked,
+        "seen_share": stats.seen_share,
+        "outline_gap_mm": stats.outline_gap * 1000.0,
+        "open_edges": stats.open_edges,
+        "advice": stats.advice,
         "peak_memory_mb": peak_memory_mb(),
         "scan_seconds": seconds,
         "steps": steps.collect::<Value>(),

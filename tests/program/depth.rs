@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use bodycast_figure::{Gesture, in_another_shirt, scan_pose};
 use bodycast_mesh::{Picks, Refresher, Scanner};
 use bodycast_model::math::{minimum_jerk, yaw};
-use bodycast_model::{Avatar, Bone, Frame, Rigid, RigidExt, Sighting, TextureUpdate, Vec3, limits};
+use bodycast_model::{Avatar, Bone, FittedFrame, Frame, Rigid, RigidExt, TextureUpdate, Vec3, limits};
 use bodycast_motion::DepthTracker;
 use bodycast_raster::{Drawable, from_srgb, to_srgb};
 use bodycast_sensor::{Noise, SimulatedKinect};
@@ -69,7 +69,7 @@ impl Call {
                     .sum::<f32>()
                     / 22.0;
                 if fitted.is_confident {
-                    let sighting = Sighting {
+                    let sighting = FittedFrame {
                         frame: Box::new(frame),
                         avatar: SCAN.clone(),
                         camera_from_bone: fitted.camera_from_bone,

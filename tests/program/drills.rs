@@ -4,7 +4,7 @@ use std::sync::mpsc;
 use bodycast_codec::AvatarPacker;
 use bodycast_mesh::{MeshActor, Picks, ScanEvent, Scanner};
 use bodycast_sensor::{FrameSensor, FrameSource};
-use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
+use bodycast_supervisor::{Mailbox, Outlet, Spec, Supervisor, mailbox};
 use serde_json::Value;
 
 use crate::support::*;
@@ -143,7 +143,7 @@ fn a_scan_survives_a_panic_in_each_of_its_actors() {
     let (show, avatars) = tokio::sync::watch::channel(None);
     let (told, packed) = mpsc::channel();
     let told = Outlet::new(move |packed| drop(told.send(packed)));
-    supervisor.spawn(Spec::slow("packer"), mailbox(0).1, move || AvatarPacker {
+    supervisor.spawn(Spec::slow("packer"), Mailbox::unaddressed(), move || AvatarPacker {
         avatars: avatars.clone(),
         packed: told.clone(),
     });

@@ -237,16 +237,21 @@ mod tests {
         assert!(matches!(unpack(&packed), Err(AvatarError::Flawed(AvatarFlaw::TooLarge(..)))));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() })]
-
-        #[test]
-        fn damaged_geometry_is_refused_or_sound(damage in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..6)) {
+    #[test]
+    fn damaged_geometry_is_refused_or_valid() {
+        let accepted = std::cell::Cell::new(0);
+        let config = ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() };
+        proptest!(config, |(damage in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..6))| {
             let mut bytes = SMALL_GEOMETRY.clone();
             damage.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
-            for surface in read_geometry(&bytes, &[AVATAR.textures()[0].clone()]).iter().flat_map(|avatar| &avatar.surfaces) {
-                prop_assert!(surface.normals(&surface.positions).iter().all(|normal| normal.norm().is_finite()));
+            if let Ok(avatar) = read_geometry(&bytes, &[AVATAR.textures()[0].clone()]) {
+                accepted.set(accepted.get() + 1);
+                for surface in &avatar.surfaces {
+                    prop_assert!(surface.triangles.as_flattened().iter().all(|&corner| (corner as usize) < surface.positions.len()));
+                    prop_assert!(surface.normals(&surface.positions).iter().all(|normal| normal.norm().is_finite()));
+                }
             }
-        }
+        });
+        assert!((20..980).contains(&accepted.get()), "{} were accepted", accepted.get());
     }
 }

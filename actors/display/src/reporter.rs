@@ -32,7 +32,7 @@ impl Reporter {
         self.live_frames += 1;
         let slot =
             (u64::from(self.live_frames.wrapping_mul(0x9e37_79b9)) * u64::from(self.live_frames)) >> 32;
-        if self.report.samples.len() < ViewerReport::MOST_SAMPLES {
+        if self.report.samples.len() < ViewerReport::MAX_SAMPLES {
             self.report.samples.push(sample);
         } else if let Some(kept) = self.report.samples.get_mut(slot as usize) {
             *kept = sample;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use bodycast_model::clock::Seconds;
 use bodycast_model::{MemberId, Shown};
-use bodycast_raster::{Sitter, draw_room};
+use bodycast_raster::{SnapshotPerson, draw_room};
 use image::RgbImage;
 
 use crate::Latencies;
@@ -72,13 +72,13 @@ impl ShownRoom {
     }
 
     pub fn snapshot(&self) -> RgbImage {
-        let sitters = self.people().map(|ShownPerson { shown, .. }| Sitter {
+        let people = self.people().map(|ShownPerson { shown, .. }| SnapshotPerson {
             name: &shown.name,
             avatar: &shown.avatar,
             palette: &shown.palette,
             joints: &shown.joints,
             room_from_person: shown.place.room_from_person(),
         });
-        draw_room(&sitters.collect::<Vec<_>>())
+        draw_room(&people.collect::<Vec<_>>())
     }
 }

@@ -17,7 +17,7 @@ pub enum ScanEvent {
     /// A step has begun.
     Step(&'static str),
     /// This many of the recording's frames have been looked through.
-    Surveyed(usize),
+    FramesRead(usize),
     Finished(Box<Result<Scan, ScanError>>),
 }
 
@@ -55,7 +55,7 @@ impl MeshActor {
         } else if let Some(scanner) = self.scanner.take() {
             let scan = scanner.finish(&mut |step| self.begin(step)).map(|mut scan| {
                 let ends = self.steps.iter().skip(1).map(|step| step.began).chain([clock::now()]);
-                scan.health.steps = self
+                scan.stats.steps = self
                     .steps
                     .iter()
                     .zip(ends)
@@ -85,7 +85,7 @@ impl Actor for MeshActor {
             return;
         };
         if !request.with_color {
-            self.events.send(ScanEvent::Surveyed(request.index + 1));
+            self.events.send(ScanEvent::FramesRead(request.index + 1));
         }
         scanner.handle_frame(*frame);
         self.advance(context);

@@ -69,7 +69,7 @@ pub fn assemble(
     if !Side::BOTH.iter().all(|side| is_weighted(side.finger(Finger::Middle)[2])) {
         advice.push("a hand was lost; hold both still, away from the body and from walls".to_owned());
     }
-    let health = ScanStats {
+    let stats = ScanStats {
         frames: aligned.views.iter().map(|placed| placed.view.number).collect(),
         height: high.y - low.y,
         distance: front.distance,
@@ -82,7 +82,7 @@ pub fn assemble(
     };
     let mut avatar = Avatar { rig: Rig::bound_in(skeleton, &pose), surfaces: vec![painted] };
     add_jaw(&mut avatar);
-    Ok(Scan { avatar, health })
+    Ok(Scan { avatar, stats })
 }
 
 /// In the body's space.

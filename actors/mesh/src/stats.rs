@@ -6,7 +6,7 @@ use bodycast_model::clock::Seconds;
 #[derive(Clone, Debug)]
 pub struct Scan {
     pub avatar: Avatar,
-    pub health: ScanStats,
+    pub stats: ScanStats,
 }
 
 #[derive(Clone, Debug, Default)]

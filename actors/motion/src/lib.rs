@@ -12,8 +12,6 @@ mod level;
 mod retarget;
 mod sides;
 
-use ik as embody;
-
 pub use actor::{MotionActor, Sensed};
 pub use depth::{DepthTracker, Fitted, FitterActor};
 pub use ik::{IkSolver, Solved};

@@ -85,13 +85,13 @@ pub struct LimitFlags {
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.connections, value_parser = count(1_000_000))]
     max_connections: usize,
     /// People connected from one address, loopback apart
-    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.connections_an_address, value_parser = count(1_000_000))]
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.connections_per_address, value_parser = count(1_000_000))]
     max_per_address: usize,
     /// Rooms open on this node
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.rooms, value_parser = count(100_000))]
     max_rooms: usize,
     /// People in one room, spectators included
-    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.people_a_room, value_parser = count(MOST_PEOPLE))]
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.people_per_room, value_parser = count(MOST_PEOPLE))]
     max_people: usize,
     /// Disk or memory for avatars
     #[arg(long, value_name = "MB", default_value_t = Limits::DEFAULT.avatar_store_bytes >> 20, value_parser = count(1_000_000))]
@@ -100,7 +100,7 @@ pub struct LimitFlags {
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     keep_avatars: Option<Duration>,
     /// Each viewer's bandwidth budget
-    #[arg(long, value_name = "KBIT/S", default_value_t = Limits::DEFAULT.viewer_bits_a_second as usize / 1000, value_parser = count(1_000_000))]
+    #[arg(long, value_name = "KBIT/S", default_value_t = Limits::DEFAULT.viewer_bits_per_second as usize / 1000, value_parser = count(1_000_000))]
     viewer_budget: usize,
 }
 
@@ -108,12 +108,12 @@ impl LimitFlags {
     pub fn limits(&self) -> Limits {
         Limits {
             connections: self.max_connections,
-            connections_an_address: self.max_per_address,
+            connections_per_address: self.max_per_address,
             rooms: self.max_rooms,
-            people_a_room: self.max_people,
+            people_per_room: self.max_people,
             avatar_store_bytes: self.max_avatar_store.saturating_mul(1 << 20),
             avatars_kept_for: self.keep_avatars.unwrap_or(Limits::DEFAULT.avatars_kept_for),
-            viewer_bits_a_second: self.viewer_budget as u32 * 1000,
+            viewer_bits_per_second: self.viewer_budget as u32 * 1000,
         }
     }
 }

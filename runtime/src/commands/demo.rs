@@ -112,13 +112,13 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     let summary = table.summary();
     let listed: Value =
         scans.iter().map(|(name, scanned)| json!({"name": name, "scan": report::scan(scanned)})).collect();
-    let figures = [report::sending(&senders), report::viewing(&viewer), json!({"scans": listed})];
+    let stats = [report::sending(&senders), report::viewing(&viewer), json!({"scans": listed})];
     process.supervisor.shutdown().await;
     join_all(senders.iter().chain([&viewer]).map(|person| person.link.leave())).await;
     server.close().await;
     outcome?;
     write_png(&picture, view.snapshot())?;
-    report::write(options.report.as_deref(), figures)?;
+    report::write(options.report.as_deref(), stats)?;
     say(format_args!("\n{summary}\nPicture: {}", picture.display()));
     Ok(())
 }

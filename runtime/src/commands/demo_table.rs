@@ -92,7 +92,7 @@ impl Table<'_> {
                 .find(|seen| *seen.shown.name == sender.name)
                 .and_then(|seen| seen.latencies.summary());
             let seconds = now.seconds - before.seconds;
-            let figures = [
+            let stats = [
                 sender.avatar_wire_bytes.map(|bytes| bytes as f64 / 1000.0),
                 Some((now.poses - before.poses) as f64 / seconds),
                 pose_bytes_mean([sender].into_iter()),
@@ -101,7 +101,7 @@ impl Table<'_> {
                 latency.map(|latency| latency.p99_ms),
             ];
             let [avatar, rate, bytes, upload, median, worst] =
-                figures.map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.1}")));
+                stats.map(|stat| stat.map_or("-".to_owned(), |stat| format!("{stat:.1}")));
             line([&sender.name, &avatar, &rate, &bytes, &upload, &median, &worst])
         };
         let heading =

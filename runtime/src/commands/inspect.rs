@@ -132,7 +132,7 @@ fn recording(file: &Path) -> Result<Facts> {
     let describe = |Person { name, stay: [from, to], avatar, pose_count, speech, .. }: &Person| {
         let avatar = avatar
             .and_then(|hash| avatars.get(&hash))
-            .map_or("no avatar".to_owned(), |(bytes, _)| format!("an avatar of {} kB", bytes / 1000));
+            .map_or("no avatar".to_owned(), |avatar| format!("an avatar of {} kB", avatar.wire_bytes / 1000));
         (
             "Person",
             format!(

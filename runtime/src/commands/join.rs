@@ -12,7 +12,7 @@ use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
 use bodycast_model::Notice;
 use bodycast_sensor::Clip;
-use bodycast_supervisor::{Spec, mailbox};
+use bodycast_supervisor::{Mailbox, Spec};
 use bodycast_voice::Speech;
 use bodycast_voice::devices::Microphone;
 use futures_util::future::join_all;
@@ -125,7 +125,9 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         }
         _ => Ok(()),
     });
-    ops.iter().for_each(|ops| ops.set_ready(false));
+    if let Some(ops) = &ops {
+        ops.set_ready(false);
+    }
     process.supervisor.shutdown().await;
     join_all(companions.iter().chain([&me]).map(|participant| participant.link.leave())).await;
     // What was seen before a failure is still worth having.
@@ -220,7 +222,7 @@ fn save_avatars(folder: &Path, me: &Participant, process: &Process) {
         files: Default::default(),
         saved: HashMap::new(),
     };
-    process.supervisor.spawn(Spec::slow("saver"), mailbox(0).1, move || saver.clone());
+    process.supervisor.spawn(Spec::slow("saver"), Mailbox::unaddressed(), move || saver.clone());
 }
 
 fn count_participants(me: &Participant) {

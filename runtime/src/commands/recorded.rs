@@ -28,8 +28,13 @@ pub struct Recorded {
     pub length: Seconds,
     /// In order of arrival.
     pub people: Vec<Person>,
-    /// The size of each, and the avatar itself if contents were asked for.
-    pub avatars: HashMap<ContentHash, (usize, Option<PackedAvatar>)>,
+    pub avatars: HashMap<ContentHash, RecordedAvatar>,
+}
+
+pub struct RecordedAvatar {
+    pub wire_bytes: usize,
+    /// Only if contents were asked for.
+    pub packed: Option<PackedAvatar>,
 }
 
 impl Recorded {
@@ -43,10 +48,12 @@ impl Recorded {
         while let Some((time, event)) = reader.next_event()? {
             length = time.max(length);
             match event {
-                Event::Avatar(avatar) => drop(
+                Event::Avatar(avatar) => {
+                    let hash = avatar.manifest.hash;
+                    let wire_bytes = avatar.wire_bytes();
                     avatars
-                        .insert(avatar.manifest.hash, (avatar.wire_bytes(), with_contents.then_some(avatar))),
-                ),
+                        .insert(hash, RecordedAvatar { wire_bytes, packed: with_contents.then_some(avatar) });
+                }
                 Event::Presence(presence) => {
                     let person = people
                         .entry(presence.person)
@@ -54,10 +61,11 @@ impl Recorded {
                     person.name = presence.name;
                     person.avatar = presence.avatar.or(person.avatar);
                 }
-                Event::Voice(number, _) => people
-                    .get_mut(&number)
-                    .into_iter()
-                    .for_each(|person| person.speech += CodedVoice::DURATION),
+                Event::Voice(number, _) => {
+                    if let Some(person) = people.get_mut(&number) {
+                        person.speech += CodedVoice::DURATION;
+                    }
+                }
                 Event::Pose(number, pose) => {
                     let Some(person) = people.get_mut(&number) else { continue };
                     stays += (time - std::mem::replace(&mut person.stay[1], time)).abs();

@@ -34,7 +34,7 @@ async fn scan_folder(source: PathBuf, options: &cli::Scan, process: &Process) ->
     let frames = source.recording().labels.len();
     let progress = Outlet::new(move |event| match event {
         ScanEvent::Step(step) => note(format_args!("{step}...")),
-        ScanEvent::Surveyed(count) if count % PROGRESS_EVERY == 0 => {
+        ScanEvent::FramesRead(count) if count % PROGRESS_EVERY == 0 => {
             note(format_args!("looked through {count} of {frames} frames..."))
         }
         _ => {}
@@ -52,31 +52,25 @@ async fn scan_folder(source: PathBuf, options: &cli::Scan, process: &Process) ->
     Ok(())
 }
 
-fn health_report(Scanned { packed, health, .. }: &Scanned) -> String {
-    let skeleton = if health.tracked { "the tracker's skeleton" } else { "a skeleton found from the shape" };
-    let closure = if health.open_edges == 0 {
-        "closed".to_owned()
-    } else {
-        format!("{} open edges", health.open_edges)
-    };
-    let others = match health.frames.len() - 2 {
+fn health_report(Scanned { packed, stats, .. }: &Scanned) -> String {
+    let skeleton = if stats.tracked { "the tracker's skeleton" } else { "a skeleton found from the shape" };
+    let closure =
+        if stats.open_edges == 0 { "closed".to_owned() } else { format!("{} open edges", stats.open_edges) };
+    let others = match stats.frames.len() - 2 {
         0 => String::new(),
         others => format!(", and {others} more"),
     };
     let mut lines = vec![
         format!(
             "  Person    {:.2} m tall, {:.1} m from the camera, with {skeleton}",
-            health.height, health.distance
+            stats.height, stats.distance
         ),
-        format!(
-            "  Views     front is frame {}, back is frame {}{others}",
-            health.frames[0], health.frames[1]
-        ),
-        format!("  Fit       the outlines agree to {:.1} mm", health.outline_gap * 1000.0),
+        format!("  Views     front is frame {}, back is frame {}{others}", stats.frames[0], stats.frames[1]),
+        format!("  Fit       the outlines agree to {:.1} mm", stats.outline_gap * 1000.0),
         format!(
             "  Surface   {} triangles, {closure}; {:.0} % measured, the rest filled in",
             packed.avatar.triangle_count(),
-            health.seen_share * 100.0
+            stats.seen_share * 100.0
         ),
         format!(
             "  Wire      {} kB, of which the first {} kB show a preview",
@@ -85,9 +79,9 @@ fn health_report(Scanned { packed, health, .. }: &Scanned) -> String {
         ),
         format!(
             "  Health    {}",
-            if health.advice.is_empty() { "good" } else { "usable, and it could be better:" }
+            if stats.advice.is_empty() { "good" } else { "usable, and it could be better:" }
         ),
     ];
-    lines.extend(health.advice.iter().map(|advice| format!("            - {advice}")));
+    lines.extend(stats.advice.iter().map(|advice| format!("            - {advice}")));
     lines.join("\n")
 }

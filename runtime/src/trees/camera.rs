@@ -8,10 +8,10 @@ use std::sync::Arc;
 #[cfg(feature = "scanner")]
 use bodycast_mesh::RefresherActor;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, MotionFrame, Reading, Sighting, TextureUpdate};
+use bodycast_model::{Avatar, FittedFrame, MotionFrame, Reading, TextureUpdate};
 use bodycast_motion::FitterActor;
 use bodycast_sensor::camera::{CameraEvent, CameraSensor, DriverRequest, Launcher};
-use bodycast_supervisor::{Outlet, Spec, Supervisor, mailbox};
+use bodycast_supervisor::{Mailbox, Outlet, Spec, Supervisor, mailbox};
 use tokio::sync::watch;
 
 /// A camera that tracks a person.
@@ -19,7 +19,7 @@ pub struct LiveCamera {
     pub launcher: Launcher,
     pub request: DriverRequest,
     /// For patches to the texture. With none, it is left as it is.
-    pub bytes_a_minute: f64,
+    pub bytes_per_minute: f64,
 }
 
 pub struct CameraWiring {
@@ -37,7 +37,7 @@ impl LiveCamera {
         let CameraWiring { motion_began, avatars, motion, texture_updates, heard, ended } = wiring;
         let (fitter, fitter_mailbox) = mailbox::<FitterActor>(1);
         let tracked = motion.clone();
-        let Self { launcher, request, bytes_a_minute } = self;
+        let Self { launcher, request, bytes_per_minute } = self;
         let events = Outlet::new(move |event| match event {
             CameraEvent::Frame(frame) => {
                 heard.send(());
@@ -48,7 +48,7 @@ impl LiveCamera {
                     tracked.send(MotionFrame { time: frame.time - motion_began, reading });
                 }
                 if !frame.is_tracked()
-                    || (frame.color.is_some() && frame.skeleton.is_some() && bytes_a_minute > 0.0)
+                    || (frame.color.is_some() && frame.skeleton.is_some() && bytes_per_minute > 0.0)
                 {
                     fitter.push(frame);
                 }
@@ -60,10 +60,11 @@ impl LiveCamera {
         });
         let request = DriverRequest { began: clock::unix_now() - (clock::now() - motion_began), ..request };
         let sensor = CameraSensor::new(launcher, request, events);
-        supervisor.spawn(Spec::quick(named("sensor")), mailbox(0).1, move || sensor.clone());
-        let sightings = spawn_refresher(supervisor, named("refresher"), bytes_a_minute, texture_updates);
+        supervisor.spawn(Spec::quick(named("sensor")), Mailbox::unaddressed(), move || sensor.clone());
+        let fitted_frames =
+            spawn_refresher(supervisor, named("refresher"), bytes_per_minute, texture_updates);
         supervisor.spawn(Spec::slow(named("fitter")), fitter_mailbox, move || {
-            FitterActor::new(avatars.clone(), motion_began, motion.clone(), sightings.clone())
+            FitterActor::new(avatars.clone(), motion_began, motion.clone(), fitted_frames.clone())
         });
     }
 }
@@ -73,18 +74,18 @@ impl LiveCamera {
 fn spawn_refresher(
     supervisor: &Supervisor,
     name: String,
-    bytes_a_minute: f64,
+    bytes_per_minute: f64,
     updates: Outlet<TextureUpdate>,
-) -> Outlet<Sighting> {
+) -> Outlet<FittedFrame> {
     let (refresher, refresher_mailbox) = mailbox::<RefresherActor>(1);
     supervisor.spawn(Spec::slow(name), refresher_mailbox, move || {
-        RefresherActor::new(bytes_a_minute, updates.clone())
+        RefresherActor::new(bytes_per_minute, updates.clone())
     });
-    if bytes_a_minute > 0.0 { refresher.samples() } else { Outlet::new(drop) }
+    if bytes_per_minute > 0.0 { refresher.samples() } else { Outlet::new(drop) }
 }
 
 /// With no scanner, the texture stays as it is.
 #[cfg(not(feature = "scanner"))]
-fn spawn_refresher(_: &Supervisor, _: String, _: f64, _: Outlet<TextureUpdate>) -> Outlet<Sighting> {
+fn spawn_refresher(_: &Supervisor, _: String, _: f64, _: Outlet<TextureUpdate>) -> Outlet<FittedFrame> {
     Outlet::new(drop)
 }

@@ -18,7 +18,7 @@ use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{Avatar, Bone, DecodedAvatars, Downloads, OwnPose, PackedAvatar, Rigid, ViewerReport};
 use bodycast_protocol::RoomUrl;
 use bodycast_skinning::{SkinningActor, SkinningWiring};
-use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
+use bodycast_supervisor::{Mailbox, Outlet, Snapshot, Spec, mailbox};
 use bodycast_voice::VoicePlayback;
 use tokio::sync::watch;
 
@@ -187,10 +187,10 @@ fn spawn_avatar_actors(
 ) -> Snapshot<DecodedAvatars> {
     let decoded_avatars = Snapshot::default();
     let unpacker = AvatarUnpacker::new(downloads.subscribe(), decoded_avatars.clone());
-    process.supervisor.spawn(Spec::slow(named("courier")), mailbox(0).1, move || {
+    process.supervisor.spawn(Spec::slow(named("courier")), Mailbox::unaddressed(), move || {
         AvatarTransfer::new(link.clone(), own.clone(), cache.clone(), downloads.clone())
     });
-    process.supervisor.spawn(Spec::slow(named("unpacker")), mailbox(0).1, move || unpacker.clone());
+    process.supervisor.spawn(Spec::slow(named("unpacker")), Mailbox::unaddressed(), move || unpacker.clone());
     decoded_avatars
 }
 

@@ -14,7 +14,7 @@ use crate::process::Process;
 
 pub struct Scanned {
     pub packed: Packed,
-    pub health: ScanStats,
+    pub stats: ScanStats,
     pub seconds: Seconds,
 }
 
@@ -50,9 +50,9 @@ pub async fn scan(
     camera.stop();
     mesh.stop();
 
-    let Scan { avatar, mut health } = outcome?;
+    let Scan { avatar, mut stats } = outcome?;
     let built = clock::now();
     let packed = pack(avatar, process).await?;
-    health.steps.push(("compressing", clock::now() - built));
-    Ok(Scanned { packed, health, seconds: clock::now() - began })
+    stats.steps.push(("compressing", clock::now() - built));
+    Ok(Scanned { packed, stats, seconds: clock::now() - began })
 }

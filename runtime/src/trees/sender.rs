@@ -13,7 +13,7 @@ use bodycast_model::{CodedPose, LocalInput, MotionFrame, OwnPose, Reading};
 use bodycast_motion::MotionActor;
 use bodycast_sensor::camera::CameraKind;
 use bodycast_sensor::{Clip, TrackerSensor, VmcSensor};
-use bodycast_supervisor::{Outlet, Snapshot, Spec, mailbox};
+use bodycast_supervisor::{Mailbox, Outlet, Snapshot, Spec, mailbox};
 
 use super::camera::{CameraWiring, LiveCamera};
 use crate::avatar_publisher::{AvatarFile, AvatarPublisher};
@@ -90,7 +90,7 @@ impl Sending {
         };
         match self.tracker {
             None => {}
-            Some(Tracker::Recorded(clip)) => supervisor.spawn(sensor, mailbox(0).1, move || {
+            Some(Tracker::Recorded(clip)) => supervisor.spawn(sensor, Mailbox::unaddressed(), move || {
                 TrackerSensor::new(clip.clone(), motion_began, frames.clone())
             }),
             Some(Tracker::Vmc(socket)) => {
@@ -101,7 +101,7 @@ impl Sending {
                     }
                     frames.send(frame);
                 });
-                supervisor.spawn(sensor, mailbox(0).1, move || VmcSensor {
+                supervisor.spawn(sensor, Mailbox::unaddressed(), move || VmcSensor {
                     socket: socket.clone(),
                     motion_began,
                     frames: frames.clone(),

@@ -57,8 +57,9 @@ impl Voice {
                 own: snapshots.own.clone(),
                 voices: spoken,
             };
-            supervisor
-                .spawn(Spec::slow(named("mouth")), mailbox(0).1, move || VoiceCapture::new(wiring.clone()));
+            supervisor.spawn(Spec::slow(named("mouth")), Mailbox::unaddressed(), move || {
+                VoiceCapture::new(wiring.clone())
+            });
         }
 
         let wiring = PlaybackWiring {

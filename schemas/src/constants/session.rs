@@ -12,9 +12,9 @@ pub const SILENT_CHECKS: u32 = 5;
 pub const SILENT_CHECKS_BEFORE_PING: u32 = 2;
 /// A few quick pings find a good round trip, and slow ones then follow the clocks' drift.
 pub const QUICK_PINGS: u32 = 5;
-pub const CHECKS_A_PING: u32 = 8;
+pub const CHECKS_PER_PING: u32 = 8;
 /// A cluster's nodes and their certificates change, and must be known before they are needed.
-pub const CHECKS_A_REFRESH: u32 = 240;
+pub const CHECKS_PER_REFRESH: u32 = 240;
 
 /// How long QUIC is given before a WebSocket is tried beside it. Safari's can hang rather than fail.
 pub const HEAD_START: f64 = 1.5;
@@ -31,7 +31,7 @@ pub const MOST_DIALS_BY_LINK: usize = 8;
 /// Fewer, since behind a load balancer they may all be in vain.
 pub const MOST_DIALS_BY_NODE: usize = 4;
 /// Where UDP was blocked, only one attempt in so many waits on it again.
-pub const ATTEMPTS_A_QUIC_TRY: u32 = 4;
+pub const ATTEMPTS_PER_QUIC_TRY: u32 = 4;
 /// On a WebSocket that was only a fallback, QUIC is tried again after this long, and ever less often.
 pub const FIRST_UPGRADE: f64 = 10.0;
 pub const LAST_UPGRADE: f64 = 300.0;

@@ -6,7 +6,7 @@ pub const MAX_DATAGRAM_BYTES: usize = 1100;
 pub const MAX_PAYLOAD_BYTES: usize = 1000;
 pub const MAX_CONTROL_BYTES: usize = 16 * 1024;
 /// The unit of a record's time.
-pub const TICKS_A_SECOND: f64 = 2000.0;
+pub const TICKS_PER_SECOND: f64 = 2000.0;
 /// The most that any room may be set to hold.
 pub const MOST_PEOPLE: usize = 1000;
 /// In characters, for people and rooms alike.

@@ -8,7 +8,7 @@ use bodycast_model::{Bone, PerBone, Vec3};
 
 use crate::FileError;
 
-pub const ROWS_A_SECOND: f64 = 60.0;
+pub const ROWS_PER_SECOND: f64 = 60.0;
 
 pub struct JointsWriter<W: Write> {
     path: PathBuf,

@@ -21,7 +21,7 @@ pub enum AvatarFlaw {
     #[error("it has no triangles")]
     Empty,
     #[error("a bone or vertex is missing, is not a number, or lies over {REACH} m away")]
-    Unsound,
+    Invalid,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +81,7 @@ impl Avatar {
                 self.vertices().map(|(position, _)| position).chain(bones).all(|point| point.norm() < REACH);
             let stands = self.rig.skeleton.leg_length() > 0.01
                 && self.rig.bind.0.iter().all(|bind| (bind.rotation.norm() - 1.0).abs() < 0.01);
-            (!(is_in_reach && stands && self.surfaces.iter().all(is_valid))).then_some(AvatarFlaw::Unsound)
+            (!(is_in_reach && stands && self.surfaces.iter().all(is_valid))).then_some(AvatarFlaw::Invalid)
         }
     }
 

@@ -1,15 +1,11 @@
 //! How far a jaw is open.
 
+use bodycast_schemas::constants::voice::{
+    JAW_OPENING, JAW_TRACKING_HOLD, MIN_TRACKED_OPENING, VOWEL_OPENINGS,
+};
+
 use crate::clock::Seconds;
 use crate::{Bone, Pose, Quat, Vec3};
-
-/// Radians, for a mouth that is wide open in speech. Lips that were scanned shut cannot part, so it is modest.
-pub const JAW_OPENING: f32 = 0.09;
-/// How far each of the vowels a, i, u, e and o opens it.
-const VOWELS: [f32; 5] = [1.0, 0.3, 0.35, 0.55, 0.75];
-/// A tracker that has moved the mouth keeps it for this long, through its pauses.
-const TRACKED_FOR: Seconds = 10.0;
-const FAINT: f32 = 0.03;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Jaw {
@@ -19,11 +15,16 @@ pub struct Jaw {
 impl Jaw {
     /// Opens it by a tracker's jaw or vowels if there are some, and otherwise by the voice.
     pub fn handle_pose(&mut self, now: Seconds, voice: Option<f32>, pose: &mut Pose) {
-        let vowels =
-            pose.face.iter().zip(VOWELS).map(|(value, opening)| value * opening).sum::<f32>().min(1.0);
-        let is_turned = pose.rotations[Bone::JAW].imag().norm() * 2.0 > FAINT * JAW_OPENING;
-        if is_turned || vowels > FAINT {
-            self.tracked_until = Some(now + TRACKED_FOR);
+        let vowels = pose
+            .face
+            .iter()
+            .zip(VOWEL_OPENINGS)
+            .map(|(value, opening)| value * opening)
+            .sum::<f32>()
+            .min(1.0);
+        let is_turned = pose.rotations[Bone::JAW].imag().norm() * 2.0 > MIN_TRACKED_OPENING * JAW_OPENING;
+        if is_turned || vowels > MIN_TRACKED_OPENING {
+            self.tracked_until = Some(now + JAW_TRACKING_HOLD);
         }
         let opening = if self.tracked_until > Some(now) { vowels } else { voice.unwrap_or(0.0) };
         if !is_turned && opening > 0.0 {

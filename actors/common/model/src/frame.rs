@@ -39,7 +39,7 @@ impl Frame {
 
 /// A frame with colour, in which an avatar has been fitted to its person.
 #[derive(Debug)]
-pub struct Sighting {
+pub struct FittedFrame {
     pub frame: Box<Frame>,
     pub avatar: Arc<Avatar>,
     pub camera_from_bone: PerBone<Rigid>,

@@ -32,8 +32,8 @@ pub use avatar::{
 };
 pub use bone::{BODY_BONE_COUNT, BONE_COUNT, Bone, Finger, PerBone, Side};
 pub use camera::{Camera, ColorCamera};
-pub use face::{JAW_OPENING, Jaw};
-pub use frame::{Facing, Frame, FrameReply, FrameRequest, Recording, Sighting};
+pub use face::Jaw;
+pub use frame::{Facing, FittedFrame, Frame, FrameReply, FrameRequest, Recording};
 pub use limb::Limb;
 pub use local_input::{Fingers, Headset, LocalInput, OwnPose, Posture, TrackedHand};
 pub use math::{Quat, Rigid, RigidExt, Vec2, Vec3};
@@ -47,6 +47,6 @@ pub use scenery::{Bounds, Prop, Scenery};
 pub use skeleton::Skeleton;
 pub use texture::{MAX_TEXELS, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFormat};
 pub use texture_update::{MAX_PATCHES, Patch, TextureUpdate};
-pub use token_bucket::TokenBucket;
+pub use token_bucket::{RateLimit, TokenBucket};
 pub use tracking::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking};
 pub use voice::{CodedVoice, Mouths, OwnVoice, VoiceSource, VoiceSources};

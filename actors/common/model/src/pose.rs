@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use bodycast_schemas::constants::ik::FOREARM_TWIST;
+use bodycast_schemas::constants::pose_codec;
 use bytes::Bytes;
 use nalgebra::{Quaternion, Vector4};
 
@@ -10,8 +12,6 @@ use crate::math::{blend, turn_degrees};
 use crate::{Bone, PerBone, Quat, Side, Vec3, limits};
 
 pub const EXPRESSION_COUNT: usize = 12;
-/// The share of a hand's twist that happens along the forearm.
-const FOREARM_TWIST: f32 = 0.75;
 
 pub(crate) static RELAXED: LazyLock<PerBone<Quat>> = LazyLock::new(|| {
     PerBone::from_fn(|bone| {
@@ -107,9 +107,9 @@ pub struct TimedPose {
 
 impl TimedPose {
     /// Poses are sent at most this often, on average.
-    pub const INTERVAL: Seconds = 1.0 / 30.0;
+    pub const INTERVAL: Seconds = pose_codec::POSE_INTERVAL;
     /// The longest gap between poses that is interpolated. After a longer one the body jumps, not slides.
-    pub const LONGEST_GAP: Seconds = 0.25;
+    pub const LONGEST_GAP: Seconds = pose_codec::LONGEST_GAP;
 
     /// The pose at `time`, which lies between this one's and the next's.
     pub fn toward(&self, next: &Self, time: Seconds) -> Self {

@@ -16,7 +16,7 @@ pub struct ViewerReport {
 }
 
 impl ViewerReport {
-    pub const MOST_SAMPLES: usize = 32;
+    pub const MAX_SAMPLES: usize = 32;
 }
 
 /// Milliseconds.

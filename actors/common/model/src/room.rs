@@ -49,7 +49,7 @@ pub struct Notice {
 }
 
 impl Notice {
-    pub const MOST_RECORDERS: usize = 32;
+    pub const MAX_RECORDERS: usize = 32;
 
     /// A sentence for each thing that holds.
     pub fn lines(&self) -> Vec<String> {

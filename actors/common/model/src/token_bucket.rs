@@ -3,6 +3,12 @@
 use crate::clock::Seconds;
 
 #[derive(Clone, Copy, Debug)]
+pub struct RateLimit {
+    pub per_second: f64,
+    pub burst: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct TokenBucket {
     rate: f64,
     /// How long it takes to fill.
@@ -12,8 +18,8 @@ pub struct TokenBucket {
 }
 
 impl TokenBucket {
-    pub const fn new(rate: f64, burst: f64) -> Self {
-        Self { rate, depth: burst / rate, full_at: f64::MIN }
+    pub const fn new(RateLimit { per_second, burst }: RateLimit) -> Self {
+        Self { rate: per_second, depth: burst / per_second, full_at: f64::MIN }
     }
 
     /// Takes nothing if there is not enough.
@@ -42,14 +48,14 @@ mod tests {
 
     #[test]
     fn a_flood_gets_the_burst_and_then_the_rate() {
-        let mut bucket = TokenBucket::new(10.0, 50.0);
+        let mut bucket = TokenBucket::new(RateLimit { per_second: 10.0, burst: 50.0 });
         let taken = (0..10_000).filter(|&tick| bucket.take(f64::from(tick) / 1000.0, 1.0)).count();
         assert!((148..=150).contains(&taken) && !bucket.is_full(14.0) && bucket.is_full(15.1));
     }
 
     #[test]
     fn what_is_available_falls_with_each_take_and_rises_to_the_burst() {
-        let mut bucket = TokenBucket::new(10.0, 50.0);
+        let mut bucket = TokenBucket::new(RateLimit { per_second: 10.0, burst: 50.0 });
         assert!(bucket.take(0.0, 30.0));
         assert_eq!([0.0, 1.0, 60.0].map(|now| bucket.available(now)), [20.0, 30.0, 50.0]);
     }

@@ -99,7 +99,7 @@ impl Control {
         } else if let Some(report) = control.message_as_report() {
             Self::Report(parse_report(&report))
         } else if let Some(notice) = control.message_as_notice() {
-            let names = notice.recorders().into_iter().flatten().take(Notice::MOST_RECORDERS);
+            let names = notice.recorders().into_iter().flatten().take(Notice::MAX_RECORDERS);
             let recorders =
                 names.map(|name| check_name(name).map(|()| name.to_owned())).collect::<Result<_, _>>()?;
             Self::Notice(Notice { is_muted: notice.muted(), recorders })
@@ -262,7 +262,7 @@ fn parse_member(member: &wire::Member<'_>) -> Result<Member, WireError> {
 fn parse_report(report: &wire::Report<'_>) -> ViewerReport {
     let [totals, transits, playouts] = [report.latency_ms(), report.transit_ms(), report.playout_ms()]
         .map(|column| column.into_iter().flatten());
-    let samples = totals.zip(transits).zip(playouts).take(ViewerReport::MOST_SAMPLES);
+    let samples = totals.zip(transits).zip(playouts).take(ViewerReport::MAX_SAMPLES);
     ViewerReport {
         from_browser: report.from_browser(),
         samples: samples

@@ -2,7 +2,7 @@
 
 use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedPose, CodedVoice, MemberId};
-use bodycast_schemas::constants::wire::TICKS_A_SECOND;
+use bodycast_schemas::constants::wire::TICKS_PER_SECOND;
 pub use bodycast_schemas::constants::wire::{MAX_DATAGRAM_BYTES, MAX_PAYLOAD_BYTES};
 use bytes::{Buf, Bytes};
 
@@ -185,13 +185,13 @@ impl<'a> Record<'a> {
 
 /// Half-milliseconds, wrapping every 32.8 seconds.
 pub fn wrap_time(time: Seconds) -> u16 {
-    (time * TICKS_A_SECOND).round() as i64 as u16
+    (time * TICKS_PER_SECOND).round() as i64 as u16
 }
 
 /// Of all the times that wrap to `wrapped`, the one nearest to `near`.
 pub fn unwrap_time(wrapped: u16, near: Seconds) -> Seconds {
     let ahead = wrapped.wrapping_sub(wrap_time(near)) as i16;
-    ((near * TICKS_A_SECOND).round() + f64::from(ahead)) / TICKS_A_SECOND
+    ((near * TICKS_PER_SECOND).round() + f64::from(ahead)) / TICKS_PER_SECOND
 }
 
 fn number_size(number: u16) -> usize {

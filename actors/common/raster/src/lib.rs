@@ -13,5 +13,5 @@ pub use canvas::{Canvas, Drawable, Pixel};
 pub use color::{from_srgb, to_image, to_srgb};
 pub use fill::fill_gaps;
 #[cfg(feature = "snapshot")]
-pub use snapshot::{Sitter, draw_room, draw_turnaround};
+pub use snapshot::{SnapshotPerson, draw_room, draw_turnaround};
 pub use triangle::cover;

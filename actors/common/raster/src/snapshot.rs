@@ -20,7 +20,7 @@ const BACKDROP: [u8; 3] = [222, 228, 236];
 const FLOOR: [u8; 3] = [186, 190, 198];
 
 /// One person in a picture.
-pub struct Sitter<'a> {
+pub struct SnapshotPerson<'a> {
     pub name: &'a str,
     pub avatar: &'a Avatar,
     pub palette: &'a Palette,
@@ -30,10 +30,10 @@ pub struct Sitter<'a> {
 }
 
 /// The room from its +Z side, from just far enough away to show everyone whole.
-pub fn draw_room(sitters: &[Sitter<'_>]) -> RgbImage {
+pub fn draw_room(people: &[SnapshotPerson<'_>]) -> RgbImage {
     let joints =
-        sitters.iter().flat_map(|sitter| sitter.joints.0.map(|joint| sitter.room_from_person.apply(joint)));
-    let (low, high) = bounds(joints.chain(sitters.is_empty().then(|| Vec3::y() * 1.6)));
+        people.iter().flat_map(|sitter| sitter.joints.0.map(|joint| sitter.room_from_person.apply(joint)));
+    let (low, high) = bounds(joints.chain(people.is_empty().then(|| Vec3::y() * 1.6)));
     let width = high.x - low.x + 0.7;
     let top = high.y + 0.42;
     let target = Vec3::new((low.x + high.x) / 2.0, top / 2.0 - 0.04, high.z - 0.1);
@@ -45,13 +45,13 @@ pub fn draw_room(sitters: &[Sitter<'_>]) -> RgbImage {
         Camera::looking(target + Vec3::new(0.0, rise, distance), target),
     );
     let mut feet = Vec::new();
-    for sitter in sitters {
+    for sitter in people {
         canvas.draw_avatar(sitter.avatar, sitter.palette, &sitter.room_from_person);
         let soles = Side::BOTH.map(|side| sitter.joints[side.foot()].lerp(&sitter.joints[side.toes()], 0.5));
         feet.extend(soles.map(|sole| sitter.room_from_person.apply(sole)));
     }
     let mut image = resolve(&canvas, &feet);
-    for sitter in sitters {
+    for sitter in people {
         let above_head = sitter.room_from_person.apply(sitter.joints[Bone::HEAD]) + Vec3::y() * 0.25;
         let anchor =
             canvas.camera.project(canvas.world_from_camera.unapply(above_head)) / OVERSAMPLING as f32;

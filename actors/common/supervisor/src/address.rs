@@ -50,6 +50,13 @@ pub fn mailbox<A: Actor>(samples: usize) -> (Address<A>, Mailbox<A>) {
     (address.clone(), Mailbox { address, receiver })
 }
 
+impl<A: Actor> Mailbox<A> {
+    /// For an actor that nobody sends to: it only follows timers, snapshots and streams.
+    pub fn unaddressed() -> Self {
+        mailbox(0).1
+    }
+}
+
 impl<A: Actor> Address<A> {
     pub fn send(&self, command: A::Command) -> Result<(), Refused> {
         if !self.addr.connected() {

@@ -53,8 +53,11 @@ pub(crate) struct Status {
     pub commands: AtomicUsize,
     /// Watchdog rounds since the last sign of life.
     pub silent_rounds: AtomicU32,
-    restarts: (AtomicU64, Counter),
-    drops: (AtomicU64, Counter),
+    restarts: AtomicU64,
+    drops: AtomicU64,
+    /// These two are summed over every actor of its kind.
+    restarts_metric: Counter,
+    drops_metric: Counter,
 }
 
 impl Status {
@@ -64,8 +67,10 @@ impl Status {
             state: Mutex::new(ActorState::Starting),
             commands: AtomicUsize::new(0),
             silent_rounds: AtomicU32::new(0),
-            restarts: (AtomicU64::new(0), counter!("bodycast_actor_restarts_total", "actor" => kind)),
-            drops: (AtomicU64::new(0), counter!("bodycast_mailbox_drops_total", "actor" => kind)),
+            restarts: AtomicU64::new(0),
+            drops: AtomicU64::new(0),
+            restarts_metric: counter!("bodycast_actor_restarts_total", "actor" => kind),
+            drops_metric: counter!("bodycast_mailbox_drops_total", "actor" => kind),
         }
     }
 
@@ -84,13 +89,13 @@ impl Status {
 
     pub fn count_restart(&self) {
         self.set_state(ActorState::Restarting);
-        self.restarts.0.fetch_add(1, Ordering::Relaxed);
-        self.restarts.1.increment(1);
+        self.restarts.fetch_add(1, Ordering::Relaxed);
+        self.restarts_metric.increment(1);
     }
 
     pub fn count_drop(&self) {
-        self.drops.0.fetch_add(1, Ordering::Relaxed);
-        self.drops.1.increment(1);
+        self.drops.fetch_add(1, Ordering::Relaxed);
+        self.drops_metric.increment(1);
     }
 
     pub fn report(&self, name: &str, samples: usize, stalled: bool) -> ActorReport {
@@ -98,9 +103,9 @@ impl Status {
             name: name.to_owned(),
             kind: self.kind,
             state: if stalled { ActorState::Stalled } else { self.state() },
-            restarts: self.restarts.0.load(Ordering::Relaxed),
+            restarts: self.restarts.load(Ordering::Relaxed),
             mailbox_depth: self.commands.load(Ordering::Relaxed) + samples,
-            mailbox_drops: self.drops.0.load(Ordering::Relaxed),
+            mailbox_drops: self.drops.load(Ordering::Relaxed),
         }
     }
 }

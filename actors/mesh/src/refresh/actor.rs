@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use bodycast_model::{Sighting, TextureUpdate, Vec3};
+use bodycast_model::{FittedFrame, TextureUpdate, Vec3};
 use bodycast_supervisor::{Actor, Outlet};
 
 use super::Refresher;
@@ -23,9 +23,9 @@ impl RefresherActor {
 impl Actor for RefresherActor {
     const KIND: &'static str = "refresher";
     type Command = Infallible;
-    type Sample = Sighting;
+    type Sample = FittedFrame;
 
-    fn handle_sample(&mut self, sighting: Sighting) {
+    fn handle_sample(&mut self, sighting: FittedFrame) {
         if !self.refresher.as_ref().is_some_and(|refresher| Arc::ptr_eq(&refresher.avatar, &sighting.avatar))
         {
             self.refresher = Refresher::new(sighting.avatar.clone(), self.bytes_per_minute);

@@ -8,7 +8,7 @@ mod texel_visibility;
 
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, Plane, Sighting, TextureUpdate, Vec3};
+use bodycast_model::{Avatar, FittedFrame, Plane, TextureUpdate, Vec3};
 use image::RgbImage;
 
 pub use self::actor::RefresherActor;
@@ -35,7 +35,7 @@ pub struct Refresher {
     texture: RgbImage,
     tint: Vec3,
     budget: PatchBudget,
-    /// For how many sightings each tile has differed.
+    /// For how many fitted_frames each tile has differed.
     streaks: Plane<u8>,
     /// The same for the light.
     light_streak: u8,
@@ -61,7 +61,7 @@ impl Refresher {
     }
 
     /// Returns how the avatar looks from now on, if that has changed.
-    pub fn handle_sighting(&mut self, sighting: &Sighting) -> Option<TextureUpdate> {
+    pub fn handle_sighting(&mut self, sighting: &FittedFrame) -> Option<TextureUpdate> {
         let visibility =
             TexelVisibility::new(sighting).filter(|_| Arc::ptr_eq(&sighting.avatar, &self.avatar))?;
         let comparison = Comparison::new(&visibility, &self.texture)?;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{MAX_PATCHES, Patch, TokenBucket};
+use bodycast_model::{MAX_PATCHES, Patch, RateLimit, TokenBucket};
 use image::RgbImage;
 
 /// Bytes for one change, `OVERHEAD` included.
@@ -26,7 +26,7 @@ impl PatchBudget {
         let burst = bytes_per_minute.max(4.0 * OVERHEAD);
         Self {
             patches: Vec::new(),
-            bytes: TokenBucket::new(bytes_per_minute / 60.0, burst),
+            bytes: TokenBucket::new(RateLimit { per_second: bytes_per_minute / 60.0, burst }),
             last_change: f64::MIN,
         }
     }

@@ -2,7 +2,7 @@
 
 use bodycast_model::math::smoothstep;
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Bone, Frame, Plane, RigidExt, Side, Sighting, Surface, Vec3};
+use bodycast_model::{Bone, FittedFrame, Frame, Plane, RigidExt, Side, Surface, Vec3};
 use bodycast_raster::{cover, from_srgb};
 
 use crate::pixels::ColorSample;
@@ -45,7 +45,7 @@ pub struct TexelVisibility<'a> {
 }
 
 impl<'a> TexelVisibility<'a> {
-    pub fn new(sighting: &'a Sighting) -> Option<Self> {
+    pub fn new(sighting: &'a FittedFrame) -> Option<Self> {
         let surface = sighting.avatar.surfaces.first()?;
         let mut positions = Vec::new();
         Palette::new(&sighting.avatar.rig, &sighting.camera_from_bone).skin(

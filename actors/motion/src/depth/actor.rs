@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, Frame, MotionFrame, Reading, Sighting};
+use bodycast_model::{Avatar, FittedFrame, Frame, MotionFrame, Reading};
 use bodycast_supervisor::{Actor, Context, Outlet, stage_latency};
 use tokio::sync::watch;
 
@@ -20,7 +20,7 @@ pub struct FitterActor {
     last_found: Seconds,
     /// Nothing comes here of a frame that has a body tracker's mask or skeleton.
     motion: Outlet<MotionFrame>,
-    sightings: Outlet<Sighting>,
+    fitted_frames: Outlet<FittedFrame>,
     fitting: metrics::Histogram,
 }
 
@@ -29,7 +29,7 @@ impl FitterActor {
         avatars: watch::Receiver<Arc<Avatar>>,
         motion_began: Seconds,
         motion: Outlet<MotionFrame>,
-        sightings: Outlet<Sighting>,
+        fitted_frames: Outlet<FittedFrame>,
     ) -> Self {
         let tracker = DepthTracker::new(avatars.borrow().clone());
         Self {
@@ -38,7 +38,7 @@ impl FitterActor {
             motion_began,
             last_found: f64::MIN,
             motion,
-            sightings,
+            fitted_frames,
             fitting: stage_latency("fitting"),
         }
     }
@@ -72,7 +72,7 @@ impl Actor for FitterActor {
             self.motion.send(MotionFrame { time: frame.time - self.motion_began, reading });
         }
         if let Some(fitted) = fitted.filter(|fitted| fitted.is_confident && frame.color.is_some()) {
-            self.sightings.send(Sighting {
+            self.fitted_frames.send(FittedFrame {
                 frame,
                 avatar: self.tracker.avatar().clone(),
                 camera_from_bone: fitted.camera_from_bone,

@@ -6,7 +6,7 @@ use bodycast_model::{
 };
 
 use super::pose_params::PoseParams;
-use crate::embody::standing;
+use crate::ik::standing;
 
 /// About three centimetres apart.
 const SAMPLES: usize = 2000;

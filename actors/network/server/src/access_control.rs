@@ -12,12 +12,12 @@ use serde::{Deserialize, Serialize};
 use super::admission::ip_prefix;
 use super::{ServeError, Settings};
 use crate::access::{Claims, Denied, Removal, Removals, Role, SecretError, Secrets, invitation_of};
-use bodycast_model::TokenBucket;
+use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::Token;
 use bodycast_protocol::control::Hello;
 
 /// Invitations tried from one address. At this rate a guess takes thousands of years.
-const TRIES: TokenBucket = TokenBucket::new(2.0, 100.0);
+const TRIES: TokenBucket = TokenBucket::new(RateLimit { per_second: 2.0, burst: 100.0 });
 const MOST_ADDRESSES: usize = 65_536;
 
 /// Who a token says someone is.
@@ -30,19 +30,24 @@ pub struct Identity {
     pub is_named: bool,
 }
 
+struct SecretFile {
+    path: PathBuf,
+    /// As last read.
+    secrets: RwLock<Secrets>,
+}
+
 pub struct AccessControl {
     /// `None` on an open server.
-    secrets: Option<(PathBuf, RwLock<Secrets>)>,
+    secrets: Option<SecretFile>,
     pub removals: Removals,
     tries: Mutex<HashMap<IpAddr, TokenBucket>>,
 }
 
 impl AccessControl {
     pub fn open(settings: &Settings) -> Result<Self, ServeError> {
-        let secrets = settings
-            .secret_file
-            .clone()
-            .map(|file| Secrets::read(&file).map(|secrets| (file, RwLock::new(secrets))));
+        let secrets = settings.secret_file.clone().map(|file| {
+            Secrets::read(&file).map(|secrets| SecretFile { path: file, secrets: RwLock::new(secrets) })
+        });
         let file = settings.data.as_ref().map(|data| data.join("removed.json"));
         let removals = Removals::open(file.clone()).map_err(|error| {
             ServeError::File(file.unwrap_or_default(), format!("cannot be read: {error}"))
@@ -82,7 +87,7 @@ impl AccessControl {
 
     /// For someone whose hello was admitted. `None` on an open server.
     pub fn resumption(&self, hello: &Hello) -> Option<Token> {
-        let (_, secrets) = self.secrets.as_ref()?;
+        let SecretFile { secrets, .. } = self.secrets.as_ref()?;
         Some(secrets.read().resumption(hello.key.person(), hello.token.as_ref()?, clock::unix_now()))
     }
 
@@ -93,7 +98,7 @@ impl AccessControl {
         wanted: Role,
         is_in_time: impl FnOnce(&Secrets, &Claims) -> bool,
     ) -> Result<(Identity, Option<String>), Denied> {
-        let Some((_, secrets)) = &self.secrets else {
+        let Some(SecretFile { secrets, .. }) = &self.secrets else {
             let anyone = Identity { sub: None, role: wanted, is_named: false };
             return if wanted == Role::Host { Err(Denied::NotHost) } else { Ok((anyone, None)) };
         };
@@ -115,12 +120,12 @@ impl AccessControl {
     /// A day's invitation to take part, for a host to hand out.
     pub fn invite(&self, room: &str, host: Option<&Token>) -> Result<Token, Denied> {
         self.admit(room, host, Role::Host)?;
-        let (_, secrets) = self.secrets.as_ref().ok_or(Denied::NotHost)?;
+        let SecretFile { secrets, .. } = self.secrets.as_ref().ok_or(Denied::NotHost)?;
         Ok(secrets.read().invite(room, Role::Participate, clock::unix_now(), Duration::from_secs(86_400)))
     }
 
     pub fn avatar_named_by(&self, room: &str, token: &Token) -> Option<String> {
-        self.secrets.as_ref()?.1.read().verify(token, room, clock::unix_now()).ok()?.avatar
+        self.secrets.as_ref()?.secrets.read().verify(token, room, clock::unix_now()).ok()?.avatar
     }
 
     pub fn has_removed(&self, room: &str, identity: &Identity) -> bool {
@@ -139,7 +144,7 @@ impl AccessControl {
 
     /// An open server has no use for a token, so the invitation will do as one.
     pub fn redeem(&self, room: &str, invitation: Token) -> Result<Token, Denied> {
-        let Some((_, secrets)) = &self.secrets else { return Ok(invitation) };
+        let Some(SecretFile { secrets, .. }) = &self.secrets else { return Ok(invitation) };
         let secrets = secrets.read();
         let claims = secrets.redeem(&invitation, room, clock::unix_now())?;
         let named = Removal::Invitation {
@@ -152,7 +157,7 @@ impl AccessControl {
     /// Reads the secrets again. After an error the old ones still hold.
     pub fn maintain(&self) -> Result<(), SecretError> {
         self.tries.lock().retain(|_, tries| !tries.is_full(clock::now()));
-        let Some((file, secrets)) = &self.secrets else { return Ok(()) };
+        let Some(SecretFile { path: file, secrets }) = &self.secrets else { return Ok(()) };
         let latest = Secrets::read(file)?;
         if std::mem::replace(&mut *secrets.write(), latest.clone()) != latest {
             tracing::info!("{}: the secrets have changed", file.display());

@@ -24,7 +24,7 @@ struct Counts {
 
 pub struct Admission {
     most: usize,
-    most_an_address: usize,
+    most_per_address: usize,
     counts: Arc<Mutex<Counts>>,
 }
 
@@ -35,7 +35,7 @@ impl Admission {
     pub fn new(Settings { limits, .. }: &Settings) -> Self {
         Self {
             most: limits.connections,
-            most_an_address: limits.connections_an_address,
+            most_per_address: limits.connections_per_address,
             counts: Arc::default(),
         }
     }
@@ -50,8 +50,8 @@ impl Admission {
         if let Some(address) = address {
             let count = counts.by_address.entry(address).or_default();
             *count = Some(*count + 1)
-                .filter(|&count| count <= self.most_an_address + spare / 8)
-                .ok_or(Crowded::Address(self.most_an_address))?;
+                .filter(|&count| count <= self.most_per_address + spare / 8)
+                .ok_or(Crowded::Address(self.most_per_address))?;
         }
         counts.total += 1;
         Ok(Permit(self.counts.clone(), address))
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn one_household_cannot_fill_the_server() {
-        let admission = Admission { most: 3, most_an_address: 2, counts: Arc::default() };
+        let admission = Admission { most: 3, most_per_address: 2, counts: Arc::default() };
         let admit = |address: &str| admission.admit(address.parse().ok(), 0);
         let permits = [admit("2001:db8::1"), admit("2001:db8::2")];
         assert_eq!(admit("2001:db8::3").err(), Some(Crowded::Address(2)));

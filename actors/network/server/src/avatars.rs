@@ -38,7 +38,7 @@ impl AvatarError {
     }
 }
 
-struct Outfit {
+struct WornAvatar {
     checked: Seconds,
     keys: Vec<ContentHash>,
 }
@@ -46,9 +46,9 @@ struct Outfit {
 pub struct Avatars {
     store: Store,
     /// By room and manifest: each avatar that is worn here, or is about to be.
-    outfits: Mutex<HashMap<(String, ContentHash), Outfit>>,
+    worn_avatars: Mutex<HashMap<(String, ContentHash), WornAvatar>>,
     /// Avatars that have passed inspection. One is inspected at a time, which bounds the memory it takes.
-    sound: tokio::sync::Mutex<HashSet<ContentHash>>,
+    inspected: tokio::sync::Mutex<HashSet<ContentHash>>,
     checks: Semaphore,
     pub transfers: Transfers,
     /// Keeps a second server from deleting what this one has stored.
@@ -77,8 +77,8 @@ impl Avatars {
         })?;
         Ok(Self {
             store,
-            outfits: Mutex::default(),
-            sound: Default::default(),
+            worn_avatars: Mutex::default(),
+            inspected: Default::default(),
             checks: Semaphore::new(CHECKS_AT_ONCE),
             transfers: Transfers::default(),
             _lock,
@@ -88,12 +88,14 @@ impl Avatars {
     /// It blocks.
     pub fn sweep(&self, now: Seconds, worn: &[(String, ContentHash)]) {
         let worn: HashSet<_> = worn.iter().collect();
-        self.outfits.lock().retain(|name, outfit| worn.contains(name) || now - outfit.checked < 1.0);
+        self.worn_avatars
+            .lock()
+            .retain(|name, worn_avatar| worn.contains(name) || now - worn_avatar.checked < 1.0);
         self.store.sweep(now, self.worn_keys());
     }
 
     pub fn worn_keys(&self) -> Vec<ContentHash> {
-        self.outfits.lock().values().flat_map(|outfit| outfit.keys.clone()).collect()
+        self.worn_avatars.lock().values().flat_map(|worn_avatar| worn_avatar.keys.clone()).collect()
     }
 }
 
@@ -149,17 +151,20 @@ impl Server {
         let keys =
             packed.parts.iter().chain([&packed.manifest]).map(|part| key_of(room, part.hash)).collect();
 
-        let mut sound = self.avatars.sound.lock().await;
+        let mut inspected = self.avatars.inspected.lock().await;
         let inspector = self.settings.inspector.clone();
-        if !sound.contains(&hash) {
+        if !inspected.contains(&hash) {
             let verdict = spawn_blocking(move || inspector(&packed)).await;
             verdict.unwrap_or_else(|_| Err("it is damaged".into())).map_err(AvatarError::Malformed)?;
-            if sound.len() == MOST_VERDICTS {
-                sound.clear();
+            if inspected.len() == MOST_VERDICTS {
+                inspected.clear();
             }
-            sound.insert(hash);
+            inspected.insert(hash);
         }
-        self.avatars.outfits.lock().insert((room.to_owned(), hash), Outfit { checked: clock::now(), keys });
+        self.avatars
+            .worn_avatars
+            .lock()
+            .insert((room.to_owned(), hash), WornAvatar { checked: clock::now(), keys });
         Ok(())
     }
 

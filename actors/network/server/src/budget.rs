@@ -34,8 +34,8 @@ pub struct Claim {
 }
 
 impl Budget {
-    pub fn new(bits_a_second: u32) -> Self {
-        let most = bits_a_second as f32 / 8.0 * PAYLOAD_SHARE;
+    pub fn new(bits_per_second: u32) -> Self {
+        let most = bits_per_second as f32 / 8.0 * PAYLOAD_SHARE;
         Self { most, current: most, planned: most }
     }
 

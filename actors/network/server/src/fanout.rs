@@ -46,6 +46,13 @@ struct Viewer<P> {
     plan_due: Option<Seconds>,
 }
 
+/// A record in the batch.
+struct Waiting {
+    slot: usize,
+    sender: MemberId,
+    written: Written,
+}
+
 /// Deliveries that were left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Thinned {
@@ -54,30 +61,30 @@ pub struct Thinned {
 }
 
 pub struct Fanout<P> {
-    bits_a_second: u32,
+    bits_per_second: u32,
     /// A sender keeps one slot for as long as they stay.
     feeds: Vec<Option<Feed>>,
     /// In order of id, as the viewers are.
     slots: Vec<(MemberId, usize)>,
     viewers: Vec<Viewer<P>>,
     batch: Vec<u8>,
-    entries: Vec<(usize, MemberId, Written)>,
-    voices: Vec<(usize, MemberId, Written)>,
+    poses: Vec<Waiting>,
+    voices: Vec<Waiting>,
     measured: Option<Seconds>,
     claims: Vec<Claim>,
     packet: Packet,
 }
 
 impl<P: DatagramSink> Fanout<P> {
-    /// `bits_a_second` is each viewer's budget.
-    pub fn new(bits_a_second: u32) -> Self {
+    /// `bits_per_second` is each viewer's budget.
+    pub fn new(bits_per_second: u32) -> Self {
         Self {
-            bits_a_second,
+            bits_per_second,
             feeds: Vec::new(),
             slots: Vec::new(),
             viewers: Vec::new(),
             batch: Vec::new(),
-            entries: Vec::new(),
+            poses: Vec::new(),
             voices: Vec::new(),
             measured: None,
             claims: Vec::new(),
@@ -101,7 +108,7 @@ impl<P: DatagramSink> Fanout<P> {
                     id,
                     sink: sink.clone(),
                     spot,
-                    budget: Budget::new(self.bits_a_second),
+                    budget: Budget::new(self.bits_per_second),
                     losses: LossDetector::default(),
                     is_lossy: false,
                     hearing: Hearing::default(),
@@ -134,13 +141,13 @@ impl<P: DatagramSink> Fanout<P> {
         let slot = self.slot_of(sender)?;
         let feed = self.feeds[slot].as_mut()?;
         let (written, waiting) = match record.kind {
-            Kind::Pose => (feed.handle_record(now, record, &mut self.batch)?, &mut self.entries),
+            Kind::Pose => (feed.handle_record(now, record, &mut self.batch)?, &mut self.poses),
             Kind::Voice => {
                 (feed.voice.handle_record(now, sender, record, &mut self.batch)?, &mut self.voices)
             }
         };
         let bytes = &self.batch[written.record.clone()];
-        waiting.push((slot, sender, written));
+        waiting.push(Waiting { slot, sender, written });
         Some(bytes)
     }
 
@@ -166,13 +173,13 @@ impl<P: DatagramSink> Fanout<P> {
             if viewer.plan_due <= Some(now) {
                 viewer.plan(now, &self.feeds, highest, &mut self.claims);
             }
-            for (slot, id, Written { references, record, .. }) in
-                self.voices.iter().filter(|entry| entry.1 != viewer.id)
+            for Waiting { slot, sender, written: Written { references, record, .. } } in
+                self.voices.iter().filter(|voice| voice.sender != viewer.id)
             {
                 let level = self.feeds[*slot]
                     .as_ref()
                     .map(|feed| feed.voice.level_at((feed.spot - viewer.spot).norm()));
-                if level.is_some_and(|level| viewer.hearing.handle_voice(now, *id, level)) {
+                if level.is_some_and(|level| viewer.hearing.handle_voice(now, *sender, level)) {
                     let repeats = viewer.is_lossy && viewer.hearing.has_room_for_repeats(now);
                     self.packet.add(
                         &viewer.sink,
@@ -181,8 +188,8 @@ impl<P: DatagramSink> Fanout<P> {
                     );
                 }
             }
-            for (slot, _, Written { layer, references, record }) in
-                self.entries.iter().filter(|entry| entry.1 != viewer.id)
+            for Waiting { slot, written: Written { layer, references, record }, .. } in
+                self.poses.iter().filter(|pose| pose.sender != viewer.id)
             {
                 match viewer.services[*slot] {
                     _ if *layer > highest => thinned.for_overload += 1,
@@ -196,7 +203,7 @@ impl<P: DatagramSink> Fanout<P> {
             self.packet.send(&viewer.sink);
         }
         self.batch.clear();
-        self.entries.clear();
+        self.poses.clear();
         self.voices.clear();
         thinned
     }
@@ -230,7 +237,7 @@ impl<P: DatagramSink> Viewer<P> {
         self.budget.handle_backlog(stats.backlog);
         self.budget.share_out(
             claims,
-            self.hearing.bytes_a_second(now),
+            self.hearing.bytes_per_second(now),
             if repeats { REPEATING } else { highest },
         );
         claims.iter().for_each(|claim| self.services[claim.slot] = claim.service);

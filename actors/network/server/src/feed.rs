@@ -7,7 +7,7 @@ use bodycast_model::{MemberId, Vec2};
 
 use super::budget::{Costs, REPEATING};
 use super::voices::VoiceFeed;
-use bodycast_model::TokenBucket;
+use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::record::Record;
 use bodycast_protocol::redundancy::{Recent, References};
 
@@ -15,7 +15,7 @@ use bodycast_protocol::redundancy::{Recent, References};
 const USUAL_COSTS: Costs = [300.0, 700.0, 1100.0, 3500.0];
 const COST_MEMORY: Seconds = 1.5;
 /// Layer 0 is never thinned, so it is rationed: in bytes, with each record counted as at least so many.
-const KEYS: TokenBucket = TokenBucket::new(1500.0, 3000.0);
+const KEYS: TokenBucket = TokenBucket::new(RateLimit { per_second: 1500.0, burst: 3000.0 });
 const SMALLEST_KEY: usize = 150;
 /// A sender who has been silent for longer has nothing worth showing a newcomer.
 const FRESH: Seconds = 2.0;

@@ -4,16 +4,16 @@ use bodycast_model::{MemberId, clock};
 
 use super::relay::Origin;
 use super::room::Room;
-use bodycast_model::TokenBucket;
+use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::record::Record;
 use bodycast_transport::Peer;
 use bodycast_transport::count_rejected;
 
-/// A second, and in a burst. They leave room for repeats, fingers and voice.
-const DATAGRAMS: TokenBucket = TokenBucket::new(150.0, 300.0);
-const DATAGRAM_BYTES: TokenBucket = TokenBucket::new(32_000.0, 64_000.0);
+/// They leave room for repeats, fingers and voice.
+const DATAGRAMS: TokenBucket = TokenBucket::new(RateLimit { per_second: 150.0, burst: 300.0 });
+const DATAGRAM_BYTES: TokenBucket = TokenBucket::new(RateLimit { per_second: 32_000.0, burst: 64_000.0 });
 /// Datagrams that may be dropped as malformed or over the limits before the session is.
-const OFFENCES: TokenBucket = TokenBucket::new(10.0, 1000.0);
+const OFFENCES: TokenBucket = TokenBucket::new(RateLimit { per_second: 10.0, burst: 1000.0 });
 
 pub struct Flood;
 

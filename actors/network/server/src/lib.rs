@@ -44,7 +44,7 @@ use std::sync::atomic::AtomicU8;
 use std::time::Duration;
 
 use bodycast_model::{ContentHash, clock};
-use bodycast_supervisor::{Spec, Supervisor, mailbox};
+use bodycast_supervisor::{Mailbox, Spec, Supervisor};
 use parking_lot::Mutex;
 use tokio::sync::watch;
 use wtransport::endpoint::endpoint_side;
@@ -156,8 +156,10 @@ impl Server {
         });
         room::publish_occupancy(&server.rooms.borrow());
         let [accepting, keeping, bridging] = [(); 3].map(|()| server.clone());
-        supervisor.spawn(Spec::quick("gateway"), mailbox(0).1, move || Gateway::new(accepting.clone()));
-        supervisor.spawn(Spec::slow("keeper"), mailbox(0).1, move || Maintenance::new(keeping.clone()));
+        supervisor
+            .spawn(Spec::quick("gateway"), Mailbox::unaddressed(), move || Gateway::new(accepting.clone()));
+        supervisor
+            .spawn(Spec::slow("keeper"), Mailbox::unaddressed(), move || Maintenance::new(keeping.clone()));
         if let Some(bridge) = bridge {
             supervisor.spawn(Spec::quick("bridge"), bridge, move || cluster::Bridge::new(bridging.clone()));
         }

@@ -2,11 +2,16 @@
 
 use std::collections::VecDeque;
 
-/// The share of their time that the network's threads may be busy, on average over so many readings.
-/// Short of that, packets merely fill up a little more.
-const SATURATED: (f64, usize) = (0.96, 6);
+struct Threshold {
+    /// The share of their time that the network's threads are busy, on average.
+    busy: f64,
+    readings: usize,
+}
+
+/// Short of this, packets merely fill up a little more.
+const SATURATED: Threshold = Threshold { busy: 0.96, readings: 6 };
 /// Low enough that the work fits when its rate doubles, for long enough that rates do not flap.
-const AT_EASE: (f64, usize) = (0.7, 10);
+const AT_EASE: Threshold = Threshold { busy: 0.7, readings: 10 };
 const HIGHEST: u8 = 2;
 
 #[derive(Default)]
@@ -20,14 +25,16 @@ impl OverloadDetector {
     /// Returns how many of the highest layers to drop for everyone.
     pub fn handle_reading(&mut self, busy: f64) -> u8 {
         self.readings.push_front(busy);
-        self.readings.truncate(AT_EASE.1);
+        self.readings.truncate(AT_EASE.readings);
         let mean = |count: usize| {
             (self.readings.len() >= count).then(|| self.readings.range(..count).sum::<f64>() / count as f64)
         };
-        let level = if mean(SATURATED.1).is_some_and(|busy| busy > SATURATED.0) {
+        let level = if mean(SATURATED.readings).is_some_and(|busy| busy > SATURATED.busy) {
             HIGHEST.min(self.level + 1)
+        } else if mean(AT_EASE.readings).is_some_and(|busy| busy < AT_EASE.busy) {
+            self.level.saturating_sub(1)
         } else {
-            self.level.saturating_sub(mean(AT_EASE.1).is_some_and(|busy| busy < AT_EASE.0).into())
+            self.level
         };
         if std::mem::replace(&mut self.level, level) != level {
             self.readings.clear();

@@ -66,7 +66,7 @@ impl Relay {
         Self {
             room,
             seats: Seats::default(),
-            fanout: Fanout::new(server.settings.limits.viewer_bits_a_second),
+            fanout: Fanout::new(server.settings.limits.viewer_bits_per_second),
             aliases: HashMap::new(),
             publisher: server.cluster.as_ref().map(|cluster| cluster.publisher(name)),
             is_flush_due: false,
@@ -174,7 +174,9 @@ impl Actor for Relay {
             self.room.metrics.bytes[Direction::Sent as usize].inc_by(self.fanout.poll_bytes_sent() as f64);
             self.thinned_for_budget.increment(thinned.for_budget);
             self.thinned_for_overload.increment(thinned.for_overload);
-            self.publisher.iter_mut().for_each(ClusterPublisher::flush);
+            if let Some(publisher) = &mut self.publisher {
+                publisher.flush();
+            }
         }
     }
 }

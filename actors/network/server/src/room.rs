@@ -110,7 +110,9 @@ impl Server {
     /// On this node.
     pub(super) fn set_muted(&self, room: &str, sub: &str, is_muted: bool) {
         let open = self.rooms.borrow().get(room).map(|room| room.seats.clone());
-        open.iter().for_each(|seats| seats.send_modify(|seats| seats.set_muted(sub, is_muted)));
+        if let Some(seats) = open {
+            seats.send_modify(|seats| seats.set_muted(sub, is_muted));
+        }
     }
 
     /// Each avatar that someone on this node wears, with its room.
@@ -158,7 +160,7 @@ impl SeatGuard {
                 let room = rooms.entry(room_name.to_owned()).or_insert_with(|| Room::open(server, room_name));
                 room.seats.send_if_modified(|seats| {
                     taken = seats
-                        .admit(peer.clone(), attendee, sends, limits.people_a_room)
+                        .admit(peer.clone(), attendee, sends, limits.people_per_room)
                         .map(|seat| (seat, room.clone()));
                     taken.is_ok()
                 });

@@ -49,7 +49,7 @@ impl<P: Clone + PartialEq> RosterDiff<P> {
 
 fn notice_for<P: Clone + PartialEq>(own: &Attendee, seats: &Seats<P>) -> Notice {
     let recorders = seats.iter().filter(|seat| seat.attendee.records).map(|seat| seat.attendee.name.clone());
-    Notice { is_muted: own.is_muted, recorders: recorders.take(Notice::MOST_RECORDERS).collect() }
+    Notice { is_muted: own.is_muted, recorders: recorders.take(Notice::MAX_RECORDERS).collect() }
 }
 
 /// A name of one's own choosing gives way to anyone else's, with a number after it.

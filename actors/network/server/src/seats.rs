@@ -17,7 +17,7 @@ use bodycast_protocol::control::{Control, Hello};
 use bodycast_protocol::record::LARGEST_NUMBER;
 
 /// One token may bring the bodies of one tracker, and not fill the room.
-const MOST_SEATS_A_TOKEN: usize = 16;
+const MOST_SEATS_PER_TOKEN: usize = 16;
 
 pub type NodeId = u64;
 
@@ -126,7 +126,7 @@ impl<P> Seat<P> {
 pub enum NoSeat {
     #[error("the room is full: it holds {0}")]
     Room(usize),
-    #[error("the token is in use {MOST_SEATS_A_TOKEN} times already, which is the limit")]
+    #[error("the token is in use {MOST_SEATS_PER_TOKEN} times already, which is the limit")]
     Token,
     #[error("the server is full: it holds {0} rooms")]
     Rooms(usize),
@@ -162,7 +162,7 @@ impl<P: Clone + PartialEq> Seats<P> {
         };
         if own.is_none() && self.len() >= most {
             return Err(NoSeat::Room(most));
-        } else if own.is_none() && self.iter().filter(same_token).count() >= MOST_SEATS_A_TOKEN {
+        } else if own.is_none() && self.iter().filter(same_token).count() >= MOST_SEATS_PER_TOKEN {
             return Err(NoSeat::Token);
         }
         let before = own.as_ref().map(|own| &own.attendee);

@@ -20,7 +20,7 @@ use super::room::SeatGuard;
 use super::roster_diff::{RosterDiff, distinct_name, must_yield_name};
 use super::seats::{Attendee, NoSeat};
 use crate::access::Denied;
-use bodycast_model::TokenBucket;
+use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::WireError;
 use bodycast_protocol::control::{Control, Hello};
 use bodycast_transport::Direction;
@@ -36,12 +36,13 @@ const NEWS_PAUSE: Duration = Duration::from_micros(500);
 /// Well within the time that a credential to resume with lasts.
 const RESUMPTION_INTERVAL: Duration = Duration::from_secs(60);
 
-const CONTROLS: TokenBucket = TokenBucket::new(5.0, 100.0);
+const CONTROLS: TokenBucket = TokenBucket::new(RateLimit { per_second: 5.0, burst: 100.0 });
 /// Checking an avatar costs as much as this many other messages.
 const WEAR_COST: f64 = 10.0;
 
 /// Anyone can be refused, so refusals must not be able to fill the log.
-static LOG_LINES: Mutex<TokenBucket> = Mutex::new(TokenBucket::new(1.0, 100.0));
+static LOG_LINES: Mutex<TokenBucket> =
+    Mutex::new(TokenBucket::new(RateLimit { per_second: 1.0, burst: 100.0 }));
 
 #[derive(Debug, thiserror::Error)]
 enum End {

@@ -31,25 +31,25 @@ pub enum Https {
 pub struct Limits {
     pub connections: usize,
     /// Loopback is exempt.
-    pub connections_an_address: usize,
+    pub connections_per_address: usize,
     pub rooms: usize,
-    pub people_a_room: usize,
+    pub people_per_room: usize,
     pub avatar_store_bytes: usize,
     /// After an avatar was last worn.
     pub avatars_kept_for: Duration,
     /// Headers included.
-    pub viewer_bits_a_second: u32,
+    pub viewer_bits_per_second: u32,
 }
 
 impl Limits {
     pub const DEFAULT: Self = Self {
         connections: 4096,
-        connections_an_address: 256,
+        connections_per_address: 256,
         rooms: 512,
-        people_a_room: MOST_PEOPLE,
+        people_per_room: MOST_PEOPLE,
         avatar_store_bytes: 1 << 30,
         avatars_kept_for: Duration::from_secs(600),
-        viewer_bits_a_second: 600_000,
+        viewer_bits_per_second: 600_000,
     };
 }
 

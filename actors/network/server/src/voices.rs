@@ -4,7 +4,7 @@ use bodycast_model::MemberId;
 use bodycast_model::clock::Seconds;
 
 use super::feed::Written;
-use bodycast_model::TokenBucket;
+use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::record::{QUIETEST, Record};
 use bodycast_protocol::redundancy::{LastVoice, Recent};
 
@@ -13,7 +13,7 @@ const MOST_HEARD: usize = 4;
 /// With more speakers than this, repeats would take a listener past the bandwidth that four need.
 const MOST_REPEATED: usize = 2;
 /// Bytes a second, and in a burst: 32 kbit/s of Opus, and its headers.
-const BYTES: TokenBucket = TokenBucket::new(4500.0, 4500.0);
+const BYTES: TokenBucket = TokenBucket::new(RateLimit { per_second: 4500.0, burst: 4500.0 });
 /// With the one before it, a record still fits a datagram.
 const LARGEST_RECORD: usize = 400;
 /// Someone who has sent nothing for this long has stopped speaking.
@@ -107,7 +107,7 @@ impl Hearing {
     }
 
     /// What to leave out of the listener's budget for poses.
-    pub fn bytes_a_second(&self, now: Seconds) -> f32 {
+    pub fn bytes_per_second(&self, now: Seconds) -> f32 {
         self.speakers(now) as f32 * 3500.0
     }
 

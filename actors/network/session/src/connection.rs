@@ -4,7 +4,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_protocol::ControlReader;
 use bodycast_protocol::redundancy::LossDetector;
 use bodycast_schemas::constants::session::{
-    CHECKS_A_PING, QUICK_PINGS, SILENT_CHECKS, SILENT_CHECKS_BEFORE_PING,
+    CHECKS_PER_PING, QUICK_PINGS, SILENT_CHECKS, SILENT_CHECKS_BEFORE_PING,
 };
 
 use crate::dialler::Opened;
@@ -60,7 +60,7 @@ impl Connection {
 
     pub fn is_ping_due(&self) -> bool {
         self.checks <= QUICK_PINGS
-            || self.checks.is_multiple_of(CHECKS_A_PING)
+            || self.checks.is_multiple_of(CHECKS_PER_PING)
             || (SILENT_CHECKS_BEFORE_PING..SILENT_CHECKS).contains(&self.silent_checks)
     }
 

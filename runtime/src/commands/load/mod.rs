@@ -31,7 +31,7 @@ use crate::process::Process;
 use crate::{cli, report, trees};
 
 /// Clients share UDP sockets, or the load would saturate long before the server.
-const CLIENTS_A_SOCKET: usize = 100;
+const CLIENTS_PER_SOCKET: usize = 100;
 const ENTERING_AT_ONCE: usize = 16;
 /// Time for clocks and budgets to settle, and for the last poses to arrive.
 const WARM_UP: Seconds = 2.0;
@@ -64,14 +64,14 @@ pub async fn run(options: cli::Load, process: &Process) -> Result<()> {
     let (clients, walks): (Arc<[Client]>, Arc<[Walk]>) = (clients.into(), walks.into());
     let sending = tokio::spawn(send_all(clients.clone(), walks, tally.clone()));
     let talking = options.talk.then(|| tokio::spawn(talk::talk(clients.clone())));
-    let figures = process.finish(measure(&clients, &options, &tally)).await;
+    let stats = process.finish(measure(&clients, &options, &tally)).await;
     talking.iter().chain([&sending]).for_each(|task| task.abort());
     join_all(clients.iter().map(|client| client.link.leave())).await;
-    let figures = figures?;
-    for (name, value) in figures.as_object().into_iter().flatten() {
+    let stats = stats?;
+    for (name, value) in stats.as_object().into_iter().flatten() {
         say(format_args!("{name:<24}{value}"));
     }
-    report::write(options.report.as_deref(), [figures])
+    report::write(options.report.as_deref(), [stats])
 }
 
 async fn enter_all(
@@ -83,7 +83,7 @@ async fn enter_all(
 ) -> Result<Vec<Client>> {
     let people = options.rooms * options.size;
     let connectors: Result<Vec<Connector>, _> =
-        (0..people.div_ceil(CLIENTS_A_SOCKET)).map(|_| Connector::new(&options.url)).collect();
+        (0..people.div_ceil(CLIENTS_PER_SOCKET)).map(|_| Connector::new(&options.url)).collect();
     let connectors = &connectors?;
     let enter = async |number: usize| {
         // Two runs at once must not share rooms.
@@ -171,10 +171,10 @@ async fn measure(clients: &[Client], options: &cli::Load, tally: &Tally) -> Resu
     if let Some(error) = clients.iter().find_map(|client| client.link.ended().now_or_never()?.err()) {
         return Err(anyhow!(error));
     }
-    let mut figures = tally.figures(options.size - 1);
-    figures["people"] = json!(clients.len());
-    figures["viewer_kbit_s_max"] = json!(most_kilobits.round());
-    figures["voice_kbit_s_max"] = json!(most_voice.round());
-    figures["reconnections"] = json!(clients.iter().map(|client| client.link.generation()).sum::<u32>());
-    Ok(figures)
+    let mut stats = tally.stats(options.size - 1);
+    stats["people"] = json!(clients.len());
+    stats["viewer_kbit_s_max"] = json!(most_kilobits.round());
+    stats["voice_kbit_s_max"] = json!(most_voice.round());
+    stats["reconnections"] = json!(clients.iter().map(|client| client.link.generation()).sum::<u32>());
+    Ok(stats)
 }

@@ -59,7 +59,7 @@ impl Tally {
     }
 
     /// Each pose should have reached `viewers`.
-    pub fn figures(&self, viewers: usize) -> Value {
+    pub fn stats(&self, viewers: usize) -> Value {
         let Counts { window, sent, sent_bytes, delays, nearest_poses, nearest_seconds } = &*self.0.lock();
         let rounded = |value: f64, places: i32| (value * 10_f64.powi(places)).round() / 10_f64.powi(places);
         let delay = |share: f64| {

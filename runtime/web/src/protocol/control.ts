@@ -36,11 +36,18 @@ export function writeControl(message: Control): Bytes {
   return frame;
 }
 
-/** JavaScript's FlatBuffers has no verifier, so a damaged length would be believed, however large. */
+/** JavaScript's FlatBuffers has no verifier, so a damaged length or offset would be believed. */
 export class CheckedBuffer extends ByteBuffer {
+  override readUint8(offset: number): number {
+    return super.readUint8(this.checked(offset, 1));
+  }
+
+  override readUint16(offset: number): number {
+    return super.readUint16(this.checked(offset, 2));
+  }
+
   override readInt32(offset: number): number {
-    if (offset < 0 || offset + 4 > this.capacity()) throw new WireError("an offset leads outside its message");
-    return super.readInt32(offset);
+    return super.readInt32(this.checked(offset, 4));
   }
 
   override __vector_len(offset: number): number {
@@ -48,6 +55,11 @@ export class CheckedBuffer extends ByteBuffer {
     if (length < 0 || this.__vector(offset) < 0 || this.__vector(offset) + length > this.capacity())
       throw new WireError("a list is longer than its message");
     return length;
+  }
+
+  private checked(offset: number, size: number): number {
+    if (offset < 0 || offset + size > this.capacity()) throw new WireError("an offset leads outside its message");
+    return offset;
   }
 }
 

@@ -1,5 +1,5 @@
 // A datagram is a list of length-prefixed records.
-import { MAX_PAYLOAD_BYTES, TICKS_A_SECOND } from "../generated/constants/wire";
+import { MAX_PAYLOAD_BYTES, TICKS_PER_SECOND } from "../generated/constants/wire";
 import { type Bytes, concatenate, viewOf } from "./bytes";
 
 export const POSE_KIND = 1;
@@ -70,13 +70,13 @@ function readBody(body: Uint8Array): WireRecord | undefined {
 
 /** Half-milliseconds, wrapping every 32.8 seconds. */
 export function wrapTime(seconds: number): number {
-  return Math.round(seconds * TICKS_A_SECOND) & 0xffff;
+  return Math.round(seconds * TICKS_PER_SECOND) & 0xffff;
 }
 
 /** Of all the times that wrap to `wrapped`, the one nearest to `near`. */
 export function unwrapTime(wrapped: number, near: number): number {
   const ahead = ((wrapped - wrapTime(near)) << 16) >> 16;
-  return (Math.round(near * TICKS_A_SECOND) + ahead) / TICKS_A_SECOND;
+  return (Math.round(near * TICKS_PER_SECOND) + ahead) / TICKS_PER_SECOND;
 }
 
 function numberBytes(value: number): number[] {

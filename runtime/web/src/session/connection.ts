@@ -1,6 +1,6 @@
 // What a session knows of one open connection: its control stream, and how it is faring.
 import type { Seconds } from "../clock";
-import { CHECKS_A_PING, QUICK_PINGS, SILENT_CHECKS, SILENT_CHECKS_BEFORE_PING } from "../generated/constants/session";
+import { CHECKS_PER_PING, QUICK_PINGS, SILENT_CHECKS, SILENT_CHECKS_BEFORE_PING } from "../generated/constants/session";
 import { LOSS_MEMORY } from "../generated/constants/wire";
 import { ControlReader } from "../protocol/control";
 import type { Opened } from "./dialler";
@@ -24,7 +24,7 @@ export class Connection {
 
   get isPingDue(): boolean {
     const isQuiet = this.silentChecks >= SILENT_CHECKS_BEFORE_PING && !this.isSilent;
-    return this.checks <= QUICK_PINGS || this.checks % CHECKS_A_PING === 0 || isQuiet;
+    return this.checks <= QUICK_PINGS || this.checks % CHECKS_PER_PING === 0 || isQuiet;
   }
 
   get isSilent(): boolean {

@@ -4,9 +4,9 @@
 import type { Seconds } from "../clock";
 import * as wire from "../generated/bodycast";
 import {
-  ATTEMPTS_A_QUIC_TRY,
+  ATTEMPTS_PER_QUIC_TRY,
   CHECK_INTERVAL,
-  CHECKS_A_REFRESH,
+  CHECKS_PER_REFRESH,
   EAGER_PAUSE,
   GREETING_CHECKS,
   OVERLAP,
@@ -336,7 +336,7 @@ export class Session {
     if (current.isSilent) this.handleTrouble(now, new Unreachable("The server has fallen silent"));
     if (this.phase !== "present") return;
     this.members.handleTime(now);
-    if (current.checks % CHECKS_A_REFRESH === 0) this.refreshNodes(current.checks / CHECKS_A_REFRESH);
+    if (current.checks % CHECKS_PER_REFRESH === 0) this.refreshNodes(current.checks / CHECKS_PER_REFRESH);
   }
 
   /** Each route has its turn, since the link may lead to a node that has gone for good. */
@@ -349,7 +349,7 @@ export class Session {
   private tryToGetBack(now: Seconds): void {
     const attempt = this.redial.handleAttempt(now);
     const wasFallback = this.options.transport === "auto" && this.stay?.isQuic === false;
-    const skipsQuic = wasFallback && (attempt + 1) % ATTEMPTS_A_QUIC_TRY !== 0;
+    const skipsQuic = wasFallback && (attempt + 1) % ATTEMPTS_PER_QUIC_TRY !== 0;
     const transport = skipsQuic ? "websocket" : this.options.transport;
     this.dialler.dial(now, "link", transport);
     const { namedNodes } = this.dialler;

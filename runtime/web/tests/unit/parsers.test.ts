@@ -8,7 +8,7 @@ import wire from "../../../../schemas/vectors/wire-1.json";
 import { claimsOf, RoomUrl } from "../../src/link/room-url";
 import { flawOfName } from "../../src/protocol/names";
 import { concatenate, fromHex, WireError } from "../../src/protocol/bytes";
-import { writeControl } from "../../src/protocol/control";
+import { type Control, writeControl } from "../../src/protocol/control";
 import { readGeometry, readUnzipped } from "../../src/protocol/geometry";
 import { lastPartOf, readBundle, readManifest } from "../../src/protocol/manifest";
 import { readDatagram, unwrapTime, wrapTime, writeRecord } from "../../src/protocol/record";
@@ -71,7 +71,10 @@ test("the control stream may be cut anywhere, and damage to it is refused or har
   for (const { frame } of wire.controls.filter(({ message_type }) =>
     ["Welcome", "Member", "Notice"].includes(message_type),
   )) {
-    survivesDamage(fromHex(frame), readControls, (controls) =>
+    // What only a client says is refused by the session, whatever it holds.
+    const read = (bytes: Uint8Array): Control[] =>
+      readControls(bytes).filter((control) => !/^(Hello|Wear|Report)T$/.test(control.constructor.name));
+    survivesDamage(fromHex(frame), read, (controls) =>
       isDeepStrictEqual(readControls(...controls.map(writeControl)), controls),
     );
   }

@@ -26,7 +26,7 @@ const HEARTBEAT: Duration = Duration::from_secs(1);
 
 const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
 /// Keeps a message well under NATS's usual limit of 1 MB.
-const REMOVALS_A_MESSAGE: usize = 1000;
+const REMOVALS_PER_MESSAGE: usize = 1000;
 const SUBSCRIPTION_QUEUE: usize = 2048;
 
 pub struct Bridge {
@@ -74,7 +74,8 @@ impl Bridge {
     fn beat(&mut self) {
         let server = &self.server;
         let now = clock::now();
-        let (cluster, Some(client)) = (cluster_of(server), &self.client) else { return };
+        let Some(client) = &self.client else { return };
+        let cluster = cluster_of(server);
         cluster.nodes.lock().handle_time(now);
         let details = Some(server.describe()).filter(|_| !*server.draining.borrow());
         let echoes = cluster.nodes.lock().echoes(now);
@@ -93,7 +94,7 @@ impl Bridge {
         if std::mem::take(&mut self.are_removals_wanted) {
             let removals: Vec<_> = server.access.removals.subscribe().borrow().iter().cloned().collect();
             removals
-                .chunks(REMOVALS_A_MESSAGE)
+                .chunks(REMOVALS_PER_MESSAGE)
                 .for_each(|some| tell(client, &ClusterMessage::Removals(some.to_vec())));
         }
         self.room_tasks.iter().for_each(|(name, (room, _))| room.refresh_others(server, name));
@@ -113,7 +114,9 @@ impl Bridge {
             ClusterMessage::Presence { node, room, people } => {
                 cluster_of(&server).nodes.lock().handle_presence(now, node, room.clone(), people);
                 let open = server.rooms.borrow().get(&room).cloned();
-                open.iter().for_each(|open| open.refresh_others(&server, &room));
+                if let Some(open) = open {
+                    open.refresh_others(&server, &room);
+                }
             }
             ClusterMessage::Mute { room, sub, is_muted } => server.set_muted(&room, &sub, is_muted),
             ClusterMessage::Removals(removals) => drop(tokio::task::spawn_blocking(move || {

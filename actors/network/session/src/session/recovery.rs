@@ -4,7 +4,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_protocol::control::Control;
 use bodycast_protocol::details::Node;
 use bodycast_schemas::constants::session::{
-    ATTEMPTS_A_QUIC_TRY, CHECKS_A_REFRESH, EAGER_PAUSE, GREETING_CHECKS, STARTUP_GRACE, STARTUP_PAUSE,
+    ATTEMPTS_PER_QUIC_TRY, CHECKS_PER_REFRESH, EAGER_PAUSE, GREETING_CHECKS, STARTUP_GRACE, STARTUP_PAUSE,
 };
 
 use super::{Phase, Session};
@@ -105,8 +105,8 @@ impl Session {
         }
         if self.phase == Phase::Present {
             self.members.handle_time(now);
-            if checks.is_multiple_of(CHECKS_A_REFRESH) {
-                self.refresh_nodes(checks / CHECKS_A_REFRESH);
+            if checks.is_multiple_of(CHECKS_PER_REFRESH) {
+                self.refresh_nodes(checks / CHECKS_PER_REFRESH);
             }
         }
     }
@@ -124,7 +124,7 @@ impl Session {
         let attempt = self.redial.handle_attempt(now);
         let was_fallback =
             self.transport == Transport::Auto && self.stay.as_ref().is_some_and(|stay| !stay.is_quic);
-        let skips_quic = was_fallback && !(attempt + 1).is_multiple_of(ATTEMPTS_A_QUIC_TRY);
+        let skips_quic = was_fallback && !(attempt + 1).is_multiple_of(ATTEMPTS_PER_QUIC_TRY);
         let transport = if skips_quic { Transport::WebSocket } else { self.transport };
         self.dialler.dial(now, Via::Link, transport, &mut self.actions);
         let count = self.dialler.named_nodes().count();

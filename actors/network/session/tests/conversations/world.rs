@@ -17,8 +17,8 @@ use crate::node::{BO, Sent, SimulatedNode};
 use crate::traces::describe_step;
 
 /// Time moves in ticks, and whatever is sent arrives at the next.
-const TICKS_A_SECOND: u32 = 50;
-const TICKS_A_POSE: u32 = 5;
+const TICKS_PER_SECOND: u32 = 50;
+const TICKS_PER_POSE: u32 = 5;
 /// As the server's transport has it.
 const SILENCE_LIMIT: Seconds = 8.0;
 
@@ -209,15 +209,15 @@ impl World {
         if self.ticks == 0 {
             self.feed(Input::Start);
         }
-        for _ in 0..(seconds * f64::from(TICKS_A_SECOND)).round() as u32 {
+        for _ in 0..(seconds * f64::from(TICKS_PER_SECOND)).round() as u32 {
             self.ticks += 1;
-            let tick = f64::from(self.ticks) / f64::from(TICKS_A_SECOND);
+            let tick = f64::from(self.ticks) / f64::from(TICKS_PER_SECOND);
             while let Some(due) = self.session.poll_timeout().filter(|&due| due <= tick) {
                 self.now = self.now.max(due);
                 self.feed(Input::Timeout);
             }
             self.now = tick;
-            if self.are_moving && self.ticks.is_multiple_of(TICKS_A_POSE) {
+            if self.are_moving && self.ticks.is_multiple_of(TICKS_PER_POSE) {
                 self.send_poses();
             }
             self.carry();
@@ -250,7 +250,7 @@ impl World {
     }
 
     fn send_poses(&mut self) {
-        let sequence = (self.ticks / TICKS_A_POSE) as u8;
+        let sequence = (self.ticks / TICKS_PER_POSE) as u8;
         let layer = if sequence.is_multiple_of(2) { 0 } else { 2 };
         self.feed(Input::Record {
             bytes: record(Kind::Pose, layer, 0, sequence, self.now - self.session.motion_began()),

@@ -13,9 +13,9 @@ export const SILENT_CHECKS = 5;
 export const SILENT_CHECKS_BEFORE_PING = 2;
 /** A few quick pings find a good round trip, and slow ones then follow the clocks' drift. */
 export const QUICK_PINGS = 5;
-export const CHECKS_A_PING = 8;
+export const CHECKS_PER_PING = 8;
 /** A cluster's nodes and their certificates change, and must be known before they are needed. */
-export const CHECKS_A_REFRESH = 240;
+export const CHECKS_PER_REFRESH = 240;
 
 /** How long QUIC is given before a WebSocket is tried beside it. Safari's can hang rather than fail. */
 export const HEAD_START = 1.5;
@@ -32,7 +32,7 @@ export const MOST_DIALS_BY_LINK = 8;
 /** Fewer, since behind a load balancer they may all be in vain. */
 export const MOST_DIALS_BY_NODE = 4;
 /** Where UDP was blocked, only one attempt in so many waits on it again. */
-export const ATTEMPTS_A_QUIC_TRY = 4;
+export const ATTEMPTS_PER_QUIC_TRY = 4;
 /** On a WebSocket that was only a fallback, QUIC is tried again after this long, and ever less often. */
 export const FIRST_UPGRADE = 10.0;
 export const LAST_UPGRADE = 300.0;

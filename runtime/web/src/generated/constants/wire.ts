@@ -7,7 +7,7 @@ export const MAX_DATAGRAM_BYTES = 1100;
 export const MAX_PAYLOAD_BYTES = 1000;
 export const MAX_CONTROL_BYTES = 16 * 1024;
 /** The unit of a record's time. */
-export const TICKS_A_SECOND = 2000.0;
+export const TICKS_PER_SECOND = 2000.0;
 /** The most that any room may be set to hold. */
 export const MOST_PEOPLE = 1000;
 /** In characters, for people and rooms alike. */
