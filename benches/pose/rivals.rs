@@ -45,7 +45,10 @@ fn quantise(pose: &Pose, step: f32) -> (Coded, Pose) {
         let turn = pose.rotations[bone].coords;
         let largest = pose.rotations[bone].coords.iamax();
         let mut steps: Vector4<f32> = (turn * turn[largest].signum() / step).map(f32::round);
-        coded.push((largest, [0, 1, 2].map(|slot| steps[slot + usize::from(slot >= largest)] as i32)));
+        coded.push((
+            largest,
+            [0, 1, 2].map(|slot| steps[if slot < largest { slot } else { slot + 1 }] as i32),
+        ));
         steps[largest] = 0.0;
         steps[largest] = (step.powi(-2) - steps.norm_squared()).sqrt();
         shown.rotations[bone] = Quat::new_normalize(Quaternion::from(steps));

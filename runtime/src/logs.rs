@@ -1,5 +1,6 @@
 //! Logs, on standard error, as text or as a JSON object a line.
 
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
@@ -16,8 +17,17 @@ const QUEUE: usize = 4096;
 static WRITER: Mutex<Option<WorkerGuard>> = Mutex::new(None);
 static FORMAT: OnceLock<LogFormat> = OnceLock::new();
 
+/// Dropping it writes the lines that are waiting, as when a panic ends the program.
+pub struct Log;
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        flush();
+    }
+}
+
 /// `usual` is the level if none was asked for.
-pub fn start(&Logging { log_format, log_level }: &Logging, usual: Level) {
+pub fn start(&Logging { log_format, log_level }: &Logging, usual: Level) -> Log {
     // The NATS client would log every attempt to reconnect. The bridge says it once.
     let ours = Targets::new()
         .with_target("bodycast", log_level.unwrap_or(usual))
@@ -30,12 +40,15 @@ pub fn start(&Logging { log_format, log_level }: &Logging, usual: Level) {
         tracing_subscriber::fmt::layer().with_writer(writer).with_target(false).log_internal_errors(false);
     let lines = match FORMAT.get_or_init(|| log_format) {
         LogFormat::Text => lines.boxed(),
-        LogFormat::Json => {
-            std::panic::set_hook(Box::new(|panic| tracing::error!("{panic}")));
-            lines.json().flatten_event(true).boxed()
-        }
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
     tracing_subscriber::registry().with(lines).with(ours).init();
+    // The usual hook writes to standard error itself, and an actor's restart would wait for that.
+    std::panic::set_hook(Box::new(|panic| match Backtrace::capture() {
+        trace if trace.status() == BacktraceStatus::Captured => tracing::error!("{panic}\n{trace}"),
+        _ => tracing::error!("{panic}"),
+    }));
+    Log
 }
 
 /// Writes the lines that are waiting, and ends the log.

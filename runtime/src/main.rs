@@ -63,10 +63,8 @@ fn main() -> ExitCode {
         Command::Serve(_) => Level::INFO,
         _ => Level::WARN,
     };
-    logs::start(&logging, usual_level);
-    let code = execute(command);
-    logs::flush();
-    code
+    let _log = logs::start(&logging, usual_level);
+    execute(command)
 }
 
 fn execute(command: Command) -> ExitCode {

@@ -8,7 +8,8 @@ pub fn announce_ready(supervisor: &Supervisor) {
     use sd_notify::{NotifyState, notify, watchdog_enabled};
 
     drop(notify(&[NotifyState::Ready]));
-    let (Some(patience), supervisor) = (watchdog_enabled(), supervisor.clone()) else { return };
+    let Some(patience) = watchdog_enabled() else { return };
+    let supervisor = supervisor.clone();
     tokio::spawn(async move {
         loop {
             if supervisor.health_error().is_none() {

@@ -59,7 +59,12 @@ fn settings_that_go_together_may_come_from_different_places_and_opposites_may_no
     let finished = server.join(&sandbox, "hall", "--config my.toml --drills --seconds 0.1").finish();
     assert!(finished.assert_success().stderr.starts_with('{'), "{finished:?}");
 
+    std::fs::write(sandbox.path("my.toml"), "[serve]\ntls_cert = 'missing.pem'\ntls_key = 'missing.key'")
+        .unwrap();
+    Server::start(&sandbox, "--config my.toml --tls-proxy --open");
+
     for (file, words) in [
+        ("[serve]\nmax_rooms = -1", "'--max-rooms <N>'"),
         ("[serve]\nopen = true\nsecret_file = 'secret'", "cannot be used with"),
         ("[serve]\ntls_proxy = true\ntls_self_signed = true", "cannot be used with"),
         ("[serve]\ntls_cert = 'chain.pem'", "--tls-key"),

@@ -13,7 +13,8 @@ fn succeed(command: &mut Command) -> String {
 
 #[test]
 fn the_package_serves_a_room_and_its_page_and_its_units_verify() {
-    let (Some(systemd_analyze), sandbox) = (provided("BODYCAST_PACKAGING"), Sandbox::new()) else { return };
+    let Some(systemd_analyze) = provided("BODYCAST_PACKAGING") else { return };
+    let sandbox = Sandbox::new();
     let made = succeed(
         Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/deploy/package"))
             .arg(sandbox.path(""))

@@ -102,10 +102,8 @@ fn a_room_that_keeps_crashing_is_replaced_and_its_people_come_back() {
     (0..11)
         .for_each(|_| assert_eq!(http("POST", &format!("{}/actors/room-doomed/crash", server.ops)).0, 200));
     until("they are back", || doomed.printed()[1].contains("back after").then_some(()));
-    assert!(
-        doomed.printed()[1].contains("the room has failed")
-            && restarts(&server.ops).contains(&("room-doomed".into(), 0))
-    );
+    assert!(doomed.printed()[1].contains("the room has failed"), "{:?}", doomed.printed());
+    assert!(restarts(&server.ops).contains(&("room-doomed".into(), 0)), "{:?}", restarts(&server.ops));
 }
 
 #[test]

@@ -131,16 +131,23 @@ mod tests {
         assert!(is_near(new[(56, 40)].0, from_srgb(old[(56, 40)].0) * 0.5));
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn what_a_server_refuses_of_a_damaged_patch_a_viewer_does_too(place: prop::sample::Index, byte: u8) {
+    #[test]
+    fn what_a_server_refuses_of_a_damaged_patch_a_viewer_does_too_and_the_rest_keeps_its_shape() {
+        let whole = unpack(&CHANGE[1]).unwrap().unwrap();
+        let accepted = std::cell::Cell::new(0);
+        let config = ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() };
+        proptest!(config, |(place: prop::sample::Index, byte: u8)| {
             let mut packed = CHANGE[1].clone();
             let mut bytes = packed.parts.pop().unwrap().bytes.to_vec();
             *place.get_mut(&mut bytes) = byte;
             packed.parts.push(Part::new(bytes));
-            prop_assert!(unpack(&packed).is_err() || check(&packed).is_ok());
-        }
+            if let Ok(Some(avatar)) = unpack(&packed) {
+                accepted.set(accepted.get() + 1);
+                prop_assert!(check(&packed).is_ok());
+                prop_assert_eq!(avatar.textures()[0].size(), whole.textures()[0].size());
+                prop_assert_eq!(&avatar.surfaces[0].positions, &whole.surfaces[0].positions);
+            }
+        });
+        assert!((10..250).contains(&accepted.get()), "{} of 256 were accepted", accepted.get());
     }
 }

@@ -194,10 +194,13 @@ fn checked(flag: &Arg, value: &str) -> Result<Option<String>, String> {
             _ => Err("expected true or false".into()),
         };
     }
-    let alone = Arg::new("value")
-        .value_name(key_of(flag))
+    let mut alone = Arg::new(flag.get_id())
+        .value_names(flag.get_value_names().unwrap_or_default())
         .value_parser(flag.get_value_parser().clone())
         .default_value(value.to_owned());
+    if let Some(long) = flag.get_long() {
+        alone = alone.long(long.to_owned());
+    }
     match Command::new("bodycast").arg(alone).try_get_matches_from(["bodycast"]) {
         Ok(_) => Ok(Some(value.to_owned())),
         Err(error) => {

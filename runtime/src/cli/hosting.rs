@@ -40,7 +40,7 @@ pub struct Serve {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["tls_self_signed", "tls_proxy"])]
     pub tls_cert: Option<PathBuf>,
     /// The certificate's PEM private key
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["tls_self_signed", "tls_proxy"])]
     pub tls_key: Option<PathBuf>,
     /// Serve HTTPS with a self-signed certificate on loopback too
     #[arg(long, conflicts_with = "tls_proxy")]

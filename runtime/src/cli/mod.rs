@@ -67,7 +67,8 @@ impl Cli {
             _ => Ok(()),
         };
         if let Err(problem) = checked {
-            program.error(ErrorKind::ArgumentConflict, problem).exit();
+            let command = matches.subcommand_name().and_then(|name| program.find_subcommand_mut(name));
+            command.expect("a command was matched").error(ErrorKind::ArgumentConflict, problem).exit();
         }
         cli
     }
@@ -176,7 +177,7 @@ pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
     #[arg(long, value_name = "DIR")]
     pub capture: Option<PathBuf>,
-    /// LocalInput people with this motion file, looped, a camera, or vmc://HOST:PORT
+    /// Drive people with this motion file, looped, a camera, or vmc://HOST:PORT
     #[arg(long, value_name = "SOURCE")]
     pub motion: Option<PathBuf>,
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]

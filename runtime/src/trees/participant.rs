@@ -3,7 +3,7 @@
 //!       courier → unpacker ────┘
 //! ```
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -95,8 +95,10 @@ impl Participant {
             process,
         )
         .await?;
-        let joints =
-            config.joints_file.map(|path| spawn_joints_sink(named("joints"), &path, process)).transpose()?;
+        let joints = match config.joints_file {
+            Some(path) => Some(spawn_joints_sink(named("joints"), path, process).await?),
+            None => None,
+        };
 
         let own_packed = config.sending.as_ref().map(|sending| sending.publisher.wire.subscribe());
         let own_avatar = config.sending.as_ref().map(|sending| sending.publisher.looks.subscribe());
@@ -117,7 +119,7 @@ impl Participant {
             viewing.wire(&link, own_avatar, local_inputs, skinning.commands(), &voice, process)
         });
         let spoken = taps.own(link.voices(), Coded::Voice);
-        config.voice.spawn(&named, &link, &voice, spoken, playback_mailbox, process)?;
+        config.voice.spawn(&named, &link, &voice, spoken, playback_mailbox, process).await?;
 
         let downloads = watch::Sender::new(Downloads::new());
         if let Some((path, (_, mailbox))) = recorder {
@@ -194,9 +196,14 @@ fn spawn_avatar_actors(
     decoded_avatars
 }
 
-fn spawn_joints_sink(name: String, path: &Path, process: &Process) -> Result<Outlet<JointsRow>> {
-    let mut writer = JointsWriter::new(path, GrowingFile::create(path)?)?;
-    writer.flush()?;
+async fn spawn_joints_sink(name: String, path: PathBuf, process: &Process) -> Result<Outlet<JointsRow>> {
+    // A pipe does not open until it has a reader.
+    let opening = move || {
+        let mut writer = JointsWriter::new(&path, GrowingFile::create(&path)?)?;
+        writer.flush()?;
+        Ok(writer)
+    };
+    let writer = process.compute(opening).await?;
     let sink = JointsSink::new(writer, process.failures());
     let (address, sink_mailbox) = mailbox::<JointsSink>(JOINTS_RING);
     process.supervisor.spawn(Spec::sink(name), sink_mailbox, move || sink.clone());

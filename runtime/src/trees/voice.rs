@@ -2,7 +2,7 @@
 //! mouth → link → ears → wav
 //! ```
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use bodycast_client::Link;
@@ -38,7 +38,7 @@ pub struct Voice {
 
 impl Voice {
     /// Someone who plays none still listens, since jaws move by what is heard.
-    pub fn spawn(
+    pub async fn spawn(
         self,
         named: &dyn Fn(&str) -> String,
         link: &Link,
@@ -62,13 +62,17 @@ impl Voice {
             });
         }
 
+        let mixed = match self.heard_file {
+            Some(path) => Some(spawn_wav_sink(named("wav"), path, process).await?),
+            None => None,
+        };
         let wiring = PlaybackWiring {
             entered: link.motion_began,
             roster: link.roster(),
             listener: snapshots.listener.clone(),
             sources: snapshots.sources.clone(),
             mouths: snapshots.mouths.clone(),
-            mixed: self.heard_file.map(|path| spawn_wav_sink(named("wav"), &path, process)).transpose()?,
+            mixed,
             wants_speakers: self.wants_speakers,
         };
 
@@ -78,8 +82,10 @@ impl Voice {
     }
 }
 
-fn spawn_wav_sink(name: String, path: &Path, process: &Process) -> Result<Outlet<MixedBlock>> {
-    let sink = WavSink::new(StereoWriter::create(path, RATE)?, process.failures());
+async fn spawn_wav_sink(name: String, path: PathBuf, process: &Process) -> Result<Outlet<MixedBlock>> {
+    // A pipe does not open until it has a reader.
+    let writer = process.compute(move || Ok(StereoWriter::create(&path, RATE)?)).await?;
+    let sink = WavSink::new(writer, process.failures());
     let (address, sink_mailbox) = mailbox::<WavSink>(FILE_RING);
     process.supervisor.spawn(Spec::sink(name), sink_mailbox, move || sink.clone());
     Ok(address.samples())

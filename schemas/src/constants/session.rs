@@ -45,3 +45,10 @@ pub const MOST_EARLY_RECORDS: usize = 512;
 pub const LONGEST_EARLY_WAIT: f64 = 1.0;
 /// With no voice for this long, none is about to come, so a pose does not wait to share its packet.
 pub const VOICE_PAUSE: f64 = 0.03;
+
+/// Behind a load balancer, a request may reach a node that has not yet heard of us, or is stopping.
+pub const HTTP_TRIES: u32 = 8;
+/// Each pause between those tries is longer than the last by this.
+pub const HTTP_RETRY_STEP: f64 = 0.05;
+/// Where there is another node to ask, one that has not begun to answer after this long is passed over.
+pub const HTTP_PATIENCE: f64 = 5.0;

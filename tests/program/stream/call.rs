@@ -218,5 +218,5 @@ pub fn latency(frames: &[Frame]) -> Seconds {
 }
 
 pub fn stalled_share(frames: &[Frame]) -> f64 {
-    mean(frames.iter().map(|frame| f64::from(!frame.is_live)))
+    mean(frames.iter().map(|frame| if frame.is_live { 0.0 } else { 1.0 }))
 }

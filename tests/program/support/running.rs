@@ -150,6 +150,7 @@ pub fn http_client() -> reqwest::Client {
     drop(rustls::crypto::ring::default_provider().install_default());
     reqwest::Client::builder()
         .no_proxy()
+        .no_gzip()
         .tls_danger_accept_invalid_certs(true)
         .tls_info(true)
         .build()

@@ -52,13 +52,16 @@ pub fn diffuse(mesh: &Mesh, hold: &[f32]) -> Diffusion {
     let mut diagonal = vec![0.0; count];
     let mut entries = Vec::with_capacity(mesh.triangles.len() * 3 + count);
     for (triangle, corners) in mesh.triangles.iter().enumerate() {
-        let (points, area) = (mesh.corners(triangle), mesh.area_vector(triangle).norm().max(1e-12));
+        let points = mesh.corners(triangle);
+        let area = mesh.area_vector(triangle).norm().max(1e-12);
         for apex in 0..3 {
-            let (next, last) = ((apex + 1) % 3, (apex + 2) % 3);
+            let next = (apex + 1) % 3;
+            let last = (apex + 2) % 3;
             let cotangent = (points[next] - points[apex]).dot(&(points[last] - points[apex])) / (2.0 * area);
             // Obtuse corners give negative weights, which would overshoot; slivers give huge ones.
             let weight = f64::from(cotangent.clamp(0.02, 20.0)) / 2.0;
-            let (a, b) = (corners[next] as usize, corners[last] as usize);
+            let a = corners[next] as usize;
+            let b = corners[last] as usize;
             diagonal[a] += weight;
             diagonal[b] += weight;
             entries.push(Entry { column: a.max(b), row: a.min(b), value: -weight });

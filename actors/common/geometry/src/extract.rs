@@ -50,11 +50,13 @@ impl Field {
         let is_ambiguous: [bool; 256] = std::array::from_fn(|inside| {
             is_split(inside as u8) || is_split(!inside as u8) || has_saddle(inside as u8)
         });
-        let ambiguous = |values: &[f32], first: usize| {
-            let inside = (0..8)
-                .fold(0, |bits, corner| bits | usize::from(values[first + corners[corner]] < 0.0) << corner);
-            is_ambiguous[inside]
-        };
+        let ambiguous =
+            |values: &[f32], first: usize| {
+                let inside = (0..8).fold(0, |bits, corner| {
+                    if values[first + corners[corner]] < 0.0 { bits | 1 << corner } else { bits }
+                });
+                is_ambiguous[inside]
+            };
         let near = 3.0 * self.cell;
         let suspects = self.values[..cubes].par_iter().enumerate().filter(|(_, value)| value.abs() < near);
         let mut pending: Vec<usize> =

@@ -143,6 +143,6 @@ proptest! {
         // Whatever came before it, a whole keyframe is decoded, and rightly.
         let mut shown = Vec::new();
         decoder.handle_pose(CodedPose { time: 9.0, sequence: 200, ..key }, |_, steps| shown.push(steps.to_pose())).unwrap();
-        prop_assert!(furthest_joint(&shown[0], &dance(1).into_iter().next().unwrap()) < 0.005);
+        prop_assert!(furthest_joint(&shown[0], &dance(1).next().unwrap()) < 0.005);
     }
 }

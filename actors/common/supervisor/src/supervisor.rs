@@ -192,7 +192,11 @@ impl Supervisor {
         for mut child in children {
             child.stop.send(());
             if tokio::time::timeout(STOP_TIMEOUT, child.alive.changed()).await.is_err() {
-                tracing::warn!(actor = child.name, "is still busy; leaving it behind");
+                let trouble = match child.patience {
+                    Duration::MAX => "its file's reader has stalled, so the end of that file is lost",
+                    _ => "is still busy; leaving it behind",
+                };
+                tracing::warn!(actor = child.name, "{trouble}");
             }
         }
     }

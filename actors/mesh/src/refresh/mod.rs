@@ -35,7 +35,7 @@ pub struct Refresher {
     texture: RgbImage,
     tint: Vec3,
     budget: PatchBudget,
-    /// For how many fitted_frames each tile has differed.
+    /// For how many frames each tile has differed.
     streaks: Plane<u8>,
     /// The same for the light.
     light_streak: u8,

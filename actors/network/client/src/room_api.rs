@@ -8,6 +8,7 @@ use std::time::Duration;
 use bodycast_model::{ContentHash, Part};
 use bodycast_protocol::details::{Guest, Listed, RoomDetails};
 use bodycast_protocol::{PersonKey, RoomUrl, Token};
+use bodycast_schemas::constants::session::{HTTP_PATIENCE, HTTP_RETRY_STEP, HTTP_TRIES};
 use bodycast_session::{Problem, Via};
 use bodycast_supervisor::Snapshot;
 use bodycast_transport::{Direction, PayloadKind, Traffic};
@@ -21,9 +22,6 @@ use crate::http::{ANSWER_LIMIT, Origin, accepted, address_of, read_body, send};
 const TRANSFER_LIMIT: Duration = Duration::from_secs(300);
 const MAX_JSON_BYTES: usize = 1 << 20;
 const MAX_SURROUNDINGS_BYTES: usize = 256 << 20;
-/// Behind a load balancer, a request may reach a node that has not yet heard of us, or is stopping.
-const TRIES: u32 = 8;
-const RETRY_STEP: Duration = Duration::from_millis(25);
 
 /// What a host can do to someone.
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +75,12 @@ impl RoomApi {
         accepted(send(request.body(sub.to_owned())).await?).await.map(drop)
     }
 
+    /// Unless the likeliest has changed, it stays with the one that has been answering.
     pub(crate) fn set_routes(&self, all: Vec<Via>) {
-        self.routes.publish(Routes { all, working: AtomicUsize::new(0) });
+        let last = self.routes.load();
+        let working = &last.all[last.working.load(Ordering::Relaxed)];
+        let kept = all.iter().position(|via| via == working).filter(|_| all[0] == last.all[0]);
+        self.routes.publish(Routes { working: AtomicUsize::new(kept.unwrap_or(0)), all });
     }
 
     /// Also returns the address that answered.
@@ -147,26 +149,36 @@ impl RoomApi {
             let request = origin.request(method.clone(), route).body(body.clone());
             request.bearer_auth(hex::encode(self.key.0)).timeout(TRANSFER_LIMIT)
         };
-        for tries in 1..TRIES {
-            let response = self.send_to_any_node(&request).await?;
+        // An upload is answered only when all of it has been sent.
+        let is_quick = body.is_empty();
+        for tries in 1..HTTP_TRIES {
+            let response = self.send_to_any_node(&request, is_quick).await?;
             if !matches!(response.status().as_u16(), 403 | 502 | 503) {
                 return Ok(response);
             }
-            tokio::time::sleep(RETRY_STEP * tries).await;
+            tokio::time::sleep(Duration::from_secs_f64(HTTP_RETRY_STEP) * tries).await;
         }
-        self.send_to_any_node(&request).await
+        self.send_to_any_node(&request, is_quick).await
     }
 
     /// Moves on from a node that does not answer, and stays with the next that does.
     async fn send_to_any_node(
         &self,
         request: &impl Fn(Origin) -> RequestBuilder,
+        is_quick: bool,
     ) -> Result<Response, Problem> {
         let routes = self.routes.load();
         let first = routes.working.load(Ordering::Relaxed);
+        let patience = if is_quick && routes.all.len() > 1 {
+            Duration::from_secs_f64(HTTP_PATIENCE)
+        } else {
+            TRANSFER_LIMIT
+        };
         let mut first_problem = None;
         for index in (first..routes.all.len()).chain(0..first) {
-            match async { send(request(self.link.via(&routes.all[index])?)).await }.await {
+            let sending = async { send(request(self.link.via(&routes.all[index])?)).await };
+            let answer = tokio::time::timeout(patience, sending).await;
+            match answer.unwrap_or_else(|_| Err(Problem::NoServer("timed out".into()))) {
                 Ok(response) => {
                     routes.working.store(index, Ordering::Relaxed);
                     return Ok(response);

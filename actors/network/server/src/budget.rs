@@ -1,7 +1,7 @@
 //! How many bytes one viewer may be sent, and who gets them.
 
 /// A level of service is the highest layer that is sent, or this: every layer, each with what it rests on.
-pub const REPEATING: u8 = 3;
+pub const REDUNDANT: u8 = 3;
 pub const FULL: u8 = 2;
 /// Bytes a second at each level of service.
 pub type Costs = [f32; 4];
@@ -53,7 +53,7 @@ impl Budget {
         claims.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
         claims.iter_mut().for_each(|claim| claim.service = 0);
         self.planned = reserved + claims.iter().map(|claim| claim.costs[0]).sum::<f32>();
-        for (count, service) in [(NEAR, FULL), (usize::MAX, 1), (usize::MAX, FULL), (NEAREST, REPEATING)] {
+        for (count, service) in [(NEAR, FULL), (usize::MAX, 1), (usize::MAX, FULL), (NEAREST, REDUNDANT)] {
             let service = service.min(best);
             for claim in claims.iter_mut().take(count).filter(|claim| claim.service < service) {
                 let planned = self.planned + claim.costs[usize::from(service)]

@@ -3,7 +3,7 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::{MemberId, Vec2};
 
-use super::budget::{Budget, Claim, FULL, REPEATING};
+use super::budget::{Budget, Claim, FULL, REDUNDANT};
 use super::feed::{Feed, Written};
 use super::packet::Packet;
 use super::voices::Hearing;
@@ -180,11 +180,11 @@ impl<P: DatagramSink> Fanout<P> {
                     .as_ref()
                     .map(|feed| feed.voice.level_at((feed.spot - viewer.spot).norm()));
                 if level.is_some_and(|level| viewer.hearing.handle_voice(now, *sender, level)) {
-                    let repeats = viewer.is_lossy && viewer.hearing.has_room_for_repeats(now);
+                    let is_redundant = viewer.is_lossy && viewer.hearing.has_room_for_redundancy(now);
                     self.packet.add(
                         &viewer.sink,
                         Kind::Voice,
-                        &self.batch[if repeats { *references } else { record.start }..record.end],
+                        &self.batch[if is_redundant { *references } else { record.start }..record.end],
                     );
                 }
             }
@@ -194,7 +194,7 @@ impl<P: DatagramSink> Fanout<P> {
                 match viewer.services[*slot] {
                     _ if *layer > highest => thinned.for_overload += 1,
                     service if *layer > service => thinned.for_budget += 1,
-                    REPEATING => {
+                    REDUNDANT => {
                         self.packet.add(&viewer.sink, Kind::Pose, &self.batch[*references..record.end])
                     }
                     _ => self.packet.add(&viewer.sink, Kind::Pose, &self.batch[record.clone()]),
@@ -222,7 +222,7 @@ impl<P: DatagramSink> Viewer<P> {
     fn plan(&mut self, now: Seconds, feeds: &[Option<Feed>], highest: u8, claims: &mut Vec<Claim>) {
         let stats = self.sink.stats();
         self.is_lossy = self.losses.handle_lost(now, stats.packets_lost);
-        let repeats = self.is_lossy && highest == FULL;
+        let is_redundant = self.is_lossy && highest == FULL;
         let others = feeds
             .iter()
             .enumerate()
@@ -238,7 +238,7 @@ impl<P: DatagramSink> Viewer<P> {
         self.budget.share_out(
             claims,
             self.hearing.bytes_per_second(now),
-            if repeats { REPEATING } else { highest },
+            if is_redundant { REDUNDANT } else { highest },
         );
         claims.iter().for_each(|claim| self.services[claim.slot] = claim.service);
         // Each viewer has a phase of their own, so that a crowd is not planned all in one flush.

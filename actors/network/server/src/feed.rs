@@ -5,7 +5,7 @@ use std::ops::Range;
 use bodycast_model::clock::Seconds;
 use bodycast_model::{MemberId, Vec2};
 
-use super::budget::{Costs, REPEATING};
+use super::budget::{Costs, REDUNDANT};
 use super::voices::VoiceFeed;
 use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::record::Record;
@@ -74,10 +74,10 @@ impl Feed {
             };
         let references = batch.len();
         let start = self.references.write_with(&Record { sender: self.id, layer, ..*record }, batch);
-        self.tally[usize::from(layer)..usize::from(REPEATING)]
+        self.tally[usize::from(layer)..usize::from(REDUNDANT)]
             .iter_mut()
             .for_each(|bytes| *bytes += batch.len() - start);
-        self.tally[usize::from(REPEATING)] += batch.len() - references;
+        self.tally[usize::from(REDUNDANT)] += batch.len() - references;
         self.heard = now;
         Some(Written { layer, references, record: start..batch.len() })
     }

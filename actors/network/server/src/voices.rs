@@ -102,7 +102,7 @@ impl Hearing {
         taken.map(|place| *place = Some(Turn { speaker, level, began: now, heard: now })).is_some()
     }
 
-    pub fn has_room_for_repeats(&self, now: Seconds) -> bool {
+    pub fn has_room_for_redundancy(&self, now: Seconds) -> bool {
         self.speakers(now) <= MOST_REPEATED
     }
 

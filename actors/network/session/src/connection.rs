@@ -7,13 +7,12 @@ use bodycast_schemas::constants::session::{
     CHECKS_PER_PING, QUICK_PINGS, SILENT_CHECKS, SILENT_CHECKS_BEFORE_PING,
 };
 
+use crate::ConnectionId;
 use crate::dialler::Opened;
-use crate::{ConnectionId, Via};
 
 pub struct Connection {
     pub id: ConnectionId,
-    pub is_quic: bool,
-    pub via: Via,
+    pub opened: Opened,
     pub reader: ControlReader,
     pub hello_sent: Seconds,
     /// Since the hello, and then since the welcome.
@@ -26,11 +25,10 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn new(now: Seconds, id: ConnectionId, Opened { is_quic, via }: Opened) -> Self {
+    pub fn new(now: Seconds, id: ConnectionId, opened: Opened) -> Self {
         Self {
             id,
-            is_quic,
-            via,
+            opened,
             reader: ControlReader::default(),
             hello_sent: now,
             checks: 0,

@@ -25,6 +25,8 @@ struct Dial {
     number: u32,
     via: Via,
     transport: Transport,
+    /// Once it is known where its QUIC goes.
+    node: Option<Node>,
 }
 
 struct Request {
@@ -39,6 +41,8 @@ struct Request {
 pub struct Opened {
     pub is_quic: bool,
     pub via: Via,
+    /// Where QUIC went, if that can be reached without the link.
+    pub node: Option<Node>,
 }
 
 #[derive(Default)]
@@ -109,7 +113,8 @@ impl Dialler {
     pub fn handle_opened(&mut self, id: ConnectionId, actions: &mut VecDeque<Action>) -> Option<Opened> {
         let Request { step, dial, .. } = self.take(id)?;
         self.abandon(|request| request.dial.number == dial.number, actions);
-        Some(Opened { is_quic: step == Step::Quic, via: dial.via })
+        let is_quic = step == Step::Quic;
+        Some(Opened { is_quic, via: dial.via, node: dial.node.filter(|node| is_quic && node.udp.is_some()) })
     }
 
     /// Returns whether that was the end of a dial by the link. Another's failure is nothing to tell the user.
@@ -175,7 +180,7 @@ impl Dialler {
 
     fn new_dial(&mut self, via: Via, transport: Transport) -> Dial {
         self.last_dial += 1;
-        Dial { number: self.last_dial, via, transport }
+        Dial { number: self.last_dial, via, transport, node: None }
     }
 
     fn fetch_details(&mut self, step: Step, dial: Dial, actions: &mut VecDeque<Action>) {
@@ -185,6 +190,7 @@ impl Dialler {
 
     fn open_quic(&mut self, now: Seconds, dial: Dial, node: Node, actions: &mut VecDeque<Action>) {
         let fallback_at = (dial.transport == Transport::Auto).then_some(now + HEAD_START);
+        let dial = Dial { node: Some(node.clone()), ..dial };
         actions.push_back(Action::OpenQuic { id: self.begin(Step::Quic, dial, fallback_at), node });
     }
 

@@ -37,7 +37,10 @@ struct Stay {
     generation: u32,
     began: Seconds,
     is_quic: bool,
+    /// Where HTTP is likeliest to be answered.
     via: Via,
+    /// Its node has said that it is stopping.
+    is_draining: bool,
     clock: RoomClock,
     /// The room's clock less ours, as last acted on.
     offset: Seconds,

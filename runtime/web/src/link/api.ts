@@ -1,8 +1,9 @@
 // A room's HTTP routes, as docs/PROTOCOL.md lists them.
 import { clockNow, type Seconds } from "../clock";
+import { HTTP_PATIENCE } from "../generated/constants/session";
 import { Problem, Unreachable } from "../problem";
 import { type Bytes, hashOf, toHex } from "../protocol/bytes";
-import type { RoomNode, Via } from "../session/interface";
+import { isSameVia, type RoomNode, type Via } from "../session/interface";
 import { bytesOf, type Request, request, requestBytes, requestJson } from "./http";
 import type { RoomUrl } from "./room-url";
 
@@ -29,11 +30,20 @@ export class RoomApi {
   token: string | undefined;
   private known: { details: Details; at: Seconds } | undefined;
 
-  /** Where a member's requests may go, starting with the one that last answered. */
-  routes: Via[] = ["link"];
+  /** Where a member's requests may go, the likeliest first. */
+  private routes: Via[] = ["link"];
+  /** The one that last answered. */
+  private working: Via = "link";
 
   constructor(readonly url: RoomUrl) {
     this.token = url.invitation ? undefined : url.token;
+  }
+
+  /** Unless the likeliest has changed, it stays with the one that has been answering. */
+  setRoutes(routes: Via[]): void {
+    const kept = isSameVia(routes[0], this.routes[0]) && routes.find((via) => isSameVia(via, this.working));
+    this.routes = routes;
+    this.working = kept || routes[0];
   }
 
   /** The last answer will do if it is younger than `oldest`. */
@@ -114,13 +124,25 @@ export class RoomApi {
   /** Moves on from a node that does not answer, and stays with the next that does. */
   private async asMember(name: string, options: Request): Promise<Response> {
     const { routes } = this;
-    for (const via of routes) {
+    // An upload is answered only when all of it has been sent.
+    const mayPassOver = routes.length > 1 && !options.body;
+    for (const via of new Set([this.working, ...routes])) {
+      const stopped = new AbortController();
+      options.signal?.addEventListener("abort", () => stopped.abort(), { signal: stopped.signal });
+      if (options.signal?.aborted) break;
+      const timer = mayPassOver ? setTimeout(() => stopped.abort(), HTTP_PATIENCE * 1000) : undefined;
       try {
-        const response = await request(this.route(name, via), { ...options, bearer: toHex(this.key) });
-        if (this.routes === routes) this.routes = [via, ...routes.filter((other) => other !== via)];
+        const response = await request(this.route(name, via), {
+          ...options,
+          bearer: toHex(this.key),
+          signal: stopped.signal,
+        });
+        if (this.routes === routes) this.working = via;
         return response;
       } catch (error) {
         if (!(error instanceof Unreachable)) throw error;
+      } finally {
+        clearTimeout(timer);
       }
     }
     throw new Unreachable();

@@ -1,12 +1,12 @@
 // Requests to the server, whose failures become words for the user.
 import { sleep } from "../clock";
+import { HTTP_RETRY_STEP, HTTP_TRIES } from "../generated/constants/session";
 import { Problem, sentence, Unreachable } from "../problem";
 import type { Bytes } from "../protocol/bytes";
 
 /** Behind a load balancer, these may only mean that one node is behind the others. */
 const LAGGING: readonly number[] = [403, 502, 503];
-const TRIES = 4;
-const PAUSE = 0.25;
+
 const LONGEST_EXCUSE = 300;
 
 export interface Request {
@@ -28,14 +28,14 @@ export async function request(url: string, options: Request): Promise<Response> 
     const response = await orUnreachable(fetch(url, { ...init, headers }));
     if (response.ok || response.status === tolerate) return response;
     const isLagging = LAGGING.includes(response.status);
-    if (!isLagging || tried === TRIES) {
+    if (!isLagging || tried === HTTP_TRIES) {
       throw new Problem(
         failure,
         await excuseOf(response),
         isLagging || response.status === 429 || response.status >= 500,
       );
     }
-    await sleep(PAUSE * tried);
+    await sleep(HTTP_RETRY_STEP * tried);
   }
 }
 

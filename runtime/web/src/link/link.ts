@@ -209,8 +209,7 @@ export class Link {
       case "notice":
         return this.listener.handleNotice(event.isMuted, event.recorders);
       case "routesChanged":
-        this.api.routes = this.session.httpRoutes();
-        return;
+        return this.api.setRoutes(this.session.httpRoutes());
       case "ended":
         return this.listener.handleEnd(event.problem);
       case "damagedDatagram":

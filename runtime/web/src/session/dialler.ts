@@ -10,6 +10,8 @@ type Step = "refresh" | "details" | "quic" | "websocket";
 interface Dial {
   via: Via;
   transport: TransportChoice;
+  /** Once it is known where its QUIC goes. */
+  node?: RoomNode;
 }
 
 interface Request {
@@ -24,6 +26,8 @@ interface Request {
 export interface Opened {
   isQuic: boolean;
   via: Via;
+  /** Where QUIC went, if that can be reached without the link. */
+  node: RoomNode | undefined;
 }
 
 export class Dialler {
@@ -81,7 +85,9 @@ export class Dialler {
     const opened = this.take(id);
     if (!opened) return undefined;
     this.abandon(({ dial }) => dial === opened.dial);
-    return { isQuic: opened.step === "quic", via: opened.dial.via };
+    const { via, node } = opened.dial;
+    const isQuic = opened.step === "quic";
+    return { isQuic, via, node: isQuic && node?.udp ? node : undefined };
   }
 
   /** Returns whether that was the end of a dial by the link. Another's failure is nothing to tell the user. */
@@ -133,6 +139,7 @@ export class Dialler {
 
   private openQuic(now: Seconds, dial: Dial, node: RoomNode): void {
     const fallbackAt = dial.transport === "auto" ? now + HEAD_START : Infinity;
+    dial.node = node;
     this.actions.push({ type: "openQuic", id: this.begin("quic", dial, fallbackAt), node });
   }
 

@@ -20,7 +20,7 @@ import { type Control, toMicroseconds, toSeconds } from "../protocol/control";
 import { readDatagram, type WireRecord } from "../protocol/record";
 import { RoomClock } from "../protocol/room-clock";
 import { Connection } from "./connection";
-import { Dialler, type Opened } from "./dialler";
+import { Dialler } from "./dialler";
 import { Inbox } from "./inbox";
 import {
   type Action,
@@ -39,8 +39,13 @@ import { garbage, isFinal, Refusal } from "./problems";
 import { RedialSchedule } from "./redial";
 
 /** What the latest welcome began. */
-interface Stay extends Opened {
+interface Stay {
   generation: number;
+  isQuic: boolean;
+  /** Where HTTP is likeliest to be answered. */
+  via: Via;
+  /** Its node has said that it is stopping. */
+  isDraining: boolean;
   began: Seconds;
   clock: RoomClock;
   /** The room's clock less ours, as last acted on. */
@@ -252,7 +257,7 @@ export class Session {
     else if (control instanceof wire.LeftT) this.members.handleLeft(control.id);
     else if (control instanceof wire.PongT) this.handlePong(now, stay, control);
     else if (control instanceof wire.ResumeT) this.hello.resume = control.credential;
-    else if (control instanceof wire.DrainT) this.handleTrouble(now, new Unreachable("The server is shutting down"));
+    else if (control instanceof wire.DrainT) this.handleDrain(now, stay);
     else if (control instanceof wire.NoticeT)
       this.events.push({ type: "notice", isMuted: control.muted, recorders: control.recorders });
     else throw new WireError("a control message came out of turn");
@@ -266,7 +271,9 @@ export class Session {
     this.motionBegan ??= now;
     if (this.options.transport === "auto" && !opened.isQuic) this.redial.upgradeLater(now);
     else this.redial.stop();
-    this.stay = { ...opened, generation, began: now, clock, offset: clock.offset };
+    // A draining node still names the others, so that the link has answered says nothing of its future.
+    const via = this.stay?.isDraining && opened.node ? opened.node : opened.via;
+    this.stay = { generation, isQuic: opened.isQuic, via, isDraining: false, began: now, clock, offset: clock.offset };
     if (this.current) {
       if (this.retiring) this.close(this.retiring.id);
       this.retiring = { id: this.current.id, due: now + OVERLAP };
@@ -278,10 +285,15 @@ export class Session {
     this.hello.place = place;
     this.members.handleWelcome(now);
     this.dialler.abandonAll();
-    if (!this.dialler.hasDetails) this.dialler.refresh(opened.via);
+    if (!this.dialler.hasDetails) this.dialler.refresh(via);
     this.stateMotionBegan(this.stay);
     const welcome = { id, generation, name: String(name), place: place ?? undefined };
     this.events.push({ type: "routesChanged" }, { type: "welcomed", welcome });
+  }
+
+  private handleDrain(now: Seconds, stay: Stay): void {
+    stay.isDraining = true;
+    this.handleTrouble(now, new Unreachable("The server is shutting down"));
   }
 
   private handlePong(now: Seconds, stay: Stay, { clientTimeUs, roomTimeUs }: wire.PongT): void {

@@ -9,7 +9,7 @@ use bodycast_schemas::constants::wire::OFFSET_TOLERANCE;
 
 use super::{Phase, Session, Stay};
 use crate::connection::Connection;
-use crate::{Action, ConnectionId, Event, Problem, Transport, Welcome};
+use crate::{Action, ConnectionId, Event, Problem, Transport, Via, Welcome};
 
 impl Session {
     pub fn handle_opened(&mut self, now: Seconds, id: ConnectionId) {
@@ -62,7 +62,7 @@ impl Session {
             Control::Pong { client_time, room_time } => self.handle_pong(now, client_time, room_time),
             Control::Notice(notice) => self.events.push_back(Event::Notice(notice)),
             Control::Resume(credential) => self.hello.resume = Some(credential),
-            Control::Drain => self.handle_trouble(now, Problem::Lost("the server is shutting down".into())),
+            Control::Drain => self.handle_drain(now),
             _ => return Err(WireError::OutOfTurn.into()),
         }
         Ok(())
@@ -74,11 +74,16 @@ impl Session {
         let id = connection.id;
         let clock = RoomClock::new(connection.hello_sent, room_time, now);
         let generation = self.stay.as_ref().map_or(0, |last| last.generation + 1);
-        let via = connection.via.clone();
+        let is_quic = connection.opened.is_quic;
+        // A draining node still names the others, so that the link has answered says nothing of its future.
+        let via = match &connection.opened.node {
+            Some(node) if self.stay.as_ref().is_some_and(|last| last.is_draining) => Via::Node(node.clone()),
+            _ => connection.opened.via.clone(),
+        };
         if generation == 0 {
             self.motion_began = now;
         }
-        if self.transport == Transport::Auto && !connection.is_quic {
+        if self.transport == Transport::Auto && !is_quic {
             self.redial.upgrade_later(now);
         } else {
             self.redial.stop();
@@ -86,7 +91,8 @@ impl Session {
         self.stay = Some(Stay {
             generation,
             began: now,
-            is_quic: connection.is_quic,
+            is_quic,
+            is_draining: false,
             via: via.clone(),
             offset: clock.offset(),
             clock,
@@ -106,6 +112,13 @@ impl Session {
         self.state_motion_began();
         self.events.push_back(Event::RoutesChanged);
         self.events.push_back(Event::Welcomed(Welcome { id, generation, name, place }));
+    }
+
+    fn handle_drain(&mut self, now: Seconds) {
+        if let Some(stay) = &mut self.stay {
+            stay.is_draining = true;
+        }
+        self.handle_trouble(now, Problem::Lost("the server is shutting down".into()));
     }
 
     fn handle_pong(&mut self, now: Seconds, client_time: Seconds, room_time: Seconds) {

@@ -99,14 +99,14 @@ fn with_no_balancer_she_moves_to_the_other_node_and_asks_it_for_avatars() {
 }
 
 #[test]
-fn a_drained_node_hands_her_over_and_the_other_is_among_her_routes() {
+fn a_drained_node_hands_her_over_and_the_other_is_asked_for_avatars() {
     let mut world = World::settled(2, Transport::Auto);
     world.drain_node(0);
     world.run(0.2);
     assert_eq!(world.current_node(), 1);
     world.kill_node(0);
     world.run(1.0);
-    assert!(world.session.http_routes().contains(&Via::Node(world.node(1).details.clone())));
+    assert_eq!(world.session.http_routes(), [Via::Node(world.node(1).details.clone()), Via::Link]);
     world.assert_back_as_herself();
 }
 

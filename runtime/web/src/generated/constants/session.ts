@@ -46,3 +46,10 @@ export const MOST_EARLY_RECORDS = 512;
 export const LONGEST_EARLY_WAIT = 1.0;
 /** With no voice for this long, none is about to come, so a pose does not wait to share its packet. */
 export const VOICE_PAUSE = 0.03;
+
+/** Behind a load balancer, a request may reach a node that has not yet heard of us, or is stopping. */
+export const HTTP_TRIES = 8;
+/** Each pause between those tries is longer than the last by this. */
+export const HTTP_RETRY_STEP = 0.05;
+/** Where there is another node to ask, one that has not begun to answer after this long is passed over. */
+export const HTTP_PATIENCE = 5.0;
