@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use actix::{ActorContext, AsyncContext};
 use futures_util::FutureExt;
@@ -27,6 +27,8 @@ pub(crate) struct Host<A: Actor> {
     actor: Option<A>,
     factory: Box<dyn FnMut() -> A>,
     address: Address<A>,
+    /// How often it shows the watchdog that it is alive, while it has nothing else to do.
+    heartbeat: Duration,
     /// Made with the first sample, since many actors never get one.
     latency: Option<metrics::Histogram>,
 }
@@ -64,7 +66,7 @@ impl<A: Actor> actix::Actor for Host<A> {
         }
         self.actor.insert((self.factory)()).started(&mut Context(context));
         self.address.status.set_state(ActorState::Running);
-        context.run_interval(watchdog::PERIOD / 2, |host, _| host.address.status.beat());
+        context.run_interval(self.heartbeat, |host, _| host.address.status.beat());
         context.notify(Envelope::Wake);
     }
 }
@@ -103,10 +105,17 @@ pub(crate) async fn run<A: Actor>(
     name: &str,
     mailbox: Mailbox<A>,
     policy: RestartPolicy,
+    patience: Duration,
     factory: impl FnMut() -> A + 'static,
 ) -> Result<(), String> {
     let status = mailbox.address.status.clone();
-    let host = Host { actor: None, factory: Box::new(factory), address: mailbox.address, latency: None };
+    let host = Host {
+        actor: None,
+        factory: Box::new(factory),
+        address: mailbox.address,
+        heartbeat: watchdog::heartbeat_for(patience),
+        latency: None,
+    };
     // This future owns the mailbox, so it is restarted rather than replaced.
     let mut life = actix::Context::with_receiver(mailbox.receiver).into_future(host);
     let mut restarts = Restarts::new(policy);

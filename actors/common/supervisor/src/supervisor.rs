@@ -129,7 +129,7 @@ impl Supervisor {
         let tree = Arc::downgrade(&self.0);
         executor.spawn_fn(move || {
             actix::spawn(async move {
-                let outcome = host::run(&spec.name, mailbox, spec.policy, factory).await;
+                let outcome = host::run(&spec.name, mailbox, spec.policy, spec.patience, factory).await;
                 if let Some(tree) = tree.upgrade() {
                     tree.children.lock().retain(|child| !Arc::ptr_eq(&child.status, &status));
                     if let Err(cause) = outcome {

@@ -10,10 +10,15 @@ use crate::Escalation;
 use crate::status::Status;
 use crate::supervisor::Tree;
 
-pub(crate) const PERIOD: Duration = Duration::from_millis(250);
+const PERIOD: Duration = Duration::from_millis(250);
 
 /// A hung thread cannot be killed, so the process must end; until then health checks fail.
 const PATIENCES_UNTIL_FATAL: u32 = 3;
+
+/// Seldom, since a process may hold a thousand idle actors.
+pub(crate) fn heartbeat_for(patience: Duration) -> Duration {
+    (patience / 5).min(Duration::from_secs(1))
+}
 
 pub(crate) fn is_stalled(status: &Status, patience: Duration) -> bool {
     PERIOD * status.silent_rounds.load(Ordering::Relaxed) > patience

@@ -1,5 +1,6 @@
 //! Who may enter a room, and as what.
 
+mod hs256;
 mod invitation;
 mod removals;
 mod resumption;

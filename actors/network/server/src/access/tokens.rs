@@ -4,7 +4,7 @@ use bodycast_model::clock::Seconds;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 
-use super::{Denied, Role, Secrets};
+use super::{Denied, Role, Secrets, hs256};
 use crate::random;
 use bodycast_protocol::{Token, check_name};
 
@@ -42,6 +42,7 @@ impl Claims {
 
 impl Secrets {
     pub fn sign(&self, claims: &Claims) -> Token {
+        hs256::install();
         let signed = EncodingKey::from_secret(&self.0[0])
             .and_then(|key| jsonwebtoken::encode(&Header::new(Algorithm::HS256), claims, &key));
         Token(signed.expect("any secret suits HS256"))
@@ -58,6 +59,7 @@ impl Secrets {
         room: &str,
         unix_now: Seconds,
     ) -> Result<Claims, Denied> {
+        hs256::install();
         let mut validation = Validation::new(Algorithm::HS256);
         // The times are checked below, against the caller's clock.
         validation.validate_exp = false;
