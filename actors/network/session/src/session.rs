@@ -94,7 +94,7 @@ impl Session {
             hello,
             dialler: Dialler::default(),
             redial: RedialSchedule::new(seed),
-            next_check: now + CHECK_INTERVAL,
+            next_check: check_after(now),
             greeting: None,
             current: None,
             retiring: None,
@@ -204,7 +204,7 @@ impl Session {
             self.actions.push_back(Action::Close { id });
         }
         if self.next_check <= now {
-            self.next_check = now + CHECK_INTERVAL;
+            self.next_check = check_after(now);
             self.check(now);
         }
         if self.dial_due().is_some_and(|due| due <= now) {
@@ -264,4 +264,9 @@ impl Session {
         let Via::Node(known) = via else { return Via::Link };
         Via::Node(self.dialler.named_nodes().find(|node| node.udp == known.udp).unwrap_or(known).clone())
     }
+}
+
+/// On a grid, so that all the sessions of one process wake together.
+fn check_after(now: Seconds) -> Seconds {
+    ((now / CHECK_INTERVAL).floor() + 1.0) * CHECK_INTERVAL
 }

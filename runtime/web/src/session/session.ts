@@ -86,7 +86,7 @@ export class Session {
     const { name, sends, token = null } = options;
     this.hello = new wire.HelloT(PROTOCOL_VERSION, name, sends, new wire.IdT([...key]), 0, token);
     this.redial = new RedialSchedule(seed);
-    this.nextCheck = created + CHECK_INTERVAL;
+    this.nextCheck = checkAfter(created);
     this.dialler.dial(created, "link", options.transport);
   }
 
@@ -209,7 +209,7 @@ export class Session {
       this.retiring = undefined;
     }
     if (this.nextCheck <= now) {
-      this.nextCheck = now + CHECK_INTERVAL;
+      this.nextCheck = checkAfter(now);
       this.check(now);
     }
     if (this.dialDue <= now) this.dialAgain(now);
@@ -393,4 +393,9 @@ export class Session {
   private close(id: ConnectionId): void {
     this.actions.push({ type: "close", id });
   }
+}
+
+/** On a grid, so that all the sessions of one process wake together. */
+function checkAfter(now: Seconds): Seconds {
+  return (Math.floor(now / CHECK_INTERVAL) + 1) * CHECK_INTERVAL;
 }
