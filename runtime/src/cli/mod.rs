@@ -109,6 +109,8 @@ pub struct Logging {
     pub log_level: Option<tracing::Level>,
 }
 
+// There is only ever one, and which variant is largest depends on the features.
+#[allow(clippy::large_enum_variant)]
 #[derive(Subcommand)]
 pub enum Command {
     /// Scan people, put them in a room on this machine, and measure it
