@@ -5,10 +5,12 @@
 #[rustfmt::skip]
 #[path = "generated/bodycast_generated.rs"]
 mod generated;
+mod blendshapes;
 mod channels;
 pub mod constants;
 mod skeleton;
 
+pub use blendshapes::{BlendshapeRow, FaceRegion, blendshape_table};
 pub use channels::{Channel, channel_table};
 pub use generated::bodycast as wire;
 pub use skeleton::{Axis, BoneRow, bone_table};

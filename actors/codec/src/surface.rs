@@ -1,7 +1,7 @@
 //! One surface, quantised and put through meshoptimizer's codecs.
 
 use bodycast_model::math::bounds;
-use bodycast_model::{Bone, Influence, Material, Surface, Texture, Vec2, Vec3};
+use bodycast_model::{Bone, Influence, Material, MaterialRole, Surface, Texture, Vec2, Vec3};
 use bodycast_schemas::wire;
 use flatbuffers::{FlatBufferBuilder, WIPOffset};
 
@@ -115,6 +115,7 @@ pub fn read(surface: &wire::Surface<'_>, textures: &[Texture]) -> Result<Surface
         influences: influences.into_iter().map(influence).collect(),
         triangles: indices.as_chunks().0.to_vec(),
         material: read_material(&surface.material(), textures)?,
+        morph_targets: Vec::new(),
     })
 }
 
@@ -164,5 +165,6 @@ fn read_material(material: &wire::Material<'_>, textures: &[Texture]) -> Result<
         texture: material.texture().map(texture).transpose()?,
         alpha_cutoff: material.alpha_cutoff().map(share),
         unlit: material.unlit(),
+        role: MaterialRole::General,
     })
 }

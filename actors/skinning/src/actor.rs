@@ -8,8 +8,8 @@ use std::time::Duration;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Capsule, DecodedAvatars, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received, Rigid,
-    RigidExt, Roster, Shown, TimedPose, Vec3, VoiceSource, VoiceSources,
+    Avatar, Bone, Capsule, DecodedAvatars, Face, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received,
+    Rigid, RigidExt, Roster, Shown, TimedPose, Vec3, VoiceSource, VoiceSources,
 };
 use bodycast_schemas::constants::physics::COLLISION_RANGE;
 use bodycast_schemas::constants::playout::AVATAR_WAIT;
@@ -175,6 +175,7 @@ impl SkinningActor {
             capsules: capsules.clone(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
             pose: timed.pose,
+            face: Face::NEUTRAL,
             palette: Palette::new(&avatar.rig, &world),
         })
     }

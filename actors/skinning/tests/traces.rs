@@ -97,7 +97,14 @@ fn avatar_of(inputs: &Value) -> Avatar {
         uvs: Vec::new(),
         influences: Vec::new(),
         triangles: Vec::new(),
-        material: Material { base_color: [1.0; 4], texture: None, alpha_cutoff: None, unlit: false },
+        material: Material {
+            base_color: [1.0; 4],
+            texture: None,
+            alpha_cutoff: None,
+            unlit: false,
+            role: Default::default(),
+        },
+        morph_targets: Vec::new(),
     };
     for [number, millimetres @ ..] in table::<4>(&inputs["skin"]) {
         surface.positions.push(rig.bind[bone(number)].apply(vector(&millimetres) / 1000.0));

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::math::unit_or;
-use crate::{Bone, MAX_TEXELS, PerBone, Pose, Rigid, Skeleton, Texture, Vec2, Vec3};
+use crate::{Bone, MAX_TEXELS, MorphTarget, PerBone, Pose, Rigid, Skeleton, Texture, Vec2, Vec3};
 
 // What any one avatar may cost a viewer.
 pub const MAX_TRIANGLES: usize = 300_000;
@@ -126,6 +126,8 @@ pub struct Surface {
     /// Anticlockwise from outside.
     pub triangles: Vec<[u32; 3]>,
     pub material: Material,
+    /// At most one for each blendshape.
+    pub morph_targets: Vec<MorphTarget>,
 }
 
 impl Surface {
@@ -162,11 +164,28 @@ pub struct Material {
     pub alpha_cutoff: Option<f32>,
     /// The texture already holds its shading, as a scan's does.
     pub unlit: bool,
+    pub role: MaterialRole,
+}
+
+/// What a material covers, where that matters to a face.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum MaterialRole {
+    #[default]
+    General,
+    Eyes,
+    /// The teeth, the tongue and the inside of the mouth.
+    Mouth,
 }
 
 impl Material {
     pub fn textured(texture: Texture, unlit: bool) -> Self {
-        Self { base_color: [1.0; 4], texture: Some(texture), alpha_cutoff: None, unlit }
+        Self {
+            base_color: [1.0; 4],
+            texture: Some(texture),
+            alpha_cutoff: None,
+            unlit,
+            role: MaterialRole::General,
+        }
     }
 }
 

@@ -1,54 +1,74 @@
-//! How far a jaw is open.
+//! What a face is doing at one instant.
 
-use bodycast_schemas::constants::voice::{
-    JAW_OPENING, JAW_TRACKING_HOLD, MIN_TRACKED_OPENING, VOWEL_OPENINGS,
-};
+use std::ops::{Index, IndexMut};
 
-use crate::clock::Seconds;
-use crate::{Bone, Pose, Quat, Vec3};
+use bodycast_schemas::FaceRegion;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Jaw {
-    tracked_until: Option<Seconds>,
-}
+use crate::{BLENDSHAPE_COUNT, Blendshape};
 
-impl Jaw {
-    /// Opens it by a tracker's jaw or vowels if there are some, and otherwise by the voice.
-    pub fn handle_pose(&mut self, now: Seconds, voice: Option<f32>, pose: &mut Pose) {
-        let vowels = pose
-            .face
-            .iter()
-            .zip(VOWEL_OPENINGS)
-            .map(|(value, opening)| value * opening)
-            .sum::<f32>()
-            .min(1.0);
-        let is_turned = pose.rotations[Bone::JAW].imag().norm() * 2.0 > MIN_TRACKED_OPENING * JAW_OPENING;
-        if is_turned || vowels > MIN_TRACKED_OPENING {
-            self.tracked_until = Some(now + JAW_TRACKING_HOLD);
+/// The weight of each blendshape, from 0 to 1.
+// A literal length, since rustc 1.95 crashes on a named one when a closure copies it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Face(pub [f32; 52]);
+
+impl Face {
+    pub const NEUTRAL: Self = Self([0.0; BLENDSHAPE_COUNT]);
+
+    /// Neutral but for these.
+    pub fn with(weights: &[(Blendshape, f32)]) -> Self {
+        let mut face = Self::NEUTRAL;
+        for &(shape, weight) in weights {
+            face[shape] = weight;
         }
-        let opening = if self.tracked_until > Some(now) { vowels } else { voice.unwrap_or(0.0) };
-        if !is_turned && opening > 0.0 {
-            pose.rotations[Bone::JAW] = Quat::from_scaled_axis(Vec3::x() * JAW_OPENING * opening);
-        }
+        face
+    }
+
+    /// The face `share` of the way from this one to `other`.
+    pub fn blend(&self, other: &Self, share: f32) -> Self {
+        Self(std::array::from_fn(|slot| self.0[slot] + (other.0[slot] - self.0[slot]) * share))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+impl Index<Blendshape> for Face {
+    type Output = f32;
 
-    #[test]
-    fn a_trackers_vowels_come_before_the_voice_until_it_has_long_been_quiet() {
-        let mut jaw = Jaw::default();
-        let mut opening = |now: f64, vowel: f32| {
-            let mut pose = Pose::relaxed(Vec3::y());
-            pose.face[0] = vowel;
-            jaw.handle_pose(now, Some(1.0), &mut pose);
-            (pose.rotations[Bone::JAW].angle() / JAW_OPENING * 10.0).round()
-        };
-        assert_eq!(
-            [opening(0.0, 0.0), opening(1.0, 0.4), opening(2.0, 0.0), opening(20.0, 0.0)],
-            [10.0, 4.0, 0.0, 10.0]
-        );
+    #[inline]
+    fn index(&self, shape: Blendshape) -> &f32 {
+        &self.0[shape.index()]
     }
+}
+
+impl IndexMut<Blendshape> for Face {
+    #[inline]
+    fn index_mut(&mut self, shape: Blendshape) -> &mut f32 {
+        &mut self.0[shape.index()]
+    }
+}
+
+/// A set of regions: bit 0 is the lids, then the gaze, the brows and the mouth.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FaceRegions(pub u8);
+
+impl FaceRegions {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(0b1111);
+
+    pub fn with(self, region: FaceRegion) -> Self {
+        Self(self.0 | 1 << region as u8)
+    }
+
+    pub fn contains(self, region: FaceRegion) -> bool {
+        self.with(region) == self
+    }
+}
+
+/// As much of a face as a tracker follows. Weights outside its regions are zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TrackedFace {
+    pub face: Face,
+    pub regions: FaceRegions,
+}
+
+impl TrackedFace {
+    pub const NONE: Self = Self { face: Face::NEUTRAL, regions: FaceRegions::NONE };
 }

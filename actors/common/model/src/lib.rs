@@ -3,15 +3,18 @@
 //! Unless a field says otherwise: metres, right-handed, +Y up; a body faces +Z and its left is +X.
 
 mod avatar;
+mod blendshape;
 mod bone;
 mod camera;
 pub mod clock;
 mod face;
 mod frame;
+mod jaw;
 mod limb;
 pub mod limits;
 mod local_input;
 pub mod math;
+mod morph;
 mod pacer;
 mod packed;
 mod plane;
@@ -28,15 +31,20 @@ mod tracking;
 mod voice;
 
 pub use avatar::{
-    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, Rig, Surface,
+    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, MaterialRole, Rig,
+    Surface,
 };
+pub use blendshape::{BLENDSHAPE_COUNT, Blendshape};
+pub use bodycast_schemas::FaceRegion;
 pub use bone::{BODY_BONE_COUNT, BONE_COUNT, Bone, Finger, PerBone, Side};
 pub use camera::{Camera, ColorCamera};
-pub use face::Jaw;
+pub use face::{Face, FaceRegions, TrackedFace};
 pub use frame::{Facing, FittedFrame, Frame, FrameReply, FrameRequest, Recording};
+pub use jaw::Jaw;
 pub use limb::Limb;
 pub use local_input::{Fingers, Headset, LocalInput, OwnPose, Posture, TrackedHand};
 pub use math::{Quat, Rigid, RigidExt, Vec2, Vec3};
+pub use morph::{MorphTarget, VertexOffset};
 pub use pacer::Pacer;
 pub use packed::{ContentHash, Download, Downloads, MAX_AVATAR_BYTES, PackedAvatar, Part};
 pub use plane::Plane;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::clock::Seconds;
 use crate::skinning::Palette;
-use crate::{Avatar, Bone, ContentHash, PerBone, Pose, Rigid, RigidExt, Vec3};
+use crate::{Avatar, Bone, ContentHash, Face, PerBone, Pose, Rigid, RigidExt, Vec3};
 
 /// Given by the server, and unique among those in one room.
 pub type MemberId = u16;
@@ -111,5 +111,6 @@ pub struct Shown {
     /// In the person's own space.
     pub joints: PerBone<Vec3>,
     pub pose: Pose,
+    pub face: Face,
     pub palette: Palette,
 }

@@ -120,7 +120,7 @@ impl Uploader {
             .iter()
             .map(|texture| self.texture(texture.decode().unwrap_or_else(|_| white())))
             .collect();
-        let bind = |Material { base_color, texture, alpha_cutoff, unlit }: &Material| {
+        let bind = |Material { base_color, texture, alpha_cutoff, unlit, .. }: &Material| {
             let view = distinct
                 .iter()
                 .position(|&known| Some(known) == texture.as_ref())

@@ -94,6 +94,7 @@ impl<'a> Materials<'a> {
                 .transpose()?,
             alpha_cutoff,
             unlit: material["extensions"]["KHR_materials_unlit"].is_object(),
+            role: Default::default(),
         })
     }
 

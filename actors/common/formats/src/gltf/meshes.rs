@@ -104,6 +104,7 @@ pub fn into_surfaces(
             influences: Vec::new(),
             triangles: Vec::new(),
             material,
+            morph_targets: Vec::new(),
         };
         for part in parts {
             let first = surface.positions.len() as u32;
