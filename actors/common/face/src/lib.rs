@@ -1,0 +1,1 @@
+//! Grafts a face that moves onto a head. Internal: its interface may change.
