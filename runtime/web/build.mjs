@@ -6,15 +6,21 @@ import { gzip } from "node:zlib";
 import { build } from "esbuild";
 import { notices } from "./notices.mjs";
 
-/** Of MediaPipe's package: the smallest model, and the build for browsers with SIMD, which all our targets have. */
+/** Of MediaPipe's packages: the smallest body model, and the builds for browsers with SIMD, which all our targets have. */
 const TRACKER_FILES = [
-  "pose.js",
-  "pose_web.binarypb",
-  "pose_landmark_lite.tflite",
-  "pose_solution_packed_assets.data",
-  "pose_solution_packed_assets_loader.js",
-  "pose_solution_simd_wasm_bin.js",
-  "pose_solution_simd_wasm_bin.wasm",
+  "pose/pose.js",
+  "pose/pose_web.binarypb",
+  "pose/pose_landmark_lite.tflite",
+  "pose/pose_solution_packed_assets.data",
+  "pose/pose_solution_packed_assets_loader.js",
+  "pose/pose_solution_simd_wasm_bin.js",
+  "pose/pose_solution_simd_wasm_bin.wasm",
+  "face_mesh/face_mesh.js",
+  "face_mesh/face_mesh.binarypb",
+  "face_mesh/face_mesh_solution_packed_assets.data",
+  "face_mesh/face_mesh_solution_packed_assets_loader.js",
+  "face_mesh/face_mesh_solution_simd_wasm_bin.js",
+  "face_mesh/face_mesh_solution_simd_wasm_bin.wasm",
 ];
 
 const [out] = process.argv.slice(2);
@@ -53,6 +59,7 @@ const threads = await build({
     "src/room/metronome.ts",
     "src/voice/audio-thread.ts",
     "src/voice/codec-worker.ts",
+    "src/webcam/face-worker.ts",
     "src/webcam/tracker-worker.ts",
   ],
   format: "iife",
@@ -68,9 +75,9 @@ const stale = (await readdir(out)).filter((name) => name.endsWith(".gz"));
 await Promise.all(stale.map((name) => rm(join(out, name))));
 await Promise.all([
   ...[...page.outputFiles, ...threads.outputFiles].map(({ path, contents }) => write(basename(path), contents, 9)),
-  // On these 12 MB the highest level takes much longer, and gains next to nothing.
-  ...TRACKER_FILES.map((name) =>
-    write(name, readFile(join(import.meta.dirname, "node_modules/@mediapipe/pose", name)), 6),
+  // On these 22 MB the highest level takes much longer, and gains next to nothing.
+  ...TRACKER_FILES.map((path) =>
+    write(basename(path), readFile(join(import.meta.dirname, "node_modules/@mediapipe", path)), 6),
   ),
   write("licences.txt", notices(), 9),
 ]);

@@ -4,6 +4,12 @@ import { join } from "node:path";
 
 const read = (...path) => readFile(join(import.meta.dirname, ...path), "utf8");
 
+/** The packages that carry trained models do not say so themselves. */
+const MODELS = {
+  "@mediapipe/face_mesh": "Google's MediaPipe models BlazeFace and Attention Mesh, which find and follow the face.",
+  "@mediapipe/pose": "Google's MediaPipe model BlazePose, which finds and follows the body.",
+};
+
 /** Some packages name their licence but do not carry it. Apache's is then given by the copy in another. */
 async function noticeOf(name) {
   const { version, license, author } = JSON.parse(await read("node_modules", name, "package.json"));
@@ -11,7 +17,8 @@ async function noticeOf(name) {
   const file = files.find((found) => /^licen[cs]e/i.test(found));
   if (!file && license !== "Apache-2.0") throw new Error(`${name} carries no licence`);
   const text = await (file ? read("node_modules", name, file) : read("node_modules", "flatbuffers", "LICENSE"));
-  return `${name} ${version} (${license})${author ? `, by ${author.name ?? author}` : ""}\n\n${text}`;
+  const heading = `${name} ${version} (${license})${author ? `, by ${author.name ?? author}` : ""}`;
+  return [heading, MODELS[name], text].filter(Boolean).join("\n\n");
 }
 
 export async function notices() {

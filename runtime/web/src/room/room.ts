@@ -17,7 +17,7 @@ import { showFailure } from "../ui/failure";
 import { Hud } from "../ui/hud";
 import type { Microphone } from "../voice/microphone";
 import { AudioEngine } from "../voice/audio-engine";
-import { Webcam } from "../webcam/webcam";
+import type { Webcam } from "../webcam/webcam";
 import { Crowd } from "./crowd";
 import { StatsCollector } from "./stats-collector";
 import { Scenery } from "./scenery";
@@ -32,6 +32,7 @@ export interface Guest {
   /** It may still be on its way. Someone who only watches has none. */
   ownAvatar: Promise<OwnAvatar> | undefined;
   microphone: Microphone;
+  webcam: Webcam;
 }
 
 export class Room implements LinkListener {
@@ -52,7 +53,7 @@ export class Room implements LinkListener {
   ) {
     this.link = new Link(entrance.api, guest.name, guest.ownAvatar !== undefined, this);
     this.crowd = new Crowd(this.scene, new DecodedAvatars(entrance.api));
-    this.self = new LocalParticipant(this.scene, new Sender(this.link), guest.microphone);
+    this.self = new LocalParticipant(this.scene, new Sender(this.link), guest.microphone, guest.webcam);
   }
 
   handleWelcome(name: string, place: Place | undefined): void {
@@ -96,11 +97,8 @@ export class Room implements LinkListener {
     const stats = new StatsCollector(this.link);
     const view = new RoomView(this.screen, this.scene, this.self, this.crowd, stats, byId("stick"));
     this.view = view;
-    const { microphone } = this.guest;
+    const { microphone, webcam } = this.guest;
     const { hearing } = this.crowd;
-    const webcam = new Webcam(byId("mirror-video", HTMLVideoElement), (found) =>
-      this.self.handleLandmarks(clockNow(), found),
-    );
     const hud = new Hud(this.entrance, {
       microphone,
       webcam,

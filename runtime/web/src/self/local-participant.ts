@@ -1,5 +1,4 @@
 // The person at this page: where they stand, and the body that the others see.
-import type { LandmarkList } from "@mediapipe/pose";
 import { type Object3D, Vector3 } from "three";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD } from "../body/bones";
@@ -12,6 +11,7 @@ import type { Seconds } from "../clock";
 import { Figure } from "../render/figure";
 import type { Microphone } from "../voice/microphone";
 import { LandmarkFollower } from "../webcam/landmark-follower";
+import type { Webcam } from "../webcam/webcam";
 import { IkSolver } from "./ik/solver";
 import { carryHeadset, type Headset } from "./local-input";
 import { Locomotion } from "./locomotion";
@@ -47,6 +47,7 @@ export class LocalParticipant {
     private readonly scene: Object3D,
     private readonly sender: Sender,
     private readonly microphone: Microphone,
+    private readonly webcam: Webcam,
   ) {
     microphone.send = (voice) => sender.handleVoice(voice);
     this.goHome();
@@ -86,12 +87,9 @@ export class LocalParticipant {
       follower: new LandmarkFollower(skeleton),
       figure: new Figure(this.scene, avatar, this.isOwnView),
     };
+    this.webcam.follower = this.body.follower;
     this.eyeHeight = skeleton.eyeHeight();
     this.sender.fit(skeleton);
-  }
-
-  handleLandmarks(now: Seconds, landmarks: LandmarkList | undefined): void {
-    this.body?.follower.handleLandmarks(now, landmarks);
   }
 
   /** Poses the body where walking and the headset now have it, and sends that. */

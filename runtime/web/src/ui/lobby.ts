@@ -1,11 +1,13 @@
-// The lobby: a name, an avatar and a microphone, and then the way in.
+// The lobby: a name, an avatar, a microphone and a camera, and then the way in.
 import type { Entrance } from "../link/entrance";
 import { flawOfName } from "../protocol/names";
 import type { Problem } from "../problem";
 import type { Screen } from "../render/screen";
 import { Room } from "../room/room";
 import { Microphone } from "../voice/microphone";
+import { Webcam } from "../webcam/webcam";
 import { AvatarChoice } from "./avatar-choice";
+import { offerCameraCheck } from "./camera-controls";
 import { byId, setText, showView } from "./dom";
 import { recall, remember } from "./memory";
 import { offerMicrophoneCheck } from "./microphone-controls";
@@ -15,6 +17,7 @@ export class Lobby {
   private readonly closed = new AbortController();
   private readonly name = byId("name", HTMLInputElement);
   private readonly microphone = new Microphone();
+  private readonly webcam = new Webcam(byId("mirror-video", HTMLVideoElement));
   private readonly preview: Preview;
   /** Absent for someone whose token only lets them watch. */
   private readonly choice: AvatarChoice | undefined;
@@ -24,11 +27,12 @@ export class Lobby {
     private readonly entrance: Entrance,
     private readonly screen: Screen,
   ) {
-    this.preview = new Preview(screen);
+    this.preview = new Preview(screen, this.webcam);
     const isWatching = entrance.claims.role === "watch";
     this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.closed.signal);
     document.body.classList.toggle("watching", isWatching);
     offerMicrophoneCheck(this.microphone, this.closed.signal);
+    offerCameraCheck(this.webcam, this.closed.signal);
     byId("entry").addEventListener("submit", (event) => {
       event.preventDefault();
       if (!this.entering) this.enter();
@@ -58,7 +62,8 @@ export class Lobby {
     const ownAvatar = this.choice?.ownAvatar();
     // The room tells of its failure, once there is a room to tell it in.
     ownAvatar?.catch(() => undefined);
-    this.entering = new Room(this.entrance, { name, ownAvatar, microphone: this.microphone }, this.screen, {
+    const guest = { name, ownAvatar, microphone: this.microphone, webcam: this.webcam };
+    this.entering = new Room(this.entrance, guest, this.screen, {
       entered: () => {
         this.preview.stop();
         this.closed.abort();

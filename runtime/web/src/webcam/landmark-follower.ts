@@ -1,4 +1,4 @@
-// Moves a body smoothly after a tracker's readings, however seldom they come.
+// Moves a body smoothly after the trackers' readings, however seldom they come.
 import type { LandmarkList } from "@mediapipe/pose";
 import { BODY_BONE_COUNT } from "../body/bones";
 import { clamp, ease } from "../body/math";
@@ -7,7 +7,9 @@ import { type WorldTransforms, newWorldTransforms, type Skeleton } from "../body
 import type { Seconds } from "../clock";
 import { standing } from "../self/ik/solver";
 import type { Tracked } from "../self/local-input";
-import { retarget } from "./retarget";
+import type { Head } from "./face/head-motion";
+import { HeadFollower } from "./head-follower";
+import { retarget, showsHips } from "./retarget";
 
 /** The body lags by about the time between readings, within bounds, so it is still moving when the next comes. */
 const SHORTEST_LAG: Seconds = 0.05;
@@ -22,7 +24,11 @@ const world: WorldTransforms = newWorldTransforms(BODY_BONE_COUNT);
 export class LandmarkFollower {
   private readonly rest: Pose;
   private readonly tracked: Tracked;
+  private readonly head: HeadFollower;
+  /** As the body's tracker alone has it. */
+  private readonly body: Pose;
   private goal: Pose;
+  private seesTrunk = false;
   private lag: Seconds = SHORTEST_LAG;
   private lastSeen: Seconds = -Infinity;
   private lastTime: Seconds = 0;
@@ -30,6 +36,8 @@ export class LandmarkFollower {
   constructor(private readonly skeleton: Skeleton) {
     this.rest = standing(skeleton);
     this.goal = this.rest;
+    this.body = standing(skeleton);
+    this.head = new HeadFollower(skeleton);
     this.tracked = { pose: standing(skeleton), isPresent: false, hasLegs: false };
   }
 
@@ -38,8 +46,13 @@ export class LandmarkFollower {
     this.goal = standing(this.skeleton);
     this.tracked.hasLegs = retarget(this.skeleton, landmarks, this.goal);
     this.tracked.isPresent = true;
+    this.seesTrunk = showsHips(landmarks);
     this.lag = clamp(now - this.lastSeen, SHORTEST_LAG, LONGEST_LAG);
     this.lastSeen = now;
+  }
+
+  handleHead(now: Seconds, head: Head | undefined): void {
+    this.head.handleHead(now, head, this.seesTrunk);
   }
 
   /** Nothing while the body is at rest. */
@@ -47,8 +60,9 @@ export class LandmarkFollower {
     const elapsed = now - this.lastTime;
     this.lastTime = now;
     if (now - this.lastSeen > FORGOTTEN_AFTER) this.relax();
-    if (now - this.lastSeen > AT_REST_AFTER) return undefined;
-    const pose = this.tracked.pose.blend(this.goal, ease(elapsed, this.lag));
+    if (now - this.lastSeen > AT_REST_AFTER && !this.head.isActive) return undefined;
+    const pose = this.tracked.pose.copy(this.body.blend(this.goal, ease(elapsed, this.lag)));
+    this.head.apply(elapsed, pose);
     // Landmarks say nothing of height, so bent legs are what lowers the hips.
     pose.hips.y -= this.skeleton.floorClearance(this.skeleton.forwardKinematics(pose, world));
     return this.tracked;
@@ -59,5 +73,6 @@ export class LandmarkFollower {
     this.lag = LONGEST_LAG;
     this.tracked.isPresent = false;
     this.tracked.hasLegs = false;
+    this.seesTrunk = false;
   }
 }

@@ -17,18 +17,31 @@ const LEAST_VISIBILITY = 0.6;
 /** The share of the trunk's lean toward the camera that is believed, since one camera judges depth poorly. */
 const DEPTH_TRUST = 0.5;
 
+function isSeen(landmarks: LandmarkList, mark: number): boolean {
+  return (landmarks[mark].visibility ?? 0) > LEAST_VISIBILITY;
+}
+
+export function showsHips(landmarks: LandmarkList): boolean {
+  return isSeen(landmarks, LANDMARKS.hip) && isSeen(landmarks, LANDMARKS.hip + 1);
+}
+
+/** Whether there is more in view than a head and shoulders. */
+export function showsLimbs(landmarks: LandmarkList): boolean {
+  const { elbow, wrist } = LANDMARKS;
+  return showsHips(landmarks) || [elbow, elbow + 1, wrist, wrist + 1].some((mark) => isSeen(landmarks, mark));
+}
+
 /** Changes a standing `pose`, whose limbs stay as they are while out of view. Returns whether the legs are in view. */
 export function retarget(skeleton: Skeleton, landmarks: LandmarkList, pose: Pose): boolean {
   // The picture's y is down and its z away, and someone who faces it has their left at +x.
   const points = landmarks.map(({ x, y, z }) => new Vector3(x, -y, -z));
-  const areSeen = (...marks: number[]): boolean =>
-    marks.every((mark) => (landmarks[mark].visibility ?? 0) > LEAST_VISIBILITY);
+  const areSeen = (...marks: number[]): boolean => marks.every((mark) => isSeen(landmarks, mark));
   const between = (from: number, to: number): Vector3 => points[to].clone().sub(points[from]);
   const middle = (left: number, right = left + 1): Vector3 => points[left].clone().lerp(points[right], 0.5);
   const { nose, eye, ear, shoulder, elbow, wrist, hip, knee, ankle } = LANDMARKS;
   if (!areSeen(shoulder, shoulder + 1)) return false;
 
-  const hasHips = areSeen(hip, hip + 1);
+  const hasHips = showsHips(landmarks);
   const up = hasHips ? middle(shoulder).sub(middle(hip)) : Y.clone();
   const chest = aim([X, Y], [between(shoulder + 1, shoulder), up.setZ(up.z * DEPTH_TRUST)]);
   const hips = hasHips ? yaw(heading(arc(X, between(hip + 1, hip).setY(0)))) : yaw(heading(chest) / 2);

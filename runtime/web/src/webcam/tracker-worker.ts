@@ -1,53 +1,60 @@
-// The worker that runs MediaPipe Pose. It answers each picture with the landmarks in it, and sends nothing else.
-import type { LandmarkList, Options, Pose } from "@mediapipe/pose";
+// The worker that runs MediaPipe Pose. It answers each picture with the body in it, and sends nothing else.
+// A released page that is still open may start it, so its name, its request and `landmarks` stay as they are.
+import type { LandmarkList, NormalizedLandmarkList, Options, Pose } from "@mediapipe/pose";
+import { SoftwareGl } from "./software-gl";
+import {
+  bitmapOf,
+  keepResults,
+  type Listener,
+  loadPackage,
+  locateFile,
+  type Picture,
+  serve,
+  SQUARE_IMAGE,
+} from "./solution";
+import { HEAD_MARGIN, type Square, Viewfinder, wholeOf } from "./viewfinder";
 
-declare function importScripts(...urls: string[]): void;
-
-/** After "ready", there is one for each picture. */
-export type Answer = "ready" | { landmarks: LandmarkList | undefined } | { failure: string };
+export interface FoundBody {
+  landmarks?: LandmarkList;
+  /** Where to look for its face. */
+  head?: Square;
+}
 
 /** What the package's own types leave out, under the names that this version's minifier gave. */
-type Inner = { h: { m: OffscreenCanvas; K: unknown } };
+type Inner = { h: { K: SoftwareGl; h: { listeners: Listener[] } } };
 
 // The smallest model, on the processor: on the GPU it would take turns with the room's frames.
 const OPTIONS: Options & { useCpuInference: boolean } = { modelComplexity: 0, useCpuInference: true };
+/** The nose, the eyes, the ears and the mouth come first. */
+const HEAD_LANDMARKS = 11;
 
-function answer(message: Answer): void {
-  postMessage(message, {});
+function headOf(landmarks: NormalizedLandmarkList, { x, y, side }: Square): Square {
+  const [nose] = landmarks;
+  const points = landmarks.slice(0, HEAD_LANDMARKS);
+  const spans = points.flatMap((from) => points.map((to) => Math.hypot(to.x - from.x, to.y - from.y)));
+  return { x: x + (nose.x - 0.5) * side, y: y + (nose.y - 0.5) * side, side: HEAD_MARGIN * Math.max(...spans) * side };
 }
 
-function fail(error: unknown): void {
-  answer({ failure: String(error) });
-}
-
-async function start(): Promise<void> {
-  const load = importScripts;
-  load("/app/pose.js");
-  // In a worker the package imports its model as if that were a script, besides fetching it as it should.
-  Object.assign(globalThis, {
-    importScripts: (...urls: string[]) => load(...urls.filter((url) => url.endsWith(".js"))),
-  });
-  const { Pose: Tracker } = globalThis as unknown as { Pose: typeof Pose };
-  const tracker = new Tracker({ locateFile: (name) => `/app/${name}` });
+serve<Picture, FoundBody>(async () => {
+  const viewfinder = new Viewfinder();
+  const gl = new SoftwareGl((...patch) => viewfinder.cut(...patch));
+  const tracker = new (loadPackage<{ Pose: typeof Pose }>("pose.js", gl).Pose)({ locateFile });
+  const { h: solution } = tracker as unknown as Inner;
+  keepResults(solution.h.listeners[0], ["poseLandmarks", "poseWorldLandmarks"]);
+  // In a worker the package does not keep the context that it uploads pictures with.
+  solution.K = gl;
   tracker.setOptions(OPTIONS);
-  let landmarks: LandmarkList | undefined;
-  tracker.onResults(({ poseWorldLandmarks, image }) => {
-    landmarks = poseWorldLandmarks;
-    if (image instanceof ImageBitmap) image.close();
+  let found: FoundBody = {};
+  tracker.onResults(({ poseLandmarks, poseWorldLandmarks }) => {
+    found = { landmarks: poseWorldLandmarks, head: poseLandmarks && headOf(poseLandmarks, viewfinder.square) };
   });
   await tracker.initialize();
-  // In a worker the package makes its canvas, but does not keep the context that it then uploads pictures with.
-  const { h: solution } = tracker as unknown as Inner;
-  solution.K = solution.m.getContext("webgl2") ?? solution.m.getContext("webgl");
-  addEventListener("message", ({ data: picture }: MessageEvent<ImageBitmap>) => {
-    landmarks = undefined;
-    // It takes whatever WebGL does, though its types name only elements.
-    tracker
-      .send({ image: picture as unknown as HTMLCanvasElement })
-      .then(() => answer({ landmarks }), fail)
-      .finally(() => picture.close());
-  });
-  answer("ready");
-}
-
-start().catch(fail);
+  return async (picture) => {
+    const bitmap = await bitmapOf(picture);
+    found = {};
+    viewfinder.picture = bitmap;
+    viewfinder.square = wholeOf(bitmap);
+    await tracker.send(SQUARE_IMAGE).finally(() => bitmap.close());
+    return found;
+  };
+});

@@ -1,39 +1,47 @@
-// The camera, and the worker that finds a body in its pictures. One picture is in hand at a time, so a slow machine
-// tracks less often and nothing piles up.
+// The camera, as a source of a face, a head and a body. No picture goes anywhere but to this page's own workers.
 import type { LandmarkList } from "@mediapipe/pose";
+import { TrackedFace } from "../body/face";
 import { clockNow, type Seconds } from "../clock";
 import { closeDevice, type DeviceState, openDevice } from "../device";
 import { Problem } from "../problem";
-import type { Answer } from "./tracker-worker";
+import type { FoundFace } from "./face-worker";
+import type { LandmarkFollower } from "./landmark-follower";
+import { type HandlePicture, watchPictures } from "./pictures";
+import { Trackers, type TrackersListener } from "./trackers";
 
 const CONSTRAINTS: MediaTrackConstraints = { width: 640, height: 480, frameRate: 30, facingMode: "user" };
 const STALLED_AFTER: Seconds = 3;
+/** A camera that gives no more pictures must not leave a face frozen. */
+const FACE_STALE_AFTER_MS = 1500;
 
-/** It fires `change` when its state changes, and when it finds or loses a body. */
-export class Webcam extends EventTarget {
+/** It fires `change` when its state changes or it finds or loses a face or a body, and `face` for each new face. */
+export class Webcam extends EventTarget implements TrackersListener {
   state: DeviceState = "off";
   /** Why it is off, if it was wanted. */
   problem: Problem | undefined;
-  seesSomeone = false;
-  private parts: { stream: MediaStream; worker: Worker } | undefined;
-  private isBusy = true;
+  seesFace = false;
+  seesBody = false;
+  /** Cleared while no face is seen. */
+  readonly trackedFace = new TrackedFace();
+  /** When the picture that `trackedFace` comes from was taken. */
+  faceCapturedAt: Seconds = -Infinity;
+  /** Of whichever avatar is to move. */
+  follower: LandmarkFollower | undefined;
+  private running: AbortController | undefined;
   private lastPicture: Seconds = 0;
-  private frameCallback = 0;
+  private staleTimer = 0;
 
-  constructor(
-    private readonly video: HTMLVideoElement,
-    private readonly handleLandmarks: (landmarks: LandmarkList | undefined) => void,
-  ) {
+  constructor(readonly video: HTMLVideoElement) {
     super();
-    // A hidden tab is given no pictures, which is no fault of the camera's.
+    // A hidden tab tracks nothing, which is no fault of the camera's.
     document.addEventListener("visibilitychange", () => {
       this.lastPicture = clockNow();
-      if (document.hidden) handleLandmarks(undefined);
+      if (document.hidden) this.forget();
     });
   }
 
   get isStalled(): boolean {
-    return this.parts !== undefined && !document.hidden && clockNow() - this.lastPicture > STALLED_AFTER;
+    return this.running !== undefined && !document.hidden && clockNow() - this.lastPicture > STALLED_AFTER;
   }
 
   toggle(): void {
@@ -42,56 +50,70 @@ export class Webcam extends EventTarget {
   }
 
   stop(problem?: Problem): void {
-    closeDevice(this.parts?.stream);
-    this.parts?.worker.terminate();
-    this.video.cancelVideoFrameCallback(this.frameCallback);
-    this.parts = undefined;
+    this.running?.abort();
+    this.running = undefined;
     this.video.srcObject = null;
-    this.seesSomeone = false;
-    this.handleLandmarks(undefined);
+    this.forget();
     this.setState("off", problem);
+  }
+
+  handleFace({ capturedAt, face, regions, head }: FoundFace): void {
+    this.trackedFace.face.set(face);
+    this.trackedFace.regions = regions;
+    this.faceCapturedAt = capturedAt;
+    this.follower?.handleHead(clockNow(), head);
+    clearTimeout(this.staleTimer);
+    this.staleTimer = window.setTimeout(() => this.forget(), FACE_STALE_AFTER_MS);
+    this.dispatchEvent(new Event("face"));
+    if (this.state === "on" && this.seesFace === (regions !== 0)) return;
+    this.seesFace = regions !== 0;
+    this.setState("on");
+  }
+
+  handleBody(landmarks: LandmarkList | undefined): void {
+    this.follower?.handleLandmarks(clockNow(), landmarks);
+    if (this.seesBody === Boolean(landmarks)) return;
+    this.seesBody = Boolean(landmarks);
+    this.setState(this.state);
+  }
+
+  handleFailure(failure: string): void {
+    console.warn("The tracker failed:", failure);
+    const advice = "You can take part without it. Check your connection, or try a current Chrome, Edge or Firefox.";
+    this.stop(new Problem("The camera's tracker could not run", advice));
   }
 
   private async start(): Promise<void> {
     this.setState("starting");
     const stream = await openDevice("camera", { video: CONSTRAINTS });
-    if (this.state !== "starting" || this.parts) return closeDevice(stream);
-    const worker = new Worker("/app/tracker-worker.js");
-    worker.addEventListener("message", ({ data }: MessageEvent<Answer>) => this.handleAnswer(data));
-    worker.addEventListener("error", ({ message }) => this.handleAnswer({ failure: message }));
+    if (this.state !== "starting" || this.running) return closeDevice(stream);
+    this.running = new AbortController();
+    const { signal } = this.running;
+    signal.addEventListener("abort", () => closeDevice(stream));
+    const [track] = stream.getVideoTracks();
     const lost = new Problem("The camera has stopped", "Plug it in, and turn it on again.");
-    stream.getVideoTracks()[0].addEventListener("ended", () => this.stop(lost));
-    this.parts = { stream, worker };
-    this.isBusy = true;
+    track.addEventListener("ended", () => this.stop(lost), { signal });
     this.video.srcObject = stream;
-    this.awaitPicture(worker);
-  }
-
-  private awaitPicture(worker: Worker): void {
     this.lastPicture = clockNow();
-    this.frameCallback = this.video.requestVideoFrameCallback(() => {
-      this.awaitPicture(worker);
-      if (this.isBusy) return;
-      this.isBusy = true;
-      createImageBitmap(this.video).then(
-        (picture) => worker.postMessage(picture, [picture]),
-        () => (this.isBusy = false),
-      );
-    });
+    const trackers = new Trackers(this, signal);
+    const handlePicture: HandlePicture = (capturedAt, copy) => {
+      this.lastPicture = clockNow();
+      if (!document.hidden) trackers.handlePicture(capturedAt, copy);
+    };
+    watchPictures(track, this.video, handlePicture, signal);
   }
 
-  private handleAnswer(answer: Answer): void {
-    this.isBusy = false;
-    if (answer === "ready") return;
-    if ("failure" in answer) {
-      console.warn("The tracker failed:", answer.failure);
-      const advice = "You can take part without it. Check your connection, or try a current Chrome, Edge or Firefox.";
-      return this.stop(new Problem("The camera's tracker could not run", advice));
-    }
-    this.handleLandmarks(answer.landmarks);
-    if (this.state === "on" && this.seesSomeone === Boolean(answer.landmarks)) return;
-    this.seesSomeone = Boolean(answer.landmarks);
-    this.setState("on");
+  private forget(): void {
+    clearTimeout(this.staleTimer);
+    this.trackedFace.clear();
+    this.faceCapturedAt = clockNow();
+    this.follower?.handleHead(clockNow(), undefined);
+    this.follower?.handleLandmarks(clockNow(), undefined);
+    this.dispatchEvent(new Event("face"));
+    if (!this.seesFace && !this.seesBody) return;
+    this.seesFace = false;
+    this.seesBody = false;
+    this.setState(this.state);
   }
 
   private setState(state: DeviceState, problem?: Problem): void {

@@ -26,7 +26,7 @@ test("someone who raises their left arm to the camera raises their avatar's", as
 
   await page.getByRole("button", { name: "Camera" }).press("Enter");
   await page.locator("figcaption").getByText("The video never leaves this page.").waitFor();
-  await page.getByText("Following you.").waitFor();
+  await page.getByText(/^Following your.* body/).waitFor();
   await viewer.sees("Guest", "raise the left arm alone", (row) => lifts(row)[0] > 0.15 && lifts(row)[1] < -0.25);
   assert(requests.some((url) => url.endsWith(".tflite")));
   assert.deepEqual(

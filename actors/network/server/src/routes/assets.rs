@@ -16,6 +16,11 @@ use crate::{Asset, Server};
 const PAGE_POLICY: &str = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src 'self' blob: data:; \
     connect-src 'self' https: http: wss: ws: blob: data:; worker-src 'self' blob:; base-uri 'none'; frame-ancestors 'self'";
 
+/// The glue of MediaPipe Face Mesh builds functions from strings. Only its worker may, which has no document and can
+/// reach no other host.
+const FACE_WORKER: &str = "face-worker.js";
+const FACE_WORKER_POLICY: &str = "default-src 'none'; script-src 'self' 'unsafe-eval'; connect-src 'self'";
+
 pub async fn page(server: State<Arc<Server>>, _: Caller, request: HeaderMap) -> Result<Response, Refused> {
     file(server, Path("index.html".into()), request).await
 }
@@ -37,7 +42,8 @@ pub async fn file(
             .site
             .page_file(&path)
             .map_err(|why| (StatusCode::NOT_FOUND, format!("{why}\n")))?;
-        respond(&asset, &kind, &request)
+        let policy = if path == FACE_WORKER { FACE_WORKER_POLICY } else { PAGE_POLICY };
+        respond(&asset, &kind, policy, &request)
     })
     .await
 }
@@ -48,11 +54,13 @@ pub async fn surroundings(
     request: HeaderMap,
 ) -> Result<Response, Refused> {
     member(&server, &caller, false)?;
-    blocking(move || respond(&server.settings.site.surroundings(&caller.room), "model/gltf-binary", &request))
-        .await
+    blocking(move || {
+        respond(&server.settings.site.surroundings(&caller.room), "model/gltf-binary", PAGE_POLICY, &request)
+    })
+    .await
 }
 
-fn respond(asset: &Asset, kind: &str, request: &HeaderMap) -> Result<Response, Refused> {
+fn respond(asset: &Asset, kind: &str, policy: &str, request: &HeaderMap) -> Result<Response, Refused> {
     let tag = format!("W/\"{}\"", asset.hash);
     let is_cached = request
         .get_all(header::IF_NONE_MATCH)
@@ -68,7 +76,7 @@ fn respond(asset: &Asset, kind: &str, request: &HeaderMap) -> Result<Response, R
         (header::VARY, "Accept-Encoding"),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (header::REFERRER_POLICY, "no-referrer"),
-        (header::CONTENT_SECURITY_POLICY, PAGE_POLICY),
+        (header::CONTENT_SECURITY_POLICY, policy),
     ];
     Ok(if is_cached {
         (StatusCode::NOT_MODIFIED, headers).into_response()
