@@ -12,6 +12,8 @@ export interface Prior {
   spread: number;
   /** How far the model's error takes it on a face that does nothing. */
   noise: number;
+  /** How long it takes to forget, if not `MEMORY`. */
+  memory?: Seconds;
 }
 
 /** In spreads. Nobody's face rests further than this from the usual. */
@@ -38,16 +40,16 @@ export class Baseline {
   /** `weight` is how likely the face is to be at rest, by other measures. */
   handleValue(elapsed: Seconds, value: number, weight = 1): void {
     const { density, binWidth } = this;
-    const { usual, spread, noise } = this.prior;
+    const { usual, spread, noise, memory = MEMORY } = this.prior;
     const spreads = clamp((value - usual) / spread, -REACH, REACH);
     const mass = elapsed * weight * bell(spreads);
     if (!(mass > 0)) return;
     const centre = (BINS - 1) / 2 + (spreads * spread) / binWidth;
     const kernel = Math.max(1, noise / binWidth);
-    const kept = 1 - ease(elapsed * weight, MEMORY);
+    const kept = 1 - ease(elapsed * weight, memory);
     for (let bin = 0; bin < BINS; bin++) density[bin] = kept * density[bin] + mass * bell((bin - centre) / kernel);
     const mode = usual + (peakOf(density) - (BINS - 1) / 2) * binWidth;
-    this.level += (mode - this.level) * ease(elapsed, Math.min(LAG_SHARE * this.age, LONGEST_LAG));
+    this.level += (mode - this.level) * ease(elapsed, Math.min(LAG_SHARE * this.age, LAG_SHARE * memory, LONGEST_LAG));
     this.age += elapsed;
   }
 

@@ -1,13 +1,12 @@
 // From one picture's landmarks after another to ARKit's blendshapes and the head's motion. Nothing here is trained:
 // each shape follows a few distances on the face, less what they are on this person's neutral face.
-import { Vector2 } from "three";
 import { ALL_REGIONS, BLENDSHAPE_COUNT, neutralFace, TrackedFace } from "../../body/face";
 import { clamp, ease, ramp } from "../../body/math";
 import type { Seconds } from "../../clock";
 import { Brows } from "./brows";
 import type { Moment } from "./gauge";
 import { Gaze } from "./gaze";
-import { HeadFrame } from "./head-frame";
+import { HeadFrame, LEVEL_PITCH } from "./head-frame";
 import { type Head, HeadMotion, withPlay } from "./head-motion";
 import type { Sighting } from "./landmarks";
 import { Lids } from "./lids";
@@ -27,6 +26,8 @@ const FINE_ENOUGH = 1.4;
 const COARSEST = 2;
 /** Radians from the camera, over which the landmarks come to be twice as noisy. */
 const TURNED_RAMP = [0.35, 0.8];
+/** Seconds in view. */
+const FAMILIAR_RAMP = [1.5, 4];
 /** A weight is left exactly as it is until it is this far out, so that a still face costs nothing to send. */
 const PLAY = 0.015;
 
@@ -39,9 +40,10 @@ export class FaceSolver {
   private readonly gaze = new Gaze();
   private readonly brows = new Brows();
   private readonly solved = neutralFace();
-  private readonly moment: Moment = { elapsed: 0, turn: new Vector2(), coarseness: 1 };
+  private readonly moment: Moment = { elapsed: 0, pitch: 0, yaw: 0, coarseness: 1, familiarity: 0 };
   private readonly lastPosition = this.frame.position.clone();
   private lastTime: Seconds = -Infinity;
+  private firstSeen: Seconds = 0;
   private lastSeen: Seconds = -Infinity;
 
   /** Nothing while no face is tracked. */
@@ -55,16 +57,18 @@ export class FaceSolver {
     moment.elapsed = clamp(time - this.lastTime, SHORTEST_STEP, LONGEST_STEP);
     this.lastTime = time;
     if (!sighting || !frame.handleSighting(sighting)) return this.relax(time - this.lastSeen);
-    if (!this.tracked.regions || frame.position.distanceTo(this.lastPosition) > FURTHEST_STEP) this.doubt();
+    if (!this.tracked.regions || frame.position.distanceTo(this.lastPosition) > FURTHEST_STEP) this.doubt(time);
     this.lastSeen = time;
     this.lastPosition.copy(frame.position);
 
     this.motion.handleFrame(moment.elapsed, frame);
-    moment.turn.fromArray(this.motion.head.turn);
-    const turned = ramp(TURNED_RAMP, Math.hypot(moment.turn.x, frame.turn.y));
+    moment.pitch = frame.turn.x - LEVEL_PITCH;
+    moment.yaw = frame.turn.y;
+    const turned = ramp(TURNED_RAMP, Math.hypot(moment.pitch, moment.yaw));
     moment.coarseness = clamp(frame.millimetresAPixel / FINE_ENOUGH, 1, COARSEST) + turned;
+    moment.familiarity = ramp(FAMILIAR_RAMP, time - this.firstSeen);
     this.mouth.handlePoints(moment, frame.points, solved);
-    this.lids.handlePoints(moment, frame.points, sighting.eyeContrasts, frame.turn.y, solved);
+    this.lids.handlePoints(moment, frame.points, sighting.eyeContrasts, solved);
     this.gaze.handlePoints(moment, frame.points, this.lids.clearness, solved);
     this.brows.handlePoints(moment, frame.points, solved);
 
@@ -84,7 +88,8 @@ export class FaceSolver {
   }
 
   /** Faces are never told apart, so whoever comes into view may be someone else. */
-  private doubt(): void {
+  private doubt(time: Seconds): void {
+    this.firstSeen = time;
     this.motion.doubt();
     for (const { gauges } of [this.mouth, this.lids, this.gaze, this.brows]) {
       for (const gauge of gauges) gauge.doubt();

@@ -1,5 +1,4 @@
 // One measure of a face, as its change from the person's own neutral face.
-import { Vector2 } from "three";
 import { ease, smoothstep } from "../../body/math";
 import type { Seconds } from "../../clock";
 import { Baseline, bell, type Prior } from "./baseline";
@@ -8,19 +7,21 @@ import { Baseline, bell, type Prior } from "./baseline";
 const SMOOTHING: Seconds = 0.15;
 /** In noises: a change begins to pass at once at the first, and does so wholly at the second. */
 const MOTION = [0.5, 2.5];
-/** In noises. A value further from the baseline is an expression, and tells little of what turning does. */
-const AT_REST = 2;
-/** Square radians times seconds: the slopes are half believed after two seconds at five degrees. */
-const RIDGE = 0.015;
-const SLOPE_MEMORY: Seconds = 60;
+/** Radians. A face that is turned much further tells less of its neutral. */
+const FRONTAL = 0.3;
+/** A frown that is not meant does more harm than one that is missed, so it must clear this many noises. */
+export const FROWN_CAUTION = 1.5;
 
 /** What all measures of one picture share. */
 export interface Moment {
   elapsed: Seconds;
-  /** The head's pitch and yaw from its usual ones, in radians. */
-  turn: Vector2;
+  /** Radians that the head is turned from the camera: down, and to its left. */
+  pitch: number;
+  yaw: number;
   /** How many times noisier than usual the landmarks are. */
   coarseness: number;
+  /** From 0 to 1, as the neutral face comes to be known. A first smile's end must not show as a frown. */
+  familiarity: number;
 }
 
 /** Follows a value with no lag when it moves, and steadies it when it does not. */
@@ -34,18 +35,8 @@ export class Gauge {
   /** In the latest picture. */
   noise: number;
   private readonly baseline: Baseline;
-  /** The sums of a ridge regression on each angle. */
-  private readonly products = new Vector2();
-  private readonly squares = new Vector2();
 
-  /**
-   * The model errs in depth, each person's face in its own way, and so a measure seems to change as the head turns.
-   * If `learnsTurn`, that is learnt and taken out.
-   */
-  constructor(
-    private readonly prior: Prior,
-    private readonly learnsTurn = true,
-  ) {
+  constructor(private readonly prior: Prior) {
     this.baseline = new Baseline(prior);
     this.noise = prior.noise;
   }
@@ -55,27 +46,15 @@ export class Gauge {
   }
 
   /** `weight` is how likely the face is to be at rest, by other measures. */
-  handleValue({ elapsed, turn, coarseness }: Moment, value: number, weight = 1): void {
-    const { products, squares, baseline } = this;
-    const bias = (turn.x * products.x) / (squares.x + RIDGE) + (turn.y * products.y) / (squares.y + RIDGE);
-    baseline.handleValue(elapsed, value - bias, weight);
-    const change = value - bias - baseline.level;
+  handleValue({ elapsed, pitch, yaw, coarseness }: Moment, value: number, weight = 1): void {
+    this.baseline.handleValue(elapsed, value, weight * bell(Math.hypot(pitch, yaw) / FRONTAL));
     this.noise = this.prior.noise * coarseness;
-    this.change = steady(this.change, change, this.noise, elapsed);
-    if (!this.learnsTurn) return;
-    const mass = elapsed * weight * bell(change / (AT_REST * this.noise));
-    const kept = 1 - ease(mass, SLOPE_MEMORY);
-    products.multiplyScalar(kept).addScaledVector(turn, mass * (change + bias));
-    squares.multiplyScalar(kept);
-    squares.x += mass * turn.x ** 2;
-    squares.y += mass * turn.y ** 2;
+    this.change = steady(this.change, value - this.baseline.level, this.noise, elapsed);
   }
 
   /** This may be someone else. */
   doubt(): void {
     this.baseline.doubt();
-    this.products.set(0, 0);
-    this.squares.set(0, 0);
   }
 }
 

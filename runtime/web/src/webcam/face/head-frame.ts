@@ -6,6 +6,8 @@ import { EYES, FLANKS, FOREHEAD, middleOf, newPoints, NOSE_BASE, type Sighting }
 const FLANKS_APART = 114;
 /** Millimetres from between the eyes to the joint that the head turns about. */
 const PIVOT: Readonly<Vector3> = new Vector3(0, -60, -80);
+/** Radians. By its landmarks, a level head is raised a little. */
+export const LEVEL_PITCH = -0.1;
 const EYE_CORNERS = EYES.flatMap(({ inner, outer }) => [inner, outer]);
 
 const origin = new Vector3();

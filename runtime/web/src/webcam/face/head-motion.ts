@@ -4,7 +4,7 @@ import { clamp, ease } from "../../body/math";
 import type { Seconds } from "../../clock";
 import { Baseline, type Prior } from "./baseline";
 import { steady } from "./gauge";
-import type { HeadFrame } from "./head-frame";
+import { type HeadFrame, LEVEL_PITCH } from "./head-frame";
 
 /** Plain numbers, since they cross from a worker. */
 export interface Head {
@@ -15,8 +15,8 @@ export interface Head {
 }
 
 const { degToRad } = MathUtils;
-/** By the landmarks, a level head is raised a little. Most cameras are above or below the eyes, too. */
-const PITCH: Prior = { usual: degToRad(-9), spread: degToRad(9), noise: degToRad(8) };
+/** Most cameras are above or below the eyes, and some are to one side. */
+const PITCH: Prior = { usual: LEVEL_PITCH, spread: degToRad(9), noise: degToRad(8) };
 const YAW: Prior = { usual: 0, spread: degToRad(6), noise: degToRad(10) };
 const TURN_NOISE = degToRad(1);
 /** The turn is left exactly as it is until it is this far out, so that a still head costs nothing to send. */

@@ -3,19 +3,23 @@ import type { Vector3 } from "three";
 import type { Face } from "../../body/face";
 import { lerp, ramp } from "../../body/math";
 import type { Seconds } from "../../clock";
-import type { Prior } from "./baseline";
+import { bell, type Prior } from "./baseline";
 import { Gauge, type Moment, weightOf } from "./gauge";
 import { EYES, meanOf } from "./landmarks";
-import { sided, SIGNS } from "./shapes";
+import { sided } from "./shapes";
 
 const OPENING: Prior = { usual: 10, spread: 2.5, noise: 0.9 };
-const CONTRAST: Prior = { usual: 0.21, spread: 0.07, noise: 0.015 };
+/** It changes with the light and the distance, and so is learnt anew all the time that the lids are apart. */
+const CONTRAST: Prior = { usual: 0.21, spread: 0.07, noise: 0.015, memory: 1 };
+/** Lids that are much further down than this are not apart. */
+const APART = 0.15;
 /** The share of its opening that a shut eye is sure to lose. The model's lids seldom meet. */
 const SHUT = 0.6;
 /** The share of its contrast that an eye loses as the lid covers it. */
 const COVERED_RAMP = [0.2, 0.65];
 /** An eye of a few pixels has too little contrast to go by. */
 const CONTRAST_RAMP = [0.05, 0.1];
+const COARSENESS_RAMP = [2, 1.3];
 /** Blur takes contrast too, so the lids must also have come this share nearer. */
 const NARROWED_RAMP = [0.03, 0.18];
 /** Lids that differ by less than this move as one. */
@@ -38,23 +42,22 @@ export class Lids {
   /** How far each eye can be seen, from 0 to 1. */
   readonly clearness = [1, 1];
   private readonly openings = EYES.map(() => new Gauge(OPENING));
-  private readonly contrasts = EYES.map(() => new Gauge(CONTRAST, false));
+  private readonly contrasts = EYES.map(() => new Gauge(CONTRAST));
   readonly gauges = [...this.openings, ...this.contrasts];
   private readonly closures = [0, 0];
   /** Since each shut. */
   private readonly shutFor: Seconds[] = [Infinity, Infinity];
   private readonly wasShut = [false, false];
 
-  /** `face` already has the mouth. `yaw` is from the camera. */
-  handlePoints(moment: Moment, points: Vector3[], contrasts: number[], yaw: number, face: Face): void {
+  /** `face` already has the mouth. */
+  handlePoints(moment: Moment, points: Vector3[], contrasts: number[], face: Face): void {
     const { closures, clearness } = this;
     EYES.forEach(({ upperLid, lowerLid }, side) => {
       this.openings[side].handleValue(moment, meanOf(points, upperLid, "y") - meanOf(points, lowerLid, "y"));
-      this.contrasts[side].handleValue(moment, contrasts[side]);
-      closures[side] = this.closureOf(side);
+      closures[side] = this.closureOf(side, moment, contrasts[side]);
     });
-    const further = yaw > 0 ? 0 : 1;
-    const hidden = ramp(HIDDEN_RAMP, SIGNS[further] * yaw);
+    const further = moment.yaw > 0 ? 0 : 1;
+    const hidden = ramp(HIDDEN_RAMP, Math.abs(moment.yaw));
     closures[further] = lerp(closures[further], closures[1 - further], hidden);
 
     const least = Math.min(closures[0], closures[1]);
@@ -75,13 +78,14 @@ export class Lids {
     clearness[further] *= 1 - hidden;
   }
 
-  private closureOf(side: number): number {
+  private closureOf(side: number, moment: Moment, contrastNow: number): number {
     const opening = this.openings[side];
     const contrast = this.contrasts[side];
     const byLids = weightOf(-opening.change, opening.noise, SHUT * opening.neutral);
+    contrast.handleValue(moment, contrastNow, bell(byLids / APART));
     const covered = ramp(COVERED_RAMP, -contrast.change / Math.max(contrast.neutral, CONTRAST_RAMP[0]));
-    const trust = ramp(CONTRAST_RAMP, contrast.neutral) * ramp(NARROWED_RAMP, -opening.change / opening.neutral);
-    return Math.max(byLids, trust * covered);
+    const trust = ramp(CONTRAST_RAMP, contrast.neutral) * ramp(COARSENESS_RAMP, moment.coarseness);
+    return Math.max(byLids, trust * covered * ramp(NARROWED_RAMP, -opening.change / opening.neutral));
   }
 
   private held(side: number, elapsed: Seconds, closure: number): number {

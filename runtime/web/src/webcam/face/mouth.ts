@@ -3,7 +3,7 @@ import type { Vector3 } from "three";
 import { blendshape, type Face } from "../../body/face";
 import { clamp, ramp } from "../../body/math";
 import { bell, type Prior } from "./baseline";
-import { Gauge, type Moment, weightOf } from "./gauge";
+import { FROWN_CAUTION, Gauge, type Moment, weightOf } from "./gauge";
 import { meanOf, MOUTH, NOSE_BASE } from "./landmarks";
 import { sided, SIGNS } from "./shapes";
 
@@ -23,11 +23,14 @@ const JAW_NARROWS = 0.15;
 const JAW_LOWERS_CORNERS = 0.33;
 /** Lips this far apart are seldom at rest. */
 const PARTED = 5;
+const PURSED = 0.2;
+/** The model sets the corners about this much too far behind the nose, so that they would seem to sink in a nod. */
+const DEPTH_ERROR = 4;
 /** As much of the gap as a full smile makes by baring the teeth, with the jaw shut. */
 const FULL_BARING = 9;
 const FULL_JAW = 26;
 /** Of the width and the lift, added. */
-const FULL_SMILE = 17;
+const FULL_SMILE = 15;
 const FULL_STRETCH = 12;
 const FULL_FROWN = 6.5;
 const FULL_PUCKER = 10;
@@ -56,7 +59,7 @@ const LOWER_DOWN = sided("mouthLowerDown");
 const CHEEK_SQUINT = sided("cheekSquint");
 
 export class Mouth {
-  private readonly gap = new Gauge(GAP, false);
+  private readonly gap = new Gauge(GAP);
   private readonly width = new Gauge(WIDTH);
   private readonly lift = new Gauge(LIFT);
   private readonly slant = new Gauge(SLANT);
@@ -75,6 +78,9 @@ export class Mouth {
     const pursing = weightOf(-width.change, width.noise, FULL_PUCKER);
     const funnel = ramp(FUNNEL_RAMP, parting);
     const thinning = ramp(ROLL_RAMP, -thickness.change / thickness.neutral);
+    // Corners also sink as lips part or purse.
+    const mayFrown = moment.familiarity * bell(parting / PARTED) * bell(pursing / PURSED);
+    const frown = mayFrown * weightOf(-lift.change, FROWN_CAUTION * lift.noise, FULL_FROWN);
 
     face[JAW_OPEN] = Math.min((parting - FULL_BARING * baring) / FULL_JAW, 1);
     face[PUCKER] = pursing * (1 - funnel);
@@ -87,7 +93,7 @@ export class Mouth {
       face[CHEEK_SQUINT[side]] = CHEEKS_WITH_SMILE * face[SMILE[side]];
       face[UPPER_UP[side]] = face[LOWER_DOWN[side]] = baring;
       face[STRETCH[side]] = (1 - rising) * weightOf(width.change, width.noise, FULL_STRETCH);
-      face[FROWN[side]] = bell(parting / PARTED) * (1 - pursing) * weightOf(-lift.change, 1.5 * lift.noise, FULL_FROWN);
+      face[FROWN[side]] = frown;
       face[TOWARD[side]] = weightOf(SIGNS[side] * shift.change, shift.noise, FULL_SHIFT);
     }
   }
@@ -100,7 +106,7 @@ export class Mouth {
     this.gap.handleValue(moment, gap);
     const parting = Math.max(0, this.gap.change);
     const rest = bell(parting / PARTED);
-    const lift = (left.y + right.y) / 2 - meanOf(points, NOSE_BASE, "y");
+    const lift = (left.y + right.y) / 2 - meanOf(points, NOSE_BASE, "y") + DEPTH_ERROR * moment.pitch;
     this.width.handleValue(moment, left.x - right.x + JAW_NARROWS * parting, rest);
     this.lift.handleValue(moment, lift + JAW_LOWERS_CORNERS * parting, rest);
     this.slant.handleValue(moment, left.y - right.y, rest);
