@@ -129,6 +129,7 @@ fn guess_body(clip: &Path) {
     for frame in &motion.bodies[0] {
         let truth = skeleton.forward_kinematics(&retargeter.handle_frame(frame).pose);
         let input = LocalInput {
+            face: bodycast_model::TrackedFace::NONE,
             time: frame.time,
             person_from_play_area: Rigid::identity(),
             velocity: Vec3::zeros(),

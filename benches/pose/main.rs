@@ -1,9 +1,10 @@
 //! Bytes against error for the pose codec and three simpler ones, at 30 Hz and without fingers.
 //!
 //! `BODYCAST_TEST_DATA` names a folder with `motion/bvh` and `motion/kinect`. Without it, the built-in
-//! gestures stand in.
+//! gestures stand in. With it, the face codec is measured too, on its `faces/live-link-face.csv`.
 
 mod error;
+mod faces;
 mod rivals;
 
 use std::alloc::System;
@@ -40,6 +41,9 @@ fn main() {
         print_row("mean", sums.map(|sum| sum / clips.len() as f64));
     }
     time(&skeleton, &everything);
+    if let Some(data) = std::env::var_os("BODYCAST_TEST_DATA") {
+        faces::report(&PathBuf::from(data).join("faces/live-link-face.csv"));
+    }
 }
 
 fn clips() -> Vec<(&'static str, Vec<(String, Clip)>)> {

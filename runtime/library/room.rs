@@ -121,7 +121,11 @@ impl Room {
 
         let supervisor = Supervisor::start();
         let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(RING);
-        let deliveries = Deliveries::Records { poses: decoder.samples(), voices: Outlet::new(drop) };
+        let deliveries = Deliveries::Records {
+            poses: decoder.samples(),
+            faces: Outlet::new(drop),
+            voices: Outlet::new(drop),
+        };
         let wiring = LinkWiring { supervisor: &supervisor, actor_name: "link".into(), deliveries };
         let connector = Connector::new(&url).map_err(error)?;
         let link = Link::enter(&connector, &url, joining, wiring).await.map_err(error)?;

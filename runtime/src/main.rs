@@ -16,6 +16,8 @@ mod console;
 #[cfg(feature = "viewer")]
 mod inputs;
 mod logs;
+#[cfg(feature = "viewer")]
+mod motion_sources;
 #[cfg(any(feature = "server", feature = "viewer"))]
 mod ops;
 mod outputs;
@@ -83,8 +85,9 @@ fn execute(command: Command) -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
+            let code = if error.is::<cli::WrongCall>() { ExitCode::from(2) } else { ExitCode::FAILURE };
             console::fail(error);
-            ExitCode::FAILURE
+            code
         }
     }
 }

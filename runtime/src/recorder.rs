@@ -11,7 +11,9 @@ use bodycast_client::Link;
 use bodycast_formats::FileError;
 use bodycast_formats::recording::{Event, PersonNumber, Presence, RecordingWriter};
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, CodedVoice, ContentHash, Downloads, Member, MemberId, PackedAvatar};
+use bodycast_model::{
+    CodedFace, CodedPose, CodedVoice, ContentHash, Downloads, Member, MemberId, PackedAvatar,
+};
 use bodycast_protocol::manifest::parts_of;
 use bodycast_supervisor::{Actor, Context, Outlet};
 use parking_lot::Mutex;
@@ -21,6 +23,7 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(250);
 
 pub enum Coded {
     Pose(CodedPose),
+    Face(CodedFace),
     Voice(CodedVoice),
 }
 
@@ -137,6 +140,7 @@ impl Actor for Recorder {
         };
         let event = match coded {
             Coded::Pose(pose) => Event::Pose(person, CodedPose { time: pose.time + began - origin, ..pose }),
+            Coded::Face(face) => Event::Face(person, CodedFace { time: face.time + began - origin, ..face }),
             Coded::Voice(voice) => {
                 Event::Voice(person, CodedVoice { time: voice.time + began - origin, ..voice })
             }

@@ -59,6 +59,15 @@ pub fn pose_bytes_mean<'a>(senders: impl Iterator<Item = &'a Participant> + Clon
     (poses > 0).then(|| bytes as f64 / poses as f64)
 }
 
+/// The same for their faces.
+#[cfg(feature = "viewer")]
+pub fn face_bytes_mean(senders: &[Participant]) -> Option<f64> {
+    let traffic = || senders.iter().map(|sender| sender.link.traffic());
+    let faces: u64 = traffic().map(|traffic| traffic.faces(Direction::Sent)).sum();
+    let bytes: u64 = traffic().map(|traffic| traffic.bytes(Direction::Sent, PayloadKind::Face)).sum();
+    (faces > 0).then(|| bytes as f64 / faces as f64)
+}
+
 /// Where several people send, the avatar's size is the largest.
 #[cfg(feature = "viewer")]
 pub fn sending(senders: &[Participant]) -> Value {
@@ -66,6 +75,8 @@ pub fn sending(senders: &[Participant]) -> Value {
         "avatar_wire_bytes": senders.iter().filter_map(|sender| sender.avatar_wire_bytes).max(),
         "pose_bytes_mean": pose_bytes_mean(senders.iter()),
         "poses_sent": senders.iter().map(|sender| sender.link.traffic().poses(Direction::Sent)).sum::<u64>(),
+        "face_bytes_mean": face_bytes_mean(senders),
+        "faces_sent": senders.iter().map(|sender| sender.link.traffic().faces(Direction::Sent)).sum::<u64>(),
         "quic_bytes_sent": senders.iter().map(|sender| sender.link.quic_bytes(Direction::Sent)).sum::<u64>(),
     })
 }
@@ -84,6 +95,7 @@ pub fn viewing(viewer: &Participant) -> Value {
         "transport": viewer.link.transport(),
         "reconnections": viewer.link.generation(),
         "poses_received": traffic.poses(Direction::Received),
+        "faces_received": traffic.faces(Direction::Received),
         "avatar_bytes_received": traffic.bytes(Direction::Received, PayloadKind::Avatar),
         "quic_bytes_received": viewer.link.quic_bytes(Direction::Received),
         "latency_ms": latency(&view.latencies),

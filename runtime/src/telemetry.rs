@@ -104,7 +104,7 @@ fn describe() {
     );
     describe_counter!(
         "bodycast_network_bytes_total",
-        "Bytes of poses, voice, avatars and control messages, without transport headers."
+        "Bytes of poses, faces, voice, avatars and control messages, without transport headers."
     );
     describe_counter!(
         "bodycast_quic_bytes_total",
@@ -128,6 +128,11 @@ fn describe() {
     describe_counter!(
         "bodycast_poses_thinned_total",
         "Deliveries left out, to fit a viewer's budget or under overload."
+    );
+    describe_counter!("bodycast_faces_total", "Faces that crossed the network.");
+    describe_counter!(
+        "bodycast_faces_thinned_total",
+        "Deliveries of faces left out, for distance or a viewer's budget, or under overload."
     );
     describe_counter!("bodycast_reconnections_total", "Times that this client got back into its room.");
     describe_counter!("bodycast_cluster_bytes_total", "Bytes of poses that crossed NATS.");

@@ -8,10 +8,12 @@ mod generated;
 mod blendshapes;
 mod channels;
 pub mod constants;
+mod face_channels;
 mod skeleton;
 
 pub use blendshapes::{BlendshapeRow, FaceRegion, blendshape_table};
 pub use channels::{Channel, channel_table};
+pub use face_channels::{FaceChannel, face_channel_table};
 pub use generated::bodycast as wire;
 pub use skeleton::{Axis, BoneRow, bone_table};
 

@@ -96,14 +96,20 @@ const SENDING: &str = "--motion simulated --loop";
 fn a_room_spans_nodes_splits_without_nats_and_heals() {
     let Some(mut cluster) = Cluster::start() else { return };
     let [one, two] = [0, 1].map(|node| cluster.nodes[node].origin.clone());
-    let _people = [cluster.join(&one, "Ann", SENDING), cluster.join(&two, "Bob", SENDING)];
-    let cat = cluster.join(&two, "Cat", "");
+    std::fs::write(cluster.sandbox.path("take.csv"), face_take()).unwrap();
+    let with_face = format!("{SENDING} --motion take.csv");
+    let _people = [cluster.join(&one, "Ann", &with_face), cluster.join(&two, "Bob", SENDING)];
+    let cat = cluster.join(&two, "Cat", "--faces faces.csv");
     let _dan = cluster.join(&two, "Dan", "--transport websocket");
     for (viewer, name) in [("Bob", "Ann"), ("Ann", "Bob"), ("Cat", "Ann"), ("Dan", "Ann")] {
         cluster.sandbox.until_moving(viewer, name);
     }
+    let faces = || Faces::read(&cluster.sandbox.path("faces.csv"));
+    until("her face crosses too", || (faces().count_acted("Ann") > 20).then_some(()));
     let crossed = metric(&cluster.nodes[1].ops, "bodycast_cluster_bytes_total", &["received"]).unwrap();
-    let sent = metric(&cluster.nodes[0].ops, "bodycast_network_bytes_total", &["pose", "received"]).unwrap();
+    let bytes_of =
+        |kind: &str| metric(&cluster.nodes[0].ops, "bodycast_network_bytes_total", &[kind, "received"]);
+    let sent = bytes_of("pose").unwrap() + bytes_of("face").unwrap();
     assert!(crossed < 1.5 * sent, "a pose crosses once, however many watch it there");
     for actor in ["bridge", "keeper"] {
         assert_eq!(http("POST", &format!("{}/actors/{actor}/crash", cluster.nodes[0].ops)).0, 200);

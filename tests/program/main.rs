@@ -10,6 +10,7 @@ mod demo;
 mod deploy;
 mod depth;
 mod drills;
+mod face_stream;
 #[cfg(target_os = "linux")]
 mod headset;
 mod hostile;

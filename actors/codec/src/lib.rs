@@ -3,6 +3,7 @@
 mod avatar;
 mod avatar_actors;
 mod detail;
+mod face_actors;
 mod manifest;
 mod patches;
 
@@ -13,4 +14,5 @@ pub use avatar::{AvatarError, Packed, check, pack, unpack};
 pub use avatar_actors::{AvatarPacker, AvatarUnpacker};
 pub use patches::patched;
 
+pub use face_actors::{FaceDecoderActor, FaceEncoderActor};
 pub use pose_actors::{DecoderActor, EncoderActor};

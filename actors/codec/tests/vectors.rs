@@ -4,7 +4,10 @@ use std::path::PathBuf;
 
 use bodycast_codec::unpack;
 use bodycast_model::math::nalgebra::Quaternion;
-use bodycast_model::{Bone, CodedPose, PackedAvatar, Part, Side, Vec3};
+use bodycast_model::{
+    Bone, CodedFace, CodedPose, Face, FaceRegions, PackedAvatar, Part, Side, TimedFace, TrackedFace, Vec3,
+};
+use bodycast_protocol::face::{FaceDecoder, FaceEncoder};
 use bodycast_protocol::pose::PoseDecoder;
 use serde_json::Value;
 
@@ -19,6 +22,35 @@ fn numbers<const N: usize>(value: &Value) -> [f32; N] {
 
 fn bytes(value: &Value) -> Vec<u8> {
     hex::decode(value.as_str().unwrap()).unwrap()
+}
+
+/// The steps freeze the format. The payloads also hold the page's encoder and ours to the same choices.
+#[test]
+fn face_format_1_is_frozen() {
+    let channels = bodycast_schemas::face_channel_table();
+    for stream in stored("face-1.json").as_array().unwrap() {
+        let mut encoder = FaceEncoder::default();
+        let mut decoder = FaceDecoder::default();
+        for vector in stream["faces"].as_array().unwrap() {
+            let time = vector["time"].as_f64().unwrap();
+            let regions = FaceRegions(vector["regions"].as_u64().unwrap() as u8);
+            let face = Face(numbers(&vector["thousandths"]).map(|weight| weight / 1000.0));
+            let sent = &vector["sent"];
+            let coded = sent.is_object().then(|| CodedFace {
+                time,
+                sequence: sent["sequence"].as_u64().unwrap() as u8,
+                layer: sent["layer"].as_u64().unwrap() as u8,
+                payload: bytes(&sent["payload"]).into(),
+            });
+            assert_eq!(encoder.encode(&TimedFace { time, tracked: TrackedFace { face, regions } }), coded);
+            let Some(coded) = coded else { continue };
+            let steps: [f32; 52] = numbers(&sent["steps"]);
+            let face = Face(std::array::from_fn(|channel| steps[channel] / channels[channel].steps as f32));
+            let mut decoded = Vec::new();
+            decoder.handle_face(coded, |face| decoded.push(face.tracked)).unwrap();
+            assert_eq!(decoded, [TrackedFace { face, regions }]);
+        }
+    }
 }
 
 #[test]

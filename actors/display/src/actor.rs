@@ -4,13 +4,13 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bodycast_model::{OwnPose, Shown, ViewerReport, clock};
+use bodycast_model::{Face, OwnPose, PerBone, Shown, Vec3, ViewerReport, clock};
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, restart};
 use metrics::{Histogram, histogram};
 
 use crate::reporter::Reporter;
 use crate::viewport::Viewport;
-use crate::{JointsRow, ShownRoom, VmcOut, Wiring};
+use crate::{ShownRoom, TableRow, VmcOut, Wiring};
 
 const REPORT_INTERVAL: Duration = Duration::from_secs(5);
 
@@ -41,7 +41,8 @@ impl From<OwnPose> for DisplaySample {
 pub struct Outputs {
     /// Written here.
     pub room: Snapshot<ShownRoom>,
-    pub joints: Option<Outlet<JointsRow>>,
+    pub joints: Option<Outlet<TableRow<PerBone<Vec3>>>>,
+    pub faces: Option<Outlet<TableRow<Face>>>,
     pub vmc: Option<Arc<VmcOut>>,
     pub reports: Outlet<ViewerReport>,
     pub screen: Option<Wiring>,
@@ -84,13 +85,12 @@ impl DisplayActor {
     }
 
     fn show(&mut self, shown: Shown) {
+        let shown_at = clock::unix_now();
         if let Some(joints) = &self.outputs.joints {
-            joints.send(JointsRow {
-                name: shown.name.clone(),
-                time: shown.time,
-                shown_at: clock::unix_now(),
-                joints: shown.joints,
-            });
+            joints.send(TableRow::new(&shown, shown_at, shown.joints));
+        }
+        if let Some(faces) = &self.outputs.faces {
+            faces.send(TableRow::new(&shown, shown_at, shown.face));
         }
         if let Some(vmc) = &self.outputs.vmc {
             vmc.handle_shown(&shown, &self.room);

@@ -2,7 +2,6 @@
 
 mod actor;
 mod error;
-mod joints_sink;
 mod latency;
 mod local_viewer;
 
@@ -13,6 +12,7 @@ mod screen;
 mod shown_room;
 mod stats_panel;
 pub mod steering;
+mod table_sink;
 mod viewport;
 mod vmc_out;
 mod window;
@@ -20,13 +20,13 @@ mod xr;
 
 pub use actor::{DisplayActor, DisplaySample, Outputs};
 pub use error::ScreenError;
-pub use joints_sink::{JointsRow, JointsSink};
 pub use latency::{Latencies, LatencySummary};
 pub use local_viewer::LocalViewerState;
 pub use render::Gpu;
 pub use screen::Device;
 pub use shown_room::{ShownPerson, ShownRoom};
 pub use stats_panel::LinkState;
+pub use table_sink::{TableRow, TableSink};
 pub use viewport::Wiring;
 pub use vmc_out::VmcOut;
 pub use window::{Desktop, MainThread, list_gamepads};

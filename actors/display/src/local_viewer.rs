@@ -6,7 +6,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::{grounded, heading, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, Vec3,
+    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, TrackedFace, Vec3,
 };
 
 use crate::overlay::{DebugOverlay, mirror_frame};
@@ -102,12 +102,13 @@ impl LocalViewerState {
             person_from_play_area,
             velocity: place.rotation.inverse() * self.locomotion.velocity,
             headset: None,
+            face: TrackedFace::NONE,
         }
     }
 
     pub(crate) fn own_figure(&self) -> Option<OwnFigure> {
         let avatar = self.avatar.clone()?;
-        let OwnPose { pose, person_from_play_area } = self.own?;
+        let OwnPose { pose, person_from_play_area, .. } = self.own?;
         let world = avatar.rig.skeleton.forward_kinematics(&pose);
         Some(OwnFigure {
             // The pose is a frame old, and the body must not trail behind the view.

@@ -1,18 +1,19 @@
-//! The actor round the retargeter and the IK solver.
+//! The actor round the retargeter, the IK solver and the face.
 
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, LocalInput, MotionFrame, OwnPose, Pacer, Reading, TimedPose};
+use bodycast_model::{Avatar, FaceFrame, LocalInput, MotionFrame, OwnPose, TimedFace, TimedPose};
 use bodycast_supervisor::{Actor, Context, Outlet};
 use tokio::sync::watch;
 
-use crate::{IkSolver, Retargeter, Solved};
+use crate::{Performed, Performer};
 
 // Boxing either would cost an allocation for each frame.
 #[allow(clippy::large_enum_variant)]
 pub enum Sensed {
     Tracker(MotionFrame),
+    Face(FaceFrame),
     Input(LocalInput),
 }
 
@@ -28,31 +29,30 @@ impl From<LocalInput> for Sensed {
     }
 }
 
+impl From<FaceFrame> for Sensed {
+    fn from(frame: FaceFrame) -> Self {
+        Self::Face(frame)
+    }
+}
+
+#[derive(Clone)]
+pub struct MotionOutlets {
+    pub poses: Outlet<TimedPose>,
+    pub faces: Outlet<TimedFace>,
+    /// Gets every pose, not only those that are sent.
+    pub own_view: Outlet<OwnPose>,
+}
+
 pub struct MotionActor {
     avatars: watch::Receiver<Arc<Avatar>>,
-    retargeter: Retargeter,
-    solver: IkSolver,
-    poses: Outlet<TimedPose>,
-    /// Gets every pose, not only those that are sent.
-    own_view: Outlet<OwnPose>,
-    pacer: Pacer,
+    performer: Performer,
+    outlets: MotionOutlets,
 }
 
 impl MotionActor {
-    pub fn new(
-        avatars: watch::Receiver<Arc<Avatar>>,
-        poses: Outlet<TimedPose>,
-        own_view: Outlet<OwnPose>,
-    ) -> Self {
+    pub fn new(avatars: watch::Receiver<Arc<Avatar>>, outlets: MotionOutlets) -> Self {
         let skeleton = avatars.borrow().rig.skeleton.clone();
-        Self {
-            avatars,
-            retargeter: Retargeter::new(skeleton.clone()),
-            solver: IkSolver::new(skeleton),
-            poses,
-            own_view,
-            pacer: Pacer::default(),
-        }
+        Self { avatars, performer: Performer::new(skeleton), outlets }
     }
 }
 
@@ -62,24 +62,23 @@ impl Actor for MotionActor {
     type Sample = Sensed;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        context.watch(self.avatars.clone(), |motion, avatar, _| {
-            motion.retargeter.wear(avatar.rig.skeleton.clone());
-            motion.solver.wear(avatar.rig.skeleton.clone());
-        });
+        context.watch(self.avatars.clone(), |motion, avatar, _| motion.performer.wear(&avatar.rig.skeleton));
     }
 
     fn handle_sample(&mut self, sensed: Sensed) {
-        let solved = match sensed {
-            Sensed::Tracker(frame) => {
-                let tracked = self.retargeter.handle_frame(&frame);
-                self.solver.handle_tracked(tracked, frame.reading != Reading::Absent)
-            }
-            Sensed::Input(input) => self.solver.handle_input(input),
+        let Performed { face, pose, own } = match sensed {
+            Sensed::Tracker(frame) => self.performer.handle_body(&frame),
+            Sensed::Face(frame) => self.performer.handle_face(&frame),
+            Sensed::Input(input) => self.performer.handle_input(input),
         };
-        let Some(Solved { timed, person_from_play_area }) = solved else { return };
-        if self.pacer.handle_time(timed.time) {
-            self.poses.send(timed);
+        if let Some(face) = face {
+            self.outlets.faces.send(face);
         }
-        self.own_view.send(OwnPose { pose: timed.pose, person_from_play_area });
+        if let Some(pose) = pose {
+            self.outlets.poses.send(pose);
+        }
+        if let Some(own) = own {
+            self.outlets.own_view.send(own);
+        }
     }
 }

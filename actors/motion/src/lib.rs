@@ -3,16 +3,20 @@
 mod actor;
 mod depth;
 
+mod face_overlay;
 mod filter;
 mod footing;
 mod hidden;
 mod ik;
 mod joints;
 mod level;
+mod performer;
 mod retarget;
 mod sides;
 
-pub use actor::{MotionActor, Sensed};
+pub use actor::{MotionActor, MotionOutlets, Sensed};
 pub use depth::{DepthTracker, Fitted, FitterActor};
+pub use face_overlay::FaceOverlay;
 pub use ik::{IkSolver, Solved};
+pub use performer::{Performed, Performer};
 pub use retarget::Retargeter;

@@ -3,7 +3,8 @@
 use bodycast_figure::Gesture;
 use bodycast_model::math::{heading, turn_degrees, yaw};
 use bodycast_model::{
-    Bone, Headset, LocalInput, PerBone, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose, Vec3, limits,
+    Bone, Headset, LocalInput, PerBone, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose, TrackedFace, Vec3,
+    limits,
 };
 use bodycast_motion::IkSolver;
 
@@ -12,7 +13,13 @@ fn skeleton() -> Skeleton {
 }
 
 fn standing(time: f64, headset: Option<Headset>) -> LocalInput {
-    LocalInput { time, person_from_play_area: Rigid::identity(), velocity: Vec3::zeros(), headset }
+    LocalInput {
+        time,
+        person_from_play_area: Rigid::identity(),
+        velocity: Vec3::zeros(),
+        headset,
+        face: TrackedFace::NONE,
+    }
 }
 
 fn apart(a: &PerBone<Rigid>, b: &PerBone<Rigid>, bone: Bone) -> f32 {
@@ -56,6 +63,7 @@ fn walking_any_way_takes_steps_with_a_foot_always_planted() {
         let mut walk = |frame: u32| {
             let time = f64::from(frame) / 60.0;
             let input = LocalInput {
+                face: TrackedFace::NONE,
                 person_from_play_area: Rigid::from(velocity * time as f32),
                 velocity,
                 ..standing(time, None)

@@ -5,7 +5,8 @@
 
 use bodycast_model::math::{turn_degrees, yaw};
 use bodycast_model::{
-    Bone, Fingers, Headset, LocalInput, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose, TrackedHand, Vec3,
+    Bone, Fingers, Headset, LocalInput, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose, TrackedFace,
+    TrackedHand, Vec3,
 };
 use bodycast_motion::IkSolver;
 use serde_json::{Value, from_value, json};
@@ -75,7 +76,13 @@ fn replay(spans: &[Value], rate: f64) -> Vec<Pose> {
             let time = f64::from(frame) / rate;
             person_from_play_area.translation.vector += velocity / rate as f32;
             let headset = span.get("headset").map(|value| headset(value, &person_from_play_area));
-            solved = solver.handle_input(LocalInput { time, person_from_play_area, velocity, headset });
+            solved = solver.handle_input(LocalInput {
+                time,
+                person_from_play_area,
+                velocity,
+                headset,
+                face: TrackedFace::NONE,
+            });
             if let Some(tracked) = span.get("tracked") {
                 let timed = TimedPose { time, pose: tracked_pose(tracked) };
                 solved = solver.handle_tracked(timed, tracked["is_present"] == true);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bodycast_figure::{Gesture, Person, track};
 use bodycast_model::clock::Seconds;
-use bodycast_model::{MotionFrame, Reading, Vec3};
+use bodycast_model::{FaceFrame, MotionFrame, Reading, Vec3};
 
 use crate::noise::Noise;
 
@@ -12,10 +12,36 @@ const FRAME_INTERVAL: Seconds = 1.0 / 30.0;
 /// About what a Kinect v2's joints tremble by, on each axis.
 const JOINT_NOISE: f32 = 0.0015;
 
+/// A frame of a body or of a face.
+pub trait Timed: Clone + 'static {
+    fn time(&self) -> Seconds;
+    fn at(&self, time: Seconds) -> Self;
+}
+
+impl Timed for MotionFrame {
+    fn time(&self) -> Seconds {
+        self.time
+    }
+
+    fn at(&self, time: Seconds) -> Self {
+        Self { time, ..self.clone() }
+    }
+}
+
+impl Timed for FaceFrame {
+    fn time(&self) -> Seconds {
+        self.time
+    }
+
+    fn at(&self, time: Seconds) -> Self {
+        Self { time, ..*self }
+    }
+}
+
 #[derive(Clone, Debug)]
-pub struct Clip {
+pub struct Clip<F = MotionFrame> {
     /// Never empty, and in order.
-    frames: Arc<[MotionFrame]>,
+    frames: Arc<[F]>,
     /// Shared by all the bodies of one recording, so that they repeat in step.
     period: Seconds,
     repeats: bool,
@@ -53,9 +79,19 @@ impl Clip {
             repeats: true,
         }
     }
+}
 
+impl Clip<FaceFrame> {
+    /// `frames` may not be empty.
+    pub fn of_face(frames: Vec<FaceFrame>, repeats: bool) -> Self {
+        let period = frames[frames.len() - 1].time + FRAME_INTERVAL;
+        Self { frames: frames.into(), period, repeats }
+    }
+}
+
+impl<F: Timed> Clip<F> {
     /// One pass.
-    pub fn frames(&self) -> &[MotionFrame] {
+    pub fn frames(&self) -> &[F] {
         &self.frames
     }
 
@@ -65,18 +101,17 @@ impl Clip {
     }
 
     /// The frame with this number, counting on through the repeats.
-    pub fn frame(&self, number: u64) -> Option<MotionFrame> {
+    pub fn frame(&self, number: u64) -> Option<F> {
         let count = self.frames.len() as u64;
         let pass = number / count;
         let frame = &self.frames[(number % count) as usize];
-        (self.repeats || pass == 0)
-            .then(|| MotionFrame { time: pass as f64 * self.period + frame.time, ..frame.clone() })
+        (self.repeats || pass == 0).then(|| frame.at(pass as f64 * self.period + frame.time()))
     }
 
     /// The number of the newest frame that is due at `time`.
     pub fn number_at(&self, time: Seconds) -> u64 {
         let pass = if self.repeats { (time / self.period).floor().max(0.0) } else { 0.0 };
-        let due = self.frames.partition_point(|frame| frame.time <= time - pass * self.period);
+        let due = self.frames.partition_point(|frame| frame.time() <= time - pass * self.period);
         pass as u64 * self.frames.len() as u64 + due.saturating_sub(1) as u64
     }
 }

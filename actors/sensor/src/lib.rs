@@ -3,6 +3,7 @@
 pub mod camera;
 mod clip;
 mod frames;
+mod live_link;
 mod noise;
 mod sensor_noise;
 mod simulated;
@@ -10,8 +11,9 @@ mod simulated_kinect;
 mod tracker;
 mod vmc;
 
-pub use clip::Clip;
+pub use clip::{Clip, Timed};
 pub use frames::{FrameSensor, FrameSource};
+pub use live_link::LiveLinkSensor;
 pub use noise::Noise;
 pub use simulated::SimulatedCamera;
 pub use simulated_kinect::SimulatedKinect;

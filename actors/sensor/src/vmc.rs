@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bodycast_formats::vmc::VmcPose;
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{MotionFrame, Reading, Skeleton};
+use bodycast_model::{FaceFrame, MotionFrame, Reading, Skeleton};
 use bodycast_supervisor::{Actor, Context, Outlet};
 
 /// VMC marks no end of a frame, so one ends when its packets pause for this long.
@@ -31,10 +31,31 @@ struct Burst {
 pub struct VmcSensor {
     pub socket: Arc<UdpSocket>,
     pub motion_began: Seconds,
-    pub frames: Outlet<MotionFrame>,
+    /// `None` where another tracker has the body.
+    pub frames: Option<Outlet<MotionFrame>>,
+    /// One for each frame that comes.
+    pub faces: Outlet<FaceFrame>,
 }
 
 impl VmcSensor {
+    fn send_frame(&self, time: Seconds, pose: &VmcPose, leg_length: f32) {
+        let face = pose.face_frame(time);
+        if self.frames.is_some() && pose.has_body() {
+            // The pose holds the rest of the face itself.
+            self.faces.send(FaceFrame { head: None, vrm: None, ..face });
+            self.send_body(time, Reading::Bones { pose: Box::new(pose.pose()), leg_length });
+        } else {
+            self.faces.send(face);
+            self.send_body(time, Reading::Absent);
+        }
+    }
+
+    fn send_body(&self, time: Seconds, reading: Reading) {
+        if let Some(frames) = &self.frames {
+            frames.send(MotionFrame { time, reading });
+        }
+    }
+
     async fn listen(self) {
         let socket =
             self.socket.try_clone().and_then(tokio::net::UdpSocket::from_std).expect("the socket is open");
@@ -67,14 +88,10 @@ impl VmcSensor {
                     _ => {}
                 }
             } else if let Some(Burst { first, last }) = arriving.take() {
-                self.frames.send(MotionFrame {
-                    time: first - self.motion_began,
-                    reading: Reading::Bones { pose: Box::new(pose.pose()), leg_length },
-                });
+                self.send_frame(first - self.motion_began, &pose, leg_length);
                 absent_at = last + SILENCE;
             } else {
-                self.frames
-                    .send(MotionFrame { time: clock::now() - self.motion_began, reading: Reading::Absent });
+                self.send_body(clock::now() - self.motion_began, Reading::Absent);
                 // A tracker that comes back may send other bones than before.
                 pose = VmcPose::default();
                 absent_at = clock::now() + ABSENT_EVERY;

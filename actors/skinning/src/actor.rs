@@ -8,8 +8,8 @@ use std::time::Duration;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Capsule, DecodedAvatars, Face, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received,
-    Rigid, RigidExt, Roster, Shown, TimedPose, Vec3, VoiceSource, VoiceSources,
+    Avatar, Bone, Capsule, DecodedAvatars, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received, Rigid,
+    RigidExt, Roster, Shown, TimedFace, TimedPose, Vec3, VoiceSource, VoiceSources,
 };
 use bodycast_schemas::constants::physics::COLLISION_RANGE;
 use bodycast_schemas::constants::playout::AVATAR_WAIT;
@@ -17,9 +17,28 @@ use bodycast_schemas::constants::voice::DEFAULT_HEAD_HEIGHT;
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
 
-use crate::{Freshness, Physics, Playout};
+use crate::{FacePlayout, Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
+
+// Boxing either would cost an allocation for each frame.
+#[allow(clippy::large_enum_variant)]
+pub enum SkinningSample {
+    Pose(Received<TimedPose>),
+    Face(Received<TimedFace>),
+}
+
+impl From<Received<TimedPose>> for SkinningSample {
+    fn from(pose: Received<TimedPose>) -> Self {
+        Self::Pose(pose)
+    }
+}
+
+impl From<Received<TimedFace>> for SkinningSample {
+    fn from(face: Received<TimedFace>) -> Self {
+        Self::Face(face)
+    }
+}
 
 /// It outlives the actor.
 #[derive(Clone)]
@@ -57,6 +76,7 @@ impl FittedAvatar {
 struct Person {
     first_arrival: Seconds,
     playout: Playout,
+    face_playout: FacePlayout,
     jaw: Jaw,
     fitted: Option<FittedAvatar>,
     is_being_fitted: bool,
@@ -141,6 +161,7 @@ impl SkinningActor {
         let person = self.people.get_mut(&id)?;
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         let freshness = person.playout.poll_pose(now, &mut timed)?;
+        let tracked = person.face_playout.poll_face(timed.time);
         let FittedAvatar { avatar, physics, capsules } = person.fitted.as_mut()?;
         let mut correction = 0.0;
         if let Some(physics) = physics {
@@ -175,7 +196,8 @@ impl SkinningActor {
             capsules: capsules.clone(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
             pose: timed.pose,
-            face: Face::NEUTRAL,
+            face: tracked.face,
+            tracked_regions: tracked.regions,
             palette: Palette::new(&avatar.rig, &world),
         })
     }
@@ -185,7 +207,7 @@ impl Actor for SkinningActor {
     const KIND: &'static str = "skinning";
     /// The display is about to draw.
     type Command = ();
-    type Sample = Received<TimedPose>;
+    type Sample = SkinningSample;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, context| {
@@ -201,14 +223,26 @@ impl Actor for SkinningActor {
         self.tick(context);
     }
 
-    fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {
-        if let Some(began) = self.wiring.roster.load().get(&sender).and_then(|member| member.motion_began) {
-            let person = self
-                .people
-                .entry(sender)
-                .or_insert_with(|| Person { first_arrival: arrived, ..Person::default() });
-            person.playout.handle_pose(arrived, &content, began);
-            person.transit = arrived - began - content.time;
+    fn handle_sample(&mut self, sample: SkinningSample) {
+        let (SkinningSample::Pose(Received { sender, arrived, .. })
+        | SkinningSample::Face(Received { sender, arrived, .. })) = sample;
+        let Some(began) = self.wiring.roster.load().get(&sender).and_then(|member| member.motion_began)
+        else {
+            return;
+        };
+        let person = self
+            .people
+            .entry(sender)
+            .or_insert_with(|| Person { first_arrival: arrived, ..Person::default() });
+        match sample {
+            SkinningSample::Pose(Received { content: pose, .. }) => {
+                person.playout.handle_pose(arrived, &pose, began);
+                person.transit = arrived - began - pose.time;
+            }
+            SkinningSample::Face(Received { content: face, .. }) => {
+                let gap = person.face_playout.handle_face(&face);
+                person.playout.handle_face_arrival(arrived, face.time, gap, began);
+            }
         }
     }
 }

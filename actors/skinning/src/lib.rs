@@ -3,6 +3,7 @@
 mod actor;
 mod capsules;
 mod delay_estimator;
+mod face_playout;
 mod physics;
 mod playout;
 mod pose_buffer;
@@ -10,6 +11,7 @@ mod prediction_error;
 mod quantisation_filter;
 mod ragdoll;
 
-pub use actor::{SkinningActor, SkinningWiring};
+pub use actor::{SkinningActor, SkinningSample, SkinningWiring};
+pub use face_playout::FacePlayout;
 pub use physics::Physics;
 pub use playout::{Freshness, Playout};

@@ -35,6 +35,8 @@ pub struct Playout {
     /// The viewer's clock less the motion time being shown, so no clocks need agree.
     delay: Seconds,
     target_delay: Seconds,
+    /// The motion time of their latest face.
+    newest_face: Option<Seconds>,
     last_poll: Option<Poll>,
     /// Whether a pose has come that changes the curve where it was last sampled.
     is_outdated: bool,
@@ -52,6 +54,18 @@ impl Playout {
         }
         let gap = self.buffer.insert(pose);
         self.target_delay = self.estimator.handle_arrival(now - pose.time, gap, motion_began);
+    }
+
+    /// Their face is shown at the pose's instant, so it has a say in the delay, and keeps time going while the body is still.
+    pub fn handle_face_arrival(
+        &mut self,
+        now: Seconds,
+        time: Seconds,
+        gap: Option<Seconds>,
+        motion_began: Seconds,
+    ) {
+        self.newest_face = Some(self.newest_face.map_or(time, |newest| newest.max(time)));
+        self.target_delay = self.estimator.handle_arrival(now - time, gap, motion_began);
     }
 
     /// Writes the pose to show at `now`. Returns `None` until the first one has arrived.
@@ -77,7 +91,7 @@ impl Playout {
     /// Moves the delay toward its target, and returns the motion time to show.
     fn advance(&mut self, now: Seconds, elapsed: Seconds, last_time: Seconds) -> Option<Seconds> {
         let oldest = self.buffer.oldest()?;
-        let newest = self.buffer.newest()?;
+        let newest = self.buffer.newest()?.max(self.newest_face.unwrap_or(f64::MIN));
         let is_still = self.buffer.ends_still();
         let furthest = newest + if is_still { MAX_STILL } else { MAX_EXTRAPOLATION.min(newest - oldest) };
         // While the body is not moving, a leap in time does not show.

@@ -5,10 +5,10 @@ mod trace;
 
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{
-    Avatar, Bone, Influence, Jaw, Material, Pose, Quat, Rig, RigidExt, Side, Skeleton, Surface, TimedPose,
-    Vec2, Vec3, limits,
+    Avatar, Blendshape, Bone, Face, FaceRegions, Influence, Jaw, Material, Pose, Quat, Rig, RigidExt, Side,
+    Skeleton, Surface, TimedFace, TimedPose, TrackedFace, Vec2, Vec3, limits,
 };
-use bodycast_skinning::{Freshness, Physics, Playout};
+use bodycast_skinning::{FacePlayout, Freshness, Physics, Playout};
 use serde_json::Value;
 use trace::{Row, check_trace, rows, table};
 
@@ -61,6 +61,42 @@ fn playout_follows_its_trace() {
             let TimedPose { time, pose } = shown;
             let arm_z = imaginary(pose.rotations[arm]).z;
             outputs.push(row(&[&[is_live, time as f32, pose.hips.x, arm_z, pose.face[0]]]));
+        }
+        outputs
+    });
+}
+
+#[test]
+fn a_faces_playout_follows_its_trace() {
+    let shapes = [Blendshape::JAW_OPEN, Blendshape::EYE_BLINK_LEFT];
+    check_trace("face-playout-1.json", |inputs| {
+        let mut poses = table::<3>(&inputs["poses"]).into_iter().peekable();
+        let mut faces = table::<5>(&inputs["faces"]).into_iter().peekable();
+        let mut playout = Playout::default();
+        let mut face_playout = FacePlayout::default();
+        let mut outputs = Vec::new();
+        for now in &rows(&inputs["polls"]).concat() {
+            while let Some([arrived, time, x]) = poses.next_if(|[arrived, ..]| arrived <= now) {
+                playout.handle_pose(
+                    arrived,
+                    &TimedPose { time, pose: Pose::relaxed(vector(&[x, 1.0, 0.0])) },
+                    0.0,
+                );
+            }
+            while let Some([arrived, time, regions, jaw, blink]) =
+                faces.next_if(|[arrived, ..]| arrived <= now)
+            {
+                let face = Face::with(&[(shapes[0], jaw as f32), (shapes[1], blink as f32)]);
+                let tracked = TrackedFace { face, regions: FaceRegions(regions as u8) };
+                let gap = face_playout.handle_face(&TimedFace { time, tracked });
+                playout.handle_face_arrival(arrived, time, gap, 0.0);
+            }
+            let mut shown = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
+            if playout.poll_pose(*now, &mut shown).is_some() {
+                let TrackedFace { face, regions } = face_playout.poll_face(shown.time);
+                outputs
+                    .push(row(&[&[shown.time as f32, regions.0.into()], &shapes.map(|shape| face[shape])]));
+            }
         }
         outputs
     });

@@ -24,8 +24,9 @@ pub struct Join {
     /// Your avatar: a scan, or any rigged glTF or VRM file. If the file changes, so do you [default: a built-in body]
     #[arg(long, value_name = "FILE")]
     pub avatar: Option<PathBuf>,
-    /// A motion or .bag file; a camera (realsense, azure, kinect2 or simulated); vmc://HOST:PORT to listen on;
-    /// "walk" for just the keys; or "xr" for a headset, which may be given with one other. With none, you only watch
+    /// A motion or .bag file, or a Live Link Face take; a camera (realsense, azure, kinect2 or simulated);
+    /// vmc://HOST:PORT or livelink://HOST:PORT to listen on; "walk" for just the keys; or "xr" for a headset.
+    /// Give it again for a body and a face. With none, you only watch
     #[arg(long, value_name = "SOURCE")]
     pub motion: Vec<PathBuf>,
     /// Kilobytes a minute that a camera may spend on keeping your scan's texture current; 0 leaves it as it is
@@ -70,12 +71,15 @@ pub struct Join {
     /// Show poses as they were sent, with no joint limits or collisions
     #[arg(long)]
     pub no_physics: bool,
-    /// Record the room's avatars, poses and voices to a new MCAP file; everyone there is told
+    /// Record the room's avatars, poses, faces and voices to a new MCAP file; everyone there is told
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,
     /// Write the other people's joints, as shown
     #[arg(long, value_name = "CSV")]
     pub joints: Option<PathBuf>,
+    /// Write the other people's faces, as shown
+    #[arg(long, value_name = "CSV")]
+    pub faces: Option<PathBuf>,
     /// Write the other people's avatars, as received, to NAME.glb in this folder
     #[arg(long, value_name = "DIR")]
     pub save_avatars: Option<PathBuf>,

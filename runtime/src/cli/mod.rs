@@ -64,6 +64,8 @@ impl Cli {
             Command::Serve(serve) => serve.check(),
             #[cfg(feature = "viewer")]
             Command::Join(join) => join.check(),
+            #[cfg(all(feature = "server", feature = "viewer", feature = "scanner"))]
+            Command::Demo(demo) => sources::check_trackers(&demo.motion),
             _ => Ok(()),
         };
         if let Err(problem) = checked {
@@ -73,6 +75,11 @@ impl Cli {
         cli
     }
 }
+
+/// A mistake in the command line that shows only once its files have been read.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WrongCall(pub String);
 
 fn wrong_call(problem: String) -> ! {
     crate::console::fail(problem);
@@ -177,9 +184,9 @@ pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
     #[arg(long, value_name = "DIR")]
     pub capture: Option<PathBuf>,
-    /// Drive people with this motion file, looped, a camera, or vmc://HOST:PORT
+    /// Drive people with this motion file, looped, a camera, vmc://HOST:PORT or livelink://HOST:PORT; twice for a body and a face
     #[arg(long, value_name = "SOURCE")]
-    pub motion: Option<PathBuf>,
+    pub motion: Vec<PathBuf>,
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]
     #[arg(long, value_name = "N", value_parser = seconds)]
     pub seconds: Option<Duration>,
@@ -214,8 +221,14 @@ impl From<Transport> for bodycast_client::Transport {
 
 #[derive(Args)]
 pub struct Convert {
-    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a recording, or "simulated"
+    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a Live Link Face take, a recording, or "simulated"
     pub source: PathBuf,
+    /// A second file, so that one moves the body and the other the face
+    #[arg(long, value_name = "SOURCE")]
+    pub motion: Option<PathBuf>,
+    /// Write the faces too, as a table
+    #[arg(long, value_name = "CSV")]
+    pub faces: Option<PathBuf>,
     /// Where to write the motion; its extension chooses the format
     #[arg(short, long, value_name = "OUT.csv|.bvh|.glb", value_parser = motion_file)]
     pub output: PathBuf,

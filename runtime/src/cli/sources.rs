@@ -8,7 +8,8 @@ const HEADSET: &str = "xr";
 const WALK: &str = "walk";
 
 pub struct Sources {
-    pub tracker: Option<PathBuf>,
+    /// At most two, for a body and a face.
+    pub trackers: Vec<PathBuf>,
     pub has_headset: bool,
     pub sends: bool,
     pub view: ViewMode,
@@ -17,8 +18,9 @@ pub struct Sources {
 impl Sources {
     pub fn new(motion: &[PathBuf], view: Option<ViewMode>) -> Result<Self, &'static str> {
         let has = |word: &str| motion.iter().any(|source| source == Path::new(word));
-        let mut trackers =
-            motion.iter().filter(|source| ![HEADSET, WALK].map(Path::new).contains(&source.as_path()));
+        let is_tracker = |source: &&PathBuf| ![HEADSET, WALK].map(Path::new).contains(&source.as_path());
+        let trackers: Vec<PathBuf> = motion.iter().filter(is_tracker).cloned().collect();
+        check_trackers(&trackers)?;
         let view = match (has(HEADSET), has(WALK), view) {
             (true, _, Some(ViewMode::Window)) => {
                 return Err("--motion xr shows the room in the headset; leave out --view window");
@@ -31,14 +33,14 @@ impl Sources {
             (_, true, None) => ViewMode::Window,
             (.., view) => view.unwrap_or(ViewMode::None),
         };
-        match (trackers.next(), trackers.next()) {
-            (tracker, None) => Ok(Self {
-                tracker: tracker.cloned(),
-                has_headset: has(HEADSET),
-                sends: !motion.is_empty(),
-                view,
-            }),
-            _ => Err("only xr can be given with another --motion"),
-        }
+        Ok(Self { trackers, has_headset: has(HEADSET), sends: !motion.is_empty(), view })
+    }
+}
+
+pub fn check_trackers(trackers: &[PathBuf]) -> Result<(), &'static str> {
+    if trackers.len() > 2 {
+        Err("--motion takes one tracker for the body and one for the face, and no more")
+    } else {
+        Ok(())
     }
 }

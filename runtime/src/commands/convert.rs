@@ -1,122 +1,95 @@
 //! `bodycast convert`: the sender's tracking and the viewer's physics, with no network between.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use anyhow::{Result, ensure};
-use bodycast_formats::joints::{JointsWriter, ROWS_PER_SECOND};
+use anyhow::{Result, bail};
 use bodycast_formats::recording::is_recording;
+use bodycast_formats::tables::{Columns, ROWS_PER_SECOND, TableWriter};
 use bodycast_formats::{PendingFile, gltf, motion, write_file};
-use bodycast_model::{Avatar, PerBone, Pose, RigidExt, TimedPose};
-use bodycast_motion::Retargeter;
-use bodycast_sensor::Clip;
-use bodycast_skinning::Physics;
+use bodycast_model::{Blendshape, Bone, Face, FaceRegion, FaceRegions, PerBone, Pose, Quat, RigidExt};
 
-use super::recorded::Recorded;
+use super::performance::{self, Performance};
 use crate::cli;
-use crate::console::say;
-use crate::inputs::{numbered, open_avatar, open_clips};
+use crate::console::{note, say};
 use crate::outputs::check_outputs;
 use crate::process::Process;
 
-struct Performance {
-    name: String,
-    avatar: Arc<Avatar>,
-    /// Never empty.
-    poses: Vec<TimedPose>,
-}
-
 pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
-    let cli::Convert { source, output, avatar, no_physics } = options;
-    check_outputs(&[Some(&output)], &[Some(&source), avatar.as_ref()])?;
-    let read = if is_recording(&source) { recorded_bodies } else { tracked_bodies };
-    let bodies = process.compute(move || read(&source, avatar.as_deref(), !no_physics)).await?;
+    let cli::Convert { source, motion: second, output, faces, avatar, no_physics } = options;
+    check_outputs(&[Some(&output), faces.as_ref()], &[Some(&source), second.as_ref(), avatar.as_ref()])?;
+    let read = move || match (is_recording(&source), second) {
+        (true, Some(_)) => bail!(cli::WrongCall(format!(
+            "{}: a recording holds its own bodies and faces; leave out --motion",
+            source.display()
+        ))),
+        (true, None) => performance::of_recording(&source, avatar.as_deref(), !no_physics),
+        (false, second) => {
+            performance::of_trackers(&source, second.as_deref(), avatar.as_deref(), !no_physics)
+        }
+    };
+    let bodies = process.compute(read).await?;
 
+    if let Some(path) = &faces {
+        write_table(path, &bodies, |body, row| body.faces[row].face)?;
+    }
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if !["bvh", "glb"].contains(&extension.as_str()) {
-        write_joints(&output, &bodies)?;
-        announce(&output, bodies.iter().map(|body| body.poses.len()).max().unwrap_or(0));
-        return Ok(());
+        return write_table(&output, &bodies, |body, row| {
+            let world = body.avatar.rig.skeleton.forward_kinematics(&body.poses[row].pose);
+            PerBone::from_fn(|bone| world[bone].origin())
+        });
     }
-    for (body, Performance { avatar, poses: timed, .. }) in bodies.iter().enumerate() {
+    for (number, body) in bodies.iter().enumerate() {
         // Someone who comes in late waits in their first pose, so that the files play in step.
-        let waiting = std::iter::repeat_n(&timed[0], (timed[0].time * ROWS_PER_SECOND).round() as usize);
-        let poses: Vec<Pose> = waiting.chain(timed).map(|timed| timed.pose).collect();
-        let bytes = match extension.as_str() {
-            "bvh" => motion::to_bvh(&avatar.rig.skeleton, &poses, 1.0 / ROWS_PER_SECOND).into_bytes(),
-            _ => gltf::to_animated_glb(avatar, &poses, 1.0 / ROWS_PER_SECOND),
-        };
-        write_file(&file_for(&output, body), &bytes)?;
-        announce(&file_for(&output, body), poses.len());
+        let waiting = std::iter::repeat_n(0, (body.poses[0].time * ROWS_PER_SECOND).round() as usize);
+        let rows: Vec<usize> = waiting.chain(0..body.poses.len()).collect();
+        let bytes = if extension == "bvh" { to_bvh(body, &rows) } else { to_glb(body, &rows) };
+        write_file(&file_for(&output, number), &bytes)?;
+        announce(&file_for(&output, number), rows.len());
     }
     Ok(())
 }
 
-fn tracked_bodies(source: &Path, avatar: Option<&Path>, with_physics: bool) -> Result<Vec<Performance>> {
-    let clips = open_clips(source, false)?;
-    let avatar = Arc::new(open_avatar(avatar)?);
-    let body = |(number, clip): (usize, &Clip)| {
-        let mut retargeter = Retargeter::new(avatar.rig.skeleton.clone());
-        let poses =
-            play(clip.frames().iter().map(|frame| retargeter.handle_frame(frame)), &avatar, with_physics);
-        Performance {
-            name: numbered(&source.file_stem().unwrap_or_default().to_string_lossy(), number),
-            avatar: avatar.clone(),
-            poses,
+fn to_bvh(body: &Performance, rows: &[usize]) -> Vec<u8> {
+    let poses: Vec<Pose> = rows.iter().map(|&row| body.poses[row].pose).collect();
+    motion::to_bvh(&body.avatar.rig.skeleton, &poses, 1.0 / ROWS_PER_SECOND).into_bytes()
+}
+
+fn to_glb(Performance { name, avatar, poses, faces }: &Performance, rows: &[usize]) -> Vec<u8> {
+    let is_tracked = faces.iter().any(|face| face.regions != FaceRegions::NONE);
+    if is_tracked && !Blendshape::all().any(|shape| avatar.has_blendshape(shape)) {
+        note(format_args!("The avatar of {name:?} has no face shapes, so only its head and jaw move"));
+    }
+    let has_jaw_shape = avatar.has_blendshape(Blendshape::JAW_OPEN);
+    let pose_at = |&row: &usize| {
+        let mut pose = poses[row].pose;
+        // The bone only echoes the shape, and both together would open the mouth twice.
+        if has_jaw_shape && faces[row].regions.contains(FaceRegion::Mouth) {
+            pose.rotations[Bone::JAW] = Quat::identity();
         }
+        pose
     };
-    Ok(clips.iter().enumerate().map(body).collect())
+    let keyed_poses: Vec<Pose> = rows.iter().map(pose_at).collect();
+    let keyed_faces: Vec<Face> = rows.iter().filter(|_| is_tracked).map(|&row| faces[row].face).collect();
+    gltf::to_animated_glb(avatar, &keyed_poses, &keyed_faces, 1.0 / ROWS_PER_SECOND)
 }
 
-/// Each wears their own avatar. `stand_in` is for anyone whose avatar was not recorded.
-fn recorded_bodies(source: &Path, stand_in: Option<&Path>, with_physics: bool) -> Result<Vec<Performance>> {
-    let recorded = Recorded::read(source, true)?;
-    let stand_in = Arc::new(open_avatar(stand_in)?);
-    let mut bodies = Vec::new();
-    for person in &recorded.people {
-        let own = person
-            .avatar
-            .and_then(|hash| bodycast_codec::unpack(recorded.avatars.get(&hash)?.packed.as_ref()?).ok()?);
-        let avatar = own.map_or_else(|| stand_in.clone(), Arc::new);
-        let poses = play(person.decode().into_iter(), &avatar, with_physics);
-        bodies.extend((!poses.is_empty()).then(|| Performance { name: person.name.clone(), avatar, poses }));
+/// Everyone's rows, in order of time.
+fn write_table<C: Columns>(
+    path: &Path,
+    bodies: &[Performance],
+    values: impl Fn(&Performance, usize) -> C,
+) -> Result<()> {
+    let mut rows: Vec<(&Performance, usize)> =
+        bodies.iter().flat_map(|body| (0..body.poses.len()).map(move |row| (body, row))).collect();
+    rows.sort_by(|a, b| a.0.poses[a.1].time.total_cmp(&b.0.poses[b.1].time));
+    let mut writer = TableWriter::new(path, PendingFile::create(path)?)?;
+    for (body, row) in rows {
+        writer.write_row(&body.name, body.poses[row].time, None, &values(body, row))?;
     }
-    ensure!(!bodies.is_empty(), "{}: nobody moved while it was being recorded", source.display());
-    Ok(bodies)
-}
-
-/// What a viewer would show, at the joints file's rate.
-fn play(poses: impl Iterator<Item = TimedPose>, avatar: &Avatar, with_physics: bool) -> Vec<TimedPose> {
-    let mut poses = poses.peekable();
-    let mut physics = with_physics.then(|| Physics::new(avatar));
-    let first_row = poses.peek().map_or(0.0, |first| (first.time * ROWS_PER_SECOND).floor());
-    let mut before = None::<TimedPose>;
-    let mut shown = Vec::new();
-    for after in poses {
-        let before = before.replace(after).unwrap_or(after);
-        while let Some(time) =
-            Some((first_row + shown.len() as f64) / ROWS_PER_SECOND).filter(|&time| time <= after.time + 1e-9)
-        {
-            let mut timed = before.toward(&after, time);
-            if let Some(physics) = &mut physics {
-                physics.handle_pose(&mut timed);
-            }
-            shown.push(TimedPose { time, ..timed });
-        }
-    }
-    shown
-}
-
-fn write_joints(path: &Path, bodies: &[Performance]) -> Result<()> {
-    let mut rows: Vec<(&Performance, &TimedPose)> =
-        bodies.iter().flat_map(|body| body.poses.iter().map(move |timed| (body, timed))).collect();
-    rows.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
-    let mut writer = JointsWriter::new(path, PendingFile::create(path)?)?;
-    for (body, timed) in rows {
-        let world = body.avatar.rig.skeleton.forward_kinematics(&timed.pose);
-        writer.write_row(&body.name, timed.time, None, &PerBone::from_fn(|bone| world[bone].origin()))?;
-    }
-    Ok(writer.into_inner()?.finish()?)
+    writer.into_inner()?.finish()?;
+    announce(path, bodies.iter().map(|body| body.poses.len()).max().unwrap_or(0));
+    Ok(())
 }
 
 /// `out.bvh`, `out-2.bvh` and so on.

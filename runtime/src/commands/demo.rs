@@ -20,7 +20,8 @@ use serde_json::{Value, json};
 use super::demo_table::Table;
 use crate::cameras::{open_frames, simulate};
 use crate::console::{note, say};
-use crate::inputs::{MotionSettings, open_motion, open_view};
+use crate::inputs::open_view;
+use crate::motion_sources::{MotionSettings, Trackers, open_motion};
 use crate::ops::Ops;
 use crate::outputs::check_outputs;
 use crate::process::Process;
@@ -34,12 +35,16 @@ const DEFAULT_PICTURE: &str = "bodycast-demo.png";
 pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread) -> Result<()> {
     let is_attended = std::io::stdout().is_terminal();
     let picture = options.snapshot.clone().unwrap_or_else(default_picture);
-    check_outputs(&[Some(&picture), options.report.as_ref()], &[options.motion.as_ref()])?;
+    check_outputs(
+        &[Some(&picture), options.report.as_ref()],
+        &[options.motion.first(), options.motion.get(1)],
+    )?;
     let settings = MotionSettings { repeats: true, avatar: None, texture_budget: 0 };
-    let mut trackers = match options.motion.clone() {
-        Some(source) => open_motion(source, settings, process).await?.into_iter(),
-        None => Default::default(),
-    };
+    let Trackers { mut bodies, mut face } = open_motion(&options.motion, settings, process).await?;
+    if bodies.is_empty() && face.is_some() {
+        bodies.push(Tracker::Recorded(Clip::standing()));
+    }
+    let mut trackers = bodies.into_iter();
     let view = options.view.unwrap_or(if is_attended { cli::ViewMode::Window } else { cli::ViewMode::None });
     let device = open_view(view, true, "Demo", main_thread).unwrap_or_else(|error| {
         note(format_args!("Going on without a view, since {error}"));
@@ -78,7 +83,9 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
     let watcher = if is_shown { None } else { Some(enter("Viewer", None, None).await?) };
     for ((name, scanned), person) in scans.iter().zip(&PEOPLE) {
         let tracker = trackers.next().unwrap_or_else(|| Tracker::Recorded(Clip::simulated(person, true)));
-        senders.push(enter(name, Some(Sending::new(&scanned.packed, None, Some(tracker))), None).await?);
+        let sending =
+            Sending { face_tracker: face.take(), ..Sending::new(&scanned.packed, None, Some(tracker)) };
+        senders.push(enter(name, Some(sending), None).await?);
     }
     let viewer = match watcher {
         Some(watcher) => watcher,

@@ -110,7 +110,7 @@ fn capture(folder: &Path) -> Result<Facts> {
 }
 
 fn clip(file: &Path) -> Result<Facts> {
-    let motion::Motion { format, bodies } = motion::read(file)?;
+    let motion::Motion { format, bodies, face } = motion::read(file)?;
     let describe = |frames: &Vec<MotionFrame>| {
         (
             "Body",
@@ -122,24 +122,31 @@ fn clip(file: &Path) -> Result<Facts> {
             ),
         )
     };
-    Ok([("Motion", format.to_owned())].into_iter().chain(bodies.iter().map(describe)).collect())
+    let face = face.last().map(|last| {
+        let head = if face.iter().any(|frame| frame.head.is_some()) { "with" } else { "without" };
+        ("Face", format!("{} frames over {:.2} s, {head} the head's turn", face.len(), last.time))
+    });
+    Ok([("Motion", format.to_owned())].into_iter().chain(bodies.iter().map(describe)).chain(face).collect())
 }
 
 fn recording(file: &Path) -> Result<Facts> {
     let Recorded { reader, length, people, avatars } = Recorded::read(file, false)?;
     let began = humantime::format_rfc3339_seconds(UNIX_EPOCH + Duration::from_secs_f64(reader.began()));
     let ending = if reader.is_cut_short { "; it was cut short, and is whole up to there" } else { "" };
-    let describe = |Person { name, stay: [from, to], avatar, pose_count, speech, .. }: &Person| {
-        let avatar = avatar
-            .and_then(|hash| avatars.get(&hash))
-            .map_or("no avatar".to_owned(), |avatar| format!("an avatar of {} kB", avatar.wire_bytes / 1000));
-        (
-            "Person",
-            format!(
-                "{name}, from {from:.1} s to {to:.1} s: {pose_count} poses, {speech:.1} s of voice, {avatar}"
-            ),
-        )
-    };
+    let describe =
+        |Person { name, stay: [from, to], avatar, pose_count, face_count, speech, .. }: &Person| {
+            let faces = if *face_count > 0 { format!(", {face_count} faces") } else { String::new() };
+            let avatar =
+                avatar.and_then(|hash| avatars.get(&hash)).map_or("no avatar".to_owned(), |avatar| {
+                    format!("an avatar of {} kB", avatar.wire_bytes / 1000)
+                });
+            (
+                "Person",
+                format!(
+                    "{name}, from {from:.1} s to {to:.1} s: {pose_count} poses{faces}, {speech:.1} s of voice, {avatar}"
+                ),
+            )
+        };
     let about = ("Recording", format!("{length:.1} s of {:?}, from {began}{ending}", reader.room));
     Ok([about].into_iter().chain(people.iter().map(describe)).collect())
 }

@@ -19,7 +19,8 @@ use futures_util::future::join_all;
 
 use crate::avatar_publisher::AvatarFile;
 use crate::console::{note, say};
-use crate::inputs::{MotionSettings, numbered, open_avatar, open_motion, open_view};
+use crate::inputs::{numbered, open_avatar, open_view};
+use crate::motion_sources::{MotionSettings, Trackers, open_motion};
 use crate::ops::Ops;
 use crate::outputs::check_outputs;
 use crate::process::Process;
@@ -39,10 +40,14 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         options.hear.as_ref(),
         options.record.as_ref(),
         options.joints.as_ref(),
+        options.faces.as_ref(),
         options.snapshot.as_ref(),
         options.report.as_ref(),
     ];
-    check_outputs(&outputs, &[options.speak.as_ref(), options.avatar.as_ref(), sources.tracker.as_ref()])?;
+    check_outputs(
+        &outputs,
+        &[options.speak.as_ref(), options.avatar.as_ref(), sources.trackers.first(), sources.trackers.get(1)],
+    )?;
     options.record.as_deref().map(RecordingWriter::check_new).transpose()?;
     let device =
         open_view(sources.view, sources.has_headset, &options.url.room(), main_thread).map_err(|error| {
@@ -53,7 +58,14 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         None => None,
     };
     let voice = prepare_voice(&options, &sources, process).await?;
-    let mut bodies = prepare(&options, &sources, process).await?.into_iter();
+    let settings = MotionSettings {
+        repeats: options.repeat,
+        avatar: options.avatar.clone(),
+        texture_budget: options.texture_budget,
+    };
+    let trackers = open_motion(&sources.trackers, settings, process).await?;
+    let motion_end = trackers.end();
+    let mut bodies = prepare(&options, &sources, trackers, process).await?.into_iter();
     let sending = bodies.next();
     let vmc_out = options
         .vmc_out
@@ -64,14 +76,11 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         std::fs::create_dir_all(folder)
             .map_err(|error| FileError::new(folder, format!("cannot be made a folder: {error}")))?;
     }
-    let end = match sending.as_ref().and_then(|sending| sending.tracker.as_ref()) {
-        Some(tracker) if sources.sends => {
-            tracker.end().map(|end| end.max(voice.speech.as_ref().and_then(Speech::end).unwrap_or(0.0)))
-        }
-        _ if !sources.sends && sources.view == cli::ViewMode::None => {
-            voice.speech.as_ref().and_then(Speech::end)
-        }
-        _ => None,
+    let speech_end = voice.speech.as_ref().and_then(Speech::end);
+    let end = if sources.sends {
+        motion_end.map(|end| end.max(speech_end.unwrap_or(0.0)))
+    } else {
+        speech_end.filter(|_| sources.view == cli::ViewMode::None)
     };
     let clip_end = end.map(|end| Duration::from_secs_f64(end) + LINGER);
 
@@ -88,6 +97,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         cache: cache.as_deref().map(Cache::new),
         with_physics: !options.no_physics,
         joints_file: options.joints.clone(),
+        faces_file: options.faces.clone(),
         vmc_out,
         voice,
         recording: options.record.clone(),
@@ -135,7 +145,12 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
     outcome.and(written).and(process.failure())
 }
 
-async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Vec<Sending>> {
+async fn prepare(
+    options: &cli::Join,
+    sources: &cli::Sources,
+    trackers: Trackers,
+    process: &Process,
+) -> Result<Vec<Sending>> {
     if !sources.sends && options.speak.is_none() && !options.microphone {
         match sources.view {
             cli::ViewMode::Window => {
@@ -149,23 +164,19 @@ async fn prepare(options: &cli::Join, sources: &cli::Sources, process: &Process)
         }
         return Ok(Vec::new());
     }
-    let settings = MotionSettings {
-        repeats: options.repeat,
-        avatar: options.avatar.clone(),
-        texture_budget: options.texture_budget,
-    };
-    let trackers = match sources.tracker.clone() {
-        Some(source) => Some(open_motion(source, settings, process).await?),
-        None => None,
-    };
     let file = options.avatar.clone().map(AvatarFile::watch);
     let path = options.avatar.clone();
     let avatar = process.compute(move || open_avatar(path.as_deref())).await?;
     let avatar = trees::pack(avatar, process).await?;
-    let trackers = trackers
-        .or_else(|| (sources.view == cli::ViewMode::None).then(|| vec![Tracker::Recorded(Clip::standing())]))
-        .map_or(vec![None], |trackers| trackers.into_iter().map(Some).collect());
-    Ok(trackers.into_iter().map(|tracker| Sending::new(&avatar, file.clone(), tracker)).collect())
+    let mut bodies: Vec<Option<Tracker>> = trackers.bodies.into_iter().map(Some).collect();
+    if bodies.is_empty() {
+        // A view moves the body itself.
+        bodies.push((sources.view == cli::ViewMode::None).then(|| Tracker::Recorded(Clip::standing())));
+    }
+    let mut senders: Vec<Sending> =
+        bodies.into_iter().map(|body| Sending::new(&avatar, file.clone(), body)).collect();
+    senders[0].face_tracker = trackers.face;
+    Ok(senders)
 }
 
 async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Process) -> Result<Voice> {
@@ -249,7 +260,9 @@ fn write_results(options: &cli::Join, me: &Participant) -> Result<()> {
         } else {
             "no avatar, since its upload did not finish".into()
         };
-        say(format_args!("Sent {avatar}, and poses of {pose:.0} bytes"));
+        let faces =
+            report::face_bytes_mean(mine).map_or(String::new(), |face| format!(", with faces of {face:.0}"));
+        say(format_args!("Sent {avatar}, and poses of {pose:.0} bytes{faces}"));
     }
     match view.latencies.summary() {
         Some(latency) => say(format_args!(

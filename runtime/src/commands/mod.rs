@@ -19,6 +19,8 @@ pub mod join;
 #[cfg(all(feature = "server", feature = "viewer"))]
 pub mod load;
 pub mod moderate;
+#[cfg(feature = "viewer")]
+mod performance;
 #[cfg(any(feature = "viewer", feature = "scanner"))]
 mod recorded;
 #[cfg(feature = "viewer")]

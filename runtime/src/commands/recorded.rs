@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use bodycast_formats::recording::{Event, RecordingReader};
 use bodycast_model::clock::Seconds;
-use bodycast_model::{CodedPose, CodedVoice, ContentHash, PackedAvatar, TimedPose};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, ContentHash, PackedAvatar, TimedFace, TimedPose};
+use bodycast_protocol::face::FaceDecoder;
 use bodycast_protocol::pose::{PoseDecoder, Steps};
 
 /// Seconds, summed over everyone's stays, which is what converting takes memory for.
@@ -19,8 +20,10 @@ pub struct Person {
     /// The last that they wore.
     pub avatar: Option<ContentHash>,
     pub pose_count: u64,
+    pub face_count: u64,
     pub speech: Seconds,
     poses: Vec<CodedPose>,
+    faces: Vec<CodedFace>,
 }
 
 pub struct Recorded {
@@ -66,6 +69,12 @@ impl Recorded {
                         person.speech += CodedVoice::DURATION;
                     }
                 }
+                Event::Face(number, face) => {
+                    if let Some(person) = people.get_mut(&number) {
+                        person.face_count += 1;
+                        person.faces.extend(with_contents.then_some(face));
+                    }
+                }
                 Event::Pose(number, pose) => {
                     let Some(person) = people.get_mut(&number) else { continue };
                     stays += (time - std::mem::replace(&mut person.stay[1], time)).abs();
@@ -100,5 +109,21 @@ impl Person {
         poses.sort_by(|a, b| a.time.total_cmp(&b.time));
         poses.dedup_by(|a, b| a.time - b.time < 0.004);
         poses
+    }
+
+    /// The same for their faces.
+    pub fn decode_faces(&self) -> Vec<TimedFace> {
+        let mut decoder = FaceDecoder::default();
+        let mut faces = Vec::new();
+        let damaged = self
+            .faces
+            .iter()
+            .filter(|&coded| decoder.handle_face(coded.clone(), |face| faces.push(face)).is_err())
+            .count();
+        if damaged > 0 {
+            tracing::warn!("{damaged} faces of {:?} are damaged, and are left out", self.name);
+        }
+        faces.sort_by(|a, b| a.time.total_cmp(&b.time));
+        faces
     }
 }

@@ -10,7 +10,7 @@ use bodycast_client::{Connector, Deliveries, JoinOptions, Link, LinkError, LinkW
 use bodycast_formats::FileError;
 use bodycast_formats::recording::{Event, PersonNumber, Presence, RecordingReader, TimedEvent};
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, CodedVoice, ContentHash, PackedAvatar};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, ContentHash, PackedAvatar};
 
 use bodycast_supervisor::{Outlet, Supervisor};
 use futures_util::future::OptionFuture;
@@ -93,6 +93,10 @@ impl Replay<'_> {
                 let Some(link) = link_of(person) else { return };
                 return link.poses().send(CodedPose { time: began + pose.time - link.motion_began, ..pose });
             }
+            Event::Face(person, face) => {
+                let Some(link) = link_of(person) else { return };
+                return link.faces().send(CodedFace { time: began + face.time - link.motion_began, ..face });
+            }
             Event::Voice(person, voice) => {
                 let Some(link) = link_of(person) else { return };
                 return link
@@ -135,7 +139,11 @@ impl Replay<'_> {
         let connector = self.connector.clone();
         let supervisor = self.supervisor.clone();
         let staying = async move {
-            let deliveries = Deliveries::Records { poses: Outlet::new(drop), voices: Outlet::new(drop) };
+            let deliveries = Deliveries::Records {
+                poses: Outlet::new(drop),
+                faces: Outlet::new(drop),
+                voices: Outlet::new(drop),
+            };
             let link = Link::enter(
                 &connector,
                 &room,

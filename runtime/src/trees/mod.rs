@@ -11,6 +11,8 @@ mod participant;
 mod scan;
 #[cfg(feature = "viewer")]
 mod sender;
+#[cfg(feature = "viewer")]
+mod sensors;
 #[cfg(feature = "server")]
 mod server;
 #[cfg(feature = "viewer")]
@@ -30,7 +32,9 @@ pub use participant::{Participant, ParticipantConfig};
 #[cfg(feature = "scanner")]
 pub use scan::{Scanned, scan};
 #[cfg(feature = "viewer")]
-pub use sender::{Sending, Tracker};
+pub use sender::Sending;
+#[cfg(feature = "viewer")]
+pub use sensors::{FaceTracker, Tracker};
 #[cfg(feature = "server")]
 pub use server::server_settings;
 #[cfg(feature = "viewer")]

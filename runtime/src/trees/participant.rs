@@ -1,5 +1,5 @@
 //! ```text
-//! sender → link → decoder → skinning → display → joints
+//! sender → link → decoder → skinning → display → joints, faces
 //!       courier → unpacker ────┘
 //! ```
 
@@ -10,10 +10,10 @@ use anyhow::Result;
 use bodycast_client::{
     AvatarTransfer, Cache, Connector, Deliveries, JoinOptions, Link, LinkWiring, Transport,
 };
-use bodycast_codec::{AvatarUnpacker, DecoderActor};
-use bodycast_display::{DisplayActor, JointsRow, JointsSink, Outputs, ShownRoom, VmcOut};
+use bodycast_codec::{AvatarUnpacker, DecoderActor, FaceDecoderActor};
+use bodycast_display::{DisplayActor, Outputs, ShownRoom, TableRow, TableSink, VmcOut};
 use bodycast_formats::GrowingFile;
-use bodycast_formats::joints::JointsWriter;
+use bodycast_formats::tables::{Columns, TableWriter};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{Avatar, Bone, DecodedAvatars, Downloads, OwnPose, PackedAvatar, Rigid, ViewerReport};
 use bodycast_protocol::RoomUrl;
@@ -22,7 +22,7 @@ use bodycast_supervisor::{Mailbox, Outlet, Snapshot, Spec, mailbox};
 use bodycast_voice::VoicePlayback;
 use tokio::sync::watch;
 
-use super::sender::Sender;
+use super::sender::{Sender, SenderOutlets};
 use super::taps::Taps;
 use super::view::onlooker;
 use super::voice::VoiceSnapshots;
@@ -37,7 +37,7 @@ const ROOM_RING: usize = 1024;
 const VOICE_RING: usize = 256;
 /// Several seconds of a room, since a disk can pause.
 const RECORDER_RING: usize = 1 << 15;
-const JOINTS_RING: usize = 1 << 13;
+const TABLE_RING: usize = 1 << 13;
 /// Metres above the floor at which someone hears until their head has moved.
 const USUAL_HEAD_HEIGHT: f32 = 1.6;
 
@@ -51,6 +51,7 @@ pub struct ParticipantConfig {
     pub cache: Option<Cache>,
     pub with_physics: bool,
     pub joints_file: Option<PathBuf>,
+    pub faces_file: Option<PathBuf>,
     pub vmc_out: Option<Arc<VmcOut>>,
     pub viewing: Option<Viewing>,
     pub voice: Voice,
@@ -71,6 +72,7 @@ impl Participant {
         let supervisor = &process.supervisor;
         let named = |actor: &str| format!("{}{actor}", config.prefix);
         let (decoder, decoder_mailbox) = mailbox::<DecoderActor>(ROOM_RING);
+        let (face_decoder, face_decoder_mailbox) = mailbox::<FaceDecoderActor>(ROOM_RING);
         let (skinning, skinning_mailbox) = mailbox::<SkinningActor>(ROOM_RING);
         let (display, display_mailbox) = mailbox::<DisplayActor>(ROOM_RING);
         let (playback, playback_mailbox) = mailbox::<VoicePlayback>(VOICE_RING);
@@ -86,6 +88,7 @@ impl Participant {
         };
         let deliveries = Deliveries::Records {
             poses: taps.others(decoder.samples(), Coded::Pose),
+            faces: taps.others(face_decoder.samples(), Coded::Face),
             voices: taps.others(playback.samples(), Coded::Voice),
         };
         let link = enter_room(
@@ -95,10 +98,8 @@ impl Participant {
             process,
         )
         .await?;
-        let joints = match config.joints_file {
-            Some(path) => Some(spawn_joints_sink(named("joints"), path, process).await?),
-            None => None,
-        };
+        let joints = spawn_table_sink(&named, config.joints_file, process).await?;
+        let faces = spawn_table_sink(&named, config.faces_file, process).await?;
 
         let own_packed = config.sending.as_ref().map(|sending| sending.publisher.wire.subscribe());
         let own_avatar = config.sending.as_ref().map(|sending| sending.publisher.looks.subscribe());
@@ -110,9 +111,12 @@ impl Participant {
             Some(_) => display.samples(),
             None => follow_head(own_avatar.clone(), link.clone(), voice.listener.clone()),
         };
-        let coded = taps.own(link.poses(), Coded::Pose);
-        let sender =
-            config.sending.map(|sending| sending.spawn(process, &named, link.motion_began, coded, own_view));
+        let outlets = SenderOutlets {
+            poses: taps.own(link.poses(), Coded::Pose),
+            faces: taps.own(link.faces(), Coded::Face),
+            own_view,
+        };
+        let sender = config.sending.map(|sending| sending.spawn(process, &named, link.motion_began, outlets));
         let local_inputs =
             sender.as_ref().map_or_else(|| Outlet::new(drop), |sender| sender.local_inputs.clone());
         let screen = config.viewing.map(|viewing| {
@@ -146,6 +150,10 @@ impl Participant {
             sources: voice.sources,
             shown: display.samples(),
         };
+        let decoded_faces = skinning.samples();
+        supervisor.spawn(Spec::quick(named("face-decoder")), face_decoder_mailbox, move || {
+            FaceDecoderActor::new(decoded_faces.clone())
+        });
         supervisor.spawn(Spec::quick(named("decoder")), decoder_mailbox, move || {
             DecoderActor::new(skinning.samples())
         });
@@ -154,7 +162,7 @@ impl Participant {
 
         let shown = Snapshot::default();
         let reports = report_to(link.clone(), sender);
-        let outputs = Outputs { room: shown.clone(), joints, vmc: config.vmc_out, reports, screen };
+        let outputs = Outputs { room: shown.clone(), joints, faces, vmc: config.vmc_out, reports, screen };
         supervisor
             .spawn(Spec::slow(named("display")), display_mailbox, move || DisplayActor::new(outputs.clone()));
         Ok(Self { name: link.name(), link, shown, decoded_avatars, avatar_wire_bytes })
@@ -196,18 +204,23 @@ fn spawn_avatar_actors(
     decoded_avatars
 }
 
-async fn spawn_joints_sink(name: String, path: PathBuf, process: &Process) -> Result<Outlet<JointsRow>> {
+async fn spawn_table_sink<C: Columns + Clone + Send + 'static>(
+    named: &dyn Fn(&str) -> String,
+    path: Option<PathBuf>,
+    process: &Process,
+) -> Result<Option<Outlet<TableRow<C>>>> {
+    let Some(path) = path else { return Ok(None) };
     // A pipe does not open until it has a reader.
     let opening = move || {
-        let mut writer = JointsWriter::new(&path, GrowingFile::create(&path)?)?;
+        let mut writer = TableWriter::new(&path, GrowingFile::create(&path)?)?;
         writer.flush()?;
         Ok(writer)
     };
     let writer = process.compute(opening).await?;
-    let sink = JointsSink::new(writer, process.failures());
-    let (address, sink_mailbox) = mailbox::<JointsSink>(JOINTS_RING);
-    process.supervisor.spawn(Spec::sink(name), sink_mailbox, move || sink.clone());
-    Ok(address.samples())
+    let sink = TableSink::new(writer, process.failures());
+    let (address, sink_mailbox) = mailbox::<TableSink<C>>(TABLE_RING);
+    process.supervisor.spawn(Spec::sink(named(C::NAME)), sink_mailbox, move || sink.clone());
+    Ok(Some(address.samples()))
 }
 
 fn report_to(link: Arc<Link>, sender: Option<Sender>) -> Outlet<ViewerReport> {

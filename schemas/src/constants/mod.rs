@@ -1,6 +1,7 @@
 //! Numbers that the native client and the page share. `npm run generate` in `runtime/web` writes the page's copy,
 //! so each file holds only comments and one-line constants. Times are in seconds and lengths in metres.
 
+pub mod face_stream;
 pub mod ik;
 pub mod locomotion;
 pub mod physics;

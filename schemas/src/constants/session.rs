@@ -45,6 +45,8 @@ pub const MOST_EARLY_RECORDS: usize = 512;
 pub const LONGEST_EARLY_WAIT: f64 = 1.0;
 /// With no voice for this long, none is about to come, so a pose does not wait to share its packet.
 pub const VOICE_PAUSE: f64 = 0.03;
+/// The longest that a pose waits for a face, or a face for a pose. It is over half their interval, so one of them does.
+pub const SHARING_WAIT: f64 = 0.024;
 
 /// Behind a load balancer, a request may reach a node that has not yet heard of us, or is stopping.
 pub const HTTP_TRIES: u32 = 8;

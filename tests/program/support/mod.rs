@@ -1,3 +1,4 @@
+mod faces;
 mod fixtures;
 mod joints;
 #[cfg(target_os = "linux")]
@@ -12,6 +13,7 @@ use std::process::Command;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
+pub use faces::{Faces, face_take};
 pub use fixtures::*;
 pub use joints::{Joints, Row};
 #[cfg(target_os = "linux")]

@@ -12,12 +12,14 @@ mod error;
 pub mod gltf;
 mod humanoid;
 #[cfg(feature = "media")]
-pub mod joints;
+pub mod live_link;
 #[cfg(feature = "media")]
 pub mod motion;
 mod output;
 #[cfg(feature = "media")]
 pub mod recording;
+#[cfg(feature = "media")]
+pub mod tables;
 mod text;
 #[cfg(feature = "media")]
 pub mod vmc;

@@ -1,9 +1,13 @@
-//! The Virtual Motion Capture protocol: a pose as OSC messages, on Unity's axes and with its names.
+//! The Virtual Motion Capture protocol: a pose and a face as OSC messages, on Unity's axes and with its names.
 
 use std::sync::LazyLock;
 
+use bodycast_model::clock::Seconds;
 use bodycast_model::math::nalgebra::Quaternion;
-use bodycast_model::{Bone, EXPRESSION_COUNT, PerBone, Pose, Quat, Rigid, RigidExt, Skeleton, Vec3};
+use bodycast_model::{
+    Blendshape, Bone, EXPRESSION_COUNT, Face, FaceFrame, PerBone, Pose, Quat, Rigid, RigidExt, Side,
+    Skeleton, TrackedFace, Vec3, VrmFace,
+};
 use rosc::{OscBundle, OscMessage, OscPacket, OscType};
 
 /// Each of a pose's face values as VRM 0.x and VRM 1.0 name it.
@@ -26,15 +30,22 @@ const MAX_BUNDLES: usize = 100;
 /// Metres from the tracker's origin.
 const MAX_DISTANCE: f32 = 1000.0;
 
+/// As many as keep a packet within the 1,500 bytes that the protocol asks for.
+const SHAPES_PER_BUNDLE: usize = 26;
+
 static UNITY_NAMES: LazyLock<PerBone<String>> = LazyLock::new(|| {
     PerBone::from_fn(|bone| {
         let name = bone
             .name()
             .replace("ThumbProximal", "ThumbIntermediate")
             .replace("ThumbMetacarpal", "ThumbProximal");
-        name[..1].to_uppercase() + &name[1..]
+        capitalised(&name)
     })
 });
+
+fn capitalised(name: &str) -> String {
+    name[..1].to_uppercase() + &name[1..]
+}
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a packet is not OSC")]
@@ -45,11 +56,21 @@ pub struct VmcPose {
     root: Rigid,
     /// The hips are relative to the root.
     pose: Pose,
+    /// From "perfect sync": blend values with ARKit's names.
+    tracked: TrackedFace,
+    has_body: bool,
+    has_head: bool,
 }
 
 impl Default for VmcPose {
     fn default() -> Self {
-        Self { root: Rigid::identity(), pose: Pose::relaxed(Vec3::y()) }
+        Self {
+            root: Rigid::identity(),
+            pose: Pose::relaxed(Vec3::y()),
+            tracked: TrackedFace::NONE,
+            has_body: false,
+            has_head: false,
+        }
     }
 }
 
@@ -76,6 +97,41 @@ impl VmcPose {
         pose
     }
 
+    /// Whether any bone below the neck has come.
+    pub fn has_body(&self) -> bool {
+        self.has_body
+    }
+
+    /// All that is from the neck up.
+    pub fn face_frame(&self, time: Seconds) -> FaceFrame {
+        let rotations = &self.pose.rotations;
+        FaceFrame {
+            time,
+            tracked: self.tracked,
+            head: self.has_head.then(|| rotations[Bone::NECK] * rotations[Bone::HEAD]),
+            vrm: Some(VrmFace {
+                expressions: self.pose.face,
+                jaw: rotations[Bone::JAW],
+                eyes: Side::BOTH.map(|side| rotations[side.eye()]),
+            }),
+        }
+    }
+
+    fn handle_blend(&mut self, name: &str, value: f32) -> Option<()> {
+        let is_named = |names: &[&str; 2]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        if let Some(slot) = EXPRESSIONS.iter().position(is_named) {
+            self.pose.face[slot] = value;
+            return Some(());
+        }
+        let shape = Blendshape::named(name)?;
+        self.tracked.face[shape] = value;
+        // Some programs send a zero for every shape that their model has, tracked or not.
+        if value > 0.0 {
+            self.tracked.regions = self.tracked.regions.with(shape.region());
+        }
+        Some(())
+    }
+
     /// `None` for whatever is unknown or senseless, which the protocol says to ignore.
     fn handle_message(&mut self, message: &OscMessage) -> Option<()> {
         let (OscType::String(name), values) = message.args.split_first()? else { return None };
@@ -95,17 +151,15 @@ impl VmcPose {
                 let bone = Bone::all().find(|&bone| UNITY_NAMES[bone].eq_ignore_ascii_case(name))?;
                 let placed = placed()?;
                 self.pose.rotations[bone] = placed.rotation;
+                let is_head = [Bone::NECK, Bone::HEAD].contains(&bone);
+                self.has_head |= is_head;
+                self.has_body |= !is_head && bone.parent() != Some(Bone::HEAD);
                 // Other bones' positions are often zero or wrong.
                 if bone == Bone::HIPS {
                     self.pose.hips = placed.origin();
                 }
             }
-            "/VMC/Ext/Blend/Val" => {
-                let slot = EXPRESSIONS
-                    .iter()
-                    .position(|names| names.iter().any(|known| known.eq_ignore_ascii_case(name)))?;
-                self.pose.face[slot] = number(0)?.clamp(0.0, 1.0);
-            }
+            "/VMC/Ext/Blend/Val" => self.handle_blend(name, number(0)?.clamp(0.0, 1.0))?,
             _ => return None,
         }
         Some(())
@@ -114,9 +168,6 @@ impl VmcPose {
 
 /// One bundle that holds a whole pose.
 pub fn encode(skeleton: &Skeleton, pose: &Pose, time: f32) -> Vec<u8> {
-    let message = |address: &str, args: Vec<OscType>| {
-        OscPacket::Message(OscMessage { addr: format!("/VMC/Ext/{address}"), args })
-    };
     let placed = |address: &str, name: &str, position: Vec3, turn: Quat| {
         let values = [-position.x, position.y, position.z, turn.i, -turn.j, -turn.k, turn.w];
         message(address, [name.into()].into_iter().chain(values.map(OscType::Float)).collect())
@@ -138,60 +189,29 @@ pub fn encode(skeleton: &Skeleton, pose: &Pose, time: f32) -> Vec<u8> {
             .map(|([name, _], value)| message("Blend/Val", vec![(*name).into(), value.into()])),
     );
     content.push(message("Blend/Apply", Vec::new()));
+    bundle(content)
+}
+
+/// Perfect sync, with the names of its VRM clips. These go before a pose, whose bundle applies them.
+pub fn encode_face(face: &Face) -> impl Iterator<Item = Vec<u8>> {
+    Blendshape::all().step_by(SHAPES_PER_BUNDLE).map(|first| {
+        let shapes = Blendshape::all().skip(first.index()).take(SHAPES_PER_BUNDLE);
+        let value = |shape: Blendshape| {
+            message("Blend/Val", vec![capitalised(shape.name()).into(), face[shape].into()])
+        };
+        bundle(shapes.map(value).collect())
+    })
+}
+
+fn message(address: &str, args: Vec<OscType>) -> OscPacket {
+    OscPacket::Message(OscMessage { addr: format!("/VMC/Ext/{address}"), args })
+}
+
+fn bundle(content: Vec<OscPacket>) -> Vec<u8> {
     // The time tag (0, 1) means "at once".
     rosc::encoder::encode(&OscPacket::Bundle(OscBundle { timetag: (0, 1).into(), content }))
         .expect("writing to memory cannot fail")
 }
 
 #[cfg(test)]
-mod tests {
-    use bodycast_figure::Gesture;
-    use bodycast_model::{Finger, Side};
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::damage;
-
-    #[test]
-    fn unitys_left_arm_turned_about_its_z_points_down() {
-        let mut received = VmcPose::default();
-        let (sine, cosine) = 0.3_f32.sin_cos();
-        let args = ["LeftUpperArm".into()]
-            .into_iter()
-            .chain([0.0, 0.0, 0.0, 0.0, 0.0, sine, cosine, 9.0].map(OscType::Float))
-            .collect();
-        let packet =
-            rosc::encoder::encode(&OscPacket::Message(OscMessage { addr: "/VMC/Ext/Bone/Pos".into(), args }))
-                .unwrap();
-        assert_eq!(received.handle_packet(&packet), Ok(true));
-        assert!((received.pose().rotations[Side::Left.upper_arm()] * Vec3::x()).y < -0.5);
-        assert_eq!(UNITY_NAMES[Side::Right.finger(Finger::Thumb)[1]], "RightThumbIntermediate");
-    }
-
-    #[test]
-    fn a_pose_round_trips_and_damage_is_refused_or_changes_one_value() {
-        let skeleton = Skeleton::of_height(1.7);
-        let damages = (0.0..8.0, 0.0..1.0_f32, any::<prop::sample::Index>(), any::<u8>());
-        damage::check(500, damages, |(time, smile, place, byte)| {
-            let pose = Pose { face: [smile; EXPRESSION_COUNT], ..Gesture::Dance.pose(&skeleton, time) };
-            let changes = |received: Pose| {
-                let is_turned = |&bone: &Bone| {
-                    (received.rotations[bone].coords - pose.rotations[bone].coords).norm() > 1e-5
-                };
-                let is_changed =
-                    |bone: &Bone| is_turned(bone) || (*bone == Bone::HIPS && received.hips != pose.hips);
-                Bone::all().filter(is_changed).count()
-                    + received.face.iter().filter(|&&value| value != smile).count()
-            };
-            let mut packet = encode(&skeleton, &pose, 0.0);
-            let mut received = VmcPose::default();
-            assert_eq!(received.handle_packet(&packet), Ok(true));
-            assert_eq!(changes(received.pose()), 0);
-            *place.get_mut(&mut packet) = byte;
-            let is_accepted = received.handle_packet(&packet) == Ok(true);
-            assert!(received.pose().is_finite());
-            assert!(changes(received.pose()) <= if is_accepted { 1 } else { 0 });
-            is_accepted
-        });
-    }
-}
+mod tests;

@@ -1,7 +1,7 @@
 //! How a person steers themselves from their own view: by keys and sticks, and with a headset.
 
 use crate::clock::Seconds;
-use crate::{Bone, PerBone, Pose, Quat, Rigid, Side, Skeleton, Vec3};
+use crate::{Bone, PerBone, Pose, Quat, Rigid, Side, Skeleton, TrackedFace, Vec3};
 
 /// One frame's worth.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub struct LocalInput {
     /// Of that walking, in their own space.
     pub velocity: Vec3,
     pub headset: Option<Headset>,
+    /// As much as the headset tracks.
+    pub face: TrackedFace,
 }
 
 /// In the person's own space. Rotations are from the T-pose, as bones' are.
@@ -67,6 +69,7 @@ pub struct Posture {
 #[derive(Clone, Copy, Debug)]
 pub struct OwnPose {
     pub pose: Pose,
+    pub tracked: TrackedFace,
     /// As it was when the pose was made. The view may have moved on since.
     pub person_from_play_area: Rigid,
 }

@@ -5,6 +5,7 @@ use bodycast_schemas::constants::pose_codec::PACING_SLACK;
 use crate::TimedPose;
 use crate::clock::Seconds;
 
+#[derive(Clone, Copy)]
 pub struct Pacer {
     due: Seconds,
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::clock::Seconds;
 use crate::skinning::Palette;
-use crate::{Avatar, Bone, ContentHash, Face, PerBone, Pose, Rigid, RigidExt, Vec3};
+use crate::{Avatar, Bone, ContentHash, Face, FaceRegions, PerBone, Pose, Rigid, RigidExt, Vec3};
 
 /// Given by the server, and unique among those in one room.
 pub type MemberId = u16;
@@ -112,5 +112,7 @@ pub struct Shown {
     pub joints: PerBone<Vec3>,
     pub pose: Pose,
     pub face: Face,
+    /// The parts of that which come from their face stream.
+    pub tracked_regions: FaceRegions,
     pub palette: Palette,
 }

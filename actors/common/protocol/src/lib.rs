@@ -3,6 +3,8 @@
 pub mod control;
 mod control_reader;
 pub mod details;
+pub mod face;
+mod layered;
 pub mod manifest;
 mod names;
 mod person;

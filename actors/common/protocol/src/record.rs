@@ -1,7 +1,7 @@
 //! A datagram is a list of length-prefixed records, whose headers are all that the relay reads.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{CodedPose, CodedVoice, MemberId};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, MemberId};
 use bodycast_schemas::constants::wire::TICKS_PER_SECOND;
 pub use bodycast_schemas::constants::wire::{MAX_DATAGRAM_BYTES, MAX_PAYLOAD_BYTES};
 use bytes::{Buf, Bytes};
@@ -25,6 +25,7 @@ const HAS_POSITION: u8 = 0x80;
 pub enum Kind {
     Pose = 1,
     Voice = 2,
+    Face = 3,
 }
 
 /// What a datagram holds, as far as counts of traffic need to know. Its other bytes are poses'.
@@ -32,6 +33,8 @@ pub enum Kind {
 pub struct Contents {
     pub poses: usize,
     pub voice_bytes: usize,
+    pub faces: usize,
+    pub face_bytes: usize,
 }
 
 impl Contents {
@@ -45,6 +48,10 @@ impl Contents {
         match kind {
             Kind::Pose => self.poses += 1,
             Kind::Voice => self.voice_bytes += bytes,
+            Kind::Face => {
+                self.faces += 1;
+                self.face_bytes += bytes;
+            }
         }
     }
 }
@@ -111,6 +118,25 @@ impl<'a> Record<'a> {
         CodedVoice { time, sequence, loudness: self.loudness.unwrap_or(QUIETEST), payload }
     }
 
+    pub fn of_face(&CodedFace { time, sequence, layer, ref payload }: &'a CodedFace) -> Self {
+        Self {
+            kind: Kind::Face,
+            layer,
+            sender: 0,
+            sequence,
+            time: wrap_time(time),
+            loudness: None,
+            position: None,
+            payload,
+        }
+    }
+
+    /// As [`Self::to_pose`].
+    pub fn to_face(&self, near: Seconds, datagram: &Bytes) -> CodedFace {
+        let CodedPose { time, sequence, layer, payload, .. } = self.to_pose(near, datagram);
+        CodedFace { time, sequence, layer, payload }
+    }
+
     /// The records of a datagram, as far as it is well formed.
     pub fn all_in(mut datagram: &'a [u8]) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || Self::take_from(&mut datagram).ok().flatten())
@@ -145,8 +171,9 @@ impl<'a> Record<'a> {
         while !datagram.is_empty() {
             let body = take_number(datagram).and_then(|length| datagram.split_off(..usize::from(length)));
             let (&first, rest) = body.and_then(<[u8]>::split_first).ok_or(WireError::RecordCutOff)?;
-            if let Some(kind) =
-                [Kind::Pose, Kind::Voice].into_iter().find(|&kind| kind as u8 == first & KIND_MASK)
+            if let Some(kind) = [Kind::Pose, Kind::Voice, Kind::Face]
+                .into_iter()
+                .find(|&kind| kind as u8 == first & KIND_MASK)
             {
                 return Self::parse(kind, first, rest).map(Some).ok_or(WireError::RecordCutOff);
             }

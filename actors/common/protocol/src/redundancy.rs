@@ -1,4 +1,4 @@
-//! On a link that loses packets, each pose travels with those it rests on, so a loss spoils no other.
+//! On a link that loses packets, each pose or face travels with those it rests on, so a loss spoils no other.
 
 use bodycast_model::clock::Seconds;
 

@@ -86,9 +86,9 @@ pub struct Controllers {
 }
 
 impl Controllers {
-    pub fn attach(session: &xr::Session<xr::Vulkan>) -> xr::Result<Self> {
+    /// A session takes its actions only once, so the set must hold any others already.
+    pub fn attach(session: &xr::Session<xr::Vulkan>, set: xr::ActionSet) -> xr::Result<Self> {
         let instance = session.instance();
-        let set = instance.create_action_set("room", "Room", 0)?;
         let paths = [instance.string_to_path(HANDS[0])?, instance.string_to_path(HANDS[1])?];
         let grip = set.create_action("grip", "Hand", &paths)?;
         let pointer = set.create_action("pointer", "Pointer", &paths)?;

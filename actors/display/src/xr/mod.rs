@@ -2,6 +2,7 @@
 
 mod body_tracker;
 mod controllers;
+mod face;
 mod hands;
 mod runtime;
 mod space;
@@ -118,7 +119,7 @@ impl XrScreen {
         }
         // While nothing is visible the headset is probably on a table, and its wearer's avatar should not be.
         let is_worn = matches!(self.state, SessionState::VISIBLE | SessionState::FOCUSED);
-        let Some(TrackingSample { headset, controllers }) =
+        let Some(TrackingSample { headset, face, controllers }) =
             self.tracking.poll(&self.session, time)?.filter(|_| is_worn)
         else {
             context.local_inputs.send(context.viewer.local_input(context.time, &context.place));
@@ -137,7 +138,11 @@ impl XrScreen {
         let person_from_tracking = context.place.inverse() * room_from_tracking;
         let with_legs = self.tracking.has_floor && !viewer.locomotion.is_seated;
         let headset = self.is_sensor.then(|| carry_headset(&headset, &person_from_tracking, with_legs));
-        context.local_inputs.send(LocalInput { headset, ..viewer.local_input(context.time, &context.place) });
+        context.local_inputs.send(LocalInput {
+            headset,
+            face,
+            ..viewer.local_input(context.time, &context.place)
+        });
         Ok(Some(room_from_tracking))
     }
 

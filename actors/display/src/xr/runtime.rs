@@ -20,6 +20,9 @@ impl Runtime {
         let mut wanted = xr::ExtensionSet::default();
         wanted.khr_vulkan_enable2 = true;
         wanted.ext_hand_tracking = offered.ext_hand_tracking;
+        wanted.fb_face_tracking2 = offered.fb_face_tracking2;
+        wanted.htc_facial_tracking = offered.htc_facial_tracking;
+        wanted.ext_eye_gaze_interaction = offered.ext_eye_gaze_interaction;
         wanted.fb_body_tracking = offered.fb_body_tracking;
         wanted.meta_body_tracking_full_body =
             offered.fb_body_tracking && offered.meta_body_tracking_full_body;

@@ -1,17 +1,19 @@
 //! The headset as a sensor.
 
 use bodycast_model::math::{grounded, yaw};
-use bodycast_model::{Headset, Posture, Rigid, RigidExt, Side, TrackedHand};
+use bodycast_model::{Headset, Posture, Rigid, RigidExt, Side, TrackedFace, TrackedHand};
 use openxr as xr;
 
 use super::body_tracker::BodyTracker;
 use super::controllers::{ControllerState, Controllers};
+use super::face::{EyeGaze, FaceTracker};
 use super::space::located;
 use super::{Runtime, hands};
 
 /// One frame's worth, in the runtime's space.
 pub struct TrackingSample {
     pub headset: Headset,
+    pub face: TrackedFace,
     pub controllers: [ControllerState; 2],
 }
 
@@ -19,6 +21,7 @@ pub struct Tracking {
     controllers: Controllers,
     hands: [Option<xr::HandTracker>; 2],
     body: Option<BodyTracker>,
+    face: Option<FaceTracker>,
     head: xr::Space,
     /// All that is sensed is in this.
     pub space: xr::Space,
@@ -27,15 +30,18 @@ pub struct Tracking {
 }
 
 impl Tracking {
-    /// Hands and body are tracked only for someone who sends them.
+    /// Hands, body and face are tracked only for someone who sends them.
     pub fn open(runtime: &Runtime, session: &xr::Session<xr::Vulkan>, is_sensor: bool) -> xr::Result<Self> {
         let space = |kind: xr::ReferenceSpaceType| session.create_reference_space(kind, xr::Posef::IDENTITY);
         let has_floor = session.enumerate_reference_spaces()?.contains(&xr::ReferenceSpaceType::STAGE);
         let hand = |hand: xr::Hand| {
             (is_sensor && runtime.tracks_hands()).then(|| session.create_hand_tracker(hand).ok())?
         };
+        let actions = runtime.instance.create_action_set("room", "Room", 0)?;
+        let face = is_sensor.then(|| FaceTracker::open(runtime, session, EyeGaze::bind(session, &actions)));
         Ok(Self {
-            controllers: Controllers::attach(session)?,
+            controllers: Controllers::attach(session, actions)?,
+            face,
             hands: [xr::Hand::LEFT, xr::Hand::RIGHT].map(hand),
             body: is_sensor.then(|| BodyTracker::open(runtime, session)).flatten(),
             head: space(xr::ReferenceSpaceType::VIEW)?,
@@ -65,7 +71,8 @@ impl Tracking {
         });
         let posture = self.body.as_mut().and_then(|body| body.poll(&self.space, time));
         let headset = Headset { eyes: head * yaw(std::f32::consts::PI), hands, posture };
-        Ok(Some(TrackingSample { headset, controllers }))
+        let face = self.face.as_ref().map_or(TrackedFace::NONE, |face| face.poll(&self.head, time));
+        Ok(Some(TrackingSample { headset, face, controllers }))
     }
 }
 

@@ -23,6 +23,7 @@ use self::walk::Walker;
 /// The furthest that walking is extrapolated from the latest input to a tracker's frame.
 const LONGEST_EXTRAPOLATION: Seconds = 0.05;
 
+#[derive(Clone, Copy)]
 pub struct Solved {
     pub timed: TimedPose,
     /// The play area that the pose stands in.

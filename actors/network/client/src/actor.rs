@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, CodedVoice, ContentHash, ViewerReport};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, ContentHash, ViewerReport};
 use bodycast_protocol::record::Record;
 use bodycast_session::ConnectionId;
 use bodycast_supervisor::{Actor, Context};
@@ -26,7 +26,14 @@ const IDLE: Seconds = 3600.0;
 pub enum Packet {
     Pose(CodedPose),
     Voice(CodedVoice),
+    Face(CodedFace),
     Arrived(Arrival),
+}
+
+impl From<CodedFace> for Packet {
+    fn from(face: CodedFace) -> Self {
+        Self::Face(face)
+    }
 }
 
 impl From<CodedPose> for Packet {
@@ -125,6 +132,7 @@ impl Actor for LinkActor {
         self.drive(|driver| match packet {
             Packet::Pose(pose) => driver.session.send_record(clock::now(), &Record::of_pose(&pose)),
             Packet::Voice(voice) => driver.session.send_record(clock::now(), &Record::of_voice(&voice)),
+            Packet::Face(face) => driver.session.send_record(clock::now(), &Record::of_face(&face)),
             Packet::Arrived(arrival) => driver.handle_arrival(arrival),
         });
     }

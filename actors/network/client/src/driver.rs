@@ -6,7 +6,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{CodedPose, CodedVoice, Received};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, Received};
 use bodycast_session::{Action, ConnectionId, Delivery, Event, Problem, Session, Welcome};
 use bodycast_supervisor::{Outlet, stage_latency};
 use bodycast_transport::{Direction, count_rejected};
@@ -24,6 +24,7 @@ use crate::{Connector, RoomApi};
 pub enum Deliveries {
     Records {
         poses: Outlet<Received<CodedPose>>,
+        faces: Outlet<Received<CodedFace>>,
         voices: Outlet<Received<CodedVoice>>,
     },
     /// Each datagram as it comes, with the time, past the session: a load test cannot afford more.
@@ -136,9 +137,10 @@ impl Driver {
     }
 
     fn deliver(&self, delivery: Delivery) {
-        let Deliveries::Records { poses, voices } = &self.wiring.deliveries else { return };
+        let Deliveries::Records { poses, faces, voices } = &self.wiring.deliveries else { return };
         match delivery {
             Delivery::Voice(voice) => voices.send(voice),
+            Delivery::Face(face) => faces.send(face),
             Delivery::Pose(pose) => {
                 if let Some(began) =
                     self.session.roster().get(&pose.sender).and_then(|member| member.motion_began)

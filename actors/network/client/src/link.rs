@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{
-    CodedPose, CodedVoice, Member, MemberId, Notice, PackedAvatar, Place, Roster, ViewerReport,
+    CodedFace, CodedPose, CodedVoice, Member, MemberId, Notice, PackedAvatar, Place, Roster, ViewerReport,
 };
 use bodycast_protocol::record::{Contents, Kind};
 use bodycast_protocol::{RoomUrl, Token};
@@ -145,6 +145,10 @@ impl Link {
         self.actor.samples()
     }
 
+    pub fn faces(&self) -> Outlet<CodedFace> {
+        self.actor.samples()
+    }
+
     pub fn voices(&self) -> Outlet<CodedVoice> {
         self.actor.samples()
     }
@@ -233,7 +237,8 @@ impl Link {
         if self.with_current(|current| current.peer.is_quic()) {
             traffic.quic_bytes(direction)
         } else {
-            traffic.bytes(direction, PayloadKind::Pose) + traffic.bytes(direction, PayloadKind::Voice)
+            let kinds = [PayloadKind::Pose, PayloadKind::Face, PayloadKind::Voice];
+            kinds.into_iter().map(|kind| traffic.bytes(direction, kind)).sum()
         }
     }
 

@@ -3,7 +3,7 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::{MemberId, Vec2};
 
-use super::budget::{Budget, Claim, FULL, REDUNDANT};
+use super::budget::{Budget, Claim, FULL, REDUNDANT, Service};
 use super::feed::{Feed, Written};
 use super::packet::Packet;
 use super::voices::Hearing;
@@ -41,13 +41,14 @@ struct Viewer<P> {
     is_lossy: bool,
     hearing: Hearing,
     /// By the senders' slots.
-    services: Vec<u8>,
+    services: Vec<Service>,
     /// `None` until the first plan.
     plan_due: Option<Seconds>,
 }
 
 /// A record in the batch.
 struct Waiting {
+    kind: Kind,
     slot: usize,
     sender: MemberId,
     written: Written,
@@ -56,6 +57,13 @@ struct Waiting {
 /// Deliveries that were left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Thinned {
+    pub poses: ThinnedCounts,
+    pub faces: ThinnedCounts,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ThinnedCounts {
+    /// Or for distance.
     pub for_budget: u64,
     pub for_overload: u64,
 }
@@ -68,7 +76,8 @@ pub struct Fanout<P> {
     slots: Vec<(MemberId, usize)>,
     viewers: Vec<Viewer<P>>,
     batch: Vec<u8>,
-    poses: Vec<Waiting>,
+    /// Poses and faces.
+    layered: Vec<Waiting>,
     voices: Vec<Waiting>,
     measured: Option<Seconds>,
     claims: Vec<Claim>,
@@ -84,7 +93,7 @@ impl<P: DatagramSink> Fanout<P> {
             slots: Vec::new(),
             viewers: Vec::new(),
             batch: Vec::new(),
-            poses: Vec::new(),
+            layered: Vec::new(),
             voices: Vec::new(),
             measured: None,
             claims: Vec::new(),
@@ -124,7 +133,7 @@ impl<P: DatagramSink> Fanout<P> {
             self.feeds[slot] = Some(Feed::new(id, spot));
             self.slots.insert(at, (id, slot));
         }
-        self.viewers.iter_mut().for_each(|viewer| viewer.services.resize(self.feeds.len(), FULL));
+        self.viewers.iter_mut().for_each(|viewer| viewer.services.resize(self.feeds.len(), Service::FULL));
     }
 
     pub fn handle_move(&mut self, id: MemberId, spot: Vec2) {
@@ -141,39 +150,43 @@ impl<P: DatagramSink> Fanout<P> {
         let slot = self.slot_of(sender)?;
         let feed = self.feeds[slot].as_mut()?;
         let (written, waiting) = match record.kind {
-            Kind::Pose => (feed.handle_record(now, record, &mut self.batch)?, &mut self.poses),
+            Kind::Pose => {
+                (feed.poses.handle_record(now, sender, record, &mut self.batch)?, &mut self.layered)
+            }
+            Kind::Face => {
+                (feed.faces.handle_record(now, sender, record, &mut self.batch)?, &mut self.layered)
+            }
             Kind::Voice => {
                 (feed.voice.handle_record(now, sender, record, &mut self.batch)?, &mut self.voices)
             }
         };
         let bytes = &self.batch[written.record.clone()];
-        waiting.push(Waiting { slot, sender, written });
+        waiting.push(Waiting { kind: record.kind, slot, sender, written });
         Some(bytes)
     }
 
-    /// Sends what has been handled. `overload` is how many of the highest layers nobody gets.
+    /// Sends what has been handled. `overload` is how many of the poses' highest layers nobody gets.
     pub fn flush(&mut self, now: Seconds, overload: u8) -> Thinned {
         let elapsed = now - *self.measured.get_or_insert(now);
         if elapsed >= PLAN_INTERVAL {
-            self.feeds.iter_mut().flatten().for_each(|feed| feed.measure(elapsed));
+            for feed in self.feeds.iter_mut().flatten() {
+                feed.poses.measure(elapsed);
+                feed.faces.measure(elapsed);
+            }
             self.measured = Some(now);
         }
         let mut thinned = Thinned::default();
         let highest = FULL.saturating_sub(overload);
+        // Faces lose a layer more.
+        let highest_face = if overload == 0 { Some(FULL) } else { highest.checked_sub(1) };
         for viewer in &mut self.viewers {
             if viewer.plan_due.is_none() {
-                let others = self.feeds.iter().flatten().filter(|feed| feed.id != viewer.id);
-                let mut left = OPENING_BYTES;
-                for opening in others.map(|feed| feed.opening(now)).filter(|opening| !opening.is_empty()) {
-                    let Some(rest) = left.checked_sub(opening.len()) else { break };
-                    self.packet.add(&viewer.sink, Kind::Pose, opening);
-                    left = rest;
-                }
+                viewer.send_openings(now, &self.feeds, &mut self.packet);
             }
             if viewer.plan_due <= Some(now) {
                 viewer.plan(now, &self.feeds, highest, &mut self.claims);
             }
-            for Waiting { slot, sender, written: Written { references, record, .. } } in
+            for Waiting { slot, sender, written: Written { references, record, .. }, .. } in
                 self.voices.iter().filter(|voice| voice.sender != viewer.id)
             {
                 let level = self.feeds[*slot]
@@ -188,22 +201,27 @@ impl<P: DatagramSink> Fanout<P> {
                     );
                 }
             }
-            for Waiting { slot, written: Written { layer, references, record }, .. } in
-                self.poses.iter().filter(|pose| pose.sender != viewer.id)
+            for Waiting { kind, slot, written: Written { layer, references, record }, .. } in
+                self.layered.iter().filter(|waiting| waiting.sender != viewer.id)
             {
-                match viewer.services[*slot] {
-                    _ if *layer > highest => thinned.for_overload += 1,
-                    service if *layer > service => thinned.for_budget += 1,
-                    REDUNDANT => {
-                        self.packet.add(&viewer.sink, Kind::Pose, &self.batch[*references..record.end])
+                let Service { pose, face } = viewer.services[*slot];
+                let (service, highest, counts) = match kind {
+                    Kind::Face => (face, highest_face, &mut thinned.faces),
+                    _ => (Some(pose), Some(highest), &mut thinned.poses),
+                };
+                match service {
+                    _ if Some(*layer) > highest => counts.for_overload += 1,
+                    _ if Some(*layer) > service => counts.for_budget += 1,
+                    Some(REDUNDANT) => {
+                        self.packet.add(&viewer.sink, *kind, &self.batch[*references..record.end])
                     }
-                    _ => self.packet.add(&viewer.sink, Kind::Pose, &self.batch[record.clone()]),
+                    _ => self.packet.add(&viewer.sink, *kind, &self.batch[record.clone()]),
                 }
             }
             self.packet.send(&viewer.sink);
         }
         self.batch.clear();
-        self.poses.clear();
+        self.layered.clear();
         self.voices.clear();
         thinned
     }
@@ -219,6 +237,19 @@ impl<P: DatagramSink> Fanout<P> {
 }
 
 impl<P: DatagramSink> Viewer<P> {
+    /// What a newcomer needs to show the others at once: their poses, and then their faces if there is room.
+    fn send_openings(&self, now: Seconds, feeds: &[Option<Feed>], packet: &mut Packet) {
+        let others = || feeds.iter().flatten().filter(|feed| feed.id != self.id);
+        let poses = others().map(|feed| (Kind::Pose, feed.poses.opening(now)));
+        let faces = others().map(|feed| (Kind::Face, feed.faces.opening(now)));
+        let mut left = OPENING_BYTES;
+        for (kind, opening) in poses.chain(faces).filter(|(_, opening)| !opening.is_empty()) {
+            let Some(rest) = left.checked_sub(opening.len()) else { break };
+            packet.add(&self.sink, kind, opening);
+            left = rest;
+        }
+    }
+
     fn plan(&mut self, now: Seconds, feeds: &[Option<Feed>], highest: u8, claims: &mut Vec<Claim>) {
         let stats = self.sink.stats();
         self.is_lossy = self.losses.handle_lost(now, stats.packets_lost);
@@ -230,9 +261,10 @@ impl<P: DatagramSink> Viewer<P> {
         claims.clear();
         claims.extend(others.map(|(slot, feed)| Claim {
             slot,
-            distance: (feed.spot - self.spot).norm_squared(),
-            costs: feed.costs,
-            service: 0,
+            distance: (feed.spot - self.spot).norm(),
+            costs: feed.poses.costs,
+            face_costs: feed.faces.costs,
+            service: Service::default(),
         }));
         self.budget.handle_backlog(stats.backlog);
         self.budget.share_out(

@@ -1,4 +1,4 @@
-//! What the relay knows of one sender's stream, all of it from the records' headers.
+//! What the relay knows of one sender's streams, all of it from the records' headers.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::record::Record;
 use bodycast_protocol::redundancy::{Recent, References};
 
-/// Assumed of a newcomer until they have been measured.
+/// Assumed of a newcomer's poses until they have been measured. Many have no face tracker.
 const USUAL_COSTS: Costs = [300.0, 700.0, 1100.0, 3500.0];
 const COST_MEMORY: Seconds = 1.5;
 /// Layer 0 is never thinned, so it is rationed: in bytes, with each record counted as at least so many.
@@ -24,12 +24,30 @@ pub struct Feed {
     pub id: MemberId,
     /// In the room.
     pub spot: Vec2,
+    pub poses: LayeredFeed,
+    pub faces: LayeredFeed,
+    pub voice: VoiceFeed,
+}
+
+impl Feed {
+    pub fn new(id: MemberId, spot: Vec2) -> Self {
+        Self {
+            id,
+            spot,
+            poses: LayeredFeed::new(USUAL_COSTS),
+            faces: LayeredFeed::new(Costs::default()),
+            voice: VoiceFeed::default(),
+        }
+    }
+}
+
+/// One sender's poses, or their faces.
+pub struct LayeredFeed {
     pub costs: Costs,
     /// Bytes at each level of service since the costs were last measured.
     tally: [usize; 4],
     references: References,
     recent: Recent,
-    pub voice: VoiceFeed,
     keys: TokenBucket,
     heard: Seconds,
 }
@@ -41,25 +59,23 @@ pub struct Written {
     pub record: Range<usize>,
 }
 
-impl Feed {
-    pub fn new(id: MemberId, spot: Vec2) -> Self {
+impl LayeredFeed {
+    fn new(costs: Costs) -> Self {
         Self {
-            id,
-            spot,
-            costs: USUAL_COSTS,
+            costs,
             tally: [0; 4],
             references: References::default(),
             recent: Recent::default(),
-            voice: VoiceFeed::default(),
             keys: KEYS,
             heard: f64::MIN,
         }
     }
 
-    /// Whatever sender the record claims, it is written as this one's. `None` for a repeat.
+    /// Whatever sender the record claims, it is written as `sender`'s. `None` for a repeat.
     pub fn handle_record(
         &mut self,
         now: Seconds,
+        sender: MemberId,
         record: &Record<'_>,
         batch: &mut Vec<u8>,
     ) -> Option<Written> {
@@ -73,7 +89,7 @@ impl Feed {
                 record.layer.min(2)
             };
         let references = batch.len();
-        let start = self.references.write_with(&Record { sender: self.id, layer, ..*record }, batch);
+        let start = self.references.write_with(&Record { sender, layer, ..*record }, batch);
         self.tally[usize::from(layer)..usize::from(REDUNDANT)]
             .iter_mut()
             .for_each(|bytes| *bytes += batch.len() - start);

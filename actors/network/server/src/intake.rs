@@ -9,8 +9,8 @@ use bodycast_protocol::record::Record;
 use bodycast_transport::Peer;
 use bodycast_transport::count_rejected;
 
-/// They leave room for repeats, fingers and voice.
-const DATAGRAMS: TokenBucket = TokenBucket::new(RateLimit { per_second: 150.0, burst: 300.0 });
+/// They leave room for poses with fingers, faces and voice, which with all their repeats count as up to 130 a second.
+const DATAGRAMS: TokenBucket = TokenBucket::new(RateLimit { per_second: 200.0, burst: 400.0 });
 const DATAGRAM_BYTES: TokenBucket = TokenBucket::new(RateLimit { per_second: 32_000.0, burst: 64_000.0 });
 /// Datagrams that may be dropped as malformed or over the limits before the session is.
 const OFFENCES: TokenBucket = TokenBucket::new(RateLimit { per_second: 10.0, burst: 1000.0 });
@@ -24,8 +24,7 @@ pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId) -> Result<(
     let mut offences = OFFENCES;
     while let Some(datagram) = peer.receive_datagram().await {
         let now = clock::now();
-        // Each record is a delivery to everyone, so each counts, with a little off for repeats.
-        let records = (Record::all_in(&datagram).count() as f64 / 2.0).max(1.0);
+        let records = cost_of(&datagram);
         if Record::check(&datagram).is_ok()
             && datagrams.take(now, records)
             && bytes.take(now, datagram.len() as f64)
@@ -38,4 +37,52 @@ pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId) -> Result<(
         }
     }
     Ok(())
+}
+
+/// Each record is a delivery to everyone, so each counts, with a little off for repeats.
+fn cost_of(datagram: &[u8]) -> f64 {
+    (Record::all_in(datagram).count() as f64 / 2.0).max(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use bodycast_protocol::record::{Kind, wrap_time};
+    use bodycast_protocol::redundancy::{LastVoice, References};
+
+    use super::*;
+
+    #[test]
+    fn a_minute_of_poses_faces_and_voice_with_all_their_repeats_is_within_the_limits_even_unshared() {
+        let mut datagrams = DATAGRAMS;
+        let mut bytes = DATAGRAM_BYTES;
+        let mut references = [References::default(), References::default()];
+        let mut last_voice = LastVoice::default();
+        // Poses with fingers, the busiest of faces, and speech.
+        let streams = [(Kind::Pose, 10, 150), (Kind::Face, 10, 40), (Kind::Voice, 6, 90)];
+        for tick in 0..60 * 300_usize {
+            for (kind, period, size) in streams.into_iter().filter(|(_, period, _)| tick % period == 0) {
+                let now = tick as f64 / 300.0;
+                let record = Record {
+                    kind,
+                    layer: if kind == Kind::Voice { 0 } else { [0, 2, 1, 2, 1, 2][tick / period % 6] },
+                    sender: 0,
+                    sequence: (tick / period) as u8,
+                    time: wrap_time(now),
+                    loudness: None,
+                    position: None,
+                    payload: &[0; 150][..size],
+                };
+                let mut datagram = Vec::new();
+                match kind {
+                    Kind::Pose => references[0].write_with(&record, &mut datagram),
+                    Kind::Face => references[1].write_with(&record, &mut datagram),
+                    Kind::Voice => last_voice.write_with(&record, &mut datagram),
+                };
+                assert!(
+                    datagrams.take(now, cost_of(&datagram)) && bytes.take(now, datagram.len() as f64),
+                    "{now}"
+                );
+            }
+        }
+    }
 }

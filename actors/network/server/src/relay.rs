@@ -13,7 +13,7 @@ use metrics::{Counter, Histogram, counter, histogram};
 
 use super::Server;
 use super::cluster::ClusterPublisher;
-use super::fanout::{DatagramSink, Fanout, LinkStats, Present};
+use super::fanout::{DatagramSink, Fanout, LinkStats, Present, ThinnedCounts};
 use super::room::Room;
 use super::seats::{Home, NodeId, Seats};
 use bodycast_protocol::record::Contents;
@@ -57,8 +57,27 @@ pub struct Relay {
     overload: Arc<AtomicU8>,
     traffic: Arc<Traffic>,
     latency: Histogram,
-    thinned_for_budget: Counter,
-    thinned_for_overload: Counter,
+    thinned_poses: ThinnedCounters,
+    thinned_faces: ThinnedCounters,
+}
+
+struct ThinnedCounters {
+    for_budget: Counter,
+    for_overload: Counter,
+}
+
+impl ThinnedCounters {
+    fn new(name: &'static str) -> Self {
+        Self {
+            for_budget: counter!(name, "cause" => "budget"),
+            for_overload: counter!(name, "cause" => "overload"),
+        }
+    }
+
+    fn add(&self, counts: ThinnedCounts) {
+        self.for_budget.increment(counts.for_budget);
+        self.for_overload.increment(counts.for_overload);
+    }
 }
 
 impl Relay {
@@ -73,8 +92,8 @@ impl Relay {
             overload: server.overload.clone(),
             traffic: server.traffic.clone(),
             latency: histogram!("bodycast_pose_latency_seconds", "until" => "relay"),
-            thinned_for_budget: counter!("bodycast_poses_thinned_total", "cause" => "budget"),
-            thinned_for_overload: counter!("bodycast_poses_thinned_total", "cause" => "overload"),
+            thinned_poses: ThinnedCounters::new("bodycast_poses_thinned_total"),
+            thinned_faces: ThinnedCounters::new("bodycast_faces_thinned_total"),
         }
     }
 
@@ -136,16 +155,21 @@ impl Actor for Relay {
                 Origin::Node(node) => self.aliases.get(&(node, record.sender)).copied(),
             };
             let Some(seat) = sender.and_then(|sender| self.seats.get(sender)) else { continue };
-            if record.kind == Kind::Voice {
-                contents.add(Kind::Voice, record.size());
-                if seat.attendee.is_muted {
-                    continue;
-                }
+            match record.kind {
+                Kind::Pose => {}
+                Kind::Face => contents.face_bytes += record.size(),
+                Kind::Voice => contents.voice_bytes += record.size(),
+            }
+            if record.kind == Kind::Voice && seat.attendee.is_muted {
+                continue;
             }
             let Some(stamped) = self.fanout.handle_record(now, seat.id, &record) else { continue };
             if let Origin::Here(_) = origin {
-                if record.kind == Kind::Pose {
-                    contents.add(Kind::Pose, record.size());
+                // Repeats have been counted as bytes, and no more.
+                match record.kind {
+                    Kind::Pose => contents.poses += 1,
+                    Kind::Face => contents.faces += 1,
+                    Kind::Voice => {}
                 }
                 if let Some(publisher) = self.publisher.as_mut().filter(|_| !self.aliases.is_empty()) {
                     publisher.add(stamped);
@@ -172,8 +196,8 @@ impl Actor for Relay {
         if std::mem::take(&mut self.is_flush_due) || !self.room.is_batching.load(Ordering::Relaxed) {
             let thinned = self.fanout.flush(clock::now(), self.overload.load(Ordering::Relaxed));
             self.room.metrics.bytes[Direction::Sent as usize].inc_by(self.fanout.poll_bytes_sent() as f64);
-            self.thinned_for_budget.increment(thinned.for_budget);
-            self.thinned_for_overload.increment(thinned.for_overload);
+            self.thinned_poses.add(thinned.poses);
+            self.thinned_faces.add(thinned.faces);
             if let Some(publisher) = &mut self.publisher {
                 publisher.flush();
             }

@@ -50,7 +50,7 @@ static FAMILIES: LazyLock<Families> = LazyLock::new(|| {
         stages: counter("viewer_stage_seconds", "The sum of that latency, by stage.", &["room", "stage"]),
         bytes: counter(
             "relayed_bytes",
-            "Poses and voice, without transport headers.",
+            "Poses, faces and voice, without transport headers.",
             &["room", "direction"],
         ),
         tallies: TALLIES.map(|(name, help)| counter(&format!("viewer_{name}"), help, &["room"])),

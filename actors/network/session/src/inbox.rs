@@ -46,6 +46,11 @@ impl Inbox {
                 arrived,
                 content: record.to_voice(arrived - began, datagram),
             }),
+            Kind::Face => Delivery::Face(Received {
+                sender,
+                arrived,
+                content: record.to_face(arrived - began, datagram),
+            }),
         });
         true
     }

@@ -1,6 +1,6 @@
 //! What a session is given, and what it asks of its driver.
 
-use bodycast_model::{CodedPose, CodedVoice, Notice, Place, Received};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, Notice, Place, Received};
 use bodycast_protocol::control::Control;
 use bodycast_protocol::details::Node;
 use bodycast_protocol::record::Contents;
@@ -105,4 +105,5 @@ pub enum Event {
 pub enum Delivery {
     Pose(Received<CodedPose>),
     Voice(Received<CodedVoice>),
+    Face(Received<CodedFace>),
 }

@@ -1,7 +1,7 @@
 //! Our own records become datagrams.
 //!
-//! On a lossy link each travels with those that it rests on. While someone talks, a pose waits for the next record
-//! of voice and shares its packet, whose headers are larger than either.
+//! On a lossy link each travels with those that it rests on. A packet's headers are larger than any record, so a pose
+//! and a face wait for each other if the other is nearly due, and while someone talks both wait for the next voice.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -9,17 +9,32 @@ use std::ops::Range;
 use bodycast_model::clock::Seconds;
 use bodycast_protocol::record::{Contents, Kind, MAX_DATAGRAM_BYTES, Record};
 use bodycast_protocol::redundancy::{LastVoice, References};
-use bodycast_schemas::constants::session::VOICE_PAUSE;
+use bodycast_schemas::constants::pose_codec::{PACING_SLACK, POSE_INTERVAL};
+use bodycast_schemas::constants::session::{SHARING_WAIT, VOICE_PAUSE};
+
+/// The poses, or the faces.
+#[derive(Default)]
+struct Stream {
+    references: References,
+    is_waiting: bool,
+    /// By when the next should have come.
+    due: Option<Seconds>,
+}
 
 #[derive(Default)]
 pub struct Outbox {
-    references: References,
+    poses: Stream,
+    faces: Stream,
     last_voice: LastVoice,
     /// Until when more voice can be expected.
     talking_until: Option<Seconds>,
-    /// Empty unless a pose is waiting.
-    waiting_pose: Vec<u8>,
-    voice: Vec<u8>,
+    /// Until when a pose waits for a face, or a face for a pose.
+    sharing_until: Option<Seconds>,
+    /// The latest record, after any that are repeated with it.
+    scratch: Vec<u8>,
+    /// The datagram that is being gathered.
+    waiting: Vec<u8>,
+    contents: Contents,
     /// The datagrams that are ready, one after another.
     bytes: Vec<u8>,
     ready: VecDeque<(Range<usize>, Contents)>,
@@ -27,39 +42,48 @@ pub struct Outbox {
 
 impl Outbox {
     pub fn handle_record(&mut self, now: Seconds, record: &Record<'_>, is_lossy: bool) {
-        match record.kind {
+        self.scratch.clear();
+        let (redundant, is_second) = match record.kind {
             Kind::Pose => {
-                self.send_waiting_pose();
-                let redundant = self.references.write_with(record, &mut self.waiting_pose);
-                if !is_lossy {
-                    self.waiting_pose.drain(..redundant);
-                }
-                self.handle_timeout(now);
+                (self.poses.references.write_with(record, &mut self.scratch), self.poses.is_waiting)
             }
-            Kind::Voice => {
-                let redundant = self.last_voice.write_with(record, &mut self.voice);
-                if !is_lossy {
-                    self.voice.drain(..redundant);
-                }
-                if self.waiting_pose.len() + self.voice.len() > MAX_DATAGRAM_BYTES {
-                    let voice = std::mem::take(&mut self.voice);
-                    self.send_waiting_pose();
-                    self.voice = voice;
-                }
-                self.send();
-                self.talking_until = Some(now + VOICE_PAUSE);
+            Kind::Face => {
+                (self.faces.references.write_with(record, &mut self.scratch), self.faces.is_waiting)
             }
+            Kind::Voice => (self.last_voice.write_with(record, &mut self.scratch), false),
+        };
+        if !is_lossy {
+            self.scratch.drain(..redundant);
         }
+        if is_second || self.waiting.len() + self.scratch.len() > MAX_DATAGRAM_BYTES {
+            self.send();
+        }
+        self.waiting.extend_from_slice(&self.scratch);
+        self.contents.add(record.kind, self.scratch.len());
+
+        let (own, other) = match record.kind {
+            Kind::Pose => (&mut self.poses, &self.faces),
+            Kind::Face => (&mut self.faces, &self.poses),
+            Kind::Voice => {
+                self.talking_until = Some(now + VOICE_PAUSE);
+                return self.send();
+            }
+        };
+        own.is_waiting = true;
+        own.due = Some(now + POSE_INTERVAL + PACING_SLACK);
+        self.sharing_until = other.due.filter(|due| !other.is_waiting && due - now <= SHARING_WAIT);
+        self.handle_timeout(now);
     }
 
     pub fn handle_timeout(&mut self, now: Seconds) {
-        if self.talking_until <= Some(now) {
-            self.send_waiting_pose();
+        if self.poll_timeout() <= Some(now) {
+            self.send();
         }
     }
 
     pub fn poll_timeout(&self) -> Option<Seconds> {
-        self.talking_until.filter(|_| !self.waiting_pose.is_empty())
+        let waits = [self.talking_until, self.sharing_until];
+        waits.into_iter().flatten().reduce(f64::max).filter(|_| !self.waiting.is_empty())
     }
 
     pub fn poll_datagram(&mut self) -> Option<(&[u8], Contents)> {
@@ -67,23 +91,17 @@ impl Outbox {
         Some((&self.bytes[range], contents))
     }
 
-    fn send_waiting_pose(&mut self) {
-        if !self.waiting_pose.is_empty() {
-            self.send();
-        }
-    }
-
     fn send(&mut self) {
+        if self.waiting.is_empty() {
+            return;
+        }
         if self.ready.is_empty() {
             self.bytes.clear();
         }
-        let mut contents = Contents::of(Kind::Voice, self.voice.len());
-        if !self.waiting_pose.is_empty() {
-            contents.add(Kind::Pose, self.waiting_pose.len());
-        }
         let start = self.bytes.len();
-        self.bytes.append(&mut self.waiting_pose);
-        self.bytes.append(&mut self.voice);
-        self.ready.push_back((start..self.bytes.len(), contents));
+        self.bytes.append(&mut self.waiting);
+        self.ready.push_back((start..self.bytes.len(), std::mem::take(&mut self.contents)));
+        self.poses.is_waiting = false;
+        self.faces.is_waiting = false;
     }
 }

@@ -164,7 +164,7 @@ impl Session {
         }
     }
 
-    /// One of our own poses or records of voice. With no connection it is dropped.
+    /// One of our own poses, faces or records of voice. With no connection it is dropped.
     pub fn send_record(&mut self, now: Seconds, record: &Record<'_>) {
         let is_lossy = self.current.as_ref().is_some_and(|current| current.losses.is_lossy(now));
         self.outbox.handle_record(now, record, is_lossy);

@@ -17,6 +17,7 @@ pub enum PayloadKind {
     Avatar,
     Control,
     Voice,
+    Face,
 }
 
 /// A metric sums over the whole process and cannot be read back, so one link's own total is kept beside it.
@@ -42,10 +43,11 @@ impl Count {
 
 struct OneWay {
     /// Our own, by kind, without the transport's headers and acknowledgements.
-    bytes: [Count; 4],
+    bytes: [Count; 5],
     /// Whole UDP payloads.
     quic_bytes: Count,
     poses: Count,
+    faces: Count,
 }
 
 pub struct Traffic([OneWay; 2]);
@@ -54,11 +56,12 @@ impl Traffic {
     /// `side` is "client" or "server", since one process may be both.
     pub fn new(side: &'static str) -> Self {
         Self(["sent", "received"].map(|direction| OneWay {
-            bytes: ["pose", "avatar", "control", "voice"].map(|kind| {
+            bytes: ["pose", "avatar", "control", "voice", "face"].map(|kind| {
                 Count::new(counter!("bodycast_network_bytes_total", "side" => side, "direction" => direction, "kind" => kind))
             }),
             quic_bytes: Count::new(counter!("bodycast_quic_bytes_total", "side" => side, "direction" => direction)),
             poses: Count::new(counter!("bodycast_poses_total", "side" => side, "direction" => direction)),
+            faces: Count::new(counter!("bodycast_faces_total", "side" => side, "direction" => direction)),
         }))
     }
 
@@ -68,6 +71,10 @@ impl Traffic {
 
     pub fn poses(&self, direction: Direction) -> u64 {
         self.0[direction as usize].poses.get()
+    }
+
+    pub fn faces(&self, direction: Direction) -> u64 {
+        self.0[direction as usize].faces.get()
     }
 
     /// UDP payload bytes, with QUIC's headers and acknowledgements.
@@ -85,7 +92,9 @@ impl Traffic {
 
     pub fn count_datagram(&self, direction: Direction, contents: Contents, bytes: usize) {
         self.0[direction as usize].poses.add(contents.poses as u64);
-        self.count(direction, PayloadKind::Pose, bytes - contents.voice_bytes);
+        self.0[direction as usize].faces.add(contents.faces as u64);
+        self.count(direction, PayloadKind::Pose, bytes - contents.voice_bytes - contents.face_bytes);
+        self.count(direction, PayloadKind::Face, contents.face_bytes);
         self.count(direction, PayloadKind::Voice, contents.voice_bytes);
     }
 }

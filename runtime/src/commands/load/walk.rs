@@ -3,14 +3,14 @@
 use std::f32::consts::TAU;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use bodycast_figure::{Gesture, PEOPLE};
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{Bone, CodedPose, Pose, Quat, Side, Skeleton, TimedPose, Vec3};
 use bodycast_motion::Retargeter;
 use bodycast_protocol::pose::PoseEncoder;
 
-use crate::inputs::open_clips;
+use crate::motion_sources::{Clips, open_clips};
 
 /// Sixteen seconds: whole gestures, and whole groups of poses.
 const FRAMES: usize = 480;
@@ -29,7 +29,10 @@ impl Walk {
             };
             return PEOPLE.iter().map(|person| strolling(person.gesture)).collect();
         };
-        let clip = open_clips(clip, true)?.remove(0);
+        let Clips::Bodies(mut bodies) = open_clips(clip, true)? else {
+            bail!("{}: holds only a face; give a clip of a body", clip.display())
+        };
+        let clip = bodies.remove(0);
         let mut retargeter = Retargeter::new(skeleton.clone());
         let frame_at = |time: f64| clip.frame(clip.number_at(time)).expect("a repeating clip has no end");
         Ok(vec![Self::of(skeleton, |time| retargeter.handle_frame(&frame_at(time)).pose)?])

@@ -32,6 +32,8 @@ export class Playout {
   /** The viewer's clock less the motion time being shown, so no clocks need agree. */
   private delay: Seconds = 0;
   private targetDelay: Seconds = 0;
+  /** The motion time of their latest face. */
+  private newestFace: Seconds = -Infinity;
   /** On the viewer's clock. */
   private lastPoll: Seconds | undefined;
   /** What the curve gave then. */
@@ -48,6 +50,12 @@ export class Playout {
       this.isOutdated ||= wasExtrapolating || fillsGap;
     }
     const gap = this.buffer.insert(time, pose);
+    this.targetDelay = this.estimator.handleArrival(now - time, gap, motionBegan);
+  }
+
+  /** Their face is shown at the pose's instant, so it has a say in the delay, and keeps time going while the body is still. */
+  handleFaceArrival(now: Seconds, time: Seconds, gap: Seconds | undefined, motionBegan: Seconds): void {
+    this.newestFace = Math.max(this.newestFace, time);
     this.targetDelay = this.estimator.handleArrival(now - time, gap, motionBegan);
   }
 
@@ -74,7 +82,8 @@ export class Playout {
 
   /** Moves the delay toward its target, and the time on. */
   private advance(now: Seconds, elapsed: Seconds): void {
-    const { oldest, newest, endsStill } = this.buffer;
+    const { oldest, endsStill } = this.buffer;
+    const newest = Math.max(this.buffer.newest, this.newestFace);
     const furthest = newest + (endsStill ? MAX_STILL : Math.min(MAX_EXTRAPOLATION, newest - oldest));
     // While the body is not moving, a leap in time does not show.
     const isAtRest = this.time >= (endsStill ? newest : furthest);

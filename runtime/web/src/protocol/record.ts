@@ -4,12 +4,13 @@ import { type Bytes, concatenate, viewOf } from "./bytes";
 
 export const POSE_KIND = 1;
 export const VOICE_KIND = 2;
+export const FACE_KIND = 3;
 
 const KIND_MASK = 0x0f;
 const LAYER_SHIFT = 4;
 const HAS_LOUDNESS = 0x40;
 const HAS_POSITION = 0x80;
-const KNOWN_KINDS: readonly number[] = [POSE_KIND, VOICE_KIND];
+const KNOWN_KINDS: readonly number[] = [POSE_KIND, VOICE_KIND, FACE_KIND];
 
 export interface WireRecord {
   kind: number;

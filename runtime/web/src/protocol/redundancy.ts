@@ -1,4 +1,4 @@
-// On a link that loses packets, each pose travels with those it rests on, so a loss spoils no other.
+// On a link that loses packets, each pose or face travels with those it rests on, so a loss spoils no other.
 // Each record of voice travels with the one before it.
 import { MAX_DATAGRAM_BYTES, REORDERING_TICKS, VOICE_GAP_TICKS } from "../generated/constants/wire";
 import { type Bytes, concatenate } from "./bytes";

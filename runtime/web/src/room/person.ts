@@ -2,6 +2,7 @@
 import { type Object3D, Vector3 } from "three";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD } from "../body/bones";
+import type { TrackedFace } from "../body/face";
 import { Jaw } from "../body/jaw";
 import type { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
@@ -12,10 +13,13 @@ import { COLLISION_RANGE } from "../generated/constants/physics";
 import { DEFAULT_HEAD_HEIGHT } from "../generated/constants/voice";
 import type { Member } from "../session/members";
 import { Physics, type Solver } from "../physics/physics";
+import { FacePlayout } from "../playout/face-playout";
 import { Playout } from "../playout/playout";
 import { WireError } from "../protocol/bytes";
+import { FaceDecoder } from "../protocol/face/decoder";
+import type { CodedFrame } from "../protocol/layered/decoder";
 import { PoseDecoder } from "../protocol/pose/decoder";
-import { POSE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
+import { FACE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { Figure } from "../render/figure";
 import type { VoicePlayback, SpeakerState } from "../voice/playback";
 
@@ -42,6 +46,8 @@ export class Person {
   private readonly jaw = new Jaw();
   private readonly decoder = new PoseDecoder();
   private readonly playout = new Playout();
+  private readonly faceDecoder = new FaceDecoder();
+  private readonly facePlayout = new FacePlayout();
   /** Physics is fitted to an avatar, so the two change together. */
   private fitted: { figure: Figure; physics: Physics } | undefined;
   private placed: { place: Place; roomFromPerson: Rigid } | undefined;
@@ -62,17 +68,34 @@ export class Person {
     const { kind, time: wrapped, sequence, payload } = record;
     if (kind === VOICE_KIND) return this.hearing.handleRecord(this.member, record, arrived);
     const began = this.member.motionBegan;
-    if (kind !== POSE_KIND || began === undefined) return;
+    if (began === undefined) return;
     this.firstArrival = Math.min(this.firstArrival, arrived);
+    const coded = { time: unwrapTime(wrapped, arrived - began), sequence, payload };
     try {
-      this.decoder.handlePose({ time: unwrapTime(wrapped, arrived - began), sequence, payload }, (time, steps) => {
-        this.playout.handlePose(arrived, time, poseFromSteps(steps, pose), began);
-        this.transit = arrived - began - time;
-      });
+      if (kind === FACE_KIND) this.handleFace(coded, arrived, began);
+      else this.handlePose(coded, arrived, began);
     } catch (error) {
-      // A damaged pose is as good as a lost one, and the next key puts it right.
+      // A damaged pose or face is as good as a lost one, and the next key puts it right.
       if (!(error instanceof WireError)) throw error;
     }
+  }
+
+  private handlePose(coded: CodedFrame, arrived: Seconds, began: Seconds): void {
+    this.decoder.handlePose(coded, (time, steps) => {
+      this.playout.handlePose(arrived, time, poseFromSteps(steps, pose), began);
+      this.transit = arrived - began - time;
+    });
+  }
+
+  private handleFace(coded: CodedFrame, arrived: Seconds, began: Seconds): void {
+    this.faceDecoder.handleFace(coded, (time, tracked) => {
+      this.playout.handleFaceArrival(arrived, time, this.facePlayout.handleFace(time, tracked), began);
+    });
+  }
+
+  /** Their face stream, at the instant that was last shown. */
+  get tracked(): TrackedFace {
+    return this.facePlayout.shown;
   }
 
   show(now: Seconds, avatar: Avatar | undefined, viewer: Vector3, solver: Solver | undefined): Shown | undefined {
@@ -87,6 +110,7 @@ export class Person {
     const { name, place, motionBegan = 0 } = this.member;
     if (this.placed?.place !== place) this.placed = { place, roomFromPerson: rigidAt(place) };
     const { time } = this.playout;
+    this.facePlayout.pollFace(time);
     const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
     const correction = physics.handlePose(time, pose, distance < COLLISION_RANGE ? solver : undefined);
     const mouth = this.hearing.mouthOf(this.member);

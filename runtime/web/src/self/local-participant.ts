@@ -7,7 +7,7 @@ import { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
 import { newWorldTransforms, Skeleton } from "../body/skeleton";
-import type { Seconds } from "../clock";
+import { clockNow, type Seconds } from "../clock";
 import { Figure } from "../render/figure";
 import type { Microphone } from "../voice/microphone";
 import { LandmarkFollower } from "../webcam/landmark-follower";
@@ -50,6 +50,7 @@ export class LocalParticipant {
     private readonly webcam: Webcam,
   ) {
     microphone.send = (voice) => sender.handleVoice(voice);
+    webcam.addEventListener("face", () => sender.handleFace(clockNow(), webcam.trackedFace, webcam.faceCapturedAt));
     this.goHome();
   }
 
@@ -110,6 +111,7 @@ export class LocalParticipant {
       const eyes = skeleton.forwardKinematics(pose, world)[HEAD].apply(skeleton.eyes());
       this.eyes.copy(personFromPlayArea.inverse().apply(eyes));
     }
+    if (this.webcam.trackedFace.regions === 0) this.sender.handleFace(now, this.webcam.trackedFace);
     this.sender.handlePose(now, pose);
   }
 

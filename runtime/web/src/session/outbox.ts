@@ -1,44 +1,67 @@
-// One's own records become datagrams. On a lossy link each travels with those that it rests on. While someone talks,
-// a pose waits for the next record of voice and shares its packet, whose headers are larger than either.
+// One's own records become datagrams. On a lossy link each travels with those that it rests on. A packet's headers are
+// larger than any record, so a pose and a face wait for each other if the other is nearly due, and while someone talks
+// both wait for the next voice.
 import type { Seconds } from "../clock";
-import { VOICE_PAUSE } from "../generated/constants/session";
+import { PACING_SLACK, POSE_INTERVAL } from "../generated/constants/pose_codec";
+import { SHARING_WAIT, VOICE_PAUSE } from "../generated/constants/session";
 import { MAX_DATAGRAM_BYTES } from "../generated/constants/wire";
 import { type Bytes, concatenate } from "../protocol/bytes";
-import { POSE_KIND, type WireRecord } from "../protocol/record";
+import { POSE_KIND, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { LastVoice, References } from "../protocol/redundancy";
+
+/** The poses, or the faces. */
+class Stream {
+  readonly references = new References();
+  isWaiting = false;
+  /** By when the next should have come. */
+  due: Seconds = -Infinity;
+}
 
 export class Outbox {
   readonly ready: Bytes[] = [];
-  private readonly references = new References();
+  private readonly poses = new Stream();
+  private readonly faces = new Stream();
   private readonly lastVoice = new LastVoice();
   /** Until when more voice can be expected. */
   private talkingUntil: Seconds = -Infinity;
-  private waitingPose: Bytes | undefined;
+  /** Until when a pose waits for a face, or a face for a pose. */
+  private sharingUntil: Seconds = -Infinity;
+  /** The datagram that is being gathered. */
+  private waiting: Bytes | undefined;
 
   handleRecord(now: Seconds, record: WireRecord, isLossy: boolean): void {
-    if (record.kind === POSE_KIND) {
-      this.sendWaitingPose();
-      this.waitingPose = this.references.write(record, isLossy);
-      this.handleTimeout(now);
-      return;
+    if (record.kind === VOICE_KIND) {
+      this.gather(this.lastVoice.write(record, isLossy));
+      this.talkingUntil = now + VOICE_PAUSE;
+      return this.send();
     }
-    const voice = this.lastVoice.write(record, isLossy);
-    if (this.waitingPose && this.waitingPose.length + voice.length > MAX_DATAGRAM_BYTES) this.sendWaitingPose();
-    this.ready.push(this.waitingPose ? concatenate([this.waitingPose, voice]) : voice);
-    this.waitingPose = undefined;
-    this.talkingUntil = now + VOICE_PAUSE;
+    const own = record.kind === POSE_KIND ? this.poses : this.faces;
+    const other = record.kind === POSE_KIND ? this.faces : this.poses;
+    if (own.isWaiting) this.send();
+    this.gather(own.references.write(record, isLossy));
+    own.isWaiting = true;
+    own.due = now + POSE_INTERVAL + PACING_SLACK;
+    this.sharingUntil = !other.isWaiting && other.due - now <= SHARING_WAIT ? other.due : -Infinity;
+    this.handleTimeout(now);
   }
 
   handleTimeout(now: Seconds): void {
-    if (this.talkingUntil <= now) this.sendWaitingPose();
+    if (this.pollTimeout() <= now) this.send();
   }
 
   pollTimeout(): Seconds {
-    return this.waitingPose ? this.talkingUntil : Infinity;
+    return this.waiting ? Math.max(this.talkingUntil, this.sharingUntil) : Infinity;
   }
 
-  private sendWaitingPose(): void {
-    if (this.waitingPose) this.ready.push(this.waitingPose);
-    this.waitingPose = undefined;
+  private gather(records: Bytes): void {
+    if (this.waiting && this.waiting.length + records.length > MAX_DATAGRAM_BYTES) this.send();
+    this.waiting = this.waiting ? concatenate([this.waiting, records]) : records;
+  }
+
+  private send(): void {
+    if (this.waiting) this.ready.push(this.waiting);
+    this.waiting = undefined;
+    this.poses.isWaiting = false;
+    this.faces.isWaiting = false;
   }
 }

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import * as wire from "../../src/generated/bodycast";
 import { Problem, Unreachable } from "../../src/problem";
 import { fromHex, toHex } from "../../src/protocol/bytes";
-import { POSE_KIND, readDatagram } from "../../src/protocol/record";
+import { FACE_KIND, POSE_KIND, readDatagram, VOICE_KIND } from "../../src/protocol/record";
 import type { Action, RoomNode, SessionEvent, TransportChoice, Via } from "../../src/session/interface";
 import { isFinal } from "../../src/session/problems";
 import { Session } from "../../src/session/session";
@@ -29,6 +29,7 @@ interface Run {
 }
 
 const FILE = new URL("../../../../schemas/vectors/session-1.json", import.meta.url);
+const KINDS: Record<number, string> = { [POSE_KIND]: "pose", [VOICE_KIND]: "voice", [FACE_KIND]: "face" };
 const LOST = new Problem("Lost", "", true);
 
 const micros = (seconds: number): number => Math.round(seconds * 1e6) + 0;
@@ -86,12 +87,7 @@ function drain(session: Session): unknown[] {
     ...(session.pollRosterChanged() ? [["roster", roster]] : []),
     ...session
       .pollDeliveries()
-      .map(({ member, record, arrived }) => [
-        record.kind === POSE_KIND ? "pose" : "voice",
-        member.name,
-        record.sequence,
-        micros(arrived),
-      ]),
+      .map(({ member, record, arrived }) => [KINDS[record.kind], member.name, record.sequence, micros(arrived)]),
     ...session.pollActions().map(describeAction),
   ];
 }

@@ -11,10 +11,11 @@ import { poseFromSteps } from "../../src/body/steps";
 import { fromHex, hashOf, toHex } from "../../src/protocol/bytes";
 import { writeControl } from "../../src/protocol/control";
 import { readGeometry } from "../../src/protocol/geometry";
+import { codePhase, KEY, layerOf, REFERENCES } from "../../src/protocol/layered/phase";
+import { RangeReader, RangeWriter } from "../../src/protocol/layered/range";
 import { readManifest } from "../../src/protocol/manifest";
 import { PoseDecoder } from "../../src/protocol/pose/decoder";
-import { codePhase, Predictor, KEY, layerOf, REFERENCES } from "../../src/protocol/pose/payload";
-import { RangeReader, RangeWriter } from "../../src/protocol/pose/range";
+import { Predictor } from "../../src/protocol/pose/payload";
 import { readDatagram, writeRecord } from "../../src/protocol/record";
 import { assertNear, readControls } from "../support/checks";
 

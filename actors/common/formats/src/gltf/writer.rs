@@ -1,17 +1,17 @@
 //! Writes avatars and surroundings as plain binary glTF 2.0.
 
-use bodycast_model::{Avatar, Bone, Bounds, Pose, Prop, Scenery, Surface};
+use bodycast_model::{Avatar, Bone, Bounds, Face, Pose, Prop, Scenery, Surface};
 use serde_json::{Value, json};
 
 use super::AVATAR_FILE_VERSION;
 use super::binary::{ARRAY_BUFFER, Buffer, UNSIGNED_BYTE};
 
 pub fn to_glb(avatar: &Avatar) -> Vec<u8> {
-    to_animated_glb(avatar, &[], 0.0)
+    to_animated_glb(avatar, &[], &[], 0.0)
 }
 
-/// The avatar with one animation, whose keys are `frame_time` apart.
-pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<u8> {
+/// The avatar with one animation, whose keys are `frame_time` apart. There is a face for each pose, or none.
+pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], faces: &[Face], frame_time: f64) -> Vec<u8> {
     let mut buffer = Buffer::default();
     let primitives: Vec<Value> = avatar
         .surfaces
@@ -35,7 +35,11 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], frame_time: f64) -> Vec<
         "meshes": [{"name": "body", "primitives": primitives}],
     });
     if !poses.is_empty() {
-        document["animations"] = json!([animation(&mut buffer, poses, frame_time)]);
+        let shapes: Vec<_> =
+            bodycast_model::Blendshape::all().filter(|&shape| avatar.has_blendshape(shape)).collect();
+        let weights: Vec<f32> =
+            faces.iter().flat_map(|face| shapes.iter().map(|&shape| face[shape])).collect();
+        document["animations"] = json!([animation(&mut buffer, poses, &weights, frame_time)]);
     }
     buffer.into_glb(document, &avatar.surfaces.iter().map(|surface| &surface.material).collect::<Vec<_>>())
 }
@@ -81,13 +85,14 @@ fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
 }
 
 struct Channel {
-    bone: Bone,
+    node: usize,
     path: &'static str,
     /// The accessor of its keys.
     output: usize,
 }
 
-fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
+/// `weights` has each key's for every morph target in turn, or is empty.
+fn animation(buffer: &mut Buffer, poses: &[Pose], weights: &[f32], frame_time: f64) -> Value {
     let count = poses.len();
     let times: Vec<f32> = (0..poses.len()).map(|frame| (frame as f64 * frame_time) as f32).collect();
     let input = buffer.floats(
@@ -100,7 +105,7 @@ fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
         json!({"type": "VEC3", "count": count}),
         None,
     );
-    let mut channels = vec![Channel { bone: Bone::HIPS, path: "translation", output: hips }];
+    let mut channels = vec![Channel { node: Bone::HIPS.index(), path: "translation", output: hips }];
     for bone in Bone::all() {
         let mut turns: Vec<_> = poses.iter().map(|pose| pose.rotations[bone].coords.normalize()).collect();
         // Blender interpolates each component alone, so a change of sign would spin the bone.
@@ -108,9 +113,14 @@ fn animation(buffer: &mut Buffer, poses: &[Pose], frame_time: f64) -> Value {
             turns[key] = turns[key].scale(turns[key].dot(&turns[key - 1]).signum());
         }
         let output = buffer.floats(turns.iter().flatten(), json!({"type": "VEC4", "count": count}), None);
-        channels.push(Channel { bone, path: "rotation", output });
+        channels.push(Channel { node: bone.index(), path: "rotation", output });
     }
-    let target = |(sampler, channel): (usize, &Channel)| json!({"sampler": sampler, "target": {"node": channel.bone.index(), "path": channel.path}});
+    if !weights.is_empty() {
+        let output = buffer.floats(weights.iter(), json!({"type": "SCALAR", "count": weights.len()}), None);
+        // The mesh's node follows the bones'.
+        channels.push(Channel { node: Bone::all().count(), path: "weights", output });
+    }
+    let target = |(sampler, channel): (usize, &Channel)| json!({"sampler": sampler, "target": {"node": channel.node, "path": channel.path}});
     let targets: Value = channels.iter().enumerate().map(target).collect();
     let samplers: Value =
         channels.iter().map(|channel| json!({"input": input, "output": channel.output})).collect();

@@ -77,7 +77,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
 }
 
 /// A comma separates fields only where nothing else does; otherwise it is a decimal comma.
-fn fields(line: &str) -> Vec<String> {
+pub(super) fn fields(line: &str) -> Vec<String> {
     let commas_are_decimal = line.split_whitespace().count() > Joint::COUNT && !line.contains(", ");
     let separator = [b';', b'\t', b'|'].into_iter().find(|&mark| line.as_bytes().contains(&mark));
     let separator = separator.unwrap_or(if line.contains(',') && !commas_are_decimal { b',' } else { b' ' });

@@ -5,12 +5,14 @@ mod bvh_legs;
 mod bvh_poses;
 mod bvh_writer;
 mod kinect_csv;
+mod live_link_take;
 mod ntu;
+mod timecode;
 mod tracker_json;
 
 use std::path::Path;
 
-use bodycast_model::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking, Vec3};
+use bodycast_model::{FaceFrame, Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking, Vec3};
 
 pub use self::bvh_writer::to_bvh;
 pub use self::tracker_json::azure_body;
@@ -28,6 +30,8 @@ pub struct Motion {
     pub format: &'static str,
     /// In order of appearance, on one clock that starts at zero. None is empty.
     pub bodies: Vec<Vec<MotionFrame>>,
+    /// A file holds either bodies or this.
+    pub face: Vec<FaceFrame>,
 }
 
 pub fn read(path: &Path) -> Result<Motion, FileError> {
@@ -36,6 +40,13 @@ pub fn read(path: &Path) -> Result<Motion, FileError> {
 
 fn parse(text: &str) -> Result<Motion, String> {
     let opening: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(20).collect();
+    if opening.iter().any(|line| live_link_take::is_header(line)) {
+        return Ok(Motion {
+            format: "Live Link Face take",
+            bodies: Vec::new(),
+            face: live_link_take::parse(text)?,
+        });
+    }
     let titles = opening
         .iter()
         .take(3)
@@ -51,7 +62,11 @@ fn parse(text: &str) -> Result<Motion, String> {
         .iter()
         .any(|line| line.get(..9).is_some_and(|word| word.eq_ignore_ascii_case("HIERARCHY")))
     {
-        return Ok(Motion { format: "BVH", bodies: vec![bvh_poses::frames_of(bvh::parse(text)?)?] });
+        return Ok(Motion {
+            format: "BVH",
+            bodies: vec![bvh_poses::frames_of(bvh::parse(text)?)?],
+            face: Vec::new(),
+        });
     } else if let Some((titles, json)) = json {
         tracker_json::parse(&titles.matches('\n').chain([json]).collect::<String>())?
     } else if opening.iter().any(|line| line.contains(|letter: char| letter < '\t')) {
@@ -76,7 +91,8 @@ fn parse(text: &str) -> Result<Motion, String> {
     }
     let timed =
         |frame: &TrackedFrame| MotionFrame { time: frame.time - start, reading: Reading::Joints(frame.body) };
-    Ok(Motion { format, bodies: bodies.iter().map(|frames| frames.iter().map(timed).collect()).collect() })
+    let bodies = bodies.iter().map(|frames| frames.iter().map(timed).collect()).collect();
+    Ok(Motion { format, bodies, face: Vec::new() })
 }
 
 /// A tracker gives a new id to someone whom it loses and finds again, so each newcomer carries on from

@@ -1,4 +1,4 @@
-//! A room as an MCAP file: who was there, their avatars, and their poses and voices as they were coded.
+//! A room as an MCAP file: who was there, their avatars, and their poses, faces and voices as they were coded.
 
 mod reader;
 #[cfg(test)]
@@ -6,7 +6,7 @@ mod tests;
 mod writer;
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{CodedPose, CodedVoice, ContentHash, PackedAvatar, Place};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, ContentHash, PackedAvatar, Place};
 use serde::{Deserialize, Serialize};
 
 pub use self::reader::{RecordingReader, is_recording};
@@ -18,6 +18,7 @@ const ABOUT: &str = "bodycast";
 const PEOPLE: &str = "/people";
 const POSES: &str = "/poses";
 const VOICE: &str = "/voice";
+const FACES: &str = "/faces";
 /// Among a pose's flags, beside its layer.
 const HAS_POSITION: u8 = 0x80;
 const AVATAR_TYPE: &str = "application/x.bodycast-avatar-1";
@@ -35,7 +36,7 @@ pub struct Presence {
     pub avatar: Option<ContentHash>,
 }
 
-/// The times in poses and voices are from the start of the recording, and may be a little before it.
+/// The times in poses, faces and voices are from the start of the recording, and may be a little before it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Event {
     /// Whenever any of it changes.
@@ -44,6 +45,7 @@ pub enum Event {
     Avatar(PackedAvatar),
     Pose(PersonNumber, CodedPose),
     Voice(PersonNumber, CodedVoice),
+    Face(PersonNumber, CodedFace),
 }
 
 /// With when it reached the recorder, from the start.

@@ -6,13 +6,13 @@ use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{CodedPose, CodedVoice, MAX_AVATAR_BYTES, PackedAvatar};
+use bodycast_model::{CodedFace, CodedPose, CodedVoice, MAX_AVATAR_BYTES, PackedAvatar};
 use bytes::{Buf, Bytes};
 use mcap::McapError;
 use mcap::records::{MessageHeader, Record};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::{ABOUT, AVATAR_TYPE, Event, HAS_POSITION, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
+use super::{ABOUT, AVATAR_TYPE, Event, FACES, HAS_POSITION, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
 use crate::FileError;
 
 /// Seconds: ten years. A time that is further from the start is damage.
@@ -88,7 +88,7 @@ impl RecordingReader {
                 }
                 Record::Message { header, data } => {
                     match self.topics.get(&header.channel_id).map(String::as_str) {
-                        Some(topic @ (PEOPLE | POSES | VOICE)) => {
+                        Some(topic @ (PEOPLE | POSES | VOICE | FACES)) => {
                             self.seconds(header.log_time).zip(self.message(topic, &header, &data))
                         }
                         _ => continue,
@@ -119,6 +119,7 @@ impl RecordingReader {
         let payload = (data.len() <= MAX_PAYLOAD_BYTES).then(|| Bytes::copy_from_slice(data))?;
         Some(match topic {
             POSES => Event::Pose(person, CodedPose { time, sequence, layer: flags & 3, position, payload }),
+            FACES => Event::Face(person, CodedFace { time, sequence, layer: flags & 3, payload }),
             _ => Event::Voice(person, CodedVoice { time, sequence, loudness: flags, payload }),
         })
     }

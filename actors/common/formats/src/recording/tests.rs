@@ -102,3 +102,18 @@ fn a_channel_that_takes_the_id_of_another_does_not_take_its_messages() {
     expected.retain(|(_, event)| !matches!(event, Event::Voice(..)));
     assert_eq!(read(&bytes).unwrap().0, expected);
 }
+
+#[test]
+fn faces_are_kept_in_a_channel_of_their_own_which_a_reader_that_does_not_know_it_skips() {
+    let face = (0.5, Event::Face(7, CodedFace { time: 0.25, sequence: 9, layer: 2, payload: "face".into() }));
+    let written = [events()[0].clone(), face];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut writer = RecordingWriter::create(file.path(), "hall", 1.8e9).unwrap();
+    written.iter().for_each(|(time, event)| writer.write(*time, event));
+    writer.finish().unwrap();
+    let mut bytes = std::fs::read(file).unwrap();
+    assert_eq!(read(&bytes).unwrap().0, written);
+    let topic = bytes.windows(FACES.len()).position(|window| window == FACES.as_bytes()).unwrap();
+    bytes[topic + 1] = b'l';
+    assert_eq!(read(&bytes).unwrap().0, written[..1]);
+}

@@ -11,7 +11,7 @@ use mcap::write::NoSeek;
 use mcap::{McapResult, WriteOptions, Writer};
 use parking_lot::Mutex;
 
-use super::{ABOUT, AVATAR_TYPE, Event, HAS_POSITION, PEOPLE, POSES, VERSION, VOICE};
+use super::{ABOUT, AVATAR_TYPE, Event, FACES, HAS_POSITION, PEOPLE, POSES, VERSION, VOICE};
 use crate::{FileError, GrowingFile};
 
 const PRESENCE_SCHEMA: &str = r#"{"type":"object","properties":{"person":{"type":"integer"},"present":{"type":"boolean"},"name":{"type":"string"},"avatar":{"type":["string","null"]},"place":{"type":"object","properties":{"x":{"type":"number"},"z":{"type":"number"},"yaw":{"type":"number"}}}}}"#;
@@ -35,6 +35,7 @@ struct Channels {
     people: u16,
     poses: u16,
     voices: u16,
+    faces: u16,
 }
 
 struct Message {
@@ -95,6 +96,7 @@ impl RecordingWriter {
                 people: channel(schema, PEOPLE, "json")?,
                 poses: channel(0, POSES, "x.bodycast-pose-1")?,
                 voices: channel(0, VOICE, "x.bodycast-opus-1")?,
+                faces: channel(0, FACES, "x.bodycast-face-1")?,
             };
             McapResult::Ok((channels, records))
         };
@@ -110,7 +112,7 @@ impl RecordingWriter {
         }
         let nanoseconds = |time: Seconds| self.began_ns.saturating_add_signed((time * 1e9).round() as i64);
         let log_time = nanoseconds(time);
-        let Channels { people, poses, voices } = self.channels;
+        let Channels { people, poses, voices, faces } = self.channels;
         let Message { channel_id, captured, sequence, data } = match event {
             Event::Avatar(avatar) => {
                 let name = avatar.manifest.hash.to_string();
@@ -136,6 +138,10 @@ impl RecordingWriter {
                 let flags = if pose.position.is_some() { pose.layer | HAS_POSITION } else { pose.layer };
                 let data = [&person.to_le_bytes()[..], &[flags], &position, &pose.payload].concat();
                 Message { channel_id: poses, captured: pose.time, sequence: pose.sequence, data }
+            }
+            Event::Face(person, face) => {
+                let data = [&person.to_le_bytes()[..], &[face.layer], &face.payload].concat();
+                Message { channel_id: faces, captured: face.time, sequence: face.sequence, data }
             }
             Event::Voice(person, voice) => {
                 let data = [&person.to_le_bytes()[..], &[voice.loudness], &voice.payload].concat();

@@ -26,11 +26,32 @@ struct Row {
     wire: Rc<Wire>,
     senders: u16,
     frame: u32,
+    /// Metres between one and the next.
+    spacing: f32,
+    has_faces: bool,
+    /// Each sender's, over the last second that was run.
+    face_rates: Vec<usize>,
 }
 
 impl Row {
     fn new(senders: u16) -> Self {
-        let mut row = Self { fanout: Fanout::new(600_000), wire: Rc::default(), senders, frame: 0 };
+        Self::of(senders, 1.0, false)
+    }
+
+    fn with_faces(senders: u16, spacing: f32) -> Self {
+        Self::of(senders, spacing, true)
+    }
+
+    fn of(senders: u16, spacing: f32, has_faces: bool) -> Self {
+        let mut row = Self {
+            fanout: Fanout::new(600_000),
+            wire: Rc::default(),
+            senders,
+            frame: 0,
+            spacing,
+            has_faces,
+            face_rates: Vec::new(),
+        };
         row.seat_viewer();
         row
     }
@@ -40,7 +61,7 @@ impl Row {
             id,
             sends: id > 0,
             sink: (id == 0).then_some(&self.wire),
-            spot: Vec2::new(id.into(), 0.0),
+            spot: Vec2::new(f32::from(id) * self.spacing, 0.0),
         };
         self.fanout.handle_people(&(0..=self.senders).map(present).collect::<Vec<_>>());
     }
@@ -67,16 +88,25 @@ impl Row {
                 let mut handle =
                     || self.fanout.handle_record(f64::from(frame) / 30.0, sender, &record).is_some();
                 assert_eq!([handle(), handle()], [sender > 0, false], "spectators and repeats are ignored");
+                if self.has_faces {
+                    let face = Record {
+                        kind: Kind::Face,
+                        payload: &payload[..if layer == 0 { 24 } else { 5 }],
+                        ..record
+                    };
+                    self.fanout.handle_record(f64::from(frame) / 30.0, sender, &face);
+                }
             }
             self.fanout.flush(f64::from(frame) / 30.0, overload);
         }
         self.frame += 30 * seconds;
         let packets = self.wire.packets.take();
         let mut rates = vec![0; self.senders.into()];
-        packets
-            .iter()
-            .flat_map(|packet| Record::all_in(packet))
-            .for_each(|record| rates[usize::from(record.sender) - 1] += 1);
+        self.face_rates = rates.clone();
+        for record in packets.iter().flat_map(|packet| Record::all_in(packet)) {
+            let rates = if record.kind == Kind::Face { &mut self.face_rates } else { &mut rates };
+            rates[usize::from(record.sender) - 1] += 1;
+        }
         (rates, packets.iter().map(|packet| packet.len() + 60).sum::<usize>() / 125)
     }
 }
@@ -119,4 +149,43 @@ fn a_late_joiner_is_sent_each_senders_key_and_what_followed_it() {
     let packets = row.wire.packets.take();
     let sent: Vec<_> = Record::all_in(&packets[0]).map(|record| (record.sender, record.sequence)).collect();
     assert_eq!(sent, [(1, 24), (1, 26), (1, 28), (2, 24), (2, 26), (2, 28)]);
+}
+
+#[test]
+fn faces_thin_with_distance_while_poses_do_not() {
+    let mut row = Row::with_faces(4, 7.0);
+    assert_eq!(row.run(2, 0).0, [30; 4]);
+    assert_eq!(row.face_rates, [30, 15, 5, 0]);
+}
+
+#[test]
+fn in_a_crowd_only_the_nearest_keep_their_faces_and_the_budget_holds() {
+    let mut row = Row::with_faces(199, 0.05);
+    let (rates, kilobits) = row.run(6, 0);
+    assert!(kilobits <= 600 && rates[..15] == [30; 15], "{kilobits} {rates:?}");
+    assert!(row.face_rates[..8] == [30; 8] && row.face_rates[15..] == [0; 184], "{:?}", row.face_rates);
+}
+
+#[test]
+fn faces_go_before_poses_on_a_slow_link_and_under_overload() {
+    let mut row = Row::with_faces(19, 0.1);
+    for (overload, poses, faces) in [(0, 30, 30), (1, 15, 5), (2, 5, 0)] {
+        assert_eq!(row.run(2, overload).0, [poses; 19]);
+        assert_eq!(row.face_rates, [faces; 19]);
+    }
+    row.wire.backlog.set(10_000);
+    assert_eq!(row.run(4, 0).0, [5; 19]);
+    assert_eq!(row.face_rates, [0; 19]);
+}
+
+#[test]
+fn a_late_joiner_is_sent_the_faces_too_in_the_same_packet() {
+    let mut row = Row::with_faces(1, 1.0);
+    row.run(1, 0);
+    row.wire = Rc::new(Wire { backlog: Cell::new(1), ..Wire::default() });
+    row.seat_viewer();
+    row.fanout.flush(1.0, 0);
+    let packets = row.wire.packets.take();
+    let faces = Record::all_in(&packets[0]).filter(|record| record.kind == Kind::Face);
+    assert_eq!(faces.map(|record| record.sequence).collect::<Vec<_>>(), [24, 26, 28]);
 }

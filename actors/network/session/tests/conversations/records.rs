@@ -32,6 +32,7 @@ fn sequences_delivered(world: &World) -> Vec<u8> {
     let sequence = |delivery: &Delivery| match delivery {
         Delivery::Pose(pose) => pose.content.sequence,
         Delivery::Voice(voice) => voice.content.sequence,
+        Delivery::Face(face) => face.content.sequence,
     };
     world.deliveries.iter().map(sequence).collect()
 }
@@ -124,4 +125,34 @@ fn for_ten_seconds_after_a_loss_records_travel_with_those_that_they_rest_on() {
         sequences_sent(&world),
         [&poses[..], &[vec![101], vec![101, 102], vec![103], vec![5]]].concat()
     );
+}
+
+/// Four poses and four faces, each face `offset` after its pose.
+pub fn send_both(world: &mut World, offset: f64) {
+    for (sequence, layer) in (1..).zip([0, 2, 1, 2]) {
+        send(world, Kind::Pose, layer, sequence);
+        world.run(offset);
+        send(world, Kind::Face, layer, 50 + sequence);
+        world.run(0.04 - offset);
+    }
+    world.run(0.1);
+}
+
+#[test]
+fn whichever_of_a_pose_and_a_face_comes_first_waits_for_the_other_to_share_its_packet() {
+    let sent_with = |offset: f64| {
+        let mut world = quiet();
+        send_both(&mut world, offset);
+        sequences_sent(&world)
+    };
+    assert_eq!(sent_with(0.0), [vec![1], vec![51], vec![2, 52], vec![3, 53], vec![4, 54]]);
+    assert_eq!(sent_with(0.02), [vec![1], vec![51, 2], vec![52, 3], vec![53, 4], vec![54]]);
+}
+
+#[test]
+fn on_a_lossy_link_a_face_travels_with_the_faces_that_it_rests_on() {
+    let mut world = quiet();
+    world.feed(Input::Stats { id: world.welcome().id, received: 0, lost: 1 });
+    send_both(&mut world, 0.0);
+    assert_eq!(sequences_sent(&world).last().unwrap(), &[1, 3, 4, 51, 53, 54]);
 }

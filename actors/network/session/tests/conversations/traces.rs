@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::client::{Input, Outputs, feed, new_session};
 use crate::node::Sent;
-use crate::records::{news_of_cy, send};
+use crate::records::{news_of_cy, send, send_both};
 use crate::world::{World, record};
 
 const FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../schemas/vectors/session-1.json");
@@ -67,6 +67,9 @@ pub fn describe_step(now: Seconds, input: &Input, outputs: &Outputs, session: &S
         Delivery::Pose(pose) => {
             json!(["pose", *roster[&pose.sender].name, pose.content.sequence, micros(pose.arrived)])
         }
+        Delivery::Face(face) => {
+            json!(["face", *roster[&face.sender].name, face.content.sequence, micros(face.arrived)])
+        }
         Delivery::Voice(voice) => {
             json!(["voice", *roster[&voice.sender].name, voice.content.sequence, micros(voice.arrived)])
         }
@@ -106,6 +109,23 @@ fn records_and_the_roster(world: &mut World) {
     world.feed(Input::DriverFault);
     world.run(0.4);
     world.inject(Sent::Control(Control::Refusal { reason: "removed".into(), temporary: false }.to_frame()));
+    world.run(0.1);
+}
+
+fn faces_beside_poses_and_voice(world: &mut World) {
+    world.run(0.5);
+    world.inject(Sent::Datagram(record(Kind::Face, 0, 9, 1, 0.5)));
+    world.inject(news_of_cy(9));
+    send_both(world, 0.0);
+    world.feed(Input::Stats { id: world.welcome().id, received: 0, lost: 1 });
+    send_both(world, 0.02);
+    send(world, Kind::Voice, 0, 101);
+    send(world, Kind::Face, 0, 55);
+    send(world, Kind::Pose, 0, 5);
+    world.run(0.02);
+    send(world, Kind::Voice, 0, 102);
+    send(world, Kind::Face, 2, 56);
+    send(world, Kind::Face, 1, 57);
     world.run(0.1);
 }
 
@@ -177,6 +197,7 @@ fn bless() {
         run("two nodes and an outage", 2, "auto", two_nodes_and_an_outage),
         run("a server that goes for good", 1, "websocket", a_server_that_goes_for_good),
         run("a late server of another version", 1, "quic", a_late_server_of_another_version),
+        run("faces beside poses and voice", 1, "auto", faces_beside_poses_and_voice),
     ];
     std::fs::write(FILE, format!("{{\"version\":1,\"runs\":[\n{}]}}\n", runs.join(",\n"))).unwrap();
 }
@@ -188,7 +209,7 @@ fn the_stored_conversations_are_reproduced() {
     }
     let stored: Value = serde_json::from_slice(&std::fs::read(FILE).unwrap()).unwrap();
     let runs = stored["runs"].as_array().unwrap();
-    assert_eq!(runs.len(), 5);
+    assert_eq!(runs.len(), 6);
     for run in runs {
         let mut session = new_session(transport_named(run["transport"].as_str().unwrap()), SEED);
         let mut now: Seconds = 0.0;

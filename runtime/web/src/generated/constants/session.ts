@@ -46,6 +46,8 @@ export const MOST_EARLY_RECORDS = 512;
 export const LONGEST_EARLY_WAIT = 1.0;
 /** With no voice for this long, none is about to come, so a pose does not wait to share its packet. */
 export const VOICE_PAUSE = 0.03;
+/** The longest that a pose waits for a face, or a face for a pose. It is over half their interval, so one of them does. */
+export const SHARING_WAIT = 0.024;
 
 /** Behind a load balancer, a request may reach a node that has not yet heard of us, or is stopping. */
 export const HTTP_TRIES = 8;

@@ -1,30 +1,15 @@
 // What a payload holds, and how likely each part of it is. docs/POSES.md specifies it.
 import { WireError } from "../bytes";
+import { KEY } from "../layered/phase";
+import { CERTAIN, codeBits, type Coder } from "../layered/range";
+import { codeResidual, log2, ONE, quotient } from "../layered/residual";
 import { areEqual, BODY, CHANNELS, MOST_STEPS, newSteps, OPTIONAL, type Section, type Steps } from "./channels";
-import { CERTAIN, codeBits, type Coder } from "./range";
 
-/** A pose's phase is its place in its group, which begins with a key: a pose that needs no other. */
-export const KEY = 0;
-export const PHASES = 6;
-/** For each phase, the phases that it rests on, the later first. */
-export const REFERENCES: readonly (readonly number[])[] = [[], [0], [0], [2, 0], [2, 0], [4, 2]];
-
-/** Expected sizes are in sixteenths of a step, and the adaptive scale in sixteenths of what was expected. */
-const ONE = 16;
 const LARGEST_EXPECTED = 1 << 20;
+/** The adaptive scale is in sixteenths of what was expected. */
 const LARGEST_SCALE = 16 * ONE;
 const EXTRAPOLATION_BITS = 2;
 const ORIGIN = newSteps();
-
-export function layerOf(phase: number): number {
-  return phase === KEY ? 0 : 1 + (phase % 2);
-}
-
-export function codePhase(coder: Coder, phase: number): number {
-  let found = 0;
-  while (found < PHASES - 1 && coder.flag(phase > found, quotient(CERTAIN, PHASES - found))) found++;
-  return found;
-}
 
 /** What a pose is coded against. */
 export class Predictor {
@@ -89,29 +74,4 @@ export class Predictor {
       adaptiveScale = (3 * adaptiveScale + Math.min(seen, LARGEST_SCALE) + 2) >> 2;
     }
   }
-}
-
-/** Whether it is zero, its sign, and then its size in buckets that widen, so that an outlier costs little. */
-function codeResidual(coder: Coder, residual: number, expected: number): number {
-  if (!coder.flag(residual !== 0, odds(expected))) return 0;
-  const sign = coder.flag(residual < 0, CERTAIN / 2) ? -1 : 1;
-  for (let least = 1; least <= 4 * MOST_STEPS; expected += (expected >> 2) + 2) {
-    const bits = log2(Math.max(1, quotient(expected, ONE)));
-    const beyond = Math.max(0, Math.abs(residual) - least);
-    if (!coder.flag(beyond >> bits > 0, odds(expected >> bits))) return sign * (least + codeBits(coder, beyond, bits));
-    least += 1 << bits;
-  }
-  throw new WireError("the pose is damaged");
-}
-
-function odds(against: number): number {
-  return Math.max(1, quotient(CERTAIN * ONE, ONE + against));
-}
-
-function quotient(dividend: number, divisor: number): number {
-  return (dividend / divisor) | 0;
-}
-
-function log2(value: number): number {
-  return 31 - Math.clz32(value);
 }

@@ -1,29 +1,65 @@
-//! The joints file: where each bone of each person is, 60 times a second.
+//! The joints file and the faces file: what is shown of each person, 60 times a second.
 
 use std::io::Write;
+use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{Bone, PerBone, Vec3};
+use bodycast_model::{Blendshape, Bone, Face, PerBone, Vec3};
 
 use crate::FileError;
 
 pub const ROWS_PER_SECOND: f64 = 60.0;
 
-pub struct JointsWriter<W: Write> {
-    path: PathBuf,
-    table: csv::Writer<W>,
+/// What follows the name and the times in each row.
+pub trait Columns {
+    /// What the file is called.
+    const NAME: &'static str;
+
+    fn header() -> impl Iterator<Item = String>;
+    fn cells(&self) -> impl Iterator<Item = String>;
 }
 
-impl<W: Write> JointsWriter<W> {
+/// Where each bone's origin is.
+impl Columns for PerBone<Vec3> {
+    const NAME: &'static str = "joints";
+
+    fn header() -> impl Iterator<Item = String> {
+        Bone::all().flat_map(|bone| ["x", "y", "z"].map(|axis| format!("{}.{axis}", bone.name())))
+    }
+
+    fn cells(&self) -> impl Iterator<Item = String> {
+        self.0.iter().flatten().map(|value| format!("{value:.5}"))
+    }
+}
+
+impl Columns for Face {
+    const NAME: &'static str = "faces";
+
+    fn header() -> impl Iterator<Item = String> {
+        Blendshape::all().map(|shape| shape.name().to_owned())
+    }
+
+    fn cells(&self) -> impl Iterator<Item = String> {
+        self.0.iter().map(|weight| format!("{weight:.3}"))
+    }
+}
+
+pub struct TableWriter<C, W: Write> {
+    path: PathBuf,
+    table: csv::Writer<W>,
+    columns: PhantomData<fn(C)>,
+}
+
+impl<C: Columns, W: Write> TableWriter<C, W> {
     /// Writes the header. `path` is only for messages.
     pub fn new(path: &Path, out: W) -> Result<Self, FileError> {
         let mut writer = Self {
             path: path.to_owned(),
             table: csv::WriterBuilder::new().buffer_capacity(1 << 20).from_writer(out),
+            columns: PhantomData,
         };
-        let axes = Bone::all().flat_map(|bone| ["x", "y", "z"].map(|axis| format!("{}.{axis}", bone.name())));
-        writer.write(["name", "time", "shown_at"].map(String::from).into_iter().chain(axes))?;
+        writer.write(["name", "time", "shown_at"].map(String::from).into_iter().chain(C::header()))?;
         Ok(writer)
     }
 
@@ -32,7 +68,7 @@ impl<W: Write> JointsWriter<W> {
         name: &str,
         time: Seconds,
         shown_at: Option<Seconds>,
-        joints: &PerBone<Vec3>,
+        values: &C,
     ) -> Result<(), FileError> {
         // A spreadsheet would run a cell that starts like a formula.
         let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
@@ -41,7 +77,7 @@ impl<W: Write> JointsWriter<W> {
             format!("{time:.4}"),
             shown_at.map(|at| format!("{at:.4}")).unwrap_or_default(),
         ];
-        self.write(lead.into_iter().chain(joints.0.iter().flatten().map(|value| format!("{value:.5}"))))
+        self.write(lead.into_iter().chain(values.cells()))
     }
 
     pub fn flush(&mut self) -> Result<(), FileError> {
@@ -65,7 +101,7 @@ mod tests {
 
     #[test]
     fn a_name_stays_one_cell_of_text() {
-        let mut writer = JointsWriter::new(Path::new("joints.csv"), Vec::new()).unwrap();
+        let mut writer = TableWriter::new(Path::new("joints.csv"), Vec::new()).unwrap();
         writer.write_row("=SUM(1,\"2\")", 0.5, None, &PerBone::from_fn(|_| Vec3::y())).unwrap();
         let text = String::from_utf8(writer.into_inner().unwrap()).unwrap();
         assert!(text.starts_with("name,time,shown_at,hips.x,hips.y,hips.z,spine.x"));
