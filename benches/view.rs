@@ -12,7 +12,7 @@ use bodycast_figure::{Gesture, pavilion};
 use bodycast_model::math::quantile;
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Headset, LocalInput, PerBone, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose, Vec3,
+    Avatar, Bone, Face, Headset, LocalInput, PerBone, Pose, Rigid, RigidExt, Side, Skeleton, TimedPose, Vec3,
 };
 use bodycast_motion::{IkSolver, Retargeter};
 use bodycast_skinning::Physics;
@@ -92,6 +92,7 @@ fn time_frames() {
                 pose,
                 joints,
                 palette,
+                face: &Face::NEUTRAL,
                 is_speaking: false,
                 is_first_person: false,
             });

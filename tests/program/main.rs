@@ -16,6 +16,7 @@ mod headset;
 mod hostile;
 mod library;
 mod monitoring;
+mod morphs;
 #[cfg(target_os = "linux")]
 mod realsense;
 mod reconnect;

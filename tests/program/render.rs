@@ -7,7 +7,8 @@ use bodycast_figure::Gesture;
 use bodycast_model::math::{turn_degrees, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Bounds, Material, PerBone, Pose, Prop, Rigid, RigidExt, Scenery, Side, Texture, Vec2, Vec3,
+    Avatar, Bone, Bounds, Face, Material, PerBone, Pose, Prop, Rigid, RigidExt, Scenery, Side, Texture, Vec2,
+    Vec3,
 };
 use image::{Rgba, RgbaImage};
 
@@ -48,6 +49,7 @@ impl Posed {
             pose,
             joints,
             palette,
+            face: &Face::NEUTRAL,
             is_speaking: false,
             is_first_person: false,
         }

@@ -1,4 +1,4 @@
-//! An avatar as a manifest of hashed parts: for each level of detail, its geometry and its textures.
+//! An avatar as a manifest of hashed parts: for each level of detail, its geometry, textures and morph targets.
 
 use std::io::Read;
 use std::sync::Arc;
@@ -12,9 +12,10 @@ use bodycast_schemas::{AVATAR_VERSION, wire};
 use flatbuffers::FlatBufferBuilder;
 
 use crate::detail::preview_of;
+use crate::grid::{GriddedSurface, put_on_grid};
 use crate::manifest::{self, Listing};
-use crate::patches;
 use crate::surface::{self, from_wire, to_wire};
+use crate::{morphs, patches};
 
 /// Metres: well under a depth camera's noise.
 const FULL_POSITION_STEP: f32 = 0.0005;
@@ -45,37 +46,58 @@ pub struct Packed {
     pub first_level_bytes: usize,
     /// The full level's rig and mesh, without its textures.
     pub geometry_bytes: usize,
+    pub morph_bytes: usize,
+}
+
+struct PackedLevel {
+    geometry: Part,
+    textures: Vec<Part>,
+    morphs: Option<Part>,
+}
+
+impl PackedLevel {
+    fn bytes(&self) -> usize {
+        let parts = self.textures.iter().chain(&self.morphs).chain([&self.geometry]);
+        parts.map(|part| part.bytes.len()).sum()
+    }
+
+    fn fits_a_preview(&self) -> bool {
+        self.bytes() + MANIFEST_BYTES <= PREVIEW_BYTES
+    }
+
+    fn append_to(&self, parts: &mut Vec<Part>) -> Listing {
+        let mut append = |part: &Part| {
+            parts.push(part.clone());
+            parts.len() as u16 - 1
+        };
+        Listing {
+            geometry: append(&self.geometry),
+            textures: self.textures.iter().map(&mut append).collect(),
+            morphs: self.morphs.as_ref().map(append),
+            patches: Vec::new(),
+            tint: None,
+        }
+    }
 }
 
 pub fn pack(avatar: Arc<Avatar>) -> Packed {
-    let bytes_of = |level: &[Part]| level.iter().map(|part| part.bytes.len()).sum::<usize>() + MANIFEST_BYTES;
     let mut levels = vec![pack_level(&avatar, FULL_POSITION_STEP)];
-    if bytes_of(&levels[0]) > PREVIEW_BYTES {
+    if !levels[0].fits_a_preview() {
         let preview = |share: f32| pack_level(&preview_of(&avatar, share), PREVIEW_POSITION_STEP);
-        let fitting =
-            [1.0, 0.8, 0.6, 0.4].into_iter().map(preview).find(|level| bytes_of(level) <= PREVIEW_BYTES);
+        let fitting = [1.0, 0.8, 0.6, 0.4].into_iter().map(preview).find(PackedLevel::fits_a_preview);
         levels.insert(0, fitting.unwrap_or_else(|| preview(0.25)));
     }
 
     let mut parts = Vec::new();
-    let listed = levels.iter().map(|level| {
-        let geometry = parts.len() as u16;
-        parts.extend_from_slice(level);
-        Listing {
-            geometry,
-            textures: (geometry + 1..parts.len() as u16).collect(),
-            patches: Vec::new(),
-            tint: None,
-        }
-    });
-    let listed: Vec<Listing> = listed.collect();
+    let listed: Vec<Listing> = levels.iter().map(|level| level.append_to(&mut parts)).collect();
     let manifest = manifest::write(&parts, &listed);
-    let first_level_bytes = bytes_of(&levels[0]) - MANIFEST_BYTES + manifest.bytes.len();
+    let full = &levels[levels.len() - 1];
     Packed {
         avatar,
+        first_level_bytes: levels[0].bytes() + manifest.bytes.len(),
+        geometry_bytes: full.geometry.bytes.len(),
+        morph_bytes: full.morphs.as_ref().map_or(0, |part| part.bytes.len()),
         wire: PackedAvatar { manifest, parts },
-        first_level_bytes,
-        geometry_bytes: levels[levels.len() - 1][0].bytes.len(),
     }
 }
 
@@ -108,34 +130,41 @@ fn unpack_level(level: &Listing, parts: &[Part], is_painted: bool) -> Result<Ava
         patches::paint(&mut textures, &patches, level.tint)?;
     }
 
+    let mut avatar = read_geometry(&unzip(geometry)?, &textures)?;
+    if let Some(part) = level.morphs {
+        morphs::read(&unzip(&parts[usize::from(part)])?, &mut avatar)?;
+    }
+    Ok(avatar)
+}
+
+fn unzip(part: &Part) -> Result<Vec<u8>, AvatarError> {
     let mut bytes = Vec::new();
-    let unzipped = zstd::Decoder::new(&geometry.bytes[..])
-        .and_then(|zipped| zipped.take(MAX_GEOMETRY_BYTES + 1).read_to_end(&mut bytes));
-    within(
-        unzipped.map_err(|_| AvatarError::Damaged("its compressed geometry"))?,
-        MAX_GEOMETRY_BYTES as usize,
-        "bytes of geometry",
-    )?;
-    read_geometry(&bytes, &textures)
+    zstd::Decoder::new(&part.bytes[..])
+        .and_then(|zipped| zipped.take(MAX_GEOMETRY_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|_| AvatarError::Damaged("its compressed geometry"))?;
+    within(bytes.len(), MAX_GEOMETRY_BYTES as usize, "bytes of geometry")?;
+    Ok(bytes)
 }
 
-fn pack_level(avatar: &Avatar, position_step: f32) -> Vec<Part> {
-    let zipped = zstd::bulk::compress(&write_geometry(avatar, position_step), ZSTD_LEVEL)
-        .expect("writing to memory cannot fail");
-    [Part::new(zipped)]
-        .into_iter()
-        .chain(avatar.textures().iter().map(|texture| Part::new(texture.bytes().clone())))
-        .collect()
+fn zip(bytes: &[u8]) -> Part {
+    Part::new(zstd::bulk::compress(bytes, ZSTD_LEVEL).expect("writing to memory cannot fail"))
 }
 
-fn write_geometry(avatar: &Avatar, position_step: f32) -> Vec<u8> {
+fn pack_level(avatar: &Avatar, position_step: f32) -> PackedLevel {
+    let surfaces = put_on_grid(avatar, position_step);
+    let has_face = !avatar.blendshapes().is_empty();
+    PackedLevel {
+        geometry: zip(&write_geometry(avatar, &surfaces)),
+        textures: avatar.textures().iter().map(|texture| Part::new(texture.bytes().clone())).collect(),
+        morphs: has_face.then(|| zip(&morphs::write(surfaces.iter().map(|gridded| &gridded.surface)))),
+    }
+}
+
+fn write_geometry(avatar: &Avatar, surfaces: &[GriddedSurface]) -> Vec<u8> {
     let mut builder = FlatBufferBuilder::new();
     let textures = avatar.textures();
-    let surfaces: Vec<_> = avatar
-        .surfaces
-        .iter()
-        .map(|surface| surface::write(&mut builder, surface, position_step, &textures))
-        .collect();
+    let surfaces: Vec<_> =
+        surfaces.iter().map(|surface| surface::write(&mut builder, surface, &textures)).collect();
     let bones = PerBone::from_fn(|bone| {
         let bind = avatar.rig.bind[bone];
         let turn = avatar.rig.bind[bone].rotation;
@@ -205,8 +234,10 @@ mod tests {
     use super::*;
 
     static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[0].avatar());
-    static SMALL_GEOMETRY: LazyLock<Vec<u8>> =
-        LazyLock::new(|| write_geometry(&preview_of(&AVATAR, 0.1), 0.001));
+    static SMALL_GEOMETRY: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let small = preview_of(&AVATAR, 0.1);
+        write_geometry(&small, &put_on_grid(&small, 0.001))
+    });
 
     #[test]
     fn the_preview_is_usable_first_and_then_the_whole() {

@@ -30,7 +30,7 @@ pub fn preview_of(avatar: &Avatar, share: f32) -> Avatar {
         let slot = textures.iter().position(|&texture| Some(texture) == surface.material.texture.as_ref());
         let material =
             Material { texture: slot.and_then(|slot| shrunken[slot].clone()), ..surface.material.clone() };
-        Surface { triangles: simplify(surface, kept), material, ..surface.clone() }
+        Surface { triangles: simplify(surface, kept), material, morph_targets: Vec::new(), ..surface.clone() }
     });
     Avatar { rig: avatar.rig.clone(), surfaces: surfaces.collect() }
 }

@@ -4,7 +4,9 @@ mod avatar;
 mod avatar_actors;
 mod detail;
 mod face_actors;
+mod grid;
 mod manifest;
+mod morphs;
 mod patches;
 
 mod pose_actors;

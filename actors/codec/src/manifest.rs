@@ -16,6 +16,7 @@ pub struct Listing {
     pub textures: Vec<u16>,
     pub patches: Vec<u16>,
     pub tint: Option<Vec3>,
+    pub morphs: Option<u16>,
 }
 
 impl Listing {
@@ -23,6 +24,7 @@ impl Listing {
         self.textures
             .iter()
             .chain(&self.patches)
+            .chain(&self.morphs)
             .chain([&self.geometry])
             .all(|&part| usize::from(part) < parts.len())
     }
@@ -36,7 +38,13 @@ pub fn write(parts: &[Part], levels: &[Listing]) -> Part {
         let patches = (!level.patches.is_empty()).then(|| builder.create_vector(&level.patches));
         wire::Level::create(
             &mut builder,
-            &wire::LevelArgs { geometry: level.geometry, textures, patches, tint: tint.as_ref() },
+            &wire::LevelArgs {
+                geometry: level.geometry,
+                textures,
+                patches,
+                tint: tint.as_ref(),
+                morphs: level.morphs,
+            },
         )
     });
     let levels: Vec<_> = levels.collect();
@@ -71,6 +79,7 @@ pub fn read(manifest: &Part) -> Result<Vec<Listing>, AvatarError> {
         textures: level.textures().iter().collect(),
         patches: level.patches().into_iter().flatten().collect(),
         tint: level.tint().map(from_wire),
+        morphs: level.morphs(),
     };
     Ok(manifest.levels().iter().map(listing).collect())
 }

@@ -6,6 +6,7 @@ use bodycast_schemas::wire;
 use flatbuffers::{FlatBufferBuilder, WIPOffset};
 
 use crate::AvatarError;
+use crate::grid::{GriddedSurface, position_at};
 
 /// Weights travel in 51sts, which turn back into 255ths exactly.
 const WEIGHT_TOTAL: u8 = 51;
@@ -20,62 +21,34 @@ pub fn from_wire(vector: &wire::Vec3) -> Vec3 {
     Vec3::new(vector.x(), vector.y(), vector.z())
 }
 
-/// `position_step` is in metres. `textures` are those of the surface's level.
+/// `textures` are those of the surface's level.
 pub fn write<'a>(
     builder: &mut FlatBufferBuilder<'a>,
-    surface: &Surface,
-    position_step: f32,
+    GriddedSurface { surface, steps, origin, step }: &GriddedSurface,
     textures: &[&Texture],
 ) -> WIPOffset<wire::Surface<'a>> {
-    let (low, high) = bounds(surface.positions.iter().copied());
-    // Surfaces share one grid, so that no crack opens where they meet.
-    let position_step = position_step.max((high - low).max() / 65_000.0);
-    let origin = (low / position_step).map(f32::floor) * position_step;
-    let positions: Vec<[u16; 4]> = surface
-        .positions
-        .iter()
-        .map(|position| {
-            ((position - origin) / position_step).push(0.0).map(|steps| steps.round() as u16).into()
-        })
-        .collect();
-
     let (uv_low, uv_high) = bounds(surface.uvs.iter().map(|uv| uv.push(0.0)));
     let (width, height) = surface.material.texture.as_ref().map_or((1, 1), Texture::size);
     let uv_step = (Vec3::new(1.0 / width as f32, 1.0 / height as f32, 0.0) / STEPS_A_TEXEL)
         .sup(&((uv_high - uv_low) / 65_000.0));
-    let uv_of = |vertex: usize| {
-        (surface.uvs[vertex] - uv_low.xy())
-            .component_div(&uv_step.xy())
-            .map(|steps| steps.round() as u16)
-            .into()
+    let uv_steps = |uv: &Vec2| -> [u16; 2] {
+        (uv - uv_low.xy()).component_div(&uv_step.xy()).map(|steps| steps.round() as u16).into()
     };
-
-    // A triangle whose corners have merged would leave an edge that belongs to it alone.
-    let has_area = |&&[a, b, c]: &&[u32; 3]| {
-        [(a, b), (b, c), (c, a)].iter().all(|&(a, b)| positions[a as usize] != positions[b as usize])
-    };
-    let indices: Vec<u32> = surface.triangles.iter().filter(has_area).flatten().copied().collect();
-    let mut indices = meshopt::optimize_vertex_cache_strip(&indices, positions.len());
-    let order: Vec<usize> =
-        meshopt::optimize_vertex_fetch(&mut indices, &(0..positions.len()).collect::<Vec<_>>());
+    let indices = meshopt::encode_index_buffer(surface.triangles.as_flattened(), steps.len());
 
     let material = write_material(builder, &surface.material, textures);
     let args = wire::SurfaceArgs {
         material: Some(material),
-        vertex_count: order.len() as u32,
-        triangle_count: indices.len() as u32 / 3,
-        indices: Some(builder.create_vector(
-            &meshopt::encode_index_buffer(&indices, order.len()).expect("they are triangles"),
-        )),
-        positions: Some(builder.create_vector(&stream(&order, |vertex| positions[vertex]))),
-        position_origin: Some(&to_wire(origin)),
-        position_step,
-        uvs: Some(builder.create_vector(&stream::<[u16; 2]>(&order, uv_of))),
+        vertex_count: steps.len() as u32,
+        triangle_count: surface.triangles.len() as u32,
+        indices: Some(builder.create_vector(&indices.expect("they are triangles"))),
+        positions: Some(builder.create_vector(&stream(steps.iter().copied()))),
+        position_origin: Some(&to_wire(*origin)),
+        position_step: *step,
+        uvs: Some(builder.create_vector(&stream(surface.uvs.iter().map(uv_steps)))),
         uv_origin: Some(&to_wire(uv_low)),
         uv_step: Some(&to_wire(uv_step)),
-        influences: Some(
-            builder.create_vector(&stream(&order, |vertex| coarsen(&surface.influences[vertex]))),
-        ),
+        influences: Some(builder.create_vector(&stream(surface.influences.iter().map(coarsen)))),
         weight_total: WEIGHT_TOTAL,
     };
     wire::Surface::create(builder, &args)
@@ -104,10 +77,7 @@ pub fn read(surface: &wire::Surface<'_>, textures: &[Texture]) -> Result<Surface
         )
     };
     Ok(Surface {
-        positions: positions
-            .iter()
-            .map(|&[x, y, z, _]| origin + Vec3::from([x, y, z].map(f32::from)) * step)
-            .collect(),
+        positions: positions.iter().map(|&steps| position_at(origin, step, steps)).collect(),
         uvs: uvs
             .iter()
             .map(|steps| uv_origin + Vec2::from(steps.map(f32::from)).component_mul(&uv_step))
@@ -119,8 +89,8 @@ pub fn read(surface: &wire::Surface<'_>, textures: &[Texture]) -> Result<Surface
     })
 }
 
-fn stream<T>(order: &[usize], of_vertex: impl Fn(usize) -> T) -> Vec<u8> {
-    let values: Vec<T> = order.iter().map(|&vertex| of_vertex(vertex)).collect();
+fn stream<T>(values: impl Iterator<Item = T>) -> Vec<u8> {
+    let values: Vec<T> = values.collect();
     meshopt::encode_vertex_buffer(&values).expect("every vertex is a multiple of four bytes")
 }
 
@@ -151,6 +121,11 @@ fn write_material<'a>(
             .map(|index| index as u16),
         alpha_cutoff: material.alpha_cutoff,
         unlit: material.unlit,
+        role: match material.role {
+            MaterialRole::General => wire::MaterialRole::General,
+            MaterialRole::Eyes => wire::MaterialRole::Eyes,
+            MaterialRole::Mouth => wire::MaterialRole::Mouth,
+        },
     };
     wire::Material::create(builder, &args)
 }
@@ -165,6 +140,10 @@ fn read_material(material: &wire::Material<'_>, textures: &[Texture]) -> Result<
         texture: material.texture().map(texture).transpose()?,
         alpha_cutoff: material.alpha_cutoff().map(share),
         unlit: material.unlit(),
-        role: MaterialRole::General,
+        role: match material.role() {
+            wire::MaterialRole::Eyes => MaterialRole::Eyes,
+            wire::MaterialRole::Mouth => MaterialRole::Mouth,
+            _ => MaterialRole::General,
+        },
     })
 }

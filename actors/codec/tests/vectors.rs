@@ -6,10 +6,11 @@ use bodycast_codec::unpack;
 use bodycast_model::math::nalgebra::Quaternion;
 use bodycast_model::{
     Bone, CodedFace, CodedPose, Face, FaceRegions, PackedAvatar, Part, Side, TimedFace, TrackedFace, Vec3,
+    VertexOffset,
 };
 use bodycast_protocol::face::{FaceDecoder, FaceEncoder};
 use bodycast_protocol::pose::PoseDecoder;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 fn stored(name: &str) -> Value {
     let path = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../schemas/vectors").join(name);
@@ -111,4 +112,25 @@ fn avatar_format_1_is_frozen() {
             .norm()
             < 1e-4
     );
+}
+
+/// Each offset is a vertex, and then tenths of a millimetre.
+#[test]
+fn morph_format_1_is_frozen() {
+    let vector = stored("morphs-1.json");
+    let parts = vector["parts"].as_array().unwrap().iter().map(|part| Part::new(bytes(part))).collect();
+    let avatar =
+        unpack(&PackedAvatar { manifest: Part::new(bytes(&vector["manifest"])), parts }).unwrap().unwrap();
+    let row = |moved: &VertexOffset| {
+        let tenths = moved.offset.map(|metres| (metres * 1e4).round() as i32);
+        json!([moved.vertex, tenths.x, tenths.y, tenths.z])
+    };
+    let surfaces = avatar.surfaces.iter().map(|surface| {
+        let targets = surface.morph_targets.iter();
+        let targets: Value = targets
+            .map(|target| (target.shape.name(), target.offsets.iter().map(row).collect::<Value>()))
+            .collect();
+        json!({"role": format!("{:?}", surface.material.role), "targets": targets})
+    });
+    assert_eq!(surfaces.collect::<Value>(), vector["surfaces"]);
 }

@@ -6,7 +6,8 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::{grounded, heading, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, TrackedFace, Vec3,
+    Avatar, Bone, Face, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, TrackedFace,
+    Vec3,
 };
 
 use crate::overlay::{DebugOverlay, mirror_frame};
@@ -141,6 +142,7 @@ impl LocalViewerState {
                 pose,
                 joints,
                 palette,
+                face: &Face::NEUTRAL,
                 is_speaking: false,
                 is_first_person,
             };

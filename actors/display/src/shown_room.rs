@@ -75,6 +75,7 @@ impl ShownRoom {
         let people = self.people().map(|ShownPerson { shown, .. }| SnapshotPerson {
             name: &shown.name,
             avatar: &shown.avatar,
+            face: &shown.face,
             palette: &shown.palette,
             joints: &shown.joints,
             room_from_person: shown.place.room_from_person(),

@@ -12,6 +12,7 @@ use bodycast_mesh::{Picks, Scanner};
 use bodycast_model::math::bounds;
 use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame};
 
+use super::inspect_face::face_facts;
 use super::recorded::{Person, Recorded};
 use crate::cli;
 use crate::console::{one_line, say};
@@ -41,7 +42,8 @@ pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Resu
 }
 
 fn avatar(file: &Path) -> Result<Facts> {
-    let packed = bodycast_codec::pack(Arc::new(gltf::read(file)?));
+    let gltf::Import { avatar, face } = gltf::read_import(file)?;
+    let packed = bodycast_codec::pack(Arc::new(avatar));
     let avatar = &packed.avatar;
     let (low, high) = bounds(avatar.vertices().map(|(position, _)| position));
     let is_used =
@@ -53,7 +55,7 @@ fn avatar(file: &Path) -> Result<Facts> {
         .iter()
         .map(|texture| format!("{}x{}", texture.size().0, texture.size().1))
         .collect();
-    Ok(vec![
+    let mut facts = vec![
         ("Avatar", format!("{:.2} m tall", high.y - low.y)),
         ("Mesh", format!("{} triangles, {} vertices", avatar.triangle_count(), avatar.vertices().count())),
         ("Materials", avatar.surfaces.len().to_string()),
@@ -67,7 +69,9 @@ fn avatar(file: &Path) -> Result<Facts> {
                 packed.first_level_bytes / 1000
             ),
         ),
-    ])
+    ];
+    facts.extend(face_facts(&face, packed.morph_bytes));
+    Ok(facts)
 }
 
 fn capture(folder: &Path) -> Result<Facts> {

@@ -14,6 +14,8 @@ pub mod doctor;
 pub mod import;
 #[cfg(feature = "scanner")]
 pub mod inspect;
+#[cfg(feature = "scanner")]
+mod inspect_face;
 #[cfg(feature = "viewer")]
 pub mod join;
 #[cfg(all(feature = "server", feature = "viewer"))]

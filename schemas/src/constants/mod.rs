@@ -4,6 +4,7 @@
 pub mod face_stream;
 pub mod ik;
 pub mod locomotion;
+pub mod morph;
 pub mod physics;
 pub mod playout;
 pub mod pose_codec;

@@ -8,6 +8,95 @@ pub mod bodycast {
 
 
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MIN_MATERIAL_ROLE: u8 = 0;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MAX_MATERIAL_ROLE: u8 = 2;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+#[allow(non_camel_case_types)]
+pub const ENUM_VALUES_MATERIAL_ROLE: [MaterialRole; 3] = [
+  MaterialRole::General,
+  MaterialRole::Eyes,
+  MaterialRole::Mouth,
+];
+
+/// What a material covers, where that matters to a face.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+#[repr(transparent)]
+pub struct MaterialRole(pub u8);
+#[allow(non_upper_case_globals)]
+impl MaterialRole {
+  pub const General: Self = Self(0);
+  pub const Eyes: Self = Self(1);
+  pub const Mouth: Self = Self(2);
+
+  pub const ENUM_MIN: u8 = 0;
+  pub const ENUM_MAX: u8 = 2;
+  pub const ENUM_VALUES: &'static [Self] = &[
+    Self::General,
+    Self::Eyes,
+    Self::Mouth,
+  ];
+  /// Returns the variant's name or "" if unknown.
+  pub fn variant_name(self) -> Option<&'static str> {
+    match self {
+      Self::General => Some("General"),
+      Self::Eyes => Some("Eyes"),
+      Self::Mouth => Some("Mouth"),
+      _ => None,
+    }
+  }
+}
+impl ::core::fmt::Debug for MaterialRole {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    if let Some(name) = self.variant_name() {
+      f.write_str(name)
+    } else {
+      f.write_fmt(format_args!("<UNKNOWN {:?}>", self.0))
+    }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for MaterialRole {
+  type Inner = Self;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    let b = unsafe { ::flatbuffers::read_scalar_at::<u8>(buf, loc) };
+    Self(b)
+  }
+}
+
+impl ::flatbuffers::Push for MaterialRole {
+    type Output = MaterialRole;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        unsafe { ::flatbuffers::emplace_scalar::<u8>(dst, self.0) };
+    }
+}
+
+impl ::flatbuffers::EndianScalar for MaterialRole {
+  type Scalar = u8;
+  #[inline]
+  fn to_little_endian(self) -> u8 {
+    self.0.to_le()
+  }
+  #[inline]
+  #[allow(clippy::wrong_self_convention)]
+  fn from_little_endian(v: u8) -> Self {
+    let b = u8::from_le(v);
+    Self(b)
+  }
+}
+
+impl<'a> ::flatbuffers::Verifiable for MaterialRole {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    u8::run_verifier(v, pos)
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for MaterialRole {}
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MAX_MESSAGE: u8 = 13;
@@ -1195,6 +1284,7 @@ impl<'a> Level<'a> {
   pub const VT_TEXTURES: ::flatbuffers::VOffsetT = 6;
   pub const VT_PATCHES: ::flatbuffers::VOffsetT = 8;
   pub const VT_TINT: ::flatbuffers::VOffsetT = 10;
+  pub const VT_MORPHS: ::flatbuffers::VOffsetT = 12;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1209,6 +1299,7 @@ impl<'a> Level<'a> {
     if let Some(x) = args.tint { builder.add_tint(x); }
     if let Some(x) = args.patches { builder.add_patches(x); }
     if let Some(x) = args.textures { builder.add_textures(x); }
+    if let Some(x) = args.morphs { builder.add_morphs(x); }
     builder.add_geometry(args.geometry);
     builder.finish()
   }
@@ -1246,6 +1337,14 @@ impl<'a> Level<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<Vec3>(Level::VT_TINT, None)}
   }
+  /// A zstd frame that holds a Morphs.
+  #[inline]
+  pub fn morphs(&self) -> Option<u16> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u16>(Level::VT_MORPHS, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Level<'_> {
@@ -1258,6 +1357,7 @@ impl ::flatbuffers::Verifiable for Level<'_> {
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("textures", Self::VT_TEXTURES, true)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("patches", Self::VT_PATCHES, false)?
      .visit_field::<Vec3>("tint", Self::VT_TINT, false)?
+     .visit_field::<u16>("morphs", Self::VT_MORPHS, false)?
      .finish();
     Ok(())
   }
@@ -1267,6 +1367,7 @@ pub struct LevelArgs<'a> {
     pub textures: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
     pub patches: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
     pub tint: Option<&'a Vec3>,
+    pub morphs: Option<u16>,
 }
 impl<'a> Default for LevelArgs<'a> {
   #[inline]
@@ -1276,6 +1377,7 @@ impl<'a> Default for LevelArgs<'a> {
       textures: None, // required field
       patches: None,
       tint: None,
+      morphs: None,
     }
   }
 }
@@ -1302,6 +1404,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> LevelBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<&Vec3>(Level::VT_TINT, tint);
   }
   #[inline]
+  pub fn add_morphs(&mut self, morphs: u16) {
+    self.fbb_.push_slot_always::<u16>(Level::VT_MORPHS, morphs);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> LevelBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     LevelBuilder {
@@ -1324,6 +1430,7 @@ impl ::core::fmt::Debug for Level<'_> {
       ds.field("textures", &self.textures());
       ds.field("patches", &self.patches());
       ds.field("tint", &self.tint());
+      ds.field("morphs", &self.morphs());
       ds.finish()
   }
 }
@@ -1481,6 +1588,7 @@ impl<'a> Material<'a> {
   pub const VT_TEXTURE: ::flatbuffers::VOffsetT = 6;
   pub const VT_ALPHA_CUTOFF: ::flatbuffers::VOffsetT = 8;
   pub const VT_UNLIT: ::flatbuffers::VOffsetT = 10;
+  pub const VT_ROLE: ::flatbuffers::VOffsetT = 12;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1495,6 +1603,7 @@ impl<'a> Material<'a> {
     if let Some(x) = args.alpha_cutoff { builder.add_alpha_cutoff(x); }
     if let Some(x) = args.base_color { builder.add_base_color(x); }
     if let Some(x) = args.texture { builder.add_texture(x); }
+    builder.add_role(args.role);
     builder.add_unlit(args.unlit);
     builder.finish()
   }
@@ -1532,6 +1641,13 @@ impl<'a> Material<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<bool>(Material::VT_UNLIT, Some(false)).unwrap()}
   }
+  #[inline]
+  pub fn role(&self) -> MaterialRole {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<MaterialRole>(Material::VT_ROLE, Some(MaterialRole::General)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Material<'_> {
@@ -1544,6 +1660,7 @@ impl ::flatbuffers::Verifiable for Material<'_> {
      .visit_field::<u16>("texture", Self::VT_TEXTURE, false)?
      .visit_field::<f32>("alpha_cutoff", Self::VT_ALPHA_CUTOFF, false)?
      .visit_field::<bool>("unlit", Self::VT_UNLIT, false)?
+     .visit_field::<MaterialRole>("role", Self::VT_ROLE, false)?
      .finish();
     Ok(())
   }
@@ -1553,6 +1670,7 @@ pub struct MaterialArgs<'a> {
     pub texture: Option<u16>,
     pub alpha_cutoff: Option<f32>,
     pub unlit: bool,
+    pub role: MaterialRole,
 }
 impl<'a> Default for MaterialArgs<'a> {
   #[inline]
@@ -1562,6 +1680,7 @@ impl<'a> Default for MaterialArgs<'a> {
       texture: None,
       alpha_cutoff: None,
       unlit: false,
+      role: MaterialRole::General,
     }
   }
 }
@@ -1588,6 +1707,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MaterialBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<bool>(Material::VT_UNLIT, unlit, false);
   }
   #[inline]
+  pub fn add_role(&mut self, role: MaterialRole) {
+    self.fbb_.push_slot::<MaterialRole>(Material::VT_ROLE, role, MaterialRole::General);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> MaterialBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     MaterialBuilder {
@@ -1610,6 +1733,7 @@ impl ::core::fmt::Debug for Material<'_> {
       ds.field("texture", &self.texture());
       ds.field("alpha_cutoff", &self.alpha_cutoff());
       ds.field("unlit", &self.unlit());
+      ds.field("role", &self.role());
       ds.finish()
   }
 }
@@ -2020,6 +2144,277 @@ impl ::core::fmt::Debug for Geometry<'_> {
   fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
     let mut ds = f.debug_struct("Geometry");
       ds.field("rig", &self.rig());
+      ds.field("surfaces", &self.surfaces());
+      ds.finish()
+  }
+}
+pub enum SurfaceMorphsOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// How blendshapes move one surface. docs/PROTOCOL.md says how the residuals are predicted.
+pub struct SurfaceMorphs<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for SurfaceMorphs<'a> {
+  type Inner = SurfaceMorphs<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> SurfaceMorphs<'a> {
+  pub const VT_SHAPES: ::flatbuffers::VOffsetT = 4;
+  pub const VT_MOVING: ::flatbuffers::VOffsetT = 6;
+  pub const VT_RESIDUALS: ::flatbuffers::VOffsetT = 8;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    SurfaceMorphs { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args SurfaceMorphsArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<SurfaceMorphs<'bldr>> {
+    let mut builder = SurfaceMorphsBuilder::new(_fbb);
+    if let Some(x) = args.residuals { builder.add_residuals(x); }
+    if let Some(x) = args.moving { builder.add_moving(x); }
+    if let Some(x) = args.shapes { builder.add_shapes(x); }
+    builder.finish()
+  }
+
+
+  /// Ascending, numbered as in blendshapes.json.
+  #[inline]
+  pub fn shapes(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(SurfaceMorphs::VT_SHAPES, None).unwrap()}
+  }
+  /// A bit for each vertex, lowest first: set if any shape moves it.
+  #[inline]
+  pub fn moving(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(SurfaceMorphs::VT_MOVING, None).unwrap()}
+  }
+  /// For each shape, each axis and each moving vertex: a signed byte, or 0x80 and then a little-endian short.
+  #[inline]
+  pub fn residuals(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(SurfaceMorphs::VT_RESIDUALS, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for SurfaceMorphs<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("shapes", Self::VT_SHAPES, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("moving", Self::VT_MOVING, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("residuals", Self::VT_RESIDUALS, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct SurfaceMorphsArgs<'a> {
+    pub shapes: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub moving: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub residuals: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+}
+impl<'a> Default for SurfaceMorphsArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    SurfaceMorphsArgs {
+      shapes: None, // required field
+      moving: None, // required field
+      residuals: None, // required field
+    }
+  }
+}
+
+pub struct SurfaceMorphsBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> SurfaceMorphsBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_shapes(&mut self, shapes: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(SurfaceMorphs::VT_SHAPES, shapes);
+  }
+  #[inline]
+  pub fn add_moving(&mut self, moving: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(SurfaceMorphs::VT_MOVING, moving);
+  }
+  #[inline]
+  pub fn add_residuals(&mut self, residuals: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(SurfaceMorphs::VT_RESIDUALS, residuals);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> SurfaceMorphsBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    SurfaceMorphsBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<SurfaceMorphs<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, SurfaceMorphs::VT_SHAPES,"shapes");
+    self.fbb_.required(o, SurfaceMorphs::VT_MOVING,"moving");
+    self.fbb_.required(o, SurfaceMorphs::VT_RESIDUALS,"residuals");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for SurfaceMorphs<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("SurfaceMorphs");
+      ds.field("shapes", &self.shapes());
+      ds.field("moving", &self.moving());
+      ds.field("residuals", &self.residuals());
+      ds.finish()
+  }
+}
+pub enum MorphsOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+pub struct Morphs<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Morphs<'a> {
+  type Inner = Morphs<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Morphs<'a> {
+  pub const VT_VERSION: ::flatbuffers::VOffsetT = 4;
+  pub const VT_STEP: ::flatbuffers::VOffsetT = 6;
+  pub const VT_SURFACES: ::flatbuffers::VOffsetT = 8;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Morphs { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args MorphsArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Morphs<'bldr>> {
+    let mut builder = MorphsBuilder::new(_fbb);
+    if let Some(x) = args.surfaces { builder.add_surfaces(x); }
+    builder.add_step(args.step);
+    builder.add_version(args.version);
+    builder.finish()
+  }
+
+
+  /// With one that it does not know, a viewer shows a still face.
+  #[inline]
+  pub fn version(&self) -> u16 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u16>(Morphs::VT_VERSION, Some(0)).unwrap()}
+  }
+  /// Metres: offset = step * (x, y, z).
+  #[inline]
+  pub fn step(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(Morphs::VT_STEP, Some(0.0)).unwrap()}
+  }
+  /// One for each of the level's surfaces that has triangles.
+  #[inline]
+  pub fn surfaces(&self) -> ::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<SurfaceMorphs<'a>>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<SurfaceMorphs>>>>(Morphs::VT_SURFACES, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Morphs<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<u16>("version", Self::VT_VERSION, false)?
+     .visit_field::<f32>("step", Self::VT_STEP, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<SurfaceMorphs>>>>("surfaces", Self::VT_SURFACES, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct MorphsArgs<'a> {
+    pub version: u16,
+    pub step: f32,
+    pub surfaces: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<SurfaceMorphs<'a>>>>>,
+}
+impl<'a> Default for MorphsArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    MorphsArgs {
+      version: 0,
+      step: 0.0,
+      surfaces: None, // required field
+    }
+  }
+}
+
+pub struct MorphsBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MorphsBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_version(&mut self, version: u16) {
+    self.fbb_.push_slot::<u16>(Morphs::VT_VERSION, version, 0);
+  }
+  #[inline]
+  pub fn add_step(&mut self, step: f32) {
+    self.fbb_.push_slot::<f32>(Morphs::VT_STEP, step, 0.0);
+  }
+  #[inline]
+  pub fn add_surfaces(&mut self, surfaces: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<SurfaceMorphs<'b >>>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Morphs::VT_SURFACES, surfaces);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> MorphsBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    MorphsBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Morphs<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Morphs::VT_SURFACES,"surfaces");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Morphs<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Morphs");
+      ds.field("version", &self.version());
+      ds.field("step", &self.step());
       ds.field("surfaces", &self.surfaces());
       ds.finish()
   }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use bodycast_schemas::constants::morph::LONGEST_MORPH_OFFSET;
+
 use crate::math::unit_or;
 use crate::{Bone, MAX_TEXELS, MorphTarget, PerBone, Pose, Rigid, Skeleton, Texture, Vec2, Vec3};
 
@@ -22,6 +24,10 @@ pub enum AvatarFlaw {
     Empty,
     #[error("a bone or vertex is missing, is not a number, or lies over {REACH} m away")]
     Invalid,
+    #[error(
+        "a morph target is repeated, names a vertex that is not there, or moves one over {LONGEST_MORPH_OFFSET} m"
+    )]
+    InvalidMorph,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,11 +41,12 @@ impl Avatar {
         self.surfaces.iter().map(|surface| surface.triangles.len()).sum()
     }
 
-    /// Whether it is one photograph of a person, as a scan is.
+    /// Whether it is one photograph of a person, as a scan is, but for its eyes and mouth.
     pub fn is_scan(&self) -> bool {
         matches!(
             &self.surfaces[..],
-            [Surface { material: Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. }, .. }]
+            [Surface { material: Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. }, .. }, rest @ ..]
+            if rest.iter().all(|surface| surface.material.role != MaterialRole::General)
         )
     }
 
@@ -81,7 +88,11 @@ impl Avatar {
                 self.vertices().map(|(position, _)| position).chain(bones).all(|point| point.norm() < REACH);
             let stands = self.rig.skeleton.leg_length() > 0.01
                 && self.rig.bind.0.iter().all(|bind| (bind.rotation.norm() - 1.0).abs() < 0.01);
-            (!(is_in_reach && stands && self.surfaces.iter().all(is_valid))).then_some(AvatarFlaw::Invalid)
+            if is_in_reach && stands && self.surfaces.iter().all(is_valid) {
+                self.morph_flaw()
+            } else {
+                Some(AvatarFlaw::Invalid)
+            }
         }
     }
 
@@ -168,7 +179,7 @@ pub struct Material {
 }
 
 /// What a material covers, where that matters to a face.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MaterialRole {
     #[default]
     General,

@@ -13,7 +13,7 @@ pub const MAX_PATCHES: usize = 16;
 pub struct TextureUpdate {
     /// As it was scanned.
     pub avatar: Arc<Avatar>,
-    /// Painted over its one texture, in order.
+    /// Painted over its first texture, in order.
     pub patches: Vec<Patch>,
     /// Linear RGB, multiplied with the result.
     pub tint: Vec3,

@@ -2,9 +2,13 @@
 
 use std::sync::OnceLock;
 
-use bodycast_model::math::unit_or;
+use bodycast_model::math::{smoothstep, unit_or};
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, Camera, Material, Plane, Rigid, RigidExt, Surface, Vec2, Vec3};
+use bodycast_model::{
+    Avatar, Camera, Face, Material, MaterialRole, Plane, Rigid, RigidExt, Scenery, Surface, Vec2, Vec3,
+};
+
+use bodycast_schemas::constants::morph::{GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS, MOUTH_LIGHT};
 
 use crate::{cover, from_srgb};
 
@@ -38,8 +42,18 @@ impl Canvas {
         self.world_from_camera.rotation * self.camera.unproject(x as f32, y as f32, 1.0)
     }
 
-    pub fn draw_avatar(&mut self, avatar: &Avatar, palette: &Palette, world_from_person: &Rigid) {
-        self.draw(&Drawable::new(avatar.clone()), palette, world_from_person, true);
+    pub fn draw_avatar(
+        &mut self,
+        avatar: &Avatar,
+        face: &Face,
+        palette: &Palette,
+        world_from_person: &Rigid,
+    ) {
+        let mut morphed = avatar.clone();
+        for (surface, out) in avatar.surfaces.iter().zip(&mut morphed.surfaces) {
+            surface.morph(face, &mut out.positions);
+        }
+        self.draw(&Drawable::new(morphed), palette, world_from_person, true);
     }
 
     /// Unless it `is_painted`, it is black, which is much quicker.
@@ -75,6 +89,7 @@ impl Canvas {
             if depths.min() < NEAR {
                 continue;
             }
+            let to_eye = (self.world_from_camera.origin() - positions[corners[0]]).normalize();
             cover(corners.map(|corner| self.camera.project(seen[corner])), size, |place, flat| {
                 let nearness = flat.component_div(&depths);
                 let depth = 1.0 / nearness.sum();
@@ -86,7 +101,7 @@ impl Canvas {
                 let normal =
                     unit_or((0..3).map(|slot| normals[corners[slot]] * weights[slot]).sum(), Vec3::y());
                 if let Some(color) =
-                    paint.as_ref().map_or(Some(Vec3::zeros()), |paint| paint.color_at(uv, normal))
+                    paint.as_ref().map_or(Some(Vec3::zeros()), |paint| paint.color_at(uv, normal, to_eye))
                 {
                     self.pixels[place] = Some(Pixel { depth, color, normal });
                 }
@@ -125,7 +140,7 @@ struct Paint<'a> {
 
 impl Paint<'_> {
     /// `None` where the material is cut away.
-    fn color_at(&self, uv: Vec2, normal: Vec3) -> Option<Vec3> {
+    fn color_at(&self, uv: Vec2, normal: Vec3, to_eye: Vec3) -> Option<Vec3> {
         let [red, green, blue, mut alpha] = self.material.base_color;
         let mut color = Vec3::new(red, green, blue);
         if let Some(texels) = self.texels {
@@ -143,6 +158,16 @@ impl Paint<'_> {
         let strength = if self.material.unlit { 0.12 } else { 0.55 };
         let key = normal.dot(&Vec3::new(0.35, 0.6, 0.72)).max(0.0);
         let back = normal.dot(&Vec3::new(-0.35, 0.5, -0.79)).max(0.0);
-        Some(color * (1.0 - strength + strength * (1.25 * key + 0.9 * back)))
+        let lit = color * (1.0 - strength + strength * (1.25 * key + 0.9 * back));
+        Some(match self.material.role {
+            MaterialRole::General => lit,
+            MaterialRole::Eyes => lit.lerp(&Vec3::repeat(1.0), glint(normal, to_eye)),
+            MaterialRole::Mouth => color * if self.material.unlit { 1.0 - strength } else { MOUTH_LIGHT },
+        })
     }
+}
+
+fn glint(normal: Vec3, to_eye: Vec3) -> f32 {
+    let miss = (normal - (to_eye + Scenery::SUN * GLINT_LEAN).normalize()).norm();
+    GLINT_LIGHT * smoothstep(GLINT_RADIUS, GLINT_RADIUS / 2.0, miss)
 }

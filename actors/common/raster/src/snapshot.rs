@@ -2,7 +2,7 @@
 
 use bodycast_model::math::{bounds, smoothstep, turn_degrees};
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, Bone, Camera, PerBone, Plane, Rigid, RigidExt, Side, Vec2, Vec3};
+use bodycast_model::{Avatar, Bone, Camera, Face, PerBone, Plane, Rigid, RigidExt, Side, Vec2, Vec3};
 use image::RgbImage;
 
 use crate::text::draw_tag;
@@ -23,6 +23,7 @@ const FLOOR: [u8; 3] = [186, 190, 198];
 pub struct SnapshotPerson<'a> {
     pub name: &'a str,
     pub avatar: &'a Avatar,
+    pub face: &'a Face,
     pub palette: &'a Palette,
     /// In the person's own space.
     pub joints: &'a PerBone<Vec3>,
@@ -46,7 +47,7 @@ pub fn draw_room(people: &[SnapshotPerson<'_>]) -> RgbImage {
     );
     let mut feet = Vec::new();
     for sitter in people {
-        canvas.draw_avatar(sitter.avatar, sitter.palette, &sitter.room_from_person);
+        canvas.draw_avatar(sitter.avatar, sitter.face, sitter.palette, &sitter.room_from_person);
         let soles = Side::BOTH.map(|side| sitter.joints[side.foot()].lerp(&sitter.joints[side.toes()], 0.5));
         feet.extend(soles.map(|sole| sitter.room_from_person.apply(sole)));
     }
@@ -95,7 +96,7 @@ pub fn draw_turnaround(avatar: &Avatar) -> RgbImage {
                 oversampled((width, height), Camera::looking(target + Vec3::z() * LENS * tall, target));
             let turn = turn_degrees(0.0, -yaw, 0.0);
             let turned = Rigid::at(target - turn * target, turn);
-            canvas.draw_avatar(avatar, &palette, &turned);
+            canvas.draw_avatar(avatar, &Face::NEUTRAL, &palette, &turned);
             resolve(&canvas, &Side::BOTH.map(|side| turned.apply(avatar.rig.bind[side.foot()].origin())))
         },
     );

@@ -18,6 +18,8 @@ struct Figure {
     limbs: array<vec4f, 2 * LIMBS>,
     // The lowest and the highest x and z of that shadow.
     shadow_box: vec4f,
+    // Each blendshape's weight.
+    face: array<f32, 52>,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;

@@ -2,7 +2,7 @@
 
 use bodycast_model::math::bounds;
 use bodycast_model::skinning::Palette;
-use bodycast_model::{BONE_COUNT, Bone, Finger, RigidExt, Scenery, Side, Skeleton, Vec3};
+use bodycast_model::{BLENDSHAPE_COUNT, BONE_COUNT, Bone, Finger, RigidExt, Scenery, Side, Skeleton, Vec3};
 use bytemuck::{Pod, Zeroable};
 
 use super::Figure;
@@ -17,6 +17,7 @@ pub struct FigureUniform {
     palette: [[[f32; 4]; 2]; BONE_COUNT],
     limbs: [[[f32; 4]; 2]; LIMBS],
     shadow_box: [f32; 4],
+    face: [f32; BLENDSHAPE_COUNT],
 }
 
 /// A limb, as its shadow has it. Its radius is for someone of average height.
@@ -51,6 +52,7 @@ impl FigureUniform {
             limbs: limbs
                 .map(|ShadowCapsule { ends, radius }| ends.map(|end| end.push(radius * scale).into())),
             shadow_box: [low.x - PENUMBRA, low.z - PENUMBRA, high.x + PENUMBRA, high.z + PENUMBRA],
+            face: figure.face.0,
         }
     }
 }

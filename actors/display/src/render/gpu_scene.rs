@@ -44,6 +44,7 @@ pub struct FigureDraw {
     /// Of a ball that holds it and its shadow.
     pub radius: f32,
     pub is_first_person: bool,
+    pub has_face: bool,
 }
 
 /// One frame's. The quads are the mirror's glass, the cards, and then the strokes.
@@ -148,6 +149,7 @@ impl GpuScene {
             centre: figure.room_from_person.apply(figure.joints[Bone::HIPS]),
             radius: 1.3 * avatar.rig.skeleton.eye_height(),
             is_first_person: figure.is_first_person,
+            has_face: avatar.surfaces.iter().any(|surface| !surface.morph_targets.is_empty()),
         });
         self.active_avatars.insert(figure.id, ActiveAvatar { avatar, meshes });
     }

@@ -12,13 +12,25 @@ struct Vertex {
     @location(3) color: vec3f,
     @location(4) bones: vec4u,
     @location(5) weights: vec4f,
+    // Its first morph entry, and the one after its last.
+    @location(6) morphs: vec2u,
 }
+
+struct MorphEntry {
+    offset: vec3f,
+    // Three signed bytes of half the normal's change, and then the blendshape.
+    packed: u32,
+}
+
+@group(1) @binding(2) var<storage> morphs: array<MorphEntry>;
 
 struct Shaded {
     @builtin(position) clip: vec4f,
     @location(0) color: vec3f,
     @location(1) uv: vec2f,
     @location(2) hidden: f32,
+    // From the normal at which an eye has its highlight, to this one.
+    @location(3) from_glint: vec3f,
 }
 
 fn turned(turn: vec4f, vector: vec3f) -> vec3f {
@@ -29,7 +41,8 @@ fn shade(position: vec3f, normal: vec3f, vertex: Vertex, hidden: f32) -> Shaded 
     let sky = mix(vec3f(0.46, 0.43, 0.4), vec3f(0.68, 0.7, 0.74), 0.5 + 0.5 * normal.y);
     let light = sky + vec3f(0.5, 0.47, 0.42) * max(dot(normal, camera.sun.xyz), 0.0);
     let color = vertex.color * mix(vec3f(1.0), light, material.is_lit);
-    return Shaded(camera.clip_from_room * vec4f(position, 1.0), color, vertex.uv, hidden);
+    let glint = normalize(normalize(camera.position.xyz - position) + GLINT_LEAN * camera.sun.xyz);
+    return Shaded(camera.clip_from_room * vec4f(position, 1.0), color, vertex.uv, hidden, normal - glint);
 }
 
 @vertex
@@ -56,7 +69,17 @@ fn person(vertex: Vertex, @builtin(instance_index) instance: u32) -> Shaded {
     dual /= length(real);
     real = normalize(real);
     let shift = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
-    return shade(turned(real, vertex.position) + shift, turned(real, vertex.normal), vertex, on_head * f32(instance % 2u));
+    let nearness = saturate(FACE_RANGE - distance(turned(real, vertex.position) + shift, camera.position.xyz));
+    var position = vertex.position;
+    var normal = vertex.normal;
+    for (var index = vertex.morphs.x; index < vertex.morphs.y && nearness > 0.0; index++) {
+        let entry = morphs[index];
+        let weight = figures[figure].face[entry.packed >> 24u] * nearness;
+        position += entry.offset * weight;
+        normal += unpack4x8snorm(entry.packed).xyz * 2.0 * weight;
+    }
+    normal /= max(length(normal), 0.001);
+    return shade(turned(real, position) + shift, turned(real, normal), vertex, on_head * f32(instance % 2u));
 }
 
 fn color_of(shaded: Shaded) -> vec4f {
@@ -76,4 +99,14 @@ fn cut_out(shaded: Shaded) -> @location(0) vec4f {
         discard;
     }
     return vec4f(color.rgb, 1.0);
+}
+
+@fragment
+fn wet(shaded: Shaded) -> @location(0) vec4f {
+    let color = color_of(shaded);
+    if color.a < material.alpha_cutoff || shaded.hidden > 0.5 {
+        discard;
+    }
+    let glint = 1.0 - smoothstep(GLINT_RADIUS / 2.0, GLINT_RADIUS, length(shaded.from_glint));
+    return vec4f(mix(color.rgb, vec3f(1.0), GLINT_LIGHT * glint), 1.0);
 }

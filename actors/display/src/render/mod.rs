@@ -6,12 +6,14 @@ mod figure;
 mod gpu;
 mod gpu_scene;
 mod label;
+mod morphs;
 mod offscreen;
 mod pipelines;
 mod scene;
 mod upload;
 
 use bodycast_model::{RigidExt, Vec3};
+use bodycast_schemas::constants::morph::FACE_RANGE;
 use bytemuck::{bytes_of, cast_slice};
 use wgpu::{
     BindGroupEntry, BindingResource, BufferUsages, LoadOp, Operations, RenderPass, StoreOp, TextureView,
@@ -26,7 +28,7 @@ use self::gpu_scene::{GpuScene, MOST_FIGURES, MOST_QUADS, Quad};
 pub use self::offscreen::Offscreen;
 use self::pipelines::{DEPTH, Pipelines, SAMPLES};
 pub use self::scene::{Figure, Panel, Scene, Stroke};
-use self::upload::{LEVEL_ERRORS, Mesh, Uploader};
+use self::upload::{LAST_FACE_LEVEL, LEVEL_ERRORS, Mesh, Uploader};
 
 /// Two eyes, each with its reflection.
 const CAMERAS: u32 = 4;
@@ -171,13 +173,18 @@ impl Renderer {
             draw_list.draws.iter().zip(0..).filter(|(figure, _)| camera.sees(figure.centre, figure.radius))
         {
             // The coarsest that is out by under a pixel, from its nearest side.
-            let pixel = ((figure.centre - camera.position).norm() - 1.0) / focal_length;
-            let level = LEVEL_ERRORS.iter().rposition(|&error| error < pixel).unwrap_or(0);
+            let distance = (figure.centre - camera.position).norm() - 1.0;
+            let mut level =
+                LEVEL_ERRORS.iter().rposition(|&error| error < distance / focal_length).unwrap_or(0);
+            if figure.has_face && distance < FACE_RANGE {
+                level = level.min(LAST_FACE_LEVEL);
+            }
             let is_headless = figure.is_first_person && is_direct;
             // As the shader decodes it.
             let instance = if is_headless { 2 * number + 1 } else { 2 * number };
             for mesh in figure.meshes.iter() {
-                pass.set_pipeline(pipelines.people.select(mesh.material.is_cut_out || is_headless));
+                let usual = pipelines.people.select(mesh.material.is_cut_out || is_headless);
+                pass.set_pipeline(if mesh.material.is_eyes { &pipelines.eyes } else { usual });
                 draw_mesh(pass, mesh, level, instance);
             }
         }

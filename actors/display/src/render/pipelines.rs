@@ -1,5 +1,6 @@
 //! The shaders, and what is bound to them.
 
+use bodycast_schemas::constants::morph::{FACE_RANGE, GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS};
 use wgpu::{
     BindGroupLayout, BindingType, BufferBindingType, Device, RenderPipeline, ShaderModule, TextureFormat,
     VertexBufferLayout, VertexStepMode, vertex_attr_array,
@@ -15,7 +16,7 @@ pub const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 const VERTICES: VertexBufferLayout<'static> = VertexBufferLayout {
     array_stride: size_of::<Vertex>() as u64,
     step_mode: VertexStepMode::Vertex,
-    attributes: &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3, 4 => Uint8x4, 5 => Unorm8x4],
+    attributes: &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3, 4 => Uint8x4, 5 => Unorm8x4, 6 => Uint32x2],
 };
 const QUADS: VertexBufferLayout<'static> = VertexBufferLayout {
     array_stride: size_of::<Quad>() as u64,
@@ -39,6 +40,7 @@ pub struct Pipelines {
     pub material_layout: BindGroupLayout,
     pub props: MeshPipelines,
     pub people: MeshPipelines,
+    pub eyes: RenderPipeline,
     pub sky: RenderPipeline,
     pub shadows: RenderPipeline,
     pub glass: RenderPipeline,
@@ -66,12 +68,22 @@ impl Pipelines {
             view_dimension: Default::default(),
             multisampled: false,
         };
-        let material_layout = layout_of(device, &[buffer(BufferBindingType::Uniform, false), picture]);
+        let morphs = buffer(BufferBindingType::Storage { read_only: true }, false);
+        let material_layout =
+            layout_of(device, &[buffer(BufferBindingType::Uniform, false), picture, morphs]);
+        let constants = [
+            ("FACE_RANGE", FACE_RANGE),
+            ("GLINT_LEAN", GLINT_LEAN),
+            ("GLINT_RADIUS", GLINT_RADIUS),
+            ("GLINT_LIGHT", GLINT_LIGHT),
+        ];
+        let constants = constants.map(|(name, value)| format!("const {name} = {value:?};\n")).concat();
         let [meshes, ambience, quads] =
             [include_str!("meshes.wgsl"), include_str!("ambience.wgsl"), include_str!("quads.wgsl")].map(
                 |source| {
-                    let source =
-                        wgpu::ShaderSource::Wgsl([include_str!("common.wgsl"), source].concat().into());
+                    let source = wgpu::ShaderSource::Wgsl(
+                        [&constants, include_str!("common.wgsl"), source].concat().into(),
+                    );
                     device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
                 },
             );
@@ -129,6 +141,7 @@ impl Pipelines {
         Self {
             props: both("prop"),
             people: both("person"),
+            eyes: pipeline(&meshes, ["person", "wet"], Some(VERTICES)),
             sky: pipeline(&ambience, ["sky_corner", "sky"], None),
             shadows: pipeline(&ambience, ["shadow_corner", "shadow"], None),
             glass: pipeline(&quads, ["card_corner", "glass"], Some(QUADS)),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, MemberId, PerBone, Pose, Rigid, Scenery, Shown, Vec2, Vec3};
+use bodycast_model::{Avatar, Face, MemberId, PerBone, Pose, Rigid, Scenery, Shown, Vec2, Vec3};
 
 #[derive(Default)]
 pub struct Scene<'a> {
@@ -30,6 +30,7 @@ pub struct Figure<'a> {
     pub pose: &'a Pose,
     pub joints: &'a PerBone<Vec3>,
     pub palette: &'a Palette,
+    pub face: &'a Face,
     pub is_speaking: bool,
     /// Its head is left out, except in the mirror.
     pub is_first_person: bool,
@@ -45,6 +46,7 @@ impl<'a> From<&'a Shown> for Figure<'a> {
             pose: &shown.pose,
             joints: &shown.joints,
             palette: &shown.palette,
+            face: &shown.face,
             is_speaking: shown.is_speaking,
             is_first_person: false,
         }

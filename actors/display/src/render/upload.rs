@@ -1,7 +1,10 @@
 //! Meshes and pictures, put on the device. This is slow, and never done during a frame.
 
-use bodycast_model::{Avatar, Influence, Material, Prop, Scenery, Surface, Texture, Vec2, Vec3};
+use bodycast_model::{
+    Avatar, Influence, Material, MaterialRole, Prop, Scenery, Surface, Texture, Vec2, Vec3,
+};
 use bodycast_raster::{from_srgb, to_srgb};
+use bodycast_schemas::constants::morph::MOUTH_LIGHT;
 use bytemuck::{Pod, Zeroable, cast_slice};
 use image::{Rgba, RgbaImage};
 use meshopt::SimplifyOptions;
@@ -10,9 +13,12 @@ use wgpu::{BindGroup, BindGroupEntry, BindingResource, BufferUsages, TextureUsag
 
 use super::Gpu;
 use super::gpu::flat_texture;
+use super::morphs::{MorphEntry, MorphTable};
 
 /// How far, in metres, each level of detail may stray from the true surface.
 pub const LEVEL_ERRORS: [f32; 4] = [0.0, 0.002, 0.006, 0.018];
+/// The coarsest level that keeps every vertex of a face.
+pub const LAST_FACE_LEVEL: usize = 1;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -23,6 +29,8 @@ pub struct Vertex {
     color: [f32; 3],
     bones: [u8; 4],
     weights: [u8; 4],
+    /// Its range of the surface's morph entries.
+    morphs: [u32; 2],
 }
 
 impl Vertex {
@@ -50,6 +58,7 @@ pub struct GpuMaterial {
     pub bind_group: BindGroup,
     /// Whether it has holes.
     pub is_cut_out: bool,
+    pub is_eyes: bool,
 }
 
 pub struct GpuImage {
@@ -65,26 +74,30 @@ pub struct Uploader {
 
 impl Uploader {
     pub fn avatar(&self, avatar: &Avatar) -> Vec<Mesh> {
-        let materials = self.materials(avatar.surfaces.iter().map(|surface| &surface.material));
-        let mesh = |(surface, material): (&Surface, GpuMaterial)| {
+        let views = self.textures(avatar.surfaces.iter().map(|surface| &surface.material));
+        let mesh = |(surface, view): (&Surface, wgpu::TextureView)| {
             let normals = surface.normals(&surface.positions);
+            let morphs = MorphTable::new(surface, &normals);
+            let material = self.material(&surface.material, &view, &morphs.entries);
             let vertex = |index: usize| {
                 let Influence { bones, weights } = surface.influences[index];
                 let bones = bones.map(|bone| bone.index() as u8);
                 Vertex {
                     bones,
                     weights,
+                    morphs: morphs.ranges[index],
                     ..Vertex::new(surface.positions[index], normals[index], surface.uvs[index])
                 }
             };
             self.mesh(&(0..normals.len()).map(vertex).collect::<Vec<_>>(), &levels_of(surface), material)
         };
-        avatar.surfaces.iter().zip(materials).map(mesh).collect()
+        avatar.surfaces.iter().zip(views).map(mesh).collect()
     }
 
     pub fn scenery(&self, scenery: &Scenery) -> Vec<Mesh> {
-        let materials = self.materials(scenery.props.iter().map(|prop| &prop.material));
-        let mesh = |(prop, material): (&Prop, GpuMaterial)| {
+        let views = self.textures(scenery.props.iter().map(|prop| &prop.material));
+        let mesh = |(prop, view): (&Prop, wgpu::TextureView)| {
+            let material = self.material(&prop.material, &view, &[]);
             let vertex = |index: usize| Vertex {
                 color: prop.colors[index].into(),
                 ..Vertex::new(prop.positions[index], prop.normals[index], prop.uvs[index])
@@ -92,12 +105,12 @@ impl Uploader {
             let vertices: Vec<_> = (0..prop.positions.len()).map(vertex).collect();
             self.mesh(&vertices, &[prop.triangles.as_flattened().to_vec()], material)
         };
-        scenery.props.iter().zip(materials).map(mesh).collect()
+        scenery.props.iter().zip(views).map(mesh).collect()
     }
 
     pub fn picture(&self, image: RgbaImage) -> GpuImage {
         let pixels = Vec2::new(image.width() as f32, image.height() as f32);
-        GpuImage { material: self.material([0.0; 8], &self.texture(image)), pixels }
+        GpuImage { material: self.bind([0.0; 8], &self.texture(image), &[]), pixels }
     }
 
     fn mesh(&self, vertices: &[Vertex], levels: &[Vec<u32>], material: GpuMaterial) -> Mesh {
@@ -112,7 +125,8 @@ impl Uploader {
         }
     }
 
-    fn materials<'a>(&self, materials: impl Iterator<Item = &'a Material> + Clone) -> Vec<GpuMaterial> {
+    /// One for each material.
+    fn textures<'a>(&self, materials: impl Iterator<Item = &'a Material> + Clone) -> Vec<wgpu::TextureView> {
         let white = || RgbaImage::from_pixel(1, 1, Rgba([255; 4]));
         let distinct = Texture::distinct(materials.clone());
         let plain = self.texture(white());
@@ -120,24 +134,37 @@ impl Uploader {
             .iter()
             .map(|texture| self.texture(texture.decode().unwrap_or_else(|_| white())))
             .collect();
-        let bind = |Material { base_color, texture, alpha_cutoff, unlit, .. }: &Material| {
-            let view = distinct
-                .iter()
-                .position(|&known| Some(known) == texture.as_ref())
-                .map_or(&plain, |index| &views[index]);
-            let [red, green, blue, alpha] = *base_color;
-            let lighting = if *unlit { 0.0 } else { 1.0 };
-            let values = [red, green, blue, alpha, alpha_cutoff.unwrap_or(-1.0), lighting, 0.0, 0.0];
-            GpuMaterial { bind_group: self.material(values, view), is_cut_out: alpha_cutoff.is_some() }
+        let view_of = |material: &Material| {
+            let index = distinct.iter().position(|&known| Some(known) == material.texture.as_ref());
+            index.map_or(&plain, |index| &views[index]).clone()
         };
-        materials.map(bind).collect()
+        materials.map(view_of).collect()
     }
 
-    fn material(&self, values: [f32; 8], view: &wgpu::TextureView) -> BindGroup {
+    fn material(&self, material: &Material, view: &wgpu::TextureView, morphs: &[MorphEntry]) -> GpuMaterial {
+        let Material { base_color, alpha_cutoff, unlit, role, .. } = *material;
+        let is_mouth = role == MaterialRole::Mouth;
+        let dimming = if is_mouth && !unlit { MOUTH_LIGHT } else { 1.0 };
+        let [red, green, blue] = [0, 1, 2].map(|channel| base_color[channel] * dimming);
+        let lighting = if unlit || is_mouth { 0.0 } else { 1.0 };
+        let values = [red, green, blue, base_color[3], alpha_cutoff.unwrap_or(-1.0), lighting, 0.0, 0.0];
+        GpuMaterial {
+            bind_group: self.bind(values, view, morphs),
+            is_cut_out: alpha_cutoff.is_some(),
+            is_eyes: role == MaterialRole::Eyes,
+        }
+    }
+
+    fn bind(&self, values: [f32; 8], view: &wgpu::TextureView, morphs: &[MorphEntry]) -> BindGroup {
         let values = self.buffer(cast_slice(&values), BufferUsages::UNIFORM);
+        // An empty buffer cannot be bound.
+        let unused = [MorphEntry::zeroed()];
+        let morphs =
+            self.buffer(cast_slice(if morphs.is_empty() { &unused } else { morphs }), BufferUsages::STORAGE);
         let entries = &[
             BindGroupEntry { binding: 0, resource: values.as_entire_binding() },
             BindGroupEntry { binding: 1, resource: BindingResource::TextureView(view) },
+            BindGroupEntry { binding: 2, resource: morphs.as_entire_binding() },
         ];
         self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
@@ -172,12 +199,15 @@ impl Uploader {
 fn levels_of(surface: &Surface) -> [Vec<u32>; LEVEL_ERRORS.len()] {
     let whole = surface.triangles.as_flattened();
     let positions: Vec<[f32; 3]> = surface.positions.iter().map(|&position| position.into()).collect();
+    let on_face = surface.morphed_vertices();
+    let nowhere = vec![false; positions.len()];
     // A flat stretch could lose nearly all its vertices, but then it could not bend.
     std::array::from_fn(|level| match level {
         0 => whole.to_vec(),
-        _ => meshopt::simplify_decoder(
+        _ => meshopt::simplify_with_locks_decoder(
             whole,
             &positions,
+            if level <= LAST_FACE_LEVEL { &on_face } else { &nowhere },
             whole.len() >> level,
             LEVEL_ERRORS[level],
             SimplifyOptions::ErrorAbsolute,

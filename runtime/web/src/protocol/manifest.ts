@@ -16,6 +16,7 @@ export interface Level {
   patches: number[];
   /** Linear RGB, multiplied with the patched textures. */
   tint: { x: number; y: number; z: number } | null;
+  morphs: number | null;
 }
 
 export interface Manifest {
@@ -52,8 +53,8 @@ export function readManifest(bytes: Uint8Array): Manifest {
   return { parts: parts.map((part) => ({ hash: toHex(part.hash?.bytes ?? []), bytes: part.bytes })), levels };
 }
 
-export function lastPartOf({ geometry, textures, patches }: Level): number {
-  return [...textures, ...patches].reduce((last, part) => Math.max(last, part), geometry);
+export function lastPartOf({ geometry, textures, patches, morphs }: Level): number {
+  return [...textures, ...patches, morphs ?? 0].reduce((last, part) => Math.max(last, part), geometry);
 }
 
 /** A bundle is a whole avatar in one body: the manifest and then its parts, each after its 32-bit length. */

@@ -2,6 +2,7 @@
 import { Group, type IUniform, Mesh, type Object3D, type ShaderMaterial, Sphere } from "three";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD, HIPS } from "../body/bones";
+import { type Face, neutralFace } from "../body/face";
 import type { Rigid } from "../body/math";
 import type { Pose } from "../body/pose";
 import { PALETTE_LENGTH } from "../body/rig";
@@ -14,12 +15,15 @@ import { Shadow } from "./shadow";
 const REACH = 2;
 /** The same, from the head to the name tag. */
 const TAG_LIFT = 0.27;
+const NEUTRAL = neutralFace();
 const AVERAGE_EYE_HEIGHT = new Skeleton().eyeHeight();
 
 export class Figure {
   readonly group = new Group();
   /** As last shown, in the person's own space. */
   readonly transforms = newWorldTransforms();
+  /** As last shown. */
+  readonly face = neutralFace();
   private readonly palette = new Float32Array(PALETTE_LENGTH);
   private readonly shadow = new Shadow();
   private readonly materials: ShaderMaterial[];
@@ -33,9 +37,8 @@ export class Figure {
     readonly avatar: Avatar,
     isOwnView?: IUniform<number>,
   ) {
-    const meshes = avatar.pieces.map(
-      ({ geometry, look }) => new Mesh(geometry, personMaterial(look, this.palette, isOwnView)),
-    );
+    const uniforms = { palette: this.palette, face: this.face, isOwnView };
+    const meshes = avatar.pieces.map((piece) => new Mesh(piece.geometry, personMaterial(piece, uniforms)));
     this.materials = [...meshes, this.shadow.mesh].map((mesh) => mesh.material);
     for (const mesh of [...meshes, this.shadow.mesh]) {
       this.group.add(Object.assign(mesh, { boundingSphere: this.boundingSphere, matrixAutoUpdate: false }));
@@ -44,7 +47,8 @@ export class Figure {
     parent.add(this.group);
   }
 
-  show(pose: Pose, roomFromPerson: Rigid): void {
+  show(pose: Pose, roomFromPerson: Rigid, face: Face = NEUTRAL): void {
+    this.face.set(face);
     this.avatar.rig.writePalette(this.avatar.rig.skeleton.forwardKinematics(pose, this.transforms), this.palette);
     this.group.position.copy(roomFromPerson.position);
     this.group.quaternion.copy(roomFromPerson.rotation);

@@ -4,6 +4,10 @@ uniform float isLit;
 varying vec3 shade;
 varying vec2 spot;
 varying float hidden;
+#ifdef EYES
+// From the normal at which an eye has its highlight, to this one.
+varying vec3 fromGlint;
+#endif
 
 #ifdef PERSON
 // Each bone's dual quaternion: its real part, then its dual part.
@@ -11,11 +15,28 @@ uniform vec4 palette[110];
 uniform float isOwnView;
 attribute vec4 bones;
 attribute vec4 weights;
+// Each blendshape's weight, four to a vector.
+uniform vec4 face[13];
+// As morph-table.ts lays them out.
+uniform highp usampler2D morphs;
+attribute vec2 morphRange;
 
 const int NECK = 4, HEAD = 5, JAW = 22, LAST_EYE = 24;
 
 vec3 turned(vec4 turn, vec3 vector) {
   return vector + 2.0 * cross(turn.xyz, cross(turn.xyz, vector) + turn.w * vector);
+}
+
+void morph(float nearness, inout vec3 point, inout vec3 facing) {
+  int width = textureSize(morphs, 0).x;
+  for (int index = int(morphRange.x); index < int(morphRange.y); index++) {
+    uvec4 entry = texelFetch(morphs, ivec2(index % width, index / width), 0);
+    int shape = int(entry.w >> 24);
+    float weight = face[shape >> 2][shape & 3] * nearness;
+    point += uintBitsToFloat(entry.xyz) * weight;
+    facing += vec3((ivec3(entry.www) << ivec3(24, 16, 8)) >> 24) / 63.5 * weight;
+  }
+  facing /= max(length(facing), 0.001);
 }
 
 void skin(inout vec3 point, inout vec3 facing) {
@@ -31,7 +52,10 @@ void skin(inout vec3 point, inout vec3 facing) {
   }
   dual /= length(real);
   real = normalize(real);
-  point = turned(real, point) + 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+  vec3 shift = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+  float nearness = min(FACE_RANGE - length((modelViewMatrix * vec4(turned(real, point) + shift, 1.0)).xyz), 1.0);
+  if (nearness > 0.0) morph(nearness, point, facing);
+  point = turned(real, point) + shift;
   facing = turned(real, facing);
 }
 #endif
@@ -47,6 +71,10 @@ void main() {
   shade = mix(vec3(1.0), sky + vec3(0.5, 0.47, 0.42) * max(dot(facing, sun), 0.0), isLit);
 #ifdef USE_COLOR
   shade *= color.rgb;
+#endif
+#ifdef EYES
+  vec3 toViewer = normalize(cameraPosition - (modelMatrix * vec4(point, 1.0)).xyz);
+  fromGlint = facing - normalize(toViewer + GLINT_LEAN * sun);
 #endif
   spot = uv;
   gl_Position = projectionMatrix * modelViewMatrix * vec4(point, 1.0);

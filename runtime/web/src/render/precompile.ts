@@ -1,7 +1,10 @@
 // Compiles the room's shaders while the page waits for the server and the guest, instead of in its first frame.
 import { BufferAttribute, BufferGeometry, Mesh, PerspectiveCamera, Scene, type WebGLRenderer } from "three";
+import { neutralFace } from "../body/face";
 import { PALETTE_LENGTH } from "../body/rig";
+import { MaterialRole } from "../generated/bodycast";
 import { personMaterial, propMaterial } from "./materials";
+import { morphTableOf } from "./morph-table";
 import { NameTag } from "./name-tag";
 import { Shadow } from "./shadow";
 import { newSky } from "./sky";
@@ -11,14 +14,16 @@ export function precompileShaders(renderer: WebGLRenderer): void {
   const speck = new BufferGeometry()
     .setIndex(new BufferAttribute(new Uint32Array(3), 1))
     .setAttribute("bones", new BufferAttribute(new Uint8Array(4), 4));
-  for (const [name, size] of Object.entries({ position: 3, normal: 3, uv: 2, weights: 4 })) {
+  for (const [name, size] of Object.entries({ position: 3, normal: 3, uv: 2, weights: 4, morphRange: 2 })) {
     speck.setAttribute(name, new BufferAttribute(new Float32Array(size), size));
   }
   const look = { color: [1, 1, 1, 1], picture: undefined, alphaCutoff: null, isLit: true };
-  const palette = new Float32Array(PALETTE_LENGTH);
+  const skin = { ...look, role: MaterialRole.General, morphs: morphTableOf(0, []).entries };
+  const uniforms = { palette: new Float32Array(PALETTE_LENGTH), face: neutralFace() };
   const materials = [
-    personMaterial(look, palette),
-    personMaterial(look, palette, { value: 0 }),
+    personMaterial(skin, uniforms),
+    personMaterial(skin, { ...uniforms, isOwnView: { value: 0 } }),
+    personMaterial({ ...skin, role: MaterialRole.Eyes }, uniforms),
     propMaterial(look, false),
   ];
   const scene = new Scene().add(

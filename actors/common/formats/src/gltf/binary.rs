@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 
 use bodycast_model::math::bounds;
-use bodycast_model::{Material, Texture, TextureFormat, Vec2, Vec3};
+use bodycast_model::{Material, Texture, TextureFormat, Vec2, Vec3, VertexOffset};
 use serde_json::{Value, json};
+
+use super::roles::role_name;
 
 // Constants from the glTF specification.
 pub const UNSIGNED_BYTE: u32 = 5121;
@@ -23,6 +25,9 @@ fn material(material: &Material, textures: &[&Texture]) -> Value {
     if let Some(cutoff) = material.alpha_cutoff {
         written["alphaMode"] = json!("MASK");
         written["alphaCutoff"] = json!(cutoff);
+    }
+    if let Some(name) = role_name(material.role) {
+        written["name"] = name.into();
     }
     if material.unlit {
         written["extensions"] = json!({"KHR_materials_unlit": {}});
@@ -95,6 +100,31 @@ impl Buffer {
             json!({"type": "VEC3", "count": vectors.len()}),
             Some(ARRAY_BUFFER),
         )
+    }
+
+    /// A morph target's positions, for a primitive of `count` vertices.
+    pub fn sparse_offsets(&mut self, offsets: &[VertexOffset], count: usize) -> usize {
+        let still = (offsets.len() < count).then(Vec3::zeros);
+        let (low, high) = bounds(offsets.iter().map(|moved| moved.offset).chain(still));
+        let mut accessor = json!({
+            "type": "VEC3",
+            "componentType": FLOAT,
+            "count": count,
+            "min": low.as_slice(),
+            "max": high.as_slice(),
+        });
+        // With no data at all, an accessor is all zeros.
+        if !offsets.is_empty() {
+            let indices = self.view(offsets.iter().flat_map(|moved| moved.vertex.to_le_bytes()), None);
+            let values = offsets.iter().flat_map(|moved| &moved.offset).flat_map(|value| value.to_le_bytes());
+            accessor["sparse"] = json!({
+                "count": offsets.len(),
+                "indices": {"bufferView": indices, "componentType": UNSIGNED_INT},
+                "values": {"bufferView": self.view(values, None)},
+            });
+        }
+        self.accessors.push(accessor);
+        self.accessors.len() - 1
     }
 
     fn image(&mut self, texture: &Texture) -> Value {

@@ -61,6 +61,7 @@ pub struct Primitive {
     pub material: Option<usize>,
     pub mode: Option<u32>,
     pub targets: Vec<HashMap<String, usize>>,
+    pub extras: Value,
     pub extensions: Value,
 }
 

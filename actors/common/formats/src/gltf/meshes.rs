@@ -1,31 +1,49 @@
-//! A file's primitives, gathered into one surface for each material.
+//! A file's primitives, gathered into one surface for each material and role.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use bodycast_model::{Bone, Influence, MAX_SURFACES, MAX_TRIANGLES, Surface, Vec2, Vec3};
+use bodycast_model::math::nalgebra::Matrix3;
+use bodycast_model::{
+    Bone, Influence, MAX_SURFACES, MAX_TRIANGLES, Material, MaterialRole, Surface, Vec2, Vec3,
+};
 
 use super::Problem;
 use super::buffers::Source;
 use super::document::{Primitive, item};
 use super::materials::{Materials, UvMapping};
-use super::mouth::opening_target;
 use super::nodes::{Nodes, Transform, apply};
 use super::primitive::PrimitiveReader;
+use super::roles::{foreign_role, own_role};
 
 /// One primitive, with only the vertices that it uses.
 pub struct Part {
     pub positions: Vec<Vec3>,
-    /// How each vertex moves as the mouth opens.
-    mouth_moves: Vec<Vec3>,
+    pub stored: Vec<StoredVertex>,
     uvs: Vec<Vec2>,
     /// For each vertex, nodes and their weights.
     weights: Vec<Vec<(usize, f32)>>,
     triangles: Vec<[u32; 3]>,
     material: Option<usize>,
+    role: MaterialRole,
     pub is_skinned: bool,
+    pub node: usize,
+    /// For each morph target, the accessor of its positions.
+    pub targets: Vec<Option<usize>>,
+}
+
+/// Where a vertex came from.
+pub struct StoredVertex {
+    /// In the primitive's accessors.
+    pub index: usize,
+    /// Takes an offset from there into the space of the part's positions.
+    pub part_from_stored: Matrix3<f32>,
 }
 
 impl Part {
+    fn surface(&self) -> (Option<usize>, MaterialRole) {
+        (self.material, self.role)
+    }
+
     pub fn weighted_nodes(&self) -> impl Iterator<Item = usize> {
         self.weights.iter().flatten().map(|&(node, _)| node)
     }
@@ -54,13 +72,15 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
             }
         }
         for primitive in &item(&document.meshes, mesh, "mesh")?.primitives {
-            let part = read_part(
-                source,
-                primitive,
-                &joints,
-                PosedNode { node: index, transform: world(index) },
-                opening_target(document, index, mesh),
-            )?;
+            let mut part =
+                read_part(source, primitive, &joints, PosedNode { node: index, transform: world(index) })?;
+            let material =
+                primitive.material.and_then(|material| document.materials.get(material)?["name"].as_str());
+            let material = material.unwrap_or_default();
+            part.role = match nodes {
+                Some(_) => foreign_role(material, &node.name, &part.positions, &part.triangles),
+                None => own_role(material),
+            };
             triangles += part.triangles.len();
             if triangles > MAX_TRIANGLES {
                 return Err(format!(
@@ -75,29 +95,29 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
     Ok(parts)
 }
 
-/// In the order of the vertices that [`into_surfaces`] gives.
-pub fn mouth_moves(parts: &[Part], upright: &Transform) -> Vec<Vec3> {
-    let mut parts: Vec<&Part> = parts.iter().collect();
-    parts.sort_by_key(|part| part.material);
-    parts.iter().flat_map(|part| &part.mouth_moves).map(|moved| upright.transform_vector(moved)).collect()
+/// Puts them in the order of the vertices that [`surfaces`] gives.
+pub fn sort(parts: &mut [Part]) -> Result<(), Problem> {
+    let materials: BTreeSet<_> = parts.iter().map(|part| part.material).collect();
+    if materials.len() > MAX_SURFACES {
+        return Err(format!("has {} materials; the limit is {MAX_SURFACES}", materials.len()));
+    }
+    if parts.iter().map(Part::surface).collect::<BTreeSet<_>>().len() > MAX_SURFACES {
+        parts.iter_mut().for_each(|part| part.role = MaterialRole::General);
+    }
+    parts.sort_by_key(Part::surface);
+    Ok(())
 }
 
-pub fn into_surfaces(
+/// The parts have been sorted.
+pub fn surfaces(
     source: &Source<'_>,
-    parts: Vec<Part>,
+    parts: &[Part],
     upright: &Transform,
     bone_of: impl Fn(usize) -> Bone,
 ) -> Result<Vec<Surface>, Problem> {
-    let mut by_material = BTreeMap::<Option<usize>, Vec<Part>>::new();
-    for part in parts {
-        by_material.entry(part.material).or_default().push(part);
-    }
-    if by_material.len() > MAX_SURFACES {
-        return Err(format!("has {} materials; the limit is {MAX_SURFACES}", by_material.len()));
-    }
     let mut materials = Materials::new(source);
-    let surface = |(material, parts): (Option<usize>, Vec<Part>)| {
-        let material = materials.read(material)?;
+    let surface = |parts: &[Part]| {
+        let material = Material { role: parts[0].role, ..materials.read(parts[0].material)? };
         let mut surface = Surface {
             positions: Vec::new(),
             uvs: Vec::new(),
@@ -112,7 +132,7 @@ pub fn into_surfaces(
                 .triangles
                 .extend(part.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
             surface.positions.extend(part.positions.iter().map(|&position| apply(upright, position)));
-            surface.uvs.extend(part.uvs);
+            surface.uvs.extend(&part.uvs);
             let influence = |weights: &Vec<(usize, f32)>| {
                 Influence::from_weights(weights.iter().map(|&(node, weight)| (bone_of(node), weight)))
             };
@@ -120,7 +140,7 @@ pub fn into_surfaces(
         }
         Ok(surface)
     };
-    by_material.into_iter().map(surface).collect()
+    parts.chunk_by(|a, b| a.surface() == b.surface()).map(surface).collect()
 }
 
 fn read_part(
@@ -128,7 +148,6 @@ fn read_part(
     primitive: &Primitive,
     joints: &[PosedNode],
     owner: PosedNode,
-    mouth_target: Option<usize>,
 ) -> Result<Part, Problem> {
     let reader = PrimitiveReader::new(source, primitive)?;
     let attribute = |name: &str| reader.attribute(name);
@@ -139,19 +158,19 @@ fn read_part(
         (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
         (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
     ];
-    let mouth = mouth_target.and_then(|target| primitive.targets.get(target)?.get("POSITION"));
-    let mouth: Vec<[f32; 3]> =
-        mouth.map(|&accessor| source.numbers(accessor)).transpose()?.unwrap_or_default();
     let is_skinned = !joints.is_empty() && !sets[0].0.is_empty();
     let triangles = reader.triangles(positions.len())?;
     let mut part = Part {
         positions: Vec::new(),
-        mouth_moves: Vec::new(),
+        stored: Vec::new(),
         uvs: Vec::new(),
         weights: Vec::new(),
         triangles,
         material: primitive.material,
+        role: MaterialRole::General,
         is_skinned,
+        node: owner.node,
+        targets: primitive.targets.iter().map(|target| target.get("POSITION").copied()).collect(),
     };
     let mut renumbered = vec![None; positions.len()];
     let mut is_mirrored = false;
@@ -171,8 +190,10 @@ fn read_part(
             }
             let blended = moves.iter().map(|(joint, weight)| joint.transform * *weight).sum::<Transform>()
                 / moves.iter().map(|(_, weight)| weight).sum::<f32>();
-            part.mouth_moves
-                .push(blended.transform_vector(&mouth.get(vertex).copied().unwrap_or_default().into()));
+            part.stored.push(StoredVertex {
+                index: vertex,
+                part_from_stored: blended.fixed_view::<3, 3>(0, 0).into(),
+            });
             is_mirrored = blended.determinant() < 0.0;
             part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
             part.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));

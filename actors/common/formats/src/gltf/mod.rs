@@ -4,12 +4,13 @@ mod binary;
 mod buffers;
 mod document;
 mod draco;
+mod face;
 mod materials;
 mod meshes;
 mod meshopt_views;
-mod mouth;
 mod nodes;
 mod primitive;
+mod roles;
 mod scenery;
 mod writer;
 
@@ -18,6 +19,8 @@ use std::path::Path;
 use bodycast_model::{Avatar, Bone, PerBone, Rig, Skeleton, Vec3};
 
 use self::buffers::Source;
+use self::face::TargetReader;
+pub use self::face::{FaceReport, ShapeOrigin};
 use self::nodes::{Nodes, Transform, apply, rigid_of};
 pub use self::scenery::{parse_scenery, read_scenery};
 pub use self::writer::{scenery_to_glb, to_animated_glb, to_glb};
@@ -31,12 +34,26 @@ const LIMIT_MB: u64 = 256;
 /// What is wrong with a file, to follow its name.
 type Problem = String;
 
+pub struct Import {
+    pub avatar: Avatar,
+    pub face: FaceReport,
+}
+
 pub fn read(path: &Path) -> Result<Avatar, FileError> {
-    parse(&read_limited(path, LIMIT_MB)?, path.parent()).map_err(|problem| FileError::new(path, problem))
+    read_import(path).map(|import| import.avatar)
+}
+
+pub fn read_import(path: &Path) -> Result<Import, FileError> {
+    parse_import(&read_limited(path, LIMIT_MB)?, path.parent())
+        .map_err(|problem| FileError::new(path, problem))
 }
 
 /// Other files that it refers to are looked for in `folder`, if there is one.
 pub fn parse(bytes: &[u8], folder: Option<&Path>) -> Result<Avatar, Problem> {
+    parse_import(bytes, folder).map(|import| import.avatar)
+}
+
+fn parse_import(bytes: &[u8], folder: Option<&Path>) -> Result<Import, Problem> {
     let source = Source::open(bytes, folder)?;
     let nodes = Nodes::new(&source.document)?;
     if source.document.skins.is_empty() {
@@ -71,16 +88,19 @@ fn own_rig(source: &Source<'_>, nodes: &Nodes) -> Option<Rig> {
 }
 
 /// Our own vertices stay in the pose that they were scanned in.
-fn import_own(source: &Source<'_>, rig: Rig) -> Result<Avatar, Problem> {
-    let parts = meshes::read(source, None)?;
-    let surfaces = meshes::into_surfaces(source, parts, &Transform::identity(), |node| {
-        Bone::numbered(node).unwrap_or(Bone::HIPS)
-    })?;
-    checked(Avatar { rig, surfaces })
+fn import_own(source: &Source<'_>, rig: Rig) -> Result<Import, Problem> {
+    let mut parts = meshes::read(source, None)?;
+    meshes::sort(&mut parts)?;
+    let upright = Transform::identity();
+    let surfaces =
+        meshes::surfaces(source, &parts, &upright, |node| Bone::numbered(node).unwrap_or(Bone::HIPS))?;
+    let mut avatar = checked(Avatar { rig, surfaces })?;
+    let face = face::import_own(&mut avatar, &TargetReader::new(source, &parts, &upright));
+    Ok(Import { avatar, face })
 }
 
 /// Others' vertices are taken in the pose that the file shows, whatever they were bound in.
-fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Avatar, Problem> {
+fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Import, Problem> {
     let mut parts = meshes::read(source, Some(nodes))?;
     let tree = nodes.tree(parts.iter().filter(|part| part.is_skinned).flat_map(meshes::Part::weighted_nodes));
     let mapping = nodes.declared_humanoid(&source.document).or_else(|| humanoid::identify(&tree));
@@ -101,13 +121,11 @@ fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Avatar, Problem>
         &PerBone::from_fn(|bone| Some(apply(&upright.matrix, joints[bone]?))),
         upright.height,
     );
-    let moves = meshes::mouth_moves(&parts, &upright.matrix);
-    let mut avatar = Avatar {
-        rig,
-        surfaces: meshes::into_surfaces(source, parts, &upright.matrix, |node| bone_of[node])?,
-    };
-    mouth::make_jaw(&mut avatar, &moves);
-    checked(avatar)
+    meshes::sort(&mut parts)?;
+    let surfaces = meshes::surfaces(source, &parts, &upright.matrix, |node| bone_of[node])?;
+    let mut avatar = checked(Avatar { rig, surfaces })?;
+    let face = face::import_foreign(&mut avatar, &TargetReader::new(source, &parts, &upright.matrix));
+    Ok(Import { avatar, face })
 }
 
 fn checked(avatar: Avatar) -> Result<Avatar, Problem> {

@@ -19,12 +19,16 @@ static SMALL_FILE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     to_glb(&parse(&to_glb(&avatar), None).unwrap())
 });
 
-fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem> {
+pub(super) fn rewritten(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Vec<u8> {
     let mut file = ::gltf::Glb::from_slice(bytes).unwrap();
     let mut document: Value = serde_json::from_slice(&file.json).unwrap();
     edit(&mut document);
     file.json = document.to_string().into_bytes().into();
-    parse(&file.to_vec().unwrap(), None)
+    file.to_vec().unwrap()
+}
+
+fn edited(bytes: &[u8], edit: impl FnOnce(&mut Value)) -> Result<Avatar, Problem> {
+    parse(&rewritten(bytes, edit), None)
 }
 
 /// As another tool might export the avatar: meaningless names, arms down, under a scaled and turned root.
@@ -39,60 +43,6 @@ fn as_foreign_export(document: &mut Value, scale: f32, turn: [f32; 3]) {
     }
     let root = json!({"children": [0], "scale": [scale, scale, scale], "rotation": turn_degrees(turn[0], turn[1], turn[2]).coords.as_slice()});
     document["nodes"].as_array_mut().unwrap().push(root);
-}
-
-#[test]
-fn a_morph_target_that_opens_the_mouth_becomes_a_jaw() {
-    use base64::Engine;
-    let mut jawless = AVATAR.clone();
-    let on_jaw = |influence: &bodycast_model::Influence| {
-        influence.iter().filter(|(bone, _)| *bone == Bone::JAW).map(|(_, weight)| weight).sum::<f32>()
-    };
-    let shares: Vec<f32> = jawless.surfaces[0].influences.iter().map(on_jaw).collect();
-    jawless.surfaces[0]
-        .influences
-        .iter_mut()
-        .flat_map(|influence| &mut influence.bones)
-        .filter(|bone| **bone == Bone::JAW)
-        .for_each(|bone| *bone = Bone::HEAD);
-    let moves: Vec<u8> =
-        shares.iter().flat_map(|share| [0.0, -0.012 * share, 0.0]).flat_map(f32::to_le_bytes).collect();
-    let total = |declare: fn(&mut Value)| {
-        let read = edited(&to_glb(&jawless), |document| {
-            as_foreign_export(document, 1.0, [0.0; 3]);
-            let mut add = |list: &str, entry: Value| {
-                let list = document[list].as_array_mut().unwrap();
-                list.push(entry);
-                list.len() - 1
-            };
-            let buffer = add(
-                "buffers",
-                json!({"uri": format!("data:;base64,{}", base64::prelude::BASE64_STANDARD.encode(&moves))}),
-            );
-            let view = add("bufferViews", json!({"buffer": buffer, "byteLength": moves.len()}));
-            let accessor = add(
-                "accessors",
-                json!({"bufferView": view, "componentType": 5126, "count": shares.len(), "type": "VEC3"}),
-            );
-            document["meshes"][0]["primitives"][0]["targets"] = json!([{}, {"POSITION": accessor}]);
-            declare(document);
-        });
-        read.unwrap().vertices().map(|(_, influence)| on_jaw(influence)).sum::<f32>()
-            / shares.iter().sum::<f32>()
-    };
-    assert_eq!(total(|_| {}), 0.0);
-    let ways: [fn(&mut Value); 3] = [
-        |document| document["meshes"][0]["extras"]["targetNames"] = json!(["smile", "Face.jawOpen"]),
-        |document| {
-            document["extensions"]["VRMC_vrm"]["expressions"]["preset"]["aa"]["morphTargetBinds"] =
-                json!([{"node": 55, "index": 1}])
-        },
-        |document| {
-            document["extensions"]["VRM"]["blendShapeMaster"]["blendShapeGroups"] =
-                json!([{"presetName": "a", "binds": [{"mesh": 0, "index": 1}]}])
-        },
-    ];
-    assert!(ways.into_iter().all(|way| (total(way) - 1.0).abs() < 0.15));
 }
 
 fn assert_same_limbs(read: &Avatar) {
@@ -169,7 +119,7 @@ fn each_fault_is_named() {
 }
 
 /// The JSON pointer of every whole number under `pointer`.
-fn whole_numbers(value: &Value, pointer: &str) -> Vec<String> {
+pub(super) fn whole_numbers(value: &Value, pointer: &str) -> Vec<String> {
     let under =
         |key: &dyn std::fmt::Display, value: &Value| whole_numbers(value, &format!("{pointer}/{key}"));
     match value {

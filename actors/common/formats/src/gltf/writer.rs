@@ -1,6 +1,6 @@
 //! Writes avatars and surroundings as plain binary glTF 2.0.
 
-use bodycast_model::{Avatar, Bone, Bounds, Face, Pose, Prop, Scenery, Surface};
+use bodycast_model::{Avatar, Blendshape, Bone, Bounds, Face, Pose, Prop, Scenery, Surface};
 use serde_json::{Value, json};
 
 use super::AVATAR_FILE_VERSION;
@@ -13,11 +13,12 @@ pub fn to_glb(avatar: &Avatar) -> Vec<u8> {
 /// The avatar with one animation, whose keys are `frame_time` apart. There is a face for each pose, or none.
 pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], faces: &[Face], frame_time: f64) -> Vec<u8> {
     let mut buffer = Buffer::default();
+    let shapes = avatar.blendshapes();
     let primitives: Vec<Value> = avatar
         .surfaces
         .iter()
         .enumerate()
-        .map(|(index, surface)| skinned(&mut buffer, surface, index))
+        .map(|(index, surface)| skinned(&mut buffer, surface, index, &shapes))
         .collect();
     let inverse_binds = avatar.rig.bind.0.map(|bind| bind.inverse().to_matrix());
     let inverse_binds = buffer.floats(
@@ -34,9 +35,11 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], faces: &[Face], frame_ti
         "skins": [{"joints": Bone::all().map(Bone::index).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": inverse_binds}],
         "meshes": [{"name": "body", "primitives": primitives}],
     });
+    if !shapes.is_empty() {
+        document["meshes"][0]["weights"] = json!(vec![0.0; shapes.len()]);
+        document["meshes"][0]["extras"]["targetNames"] = shapes.iter().map(|shape| shape.name()).collect();
+    }
     if !poses.is_empty() {
-        let shapes: Vec<_> =
-            bodycast_model::Blendshape::all().filter(|&shape| avatar.has_blendshape(shape)).collect();
         let weights: Vec<f32> =
             faces.iter().flat_map(|face| shapes.iter().map(|&shape| face[shape])).collect();
         document["animations"] = json!([animation(&mut buffer, poses, &weights, frame_time)]);
@@ -71,7 +74,8 @@ fn node(avatar: &Avatar, bone: Bone) -> Value {
     node
 }
 
-fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
+/// Every primitive of a mesh must list the same `shapes`.
+fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize, shapes: &[Blendshape]) -> Value {
     let Surface { positions, uvs, influences, triangles, .. } = surface;
     let mut primitive = buffer.primitive([positions, &surface.normals(positions)], uvs, triangles, material);
     let four_bytes = |normalized: bool| json!({"type": "VEC4", "count": positions.len(), "componentType": UNSIGNED_BYTE, "normalized": normalized});
@@ -81,6 +85,13 @@ fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize) -> Value {
         buffer.accessor(bones, four_bytes(false), Some(ARRAY_BUFFER)).into();
     primitive["attributes"]["WEIGHTS_0"] =
         buffer.accessor(weights, four_bytes(true), Some(ARRAY_BUFFER)).into();
+    let target = |&shape: &Blendshape| {
+        let own = surface.morph_targets.iter().find(|target| target.shape == shape);
+        json!({"POSITION": buffer.sparse_offsets(own.map_or(&[], |target| &target.offsets), positions.len())})
+    };
+    if !shapes.is_empty() {
+        primitive["targets"] = shapes.iter().map(target).collect();
+    }
     primitive
 }
 

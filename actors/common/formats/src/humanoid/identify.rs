@@ -254,12 +254,16 @@ impl<'a> Hierarchy<'a> {
         {
             mapping[bone] = Some(spine[slot]);
         }
-        for &node in head.iter().flat_map(|&head| &self.children[head]) {
+        // Character Creator hangs them from a bone of the face. The head's own children come last, and win.
+        let children = head.map_or(&[][..], |head| &self.children[head]);
+        for &node in children.iter().flat_map(|&child| &self.children[child]).chain(children) {
             match side_of(&self.tree[node].name) {
-                Some(side) if is_named(node, &["eye"]) && !is_named(node, &["lid", "brow"]) => {
+                Some(side) if is_named(node, &["eye"]) && !is_named(node, &["lid", "brow", "lash"]) => {
                     mapping[side.eye()] = Some(node)
                 }
-                None if is_named(node, &["jaw"]) => mapping[Bone::JAW] = Some(node),
+                None if is_named(node, &["jaw"]) && !is_named(node, &["upper"]) => {
+                    mapping[Bone::JAW] = Some(node)
+                }
                 _ => {}
             }
         }

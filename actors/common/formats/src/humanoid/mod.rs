@@ -7,7 +7,7 @@ mod rig;
 use bodycast_model::{Bone, PerBone, Side, Vec3};
 
 pub use self::identify::identify;
-pub use self::names::{has_word, side_of};
+pub use self::names::{has_word, side_of, words};
 pub use self::rig::{Upright, rig_from};
 
 pub struct TreeNode {

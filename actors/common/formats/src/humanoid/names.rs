@@ -3,7 +3,7 @@
 use bodycast_model::{Finger, Side};
 
 /// The words of a name in lower case: "mixamorig:LeftHandIndex1" has mixamorig, left, hand, index.
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let letters = name.chars().collect::<Vec<_>>();
     for (index, &letter) in letters.iter().enumerate() {

@@ -80,8 +80,16 @@ tint(obj?:Vec3):Vec3|null {
   return offset ? (obj || new Vec3()).__init(this.bb_pos + offset, this.bb!) : null;
 }
 
+/**
+ * A zstd frame that holds a Morphs.
+ */
+morphs():number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 12);
+  return offset ? this.bb!.readUint16(this.bb_pos + offset) : null;
+}
+
 static startLevel(builder:flatbuffers.Builder) {
-  builder.startObject(4);
+  builder.startObject(5);
 }
 
 static addGeometry(builder:flatbuffers.Builder, geometry:number) {
@@ -134,6 +142,10 @@ static addTint(builder:flatbuffers.Builder, tintOffset:flatbuffers.Offset) {
   builder.addFieldStruct(3, tintOffset, 0);
 }
 
+static addMorphs(builder:flatbuffers.Builder, morphs:number) {
+  builder.addFieldInt16(4, morphs, null);
+}
+
 static endLevel(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // textures
@@ -146,7 +158,8 @@ unpack(): LevelT {
     this.geometry(),
     this.bb!.createScalarList<number>(this.textures.bind(this), this.texturesLength()),
     this.bb!.createScalarList<number>(this.patches.bind(this), this.patchesLength()),
-    (this.tint() !== null ? this.tint()!.unpack() : null)
+    (this.tint() !== null ? this.tint()!.unpack() : null),
+    this.morphs()
   );
 }
 
@@ -156,6 +169,7 @@ unpackTo(_o: LevelT): void {
   _o.textures = this.bb!.createScalarList<number>(this.textures.bind(this), this.texturesLength());
   _o.patches = this.bb!.createScalarList<number>(this.patches.bind(this), this.patchesLength());
   _o.tint = (this.tint() !== null ? this.tint()!.unpack() : null);
+  _o.morphs = this.morphs();
 }
 }
 
@@ -164,7 +178,8 @@ constructor(
   public geometry: number = 0,
   public textures: (number)[] = [],
   public patches: (number)[] = [],
-  public tint: Vec3T|null = null
+  public tint: Vec3T|null = null,
+  public morphs: number|null = null
 ){}
 
 
@@ -177,6 +192,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   Level.addTextures(builder, textures);
   Level.addPatches(builder, patches);
   Level.addTint(builder, (this.tint !== null ? this.tint!.pack(builder) : 0));
+  if (this.morphs !== null)
+    Level.addMorphs(builder, this.morphs);
 
   return Level.endLevel(builder);
 }

@@ -4,6 +4,7 @@
 
 import * as flatbuffers from 'flatbuffers';
 
+import { MaterialRole } from '../bodycast/material-role.js';
 
 
 export class Material implements flatbuffers.IUnpackableObject<MaterialT> {
@@ -66,8 +67,13 @@ unlit():boolean {
   return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
 }
 
+role():MaterialRole {
+  const offset = this.bb!.__offset(this.bb_pos, 12);
+  return offset ? this.bb!.readUint8(this.bb_pos + offset) : MaterialRole.General;
+}
+
 static startMaterial(builder:flatbuffers.Builder) {
-  builder.startObject(4);
+  builder.startObject(5);
 }
 
 static addBaseColor(builder:flatbuffers.Builder, baseColorOffset:flatbuffers.Offset) {
@@ -103,13 +109,17 @@ static addUnlit(builder:flatbuffers.Builder, unlit:boolean) {
   builder.addFieldInt8(3, +unlit, +false);
 }
 
+static addRole(builder:flatbuffers.Builder, role:MaterialRole) {
+  builder.addFieldInt8(4, role, MaterialRole.General);
+}
+
 static endMaterial(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 4) // base_color
   return offset;
 }
 
-static createMaterial(builder:flatbuffers.Builder, baseColorOffset:flatbuffers.Offset, texture:number|null, alphaCutoff:number|null, unlit:boolean):flatbuffers.Offset {
+static createMaterial(builder:flatbuffers.Builder, baseColorOffset:flatbuffers.Offset, texture:number|null, alphaCutoff:number|null, unlit:boolean, role:MaterialRole):flatbuffers.Offset {
   Material.startMaterial(builder);
   Material.addBaseColor(builder, baseColorOffset);
   if (texture !== null)
@@ -117,6 +127,7 @@ static createMaterial(builder:flatbuffers.Builder, baseColorOffset:flatbuffers.O
   if (alphaCutoff !== null)
     Material.addAlphaCutoff(builder, alphaCutoff);
   Material.addUnlit(builder, unlit);
+  Material.addRole(builder, role);
   return Material.endMaterial(builder);
 }
 
@@ -125,7 +136,8 @@ unpack(): MaterialT {
     this.bb!.createScalarList<number>(this.baseColor.bind(this), this.baseColorLength()),
     this.texture(),
     this.alphaCutoff(),
-    this.unlit()
+    this.unlit(),
+    this.role()
   );
 }
 
@@ -135,6 +147,7 @@ unpackTo(_o: MaterialT): void {
   _o.texture = this.texture();
   _o.alphaCutoff = this.alphaCutoff();
   _o.unlit = this.unlit();
+  _o.role = this.role();
 }
 }
 
@@ -143,7 +156,8 @@ constructor(
   public baseColor: (number)[] = [],
   public texture: number|null = null,
   public alphaCutoff: number|null = null,
-  public unlit: boolean = false
+  public unlit: boolean = false,
+  public role: MaterialRole = MaterialRole.General
 ){}
 
 
@@ -154,7 +168,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     baseColor,
     this.texture,
     this.alphaCutoff,
-    this.unlit
+    this.unlit,
+    this.role
   );
 }
 }
