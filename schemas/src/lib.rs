@@ -8,11 +8,14 @@ mod generated;
 mod blendshapes;
 mod channels;
 pub mod constants;
+mod expressions;
 mod face_channels;
 mod skeleton;
+mod viseme_model;
 
 pub use blendshapes::{BlendshapeRow, FaceRegion, blendshape_table};
 pub use channels::{Channel, channel_table};
+pub use expressions::{ExpressionRow, ExpressionTable, expression_table};
 pub use face_channels::{FaceChannel, face_channel_table};
 pub use generated::bodycast as wire;
 pub use skeleton::{Axis, BoneRow, bone_table};
@@ -21,3 +24,4 @@ pub use constants::wire::PROTOCOL_VERSION;
 
 /// The newest version of the avatar manifest and its parts.
 pub const AVATAR_VERSION: u16 = 1;
+pub use viseme_model::{DenseLayer, VisemeModel, viseme_model};

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use bodycast_display::render::{Eye, Figure, Gpu, Offscreen, Scene};
+use bodycast_display::conversation::{PortraitCamera, Sitter};
+use bodycast_display::render::{Eye, Figure, Gpu, Offscreen, Portrait, Scene};
 use bodycast_figure::Gesture;
 use bodycast_model::math::{turn_degrees, yaw};
 use bodycast_model::skinning::Palette;
@@ -182,4 +183,34 @@ fn your_head_is_out_of_your_way_but_whole_in_the_mirror() {
     };
     assert_eq!(differing(&empty, &alone), 0);
     assert!(head(&twinned) > 5000.0 && (head(&mirrored) / head(&twinned) - 1.0).abs() < 0.2);
+}
+
+#[test]
+fn nothing_in_front_hides_a_portrait_and_the_self_view_lies_over_the_rest() {
+    let Some(mut canvas) = canvas() else { return };
+    let dancer = Posed::dancer();
+    let eyes = dancer.avatar.rig.skeleton.posed_eyes(&dancer.pose);
+    let camera = PortraitCamera::new(&Sitter { eyes, scale: 1.0, is_speaking: false });
+    let portrait = |id: Option<u16>, side: f32| Portrait {
+        id,
+        eye: camera.eye(Vec2::repeat(side), 1.0),
+        distance: camera.distance(),
+        corner: Vec2::zeros(),
+        size: Vec2::repeat(side),
+    };
+    // `ahead` is how far another stands toward the camera.
+    let mut picture = |ahead: f32, portraits: Vec<Portrait>| {
+        let toward = (camera.position() - eyes.origin()).normalize();
+        let other = Rigid::from(toward * ahead + toward.cross(&Vec3::y()) * 0.2);
+        let figures = vec![Figure { id: Some(1), ..dancer.figure(Rigid::identity()) }, dancer.figure(other)];
+        canvas.picture(&Scene { figures, portraits, ..Scene::default() }, eye(Rigid::identity())).unwrap()
+    };
+    let alone = picture(50.0, vec![portrait(Some(1), 400.0)]);
+    assert_eq!(alone[(440, 200)], Rgba([0, 0, 0, 255]));
+    let [red, _, blue, _] = alone[(200, 200)].0;
+    assert!(red > blue, "the face is in the middle, and not the sky");
+    assert_eq!(differing(&alone, &picture(0.6, vec![portrait(Some(1), 400.0)])), 0);
+    assert!(differing(&alone, &picture(-1.2, vec![portrait(Some(1), 400.0)])) > 2000);
+    let with_self_view = picture(0.0, vec![portrait(Some(1), 400.0), portrait(None, 200.0)]);
+    assert!((2000..=200 * 200).contains(&differing(&alone, &with_self_view)));
 }

@@ -1,11 +1,13 @@
 //! Shows the room in a window or a headset, and records what was shown. Internal: its interface may change.
 
 mod actor;
+pub mod conversation;
 mod error;
 mod latency;
 mod local_viewer;
 
 mod overlay;
+mod own_face;
 pub mod render;
 mod reporter;
 mod screen;
@@ -21,7 +23,7 @@ mod xr;
 pub use actor::{DisplayActor, DisplaySample, Outputs};
 pub use error::ScreenError;
 pub use latency::{Latencies, LatencySummary};
-pub use local_viewer::LocalViewerState;
+pub use local_viewer::{LocalViewerState, ViewSettings};
 pub use render::Gpu;
 pub use screen::Device;
 pub use shown_room::{ShownPerson, ShownRoom};

@@ -2,15 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
+use bodycast_model::animation::without_morphed_bones;
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::{grounded, heading, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Face, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, TrackedFace,
-    Vec3,
+    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, TrackedFace, Vec3,
+    Viewpoint,
 };
 
+use crate::conversation::{Framing, FramingChoice};
 use crate::overlay::{DebugOverlay, mirror_frame};
+use crate::own_face::OwnFace;
 use crate::render::{Figure, Scene};
 use crate::steering::Locomotion;
 use crate::{ShownPerson, ShownRoom};
@@ -27,11 +30,24 @@ pub struct OwnFigure {
     palette: Palette,
 }
 
+/// What the viewer has asked for on the command line.
+#[derive(Clone, Copy)]
+pub struct ViewSettings {
+    pub is_seated: bool,
+    pub framing: Framing,
+    /// Nothing of a face is made up.
+    pub is_tracked_only: bool,
+}
+
 pub struct LocalViewerState {
     pub(crate) locomotion: Locomotion,
     /// `None` for someone who only watches.
     pub(crate) avatar: Option<Arc<Avatar>>,
     pub(crate) own: Option<OwnPose>,
+    pub(crate) own_face: OwnFace,
+    pub(crate) framing: FramingChoice,
+    /// As of the last frame.
+    pub(crate) viewpoint: Viewpoint,
     /// Empty until they have come.
     pub(crate) scenery: Arc<OnceLock<Arc<Scenery>>>,
     pub(crate) mirror: Option<Rigid>,
@@ -47,12 +63,15 @@ impl LocalViewerState {
         start: Rigid,
         avatar: Option<Arc<Avatar>>,
         scenery: Arc<OnceLock<Arc<Scenery>>>,
-        is_seated: bool,
+        ViewSettings { is_seated, framing, is_tracked_only }: ViewSettings,
     ) -> Self {
         Self {
             locomotion: Locomotion { room_from_play_area: start, is_seated, ..Locomotion::default() },
             avatar,
             own: None,
+            own_face: OwnFace::new(is_tracked_only),
+            framing: FramingChoice::new(framing),
+            viewpoint: Viewpoint::default(),
             scenery,
             mirror: None,
             debug_overlay: DebugOverlay::default(),
@@ -110,7 +129,7 @@ impl LocalViewerState {
     pub(crate) fn own_figure(&self) -> Option<OwnFigure> {
         let avatar = self.avatar.clone()?;
         let OwnPose { pose, person_from_play_area, .. } = self.own?;
-        let world = avatar.rig.skeleton.forward_kinematics(&pose);
+        let world = avatar.rig.skeleton.forward_kinematics(&without_morphed_bones(&pose, &avatar));
         Some(OwnFigure {
             // The pose is a frame old, and the body must not trail behind the view.
             room_from_person: self.locomotion.room_from_play_area * person_from_play_area.inverse(),
@@ -142,7 +161,7 @@ impl LocalViewerState {
                 pose,
                 joints,
                 palette,
-                face: &Face::NEUTRAL,
+                face: &self.own_face.face,
                 is_speaking: false,
                 is_first_person,
             };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::clock::{self, Seconds};
-use bodycast_model::{Avatar, Jaw, LocalInput, OwnPose, OwnVoice, Rigid, Vec3};
+use bodycast_model::{Avatar, LocalInput, OwnPose, OwnVoice, Rigid, Vec3, Viewpoint};
 use bodycast_supervisor::{Outlet, Snapshot};
 use metrics::{Counter, counter};
 use parking_lot::Mutex;
@@ -36,6 +36,8 @@ pub struct Wiring {
     /// Written here.
     pub listener: Snapshot<Rigid>,
     /// Written here.
+    pub viewpoint: Snapshot<Viewpoint>,
+    /// Written here.
     pub is_muted: Snapshot<bool>,
     pub closed: Outlet<()>,
 }
@@ -46,7 +48,7 @@ pub struct Viewport {
     has_warned: bool,
     last_frame: Seconds,
     stats_panel: StatsPanel,
-    own_jaw: Jaw,
+
     frames: Counter,
 }
 
@@ -58,7 +60,7 @@ impl Viewport {
             has_warned: false,
             last_frame: clock::now(),
             stats_panel: StatsPanel::default(),
-            own_jaw: Jaw::default(),
+
             frames: counter!("bodycast_display_frames_total"),
         }
     }
@@ -72,8 +74,9 @@ impl Viewport {
     }
 
     pub fn handle_own(&mut self, mut own: OwnPose) {
-        self.own_jaw.handle_pose(clock::now(), self.wiring.own_voice.load().mouth, &mut own.pose);
-        self.wiring.viewer.lock().own = Some(own);
+        let mut viewer = self.wiring.viewer.lock();
+        viewer.own_face.handle_pose(clock::now(), self.wiring.own_voice.load().mouth, &mut own);
+        viewer.own = Some(own);
     }
 
     /// Blocks until a frame is due. If none is, says how long to leave it before asking again.
@@ -132,6 +135,7 @@ impl Viewport {
         }
         self.frames.increment(1);
         self.wiring.listener.publish_if_changed(&viewer.locomotion.room_from_body());
+        self.wiring.viewpoint.publish_if_changed(&viewer.viewpoint);
         if std::mem::take(&mut viewer.wants_mute_toggled) {
             self.wiring.is_muted.publish(!is_muted);
         }

@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bodycast_model::animation::{FaceAnimator, FaceInput, without_morphed_bones};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Capsule, DecodedAvatars, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received, Rigid,
-    RigidExt, Roster, Shown, TimedFace, TimedPose, Vec3, VoiceSource, VoiceSources,
+    Avatar, Bone, Capsule, DecodedAvatars, Member, MemberId, Mouths, OwnVoice, PerBone, Pose, Received,
+    Rigid, RigidExt, Roster, Shown, TimedFace, TimedPose, Vec3, Viewpoint, VoiceSource, VoiceSources,
 };
 use bodycast_schemas::constants::physics::COLLISION_RANGE;
 use bodycast_schemas::constants::playout::AVATAR_WAIT;
@@ -17,7 +18,7 @@ use bodycast_schemas::constants::voice::DEFAULT_HEAD_HEIGHT;
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
 
-use crate::{FacePlayout, Freshness, Physics, Playout};
+use crate::{Attention, Direction, FacePlayout, Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
 
@@ -50,7 +51,11 @@ pub struct SkinningWiring {
     pub with_physics: bool,
     /// The viewer's head in the room.
     pub listener: Snapshot<Rigid>,
+    pub viewpoint: Snapshot<Viewpoint>,
     pub mouths: Snapshot<Mouths>,
+    pub own_voice: Snapshot<OwnVoice>,
+    /// Nothing of a face is made up.
+    pub is_tracked_only: bool,
     /// Written here.
     pub sources: Snapshot<VoiceSources>,
     pub shown: Outlet<Shown>,
@@ -77,7 +82,8 @@ struct Person {
     first_arrival: Seconds,
     playout: Playout,
     face_playout: FacePlayout,
-    jaw: Jaw,
+    /// Made when they are first shown.
+    animator: Option<FaceAnimator>,
     fitted: Option<FittedAvatar>,
     is_being_fitted: bool,
     /// How long their last pose took from capture to here.
@@ -87,6 +93,7 @@ struct Person {
 pub struct SkinningActor {
     wiring: SkinningWiring,
     people: HashMap<MemberId, Person>,
+    attention: Attention,
     sources: VoiceSources,
     /// When the display last asked for a frame.
     last_request: Seconds,
@@ -100,6 +107,7 @@ impl SkinningActor {
         Self {
             wiring,
             people: HashMap::new(),
+            attention: Attention::default(),
             sources: VoiceSources::new(),
             last_request: f64::MIN,
             playout_latency: stage_latency("playout"),
@@ -113,15 +121,21 @@ impl SkinningActor {
         let roster = self.wiring.roster.load();
         self.people.retain(|id, _| roster.contains_key(id));
         self.sources.retain(|id, _| roster.contains_key(id));
+        let is_viewer_speaking = self.wiring.own_voice.load().mouth.is_some();
+        self.attention.handle_voices(now, &roster, &self.wiring.mouths.load(), is_viewer_speaking);
+        let viewpoint = self.wiring.viewpoint.load();
         for (&id, member) in roster.iter() {
             self.sources.entry(id).or_insert_with(|| VoiceSource {
                 head: member.place.room_from_person().apply(Vec3::y() * DEFAULT_HEAD_HEIGHT),
                 motion_lag: None,
             });
             self.fit_new_avatar(now, id, member, context);
-            if let Some(shown) = self.poll_shown(now, id, member) {
+            if let Some(shown) = self.poll_shown(now, id, member, &viewpoint) {
                 let source = VoiceSource {
-                    head: member.place.room_from_person().apply(shown.joints[Bone::HEAD]),
+                    head: match viewpoint.close_up_of(id) {
+                        Some(close_up) => self.wiring.listener.load().apply(close_up.voice),
+                        None => member.place.room_from_person().apply(shown.joints[Bone::HEAD]),
+                    },
                     motion_lag: shown.captured.map(|_| now - shown.time),
                 };
                 self.sources.insert(id, source);
@@ -157,7 +171,13 @@ impl SkinningActor {
         });
     }
 
-    fn poll_shown(&mut self, now: Seconds, id: MemberId, member: &Member) -> Option<Shown> {
+    fn poll_shown(
+        &mut self,
+        now: Seconds,
+        id: MemberId,
+        member: &Member,
+        viewpoint: &Viewpoint,
+    ) -> Option<Shown> {
         let person = self.people.get_mut(&id)?;
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         let freshness = person.playout.poll_pose(now, &mut timed)?;
@@ -179,8 +199,21 @@ impl SkinningActor {
             self.playout_latency.record((now - captured - person.transit).max(0.0));
         }
         let mouth = self.wiring.mouths.load().get(&id).copied();
-        person.jaw.handle_pose(now, mouth, &mut timed.pose);
-        let world = avatar.rig.skeleton.forward_kinematics(&timed.pose);
+        let eyes = member.place.room_from_person() * avatar.rig.skeleton.posed_eyes(&timed.pose);
+        let Direction { target, role, is_near } =
+            self.attention.direct(id, &eyes, viewpoint, self.wiring.listener.load().origin());
+        let input = FaceInput {
+            tracked: &tracked,
+            mouth,
+            target,
+            role,
+            is_live: freshness == Freshness::Live,
+            is_near,
+            is_tracked_only: self.wiring.is_tracked_only,
+        };
+        let animator = person.animator.get_or_insert_with(|| FaceAnimator::new(id.into()));
+        let face = animator.handle_frame(now, &input, &mut timed.pose);
+        let world = avatar.rig.skeleton.forward_kinematics(&without_morphed_bones(&timed.pose, avatar));
         Some(Shown {
             id,
             name: member.name.clone(),
@@ -196,7 +229,7 @@ impl SkinningActor {
             capsules: capsules.clone(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
             pose: timed.pose,
-            face: tracked.face,
+            face,
             tracked_regions: tracked.regions,
             palette: Palette::new(&avatar.rig, &world),
         })

@@ -1,6 +1,7 @@
 //! The viewer's playout buffer, joint physics and skinning palette. Internal: its interface may change.
 
 mod actor;
+mod attention;
 mod capsules;
 mod delay_estimator;
 mod face_playout;
@@ -12,6 +13,7 @@ mod quantisation_filter;
 mod ragdoll;
 
 pub use actor::{SkinningActor, SkinningSample, SkinningWiring};
+pub use attention::{Attention, Direction};
 pub use face_playout::FacePlayout;
 pub use physics::Physics;
 pub use playout::{Freshness, Playout};

@@ -6,7 +6,7 @@ use bodycast_schemas::constants::voice::{MAX_CLOCK_DRIFT, OPUS_COMPLEXITY, SILEN
 use bytes::Bytes;
 use ropus::{Application, Bitrate, Channels, Encoder};
 
-use crate::{FRAME, MouthEnvelope, RATE, VoiceActivityDetector, decibels, duration_of};
+use crate::{FRAME, LipSync, RATE, VoiceActivityDetector, decibels, duration_of};
 
 /// Bits a second.
 const BITRATE: u32 = 24_000;
@@ -21,7 +21,7 @@ pub struct VoiceEncoder {
     detector: VoiceActivityDetector,
     /// The last frame, if it was not sent. Words begin softly, so it goes out before one that is loud.
     unsent: Option<CodedVoice>,
-    envelope: MouthEnvelope,
+    lips: LipSync,
     /// As of the last frame.
     pub last: OwnVoice,
 }
@@ -41,7 +41,7 @@ impl Default for VoiceEncoder {
             sequence: 0,
             detector: VoiceActivityDetector::default(),
             unsent: None,
-            envelope: MouthEnvelope::default(),
+            lips: LipSync::default(),
             last: OwnVoice { level: Some(SILENCE_LEVEL), mouth: None },
         }
     }
@@ -86,8 +86,8 @@ impl VoiceEncoder {
             loudness: -level as u8,
             payload: Bytes::copy_from_slice(&payload[..length]),
         };
-        let opening = self.envelope.handle_level(if is_muted { SILENCE_LEVEL } else { level });
-        self.last = OwnVoice { level: Some(level), mouth: is_sent.then_some(opening) };
+        let mouth = self.lips.handle_frame(&self.frame, 0.0);
+        self.last = OwnVoice { level: Some(level), mouth: is_sent.then_some(mouth) };
         if is_sent {
             if let Some(onset) = self.unsent.take() {
                 send(onset);

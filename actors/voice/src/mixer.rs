@@ -6,7 +6,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedVoice, MemberId, Mouths, Received, Rigid, RigidExt, Vec3, VoiceSources};
 use bodycast_schemas::constants::voice::{FRAME, LIMITER_KNEE, MAX_SPEAKERS};
 
-use crate::{JitterBuffer, MouthEnvelope, Panner, Played, decibels};
+use crate::{JitterBuffer, LipSync, Panner, Played};
 
 /// Samples that are mixed at a time: 5 ms.
 pub const BLOCK: usize = FRAME / 4;
@@ -17,7 +17,7 @@ struct Speaker {
     /// Samples of it that have been played.
     used: usize,
     panner: Panner,
-    envelope: MouthEnvelope,
+    lips: LipSync,
     last_arrival: Seconds,
 }
 
@@ -40,7 +40,7 @@ impl Mixer {
                 frame: [0.0; FRAME],
                 used: FRAME,
                 panner: Panner::default(),
-                envelope: MouthEnvelope::default(),
+                lips: LipSync::default(),
                 last_arrival: arrived,
             })
         });
@@ -76,7 +76,7 @@ impl Mixer {
                 };
                 on_frame(id, played);
                 speaker.used = 0;
-                self.mouths.insert(id, speaker.envelope.handle_level(decibels(&speaker.frame)));
+                self.mouths.insert(id, speaker.lips.handle_frame(&speaker.frame, self.output_latency));
             }
             let position = source.map_or(Vec3::z(), |source| listener.unapply(source.head));
             speaker.panner.mix(position, &speaker.frame[speaker.used..][..BLOCK], &mut out);

@@ -65,7 +65,7 @@ fn hear_through(
         });
         heard.left.extend(out.map(|[left, _]| left));
         heard.right.extend(out.map(|[_, right]| right));
-        heard.mouths.push(mixer.mouths().get(&1).copied());
+        heard.mouths.push(mixer.mouths().get(&1).map(|mouth| mouth.opening));
     }
     heard
 }

@@ -8,7 +8,7 @@ use bodycast_protocol::RoomUrl;
 use clap::Args;
 
 use super::values::{Link, address, name, picture_file, seconds};
-use super::{Sources, Transport, ViewMode};
+use super::{Framing, Sources, Transport, ViewMode};
 
 #[derive(Args)]
 pub struct Join {
@@ -53,6 +53,12 @@ pub struct Join {
     /// How to show the room [default: xr with --motion xr, a window with --motion walk, otherwise none]
     #[arg(long)]
     pub view: Option<ViewMode>,
+    /// What a window shows at first; F switches
+    #[arg(long, default_value = "auto")]
+    pub framing: Framing,
+    /// Make up no lips, blinks or glances for faces that no tracker follows
+    #[arg(long)]
+    pub tracked_faces_only: bool,
     /// In a headset, stand at your avatar's height while you sit
     #[arg(long)]
     pub seated: bool,

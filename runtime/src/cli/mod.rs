@@ -179,6 +179,27 @@ pub enum ViewMode {
     None,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Framing {
+    /// The conversation while there are at most six others, and otherwise the room
+    Auto,
+    /// Each person's head and shoulders in a tile
+    Conversation,
+    /// The room, from where you stand
+    Room,
+}
+
+#[cfg(feature = "viewer")]
+impl From<Framing> for bodycast_display::conversation::Framing {
+    fn from(framing: Framing) -> Self {
+        match framing {
+            Framing::Auto => Self::Auto,
+            Framing::Conversation => Self::Conversation,
+            Framing::Room => Self::Room,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
@@ -193,6 +214,9 @@ pub struct Demo {
     /// How to show the room [default: a window if this is a terminal on a desktop, otherwise none]
     #[arg(long)]
     pub view: Option<ViewMode>,
+    /// Make up no lips, blinks or glances for faces that no tracker follows
+    #[arg(long)]
+    pub tracked_faces_only: bool,
     /// Where to draw the room as the viewer last saw it [default: bodycast-demo.png]
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,

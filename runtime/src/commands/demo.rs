@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use bodycast_display::MainThread;
+use bodycast_display::conversation::Framing;
+use bodycast_display::{MainThread, ViewSettings};
 use bodycast_figure::PEOPLE;
 use bodycast_formats::{check_writable, write_png};
 use bodycast_mesh::Picks;
@@ -73,6 +74,7 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
             voice: Voice { wants_speakers: viewing.is_some(), ..Voice::default() },
             viewing,
             with_physics: true,
+            tracked_faces_only: options.tracked_faces_only,
             ..ParticipantConfig::default()
         };
         Participant::enter(&room, config, process)
@@ -91,12 +93,14 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
         Some(watcher) => watcher,
         None => {
             let body = Sending::new(&scans[0].1.packed, None, None);
-            enter(
-                "Viewer",
-                Some(body),
-                device.map(|device| Viewing { device, is_seated: false, starts_apart: true }),
-            )
-            .await?
+            // Whole bodies are what there is to see here.
+            let settings = ViewSettings {
+                is_seated: false,
+                framing: Framing::Room,
+                is_tracked_only: options.tracked_faces_only,
+            };
+            enter("Viewer", Some(body), device.map(|device| Viewing { device, settings, starts_apart: true }))
+                .await?
         }
     };
     ops.server.get_or_init(|| server.clone());

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use bodycast_client::Cache;
-use bodycast_display::{MainThread, VmcOut};
+use bodycast_display::{MainThread, ViewSettings, VmcOut};
 use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
 use bodycast_model::Notice;
@@ -89,6 +89,11 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         .clone()
         .or_else(|| Some(dirs::cache_dir()?.join("bodycast")))
         .filter(|_| !options.no_cache);
+    let settings = ViewSettings {
+        is_seated: options.seated,
+        framing: options.framing.into(),
+        is_tracked_only: options.tracked_faces_only,
+    };
     let config = ParticipantConfig {
         name: options.name.clone(),
         prefix: String::new(),
@@ -96,12 +101,13 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         transport: options.transport.into(),
         cache: cache.as_deref().map(Cache::new),
         with_physics: !options.no_physics,
+        tracked_faces_only: options.tracked_faces_only,
         joints_file: options.joints.clone(),
         faces_file: options.faces.clone(),
         vmc_out,
         voice,
         recording: options.record.clone(),
-        viewing: device.map(|device| Viewing { device, is_seated: options.seated, starts_apart: false }),
+        viewing: device.map(|device| Viewing { device, settings, starts_apart: false }),
     };
     let me = Participant::enter(&options.url, config, process).await?;
     let mut companions = Vec::new();

@@ -50,6 +50,8 @@ pub struct ParticipantConfig {
     pub transport: Transport,
     pub cache: Option<Cache>,
     pub with_physics: bool,
+    /// Nothing of the others' faces is made up.
+    pub tracked_faces_only: bool,
     pub joints_file: Option<PathBuf>,
     pub faces_file: Option<PathBuf>,
     pub vmc_out: Option<Arc<VmcOut>>,
@@ -146,7 +148,10 @@ impl Participant {
             stand_in,
             with_physics: config.with_physics,
             listener: voice.listener,
+            viewpoint: voice.viewpoint,
             mouths: voice.mouths,
+            own_voice: voice.own,
+            is_tracked_only: config.tracked_faces_only,
             sources: voice.sources,
             shown: display.samples(),
         };

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use bodycast_client::Link;
-use bodycast_display::{Device, LinkState, LocalViewerState, Wiring};
+use bodycast_display::{Device, LinkState, LocalViewerState, ViewSettings, Wiring};
 use bodycast_figure::pavilion;
 use bodycast_formats::gltf::parse_scenery;
 use bodycast_model::math::yaw;
@@ -28,7 +28,7 @@ pub fn onlooker() -> Rigid {
 
 pub struct Viewing {
     pub device: Device,
-    pub is_seated: bool,
+    pub settings: ViewSettings,
     /// Starts facing the group, as a watcher does, rather than in their own place.
     pub starts_apart: bool,
 }
@@ -49,7 +49,7 @@ impl Viewing {
         let start = start.unwrap_or_else(onlooker);
         tokio::spawn(fetch_surroundings(link.clone(), scenery.clone()));
         let avatar = avatars.as_ref().map(|avatars| avatars.borrow().clone());
-        let viewer = Arc::new(Mutex::new(LocalViewerState::new(start, avatar, scenery, self.is_seated)));
+        let viewer = Arc::new(Mutex::new(LocalViewerState::new(start, avatar, scenery, self.settings)));
 
         Wiring {
             device: self.device,
@@ -67,6 +67,7 @@ impl Viewing {
             own_avatar: avatars,
             own_voice: voice.own.clone(),
             listener: voice.listener.clone(),
+            viewpoint: voice.viewpoint.clone(),
             is_muted: voice.is_muted.clone(),
             closed: process.quit(),
         }

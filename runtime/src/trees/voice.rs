@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use bodycast_client::Link;
 use bodycast_formats::wav::StereoWriter;
-use bodycast_model::{CodedVoice, Mouths, OwnVoice, Rigid, VoiceSources};
+use bodycast_model::{CodedVoice, Mouths, OwnVoice, Rigid, Viewpoint, VoiceSources};
 use bodycast_supervisor::{Mailbox, Outlet, Snapshot, Spec, mailbox};
 use bodycast_voice::{
     CaptureWiring, MixedBlock, PlaybackWiring, RATE, Speech, VoiceCapture, VoicePlayback, WavSink,
@@ -22,6 +22,7 @@ const FILE_RING: usize = 2048;
 #[derive(Clone, Default)]
 pub struct VoiceSnapshots {
     pub listener: Snapshot<Rigid>,
+    pub viewpoint: Snapshot<Viewpoint>,
     pub sources: Snapshot<VoiceSources>,
     pub mouths: Snapshot<Mouths>,
     pub own: Snapshot<OwnVoice>,

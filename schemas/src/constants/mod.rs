@@ -1,6 +1,8 @@
 //! Numbers that the native client and the page share. `npm run generate` in `runtime/web` writes the page's copy,
 //! so each file holds only comments and one-line constants. Times are in seconds and lengths in metres.
 
+pub mod animation;
+pub mod conversation;
 pub mod face_stream;
 pub mod ik;
 pub mod locomotion;

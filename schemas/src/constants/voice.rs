@@ -88,6 +88,31 @@ pub const MOUTH_ATTACK: f32 = 0.025;
 /// The time constant with which it shuts.
 pub const MOUTH_RELEASE: f32 = 0.05;
 
+/// Five vowels, closed lips, fricatives and other consonants, as in `expressions.json`.
+pub const VISEME_COUNT: usize = 8;
+/// The vowels come first.
+pub const VOWEL_COUNT: usize = 5;
+/// Where closed lips are among them.
+pub const CLOSED_VISEME: usize = 5;
+/// Samples that are averaged into one for the filter bank, which leaves 8 kHz.
+pub const VISEME_DECIMATION: usize = 3;
+/// Decibels below a frame's level, or below the speaker's recent peak, past which all is the same to the model.
+pub const VISEME_RANGE: f32 = 50.0;
+/// The least that that peak can be. Quieter speech would not be sent.
+pub const MIN_VISEME_PEAK: f32 = -48.0;
+/// The share of the way to each frame that the model's memory of the last few goes.
+pub const VISEME_MEMORY: f32 = 0.4;
+/// Scores are multiplied by this, since a mix of all the likely shapes would be a mumble.
+pub const VISEME_CONTRAST: f32 = 1.8;
+/// The time constant of each. Lips round slowly and stay round through consonants, but shut at once.
+pub const VISEME_LAGS: [f32; 8] = [0.028, 0.03, 0.04, 0.028, 0.04, 0.015, 0.025, 0.025];
+/// Decibels under the peak at which a vowel would not move the mouth at all, so that stressed ones move it most.
+pub const VOWEL_RANGE: f32 = 45.0;
+/// How long smoothing and drawing take. Lips are held back by as much as the speakers take longer than this.
+pub const LIP_LEAD: f64 = 0.06;
+/// The most frames that they are held back. Any more, and the hangover would not cover the end of a word.
+pub const MAX_LIP_DELAY: usize = 14;
+
 /// Radians, for a mouth that is wide open in speech. Lips that were scanned shut cannot part, so it is modest.
 pub const JAW_OPENING: f32 = 0.09;
 /// How far each of the vowels a, i, u, e and o opens the jaw.

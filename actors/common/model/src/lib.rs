@@ -2,6 +2,7 @@
 //!
 //! Unless a field says otherwise: metres, right-handed, +Y up; a body faces +Z and its left is +X.
 
+pub mod animation;
 mod avatar;
 mod blendshape;
 mod bone;
@@ -29,6 +30,7 @@ mod texture;
 mod texture_update;
 mod token_bucket;
 mod tracking;
+mod viewpoint;
 mod voice;
 
 pub use avatar::{
@@ -59,4 +61,5 @@ pub use texture::{MAX_TEXELS, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFo
 pub use texture_update::{MAX_PATCHES, Patch, TextureUpdate};
 pub use token_bucket::{RateLimit, TokenBucket};
 pub use tracking::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking};
-pub use voice::{CodedVoice, Mouths, OwnVoice, VoiceSource, VoiceSources};
+pub use viewpoint::{CloseUp, Viewpoint};
+pub use voice::{CodedVoice, Mouth, Mouths, OwnVoice, VoiceSource, VoiceSources};

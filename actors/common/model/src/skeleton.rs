@@ -44,6 +44,16 @@ impl Skeleton {
         (self.offsets[Side::Left.eye()] + self.offsets[Side::Right.eye()]) / 2.0
     }
 
+    /// Between the eyes in that pose, facing as the head does, in the person's own space.
+    pub fn posed_eyes(&self, pose: &Pose) -> Rigid {
+        let mut eyes = Rigid::from(self.eyes());
+        for bone in std::iter::successors(Some(Bone::HEAD), |bone| bone.parent()) {
+            let offset = if bone == Bone::HIPS { pose.hips } else { self.offsets[bone] };
+            eyes = Rigid::at(offset, pose.rotations[bone]) * eyes;
+        }
+        eyes
+    }
+
     pub fn eye_height(&self) -> f32 {
         (self.rest_position(Bone::HEAD) + self.eyes()).y
     }

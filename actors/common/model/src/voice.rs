@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use bodycast_schemas::constants::voice::VISEME_COUNT;
 use bytes::Bytes;
 
 use crate::clock::Seconds;
@@ -25,8 +26,17 @@ impl CodedVoice {
 /// Where each person's voice comes from, as they are shown.
 pub type VoiceSources = HashMap<MemberId, VoiceSource>;
 
-/// How far what is being heard opens each mouth, from 0 to 1. Those who are silent are not listed.
-pub type Mouths = HashMap<MemberId, f32>;
+/// What a voice does to its speaker's mouth. Each is from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Mouth {
+    /// By loudness alone, for a jaw that is only a bone.
+    pub opening: f32,
+    /// Of those in `schemas/expressions.json`.
+    pub visemes: [f32; VISEME_COUNT],
+}
+
+/// For what is being heard. Those who are silent are not listed.
+pub type Mouths = HashMap<MemberId, Mouth>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct VoiceSource {
@@ -40,5 +50,5 @@ pub struct VoiceSource {
 pub struct OwnVoice {
     /// Decibels relative to full scale. `None` with nothing to speak from.
     pub level: Option<f32>,
-    pub mouth: Option<f32>,
+    pub mouth: Option<Mouth>,
 }

@@ -53,6 +53,11 @@ impl Eye {
     }
 
     pub(super) fn camera(&self) -> Camera {
+        self.camera_beyond(NEAR_PLANE)
+    }
+
+    /// It sees nothing that is nearer than `near`.
+    pub(super) fn camera_beyond(&self, near: f32) -> Camera {
         let half = (self.edges[1] - self.edges[0]) / 2.0;
         let middle = (self.edges[1] + self.edges[0]) / 2.0;
         // There is no far plane: depth runs from 1 at the near plane to 0 at infinity, which suits floats best.
@@ -60,7 +65,7 @@ impl Eye {
         let projection = Matrix4::new(
             1.0 / half.x, 0.0, middle.x / half.x, 0.0,
             0.0, 1.0 / half.y, middle.y / half.y, 0.0,
-            0.0, 0.0, 0.0, NEAR_PLANE,
+            0.0, 0.0, 0.0, near,
             0.0, 0.0, -1.0, 0.0,
         );
         #[rustfmt::skip]

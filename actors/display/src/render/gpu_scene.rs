@@ -12,7 +12,7 @@ use super::async_cache::{AsyncCache, ByAddress};
 use super::figure::FigureUniform;
 use super::label::Label;
 use super::upload::{GpuImage, Mesh, Uploader};
-use super::{Figure, Panel, Scene, Stroke};
+use super::{Caption, Figure, Panel, Scene, Stroke};
 
 /// A full room, and the viewer.
 pub const MOST_FIGURES: usize = 1024;
@@ -39,6 +39,7 @@ impl Quad {
 }
 
 pub struct FigureDraw {
+    pub id: Option<MemberId>,
     pub meshes: Arc<Vec<Mesh>>,
     pub centre: Vec3,
     /// Of a ball that holds it and its shadow.
@@ -117,11 +118,14 @@ impl GpuScene {
         for (_, figure) in &figures {
             self.add_figure(figure, last_drawn.remove(&figure.id));
         }
-        for &(distance, figure) in figures.iter().rev() {
+        for &(distance, figure) in figures.iter().rev().filter(|_| !scene.is_conversation()) {
             self.add_tag(figure, viewer, distance);
         }
+        for caption in &scene.captions {
+            self.add_caption(caption);
+        }
         self.add_panel(scene.panel.as_ref());
-        let spare = MOST_QUADS - self.draw_list.quads.len();
+        let spare = if scene.is_conversation() { 0 } else { MOST_QUADS - self.draw_list.quads.len() };
         self.draw_list.quads.extend(scene.strokes.iter().take(spare).map(Quad::stroke));
 
         self.sceneries.end_frame();
@@ -145,6 +149,7 @@ impl GpuScene {
             )
         });
         self.draw_list.draws.push(FigureDraw {
+            id: figure.id,
             meshes: meshes.clone(),
             centre: figure.room_from_person.apply(figure.joints[Bone::HIPS]),
             radius: 1.3 * avatar.rig.skeleton.eye_height(),
@@ -156,16 +161,7 @@ impl GpuScene {
 
     fn add_tag(&mut self, figure: &Figure<'_>, viewer: Vec3, distance: f32) {
         let Some(name) = figure.name else { return };
-        // Both are kept ready, so that the tag never blinks.
-        let [plain, highlighted] = [false, true].map(|is_highlighted| {
-            self.picture(Label {
-                text: name.clone(),
-                line_height: TAG_PIXELS,
-                is_monospaced: false,
-                is_highlighted,
-            })
-        });
-        let picture = highlighted.filter(|_| figure.is_speaking).or(plain);
+        let picture = self.name_picture(name, TAG_PIXELS, figure.is_speaking);
         let Some(picture) =
             picture.filter(|_| distance < FURTHEST_TAG && self.active_avatars.contains_key(&figure.id))
         else {
@@ -181,6 +177,33 @@ impl GpuScene {
             false,
         ));
         self.draw_list.cards.push(picture);
+    }
+
+    fn add_caption(&mut self, caption: &Caption) {
+        let Some(picture) = self.name_picture(&caption.text, caption.line_height, caption.is_highlighted)
+        else {
+            return;
+        };
+        let half = picture.pixels * caption.metres_per_pixel.min(caption.widest / picture.pixels.x) / 2.0;
+        self.draw_list.quads.push(Quad::card(
+            &(caption.foot * Rigid::translation(0.0, half.y, 0.0)),
+            half,
+            true,
+        ));
+        self.draw_list.cards.push(picture);
+    }
+
+    fn name_picture(
+        &mut self,
+        name: &Arc<str>,
+        line_height: u32,
+        is_speaking: bool,
+    ) -> Option<Arc<GpuImage>> {
+        // Both are kept ready, so that it never blinks.
+        let [plain, highlighted] = [false, true].map(|is_highlighted| {
+            self.picture(Label { text: name.clone(), line_height, is_monospaced: false, is_highlighted })
+        });
+        highlighted.filter(|_| is_speaking).or(plain)
     }
 
     fn add_panel(&mut self, panel: Option<&Panel>) {

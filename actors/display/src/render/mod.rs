@@ -9,10 +9,11 @@ mod label;
 mod morphs;
 mod offscreen;
 mod pipelines;
+mod portraits;
 mod scene;
 mod upload;
 
-use bodycast_model::{RigidExt, Vec3};
+use bodycast_model::{RigidExt, Vec2, Vec3};
 use bodycast_schemas::constants::morph::FACE_RANGE;
 use bytemuck::{bytes_of, cast_slice};
 use wgpu::{
@@ -24,14 +25,17 @@ use self::eye::{Camera, CameraUniform, Reflection};
 use self::figure::FigureUniform;
 pub use self::gpu::Gpu;
 pub(crate) use self::gpu::{flat_texture, new_instance};
-use self::gpu_scene::{GpuScene, MOST_FIGURES, MOST_QUADS, Quad};
+use self::gpu_scene::{FigureDraw, GpuScene, MOST_FIGURES, MOST_QUADS, Quad};
 pub use self::offscreen::Offscreen;
 use self::pipelines::{DEPTH, Pipelines, SAMPLES};
-pub use self::scene::{Figure, Panel, Scene, Stroke};
+use self::portraits::{MOST_PORTRAITS, set_layer};
+pub use self::scene::{Caption, Figure, Panel, Portrait, Scene, Stroke};
 use self::upload::{LAST_FACE_LEVEL, LEVEL_ERRORS, Mesh, Uploader};
 
 /// Two eyes, each with its reflection.
-const CAMERAS: u32 = 4;
+const EYE_CAMERAS: u32 = 4;
+/// A portrait takes two.
+const CAMERAS: u32 = EYE_CAMERAS + 2 * MOST_PORTRAITS as u32;
 /// No device needs uniforms further apart than this.
 const CAMERA_STRIDE: u32 = 256;
 
@@ -120,8 +124,16 @@ impl Renderer {
         let size = [views[0].1.texture().width(), views[0].1.texture().height()];
         let attachments = self.attachments_of(size);
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        for (&(eye, target), slot) in views.iter().zip((0..CAMERAS).step_by(2)) {
+        for (&(eye, target), slot) in views.iter().zip((0..EYE_CAMERAS).step_by(2)) {
             let camera = eye.camera();
+            let screen = Vec2::from(size.map(|pixels| pixels as f32));
+            if scene.is_conversation() {
+                let mut pass = begin_pass(&mut encoder, &attachments, false, Some(target));
+                self.draw_portraits(&mut pass, &scene.portraits, screen);
+                self.look_through(&mut pass, &camera, slot);
+                self.draw_quads(&mut pass);
+                continue;
+            }
             let focal_length = eye.focal_length(size[1]);
             let reflection = scene.mirror.and_then(|mirror| camera.reflected(&mirror, size));
             if let Some(Reflection { camera, scissor: [x, y, width, height] }) = &reflection {
@@ -131,6 +143,7 @@ impl Renderer {
                 self.draw_room(&mut pass, camera, focal_length, false);
             }
             let mut pass = begin_pass(&mut encoder, &attachments, reflection.is_some(), Some(target));
+            set_layer(&mut pass, Vec2::zeros(), screen, 0);
             self.look_through(&mut pass, &camera, slot);
             if reflection.is_some() {
                 // It writes depth, so the reflection stays wherever nothing is in front of the glass.
@@ -140,6 +153,7 @@ impl Renderer {
             }
             self.draw_room(&mut pass, &camera, focal_length, true);
             self.draw_quads(&mut pass);
+            self.draw_portraits(&mut pass, &scene.portraits, screen);
         }
         self.gpu.queue.submit([encoder.finish()]);
     }
@@ -167,10 +181,25 @@ impl Renderer {
     }
 
     fn draw_room(&self, pass: &mut RenderPass<'_>, camera: &Camera, focal_length: f32, is_direct: bool) {
+        self.draw_figures(pass, camera, focal_length, is_direct, |_| true);
+        self.draw_surroundings(pass);
+    }
+
+    fn draw_figures(
+        &self,
+        pass: &mut RenderPass<'_>,
+        camera: &Camera,
+        focal_length: f32,
+        is_direct: bool,
+        is_wanted: impl Fn(&FigureDraw) -> bool,
+    ) {
         let draw_list = &self.gpu_scene.draw_list;
         let pipelines = &self.pipelines;
-        for (figure, number) in
-            draw_list.draws.iter().zip(0..).filter(|(figure, _)| camera.sees(figure.centre, figure.radius))
+        for (figure, number) in draw_list
+            .draws
+            .iter()
+            .zip(0..)
+            .filter(|(figure, _)| is_wanted(figure) && camera.sees(figure.centre, figure.radius))
         {
             // The coarsest that is out by under a pixel, from its nearest side.
             let distance = (figure.centre - camera.position).norm() - 1.0;
@@ -188,6 +217,11 @@ impl Renderer {
                 draw_mesh(pass, mesh, level, instance);
             }
         }
+    }
+
+    fn draw_surroundings(&self, pass: &mut RenderPass<'_>) {
+        let draw_list = &self.gpu_scene.draw_list;
+        let pipelines = &self.pipelines;
         for mesh in draw_list.props.iter().flat_map(|props| props.iter()) {
             pass.set_pipeline(pipelines.props.select(mesh.material.is_cut_out));
             draw_mesh(pass, mesh, 0, 0);

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Face, MemberId, PerBone, Pose, Rigid, Scenery, Shown, Vec2, Vec3};
 
+use super::Eye;
+
 #[derive(Default)]
 pub struct Scene<'a> {
     pub scenery: Option<&'a Arc<Scenery>>,
@@ -13,11 +15,18 @@ pub struct Scene<'a> {
     /// The middle of its glass, which faces +Z.
     pub mirror: Option<Rigid>,
     pub panel: Option<Panel>,
+    /// For a flat screen. If any is of someone else, they are drawn instead of the room.
+    pub portraits: Vec<Portrait>,
+    pub captions: Vec<Caption>,
 }
 
 impl Scene<'_> {
     /// Half the mirror's width and height.
     pub const MIRROR: Vec2 = Vec2::new(0.75, 1.05);
+
+    pub(super) fn is_conversation(&self) -> bool {
+        self.portraits.iter().any(|portrait| portrait.id.is_some())
+    }
 }
 
 pub struct Figure<'a> {
@@ -70,4 +79,29 @@ pub struct Panel {
     /// Pixels from one line to the next.
     pub line_height: u32,
     pub metres_per_pixel: f32,
+}
+
+/// One figure, in a part of the screen and in front of whatever is really behind it.
+pub struct Portrait {
+    /// `None` for the viewer's own, which lies over everything else and shows nobody else.
+    pub id: Option<MemberId>,
+    pub eye: Eye,
+    /// From there to the figure's eyes.
+    pub distance: f32,
+    /// In pixels from the top left.
+    pub corner: Vec2,
+    pub size: Vec2,
+}
+
+/// A name that nothing hides.
+pub struct Caption {
+    pub text: Arc<str>,
+    /// The middle of its lower edge. It faces +Z.
+    pub foot: Rigid,
+    /// In pixels.
+    pub line_height: u32,
+    pub metres_per_pixel: f32,
+    /// A longer one is made smaller.
+    pub widest: f32,
+    pub is_highlighted: bool,
 }

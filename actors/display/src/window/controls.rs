@@ -1,6 +1,6 @@
 //! What keys, the mouse and gamepads do.
 
-use bodycast_model::Vec3;
+use bodycast_model::{Vec2, Vec3};
 use bodycast_schemas::constants::locomotion::{RUNNING_SPEED, WALKING_SPEED};
 
 use super::input::{FrameInput, Toggle};
@@ -19,9 +19,15 @@ impl Controls {
 
     pub fn handle_input(&mut self, elapsed: f32, input: &FrameInput, viewer: &mut LocalViewerState) {
         let eyes = viewer.own_eyes().unwrap_or_else(|| Vec3::y() * viewer.eye_height());
+        if input.push != Vec2::zeros() || input.turn != Vec2::zeros() {
+            viewer.framing.leave();
+        }
         let locomotion = &mut viewer.locomotion;
         FlatCamera::follow_eyes(elapsed, eyes, locomotion);
-        self.camera.look(input.look, locomotion);
+        // Among the tiles, the mouse would turn them round without their seeing it.
+        if !viewer.framing.is_conversation() {
+            self.camera.look(input.look, locomotion);
+        }
         self.camera.turn(elapsed, input.turn, locomotion);
         locomotion.walk(elapsed, input.push, if input.is_running { RUNNING_SPEED } else { WALKING_SPEED });
         for &toggle in &input.toggles {
@@ -31,6 +37,10 @@ impl Controls {
 
     fn handle_toggle(&mut self, toggle: Toggle, viewer: &mut LocalViewerState) {
         let flag = match toggle {
+            Toggle::Framing => return viewer.framing.toggle(),
+            Toggle::ThirdPerson | Toggle::Mirror if viewer.framing.is_conversation() => {
+                return viewer.framing.leave();
+            }
             Toggle::Mirror => return viewer.toggle_mirror(),
             Toggle::ThirdPerson if viewer.avatar.is_none() => return,
             Toggle::ThirdPerson => &mut viewer.is_third_person,

@@ -21,6 +21,7 @@ impl Gamepads {
         let Some(pads) = &mut self.0 else { return };
         while let Some(event) = pads.next_event() {
             input.toggles.extend(match event.event {
+                EventType::ButtonPressed(Button::Start, _) => Some(Toggle::Framing),
                 EventType::ButtonPressed(Button::North, _) => Some(Toggle::ThirdPerson),
                 EventType::ButtonPressed(Button::West, _) => Some(Toggle::Mirror),
                 EventType::ButtonPressed(Button::East, _) => Some(Toggle::Mute),

@@ -13,6 +13,7 @@ pub const HELP: &str = "\
 W A S D  walk; Shift runs
 Arrows   walk and turn
 Mouse    click to look; Esc lets go
+F        faces, or the room
 V        first or third person
 M        mirror
 T        mute, or talk again
@@ -23,6 +24,7 @@ H        this help";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Toggle {
+    Framing,
     ThirdPerson,
     Mirror,
     Mute,
@@ -72,6 +74,7 @@ impl WindowInput {
         self.held.insert(key);
         self.toggles.truncate(MOST_TOGGLES);
         self.toggles.push(match key {
+            KeyCode::KeyF => Toggle::Framing,
             KeyCode::KeyV => Toggle::ThirdPerson,
             KeyCode::KeyM => Toggle::Mirror,
             KeyCode::KeyT => Toggle::Mute,

@@ -1,5 +1,6 @@
 //! The room in a window.
 
+mod close_ups;
 mod controls;
 mod desktop;
 #[cfg(feature = "gamepad")]
@@ -8,16 +9,17 @@ mod input;
 
 use std::time::{Duration, Instant};
 
-use bodycast_model::Rigid;
+use bodycast_model::{Rigid, RigidExt, Vec2};
 use wgpu::CurrentSurfaceTexture;
 
+use self::close_ups::{CloseUps, Glass};
 use self::controls::Controls;
 use self::desktop::Canvas;
 pub use self::desktop::{Desktop, MainThread};
-use crate::ScreenError;
 use crate::render::{Eye, Gpu, Panel, Renderer};
 use crate::screen::{FrameContext, Readiness, Screen};
 use crate::steering::{CameraPose, FlatCamera};
+use crate::{LocalViewerState, ScreenError};
 
 /// In points.
 const LINE_HEIGHT: f32 = 17.0;
@@ -45,6 +47,7 @@ pub struct WindowScreen {
     renderer: Renderer,
     desktop: Desktop,
     controls: Controls,
+    close_ups: CloseUps,
     last_frame: Instant,
     #[cfg(feature = "gamepad")]
     gamepads: gamepad::Gamepads,
@@ -77,6 +80,7 @@ impl WindowScreen {
             gpu,
             desktop,
             controls,
+            close_ups: CloseUps::default(),
             last_frame: Instant::now(),
             #[cfg(feature = "gamepad")]
             gamepads: gamepad::Gamepads::open(),
@@ -87,7 +91,10 @@ impl WindowScreen {
     fn panel(&self, context: &FrameContext<'_>, eye: &Eye, scale: f32) -> Option<Panel> {
         let text = match (self.controls.shows_help, context.viewer.shows_stats) {
             (true, _) => format!("{}\n\n{}", context.text, input::HELP),
-            (_, true) => format!("{}\nH shows the keys", context.text),
+            (_, true) if context.viewer.framing.is_conversation() => {
+                format!("{}\nF shows the room, and H the keys", context.text)
+            }
+            (_, true) => format!("{}\nF shows faces, and H the keys", context.text),
             _ => Some(context.text.clone()).filter(|text| !text.is_empty())?,
         };
         let metres_per_pixel = 1.0 / eye.focal_length(self.config.height);
@@ -147,6 +154,7 @@ impl Screen for WindowScreen {
         let mut input = self.desktop.input.lock().poll_frame();
         #[cfg(feature = "gamepad")]
         self.gamepads.add_input(&mut input);
+        context.viewer.framing.handle_others(context.room.present().count());
         self.controls.handle_input(context.elapsed, &input, context.viewer);
         context.local_inputs.send(context.viewer.local_input(context.time, &context.place));
 
@@ -158,8 +166,23 @@ impl Screen for WindowScreen {
         let own = context.viewer.own_figure();
         let mut scene = context.viewer.scene(context.room, own.as_ref(), is_first_person);
         scene.panel = self.panel(&context, &eye, scale);
+        let glass = Glass {
+            size: Vec2::from(size.map(|pixels| pixels as f32)) / scale,
+            pixels_per_point: scale,
+            eye,
+        };
+        let viewer =
+            context.viewer.framing.is_conversation().then(|| context.viewer.locomotion.room_from_body());
+        self.close_ups.add_tiles(context.elapsed, viewer, &glass, &mut scene);
+        let self_view = self.close_ups.add_self_view(context.elapsed, &glass, &mut scene);
         self.renderer.draw(&scene, &[(eye, &target.texture.create_view(&Default::default()))]);
         self.gpu.queue.present(target);
+
+        let LocalViewerState { viewpoint, own_face, .. } = context.viewer;
+        viewpoint.camera = Some(room_from_camera.origin());
+        viewpoint.close_ups.clear();
+        viewpoint.close_ups.extend(self.close_ups.close_ups());
+        own_face.target = self_view.unwrap_or(own_face.target);
         Ok(())
     }
 }

@@ -8,6 +8,11 @@ import type { Pose } from "./pose";
 export class Jaw {
   private trackedUntil: Seconds = -Infinity;
 
+  /** Gives it back to the voice at once. */
+  forget(): void {
+    this.trackedUntil = -Infinity;
+  }
+
   /** Opens it by a tracker's jaw or vowels if there are some, and otherwise by the voice. */
   handlePose(now: Seconds, voice: number | undefined, pose: Pose): void {
     const jaw = pose.rotations[JAW];

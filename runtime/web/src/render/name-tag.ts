@@ -10,6 +10,9 @@ const HEIGHT_PER_METRE = 0.048;
 const SHORTEST = 0.06;
 const TALLEST = 0.34;
 
+/** Only cameras that enable it see tags. WebXR takes the two before it for the eyes. */
+export const TAG_LAYER = 3;
+
 const here = new Vector3();
 const eye = new Vector3();
 
@@ -29,6 +32,7 @@ export class NameTag {
     this.sprite = new Sprite(new SpriteMaterial({ map, depthWrite: false }));
     this.sprite.center.set(0.5, 0);
     this.sprite.renderOrder = 2;
+    this.sprite.layers.set(TAG_LAYER);
     this.sprite.onBeforeRender = (_renderer, _scene, camera) => this.fitTo(camera);
   }
 

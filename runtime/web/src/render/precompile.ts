@@ -5,7 +5,7 @@ import { PALETTE_LENGTH } from "../body/rig";
 import { MaterialRole } from "../generated/bodycast";
 import { personMaterial, propMaterial } from "./materials";
 import { morphTableOf } from "./morph-table";
-import { NameTag } from "./name-tag";
+import { NameTag, TAG_LAYER } from "./name-tag";
 import { Shadow } from "./shadow";
 import { newSky } from "./sky";
 
@@ -34,6 +34,7 @@ export function precompileShaders(renderer: WebGLRenderer): void {
   );
   scene.traverse((object) => (object.frustumCulled = false));
   const camera = new PerspectiveCamera();
+  camera.layers.enable(TAG_LAYER);
   // All are linked before any is waited for, so that the driver can work on several at once.
   renderer.compile(scene, camera);
   // Some drivers finish the job only at the first draw.

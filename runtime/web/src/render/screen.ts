@@ -1,6 +1,7 @@
 // The one canvas, which the lobby and then the room draw on.
 import { type PerspectiveCamera, type Scene, WebGLRenderer } from "three";
 import type { Seconds } from "../clock";
+import type { Rect } from "../conversation/layout";
 import { Problem } from "../problem";
 import { fieldOfView } from "./field-of-view";
 
@@ -18,7 +19,7 @@ export class Screen {
   private finest = FINEST_PIXEL_RATIO;
   private slowFrames = 0;
   private isStale = true;
-  private aspect = 1;
+  private whole: Rect = { x: 0, y: 0, width: 1, height: 1 };
 
   constructor(readonly canvas: HTMLCanvasElement) {
     try {
@@ -46,18 +47,32 @@ export class Screen {
   draw(scene: Scene, camera: PerspectiveCamera, [across, up]: readonly [number, number]): void {
     if (!this.renderer.xr.isPresenting) {
       if (this.isStale) this.resize();
-      camera.fov = fieldOfView(across, up, this.aspect);
-      camera.aspect = this.aspect;
+      camera.aspect = this.whole.width / this.whole.height;
+      camera.fov = fieldOfView(across, up, camera.aspect);
       camera.updateProjectionMatrix();
     }
     this.renderer.render(scene, camera);
+  }
+
+  /** Begins a frame that is all in parts. */
+  clear(): void {
+    if (this.isStale) this.resize();
+    this.renderer.clear();
+  }
+
+  /** What is drawn next fills that part of the canvas, or else all of it. */
+  confineTo(part: Rect | undefined): void {
+    const { x, y, width, height } = part ?? this.whole;
+    this.renderer.setViewport(x, this.whole.height - y - height, width, height);
+    this.renderer.setScissor(x, this.whole.height - y - height, width, height);
+    this.renderer.setScissorTest(part !== undefined);
   }
 
   private resize(): void {
     const width = this.canvas.clientWidth || 1;
     const height = this.canvas.clientHeight || 1;
     this.renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, this.finest));
-    this.aspect = width / height;
+    this.whole = { x: 0, y: 0, width, height };
     this.isStale = false;
   }
 }

@@ -1,7 +1,6 @@
 // Everyone else in the room.
 import type { Object3D } from "three";
 import type { DecodedAvatars } from "../avatar/decoded-avatars";
-import type { Rigid } from "../body/math";
 import { type Seconds, sleep } from "../clock";
 import { AVATAR_WAIT } from "../generated/constants/playout";
 import type { RosterListener } from "../link/link";
@@ -10,6 +9,7 @@ import type { Solver } from "../physics/physics";
 import type { WireRecord } from "../protocol/record";
 import { VoicePlayback } from "../voice/playback";
 import { Person, type Shown } from "./person";
+import type { Viewpoint } from "./viewpoint";
 
 /** How long it may take to learn that the room is empty. */
 const ROSTER_WAIT: Seconds = 0.3;
@@ -35,6 +35,10 @@ export class Crowd implements RosterListener {
     private readonly scene: Object3D,
     private readonly avatars: DecodedAvatars,
   ) {}
+
+  get size(): number {
+    return this.people.size;
+  }
 
   handleRoster(members: readonly Member[]): void {
     const present = new Set(members);
@@ -67,17 +71,16 @@ export class Crowd implements RosterListener {
     this.people.get(member)?.handleRecord(record, arrived);
   }
 
-  /** `listener` is the head that sees and hears them, which faces +Z. */
-  show(now: Seconds, listener: Rigid): Shown[] {
+  show(now: Seconds, viewpoint: Viewpoint): Shown[] {
     const everyone: Shown[] = [];
     for (const [member, person] of this.people) {
       const isOverdue = now - person.firstArrival > AVATAR_WAIT;
       const avatar =
         this.avatars.best(this.activeAvatarOf(member)) ?? (isOverdue ? this.avatars.pollStandIn() : undefined);
-      const shown = person.show(now, avatar, listener.position, this.solver);
+      const shown = person.show(now, avatar, viewpoint, this.solver);
       if (shown) everyone.push(shown);
     }
-    this.hearing.placeSpeakers(listener, (member) => this.people.get(member)?.speakerState);
+    this.hearing.placeSpeakers(viewpoint.listener, (member) => this.people.get(member)?.speakerState);
     this.firstFrame ??= now;
     const waited = now - this.firstFrame;
     const isMoving = everyone.some((shown) => shown.captured !== undefined);

@@ -1,9 +1,8 @@
 // Someone else in the room, from their records to their figure.
 import { type Object3D, Vector3 } from "three";
+import { AnimatedFigure } from "../animation/animated-figure";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD } from "../body/bones";
-import type { TrackedFace } from "../body/face";
-import { Jaw } from "../body/jaw";
 import type { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
@@ -22,11 +21,13 @@ import { PoseDecoder } from "../protocol/pose/decoder";
 import { FACE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { Figure } from "../render/figure";
 import type { VoicePlayback, SpeakerState } from "../voice/playback";
+import type { Viewpoint } from "./viewpoint";
 
 /** One person, drawn once. */
 export interface Shown {
   name: string;
   figure: Figure;
+  animated: AnimatedFigure;
   /** The instant shown, since their motion began. */
   time: Seconds;
   /** When that was captured, on the page's clock. Nothing while an old pose is being held. */
@@ -43,7 +44,7 @@ const hips = new Vector3();
 export class Person {
   firstArrival: Seconds = Infinity;
   readonly speakerState: SpeakerState;
-  private readonly jaw = new Jaw();
+  private readonly animated = new AnimatedFigure();
   private readonly decoder = new PoseDecoder();
   private readonly playout = new Playout();
   private readonly faceDecoder = new FaceDecoder();
@@ -93,12 +94,7 @@ export class Person {
     });
   }
 
-  /** Their face stream, at the instant that was last shown. */
-  get tracked(): TrackedFace {
-    return this.facePlayout.shown;
-  }
-
-  show(now: Seconds, avatar: Avatar | undefined, viewer: Vector3, solver: Solver | undefined): Shown | undefined {
+  show(now: Seconds, avatar: Avatar | undefined, viewpoint: Viewpoint, solver: Solver | undefined): Shown | undefined {
     const freshness = this.playout.pollPose(now, pose);
     if (this.fitted?.figure.avatar !== avatar) this.dispose();
     if (!freshness || !avatar) return undefined;
@@ -111,21 +107,27 @@ export class Person {
     if (this.placed?.place !== place) this.placed = { place, roomFromPerson: rigidAt(place) };
     const { time } = this.playout;
     this.facePlayout.pollFace(time);
+    const viewer = viewpoint.listener.position;
     const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
     const correction = physics.handlePose(time, pose, distance < COLLISION_RANGE ? solver : undefined);
-    const mouth = this.hearing.mouthOf(this.member);
-    this.jaw.handlePose(now, mouth, pose);
-    figure.show(pose, this.placed.roomFromPerson);
-    figure.label(name, mouth !== undefined);
+    const { animated } = this;
+    animated.name = name;
+    animated.input.tracked = this.facePlayout.shown;
+    animated.input.mouth = this.hearing.mouthOf(this.member);
+    animated.input.isLive = freshness === "live";
+    animated.show(now, figure, pose, this.placed.roomFromPerson, viewpoint.direct(animated));
+    figure.label(name, animated.isSpeaking);
+    this.speakerState.onScreen = viewpoint.tiles.tileOf(animated)?.voice;
     const captured = freshness === "live" ? motionBegan + time : undefined;
     this.placed.roomFromPerson.apply(this.speakerState.head.copy(figure.transforms[HEAD].position));
     this.speakerState.motionLag = captured === undefined ? undefined : now - time;
-    return { name, figure, time, captured, transit: this.transit, correction };
+    return { name, figure, animated, time, captured, transit: this.transit, correction };
   }
 
   dispose(): void {
     this.fitted?.figure.dispose();
     this.fitted?.physics.dispose();
     this.fitted = undefined;
+    this.animated.figure = undefined;
   }
 }

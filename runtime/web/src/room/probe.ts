@@ -1,5 +1,4 @@
 // `window.bodycast`: what the page shows, for scripts that measure it. It is the page's `join --joints`.
-import { HEAD, JAW } from "../body/bones";
 import type { Shown } from "./person";
 
 export interface ProbedFrame {
@@ -18,6 +17,8 @@ interface ProbedPerson {
   joints: number[];
   /** Radians open. */
   jaw: number;
+  /** As in a faces file: the weight of each of ARKit's blendshapes. */
+  face: number[];
 }
 
 declare global {
@@ -30,12 +31,13 @@ export function probeFrame(everyone: readonly Shown[], scriptMs: number, hasSolv
   window.bodycast?.onFrame?.({
     scriptMs,
     hasSolver,
-    people: everyone.map(({ name, time, captured, figure }) => ({
+    people: everyone.map(({ name, time, captured, figure, animated }) => ({
       name,
       time,
       isLive: captured !== undefined,
       joints: figure.transforms.flatMap(({ position }) => position.toArray()),
-      jaw: figure.transforms[JAW].rotation.angleTo(figure.transforms[HEAD].rotation),
+      jaw: animated.jaw,
+      face: [...animated.animator.face],
     })),
   });
 }

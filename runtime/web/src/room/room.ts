@@ -12,7 +12,7 @@ import type { WireRecord } from "../protocol/record";
 import type { Screen } from "../render/screen";
 import { LocalParticipant } from "../self/local-participant";
 import { Sender } from "../self/sender";
-import { byId } from "../ui/dom";
+import type { FaceSettings } from "../ui/face-settings";
 import { showFailure } from "../ui/failure";
 import { Hud } from "../ui/hud";
 import type { Microphone } from "../voice/microphone";
@@ -33,6 +33,7 @@ export interface Guest {
   ownAvatar: Promise<OwnAvatar> | undefined;
   microphone: Microphone;
   webcam: Webcam;
+  settings: FaceSettings;
 }
 
 export class Room implements LinkListener {
@@ -95,7 +96,7 @@ export class Room implements LinkListener {
     this.outcome.entered();
     const { signal } = this.over;
     const stats = new StatsCollector(this.link);
-    const view = new RoomView(this.screen, this.scene, this.self, this.crowd, stats, byId("stick"));
+    const view = new RoomView(this.screen, this.scene, this.self, this.crowd, stats, this.guest.settings);
     this.view = view;
     const { microphone, webcam } = this.guest;
     const { hearing } = this.crowd;

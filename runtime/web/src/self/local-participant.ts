@@ -1,11 +1,10 @@
 // The person at this page: where they stand, and the body that the others see.
 import { type Object3D, Vector3 } from "three";
+import { AnimatedFigure } from "../animation/animated-figure";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD } from "../body/bones";
-import { Jaw } from "../body/jaw";
 import { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
-import { Pose } from "../body/pose";
 import { newWorldTransforms, Skeleton } from "../body/skeleton";
 import { clockNow, type Seconds } from "../clock";
 import { Figure } from "../render/figure";
@@ -35,11 +34,12 @@ export class LocalParticipant {
   readonly eyes = new Vector3(0, this.eyeHeight, 0);
   /** In the play area, while one is worn. */
   headset: Headset | undefined;
+  /** Their own face, as the others make it up too. */
+  readonly animated = new AnimatedFigure();
   /** Where they were first put. */
   private home: Place = GALLERY;
   private readonly isOwnView = { value: 0 };
-  private readonly jaw = new Jaw();
-  private readonly shown = new Pose();
+
   private roomFromPerson: Rigid | undefined;
   private body: OwnBody | undefined;
 
@@ -49,6 +49,7 @@ export class LocalParticipant {
     private readonly microphone: Microphone,
     private readonly webcam: Webcam,
   ) {
+    this.animated.input.tracked = webcam.trackedFace;
     microphone.send = (voice) => sender.handleVoice(voice);
     webcam.addEventListener("face", () => sender.handleFace(clockNow(), webcam.trackedFace, webcam.faceCapturedAt));
     this.goHome();
@@ -115,11 +116,15 @@ export class LocalParticipant {
     this.sender.handlePose(now, pose);
   }
 
-  show(now: Seconds, isFirstPerson: boolean): void {
-    this.isOwnView.value = isFirstPerson ? 1 : 0;
+  /** `target` is what they look at, in the room. */
+  show(now: Seconds, target: Vector3 | undefined): void {
     if (!this.body || !this.roomFromPerson) return;
-    // On a copy, since each listener moves the jaw from the sound and none of it is sent.
-    this.jaw.handlePose(now, this.microphone.mouth, this.shown.copy(this.body.solver.pose));
-    this.body.figure.show(this.shown, this.roomFromPerson);
+    this.animated.input.mouth = this.microphone.mouth;
+    this.animated.show(now, this.body.figure, this.body.solver.pose, this.roomFromPerson, target);
+  }
+
+  /** For whatever is drawn next through their own eyes. */
+  hideHead(isHidden: boolean): void {
+    this.isOwnView.value = isHidden ? 1 : 0;
   }
 }

@@ -9,6 +9,7 @@ import { Webcam } from "../webcam/webcam";
 import { AvatarChoice } from "./avatar-choice";
 import { offerCameraCheck } from "./camera-controls";
 import { byId, setText, showView } from "./dom";
+import { FaceSettings } from "./face-settings";
 import { recall, remember } from "./memory";
 import { offerMicrophoneCheck } from "./microphone-controls";
 import { Preview } from "./preview";
@@ -18,6 +19,7 @@ export class Lobby {
   private readonly name = byId("name", HTMLInputElement);
   private readonly microphone = new Microphone();
   private readonly webcam = new Webcam(byId("mirror-video", HTMLVideoElement));
+  private readonly settings = new FaceSettings();
   private readonly preview: Preview;
   /** Absent for someone whose token only lets them watch. */
   private readonly choice: AvatarChoice | undefined;
@@ -27,7 +29,7 @@ export class Lobby {
     private readonly entrance: Entrance,
     private readonly screen: Screen,
   ) {
-    this.preview = new Preview(screen, this.webcam);
+    this.preview = new Preview(screen, this.webcam, this.microphone, this.settings);
     const isWatching = entrance.claims.role === "watch";
     this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.closed.signal);
     document.body.classList.toggle("watching", isWatching);
@@ -41,7 +43,7 @@ export class Lobby {
 
   async show(): Promise<void> {
     const given = this.entrance.claims.name;
-    const [remembered] = await Promise.all([recall("name"), this.choice?.restore()]);
+    const [remembered] = await Promise.all([recall("name"), this.settings.restore(), this.choice?.restore()]);
     this.name.value = given ?? remembered ?? "";
     this.name.readOnly = given !== undefined;
     setText("name-hint", given === undefined ? "" : "Your invitation gives you this name.");
@@ -62,7 +64,7 @@ export class Lobby {
     const ownAvatar = this.choice?.ownAvatar();
     // The room tells of its failure, once there is a room to tell it in.
     ownAvatar?.catch(() => undefined);
-    const guest = { name, ownAvatar, microphone: this.microphone, webcam: this.webcam };
+    const guest = { name, ownAvatar, microphone: this.microphone, webcam: this.webcam, settings: this.settings };
     this.entering = new Room(this.entrance, guest, this.screen, {
       entered: () => {
         this.preview.stop();

@@ -1,5 +1,6 @@
-// What the lobby remembers. Storage may be blocked or full, and the page then merely forgets.
+// What the page remembers. Storage may be blocked or full, and the page then merely forgets.
 import { createStore, del, get, set, type UseStore } from "idb-keyval";
+import type { Framing } from "../conversation/framing";
 import type { Bytes } from "../protocol/bytes";
 
 interface Remembered {
@@ -8,6 +9,8 @@ interface Remembered {
   choice: string;
   /** The last file dropped in, as the server packed it. */
   file: { name: string; bundle: Bytes };
+  framing: Framing;
+  trackedFacesOnly: boolean;
 }
 
 let store: UseStore | undefined;

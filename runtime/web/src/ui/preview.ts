@@ -1,8 +1,10 @@
 // The lobby's view of the chosen avatar, which waves once and can be turned round. With the camera on, it comes
-// close and is a mirror. It draws only while it moves.
+// close and is a mirror; otherwise the self-view shows its face. It draws only when something has moved.
 import { PerspectiveCamera, Scene } from "three";
+import { AnimatedFigure } from "../animation/animated-figure";
 import type { Avatar } from "../avatar/avatar";
 import { SIDES } from "../body/bones";
+import { neutralFace } from "../body/face";
 import { clamp, lerp, minimumJerk, Rigid, turnDegrees, yaw } from "../body/math";
 import type { Pose } from "../body/pose";
 import { clockNow, type Seconds } from "../clock";
@@ -10,8 +12,11 @@ import { Figure } from "../render/figure";
 import type { Screen } from "../render/screen";
 import { standing } from "../self/ik/solver";
 import { watchDrags } from "../self/pointers";
+import type { Microphone } from "../voice/microphone";
 import { LandmarkFollower } from "../webcam/landmark-follower";
 import type { Webcam } from "../webcam/webcam";
+import type { FaceSettings } from "./face-settings";
+import { SelfView } from "./self-view";
 
 const WAVE_DURATION: Seconds = 2.6;
 /** Degrees across and up. */
@@ -23,31 +28,43 @@ const FIRST_TURN = -0.25;
 const WHOLE_BODY = { height: 0.85, distance: 2.9, target: 0.53 };
 const CLOSE_UP = { height: 1, distance: 0.72, target: 0.97 };
 const APPROACH_DURATION: Seconds = 0.7;
+/** A smaller change of a weight is not worth a frame. */
+const VISIBLE_CHANGE = 0.015;
 
 export class Preview {
   private readonly scene = new Scene();
   private readonly camera = new PerspectiveCamera(28, 1, 0.1, 100);
   private readonly stopped = new AbortController();
+  private readonly animated = new AnimatedFigure();
+  private readonly selfView: SelfView;
+  private readonly drawnFace = neutralFace();
+  private isStale = true;
   private figure: Figure | undefined;
   private shownAt: Seconds = 0;
   private follower: LandmarkFollower | undefined;
   private turn = 0;
   /** From 0, for the whole body, to 1. */
   private closeness = 0;
-  private drawnAt: Seconds | undefined;
+  private lastFrame: Seconds | undefined;
   private frame = 0;
 
   constructor(
     private readonly screen: Screen,
     private readonly webcam: Webcam,
+    private readonly microphone: Microphone,
+    private readonly settings: FaceSettings,
   ) {
+    this.selfView = new SelfView(screen, this.animated);
+    this.animated.input.tracked = webcam.trackedFace;
     screen.onResize = () => this.redraw();
     const move = ({ x }: { x: number }): void => {
       this.turn += x * (this.isMirror ? -DRAG_TURN : DRAG_TURN);
       this.redraw();
     };
     watchDrags(screen.canvas, { move }, this.stopped.signal);
-    webcam.addEventListener("change", () => this.redraw(), { signal: this.stopped.signal });
+    for (const device of [webcam, microphone]) {
+      device.addEventListener("change", () => this.redraw(), { signal: this.stopped.signal });
+    }
   }
 
   private get isMirror(): boolean {
@@ -67,34 +84,61 @@ export class Preview {
   stop(): void {
     this.stopped.abort();
     this.screen.onResize = undefined;
+    this.selfView.hide();
     cancelAnimationFrame(this.frame);
   }
 
   private redraw(): void {
+    this.isStale = true;
     cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.draw(clockNow()));
+    this.frame = requestAnimationFrame(this.handleFrame);
   }
 
-  private draw(now: Seconds): void {
+  private readonly handleFrame = (): void => {
     if (!this.figure) return;
-    const { skeleton } = this.figure.avatar.rig;
-    const step = prefersStillness() ? 1 : (now - (this.drawnAt ?? now)) / APPROACH_DURATION;
+    const now = clockNow();
+    const elapsed = now - (this.lastFrame ?? now);
+    const isMoving = this.isStale || now - this.shownAt < WAVE_DURATION || this.isMirror || this.closeness > 0;
+    const step = prefersStillness() ? 1 : elapsed / APPROACH_DURATION;
     this.closeness = clamp(this.closeness + (this.isMirror ? step : -step), 0, 1);
+    // Someone who has asked for less motion sees none until they try a device.
+    const isAlive = !prefersStillness() || this.isMirror || this.microphone.state === "on";
+    this.animate(now, this.figure, isAlive);
+    const { face } = this.animated.animator;
+    if (isMoving || face.some((weight, shape) => Math.abs(weight - this.drawnFace[shape]) > VISIBLE_CHANGE)) {
+      this.drawnFace.set(face);
+      this.draw();
+    }
+    const goesOn = isAlive || face.some((weight) => weight > 0);
+    this.lastFrame = goesOn ? now : undefined;
+    if (goesOn) this.frame = requestAnimationFrame(this.handleFrame);
+  };
+
+  private animate(now: Seconds, figure: Figure, isAlive: boolean): void {
+    const { skeleton } = figure.avatar.rig;
     const near = minimumJerk(this.closeness);
     const height = skeleton.eyeHeight();
     const between = (key: keyof typeof CLOSE_UP): number => height * lerp(WHOLE_BODY[key], CLOSE_UP[key], near);
     this.camera.position.set(0, between("height"), between("distance"));
     this.camera.lookAt(0, between("target"), 0);
 
-    const time = Math.min(now - this.shownAt, WAVE_DURATION);
+    const { input } = this.animated;
+    input.mouth = this.microphone.mouth;
+    input.role = input.mouth ? "speaking" : "listening";
+    input.isTrackedOnly = this.settings.isTrackedOnly || !isAlive;
     const tracked = this.isMirror ? this.follower?.pollTracked(now) : undefined;
+    const pose = tracked?.pose ?? wave(standing(skeleton), Math.min(now - this.shownAt, WAVE_DURATION));
     const place = new Rigid(undefined, yaw(this.turn + FIRST_TURN * (1 - near)));
-    this.figure.show(tracked?.pose ?? wave(standing(skeleton), time), place);
+    this.animated.show(now, figure, pose, place, this.isMirror ? this.camera.position : undefined);
+  }
+
+  private draw(): void {
+    this.isStale = false;
     this.screen.canvas.classList.toggle("mirrored", this.isMirror);
     this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
-    const isMoving = time < WAVE_DURATION || this.isMirror || this.closeness > 0;
-    this.drawnAt = isMoving ? now : undefined;
-    if (isMoving) this.redraw();
+    // Its camera keeps up at once with an avatar that is being turned.
+    if (this.isMirror) this.selfView.hide();
+    else this.selfView.draw(Infinity, this.scene, [this.animated]);
   }
 }
 

@@ -1,17 +1,18 @@
 // Codes the microphone's frames, and passes on those that are speech.
-import { FRAME, FRAME_DURATION, RATE, SILENCE_LEVEL } from "../generated/constants/voice";
-import type { CapturedFrame, CodedVoice, EncoderOutput } from "./frame";
-import { decibels, MouthEnvelope } from "./level";
+import { FRAME, FRAME_DURATION, RATE } from "../generated/constants/voice";
+import type { CapturedFrame, CodedVoice, EncoderOutput, Mouth } from "./frame";
+import { decibels } from "./level";
+import { LipSync } from "./lip-sync";
 import { ENCODER_CONFIG, MAX_PENDING } from "./opus";
 import { VoiceActivityDetector } from "./voice-activity";
 
 export class VoiceEncoder {
   isMuted = false;
   private readonly detector = new VoiceActivityDetector();
-  private readonly envelope = new MouthEnvelope();
+  private readonly lips = new LipSync();
   private encoder: AudioEncoder | undefined;
   /** The frames inside the encoder, which answers each with one chunk. */
-  private pending: { time: number; level: number; mouth: number | undefined }[] = [];
+  private pending: { time: number; level: number; mouth: Mouth | undefined }[] = [];
   private frames = 0;
   private sequence = 0;
   /** The last frame, if it was not sent. Words begin softly, so it goes out before one that is loud. */
@@ -26,7 +27,7 @@ export class VoiceEncoder {
     const isSent = this.detector.handleLevel(level, this.isMuted);
     // Not even the encoder's memory of it may get out.
     if (this.isMuted) samples.fill(0);
-    const mouth = this.envelope.handleLevel(this.isMuted ? SILENCE_LEVEL : level);
+    const mouth = this.lips.handleFrame(samples, 0);
     this.pending.push({ time, level, mouth: isSent ? mouth : undefined });
     const audio = new AudioData({
       format: "f32-planar",

@@ -39,8 +39,8 @@ export interface CapturedFrame {
 export interface EncoderOutput {
   /** In decibels. */
   level: number;
-  /** How far it opens the mouth, if it is sent. */
-  mouth: number | undefined;
+  /** Nothing if it is not sent. */
+  mouth: Mouth | undefined;
   /** What to send. */
   voices: CodedVoice[];
 }
@@ -50,8 +50,16 @@ export interface FromSpeaker<Voice> {
   voice: Voice;
 }
 
-/** How far each mouth that is speaking is open, from 0 to 1. */
-export type Mouths = Map<number, number>;
+/** What a voice does to its speaker's mouth. Each is from 0 to 1. */
+export interface Mouth {
+  /** By loudness alone, for a jaw that is only a bone. */
+  opening: number;
+  /** Of those in schemas/expressions.json. */
+  visemes: number[];
+}
+
+/** Of those who are speaking. */
+export type Mouths = Map<number, Mouth>;
 
 export type ToCodec = { audioThread: MessagePort } | { isMuted: boolean } | FromSpeaker<CodedVoice>;
 export type ToAudioThread = { codec: MessagePort } | { sources: Map<number, VoiceSource>; outputLatency: Seconds };

@@ -2,7 +2,7 @@
 import type { Seconds } from "../clock";
 import { closeDevice, type DeviceState, openDevice } from "../device";
 import { Problem } from "../problem";
-import type { CodedVoice } from "./frame";
+import type { CodedVoice, Mouth } from "./frame";
 import { AudioEngine } from "./audio-engine";
 
 const CONSTRAINTS = { channelCount: 1, echoCancellation: true, noiseSuppression: true, autoGainControl: true };
@@ -16,8 +16,8 @@ export class Microphone extends EventTarget {
   isMutedByHost = false;
   /** Of the last frame, in decibels. */
   level = -Infinity;
-  /** How far that frame opens the mouth, if it was sent. */
-  mouth: number | undefined;
+  /** For that frame, if it was sent. */
+  mouth: Mouth | undefined;
   /** Its time is on the page's clock. */
   send: ((voice: CodedVoice) => void) | undefined;
   private sound: AudioEngine | undefined;

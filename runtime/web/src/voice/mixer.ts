@@ -4,7 +4,7 @@ import type { Seconds } from "../clock";
 import { FRAME, LIMITER_KNEE } from "../generated/constants/voice";
 import type { DecodedVoice, FromSpeaker, Mouths, VoiceSource } from "./frame";
 import { JitterBuffer } from "./jitter-buffer";
-import { decibels, MouthEnvelope } from "./level";
+import { LipSync } from "./lip-sync";
 import { Panner } from "./panner";
 import { SpeakerTable } from "./speaker-table";
 
@@ -19,7 +19,7 @@ class Speaker {
   /** Samples of it that have been played. */
   used = FRAME;
   readonly panner = new Panner();
-  readonly envelope = new MouthEnvelope();
+  readonly lips = new LipSync();
 }
 
 export class Mixer {
@@ -47,7 +47,7 @@ export class Mixer {
           continue;
         }
         speaker.used = 0;
-        this.mouths.set(id, speaker.envelope.handleLevel(decibels(speaker.frame)));
+        this.mouths.set(id, speaker.lips.handleFrame(speaker.frame, this.outputLatency));
       }
       speaker.panner.mix(source?.position ?? AHEAD, speaker.frame.subarray(speaker.used, speaker.used + BLOCK), out);
       speaker.used += BLOCK;

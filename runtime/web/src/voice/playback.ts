@@ -4,13 +4,15 @@ import type { Rigid } from "../body/math";
 import type { Seconds } from "../clock";
 import type { Member } from "../session/members";
 import { unwrapTime, type WireRecord } from "../protocol/record";
-import type { VoiceSource } from "./frame";
+import type { Mouth, VoiceSource } from "./frame";
 import type { AudioEngine } from "./audio-engine";
 import { SpeakerTable } from "./speaker-table";
 
 export interface SpeakerState {
   /** In the room. */
   head: Vector3;
+  /** Where their tile is, in the space of the listener's head. They are then heard from there instead. */
+  onScreen?: Vector3;
   /** The page's clock less the time of their pose that is being shown. */
   motionLag: Seconds | undefined;
 }
@@ -37,8 +39,8 @@ export class VoicePlayback {
     this.audio?.postToCodec({ speaker, voice });
   }
 
-  /** From 0 to 1, or nothing while they are silent. */
-  mouthOf(member: Member): number | undefined {
+  /** Nothing while they are silent. */
+  mouthOf(member: Member): Mouth | undefined {
     const speaker = this.speakers.entries.get(member);
     return speaker === undefined ? undefined : this.audio?.mouths.get(speaker);
   }
@@ -53,7 +55,7 @@ export class VoicePlayback {
       const state = stateOf(member);
       if (!state) continue;
       sources.set(speaker, {
-        position: headFromRoom.apply(position.copy(state.head)).toArray(),
+        position: (state.onScreen ?? headFromRoom.apply(position.copy(state.head))).toArray(),
         motionLag: state.motionLag === undefined ? undefined : state.motionLag - clockOffset,
       });
     }

@@ -58,10 +58,19 @@ test("speech crosses both ways, from where its speaker stands, also at 5 % loss"
   await openPanel(page, "People");
   await page.getByRole("listitem").filter({ hasText: "Ann" }).getByText("Speaking").waitFor();
 
+  const listen = async (): Promise<Float32Array[]> => (await lastSound(page, "left", "right")).channels;
+  // Her tile is in the middle of the screen.
+  await page.locator(".tile").waitFor();
+  const [inTile, otherEar] = (await untilHeard(NATIVE_SPEECH, listen)).map(decibels);
+  assert(Math.abs(inTile - otherEar) < 0.5, `the ears have ${inTile} and ${otherEar} dB`);
+  await page.keyboard.press("f");
+  await page.locator(".tile").waitFor({ state: "detached" });
+  await framesShown(page, 2);
+
   for (const loss of [0, 0.05]) {
     relay.loss = loss;
     await until("packets have been lost for a while", () => loss === 0 || relay.packetsLost > 10);
-    const ears = await untilHeard(NATIVE_SPEECH, async () => (await lastSound(page, "left", "right")).channels);
+    const ears = await untilHeard(NATIVE_SPEECH, listen);
     assert((await locate(ears[0], PAGE_SPEECH)).likeness < ALIKE, "other speech would pass too");
     const [left, right] = ears.map(decibels);
     assert(left > right + 2, `the left ear has ${left} dB, and the right ${right} dB`);

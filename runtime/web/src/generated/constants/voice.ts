@@ -89,6 +89,31 @@ export const MOUTH_ATTACK = 0.025;
 /** The time constant with which it shuts. */
 export const MOUTH_RELEASE = 0.05;
 
+/** Five vowels, closed lips, fricatives and other consonants, as in `expressions.json`. */
+export const VISEME_COUNT = 8;
+/** The vowels come first. */
+export const VOWEL_COUNT = 5;
+/** Where closed lips are among them. */
+export const CLOSED_VISEME = 5;
+/** Samples that are averaged into one for the filter bank, which leaves 8 kHz. */
+export const VISEME_DECIMATION = 3;
+/** Decibels below a frame's level, or below the speaker's recent peak, past which all is the same to the model. */
+export const VISEME_RANGE = 50.0;
+/** The least that that peak can be. Quieter speech would not be sent. */
+export const MIN_VISEME_PEAK = -48.0;
+/** The share of the way to each frame that the model's memory of the last few goes. */
+export const VISEME_MEMORY = 0.4;
+/** Scores are multiplied by this, since a mix of all the likely shapes would be a mumble. */
+export const VISEME_CONTRAST = 1.8;
+/** The time constant of each. Lips round slowly and stay round through consonants, but shut at once. */
+export const VISEME_LAGS = [0.028, 0.03, 0.04, 0.028, 0.04, 0.015, 0.025, 0.025];
+/** Decibels under the peak at which a vowel would not move the mouth at all, so that stressed ones move it most. */
+export const VOWEL_RANGE = 45.0;
+/** How long smoothing and drawing take. Lips are held back by as much as the speakers take longer than this. */
+export const LIP_LEAD = 0.06;
+/** The most frames that they are held back. Any more, and the hangover would not cover the end of a word. */
+export const MAX_LIP_DELAY = 14;
+
 /** Radians, for a mouth that is wide open in speech. Lips that were scanned shut cannot part, so it is modest. */
 export const JAW_OPENING = 0.09;
 /** How far each of the vowels a, i, u, e and o opens the jaw. */
