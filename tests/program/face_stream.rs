@@ -3,8 +3,11 @@
 use std::net::UdpSocket;
 use std::time::Duration;
 
+use bodycast_formats::gltf;
 use bodycast_formats::vmc::{self, VmcPose};
-use bodycast_model::{Blendshape, Bone, Face, Side};
+use bodycast_model::{Blendshape, Bone, Face, MorphTarget, Pacer, Side, TimedFace, Vec3, VertexOffset};
+use bodycast_protocol::face::{FaceDecoder, FaceEncoder};
+use bodycast_protocol::record::Record;
 
 use crate::support::*;
 
@@ -140,4 +143,61 @@ fn convert_joins_a_body_and_a_take_and_two_of_a_kind_are_refused() {
         let finished = sandbox.run(&line, &[]);
         assert!(finished.code == Some(2) && finished.stderr.contains(words), "{finished:?}");
     }
+}
+
+#[test]
+fn convert_keys_the_morph_weights_that_the_avatar_has() {
+    let sandbox = sandbox_with_files();
+    let shapes = [Blendshape::EYE_BLINK_RIGHT, Blendshape::JAW_OPEN];
+    let mut avatar = AVATARS[0].clone();
+    avatar.surfaces.iter_mut().for_each(|surface| surface.morph_targets.clear());
+    let offsets = vec![VertexOffset { vertex: 0, offset: Vec3::y() * 0.01 }];
+    avatar.surfaces[0].morph_targets =
+        shapes.map(|shape| MorphTarget { shape, offsets: offsets.clone() }).into();
+    std::fs::write(sandbox.path("me.glb"), gltf::to_glb(&avatar)).unwrap();
+    sandbox.run("convert take.csv -o out.glb --avatar me.glb --faces faces.csv", &[]).assert_success();
+    assert_valid_gltf(&sandbox.path("out.glb"));
+
+    let file = std::fs::read(sandbox.path("out.glb")).unwrap();
+    let (json, binary) = file[20..].split_at(u32::from_le_bytes(file[12..16].try_into().unwrap()) as usize);
+    let document: serde_json::Value = serde_json::from_slice(json).unwrap();
+    let index = |value: &serde_json::Value| value.as_u64().unwrap() as usize;
+    let animation = &document["animations"][0];
+    let channel = animation["channels"].as_array().unwrap().last().unwrap();
+    assert!(
+        channel["target"]["path"] == "weights"
+            && document["nodes"][index(&channel["target"]["node"])]["mesh"] == 0
+    );
+    let accessor =
+        &document["accessors"][index(&animation["samplers"][index(&channel["sampler"])]["output"])];
+    let start = 8 + index(&document["bufferViews"][index(&accessor["bufferView"])]["byteOffset"]);
+    let keyed =
+        binary[start..].as_chunks().0[..index(&accessor["count"])].iter().copied().map(f32::from_le_bytes);
+    let faces = Faces::read(&sandbox.path("faces.csv"));
+    let expected: Vec<f32> = faces.0.iter().flat_map(|row| shapes.map(|shape| row.face[shape])).collect();
+    assert!(faces.count_acted("take") > 100 && keyed.len() == expected.len());
+    assert!(keyed.zip(expected).all(|(keyed, expected)| (keyed - expected).abs() < 1e-3));
+}
+
+#[test]
+fn a_real_take_is_coded_within_its_budget() {
+    let Some(data) = provided("BODYCAST_TEST_DATA") else { return };
+    let take = bodycast_formats::motion::read(&data.join("faces/live-link-face.csv")).unwrap().face;
+    let mut pacer = Pacer::default();
+    let mut encoder = FaceEncoder::default();
+    let mut decoder = FaceDecoder::default();
+    let mut shown = Face::NEUTRAL;
+    let mut sizes = Vec::new();
+    let mut error = 0.0;
+    for frame in &take {
+        let face = TimedFace { time: frame.time, tracked: frame.tracked };
+        if let Some(coded) = pacer.handle_time(face.time).then(|| encoder.encode(&face)).flatten() {
+            sizes.push(Record::of_face(&coded).size());
+            decoder.handle_face(coded, |face| shown = face.tracked.face).unwrap();
+        }
+        error += Blendshape::all().map(|shape| (shown[shape] - face.tracked.face[shape]).abs()).sum::<f32>()
+            / 52.0;
+    }
+    assert!(!sizes.is_empty() && sizes.iter().sum::<usize>() <= 16 * sizes.len());
+    assert!(error / (take.len() as f32) < 0.02);
 }

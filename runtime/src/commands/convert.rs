@@ -6,7 +6,8 @@ use anyhow::{Result, bail};
 use bodycast_formats::recording::is_recording;
 use bodycast_formats::tables::{Columns, ROWS_PER_SECOND, TableWriter};
 use bodycast_formats::{PendingFile, gltf, motion, write_file};
-use bodycast_model::{Blendshape, Bone, Face, FaceRegion, FaceRegions, PerBone, Pose, Quat, RigidExt};
+use bodycast_model::animation::without_morphed_bones;
+use bodycast_model::{Face, PerBone, Pose, RigidExt};
 
 use super::performance::{self, Performance};
 use crate::cli;
@@ -30,7 +31,7 @@ pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
     let bodies = process.compute(read).await?;
 
     if let Some(path) = &faces {
-        write_table(path, &bodies, |body, row| body.faces[row].face)?;
+        write_table(path, &bodies, |body, row| body.faces[row])?;
     }
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if !["bvh", "glb"].contains(&extension.as_str()) {
@@ -56,21 +57,13 @@ fn to_bvh(body: &Performance, rows: &[usize]) -> Vec<u8> {
 }
 
 fn to_glb(Performance { name, avatar, poses, faces }: &Performance, rows: &[usize]) -> Vec<u8> {
-    let is_tracked = faces.iter().any(|face| face.regions != FaceRegions::NONE);
-    if is_tracked && !Blendshape::all().any(|shape| avatar.has_blendshape(shape)) {
+    let has_face = faces.iter().any(|face| *face != Face::NEUTRAL);
+    if has_face && avatar.blendshapes().is_empty() {
         note(format_args!("The avatar of {name:?} has no face shapes, so only its head and jaw move"));
     }
-    let has_jaw_shape = avatar.has_blendshape(Blendshape::JAW_OPEN);
-    let pose_at = |&row: &usize| {
-        let mut pose = poses[row].pose;
-        // The bone only echoes the shape, and both together would open the mouth twice.
-        if has_jaw_shape && faces[row].regions.contains(FaceRegion::Mouth) {
-            pose.rotations[Bone::JAW] = Quat::identity();
-        }
-        pose
-    };
-    let keyed_poses: Vec<Pose> = rows.iter().map(pose_at).collect();
-    let keyed_faces: Vec<Face> = rows.iter().filter(|_| is_tracked).map(|&row| faces[row].face).collect();
+    let keyed_poses: Vec<Pose> =
+        rows.iter().map(|&row| without_morphed_bones(&poses[row].pose, avatar)).collect();
+    let keyed_faces: Vec<Face> = rows.iter().filter(|_| has_face).map(|&row| faces[row]).collect();
     gltf::to_animated_glb(avatar, &keyed_poses, &keyed_faces, 1.0 / ROWS_PER_SECOND)
 }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use bodycast_formats::tables::ROWS_PER_SECOND;
-use bodycast_model::{Avatar, FaceFrame, MotionFrame, TimedFace, TimedPose, TrackedFace};
+use bodycast_model::animation::{FaceAnimator, FaceInput, Role};
+use bodycast_model::{Avatar, Face, FaceFrame, MotionFrame, TimedFace, TimedPose, Vec3};
 use bodycast_motion::{FaceOverlay, Retargeter};
 use bodycast_sensor::Clip;
 use bodycast_skinning::{FacePlayout, Physics};
@@ -20,7 +21,7 @@ pub struct Performance {
     /// Never empty.
     pub poses: Vec<TimedPose>,
     /// One for each pose.
-    pub faces: Vec<TrackedFace>,
+    pub faces: Vec<Face>,
 }
 
 /// Of two sources, one has the bodies and the other the first body's face.
@@ -123,8 +124,9 @@ fn play(poses: impl Iterator<Item = TimedPose>, avatar: &Avatar, with_physics: b
     shown
 }
 
-/// The face at the time of each pose.
-fn play_faces(mut faces: impl Iterator<Item = TimedFace>, poses: &[TimedPose]) -> Vec<TrackedFace> {
+/// The face at the time of each pose, with what the pose's own expressions add, and nothing made up.
+fn play_faces(mut faces: impl Iterator<Item = TimedFace>, poses: &[TimedPose]) -> Vec<Face> {
+    let mut animator = FaceAnimator::new(0);
     let mut playout = FacePlayout::default();
     let mut reached = f64::MIN;
     let face_at = |pose: &TimedPose| {
@@ -134,7 +136,17 @@ fn play_faces(mut faces: impl Iterator<Item = TimedFace>, poses: &[TimedPose]) -
             playout.handle_face(&face);
             reached = face.time;
         }
-        playout.poll_face(pose.time)
+        let input = FaceInput {
+            tracked: &playout.poll_face(pose.time),
+            mouth: None,
+            target: Vec3::z(),
+            role: Role::Idle,
+            is_live: true,
+            is_near: true,
+            is_tracked_only: true,
+        };
+        let mut shown = pose.pose;
+        animator.handle_frame(pose.time, &input, &mut shown)
     };
     poses.iter().map(face_at).collect()
 }

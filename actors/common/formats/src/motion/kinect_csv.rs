@@ -29,7 +29,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
         rows.next_if(|(_, fields)| is_heading(fields));
     }
     let (first_line, first) = rows.peek().ok_or(
-        "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, nor rows of Kinect v2 joints",
+        "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, a Live Link Face take, nor rows of Kinect v2 joints",
     )?;
     // pandas numbers its rows in a column of their own, before the timestamp.
     let is_numbered = first.len() % Joint::COUNT == 2 && ["0", "1"].contains(&first[0].as_str());

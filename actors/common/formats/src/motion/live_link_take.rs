@@ -73,6 +73,8 @@ pub fn parse(text: &str) -> Result<Vec<FaceFrame>, String> {
 /// Which column holds what.
 struct Layout {
     names: Vec<String>,
+    /// Up to the last of the app's own. Columns that someone has added after that may be empty.
+    filled: usize,
     timecode: usize,
     count: Option<usize>,
     weights: Vec<usize>,
@@ -83,8 +85,13 @@ impl Layout {
     fn of(header: &[String]) -> Result<Self, String> {
         let find = |name: &str| header.iter().position(|cell| plain(cell) == plain(name));
         let require = |name: &str| find(name).ok_or(format!("a Live Link Face take needs a column {name:?}"));
+        let is_own = |name: &String| {
+            Blendshape::named(&plain(name)).is_some()
+                || ["yaw", "pitch", "roll"].iter().any(|angle| plain(name).ends_with(angle))
+        };
         Ok(Self {
             names: header.to_vec(),
+            filled: header.iter().rposition(is_own).map_or(0, |last| last + 1),
             timecode: require("Timecode")?,
             count: find("BlendShapeCount"),
             weights: Blendshape::all().map(|shape| require(shape.name())).collect::<Result<_, _>>()?,
@@ -105,7 +112,7 @@ impl Layout {
         if self.count.is_some_and(|column| cell(column).parse() == Ok(0.0)) {
             return Ok((timecode, FaceFrame::absent(0.0)));
         }
-        if cells.len() != self.names.len() {
+        if !(self.filled..=self.names.len()).contains(&cells.len()) {
             let hint = if cells.len() < self.names.len() { "; the file may be cut off" } else { "" };
             return Err(format!("{} values under {} column names{hint}", cells.len(), self.names.len()));
         }

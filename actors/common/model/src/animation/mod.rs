@@ -15,4 +15,4 @@ mod random;
 
 pub use self::active_speaker::ActiveSpeaker;
 pub use self::animator::{FaceAnimator, FaceInput, without_morphed_bones};
-pub use self::gaze::Role;
+pub use self::gaze::{Role, angles_of, turn_eye};

@@ -1,12 +1,11 @@
 //! Where the eyes look, through `XR_EXT_eye_gaze_interaction`.
 
-use bodycast_model::{Blendshape, Face, FaceRegion, FaceRegions, Quat, TrackedFace, Vec3};
+use bodycast_model::animation::{angles_of, turn_eye};
+use bodycast_model::math::yaw;
+use bodycast_model::{FaceRegion, FaceRegions, Quat, Side, TrackedFace, Vec3};
 use openxr as xr;
 
 use crate::xr::space::rigid;
-
-/// Degrees, at a weight of one.
-const EYE_LOOK_ANGLE: f32 = 30.0;
 
 pub struct EyeGaze {
     space: xr::Space,
@@ -42,19 +41,10 @@ impl EyeGaze {
 
 /// Both spaces are OpenXR's, and look along -Z.
 pub(super) fn of_gaze(head_from_gaze: Quat) -> TrackedFace {
-    let toward = head_from_gaze * -Vec3::z();
-    let left = (-toward.x).atan2(-toward.z);
-    let up = toward.y.atan2(toward.xz().norm());
-    let angles = [
-        (Blendshape::EYE_LOOK_OUT_LEFT, left),
-        (Blendshape::EYE_LOOK_IN_RIGHT, left),
-        (Blendshape::EYE_LOOK_IN_LEFT, -left),
-        (Blendshape::EYE_LOOK_OUT_RIGHT, -left),
-        (Blendshape::EYE_LOOK_UP_LEFT, up),
-        (Blendshape::EYE_LOOK_UP_RIGHT, up),
-        (Blendshape::EYE_LOOK_DOWN_LEFT, -up),
-        (Blendshape::EYE_LOOK_DOWN_RIGHT, -up),
-    ];
-    let weights = angles.map(|(shape, angle)| (shape, (angle.to_degrees() / EYE_LOOK_ANGLE).clamp(0.0, 1.0)));
-    TrackedFace { face: Face::with(&weights), regions: FaceRegions::NONE.with(FaceRegion::Gaze) }
+    let angles = angles_of(yaw(std::f32::consts::PI) * (head_from_gaze * -Vec3::z()));
+    let mut tracked = TrackedFace { regions: FaceRegions::NONE.with(FaceRegion::Gaze), ..TrackedFace::NONE };
+    for side in Side::BOTH {
+        turn_eye(side, angles, &mut tracked.face);
+    }
+    tracked
 }

@@ -70,6 +70,7 @@ fn takes_as_people_save_them_read_the_same() {
         format!("Take 3\n{}", clean().replace(',', ";").replace('.', ",")).into_bytes(),
         clean().to_lowercase().replace(',', "\t").into_bytes(),
         clean().lines().map(quoted).collect::<String>().into_bytes(),
+        clean().replace("HeadRoll", "HeadRoll,Notes").into_bytes(),
         utf16,
     ];
     for variant in variants {
