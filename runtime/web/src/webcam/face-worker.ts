@@ -7,8 +7,8 @@ import { FaceSolver } from "./face/face-solver";
 import type { Head } from "./face/head-motion";
 import { Landmarker } from "./face/landmarker";
 import { FLANKS, NOSE_BASE, type Sighting } from "./face/landmarks";
-import { bitmapOf, type Picture, serve } from "./solution";
-import { HEAD_MARGIN, type Square, wholeOf } from "./viewfinder";
+import { serve } from "./solution";
+import { HEAD_MARGIN, type Picture, sizeOf, type Square, wholeOf } from "./viewfinder";
 
 export interface FaceRequest {
   picture: Picture;
@@ -24,7 +24,8 @@ export interface FoundFace {
   head: Head | undefined;
 }
 
-function squareOf({ points }: Sighting, { width, height }: ImageBitmap): Square {
+function squareOf({ points }: Sighting, picture: Picture): Square {
+  const { width, height } = sizeOf(picture);
   const { x, y } = points[NOSE_BASE[0]];
   const across = points[FLANKS[0][0]].distanceTo(points[FLANKS[1][0]]);
   return { x: width / 2 + x, y: height / 2 - y, side: HEAD_MARGIN * across };
@@ -36,14 +37,13 @@ serve<FaceRequest, FoundFace>(async () => {
   const solver = new FaceSolver();
   await landmarker.load();
   return async ({ picture, capturedAt, head }) => {
-    const bitmap = await bitmapOf(picture);
     if (head) search.handleHead(head);
-    const square = search.pollSquare(wholeOf(bitmap));
-    let sighting = await landmarker.find(bitmap, square);
+    const square = search.pollSquare(wholeOf(picture));
+    let sighting = await landmarker.find(picture, square);
     // The first look is through the detector's rough box, and the second through one that fits.
-    if (sighting && !search.isFollowing) sighting = await landmarker.find(bitmap, square);
-    search.handleFace(sighting && squareOf(sighting, bitmap));
-    bitmap.close();
+    if (sighting && !search.isFollowing) sighting = await landmarker.find(picture, square);
+    search.handleFace(sighting && squareOf(sighting, picture));
+    picture.close();
     solver.handleSighting(capturedAt, sighting);
     return { capturedAt, face: solver.tracked.face, regions: solver.tracked.regions, head: solver.head };
   };

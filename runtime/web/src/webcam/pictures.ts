@@ -1,6 +1,6 @@
 // A camera's pictures, each with the time at which it was taken.
 import { clockNow, type Seconds } from "../clock";
-import type { Picture } from "./solution";
+import type { Picture } from "./viewfinder";
 
 /** Chromium has it; the DOM's types do not. */
 declare const MediaStreamTrackProcessor:

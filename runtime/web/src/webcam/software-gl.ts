@@ -1,6 +1,6 @@
 // A stand-in for WebGL, in a tracker's worker. With inference on the processor, MediaPipe uses WebGL only to cut a
 // turned rectangle out of the picture and read it back. On a real context that read waits behind the room's frames, so
-// a slow GPU would cap the tracker at a few pictures a second. This answers the read from a 2D canvas instead.
+// a slow GPU would cap the tracker at a few pictures a second. This answers the read on the processor instead.
 // It knows only the calls that the pinned packages make: any other throws, and the tracker fails.
 
 const VERSION = 0x1f02;

@@ -6,14 +6,6 @@ declare function importScripts(...urls: string[]): void;
 /** After "ready", a worker gives one of these for each picture. */
 export type Answer<Found> = "ready" | Found | { failure: string };
 
-export type Picture = ImageBitmap | VideoFrame;
-
-/** A frame is converted once, here, and not each time that a patch is cut from it. */
-export function bitmapOf(picture: Picture): Promise<ImageBitmap> {
-  if (picture instanceof ImageBitmap) return Promise.resolve(picture);
-  return createImageBitmap(picture).finally(() => picture.close());
-}
-
 /** What `send` is given in place of the picture, of which `SoftwareGl` needs only the shape. */
 export const SQUARE_IMAGE = { image: { width: 256, height: 256 } as HTMLCanvasElement };
 

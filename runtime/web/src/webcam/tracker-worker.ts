@@ -2,17 +2,8 @@
 // A released page that is still open may start it, so its name, its request and `landmarks` stay as they are.
 import type { LandmarkList, NormalizedLandmarkList, Options, Pose } from "@mediapipe/pose";
 import { SoftwareGl } from "./software-gl";
-import {
-  bitmapOf,
-  keepResults,
-  type Listener,
-  loadPackage,
-  locateFile,
-  type Picture,
-  serve,
-  SQUARE_IMAGE,
-} from "./solution";
-import { HEAD_MARGIN, type Square, Viewfinder, wholeOf } from "./viewfinder";
+import { keepResults, type Listener, loadPackage, locateFile, serve, SQUARE_IMAGE } from "./solution";
+import { HEAD_MARGIN, type Picture, type Square, Viewfinder, wholeOf } from "./viewfinder";
 
 export interface FoundBody {
   landmarks?: LandmarkList;
@@ -50,11 +41,10 @@ serve<Picture, FoundBody>(async () => {
   });
   await tracker.initialize();
   return async (picture) => {
-    const bitmap = await bitmapOf(picture);
     found = {};
-    viewfinder.picture = bitmap;
-    viewfinder.square = wholeOf(bitmap);
-    await tracker.send(SQUARE_IMAGE).finally(() => bitmap.close());
+    await viewfinder.load(picture);
+    viewfinder.square = wholeOf(picture);
+    await tracker.send(SQUARE_IMAGE).finally(() => picture.close());
     return found;
   };
 });

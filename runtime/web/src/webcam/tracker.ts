@@ -1,6 +1,7 @@
 // The page's end of a tracker's worker. One picture is in hand at a time, so a slow machine tracks less often and
 // nothing piles up.
-import type { Answer, Picture } from "./solution";
+import type { Answer } from "./solution";
+import type { Picture } from "./viewfinder";
 
 export interface TrackerListener<Found> {
   ready?(): void;

@@ -4,10 +4,9 @@ import { clockNow, type Seconds } from "../clock";
 import { BodyPacer } from "./body-pacer";
 import type { FaceRequest, FoundFace } from "./face-worker";
 import { showsLimbs } from "./retarget";
-import type { Picture } from "./solution";
 import { Tracker } from "./tracker";
 import type { FoundBody } from "./tracker-worker";
-import type { Square } from "./viewfinder";
+import type { Picture, Square } from "./viewfinder";
 
 /** With no face in view, one is looked for this often, which leaves the machine to the body. */
 const SEARCH_INTERVAL: Seconds = 0.1;

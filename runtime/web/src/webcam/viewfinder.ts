@@ -1,5 +1,12 @@
 // The square of a camera's picture that a model is shown, and the patches that the model asks for in it. They are cut
 // from the picture itself, so they lose no detail, and may reach outside the square.
+import { cutYuv, readYuv, type YuvImage } from "./yuv";
+
+export type Picture = ImageBitmap | VideoFrame;
+
+export function sizeOf(picture: Picture): { width: number; height: number } {
+  return "width" in picture ? picture : { width: picture.displayWidth, height: picture.displayHeight };
+}
 
 /** In the picture's pixels. */
 export interface Square {
@@ -12,16 +19,19 @@ export interface Square {
 /** A head's square, in lengths from ear to ear. The face detector wants a face to fill a fifth of its view or more. */
 export const HEAD_MARGIN = 3.5;
 
-export function wholeOf({ width, height }: { width: number; height: number }): Square {
+export function wholeOf(picture: Picture): Square {
+  const { width, height } = sizeOf(picture);
   return { x: width / 2, y: height / 2, side: Math.max(width, height) };
 }
 
 export class Viewfinder {
-  picture: ImageBitmap | undefined;
   square: Square = { x: 0, y: 0, side: 1 };
   /** Of the latest patch, in pixels. */
   patchFromPicture = new DOMMatrix();
   private readonly context: OffscreenCanvasRenderingContext2D;
+  private picture: Picture | undefined;
+  private yuv: YuvImage | undefined;
+  private patch: ImageData | undefined;
 
   constructor() {
     // This hint keeps the canvas off the GPU.
@@ -30,17 +40,32 @@ export class Viewfinder {
     this.context = context;
   }
 
+  /** It must stay open while patches are cut. */
+  async load(picture: Picture): Promise<void> {
+    this.picture = picture;
+    this.yuv = "format" in picture ? await readYuv(picture, this.yuv?.bytes) : undefined;
+  }
+
   /** `squareFromPatch` is between unit squares. Outside the picture, a patch is black. */
   cut(squareFromPatch: DOMMatrix, width: number, height: number): ImageData {
-    const { context } = this;
+    const { picture, yuv } = this;
     const { x, y, side } = this.square;
     const pictureFromSquare = new DOMMatrix([side, 0, 0, side, x - side / 2, y - side / 2]);
-    this.patchFromPicture = pictureFromSquare
-      .multiplySelf(squareFromPatch)
-      .scaleSelf(1 / width, 1 / height)
-      .invertSelf();
-    if (context.canvas.width < width || context.canvas.height < height)
-      Object.assign(context.canvas, { width, height });
+    const pictureFromPatch = pictureFromSquare.multiplySelf(squareFromPatch).scaleSelf(1 / width, 1 / height);
+    this.patchFromPicture = pictureFromPatch.inverse();
+    if (!picture || !yuv) return this.draw(width, height);
+    if (this.patch?.width !== width || this.patch.height !== height) this.patch = new ImageData(width, height);
+    // A browser may leave a frame at the camera's size, and only say how large to show it.
+    const shown = sizeOf(picture);
+    const yuvFromPicture = new DOMMatrix().scaleSelf(yuv.width / shown.width, yuv.height / shown.height);
+    cutYuv(yuv, yuvFromPicture.multiplySelf(pictureFromPatch), this.patch);
+    return this.patch;
+  }
+
+  private draw(width: number, height: number): ImageData {
+    const { context } = this;
+    const { canvas } = context;
+    if (canvas.width < width || canvas.height < height) Object.assign(canvas, { width, height });
     context.resetTransform();
     context.clearRect(0, 0, width, height);
     context.setTransform(this.patchFromPicture);

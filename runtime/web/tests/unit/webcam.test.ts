@@ -11,6 +11,7 @@ import { expose, eyeContrast, type Pixels } from "../../src/webcam/face/patch";
 import { LandmarkFollower } from "../../src/webcam/landmark-follower";
 import { CaptureClock } from "../../src/webcam/pictures";
 import type { Square } from "../../src/webcam/viewfinder";
+import { cutYuv, readYuv } from "../../src/webcam/yuv";
 import { assertNear } from "../support/checks";
 
 const WHOLE: Square = { x: 320, y: 240, side: 640 };
@@ -116,4 +117,29 @@ test("an iris on its white has contrast, and a lid none, also at the edge of the
   assert(eyeContrast(open, { x: 0, y: 15 }, { x: 15, y: 14 }, { x: 30, y: 15 }) > 0.3);
   const shut = greys(() => 90);
   assert(eyeContrast(shut, { x: -9, y: 40 }, { x: 15, y: -9 }, { x: 40, y: 15 }) < 1e-6);
+});
+
+test("a patch of an I420 or NV12 frame has its colours, turned as asked, and is black outside it", async () => {
+  // Four by four: red on the left and blue on the right, in BT.601's limited range.
+  const luma = [0, 1, 2, 3].flatMap(() => [81, 81, 41, 41]);
+  const chromas = { I420: [90, 240, 90, 240, 240, 110, 240, 110], NV12: [90, 240, 240, 110, 90, 240, 240, 110] };
+  for (const [format, chroma] of Object.entries(chromas)) {
+    const layout = [0, 16, 20].map((offset) => ({ offset, stride: offset > 0 && format === "I420" ? 2 : 4 }));
+    const frame = {
+      format,
+      visibleRect: { width: 4, height: 4 },
+      colorSpace: {},
+      allocationSize: () => 24,
+      copyTo: async (bytes: Uint8Array) => {
+        bytes.set([...luma, ...chroma]);
+        return layout.slice(0, format === "I420" ? 3 : 2);
+      },
+    } as unknown as VideoFrame;
+    const patch: Pixels = { data: new Uint8ClampedArray(12).fill(9), width: 1, height: 3 };
+    const image = (await readYuv(frame, undefined)) ?? assert.fail(`${format} is not read`);
+    // Down the patch is across the frame.
+    cutYuv(image, { a: 0, b: 1, c: 2, d: 0, e: -0.5, f: 1 }, patch);
+    assertNear(patch.data, [255, 0, 0, 255, 0, 0, 255, 255, 0, 0, 0, 0], 2);
+    assert.equal(await readYuv(Object.assign(frame, { rotation: 90 }), undefined), undefined);
+  }
 });

@@ -3,7 +3,7 @@ import type { FaceMesh, NormalizedLandmarkList, Options } from "@mediapipe/face_
 import { Vector3 } from "three";
 import { SoftwareGl } from "../software-gl";
 import { keepResults, type Listener, loadPackage, locateFile, SQUARE_IMAGE } from "../solution";
-import { type Square, Viewfinder } from "../viewfinder";
+import { type Picture, sizeOf, type Square, Viewfinder } from "../viewfinder";
 import { EYES, middleOf, newPoints, type Sighting } from "./landmarks";
 import { expose, eyeContrast } from "./patch";
 
@@ -50,15 +50,16 @@ export class Landmarker {
   }
 
   /** A face that was found is followed, even out of `square`, for as long as that stays the same. */
-  async find(picture: ImageBitmap, square: Square): Promise<Sighting | undefined> {
+  async find(picture: Picture, square: Square): Promise<Sighting | undefined> {
     this.found = undefined;
-    this.viewfinder.picture = picture;
+    await this.viewfinder.load(picture);
     this.viewfinder.square = square;
     await this.tracker.send(SQUARE_IMAGE);
     return this.found && this.patch && this.describe(this.found, this.patch, picture);
   }
 
-  private describe(landmarks: NormalizedLandmarkList, patch: ImageData, { width, height }: ImageBitmap): Sighting {
+  private describe(landmarks: NormalizedLandmarkList, patch: ImageData, picture: Picture): Sighting {
+    const { width, height } = sizeOf(picture);
     const { square, patchFromPicture } = this.viewfinder;
     const { points, eyeContrasts } = this.sighting;
     landmarks.forEach(({ x, y, z }, mark) => {
