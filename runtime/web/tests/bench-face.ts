@@ -12,10 +12,10 @@ const USAGE = `usage: npm run bench:face -- FILM.mjpeg FACES.csv [--seconds 40] 
 Make the film, of 30 pictures a second, with: ffmpeg -i film.mp4 -q:v 3 film.mjpeg
 --skimp has the page draw next to nothing, as if it had a GPU to draw with.`;
 
-/** What a worker has answered. Delays are in milliseconds from a picture's capture, and only a face has one. */
+/** What a worker has answered. Only the face's says how many seconds it took. */
 interface Answered {
   script: string;
-  delay: number;
+  took: number;
 }
 
 const { values: flags, positionals } = parseArgs({
@@ -37,7 +37,7 @@ function tapWorkers(): void {
     constructor(script: string) {
       super(script);
       this.addEventListener("message", ({ data }) => {
-        answers.push({ script, delay: performance.now() - 1000 * data?.capturedAt });
+        answers.push({ script, took: data?.took });
       });
     }
   }
@@ -75,9 +75,9 @@ try {
   const rateOf = ({ length }: Answered[]): string => ((1000 * length) / (performance.now() - began)).toFixed(1);
   const ofFace = answers.filter(({ script }) => script.includes("face-worker"));
   const ofBody = answers.filter(({ script }) => script.includes("tracker-worker"));
-  const delays = ofFace.map(({ delay }) => delay);
+  const times = ofFace.map(({ took }) => 1000 * took);
   console.log(`Pictures tracked a second: ${rateOf(ofFace)} for the face, ${rateOf(ofBody)} for the body`);
-  console.log(`From a picture to its face: ${spread(delays, "ms")}`);
+  console.log(`Time to track a face: ${spread(times, "ms")}`);
   console.log(`The page draws: ${await page.locator("#frame-rate").textContent()}`);
   console.log(`The page sends: ${await page.locator("#sent").textContent()}`);
 } finally {

@@ -1,12 +1,12 @@
 // How often the body is tracked. The face comes first: the body rests between pictures, for longer while the face
-// misses its own, and while there is nothing in view but a head and shoulders.
+// is slow, and while there is nothing in view but a head and shoulders.
 import { clamp } from "../body/math";
 import type { Seconds } from "../clock";
 
-/** Of the camera's pictures. At 30 a second, the rest still catch every blink. */
-const MOST_MISSED = 0.25;
+/** A face that takes longer than this, on average, misses pictures, and with them blinks. */
+const SLOW_FACE: Seconds = 0.035;
 const SHORTEST_REST: Seconds = 0.04;
-/** The rest doubles while the face is short of pictures, and shrinks by this while it is not. */
+/** The rest doubles while the face is slow, and shrinks by this while it is not. */
 const RECOVERY = 0.8;
 /** The longest rest, in the times that a body takes to track; and its bounds, within which a body is not forgotten. */
 const LONGEST_REST = 6;
@@ -18,13 +18,11 @@ export class BodyPacer {
   private rest: Seconds = 0;
   private began: Seconds = 0;
   private due: Seconds = -Infinity;
-  private pictures = 0;
-  private missed = 0;
+  /** By the faces since the last body. */
+  private overrun: Seconds = 0;
 
-  /** Counts a picture, which the face's tracker either took or was too busy for. */
-  handlePicture(wasMissed: boolean): void {
-    this.pictures++;
-    if (wasMissed) this.missed++;
+  handleFace(took: Seconds): void {
+    this.overrun += took - SLOW_FACE;
   }
 
   /** Whether to track the body in this picture. */
@@ -36,10 +34,9 @@ export class BodyPacer {
 
   handleAnswer(now: Seconds, { seesFace, seesLimbs }: { seesFace: boolean; seesLimbs: boolean }): void {
     const longest = clamp(LONGEST_REST * (now - this.began), LONGEST_REST_BOUNDS[0], LONGEST_REST_BOUNDS[1]);
-    const isFaceShort = seesFace && this.missed > MOST_MISSED * this.pictures;
-    this.rest = isFaceShort ? clamp(2 * this.rest, SHORTEST_REST, longest) : RECOVERY * this.rest;
+    const isFaceSlow = seesFace && this.overrun > 0;
+    this.rest = isFaceSlow ? clamp(2 * this.rest, SHORTEST_REST, longest) : RECOVERY * this.rest;
     this.due = now + Math.max(this.rest, seesFace && !seesLimbs ? CLOSE_UP_REST : 0);
-    this.pictures = 0;
-    this.missed = 0;
+    this.overrun = 0;
   }
 }

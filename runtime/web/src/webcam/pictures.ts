@@ -1,5 +1,5 @@
 // A camera's pictures, each with the time at which it was taken.
-import { clockNow, type Seconds } from "../clock";
+import type { Seconds } from "../clock";
 import type { Picture } from "./viewfinder";
 
 /** Chromium has it; the DOM's types do not. */
@@ -7,8 +7,8 @@ declare const MediaStreamTrackProcessor:
   | (new (options: { track: MediaStreamTrack; maxBufferSize: number }) => { readable: ReadableStream<VideoFrame> })
   | undefined;
 
-/** `copy` must be called at once, by whoever wants the picture. */
-export type HandlePicture = (capturedAt: Seconds, copy: () => Promise<Picture>) => void;
+/** `stamp` is on the camera's clock. `copy` must be called at once, by whoever wants the picture. */
+export type HandlePicture = (stamp: Seconds, copy: () => Promise<Picture>) => void;
 
 /** How much faster than the camera's clock the page's may run. */
 const CLOCK_DRIFT = 0.001;
@@ -20,13 +20,22 @@ export class CaptureClock {
   private offset: Seconds = Infinity;
   private lastArrival: Seconds = 0;
 
-  handleStamp(arrived: Seconds, stamp: Seconds): Seconds {
+  handleStamp(arrived: Seconds, stamp: Seconds): void {
     this.offset += CLOCK_DRIFT * (arrived - this.lastArrival);
     this.lastArrival = arrived;
     const delay = arrived - stamp - this.offset;
     if (delay < 0 || delay > LONGEST_DELAY) this.offset = arrived - stamp;
-    return stamp + this.offset;
   }
+
+  timeOf(now: Seconds, stamp: Seconds): Seconds {
+    return Math.min(stamp + this.offset, now);
+  }
+}
+
+/** Where the browser can give them so. A reader that is slow gets only the newest. */
+export function framesOf(track: MediaStreamTrack): ReadableStream<VideoFrame> | undefined {
+  if (typeof MediaStreamTrackProcessor === "undefined") return undefined;
+  return new MediaStreamTrackProcessor({ track, maxBufferSize: 1 }).readable;
 }
 
 /** `video` plays `track`. Its callbacks come no more often than the page draws, so they are the second choice. */
@@ -36,21 +45,20 @@ export function watchPictures(
   handle: HandlePicture,
   signal: AbortSignal,
 ): void {
-  if (typeof MediaStreamTrackProcessor === "undefined") return watchVideo(video, handle, signal);
-  const clock = new CaptureClock();
+  const frames = framesOf(track);
+  if (!frames) return watchVideo(video, handle, signal);
   const write = (frame: VideoFrame): void => {
-    handle(clock.handleStamp(clockNow(), frame.timestamp / 1e6), () => Promise.resolve(frame.clone()));
+    handle(frame.timestamp / 1e6, () => Promise.resolve(frame.clone()));
     frame.close();
   };
-  const { readable } = new MediaStreamTrackProcessor({ track, maxBufferSize: 1 });
   // It fails when it is aborted; a camera that fails is noticed by its track's end, or its stall.
-  readable.pipeTo(new WritableStream({ write }), { signal }).catch(() => undefined);
+  frames.pipeTo(new WritableStream({ write }), { signal }).catch(() => undefined);
 }
 
 function watchVideo(video: HTMLVideoElement, handle: HandlePicture, signal: AbortSignal): void {
   video.requestVideoFrameCallback((now, { captureTime = now }) => {
     if (signal.aborted) return;
     watchVideo(video, handle, signal);
-    handle(Math.min(captureTime / 1000, clockNow()), () => createImageBitmap(video));
+    handle(captureTime / 1000, () => createImageBitmap(video));
   });
 }

@@ -37,12 +37,18 @@ export function keepResults(listener: Listener, names: string[]): void {
   listener.wants = Object.values(listener.outs).flatMap(({ stream }) => stream ?? []);
 }
 
-/** Runs a worker. `start` gives the function that tracks one picture. */
-export function serve<Request, Found>(start: () => Promise<(request: Request) => Promise<Found>>): void {
-  const answer = (message: Answer<Found>): void => postMessage(message, {});
-  const fail = (error: unknown): void => answer({ failure: String(error) });
-  const listen = (track: (request: Request) => Promise<Found>): void => {
-    addEventListener("message", ({ data }: MessageEvent<Request>) => track(data).then(answer, fail));
+export function answer<Found>(message: Answer<Found>): void {
+  postMessage(message, {});
+}
+
+function fail(error: unknown): void {
+  answer({ failure: String(error) });
+}
+
+/** Runs a worker. `start` gives the function that handles each request. */
+export function serve<Request>(start: () => Promise<(request: Request) => Promise<void>>): void {
+  const listen = (handle: (request: Request) => Promise<void>): void => {
+    addEventListener("message", ({ data }: MessageEvent<Request>) => handle(data).catch(fail));
     answer("ready");
   };
   start().then(listen, fail);

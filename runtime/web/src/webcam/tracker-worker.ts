@@ -2,7 +2,7 @@
 // A released page that is still open may start it, so its name, its request and `landmarks` stay as they are.
 import type { LandmarkList, NormalizedLandmarkList, Options, Pose } from "@mediapipe/pose";
 import { SoftwareGl } from "./software-gl";
-import { keepResults, type Listener, loadPackage, locateFile, serve, SQUARE_IMAGE } from "./solution";
+import { answer, keepResults, type Listener, loadPackage, locateFile, serve, SQUARE_IMAGE } from "./solution";
 import { HEAD_MARGIN, type Picture, type Square, Viewfinder, wholeOf } from "./viewfinder";
 
 export interface FoundBody {
@@ -26,7 +26,7 @@ function headOf(landmarks: NormalizedLandmarkList, { x, y, side }: Square): Squa
   return { x: x + (nose.x - 0.5) * side, y: y + (nose.y - 0.5) * side, side: HEAD_MARGIN * Math.max(...spans) * side };
 }
 
-serve<Picture, FoundBody>(async () => {
+serve<Picture>(async () => {
   const viewfinder = new Viewfinder();
   const gl = new SoftwareGl((...patch) => viewfinder.cut(...patch));
   const tracker = new (loadPackage<{ Pose: typeof Pose }>("pose.js", gl).Pose)({ locateFile });
@@ -45,6 +45,6 @@ serve<Picture, FoundBody>(async () => {
     await viewfinder.load(picture);
     viewfinder.square = wholeOf(picture);
     await tracker.send(SQUARE_IMAGE).finally(() => picture.close());
-    return found;
+    answer(found);
   };
 });

@@ -26,8 +26,12 @@ export class Tracker<Request, Found extends object> {
     signal.addEventListener("abort", () => this.worker.terminate());
   }
 
+  post(request: Request, transfer: Transferable[] = []): void {
+    this.worker.postMessage(request, transfer);
+  }
+
   track(copy: Promise<Picture>, requestOf: (picture: Picture) => Request): void {
     this.isBusy = true;
-    copy.then((picture) => this.worker.postMessage(requestOf(picture), [picture])).catch(() => (this.isBusy = false));
+    copy.then((picture) => this.post(requestOf(picture), [picture])).catch(() => (this.isBusy = false));
   }
 }

@@ -3,60 +3,67 @@ import type { LandmarkList } from "@mediapipe/pose";
 import { clockNow, type Seconds } from "../clock";
 import { BodyPacer } from "./body-pacer";
 import type { FaceRequest, FoundFace } from "./face-worker";
+import { CaptureClock, framesOf } from "./pictures";
 import { showsLimbs } from "./retarget";
 import { Tracker } from "./tracker";
 import type { FoundBody } from "./tracker-worker";
-import type { Picture, Square } from "./viewfinder";
-
-/** With no face in view, one is looked for this often, which leaves the machine to the body. */
-const SEARCH_INTERVAL: Seconds = 0.1;
+import type { Picture } from "./viewfinder";
 
 export interface TrackersListener {
-  handleFace(found: FoundFace): void;
+  handleFace(capturedAt: Seconds, found: FoundFace): void;
   handleBody(landmarks: LandmarkList | undefined): void;
   handleFailure(failure: string): void;
 }
 
+/** Nothing is tracked in a hidden tab. */
 export class Trackers {
+  private readonly clock = new CaptureClock();
   private readonly pacer = new BodyPacer();
   private readonly face: Tracker<FaceRequest, FoundFace>;
   private body: Tracker<Picture, FoundBody> | undefined;
-  private head: Square | undefined;
+  /** Whether the face's worker reads the camera by itself, and so never waits for the page to finish a frame. */
+  private isStreaming = false;
   private seesFace = false;
-  private lastLook: Seconds = -Infinity;
 
   constructor(
+    track: MediaStreamTrack,
     private readonly listener: TrackersListener,
     signal: AbortSignal,
   ) {
     const failed = (failure: string): void => listener.handleFailure(failure);
-    // The face's model has the connection to itself, and the body's comes after.
+    const pauseIfHidden = (): void => this.face.post({ isPaused: document.hidden });
     const ready = (): void => {
+      const frames = framesOf(track);
+      this.isStreaming = frames !== undefined;
+      pauseIfHidden();
+      if (frames) this.face.post({ frames }, [frames]);
+      // Only now, so that the face's model has had the connection to itself.
       this.body = new Tracker("/app/tracker-worker.js", { found: (body) => this.handleBody(body), failed }, signal);
     };
     this.face = new Tracker("/app/face-worker.js", { ready, found: (face) => this.handleFace(face), failed }, signal);
+    document.addEventListener("visibilitychange", pauseIfHidden, { signal });
   }
 
-  handlePicture(capturedAt: Seconds, copy: () => Promise<Picture>): void {
-    const { face, body, pacer, head } = this;
+  handlePicture(stamp: Seconds, copy: () => Promise<Picture>): void {
+    const { face, body } = this;
     const now = clockNow();
-    pacer.handlePicture(face.isBusy);
-    if (!face.isBusy && (this.seesFace || now - this.lastLook >= SEARCH_INTERVAL)) {
-      face.track(copy(), (picture) => ({ picture, capturedAt, head }));
-      this.head = undefined;
-      this.lastLook = now;
-    }
-    if (body && !body.isBusy && pacer.pollDue(now)) body.track(copy(), (picture) => picture);
+    this.clock.handleStamp(now, stamp);
+    if (document.hidden) return;
+    if (!this.isStreaming && !face.isBusy) face.track(copy(), (picture) => ({ picture, stamp }));
+    if (body && !body.isBusy && this.pacer.pollDue(now)) body.track(copy(), (picture) => picture);
   }
 
   private handleFace(found: FoundFace): void {
+    if (document.hidden) return;
     this.seesFace = found.regions !== 0;
-    this.listener.handleFace(found);
+    this.pacer.handleFace(found.took);
+    this.listener.handleFace(this.clock.timeOf(clockNow(), found.stamp), found);
   }
 
   private handleBody({ landmarks, head }: FoundBody): void {
+    if (document.hidden) return;
     const seesLimbs = landmarks !== undefined && showsLimbs(landmarks);
-    this.head = head;
+    if (head) this.face.post({ head });
     this.pacer.handleAnswer(clockNow(), { seesFace: this.seesFace, seesLimbs });
     // Of a head and shoulders, the face tells more, and more steadily.
     this.listener.handleBody(this.seesFace && !seesLimbs ? undefined : landmarks);

@@ -57,7 +57,7 @@ export class Webcam extends EventTarget implements TrackersListener {
     this.setState("off", problem);
   }
 
-  handleFace({ capturedAt, face, regions, head }: FoundFace): void {
+  handleFace(capturedAt: Seconds, { face, regions, head }: FoundFace): void {
     this.trackedFace.face.set(face);
     this.trackedFace.regions = regions;
     this.faceCapturedAt = capturedAt;
@@ -95,10 +95,10 @@ export class Webcam extends EventTarget implements TrackersListener {
     track.addEventListener("ended", () => this.stop(lost), { signal });
     this.video.srcObject = stream;
     this.lastPicture = clockNow();
-    const trackers = new Trackers(this, signal);
-    const handlePicture: HandlePicture = (capturedAt, copy) => {
+    const trackers = new Trackers(track, this, signal);
+    const handlePicture: HandlePicture = (stamp, copy) => {
       this.lastPicture = clockNow();
-      if (!document.hidden) trackers.handlePicture(capturedAt, copy);
+      trackers.handlePicture(stamp, copy);
     };
     watchPictures(track, this.video, handlePicture, signal);
   }

@@ -68,7 +68,7 @@ function bodyRate(sight: { seesFace: boolean; seesLimbs: boolean }, starvesFace:
   let answerAt = Infinity;
   let count = 0;
   for (let now = 0; now < 20; now += 1 / 30) {
-    pacer.handlePicture(starvesFace && count > 0 && Math.round(30 * now) % 2 === 0);
+    pacer.handleFace(starvesFace ? 0.05 : 0.015);
     if (now >= answerAt) {
       pacer.handleAnswer(answerAt, sight);
       answerAt = Infinity;
@@ -92,7 +92,11 @@ test("pictures keep the camera's even times however late they come, also after i
   const clock = new CaptureClock();
   const delays = [0.02, 0, 0.09, 0.03];
   for (const [began, stamp] of [[10, 5000] as const, [11, 0] as const]) {
-    const times = delays.map((delay, at) => clock.handleStamp(began + at / 10 + delay, stamp + at / 10) - began);
+    const times = delays.map((delay, at) => {
+      const now = began + at / 10 + delay;
+      clock.handleStamp(now, stamp + at / 10);
+      return clock.timeOf(now, stamp + at / 10) - began;
+    });
     assertNear(times, [0.02, 0.1, 0.2, 0.3], 0.001);
   }
 });

@@ -54,10 +54,13 @@ export class FaceSolver {
   /** `time` is when the picture was taken. */
   handleSighting(time: Seconds, sighting: Sighting | undefined): void {
     const { frame, moment, solved } = this;
+    // A camera's clock may start again.
+    if (time < this.lastTime) this.tracked.clear();
     moment.elapsed = clamp(time - this.lastTime, SHORTEST_STEP, LONGEST_STEP);
     this.lastTime = time;
     if (!sighting || !frame.handleSighting(sighting)) return this.relax(time - this.lastSeen);
-    if (!this.tracked.regions || frame.position.distanceTo(this.lastPosition) > FURTHEST_STEP) this.doubt(time);
+    const hasJumped = frame.position.distanceTo(this.lastPosition) > FURTHEST_STEP;
+    if (!this.tracked.regions || hasJumped) this.doubt(time);
     this.lastSeen = time;
     this.lastPosition.copy(frame.position);
 
