@@ -25,7 +25,14 @@ ROOMS, ROOM_SIZE, REGULARS = 6, 16, 4
 SAMPLE_SECONDS, CRASH_SECONDS, OUTAGE_SECONDS = 10, 20, 60
 WARM_UP_SHARE = 0.25
 # How much the last third after warm-up may exceed the first, as a share and in the figure's own unit.
-TOLERANCES = {"memory_mb": (0.1, 2), "descriptors": (0.1, 4), "series": (0.05, 0), "latency_ms": (0.15, 3), "regular_memory_mb": (0.1, 2), "regular_descriptors": (0.1, 2)}
+TOLERANCES = {
+    "memory_mb": (0.1, 2),
+    "descriptors": (0.1, 4),
+    "series": (0.05, 0),
+    "latency_ms": (0.15, 3),
+    "regular_memory_mb": (0.1, 2),
+    "regular_descriptors": (0.1, 2),
+}
 
 
 def fetch(url: str, method: str = "GET") -> str:
@@ -107,7 +114,9 @@ class Visitors:
             self.failures += bool(self.process and self.process.returncode)
             self.visits += 1
             seconds = ["--seconds", str(random.randint(*self.stay))]
-            self.process = subprocess.Popen(self.arguments + seconds, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            self.process = subprocess.Popen(
+                self.arguments + seconds, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
 
 
 def sample(server_ops: str, regular_ops: str, before: dict[str, float]) -> dict[str, float]:
@@ -143,10 +152,29 @@ def soak(program: str, seconds: float, folder: str) -> tuple[list[dict[str, floa
     room = f"http://127.0.0.1:{link.port}/r/soak"
     join = [program, "join", room, "--motion", "simulated", "--loop", "--cache", f"{folder}/cache"]
     # Each run of `load` opens a room of its own. Its people report nothing, so latency comes from those who `join`.
-    visitors = [Visitors([program, "load", f"http://127.0.0.1:{port}", "--size", str(ROOM_SIZE)], (90, 240)) for _ in range(ROOMS)]
+    visitors = [
+        Visitors([program, "load", f"http://127.0.0.1:{port}", "--size", str(ROOM_SIZE)], (90, 240))
+        for _ in range(ROOMS)
+    ]
     visitors += [Visitors(join, (40, 120)) for _ in range(REGULARS - 1)]
-    serve = [program, "serve", "--listen", f"127.0.0.1:{port}", "--data", f"{folder}/data", "--keep-avatars", "1m", "--log-level", "error"]
-    stayers = [subprocess.Popen([*command, "--ops", f"127.0.0.1:{ops}", "--drills"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for command, ops in zip([serve, join], ports)]
+    serve = [
+        program,
+        "serve",
+        "--listen",
+        f"127.0.0.1:{port}",
+        "--data",
+        f"{folder}/data",
+        "--keep-avatars",
+        "1m",
+        "--log-level",
+        "error",
+    ]
+    stayers = [
+        subprocess.Popen(
+            [*command, "--ops", f"127.0.0.1:{ops}", "--drills"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        for command, ops in zip([serve, join], ports, strict=True)
+    ]
     samples: list[dict[str, float]] = []
     try:
         link.start()
@@ -161,7 +189,9 @@ def soak(program: str, seconds: float, folder: str) -> tuple[list[dict[str, floa
                 continue
             if second % SAMPLE_SECONDS == 0:
                 samples.append(sample(server_ops, regular_ops, samples[-1] if samples else {}))
-                print(second, json.dumps({name: round(value, 1) for name, value in samples[-1].items()}), file=sys.stderr)
+                print(
+                    second, json.dumps({name: round(value, 1) for name, value in samples[-1].items()}), file=sys.stderr
+                )
             if second % CRASH_SECONDS == 1:
                 crash_an_actor(random.choice([server_ops, regular_ops]))
             if second % OUTAGE_SECONDS == 2:
@@ -170,7 +200,10 @@ def soak(program: str, seconds: float, folder: str) -> tuple[list[dict[str, floa
         for process in [*stayers, *(each.process for each in visitors if each.process)]:
             process.kill()
             process.wait()
-    print(f"{sum(each.visits for each in visitors)} runs of load and join, {samples[-1]['restarts']:.0f} crashes, {samples[-1]['reconnections']:.0f} reconnections of the one who stayed")
+    print(
+        f"{sum(each.visits for each in visitors)} runs of load and join, {samples[-1]['restarts']:.0f} crashes, "
+        f"{samples[-1]['reconnections']:.0f} reconnections of the one who stayed"
+    )
     return samples, sum(each.failures for each in visitors)
 
 
@@ -186,7 +219,10 @@ def main() -> None:
     warm = samples[int(len(samples) * WARM_UP_SHARE) :]
     print(f"{statistics.mean(each['people'] for each in warm):.0f} people on average; {failures} runs failed")
     for name, (share, slack) in TOLERANCES.items():
-        first, last = (statistics.median(each[name] for each in third) for third in (warm[: len(warm) // 3], warm[-(len(warm) // 3) :]))
+        first, last = (
+            statistics.median(each[name] for each in third)
+            for third in (warm[: len(warm) // 3], warm[-(len(warm) // 3) :])
+        )
         is_flat = last <= first * (1 + share) + slack
         failures += not is_flat
         print(f"{name:<22}{first:8.1f} then {last:8.1f}  {'flat' if is_flat else 'GROWING'}")

@@ -5,9 +5,10 @@ FROM rust:1.95-bookworm AS build
 COPY --from=node /usr/local/bin/node /usr/local/bin/
 COPY --from=node /usr/local/lib/node_modules /usr/local/lib/node_modules
 RUN ln -s ../lib/node_modules/npm/bin/npm-cli.js /usr/local/bin/npm
+RUN apt-get update && apt-get install --yes --no-install-recommends python3-pip
 WORKDIR /source
 COPY . .
-RUN BODYCAST_REQUIRE_PAGE=1 cargo build --locked --release
+RUN BODYCAST_REQUIRE_PAGE=1 BODYCAST_REQUIRE_FACES=1 cargo build --locked --release
 
 FROM debian:bookworm-slim
 RUN apt-get update \

@@ -43,6 +43,8 @@ pub fn scan(Scanned { packed, stats, seconds }: &Scanned) -> Value {
         "seen_share": stats.seen_share,
         "outline_gap_mm": stats.outline_gap * 1000.0,
         "open_edges": stats.open_edges,
+        "face_moves": stats.still_face.is_none(),
+        "face_still_because": stats.still_face.map(|cause| cause.to_string()),
         "advice": stats.advice,
         "peak_memory_mb": peak_memory_mb(),
         "scan_seconds": seconds,

@@ -25,6 +25,7 @@ mod released;
 mod render;
 mod room;
 mod scan;
+mod scanned_face;
 mod shared_data;
 mod site;
 #[cfg(target_os = "linux")]

@@ -57,7 +57,7 @@ fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> Errors {
 
 /// A field that is missing fails too.
 pub fn assert_within_wire_budgets(report: &Value) {
-    for (field, budget) in [("wire_bytes", 300_000), ("first_level_bytes", 40_000)] {
+    for (field, budget) in [("wire_bytes", 400_000), ("first_level_bytes", 40_000)] {
         let bytes = report[field].as_u64().unwrap_or_else(|| panic!("there is no {field} in {report}"));
         assert!((1..=budget).contains(&bytes), "{field} is not within {budget} in {report}");
     }
@@ -72,6 +72,8 @@ fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> V
     let Errors { surface, joints } = errors(&scan, camera, frames[0] as usize);
     assert!(surface < 0.0045 && joints < 0.025, "the surface is {surface} m out and the joints {joints} m");
     assert_eq!(open_edges(&scan), 0);
+    assert_eq!(report["face_moves"], true, "{report}");
+    assert_face_moves(&scan, "the scan");
     let is_weighted = |&bone: &Bone| {
         scan.vertices()
             .any(|(_, influence)| influence.iter().any(|(own, weight)| own == bone && weight > 0.3))

@@ -19,6 +19,7 @@ fn every_capture_gives_a_closed_valid_avatar_within_the_budget() {
         let report = sandbox.json("out.json");
         assert_eq!(open_edges(&avatar), 0, "{capture:?}");
         assert!((1.4..2.1).contains(&report["height_m"].as_f64().unwrap()), "{capture:?}");
+        assert_face_moves(&avatar, &capture.to_string_lossy());
         assert_within_wire_budgets(&report);
         assert_valid_gltf(&sandbox.path("out.glb"));
     }

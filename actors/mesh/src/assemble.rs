@@ -1,12 +1,15 @@
 //! The steps from cleaned views to an avatar, in order.
 
-use bodycast_geometry::{Mannequin, OrientedPoint, add_jaw, skin_weights};
+use bodycast_face::{FaceGraft, StillFace};
+use bodycast_geometry::{Mannequin, OrientedPoint, skin_weights, with_jaw};
 use bodycast_model::math::bounds;
 use bodycast_model::{Avatar, Bone, Finger, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
 
 use crate::align::{PlacedView, align};
+use crate::portrait::take_portrait;
 use crate::rig::{combine_trackers, fit_bones, guess_joints, refine_joints, upright_space};
 use crate::shape::{AlignedView, Graft, carve, carving_volume, finish_surface, fit_hand, separate_limbs};
+use crate::texture::Painted;
 use crate::view::DepthView;
 use crate::{Scan, ScanError, ScanStats, texture};
 
@@ -14,6 +17,7 @@ use crate::{Scan, ScanError, ScanStats, texture};
 pub fn assemble(
     views: Vec<DepthView>,
     mut advice: Vec<String>,
+    with_face: bool,
     begin: &mut dyn FnMut(&'static str),
 ) -> Result<Scan, ScanError> {
     begin("aligning views");
@@ -53,15 +57,29 @@ pub fn assemble(
     let (mesh, seen_share) = finish_surface(field, &aligned_views, &bind, |point| {
         grafts.iter().any(|graft| graft.share_at(point) > 0.0)
     });
-    let influences = skin_weights(&mesh, &bind);
+    begin("fitting the face");
+    let face = if with_face {
+        take_portrait(&mesh, &aligned_views[0], &bind[Bone::HEAD])
+            .and_then(|portrait| FaceGraft::new(&mesh, &portrait))
+    } else {
+        Err(StillFace::Unwanted)
+    };
+    let mesh = face.as_ref().map_or(&mesh, |face| &face.mesh);
+    let mut influences = skin_weights(mesh, &bind);
+    if let Ok(face) = &face {
+        face.bind_to_head(&mut influences);
+    }
 
     begin("painting the texture");
-    let mut painted = texture::paint(&mesh, &influences, &aligned_views, &grafts);
+    let Painted { atlas, material, complexion } =
+        texture::paint(mesh, &influences, &aligned_views, &grafts, face.as_ref().ok());
+    let rig = Rig::bound_in(skeleton, &pose);
+    let mut avatar = match face.as_ref().ok().zip(complexion) {
+        Some((face, complexion)) => face.avatar(rig, atlas, &influences, material, &complexion),
+        None => with_jaw(Avatar { rig, surfaces: vec![atlas.into_surface(mesh, &influences, material)] }),
+    };
     let (low, high) = bounds(mesh.positions.iter().copied());
-    for position in &mut painted.positions {
-        position.y -= low.y;
-    }
-    pose.hips.y -= low.y;
+    lower(&mut avatar, low.y);
 
     let front = &aligned.views[0].view;
     advice.extend(advice_on(front, &joints, offered - aligned.views.len(), aligned.outline_gap));
@@ -77,12 +95,20 @@ pub fn assemble(
         outline_gap: aligned.outline_gap,
         open_edges: mesh.edge_uses().values().filter(|&&uses| uses == 1).count(),
         tracked: front.skeleton.is_some(),
+        still_face: face.as_ref().err().copied(),
         advice,
         steps: Vec::new(),
     };
-    let mut avatar = Avatar { rig: Rig::bound_in(skeleton, &pose), surfaces: vec![painted] };
-    add_jaw(&mut avatar);
     Ok(Scan { avatar, stats })
+}
+
+fn lower(avatar: &mut Avatar, metres: f32) {
+    for position in avatar.surfaces.iter_mut().flat_map(|surface| &mut surface.positions) {
+        position.y -= metres;
+    }
+    for bind in &mut avatar.rig.bind.0 {
+        bind.translation.y -= metres;
+    }
 }
 
 /// In the body's space.

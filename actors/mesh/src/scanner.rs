@@ -9,11 +9,13 @@ use crate::keyframes::{Choice, FrameStats, Keyframe, Person, choose, find_person
 use crate::view::DepthView;
 use crate::{Flaw, Scan, ScanError};
 
-/// Frames that the user names, which overrule the recording's labels and the automatic choice.
+/// What the user asks for. Frames that they name overrule the recording's labels and the automatic choice.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Picks {
     pub front: Option<usize>,
     pub back: Option<usize>,
+    /// Keeps the face as it was photographed.
+    pub still_face: bool,
 }
 
 enum Phase {
@@ -85,7 +87,7 @@ impl Scanner {
         match self.phase {
             Phase::Gathering(choice, gathered) if gathered.len() >= 2 => {
                 begin("cleaning views");
-                assemble(clean(&choice, gathered)?, choice.advice, begin)
+                assemble(clean(&choice, gathered)?, choice.advice, !self.picks.still_face, begin)
             }
             Phase::Refused(error) => Err(error),
             _ => Err(Flaw::NoBack.of(&self.recording.name)),

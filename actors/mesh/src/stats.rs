@@ -1,5 +1,6 @@
 //! A finished scan, and how far it can be trusted.
 
+use bodycast_face::StillFace;
 use bodycast_model::Avatar;
 use bodycast_model::clock::Seconds;
 
@@ -23,6 +24,8 @@ pub struct ScanStats {
     pub open_edges: usize,
     /// Whether the skeleton came from a tracker rather than from the shape alone.
     pub tracked: bool,
+    /// Why the face does not move, if it does not.
+    pub still_face: Option<StillFace>,
     /// What would make the next capture better.
     pub advice: Vec<String>,
     /// Each step and how long it took. The actor fills this in, since a core reads no clock.

@@ -34,6 +34,9 @@ pub struct Scan {
     /// The frame, counted from 0, that shows the back
     #[arg(long, value_name = "N")]
     pub back: Option<usize>,
+    /// Keep the face as it was photographed, as suits dark glasses, a mask or a veil
+    #[arg(long)]
+    pub still_face: bool,
     /// Draw the avatar from several sides
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,

@@ -46,6 +46,13 @@ pub async fn run(options: &cli::Doctor, main_thread: &MainThread) -> Result<()> 
             launcher()?.list(&kind).await.map(|found| found.join("; ")).map_err(|error| error.problem),
         );
     }
+    finding(
+        "Faces",
+        bodycast_assets::FACE_TEMPLATE
+            .bytes()
+            .map(|_| "scans and built-in people blink, look and talk".into())
+            .ok_or("this build has no template for them; install Python with pip, and build it again"),
+    );
     #[cfg(feature = "server")]
     finding(
         "Page",

@@ -39,8 +39,8 @@ async fn scan_folder(source: PathBuf, options: &cli::Scan, process: &Process) ->
         }
         _ => {}
     });
-    let scanned =
-        trees::scan(source, Picks { front: options.front, back: options.back }, process, progress).await?;
+    let picks = Picks { front: options.front, back: options.back, still_face: options.still_face };
+    let scanned = trees::scan(source, picks, process, progress).await?;
 
     write_file(&options.output, &gltf::to_glb(&scanned.packed.avatar))?;
     if let Some(path) = &options.snapshot {
@@ -60,6 +60,10 @@ fn health_report(Scanned { packed, stats, .. }: &Scanned) -> String {
         0 => String::new(),
         others => format!(", and {others} more"),
     };
+    let face = match stats.still_face {
+        None => "it blinks, looks and talks".to_owned(),
+        Some(cause) => format!("still, because {cause}"),
+    };
     let mut lines = vec![
         format!(
             "  Person    {:.2} m tall, {:.1} m from the camera, with {skeleton}",
@@ -72,6 +76,7 @@ fn health_report(Scanned { packed, stats, .. }: &Scanned) -> String {
             packed.avatar.triangle_count(),
             stats.seen_share * 100.0
         ),
+        format!("  Face      {face}"),
         format!(
             "  Wire      {} kB, of which the first {} kB show a preview",
             packed.wire.wire_bytes() / 1000,

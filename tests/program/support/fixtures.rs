@@ -3,7 +3,7 @@ use std::sync::LazyLock;
 
 use bodycast_figure::PEOPLE;
 use bodycast_formats::{capture, gltf};
-use bodycast_model::{Avatar, Frame, FrameRequest, Reading};
+use bodycast_model::{Avatar, Frame, FrameRequest, MaterialRole, Reading};
 use bodycast_sensor::{Clip, SimulatedCamera};
 
 pub static AVATARS: [LazyLock<Avatar>; 3] = [
@@ -48,16 +48,22 @@ pub fn edit_description(folder: &Path, edit: impl FnOnce(&mut serde_json::Value)
     std::fs::write(path, description.to_string()).unwrap();
 }
 
-/// Edges that belong to one triangle only, once vertices at the same place are merged.
+/// The skin's edges that belong to one triangle only, once vertices at the same place are merged, but for those
+/// where it meets the inside of the mouth.
 pub fn open_edges(avatar: &Avatar) -> usize {
     let surface = &avatar.surfaces[0];
     let mut first_at = std::collections::HashMap::new();
     let mut weld =
         |corner: u32| *first_at.entry(surface.positions[corner as usize].map(f32::to_bits)).or_insert(corner);
     let triangles = surface.triangles.iter().map(|triangle| triangle.map(&mut weld)).collect();
+    let mouths = avatar.surfaces.iter().filter(|surface| surface.material.role == MaterialRole::Mouth);
+    let is_in_mouth = |vertex: &u32| {
+        let position = surface.positions[*vertex as usize];
+        mouths.clone().flat_map(|mouth| &mouth.positions).any(|inside| (inside - position).norm() < 0.0003)
+    };
     bodycast_geometry::Mesh { positions: surface.positions.clone(), triangles }
         .edge_uses()
-        .values()
-        .filter(|&&uses| uses == 1)
+        .iter()
+        .filter(|&(ends, &uses)| uses == 1 && !ends.iter().all(is_in_mouth))
         .count()
 }

@@ -1,3 +1,4 @@
+mod face_rig;
 mod faces;
 mod fixtures;
 mod joints;
@@ -13,6 +14,7 @@ use std::process::Command;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
+pub use face_rig::assert_face_moves;
 pub use faces::{Faces, face_take};
 pub use fixtures::*;
 pub use joints::{Joints, Row};

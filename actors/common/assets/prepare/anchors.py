@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from makehuman import Floats, Indices
+from makehuman import Floats
 
 # Rings of vertices, counted outward from the eye's socket and from the inside of the mouth.
 LID_EDGE = 3
@@ -33,12 +33,12 @@ POINTS = [
 ]
 
 
-def anchors(positions: Floats, skin: Indices, eye_rings: Indices, lip_rings: Indices, is_upper: Floats) -> list[Any]:
+def anchors(positions: Floats, eye_rings: Floats, lip_rings: Floats, is_upper: Floats) -> list[Any]:
     """Each is a landmark's number, two vertices, and how far it lies from the first to the second."""
     found = {}
     for side, sign in enumerate((-1, 1)):
         outward = positions[:, 0] * sign
-        own = skin[outward[skin] >= 0]
+        own = np.flatnonzero(outward >= -1e-6)
         curves = [(eye_rings, LID_EDGE, True, UPPER_LID), (eye_rings, LID_EDGE, False, LOWER_LID)]
         curves += [(lip_rings, ring, upper, rows) for (ring, upper), rows in LIPS.items()]
         for numbers, ring, upper, rows in curves:

@@ -7,15 +7,19 @@ from typing import Any
 
 import numpy as np
 import teeth
-from anchors import LID_EDGE, LIPS_MEET, anchors
+from anchors import LID_EDGE, LIP_EDGE, LIPS_MEET, anchors
 from makehuman import Floats, Indices, MakeHuman, rings
+from numpy.typing import NDArray
 
 IDENTITIES = ["asian-male-young", "african-female-young", "caucasian-female-young"]
 # The grafted part's half width at some heights. It ends above the brows, and half way down the chin.
-MASK_HEIGHTS = [-97, -88, -66, -30, 0, 22, 37]
+MASK_HEIGHTS = [-97, -88, -66, -30, 0, 22, 36]
 MASK_HALF_WIDTHS = [18, 34, 45, 53, 58, 54, 36]
+# At full strength these go further than the faces that trackers give a weight of 1.
+STRENGTHS = {"mouthSmileLeft": 0.72, "mouthSmileRight": 0.72, "jawOpen": 0.88, "mouthClose": 0.88}
 # Above this the neck still moves with the jaw.
 NECK_BOTTOM = -160
+HEAD_HALF_WIDTH = 95
 # Behind this the mouth is made shallower, so that it stays inside a slim neck.
 THROAT_FRONT = -2
 THROAT_DEPTH_KEPT = 0.45
@@ -32,7 +36,7 @@ def face_template(source: MakeHuman) -> dict[str, Any]:
     left_eye, right_eye = (source.positions[vertices].mean(0) for vertices in eyeballs)
     origin = (left_eye + right_eye) / 2
     positions = source.positions - origin
-    targets = source.face_units()
+    targets = {name: offsets * STRENGTHS.get(name, 1) for name, offsets in source.face_units().items()}
 
     is_head = source.island(origin + [0, -35, 44])
     is_cavity = source.island(origin + [0, -30, -20])
@@ -42,27 +46,68 @@ def face_template(source: MakeHuman) -> dict[str, Any]:
     lip_rings = rings(head, np.intersect1d(head, body[is_cavity]), len(positions))
     is_upper = upper_side(positions, targets, eye_rings, lip_rings)
     close_lips(positions, lip_rings, is_upper)
+    # The lower lip ends in a sharp shelf.
+    is_shelf = (lip_rings >= LIP_EDGE) & (lip_rings <= LIP_EDGE + 1) & (is_upper == 0)
+    relax(positions, edges_of(head), is_shelf, 0.6)
 
     x, y, z = positions.T
     in_outline = (np.abs(x) < np.interp(y, MASK_HEIGHTS, MASK_HALF_WIDTHS, left=-1, right=-1)) & (z > -20)
     is_mask = is_head & in_outline[body].all(1)
     uvs = np.zeros((len(positions), 2))
     uvs[body[is_head]] = source.uvs[source.body_uv_quads[is_head]]
+    # The mask's rim is a staircase of quads, whose corners would make a seam of slivers.
+    rim = np.intersect1d(body[is_mask], body[is_head & ~is_mask])
+    rim_edges = edges_of(body[is_mask])
+    rim_edges = rim_edges[np.isin(rim_edges, rim).all(1)]
+    for values in (positions, uvs):
+        relax(values, rim_edges, np.isin(np.arange(len(values)), rim), 0.45)
     surroundings = body[~is_mask & ~is_cavity & ~is_socket & (y[body] > NECK_BOTTOM).all(1)]
-    surroundings = surroundings[(np.abs(x[surroundings]) < 95).all(1)]
-    identities = {name: identity(source, name, eyeballs) for name in IDENTITIES}
-    skin, (mask, rest) = compacted([body[is_mask], surroundings])
+    surroundings = surroundings[(np.abs(x[surroundings]) < HEAD_HALF_WIDTH).all(1)]
+
+    # The eyes' and the mouth's openings are each closed by a fan round a new vertex at their middle.
+    holes = [(eye_rings == 0) & (x > 0), (eye_rings == 0) & (x < 0), lip_rings == 0]
+    fans = [fan(body[is_mask], hole, len(positions) + number) for number, hole in enumerate(holes)]
+    mask = np.vstack([triangles(body[is_mask]), *fans])
+    used, (mask, rest) = compacted([mask, triangles(surroundings)])
+
+    def on_skin(values: Floats | Indices) -> Any:
+        return np.concatenate([values, [values[hole].mean(0) for hole in holes]])[used]
+
+    skin = on_skin(positions)
     return {
         "eye_centre": metres(left_eye - origin),
-        "skin": part(positions[skin], uvs[skin], mask, {name: offsets[skin] for name, offsets in targets.items()}),
-        "surroundings": triangles(rest),
-        "eye_rings": eye_rings[skin].astype(np.uint8).clip(0, LAST_RING).tolist(),
-        "lip_rings": lip_rings[skin].astype(np.uint8).clip(0, LAST_RING).tolist(),
-        "is_upper": (is_upper[skin] > 0.5).tolist(),
-        "anchors": anchors(positions[skin], np.unique(mask.tolist() + rest.tolist()), eye_rings[skin], lip_rings[skin], is_upper[skin]),
-        "identities": [metres(offsets[skin]) for offsets in identities.values()],
+        "skin": part(skin, on_skin(uvs), mask, {name: on_skin(offsets) for name, offsets in targets.items()}),
+        "mouth_cover": len(fans[-1]),
+        "surroundings": rest.tolist(),
+        "eye_rings": ring_list(on_skin(eye_rings)),
+        "lip_rings": ring_list(on_skin(lip_rings)),
+        "is_upper": (on_skin(is_upper) > 0.5).tolist(),
+        "anchors": anchors(skin, on_skin(eye_rings), on_skin(lip_rings), on_skin(is_upper)),
+        "identities": [metres(on_skin(identity(source, name, eyeballs))) for name in IDENTITIES],
         "mouth": mouth(source, positions, targets, body[is_cavity]),
     }
+
+
+def edges_of(quads: Indices) -> Indices:
+    return np.asarray(np.c_[quads.ravel(), np.roll(quads, -1, 1).ravel()])
+
+
+def relax(values: Floats, edges: Indices, is_free: NDArray[np.bool_], share: float) -> None:
+    """Moves each free vertex's value that share of the way to its neighbours' mean."""
+    sums = np.zeros_like(values)
+    np.add.at(sums, edges.ravel(), values[edges[:, ::-1].ravel()])
+    counts = np.bincount(edges.ravel(), minlength=len(values))
+    values[is_free] += share * (sums[is_free] / counts[is_free, None] - values[is_free])
+
+
+def fan(quads: Indices, is_on_hole: NDArray[np.bool_], middle: int) -> Indices:
+    edges = edges_of(quads)
+    edges = edges[is_on_hole[edges].all(1)]
+    return np.asarray(np.c_[edges[:, ::-1], np.full(len(edges), middle)])
+
+
+def ring_list(numbers: Floats) -> Any:
+    return np.where(numbers < 0, LAST_RING, np.minimum(numbers, LAST_RING)).round().astype(int).tolist()
 
 
 def upper_side(positions: Floats, targets: dict[str, Floats], eye_rings: Indices, lip_rings: Indices) -> Floats:
@@ -76,12 +121,12 @@ def upper_side(positions: Floats, targets: dict[str, Floats], eye_rings: Indices
     gaping = (positions + targets["jawOpen"])[:, 1]
     lips = np.flatnonzero(lip_rings == LIPS_MEET)
     above_mouth = gaping > gaping[lips[outward[lips].argmax()]]
-    return np.where(near_eye, above_eye, above_mouth).astype(float)
+    return np.asarray(np.where(near_eye, above_eye, above_mouth), float)
 
 
 def close_lips(positions: Floats, lip_rings: Indices, is_upper: Floats) -> None:
     """MakeHuman leaves most of a millimetre between them, through which the teeth would glint."""
-    overlap = 0.15
+    overlap = 0.3
     heights = []
     for side in (0, 1):
         edge = positions[(lip_rings == LIPS_MEET) & (is_upper == side)]
@@ -119,18 +164,18 @@ def mouth(source: MakeHuman, positions: Floats, targets: dict[str, Floats], cavi
                 affine = np.linalg.lstsq(np.c_[positions[jaw], np.ones(len(jaw))], moves[jaw], rcond=None)[0]
                 moved = np.c_[strip, np.ones(len(strip))] @ affine
             offsets[name] = np.vstack([offsets[name], moved])
-    return part(points, uvs, np.vstack(quads), offsets)
+    return part(points, uvs, triangles(np.vstack(quads)), offsets)
 
 
 def compacted(groups: list[Indices]) -> tuple[Indices, list[Indices]]:
-    """The vertices that the groups of quads use, the first group's first, and the quads renumbered to suit."""
+    """The vertices that the groups of polygons use, the first group's first, and the polygons renumbered to suit."""
     used = np.array(list(dict.fromkeys(np.concatenate([np.unique(quads) for quads in groups]).tolist())))
     numbers = np.zeros(used.max() + 1, np.int64)
     numbers[used] = np.arange(len(used))
     return used, [numbers[quads] for quads in groups]
 
 
-def part(positions: Floats, uvs: Floats, quads: Indices, targets: dict[str, Floats]) -> dict[str, Any]:
+def part(positions: Floats, uvs: Floats, corners: Indices, targets: dict[str, Floats]) -> dict[str, Any]:
     def sparse(offsets: Floats) -> list[Any]:
         moving = np.flatnonzero(np.linalg.norm(offsets, axis=1) > 0.05)
         return list(zip(moving.tolist(), metres(offsets[moving]), strict=True))
@@ -138,13 +183,13 @@ def part(positions: Floats, uvs: Floats, quads: Indices, targets: dict[str, Floa
     return {
         "positions": metres(positions),
         "uvs": uvs.round(5).tolist(),
-        "triangles": triangles(quads),
+        "triangles": corners.tolist(),
         "targets": {name: sparse(offsets) for name, offsets in targets.items()},
     }
 
 
-def triangles(quads: Indices) -> Any:
-    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).tolist()
+def triangles(quads: Indices) -> Indices:
+    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
 def metres(millimetres: Floats) -> Any:

@@ -10,7 +10,7 @@ HALF_WIDTH = 26.0
 # Millimetres by which a row falls back, for each square millimetre from the middle.
 CURVE = 0.038
 # The same by which it rises, which gives a smile its arc.
-ARC = 0.003
+ARC = 0.006
 
 
 @dataclass
@@ -34,5 +34,5 @@ class Row:
         return positions, uvs, quads if self.gum > self.edge else quads[:, ::-1]
 
 
-UPPER = Row(gum=-57.5, edge=-71.0, front=22.5, texture_rows=(0.02, 0.31))
-LOWER = Row(gum=-81.0, edge=-68.5, front=19.5, texture_rows=(0.35, 0.64))
+UPPER = Row(gum=-52.5, edge=-70.8, front=22.5, texture_rows=(0.02, 0.31))
+LOWER = Row(gum=-83.0, edge=-68.5, front=19.5, texture_rows=(0.35, 0.64))

@@ -6,6 +6,7 @@ mod hash;
 mod head;
 mod pavilion;
 mod person;
+mod plain_head;
 mod sdf;
 mod shirt;
 mod speech;

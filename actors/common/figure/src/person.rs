@@ -1,8 +1,9 @@
 //! The three built-in people.
 
-use bodycast_geometry::{Atlas, Field, add_jaw, skin_weights};
+use bodycast_face::FaceGraft;
+use bodycast_geometry::{Atlas, Field, Mesh, skin_weights, with_jaw};
 use bodycast_model::math::bounds;
-use bodycast_model::{Avatar, Bone, Material, Rig, RigidExt, Skeleton, Texture, Vec3};
+use bodycast_model::{Avatar, Bone, Material, Plane, Rig, RigidExt, Skeleton, Texture, Vec3};
 use bodycast_raster::to_image;
 
 use crate::sdf::PersonSdf;
@@ -38,6 +39,8 @@ pub struct Person {
     pub(crate) girth: f32,
     /// From shoulder to cuff, on the reference body.
     pub(crate) sleeve: f32,
+    /// Which of the face template's people they look like.
+    pub(crate) identity: usize,
     pub(crate) hair: Hair,
     pub(crate) pattern: Pattern,
     pub(crate) skin: [u8; 3],
@@ -56,6 +59,7 @@ pub const PEOPLE: [Person; 3] = [
         gesture: Gesture::Wave,
         girth: 1.0,
         sleeve: 0.17,
+        identity: 0,
         hair: Hair::Short,
         pattern: Pattern::Badge,
         skin: [214, 162, 126],
@@ -72,6 +76,7 @@ pub const PEOPLE: [Person; 3] = [
         gesture: Gesture::Talk,
         girth: 0.95,
         sleeve: 0.48,
+        identity: 1,
         hair: Hair::Bun,
         pattern: Pattern::Band,
         skin: [150, 100, 72],
@@ -88,6 +93,7 @@ pub const PEOPLE: [Person; 3] = [
         gesture: Gesture::Dance,
         girth: 1.06,
         sleeve: 0.38,
+        identity: 2,
         hair: Hair::Bob,
         pattern: Pattern::Stripes,
         skin: [238, 196, 170],
@@ -113,20 +119,41 @@ impl Person {
         let (low, high) = bounds(world.0.map(|bone| bone.origin()));
         let volume = (low - Vec3::new(0.06, 0.06, 0.15), high + Vec3::new(0.06, 0.15, 0.1));
         let is_head = |point: Vec3| point.y > world[Bone::NECK].origin().y + 0.03;
-        let mut mesh = Field::from_distance(volume, CELL, |point| sdf.distance(point))
+        let mesh = Field::from_distance(volume, CELL, |point| sdf.distance(point))
             .into_surface()
             .simplified(TRIANGLES, is_head);
-
-        let influences = skin_weights(&mesh, &world);
-        let atlas = Atlas::new(&mesh, &influences, TEXEL_SIZE);
-        let painted = atlas.paint(|texel| sdf.color(texel.mix(|vertex| mesh.positions[vertex])));
-        let material = Material::textured(Texture::jpeg(&to_image(&painted), 85), false);
-        for position in &mut mesh.positions {
-            *position *= self.height / Skeleton::REFERENCE_HEIGHT;
-        }
-        let rig = Rig::bound_in(self.skeleton(), &scan_pose(&self.skeleton()));
-        let mut avatar = Avatar { rig, surfaces: vec![atlas.into_surface(&mesh, &influences, material)] };
-        add_jaw(&mut avatar);
-        avatar
+        let rig = Rig::bound_in(reference.clone(), &scan_pose(&reference));
+        let portrait = sdf.head.portrait(&world[Bone::HEAD]);
+        let avatar = match portrait {
+            Some(portrait) => {
+                let face = FaceGraft::new(&mesh, &portrait).expect("the head is the template's own");
+                with_face(&face, &sdf, rig)
+            }
+            None => with_painted_face(&mesh, &sdf, rig),
+        };
+        avatar.scaled(self.height / Skeleton::REFERENCE_HEIGHT)
     }
+}
+
+fn with_face(face: &FaceGraft, sdf: &PersonSdf<'_>, rig: Rig) -> Avatar {
+    let mut influences = skin_weights(&face.mesh, &rig.bind);
+    face.bind_to_head(&mut influences);
+    let complexion = sdf.head.complexion();
+    let atlas = face.atlas(&influences, TEXEL_SIZE);
+    let painted = atlas.paint(|texel| {
+        let color = sdf.color(texel.mix(|vertex| face.mesh.positions[vertex]));
+        face.retouch(texel, color.lerp(&complexion.lips, face.lip_share(texel)), &complexion)
+    });
+    face.avatar(rig, atlas, &influences, material_of(&painted), &complexion)
+}
+
+fn with_painted_face(mesh: &Mesh, sdf: &PersonSdf<'_>, rig: Rig) -> Avatar {
+    let influences = skin_weights(mesh, &rig.bind);
+    let atlas = Atlas::new(mesh, &influences, TEXEL_SIZE);
+    let painted = atlas.paint(|texel| sdf.color(texel.mix(|vertex| mesh.positions[vertex])));
+    with_jaw(Avatar { rig, surfaces: vec![atlas.into_surface(mesh, &influences, material_of(&painted))] })
+}
+
+fn material_of(painted: &Plane<Vec3>) -> Material {
+    Material::textured(Texture::jpeg(&to_image(painted), 85), false)
 }

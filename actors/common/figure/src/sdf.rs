@@ -5,8 +5,9 @@ use bodycast_model::math::smoothstep;
 use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Side, Vec3};
 use bodycast_raster::from_srgb;
 
+use crate::Hand;
+use crate::head::Head;
 use crate::person::{Pattern, Person};
-use crate::{Hand, head};
 
 const HEM_HEIGHT: f32 = 0.93;
 
@@ -24,11 +25,12 @@ pub struct PersonSdf<'a> {
     person: &'a Person,
     world: PerBone<Rigid>,
     hand: Hand,
+    pub head: Head<'a>,
 }
 
 impl<'a> PersonSdf<'a> {
     pub fn new(person: &'a Person, world: PerBone<Rigid>) -> Self {
-        Self { person, hand: Hand::new(&world, Side::Left), world }
+        Self { person, hand: Hand::new(&world, Side::Left), head: Head::new(person), world }
     }
 
     pub fn distance(&self, point: Vec3) -> f32 {
@@ -43,7 +45,7 @@ impl<'a> PersonSdf<'a> {
         let strands = 1.0 + 0.18 * (point.x.atan2(point.y - 1.6) * 70.0 + point.z * 40.0).sin();
         let sole = smoothstep(0.024, 0.02, point.y);
         let materials = [
-            (layers.skin, head::face_color(self.world[Bone::HEAD].unapply(point), person)),
+            (layers.skin, self.head.skin_color(self.world[Bone::HEAD].unapply(point))),
             (layers.hair, from_srgb(person.hair_color) * strands),
             (layers.top, self.top_color(point)),
             (layers.trousers, from_srgb(person.trousers)),
@@ -89,7 +91,7 @@ impl<'a> PersonSdf<'a> {
         let from_head = self.world[Bone::HEAD].unapply(point);
         let (face, hair) = match from_head.norm() - 0.22 {
             beyond if beyond > 0.04 => (beyond, beyond),
-            _ => (head::skin_distance(from_head), head::hair_distance(from_head, self.person.hair)),
+            _ => (self.head.skin_distance(from_head), self.head.hair_distance(from_head)),
         };
         let neck = limb(at(Bone::NECK) - Vec3::y() * 0.03, at(Bone::HEAD) - Vec3::z() * 0.005, 0.055, 0.048);
         let swell = elbow.lerp(&wrist, 0.25);

@@ -44,6 +44,14 @@ struct VertexCopy {
     place: Vec2,
 }
 
+/// A mesh's last triangles and vertices, which come already laid flat.
+pub struct FlatPatch {
+    pub first_triangle: usize,
+    pub first_vertex: usize,
+    /// In texels, for each vertex from that one on.
+    pub places: Vec<Vec2>,
+}
+
 pub struct Atlas {
     width: usize,
     height: usize,
@@ -55,13 +63,23 @@ pub struct Atlas {
 impl Atlas {
     /// `texel_size` is in metres, on the body.
     pub fn new(mesh: &Mesh, influences: &[Influence], texel_size: f32) -> Self {
+        Self::with_patch(mesh, influences, texel_size, None)
+    }
+
+    pub fn with_patch(
+        mesh: &Mesh,
+        influences: &[Influence],
+        texel_size: f32,
+        patch: Option<&FlatPatch>,
+    ) -> Self {
+        let charted = patch.map_or(mesh.triangles.len(), |patch| patch.first_triangle);
         let regions: Vec<u8> = mesh
             .triangles
             .iter()
             .map(|corners| region_of(influences[corners[0] as usize].bones[0]))
             .collect();
-        let charts = cut_charts(mesh, &regions);
-        let outlines: Vec<Outline> = (charts.iter())
+        let charts = cut_charts(mesh, &regions, charted);
+        let mut outlines: Vec<Outline> = (charts.iter())
             .map(|chart| {
                 let facing = chart.axes[1].cross(&chart.axes[0]).z;
                 let is_face = regions[chart.triangles[0]] == HEAD_REGION && facing > -0.5;
@@ -73,11 +91,17 @@ impl Atlas {
                     .collect()
             })
             .collect();
+        let mut charts: Vec<Vec<usize>> = charts.into_iter().map(|chart| chart.triangles).collect();
+        if let Some(patch) = patch {
+            let place = |vertex: u32| patch.places[vertex as usize - patch.first_vertex];
+            outlines.push(mesh.triangles[charted..].iter().map(|corners| corners.map(place)).collect());
+            charts.push((charted..mesh.triangles.len()).collect());
+        }
         let Packing { placements, width, height } = pack(&outlines);
         let mut atlas = Self { width, height, copies: Vec::new(), triangles: Vec::new() };
         for ((chart, outline), placement) in charts.iter().zip(&outlines).zip(placements) {
             let mut copy_of = HashMap::new();
-            for (&triangle, places) in chart.triangles.iter().zip(outline) {
+            for (&triangle, places) in chart.iter().zip(outline) {
                 atlas.triangles.push([0, 1, 2].map(|slot| {
                     let vertex = mesh.triangles[triangle][slot];
                     *copy_of.entry(vertex).or_insert_with(|| {
@@ -113,6 +137,11 @@ impl Atlas {
         let data = texels.data.par_iter().map(|texel| texel.as_ref().map(&color_at)).collect();
         fill_gaps(&Plane { width, height, data })
             .unwrap_or_else(|| Plane::filled(width, height, Vec3::zeros()))
+    }
+
+    /// For each vertex of the surface, the mesh's vertex that it is a copy of.
+    pub fn originals(&self) -> impl Iterator<Item = u32> {
+        self.copies.iter().map(|copy| copy.vertex)
     }
 
     pub fn into_surface(self, mesh: &Mesh, influences: &[Influence], material: Material) -> Surface {

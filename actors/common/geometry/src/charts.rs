@@ -27,9 +27,10 @@ impl Chart {
     }
 }
 
-/// No chart crosses from one of the triangles' `regions` to another.
-pub fn cut_charts(mesh: &Mesh, regions: &[u8]) -> Vec<Chart> {
+/// Of the first `count` triangles. No chart crosses from one of their `regions` to another.
+pub fn cut_charts(mesh: &Mesh, regions: &[u8], count: usize) -> Vec<Chart> {
     let mut cutter = Cutter::new(mesh, regions);
+    cutter.taken[count..].fill(true);
     let mut charts = Vec::new();
     // Front and back go first: they are the largest, and the cameras saw them square on.
     for direction in [Vec3::z(), -Vec3::z()] {

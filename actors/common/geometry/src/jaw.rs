@@ -1,4 +1,4 @@
-//! Gives a head that was made in one piece a jaw. The lips are found from its shape and its photograph.
+//! Gives a jaw to a head whose face is otherwise still. The lips are found from its shape and its photograph.
 
 use bodycast_model::math::smoothstep;
 use bodycast_model::{Avatar, Bone, Plane, RigidExt, Surface, Vec2, Vec3};
@@ -26,18 +26,19 @@ struct FacePixel {
 struct FaceMap(Plane<Option<FacePixel>>);
 
 /// Leaves an avatar with no face to be found as it is.
-pub fn add_jaw(avatar: &mut Avatar) {
+pub fn with_jaw(mut avatar: Avatar) -> Avatar {
     let head = avatar.rig.bind[Bone::HEAD];
     let Some(lips) =
         avatar.surfaces.first().and_then(|surface| FaceMap::of(surface, |point| head.unapply(point))?.lips())
     else {
-        return;
+        return avatar;
     };
     avatar.rig.hinge_jaw_at(lips + TO_HINGE);
     let Surface { positions, influences, .. } = &mut avatar.surfaces[0];
     for (position, influence) in positions.iter().zip(influences) {
         *influence = influence.shared_with_jaw(jaw_share(head.unapply(*position) - lips));
     }
+    avatar
 }
 
 /// `point` is from where the lips meet. The edge is sharp between the lips, and ever softer across the cheeks.

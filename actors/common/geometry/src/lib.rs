@@ -16,11 +16,11 @@ mod regions;
 pub mod shapes;
 mod weights;
 
-pub use atlas::{Atlas, Texel};
+pub use atlas::{Atlas, FlatPatch, Texel};
 pub use diffusion::{Diffusion, diffuse};
 pub use field::Field;
 pub use floor::Floor;
-pub use jaw::add_jaw;
+pub use jaw::with_jaw;
 pub use mannequin::{BodyPart, BoneCapsule, Mannequin};
 pub use mesh::{Mesh, Neighbours, OrientedPoint};
 pub use regions::regions;

@@ -1,6 +1,6 @@
 //! A bare triangle mesh, in which neighbouring triangles share their vertices.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bodycast_model::math::unit_or;
 use bodycast_model::{Rigid, RigidExt, Vec3};
@@ -57,6 +57,31 @@ impl Mesh {
             *uses.entry([a.min(b), a.max(b)]).or_default() += 1;
         }
         uses
+    }
+
+    /// The edges that have no triangle on their other side, each as its own triangle runs, sorted.
+    pub fn boundary_edges(&self) -> Vec<[u32; 2]> {
+        let all: HashSet<(u32, u32)> = self.edges().collect();
+        let mut open: Vec<[u32; 2]> =
+            self.edges().filter(|&(a, b)| !all.contains(&(b, a))).map(<[u32; 2]>::from).collect();
+        open.sort_unstable();
+        open
+    }
+
+    /// The vertices round each hole, as those edges run. No two holes may touch.
+    pub fn boundary_loops(&self) -> Vec<Vec<u32>> {
+        let mut next: BTreeMap<u32, u32> =
+            self.boundary_edges().into_iter().map(<(u32, u32)>::from).collect();
+        let mut loops = Vec::new();
+        while let Some((first, mut vertex)) = next.pop_first() {
+            let mut vertices = vec![first];
+            while let Some(after) = next.remove(&vertex) {
+                vertices.push(vertex);
+                vertex = after;
+            }
+            loops.push(vertices);
+        }
+        loops
     }
 
     /// On a closed mesh, each vertex's neighbours, once each.
@@ -148,7 +173,7 @@ impl Mesh {
         self
     }
 
-    fn without_unused_vertices(mut self) -> Self {
+    pub fn without_unused_vertices(mut self) -> Self {
         let mut renumbered = vec![None; self.positions.len()];
         let mut positions = Vec::new();
         for corner in self.triangles.as_flattened_mut() {

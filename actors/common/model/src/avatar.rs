@@ -41,13 +41,26 @@ impl Avatar {
         self.surfaces.iter().map(|surface| surface.triangles.len()).sum()
     }
 
-    /// Whether it is one photograph of a person, as a scan is, but for its eyes and mouth.
+    /// Whether it is one photograph of a person, but for their eyes and mouth, as a scan is.
     pub fn is_scan(&self) -> bool {
-        matches!(
-            &self.surfaces[..],
-            [Surface { material: Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. }, .. }, rest @ ..]
-            if rest.iter().all(|surface| surface.material.role != MaterialRole::General)
-        )
+        let Some((skin, others)) = self.surfaces.split_first() else { return false };
+        matches!(skin.material, Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. })
+            && others.iter().all(|surface| surface.material.role != MaterialRole::General)
+    }
+
+    /// Larger or smaller about the origin.
+    pub fn scaled(mut self, scale: f32) -> Self {
+        for bone in Bone::all() {
+            self.rig.skeleton.offsets[bone] *= scale;
+            self.rig.bind[bone].translation.vector *= scale;
+        }
+        for surface in &mut self.surfaces {
+            let offsets = surface.morph_targets.iter_mut().flat_map(|target| &mut target.offsets);
+            for vector in offsets.map(|moved| &mut moved.offset).chain(&mut surface.positions) {
+                *vector *= scale;
+            }
+        }
+        self
     }
 
     /// Why a viewer could not safely show it, if there is a reason.

@@ -87,6 +87,13 @@ impl<'a> AlignedView<'a> {
         all
     }
 
+    /// A point's column and row in the colour image, and its depth.
+    pub fn in_photograph(&self, point: Vec3) -> Vec3 {
+        let lens = &self.view.color_camera;
+        let seen = lens.color_from_depth.apply(self.warp.to_camera(point));
+        lens.camera.project(seen).push(seen.z)
+    }
+
     fn sees_through(&self, point: Vec3) -> bool {
         let seen = self.warp.to_camera(point);
         let reading = self.view.sample_at(seen);

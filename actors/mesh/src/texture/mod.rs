@@ -4,9 +4,10 @@ mod exposure;
 mod photo;
 mod skin;
 
+use bodycast_face::{Complexion, FaceGraft};
 use bodycast_geometry::{Atlas, Mesh, Texel, diffuse};
 use bodycast_model::math::smoothstep;
-use bodycast_model::{Influence, Material, Surface, Texture, Vec3};
+use bodycast_model::{Influence, Material, Texture, Vec3};
 use bodycast_raster::to_image;
 use rayon::prelude::*;
 
@@ -26,12 +27,20 @@ const SQUASH: f32 = 0.3;
 /// How many times the front's weight is multiplied on the head, so that the face is one sharp photograph.
 const FACE_PREFERENCE: f32 = 20.0;
 
+pub struct Painted {
+    pub atlas: Atlas,
+    pub material: Material,
+    /// With a face.
+    pub complexion: Option<Complexion>,
+}
+
 pub fn paint(
     mesh: &Mesh,
     influences: &[Influence],
     aligned_views: &[AlignedView<'_>],
     grafts: &[Graft; 2],
-) -> Surface {
+    face: Option<&FaceGraft>,
+) -> Painted {
     let normals = smooth_normals(mesh);
     let mut photos: Vec<Photo<'_>> =
         aligned_views.par_iter().map(|aligned| Photo::new(aligned, mesh, &normals)).collect();
@@ -97,11 +106,12 @@ pub fn paint(
             .apply(&colors);
 
     let front = aligned_views[0].view;
-    let atlas = Atlas::new(
-        mesh,
-        influences,
-        (front.distance / front.color_camera.camera.fx / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL),
-    );
+    let texel_size =
+        (front.distance / front.color_camera.camera.fx / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL);
+    let atlas = face
+        .map_or_else(|| Atlas::new(mesh, influences, texel_size), |face| face.atlas(influences, texel_size));
+    let complexion = face
+        .map(|face| face.complexion(|point| photos[0].color_at(aligned_views[0].in_photograph(point).xy())));
     let painted = atlas.paint(|texel| {
         let ColorSample { color, confidence } = photographed(texel);
         // Mixed as lightness: in linear light, pale skin would swamp dark hair.
@@ -110,13 +120,14 @@ pub fn paint(
             .lerp(&color.map(f32::cbrt), confidence * (1.0 - texel.mix(on_hand)));
         let sole = smoothstep(-0.7, -0.95, texel.mix(|vertex| normals[vertex].y))
             * smoothstep(0.02, 0.01, texel.mix(|vertex| mesh.positions[vertex].y));
-        lightness.lerp(&lightness.inf(&Vec3::repeat(SOLE_LIGHTNESS)), 0.8 * sole).map(|value| value.powi(3))
+        let color = lightness
+            .lerp(&lightness.inf(&Vec3::repeat(SOLE_LIGHTNESS)), 0.8 * sole)
+            .map(|value| value.powi(3));
+        face.zip(complexion.as_ref())
+            .map_or(color, |(face, complexion)| face.retouch(texel, color, complexion))
     });
-    atlas.into_surface(
-        mesh,
-        influences,
-        Material::textured(Texture::jpeg_within(&to_image(&painted), TEXTURE_BYTES), true),
-    )
+    let material = Material::textured(Texture::jpeg_within(&to_image(&painted), TEXTURE_BYTES), true);
+    Painted { atlas, material, complexion }
 }
 
 /// Without the wrinkles, which would make views flicker in and out of favour.

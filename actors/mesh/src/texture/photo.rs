@@ -113,11 +113,11 @@ impl<'a> Photo<'a> {
         self.depths.nearest(on_map.x, on_map.y).filter(|&nearest| place.z < nearest + EDGE_STEP / 2.0)?;
         let quality =
             Some(facing * self.clearness.sample(on_map.x, on_map.y)).filter(|&quality| quality > 0.01)?;
-        Some(ColorSample { color: self.color_at(place.xy()).component_mul(&self.gain), confidence: quality })
+        Some(ColorSample { color: self.color_at(place.xy()), confidence: quality })
     }
 
     /// Catmull-Rom interpolation, which keeps an enlarged face sharper than bilinear does.
-    fn color_at(&self, place: Vec2) -> Vec3 {
+    pub fn color_at(&self, place: Vec2) -> Vec3 {
         let taps = |along: f32, size: usize| {
             let t = along - along.floor();
             let weights = [
@@ -138,5 +138,6 @@ impl<'a> Photo<'a> {
             .map(|&(y, weight)| row(y) * weight)
             .sum::<Vec3>()
             .sup(&Vec3::zeros())
+            .component_mul(&self.gain)
     }
 }
