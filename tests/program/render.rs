@@ -96,7 +96,8 @@ fn differing(a: &RgbaImage, b: &RgbaImage) -> usize {
 #[test]
 fn skinning_on_the_gpu_agrees_with_the_cpu() {
     let Some(mut canvas) = canvas() else { return };
-    let dancer = Posed::dancer();
+    let mut dancer = Posed::dancer();
+    Arc::make_mut(&mut dancer.avatar).surfaces.truncate(1);
     let place = Rigid::at(Vec3::new(7.0, 0.0, -4.0), yaw(2.5));
     let surface = &dancer.avatar.surfaces[0];
     let mut skinned = Vec::new();

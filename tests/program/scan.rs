@@ -1,7 +1,7 @@
 use bodycast_formats::gltf;
 use bodycast_model::math::{bounds, mean};
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, Bone, Rigid, RigidExt, Side, Vec3};
+use bodycast_model::{Avatar, Bone, MaterialRole, Rigid, RigidExt, Side, Vec3};
 use bodycast_sensor::SimulatedCamera;
 use serde_json::{Value, json};
 
@@ -63,6 +63,13 @@ pub fn assert_within_wire_budgets(report: &Value) {
     }
 }
 
+fn lips_ahead_of_eyes(avatar: &Avatar) -> f32 {
+    let head = avatar.rig.bind[Bone::HEAD];
+    let mouth = avatar.surfaces.iter().find(|surface| surface.material.role == MaterialRole::Mouth).unwrap();
+    let front = mouth.positions.iter().map(|&point| head.unapply(point).z).fold(f32::MIN, f32::max);
+    front - avatar.rig.skeleton.offsets[Side::Left.eye()].z
+}
+
 fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
     sandbox.run(format!("scan capture -o out.glb --report out.json {flags}").trim(), &[]).assert_success();
     let scan = gltf::read(&sandbox.path("out.glb")).unwrap();
@@ -74,6 +81,9 @@ fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> V
     assert_eq!(open_edges(&scan), 0);
     assert_eq!(report["face_moves"], true, "{report}");
     assert_face_moves(&scan, "the scan");
+    // A side view that is taken for the other side carves the face to the nape's outline.
+    let sunk = lips_ahead_of_eyes(&camera.avatar) - lips_ahead_of_eyes(&scan);
+    assert!(sunk.abs() < 0.012, "the lips have sunk {sunk} m");
     let is_weighted = |&bone: &Bone| {
         scan.vertices()
             .any(|(_, influence)| influence.iter().any(|(own, weight)| own == bone && weight > 0.3))

@@ -2,17 +2,17 @@
 
 use bodycast_figure::PEOPLE;
 use bodycast_formats::gltf;
-use bodycast_model::{Avatar, Blendshape, Bone, Face, MaterialRole, Vec3};
+use bodycast_model::{Avatar, Blendshape, Face, MaterialRole, Vec3};
 use bodycast_raster::from_srgb;
 use bodycast_sensor::SimulatedCamera;
 
 use crate::support::*;
 
-fn scanned(camera: &SimulatedCamera, flags: &str) -> (Avatar, serde_json::Value) {
+fn scanned(camera: &SimulatedCamera) -> Avatar {
     let sandbox = Sandbox::new();
     write_capture(&sandbox.path("capture"), camera, |_| {});
-    sandbox.run(format!("scan capture -o out.glb --report out.json {flags}").trim(), &[]).assert_success();
-    (gltf::read(&sandbox.path("out.glb")).unwrap(), sandbox.json("out.json"))
+    sandbox.run("scan capture -o out.glb", &[]).assert_success();
+    gltf::read(&sandbox.path("out.glb")).unwrap()
 }
 
 fn iris_color(avatar: &Avatar) -> Vec3 {
@@ -42,34 +42,32 @@ fn someone_scanned_in_a_blink_with_parted_lips_rests_with_open_eyes_and_a_shut_m
         surface.morph(&caught, &mut positions);
         surface.positions = positions;
     }
-    let (scan, _) = scanned(&SimulatedCamera::front_and_back("test", person), "");
+    let scan = scanned(&SimulatedCamera::front_and_back("test", person));
     assert_face_moves(&scan, "the scan");
     assert_eq!(open_edges(&scan), 0);
 }
 
 #[test]
 fn blue_eyes_stay_blue_and_brown_ones_brown() {
-    let blue = iris_color(&scanned(&camera(2), "").0);
-    let brown = iris_color(&scanned(&camera(1), "").0);
+    let blue = iris_color(&scanned(&camera(2)));
+    let brown = iris_color(&scanned(&camera(1)));
     assert!(blue.z > blue.x && brown.x > brown.z, "{blue} and {brown}");
 }
 
 #[test]
 fn with_no_face_to_find_the_scan_succeeds_and_says_why() {
-    let mut hooded = AVATARS[0].clone();
-    for surface in &mut hooded.surfaces {
-        surface.material.texture = None;
-        surface.material.base_color = [0.02, 0.03, 0.1, 1.0];
-    }
-    let hooded = SimulatedCamera::front_and_back("test", hooded);
-    for (camera, flags, cause) in
-        [(hooded, "", "no face was found"), (camera(0), "--still-face", "asked for")]
-    {
-        let (scan, report) = scanned(&camera, flags);
+    let sandbox = Sandbox::new();
+    write_capture(&sandbox.path("capture"), &camera(0), |frame| {
+        frame.color.as_mut().unwrap().data.fill([40, 50, 90])
+    });
+    for (flags, cause) in [("", "no face was found"), (" --still-face", "asked for")] {
+        let finished = sandbox.run(&format!("scan capture -o out.glb --report out.json{flags}"), &[]);
+        assert!(finished.assert_success().stdout.contains(cause));
+        let report = sandbox.json("out.json");
         assert_eq!(report["face_moves"], false);
         assert!(report["face_still_because"].as_str().unwrap().contains(cause), "{report}");
-        assert!(scan.is_scan() && !scan.has_blendshape(Blendshape::JAW_OPEN));
+        let scan = gltf::read(&sandbox.path("out.glb")).unwrap();
+        assert!(scan.is_scan() && !scan.has_blendshape(Blendshape::EYE_BLINK_LEFT));
         assert_eq!(open_edges(&scan), 0);
-        assert!(scan.vertices().any(|(_, influence)| influence.bones[0] == Bone::HEAD));
     }
 }

@@ -127,9 +127,15 @@ fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
             .map(|(&before, after)| MovedVertex { at: head.unapply(before) * scale, by: after - before })
             .filter(|moved| moved.by.norm() > 0.002 && moved.at.x.abs() < 0.012)
             .collect();
-        // The built-in people's lips meet a millimetre above the head's joint.
-        assert!(midline.iter().all(|moved| (-0.1..0.004).contains(&moved.at.y)), "{}", person.name);
-        assert!(midline.iter().any(|moved| moved.at.y > -0.008 && moved.by.y < -0.005), "{}", person.name);
+        // The lips meet at the front of the mouth's inside.
+        let inside = avatar.surfaces[2].positions.iter().map(|&point| head.unapply(point) * scale);
+        let lips = inside.max_by(|a, b| a.z.total_cmp(&b.z)).unwrap().y;
+        assert!(midline.iter().all(|moved| (-0.1..0.004).contains(&(moved.at.y - lips))), "{}", person.name);
+        assert!(
+            midline.iter().any(|moved| moved.at.y > lips - 0.008 && moved.by.y < -0.005),
+            "{}",
+            person.name
+        );
     }
 }
 

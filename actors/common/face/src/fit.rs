@@ -5,6 +5,7 @@ use bodycast_geometry::Mesh;
 use bodycast_model::math::{across, mean, smoothstep};
 use bodycast_model::{FaceRegion, Side, Surface, Vec3};
 
+use crate::StillFace;
 use crate::pose::{FacePose, anchors_with};
 use crate::relief::{Relief, VIEWPOINT};
 use crate::template::{EYEBALL_RADIUS, LID_EDGE, LIPS_MEET, Template};
@@ -23,7 +24,10 @@ const ROUNDS: [Round; 4] = [
     Round { smoothing: 0.008, outlier: 0.005 },
     Round { smoothing: 0.006, outlier: 0.004 },
 ];
-/// Skin nearer to an eyeball than the first keeps its distance from it. Beyond the second it is free.
+/// No feature of a real face is this far from the template's, even under a full beard.
+const MOST_BENT: f32 = 0.024;
+/// Skin nearer to an eyeball than the first keeps its distance from it. Beyond the second it is free,
+/// but for coming that near.
 const ON_EYEBALL: f32 = 0.003;
 const OFF_EYEBALL: f32 = 0.008;
 
@@ -35,7 +39,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn new(template: &'static Template, pose: &FacePose, relief: &Relief) -> Self {
+    pub fn new(template: &'static Template, pose: &FacePose, relief: &Relief) -> Result<Self, StillFace> {
         let mut posed = Mesh { positions: Vec::new(), triangles: template.skin.triangles.clone() };
         template.skin.morph(&pose.expression, &mut posed.positions);
         let anchors = anchors_with(template, &pose.expression);
@@ -59,11 +63,14 @@ impl Fit {
             let pulls: Vec<Pull> = posed.positions.iter().zip(&areas).filter_map(to_surface).collect();
             warp.average(&pulls, round.smoothing);
         }
+        if anchors.iter().any(|&anchor| (warp.apply(anchor) - anchor).norm() > MOST_BENT) {
+            return Err(StillFace::Misshapen);
+        }
         let eye_centres = Side::BOTH.map(|side| {
             let lids = template.lid_edge(side).map(|vertex| template.skin.positions[vertex]);
             template.eye_centre(side) + mean(lids.map(|point| warp.apply(point) - point)).unwrap_or_default()
         });
-        Self { template, warp, eye_centres }
+        Ok(Self { template, warp, eye_centres })
     }
 
     /// A part of the template, with its morph targets, as this person's.
@@ -89,8 +96,9 @@ impl Fit {
         let centre = self.eye_centres[side as usize];
         let radius = (point - self.template.eye_centre(side)).norm();
         let warped = self.warp.apply(point);
-        let wrapped = centre + (warped - centre).normalize() * radius;
-        warped.lerp(&wrapped, smoothstep(OFF_EYEBALL, ON_EYEBALL, radius - EYEBALL_RADIUS))
+        let free = (warped - centre).norm().max(EYEBALL_RADIUS + ON_EYEBALL);
+        let held = smoothstep(OFF_EYEBALL, ON_EYEBALL, radius - EYEBALL_RADIUS);
+        centre + (warped - centre).normalize() * (free + (radius - free) * held)
     }
 }
 

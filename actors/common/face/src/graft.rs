@@ -45,7 +45,7 @@ impl FaceGraft {
             triangles: body.triangles.clone(),
         };
         let relief = Relief::of(&head);
-        let fit = Fit::new(template, &pose, &relief);
+        let fit = Fit::new(template, &pose, &relief)?;
         let skin = fit.carry(&template.skin);
         let mut photographed = Vec::new();
         skin.morph(&pose.expression, &mut photographed);

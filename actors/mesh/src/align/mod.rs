@@ -46,6 +46,9 @@ const MIN_OUTLINE_MATCHED: f32 = 0.45;
 /// The least share of a further view's points that must lie on the others' surfaces.
 const MIN_OVERLAP: f32 = 0.5;
 
+/// How many agreeing points it takes to make up for one that a view would carve away.
+const CUT_PENALTY: f32 = 4.0;
+
 pub struct Aligned {
     /// Front, back, then those others that could be placed.
     pub views: Vec<PlacedView>,
@@ -145,7 +148,9 @@ fn place_among(
             PlacedView::new(view.clone(), upright_guess(&view, view.yaw + error, mannequin), segments);
         trial.stride = 6;
         iterate(&mut trial, segments, &ROUNDS[..3], surfaces);
-        (overlap(&trial), trial)
+        // A body is much the same from the front and from behind, but for its face and its toes.
+        let cut = trial.share_cut_from(&others[..2], 0.012);
+        (overlap(&trial) - CUT_PENALTY * cut, trial)
     });
     let (_, mut best) = trials.max_by(|a, b| a.0.total_cmp(&b.0))?;
     best.stride = 1;

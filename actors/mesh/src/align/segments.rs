@@ -103,6 +103,17 @@ impl PlacedView {
         self.body_from_camera[segment_of(bone)].apply(joint)
     }
 
+    /// The share of the others' points that lie over `reach` outside this view's outline, and that it would carve away.
+    pub(super) fn share_cut_from(&self, others: &[&Self], reach: f32) -> f32 {
+        let points = others.iter().flat_map(|other| other.surface().zip(&other.point_segments));
+        let is_cut = |(point, &segment): (OrientedPoint, &usize)| {
+            let place = self.view.camera.project(self.body_from_camera[segment].unapply(point.position));
+            self.view.readings.nearest(place.x, place.y).is_none_or(|reading| reading.outside > reach)
+        };
+        let count: usize = others.iter().map(|other| other.point_segments.len()).sum();
+        points.map(is_cut).filter(|&is_cut| is_cut).count() as f32 / count.max(1) as f32
+    }
+
     pub(super) fn relabel(&mut self, segments: &Segments<'_>) {
         let of_bone: Vec<usize> = Bone::body().map(segment_of).collect();
         let relabel = |segment: &mut usize, point: Vec3, normal: Vec3| {

@@ -4,7 +4,7 @@
 use bodycast_geometry::shapes::smooth_max;
 use bodycast_geometry::{BoneCapsule, Field, Mannequin, OrientedPoint};
 use bodycast_model::math::{bounds, smoothstep, unit_or};
-use bodycast_model::{Plane, RigidExt, Vec3};
+use bodycast_model::{Bone, Plane, RigidExt, Vec3};
 use bodycast_raster::fill_gaps;
 
 use crate::align::{PlacedView, Warp};
@@ -26,6 +26,8 @@ const MIN_THICKNESS: f32 = 0.05;
 
 /// The share of a part that a further view must see through to be an outlier there.
 const OUTLIER_SHARE: f32 = 0.2;
+/// The same for the head, of which the nose and the lips are a small share.
+const HEAD_OUTLIER_SHARE: f32 = 0.03;
 /// Metres round such a part in which that view has no weight.
 const OUTLIER_REACH: f32 = 0.04;
 
@@ -79,8 +81,9 @@ impl<'a> AlignedView<'a> {
         for further in all.iter_mut().skip(2) {
             let is_outlier = |capsule: &BoneCapsule| {
                 let points = || sure.iter().filter(|(_, bone)| *bone == capsule.bone);
+                let share = if capsule.bone == Bone::HEAD { HEAD_OUTLIER_SHARE } else { OUTLIER_SHARE };
                 points().filter(|(point, _)| further.sees_through(*point)).count() as f32
-                    > OUTLIER_SHARE * points().count() as f32
+                    > share * points().count() as f32
             };
             further.outlier_parts = mannequin.capsules.iter().copied().filter(is_outlier).collect();
         }
