@@ -80,6 +80,18 @@ fn on_gpu(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face, distance: f
     image::DynamicImage::from(picture).into_rgb8()
 }
 
+/// Blue eyes and a red mouth, in black.
+fn painted_by_role(avatar: &Avatar) -> Avatar {
+    let mut avatar = avatar.clone();
+    for surface in &mut avatar.surfaces {
+        let role = surface.material.role;
+        let [red, blue] = [MaterialRole::Mouth, MaterialRole::Eyes].map(|wanted| f32::from(role == wanted));
+        surface.material.base_color = [red, 0.0, blue, 1.0];
+        surface.material.texture = None;
+    }
+    avatar
+}
+
 /// The columns of the pixels that have only that channel.
 fn columns(picture: &RgbImage, channel: usize) -> Vec<u32> {
     let is_pure = |pixel: [u8; 3]| (0..3).all(|each| (pixel[each] > 90) == (each == channel));
@@ -138,18 +150,25 @@ fn a_written_face_is_valid_gltf_and_inspect_says_where_a_face_came_from() {
 #[test]
 fn an_avatar_with_names_of_its_own_has_wet_eyes_that_close() {
     let Some(data) = provided("BODYCAST_TEST_DATA") else { return };
-    let mut avatar = gltf::read(&data.join("bodies/valid-meshopt.glb")).unwrap();
-    for surface in &mut avatar.surfaces {
-        let role = surface.material.role;
-        let [red, blue] = [MaterialRole::Mouth, MaterialRole::Eyes].map(|wanted| f32::from(role == wanted));
-        surface.material.base_color = [red, 0.0, blue, 1.0];
-        surface.material.texture = None;
-    }
-    let avatar = received(avatar);
+    let avatar = painted_by_role(&received(gltf::read(&data.join("bodies/valid-meshopt.glb")).unwrap()));
     let blink = Face::with(&[(Blendshape::EYE_BLINK_LEFT, 1.0), (Blendshape::EYE_BLINK_RIGHT, 1.0)]);
     let rest = in_software(&avatar, &Face::NEUTRAL);
     assert!(rest.pixels().any(|pixel| pixel[1] > 128));
     assert!(columns(&rest, 2).len() > 200 && columns(&in_software(&avatar, &blink), 2).len() < 10);
     assert!(columns(&in_software(&avatar, &Face::with(&[(Blendshape::JAW_OPEN, 1.0)])), 0).len() > 200);
     assert!(avatar.has_blendshape(Blendshape::EYE_LOOK_OUT_LEFT));
+}
+
+#[test]
+fn a_preview_keeps_its_eyes_open_and_its_mouth_shut() {
+    let mut packed = bodycast_codec::pack(AVATARS[0].clone().into()).wire;
+    let mut seen = |parts: usize| {
+        packed.parts.truncate(parts);
+        let avatar = bodycast_codec::unpack(&packed).unwrap().unwrap();
+        let picture = in_software(&painted_by_role(&avatar), &Face::NEUTRAL);
+        [2, 0].map(|channel| columns(&picture, channel).len())
+    };
+    let [whole_eyes, _] = seen(usize::MAX);
+    let [eyes, mouth] = seen(1 + AVATARS[0].textures().len());
+    assert!(eyes.abs_diff(whole_eyes) < whole_eyes / 3 && mouth < 40, "{eyes} of {whole_eyes}, and {mouth}");
 }

@@ -1,6 +1,6 @@
 //! The small level of detail that a viewer shows while the full one is on its way.
 
-use bodycast_model::{Avatar, Material, Surface, Texture};
+use bodycast_model::{Avatar, Blendshape, Material, MaterialRole, Surface, Texture, Vec3};
 use image::DynamicImage;
 use image::imageops::FilterType;
 use meshopt::SimplifyOptions;
@@ -10,6 +10,14 @@ const TEXELS: f32 = 360.0 * 360.0;
 const JPEG_QUALITY: u8 = 62;
 /// The largest change of shape, as a share of the body's size, which keeps limbs from vanishing.
 const LARGEST_ERROR: f32 = 0.03;
+/// Eyeballs with fewer would sink behind their lids.
+const EYE_TRIANGLES: f32 = 200.0;
+/// Shapes that move only the eyes' openings and the lips, which would otherwise be simplified into gashes.
+const FEATURES: [Blendshape; 3] =
+    [Blendshape::EYE_BLINK_LEFT, Blendshape::EYE_BLINK_RIGHT, Blendshape::MOUTH_PUCKER];
+/// The simplifier sees each this many times larger again, within about so many metres of its middle.
+const MAGNIFICATION: f32 = 4.0;
+const FEATURE_RADIUS: f32 = 0.015;
 
 /// `share` scales the triangles and texels, from 1 for the usual preview down.
 pub fn preview_of(avatar: &Avatar, share: f32) -> Avatar {
@@ -26,18 +34,49 @@ pub fn preview_of(avatar: &Avatar, share: f32) -> Avatar {
             shrink(texture, scale, avatar.surfaces.iter().any(is_cut_out))
         })
         .collect();
+    let features: Vec<Vec3> = FEATURES.iter().filter_map(|&shape| middle_of(avatar, shape)).collect();
     let surfaces = avatar.surfaces.iter().map(|surface| {
         let slot = textures.iter().position(|&texture| Some(texture) == surface.material.texture.as_ref());
         let material =
             Material { texture: slot.and_then(|slot| shrunken[slot].clone()), ..surface.material.clone() };
-        Surface { triangles: simplify(surface, kept), material, morph_targets: Vec::new(), ..surface.clone() }
+        let wanted = surface.triangles.len() as f32 * kept;
+        let triangles = match material.role {
+            MaterialRole::General => simplify(surface, wanted, &features),
+            MaterialRole::Eyes => simplify(surface, wanted.max(share * EYE_TRIANGLES), &[]),
+            MaterialRole::Mouth => simplify(surface, wanted, &[]),
+        };
+        Surface { triangles, material, morph_targets: Vec::new(), ..surface.clone() }
     });
     Avatar { rig: avatar.rig.clone(), surfaces: surfaces.collect() }
 }
 
-fn simplify(surface: &Surface, kept: f32) -> Vec<[u32; 3]> {
-    let positions: Vec<[f32; 3]> = surface.positions.iter().map(|&position| position.into()).collect();
-    let target = ((surface.triangles.len() as f32 * kept) as usize).clamp(1, surface.triangles.len());
+/// Of what that shape moves, weighted toward what it moves most.
+fn middle_of(avatar: &Avatar, shape: Blendshape) -> Option<Vec3> {
+    let mut sum = Vec3::zeros();
+    let mut total = 0.0;
+    for surface in &avatar.surfaces {
+        let targets = surface.morph_targets.iter().filter(|target| target.shape == shape);
+        for moved in targets.flat_map(|target| &target.offsets) {
+            sum += surface.positions[moved.vertex as usize] * moved.offset.norm_squared();
+            total += moved.offset.norm_squared();
+        }
+    }
+    (total > 0.0).then(|| sum / total)
+}
+
+/// Pushes a point away from each feature, by an amount that levels off so that nothing folds.
+fn magnified(position: Vec3, features: &[Vec3]) -> Vec3 {
+    let push = |middle: &Vec3| {
+        let away = position - middle;
+        away * MAGNIFICATION / (away.norm() / FEATURE_RADIUS).hypot(1.0)
+    };
+    position + features.iter().map(push).sum::<Vec3>()
+}
+
+fn simplify(surface: &Surface, wanted: f32, features: &[Vec3]) -> Vec<[u32; 3]> {
+    let positions: Vec<[f32; 3]> =
+        surface.positions.iter().map(|&position| magnified(position, features).into()).collect();
+    let target = (wanted as usize).clamp(1, surface.triangles.len());
     let indices = meshopt::simplify_decoder(
         surface.triangles.as_flattened(),
         &positions,

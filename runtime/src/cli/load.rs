@@ -30,6 +30,9 @@ pub struct Load {
     /// Everyone talks too, all the time
     #[arg(long)]
     pub talk: bool,
+    /// Everyone sends a tracked face too, which never rests
+    #[arg(long)]
+    pub faces: bool,
     /// The server's secret, if it has one
     #[arg(long, value_name = "FILE")]
     pub secret_file: Option<PathBuf>,

@@ -9,6 +9,8 @@ const STARTS = 5;
 const AVATARS = 20;
 const WARM_UP_FRAMES = 300;
 const FRAMES = 300;
+/** Flags for `load`. */
+const CROWDS = { silent: [], talking: ["--talk"], "talking, with tracked faces": ["--talk", "--faces"] };
 
 /** A guest with an empty cache, who presses Enter the moment that the lobby shows. Times are from navigation. */
 async function arrive(browser: Browser, link: string): Promise<{ page: Page; milliseconds: number; bytes: number }> {
@@ -47,6 +49,27 @@ async function arrive(browser: Browser, link: string): Promise<{ page: Page; mil
 
 const sandbox = new Sandbox();
 const browser = await launch();
+
+async function measureCrowd(about: string, origin: string, flags: string[]): Promise<void> {
+  const load = sandbox.start("load", origin, "--rooms", "1", "--size", String(AVATARS), "--seconds", "600", ...flags);
+  const page = await newPage(browser);
+  await skimpOnDrawing(page);
+  await enter(page, `${origin}/r/load-${load.pid}-0`, "Guest");
+  await framesShown(page, WARM_UP_FRAMES, { people: AVATARS, solver: true });
+  const devtools = await page.context().newCDPSession(page);
+  // Processor time, which other work on the machine does not stretch. It also counts decoding, between frames.
+  await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
+  const frames = await framesShown(page, FRAMES, { people: AVATARS });
+  const { metrics } = await devtools.send("Performance.getMetrics");
+  const script = metrics.find(({ name }) => name === "ScriptDuration")?.value ?? NaN;
+  const times = frames.map(({ scriptMs }) => scriptMs);
+  console.log(`${AVATARS} avatars, ${about}`);
+  console.log(`  Script time for a frame: ${spread(times, "ms")}`);
+  console.log(`  Processor time in all scripts, the probe too: ${((1000 * script) / FRAMES).toFixed(1)} ms a frame`);
+  await page.context().close();
+  load.kill();
+}
+
 try {
   const { link } = await sandbox.serve([], { inPavilion: true });
   const sender = sandbox.join(link, "Ann", "--motion", "simulated", "--loop");
@@ -67,25 +90,7 @@ try {
   );
   console.log(`From navigation to motion: ${starts.map(({ milliseconds }) => milliseconds.toFixed(0)).join(", ")} ms`);
 
-  const { origin } = new URL(link);
-  const load = sandbox.start("load", origin, "--rooms", "1", "--size", String(AVATARS), "--seconds", "600");
-  const page = await newPage(browser);
-  await skimpOnDrawing(page);
-  await enter(page, `${origin}/r/load-${load.pid}-0`, "Guest");
-  await framesShown(page, WARM_UP_FRAMES, { people: AVATARS, solver: true });
-  const devtools = await page.context().newCDPSession(page);
-  // Processor time, which other work on the machine does not stretch. It also counts decoding, between frames.
-  await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
-  const frames = await framesShown(page, FRAMES, { people: AVATARS });
-  const { metrics } = await devtools.send("Performance.getMetrics");
-  const script = metrics.find(({ name }) => name === "ScriptDuration")?.value ?? NaN;
-  console.log(`Processor time in all scripts, the probe too: ${((1000 * script) / FRAMES).toFixed(1)} ms a frame`);
-  console.log(
-    `Script time for a frame of ${AVATARS} avatars: ${spread(
-      frames.map(({ scriptMs }) => scriptMs),
-      "ms",
-    )}`,
-  );
+  for (const [about, flags] of Object.entries(CROWDS)) await measureCrowd(about, new URL(link).origin, flags);
 } finally {
   await browser.close();
   await sandbox.close();

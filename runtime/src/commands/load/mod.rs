@@ -1,5 +1,6 @@
 //! `bodycast load`: real clients on real connections, with their motion coded beforehand.
 
+mod faces;
 mod talk;
 mod tally;
 mod walk;
@@ -64,8 +65,9 @@ pub async fn run(options: cli::Load, process: &Process) -> Result<()> {
     let (clients, walks): (Arc<[Client]>, Arc<[Walk]>) = (clients.into(), walks.into());
     let sending = tokio::spawn(send_all(clients.clone(), walks, tally.clone()));
     let talking = options.talk.then(|| tokio::spawn(talk::talk(clients.clone())));
+    let emoting = options.faces.then(|| tokio::spawn(faces::send_faces(clients.clone())));
     let stats = process.finish(measure(&clients, &options, &tally)).await;
-    talking.iter().chain([&sending]).for_each(|task| task.abort());
+    talking.iter().chain(&emoting).chain([&sending]).for_each(|task| task.abort());
     join_all(clients.iter().map(|client| client.link.leave())).await;
     let stats = stats?;
     for (name, value) in stats.as_object().into_iter().flatten() {

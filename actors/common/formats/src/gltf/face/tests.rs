@@ -140,7 +140,7 @@ fn eye_bones_turn_as_far_as_look_at_allows() {
     assert_eq!(degrees(middle(Blendshape::EYE_LOOK_OUT_LEFT).x), 30.0);
     assert_eq!(degrees(middle(Blendshape::EYE_LOOK_IN_LEFT).x), -10.0);
     assert_eq!(degrees(middle(Blendshape::EYE_LOOK_IN_RIGHT).x), 10.0);
-    assert_eq!(degrees(middle(Blendshape::EYE_LOOK_UP_RIGHT).y), 30.0);
+    assert_eq!(degrees(middle(Blendshape::EYE_LOOK_UP_RIGHT).y), 15.0);
     assert_eq!(furthest(&avatar, &["eyeLookOutLeft"], Side::Right), [0; 3]);
 }
 

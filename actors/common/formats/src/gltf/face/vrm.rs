@@ -7,8 +7,9 @@ use crate::gltf::document::{Document, index_in};
 
 /// An expression binds a target or two on each of a few meshes.
 const MAX_BINDS: usize = 64;
-/// Degrees that an eye turns for a gaze shape at full weight.
-const GAZE_DEGREES: f32 = 30.0;
+/// For each [`Gaze`], the degrees that an eye's bone turns at full weight. No lid follows a bone, so any further
+/// up or down would show only the white.
+const GAZE_DEGREES: [f32; 4] = [30.0, 30.0, 20.0, 15.0];
 /// VRM 0.x's presets that 1.0 names otherwise.
 const RENAMED: [(&str, &str); 8] = [
     ("a", "aa"),
@@ -91,9 +92,8 @@ impl LookAt {
     }
 
     pub fn bone_degrees(&self, gaze: Gaze) -> f32 {
-        self.limits[gaze as usize]
-            .filter(|_| !self.is_by_expression)
-            .map_or(GAZE_DEGREES, |limit| limit.min(GAZE_DEGREES))
+        let most = GAZE_DEGREES[gaze as usize];
+        self.limits[gaze as usize].filter(|_| !self.is_by_expression).map_or(most, |limit| limit.min(most))
     }
 
     pub fn expression_weight(&self, gaze: Gaze) -> f32 {
