@@ -9,7 +9,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedFace, CodedPose, CodedVoice, MAX_AVATAR_BYTES, PackedAvatar};
 use bytes::{Buf, Bytes};
 use mcap::McapError;
-use mcap::records::{MessageHeader, Record};
+use mcap::records::{MessageHeader, Record, op};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
 use super::{ABOUT, AVATAR_TYPE, Event, FACES, HAS_POSITION, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
@@ -145,6 +145,9 @@ impl RecordingReader {
                 Some(Err(McapError::UnexpectedEof) | Ok(LinearReadEvent::Record { opcode: 0, .. })) => {
                     self.is_cut_short = true
                 }
+                Some(Ok(LinearReadEvent::Record { opcode: op::ATTACHMENT, data })) if !has_checksum(data) => {
+                    return Err(FileError::new(&self.path, "is damaged: one of its avatars is cut off"));
+                }
                 Some(Ok(LinearReadEvent::Record { opcode, data })) => {
                     match mcap::parse_record(opcode, data).map_err(damaged)? {
                         // An id keeps its first topic, or a damaged one would turn poses into voices.
@@ -159,4 +162,15 @@ impl RecordingReader {
         }
         Ok(None)
     }
+}
+
+/// Whether an attachment has room for its checksum after its header. The mcap crate panics on one that has not.
+fn has_checksum(attachment: &[u8]) -> bool {
+    fn after_string(mut rest: &[u8]) -> Option<&[u8]> {
+        let length = rest.try_get_u32_le().ok()?;
+        rest.get(length as usize..)
+    }
+    // Two times, its name and its media type; then its length, which leaves the checksum if it is empty.
+    let rest = attachment.get(2 * size_of::<u64>()..).and_then(after_string).and_then(after_string);
+    rest.is_some_and(|rest| rest.len() >= size_of::<u64>() + size_of::<u32>())
 }

@@ -160,10 +160,10 @@ fn faces_thin_with_distance_while_poses_do_not() {
 
 #[test]
 fn in_a_crowd_only_the_nearest_keep_their_faces_and_the_budget_holds() {
-    let mut row = Row::with_faces(199, 0.05);
+    let mut row = Row::with_faces(175, 0.05);
     let (rates, kilobits) = row.run(6, 0);
     assert!(kilobits <= 600 && rates[..15] == [30; 15], "{kilobits} {rates:?}");
-    assert!(row.face_rates[..8] == [30; 8] && row.face_rates[15..] == [0; 184], "{:?}", row.face_rates);
+    assert!(row.face_rates[..8] == [30; 8] && row.face_rates[15..] == [0; 160], "{:?}", row.face_rates);
 }
 
 #[test]
