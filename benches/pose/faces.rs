@@ -11,8 +11,8 @@ use bodycast_protocol::record::Record;
 pub fn report(take: &Path) {
     let frames = bodycast_formats::motion::read(take).expect("the take can be read").face;
     println!(
-        "\n{:<28}{:>8}{:>8}{:>8}{:>8}{:>10}{:>10}",
-        "face", "mean", "p99", "bytes", "of keys", "µs to code", " to decode"
+        "\n{:<28}{:>8}{:>8}{:>8}{:>8}{:>12}{:>12}",
+        "face", "mean", "p99", "bytes", "of keys", "µs to code", "to decode"
     );
     // A faster take stands in for a livelier face.
     for speed in [1.0, 2.0, 4.0, 8.0] {
@@ -58,5 +58,5 @@ fn measure(name: &str, faces: &[TimedFace]) {
         records.clone().map(|face| Record::of_face(face).size()).sum::<usize>() as f64
             / records.count() as f64
     });
-    println!("{name:<28}{mean:>8.4}{p99:>8.4}{bytes:>8.1}{keys:>8.1}{encoding:>10.1}{decoding:>10.1}");
+    println!("{name:<28}{mean:>8.4}{p99:>8.4}{bytes:>8.1}{keys:>8.1}{encoding:>12.1}{decoding:>12.1}");
 }
