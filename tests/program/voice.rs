@@ -3,7 +3,7 @@
 use bodycast_figure::babble;
 use bodycast_formats::wav::StereoWriter;
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Bone, Jaw, RigidExt, Skeleton, Vec3};
+use bodycast_model::{Blendshape, Bone, Face, Jaw, RigidExt, Skeleton, Vec3};
 use bodycast_voice::{RATE, decibels};
 
 use crate::support::*;
@@ -148,4 +148,20 @@ fn in_a_room_where_all_talk_a_listener_gets_only_a_few() {
         .assert_success();
     let kilobits = sandbox.json("load.json")["voice_kbit_s_max"].as_f64().unwrap();
     assert!((10.0..=200.0).contains(&kilobits), "{kilobits}");
+}
+
+#[test]
+fn a_viewer_makes_up_lips_and_blinks_for_a_speaker_unless_told_not_to() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    write_speech(&sandbox);
+    let _speaker = server.join(&sandbox, "hall", "--speak speech.wav --loop");
+    let _plain = server.join(&sandbox, "hall", "--faces plain.csv --tracked-faces-only");
+    let _viewer = server.join(&sandbox, "hall", "--faces faces.csv");
+    let rows = |file: &str| Faces::read(&sandbox.path(file)).0;
+    for shape in [Blendshape::JAW_OPEN, Blendshape::MOUTH_PUCKER, Blendshape::EYE_BLINK_LEFT] {
+        until(shape.name(), || rows("faces.csv").into_iter().find(|row| row.face[shape] > 0.2));
+    }
+    let plain = until("a second is shown", || Some(rows("plain.csv")).filter(|rows| rows.len() > 60));
+    assert!(plain.iter().all(|row| row.face == Face::NEUTRAL));
 }

@@ -76,7 +76,7 @@ pub const MOOD_TIME: [f64; 2] = [1.2, 4.0];
 /// The time constant with which the next one arrives.
 pub const MOOD_LAG: f32 = 0.35;
 /// The least and the most of a resting smile.
-pub const RESTING_SMILE: [f32; 2] = [0.06, 0.17];
+pub const RESTING_SMILE: [f32; 2] = [0.18, 0.34];
 /// The share of it that reaches the cheeks, without which it would look put on.
 pub const SMILE_IN_CHEEKS: f32 = 0.5;
 /// The most that the brows rise at rest.

@@ -18,7 +18,7 @@ pub const EDGE_BEARING: f32 = 50.0;
 /// From the eyes to their camera. Any nearer, and the nose would loom.
 pub const PORTRAIT_DISTANCE: f32 = 1.5;
 /// The least width and height in view, at the eyes: the head and shoulders.
-pub const PORTRAIT_FRAME: [f32; 2] = [0.38, 0.48];
+pub const PORTRAIT_FRAME: [f32; 2] = [0.34, 0.48];
 /// The self-view is small, so it is closer by this much.
 pub const SELF_VIEW_ZOOM: f32 = 1.25;
 /// The share of a portrait's height that is above the eyes.

@@ -77,7 +77,7 @@ export const MOOD_TIME = [1.2, 4.0];
 /** The time constant with which the next one arrives. */
 export const MOOD_LAG = 0.35;
 /** The least and the most of a resting smile. */
-export const RESTING_SMILE = [0.06, 0.17];
+export const RESTING_SMILE = [0.18, 0.34];
 /** The share of it that reaches the cheeks, without which it would look put on. */
 export const SMILE_IN_CHEEKS = 0.5;
 /** The most that the brows rise at rest. */

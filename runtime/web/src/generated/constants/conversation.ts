@@ -19,7 +19,7 @@ export const EDGE_BEARING = 50.0;
 /** From the eyes to their camera. Any nearer, and the nose would loom. */
 export const PORTRAIT_DISTANCE = 1.5;
 /** The least width and height in view, at the eyes: the head and shoulders. */
-export const PORTRAIT_FRAME = [0.38, 0.48];
+export const PORTRAIT_FRAME = [0.34, 0.48];
 /** The self-view is small, so it is closer by this much. */
 export const SELF_VIEW_ZOOM = 1.25;
 /** The share of a portrait's height that is above the eyes. */
