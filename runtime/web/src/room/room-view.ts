@@ -16,6 +16,7 @@ import { Immersion } from "../xr/immersion";
 import { Signs } from "../xr/signs";
 import { ConversationView } from "./conversation-view";
 import type { Crowd } from "./crowd";
+import { DrawPacer } from "./draw-pacer";
 import type { StatsCollector } from "./stats-collector";
 import type { Shown } from "./person";
 import { probeFrame } from "./probe";
@@ -36,6 +37,7 @@ export class RoomView {
   private readonly camera = new PerspectiveCamera(FIELD_UP_DEGREES, 1, NEAR_PLANE, 400);
   readonly signs = new Signs(this.camera);
   private readonly metronome = new Worker("/app/metronome.js");
+  private readonly pacer = new DrawPacer();
   private readonly conversation: ConversationView;
   private readonly selfView: SelfView;
   private readonly viewpoint: Viewpoint;
@@ -86,6 +88,7 @@ export class RoomView {
     const now = clockNow();
     const elapsed = now - this.lastFrame;
     const isImmersed = frame !== undefined;
+    if (!this.pacer.pollDue(now, this.self.sendsFace && !isImmersed)) return;
     this.screen.handleFrameInterval(elapsed);
     this.lastFrame = now;
     this.move(now, frame);

@@ -60,6 +60,10 @@ export class LocalParticipant {
     return this.roomFromPerson !== undefined;
   }
 
+  get sendsFace(): boolean {
+    return this.webcam.seesFace;
+  }
+
   /** A later session may give another place. That changes how poses are stated, but not where the person stands. */
   handlePlace(place: Place): void {
     if (!this.roomFromPerson) {

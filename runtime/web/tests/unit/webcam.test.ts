@@ -4,6 +4,7 @@ import { test } from "node:test";
 import { Euler, Quaternion } from "three";
 import { HEAD, HIPS } from "../../src/body/bones";
 import { Skeleton } from "../../src/body/skeleton";
+import { DrawPacer } from "../../src/room/draw-pacer";
 import { BodyPacer } from "../../src/webcam/body-pacer";
 import { FaceSearch } from "../../src/webcam/face/face-search";
 import type { Head } from "../../src/webcam/face/head-motion";
@@ -86,6 +87,22 @@ test("the body gives way to the face, and is only glanced at in a close-up", () 
   assertNear([bodyRate({ seesFace: false, seesLimbs: false }, true)], [15], 0.5);
   assertNear([bodyRate({ seesFace: true, seesLimbs: true }, true)], [2.5], 0.5);
   assertNear([bodyRate({ seesFace: true, seesLimbs: false }, false)], [1.5], 0.2);
+});
+
+/** The share of a minute that goes on frames that each take so long. */
+function drawingShare(frameTime: number, sendsFace: boolean): number {
+  const pacer = new DrawPacer();
+  let drawing = 0;
+  for (let now = 0; now < 60;) {
+    const isDrawn = pacer.pollDue(now, sendsFace);
+    now += isDrawn ? frameTime : 1 / 60;
+    if (isDrawn) drawing += frameTime;
+  }
+  return drawing / 60;
+}
+
+test("only very slow frames make way for a face, and only while one is sent", () => {
+  assertNear([drawingShare(0.2, true), drawingShare(0.2, false), drawingShare(0.08, true)], [0.25, 1, 1], 0.02);
 });
 
 test("pictures keep the camera's even times however late they come, also after its clock jumps", () => {
