@@ -26,8 +26,15 @@ FORMANTS = {
 }
 
 ESPEAK_PHONEMES = {
-    "aa": ["A:", "A@"], "ae": ["a", "aa"], "eh": ["E"], "iy": ["i:", "i"], "ih": ["I"], "uw": ["u:"],
-    "ao": ["O:", "O@", "o@"], "sh": ["S"], **{same: [same] for same in "m b p s z f w n d t k".split()},
+    "aa": ["A:", "A@"],
+    "ae": ["a", "aa"],
+    "eh": ["E"],
+    "iy": ["i:", "i"],
+    "ih": ["I"],
+    "uw": ["u:"],
+    "ao": ["O:", "O@", "o@"],
+    "sh": ["S"],
+    **{same: [same] for same in "m b p s z f w n d t k".split()},
 }
 
 

@@ -16,7 +16,14 @@ IDENTITIES = ["asian-male-young", "african-female-young", "caucasian-female-youn
 MASK_HEIGHTS = [-97, -88, -66, -30, 0, 22, 36]
 MASK_HALF_WIDTHS = [18, 34, 45, 53, 58, 54, 36]
 # At full strength these go further than the faces that trackers give a weight of 1.
-STRENGTHS = {"mouthSmileLeft": 0.72, "mouthSmileRight": 0.72, "jawOpen": 0.88, "mouthClose": 0.88}
+STRENGTHS = {
+    "eyeBlinkLeft": 0.88,
+    "eyeBlinkRight": 0.88,
+    "mouthSmileLeft": 0.8,
+    "mouthSmileRight": 0.8,
+    "jawOpen": 0.88,
+    "mouthClose": 0.88,
+}
 # Above this the neck still moves with the jaw.
 NECK_BOTTOM = -160
 HEAD_HALF_WIDTH = 95

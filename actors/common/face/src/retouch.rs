@@ -72,6 +72,9 @@ impl Retoucher {
             edges.filter(|&[a, b]| a < b && rings[a] == ring && rings[b] == ring).collect()
         };
         let lids = edges_of(&template.eye_rings, LID_EDGE);
+        // A shut lid overlaps the other, whose lashes are not its own.
+        let (upper_lids, lower_lids): (Vec<_>, Vec<_>) =
+            lids.iter().partition(|&&[a, b]| template.is_upper[a] || template.is_upper[b]);
         let lips = edges_of(&template.lip_rings, LIPS_MEET);
         let marks_of = |vertex: usize| {
             let distance = |points: &[Vec3], edges: &[[usize; 2]], is_within: bool| {
@@ -80,10 +83,11 @@ impl Retoucher {
                 };
                 if is_within { 0.0 } else { edges.iter().map(to_edge).fold(FAR, f32::min) }
             };
+            let own_lid = if template.is_upper[vertex] { &upper_lids } else { &lower_lids };
             let is_in_eye = template.eye_rings[vertex] <= LID_EDGE;
             Marks {
                 from_eye: distance(&photographed, &lids, is_in_eye),
-                from_lashes: distance(&shut, &lids, is_in_eye),
+                from_lashes: distance(&shut, own_lid, is_in_eye),
                 from_mouth: distance(&photographed, &lips, template.lip_rings[vertex] <= LIPS_MEET),
                 eye_ring: template.eye_rings[vertex].into(),
                 lip_ring: template.lip_rings[vertex].into(),
