@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy import signal
-
-from speech import RATE
+from speech import RATE, Ends, Floats
 
 FRAME = RATE // 50
 CLASSES = "aa ih ou ee oh closed fricative consonant silence".split()
@@ -47,7 +46,7 @@ PHONEMES = {
 }
 
 
-def features(samples):
+def features(samples: Floats) -> Floats:
     samples = samples[: len(samples) // FRAME * FRAME]
     powers = []
     for middle, width in BANDS:
@@ -65,14 +64,14 @@ def features(samples):
     return np.hstack([present, signal.lfilter([0, memory], [1, memory - 1], present, axis=0)])
 
 
-def labels(ends, frames):
+def labels(ends: Ends, frames: int) -> Floats:
     goals = np.zeros((frames, len(CLASSES)))
     times = (np.arange(frames) + 0.5) * FRAME / RATE
-    start = 0
+    start = 0.0
     for name, end in ends:
         parts = PHONEMES.get(name, "-").split()
         edges = [start, start + 0.6 * (end - start), end] if len(parts) == 2 else [start, end]
-        for part, begins, stops in zip(parts, edges, edges[1:]):
+        for part, begins, stops in zip(parts, edges[:-1], edges[1:], strict=True):
             mix = [] if part == "-" else part.split("+")
             for viseme in mix:
                 goals[(begins <= times) & (times < stops), CLASSES.index(viseme)] += 1 / len(mix)

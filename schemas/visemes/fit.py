@@ -3,13 +3,15 @@
 
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from scipy import signal, special
-
 import speech
 from features import BANDS, CLASSES, FRAME, features, labels
+from numpy.random import Generator
+from scipy import signal, special
+from speech import Ends, Floats, Spoken
 
 HERE = Path(__file__).parent
 VOICES = ["slt", "slt", "rms", "awb", "kal16"]
@@ -20,7 +22,7 @@ BATCH = 256
 IMPORTANCE = {"closed": 1.8, "consonant": 0.6, "ou": 1.2, "oh": 1.3}
 
 
-def corpus(random):
+def corpus(random: Generator) -> Iterator[Spoken]:
     prose = sorted(set(re.findall(r"[a-z]+", (HERE / "../../LICENSE-APACHE").read_text())))
     for voice in VOICES:
         for _ in range(16):
@@ -30,7 +32,7 @@ def corpus(random):
         yield speech.held_vowels(random)
 
 
-def varied(samples, ends, random):
+def varied(samples: Floats, ends: Ends, random: Generator) -> Spoken:
     """As from another size of person, in another room, through another microphone."""
     stretch = random.integers(33, 46)
     samples = signal.resample_poly(samples, stretch, 40)
@@ -49,7 +51,7 @@ def varied(samples, ends, random):
     return samples, [(name, end * stretch / 40) for name, end in ends]
 
 
-def fit(inputs, goals, random):
+def fit(inputs: Floats, goals: Floats, random: Generator) -> list[Floats]:
     """Cross-entropy, by Adam. Each layer's last row is its bias."""
     mean = inputs.mean(0)
     spread = inputs.std(0)
@@ -64,7 +66,7 @@ def fit(inputs, goals, random):
         hidden = np.hstack([np.maximum(given @ layers[0], 0), ones])
         error = special.softmax(hidden @ layers[1], axis=1) * goals[chosen].sum(1, keepdims=True) - goals[chosen]
         back = (error @ layers[1].T * (hidden > 0))[:, :-1]
-        for layer, moment, slope in zip(layers, moments, [given.T @ back, hidden.T @ error]):
+        for layer, moment, slope in zip(layers, moments, [given.T @ back, hidden.T @ error], strict=True):
             slope = slope / BATCH + 3e-4 * layer
             moment[0] += 0.1 * (slope - moment[0])
             moment[1] += 0.01 * (slope**2 - moment[1])
@@ -74,7 +76,7 @@ def fit(inputs, goals, random):
     return layers
 
 
-def main():
+def main() -> None:
     random = np.random.default_rng(1)
     examples = [varied(*spoken, random) for spoken in corpus(random) for _ in range(6)]
     inputs = np.vstack([features(samples) for samples, _ in examples])

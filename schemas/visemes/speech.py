@@ -3,12 +3,20 @@
 import ctypes
 import subprocess
 import tempfile
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy import signal
 from scipy.io import wavfile
 
 RATE = 16_000
+
+Floats = NDArray[Any]
+Ends = list[tuple[str, float]]
+Spoken = tuple[Floats, Ends]
 
 VOWELS = "aa ae ah ao aw ay eh er ey ih iy ow oy uh uw".split()
 CONSONANTS = "b b ch d f g jh k l m m m n p p r s sh t th v w y z".split()
@@ -38,7 +46,7 @@ ESPEAK_PHONEMES = {
 }
 
 
-def flite(voice, *words):
+def flite(voice: str, *words: str) -> Spoken:
     with tempfile.NamedTemporaryFile(suffix=".wav") as file:
         command = ["flite", "-voice", voice, "-psdur", *words, "-o", file.name]
         printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
@@ -47,13 +55,13 @@ def flite(voice, *words):
     return signal.resample_poly(samples / 32768, RATE, rate), [(name, float(end)) for name, end in ends]
 
 
-def nonsense(random):
+def nonsense(random: Generator) -> str:
     """Syllables for flite, which meet the rare sounds more often than prose does."""
     syllables = (f"{random.choice(CONSONANTS)} {random.choice(VOWELS)}" for _ in range(20))
     return f"pau {' '.join(syllables)} pau"
 
 
-def held_vowels(random):
+def held_vowels(random: Generator) -> Spoken:
     """A buzz through resonators, at any pitch, since people try a mouth out by holding a vowel."""
     pitch = np.exp(random.uniform(np.log(85), np.log(320)))
     size = random.uniform(0.92, 1.12) * (pitch / 120) ** 0.25
@@ -61,7 +69,8 @@ def held_vowels(random):
     ends = []
     for name in random.choice(list(FORMANTS), 8):
         length = int(random.uniform(0.1, 0.5) * RATE)
-        phase = np.cumsum(pitch * np.linspace(*random.uniform(0.85, 1.15, 2), length)) / RATE
+        first, last = random.uniform(0.85, 1.15, 2)
+        phase = np.cumsum(pitch * np.linspace(first, last, length)) / RATE
         sound = signal.lfilter([1], [1, -random.uniform(0.85, 0.98)], np.diff(np.floor(phase), prepend=0))
         for formant in np.array([*FORMANTS[name], 3400, 4400]) * size * random.normal(1, 0.04, 5):
             radius = np.exp(-np.pi * (50 + 0.04 * formant) * random.uniform(0.7, 1.5) / RATE)
@@ -88,26 +97,29 @@ class Espeak:
     WITH_PHONEMES = 1
     PHONEME_EVENT = 7
 
-    def __init__(self):
+    def __init__(self) -> None:
+        self.samples: list[int] = []
+        self.starts: Ends = []
         self.library = ctypes.CDLL("libespeak-ng.so.1")
         self.rate = self.library.espeak_Initialize(self.SYNCHRONOUS, 0, None, self.WITH_PHONEMES)
         arguments = (ctypes.POINTER(ctypes.c_short), ctypes.c_int, ctypes.POINTER(EspeakEvent))
         self.callback = ctypes.CFUNCTYPE(ctypes.c_int, *arguments)(self.handle_samples)
         self.library.espeak_SetSynthCallback(self.callback)
 
-    def handle_samples(self, samples, count, events):
+    def handle_samples(self, samples: Any, count: int, events: Any) -> int:
         self.samples += samples[:count] if count else []
         for event in events:
             if event.type == 0:
-                return 0
+                break
             if event.type == self.PHONEME_EVENT:
                 self.starts.append((event.phoneme.decode(), event.milliseconds / 1000))
+        return 0
 
-    def say(self, voice, text):
+    def say(self, voice: str, text: str) -> Spoken:
         self.samples = []
         self.starts = [("", 0)]
         self.library.espeak_SetVoiceByName(voice.encode())
         self.library.espeak_Synth(text.encode(), ctypes.c_size_t(len(text) + 1), 0, 1, 0, 0, None, None)
         names = {theirs: ours for ours, all_theirs in ESPEAK_PHONEMES.items() for theirs in all_theirs}
-        ends = [(names.get(name), end) for (name, _), (_, end) in zip(self.starts, self.starts[1:])]
+        ends = [(names.get(name, ""), end) for (name, _), (_, end) in pairwise(self.starts)]
         return signal.resample_poly(np.array(self.samples) / 32768, RATE, self.rate), ends
