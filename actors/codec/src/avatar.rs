@@ -246,9 +246,10 @@ mod tests {
             manifest: packed.manifest.clone(),
             parts: packed.parts[..parts].to_vec(),
         };
-        assert!(unpack(&arrived(1)).unwrap().is_none());
-        assert!(arrived(2).wire_bytes() <= PREVIEW_BYTES);
-        assert!((1000..5000).contains(&unpack(&arrived(2)).unwrap().unwrap().triangle_count()));
+        let preview_parts = 1 + AVATAR.textures().len();
+        assert!(unpack(&arrived(preview_parts - 1)).unwrap().is_none());
+        assert!(arrived(preview_parts).wire_bytes() <= PREVIEW_BYTES);
+        assert!((1000..5000).contains(&unpack(&arrived(preview_parts)).unwrap().unwrap().triangle_count()));
 
         let whole = unpack(&packed).unwrap().unwrap();
         assert_eq!((whole.textures(), &whole.rig.skeleton), (AVATAR.textures(), &AVATAR.rig.skeleton));
@@ -270,12 +271,13 @@ mod tests {
 
     #[test]
     fn damaged_geometry_is_refused_or_valid() {
+        let textures: Vec<Texture> = AVATAR.textures().into_iter().cloned().collect();
         let accepted = std::cell::Cell::new(0);
         let config = ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 1000, ..Default::default() };
         proptest!(config, |(damage in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..6))| {
             let mut bytes = SMALL_GEOMETRY.clone();
             damage.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
-            if let Ok(avatar) = read_geometry(&bytes, &[AVATAR.textures()[0].clone()]) {
+            if let Ok(avatar) = read_geometry(&bytes, &textures) {
                 accepted.set(accepted.get() + 1);
                 for surface in &avatar.surfaces {
                     prop_assert!(surface.triangles.as_flattened().iter().all(|&corner| (corner as usize) < surface.positions.len()));

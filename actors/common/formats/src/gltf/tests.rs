@@ -11,11 +11,13 @@ use super::*;
 use crate::damage;
 
 static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[1].avatar());
-/// A few triangles and no texture, so that a thousand copies parse quickly.
+/// A few triangles, with no texture and no face, so that a thousand copies parse quickly.
 static SMALL_FILE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let mut avatar = AVATAR.clone();
     avatar.surfaces[0].triangles = avatar.surfaces[0].triangles.iter().copied().step_by(40).collect();
     avatar.surfaces[0].material.texture = None;
+    avatar.surfaces[0].morph_targets.clear();
+    avatar.surfaces.truncate(1);
     to_glb(&parse(&to_glb(&avatar), None).unwrap())
 });
 
