@@ -10,11 +10,13 @@ mod demo;
 mod deploy;
 mod depth;
 mod drills;
+mod face_stream;
 #[cfg(target_os = "linux")]
 mod headset;
 mod hostile;
 mod library;
 mod monitoring;
+mod morphs;
 #[cfg(target_os = "linux")]
 mod realsense;
 mod reconnect;
@@ -23,6 +25,7 @@ mod released;
 mod render;
 mod room;
 mod scan;
+mod scanned_face;
 mod shared_data;
 mod site;
 #[cfg(target_os = "linux")]

@@ -3,7 +3,10 @@
 mod avatar;
 mod avatar_actors;
 mod detail;
+mod face_actors;
+mod grid;
 mod manifest;
+mod morphs;
 mod patches;
 
 mod pose_actors;
@@ -13,4 +16,5 @@ pub use avatar::{AvatarError, Packed, check, pack, unpack};
 pub use avatar_actors::{AvatarPacker, AvatarUnpacker};
 pub use patches::patched;
 
+pub use face_actors::{FaceDecoderActor, FaceEncoderActor};
 pub use pose_actors::{DecoderActor, EncoderActor};

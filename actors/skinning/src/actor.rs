@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bodycast_model::animation::{FaceAnimator, FaceInput, without_morphed_bones};
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Capsule, DecodedAvatars, Jaw, Member, MemberId, Mouths, PerBone, Pose, Received, Rigid,
-    RigidExt, Roster, Shown, TimedPose, Vec3, VoiceSource, VoiceSources,
+    Avatar, Bone, Capsule, DecodedAvatars, Member, MemberId, Mouths, OwnVoice, PerBone, Pose, Received,
+    Rigid, RigidExt, Roster, Shown, TimedFace, TimedPose, Vec3, Viewpoint, VoiceSource, VoiceSources,
 };
 use bodycast_schemas::constants::physics::COLLISION_RANGE;
 use bodycast_schemas::constants::playout::AVATAR_WAIT;
@@ -17,9 +18,28 @@ use bodycast_schemas::constants::voice::DEFAULT_HEAD_HEIGHT;
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
 
-use crate::{Freshness, Physics, Playout};
+use crate::{Attention, Direction, FacePlayout, Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
+
+// Boxing either would cost an allocation for each frame.
+#[allow(clippy::large_enum_variant)]
+pub enum SkinningSample {
+    Pose(Received<TimedPose>),
+    Face(Received<TimedFace>),
+}
+
+impl From<Received<TimedPose>> for SkinningSample {
+    fn from(pose: Received<TimedPose>) -> Self {
+        Self::Pose(pose)
+    }
+}
+
+impl From<Received<TimedFace>> for SkinningSample {
+    fn from(face: Received<TimedFace>) -> Self {
+        Self::Face(face)
+    }
+}
 
 /// It outlives the actor.
 #[derive(Clone)]
@@ -31,7 +51,11 @@ pub struct SkinningWiring {
     pub with_physics: bool,
     /// The viewer's head in the room.
     pub listener: Snapshot<Rigid>,
+    pub viewpoint: Snapshot<Viewpoint>,
     pub mouths: Snapshot<Mouths>,
+    pub own_voice: Snapshot<OwnVoice>,
+    /// Nothing of a face is made up.
+    pub is_tracked_only: bool,
     /// Written here.
     pub sources: Snapshot<VoiceSources>,
     pub shown: Outlet<Shown>,
@@ -57,7 +81,9 @@ impl FittedAvatar {
 struct Person {
     first_arrival: Seconds,
     playout: Playout,
-    jaw: Jaw,
+    face_playout: FacePlayout,
+    /// Made when they are first shown.
+    animator: Option<FaceAnimator>,
     fitted: Option<FittedAvatar>,
     is_being_fitted: bool,
     /// How long their last pose took from capture to here.
@@ -67,6 +93,7 @@ struct Person {
 pub struct SkinningActor {
     wiring: SkinningWiring,
     people: HashMap<MemberId, Person>,
+    attention: Attention,
     sources: VoiceSources,
     /// When the display last asked for a frame.
     last_request: Seconds,
@@ -80,6 +107,7 @@ impl SkinningActor {
         Self {
             wiring,
             people: HashMap::new(),
+            attention: Attention::default(),
             sources: VoiceSources::new(),
             last_request: f64::MIN,
             playout_latency: stage_latency("playout"),
@@ -93,15 +121,21 @@ impl SkinningActor {
         let roster = self.wiring.roster.load();
         self.people.retain(|id, _| roster.contains_key(id));
         self.sources.retain(|id, _| roster.contains_key(id));
+        let is_viewer_speaking = self.wiring.own_voice.load().mouth.is_some();
+        self.attention.handle_voices(now, &roster, &self.wiring.mouths.load(), is_viewer_speaking);
+        let viewpoint = self.wiring.viewpoint.load();
         for (&id, member) in roster.iter() {
             self.sources.entry(id).or_insert_with(|| VoiceSource {
                 head: member.place.room_from_person().apply(Vec3::y() * DEFAULT_HEAD_HEIGHT),
                 motion_lag: None,
             });
             self.fit_new_avatar(now, id, member, context);
-            if let Some(shown) = self.poll_shown(now, id, member) {
+            if let Some(shown) = self.poll_shown(now, id, member, &viewpoint) {
                 let source = VoiceSource {
-                    head: member.place.room_from_person().apply(shown.joints[Bone::HEAD]),
+                    head: match viewpoint.close_up_of(id) {
+                        Some(close_up) => self.wiring.listener.load().apply(close_up.voice),
+                        None => member.place.room_from_person().apply(shown.joints[Bone::HEAD]),
+                    },
                     motion_lag: shown.captured.map(|_| now - shown.time),
                 };
                 self.sources.insert(id, source);
@@ -137,10 +171,17 @@ impl SkinningActor {
         });
     }
 
-    fn poll_shown(&mut self, now: Seconds, id: MemberId, member: &Member) -> Option<Shown> {
+    fn poll_shown(
+        &mut self,
+        now: Seconds,
+        id: MemberId,
+        member: &Member,
+        viewpoint: &Viewpoint,
+    ) -> Option<Shown> {
         let person = self.people.get_mut(&id)?;
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         let freshness = person.playout.poll_pose(now, &mut timed)?;
+        let tracked = person.face_playout.poll_face(timed.time);
         let FittedAvatar { avatar, physics, capsules } = person.fitted.as_mut()?;
         let mut correction = 0.0;
         if let Some(physics) = physics {
@@ -158,8 +199,21 @@ impl SkinningActor {
             self.playout_latency.record((now - captured - person.transit).max(0.0));
         }
         let mouth = self.wiring.mouths.load().get(&id).copied();
-        person.jaw.handle_pose(now, mouth, &mut timed.pose);
-        let world = avatar.rig.skeleton.forward_kinematics(&timed.pose);
+        let eyes = member.place.room_from_person() * avatar.rig.skeleton.posed_eyes(&timed.pose);
+        let Direction { target, role, is_near } =
+            self.attention.direct(id, &eyes, viewpoint, self.wiring.listener.load().origin());
+        let input = FaceInput {
+            tracked: &tracked,
+            mouth,
+            target,
+            role,
+            is_live: freshness == Freshness::Live,
+            is_near,
+            is_tracked_only: self.wiring.is_tracked_only,
+        };
+        let animator = person.animator.get_or_insert_with(|| FaceAnimator::new(id.into()));
+        let face = animator.handle_frame(now, &input, &mut timed.pose);
+        let world = avatar.rig.skeleton.forward_kinematics(&without_morphed_bones(&timed.pose, avatar));
         Some(Shown {
             id,
             name: member.name.clone(),
@@ -175,6 +229,8 @@ impl SkinningActor {
             capsules: capsules.clone(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
             pose: timed.pose,
+            face,
+            tracked_regions: tracked.regions,
             palette: Palette::new(&avatar.rig, &world),
         })
     }
@@ -184,7 +240,7 @@ impl Actor for SkinningActor {
     const KIND: &'static str = "skinning";
     /// The display is about to draw.
     type Command = ();
-    type Sample = Received<TimedPose>;
+    type Sample = SkinningSample;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
         context.every(TICK, |actor, context| {
@@ -200,14 +256,26 @@ impl Actor for SkinningActor {
         self.tick(context);
     }
 
-    fn handle_sample(&mut self, Received { sender, arrived, content }: Received<TimedPose>) {
-        if let Some(began) = self.wiring.roster.load().get(&sender).and_then(|member| member.motion_began) {
-            let person = self
-                .people
-                .entry(sender)
-                .or_insert_with(|| Person { first_arrival: arrived, ..Person::default() });
-            person.playout.handle_pose(arrived, &content, began);
-            person.transit = arrived - began - content.time;
+    fn handle_sample(&mut self, sample: SkinningSample) {
+        let (SkinningSample::Pose(Received { sender, arrived, .. })
+        | SkinningSample::Face(Received { sender, arrived, .. })) = sample;
+        let Some(began) = self.wiring.roster.load().get(&sender).and_then(|member| member.motion_began)
+        else {
+            return;
+        };
+        let person = self
+            .people
+            .entry(sender)
+            .or_insert_with(|| Person { first_arrival: arrived, ..Person::default() });
+        match sample {
+            SkinningSample::Pose(Received { content: pose, .. }) => {
+                person.playout.handle_pose(arrived, &pose, began);
+                person.transit = arrived - began - pose.time;
+            }
+            SkinningSample::Face(Received { content: face, .. }) => {
+                let gap = person.face_playout.handle_face(&face);
+                person.playout.handle_face_arrival(arrived, face.time, gap, began);
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The viewer's playout buffer, joint physics and skinning palette. Internal: its interface may change.
 
 mod actor;
+mod attention;
 mod capsules;
 mod delay_estimator;
+mod face_playout;
 mod physics;
 mod playout;
 mod pose_buffer;
@@ -10,6 +12,8 @@ mod prediction_error;
 mod quantisation_filter;
 mod ragdoll;
 
-pub use actor::{SkinningActor, SkinningWiring};
+pub use actor::{SkinningActor, SkinningSample, SkinningWiring};
+pub use attention::{Attention, Direction};
+pub use face_playout::FacePlayout;
 pub use physics::Physics;
 pub use playout::{Freshness, Playout};

@@ -64,6 +64,8 @@ impl Cli {
             Command::Serve(serve) => serve.check(),
             #[cfg(feature = "viewer")]
             Command::Join(join) => join.check(),
+            #[cfg(all(feature = "server", feature = "viewer", feature = "scanner"))]
+            Command::Demo(demo) => sources::check_trackers(&demo.motion),
             _ => Ok(()),
         };
         if let Err(problem) = checked {
@@ -73,6 +75,11 @@ impl Cli {
         cli
     }
 }
+
+/// A mistake in the command line that shows only once its files have been read.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WrongCall(pub String);
 
 fn wrong_call(problem: String) -> ! {
     crate::console::fail(problem);
@@ -174,20 +181,44 @@ pub enum ViewMode {
     None,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Framing {
+    /// The conversation while there are at most six others, and otherwise the room
+    Auto,
+    /// Each person's head and shoulders in a tile
+    Conversation,
+    /// The room, from where you stand
+    Room,
+}
+
+#[cfg(feature = "viewer")]
+impl From<Framing> for bodycast_display::conversation::Framing {
+    fn from(framing: Framing) -> Self {
+        match framing {
+            Framing::Auto => Self::Auto,
+            Framing::Conversation => Self::Conversation,
+            Framing::Room => Self::Room,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Demo {
     /// Scan this capture folder instead of the three built-in people
     #[arg(long, value_name = "DIR")]
     pub capture: Option<PathBuf>,
-    /// Drive people with this motion file, looped, a camera, or vmc://HOST:PORT
+    /// Drive people with this motion file, looped, a camera, vmc://HOST:PORT or livelink://HOST:PORT; twice for a body and a face
     #[arg(long, value_name = "SOURCE")]
-    pub motion: Option<PathBuf>,
+    pub motion: Vec<PathBuf>,
     /// How long to run [default: until Ctrl-C on a terminal, otherwise 10]
     #[arg(long, value_name = "N", value_parser = seconds)]
     pub seconds: Option<Duration>,
     /// How to show the room [default: a window if this is a terminal on a desktop, otherwise none]
     #[arg(long)]
     pub view: Option<ViewMode>,
+    /// Make up no lips, blinks or glances for faces that no tracker follows
+    #[arg(long)]
+    pub tracked_faces_only: bool,
     /// Where to draw the room as the viewer last saw it [default: bodycast-demo.png]
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,
@@ -216,8 +247,14 @@ impl From<Transport> for bodycast_client::Transport {
 
 #[derive(Args)]
 pub struct Convert {
-    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a recording, or "simulated"
+    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a Live Link Face take, a recording, or "simulated"
     pub source: PathBuf,
+    /// A second file, so that one moves the body and the other the face
+    #[arg(long, value_name = "SOURCE")]
+    pub motion: Option<PathBuf>,
+    /// Write the faces too, as a table
+    #[arg(long, value_name = "CSV")]
+    pub faces: Option<PathBuf>,
     /// Where to write the motion; its extension chooses the format
     #[arg(short, long, value_name = "OUT.csv|.bvh|.glb", value_parser = motion_file)]
     pub output: PathBuf,

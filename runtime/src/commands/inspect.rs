@@ -12,6 +12,7 @@ use bodycast_mesh::{Picks, Scanner};
 use bodycast_model::math::bounds;
 use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame};
 
+use super::inspect_face::face_facts;
 use super::recorded::{Person, Recorded};
 use crate::cli;
 use crate::console::{one_line, say};
@@ -41,7 +42,8 @@ pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Resu
 }
 
 fn avatar(file: &Path) -> Result<Facts> {
-    let packed = bodycast_codec::pack(Arc::new(gltf::read(file)?));
+    let gltf::Import { avatar, face } = gltf::read_import(file)?;
+    let packed = bodycast_codec::pack(Arc::new(avatar));
     let avatar = &packed.avatar;
     let (low, high) = bounds(avatar.vertices().map(|(position, _)| position));
     let is_used =
@@ -53,7 +55,7 @@ fn avatar(file: &Path) -> Result<Facts> {
         .iter()
         .map(|texture| format!("{}x{}", texture.size().0, texture.size().1))
         .collect();
-    Ok(vec![
+    let mut facts = vec![
         ("Avatar", format!("{:.2} m tall", high.y - low.y)),
         ("Mesh", format!("{} triangles, {} vertices", avatar.triangle_count(), avatar.vertices().count())),
         ("Materials", avatar.surfaces.len().to_string()),
@@ -67,7 +69,9 @@ fn avatar(file: &Path) -> Result<Facts> {
                 packed.first_level_bytes / 1000
             ),
         ),
-    ])
+    ];
+    facts.extend(face_facts(&face, packed.morph_bytes));
+    Ok(facts)
 }
 
 fn capture(folder: &Path) -> Result<Facts> {
@@ -110,7 +114,7 @@ fn capture(folder: &Path) -> Result<Facts> {
 }
 
 fn clip(file: &Path) -> Result<Facts> {
-    let motion::Motion { format, bodies } = motion::read(file)?;
+    let motion::Motion { format, bodies, face } = motion::read(file)?;
     let describe = |frames: &Vec<MotionFrame>| {
         (
             "Body",
@@ -122,24 +126,31 @@ fn clip(file: &Path) -> Result<Facts> {
             ),
         )
     };
-    Ok([("Motion", format.to_owned())].into_iter().chain(bodies.iter().map(describe)).collect())
+    let face = face.last().map(|last| {
+        let head = if face.iter().any(|frame| frame.head.is_some()) { "with" } else { "without" };
+        ("Face", format!("{} frames over {:.2} s, {head} the head's turn", face.len(), last.time))
+    });
+    Ok([("Motion", format.to_owned())].into_iter().chain(bodies.iter().map(describe)).chain(face).collect())
 }
 
 fn recording(file: &Path) -> Result<Facts> {
     let Recorded { reader, length, people, avatars } = Recorded::read(file, false)?;
     let began = humantime::format_rfc3339_seconds(UNIX_EPOCH + Duration::from_secs_f64(reader.began()));
     let ending = if reader.is_cut_short { "; it was cut short, and is whole up to there" } else { "" };
-    let describe = |Person { name, stay: [from, to], avatar, pose_count, speech, .. }: &Person| {
-        let avatar = avatar
-            .and_then(|hash| avatars.get(&hash))
-            .map_or("no avatar".to_owned(), |avatar| format!("an avatar of {} kB", avatar.wire_bytes / 1000));
-        (
-            "Person",
-            format!(
-                "{name}, from {from:.1} s to {to:.1} s: {pose_count} poses, {speech:.1} s of voice, {avatar}"
-            ),
-        )
-    };
+    let describe =
+        |Person { name, stay: [from, to], avatar, pose_count, face_count, speech, .. }: &Person| {
+            let faces = if *face_count > 0 { format!(", {face_count} faces") } else { String::new() };
+            let avatar =
+                avatar.and_then(|hash| avatars.get(&hash)).map_or("no avatar".to_owned(), |avatar| {
+                    format!("an avatar of {} kB", avatar.wire_bytes / 1000)
+                });
+            (
+                "Person",
+                format!(
+                    "{name}, from {from:.1} s to {to:.1} s: {pose_count} poses{faces}, {speech:.1} s of voice, {avatar}"
+                ),
+            )
+        };
     let about = ("Recording", format!("{length:.1} s of {:?}, from {began}{ending}", reader.room));
     Ok([about].into_iter().chain(people.iter().map(describe)).collect())
 }

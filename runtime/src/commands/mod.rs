@@ -14,11 +14,15 @@ pub mod doctor;
 pub mod import;
 #[cfg(feature = "scanner")]
 pub mod inspect;
+#[cfg(feature = "scanner")]
+mod inspect_face;
 #[cfg(feature = "viewer")]
 pub mod join;
 #[cfg(all(feature = "server", feature = "viewer"))]
 pub mod load;
 pub mod moderate;
+#[cfg(feature = "viewer")]
+mod performance;
 #[cfg(any(feature = "viewer", feature = "scanner"))]
 mod recorded;
 #[cfg(feature = "viewer")]

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
+use bodycast_schemas::constants::morph::LONGEST_MORPH_OFFSET;
+
 use crate::math::unit_or;
-use crate::{Bone, MAX_TEXELS, PerBone, Pose, Rigid, Skeleton, Texture, Vec2, Vec3};
+use crate::{Bone, MAX_TEXELS, MorphTarget, PerBone, Pose, Rigid, Skeleton, Texture, Vec2, Vec3};
 
 // What any one avatar may cost a viewer.
 pub const MAX_TRIANGLES: usize = 300_000;
@@ -22,6 +24,10 @@ pub enum AvatarFlaw {
     Empty,
     #[error("a bone or vertex is missing, is not a number, or lies over {REACH} m away")]
     Invalid,
+    #[error(
+        "a morph target is repeated, names a vertex that is not there, or moves one over {LONGEST_MORPH_OFFSET} m"
+    )]
+    InvalidMorph,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,12 +41,26 @@ impl Avatar {
         self.surfaces.iter().map(|surface| surface.triangles.len()).sum()
     }
 
-    /// Whether it is one photograph of a person, as a scan is.
+    /// Whether it is one photograph of a person, but for their eyes and mouth, as a scan is.
     pub fn is_scan(&self) -> bool {
-        matches!(
-            &self.surfaces[..],
-            [Surface { material: Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. }, .. }]
-        )
+        let Some((skin, others)) = self.surfaces.split_first() else { return false };
+        matches!(skin.material, Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. })
+            && others.iter().all(|surface| surface.material.role != MaterialRole::General)
+    }
+
+    /// Larger or smaller about the origin.
+    pub fn scaled(mut self, scale: f32) -> Self {
+        for bone in Bone::all() {
+            self.rig.skeleton.offsets[bone] *= scale;
+            self.rig.bind[bone].translation.vector *= scale;
+        }
+        for surface in &mut self.surfaces {
+            let offsets = surface.morph_targets.iter_mut().flat_map(|target| &mut target.offsets);
+            for vector in offsets.map(|moved| &mut moved.offset).chain(&mut surface.positions) {
+                *vector *= scale;
+            }
+        }
+        self
     }
 
     /// Why a viewer could not safely show it, if there is a reason.
@@ -81,7 +101,11 @@ impl Avatar {
                 self.vertices().map(|(position, _)| position).chain(bones).all(|point| point.norm() < REACH);
             let stands = self.rig.skeleton.leg_length() > 0.01
                 && self.rig.bind.0.iter().all(|bind| (bind.rotation.norm() - 1.0).abs() < 0.01);
-            (!(is_in_reach && stands && self.surfaces.iter().all(is_valid))).then_some(AvatarFlaw::Invalid)
+            if is_in_reach && stands && self.surfaces.iter().all(is_valid) {
+                self.morph_flaw()
+            } else {
+                Some(AvatarFlaw::Invalid)
+            }
         }
     }
 
@@ -126,6 +150,8 @@ pub struct Surface {
     /// Anticlockwise from outside.
     pub triangles: Vec<[u32; 3]>,
     pub material: Material,
+    /// At most one for each blendshape.
+    pub morph_targets: Vec<MorphTarget>,
 }
 
 impl Surface {
@@ -162,11 +188,28 @@ pub struct Material {
     pub alpha_cutoff: Option<f32>,
     /// The texture already holds its shading, as a scan's does.
     pub unlit: bool,
+    pub role: MaterialRole,
+}
+
+/// What a material covers, where that matters to a face.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MaterialRole {
+    #[default]
+    General,
+    Eyes,
+    /// The teeth, the tongue and the inside of the mouth.
+    Mouth,
 }
 
 impl Material {
     pub fn textured(texture: Texture, unlit: bool) -> Self {
-        Self { base_color: [1.0; 4], texture: Some(texture), alpha_cutoff: None, unlit }
+        Self {
+            base_color: [1.0; 4],
+            texture: Some(texture),
+            alpha_cutoff: None,
+            unlit,
+            role: MaterialRole::General,
+        }
     }
 }
 

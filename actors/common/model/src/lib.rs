@@ -2,16 +2,21 @@
 //!
 //! Unless a field says otherwise: metres, right-handed, +Y up; a body faces +Z and its left is +X.
 
+pub mod animation;
 mod avatar;
+mod blendshape;
 mod bone;
 mod camera;
 pub mod clock;
 mod face;
+mod face_stream;
 mod frame;
+mod jaw;
 mod limb;
 pub mod limits;
 mod local_input;
 pub mod math;
+mod morph;
 mod pacer;
 mod packed;
 mod plane;
@@ -25,18 +30,25 @@ mod texture;
 mod texture_update;
 mod token_bucket;
 mod tracking;
+mod viewpoint;
 mod voice;
 
 pub use avatar::{
-    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, Rig, Surface,
+    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, MaterialRole, Rig,
+    Surface,
 };
+pub use blendshape::{BLENDSHAPE_COUNT, Blendshape};
+pub use bodycast_schemas::FaceRegion;
 pub use bone::{BODY_BONE_COUNT, BONE_COUNT, Bone, Finger, PerBone, Side};
 pub use camera::{Camera, ColorCamera};
-pub use face::Jaw;
+pub use face::{Face, FaceRegions, TrackedFace};
+pub use face_stream::{CodedFace, FaceFrame, TimedFace, VrmFace};
 pub use frame::{Facing, FittedFrame, Frame, FrameReply, FrameRequest, Recording};
+pub use jaw::Jaw;
 pub use limb::Limb;
 pub use local_input::{Fingers, Headset, LocalInput, OwnPose, Posture, TrackedHand};
 pub use math::{Quat, Rigid, RigidExt, Vec2, Vec3};
+pub use morph::{MorphTarget, VertexOffset};
 pub use pacer::Pacer;
 pub use packed::{ContentHash, Download, Downloads, MAX_AVATAR_BYTES, PackedAvatar, Part};
 pub use plane::Plane;
@@ -49,4 +61,5 @@ pub use texture::{MAX_TEXELS, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFo
 pub use texture_update::{MAX_PATCHES, Patch, TextureUpdate};
 pub use token_bucket::{RateLimit, TokenBucket};
 pub use tracking::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking};
-pub use voice::{CodedVoice, Mouths, OwnVoice, VoiceSource, VoiceSources};
+pub use viewpoint::{CloseUp, Viewpoint};
+pub use voice::{CodedVoice, Mouth, Mouths, OwnVoice, VoiceSource, VoiceSources};

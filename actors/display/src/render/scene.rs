@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, MemberId, PerBone, Pose, Rigid, Scenery, Shown, Vec2, Vec3};
+use bodycast_model::{Avatar, Face, MemberId, PerBone, Pose, Rigid, Scenery, Shown, Vec2, Vec3};
+
+use super::Eye;
 
 #[derive(Default)]
 pub struct Scene<'a> {
@@ -13,11 +15,18 @@ pub struct Scene<'a> {
     /// The middle of its glass, which faces +Z.
     pub mirror: Option<Rigid>,
     pub panel: Option<Panel>,
+    /// For a flat screen. If any is of someone else, they are drawn instead of the room.
+    pub portraits: Vec<Portrait>,
+    pub captions: Vec<Caption>,
 }
 
 impl Scene<'_> {
     /// Half the mirror's width and height.
     pub const MIRROR: Vec2 = Vec2::new(0.75, 1.05);
+
+    pub(super) fn is_conversation(&self) -> bool {
+        self.portraits.iter().any(|portrait| portrait.id.is_some())
+    }
 }
 
 pub struct Figure<'a> {
@@ -30,6 +39,7 @@ pub struct Figure<'a> {
     pub pose: &'a Pose,
     pub joints: &'a PerBone<Vec3>,
     pub palette: &'a Palette,
+    pub face: &'a Face,
     pub is_speaking: bool,
     /// Its head is left out, except in the mirror.
     pub is_first_person: bool,
@@ -45,6 +55,7 @@ impl<'a> From<&'a Shown> for Figure<'a> {
             pose: &shown.pose,
             joints: &shown.joints,
             palette: &shown.palette,
+            face: &shown.face,
             is_speaking: shown.is_speaking,
             is_first_person: false,
         }
@@ -68,4 +79,29 @@ pub struct Panel {
     /// Pixels from one line to the next.
     pub line_height: u32,
     pub metres_per_pixel: f32,
+}
+
+/// One figure, in a part of the screen and in front of whatever is really behind it.
+pub struct Portrait {
+    /// `None` for the viewer's own, which lies over everything else and shows nobody else.
+    pub id: Option<MemberId>,
+    pub eye: Eye,
+    /// From there to the figure's eyes.
+    pub distance: f32,
+    /// In pixels from the top left.
+    pub corner: Vec2,
+    pub size: Vec2,
+}
+
+/// A name that nothing hides.
+pub struct Caption {
+    pub text: Arc<str>,
+    /// The middle of its lower edge. It faces +Z.
+    pub foot: Rigid,
+    /// In pixels.
+    pub line_height: u32,
+    pub metres_per_pixel: f32,
+    /// A longer one is made smaller.
+    pub widest: f32,
+    pub is_highlighted: bool,
 }

@@ -1,8 +1,8 @@
 // Someone else in the room, from their records to their figure.
 import { type Object3D, Vector3 } from "three";
+import { AnimatedFigure } from "../animation/animated-figure";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD } from "../body/bones";
-import { Jaw } from "../body/jaw";
 import type { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
 import { Pose } from "../body/pose";
@@ -12,17 +12,22 @@ import { COLLISION_RANGE } from "../generated/constants/physics";
 import { DEFAULT_HEAD_HEIGHT } from "../generated/constants/voice";
 import type { Member } from "../session/members";
 import { Physics, type Solver } from "../physics/physics";
+import { FacePlayout } from "../playout/face-playout";
 import { Playout } from "../playout/playout";
 import { WireError } from "../protocol/bytes";
+import { FaceDecoder } from "../protocol/face/decoder";
+import type { CodedFrame } from "../protocol/layered/decoder";
 import { PoseDecoder } from "../protocol/pose/decoder";
-import { POSE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
+import { FACE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
 import { Figure } from "../render/figure";
 import type { VoicePlayback, SpeakerState } from "../voice/playback";
+import type { Viewpoint } from "./viewpoint";
 
 /** One person, drawn once. */
 export interface Shown {
   name: string;
   figure: Figure;
+  animated: AnimatedFigure;
   /** The instant shown, since their motion began. */
   time: Seconds;
   /** When that was captured, on the page's clock. Nothing while an old pose is being held. */
@@ -39,9 +44,11 @@ const hips = new Vector3();
 export class Person {
   firstArrival: Seconds = Infinity;
   readonly speakerState: SpeakerState;
-  private readonly jaw = new Jaw();
+  private readonly animated = new AnimatedFigure();
   private readonly decoder = new PoseDecoder();
   private readonly playout = new Playout();
+  private readonly faceDecoder = new FaceDecoder();
+  private readonly facePlayout = new FacePlayout();
   /** Physics is fitted to an avatar, so the two change together. */
   private fitted: { figure: Figure; physics: Physics } | undefined;
   private placed: { place: Place; roomFromPerson: Rigid } | undefined;
@@ -62,20 +69,32 @@ export class Person {
     const { kind, time: wrapped, sequence, payload } = record;
     if (kind === VOICE_KIND) return this.hearing.handleRecord(this.member, record, arrived);
     const began = this.member.motionBegan;
-    if (kind !== POSE_KIND || began === undefined) return;
+    if (began === undefined) return;
     this.firstArrival = Math.min(this.firstArrival, arrived);
+    const coded = { time: unwrapTime(wrapped, arrived - began), sequence, payload };
     try {
-      this.decoder.handlePose({ time: unwrapTime(wrapped, arrived - began), sequence, payload }, (time, steps) => {
-        this.playout.handlePose(arrived, time, poseFromSteps(steps, pose), began);
-        this.transit = arrived - began - time;
-      });
+      if (kind === FACE_KIND) this.handleFace(coded, arrived, began);
+      else this.handlePose(coded, arrived, began);
     } catch (error) {
-      // A damaged pose is as good as a lost one, and the next key puts it right.
+      // A damaged pose or face is as good as a lost one, and the next key puts it right.
       if (!(error instanceof WireError)) throw error;
     }
   }
 
-  show(now: Seconds, avatar: Avatar | undefined, viewer: Vector3, solver: Solver | undefined): Shown | undefined {
+  private handlePose(coded: CodedFrame, arrived: Seconds, began: Seconds): void {
+    this.decoder.handlePose(coded, (time, steps) => {
+      this.playout.handlePose(arrived, time, poseFromSteps(steps, pose), began);
+      this.transit = arrived - began - time;
+    });
+  }
+
+  private handleFace(coded: CodedFrame, arrived: Seconds, began: Seconds): void {
+    this.faceDecoder.handleFace(coded, (time, tracked) => {
+      this.playout.handleFaceArrival(arrived, time, this.facePlayout.handleFace(time, tracked), began);
+    });
+  }
+
+  show(now: Seconds, avatar: Avatar | undefined, viewpoint: Viewpoint, solver: Solver | undefined): Shown | undefined {
     const freshness = this.playout.pollPose(now, pose);
     if (this.fitted?.figure.avatar !== avatar) this.dispose();
     if (!freshness || !avatar) return undefined;
@@ -87,21 +106,28 @@ export class Person {
     const { name, place, motionBegan = 0 } = this.member;
     if (this.placed?.place !== place) this.placed = { place, roomFromPerson: rigidAt(place) };
     const { time } = this.playout;
+    this.facePlayout.pollFace(time);
+    const viewer = viewpoint.listener.position;
     const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
     const correction = physics.handlePose(time, pose, distance < COLLISION_RANGE ? solver : undefined);
-    const mouth = this.hearing.mouthOf(this.member);
-    this.jaw.handlePose(now, mouth, pose);
-    figure.show(pose, this.placed.roomFromPerson);
-    figure.label(name, mouth !== undefined);
+    const { animated } = this;
+    animated.name = name;
+    animated.input.tracked = this.facePlayout.shown;
+    animated.input.mouth = this.hearing.mouthOf(this.member);
+    animated.input.isLive = freshness === "live";
+    animated.show(now, figure, pose, this.placed.roomFromPerson, viewpoint.direct(animated));
+    figure.label(name, animated.isSpeaking);
+    this.speakerState.onScreen = viewpoint.tiles.tileOf(animated)?.voice;
     const captured = freshness === "live" ? motionBegan + time : undefined;
     this.placed.roomFromPerson.apply(this.speakerState.head.copy(figure.transforms[HEAD].position));
     this.speakerState.motionLag = captured === undefined ? undefined : now - time;
-    return { name, figure, time, captured, transit: this.transit, correction };
+    return { name, figure, animated, time, captured, transit: this.transit, correction };
   }
 
   dispose(): void {
     this.fitted?.figure.dispose();
     this.fitted?.physics.dispose();
     this.fitted = undefined;
+    this.animated.figure = undefined;
   }
 }

@@ -1,17 +1,16 @@
 // The person at this page: where they stand, and the body that the others see.
-import type { LandmarkList } from "@mediapipe/pose";
 import { type Object3D, Vector3 } from "three";
+import { AnimatedFigure } from "../animation/animated-figure";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD } from "../body/bones";
-import { Jaw } from "../body/jaw";
 import { Rigid } from "../body/math";
 import { type Place, rigidAt } from "../body/place";
-import { Pose } from "../body/pose";
 import { newWorldTransforms, Skeleton } from "../body/skeleton";
-import type { Seconds } from "../clock";
+import { clockNow, type Seconds } from "../clock";
 import { Figure } from "../render/figure";
 import type { Microphone } from "../voice/microphone";
 import { LandmarkFollower } from "../webcam/landmark-follower";
+import type { Webcam } from "../webcam/webcam";
 import { IkSolver } from "./ik/solver";
 import { carryHeadset, type Headset } from "./local-input";
 import { Locomotion } from "./locomotion";
@@ -35,11 +34,12 @@ export class LocalParticipant {
   readonly eyes = new Vector3(0, this.eyeHeight, 0);
   /** In the play area, while one is worn. */
   headset: Headset | undefined;
+  /** Their own face, as the others make it up too. */
+  readonly animated = new AnimatedFigure();
   /** Where they were first put. */
   private home: Place = GALLERY;
   private readonly isOwnView = { value: 0 };
-  private readonly jaw = new Jaw();
-  private readonly shown = new Pose();
+
   private roomFromPerson: Rigid | undefined;
   private body: OwnBody | undefined;
 
@@ -47,14 +47,21 @@ export class LocalParticipant {
     private readonly scene: Object3D,
     private readonly sender: Sender,
     private readonly microphone: Microphone,
+    private readonly webcam: Webcam,
   ) {
+    this.animated.input.tracked = webcam.trackedFace;
     microphone.send = (voice) => sender.handleVoice(voice);
+    webcam.addEventListener("face", () => sender.handleFace(clockNow(), webcam.trackedFace, webcam.faceCapturedAt));
     this.goHome();
   }
 
   /** False for someone who only watches. */
   get sends(): boolean {
     return this.roomFromPerson !== undefined;
+  }
+
+  get sendsFace(): boolean {
+    return this.webcam.seesFace;
   }
 
   /** A later session may give another place. That changes how poses are stated, but not where the person stands. */
@@ -86,12 +93,9 @@ export class LocalParticipant {
       follower: new LandmarkFollower(skeleton),
       figure: new Figure(this.scene, avatar, this.isOwnView),
     };
+    this.webcam.follower = this.body.follower;
     this.eyeHeight = skeleton.eyeHeight();
     this.sender.fit(skeleton);
-  }
-
-  handleLandmarks(now: Seconds, landmarks: LandmarkList | undefined): void {
-    this.body?.follower.handleLandmarks(now, landmarks);
   }
 
   /** Poses the body where walking and the headset now have it, and sends that. */
@@ -112,14 +116,19 @@ export class LocalParticipant {
       const eyes = skeleton.forwardKinematics(pose, world)[HEAD].apply(skeleton.eyes());
       this.eyes.copy(personFromPlayArea.inverse().apply(eyes));
     }
+    if (this.webcam.trackedFace.regions === 0) this.sender.handleFace(now, this.webcam.trackedFace);
     this.sender.handlePose(now, pose);
   }
 
-  show(now: Seconds, isFirstPerson: boolean): void {
-    this.isOwnView.value = isFirstPerson ? 1 : 0;
+  /** `target` is what they look at, in the room. */
+  show(now: Seconds, target: Vector3 | undefined): void {
     if (!this.body || !this.roomFromPerson) return;
-    // On a copy, since each listener moves the jaw from the sound and none of it is sent.
-    this.jaw.handlePose(now, this.microphone.mouth, this.shown.copy(this.body.solver.pose));
-    this.body.figure.show(this.shown, this.roomFromPerson);
+    this.animated.input.mouth = this.microphone.mouth;
+    this.animated.show(now, this.body.figure, this.body.solver.pose, this.roomFromPerson, target);
+  }
+
+  /** For whatever is drawn next through their own eyes. */
+  hideHead(isHidden: boolean): void {
+    this.isOwnView.value = isHidden ? 1 : 0;
   }
 }

@@ -1,12 +1,15 @@
-// The lobby: a name, an avatar and a microphone, and then the way in.
+// The lobby: a name, an avatar, a microphone and a camera, and then the way in.
 import type { Entrance } from "../link/entrance";
 import { flawOfName } from "../protocol/names";
 import type { Problem } from "../problem";
 import type { Screen } from "../render/screen";
 import { Room } from "../room/room";
 import { Microphone } from "../voice/microphone";
+import { Webcam } from "../webcam/webcam";
 import { AvatarChoice } from "./avatar-choice";
+import { offerCameraCheck } from "./camera-controls";
 import { byId, setText, showView } from "./dom";
+import { FaceSettings } from "./face-settings";
 import { recall, remember } from "./memory";
 import { offerMicrophoneCheck } from "./microphone-controls";
 import { Preview } from "./preview";
@@ -15,6 +18,8 @@ export class Lobby {
   private readonly closed = new AbortController();
   private readonly name = byId("name", HTMLInputElement);
   private readonly microphone = new Microphone();
+  private readonly webcam = new Webcam(byId("mirror-video", HTMLVideoElement));
+  private readonly settings = new FaceSettings();
   private readonly preview: Preview;
   /** Absent for someone whose token only lets them watch. */
   private readonly choice: AvatarChoice | undefined;
@@ -24,11 +29,12 @@ export class Lobby {
     private readonly entrance: Entrance,
     private readonly screen: Screen,
   ) {
-    this.preview = new Preview(screen);
+    this.preview = new Preview(screen, this.webcam, this.microphone, this.settings);
     const isWatching = entrance.claims.role === "watch";
     this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.closed.signal);
     document.body.classList.toggle("watching", isWatching);
     offerMicrophoneCheck(this.microphone, this.closed.signal);
+    offerCameraCheck(this.webcam, this.closed.signal);
     byId("entry").addEventListener("submit", (event) => {
       event.preventDefault();
       if (!this.entering) this.enter();
@@ -37,7 +43,7 @@ export class Lobby {
 
   async show(): Promise<void> {
     const given = this.entrance.claims.name;
-    const [remembered] = await Promise.all([recall("name"), this.choice?.restore()]);
+    const [remembered] = await Promise.all([recall("name"), this.settings.restore(), this.choice?.restore()]);
     this.name.value = given ?? remembered ?? "";
     this.name.readOnly = given !== undefined;
     setText("name-hint", given === undefined ? "" : "Your invitation gives you this name.");
@@ -58,7 +64,8 @@ export class Lobby {
     const ownAvatar = this.choice?.ownAvatar();
     // The room tells of its failure, once there is a room to tell it in.
     ownAvatar?.catch(() => undefined);
-    this.entering = new Room(this.entrance, { name, ownAvatar, microphone: this.microphone }, this.screen, {
+    const guest = { name, ownAvatar, microphone: this.microphone, webcam: this.webcam, settings: this.settings };
+    this.entering = new Room(this.entrance, guest, this.screen, {
       entered: () => {
         this.preview.stop();
         this.closed.abort();
