@@ -61,7 +61,7 @@ fn health_report(Scanned { packed, stats, .. }: &Scanned) -> String {
         others => format!(", and {others} more"),
     };
     let face = match stats.still_face {
-        None => "it blinks, looks and talks".to_owned(),
+        None => "it blinks, looks and talks; for dark glasses or a mask, use --still-face".to_owned(),
         Some(cause) => format!("still, because {cause}"),
     };
     let mut lines = vec![

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::nalgebra::Quaternion;
 use bodycast_model::{
-    Blendshape, Bone, EXPRESSION_COUNT, Face, FaceFrame, PerBone, Pose, Quat, Rigid, RigidExt, Side,
+    Blendshape, Bone, EXPRESSION_COUNT, Face, FaceFrame, FaceRegions, PerBone, Pose, Quat, Rigid, RigidExt, Side,
     Skeleton, TrackedFace, Vec3, VrmFace,
 };
 use rosc::{OscBundle, OscMessage, OscPacket, OscType};
@@ -58,6 +58,8 @@ pub struct VmcPose {
     pose: Pose,
     /// From "perfect sync": blend values with ARKit's names.
     tracked: TrackedFace,
+    /// The regions of those that have come, even as zeros.
+    named: FaceRegions,
     has_body: bool,
     has_head: bool,
 }
@@ -68,6 +70,7 @@ impl Default for VmcPose {
             root: Rigid::identity(),
             pose: Pose::relaxed(Vec3::y()),
             tracked: TrackedFace::NONE,
+            named: FaceRegions::NONE,
             has_body: false,
             has_head: false,
         }
@@ -125,9 +128,10 @@ impl VmcPose {
         }
         let shape = Blendshape::named(name)?;
         self.tracked.face[shape] = value;
-        // Some programs send a zero for every shape that their model has, tracked or not.
-        if value > 0.0 {
-            self.tracked.regions = self.tracked.regions.with(shape.region());
+        self.named = self.named.with(shape.region());
+        // Some programs send a zero for every shape that their model has, even with no face tracker.
+        if value > 0.0 || self.tracked.regions != FaceRegions::NONE {
+            self.tracked.regions = self.named;
         }
         Some(())
     }

@@ -38,7 +38,11 @@ export class Trackers {
       pauseIfHidden();
       if (frames) this.face.post({ frames }, [frames]);
       // Only now, so that the face's model has had the connection to itself.
-      this.body = new Tracker("/app/tracker-worker.js", { found: (body) => this.handleBody(body), failed }, signal);
+      this.body = new Tracker(
+        "/app/tracker-worker.js",
+        { found: (body) => this.handleBody(body), failed: (failure) => this.handleBodyFailure(failure) },
+        signal,
+      );
     };
     this.face = new Tracker("/app/face-worker.js", { ready, found: (face) => this.handleFace(face), failed }, signal);
     document.addEventListener("visibilitychange", pauseIfHidden, { signal });
@@ -58,6 +62,13 @@ export class Trackers {
     this.seesFace = found.regions !== 0;
     this.pacer.handleFace(found.took);
     this.listener.handleFace(this.clock.timeOf(clockNow(), found.stamp), found);
+  }
+
+  /** The face matters more, and goes on alone. */
+  private handleBodyFailure(failure: string): void {
+    console.warn("The body's tracker failed:", failure);
+    this.body = undefined;
+    this.listener.handleBody(undefined);
   }
 
   private handleBody({ landmarks, head }: FoundBody): void {

@@ -70,3 +70,16 @@ test("a camera that is turned on in the lobby sends a wink, a jaw and a tilt of 
   });
   await until("the face is at rest", () => latestFace(sandbox.path("faces.csv")).jawOpen < 0.05);
 });
+
+test("the face is still followed when the body's tracker cannot be fetched", async (page, sandbox) => {
+  const { link } = await sandbox.serve();
+  await filmWink(page);
+  await page.context().grantPermissions(["camera"]);
+  await page.context().route("**/app/tracker-worker.js", (route) => route.abort());
+  await drawSeldom(page);
+  await page.goto(link);
+  const warned = page.waitForEvent("console", (message) => message.text().startsWith("The body's tracker failed"));
+  await page.getByRole("button", { name: "Try camera" }).press("Enter");
+  await warned;
+  await page.getByText("Following your face.").waitFor();
+});

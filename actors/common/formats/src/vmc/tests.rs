@@ -52,8 +52,10 @@ fn blend_value(name: &str, value: f32) -> Vec<u8> {
 }
 
 #[test]
-fn perfect_sync_comes_in_either_letter_case_and_a_region_counts_once_it_has_moved() {
+fn perfect_sync_comes_in_either_letter_case_and_its_zeros_count_once_anything_has_moved() {
     let mut received = VmcPose::default();
+    received.handle_packet(&blend_value("mouthPucker", 0.0)).unwrap();
+    assert_eq!(received.face_frame(0.0).tracked.regions, FaceRegions::NONE);
     for (name, value) in [("jawOpen", 0.5), ("EyeBlinkLeft", 7.0), ("BrowInnerUp", 0.0), ("Joy", 0.25)] {
         assert_eq!(received.handle_packet(&blend_value(name, value)), Ok(true));
     }
@@ -62,7 +64,8 @@ fn perfect_sync_comes_in_either_letter_case_and_a_region_counts_once_it_has_move
         frame.tracked.face,
         Face::with(&[(Blendshape::JAW_OPEN, 0.5), (Blendshape::EYE_BLINK_LEFT, 1.0)])
     );
-    assert_eq!(frame.tracked.regions, FaceRegions::NONE.with(FaceRegion::Lids).with(FaceRegion::Mouth));
+    let named = FaceRegions::NONE.with(FaceRegion::Lids).with(FaceRegion::Mouth).with(FaceRegion::Brows);
+    assert_eq!(frame.tracked.regions, named);
     assert_eq!(frame.vrm.unwrap().expressions[8], 0.25);
     assert!(!received.has_body() && frame.head.is_none());
 }
