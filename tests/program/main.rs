@@ -17,6 +17,7 @@ mod hostile;
 mod library;
 mod monitoring;
 mod morphs;
+mod photos;
 #[cfg(target_os = "linux")]
 mod realsense;
 mod reconnect;

@@ -4,7 +4,14 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-const FILES: [&str; 2] = ["face-template.json", "face-landmarks.onnx"];
+const FILES: [&str; 6] = [
+    "face-template.json",
+    "body-template.json",
+    "face-landmarks.onnx",
+    "person-detector.onnx",
+    "pose-landmarks.onnx",
+    "selfie-mask.onnx",
+];
 /// Set by CI and by the packages, where a program with no faces is a failure.
 const REQUIRED: &str = "BODYCAST_REQUIRE_FACES";
 const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
@@ -22,12 +29,12 @@ fn main() -> io::Result<()> {
     match prepare(&out) {
         Ok(()) => {}
         Err(error) if env::var_os(REQUIRED).is_some() => {
-            println!("cargo::error=the face's template and model were not prepared: {error}")
+            println!("cargo::error=the templates and models were not prepared: {error}")
         }
         Err(error) => {
             // So that installing Python is noticed.
             println!("cargo::rerun-if-env-changed=PATH");
-            println!("cargo::warning=scans and built-in people will have still faces: {error}");
+            println!("cargo::warning=faces will be still, and photos cannot be scanned: {error}");
         }
     }
     Ok(())

@@ -3,10 +3,10 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use bodycast_model::clock::{self, Seconds};
 use bodycast_model::{FrameReply, FrameRequest};
 use bodycast_supervisor::{Actor, Context, Outlet};
 
+use crate::steps::Steps;
 use crate::{Scan, ScanError, Scanner};
 
 /// A request that the sensor has lost, by crashing, is made again after this long.
@@ -25,23 +25,12 @@ pub struct MeshActor {
     /// `None` once the scan has finished.
     scanner: Option<Scanner>,
     requests: Outlet<FrameRequest>,
-    events: Outlet<ScanEvent>,
-    steps: Vec<Step>,
-}
-
-struct Step {
-    name: &'static str,
-    began: Seconds,
+    steps: Steps,
 }
 
 impl MeshActor {
     pub fn new(scanner: Scanner, requests: Outlet<FrameRequest>, events: Outlet<ScanEvent>) -> Self {
-        Self { scanner: Some(scanner), requests, events, steps: Vec::new() }
-    }
-
-    fn begin(&mut self, step: &'static str) {
-        self.steps.push(Step { name: step, began: clock::now() });
-        self.events.send(ScanEvent::Step(step));
+        Self { scanner: Some(scanner), requests, steps: Steps::new(events) }
     }
 
     fn advance(&mut self, context: &mut Context<'_, Self>) {
@@ -53,18 +42,8 @@ impl MeshActor {
                 }
             });
         } else if let Some(scanner) = self.scanner.take() {
-            let scan = scanner.finish(&mut |step| self.begin(step)).map(|mut scan| {
-                let ends = self.steps.iter().skip(1).map(|step| step.began).chain([clock::now()]);
-                scan.stats.steps = self
-                    .steps
-                    .iter()
-                    .zip(ends)
-                    .map(|(step, ended)| (step.name, ended - step.began))
-                    .collect();
-                metrics::histogram!("bodycast_scan_seconds").record(clock::now() - self.steps[0].began);
-                scan
-            });
-            self.events.send(ScanEvent::Finished(Box::new(scan)));
+            let scan = scanner.finish(&mut |step| self.steps.begin(step));
+            self.steps.finish(scan);
         }
     }
 }
@@ -75,7 +54,7 @@ impl Actor for MeshActor {
     type Sample = Infallible;
 
     fn started(&mut self, context: &mut Context<'_, Self>) {
-        self.begin("reading frames");
+        self.steps.begin("reading frames");
         self.advance(context);
     }
 
@@ -85,7 +64,7 @@ impl Actor for MeshActor {
             return;
         };
         if !request.with_color {
-            self.events.send(ScanEvent::FramesRead(request.index + 1));
+            self.steps.events.send(ScanEvent::FramesRead(request.index + 1));
         }
         scanner.handle_frame(*frame);
         self.advance(context);

@@ -1,25 +1,29 @@
 //! The steps from cleaned views to an avatar, in order.
 
-use bodycast_face::{FaceGraft, StillFace};
-use bodycast_geometry::{Mannequin, OrientedPoint, skin_weights, with_jaw};
-use bodycast_model::math::bounds;
-use bodycast_model::{Avatar, Bone, Finger, Joint, Rig, RigidExt, Side, TrackedBody, Vec3};
+use bodycast_geometry::{Mannequin, OrientedPoint};
+use bodycast_model::{Joint, RigidExt, Side, TrackedBody, Vec3};
 
 use crate::align::{PlacedView, align};
-use crate::portrait::take_portrait;
-use crate::rig::{combine_trackers, fit_bones, guess_joints, refine_joints, upright_space};
-use crate::shape::{AlignedView, Graft, carve, carving_volume, finish_surface, fit_hand, separate_limbs};
-use crate::texture::Painted;
+use crate::finish::{Solid, finish};
+use crate::rig::{combine_trackers, estimate_skeletons, fit_bones, guess_joints, upright_space};
+use crate::shape::{AlignedView, carve, carving_volume};
+use crate::texture::{ColorView, Palette};
 use crate::view::DepthView;
-use crate::{Scan, ScanError, ScanStats, texture};
+use crate::{Scan, ScanError, ScanStats};
 
 /// `views` are the front, the back, and any others.
 pub fn assemble(
-    views: Vec<DepthView>,
+    mut views: Vec<DepthView>,
     mut advice: Vec<String>,
     with_face: bool,
     begin: &mut dyn FnMut(&'static str),
 ) -> Result<Scan, ScanError> {
+    let tracked = views[0].skeleton.is_some();
+    if !tracked {
+        begin("finding the joints");
+        estimate_skeletons(&mut views);
+    }
+
     begin("aligning views");
     let body_from_front = upright_space(&views[0]);
     let offered = views.len();
@@ -37,78 +41,29 @@ pub fn assemble(
     let mannequin = mannequin_of(&joints).fitted(&surface);
     let volume = carving_volume(&aligned.views);
     let aligned_views = AlignedView::all(&aligned.views, &mannequin, volume);
-    let mut field = carve(&aligned_views, &mannequin, volume);
+    let field = carve(&aligned_views, &mannequin, volume);
 
-    begin("fitting bones and hands");
-    refine_joints(&mut joints, &field);
-    let (mut skeleton, mut pose) = fit_bones(&joints, Some(&field));
-    for side in Side::BOTH {
-        fit_hand(&mut skeleton, &mut pose, side, &field, &surface);
-    }
-    let bind = skeleton.forward_kinematics(&pose);
-    let mannequin = Mannequin::new(&bind).fitted(&surface);
-    let grafts = Side::BOTH.map(|side| Graft::new(&bind, side));
-    separate_limbs(&mut field, &mannequin);
-    for graft in &grafts {
-        graft.apply(&mut field, &mannequin);
-    }
-
-    begin("closing the surface");
-    let (mesh, seen_share) = finish_surface(field, &aligned_views, &bind, |point| {
-        grafts.iter().any(|graft| graft.share_at(point) > 0.0)
-    });
-    begin("fitting the face");
-    let face = if with_face {
-        take_portrait(&mesh, &aligned_views[0], &bind[Bone::HEAD])
-            .and_then(|portrait| FaceGraft::new(&mesh, &portrait))
-    } else {
-        Err(StillFace::Unwanted)
+    let certainty_at =
+        |point: Vec3| aligned_views.iter().map(|aligned| aligned.certainty_at(point)).fold(0.0, f32::max);
+    let palette = Palette {
+        views: aligned_views.iter().map(|aligned| aligned as &dyn ColorView).collect(),
+        pixel_size: aligned_views[0].pixel_size(),
+        overcoat: None,
     };
-    let mesh = face.as_ref().map_or(&mesh, |face| &face.mesh);
-    let mut influences = skin_weights(mesh, &bind);
-    if let Ok(face) = &face {
-        face.bind_to_head(&mut influences);
-    }
-
-    begin("painting the texture");
-    let Painted { atlas, material, complexion } =
-        texture::paint(mesh, &influences, &aligned_views, &grafts, face.as_ref().ok());
-    let rig = Rig::bound_in(skeleton, &pose);
-    let mut avatar = match face.as_ref().ok().zip(complexion) {
-        Some((face, complexion)) => face.avatar(rig, atlas, &influences, material, &complexion),
-        None => with_jaw(Avatar { rig, surfaces: vec![atlas.into_surface(mesh, &influences, material)] }),
-    };
-    let (low, high) = bounds(mesh.positions.iter().copied());
-    lower(&mut avatar, low.y);
+    let solid = Solid { field, joints, surface: &surface, certainty_at: &certainty_at };
+    let (Scan { avatar, stats }, joints) = finish(solid, &palette, with_face, begin);
 
     let front = &aligned.views[0].view;
     advice.extend(advice_on(front, &joints, offered - aligned.views.len(), aligned.outline_gap));
-    let is_weighted = |bone: Bone| influences.iter().any(|influence| influence.bones[0] == bone);
-    if !Side::BOTH.iter().all(|side| is_weighted(side.finger(Finger::Middle)[2])) {
-        advice.push("a hand was lost; hold both still, away from the body and from walls".to_owned());
-    }
     let stats = ScanStats {
         frames: aligned.views.iter().map(|placed| placed.view.number).collect(),
-        height: high.y - low.y,
         distance: front.distance,
-        seen_share,
         outline_gap: aligned.outline_gap,
-        open_edges: mesh.edge_uses().values().filter(|&&uses| uses == 1).count(),
-        tracked: front.skeleton.is_some(),
-        still_face: face.as_ref().err().copied(),
+        tracked,
         advice,
-        steps: Vec::new(),
+        ..stats
     };
     Ok(Scan { avatar, stats })
-}
-
-fn lower(avatar: &mut Avatar, metres: f32) {
-    for position in avatar.surfaces.iter_mut().flat_map(|surface| &mut surface.positions) {
-        position.y -= metres;
-    }
-    for bind in &mut avatar.rig.bind.0 {
-        bind.translation.y -= metres;
-    }
 }
 
 /// In the body's space.
@@ -126,7 +81,7 @@ fn first_joints(front: &DepthView, surface: &[OrientedPoint]) -> TrackedBody {
     })
 }
 
-fn mannequin_of(joints: &TrackedBody) -> Mannequin {
+pub fn mannequin_of(joints: &TrackedBody) -> Mannequin {
     let (skeleton, pose) = fit_bones(joints, None);
     Mannequin::new(&skeleton.forward_kinematics(&pose))
 }

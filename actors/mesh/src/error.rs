@@ -1,5 +1,7 @@
 //! Why a capture cannot make a good avatar, and what to do about it.
 
+use crate::PhotoFlaw;
+
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{subject}: {flaw}")]
 pub struct ScanError {
@@ -48,6 +50,8 @@ pub enum Flaw {
         "it does not fit the front view; hold the same pose for both, with arms away from the body, and capture again"
     )]
     ViewsDisagree,
+    #[error(transparent)]
+    Photo(#[from] PhotoFlaw),
 }
 
 impl Flaw {

@@ -14,6 +14,14 @@ pub struct ColorSample {
     pub confidence: f32,
 }
 
+impl ColorSample {
+    /// With another laid over it.
+    pub fn under(self, over: Self) -> Self {
+        let confidence = over.confidence + self.confidence * (1.0 - over.confidence);
+        Self { color: self.color.lerp(&over.color, over.confidence / confidence.max(1e-6)), confidence }
+    }
+}
+
 /// The first and last column, and the first and last row.
 pub struct Extent {
     pub left: usize,
@@ -42,6 +50,23 @@ pub fn around<T: Copy>(
     offsets.filter_map(move |(right, down)| {
         Some((Vec2::new(right as f32, down as f32), plane.get(x as isize + right, y as isize + down)?))
     })
+}
+
+/// The mean sRGB, from 0 to 255, over a square `footprint` pixels wide.
+#[inline]
+pub fn average_color(image: &Plane<[u8; 3]>, place: Vec2, footprint: f32) -> Vec3 {
+    // Each tap is a blend of two pixels each way.
+    let taps = ((footprint / 1.6).ceil() as i32).clamp(1, 4);
+    let offset = |tap: i32| ((tap as f32 + 0.5) / taps as f32 - 0.5) * footprint;
+    let mut sum = Vec3::zeros();
+    for down in 0..taps {
+        for right in 0..taps {
+            for (color, weight) in image.corners(place.x + offset(right), place.y + offset(down)) {
+                sum += Vec3::from(color.map(f32::from)) * weight;
+            }
+        }
+    }
+    sum / (taps * taps) as f32
 }
 
 /// A Gaussian blur; `deviation` is in pixels.

@@ -4,6 +4,8 @@ use bodycast_face::StillFace;
 use bodycast_model::Avatar;
 use bodycast_model::clock::Seconds;
 
+use crate::RigFault;
+
 #[derive(Clone, Debug)]
 pub struct Scan {
     pub avatar: Avatar,
@@ -26,8 +28,20 @@ pub struct ScanStats {
     pub tracked: bool,
     /// Why the face does not move, if it does not.
     pub still_face: Option<StillFace>,
+    /// What went wrong when the rig was posed. With any, the avatar is not fit to wear.
+    pub rig_fault: Option<RigFault>,
+    /// For a scan of photos.
+    pub photos: Option<PhotoStats>,
     /// What would make the next capture better.
     pub advice: Vec<String>,
     /// Each step and how long it took. The actor fills this in, since a core reads no clock.
     pub steps: Vec<(&'static str, Seconds)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PhotoStats {
+    /// How many pictures of the whole body were used. With none, the body is a chosen one.
+    pub whole: usize,
+    pub close_ups: usize,
+    pub is_height_assumed: bool,
 }

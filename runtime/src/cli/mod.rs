@@ -7,6 +7,8 @@ mod hosting;
 mod joining;
 #[cfg(all(feature = "server", feature = "viewer"))]
 mod load;
+#[cfg(feature = "scanner")]
+mod looks;
 mod moderation;
 #[cfg(feature = "scanner")]
 mod scanning;
@@ -25,6 +27,8 @@ pub use self::hosting::{Role, Serve, Token};
 pub use self::joining::{Join, Replay};
 #[cfg(all(feature = "server", feature = "viewer"))]
 pub use self::load::Load;
+#[cfg(feature = "scanner")]
+pub use self::looks::Looks;
 pub use self::moderation::Whom;
 #[cfg(feature = "scanner")]
 pub use self::scanning::{Capture, Guidance, Scan};
@@ -126,7 +130,7 @@ pub enum Command {
     /// Guide one person through a turn in front of a depth camera, and save it
     #[cfg(feature = "scanner")]
     Capture(Capture),
-    /// Turn a depth capture, or a person in front of a camera, into a rigged, textured avatar
+    /// Turn photos, a depth capture, or a person in front of a depth camera into a rigged, textured avatar
     #[cfg(feature = "scanner")]
     Scan(Scan),
     /// Host rooms

@@ -22,8 +22,8 @@ pub struct Capture {
 
 #[derive(Args)]
 pub struct Scan {
-    /// A capture folder, a RealSense .bag file, or a camera: realsense, azure, kinect2 or simulated
-    #[arg(value_name = "CAPTURE|CAMERA")]
+    /// A folder of photos or one selfie, a capture folder, a RealSense .bag file, or a camera: realsense, azure, kinect2 or simulated
+    #[arg(value_name = "PHOTOS|CAPTURE|CAMERA")]
     pub source: PathBuf,
     /// Where to write the avatar
     #[arg(short, long, value_name = "AVATAR.glb")]
@@ -34,9 +34,8 @@ pub struct Scan {
     /// The frame, counted from 0, that shows the back
     #[arg(long, value_name = "N")]
     pub back: Option<usize>,
-    /// Keep the face as it was photographed, as suits dark glasses, a mask or a veil
-    #[arg(long)]
-    pub still_face: bool,
+    #[command(flatten)]
+    pub looks: super::Looks,
     /// Draw the avatar from several sides
     #[arg(long, value_name = "PNG", value_parser = picture_file)]
     pub snapshot: Option<PathBuf>,

@@ -29,6 +29,8 @@ mod recorded;
 pub mod replay;
 #[cfg(feature = "scanner")]
 pub mod scan;
+#[cfg(feature = "scanner")]
+mod scan_health;
 #[cfg(feature = "server")]
 pub mod serve;
 pub mod shell;

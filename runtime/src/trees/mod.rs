@@ -30,7 +30,7 @@ pub use pack::pack;
 #[cfg(feature = "viewer")]
 pub use participant::{Participant, ParticipantConfig};
 #[cfg(feature = "scanner")]
-pub use scan::{Scanned, scan};
+pub use scan::{Scanned, scan, scan_photos};
 #[cfg(feature = "viewer")]
 pub use sender::Sending;
 #[cfg(feature = "viewer")]

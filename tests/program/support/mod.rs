@@ -4,6 +4,7 @@ mod fixtures;
 mod joints;
 #[cfg(target_os = "linux")]
 mod monado;
+mod photos;
 mod proxy;
 mod raw;
 mod running;
@@ -20,6 +21,7 @@ pub use fixtures::*;
 pub use joints::{Joints, Row};
 #[cfg(target_os = "linux")]
 pub use monado::{Monado, is_inside_monado};
+pub use photos::{photo, selfie, turn_of, write_turn};
 pub use proxy::Proxy;
 pub use raw::Raw;
 pub use running::{Finished, Running, Server, http, http_client, metric};

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import teeth
-from anchors import LID_EDGE, LIP_EDGE, LIPS_MEET, anchors
-from makehuman import Floats, Indices, MakeHuman, rings
-from numpy.typing import NDArray
+from anchors import LIP_EDGE, LIPS_MEET, anchors
+from head_parts import HeadParts, upper_side
+from makehuman import Floats, Indices, MakeHuman
+from meshes import compacted, edges_of, fan, metres, relax, triangles
 
 IDENTITIES = ["asian-male-young", "african-female-young", "caucasian-female-young"]
 # The grafted part's half width at some heights. It ends above the brows, and half way down the chin.
@@ -39,18 +40,15 @@ LAST_RING = 30
 
 def face_template(source: MakeHuman) -> dict[str, Any]:
     body = source.quads["body"]
-    eyeballs = [np.unique(source.quads[f"joint-{side}-eye"]) for side in "lr"]
-    left_eye, right_eye = (source.positions[vertices].mean(0) for vertices in eyeballs)
-    origin = (left_eye + right_eye) / 2
-    positions = source.positions - origin
+    parts = HeadParts(source)
+    positions = source.positions - parts.origin
     targets = {name: offsets * STRENGTHS.get(name, 1) for name, offsets in source.face_units().items()}
 
-    is_head = source.island(origin + [0, -35, 44])
-    is_cavity = source.island(origin + [0, -30, -20])
-    is_socket = source.island(left_eye - [0, 0, 15]) | source.island(right_eye - [0, 0, 15])
+    is_head = parts.is_head
+    is_cavity = parts.is_cavity
     head = body[is_head]
-    eye_rings = rings(head, np.intersect1d(head, body[is_socket]), len(positions))
-    lip_rings = rings(head, np.intersect1d(head, body[is_cavity]), len(positions))
+    eye_rings = parts.eye_rings
+    lip_rings = parts.lip_rings
     is_upper = upper_side(positions, targets, eye_rings, lip_rings)
     close_lips(positions, lip_rings, is_upper)
     # The lower lip ends in a sharp shelf.
@@ -68,7 +66,7 @@ def face_template(source: MakeHuman) -> dict[str, Any]:
     rim_edges = rim_edges[np.isin(rim_edges, rim).all(1)]
     for values in (positions, uvs):
         relax(values, rim_edges, np.isin(np.arange(len(values)), rim), 0.45)
-    surroundings = body[~is_mask & ~is_cavity & ~is_socket & (y[body] > NECK_BOTTOM).all(1)]
+    surroundings = body[~is_mask & ~is_cavity & ~parts.is_socket & (y[body] > NECK_BOTTOM).all(1)]
     surroundings = surroundings[(np.abs(x[surroundings]) < HEAD_HALF_WIDTH).all(1)]
 
     # The eyes' and the mouth's openings are each closed by a fan round a new vertex at their middle.
@@ -82,7 +80,7 @@ def face_template(source: MakeHuman) -> dict[str, Any]:
 
     skin = on_skin(positions)
     return {
-        "eye_centre": metres(left_eye - origin),
+        "eye_centre": metres(parts.left_eye - parts.origin),
         "skin": part(skin, on_skin(uvs), mask, {name: on_skin(offsets) for name, offsets in targets.items()}),
         "mouth_cover": len(fans[-1]),
         "surroundings": rest.tolist(),
@@ -90,45 +88,13 @@ def face_template(source: MakeHuman) -> dict[str, Any]:
         "lip_rings": ring_list(on_skin(lip_rings)),
         "is_upper": (on_skin(is_upper) > 0.5).tolist(),
         "anchors": anchors(skin, on_skin(eye_rings), on_skin(lip_rings), on_skin(is_upper)),
-        "identities": [metres(on_skin(identity(source, name, eyeballs))) for name in IDENTITIES],
+        "identities": [metres(on_skin(identity(source, name, parts.eyeballs))) for name in IDENTITIES],
         "mouth": mouth(source, positions, targets, body[is_cavity]),
     }
 
 
-def edges_of(quads: Indices) -> Indices:
-    return np.asarray(np.c_[quads.ravel(), np.roll(quads, -1, 1).ravel()])
-
-
-def relax(values: Floats, edges: Indices, is_free: NDArray[np.bool_], share: float) -> None:
-    """Moves each free vertex's value that share of the way to its neighbours' mean."""
-    sums = np.zeros_like(values)
-    np.add.at(sums, edges.ravel(), values[edges[:, ::-1].ravel()])
-    counts = np.bincount(edges.ravel(), minlength=len(values))
-    values[is_free] += share * (sums[is_free] / counts[is_free, None] - values[is_free])
-
-
-def fan(quads: Indices, is_on_hole: NDArray[np.bool_], middle: int) -> Indices:
-    edges = edges_of(quads)
-    edges = edges[is_on_hole[edges].all(1)]
-    return np.asarray(np.c_[edges[:, ::-1], np.full(len(edges), middle)])
-
-
 def ring_list(numbers: Floats) -> Any:
     return np.where(numbers < 0, LAST_RING, np.minimum(numbers, LAST_RING)).round().astype(int).tolist()
-
-
-def upper_side(positions: Floats, targets: dict[str, Floats], eye_rings: Indices, lip_rings: Indices) -> Floats:
-    """Whether a vertex is above the corners of the eye or the mouth that it is near."""
-    near_eye = (eye_rings >= 0) & (eye_rings < lip_rings)
-    outward = np.abs(positions[:, 0])
-    lid = np.flatnonzero(eye_rings == LID_EDGE)
-    corners = lid[[outward[lid].argmin(), outward[lid].argmax()]]
-    above_eye = positions[:, 1] > np.interp(outward, outward[corners], positions[corners, 1])
-    # Shut lips touch, so they are told apart with the mouth open.
-    gaping = (positions + targets["jawOpen"])[:, 1]
-    lips = np.flatnonzero(lip_rings == LIPS_MEET)
-    above_mouth = gaping > gaping[lips[outward[lips].argmax()]]
-    return np.asarray(np.where(near_eye, above_eye, above_mouth), float)
 
 
 def close_lips(positions: Floats, lip_rings: Indices, is_upper: Floats) -> None:
@@ -174,14 +140,6 @@ def mouth(source: MakeHuman, positions: Floats, targets: dict[str, Floats], cavi
     return part(points, uvs, triangles(np.vstack(quads)), offsets)
 
 
-def compacted(groups: list[Indices]) -> tuple[Indices, list[Indices]]:
-    """The vertices that the groups of polygons use, the first group's first, and the polygons renumbered to suit."""
-    used = np.array(list(dict.fromkeys(np.concatenate([np.unique(quads) for quads in groups]).tolist())))
-    numbers = np.zeros(used.max() + 1, np.int64)
-    numbers[used] = np.arange(len(used))
-    return used, [numbers[quads] for quads in groups]
-
-
 def part(positions: Floats, uvs: Floats, corners: Indices, targets: dict[str, Floats]) -> dict[str, Any]:
     def sparse(offsets: Floats) -> list[Any]:
         moving = np.flatnonzero(np.linalg.norm(offsets, axis=1) > 0.05)
@@ -193,11 +151,3 @@ def part(positions: Floats, uvs: Floats, corners: Indices, targets: dict[str, Fl
         "triangles": corners.tolist(),
         "targets": {name: sparse(offsets) for name, offsets in targets.items()},
     }
-
-
-def triangles(quads: Indices) -> Indices:
-    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-
-
-def metres(millimetres: Floats) -> Any:
-    return (millimetres / 1000).round(5).tolist()

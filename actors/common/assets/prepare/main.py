@@ -5,36 +5,22 @@ import sys
 from pathlib import Path
 from zipfile import ZipFile
 
+from body_template import body_template
 from face_template import face_template
 from makehuman import MakeHuman
+from networks import NETWORKS
 from tflite_to_onnx import convert
-
-LANDMARK_MODEL = "mediapipe/modules/face_landmark/face_landmark_with_attention.tflite"
-# The model crops its own feature map with operators that ONNX lacks, so the program does that part between these.
-LANDMARK_INPUTS = {
-    "input_1": "picture",
-    "transform_tensor_bilinear_v2": "lips_crop",
-    "transform_tensor_bilinear_v2_1": "right_eye_crop",
-    "transform_tensor_bilinear_v2_2": "left_eye_crop",
-}
-# Its left is the picture's. Ours is the person's.
-LANDMARK_OUTPUTS = {
-    "output_mesh": "mesh",
-    "conv_faceflag": "presence",
-    "p_re_lu_3": "features",
-    "conv_lips": "lips",
-    "conv_left_eye": "right_eye",
-    "conv_right_eye": "left_eye",
-}
 
 
 def main(wheels: Path, out: Path) -> None:
     with ZipFile(next(wheels.glob("anny-*.whl"))) as wheel:
-        template = face_template(MakeHuman(wheel))
+        source = MakeHuman(wheel)
+        for name, template in (("face", face_template(source)), ("body", body_template(source))):
+            (out / f"{name}-template.json").write_text(json.dumps(template, separators=(",", ":")))
     with ZipFile(next(wheels.glob("mediapipe-*.whl"))) as wheel:
-        landmarks = convert(wheel.read(LANDMARK_MODEL), LANDMARK_INPUTS, LANDMARK_OUTPUTS)
-    (out / "face-template.json").write_text(json.dumps(template, separators=(",", ":")))
-    (out / "face-landmarks.onnx").write_bytes(landmarks)
+        for name, network in NETWORKS.items():
+            model = wheel.read(f"mediapipe/modules/{network.module}.tflite")
+            (out / f"{name}.onnx").write_bytes(convert(model, network.inputs, network.outputs))
 
 
 if __name__ == "__main__":

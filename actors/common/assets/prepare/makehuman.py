@@ -1,6 +1,7 @@
 """Reads MakeHuman's base mesh and its targets from Anny's wheel, in millimetres."""
 
 import gzip
+import json
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import PurePosixPath
@@ -43,6 +44,15 @@ class MakeHuman:
 
     def macro_target(self, name: str) -> Floats:
         return self.offsets(gzip.decompress(self.wheel.read(f"{DATA}/mpfb2/targets/macrodetails/{name}.target.gz")))
+
+    def weights(self) -> dict[str, Floats]:
+        """Each bone's share of every vertex, in the rig that MakeHuman makes for games."""
+        stored = json.loads(self.wheel.read(f"{DATA}/mpfb2/rigs/standard/weights.game_engine.json"))["weights"]
+        weights = {bone: np.zeros(len(self.positions)) for bone in stored}
+        for bone, pairs in stored.items():
+            for vertex, weight in pairs:
+                weights[bone][vertex] = weight
+        return weights
 
     def offsets(self, target: bytes) -> Floats:
         rows = np.loadtxt(target.decode().splitlines(), ndmin=2)

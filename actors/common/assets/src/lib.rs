@@ -15,3 +15,15 @@ pub static FACE_TEMPLATE: Asset = Asset(include_bytes!(concat!(env!("OUT_DIR"), 
 
 /// MediaPipe's Attention Mesh, as ONNX.
 pub static FACE_LANDMARKS: Asset = Asset(include_bytes!(concat!(env!("OUT_DIR"), "/face-landmarks.onnx")));
+
+/// MakeHuman's body, smoothed as clothes would smooth it, as JSON. `prepare/body_template.py` makes it.
+pub static BODY_TEMPLATE: Asset = Asset(include_bytes!(concat!(env!("OUT_DIR"), "/body-template.json")));
+
+/// MediaPipe's BlazePose detector, as ONNX.
+pub static PERSON_DETECTOR: Asset = Asset(include_bytes!(concat!(env!("OUT_DIR"), "/person-detector.onnx")));
+
+/// MediaPipe's full BlazePose model, as ONNX.
+pub static POSE_LANDMARKS: Asset = Asset(include_bytes!(concat!(env!("OUT_DIR"), "/pose-landmarks.onnx")));
+
+/// MediaPipe's selfie segmentation, as ONNX.
+pub static SELFIE_MASK: Asset = Asset(include_bytes!(concat!(env!("OUT_DIR"), "/selfie-mask.onnx")));

@@ -1,10 +1,9 @@
 //! Where a face stands in a portrait, and how far its eyes were shut and its lips parted.
-//!
-//! Umeyama, "Least-Squares Estimation of Transformation Parameters Between Two Point Patterns" (1991).
 
+use bodycast_geometry::best_similarity;
 use bodycast_model::math::across;
-use bodycast_model::math::nalgebra::{Matrix3, Rotation3, Similarity3};
-use bodycast_model::{Blendshape, Face, Quat, Vec3};
+use bodycast_model::math::nalgebra::Similarity3;
+use bodycast_model::{Blendshape, Face, Vec3};
 
 use crate::template::Template;
 use crate::{Portrait, StillFace};
@@ -123,26 +122,4 @@ pub fn anchors_with(template: &Template, face: &Face) -> Vec<Vec3> {
     let mut skin = Vec::new();
     template.skin.morph(face, &mut skin);
     template.anchors.iter().map(|anchor| anchor.on(&skin)).collect()
-}
-
-fn best_similarity(from: &[Vec3], to: &[Vec3], weights: &[f32]) -> Option<Similarity3<f32>> {
-    let total: f32 = weights.iter().sum();
-    let middle = |points: &[Vec3]| {
-        points.iter().zip(weights).map(|(point, weight)| point * *weight).sum::<Vec3>() / total
-    };
-    let from_middle = middle(from);
-    let to_middle = middle(to);
-    let mut covariance = Matrix3::zeros();
-    let mut spread = 0.0;
-    for ((from, to), &weight) in from.iter().zip(to).zip(weights) {
-        covariance += (to - to_middle) * (from - from_middle).transpose() * weight;
-        spread += (from - from_middle).norm_squared() * weight;
-    }
-    let svd = covariance.try_svd(true, true, f32::EPSILON, 100)?;
-    let handedness = (svd.u? * svd.v_t?).determinant().signum();
-    let unmirror = Vec3::new(1.0, 1.0, handedness);
-    let rotation = Rotation3::from_matrix_unchecked(svd.u? * Matrix3::from_diagonal(&unmirror) * svd.v_t?);
-    let scale = Some(svd.singular_values.dot(&unmirror) / spread).filter(|&scale| scale > 0.1)?;
-    let shift = to_middle - rotation * from_middle * scale;
-    Some(Similarity3::from_parts(shift.into(), Quat::from_rotation_matrix(&rotation), scale))
 }

@@ -12,10 +12,14 @@ mod error;
 pub mod gltf;
 mod humanoid;
 #[cfg(feature = "media")]
+mod jpeg;
+#[cfg(feature = "media")]
 pub mod live_link;
 #[cfg(feature = "media")]
 pub mod motion;
 mod output;
+#[cfg(feature = "media")]
+pub mod photo;
 #[cfg(feature = "media")]
 pub mod recording;
 #[cfg(feature = "media")]

@@ -14,6 +14,8 @@ mod mesh;
 mod packing;
 mod regions;
 pub mod shapes;
+mod similarity;
+mod voxelize;
 mod weights;
 
 pub use atlas::{Atlas, FlatPatch, Texel};
@@ -24,4 +26,5 @@ pub use jaw::with_jaw;
 pub use mannequin::{BodyPart, BoneCapsule, Mannequin};
 pub use mesh::{Mesh, Neighbours, OrientedPoint};
 pub use regions::regions;
+pub use similarity::best_similarity;
 pub use weights::skin_weights;

@@ -16,8 +16,8 @@ use bodycast_model::math::{mean, median};
 use bodycast_model::{Joint, Quat, Rigid, RigidExt, Side, TrackedBody, Vec3};
 use rayon::prelude::*;
 
-pub use self::segments::PlacedView;
 use self::segments::Segments;
+pub use self::segments::{PlacedView, SEGMENT_COUNT, SEGMENTS, segment_of};
 use self::solver::NormalEquations;
 pub use self::warp::Warp;
 use crate::view::DepthView;

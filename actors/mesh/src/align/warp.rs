@@ -4,7 +4,7 @@ use bodycast_geometry::Mannequin;
 use bodycast_model::{Bone, Rigid, RigidExt, Vec3};
 use rayon::prelude::*;
 
-use super::segments::{PlacedView, SEGMENT_COUNT, segment_of};
+use super::segments::{SEGMENT_COUNT, segment_of};
 
 const CELL: f32 = 0.03;
 /// The distance over which one segment gives way to the next.
@@ -19,8 +19,12 @@ pub struct Warp {
 }
 
 impl Warp {
-    /// One for each view.
-    pub fn of_views(views: &[PlacedView], mannequin: &Mannequin, (low, high): (Vec3, Vec3)) -> Vec<Self> {
+    /// One for each view, from its segments' `body_from_camera`.
+    pub fn of_views(
+        views: &[[Rigid; SEGMENT_COUNT]],
+        mannequin: &Mannequin,
+        (low, high): (Vec3, Vec3),
+    ) -> Vec<Self> {
         let size: [usize; 3] = ((high - low) / CELL).map(|cells| cells as usize + 2).into();
         let node = |index: usize| {
             low + Vec3::from(
@@ -42,8 +46,7 @@ impl Warp {
         };
         let shares: Vec<[f32; SEGMENT_COUNT]> =
             (0..size.iter().product()).into_par_iter().map(shares_at).collect();
-        let warp_of = |placed: &PlacedView| {
-            let moves = &placed.body_from_camera;
+        let warp_of = |moves: &[Rigid; SEGMENT_COUNT]| {
             let blend = |(index, shares): (usize, &[f32; SEGMENT_COUNT])| {
                 moves
                     .iter()

@@ -15,7 +15,7 @@ const CELL: f32 = 0.004;
 /// Bounds the memory of a sprawling pose, by making its cells larger.
 const MAX_CELLS: f32 = 30e6;
 /// Distances are kept only this far from the surface.
-const BAND: f32 = 0.02;
+pub const BAND: f32 = 0.02;
 /// Views that agree to about this are averaged. Otherwise the one that carves most wins.
 const AGREEMENT: f32 = 0.003;
 /// An outline's weight against a surface seen square on.
@@ -38,6 +38,7 @@ const SHOE_HEIGHT: f32 = 0.05;
 pub struct AlignedView<'a> {
     pub view: &'a DepthView,
     pub warp: Warp,
+    pub is_front: bool,
     /// For coarse pixels of the view, how thick the body is behind them at most.
     thickness: Plane<f32>,
     /// The parts that it sees through, though the front or the back saw them. It has no weight near those.
@@ -68,12 +69,14 @@ impl<'a> AlignedView<'a> {
             Self {
                 view,
                 warp,
+                is_front: std::ptr::eq(placed, &views[0]),
                 thickness: fill_gaps(&known).unwrap_or_else(|| Plane::filled(1, 1, 1.0)),
                 outlier_parts: Vec::new(),
             }
         };
+        let moves: Vec<_> = views.iter().map(|placed| placed.body_from_camera).collect();
         let mut all: Vec<Self> =
-            views.iter().zip(Warp::of_views(views, mannequin, volume)).map(aligned).collect();
+            views.iter().zip(Warp::of_views(&moves, mannequin, volume)).map(aligned).collect();
         let sure = views.iter().take(2).flat_map(PlacedView::surface);
         let sure: Vec<_> = sure
             .map(|point| (point.position, mannequin.capsule_at(point.position, point.normal).bone))
@@ -88,13 +91,6 @@ impl<'a> AlignedView<'a> {
             further.outlier_parts = mannequin.capsules.iter().copied().filter(is_outlier).collect();
         }
         all
-    }
-
-    /// A point's column and row in the colour image, and its depth.
-    pub fn in_photograph(&self, point: Vec3) -> Vec3 {
-        let lens = &self.view.color_camera;
-        let seen = lens.color_from_depth.apply(self.warp.to_camera(point));
-        lens.camera.project(seen).push(seen.z)
     }
 
     fn sees_through(&self, point: Vec3) -> bool {
@@ -121,9 +117,12 @@ pub fn carving_volume(views: &[PlacedView]) -> (Vec3, Vec3) {
     (low - Vec3::new(0.07, 0.04, 0.05), high + Vec3::new(0.07, 0.04, 0.05))
 }
 
+pub fn cell_for((low, high): (Vec3, Vec3)) -> f32 {
+    CELL.max(((high - low).product() / MAX_CELLS).cbrt())
+}
+
 pub fn carve(aligned_views: &[AlignedView<'_>], mannequin: &Mannequin, volume: (Vec3, Vec3)) -> Field {
-    let (low, high) = volume;
-    let cell = CELL.max(((high - low).product() / MAX_CELLS).cbrt());
+    let cell = cell_for(volume);
     let mut coarse = Field::filled(volume, 2.0 * cell, BAND);
     let front = &aligned_views[0];
     let pixel = front.view.distance / front.view.camera.fx;

@@ -4,8 +4,6 @@ use bodycast_geometry::{Field, Mesh, diffuse};
 use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Side, Vec3};
 use rayon::prelude::*;
 
-use super::AlignedView;
-
 const ROUGH_TRIANGLES: usize = 56_000;
 const TRIANGLES: usize = 20_000;
 /// The distance over which the surface is smoothed where it was measured.
@@ -13,17 +11,15 @@ const MEASURED_REACH: f32 = 0.0015;
 /// The same where it was not.
 const UNSEEN_REACH: f32 = 0.013;
 
-/// Returns the surface, and the share of it that was measured.
+/// Returns the surface, and the share of it that was measured. `certainty_at` says how well, from 0 to 1.
 pub fn finish_surface(
     field: Field,
-    aligned_views: &[AlignedView<'_>],
+    certainty_at: impl Fn(Vec3) -> f32 + Sync,
     bind: &PerBone<Rigid>,
     is_grafted: impl Fn(Vec3) -> bool + Sync,
 ) -> (Mesh, f32) {
     let mut mesh = field.into_surface().simplified(ROUGH_TRIANGLES, |_| false);
-    let measured =
-        |&point: &Vec3| aligned_views.iter().map(|aligned| aligned.certainty_at(point)).fold(0.0, f32::max);
-    let certainties: Vec<f32> = mesh.positions.par_iter().map(measured).collect();
+    let certainties: Vec<f32> = mesh.positions.par_iter().map(|&point| certainty_at(point)).collect();
     let ground = mesh.positions.iter().map(|point| point.y).fold(f32::MAX, f32::min);
     let constraint_weights = (mesh.positions.iter().zip(&certainties)).map(|(&point, &certainty)| {
         // Hands are modelled and soles are flat: neither needs guessing.

@@ -5,7 +5,7 @@ mod fair;
 mod hands;
 mod separate;
 
-pub use carve::{AlignedView, carve, carving_volume};
+pub use carve::{AlignedView, BAND, carve, carving_volume, cell_for};
 pub use fair::finish_surface;
 pub use hands::{Graft, fit_hand};
 pub use separate::separate_limbs;

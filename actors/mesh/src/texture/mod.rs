@@ -1,5 +1,7 @@
 //! Paints the surface from the colour images.
 
+mod color_view;
+mod depth_view;
 mod exposure;
 mod photo;
 mod skin;
@@ -11,9 +13,10 @@ use bodycast_model::{Influence, Material, Texture, Vec3};
 use bodycast_raster::to_image;
 use rayon::prelude::*;
 
+pub use self::color_view::ColorView;
 use self::photo::Photo;
 use crate::pixels::ColorSample;
-use crate::shape::{AlignedView, Graft};
+use crate::shape::Graft;
 
 /// Metres. Finer texels than this would not fit the avatar's budget.
 const FINEST_TEXEL: f32 = 0.0017;
@@ -24,8 +27,17 @@ const CONSTRAINT_WEIGHT: f32 = 1e5;
 /// No camera sees a sole, and few that are walked on are paler than this.
 const SOLE_LIGHTNESS: f32 = 0.45;
 const SQUASH: f32 = 0.3;
-/// How many times the front's weight is multiplied on the head, so that the face is one sharp photograph.
-const FACE_PREFERENCE: f32 = 20.0;
+
+/// Paint for what no picture shows, from a point and its normal. Its confidence is how far it covers the pictures.
+pub type Overcoat<'a> = &'a (dyn Fn(Vec3, Vec3) -> ColorSample + Sync);
+
+pub struct Palette<'a> {
+    /// The first shows the face best.
+    pub views: Vec<&'a dyn ColorView>,
+    /// Metres across a pixel of the body's pictures.
+    pub pixel_size: f32,
+    pub overcoat: Option<Overcoat<'a>>,
+}
 
 pub struct Painted {
     pub atlas: Atlas,
@@ -37,13 +49,12 @@ pub struct Painted {
 pub fn paint(
     mesh: &Mesh,
     influences: &[Influence],
-    aligned_views: &[AlignedView<'_>],
+    Palette { views, pixel_size, overcoat }: &Palette<'_>,
     grafts: &[Graft; 2],
     face: Option<&FaceGraft>,
 ) -> Painted {
     let normals = smooth_normals(mesh);
-    let mut photos: Vec<Photo<'_>> =
-        aligned_views.par_iter().map(|aligned| Photo::new(aligned, mesh, &normals)).collect();
+    let mut photos: Vec<Photo<'_>> = views.par_iter().map(|&view| Photo::new(view, mesh, &normals)).collect();
     exposure::match_exposures(&mut photos, mesh);
 
     let is_head = |vertex: usize| influences[vertex].bones[0] == bodycast_model::Bone::HEAD;
@@ -52,15 +63,20 @@ pub fn paint(
         let mut sum = Vec3::zeros();
         let mut total = 1e-20;
         let mut best = 0.0_f32;
-        for (index, photo) in photos.iter().enumerate() {
+        for (photo, view) in photos.iter().zip(views) {
             let Some(ColorSample { color, confidence }) = photo.sample(texel) else { continue };
-            let weight = confidence.powi(6)
-                * if index == 0 { 1.0 + FACE_PREFERENCE * texel.mix(on_head) } else { 1.0 };
+            let weight = confidence.powi(6) * (1.0 + (view.head_preference() - 1.0) * texel.mix(on_head));
             sum += color * weight;
             total += weight;
             best = best.max(confidence);
         }
-        ColorSample { color: sum / total, confidence: smoothstep(0.02, 0.3, best) }
+        let seen = ColorSample { color: sum / total, confidence: smoothstep(0.02, 0.3, best) };
+        overcoat.map_or(seen, |overcoat| {
+            seen.under(overcoat(
+                texel.mix(|vertex| mesh.positions[vertex]),
+                texel.mix(|vertex| normals[vertex]),
+            ))
+        })
     };
     let at_vertices: Vec<ColorSample> = (0..mesh.positions.len())
         .into_par_iter()
@@ -83,8 +99,7 @@ pub fn paint(
         |vertex: usize| is_head(vertex) && normals[vertex].z > 0.6 && mesh.positions[vertex].y < brows;
     // Where the generated hand is not on the measured one, the photograph shows something else.
     let on_real_hand = |vertex: usize| {
-        on_hand(vertex) > 0.6
-            && aligned_views.iter().any(|aligned| aligned.certainty_at(mesh.positions[vertex]) > 0.1)
+        on_hand(vertex) > 0.6 && views.iter().any(|view| view.shows_hand_at(mesh.positions[vertex]))
     };
     let skin = skin::skin_color(&colors_where(&on_real_hand), &colors_where(&on_face));
     // A generated hand does not line up with the photographed one, so it is painted plain, darker inside.
@@ -105,13 +120,11 @@ pub fn paint(
         diffuse(&Mesh { positions: squashed, triangles: mesh.triangles.clone() }, &constraint_weights)
             .apply(&colors);
 
-    let front = aligned_views[0].view;
-    let texel_size =
-        (front.distance / front.color_camera.camera.fx / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL);
+    let texel_size = (pixel_size / 1.1).clamp(FINEST_TEXEL, COARSEST_TEXEL);
     let atlas = face
         .map_or_else(|| Atlas::new(mesh, influences, texel_size), |face| face.atlas(influences, texel_size));
-    let complexion = face
-        .map(|face| face.complexion(|point| photos[0].color_at(aligned_views[0].in_photograph(point).xy())));
+    let complexion =
+        face.map(|face| face.complexion(|point| photos[0].color_at(views[0].in_photograph(point).xy())));
     let painted = atlas.paint(|texel| {
         let ColorSample { color, confidence } = photographed(texel);
         // Mixed as lightness: in linear light, pale skin would swamp dark hair.
@@ -131,7 +144,7 @@ pub fn paint(
 }
 
 /// Without the wrinkles, which would make views flicker in and out of favour.
-fn smooth_normals(mesh: &Mesh) -> Vec<Vec3> {
+pub fn smooth_normals(mesh: &Mesh) -> Vec<Vec3> {
     let neighbours = mesh.neighbours();
     let mut normals = mesh.normals();
     for _ in 0..2 {

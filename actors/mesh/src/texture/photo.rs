@@ -2,21 +2,18 @@
 
 use bodycast_geometry::{Mesh, Texel};
 use bodycast_model::math::{smoothstep, unit_or};
-use bodycast_model::{Plane, RigidExt, Vec2, Vec3};
+use bodycast_model::{Plane, Vec2, Vec3};
 use bodycast_raster::{cover, from_srgb};
 
+use super::ColorView;
 use crate::pixels::{ColorSample, distance_to_seeds};
-use crate::shape::AlignedView;
 
 /// Metres across a pixel of the map in which hiding and edges are found.
 const MAP_PIXEL: f32 = 0.0025;
 /// A jump in depth that is the edge of one part in front of another.
-const EDGE_STEP: f32 = 0.03;
-/// Depth pixels from an edge within which colours are not used: the surface is only known that well, and
-/// beyond it lies the background.
-const EDGE_MARGIN_PIXELS: f32 = 0.3;
-/// Added to that.
-const EDGE_MARGIN_METRES: f32 = 0.004;
+pub const EDGE_STEP: f32 = 0.03;
+/// Metres. What is nearer the camera than this is beside it, and would project anywhere.
+const NEAR: f32 = 0.1;
 
 struct ProjectedVertex {
     /// Its column and row in the image, and its depth.
@@ -40,28 +37,20 @@ pub struct Photo<'a> {
 }
 
 impl<'a> Photo<'a> {
-    pub fn new(aligned: &AlignedView<'a>, mesh: &Mesh, normals: &[Vec3]) -> Self {
-        let view = aligned.view;
-        let lens = aligned.view.color_camera;
-        let seen = |point: Vec3| lens.color_from_depth.apply(aligned.warp.to_camera(point));
+    pub fn new(view: &'a dyn ColorView, mesh: &Mesh, normals: &[Vec3]) -> Self {
+        let image = view.image();
         let mut vertices: Vec<ProjectedVertex> = (mesh.positions.iter().zip(normals))
             .map(|(&point, normal)| {
-                let here = seen(point);
-                let lifted = seen(point + normal * 0.005);
+                let here = view.in_lens(point);
+                let lifted = view.in_lens(point + normal * 0.005);
                 ProjectedVertex {
-                    place: lens.camera.project(here).push(here.z),
+                    place: view.lens().project(here).push(here.z),
                     facing: -unit_or(lifted - here, here).dot(&here.normalize()),
                 }
             })
             .collect();
 
-        // The real hand, or hair that was smoothed away, may hide what the finished surface leaves in view.
-        let is_hidden = |&point: &Vec3| {
-            let seen = aligned.warp.to_camera(point);
-            let reading = view.sample_at(seen);
-            reading.measured > 0.5 && (seen.z - reading.depth) * reading.facing.max(0.5) > EDGE_STEP
-        };
-        let hidden: Vec<bool> = mesh.positions.iter().map(is_hidden).collect();
+        let hidden: Vec<bool> = mesh.positions.iter().map(|&point| view.hides(point)).collect();
         for triangle in
             mesh.triangles.iter().filter(|triangle| triangle.iter().any(|&vertex| hidden[vertex as usize]))
         {
@@ -70,15 +59,17 @@ impl<'a> Photo<'a> {
             }
         }
 
-        let scale = view.distance / lens.camera.fx / MAP_PIXEL;
+        let scale = view.pixel_size() / MAP_PIXEL;
         let (low, high) = bodycast_model::math::bounds(vertices.iter().map(|vertex| vertex.place));
         let corner = low.xy().sup(&Vec2::zeros()).add_scalar(-4.0 / scale);
-        let size = ((high.xy().inf(&Vec2::new(view.color.width as f32, view.color.height as f32)) - corner)
-            * scale)
+        let size = ((high.xy().inf(&Vec2::new(image.width as f32, image.height as f32)) - corner) * scale)
             .map(|side| side as usize + 5);
         let mut depths = Plane::filled(size.x, size.y, 100.0_f32);
         for triangle in &mesh.triangles {
             let corners = triangle.map(|vertex| vertices[vertex as usize].place);
+            if corners.iter().any(|place| place.z < NEAR) {
+                continue;
+            }
             cover(corners.map(|place| (place.xy() - corner) * scale), (size.x, size.y), |place, weights| {
                 depths[place] = depths[place].min(weights.dot(&Vec3::from(corners.map(|place| place.z))));
             });
@@ -88,13 +79,11 @@ impl<'a> Photo<'a> {
         };
         let edges =
             Plane::from_fn(size.x, size.y, |x, y| is_edge((x, y)).then(|| Vec2::new(x as f32, y as f32)));
-        let margin = (EDGE_MARGIN_PIXELS * view.distance / view.camera.fx
-            + EDGE_MARGIN_METRES * if view.is_masked { 1.0 } else { 1.6 })
-            / MAP_PIXEL;
+        let margin = view.edge_margin() / MAP_PIXEL;
         let clearness =
             distance_to_seeds(edges).map(|distance| smoothstep(margin, 2.0 * margin, distance + 0.5));
         Self {
-            image: &view.color,
+            image,
             gain: Vec3::repeat(1.0),
             vertices,
             map_corner: corner,

@@ -6,7 +6,7 @@
 use bodycast_model::{Camera, Plane, Vec2, Vec3};
 
 use super::DepthSample;
-use super::silhouette::slope_at;
+use crate::outline::slope_at;
 use crate::pixels::around;
 
 const SPACING: f32 = 0.01;

@@ -1,10 +1,11 @@
 //! The person's outline, from the mask and the depth together: each has faults the other lacks.
 
-use bodycast_model::{Plane, Vec2};
+use bodycast_model::Plane;
 use bodycast_raster::fill_gaps;
 
 use super::depth::DepthCrop;
-use crate::pixels::{PixelCoord, around, blur, distance_to_seeds, regions};
+use crate::outline::signed_distances;
+use crate::pixels::{PixelCoord, around, blur, regions};
 
 /// A steady reading this far behind the person is the room.
 const BEHIND: f32 = 0.12;
@@ -60,20 +61,8 @@ pub fn outline_distances(
             .for_each(|&place| coverage[place] = 1.0);
     }
 
-    let mut coverage = blur(&coverage, (SMOOTHING / crop.pixel).max(0.7));
-    for (inside, otherwise) in [(true, 0.0), (false, 1.0)] {
-        let patches = regions(&coverage, |share| (share > 0.5) == inside, |_, _| true);
-        let is_speck = |patch: &&Vec<PixelCoord>| {
-            (patch.len() as f32) * crop.pixel * crop.pixel < MIN_PATCH * if inside { 10.0 } else { 1.0 }
-        };
-        for &place in patches.iter().filter(is_speck).flatten() {
-            coverage[place] = otherwise;
-        }
-    }
-    let distances = distance_to_seeds(crossings(&coverage));
-    Some(Plane::from_fn(nearby.width, nearby.height, |x, y| {
-        distances[(x, y)].copysign(0.5 - coverage[(x, y)])
-    }))
+    let coverage = blur(&coverage, (SMOOTHING / crop.pixel).max(0.7));
+    Some(signed_distances(coverage, MIN_PATCH / (crop.pixel * crop.pixel)))
 }
 
 /// Patches with no reading that sit on top of the person, with the room round them.
@@ -89,20 +78,4 @@ fn dark_hair(crop: &DepthCrop, trusted: &Plane<Option<f32>>) -> Vec<PixelCoord> 
         touches && (patch.len() as f32) * crop.pixel * crop.pixel < HEAD_HEIGHT * HEAD_HEIGHT
     };
     regions(&lost, |is_lost| is_lost, |_, _| true).into_iter().filter(is_hair).flatten().collect()
-}
-
-/// For each pixel beside the outline, the nearest point at which the coverage is one half.
-fn crossings(coverage: &Plane<f32>) -> Plane<Option<Vec2>> {
-    Plane::from_fn(coverage.width, coverage.height, |x, y| {
-        let here = coverage[(x, y)];
-        let place = Vec2::new(x as f32, y as f32);
-        coverage.beside((x, y)).find(|&next| (coverage[next] > 0.5) != (here > 0.5))?;
-        let slope = slope_at(coverage, place, 0.7);
-        Some(place + (slope * ((0.5 - here) / slope.norm_squared().max(1e-6))).cap_magnitude(1.0))
-    })
-}
-
-pub fn slope_at(plane: &Plane<f32>, place: Vec2, reach: f32) -> Vec2 {
-    let at = |right: f32, down: f32| plane.sample(place.x + right, place.y + down);
-    Vec2::new(at(reach, 0.0) - at(-reach, 0.0), at(0.0, reach) - at(0.0, -reach)) / (2.0 * reach)
 }

@@ -8,6 +8,7 @@ use image::{DynamicImage, ImageFormat, ImageReader};
 
 use crate::FileError;
 use crate::error::read_limited;
+use crate::jpeg::jpeg_is_whole;
 
 const LIMIT_MB: u64 = 128;
 
@@ -64,12 +65,4 @@ fn read_image(path: &Path, camera: &Camera) -> Result<DynamicImage, FileError> {
         return Err(damaged(&"the JPEG has no end"));
     }
     reader().decode().map_err(|error| damaged(&error))
-}
-
-/// The decoder fills a missing end with grey and says nothing, so look for an end after the last scan.
-fn jpeg_is_whole(bytes: &[u8]) -> bool {
-    let last = |marker: u8| bytes.windows(2).rposition(|pair| pair == [0xFF, marker]);
-    let end_of_image = 0xD9;
-    let start_of_scan = 0xDA;
-    last(end_of_image) > last(start_of_scan)
 }

@@ -1,15 +1,11 @@
 //! Finds the face in the front view's photograph, and where each of its landmarks lies on the surface.
 
-mod network;
-mod search;
-
 use bodycast_face::{Portrait, StillFace};
 use bodycast_geometry::Mesh;
 use bodycast_model::{Rigid, RigidExt, Vec2, Vec3};
 
-use self::network::LandmarkNetwork;
-use self::search::{Square, find_landmarks};
-use crate::shape::AlignedView;
+use crate::texture::ColorView;
+use crate::vision::{FaceNetwork, Square, find_face};
 
 /// In the head's space.
 const FACE_MIDDLE: Vec3 = Vec3::new(0.0, 0.04, 0.07);
@@ -18,11 +14,11 @@ const SEARCH_SIDE: f32 = 0.3;
 /// With larger pixels than this, an eye is under four of them wide.
 const LARGEST_PIXEL: f32 = 0.007;
 
-pub fn take_portrait(mesh: &Mesh, front: &AlignedView<'_>, head: &Rigid) -> Result<Portrait, StillFace> {
-    let network = LandmarkNetwork::load()?;
+pub fn take_portrait(mesh: &Mesh, front: &dyn ColorView, head: &Rigid) -> Result<Portrait, StillFace> {
+    let network = FaceNetwork::load().ok_or(StillFace::NotBuilt)?;
     let middle = head.apply(FACE_MIDDLE);
     let seen = front.in_photograph(middle);
-    let pixel_size = seen.z / front.view.color_camera.camera.fx;
+    let pixel_size = seen.z / front.lens().fx;
     if pixel_size > LARGEST_PIXEL {
         return Err(StillFace::TooSmall);
     }
@@ -30,8 +26,8 @@ pub fn take_portrait(mesh: &Mesh, front: &AlignedView<'_>, head: &Rigid) -> Resu
     let slopes =
         [Vec3::x(), Vec3::y(), Vec3::z()].map(|axis| (front.in_photograph(middle + axis * 0.01) - seen).xy());
     let up = slopes[1].normalize();
-    let guess = Square { middle: seen.xy(), side: Vec2::new(-up.y, up.x) * SEARCH_SIDE / pixel_size };
-    let landmarks = find_landmarks(&network, &front.view.color, guess).ok_or(StillFace::NotFound)?;
+    let guess = Square::standing(seen.xy(), up * SEARCH_SIDE / pixel_size);
+    let landmarks = find_face(&network, front.image(), guess).ok_or(StillFace::NotFound)?;
 
     let is_near = |corners: &[Vec3; 3]| (corners[0] - middle).norm() < SEARCH_SIDE;
     let project = |corners: [Vec3; 3]| SeenTriangle {
@@ -49,7 +45,7 @@ pub fn take_portrait(mesh: &Mesh, front: &AlignedView<'_>, head: &Rigid) -> Resu
     };
     let [rightward, downward] = [0, 1].map(|axis| Vec3::from(slopes.map(|slope| slope[axis])));
     Ok(Portrait {
-        landmarks: landmarks.into_iter().map(on_surface).collect(),
+        landmarks: landmarks.into_iter().map(|landmark| on_surface(landmark.xy())).collect(),
         toward_camera: downward.cross(&rightward).normalize(),
         pixel_size,
     })

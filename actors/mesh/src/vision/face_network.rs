@@ -2,11 +2,11 @@
 //! landmarks, and three small ones then look again at its features round the lips and each eye.
 
 use bodycast_assets::FACE_LANDMARKS;
-use bodycast_face::StillFace;
 use bodycast_model::math::bounds;
 use bodycast_model::math::nalgebra::Matrix2;
 use bodycast_model::{Plane, Vec2, Vec3};
-use rten::{Model, ModelOptions, Value};
+
+use super::Network;
 
 /// Pixels along the side of the picture that it takes.
 pub const PICTURE_SIDE: usize = 192;
@@ -62,39 +62,31 @@ const ATTENTIONS: [Attention; 3] = [
     },
 ];
 
-pub struct Detection {
+pub struct SeenFace {
     /// The log odds that there is a face.
     pub presence: f32,
-    /// In the picture's pixels, from its top left corner.
-    pub landmarks: Vec<Vec2>,
+    /// In the picture's pixels, from its top left corner, and away from the camera.
+    pub landmarks: Vec<Vec3>,
 }
 
-pub struct LandmarkNetwork(Model);
+pub struct FaceNetwork(Network);
 
-impl LandmarkNetwork {
-    pub fn load() -> Result<Self, StillFace> {
-        let bytes = FACE_LANDMARKS.bytes().ok_or(StillFace::NotBuilt)?;
-        let operators = rten::op_registry!(Add, Conv, MaxPool, PRelu, Pad);
-        Ok(Self(
-            ModelOptions::with_ops(operators)
-                .load_static_slice(bytes)
-                .expect("the build wrote a valid model"),
-        ))
+impl FaceNetwork {
+    pub fn load() -> Option<Self> {
+        Network::load(FACE_LANDMARKS).map(Self)
     }
 
     /// `picture` is sRGB from 0 to 1.
-    pub fn detect(&self, picture: &Plane<Vec3>) -> Detection {
-        let channels = (0..3).flat_map(|channel| picture.data.iter().map(move |color| color[channel]));
-        let [presence, mesh, features] =
-            self.run("picture", channels.collect(), PICTURE_SIDE, ["presence", "mesh", "features"]);
-        let rough: Vec<Vec2> = mesh.as_chunks().0.iter().map(|&[x, y, _depth]| Vec2::new(x, y)).collect();
+    pub fn detect(&self, picture: &Plane<Vec3>) -> SeenFace {
+        let [presence, mesh, features] = self.0.look(picture, ["presence", "mesh", "features"]);
+        let mut landmarks: Vec<Vec3> = mesh.as_chunks::<3>().0.iter().map(|&point| point.into()).collect();
+        let rough: Vec<Vec2> = landmarks.iter().map(|landmark| landmark.xy()).collect();
         let side = PICTURE_SIDE / STRIDE;
         let features: Vec<Plane<f32>> = features
             .chunks(side * side)
             .map(|data| Plane { width: side, height: side, data: data.to_vec() })
             .collect();
 
-        let mut landmarks = rough.clone();
         for attention in &ATTENTIONS {
             let crop = Crop::round(attention, &rough);
             let cells = (0..CROP_SIDE * CROP_SIDE).map(|cell| {
@@ -103,28 +95,12 @@ impl LandmarkNetwork {
             });
             let cropped =
                 features.iter().flat_map(|channel| cells.clone().map(|cell| channel.sample(cell.x, cell.y)));
-            let [refined] = self.run(attention.input, cropped.collect(), CROP_SIDE, [attention.output]);
+            let [refined] = self.0.run(attention.input, cropped.collect(), CROP_SIDE, [attention.output]);
             for (&landmark, &place) in attention.landmarks.iter().zip(refined.as_chunks::<2>().0) {
-                landmarks[landmark] = crop.in_picture(place.into());
+                landmarks[landmark] = crop.in_picture(place.into()).push(landmarks[landmark].z);
             }
         }
-        Detection { presence: presence[0], landmarks }
-    }
-
-    fn run<const N: usize>(
-        &self,
-        input: &str,
-        values: Vec<f32>,
-        side: usize,
-        outputs: [&str; N],
-    ) -> [Vec<f32>; N] {
-        let node = |name: &str| self.0.node_id(name).expect("the build gave the model these names");
-        let tensor =
-            Value::from_shape([1, values.len() / (side * side), side, side], values).expect("it is square");
-        let results = self.0.run_n(vec![(node(input), tensor.into())], outputs.map(node), None);
-        results
-            .expect("the input has the model's shape")
-            .map(|result| result.into_shape_vec::<f32, 4>().expect("every output is an image of floats").1)
+        SeenFace { presence: presence[0], landmarks }
     }
 }
 

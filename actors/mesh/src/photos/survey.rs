@@ -1,0 +1,164 @@
+//! Finds the one person in a picture, and whether it shows all of them or their head.
+
+use bodycast_model::math::{bounds, nearest_on_segment};
+use bodycast_model::{Photograph, Side, Vec2};
+
+use super::PhotoFlaw;
+use super::quality::{is_dark, quality_flaw};
+use super::shot::{Crop, Shot};
+use crate::ScanError;
+use crate::fit::Framing;
+use crate::vision::{
+    BodyLandmark, Detection, Image, Networks, PersonMask, SeenBody, Square, detect_people, eye_span,
+    find_face,
+};
+
+/// Metres across a pixel, beyond which more detail is only more work.
+const FINEST_ON_BODY: f32 = 0.002;
+const FINEST_ON_FACE: f32 = 0.0007;
+/// Beyond this, an arm is under ten pixels wide.
+const COARSEST: f32 = 0.008;
+/// Metres between the eyes' outer corners.
+const EYE_SPAN: f32 = 0.09;
+/// A detected head, against the picture's height, that leaves no room for a whole body.
+const CLOSE_HEAD: f32 = 0.3;
+/// The masks often lack the hands.
+const HAND_RADIUS: f32 = 0.025;
+/// The detector's score at which a second head is worth looking at.
+const SECOND_SCORE: f32 = 0.5;
+
+pub fn survey(
+    index: usize,
+    photograph: &Photograph,
+    networks: &Networks,
+    height: f32,
+) -> Result<Shot, ScanError> {
+    let shot = find_person(index, photograph, networks, height);
+    let checked = shot.and_then(|shot| quality_flaw(&shot).map_or(Ok(shot), Err));
+    checked.map_err(|flaw| {
+        if is_dark(&photograph.image) { PhotoFlaw::TooDark } else { flaw }.of(&photograph.name)
+    })
+}
+
+/// A close-up cut from a picture of the whole body, which may be sharper than the shot that was made of it.
+pub fn head_of(shot: &Shot, photograph: &Photograph, networks: &Networks) -> Option<Shot> {
+    let Framing::Whole(body) = &shot.framing else { return None };
+    let middle = shot.crop.in_picture(body.between(BodyLandmark::Eye));
+    let below = shot.crop.in_picture(body.between(BodyLandmark::Eye) + Vec2::y() * 0.03 / shot.pixel_size);
+    close_up(shot.index, photograph, networks, Square::standing(below, (middle - below) * 10.0))
+}
+
+fn find_person(
+    index: usize,
+    photograph: &Photograph,
+    networks: &Networks,
+    height: f32,
+) -> Result<Shot, PhotoFlaw> {
+    let image = &photograph.image;
+    let people = detect_people(&networks.detector, image, Square::over(image));
+    let face_of = |person: &Detection| Square { side: person.head.side * 1.2, ..person.head };
+    if let Some(first) =
+        people.first().filter(|first| first.head.side.norm() > CLOSE_HEAD * image.height as f32)
+    {
+        let has_face = |other: &Detection| find_face(&networks.face, image, face_of(other)).is_some();
+        if rivals(&people).any(has_face) {
+            return Err(PhotoFlaw::TwoPeople);
+        } else if let Some(shot) = close_up(index, photograph, networks, face_of(first)) {
+            return Ok(shot);
+        }
+    }
+    // The detector goes by faces, and may miss someone's back.
+    let middle = Square { side: Vec2::x() * 1.1 * image.height as f32, ..Square::over(image) };
+    let guesses = people.iter().take(2).map(|person| person.body).chain([middle]);
+    let (body, mask) =
+        guesses.into_iter().find_map(|guess| networks.body.find(image, guess)).ok_or(PhotoFlaw::NoPerson)?;
+    let is_another = |other: &Detection| {
+        let is_apart =
+            |(other, _): (SeenBody, PersonMask)| mask.at(other.between(BodyLandmark::Shoulder)) < 0.5;
+        networks.body.look(image, other.body).is_some_and(is_apart)
+    };
+    if rivals(&people).chain(people.first().filter(|first| mask.at(first.head.middle) < 0.1)).any(is_another)
+    {
+        return Err(PhotoFlaw::TwoPeople);
+    }
+    if body.between(BodyLandmark::Knee).y < image.height as f32 {
+        return whole(index, photograph, body, &mask, height);
+    }
+    let shoulders = body.between(BodyLandmark::Shoulder) - body.between(BodyLandmark::Eye);
+    let guess =
+        people.first().map_or(Square::standing(body.between(BodyLandmark::Eye), -shoulders * 1.3), face_of);
+    let shows_hips = body.between(BodyLandmark::Hip).y < image.height as f32;
+    close_up(index, photograph, networks, guess).ok_or(if shows_hips {
+        PhotoFlaw::FeetCutOff
+    } else {
+        PhotoFlaw::NoFace
+    })
+}
+
+/// Those near enough to be mistaken for the first. A picture on the wall or someone far behind is none.
+fn rivals(people: &[Detection]) -> impl Iterator<Item = &Detection> {
+    let is_near = |other: &&Detection| other.head.side.norm() > 0.55 * people[0].head.side.norm();
+    people.iter().skip(1).take(3).filter(|other| other.score > SECOND_SCORE).filter(is_near)
+}
+
+fn whole(
+    index: usize,
+    photograph: &Photograph,
+    mut body: SeenBody,
+    mask: &PersonMask,
+    height: f32,
+) -> Result<Shot, PhotoFlaw> {
+    let image = &photograph.image;
+    let mut places = covered_places(image, mask);
+    let (top, bottom) = bounds(places.iter().map(|place| place.push(0.0)));
+    let feet = Side::BOTH
+        .map(|side| [BodyLandmark::Heel, BodyLandmark::Toe].map(|landmark| body.place(landmark, side).y));
+    let lowest = feet.as_flattened().iter().fold(bottom.y, |lowest, &y| lowest.max(y));
+    let pixel_size = height / (lowest - top.y);
+    if places.is_empty() {
+        return Err(PhotoFlaw::NoPerson);
+    } else if lowest > image.height as f32 - 2.0 {
+        return Err(PhotoFlaw::FeetCutOff);
+    } else if top.y < 1.0 && body.between(BodyLandmark::Eye).y * pixel_size < 0.09 {
+        return Err(PhotoFlaw::HeadCutOff);
+    } else if pixel_size > COARSEST {
+        return Err(PhotoFlaw::TooSmall((lowest - top.y) as usize));
+    }
+    let hands = Side::BOTH
+        .map(|side| [BodyLandmark::Wrist, BodyLandmark::Index].map(|landmark| body.place(landmark, side)));
+    let is_seen = Side::BOTH.map(|side| body.visibility(BodyLandmark::Wrist, side) > 0.8);
+    let on_hand = |place: Vec2| {
+        hands.iter().zip(is_seen).any(|([wrist, knuckle], is_seen)| {
+            let nearest = nearest_on_segment(place.push(0.0), wrist.push(0.0), knuckle.push(0.0));
+            is_seen && (nearest.xy() - place).norm() * pixel_size < HAND_RADIUS
+        })
+    };
+    places.extend(hands.as_flattened());
+    let crop = Crop::round(image, &places, pixel_size, 0.13, FINEST_ON_BODY);
+    body.move_places(|place| crop.place_of(place));
+    let coverage_at = |place: Vec2| if on_hand(place) { 1.0 } else { mask.at(place) };
+    Ok(Shot::new(index, photograph, crop, Framing::Whole(Box::new(body)), coverage_at))
+}
+
+fn covered_places(image: &Image, mask: &PersonMask) -> Vec<Vec2> {
+    let step = image.height / 300 + 1;
+    let rows = (0..image.height).step_by(step).chain([image.height - 1]);
+    let places =
+        rows.flat_map(|y| (0..image.width).step_by(step).map(move |x| Vec2::new(x as f32, y as f32)));
+    places.filter(|&place| mask.at(place) > 0.6).collect()
+}
+
+fn close_up(index: usize, photograph: &Photograph, networks: &Networks, guess: Square) -> Option<Shot> {
+    let image = &photograph.image;
+    let landmarks = find_face(&networks.face, image, guess)?;
+    let pixel_size = EYE_SPAN / eye_span(&landmarks).norm();
+    let (low, high) = bounds(landmarks.iter().copied());
+    let middle = (low + high).xy() / 2.0;
+    let chest = middle + Vec2::y() * 0.08 / pixel_size;
+    let crop = Crop::round(image, &[middle, chest], pixel_size, 0.24, FINEST_ON_FACE);
+    let mask = networks
+        .selfie_mask(image, Square { middle: middle.lerp(&chest, 0.5), side: Vec2::x() * 0.6 / pixel_size });
+    let landmarks =
+        landmarks.iter().map(|landmark| crop.place_of(landmark.xy()).push(landmark.z / crop.step)).collect();
+    Some(Shot::new(index, photograph, crop, Framing::CloseUp(landmarks), |place| mask.at(place)))
+}

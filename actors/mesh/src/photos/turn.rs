@@ -1,0 +1,85 @@
+//! Which way the person faced in each picture. The pose network may take a back for a front, but people turn one way
+//! round, so the likeliest path through all the pictures puts that right: Viterbi (1967).
+
+use std::f32::consts::{PI, TAU};
+
+use bodycast_model::math::wrapped;
+
+const DIRECTIONS: usize = 48;
+/// Radians by which the network is usually wrong.
+const YAW_DEVIATION: f32 = 0.3;
+// In the same units as the square of that error.
+const MIRRORED_COST: f32 = 2.5;
+const WRONG_COST: f32 = 8.0;
+const UNEVEN_COST: f32 = 2.0;
+const BACKWARD_COST: f32 = 3.0;
+
+#[derive(Clone)]
+struct Path {
+    cost: f32,
+    yaws: Vec<f32>,
+}
+
+/// `seen` are the network's yaws, in the order of the pictures.
+pub fn follow_turn(seen: &[f32]) -> Vec<f32> {
+    let paths = [1.0, -1.0].into_iter().flat_map(|way| likeliest_paths(seen, way));
+    paths.min_by(|a, b| a.cost.total_cmp(&b.cost)).map_or(Vec::new(), |path| path.yaws)
+}
+
+/// One that ends in each direction.
+fn likeliest_paths(seen: &[f32], way: f32) -> Vec<Path> {
+    let even_step = TAU / seen.len() as f32;
+    let step_cost = |from: f32, to: f32| match wrapped(way * (to - from)) {
+        step if step < -0.1 => BACKWARD_COST,
+        step => (step / even_step - 1.0).powi(2).min(UNEVEN_COST),
+    };
+    let mut paths = vec![Path { cost: 0.0, yaws: Vec::new() }];
+    for &seen in seen {
+        let extended = |direction: usize| {
+            let yaw = wrapped(direction as f32 / DIRECTIONS as f32 * TAU);
+            let error = |seen: f32| (wrapped(yaw - seen) / YAW_DEVIATION).powi(2);
+            let here = error(seen).min(MIRRORED_COST + error(PI - seen)).min(WRONG_COST);
+            let cost =
+                |path: &Path| path.cost + here + path.yaws.last().map_or(0.0, |&last| step_cost(last, yaw));
+            let best =
+                paths.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is always a path");
+            Path { cost: cost(best), yaws: [&best.yaws[..], &[yaw]].concat() }
+        };
+        paths = (0..DIRECTIONS).map(extended).collect();
+    }
+    paths
+}
+
+/// The widest angle from which no picture was taken.
+pub fn widest_gap(yaws: &[f32]) -> f32 {
+    let mut sorted = yaws.to_vec();
+    sorted.sort_by(f32::total_cmp);
+    let gaps = sorted.windows(2).map(|pair| pair[1] - pair[0]);
+    gaps.fold(TAU - (sorted.last().unwrap_or(&0.0) - sorted.first().unwrap_or(&0.0)), f32::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn followed(degrees: &[f32]) -> Vec<f32> {
+        follow_turn(&degrees.iter().map(|degrees| degrees.to_radians()).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn backs_that_were_taken_for_fronts_are_turned_round() {
+        let yaws = followed(&[0.0, -45.0, -90.0, -45.0, 0.0, 45.0, 90.0, 45.0]);
+        for (step, yaw) in yaws.into_iter().enumerate() {
+            assert!(wrapped(yaw + step as f32 * TAU / 8.0).abs() < 0.1);
+        }
+    }
+
+    #[test]
+    fn pictures_out_of_order_keep_their_yaws_and_one_side_stays_one_side() {
+        let shuffled = [0.0, 180.0, 90.0, -90.0];
+        for (yaw, degrees) in followed(&shuffled).into_iter().zip(shuffled) {
+            assert!(wrapped(yaw - f32::to_radians(degrees)).abs() < 0.2);
+        }
+        assert!(widest_gap(&followed(&[0.0, 30.0, 5.0, -30.0, 0.0, 10.0])) > PI);
+    }
+}
