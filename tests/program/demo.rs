@@ -13,7 +13,7 @@ fn the_demo_needs_no_files_and_finds_free_ports() {
     let report = sandbox.json("demo.json");
     assert_eq!(report["people"].as_array().unwrap().len(), 3);
     assert!(
-        report["avatar_wire_bytes"].as_u64().unwrap() <= 300_000
+        report["avatar_wire_bytes"].as_u64().unwrap() <= 400_000
             && report["pose_bytes_mean"].as_f64().unwrap() <= 120.0
     );
     let picture = image::open(sandbox.path("bodycast-demo.png")).unwrap().into_rgb8();

@@ -12,6 +12,7 @@ use bodycast_transport::{CLIENT_QUEUE, Connection, bind_udp, transport_config};
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 use wtransport::endpoint::endpoint_side::Client;
+use wtransport::error::{ConnectingError, ConnectionError};
 use wtransport::tls::Sha256Digest;
 use wtransport::{ClientConfig, Endpoint};
 
@@ -71,7 +72,14 @@ impl Connector {
         };
         let address = named.unwrap_or(answered_by);
         let endpoint = self.endpoint_for(address, &node.certificate_hashes)?;
-        let connection = endpoint.connect(format!("https://{address}{}", api.room().path())).await?;
+        let url = format!("https://{address}{}", api.room().path());
+        let connection = match endpoint.connect(&url).await {
+            // On a busy machine HTTP/3's settings may be split over packets, which wtransport 0.7 can misread.
+            Err(ConnectingError::ConnectionError(
+                ConnectionError::ApplicationClosed(_) | ConnectionError::LocalH3Error(_),
+            )) => endpoint.connect(&url).await?,
+            outcome => outcome?,
+        };
         let streams = connection.open_bi().await?.await?;
         Ok(Connection::over_quic(connection, streams, api.traffic.clone()))
     }
