@@ -34,5 +34,5 @@ class Row:
         return positions, uvs, quads if self.gum > self.edge else quads[:, ::-1]
 
 
-UPPER = Row(gum=-52.5, edge=-70.8, front=22.5, texture_rows=(0.02, 0.31))
+UPPER = Row(gum=-54.0, edge=-72.5, front=22.5, texture_rows=(0.02, 0.31))
 LOWER = Row(gum=-83.0, edge=-68.5, front=19.5, texture_rows=(0.35, 0.64))

@@ -108,7 +108,7 @@ class Converter:
         if self.model.OperatorCodes(operator.OpcodeIndex()).CustomCode() == b"Convolution2DTransposeBias":
             kernel = self.constant(others[0]).transpose(3, 0, 1, 2)
             weights = [self.store(kernel), self.store(self.constant(others[1]))]
-            return "ConvTranspose", weights, {"strides": list(kernel.shape[2:])}
+            return "ConvTranspose", weights, {"strides": list(kernel.shape[2:]), "dilations": [1, 1], "pads": [0] * 4}
         raise ValueError(f"the operator {kind} is not supported")
 
     def window(self, source: int, options: Any, kernel: list[int]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-//! Where a face stands in a portrait, and how far its eyes were shut and its lips parted.
+//! Where a face stands in a portrait, and how far its eyes were shut and its lips parted or drawn down.
 
 use bodycast_geometry::best_similarity;
 use bodycast_model::math::across;
@@ -11,6 +11,12 @@ use crate::{Portrait, StillFace};
 /// The upper and the lower landmark of each eye's middle, and of the mouth's.
 const EYE_OPENINGS: [[usize; 2]; 2] = [[159, 145], [386, 374]];
 const MOUTH_OPENING: [[usize; 2]; 1] = [[13, 14]];
+/// From the middle of the upper lip down to each corner of the mouth.
+const MOUTH_DROOP: [[usize; 2]; 2] = [[13, 61], [13, 291]];
+/// A mouth whose corners hang lower than the template's, less this, looks sullen, and is lifted to that.
+const PLEASANT_LIFT: f32 = 0.0008;
+const FROWN: [(Blendshape, f32); 2] =
+    [(Blendshape::MOUTH_FROWN_LEFT, 1.0), (Blendshape::MOUTH_FROWN_RIGHT, 1.0)];
 /// Eyes that were narrower than this were squinting or blinking, and are opened to it.
 const NARROWEST_EYES: f32 = 0.0082;
 /// Landmarks put shut lips up to this far apart.
@@ -113,6 +119,12 @@ impl FacePose {
             for &(shape, weight) in shapes {
                 face[shape] = (weight * amount).clamp(0.0, 1.0);
             }
+        }
+        let droop =
+            opening(&self.landmarks, &MOUTH_DROOP) - opening(&anchors_with(template, &face), &MOUTH_DROOP);
+        let frown = (droop + PLEASANT_LIFT) / (modelled(&FROWN, &MOUTH_DROOP) - modelled(&[], &MOUTH_DROOP));
+        for (shape, _) in FROWN {
+            face[shape] = frown.clamp(0.0, 1.0);
         }
         face
     }

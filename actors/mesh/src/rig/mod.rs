@@ -10,4 +10,4 @@ pub use bones::{fit_bones, upright_space};
 pub use check::{RigFault, rig_fault};
 pub use estimate::estimate_skeletons;
 pub use guess::guess_joints;
-pub use refine::{combine_trackers, distance_to_surface, refine_joints};
+pub use refine::{combine_trackers, refine_joints};

@@ -12,7 +12,7 @@ use bodycast_model::math::smoothstep;
 use bodycast_model::{Bone, Side, Vec3};
 use serde::Deserialize;
 
-pub use self::posture::{Moves, Stiffness, Turns, parent_of};
+pub use self::posture::{Moves, Turns, parent_of};
 pub use self::variations::{Trait, Variation};
 use crate::align::{SEGMENT_COUNT, segment_of};
 
