@@ -34,6 +34,7 @@ mod stalled_readers;
 mod stream;
 mod support;
 mod trackers;
+mod untracked;
 mod voice;
 #[cfg(target_os = "linux")]
 mod window;

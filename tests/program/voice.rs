@@ -127,12 +127,26 @@ fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
             .map(|(&before, after)| MovedVertex { at: head.unapply(before) * scale, by: after - before })
             .filter(|moved| moved.by.norm() > 0.002 && moved.at.x.abs() < 0.012)
             .collect();
-        // The lips meet at the front of the mouth's inside.
-        let inside = avatar.surfaces[2].positions.iter().map(|&point| head.unapply(point) * scale);
-        let lips = inside.max_by(|a, b| a.z.total_cmp(&b.z)).unwrap().y;
-        assert!(midline.iter().all(|moved| (-0.1..0.004).contains(&(moved.at.y - lips))), "{}", person.name);
+        // The lower teeth begin at the lips, and are the highest that the jaw takes with it.
+        let inside = &avatar.surfaces[2];
+        let on_jaw = inside
+            .positions
+            .iter()
+            .zip(&inside.influences)
+            .filter(|(_, weights)| weights.bones[0] == Bone::JAW);
+        let lips =
+            on_jaw.map(|(&point, _)| head.unapply(point) * scale).filter(|point| point.x.abs() < 0.012);
+        let lips = lips.map(|point| point.y).fold(f32::MIN, f32::max);
+        let highest = midline.iter().max_by(|a, b| a.at.y.total_cmp(&b.at.y)).unwrap();
         assert!(
-            midline.iter().any(|moved| moved.at.y > lips - 0.008 && moved.by.y < -0.005),
+            (highest.at.y - lips).abs() < 0.01,
+            "{}: it moves {} m above them",
+            person.name,
+            highest.at.y - lips
+        );
+        assert!(midline.iter().all(|moved| moved.at.y > lips - 0.1), "{}", person.name);
+        assert!(
+            midline.iter().any(|moved| moved.at.y > lips - 0.015 && moved.by.y < -0.005),
             "{}",
             person.name
         );

@@ -5,9 +5,12 @@ use bodycast_model::{Facing, Frame, FrameRequest, Recording};
 use rayon::prelude::*;
 
 use crate::assemble::assemble;
-use crate::keyframes::{Choice, FrameStats, Keyframe, Person, choose, find_person};
+use crate::keyframes::{Choice, FacingCheck, FrameStats, Keyframe, Person, choose, find_person};
 use crate::view::DepthView;
 use crate::{Flaw, Scan, ScanError};
+
+/// With more, the frames themselves show how far this person's toes and heels reach.
+const FEW_FRAMES: usize = 3;
 
 /// What the user asks for. Frames that they name overrule the recording's labels and the automatic choice.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,8 +24,15 @@ pub struct Picks {
 enum Phase {
     /// What each frame so far shows.
     Measuring(Vec<Result<FrameStats, ScanError>>),
+    Checking(Vec<Result<FrameStats, ScanError>>, Box<FacingCheck>),
     Gathering(Choice, Vec<Result<(Frame, Person), ScanError>>),
     Refused(ScanError),
+}
+
+impl Phase {
+    fn after(choice: Result<Choice, ScanError>) -> Self {
+        choice.map_or_else(Self::Refused, |choice| Self::Gathering(choice, Vec::new()))
+    }
 }
 
 pub struct Scanner {
@@ -48,6 +58,9 @@ impl Scanner {
             Phase::Measuring(frame_stats) => {
                 Some(FrameRequest { index: frame_stats.len(), with_color: false })
             }
+            Phase::Checking(_, check) => {
+                check.poll_index().map(|index| FrameRequest { index, with_color: true })
+            }
             Phase::Gathering(choice, gathered) => choice
                 .frames
                 .get(gathered.len())
@@ -64,8 +77,24 @@ impl Scanner {
                 frame_stats.push(person.map(|person| FrameStats::of(&person)));
                 if frame_stats.len() >= self.recording.labels.len() {
                     let choice = choose(&self.recording, self.picks, frame_stats);
-                    self.phase =
-                        choice.map_or_else(Phase::Refused, |choice| Phase::Gathering(choice, Vec::new()));
+                    let is_named = self.picks.front.or(self.picks.back).is_some()
+                        || self.recording.labels.iter().any(Option::is_some);
+                    let is_doubtful = !is_named && (choice.is_err() || frame_stats.len() <= FEW_FRAMES);
+                    self.phase = match is_doubtful.then(|| FacingCheck::of(frame_stats)).flatten() {
+                        Some(check) => Phase::Checking(std::mem::take(frame_stats), Box::new(check)),
+                        None => Phase::after(choice),
+                    };
+                }
+            }
+            (Phase::Checking(frame_stats, check), person) => {
+                check.handle_frame(&frame, person.as_ref().ok());
+                if check.poll_index().is_none() {
+                    self.phase = Phase::after(match check.picks(self.picks) {
+                        // Its advice would be that the toes say otherwise.
+                        Some(picks) => choose(&self.recording, picks, frame_stats)
+                            .map(|choice| Choice { advice: Vec::new(), ..choice }),
+                        None => choose(&self.recording, self.picks, frame_stats),
+                    });
                 }
             }
             (Phase::Gathering(_, gathered), person) => gathered.push(person.map(|person| (frame, person))),
@@ -76,7 +105,7 @@ impl Scanner {
     /// The front, the back and any other frames to build from. Empty until all have been looked through.
     pub fn chosen_frames(&self) -> Result<Vec<usize>, ScanError> {
         match &self.phase {
-            Phase::Measuring(_) => Ok(Vec::new()),
+            Phase::Measuring(_) | Phase::Checking(..) => Ok(Vec::new()),
             Phase::Gathering(choice, _) => Ok(choice.frames.iter().map(|keyframe| keyframe.index).collect()),
             Phase::Refused(error) => Err(error.clone()),
         }

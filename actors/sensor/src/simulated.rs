@@ -3,7 +3,7 @@
 use bodycast_figure::scan_pose;
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{
-    Avatar, Bone, Facing, Frame, FrameRequest, PerBone, Recording, Rigid, RigidExt, Side, Vec3,
+    Avatar, Bone, Facing, Frame, FrameRequest, PerBone, Pose, Recording, Rigid, RigidExt, Side, Vec3,
 };
 
 use crate::noise::Noise;
@@ -13,6 +13,8 @@ pub struct SimulatedCamera {
     /// What to call the recording in messages.
     pub name: String,
     pub avatar: Avatar,
+    /// What they try to hold.
+    pub pose: Pose,
     /// Spread evenly over one turn. Two make a labelled front and back.
     pub frames: usize,
     /// How far away the person stands.
@@ -24,7 +26,8 @@ pub struct SimulatedCamera {
 
 impl SimulatedCamera {
     pub fn front_and_back(name: &str, avatar: Avatar) -> Self {
-        Self { name: name.to_owned(), avatar, frames: 2, distance: 2.3, tracked: true, seed: 0 }
+        let pose = scan_pose(&avatar.rig.skeleton);
+        Self { name: name.to_owned(), avatar, pose, frames: 2, distance: 2.3, tracked: true, seed: 0 }
     }
 
     pub fn recording(&self) -> Recording {
@@ -40,7 +43,7 @@ impl SimulatedCamera {
     pub fn bones(&self, index: usize) -> PerBone<Rigid> {
         let skeleton = &self.avatar.rig.skeleton;
         let mut noise = self.noise(index, 0);
-        let mut pose = scan_pose(skeleton);
+        let mut pose = self.pose;
         let limbs = Side::BOTH
             .map(|side| [(side.upper_arm(), 2.5), (side.lower_arm(), 1.5), (side.upper_leg(), 0.6)]);
         for &(bone, degrees) in [(Bone::HEAD, 2.0), (Bone::SPINE, 0.6)].iter().chain(limbs.as_flattened()) {

@@ -92,6 +92,9 @@ fn capture(folder: &Path) -> Result<Facts> {
         end = frame.time;
         scanner.handle_frame(frame);
     }
+    while let Some(request) = scanner.poll_request().filter(|_| scanner.chosen_frames() == Ok(Vec::new())) {
+        scanner.handle_frame(capture.read_frame(request)?);
+    }
     let verdict = match scanner.chosen_frames() {
         Ok(frames) => format!(
             "would use frame {} as the front, frame {} as the back, and {} others",

@@ -18,7 +18,7 @@ const PLEASANT_LIFT: f32 = 0.0008;
 const FROWN: [(Blendshape, f32); 2] =
     [(Blendshape::MOUTH_FROWN_LEFT, 1.0), (Blendshape::MOUTH_FROWN_RIGHT, 1.0)];
 /// Eyes that were narrower than this were squinting or blinking, and are opened to it.
-const NARROWEST_EYES: f32 = 0.0082;
+const NARROWEST_EYES: f32 = 0.0086;
 /// Landmarks put shut lips up to this far apart.
 const SHUT_LIPS: f32 = 0.0012;
 /// Lips part in a photograph as they do in speech or a smile: only partly by the jaw.

@@ -150,11 +150,15 @@ impl BodyFit<'_> {
         let own = AMOUNTS + self.amounts.len();
         for (segment, limits) in SEGMENTS.iter().enumerate().skip(1) {
             let sway = (view.turns[segment] * self.turns[segment].inverse()).scaled_axis();
-            let degrees = if seen.is_close_up() { 0.1 } else { limits.degrees };
             for axis in 0..3 {
                 let slot = turn_of(segment) + axis;
-                let derivatives = [(own + OWN_TURNS + slot, 1.0), (MEAN_TURNS + slot, -1.0)];
-                equations.add(&derivatives, sway[axis], degrees.to_radians());
+                if seen.is_close_up() {
+                    // It shows nothing of the pose, and its camera turns for the head.
+                    equations.damp(own + OWN_TURNS + slot, 1e-5);
+                } else {
+                    let derivatives = [(own + OWN_TURNS + slot, 1.0), (MEAN_TURNS + slot, -1.0)];
+                    equations.add(&derivatives, sway[axis], limits.degrees.to_radians());
+                }
             }
         }
         let zoom = (view.camera.fx / seen.camera.fx).ln();

@@ -12,6 +12,9 @@ use crate::template::Template;
 use crate::view::DepthView;
 use crate::vision::{BodyNetwork, Square};
 
+/// Metres. Clothes hang further from the joints than one view of them shows.
+const LOOSENESS: f32 = 0.01;
+
 /// Gives the front and the back view a skeleton. It leaves them as they are in a build without the networks, or where
 /// the colour image shows nobody, as in the dark.
 pub fn estimate_skeletons(views: &mut [DepthView]) {
@@ -47,5 +50,6 @@ fn estimate(view: &DepthView, yaw: f32, network: &BodyNetwork, template: &Templa
         image: None,
         depth: Some(view),
     }];
-    BodyFit::new(template, &observations).skeletons(&observations).pop()
+    let skeleton = BodyFit::new(template, &observations).skeletons(&observations).pop()?;
+    Some(skeleton.map(|joint| joint + joint.normalize() * LOOSENESS))
 }
