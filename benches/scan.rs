@@ -1,7 +1,8 @@
 //! Times `bodycast scan` step by step, and sets its geometry's size beside Draco's.
 //!
-//! It scans simulated captures, and those under `BODYCAST_TEST_DATA` if that is set. Draco's size
-//! needs `draco_encoder` on the path. An argument keeps only the captures whose name holds it.
+//! It scans simulated captures, and the captures and photos under `BODYCAST_TEST_DATA` if that is set. Draco's size
+//! needs `draco_encoder` on the path. An argument keeps only those whose name holds it, or is the path of another,
+//! such as a selfie.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -47,10 +48,13 @@ fn main() -> Outcome<()> {
         }
     }
     if let Some(data) = std::env::var_os("BODYCAST_TEST_DATA") {
-        captures.extend(
-            std::fs::read_dir(Path::new(&data).join("captures"))?.flatten().map(|entry| entry.path()),
-        );
+        let within = |folder: &Path| -> Outcome<Vec<PathBuf>> {
+            Ok(std::fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect())
+        };
+        captures.extend(within(&Path::new(&data).join("captures"))?);
+        captures.extend(within(&Path::new(&data).join("photos"))?);
     }
+    captures.extend(wanted.iter().map(PathBuf::from).filter(|path| path.exists()));
     captures.sort();
     captures
         .iter()

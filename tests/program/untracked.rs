@@ -60,12 +60,22 @@ fn real_people_are_rigged_as_their_tracker_would_have_them() {
     for name in ["real-hoodie", "real-kick"] {
         let sandbox = Sandbox::new();
         let tracked = data.join("captures").join(name);
-        let source = capture::Capture::open(&tracked).unwrap();
-        let frames = (0..2).map(|index| {
-            let frame = source.read_frame(FrameRequest { index, with_color: true }).unwrap();
-            (bodycast_model::Frame { skeleton: None, ..frame }, None)
+        for folder in ["", "depth", "color", "mask"] {
+            let copy = sandbox.path("capture").join(folder);
+            std::fs::create_dir_all(&copy).unwrap();
+            for file in std::fs::read_dir(tracked.join(folder))
+                .unwrap()
+                .flatten()
+                .filter(|file| file.path().is_file())
+            {
+                std::fs::write(copy.join(file.file_name()), std::fs::read(file.path()).unwrap()).unwrap();
+            }
+        }
+        edit_description(&sandbox.path("capture"), |capture| {
+            for frame in capture["frames"].as_array_mut().unwrap() {
+                frame.as_object_mut().unwrap().retain(|key, _| key != "skeleton" && key != "view");
+            }
         });
-        capture::write(&sandbox.path("capture"), frames).unwrap();
         sandbox.run("scan capture -o out.glb --report out.json", &[]).assert_success();
         sandbox.run("scan {} -o tracked.glb", &[&tracked]).assert_success();
         let truth = gltf::read(&sandbox.path("tracked.glb")).unwrap();

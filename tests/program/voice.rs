@@ -127,26 +127,16 @@ fn a_voice_lowers_the_chin_and_moves_nothing_above_the_lips() {
             .map(|(&before, after)| MovedVertex { at: head.unapply(before) * scale, by: after - before })
             .filter(|moved| moved.by.norm() > 0.002 && moved.at.x.abs() < 0.012)
             .collect();
-        // The lower teeth begin at the lips, and are the highest that the jaw takes with it.
-        let inside = &avatar.surfaces[2];
-        let on_jaw = inside
-            .positions
-            .iter()
-            .zip(&inside.influences)
-            .filter(|(_, weights)| weights.bones[0] == Bone::JAW);
-        let lips =
-            on_jaw.map(|(&point, _)| head.unapply(point) * scale).filter(|point| point.x.abs() < 0.012);
-        let lips = lips.map(|point| point.y).fold(f32::MIN, f32::max);
-        let highest = midline.iter().max_by(|a, b| a.at.y.total_cmp(&b.at.y)).unwrap();
-        assert!(
-            (highest.at.y - lips).abs() < 0.01,
-            "{}: it moves {} m above them",
-            person.name,
-            highest.at.y - lips
-        );
+        // The inside of the mouth joins the skin just behind each lip.
+        let is_on_skin = |point: &&Vec3| surface.positions.iter().any(|skin| (skin - *point).norm() < 0.0003);
+        let rim =
+            avatar.surfaces[2].positions.iter().filter(is_on_skin).map(|&point| head.unapply(point) * scale);
+        let lips = bodycast_model::math::mean(rim.filter(|point| point.x.abs() < 0.012)).unwrap().y;
+        let highest = midline.iter().map(|moved| moved.at.y - lips).fold(f32::MIN, f32::max);
+        assert!(highest.abs() < 0.006, "{}: it moves up to {highest} m above them", person.name);
         assert!(midline.iter().all(|moved| moved.at.y > lips - 0.1), "{}", person.name);
         assert!(
-            midline.iter().any(|moved| moved.at.y > lips - 0.015 && moved.by.y < -0.005),
+            midline.iter().any(|moved| moved.at.y > lips - 0.01 && moved.by.y < -0.005),
             "{}",
             person.name
         );
