@@ -6,7 +6,7 @@ import { gzip } from "node:zlib";
 import { build } from "esbuild";
 import { notices } from "./notices.mjs";
 
-/** Of MediaPipe's packages: the smallest body model, and the builds for browsers with SIMD, which all our targets have. */
+/** Of MediaPipe's packages: the smallest models, and the builds for browsers with SIMD, which all our targets have. */
 const TRACKER_FILES = [
   "pose/pose.js",
   "pose/pose_web.binarypb",
@@ -21,6 +21,13 @@ const TRACKER_FILES = [
   "face_mesh/face_mesh_solution_packed_assets_loader.js",
   "face_mesh/face_mesh_solution_simd_wasm_bin.js",
   "face_mesh/face_mesh_solution_simd_wasm_bin.wasm",
+  "hands/hands.js",
+  "hands/hands.binarypb",
+  "hands/hand_landmark_lite.tflite",
+  "hands/hands_solution_packed_assets.data",
+  "hands/hands_solution_packed_assets_loader.js",
+  "hands/hands_solution_simd_wasm_bin.js",
+  "hands/hands_solution_simd_wasm_bin.wasm",
 ];
 
 const [out] = process.argv.slice(2);
@@ -60,6 +67,7 @@ const threads = await build({
     "src/voice/audio-thread.ts",
     "src/voice/codec-worker.ts",
     "src/webcam/face-worker.ts",
+    "src/webcam/hand-worker.ts",
     "src/webcam/tracker-worker.ts",
   ],
   format: "iife",
@@ -75,7 +83,7 @@ const stale = (await readdir(out)).filter((name) => name.endsWith(".gz"));
 await Promise.all(stale.map((name) => rm(join(out, name))));
 await Promise.all([
   ...[...page.outputFiles, ...threads.outputFiles].map(({ path, contents }) => write(basename(path), contents, 9)),
-  // On these 22 MB the highest level takes much longer, and gains next to nothing.
+  // On these 35 MB the highest level takes much longer, and gains next to nothing.
   ...TRACKER_FILES.map((path) =>
     write(basename(path), readFile(join(import.meta.dirname, "node_modules/@mediapipe", path)), 6),
   ),

@@ -7,6 +7,7 @@ const read = (...path) => readFile(join(import.meta.dirname, ...path), "utf8");
 /** The packages that carry trained models do not say so themselves. */
 const MODELS = {
   "@mediapipe/face_mesh": "Google's MediaPipe models BlazeFace and Attention Mesh, which find and follow the face.",
+  "@mediapipe/hands": "Google's MediaPipe models BlazePalm and Hand Landmark, which find and follow the hands.",
   "@mediapipe/pose": "Google's MediaPipe model BlazePose, which finds and follows the body.",
 };
 

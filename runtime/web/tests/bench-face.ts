@@ -75,8 +75,10 @@ try {
   const rateOf = ({ length }: Answered[]): string => ((1000 * length) / (performance.now() - began)).toFixed(1);
   const ofFace = answers.filter(({ script }) => script.includes("face-worker"));
   const ofBody = answers.filter(({ script }) => script.includes("tracker-worker"));
+  const ofHands = answers.filter(({ script }) => script.includes("hand-worker"));
   const times = ofFace.map(({ took }) => 1000 * took);
-  console.log(`Pictures tracked a second: ${rateOf(ofFace)} for the face, ${rateOf(ofBody)} for the body`);
+  const rates = `${rateOf(ofFace)} for the face, ${rateOf(ofBody)} for the body, ${rateOf(ofHands)} for the hands`;
+  console.log(`Pictures tracked a second: ${rates}`);
   console.log(`Time to track a face: ${spread(times, "ms")}`);
   console.log(`The page draws: ${await page.locator("#frame-rate").textContent()}`);
   console.log(`The page sends: ${await page.locator("#sent").textContent()}`);

@@ -1,6 +1,6 @@
 // Moves a body smoothly after the trackers' readings, however seldom they come.
 import type { LandmarkList } from "@mediapipe/pose";
-import { BODY_BONE_COUNT } from "../body/bones";
+import { BODY_BONE_COUNT, SIDES } from "../body/bones";
 import { clamp, ease } from "../body/math";
 import type { Pose } from "../body/pose";
 import { type WorldTransforms, newWorldTransforms, type Skeleton } from "../body/skeleton";
@@ -8,6 +8,9 @@ import type { Seconds } from "../clock";
 import { standing } from "../self/ik/solver";
 import type { Tracked } from "../self/local-input";
 import type { Head } from "./face/head-motion";
+import { HandFollower } from "./hands/hand-follower";
+import type { SeenHand } from "./hands/landmarks";
+import type { BySide } from "./hands/sides";
 import { HeadFollower } from "./head-follower";
 import { retarget, showsHips } from "./retarget";
 
@@ -25,6 +28,7 @@ export class LandmarkFollower {
   private readonly rest: Pose;
   private readonly tracked: Tracked;
   private readonly head: HeadFollower;
+  private readonly hands: HandFollower[];
   /** As the body's tracker alone has it. */
   private readonly body: Pose;
   private goal: Pose;
@@ -38,6 +42,7 @@ export class LandmarkFollower {
     this.goal = this.rest;
     this.body = standing(skeleton);
     this.head = new HeadFollower(skeleton);
+    this.hands = SIDES.map((side) => new HandFollower(skeleton, side));
     this.tracked = { pose: standing(skeleton), isPresent: false, hasLegs: false };
   }
 
@@ -55,16 +60,23 @@ export class LandmarkFollower {
     this.head.handleHead(now, head, this.seesTrunk);
   }
 
+  handleHands(now: Seconds, hands: BySide<SeenHand>): void {
+    this.hands.forEach((follower, side) => follower.handleHand(now, hands[side]));
+  }
+
   /** Nothing while the body is at rest. */
   pollTracked(now: Seconds): Tracked | undefined {
     const elapsed = now - this.lastTime;
     this.lastTime = now;
     if (now - this.lastSeen > FORGOTTEN_AFTER) this.relax();
-    if (now - this.lastSeen > AT_REST_AFTER && !this.head.isActive) return undefined;
+    const isActive = this.head.isActive || this.hands.some((hand) => hand.isActive(now));
+    if (now - this.lastSeen > AT_REST_AFTER && !isActive) return undefined;
     const pose = this.tracked.pose.copy(this.body.blend(this.goal, ease(elapsed, this.lag)));
     this.head.apply(elapsed, pose);
+    this.skeleton.forwardKinematics(pose, world);
+    for (const hand of this.hands) hand.apply(now, elapsed, world, pose);
     // Landmarks say nothing of height, so bent legs are what lowers the hips.
-    pose.hips.y -= this.skeleton.floorClearance(this.skeleton.forwardKinematics(pose, world));
+    pose.hips.y -= this.skeleton.floorClearance(world);
     return this.tracked;
   }
 

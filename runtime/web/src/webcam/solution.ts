@@ -1,4 +1,4 @@
-// What the two workers share: running one of MediaPipe's packages on the processor, and answering the page.
+// What the workers share: running one of MediaPipe's packages on the processor, and answering the page.
 import type { SoftwareGl } from "./software-gl";
 
 declare function importScripts(...urls: string[]): void;

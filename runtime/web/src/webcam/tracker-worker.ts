@@ -1,6 +1,7 @@
 // The worker that runs MediaPipe Pose. It answers each picture with the body in it, and sends nothing else.
 // A released page that is still open may start it, so its name, its request and `landmarks` stay as they are.
 import type { LandmarkList, NormalizedLandmarkList, Options, Pose } from "@mediapipe/pose";
+import { type Arms, armsOf } from "./hands/arms";
 import { SoftwareGl } from "./software-gl";
 import { answer, keepResults, type Listener, loadPackage, locateFile, serve, SQUARE_IMAGE } from "./solution";
 import { HEAD_MARGIN, type Picture, type Square, Viewfinder, wholeOf } from "./viewfinder";
@@ -9,6 +10,7 @@ export interface FoundBody {
   landmarks?: LandmarkList;
   /** Where to look for its face. */
   head?: Square;
+  arms?: Arms;
 }
 
 /** What the package's own types leave out, under the names that this version's minifier gave. */
@@ -37,7 +39,9 @@ serve<Picture>(async () => {
   tracker.setOptions(OPTIONS);
   let found: FoundBody = {};
   tracker.onResults(({ poseLandmarks, poseWorldLandmarks }) => {
-    found = { landmarks: poseWorldLandmarks, head: poseLandmarks && headOf(poseLandmarks, viewfinder.square) };
+    if (!poseLandmarks) return;
+    const { square } = viewfinder;
+    found = { landmarks: poseWorldLandmarks, head: headOf(poseLandmarks, square), arms: armsOf(poseLandmarks, square) };
   });
   await tracker.initialize();
   return async (picture) => {

@@ -1,10 +1,12 @@
-// The camera, as a source of a face, a head and a body. No picture goes anywhere but to this page's own workers.
+// The camera, as a source of a face, a head, a body and hands. No picture goes anywhere but to this page's own workers.
 import type { LandmarkList } from "@mediapipe/pose";
 import { TrackedFace } from "../body/face";
 import { clockNow, type Seconds } from "../clock";
 import { closeDevice, type DeviceState, openDevice } from "../device";
 import { Problem } from "../problem";
 import type { FoundFace } from "./face-worker";
+import type { SeenHand } from "./hands/landmarks";
+import type { BySide } from "./hands/sides";
 import type { LandmarkFollower } from "./landmark-follower";
 import { type HandlePicture, watchPictures } from "./pictures";
 import { Trackers, type TrackersListener } from "./trackers";
@@ -75,6 +77,10 @@ export class Webcam extends EventTarget implements TrackersListener {
     if (this.seesBody === Boolean(landmarks)) return;
     this.seesBody = Boolean(landmarks);
     this.setState(this.state);
+  }
+
+  handleHands(hands: BySide<SeenHand>): void {
+    this.follower?.handleHands(clockNow(), hands);
   }
 
   handleFailure(failure: string): void {
