@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bodycast_figure::{PEOPLE, Person};
-use bodycast_formats::capture::Capture;
 use bodycast_formats::gltf;
 use bodycast_sensor::camera::{CameraKind, Launcher, Purpose};
-use bodycast_sensor::{FrameSource, SimulatedCamera};
+use bodycast_sensor::{FrameSource, SimulatedCamera, UprightCapture};
 
+use crate::console::{note, one_line};
 use crate::process::{Process, own_program};
 
 pub const SIMULATED: &str = "simulated";
@@ -19,11 +19,14 @@ pub const SIMULATED: &str = "simulated";
 pub const STAND_IN: &Person = &PEOPLE[0];
 
 pub fn open_frames(source: &Path) -> Result<FrameSource> {
-    Ok(if source == Path::new(SIMULATED) {
-        simulate(STAND_IN)
-    } else {
-        FrameSource::Capture(Arc::new(Capture::open(source)?))
-    })
+    if source == Path::new(SIMULATED) {
+        return Ok(simulate(STAND_IN));
+    }
+    let capture = UprightCapture::open(source)?;
+    for remark in capture.remarks() {
+        note(one_line(&format!("{}: {remark}", source.display())));
+    }
+    Ok(FrameSource::Capture(Arc::new(capture)))
 }
 
 pub fn simulate(person: &Person) -> FrameSource {

@@ -54,6 +54,15 @@ fn capture_scan_and_join_run_with_no_key_pressed() {
 }
 
 #[test]
+fn a_live_camera_on_its_side_follows_someone_upright() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _viewer = server.join(&sandbox, "hall", "--joints viewer.csv");
+    let _sender = server.join(&sandbox, "hall", "--motion simulated:depth,sideways --loop");
+    until_waving(&sandbox);
+}
+
+#[test]
 fn a_changed_shirt_reaches_a_viewer_as_a_small_patch() {
     let sandbox = Sandbox::new();
     write_capture(&sandbox.path("me"), &camera(0), |_| {});

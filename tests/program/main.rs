@@ -3,6 +3,7 @@
 mod access;
 mod bad_input;
 mod camera;
+mod captures;
 mod cluster;
 mod config;
 mod demo;

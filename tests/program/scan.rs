@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 /// Mean distances from a scan to the person who stood in front of the camera.
-struct Errors {
-    surface: f32,
-    joints: f32,
+pub struct Errors {
+    pub surface: f32,
+    pub joints: f32,
 }
 
-fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> Errors {
+pub fn errors(scan: &Avatar, camera: &SimulatedCamera, front: usize) -> Errors {
     let model = &camera.avatar.surfaces[0];
     let bones = camera.bones(front);
     let mut truth = Vec::new();
@@ -70,7 +70,7 @@ fn lips_ahead_of_eyes(avatar: &Avatar) -> f32 {
     front - avatar.rig.skeleton.offsets[Side::Left.eye()].z
 }
 
-fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
+pub fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
     sandbox.run(format!("scan capture -o out.glb --report out.json {flags}").trim(), &[]).assert_success();
     let scan = gltf::read(&sandbox.path("out.glb")).unwrap();
     let report = sandbox.json("out.json");

@@ -4,15 +4,14 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use bodycast_formats::FileError;
-use bodycast_formats::capture::Capture;
 use bodycast_model::{Frame, FrameReply, FrameRequest, Recording};
 use bodycast_supervisor::{Actor, Context, Outlet};
 
-use crate::SimulatedCamera;
+use crate::{SimulatedCamera, UprightCapture};
 
 #[derive(Clone)]
 pub enum FrameSource {
-    Capture(Arc<Capture>),
+    Capture(Arc<UprightCapture>),
     Simulated(Arc<SimulatedCamera>),
 }
 

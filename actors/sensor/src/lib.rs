@@ -9,6 +9,7 @@ mod sensor_noise;
 mod simulated;
 mod simulated_kinect;
 mod tracker;
+mod upright;
 mod vmc;
 
 pub use clip::{Clip, Timed};
@@ -18,4 +19,5 @@ pub use noise::Noise;
 pub use simulated::SimulatedCamera;
 pub use simulated_kinect::SimulatedKinect;
 pub use tracker::TrackerSensor;
+pub use upright::{Roll, UprightCapture};
 pub use vmc::VmcSensor;

@@ -52,6 +52,11 @@ impl SimulatedCamera {
     }
 
     pub fn frame(&self, request: FrameRequest) -> Frame {
+        self.frame_from(&SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked), request)
+    }
+
+    /// The same instant, as another camera takes it.
+    pub fn frame_from(&self, kinect: &SimulatedKinect, request: FrameRequest) -> Frame {
         let bones = self.bones(request.index);
         let mut noise = self.noise(request.index, 1);
         let yaw = 360.0 * request.index as f32 / self.frames as f32 + noise.gaussian(3.0);
@@ -59,7 +64,6 @@ impl SimulatedCamera {
             Vec3::new(noise.gaussian(0.04), 0.0, noise.gaussian(0.04)),
             turn_degrees(0.0, yaw, 0.0),
         );
-        let kinect = SimulatedKinect::new(self.avatar.clone(), self.distance, self.tracked);
         Frame {
             name: format!("{}, frame {}", self.name, request.index),
             time: 8.0 * request.index as f64 / self.frames as f64,

@@ -18,8 +18,10 @@ pub struct SimulatedKinect {
     /// The world's origin is on the floor, where the person usually stands.
     pub world_from_camera: Rigid,
     pub subject: Drawable,
-    depth_camera: Camera,
-    color_camera: Camera,
+    pub depth_camera: Camera,
+    pub color_camera: Camera,
+    /// Metres from the colour camera to the depth camera, along x.
+    pub color_baseline: f32,
     /// Whether frames come with a mask and a skeleton, as a body tracker's do.
     is_tracked: bool,
     empty_rooms: Vec<Plane<f32>>,
@@ -33,6 +35,7 @@ impl SimulatedKinect {
             subject: Drawable::new(subject),
             depth_camera: Camera::centred(512, 424, 365.5),
             color_camera: Camera::centred(1920, 1080, 1060.0),
+            color_baseline: COLOR_BASELINE,
             is_tracked,
             empty_rooms: Vec::new(),
         }
@@ -55,7 +58,7 @@ impl SimulatedKinect {
         with_color: bool,
         noise: &mut Noise,
     ) -> Frame {
-        let color_from_depth = Rigid::translation(COLOR_BASELINE, 0.0, 0.0);
+        let color_from_depth = Rigid::translation(self.color_baseline, 0.0, 0.0);
         let palette = Palette::new(&self.subject.avatar().rig, bones);
         let render = |camera: Camera, world_from_camera: Rigid, is_painted: bool| {
             let mut canvas = Canvas::new(camera, world_from_camera);

@@ -268,7 +268,7 @@ pub struct Convert {
 
 #[derive(Args)]
 pub struct Inspect {
-    /// A glTF or VRM file, a capture folder, a motion file, or a recording
+    /// A glTF or VRM file, a capture folder, a Record3D file, a motion file, or a recording
     pub file: PathBuf,
 }
 

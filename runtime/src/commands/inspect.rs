@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::Result;
-use bodycast_formats::capture::Capture;
+use bodycast_formats::capture::is_capture;
 use bodycast_formats::recording::is_recording;
 use bodycast_formats::{gltf, motion};
 use bodycast_mesh::{Picks, Scanner};
 use bodycast_model::math::bounds;
 use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame};
+use bodycast_sensor::UprightCapture;
 
 use super::inspect_face::face_facts;
 use super::recorded::{Person, Recorded};
@@ -23,15 +24,8 @@ type Facts = Vec<(&'static str, String)>;
 pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Result<()> {
     let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let describe = match extension.as_str() {
-        _ if file.is_dir() => capture,
+        _ if file.is_dir() || is_capture(&file) => capture,
         _ if extension == "mcap" || is_recording(&file) => recording,
-        "json"
-            if file.file_stem().is_some_and(|stem| {
-                ["capture", "intrinsic", "camera_intrinsic"].iter().any(|name| stem == *name)
-            }) =>
-        {
-            capture
-        }
         "glb" | "gltf" | "vrm" => avatar,
         _ => clip,
     };
@@ -74,8 +68,8 @@ fn avatar(file: &Path) -> Result<Facts> {
     Ok(facts)
 }
 
-fn capture(folder: &Path) -> Result<Facts> {
-    let capture = Capture::open(folder)?;
+fn capture(path: &Path) -> Result<Facts> {
+    let capture = UprightCapture::open(path)?;
     let mut scanner = Scanner::new(capture.recording(), Picks::default());
     let count = capture.recording().labels.len();
     let mut masks = 0;
@@ -104,13 +98,15 @@ fn capture(folder: &Path) -> Result<Facts> {
     let first = capture.read_frame(FrameRequest { index: 0, with_color: true })?;
     let lens =
         |camera: Camera| format!("{}x{}, focal length {:.0} pixels", camera.width, camera.height, camera.fx);
-    Ok(vec![
+    let mut facts = vec![
         ("Capture", format!("{count} frames over {:.1} s", end - first.time)),
         ("Depth", lens(first.camera)),
         ("Colour", lens(first.color_camera.camera)),
         ("Tracking", format!("{masks} frames have a mask, and {skeletons} a skeleton")),
         ("Scan", verdict),
-    ])
+    ];
+    facts.extend(capture.remarks().map(|remark| ("Note", remark.to_owned())));
+    Ok(facts)
 }
 
 fn clip(file: &Path) -> Result<Facts> {

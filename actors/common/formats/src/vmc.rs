@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::nalgebra::Quaternion;
 use bodycast_model::{
-    Blendshape, Bone, EXPRESSION_COUNT, Face, FaceFrame, FaceRegions, PerBone, Pose, Quat, Rigid, RigidExt, Side,
-    Skeleton, TrackedFace, Vec3, VrmFace,
+    Blendshape, Bone, EXPRESSION_COUNT, Face, FaceFrame, FaceRegions, PerBone, Pose, Quat, Rigid, RigidExt,
+    Side, Skeleton, TrackedFace, Vec3, VrmFace,
 };
 use rosc::{OscBundle, OscMessage, OscPacket, OscType};
 

@@ -8,6 +8,7 @@ use bodycast_model::{Frame, Joint, TrackedBody};
 
 use super::pipe::{self, Message};
 use super::{CameraKind, DriverRequest, Purpose, azure, realsense, simulated};
+use crate::upright::Righter;
 
 pub const NOT_PLUGGED_IN: &str = "no camera is plugged in";
 
@@ -77,9 +78,15 @@ pub fn run_driver(request: &str) -> io::Result<()> {
 fn stream(request: &DriverRequest, pipe: &mut File) -> Result<(), String> {
     let mut driver = open(request)?;
     let mut selector = FrameSelector { purpose: request.purpose, last_color: f64::MIN };
+    // A recording's copy must keep one shape throughout, and is turned as a whole when it is opened.
+    let is_copied = request.purpose == Purpose::Scanning && matches!(request.kind, CameraKind::Bag(_));
+    let mut righter = Righter::default();
     loop {
         let message = match driver.poll_frame(&mut selector)? {
-            Poll::Frame(frame) => Message::Frame(frame),
+            Poll::Frame(frame) if is_copied => Message::Frame(frame),
+            Poll::Frame(frame) => {
+                righter.handle_frame(*frame).map(Box::new).map_or(Message::Waiting, Message::Frame)
+            }
             Poll::Nothing => Message::Waiting,
             Poll::Ended => return Ok(()),
         };

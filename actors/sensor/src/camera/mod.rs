@@ -69,6 +69,8 @@ impl std::fmt::Display for CameraKind {
 pub struct Simulation {
     /// It has no body tracker.
     pub is_depth_only: bool,
+    /// It is mounted on its side.
+    pub is_sideways: bool,
     pub shirt_changes_at: Option<Seconds>,
     pub unplugged_at: Option<Seconds>,
     /// The file of the avatar that stands there.
@@ -78,7 +80,10 @@ pub struct Simulation {
 impl Simulation {
     /// Otherwise only the body tracker's joints are of use, which saves drawing anything.
     pub fn needs_images(&self, purpose: Purpose) -> bool {
-        purpose == Purpose::Scanning || self.is_depth_only || self.shirt_changes_at.is_some()
+        purpose == Purpose::Scanning
+            || self.is_depth_only
+            || self.is_sideways
+            || self.shirt_changes_at.is_some()
     }
 
     fn parse(options: &str) -> Result<Self, String> {
@@ -87,11 +92,12 @@ impl Simulation {
             let (name, value) = option.split_once('=').unwrap_or((option, ""));
             match (name, value.parse().ok().filter(|seconds| (0.0..1e9).contains(seconds))) {
                 ("depth", _) if value.is_empty() => simulation.is_depth_only = true,
+                ("sideways", _) if value.is_empty() => simulation.is_sideways = true,
                 ("shirt", at @ Some(_)) => simulation.shirt_changes_at = at,
                 ("unplug", at @ Some(_)) => simulation.unplugged_at = at,
                 _ => {
                     return Err(format!(
-                        "the simulated camera has no option {option:?}; it has depth, shirt=SECONDS and unplug=SECONDS"
+                        "the simulated camera has no option {option:?}; it has depth, sideways, shirt=SECONDS and unplug=SECONDS"
                     ));
                 }
             }

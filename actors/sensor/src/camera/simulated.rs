@@ -12,7 +12,7 @@ use bodycast_raster::Drawable;
 
 use super::driver::{Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
 use super::{DriverRequest, Purpose, Simulation};
-use crate::{Clip, Noise, SimulatedKinect};
+use crate::{Clip, Noise, Roll, SimulatedKinect};
 
 const DISTANCE: f32 = 2.3;
 const UNPLUGGED_FOR: Seconds = 2.0;
@@ -55,7 +55,10 @@ impl Simulated {
             let subject = gltf::read(file).map_err(|error| error.to_string())?;
             camera.changed =
                 simulation.shirt_changes_at.map(|_| Drawable::new(in_another_shirt(&subject, NEW_SHIRT)));
-            let kinect = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
+            let mut kinect = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
+            if simulation.is_sideways {
+                kinect.world_from_camera *= Roll::Clockwise.turned_from_camera();
+            }
             camera.kinect = Some(if is_scanning { kinect } else { kinect.live() });
         }
         Ok(camera)

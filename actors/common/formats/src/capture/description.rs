@@ -138,7 +138,7 @@ impl CameraEntry {
         Self { width: width as f32, height: height as f32, fx, fy, cx, cy, color_from_depth: None }
     }
 
-    fn camera(self) -> Camera {
+    pub fn camera(self) -> Camera {
         Camera {
             width: self.width as usize,
             height: self.height as usize,
@@ -149,7 +149,7 @@ impl CameraEntry {
         }
     }
 
-    fn check(self, name: &str, longest_side: usize) -> Result<(), String> {
+    pub fn check(self, name: &str, longest_side: usize) -> Result<(), String> {
         let Self { width, height, fx, fy, cx, cy, color_from_depth } = self;
         let is_rigid = |rows: [[f32; 4]; 4]| {
             let matrix = Matrix4::from(rows).transpose();

@@ -33,7 +33,12 @@ pub fn read_depth(path: &Path, camera: &Camera, units_per_metre: f32) -> Result<
 }
 
 pub fn read_color(path: &Path, camera: &Camera) -> Result<Plane<[u8; 3]>, FileError> {
-    Ok(plane(camera, read_image(path, camera)?.into_rgb8().pixels().map(|pixel| pixel.0)))
+    decode_color(path, &read_limited(path, LIMIT_MB)?, camera)
+}
+
+/// `path` is only for messages.
+pub fn decode_color(path: &Path, bytes: &[u8], camera: &Camera) -> Result<Plane<[u8; 3]>, FileError> {
+    Ok(plane(camera, decode(path, bytes, camera)?.into_rgb8().pixels().map(|pixel| pixel.0)))
 }
 
 pub fn read_mask(path: &Path, camera: &Camera) -> Result<Plane<bool>, FileError> {
@@ -44,15 +49,24 @@ fn plane<T>(camera: &Camera, pixels: impl Iterator<Item = T>) -> Plane<T> {
     Plane { width: camera.width, height: camera.height, data: pixels.collect() }
 }
 
+/// Width and height.
+pub fn read_size(path: &Path) -> Result<[u32; 2], FileError> {
+    Ok(read_header(path, &read_limited(path, LIMIT_MB)?)?.1)
+}
+
 fn read_image(path: &Path, camera: &Camera) -> Result<DynamicImage, FileError> {
-    let bytes = read_limited(path, LIMIT_MB)?;
+    decode(path, &read_limited(path, LIMIT_MB)?, camera)
+}
+
+fn read_header(path: &Path, bytes: &[u8]) -> Result<(ImageFormat, [u32; 2]), FileError> {
     let format =
-        image::guess_format(&bytes).map_err(|_| FileError::new(path, "is not a PNG or JPEG image"))?;
-    let damaged = |cause: &dyn std::fmt::Display| {
-        FileError::new(path, format!("is cut off or damaged ({})", cause.to_string().trim()))
-    };
-    let reader = || ImageReader::with_format(Cursor::new(&bytes), format);
-    let (width, height) = reader().into_dimensions().map_err(|error| damaged(&error))?;
+        image::guess_format(bytes).map_err(|_| FileError::new(path, "is not a PNG or JPEG image"))?;
+    let size = ImageReader::with_format(Cursor::new(bytes), format).into_dimensions();
+    Ok((format, size.map_err(|error| damaged(path, error))?.into()))
+}
+
+fn decode(path: &Path, bytes: &[u8], camera: &Camera) -> Result<DynamicImage, FileError> {
+    let (format, [width, height]) = read_header(path, bytes)?;
     if (width as usize, height as usize) != (camera.width, camera.height) {
         let problem = format!(
             "is {width}x{height} pixels, but its camera is described as {}x{}",
@@ -60,10 +74,14 @@ fn read_image(path: &Path, camera: &Camera) -> Result<DynamicImage, FileError> {
         );
         return Err(FileError::new(path, problem));
     }
-    if format == ImageFormat::Jpeg && !jpeg_is_whole(&bytes) {
-        return Err(damaged(&"the JPEG has no end"));
+    if format == ImageFormat::Jpeg && !jpeg_is_whole(bytes) {
+        return Err(damaged(path, "the JPEG has no end"));
     }
-    reader().decode().map_err(|error| damaged(&error))
+    ImageReader::with_format(Cursor::new(bytes), format).decode().map_err(|error| damaged(path, error))
+}
+
+fn damaged(path: &Path, cause: impl ToString) -> FileError {
+    FileError::new(path, format!("is cut off or damaged ({})", cause.to_string().trim()))
 }
 
 /// The decoder fills a missing end with grey and says nothing, so look for an end after the last scan.

@@ -1,8 +1,12 @@
-//! Folders of depth and colour images. docs/FORMATS.md describes them.
+//! Recordings of depth and colour, in each layout that is read. docs/FORMATS.md describes them.
 
 mod description;
+mod folder;
 mod images;
 mod open3d;
+mod record3d;
+mod thinning;
+mod tum;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +14,7 @@ use std::path::{Path, PathBuf};
 use bodycast_model::{Frame, FrameRequest, Recording};
 
 use self::description::Description;
+use self::record3d::Record3d;
 pub use self::writer::write;
 use crate::FileError;
 
@@ -19,66 +24,91 @@ pub const MAX_COLOR_SIDE: usize = 4096;
 
 const DESCRIPTION_FILE: &str = "capture.json";
 
-/// A capture folder whose description has been read and checked. Images are read on request.
-#[derive(Clone, Debug)]
+/// A capture whose description has been read and checked. Images are read on request.
+#[derive(Debug)]
 pub struct Capture {
-    folder: PathBuf,
-    description: Description,
+    path: PathBuf,
+    frames: Frames,
+    remarks: Vec<String>,
+}
+
+#[derive(Debug)]
+enum Frames {
+    Images(Description),
+    Record3d(Record3d),
+}
+
+enum Layout {
+    Own,
+    Tum,
+    Open3d { intrinsics: PathBuf },
+    Record3d,
+}
+
+impl Layout {
+    fn of(path: &Path) -> Option<Self> {
+        if path.join(DESCRIPTION_FILE).exists() {
+            Some(Self::Own)
+        } else if record3d::is_at(path) {
+            Some(Self::Record3d)
+        } else if tum::is_at(path) {
+            Some(Self::Tum)
+        } else {
+            open3d::intrinsics_in(path).map(|intrinsics| Self::Open3d { intrinsics })
+        }
+    }
+}
+
+/// Whether [`Capture::open`] knows the layout of what is there. It may still be damaged.
+pub fn is_capture(path: &Path) -> bool {
+    is_description(path) || Layout::of(path).is_some()
+}
+
+fn is_description(path: &Path) -> bool {
+    let mut names = [DESCRIPTION_FILE].into_iter().chain(open3d::INTRINSICS_FILES).chain(tum::LISTS);
+    names.any(|name| path.file_name().is_some_and(|own| own == name))
 }
 
 impl Capture {
-    /// Takes the folder, or the description inside it.
-    pub fn open(path: &Path) -> Result<Self, FileError> {
-        let is_description = path.file_name().is_some_and(|name| {
-            name == DESCRIPTION_FILE || open3d::INTRINSICS_FILES.iter().any(|file| name == *file)
-        });
-        let folder = path.parent().filter(|_| is_description).unwrap_or(path).to_owned();
-        let file = folder.join(DESCRIPTION_FILE);
-        let description = match open3d::intrinsics_in(&folder) {
-            _ if file.exists() => Description::read(&file),
-            Some(intrinsics) => open3d::describe(&folder, &intrinsics),
-            None if path.exists() => Err(FileError::new(
-                path,
-                "is not a capture folder: it holds neither capture.json nor intrinsic.json",
-            )),
-            None => Err(FileError::new(path, "there is no such capture folder")),
+    /// Takes a folder, the description inside it, or a Record3D file.
+    pub fn open(given: &Path) -> Result<Self, FileError> {
+        let path = given.parent().filter(|_| is_description(given)).unwrap_or(given).to_owned();
+        let mut remarks = Vec::new();
+        let frames = match Layout::of(&path) {
+            Some(Layout::Own) => Frames::Images(Description::read(&path.join(DESCRIPTION_FILE))?),
+            Some(Layout::Tum) => Frames::Images(tum::describe(&path, &mut remarks)?),
+            Some(Layout::Open3d { intrinsics }) => Frames::Images(open3d::describe(&path, &intrinsics)?),
+            Some(Layout::Record3d) => Frames::Record3d(Record3d::open(&path, &mut remarks)?),
+            None if given.exists() => {
+                let problem = "is not a capture folder: it holds neither capture.json nor intrinsic.json, \
+                    nor TUM's depth.txt, nor Record3D's metadata and rgbd";
+                return Err(FileError::new(given, problem));
+            }
+            None => return Err(FileError::new(given, "there is no such capture folder")),
         };
-        Ok(Self { description: description?, folder })
+        Ok(Self { path, frames, remarks })
+    }
+
+    /// What was assumed or left out, which the user should be told.
+    pub fn remarks(&self) -> &[String] {
+        &self.remarks
     }
 
     pub fn recording(&self) -> Recording {
-        let labels = self.description.frames.iter().map(|frame| frame.view.map(Into::into)).collect();
-        Recording { name: self.folder.display().to_string(), labels }
+        let labels = match &self.frames {
+            Frames::Images(description) => {
+                description.frames.iter().map(|frame| frame.view.map(Into::into)).collect()
+            }
+            Frames::Record3d(video) => vec![None; video.frame_count()],
+        };
+        Recording { name: self.path.display().to_string(), labels }
     }
 
     pub fn read_frame(&self, request: FrameRequest) -> Result<Frame, FileError> {
-        let Description { depth_scale, mirrored, .. } = self.description;
-        let entry = self.description.frames.get(request.index);
-        let entry =
-            entry.ok_or_else(|| FileError::new(&self.folder, format!("has no frame {}", request.index)))?;
-        let (camera, color_camera) = self.description.cameras(entry);
-        // A description written on Windows may use its separator.
-        let path = |relative: &str| self.folder.join(relative.replace('\\', "/"));
-        let read_color = || images::read_color(&path(&entry.color), &color_camera.camera);
-        let mut frame = Frame {
-            name: path(&entry.depth).display().to_string(),
-            time: entry.time,
-            camera,
-            depth: images::read_depth(&path(&entry.depth), &camera, depth_scale)?,
-            color_camera,
-            color: request.with_color.then(read_color).transpose()?,
-            mask: entry.mask.as_deref().map(|mask| images::read_mask(&path(mask), &camera)).transpose()?,
-            skeleton: entry.body(),
+        let frame = match &self.frames {
+            Frames::Images(description) => folder::read_frame(&self.path, description, request)?,
+            Frames::Record3d(video) => video.read_frame(request)?,
         };
-        if mirrored {
-            frame.depth.flip_left_to_right();
-            if let Some(color) = &mut frame.color {
-                color.flip_left_to_right();
-            }
-            if let Some(mask) = &mut frame.mask {
-                mask.flip_left_to_right();
-            }
-        }
-        Ok(frame)
+        frame.ok_or_else(|| FileError::new(&self.path, format!("has no frame {}", request.index)))
     }
 }

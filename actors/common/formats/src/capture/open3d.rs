@@ -12,13 +12,13 @@ pub const INTRINSICS_FILES: [&str; 2] = ["intrinsic.json", "camera_intrinsic.jso
 const COLOR_FOLDERS: [&str; 3] = ["color", "image", "rgb"];
 
 #[derive(Deserialize)]
-struct Intrinsics {
+pub struct Intrinsics {
     width: f32,
     height: f32,
     /// Column by column.
     intrinsic_matrix: [f32; 9],
     /// Units in a metre.
-    depth_scale: Option<f32>,
+    pub depth_scale: Option<f32>,
     fps: Option<f64>,
 }
 
@@ -26,15 +26,21 @@ pub fn intrinsics_in(folder: &Path) -> Option<PathBuf> {
     INTRINSICS_FILES.iter().map(|name| folder.join(name)).find(|file| file.is_file())
 }
 
-pub fn describe(folder: &Path, file: &Path) -> Result<Description, FileError> {
-    let Intrinsics { width, height, intrinsic_matrix, depth_scale, fps } =
+pub fn read_intrinsics(file: &Path) -> Result<(CameraEntry, Intrinsics), FileError> {
+    let intrinsics: Intrinsics =
         serde_json::from_str(&read_text(file, 1)?).map_err(|error| FileError::new(file, error))?;
-    let [fx, _, 0.0, _, fy, 0.0, cx, cy, _] = intrinsic_matrix else {
+    let Intrinsics { width, height, intrinsic_matrix: [fx, _, 0.0, _, fy, 0.0, cx, cy, _], .. } = intrinsics
+    else {
         return Err(FileError::new(
             file,
             "intrinsic_matrix must go column by column: fx, 0, 0, 0, fy, 0, cx, cy, 1",
         ));
     };
+    Ok((CameraEntry { width, height, fx, fy, cx, cy, color_from_depth: None }, intrinsics))
+}
+
+pub fn describe(folder: &Path, file: &Path) -> Result<Description, FileError> {
+    let (depth_camera, Intrinsics { depth_scale, fps, .. }) = read_intrinsics(file)?;
     let colors =
         COLOR_FOLDERS.into_iter().find(|name| folder.join(name).is_dir()).unwrap_or(COLOR_FOLDERS[0]);
     let depths = images_in(folder, "depth")?;
@@ -72,7 +78,7 @@ pub fn describe(folder: &Path, file: &Path) -> Result<Description, FileError> {
         version: VERSION,
         depth_scale: depth_scale.unwrap_or(1000.0),
         mirrored: false,
-        depth_camera: CameraEntry { width, height, fx, fy, cx, cy, color_from_depth: None },
+        depth_camera,
         color_camera: None,
         frames: depths.into_iter().zip(colors).enumerate().map(entry).collect(),
     };

@@ -1,0 +1,12 @@
+//! Turns the frames of a camera that is on its side, or upside down, upright.
+
+mod capture;
+mod live;
+mod roll;
+mod standing;
+#[cfg(test)]
+mod tests;
+
+pub use self::capture::UprightCapture;
+pub use self::live::Righter;
+pub use self::roll::Roll;
