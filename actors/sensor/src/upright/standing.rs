@@ -25,6 +25,8 @@ const ON_FLOOR: f32 = 3.0;
 const STEEPEST_LEAN: f32 = 0.85;
 /// Someone whose middle is no higher than this above the floor is lying on it.
 const LYING: f32 = 0.4;
+/// With no floor in view, a level slice through other things is found, whose readings scatter more than this.
+const ROUGHEST_FLOOR: f32 = 0.025;
 
 /// Someone who would stand upright after a turn.
 struct Sighting {
@@ -43,8 +45,8 @@ pub fn find_roll(frame: &Frame) -> Option<Roll> {
     let Sighting { roll, middle, .. } =
         by_shape.max_by(|a, b| a.score.total_cmp(&b.score)).or_else(by_skeleton)?;
     let middle = roll.turned_from_camera().inverse() * middle;
-    let is_lying = || Floor::find(&small).is_some_and(|floor| floor.height_of(middle) < LYING);
-    (roll == Roll::None || !is_lying()).then_some(roll)
+    let is_lying_on = |floor: Floor| floor.noise < ROUGHEST_FLOOR && floor.height_of(middle) < LYING;
+    (roll == Roll::None || !Floor::find(&small).is_some_and(is_lying_on)).then_some(roll)
 }
 
 fn thinned(frame: &Frame) -> Frame {

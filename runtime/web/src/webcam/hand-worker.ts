@@ -44,6 +44,8 @@ serve<HandRequest>(async () => {
   let hands: SeenHand[] = [];
   tracker.onResults((results) => void (hands = handsOf(results, viewfinder.square)));
   await tracker.initialize();
+  // The first picture takes seconds, for which the body would wait its turn. So that is a blank one, now.
+  await tracker.send(SQUARE_IMAGE);
   return async ({ picture, reach }) => {
     const whole = wholeOf(picture);
     // The model follows a hand by its place in the square, which must stay put meanwhile.

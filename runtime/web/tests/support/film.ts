@@ -29,22 +29,42 @@ async function photograph(sandbox: Sandbox, link: string, name: string, angles: 
   return readFileSync(sandbox.path(`${name}.png`));
 }
 
-/** Someone faces the camera with their arms down, and then raises the left one. `page` must be blank. */
-export async function filmRaisedLeftArm(page: Page, sandbox: Sandbox, link: string): Promise<void> {
-  const down: Angles = { leftUpperArm: [-70, 0, 0], rightUpperArm: [70, 0, 0] };
-  const up: Angles = { ...down, leftUpperArm: [25, 0, 0], leftLowerArm: [45, 0, 0] };
-  const photographs = await Promise.all([photograph(sandbox, link, "down", down), photograph(sandbox, link, "up", up)]);
+/** `part` is the rectangle to keep, as its middle and its height in shares of the photograph's. `page` must be blank. */
+async function film(page: Page, photographs: Buffer[], part = { x: 0.5, y: 0.5, height: 1 }): Promise<void> {
   const frames: Buffer[] = [];
   for (const png of photographs) {
-    const jpeg = await page.evaluate(async (encoded) => {
-      const picture = Object.assign(new Image(), { src: `data:image/png;base64,${encoded}` });
-      await picture.decode();
-      const canvas = Object.assign(document.createElement("canvas"), { width: 480, height: 360 });
-      const width = (picture.width * canvas.height) / picture.height;
-      canvas.getContext("2d")?.drawImage(picture, (canvas.width - width) / 2, 0, width, canvas.height);
-      return canvas.toDataURL("image/jpeg").split(",")[1];
-    }, png.toString("base64"));
+    const jpeg = await page.evaluate(
+      async ({ encoded, x, y, height }) => {
+        const picture = Object.assign(new Image(), { src: `data:image/png;base64,${encoded}` });
+        await picture.decode();
+        const canvas = Object.assign(document.createElement("canvas"), { width: 480, height: 360 });
+        const tall = canvas.height / height;
+        const wide = (tall * picture.width) / picture.height;
+        canvas
+          .getContext("2d")
+          ?.drawImage(picture, canvas.width / 2 - x * wide, canvas.height / 2 - y * tall, wide, tall);
+        return canvas.toDataURL("image/jpeg").split(",")[1];
+      },
+      { encoded: png.toString("base64"), ...part },
+    );
     frames.push(...Array<Buffer>(FRAMES_A_POSE).fill(Buffer.from(jpeg, "base64")));
   }
   writeFileSync(FAKE_CAMERA, Buffer.concat(frames));
+}
+
+const ARMS_DOWN: Angles = { leftUpperArm: [-70, 0, 0], rightUpperArm: [70, 0, 0] };
+
+/** Someone faces the camera with their arms down, and then raises the left one. */
+export async function filmRaisedLeftArm(page: Page, sandbox: Sandbox, link: string): Promise<void> {
+  const up: Angles = { ...ARMS_DOWN, leftUpperArm: [25, 0, 0], leftLowerArm: [45, 0, 0] };
+  await film(
+    page,
+    await Promise.all([photograph(sandbox, link, "down", ARMS_DOWN), photograph(sandbox, link, "up", up)]),
+  );
+}
+
+/** A head and shoulders, and beside them the left hand with its palm to the camera. */
+export async function filmLeftPalm(page: Page, sandbox: Sandbox, link: string): Promise<void> {
+  const palm: Angles = { ...ARMS_DOWN, leftUpperArm: [-40, -90, 0], leftLowerArm: [0, 0, -130] };
+  await film(page, [await photograph(sandbox, link, "palm", palm)], { x: 0.53, y: 0.245, height: 0.22 });
 }

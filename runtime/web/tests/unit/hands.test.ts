@@ -111,6 +111,9 @@ test("sides go by the model's word, unless the body's wrists or the last picture
   assert.deepEqual(new HandSides().handleHands([unsure, left]), [left, unsure]);
   assert.deepEqual(new HandSides().handleHands([unsure]), [unsure, undefined]);
 
+  assert.deepEqual(new HandSides().handleHands([{ ...right, leftness: 0.1 }, right]), [undefined, right]);
+  assert.deepEqual(new HandSides().handleHands([]), [undefined, undefined]);
+
   const remembering = new HandSides();
   assert.deepEqual(remembering.handleHands([right]), [undefined, right]);
   assert.deepEqual(remembering.handleHands([unsure]), [undefined, unsure]);

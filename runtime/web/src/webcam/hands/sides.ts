@@ -18,6 +18,8 @@ const FURTHEST = 2.5;
 const WRIST_WEIGHT = 1.2;
 /** The same for the hand that a side had in the picture before. */
 const MEMORY_WEIGHT = 0.6;
+/** How much may speak against the side that a hand is given, when the other side is taken. */
+const LEEWAY = 0.5;
 
 function distance(from: Place, to: Place): number {
   return Math.hypot(to.x - from.x, to.y - from.y);
@@ -39,8 +41,12 @@ export class HandSides {
 
   /** Takes up to two. */
   handleHands(hands: SeenHand[]): BySide<SeenHand> {
-    const [first, second] = hands.toSorted((a, b) => this.leftwardOf(b) - this.leftwardOf(a));
-    this.before = second || !first || this.leftwardOf(first) > 0 ? [first, second] : [undefined, first];
+    const [first, second = first] = hands.toSorted((a, b) => this.leftwardOf(b) - this.leftwardOf(a));
+    // Of two, one may go to the side that it seems less like; but not if it is clearly the other found twice.
+    const leeway = first === second ? 0 : LEEWAY;
+    const left = first && this.leftwardOf(first) > -leeway ? first : undefined;
+    const right = second && this.leftwardOf(second) <= leeway ? second : undefined;
+    this.before = [left, right];
     return this.before;
   }
 

@@ -82,14 +82,15 @@ impl Record3d {
         let Some(&number) = self.numbers.get(request.index) else { return Ok(None) };
         let [depth_file, confidence_file, color_file] =
             ["depth", "conf", "jpg"].map(|extension| file_of(number, extension));
+        let lens = metadata.color_camera(number);
         let mut depth = archive.parse(&depth_file, |bytes| depth::decode_metres(bytes, *depth_size))?;
         if self.is_lidar() {
             let read_confidence =
                 || archive.parse(&confidence_file, |bytes| depth::decode_confidence(bytes, *depth_size));
             let is_confident = archive.has(&confidence_file).then(read_confidence).transpose()?;
-            depth = lidar::doubled(&depth, is_confident.as_ref());
+            let focal = resized(&lens, 2 * depth.width, 2 * depth.height).fx;
+            depth = lidar::doubled(&depth, is_confident.as_ref(), focal);
         }
-        let lens = metadata.color_camera(number);
         let read_color =
             || images::decode_color(&archive.path_of(&color_file), &archive.read(&color_file)?, &lens);
         Ok(Some(Frame {
