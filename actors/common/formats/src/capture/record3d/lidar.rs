@@ -19,7 +19,7 @@ struct Estimate {
     carried: f32,
 }
 
-/// `focal` is the focal length, in the new pixels.
+/// Readings that are doubtful, or mix two surfaces, give way to those round them. `focal` is the focal length, in the new pixels.
 pub fn doubled(depth: &Plane<f32>, is_confident: Option<&Plane<bool>>, focal: f32) -> Plane<f32> {
     let sound = Plane::from_fn(depth.width, depth.height, |x, y| {
         let is_believed = is_confident.is_none_or(|is_confident| is_confident[(x, y)]);
