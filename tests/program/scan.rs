@@ -70,7 +70,7 @@ fn lips_ahead_of_eyes(avatar: &Avatar) -> f32 {
     front - avatar.rig.skeleton.offsets[Side::Left.eye()].z
 }
 
-fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
+pub fn scan_and_check(sandbox: &Sandbox, camera: &SimulatedCamera, flags: &str) -> Vec<u64> {
     sandbox.run(format!("scan capture -o out.glb --report out.json {flags}").trim(), &[]).assert_success();
     let scan = gltf::read(&sandbox.path("out.glb")).unwrap();
     let report = sandbox.json("out.json");
