@@ -5,8 +5,8 @@ use std::path::Path;
 
 use bodycast_formats::gltf;
 use bodycast_model::math::turn_degrees;
-use bodycast_model::{Camera, Frame, FrameRequest, Plane, Texture, Vec3};
-use bodycast_sensor::{Noise, Roll, SimulatedCamera, SimulatedKinect};
+use bodycast_model::{Camera, Frame, FrameRequest, Plane, Roll, Texture, Vec3};
+use bodycast_sensor::{Noise, SimulatedCamera, SimulatedKinect};
 use image::{ImageBuffer, Luma, RgbImage};
 use serde_json::json;
 

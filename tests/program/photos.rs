@@ -40,11 +40,12 @@ fn assert_colored(avatar: &Avatar, bone: Bone, offset: Vec3, expected: [u8; 3]) 
 }
 
 #[test]
-fn a_turn_and_a_close_up_give_the_person_and_a_bad_picture_is_left_out() {
+fn a_turn_and_a_close_up_give_the_person_though_one_picture_is_sideways_and_one_empty() {
     let sandbox = Sandbox::new();
     let turn = turn_of(0, 8);
     write_turn(&sandbox.path("me"), &turn);
     selfie(&turn).save(sandbox.path("me/9.png")).unwrap();
+    imageops::rotate90(&photo(&turn, 2, &[0.0])).save(sandbox.path("me/3.jpg")).unwrap();
     photo(&turn, 0, &[]).save(sandbox.path("me/10.jpg")).unwrap();
     let finished = sandbox.run("scan me --height 174cm -o out.glb --report out.json", &[]);
     assert!(finished.assert_success().stdout.contains("10.jpg: no person"), "{}", finished.stdout);

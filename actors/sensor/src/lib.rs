@@ -19,5 +19,5 @@ pub use noise::Noise;
 pub use simulated::SimulatedCamera;
 pub use simulated_kinect::SimulatedKinect;
 pub use tracker::TrackerSensor;
-pub use upright::{Roll, UprightCapture};
+pub use upright::UprightCapture;
 pub use vmc::VmcSensor;

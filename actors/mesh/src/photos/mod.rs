@@ -19,7 +19,7 @@ mod view;
 
 use std::sync::Arc;
 
-use bodycast_model::{Photograph, Vec3};
+use bodycast_model::{Photograph, RigidExt, Vec3};
 use rayon::prelude::*;
 
 pub use self::actor::PhotoActor;
@@ -93,7 +93,7 @@ pub fn scan_photos(
     }
     let stats = ScanStats {
         frames: shots.iter().map(|shot| shot.index).collect(),
-        distance: body.views[0].body_from_camera[0].translation.vector.xz().norm(),
+        distance: body.views[0].body_from_camera[0].origin().xz().norm(),
         outline_gap: gaps.iter().sum::<f32>() / gaps.len() as f32,
         photos: Some(PhotoStats {
             whole,
@@ -109,7 +109,7 @@ pub fn scan_photos(
 fn gather(album: &Album, networks: &Networks, height: f32) -> Result<Choice, ScanError> {
     let mut surveyed = Vec::new();
     for indices in (0..album.count).collect::<Vec<_>>().chunks(READ_TOGETHER) {
-        let look_at = |&index: &usize| Ok(survey::survey(index, &(album.read)(index)?, networks, height));
+        let look_at = |&index: &usize| Ok(survey::survey(index, (album.read)(index)?, networks, height));
         for outcome in indices.par_iter().map(look_at).collect::<Vec<Result<_, ScanError>>>() {
             surveyed.push(outcome?);
         }
@@ -119,7 +119,7 @@ fn gather(album: &Album, networks: &Networks, height: f32) -> Result<Choice, Sca
         let heads = choice
             .facing_camera()
             .into_par_iter()
-            .map(|shot| Ok(survey::head_of(shot, &(album.read)(shot.index)?, networks)));
+            .map(|shot| Ok(survey::head_of(shot, (album.read)(shot.index)?, networks)));
         let heads: Vec<Option<Shot>> = heads.collect::<Result<_, ScanError>>()?;
         choice.shots.extend(heads.into_iter().flatten());
         choice
@@ -150,7 +150,7 @@ fn build(body: &FittedBody, shots: &[Shot], looks: &Looks, begin: &mut dyn FnMut
         pixel_size: shots[0].pixel_size.max(outfit.as_ref().map_or(0.0, |_| outfit::PIXEL_SIZE)),
         overcoat: outfit.is_some().then_some(&overcoat),
     };
-    let is_face = |point: Vec3| (point - body.face.translation.vector).norm() < 0.13;
+    let is_face = |point: Vec3| (point - body.face.origin()).norm() < 0.13;
     let certainty_at = |point: Vec3| if is_face(point) { 1.0 } else { SURFACE_CERTAINTY };
     let solid = Solid { field, joints: body.joints, surface: &surface, certainty_at: &certainty_at };
     finish(solid, &palette, !looks.still_face, begin).0

@@ -1,7 +1,7 @@
 //! The part of one picture that the person is in.
 
 use bodycast_model::math::bounds;
-use bodycast_model::{Camera, Photograph, Plane, Vec2};
+use bodycast_model::{Camera, Photograph, Plane, Roll, Vec2};
 
 use super::matte::matte;
 use crate::fit::{Framing, Lens, Observation};
@@ -22,7 +22,7 @@ pub struct Shot {
     pub picture_size: [usize; 2],
     pub image: Image,
     pub camera: Camera,
-    lens: Lens,
+    pub lens: Lens,
     /// Metres across a pixel, roughly, on the person.
     pub pixel_size: f32,
     pub framing: Framing,
@@ -31,7 +31,9 @@ pub struct Shot {
     /// Each pixel's distance outside the person.
     pub outline: Plane<f32>,
     /// Whether the user gave the outline.
-    is_masked: bool,
+    pub is_masked: bool,
+    /// How the picture was turned, before it was cropped.
+    pub roll: Roll,
     pub crop: Crop,
 }
 
@@ -117,6 +119,7 @@ impl Shot {
             yaw,
             outline: signed_distances(coverage, SPECK / crop.pixel_size.powi(2)),
             is_masked: mask.is_some(),
+            roll: Roll::None,
             crop,
         }
     }

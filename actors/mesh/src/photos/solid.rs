@@ -9,7 +9,7 @@ use super::view::PhotoView;
 use crate::fit::FittedBody;
 use crate::shape::{BAND, cell_for};
 
-/// Metres of gap between the legs that every picture would show, if there were no cloth across it.
+/// Metres of gap between the legs that a picture would show, if there were no cloth across it.
 const PLAIN_GAP: f32 = 0.012;
 /// A shorter run of hidden gap than this is a shadow, or a mistake in the outline.
 const SHORTEST_SKIRT: f32 = 0.08;
@@ -46,7 +46,12 @@ pub fn close_skirt(field: &mut Field, joints: &TrackedBody, views: &[PhotoView<'
         (0..).map(|step| hips - 0.01 * step as f32).take_while(|&y| y > joints.between(Joint::Ankle).y);
     let hidden: Vec<f32> =
         heights.take_while(|&y| !views.iter().any(|view| view.sees_past(between(y)))).collect();
-    let apart = hidden.iter().filter(|&&y| field.sample(between(y)) > PLAIN_GAP).count();
+    let would_show = |point: Vec3, view: &PhotoView<'_>| {
+        let ray = (point - view.eye).normalize();
+        !view.shot.is_close_up()
+            && (-30..=30).all(|step| field.sample(point + ray * 0.01 * step as f32) > PLAIN_GAP)
+    };
+    let apart = hidden.iter().filter(|&&y| views.iter().any(|view| would_show(between(y), view))).count();
     if let Some(&hem) = hidden.last().filter(|_| apart as f32 * 0.01 > SHORTEST_SKIRT) {
         span_legs(field, joints, hem);
     }

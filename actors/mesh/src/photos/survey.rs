@@ -1,7 +1,7 @@
 //! Finds the one person in a picture, and whether it shows all of them or their head.
 
 use bodycast_model::math::{bounds, nearest_on_segment};
-use bodycast_model::{Photograph, Side, Vec2};
+use bodycast_model::{Photograph, Roll, Side, Vec2};
 
 use super::PhotoFlaw;
 use super::quality::{is_dark, quality_flaw};
@@ -9,8 +9,8 @@ use super::shot::{Crop, Shot};
 use crate::ScanError;
 use crate::fit::Framing;
 use crate::vision::{
-    BodyLandmark, Detection, Image, Networks, PersonMask, SeenBody, Square, detect_people, eye_span,
-    find_face,
+    BodyLandmark, Detection, FaceLandmarks, Image, Networks, PersonMask, SeenBody, Square, detect_people,
+    eye_span, find_face,
 };
 
 /// Metres across a pixel, beyond which more detail is only more work.
@@ -27,25 +27,38 @@ const HAND_RADIUS: f32 = 0.025;
 /// The detector's score at which a second head is worth looking at.
 const SECOND_SCORE: f32 = 0.5;
 
+/// A picture that has lost its EXIF may lie on its side, so it is turned until someone stands in it.
 pub fn survey(
     index: usize,
-    photograph: &Photograph,
+    mut photograph: Photograph,
     networks: &Networks,
     height: f32,
 ) -> Result<Shot, ScanError> {
-    let shot = find_person(index, photograph, networks, height);
-    let checked = shot.and_then(|shot| quality_flaw(&shot).map_or(Ok(shot), Err));
+    let mut outcome = Err(PhotoFlaw::NoPerson);
+    for roll in Roll::ALL {
+        outcome = find_person(index, &photograph, networks, height).map(|shot| Shot { roll, ..shot });
+        if !matches!(outcome, Err(PhotoFlaw::NoPerson)) {
+            break;
+        }
+        photograph = Roll::Clockwise.apply_to_photograph(photograph);
+    }
+    let checked = outcome.and_then(|shot| quality_flaw(&shot).map_or(Ok(shot), Err));
     checked.map_err(|flaw| {
         if is_dark(&photograph.image) { PhotoFlaw::TooDark } else { flaw }.of(&photograph.name)
     })
 }
 
 /// A close-up cut from a picture of the whole body, which may be sharper than the shot that was made of it.
-pub fn head_of(shot: &Shot, photograph: &Photograph, networks: &Networks) -> Option<Shot> {
+pub fn head_of(shot: &Shot, photograph: Photograph, networks: &Networks) -> Option<Shot> {
     let Framing::Whole(body) = &shot.framing else { return None };
     let middle = shot.crop.in_picture(body.between(BodyLandmark::Eye));
     let below = shot.crop.in_picture(body.between(BodyLandmark::Eye) + Vec2::y() * 0.03 / shot.pixel_size);
-    close_up(shot.index, photograph, networks, Square::standing(below, (middle - below) * 10.0))
+    close_up(
+        shot.index,
+        &shot.roll.apply_to_photograph(photograph),
+        networks,
+        Square::standing(below, (middle - below) * 10.0),
+    )
 }
 
 fn find_person(
@@ -72,6 +85,10 @@ fn find_person(
     let guesses = people.iter().take(2).map(|person| person.body).chain([middle]);
     let (body, mask) =
         guesses.into_iter().find_map(|guess| networks.body.find(image, guess)).ok_or(PhotoFlaw::NoPerson)?;
+    let trunk = body.between(BodyLandmark::Hip) - body.between(BodyLandmark::Shoulder);
+    if trunk.y < trunk.x.abs() {
+        return Err(PhotoFlaw::NoPerson);
+    }
     let is_another = |other: &Detection| {
         let is_apart =
             |(other, _): (SeenBody, PersonMask)| mask.at(other.between(BodyLandmark::Shoulder)) < 0.5;
@@ -150,7 +167,8 @@ fn covered_places(image: &Image, mask: &PersonMask) -> Vec<Vec2> {
 
 fn close_up(index: usize, photograph: &Photograph, networks: &Networks, guess: Square) -> Option<Shot> {
     let image = &photograph.image;
-    let landmarks = find_face(&networks.face, image, guess)?;
+    let is_upright = |landmarks: &FaceLandmarks| eye_span(landmarks).x > eye_span(landmarks).y.abs();
+    let landmarks = find_face(&networks.face, image, guess).filter(is_upright)?;
     let pixel_size = EYE_SPAN / eye_span(&landmarks).norm();
     let (low, high) = bounds(landmarks.iter().copied());
     let middle = (low + high).xy() / 2.0;

@@ -1,11 +1,11 @@
 //! One picture, as seen from the body's space.
 
-use bodycast_geometry::Mannequin;
 use bodycast_model::{Camera, Joint, Rigid, RigidExt, Side, Vec3};
 
 use super::shot::Shot;
 use crate::align::Warp;
-use crate::fit::FittedBody;
+use crate::assemble::mannequin_of;
+use crate::fit::{FittedBody, FittedView};
 use crate::texture::ColorView;
 use crate::vision::Image;
 
@@ -20,27 +20,31 @@ pub struct PhotoView<'a> {
     pub shot: &'a Shot,
     camera: Camera,
     warp: Warp,
+    /// Where the camera is.
+    pub eye: Vec3,
     face: Rigid,
     /// In the camera's space.
     knuckles: [Vec3; 2],
     is_front: bool,
-    is_only_kind: bool,
+    /// Whether the scan has no picture of the whole body.
+    is_selfie: bool,
 }
 
 impl<'a> PhotoView<'a> {
     /// The one that shows the face best is first.
     pub fn all(body: &FittedBody, shots: &'a [Shot], volume: (Vec3, Vec3)) -> Vec<Self> {
-        let mannequin: Mannequin = crate::assemble::mannequin_of(&body.joints);
+        let mannequin = mannequin_of(&body.joints);
         let moves: Vec<_> = body.views.iter().map(|view| view.body_from_camera).collect();
         let warps = Warp::of_views(&moves, &mannequin, volume);
-        let view_of = |((shot, fitted), warp): ((&'a Shot, &crate::fit::FittedView), Warp)| Self {
+        let view_of = |((shot, fitted), warp): ((&'a Shot, &FittedView), Warp)| Self {
             shot,
             camera: fitted.camera,
+            eye: fitted.body_from_camera[0].origin(),
             face: body.face,
             knuckles: Side::BOTH.map(|side| warp.to_camera(body.joints[Joint::Hand(side)])),
             warp,
             is_front: false,
-            is_only_kind: shots[0].is_close_up(),
+            is_selfie: shots[0].is_close_up(),
         };
         let mut views: Vec<Self> = shots.iter().zip(&body.views).zip(warps).map(view_of).collect();
         views.swap(0, shots.iter().position(Shot::is_close_up).unwrap_or(0));
@@ -88,7 +92,7 @@ impl ColorView for PhotoView<'_> {
         };
         let is_elsewhere = if self.shot.is_close_up() {
             // Below the throat, the shoulders may have been turned any way.
-            self.face.unapply(point).y < if self.is_front { -0.16 } else { -0.12 } && !self.is_only_kind
+            self.face.unapply(point).y < if self.is_front { -0.16 } else { -0.12 } && !self.is_selfie
         } else {
             self.knuckles.iter().any(is_behind)
         };
@@ -96,7 +100,7 @@ impl ColorView for PhotoView<'_> {
     }
 
     fn shows_hand_at(&self, point: Vec3) -> bool {
-        self.is_only_kind
+        self.is_selfie
             || !self.shot.is_close_up() && self.outside_by(point).is_some_and(|outside| outside < -0.005)
     }
 

@@ -7,12 +7,14 @@ use bodycast_figure::{Gesture, PEOPLE, in_another_shirt, scan_pose};
 use bodycast_formats::gltf;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::math::{minimum_jerk, smoothstep, yaw};
-use bodycast_model::{Camera, ColorCamera, Frame, Plane, Pose, Reading, Rigid, RigidExt, Skeleton, Vec3};
+use bodycast_model::{
+    Camera, ColorCamera, Frame, Plane, Pose, Reading, Rigid, RigidExt, Roll, Skeleton, Vec3,
+};
 use bodycast_raster::Drawable;
 
 use super::driver::{Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
 use super::{DriverRequest, Purpose, Simulation};
-use crate::{Clip, Noise, Roll, SimulatedKinect};
+use crate::{Clip, Noise, SimulatedKinect};
 
 const DISTANCE: f32 = 2.3;
 const UNPLUGGED_FOR: Seconds = 2.0;

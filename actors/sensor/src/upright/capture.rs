@@ -4,9 +4,8 @@ use std::path::Path;
 
 use bodycast_formats::FileError;
 use bodycast_formats::capture::Capture;
-use bodycast_model::{Frame, FrameRequest, Recording};
+use bodycast_model::{Frame, FrameRequest, Recording, Roll};
 
-use super::Roll;
 use super::standing::find_roll;
 
 /// Frames that are asked, spread over the capture. Not all answer: from the side, shoulders are no wider than a head.

@@ -1,9 +1,8 @@
 //! A live camera's frames, upright from when someone first stands in view.
 
-use bodycast_model::Frame;
 use bodycast_model::clock::Seconds;
+use bodycast_model::{Frame, Roll};
 
-use super::Roll;
 use super::standing::find_roll;
 
 /// Frames in a row that must agree. The matter is then closed, so that whoever lies down later is not stood up.

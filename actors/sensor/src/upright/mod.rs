@@ -2,11 +2,9 @@
 
 mod capture;
 mod live;
-mod roll;
 mod standing;
 #[cfg(test)]
 mod tests;
 
 pub use self::capture::UprightCapture;
 pub use self::live::Righter;
-pub use self::roll::Roll;

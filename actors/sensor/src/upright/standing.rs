@@ -7,9 +7,7 @@ use std::ops::Range;
 
 use bodycast_geometry::{Floor, regions};
 use bodycast_model::math::{aim, mean, quantile};
-use bodycast_model::{Camera, Frame, Joint, Plane, TrackedBody, Tracking, Vec3};
-
-use super::Roll;
+use bodycast_model::{Camera, Frame, Joint, Plane, Roll, TrackedBody, Tracking, Vec3};
 
 /// The focal length, in pixels, that frames are thinned to. A head is then about seven pixels wide.
 const FOCAL_LENGTH: f32 = 100.0;

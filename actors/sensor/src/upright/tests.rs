@@ -3,10 +3,10 @@ use std::sync::LazyLock;
 
 use bodycast_figure::{PEOPLE, scan_pose};
 use bodycast_model::math::{turn_degrees, yaw};
-use bodycast_model::{Avatar, Frame, Joint, Plane, Quat, Rigid, RigidExt, Vec3};
+use bodycast_model::{Avatar, Frame, Joint, Plane, Quat, Rigid, RigidExt, Roll, Vec3};
 
+use super::Righter;
 use super::standing::find_roll;
-use super::{Righter, Roll};
 use crate::{Noise, SimulatedKinect};
 
 static AVATAR: LazyLock<Avatar> = LazyLock::new(|| PEOPLE[1].avatar());

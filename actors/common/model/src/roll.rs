@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use bodycast_model::{Camera, ColorCamera, Frame, Plane, Quat, Rigid, RigidExt, Vec3};
+use crate::{Camera, ColorCamera, Frame, Photograph, Plane, Quat, Rigid, RigidExt, Vec3};
 
 /// The turn that brings a camera's pictures upright, as they are looked at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,17 @@ impl Roll {
             mask: frame.mask.map(|mask| self.plane(&mask)),
             skeleton: frame.skeleton.map(|body| body.map(|joint| turn.apply(joint))),
             ..frame
+        }
+    }
+
+    pub fn apply_to_photograph(self, photograph: Photograph) -> Photograph {
+        if self == Self::None {
+            return photograph;
+        }
+        Photograph {
+            image: self.plane(&photograph.image),
+            mask: photograph.mask.map(|mask| self.plane(&mask)),
+            ..photograph
         }
     }
 
