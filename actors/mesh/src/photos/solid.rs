@@ -9,8 +9,8 @@ use super::view::PhotoView;
 use crate::fit::FittedBody;
 use crate::shape::{BAND, cell_for};
 
-/// Metres of gap between the legs that a picture would show, if there were no cloth across it.
-const PLAIN_GAP: f32 = 0.012;
+/// Metres to each leg from the middle of a gap that a picture would show. Thighs that touch are fitted nearly that far apart.
+const PLAIN_GAP: f32 = 0.018;
 /// A shorter run of hidden gap than this is a shadow, or a mistake in the outline.
 const SHORTEST_SKIRT: f32 = 0.08;
 

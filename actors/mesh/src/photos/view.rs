@@ -1,5 +1,6 @@
 //! One picture, as seen from the body's space.
 
+use bodycast_model::math::{nearest_on_segment, share_along};
 use bodycast_model::{Camera, Joint, Rigid, RigidExt, Side, Vec3};
 
 use super::shot::Shot;
@@ -13,8 +14,8 @@ use crate::vision::Image;
 const CLOSE_UP_PREFERENCE: f32 = 200.0;
 /// The same for the one picture that the face comes from, against the others of its kind.
 const FRONT_PREFERENCE: f32 = 20.0;
-/// Metres round a knuckle in which the real hand may be, however its fingers are held.
-const HAND_REACH: f32 = 0.075;
+/// Metres round an arm's bones in which it may really be. From the side, its place is little more than a guess.
+const ARM_REACH: f32 = 0.08;
 
 pub struct PhotoView<'a> {
     pub shot: &'a Shot,
@@ -23,8 +24,8 @@ pub struct PhotoView<'a> {
     /// Where the camera is.
     pub eye: Vec3,
     face: Rigid,
-    /// In the camera's space.
-    knuckles: [Vec3; 2],
+    /// From the shoulder to the fingertips, in the camera's space.
+    arms: [[Vec3; 4]; 2],
     is_front: bool,
     /// Whether the scan has no picture of the whole body.
     is_selfie: bool,
@@ -36,12 +37,18 @@ impl<'a> PhotoView<'a> {
         let mannequin = mannequin_of(&body.joints);
         let moves: Vec<_> = body.views.iter().map(|view| view.body_from_camera).collect();
         let warps = Warp::of_views(&moves, &mannequin, volume);
+        let arm_of = |side: Side| {
+            let [shoulder, elbow, wrist, knuckle] =
+                [Joint::Shoulder, Joint::Elbow, Joint::Wrist, Joint::Hand]
+                    .map(|joint| body.joints[joint(side)]);
+            [shoulder, elbow, wrist, wrist.lerp(&knuckle, 1.7)]
+        };
         let view_of = |((shot, fitted), warp): ((&'a Shot, &FittedView), Warp)| Self {
             shot,
             camera: fitted.camera,
             eye: fitted.body_from_camera[0].origin(),
             face: body.face,
-            knuckles: Side::BOTH.map(|side| warp.to_camera(body.joints[Joint::Hand(side)])),
+            arms: Side::BOTH.map(|side| arm_of(side).map(|joint| warp.to_camera(joint))),
             warp,
             is_front: false,
             is_selfie: shots[0].is_close_up(),
@@ -87,14 +94,21 @@ impl ColorView for PhotoView<'_> {
 
     fn hides(&self, point: Vec3) -> bool {
         let seen = self.in_lens(point);
-        let is_behind = |knuckle: &Vec3| {
-            seen.z > knuckle.z + HAND_REACH && (seen * (knuckle.z / seen.z) - knuckle).norm() < HAND_REACH
+        let is_behind = |bone: &[Vec3]| {
+            let on_ray = |point: Vec3| point / point.z;
+            let nearest = bone[0].lerp(&bone[1], share_along(on_ray(seen), on_ray(bone[0]), on_ray(bone[1])));
+            // An arm that points at the camera must not hide itself.
+            let is_own =
+                |bone: &[Vec3]| (seen - nearest_on_segment(seen, bone[0], bone[1])).norm() < ARM_REACH;
+            seen.z > nearest.z + ARM_REACH
+                && (on_ray(seen) * nearest.z - nearest).norm() < ARM_REACH
+                && !self.arms.iter().flat_map(|arm| arm.windows(2)).any(is_own)
         };
         let is_elsewhere = if self.shot.is_close_up() {
             // Below the throat, the shoulders may have been turned any way.
             self.face.unapply(point).y < if self.is_front { -0.16 } else { -0.12 } && !self.is_selfie
         } else {
-            self.knuckles.iter().any(is_behind)
+            self.arms.iter().flat_map(|arm| arm.windows(2)).any(is_behind)
         };
         is_elsewhere || self.outside_by(point).is_none_or(|outside| outside > -0.002)
     }
