@@ -40,7 +40,14 @@ const shared = {
 };
 const page = await build({
   ...shared,
-  entryPoints: ["src/index.html", "src/icon.svg", "src/page.css", "src/main.ts"],
+  entryPoints: [
+    "src/index.html",
+    "src/icon.svg",
+    "src/page.css",
+    "src/main.ts",
+    "src/make-me/make-me.html",
+    "src/make-me/make-me.css",
+  ],
   loader: { ".html": "copy", ".svg": "copy", ".glsl": "text" },
   splitting: true,
   format: "esm",
@@ -56,6 +63,7 @@ html.contents = Buffer.from(html.text.replace("</head>", `${preloads.join("")}</
 const threads = await build({
   ...shared,
   entryPoints: [
+    "src/make-me/selfie/selfie-worker.ts",
     "src/room/metronome.ts",
     "src/voice/audio-thread.ts",
     "src/voice/codec-worker.ts",

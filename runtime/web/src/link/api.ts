@@ -14,6 +14,8 @@ export interface Details {
   /** False where a token is needed. */
   open: boolean;
   nodes: RoomNode[];
+  /** Whether the server makes avatars from pictures. */
+  make_me?: boolean;
 }
 
 /** Someone in a room, as a host sees them. */

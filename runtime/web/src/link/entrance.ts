@@ -12,10 +12,11 @@ export interface Entrance {
   claims: Claims;
   /** Whether the plain link admits anyone. */
   isOpen: boolean;
+  offersMakeMe: boolean;
 }
 
 export async function openEntrance(api: RoomApi): Promise<Entrance> {
-  const { open } = await api.details();
+  const { open, make_me: offersMakeMe = false } = await api.details();
   const { invitation, token } = api.url;
   // An open server reads no tokens, so it would refuse to exchange one.
   if (open) api.token = undefined;
@@ -24,7 +25,7 @@ export async function openEntrance(api: RoomApi): Promise<Entrance> {
     const advice = "Open the whole link that you were sent, with its #token= part, or ask your host for one.";
     throw new Problem("This room needs an invitation", advice);
   }
-  return { api, claims: claimsOf(api.token), isOpen: open };
+  return { api, claims: claimsOf(api.token), isOpen: open, offersMakeMe };
 }
 
 /** Kept for the tab, so that a reload is the same guest, who still gets in after the invitation is withdrawn. */

@@ -1,19 +1,21 @@
-// The lobby's choice of avatar: a built-in one, a file, or the one that came with the invitation.
+// The lobby's choice of avatar: a built-in one, a file, one from Make me, or the one that came with the invitation.
 import { BUILT_IN, builtInBundle, decodeBundle, type OwnAvatar } from "../avatar/own-avatar";
 import { sleep } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
 import type { Bytes } from "../protocol/bytes";
 import { byId, setText } from "./dom";
-import { forget, recall, remember } from "./memory";
+import { forget, type Made, recall, remember } from "./memory";
 import type { Preview } from "./preview";
 
 const RETRY_AFTER = 2;
 
 export class AvatarChoice {
+  made: Made | undefined;
   /** The latest choice, which may still be on its way. */
   private chosen: Promise<OwnAvatar> | undefined;
   private shown: { value: string; ownAvatar: OwnAvatar } | undefined;
+  private readonly firstHint = byId("make-me-hint").textContent;
   private readonly sources = new Map<string, () => Promise<Bytes>>(
     BUILT_IN.map((name) => [name, () => builtInBundle(name)]),
   );
@@ -58,9 +60,10 @@ export class AvatarChoice {
 
   /** An invitation's avatar comes first, and then whatever was worn last time. */
   async restore(): Promise<void> {
-    const [choice, file] = await Promise.all([recall("choice"), recall("file")]);
+    const [choice, file, made] = await Promise.all([recall("choice"), recall("file"), recall("made")]);
     const { api, claims } = this.entrance;
     if (file) this.offer("own", file.name, () => Promise.resolve(file.bundle));
+    if (made) this.offerMade(made);
     if (claims.avatar) this.offer("invited", "From your invitation", () => api.invitedAvatar());
     let first: string = BUILT_IN[Math.floor(Math.random() * BUILT_IN.length)];
     if (claims.avatar) first = "invited";
@@ -68,8 +71,36 @@ export class AvatarChoice {
     this.choose(first).catch(() => (first === "own" ? forget("file") : undefined));
   }
 
+  async keepMade(made: Made): Promise<void> {
+    this.offerMade(made);
+    await Promise.allSettled([remember("made", made), this.choose("made")]);
+  }
+
+  async forgetMade(): Promise<void> {
+    this.made = undefined;
+    this.sources.delete("made");
+    byId("made-choice").hidden = true;
+    setText("make-me-hint", this.firstHint);
+    // It must not be worn even if no other can be fetched just now.
+    const worn = this.shown?.value === "made" ? this.shown : undefined;
+    if (worn) this.shown = undefined;
+    await Promise.allSettled([forget("made"), worn && this.choose(BUILT_IN[0])]);
+    worn?.ownAvatar.avatar.dispose();
+  }
+
+  /** For after the preview has been lent out. */
+  showAgain(): void {
+    if (this.shown) this.preview.show(this.shown.ownAvatar.avatar);
+  }
+
+  private offerMade(made: Made): void {
+    this.made = made;
+    this.offer("made", "Me", () => Promise.resolve(made.bundle));
+    setText("make-me-hint", "Retake, download or delete yours");
+  }
+
   private importFile(file: File | undefined): void {
-    // While entering, the room already has the avatar that this would replace.
+    // While entering, the room already has the avatar that this would replace. Make me takes its own files.
     if (!file || byId("avatars", HTMLFieldSetElement).disabled) return;
     const importing = async (): Promise<Bytes> => {
       const bundle = await this.entrance.api.importAvatar(file);

@@ -10,6 +10,7 @@ import { AvatarChoice } from "./avatar-choice";
 import { offerCameraCheck } from "./camera-controls";
 import { byId, setText, showView } from "./dom";
 import { FaceSettings } from "./face-settings";
+import { offerMakeMe } from "./make-me-button";
 import { recall, remember } from "./memory";
 import { offerMicrophoneCheck } from "./microphone-controls";
 import { Preview } from "./preview";
@@ -32,6 +33,7 @@ export class Lobby {
     this.preview = new Preview(screen, this.webcam, this.microphone, this.settings);
     const isWatching = entrance.claims.role === "watch";
     this.choice = isWatching ? undefined : new AvatarChoice(entrance, this.preview, this.closed.signal);
+    if (this.choice && entrance.offersMakeMe) offerMakeMe(entrance.api, this.choice, this.preview, this.webcam);
     document.body.classList.toggle("watching", isWatching);
     offerMicrophoneCheck(this.microphone, this.closed.signal);
     offerCameraCheck(this.webcam, this.closed.signal);

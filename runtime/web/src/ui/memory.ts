@@ -3,12 +3,19 @@ import { createStore, del, get, set, type UseStore } from "idb-keyval";
 import type { Framing } from "../conversation/framing";
 import type { Bytes } from "../protocol/bytes";
 
+/** An avatar from Make me: to wear, and to download. */
+export interface Made {
+  bundle: Bytes;
+  glb: Bytes;
+}
+
 interface Remembered {
   name: string;
   /** The value of one of the lobby's avatar choices. */
   choice: string;
   /** The last file dropped in, as the server packed it. */
   file: { name: string; bundle: Bytes };
+  made: Made;
   framing: Framing;
   trackedFacesOnly: boolean;
 }

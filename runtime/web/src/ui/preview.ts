@@ -24,6 +24,8 @@ const FIELD_OF_VIEW = [20, 28] as const;
 /** Radians a pixel. */
 const DRAG_TURN = 0.012;
 const FIRST_TURN = -0.25;
+/** Of an avatar that is shown from all sides. It goes round twice, once it has waved. */
+const SPIN_DURATION: Seconds = 16;
 /** In heights of the eyes: where the view is from, how far away, and what it looks at. */
 const WHOLE_BODY = { height: 0.85, distance: 2.9, target: 0.53 };
 const CLOSE_UP = { height: 1, distance: 0.72, target: 0.97 };
@@ -47,6 +49,8 @@ export class Preview {
   private closeness = 0;
   private lastFrame: Seconds | undefined;
   private frame = 0;
+  private isSpinning = false;
+  private isOutOfSight = false;
 
   constructor(
     private readonly screen: Screen,
@@ -56,8 +60,12 @@ export class Preview {
   ) {
     this.selfView = new SelfView(screen, this.animated);
     this.animated.input.tracked = webcam.trackedFace;
-    screen.onResize = () => this.redraw();
+    screen.onResize = () => {
+      this.isOutOfSight = screen.canvas.clientWidth === 0;
+      this.redraw();
+    };
     const move = ({ x }: { x: number }): void => {
+      this.isSpinning = false;
       this.turn += x * (this.isMirror ? -DRAG_TURN : DRAG_TURN);
       this.redraw();
     };
@@ -71,12 +79,14 @@ export class Preview {
     return this.webcam.state === "on";
   }
 
-  show(avatar: Avatar): void {
+  show(avatar: Avatar, { turns = false } = {}): void {
     if (this.stopped.signal.aborted) return;
     this.figure?.dispose();
     this.figure = new Figure(this.scene, avatar);
     this.follower = new LandmarkFollower(avatar.rig.skeleton);
     this.webcam.follower = this.follower;
+    if (turns || this.isSpinning) this.turn = 0;
+    this.isSpinning = turns && !prefersStillness();
     this.shownAt = prefersStillness() ? -WAVE_DURATION : clockNow();
     this.redraw();
   }
@@ -95,8 +105,9 @@ export class Preview {
   }
 
   private readonly handleFrame = (): void => {
-    if (!this.figure) return;
+    if (!this.figure || this.isOutOfSight) return;
     const now = clockNow();
+    if (this.isSpinning) this.spin(now - this.shownAt - WAVE_DURATION);
     const elapsed = now - (this.lastFrame ?? now);
     const isMoving = this.isStale || now - this.shownAt < WAVE_DURATION || this.isMirror || this.closeness > 0;
     const step = prefersStillness() ? 1 : elapsed / APPROACH_DURATION;
@@ -113,6 +124,14 @@ export class Preview {
     this.lastFrame = goesOn ? now : undefined;
     if (goesOn) this.frame = requestAnimationFrame(this.handleFrame);
   };
+
+  private spin(time: Seconds): void {
+    const share = clamp(time / SPIN_DURATION, 0, 1);
+    // Slowest where it faces the guest.
+    this.turn = 4 * Math.PI * share - 0.6 * Math.sin(4 * Math.PI * share);
+    this.isSpinning = share < 1;
+    this.isStale = true;
+  }
 
   private animate(now: Seconds, figure: Figure, isAlive: boolean): void {
     const { skeleton } = figure.avatar.rig;
