@@ -61,6 +61,10 @@ fn main() -> ExitCode {
     let usual_level = match &command {
         #[cfg(feature = "server")]
         Command::Import => return commands::import::run(),
+        #[cfg(all(feature = "server", feature = "scanner"))]
+        Command::ScanWorker => {
+            return commands::scan_worker::confine().map_or(ExitCode::FAILURE, |()| execute(command));
+        }
         #[cfg(feature = "server")]
         Command::Serve(_) => Level::INFO,
         _ => Level::WARN,
@@ -103,6 +107,8 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
         Command::Capture(options) => commands::capture::run(options, &process).await,
         #[cfg(feature = "scanner")]
         Command::Scan(options) => commands::scan::run(options, &process).await,
+        #[cfg(all(feature = "server", feature = "scanner"))]
+        Command::ScanWorker => commands::scan_worker::run(&process).await,
         #[cfg(feature = "server")]
         Command::Serve(options) => commands::serve::run(options, &process).await,
         #[cfg(feature = "viewer")]

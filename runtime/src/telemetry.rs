@@ -17,6 +17,7 @@ const LATENCY_BUCKETS: [f64; 21] = [
 const CPU_SECONDS: &str = "process_cpu_seconds_total";
 const CORRECTION_BUCKETS: [f64; 8] = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5];
 const SCAN_BUCKETS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 30.0, 60.0];
+const MAKE_ME_BUCKETS: [f64; 9] = [1.0, 3.0, 6.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0];
 /// Histogram samples pile up until they are folded into buckets, scraped or not.
 const UPKEEP: Duration = Duration::from_secs(2);
 
@@ -32,6 +33,7 @@ impl Metrics {
         let builder = PrometheusBuilder::new().set_buckets(&LATENCY_BUCKETS)?;
         let recorded = builder
             .set_buckets_for_metric(Matcher::Full("bodycast_scan_seconds".into()), &SCAN_BUCKETS)?
+            .set_buckets_for_metric(Matcher::Full("bodycast_make_me_seconds".into()), &MAKE_ME_BUCKETS)?
             .set_buckets_for_metric(Matcher::Suffix("_meters".into()), &CORRECTION_BUCKETS)?
             .install_recorder()?;
         let kept = recorded.clone();
@@ -155,6 +157,10 @@ fn describe() {
         "bodycast_participants",
         "On a server, people connected; on a client, the other senders in its room."
     );
+    describe_counter!("bodycast_make_me_total", "Guests' requests for an avatar from pictures, by outcome.");
+    describe_histogram!("bodycast_make_me_seconds", "The time that each waited, and then took to scan.");
+    describe_gauge!("bodycast_make_me_waiting", "Guests in Make me's queue.");
+    describe_gauge!("bodycast_make_me_running", "Guests whose pictures are being scanned.");
     describe_gauge!("bodycast_rooms", "Rooms with anyone in them.");
     describe_gauge!("bodycast_avatar_store_bytes", "Disk or memory that avatar parts take on the server.");
 }

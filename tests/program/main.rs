@@ -15,6 +15,7 @@ mod face_stream;
 mod headset;
 mod hostile;
 mod library;
+mod make_me;
 mod monitoring;
 mod morphs;
 #[cfg(target_os = "linux")]
@@ -25,6 +26,8 @@ mod released;
 mod render;
 mod room;
 mod scan;
+#[cfg(target_os = "linux")]
+mod scan_queue;
 mod scanned_face;
 mod shared_data;
 mod site;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bodycast_protocol::{MOST_PEOPLE, RoomUrl};
-use bodycast_server::Limits;
+use bodycast_server::{Limits, ScanLimits};
 use clap::{Args, ValueEnum};
 
 use super::values::{Link, address, count, duration, file_name, host_and_port, name, surroundings};
@@ -60,6 +60,9 @@ pub struct Serve {
     /// The folder of the avatars that tokens name
     #[arg(long, value_name = "DIR")]
     pub avatars: Option<PathBuf>,
+    /// Take no pictures from guests: the lobby then has no Make me
+    #[arg(long)]
+    pub no_make_me: bool,
     /// Let POST /actors/NAME/crash panic an actor
     #[arg(long)]
     pub drills: bool,
@@ -102,6 +105,15 @@ pub struct LimitFlags {
     /// Each viewer's bandwidth budget
     #[arg(long, value_name = "KBIT/S", default_value_t = Limits::DEFAULT.viewer_bits_per_second as usize / 1000, value_parser = count(1_000_000))]
     viewer_budget: usize,
+    /// Avatars that Make me works on at once, each with up to 2 GB of memory
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.scans.at_once, value_parser = count(64))]
+    max_scans: usize,
+    /// Guests who may wait for Make me, each with up to 32 MB of pictures in memory
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.scans.waiting, value_parser = count(1000))]
+    max_scan_queue: usize,
+    /// Guests from one address who may use Make me at once, loopback apart
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.scans.per_address, value_parser = count(1000))]
+    max_scans_per_address: usize,
 }
 
 impl LimitFlags {
@@ -114,6 +126,12 @@ impl LimitFlags {
             avatar_store_bytes: self.max_avatar_store.saturating_mul(1 << 20),
             avatars_kept_for: self.keep_avatars.unwrap_or(Limits::DEFAULT.avatars_kept_for),
             viewer_bits_per_second: self.viewer_budget as u32 * 1000,
+            scans: ScanLimits {
+                at_once: self.max_scans,
+                waiting: self.max_scan_queue,
+                per_address: self.max_scans_per_address,
+                ..Limits::DEFAULT.scans
+            },
         }
     }
 }

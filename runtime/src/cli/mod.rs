@@ -167,6 +167,9 @@ pub enum Command {
     #[cfg(feature = "server")]
     Import,
     #[command(hide = true)]
+    #[cfg(all(feature = "server", feature = "scanner"))]
+    ScanWorker,
+    #[command(hide = true)]
     #[cfg(any(feature = "viewer", feature = "scanner"))]
     Driver { request: String },
 }

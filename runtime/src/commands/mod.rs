@@ -29,6 +29,8 @@ mod recorded;
 pub mod replay;
 #[cfg(feature = "scanner")]
 pub mod scan;
+#[cfg(all(feature = "server", feature = "scanner"))]
+pub mod scan_worker;
 #[cfg(feature = "server")]
 pub mod serve;
 pub mod shell;

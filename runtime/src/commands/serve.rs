@@ -58,6 +58,9 @@ fn settings_from(options: &cli::Serve, site: StaticAssets) -> Settings {
         limits: options.limits.limits(),
         ..trees::server_settings(options.listen, site)
     };
+    if options.no_make_me {
+        settings.scanner = None;
+    }
     // Removals and fingerprints must outlast a restart.
     if settings.data.is_none()
         && (settings.is_public() || settings.secret_file.is_some() || options.tls_self_signed)

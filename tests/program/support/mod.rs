@@ -7,6 +7,7 @@ mod monado;
 mod proxy;
 mod raw;
 mod running;
+mod upload;
 
 use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ pub use monado::{Monado, is_inside_monado};
 pub use proxy::Proxy;
 pub use raw::Raw;
 pub use running::{Finished, Running, Server, http, http_client, metric};
+pub use upload::Upload;
 
 /// Generous, since tests share a few cores with scans. Nothing waits this long when it works.
 pub const PATIENCE: Duration = Duration::from_secs(90);

@@ -15,6 +15,9 @@ pub struct RoomDetails {
     /// Whether anyone may enter, with no token.
     #[serde(default)]
     pub open: bool,
+    /// Whether the server makes avatars from pictures.
+    #[serde(default)]
+    pub make_me: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
@@ -32,6 +35,22 @@ pub struct Node {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Guest {
     pub token: Token,
+}
+
+/// One line of the answer to a guest's pictures. The last is `Made`, `Refused` or `Failed`.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum ScanNews {
+    /// Whoever is next has place 1.
+    Waiting { place: usize },
+    /// A step of the scan has begun.
+    Working { step: String },
+    /// The avatar's bundle follows the line, and then the same as binary glTF.
+    Made { bundle_bytes: usize, glb_bytes: usize, advice: Vec<String> },
+    /// These pictures will not do.
+    Refused { problem: String },
+    /// The same pictures may do another time.
+    Failed { problem: String },
 }
 
 /// Someone in a room, as a host sees them.

@@ -1,4 +1,4 @@
-//! Counts connections, in all and from each address.
+//! Counts connections or scans, in all and from each address.
 
 use std::collections::HashMap;
 use std::net::{IpAddr, Ipv6Addr};
@@ -33,11 +33,11 @@ pub struct Permit(Arc<Mutex<Counts>>, Option<IpAddr>);
 
 impl Admission {
     pub fn new(Settings { limits, .. }: &Settings) -> Self {
-        Self {
-            most: limits.connections,
-            most_per_address: limits.connections_per_address,
-            counts: Arc::default(),
-        }
+        Self::with_limits(limits.connections, limits.connections_per_address)
+    }
+
+    pub fn with_limits(most: usize, most_per_address: usize) -> Self {
+        Self { most, most_per_address, counts: Arc::default() }
     }
 
     /// `spare` lets so many more in, and an eighth of that from one address. An address that is not the client's own is `None`.
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn one_household_cannot_fill_the_server() {
-        let admission = Admission { most: 3, most_per_address: 2, counts: Arc::default() };
+        let admission = Admission::with_limits(3, 2);
         let admit = |address: &str| admission.admit(address.parse().ok(), 0);
         let permits = [admit("2001:db8::1"), admit("2001:db8::2")];
         assert_eq!(admit("2001:db8::3").err(), Some(Crowded::Address(2)));

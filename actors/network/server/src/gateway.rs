@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::net::SocketAddr;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -26,7 +27,8 @@ use bodycast_transport::count_rejected;
 const SPARE: usize = 512;
 /// With more handshakes than this under way, a newcomer must first show that its address is its own.
 const TRUSTED_HANDSHAKES: usize = 32;
-/// The longest that an HTTP connection may last. A WebSocket is no longer one.
+/// An HTTP connection takes requests for this long, and has as long again to finish the last. A WebSocket is no
+/// longer one.
 const HTTP_LIMIT: Duration = Duration::from_secs(600);
 const MAX_HEADER_BYTES: usize = 16 * 1024;
 
@@ -106,7 +108,7 @@ async fn accept_tcp(server: Arc<Server>) -> Infallible {
         let served = server.clone();
         let routes = routes.clone();
         server.runtime.spawn(async move {
-            drop(timeout(HTTP_LIMIT, serve_tcp(&served, stream, address, routes)).await);
+            drop(timeout(2 * HTTP_LIMIT, serve_tcp(&served, stream, address, routes)).await);
             drop(permit);
         });
     }
@@ -138,8 +140,12 @@ async fn serve_http(
 ) -> std::io::Result<()> {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(HANDSHAKE_LIMIT).max_buf_size(MAX_HEADER_BYTES);
-    http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes))
-        .with_upgrades()
-        .await
-        .map_err(std::io::Error::other)
+    let connection = http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes));
+    let mut connection = pin!(connection.with_upgrades());
+    if let Ok(served) = timeout(HTTP_LIMIT, connection.as_mut()).await {
+        return served.map_err(std::io::Error::other);
+    }
+    // A proxy keeps using its connections, so a scan may have only just begun on this one.
+    connection.as_mut().graceful_shutdown();
+    connection.await.map_err(std::io::Error::other)
 }

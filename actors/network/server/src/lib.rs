@@ -27,6 +27,7 @@ mod room;
 mod room_metrics;
 pub mod roster_diff;
 mod routes;
+mod scans;
 pub mod seats;
 mod session;
 mod settings;
@@ -61,7 +62,8 @@ use self::https::Tls;
 use self::maintenance::Maintenance;
 use self::room::Room;
 pub use self::room_metrics::TALLIES;
-pub use self::settings::{Https, Inspector, Limits, Settings};
+use self::scans::Scans;
+pub use self::settings::{Https, Inspector, Launcher, Limits, ScanLimits, Settings};
 
 pub use self::site::{Asset, Site};
 use crate::access::SecretError;
@@ -107,6 +109,7 @@ pub struct Server {
     requests: Admission,
     rooms: watch::Sender<HashMap<String, Room>>,
     avatars: Avatars,
+    scans: Option<Scans>,
     cluster: Option<Cluster>,
     /// How many of the highest layers nobody is sent, because the machine cannot keep up.
     overload: Arc<AtomicU8>,
@@ -146,6 +149,7 @@ impl Server {
             requests: Admission::new(&settings),
             rooms: watch::Sender::default(),
             avatars,
+            scans: Scans::new(&settings),
             cluster,
             overload: Arc::default(),
             draining: watch::Sender::default(),

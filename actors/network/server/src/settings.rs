@@ -1,7 +1,9 @@
 //! What an operator chooses.
 
+use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,6 +14,9 @@ use super::{ServeError, Site};
 
 /// Says why an avatar could not be shown, if so. It may be slow.
 pub type Inspector = Arc<dyn Fn(&PackedAvatar) -> Result<(), String> + Send + Sync>;
+
+/// Gives the command of a process that makes one avatar from pictures, as `scans/worker.rs` describes.
+pub type Launcher = Arc<dyn Fn() -> io::Result<Command> + Send + Sync>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Https {
@@ -39,6 +44,20 @@ pub struct Limits {
     pub avatars_kept_for: Duration,
     /// Headers included.
     pub viewer_bits_per_second: u32,
+    pub scans: ScanLimits,
+}
+
+/// Make me's. The three times together must fit in the ten minutes that the gateway gives a request.
+#[derive(Clone, Copy, Debug)]
+pub struct ScanLimits {
+    pub at_once: usize,
+    /// Those who are still uploading included.
+    pub waiting: usize,
+    /// Waiting or being scanned. Loopback is exempt.
+    pub per_address: usize,
+    pub longest_upload: Duration,
+    pub longest_wait: Duration,
+    pub longest_scan: Duration,
 }
 
 impl Limits {
@@ -50,6 +69,14 @@ impl Limits {
         avatar_store_bytes: 1 << 30,
         avatars_kept_for: Duration::from_secs(600),
         viewer_bits_per_second: 600_000,
+        scans: ScanLimits {
+            at_once: 1,
+            waiting: 12,
+            per_address: 4,
+            longest_upload: Duration::from_secs(120),
+            longest_wait: Duration::from_secs(300),
+            longest_scan: Duration::from_secs(120),
+        },
     };
 }
 
@@ -68,6 +95,8 @@ pub struct Settings {
     pub limits: Limits,
     pub inspector: Inspector,
     pub site: Arc<dyn Site>,
+    /// With none, Make me is off.
+    pub scanner: Option<Launcher>,
 }
 
 impl Settings {
@@ -83,6 +112,7 @@ impl Settings {
             limits: Limits::DEFAULT,
             inspector,
             site,
+            scanner: None,
         }
     }
 

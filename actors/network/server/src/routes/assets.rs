@@ -16,9 +16,9 @@ use crate::{Asset, Server};
 const PAGE_POLICY: &str = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src 'self' blob: data:; \
     connect-src 'self' https: http: wss: ws: blob: data:; worker-src 'self' blob:; base-uri 'none'; frame-ancestors 'self'";
 
-/// The glue of MediaPipe Face Mesh builds functions from strings. Only its worker may, which has no document and can
+/// The glue of MediaPipe Face Mesh builds functions from strings. Only its workers may, which have no document and can
 /// reach no other host.
-const FACE_WORKER: &str = "face-worker.js";
+const FACE_WORKERS: [&str; 2] = ["face-worker.js", "selfie-worker.js"];
 const FACE_WORKER_POLICY: &str = "default-src 'none'; script-src 'self' 'unsafe-eval'; connect-src 'self'";
 
 pub async fn page(server: State<Arc<Server>>, _: Caller, request: HeaderMap) -> Result<Response, Refused> {
@@ -42,7 +42,7 @@ pub async fn file(
             .site
             .page_file(&path)
             .map_err(|why| (StatusCode::NOT_FOUND, format!("{why}\n")))?;
-        let policy = if path == FACE_WORKER { FACE_WORKER_POLICY } else { PAGE_POLICY };
+        let policy = if FACE_WORKERS.contains(&path.as_str()) { FACE_WORKER_POLICY } else { PAGE_POLICY };
         respond(&asset, &kind, policy, &request)
     })
     .await

@@ -4,6 +4,7 @@ mod assets;
 mod hosting;
 mod imports;
 mod parts;
+mod scans;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -29,7 +30,7 @@ use bodycast_protocol::details::RoomDetails;
 use bodycast_transport::count_rejected;
 use bodycast_transport::{Connection, websocket_config};
 
-/// For all but parts and imports.
+/// For all but parts, imports and scans.
 const MAX_BODY_BYTES: usize = 1024;
 
 type Refused = (StatusCode, String);
@@ -51,6 +52,7 @@ pub fn all(server: Arc<Server>) -> Router {
         .route("/r/{room}", get(assets::page))
         .route("/app/{*path}", get(assets::file))
         .route("/r/{room}/imports", post(imports::import))
+        .route("/r/{room}/scans", post(scans::scan))
         .route("/r/{room}/invited-avatar", get(imports::invited))
         .route("/r/{room}/invitations", post(hosting::invite))
         .route("/r/{room}/socket", get(socket))
@@ -110,10 +112,13 @@ async fn details(State(server): State<Arc<Server>>, _: Caller) -> Result<impl In
     if nodes.is_empty() {
         return Err((StatusCode::SERVICE_UNAVAILABLE, "the server is shutting down".into()));
     }
-    Ok((
-        [(header::CACHE_CONTROL, "no-store")],
-        Json(RoomDetails { version: PROTOCOL_VERSION, nodes, open: server.settings.secret_file.is_none() }),
-    ))
+    let details = RoomDetails {
+        version: PROTOCOL_VERSION,
+        nodes,
+        open: server.settings.secret_file.is_none(),
+        make_me: server.scans.is_some(),
+    };
+    Ok(([(header::CACHE_CONTROL, "no-store")], Json(details)))
 }
 
 async fn socket(
