@@ -9,6 +9,7 @@ use std::process::Command;
 use std::sync::Arc;
 
 use anyhow::Result;
+use bodycast_assets::{BODY_TEMPLATE, FACE_LANDMARKS, FACE_TEMPLATE, PERSON_DETECTOR, POSE_LANDMARKS, SELFIE_MASK};
 use bodycast_formats::gltf;
 use bodycast_formats::photo::Photos;
 use bodycast_mesh::ScanEvent;
@@ -25,7 +26,7 @@ const MOST_THREADS: usize = 4;
 
 /// `None` in a build that lacks the models.
 pub fn launcher() -> Option<Launcher> {
-    let needed = [bodycast_assets::FACE_LANDMARKS, bodycast_assets::FACE_TEMPLATE];
+    let needed = [BODY_TEMPLATE, FACE_LANDMARKS, FACE_TEMPLATE, PERSON_DETECTOR, POSE_LANDMARKS, SELFIE_MASK];
     needed.iter().all(|asset| asset.bytes().is_some()).then(|| Arc::new(command) as Launcher)
 }
 

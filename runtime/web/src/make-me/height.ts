@@ -1,8 +1,8 @@
 // Heights as people type them.
 
 /** Metres, as the scanner takes them. */
-const SHORTEST = 1;
-const TALLEST = 2.3;
+const SHORTEST = 0.8;
+const TALLEST = 2.5;
 const INCH = 0.0254;
 
 const NUMBER = String.raw`(\d+(?:\.\d+)?)`;

@@ -54,7 +54,7 @@ test(
     await page.locator("#height[aria-invalid=true]").waitFor();
     await page.getByLabel("Your height").fill("6’6”");
     await page.getByText("1.98 m, or 6′6″").waitFor();
-    await page.getByLabel("Long sleeves").check();
+    await page.getByLabel("T-shirt").check();
     await assertAccessible(page);
     assert(!requests.some((url) => url.endsWith("/scans")), "nothing is sent until they say so");
 
@@ -104,7 +104,7 @@ test(
     await press(page, "Take it now");
     await page.getByLabel("Skirt").check();
     await page.getByLabel("Green").check();
-    const dress = ["build=average", "figure=neutral", "top=t-shirt", "top-color=#3d7a56", "bottom=skirt"];
+    const dress = ["build=average", "figure=neutral", "top=long-sleeves", "top-color=#3d7a56", "bottom=skirt"];
     assert.deepEqual(await sendToStandIn(page), [...dress, "bottom-color=#2c3a55", "selfie.jpg 960"]);
     await tell(page, { type: "waiting", place: 3 });
     await page.getByText("You are number 3 in the queue.").waitFor();
