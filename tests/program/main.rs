@@ -18,6 +18,7 @@ mod library;
 mod make_me;
 mod monitoring;
 mod morphs;
+mod photos;
 #[cfg(target_os = "linux")]
 mod realsense;
 mod reconnect;

@@ -1,10 +1,9 @@
-//! Where a face stands in a portrait, and how far its eyes were shut and its lips parted.
-//!
-//! Umeyama, "Least-Squares Estimation of Transformation Parameters Between Two Point Patterns" (1991).
+//! Where a face stands in a portrait, and how far its eyes were shut and its lips parted or drawn down.
 
+use bodycast_geometry::best_similarity;
 use bodycast_model::math::across;
-use bodycast_model::math::nalgebra::{Matrix3, Rotation3, Similarity3};
-use bodycast_model::{Blendshape, Face, Quat, Vec3};
+use bodycast_model::math::nalgebra::Similarity3;
+use bodycast_model::{Blendshape, Face, Vec3};
 
 use crate::template::Template;
 use crate::{Portrait, StillFace};
@@ -12,6 +11,12 @@ use crate::{Portrait, StillFace};
 /// The upper and the lower landmark of each eye's middle, and of the mouth's.
 const EYE_OPENINGS: [[usize; 2]; 2] = [[159, 145], [386, 374]];
 const MOUTH_OPENING: [[usize; 2]; 1] = [[13, 14]];
+/// From the middle of the upper lip down to each corner of the mouth.
+const MOUTH_DROOP: [[usize; 2]; 2] = [[13, 61], [13, 291]];
+/// A mouth whose corners hang lower than the template's, less this, looks sullen, and is lifted to that.
+const PLEASANT_LIFT: f32 = 0.0008;
+const FROWN: [(Blendshape, f32); 2] =
+    [(Blendshape::MOUTH_FROWN_LEFT, 1.0), (Blendshape::MOUTH_FROWN_RIGHT, 1.0)];
 /// Eyes that were narrower than this were squinting or blinking, and are opened to it.
 const NARROWEST_EYES: f32 = 0.0082;
 /// Landmarks put shut lips up to this far apart.
@@ -115,6 +120,12 @@ impl FacePose {
                 face[shape] = (weight * amount).clamp(0.0, 1.0);
             }
         }
+        let droop =
+            opening(&self.landmarks, &MOUTH_DROOP) - opening(&anchors_with(template, &face), &MOUTH_DROOP);
+        let frown = (droop + PLEASANT_LIFT) / (modelled(&FROWN, &MOUTH_DROOP) - modelled(&[], &MOUTH_DROOP));
+        for (shape, _) in FROWN {
+            face[shape] = frown.clamp(0.0, 1.0);
+        }
         face
     }
 }
@@ -123,26 +134,4 @@ pub fn anchors_with(template: &Template, face: &Face) -> Vec<Vec3> {
     let mut skin = Vec::new();
     template.skin.morph(face, &mut skin);
     template.anchors.iter().map(|anchor| anchor.on(&skin)).collect()
-}
-
-fn best_similarity(from: &[Vec3], to: &[Vec3], weights: &[f32]) -> Option<Similarity3<f32>> {
-    let total: f32 = weights.iter().sum();
-    let middle = |points: &[Vec3]| {
-        points.iter().zip(weights).map(|(point, weight)| point * *weight).sum::<Vec3>() / total
-    };
-    let from_middle = middle(from);
-    let to_middle = middle(to);
-    let mut covariance = Matrix3::zeros();
-    let mut spread = 0.0;
-    for ((from, to), &weight) in from.iter().zip(to).zip(weights) {
-        covariance += (to - to_middle) * (from - from_middle).transpose() * weight;
-        spread += (from - from_middle).norm_squared() * weight;
-    }
-    let svd = covariance.try_svd(true, true, f32::EPSILON, 100)?;
-    let handedness = (svd.u? * svd.v_t?).determinant().signum();
-    let unmirror = Vec3::new(1.0, 1.0, handedness);
-    let rotation = Rotation3::from_matrix_unchecked(svd.u? * Matrix3::from_diagonal(&unmirror) * svd.v_t?);
-    let scale = Some(svd.singular_values.dot(&unmirror) / spread).filter(|&scale| scale > 0.1)?;
-    let shift = to_middle - rotation * from_middle * scale;
-    Some(Similarity3::from_parts(shift.into(), Quat::from_rotation_matrix(&rotation), scale))
 }
