@@ -9,7 +9,9 @@ use std::process::Command;
 use std::sync::Arc;
 
 use anyhow::Result;
-use bodycast_assets::{BODY_TEMPLATE, FACE_LANDMARKS, FACE_TEMPLATE, PERSON_DETECTOR, POSE_LANDMARKS, SELFIE_MASK};
+use bodycast_assets::{
+    BODY_TEMPLATE, FACE_LANDMARKS, FACE_TEMPLATE, PERSON_DETECTOR, POSE_LANDMARKS, SELFIE_MASK,
+};
 use bodycast_formats::gltf;
 use bodycast_formats::photo::Photos;
 use bodycast_mesh::ScanEvent;
