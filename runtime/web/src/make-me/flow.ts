@@ -67,7 +67,11 @@ class Flow {
       this.picked = await this.sheet.picked(signal);
       return "reading";
     };
-    const ways = [this.sheet.pressed(signal), this.begin(move, signal), ...(TAKES_FILES.includes(move) ? [pick()] : [])];
+    const ways = [
+      this.sheet.pressed(signal),
+      this.begin(move, signal),
+      ...(TAKES_FILES.includes(move) ? [pick()] : []),
+    ];
     return Promise.race(ways).finally(() => left.abort());
   }
 

@@ -59,7 +59,11 @@ test(
     assert(!requests.some((url) => url.endsWith("/scans")), "nothing is sent until they say so");
 
     await press(page, "Make my avatar");
-    await reach(page, "Here you are", 2 * PATIENCE_MS);
+    await page
+      .locator("[data-making=result], #review-error:not(:empty)")
+      .first()
+      .waitFor({ timeout: 2 * PATIENCE_MS });
+    assert.equal(await page.locator("#review-error").textContent(), "");
     await assertAccessible(page);
     const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download")]);
     await download.saveAs(sandbox.path("me.glb"));
@@ -105,7 +109,7 @@ test(
     await page.getByLabel("Skirt").check();
     await page.getByLabel("Green").check();
     const dress = ["build=average", "figure=neutral", "top=long-sleeves", "top-color=#3d7a56", "bottom=skirt"];
-    assert.deepEqual(await sendToStandIn(page), [...dress, "bottom-color=#2c3a55", "selfie.jpg 960"]);
+    assert.deepEqual(await sendToStandIn(page), [...dress, "bottom-color=#2c3a55", "selfie.jpg 1280"]);
     await tell(page, { type: "waiting", place: 3 });
     await page.getByText("You are number 3 in the queue.").waitFor();
     await tell(page, { type: "made", advice: ["<b>stand</b> in more light"] });
@@ -122,11 +126,19 @@ test(
       const now = performance.now.bind(performance);
       performance.now = () => 40 * now();
     });
+    const captions = await page.locator("#caption").evaluateHandle((caption) => {
+      const shown: string[] = [];
+      new MutationObserver(() => shown.push(caption.textContent)).observe(caption, { childList: true });
+      return shown;
+    });
     await press(page, "Start the turn");
-    await page.getByText("Turn your back").waitFor();
     await page.getByLabel("Your height").fill("165cm");
-    const turn = Array.from({ length: 12 }, (_, taken) => `turn-${taken + 1}.jpg 960`);
-    assert.deepEqual(await sendToStandIn(page), ["height=1.650", "selfie.jpg 960", ...turn]);
+    assert.match(
+      (await captions.jsonValue()).join(),
+      /^Step back,Hold still,Turn a little left,.*Turn your back,.*All done$/,
+    );
+    const turn = Array.from({ length: 12 }, (_, taken) => `turn-${taken + 1}.jpg 1280`);
+    assert.deepEqual(await sendToStandIn(page), ["height=1.650", "selfie.jpg 1280", ...turn]);
     await tell(page, { type: "made", advice: [] });
     await press(page, "Keep it");
     assert.equal(await page.locator("#make-me").count(), 0);

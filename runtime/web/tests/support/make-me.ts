@@ -32,8 +32,8 @@ export function press(page: Page, name: string | RegExp): Promise<void> {
   return page.getByRole("button", { name, exact: true }).press("Enter");
 }
 
-export function reach(page: Page, heading: string, timeout?: number): Promise<void> {
-  return page.getByRole("heading", { name: heading }).waitFor({ timeout });
+export function reach(page: Page, heading: string): Promise<void> {
+  return page.getByRole("heading", { name: heading }).waitFor();
 }
 
 export async function openMakeMe(page: Page, link: string): Promise<void> {

@@ -8,7 +8,7 @@ import { standing } from "../../src/self/ik/solver";
 
 /** A webcam's, in degrees from top to bottom. */
 const FIELD_OF_VIEW = 42;
-const WIDTH = 960;
+const WIDTH = 1280;
 const HEIGHT = 720;
 
 export interface Shot {

@@ -23,6 +23,7 @@ export async function takeTurn(signal: AbortSignal): Promise<File[]> {
   await place(video, coach, signal);
 
   const turning = new Turning(clockNow());
+  coach.give(turning.cue);
   const sensor = new MotionSensor();
   const photos: File[] = [];
   while (photos.length < PICTURES) {
