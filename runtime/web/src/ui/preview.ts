@@ -83,6 +83,8 @@ export class Preview {
     if (this.stopped.signal.aborted) return;
     this.figure?.dispose();
     this.figure = new Figure(this.scene, avatar);
+    // Make me gives the self-view another size, which would be heard of a frame too late.
+    this.selfView.place.forget();
     this.follower = new LandmarkFollower(avatar.rig.skeleton);
     this.webcam.follower = this.follower;
     if (turns || this.isSpinning) this.turn = 0;
