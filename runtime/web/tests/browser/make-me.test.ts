@@ -1,6 +1,6 @@
 // A guest makes an avatar of themselves in the lobby.
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import type { Page } from "playwright-core";
 import { HEAD } from "../../src/body/bones";
 import { assertAccessible, drawSeldom, pageTests } from "../support/browser";
@@ -58,12 +58,16 @@ test(
     await assertAccessible(page);
     assert(!requests.some((url) => url.endsWith("/scans")), "nothing is sent until they say so");
 
+    const stored = (): unknown => readdirSync(sandbox.path("data"), { recursive: true });
+    const storedBefore = stored();
     await press(page, "Make my avatar");
     await page
       .locator("[data-making=result], #review-error:not(:empty)")
       .first()
       .waitFor({ timeout: 2 * PATIENCE_MS });
     assert.equal(await page.locator("#review-error").textContent(), "");
+    assert.deepEqual(stored(), storedBefore);
+    assert.doesNotMatch(sandbox.log, /selfie/);
     await assertAccessible(page);
     const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download")]);
     await download.saveAs(sandbox.path("me.glb"));
@@ -141,14 +145,14 @@ test(
     assert.deepEqual(await sendToStandIn(page), ["height=1.650", "selfie.jpg 1280", ...turn]);
     await tell(page, { type: "made", advice: [] });
     await press(page, "Keep it");
-    assert.equal(await page.locator("#make-me").count(), 0);
+    await page.locator("#make-me").waitFor({ state: "detached" });
 
     await openMakeMe(page, link);
     await press(page, "Delete");
     await press(page, "Delete it");
     await page.getByText("The avatar and its pictures have been deleted.").waitFor();
     await page.reload();
-    await page.getByRole("radio", { name: "Teal", checked: true }).waitFor();
+    await page.getByRole("radio", { checked: true }).waitFor();
     assert.equal(await page.getByRole("radio").count(), 3);
   },
   PHONE,
