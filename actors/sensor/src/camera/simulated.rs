@@ -7,7 +7,9 @@ use bodycast_figure::{Gesture, PEOPLE, in_another_shirt, scan_pose};
 use bodycast_formats::gltf;
 use bodycast_model::clock::{self, Seconds};
 use bodycast_model::math::{minimum_jerk, smoothstep, yaw};
-use bodycast_model::{Camera, ColorCamera, Frame, Plane, Pose, Reading, Rigid, RigidExt, Skeleton, Vec3};
+use bodycast_model::{
+    Camera, ColorCamera, Frame, Plane, Pose, Reading, Rigid, RigidExt, Roll, Skeleton, Vec3,
+};
 use bodycast_raster::Drawable;
 
 use super::driver::{Driver, FrameSelector, NOT_PLUGGED_IN, Poll};
@@ -55,7 +57,10 @@ impl Simulated {
             let subject = gltf::read(file).map_err(|error| error.to_string())?;
             camera.changed =
                 simulation.shirt_changes_at.map(|_| Drawable::new(in_another_shirt(&subject, NEW_SHIRT)));
-            let kinect = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
+            let mut kinect = SimulatedKinect::new(subject, DISTANCE, !simulation.is_depth_only);
+            if simulation.is_sideways {
+                kinect.world_from_camera *= Roll::Clockwise.turned_from_camera();
+            }
             camera.kinect = Some(if is_scanning { kinect } else { kinect.live() });
         }
         Ok(camera)

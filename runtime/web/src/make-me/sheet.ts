@@ -30,6 +30,7 @@ export class Sheet {
   }
 
   show(step: Step): void {
+    this.root.hidden = false;
     document.body.dataset.making = step;
     document.body.classList.toggle("showing", WITH_AVATAR.includes(step));
     for (const section of this.root.querySelectorAll("section")) section.hidden = section.dataset.step !== step;
