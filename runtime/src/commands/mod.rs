@@ -31,6 +31,8 @@ pub mod replay;
 pub mod scan;
 #[cfg(feature = "scanner")]
 mod scan_health;
+#[cfg(all(feature = "server", feature = "scanner"))]
+pub mod scan_worker;
 #[cfg(feature = "server")]
 pub mod serve;
 pub mod shell;

@@ -8,6 +8,7 @@ mod photos;
 mod proxy;
 mod raw;
 mod running;
+mod upload;
 
 use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
@@ -25,6 +26,7 @@ pub use photos::{photo, selfie, turn_of, write_turn};
 pub use proxy::Proxy;
 pub use raw::Raw;
 pub use running::{Finished, Running, Server, http, http_client, metric};
+pub use upload::Upload;
 
 /// Generous, since tests share a few cores with scans. Nothing waits this long when it works.
 pub const PATIENCE: Duration = Duration::from_secs(90);
