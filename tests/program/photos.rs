@@ -65,7 +65,10 @@ fn a_turn_and_a_close_up_give_the_person_though_one_picture_is_sideways_and_one_
 #[test]
 fn a_selfie_gives_its_own_skin_and_hair_on_the_body_and_in_the_clothes_that_are_chosen() {
     let sandbox = Sandbox::new();
-    selfie(&turn_of(1, 1)).save(sandbox.path("me.jpg")).unwrap();
+    imageops::crop_imm(&selfie(&turn_of(1, 1)), 160, 0, 960, 720)
+        .to_image()
+        .save(sandbox.path("me.jpg"))
+        .unwrap();
     let finished = sandbox.run("scan me.jpg -o out.glb --report out.json", &[]);
     assert!(
         finished.assert_success().stdout.contains("1.70 m tall, which was assumed"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from makehuman import Floats
+from makehuman import Floats, Indices
 
 # Rings of vertices, counted outward from the eye's socket and from the inside of the mouth.
 LID_EDGE = 3
@@ -33,7 +33,7 @@ POINTS = [
 ]
 
 
-def anchors(positions: Floats, eye_rings: Floats, lip_rings: Floats, is_upper: Floats) -> list[Any]:
+def anchors(positions: Floats, eye_rings: Floats | Indices, lip_rings: Floats | Indices, is_upper: Floats) -> list[Any]:
     """Each is a landmark's number, two vertices, and how far it lies from the first to the second."""
     found = {}
     for side, sign in enumerate((-1, 1)):

@@ -58,7 +58,7 @@ def body_template(source: MakeHuman) -> dict[str, Any]:
     weights = segment_weights(source)
     joints = joint_vertices(source, np.unique(skin))
     is_upper = upper_side(source.positions - parts.origin, source.face_units(), parts.eye_rings, parts.lip_rings)
-    face = anchors(source.positions - parts.origin, parts.eye_rings * 1.0, parts.lip_rings * 1.0, is_upper)
+    face = anchors(source.positions - parts.origin, parts.eye_rings, parts.lip_rings, is_upper)
 
     def on_skin(values: Floats) -> Floats:
         return np.concatenate([values, [values[hole].mean(0) for hole in holes]])[used]

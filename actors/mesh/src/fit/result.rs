@@ -97,19 +97,9 @@ impl BodyFit<'_> {
     fn skeleton(&self, points: &[Vec3]) -> TrackedBody {
         let template = self.template;
         let mut body = TrackedBody::blank(Tracking::Tracked);
-        let pairs: [(fn(Side) -> Joint, &str); 10] = [
-            (Joint::Shoulder, "shoulder"),
-            (Joint::Elbow, "elbow"),
-            (Joint::Wrist, "wrist"),
-            (Joint::Hand, "knuckle"),
-            (Joint::HandTip, "index"),
-            (Joint::Thumb, "thumb"),
-            (Joint::Hip, "hip"),
-            (Joint::Knee, "knee"),
-            (Joint::Ankle, "ankle"),
-            (Joint::Foot, "ball"),
-        ];
-        for (joint, name) in pairs {
+        let names =
+            ["shoulder", "elbow", "wrist", "knuckle", "index", "thumb", "hip", "knee", "ankle", "ball"];
+        for (joint, name) in Joint::PAIRED.into_iter().zip(names) {
             for side in Side::BOTH {
                 body[joint(side)] = points[template.sided(side, name)];
             }

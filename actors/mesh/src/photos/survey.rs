@@ -22,6 +22,8 @@ const COARSEST: f32 = 0.008;
 const EYE_SPAN: f32 = 0.09;
 /// A detected head, against the picture's height, that leaves no room for a whole body.
 const CLOSE_HEAD: f32 = 0.3;
+/// A face is looked for at these multiples of the size that it is guessed to have.
+const FACE_SCALES: [f32; 3] = [1.2, 0.8, 1.8];
 /// The masks often lack the hands.
 const HAND_RADIUS: f32 = 0.025;
 /// The detector's score at which a second head is worth looking at.
@@ -69,26 +71,35 @@ fn find_person(
 ) -> Result<Shot, PhotoFlaw> {
     let image = &photograph.image;
     let people = detect_people(&networks.detector, image, Square::over(image));
-    let face_of = |person: &Detection| Square { side: person.head.side * 1.2, ..person.head };
+    let in_middle =
+        |share: f32| Square { side: Vec2::x() * share * image.height as f32, ..Square::over(image) };
+    let any_close_up = |guesses: &[Square]| {
+        let mut sized =
+            FACE_SCALES.into_iter().flat_map(|scale| guesses.iter().map(move |guess| guess.scaled(scale)));
+        sized.find_map(|guess| close_up(index, photograph, networks, guess))
+    };
     if let Some(first) =
         people.first().filter(|first| first.head.side.norm() > CLOSE_HEAD * image.height as f32)
     {
-        let has_face = |other: &Detection| find_face(&networks.face, image, face_of(other)).is_some();
+        let has_face =
+            |other: &Detection| find_face(&networks.face, image, other.head.scaled(FACE_SCALES[0])).is_some();
         if rivals(&people).any(has_face) {
             return Err(PhotoFlaw::TwoPeople);
-        } else if let Some(shot) = close_up(index, photograph, networks, face_of(first)) {
+        } else if let Some(shot) = any_close_up(&[first.head]) {
             return Ok(shot);
         }
     }
     // The detector goes by faces, and may miss someone's back.
-    let middle = Square { side: Vec2::x() * 1.1 * image.height as f32, ..Square::over(image) };
-    let guesses = people.iter().take(2).map(|person| person.body).chain([middle]);
-    let (body, mask) =
-        guesses.into_iter().find_map(|guess| networks.body.find(image, guess)).ok_or(PhotoFlaw::NoPerson)?;
-    let trunk = body.between(BodyLandmark::Hip) - body.between(BodyLandmark::Shoulder);
-    if trunk.y < trunk.x.abs() {
-        return Err(PhotoFlaw::NoPerson);
-    }
+    let guesses = people.iter().take(2).map(|person| person.body).chain([in_middle(1.1)]);
+    let is_upright = |(body, _): &(SeenBody, PersonMask)| {
+        let trunk = body.between(BodyLandmark::Hip) - body.between(BodyLandmark::Shoulder);
+        trunk.y > trunk.x.abs()
+    };
+    let found = guesses.into_iter().find_map(|guess| networks.body.find(image, guess));
+    let Some((body, mask)) = found.filter(is_upright) else {
+        // A face that fills the picture has no body to be found by.
+        return any_close_up(&[in_middle(0.6)]).ok_or(PhotoFlaw::NoPerson);
+    };
     let is_another = |other: &Detection| {
         let is_apart =
             |(other, _): (SeenBody, PersonMask)| mask.at(other.between(BodyLandmark::Shoulder)) < 0.5;
@@ -101,15 +112,12 @@ fn find_person(
     if body.between(BodyLandmark::Knee).y < image.height as f32 {
         return whole(index, photograph, body, &mask, height);
     }
-    let shoulders = body.between(BodyLandmark::Shoulder) - body.between(BodyLandmark::Eye);
-    let guess =
-        people.first().map_or(Square::standing(body.between(BodyLandmark::Eye), -shoulders * 1.3), face_of);
+    let eyes = body.between(BodyLandmark::Eye);
+    let neck = body.between(BodyLandmark::Shoulder) - eyes;
+    let mut guesses = vec![Square::standing(eyes + neck * 0.15, -neck)];
+    guesses.extend(people.first().map(|first| first.head));
     let shows_hips = body.between(BodyLandmark::Hip).y < image.height as f32;
-    close_up(index, photograph, networks, guess).ok_or(if shows_hips {
-        PhotoFlaw::FeetCutOff
-    } else {
-        PhotoFlaw::NoFace
-    })
+    any_close_up(&guesses).ok_or(if shows_hips { PhotoFlaw::FeetCutOff } else { PhotoFlaw::NoFace })
 }
 
 /// Those near enough to be mistaken for the first. A picture on the wall or someone far behind is none.

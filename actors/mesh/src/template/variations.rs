@@ -83,8 +83,8 @@ impl Builder<'_> {
     }
 
     fn add_limbs(&mut self) {
-        let limbs: [(fn(Side) -> Bone, &str, &str); 5] = [
-            (Side::upper_arm, "shoulder", "elbow"),
+        let limbs = [
+            (Side::upper_arm as fn(Side) -> Bone, "shoulder", "elbow"),
             (Side::lower_arm, "elbow", "wrist"),
             (Side::upper_leg, "hip", "knee"),
             (Side::lower_leg, "knee", "ankle"),

@@ -49,6 +49,10 @@ impl Square {
         self.at((place / pixels as f32).add_scalar(-0.5))
     }
 
+    pub fn scaled(self, scale: f32) -> Self {
+        Self { side: self.side * scale, ..self }
+    }
+
     pub fn shifted(self, share: [f32; 2]) -> Self {
         Self { middle: self.at(share.into()), ..self }
     }
