@@ -83,7 +83,7 @@ pub fn parse_height(text: &str) -> Result<f32, String> {
         .trim()
         .to_lowercase()
         .replace(',', ".")
-        .replace(['’', '‘', '′'], "'")
+        .replace(['’', '‘', '′', '´', '`'], "'")
         .replace(['”', '“', '″'], "\"");
     let is_digit = |letter: char| letter.is_ascii_digit() || letter == '.';
     let numbers: Vec<Option<f32>> = typed
@@ -118,23 +118,19 @@ pub fn parse_height(text: &str) -> Result<f32, String> {
 mod tests {
     use super::*;
 
-    #[test]
-    fn heights_are_read_as_people_type_them() {
-        let metric = ["1.78", " 1,78 m ", "1m78", "178", "178cm", "178 CM", "1 m 78 cm", "1.78 metres"];
-        let imperial =
-            ["5'10\"", "5'10", "5’10”", "5' 10''", "5 ft 10 in", "5ft10", "5 ft. 10 in.", "70in", "70\""];
-        for text in metric.into_iter().chain(imperial) {
-            assert!((parse_height(text).unwrap() - 1.779).abs() < 0.0015, "{text}");
-        }
-        assert!((parse_height("6 feet").unwrap() - 1.829).abs() < 0.001);
+    #[derive(serde::Deserialize)]
+    struct Case {
+        typed: String,
+        metres: Option<f32>,
     }
 
     #[test]
-    fn what_is_no_height_is_refused() {
-        for text in
-            ["", "tall", "-1.78", "17.8", "5.10", "1780", "178m", "5'13\"", "1.7.8", "NaN", "1e0", "1 78"]
-        {
-            assert!(parse_height(text).unwrap_err().contains("178cm"), "{text}");
+    fn heights_are_read_as_people_type_them_and_as_the_page_reads_them() {
+        let cases: Vec<Case> =
+            serde_json::from_str(include_str!("../../../../schemas/vectors/heights-1.json")).unwrap();
+        for Case { typed, metres } in cases {
+            let to_millimetres = |metres: f32| (metres * 1000.0).round();
+            assert_eq!(parse_height(&typed).ok().map(to_millimetres), metres.map(to_millimetres), "{typed}");
         }
     }
 }

@@ -14,7 +14,10 @@ const SPELLINGS: [RegExp, (first: number, second: number) => number][] = [
   [new RegExp(`^${NUMBER}cm$`), (centimetres) => centimetres / 100],
   [/^(\d)m(\d\d)(?:cm)?$/, (metres, centimetres) => metres + centimetres / 100],
   [new RegExp(`^${NUMBER}${INCHES}$`), (inches) => inches * INCH],
-  [new RegExp(`^${NUMBER}(?:'|ft|foot|feet)(?:${NUMBER}${INCHES}?)?$`), (feet, inches) => (12 * feet + inches) * INCH],
+  [
+    new RegExp(`^${NUMBER}(?:'|ft|foot|feet)(?:${NUMBER}${INCHES}?)?$`),
+    (feet, inches) => (inches < 12 ? (12 * feet + inches) * INCH : NaN),
+  ],
 ];
 
 /** In metres; nothing if it is no person's height. */
@@ -25,7 +28,7 @@ export function parseHeight(typed: string): number | undefined {
     .replaceAll(/[‘’′´`]/g, "'")
     .replaceAll(/[“”″]/g, '"')
     .replaceAll(",", ".")
-    .replaceAll(/\s/g, "");
+    .replaceAll(/\s|(?<=ft|in)\./g, "");
   for (const [spelling, toMetres] of SPELLINGS) {
     const found = spelling.exec(text);
     if (!found) continue;

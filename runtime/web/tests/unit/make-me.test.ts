@@ -1,24 +1,19 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as fc from "fast-check";
+import heights from "../../../../schemas/vectors/heights-1.json";
 import { type Progress, readAnswer, Refusal } from "../../src/make-me/answer";
 import { focalLengthOf, withFocalLength } from "../../src/make-me/exif";
 import { parseHeight } from "../../src/make-me/height";
 import { SelfieJudge, type Sitting } from "../../src/make-me/selfie/judge";
 import { PICTURES, Placing, Turning } from "../../src/make-me/turn/script";
 import type { Flaw } from "../../src/make-me/turn/stance";
-import { assertNear, damaged } from "../support/checks";
+import { damaged } from "../support/checks";
 
 const TICK = 0.2;
 
-test("heights are read as people type them", () => {
-  const metric = ["1.78", "1,78", " 178 ", "178cm", "178 CM", "1.78 m", "1m78"];
-  const imperial = [`5'10"`, "5'10", "5’ 10”", "5′10″", "5'10''", "5 ft 10 in", "70in"];
-  for (const typed of [...metric, ...imperial]) assertNear([parseHeight(typed) ?? 0], [1.78], 0.003);
-  assertNear([parseHeight("6 feet") ?? 0], [1.829], 0.001);
-  for (const typed of ["", "tall", "5.10", "70", "17.8", "1780", "-1.78", "1.78cm"]) {
-    assert.equal(parseHeight(typed), undefined, typed);
-  }
+test("heights are read as people type them, and as the scanner reads them", () => {
+  for (const { typed, metres } of heights) assert.equal(parseHeight(typed)?.toFixed(3), metres?.toFixed(3), typed);
 });
 
 test("a focal length is found in either byte order, and damaged EXIF is no error", async () => {
