@@ -13,6 +13,8 @@ const MIRRORED_COST: f32 = 2.5;
 const WRONG_COST: f32 = 8.0;
 const UNEVEN_COST: f32 = 2.0;
 const BACKWARD_COST: f32 = 3.0;
+/// For each radian: most turns begin facing the camera.
+const LATE_START_COST: f32 = 0.3;
 
 #[derive(Clone)]
 struct Path {
@@ -39,8 +41,11 @@ fn likeliest_paths(seen: &[f32], way: f32) -> Vec<Path> {
             let yaw = wrapped(direction as f32 / DIRECTIONS as f32 * TAU);
             let error = |seen: f32| (wrapped(yaw - seen) / YAW_DEVIATION).powi(2);
             let here = error(seen).min(MIRRORED_COST + error(PI - seen)).min(WRONG_COST);
-            let cost =
-                |path: &Path| path.cost + here + path.yaws.last().map_or(0.0, |&last| step_cost(last, yaw));
+            let cost = |path: &Path| {
+                path.cost
+                    + here
+                    + path.yaws.last().map_or(LATE_START_COST * yaw.abs(), |&last| step_cost(last, yaw))
+            };
             let best =
                 paths.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is always a path");
             Path { cost: cost(best), yaws: [&best.yaws[..], &[yaw]].concat() }
