@@ -99,6 +99,27 @@ fn a_selfie_gives_its_own_skin_and_hair_on_the_body_and_in_the_clothes_that_are_
 }
 
 #[test]
+fn a_childs_selfie_with_its_crown_cut_off_keeps_its_hair_and_a_face_that_moves() {
+    let sandbox = Sandbox::new();
+    imageops::crop_imm(&selfie(&turn_of(2, 1)), 0, 165, 1280, 555)
+        .to_image()
+        .save(sandbox.path("me.jpg"))
+        .unwrap();
+    let finished = sandbox.run("scan me.jpg --height 115cm -o out.glb --report out.json", &[]);
+    assert!(finished.assert_success().stdout.contains("the hair there is guessed"), "{}", finished.stdout);
+    let report = sandbox.json("out.json");
+    assert!(
+        (report["height_m"].as_f64().unwrap() - 1.15).abs() < 0.02 && report["face_moves"] == true,
+        "{report}"
+    );
+    let child = gltf::read(&sandbox.path("out.glb")).unwrap();
+    assert_colored(&child, Bone::HEAD, Vec3::new(0.0, 0.2, 0.03), [142, 84, 44]);
+    assert!(
+        sandbox.run("inspect me.jpg", &[]).assert_success().stdout.contains("1280x555, with an unknown lens")
+    );
+}
+
+#[test]
 fn a_bad_picture_is_named_with_what_to_do() {
     let turn = turn_of(0, 4);
     let front = photo(&turn, 0, &[0.0]);

@@ -22,7 +22,7 @@ pub struct Capture {
 
 #[derive(Args)]
 pub struct Scan {
-    /// A folder of photos or one selfie, a capture folder, a RealSense .bag file, or a camera: realsense, azure, kinect2 or simulated
+    /// A folder of photos or one selfie, a capture folder, a Record3D .r3d or RealSense .bag file, or a camera: realsense, azure, kinect2 or simulated
     #[arg(value_name = "PHOTOS|CAPTURE|CAMERA")]
     pub source: PathBuf,
     /// Where to write the avatar

@@ -4,13 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use bodycast_formats::capture::is_capture;
+use bodycast_formats::photo::Photos;
 use bodycast_formats::recording::is_recording;
 use bodycast_formats::{gltf, motion};
 use bodycast_mesh::{Picks, Scanner};
 use bodycast_model::math::bounds;
-use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame};
+use bodycast_model::{Bone, Camera, FrameRequest, MotionFrame, Photograph};
 use bodycast_sensor::UprightCapture;
 
 use super::inspect_face::face_facts;
@@ -24,6 +25,7 @@ type Facts = Vec<(&'static str, String)>;
 pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Result<()> {
     let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let describe = match extension.as_str() {
+        _ if Photos::open(&file)?.is_some() => photos,
         _ if file.is_dir() || is_capture(&file) => capture,
         _ if extension == "mcap" || is_recording(&file) => recording,
         "glb" | "gltf" | "vrm" => avatar,
@@ -66,6 +68,18 @@ fn avatar(file: &Path) -> Result<Facts> {
     ];
     facts.extend(face_facts(&face, packed.morph_bytes));
     Ok(facts)
+}
+
+fn photos(path: &Path) -> Result<Facts> {
+    let photos = Photos::open(path)?.context("the pictures have gone")?;
+    let describe = |index: usize| {
+        let Photograph { name, image, focal_length, mask } = photos.read(index)?;
+        let lens = focal_length
+            .map_or("an unknown lens".to_owned(), |focal| format!("a focal length of {focal:.0} pixels"));
+        let mask = if mask.is_some() { ", and a mask" } else { "" };
+        Ok(("Photo", format!("{name}: read at {}x{}, with {lens}{mask}", image.width, image.height)))
+    };
+    (0..photos.count()?).map(describe).collect()
 }
 
 fn capture(path: &Path) -> Result<Facts> {

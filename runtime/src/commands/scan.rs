@@ -37,6 +37,9 @@ pub async fn run(options: cli::Scan, process: &Process) -> Result<()> {
 }
 
 async fn scan_folder(source: PathBuf, options: &cli::Scan, process: &Process) -> Result<()> {
+    if options.looks.height.is_some() {
+        note("--height is for photos: a depth camera measures it");
+    }
     let source = process.compute(move || open_frames(&source)).await?;
     let progress = progress(source.recording().labels.len());
     let picks = Picks { front: options.front, back: options.back, still_face: options.looks.still_face };

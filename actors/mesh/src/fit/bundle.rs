@@ -6,7 +6,7 @@ use bodycast_model::{Quat, Rigid, RigidExt, Vec3};
 use super::equations::{Derivative, Equations};
 use super::{BodyFit, Framing, Lens, Observation, Pull, Rendered, ViewState};
 use crate::align::{SEGMENT_COUNT, SEGMENTS};
-use crate::template::parent_of;
+use crate::template::{Trait, parent_of};
 
 /// Radians by which a close-up's camera may differ from where the network's sense of depth puts it.
 const HEAD_TURN_DEVIATION: f32 = 0.05;
@@ -164,6 +164,11 @@ impl BodyFit<'_> {
         let zoom = (view.camera.fx / seen.camera.fx).ln();
         match seen.lens {
             Lens::Calibrated => equations.add(&[(own + OWN_ZOOM, 1.0)], zoom, 1e-4),
+            // A face that is unlike the template's would otherwise be taken for one seen from very near or far.
+            Lens::FromExif if seen.is_close_up() => equations.add(&[(own + OWN_ZOOM, 1.0)], zoom, 1e-3),
+            Lens::Guessed if seen.is_close_up() => {
+                equations.add(&[(own + OWN_ZOOM, 1.0)], zoom - self.zoom, 1e-3)
+            }
             Lens::FromExif => equations.add(&[(own + OWN_ZOOM, 1.0)], zoom, LENS_DEVIATION),
             Lens::Guessed => {
                 equations.add(&[(own + OWN_ZOOM, 1.0), (ZOOM, -1.0)], zoom - self.zoom, LENS_DEVIATION)
@@ -189,6 +194,9 @@ impl BodyFit<'_> {
         equations.damp(ZOOM, LARGEST_ZOOM);
         for (slot, (variation, amount)) in self.template.variations.iter().zip(&self.amounts).enumerate() {
             equations.add(&[(AMOUNTS + slot, 1.0)], amount - variation.usual, variation.deviation);
+            if variation.kind == Trait::Hair && *amount < 0.0 {
+                equations.add(&[(AMOUNTS + slot, 1.0)], *amount, variation.deviation / 20.0);
+            }
         }
         for (segment, stiffness) in self.template.stiffnesses().iter().enumerate().skip(1) {
             let first = MEAN_TURNS + turn_of(segment);

@@ -7,7 +7,7 @@ use bodycast_model::math::wrapped;
 use super::PhotoFlaw;
 use super::likeness::Swatches;
 use super::shot::Shot;
-use super::turn::{follow_turn, widest_gap};
+use super::turn::{Heading, follow_turn, widest_gap};
 use crate::{Flaw, ScanError};
 
 /// One picture is kept from each of this many directions.
@@ -21,7 +21,7 @@ const MOST_UNLIKE: f32 = 0.25;
 /// Metres from the crown to the chest, which a close-up has in common with a picture of the whole body.
 const BUST: f32 = 0.4;
 /// Radians from the front within which a face can be made out.
-const FACE_SHOWS: f32 = 0.9;
+pub const FACE_SHOWS: f32 = 0.9;
 
 pub struct Choice {
     /// Those of the whole body and then the close-ups, each beginning with the one most from the front.
@@ -52,7 +52,12 @@ pub fn choose(album: &str, surveyed: Vec<Result<Shot, ScanError>>) -> Result<Cho
     check_one_person(&whole, f32::MAX)?;
     check_one_person(&close_ups, BUST)?;
 
-    let yaws = follow_turn(&whole.iter().map(|shot| shot.yaw).collect::<Vec<_>>());
+    let yaws = follow_turn(
+        &whole
+            .iter()
+            .map(|shot| Heading { yaw: shot.yaw, may_be_back: shot.may_be_back })
+            .collect::<Vec<_>>(),
+    );
     if !whole.is_empty() && (whole.len() < FEWEST || widest_gap(&yaws) > WIDEST_GAP) {
         let one_side = || PhotoFlaw::OneSide(names_of(&whole)).of(album);
         return Err(serious.first().map_or_else(one_side, |&error| error.clone()));
@@ -75,7 +80,7 @@ fn names_of(shots: &[Shot]) -> String {
     let name = |shot: &Shot| shot.name.rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
     match shots {
         [first, .., last] => format!("{} to {}", name(first), name(last)),
-        _ => format!("{} and any close-ups", shots.iter().map(name).collect::<String>()),
+        _ => shots.iter().map(name).collect(),
     }
 }
 

@@ -38,9 +38,15 @@ pub enum PhotoFlaw {
     #[error("it shows a different person or different clothes from {0}; use pictures of one turn")]
     OtherPerson(String),
     #[error(
-        "{0} show only one side of the person; turn all the way round, with at least 4 pictures and better 12"
+        "only one side of the person is in {0}; turn all the way round in 4 to 60 pictures, or give only a close-up of the face"
     )]
     OneSide(String),
+    #[error("the top of the head is out of view, so the hair there is guessed; move back a little")]
+    HairCutOff,
+    #[error(
+        "the face is few pixels wide, and comes out soft; come closer, or use the camera's full resolution"
+    )]
+    SmallFace,
     #[error("the pose differs from the other pictures', which blurs the avatar; hold it as you turn")]
     Moved,
     #[error("the avatar would not move properly: {0}")]

@@ -62,7 +62,11 @@ impl Looks {
 
     /// Leaves only the head free to be fitted.
     pub(super) fn impose_on(&self, template: &mut Template) {
-        for variation in template.variations.iter_mut().filter(|variation| variation.kind != Trait::OfHead) {
+        for variation in template
+            .variations
+            .iter_mut()
+            .filter(|variation| !matches!(variation.kind, Trait::OfHead | Trait::Hair))
+        {
             variation.deviation *= 0.01;
             variation.usual = match (variation.kind, self.figure, self.build) {
                 (Trait::Masculine, Figure::Feminine, _) => -0.9,
@@ -70,10 +74,19 @@ impl Looks {
                 (Trait::Masculine, Figure::Neutral, _) => 0.2,
                 (Trait::Heavy, _, Build::Full) => 1.6,
                 (Trait::Thin, _, Build::Slim) => 0.9,
+                (Trait::HeadSize, ..) => variation.usual,
                 // The outfit adds the clothes' thickness.
                 _ => 0.0,
             };
         }
+    }
+}
+
+/// Heads grow far less than bodies do.
+pub(super) fn size_head(template: &mut Template, height: f32) {
+    for variation in template.variations.iter_mut().filter(|variation| variation.kind == Trait::HeadSize) {
+        variation.usual = ((1.7 / height).sqrt() - 1.0).min(0.2);
+        variation.deviation += variation.usual.abs() / 2.0;
     }
 }
 

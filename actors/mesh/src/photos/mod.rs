@@ -6,12 +6,14 @@
 mod actor;
 mod choose;
 mod flaw;
+mod hair;
 mod likeness;
 mod looks;
 mod matte;
 mod outfit;
 mod quality;
 mod shot;
+mod sitter;
 mod solid;
 mod survey;
 mod turn;
@@ -25,6 +27,7 @@ use rayon::prelude::*;
 pub use self::actor::PhotoActor;
 use self::choose::{Choice, choose};
 pub use self::flaw::PhotoFlaw;
+use self::looks::size_head;
 pub use self::looks::{Bottom, Build, Figure, Looks, Top, parse_height};
 use self::outfit::Outfit;
 use self::shot::Shot;
@@ -40,6 +43,8 @@ use crate::{PhotoStats, Scan, ScanError, ScanStats};
 const READ_TOGETHER: usize = 4;
 /// Metres. Outlines further than this from the fitted body's are of another pose.
 const LARGEST_OUTLINE_GAP: f32 = 0.012;
+/// Anyone shorter or taller is built at these, for which every length here is chosen, and then scaled.
+const WORKING_HEIGHTS: [f32; 2] = [1.55, 2.0];
 /// What an outline tells of the surface between two views, against a depth camera's reading.
 const SURFACE_CERTAINTY: f32 = 0.65;
 
@@ -59,13 +64,15 @@ pub fn scan_photos(
     begin: &mut dyn FnMut(&'static str),
 ) -> Result<Scan, ScanError> {
     begin("finding the person");
-    let height = looks.height_or_usual();
+    let true_height = looks.height_or_usual();
+    let height = true_height.clamp(WORKING_HEIGHTS[0], WORKING_HEIGHTS[1]);
     let (networks, template) = rayon::join(Networks::load, || Template::of_height(height));
     let (networks, mut template) =
         networks.zip(template).ok_or_else(|| PhotoFlaw::NotBuilt.of(&album.name))?;
     let Choice { mut shots, mut advice } = gather(album, &networks, height)?;
     drop(networks);
     let whole = shots.iter().filter(|shot| !shot.is_close_up()).count();
+    size_head(&mut template, true_height);
     if whole == 0 {
         looks.impose_on(&mut template);
     }
@@ -91,9 +98,11 @@ pub fn scan_photos(
     if let Some(fault) = stats.rig_fault {
         return Err(PhotoFlaw::Rig(fault).of(&album.name));
     }
+    let scale = true_height / height;
     let stats = ScanStats {
+        height: stats.height * scale,
         frames: shots.iter().map(|shot| shot.index).collect(),
-        distance: body.views[0].body_from_camera[0].origin().xz().norm(),
+        distance: body.views[0].body_from_camera[0].origin().xz().norm() * scale,
         outline_gap: gaps.iter().sum::<f32>() / gaps.len() as f32,
         photos: Some(PhotoStats {
             whole,
@@ -103,7 +112,7 @@ pub fn scan_photos(
         advice,
         ..stats
     };
-    Ok(Scan { avatar, stats })
+    Ok(Scan { avatar: avatar.scaled(scale), stats })
 }
 
 fn gather(album: &Album, networks: &Networks, height: f32) -> Result<Choice, ScanError> {
@@ -115,16 +124,19 @@ fn gather(album: &Album, networks: &Networks, height: f32) -> Result<Choice, Sca
         }
     }
     let mut choice = choose(&album.name, surveyed)?;
-    if !choice.shots.iter().any(Shot::is_close_up) {
+    if let Some(face) = choice.shots.iter().find(|shot| shot.is_close_up()) {
+        choice.advice.extend(quality::advice_on_face(face).map(|flaw| flaw.of(&face.name).to_string()));
+    } else {
         let heads = choice
             .facing_camera()
             .into_par_iter()
             .map(|shot| Ok(survey::head_of(shot, (album.read)(shot.index)?, networks)));
         let heads: Vec<Option<Shot>> = heads.collect::<Result<_, ScanError>>()?;
         choice.shots.extend(heads.into_iter().flatten());
-        choice
-            .advice
-            .push("there was no close-up, so the face is blurred; add one, looking at the camera".to_owned());
+        choice.advice.push(
+            "the face was cut from far pictures, and is soft; add a close-up, looking at the camera"
+                .to_owned(),
+        );
     }
     Ok(choice)
 }

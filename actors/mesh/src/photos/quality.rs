@@ -33,6 +33,17 @@ pub fn quality_flaw(shot: &Shot) -> Option<PhotoFlaw> {
     }
 }
 
+/// What would make a close-up better, though it will do.
+pub fn advice_on_face(shot: &Shot) -> Option<PhotoFlaw> {
+    let top_row = &shot.outline.data[..shot.outline.width];
+    let cut_width = top_row.iter().filter(|&&outside| outside < 0.0).count() as f32 * shot.pixel_size;
+    if cut_width > 0.09 {
+        Some(PhotoFlaw::HairCutOff)
+    } else {
+        (shot.pixel_size > 0.002).then_some(PhotoFlaw::SmallFace)
+    }
+}
+
 /// The blur of the strongest edges in pixels, across or down, whichever is worse. Blurring again by `probe` flattens a
 /// sharp edge far more than a soft one: Zhuo and Sim, "Defocus Map Estimation from a Single Image" (2011).
 fn edge_width(image: &Image, is_wanted: impl Fn((usize, usize)) -> bool, probe: f32) -> f32 {

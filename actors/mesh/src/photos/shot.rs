@@ -28,6 +28,8 @@ pub struct Shot {
     pub framing: Framing,
     /// How far the person has turned about +Y from facing the camera.
     pub yaw: f32,
+    /// Whether that says the front, and yet no face shows.
+    pub may_be_back: bool,
     /// Each pixel's distance outside the person.
     pub outline: Plane<f32>,
     /// Whether the user gave the outline.
@@ -117,6 +119,7 @@ impl Shot {
             pixel_size: crop.pixel_size,
             framing,
             yaw,
+            may_be_back: false,
             outline: signed_distances(coverage, SPECK / crop.pixel_size.powi(2)),
             is_masked: mask.is_some(),
             roll: Roll::None,

@@ -4,6 +4,7 @@ use bodycast_model::math::{bounds, nearest_on_segment};
 use bodycast_model::{Photograph, Roll, Side, Vec2};
 
 use super::PhotoFlaw;
+use super::choose::FACE_SHOWS;
 use super::quality::{is_dark, quality_flaw};
 use super::shot::{Crop, Shot};
 use crate::ScanError;
@@ -98,7 +99,10 @@ fn find_person(
     let found = guesses.into_iter().find_map(|guess| networks.body.find(image, guess));
     let Some((body, mask)) = found.filter(is_upright) else {
         // A face that fills the picture has no body to be found by.
-        return any_close_up(&[in_middle(0.6)]).ok_or(PhotoFlaw::NoPerson);
+        let is_large = |shot: &Shot| {
+            EYE_SPAN / shot.pixel_size * shot.crop.step > 0.15 * image.height.min(image.width) as f32
+        };
+        return any_close_up(&[in_middle(0.6)]).filter(is_large).ok_or(PhotoFlaw::NoPerson);
     };
     let is_another = |other: &Detection| {
         let is_apart =
@@ -110,7 +114,10 @@ fn find_person(
         return Err(PhotoFlaw::TwoPeople);
     }
     if body.between(BodyLandmark::Knee).y < image.height as f32 {
-        return whole(index, photograph, body, &mask, height);
+        let eyes = body.between(BodyLandmark::Eye);
+        let head = Square::standing(eyes, (eyes - body.between(BodyLandmark::Hip)) * 0.42);
+        let may_be_back = body.yaw.abs() < FACE_SHOWS && find_face(&networks.face, image, head).is_none();
+        return Ok(Shot { may_be_back, ..whole(index, photograph, body, &mask, height)? });
     }
     let eyes = body.between(BodyLandmark::Eye);
     let neck = body.between(BodyLandmark::Shoulder) - eyes;
@@ -184,6 +191,10 @@ fn close_up(index: usize, photograph: &Photograph, networks: &Networks, guess: S
     let crop = Crop::round(image, &[middle, chest], pixel_size, 0.24, FINEST_ON_FACE);
     let mask = networks
         .selfie_mask(image, Square { middle: middle.lerp(&chest, 0.5), side: Vec2::x() * 0.6 / pixel_size });
+    // The face's network, told where to look, now and then sees one in a wall.
+    if 5 * landmarks.iter().filter(|landmark| mask.at(landmark.xy()) > 0.5).count() < 4 * landmarks.len() {
+        return None;
+    }
     let landmarks =
         landmarks.iter().map(|landmark| crop.place_of(landmark.xy()).push(landmark.z / crop.step)).collect();
     Some(Shot::new(index, photograph, crop, Framing::CloseUp(landmarks), |place| mask.at(place)))

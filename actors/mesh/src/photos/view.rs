@@ -29,6 +29,7 @@ pub struct PhotoView<'a> {
     is_front: bool,
     /// Whether the scan has no picture of the whole body.
     is_selfie: bool,
+    has_close_up: bool,
 }
 
 impl<'a> PhotoView<'a> {
@@ -51,6 +52,7 @@ impl<'a> PhotoView<'a> {
             arms: Side::BOTH.map(|side| arm_of(side).map(|joint| warp.to_camera(joint))),
             warp,
             is_front: false,
+            has_close_up: shots.iter().any(Shot::is_close_up),
             is_selfie: shots[0].is_close_up(),
         };
         let mut views: Vec<Self> = shots.iter().zip(&body.views).zip(warps).map(view_of).collect();
@@ -108,7 +110,10 @@ impl ColorView for PhotoView<'_> {
             // Below the throat, the shoulders may have been turned any way.
             self.face.unapply(point).y < if self.is_front { -0.16 } else { -0.12 } && !self.is_selfie
         } else {
-            self.arms.iter().flat_map(|arm| arm.windows(2)).any(is_behind)
+            // A far picture's face is a few millimetres out, which would show as a scar beside a close-up's.
+            let on_head = self.face.unapply(point);
+            let is_face = on_head.z > -0.06 && (-0.13..0.03).contains(&on_head.y) && on_head.norm() < 0.15;
+            is_face && self.has_close_up || self.arms.iter().flat_map(|arm| arm.windows(2)).any(is_behind)
         };
         is_elsewhere || self.outside_by(point).is_none_or(|outside| outside > -0.002)
     }

@@ -12,7 +12,10 @@ pub enum Trait {
     Masculine,
     Heavy,
     Thin,
-    /// Anything that a close-up shows.
+    HeadSize,
+    /// Its depth, which is never below zero.
+    Hair,
+    /// Anything else that a close-up shows.
     OfHead,
     OfBody,
 }
@@ -53,8 +56,11 @@ pub fn all(template: &Template, people: Vec<Vec<Vec3>>) -> Vec<Variation> {
     for ((mut offsets, kind), deviation) in people.into_iter().zip(kinds).zip(deviations) {
         if kind == Trait::OfHead {
             let eyes = template.eyes(&offsets);
+            let brows = template.eyes(&template.points).y + 0.02;
             for (point, offset) in offsets.iter_mut().enumerate() {
-                *offset = (*offset - eyes) * template.share_of(point, Bone::HEAD);
+                // A face says nothing of the skull above it.
+                let below_brows = smoothstep(brows + 0.05, brows, template.points[point].y);
+                *offset = (*offset - eyes) * template.share_of(point, Bone::HEAD) * below_brows;
             }
         }
         builder.all.push(Variation { kind, offsets, usual: 0.0, deviation });
@@ -166,7 +172,8 @@ impl Builder<'_> {
         for axis in [Vec3::y(), Vec3::z()] {
             self.add(Trait::OfBody, 0.0, 0.015, |spot| of_head(spot, axis * above_neck(spot)));
         }
-        self.add(Trait::OfBody, 0.0, 0.05, |spot| of_head(spot, spot.position - eyes));
+        let throat = eyes - Vec3::new(0.0, 0.12, 0.07);
+        self.add(Trait::HeadSize, 0.0, 0.05, |spot| of_head(spot, spot.position - throat));
         for axis in [Vec3::x(), Vec3::y()] {
             self.add(Trait::OfHead, 0.0, 0.035, |spot| {
                 of_head(spot, axis * (spot.position - eyes).dot(&axis))
@@ -177,8 +184,8 @@ impl Builder<'_> {
             let from_eyes = spot.position - eyes;
             of_head(spot, spot.normal * smoothstep(0.02, 0.07, from_eyes.y - 0.55 * from_eyes.z))
         };
-        self.add(Trait::OfHead, 0.006, 0.01, hair);
-        self.add(Trait::OfHead, 0.0, 0.008, |spot| hair(spot) * spot.normal.y.max(0.0));
-        self.add(Trait::OfHead, 0.0, 0.008, |spot| hair(spot) * (-spot.normal.z).max(0.0));
+        self.add(Trait::Hair, 0.006, 0.01, hair);
+        self.add(Trait::Hair, 0.0, 0.008, |spot| hair(spot) * spot.normal.y.max(0.0));
+        self.add(Trait::Hair, 0.0, 0.008, |spot| hair(spot) * (-spot.normal.z).max(0.0));
     }
 }

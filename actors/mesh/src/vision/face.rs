@@ -7,9 +7,11 @@ use super::face_network::{FaceNetwork, PICTURE_SIDE};
 use super::{Image, Square};
 
 /// Guesses are tried here and there, by these shares of their size.
-const SHIFTS: [[f32; 2]; 5] = [[0.0, 0.0], [0.0, 0.16], [0.0, -0.16], [0.16, 0.0], [-0.16, 0.0]];
+const SHIFTS: [[f32; 2]; 4] = [[0.0, 0.16], [0.0, -0.16], [0.16, 0.0], [-0.16, 0.0]];
 /// The log odds at which a face is believed in.
-const CERTAIN: f32 = 3.0;
+const BELIEVED: f32 = 3.0;
+/// Below this it may be a nose and a mouth that were taken for a whole face, so the search goes on.
+const SURE: f32 = 14.0;
 /// The network was trained on faces with this much room round them.
 const MARGIN: f32 = 1.5;
 /// The outer corners of the right and the left eye.
@@ -29,9 +31,22 @@ pub fn find_face(network: &FaceNetwork, photograph: &Image, guess: Square) -> Op
         }
         seen
     };
-    let settled = |shift: [f32; 2]| look(square_round(&look(guess.shifted(shift)).landmarks));
-    let found = SHIFTS.into_iter().map(settled).find(|seen| seen.presence > CERTAIN)?;
+    let settled = |start: Square| look(square_round(&look(start).landmarks));
+    let mut found = settled(guess);
+    for start in SHIFTS.map(|shift| guess.shifted(shift)).into_iter().chain([guess.scaled(1.7)]) {
+        if found.presence < SURE {
+            found = std::cmp::max_by(found, settled(start), |a, b| a.presence.total_cmp(&b.presence));
+        }
+    }
+    if found.presence < BELIEVED {
+        return None;
+    }
     let square = square_round(&found.landmarks);
+    eprintln!(
+        "P {} {guess:?} {square:?} {:?} next {}",
+        found.presence,
+        [33, 263, 1, 13, 152, 10].map(|i| found.landmarks[i]),
+        look(square).presence
     let looks = JITTERS.map(|jitter| look(square.shifted(jitter)).landmarks);
     let mean = |landmark: usize| looks.iter().map(|look| look[landmark]).sum::<Vec3>() / looks.len() as f32;
     Some((0..found.landmarks.len()).map(mean).collect())

@@ -42,7 +42,7 @@ impl Networks {
 
     /// For a head and shoulders, which the body's network sees too coarsely.
     pub fn selfie_mask(&self, image: &Image, square: Square) -> PersonMask {
-        let [data] = self.selfie.look(&square.cut(image, SELFIE_SIDE), ["mask"]);
+        let [data] = self.selfie.look(&square.cut_extended(image, SELFIE_SIDE), ["mask"]);
         PersonMask { square, odds: Plane { width: SELFIE_SIDE, height: SELFIE_SIDE, data } }
     }
 }

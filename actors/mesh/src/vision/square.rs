@@ -57,14 +57,21 @@ impl Square {
         Self { middle: self.at(share.into()), ..self }
     }
 
-    /// sRGB from 0 to 1, and black beyond the image.
+    /// sRGB from 0 to 1, and black beyond the image, as most of the networks were trained with.
     pub fn cut(&self, image: &Image, pixels: usize) -> Plane<Vec3> {
+        self.cut_where(image, pixels, |place| image.nearest(place.x, place.y).is_some())
+    }
+
+    /// The image's edge repeats outward, so that a head that is cut off does not seem to end there.
+    pub fn cut_extended(&self, image: &Image, pixels: usize) -> Plane<Vec3> {
+        self.cut_where(image, pixels, |_| true)
+    }
+
+    fn cut_where(&self, image: &Image, pixels: usize, is_shown: impl Fn(Vec2) -> bool) -> Plane<Vec3> {
         let footprint = self.side.norm() / pixels as f32;
         Plane::from_fn(pixels, pixels, |x, y| {
             let place = self.in_photograph(Vec2::new(x as f32, y as f32).add_scalar(0.5), pixels);
-            image
-                .nearest(place.x, place.y)
-                .map_or(Vec3::zeros(), |_| average_color(image, place, footprint) / 255.0)
+            if is_shown(place) { average_color(image, place, footprint) / 255.0 } else { Vec3::zeros() }
         })
     }
 }

@@ -81,7 +81,7 @@ impl Capture {
             Some(Layout::Record3d) => Frames::Record3d(Record3d::open(&path, &mut remarks)?),
             None if given.exists() => {
                 let problem = "is not a capture folder: it holds neither capture.json nor intrinsic.json, \
-                    nor TUM's depth.txt, nor Record3D's metadata and rgbd";
+                    nor TUM's depth.txt, nor Record3D's metadata and rgbd. Photos are for scan, as JPEG, PNG or WebP";
                 return Err(FileError::new(given, problem));
             }
             None => return Err(FileError::new(given, "there is no such capture folder")),

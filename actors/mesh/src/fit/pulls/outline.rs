@@ -58,6 +58,11 @@ impl Rendered<'_> {
             }
             along -= outside;
         }
+        // The picture's edge may cut the person, and outlines near it are unsure.
+        let margin = 0.01 / seen.pixel_size;
+        seen.outline
+            .nearest(target.x - margin, target.y - margin)
+            .and(seen.outline.nearest(target.x + margin, target.y))?;
         let slope = slope_at(seen.outline, target, (0.004 / seen.pixel_size).max(1.5));
         let normal = slope.try_normalize(0.3).filter(|normal| normal.dot(&outward) > 0.55)?;
         let contrast = seen.image.map_or(1.0, |image| {
@@ -68,6 +73,12 @@ impl Rendered<'_> {
         let hand: f32 = Side::BOTH.iter().map(|side| self.template.share_of(vertex, side.hand())).sum();
         let pull =
             self.pull(vertex, target, (normal + outward).normalize(), OUTLINE_DEVIATION * (1.0 + 1.5 * hand));
+        // Hair is the part that masks miss most, and a skull cannot be smaller than its face says.
+        let from_eyes = self.shaped[vertex] - self.template.eyes(self.shaped);
+        let skull = self.template.points[vertex] - self.template.eyes(&self.template.points);
+        if seen.is_close_up() && skull.y > 0.05 && from_eyes.norm() - pull.residual < 0.93 * skull.norm() {
+            return None;
+        }
         Some(Pull { trust: contrast * trust_in(pull.residual, reach / 2.5), ..pull })
     }
 }
