@@ -51,7 +51,7 @@ serve<HandRequest>(async () => {
     // The model follows a hand by its place in the square, which must stay put meanwhile.
     if (hands.length === 0) viewfinder.square = reach && reach.side < whole.side ? reach : whole;
     hands = [];
-    await viewfinder.load(picture);
+    await viewfinder.take(picture);
     await tracker.send(SQUARE_IMAGE).finally(() => picture.close());
     answer<FoundHands>({ hands });
   };

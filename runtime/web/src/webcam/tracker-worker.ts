@@ -46,8 +46,8 @@ serve<Picture>(async () => {
   await tracker.initialize();
   return async (picture) => {
     found = {};
-    await viewfinder.load(picture);
     viewfinder.square = wholeOf(picture);
+    await viewfinder.take(picture);
     await tracker.send(SQUARE_IMAGE).finally(() => picture.close());
     answer(found);
   };

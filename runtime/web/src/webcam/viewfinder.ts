@@ -30,6 +30,7 @@ export class Viewfinder {
   patchFromPicture = new DOMMatrix();
   private readonly context: OffscreenCanvasRenderingContext2D;
   private picture: Picture | undefined;
+  private size = { width: 1, height: 1 };
   private yuv: YuvImage | undefined;
   private patch: ImageData | undefined;
 
@@ -42,13 +43,21 @@ export class Viewfinder {
 
   /** It must stay open while patches are cut. */
   async load(picture: Picture): Promise<void> {
+    const { width, height } = sizeOf(picture);
     this.picture = picture;
+    this.size = { width, height };
     this.yuv = "format" in picture ? await readYuv(picture, this.yuv?.bytes) : undefined;
+  }
+
+  /** The same, but closes it at once if it was copied. A camera has few buffers, and the face misses pictures without. */
+  async take(picture: Picture): Promise<void> {
+    await this.load(picture);
+    if (this.yuv) picture.close();
   }
 
   /** `squareFromPatch` is between unit squares. Outside the picture, a patch is black. */
   cut(squareFromPatch: DOMMatrix, width: number, height: number): ImageData {
-    const { picture, yuv } = this;
+    const { picture, size, yuv } = this;
     const { x, y, side } = this.square;
     const pictureFromSquare = new DOMMatrix([side, 0, 0, side, x - side / 2, y - side / 2]);
     const pictureFromPatch = pictureFromSquare.multiplySelf(squareFromPatch).scaleSelf(1 / width, 1 / height);
@@ -56,8 +65,7 @@ export class Viewfinder {
     if (!picture || !yuv) return this.draw(width, height);
     if (this.patch?.width !== width || this.patch.height !== height) this.patch = new ImageData(width, height);
     // A browser may leave a frame at the camera's size, and only say how large to show it.
-    const shown = sizeOf(picture);
-    const yuvFromPicture = new DOMMatrix().scaleSelf(yuv.width / shown.width, yuv.height / shown.height);
+    const yuvFromPicture = new DOMMatrix().scaleSelf(yuv.width / size.width, yuv.height / size.height);
     cutYuv(yuv, yuvFromPicture.multiplySelf(pictureFromPatch), this.patch);
     return this.patch;
   }
