@@ -63,8 +63,8 @@ export async function filmRaisedLeftArm(page: Page, sandbox: Sandbox, link: stri
   );
 }
 
-/** A head and shoulders, and beside them the left hand with its palm to the camera. */
+/** From the hips up, with the left palm to the camera. Of a drawn person, the tracker often misses an arm in less. */
 export async function filmLeftPalm(page: Page, sandbox: Sandbox, link: string): Promise<void> {
   const palm: Angles = { ...ARMS_DOWN, leftUpperArm: [-40, -90, 0], leftLowerArm: [0, 0, -130] };
-  await film(page, [await photograph(sandbox, link, "palm", palm)], { x: 0.53, y: 0.245, height: 0.22 });
+  await film(page, [await photograph(sandbox, link, "palm", palm)], { x: 0.52, y: 0.34, height: 0.44 });
 }
