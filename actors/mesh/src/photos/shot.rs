@@ -11,6 +11,8 @@ use crate::vision::Image;
 
 /// Of the picture's long side, where nothing says otherwise. Webcams and phones see 60 to 75 degrees.
 const USUAL_FOCAL_LENGTH: f32 = 0.77;
+/// Metres. A face that would be nearer than this to a usual lens is in a picture that was cropped.
+const NEAREST: f32 = 0.5;
 /// Square metres: smaller holes in the outline are noise.
 const SPECK: f32 = 0.000_15;
 
@@ -88,7 +90,8 @@ impl Shot {
     ) -> Self {
         let Photograph { name, image, focal_length, mask } = photograph;
         let picture_size = [image.width.max(image.height), image.width.min(image.height)];
-        let focal = focal_length.unwrap_or(USUAL_FOCAL_LENGTH * picture_size[0] as f32) / crop.step;
+        let usual = (USUAL_FOCAL_LENGTH * picture_size[0] as f32 / crop.step).max(NEAREST / crop.pixel_size);
+        let focal = focal_length.map_or(usual, |focal| focal / crop.step);
         let middle = crop.place_of(Vec2::new(image.width as f32, image.height as f32).add_scalar(-1.0) / 2.0);
         let coverage = crop.resampled(|place| match mask {
             Some(mask) => mask

@@ -41,12 +41,7 @@ pub fn find_face(network: &FaceNetwork, photograph: &Image, guess: Square) -> Op
     if found.presence < BELIEVED {
         return None;
     }
-    let square = square_round(&found.landmarks);
-    eprintln!(
-        "P {} {guess:?} {square:?} {:?} next {}",
-        found.presence,
-        [33, 263, 1, 13, 152, 10].map(|i| found.landmarks[i]),
-        look(square).presence
+    let square = square_round(&look(square_round(&found.landmarks)).landmarks);
     let looks = JITTERS.map(|jitter| look(square.shifted(jitter)).landmarks);
     let mean = |landmark: usize| looks.iter().map(|look| look[landmark]).sum::<Vec3>() / looks.len() as f32;
     Some((0..found.landmarks.len()).map(mean).collect())

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use bodycast_model::Photograph;
 
 use crate::FileError;
+use crate::capture::is_capture;
 use crate::error::read_limited;
 
 pub const MAX_PHOTOS: usize = 60;
@@ -17,9 +18,6 @@ const READABLE: [&str; 5] = ["jpg", "jpeg", "jfif", "png", "webp"];
 /// Taken in only so that the user can be told what to do about them.
 const UNREADABLE: [&str; 7] = ["heic", "heif", "avif", "dng", "tif", "tiff", "bmp"];
 const VIDEOS: [&str; 6] = ["mp4", "mov", "m4v", "mkv", "webm", "avi"];
-/// A folder that holds one of these is a depth capture.
-const CAPTURE_MARKS: [&str; 6] =
-    ["capture.json", "intrinsic.json", "camera_intrinsic.json", "depth", "depth.txt", "rgbd"];
 
 /// A picture as it was saved.
 #[derive(Clone, Debug)]
@@ -118,7 +116,7 @@ fn mask_of(picture: &Path) -> Option<PathBuf> {
 
 /// Leaves out masks, hidden files, and what a phone saves beside a JPEG: a live photo's film, or the HEIC original.
 fn pictures_in(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
-    if CAPTURE_MARKS.iter().any(|mark| folder.join(mark).exists()) {
+    if is_capture(folder) {
         return Ok(Vec::new());
     }
     let entries = std::fs::read_dir(folder).map_err(|error| FileError::reading(folder, &error))?;
