@@ -115,6 +115,8 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
         Command::Join(options) => commands::join::run(options, &process, main_thread).await,
         #[cfg(feature = "viewer")]
         Command::Convert(options) => commands::convert::run(options, &process).await,
+        #[cfg(feature = "viewer")]
+        Command::Range(options) => commands::range::run(options, &process).await,
         #[cfg(feature = "scanner")]
         Command::Inspect(options) => commands::inspect::run(options, &process).await,
         #[cfg(feature = "viewer")]

@@ -10,6 +10,7 @@ mod channels;
 pub mod constants;
 mod expressions;
 mod face_channels;
+mod range;
 mod skeleton;
 mod viseme_model;
 
@@ -18,6 +19,7 @@ pub use channels::{Channel, channel_table};
 pub use expressions::{ExpressionRow, ExpressionTable, expression_table};
 pub use face_channels::{FaceChannel, face_channel_table};
 pub use generated::bodycast as wire;
+pub use range::{Coupling, Driver, JointRow, joint_table};
 pub use skeleton::{Axis, BoneRow, bone_table};
 
 pub use constants::wire::PROTOCOL_VERSION;

@@ -19,7 +19,7 @@ pub struct BoneRow {
     pub offset: [f32; 3],
     /// The axis that runs along the bone.
     pub twist_axis: Axis,
-    /// Degrees about x, y and z: the twist on its axis, and the swing's rotation vector on the others.
+    /// Everyday limits, in degrees about x, y and z: the twist on its axis, and the swing's rotation vector on the others.
     pub limits: [[f32; 2]; 3],
     /// The rotation vector, in degrees, of a bone that no tracker drives.
     pub relaxed: [f32; 3],

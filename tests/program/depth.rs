@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use bodycast_figure::{Gesture, in_another_shirt, scan_pose};
 use bodycast_mesh::{Picks, Refresher, Scanner};
 use bodycast_model::math::{minimum_jerk, yaw};
-use bodycast_model::{Avatar, Bone, FittedFrame, Frame, Rigid, RigidExt, TextureUpdate, Vec3, limits};
+use bodycast_model::{Avatar, Bone, FittedFrame, Frame, RangeOfMotion, Rigid, RigidExt, TextureUpdate, Vec3};
 use bodycast_motion::DepthTracker;
 use bodycast_raster::{Drawable, from_srgb, to_srgb};
 use bodycast_sensor::{Noise, SimulatedKinect};
@@ -61,7 +61,7 @@ impl Call {
             frame.color = frame.color.map(|color| color.map(|pixel| to_srgb(from_srgb(pixel) * self.light)));
             self.frames += 1;
             error = self.tracker.handle_frame(&frame).map(|fitted| {
-                assert!(limits::excess(&fitted.pose) < 0.01);
+                assert!(RangeOfMotion::new(&Default::default()).excess(&fitted.pose) < 0.01);
                 let found =
                     |bone: Bone| self.kinect.world_from_camera.apply(fitted.camera_from_bone[bone].origin());
                 let error = Bone::body()

@@ -20,6 +20,7 @@ mod make_me;
 mod monitoring;
 mod morphs;
 mod photos;
+mod range;
 #[cfg(target_os = "linux")]
 mod realsense;
 mod reconnect;

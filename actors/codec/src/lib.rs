@@ -10,6 +10,7 @@ mod morphs;
 mod patches;
 
 mod pose_actors;
+mod range;
 mod surface;
 
 pub use avatar::{AvatarError, Packed, check, pack, unpack};

@@ -12,7 +12,7 @@ use bodycast_model::{
 };
 
 use crate::conversation::{Framing, FramingChoice};
-use crate::overlay::{DebugOverlay, mirror_frame};
+use crate::overlay::{DebugOverlay, mark_corrections, mirror_frame};
 use crate::own_face::OwnFace;
 use crate::render::{Figure, Scene};
 use crate::steering::Locomotion;
@@ -37,6 +37,7 @@ pub struct ViewSettings {
     pub framing: Framing,
     /// Nothing of a face is made up.
     pub is_tracked_only: bool,
+    pub marks_corrections: bool,
 }
 
 pub struct LocalViewerState {
@@ -63,7 +64,7 @@ impl LocalViewerState {
         start: Rigid,
         avatar: Option<Arc<Avatar>>,
         scenery: Arc<OnceLock<Arc<Scenery>>>,
-        ViewSettings { is_seated, framing, is_tracked_only }: ViewSettings,
+        ViewSettings { is_seated, framing, is_tracked_only, marks_corrections }: ViewSettings,
     ) -> Self {
         Self {
             locomotion: Locomotion { room_from_play_area: start, is_seated, ..Locomotion::default() },
@@ -74,7 +75,7 @@ impl LocalViewerState {
             viewpoint: Viewpoint::default(),
             scenery,
             mirror: None,
-            debug_overlay: DebugOverlay::default(),
+            debug_overlay: DebugOverlay { corrections: marks_corrections, ..DebugOverlay::default() },
             shows_stats: true,
             is_third_person: false,
             wants_mute_toggled: false,
@@ -151,6 +152,9 @@ impl LocalViewerState {
         for ShownPerson { shown, .. } in room.present() {
             scene.figures.push(shown.into());
             self.debug_overlay.draw(&shown.into(), &shown.capsules, &mut scene.strokes);
+            if self.debug_overlay.corrections {
+                mark_corrections(shown, &mut scene.strokes);
+            }
         }
         if let Some(OwnFigure { avatar, room_from_person, pose, joints, palette }) = own {
             let own = Figure {

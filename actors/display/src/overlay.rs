@@ -3,29 +3,28 @@
 use std::f32::consts::TAU;
 
 use bodycast_model::math::{any_perpendicular, unit_or};
-use bodycast_model::{Bone, Capsule, Rigid, RigidExt, Vec2, Vec3, limits};
+use bodycast_model::{BODY_BONE_COUNT, Bone, Capsule, Rigid, RigidExt, Shown, Vec2, Vec3};
+use bodycast_schemas::constants::physics::VISIBLE_CORRECTION;
 
 use crate::render::{Figure, Scene, Stroke};
 use crate::steering::TeleportAim;
 
 const BONE: [f32; 3] = [1.0, 0.85, 0.1];
 const CAPSULE: [f32; 3] = [0.05, 0.75, 0.9];
-const AT_LIMIT: [f32; 3] = [1.0, 0.03, 0.03];
+const CORRECTION: [f32; 3] = [1.0, 0.2, 0.02];
 const FRAME: [f32; 3] = [0.05, 0.04, 0.035];
 const TELEPORT: [f32; 3] = [0.1, 0.8, 0.9];
-/// Radians from its limit within which a joint is marked.
-const NEARLY: f32 = 0.005;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct DebugOverlay {
     pub skeletons: bool,
     pub capsules: bool,
-    pub limits: bool,
+    pub corrections: bool,
 }
 
 impl DebugOverlay {
     pub fn draw(self, figure: &Figure<'_>, capsules: &[Capsule], strokes: &mut Vec<Stroke>) {
-        if self == Self::default() {
+        if !self.skeletons && !self.capsules {
             return;
         }
         let joints = figure.avatar.rig.skeleton.forward_kinematics(figure.pose);
@@ -53,12 +52,34 @@ impl DebugOverlay {
             if self.skeletons {
                 line([world(parent).origin(), joint], 0.011 * size, BONE);
             }
-            if self.limits && limits::beyond(bone, figure.pose.rotations[bone]) > -NEARLY {
-                let [x, y, z] = [0, 1, 2].map(|axis| Vec3::ith(axis, 0.05 * size));
-                for ends in [[x, y], [y, z], [z, x]].into_iter().flat_map(|plane| arc(joint, plane, 1.0)) {
-                    line(ends, 0.01 * size, AT_LIMIT);
-                }
-            }
+        }
+    }
+}
+
+/// A ring round each joint that physics has turned, and below it the limb as it was sent.
+pub fn mark_corrections(shown: &Shown, strokes: &mut Vec<Stroke>) {
+    let is_turned =
+        |bone: Bone| shown.as_sent[bone.index()].angle_to(&shown.pose.rotations[bone]) > VISIBLE_CORRECTION;
+    let mut sent = shown.pose;
+    sent.rotations.0[..shown.as_sent.len()].copy_from_slice(&shown.as_sent);
+    let as_sent = shown.avatar.rig.skeleton.forward_kinematics(&sent);
+    let room_from_person = shown.place.room_from_person();
+    let mut line = |ends: [Vec3; 2]| {
+        let ends = ends.map(|end| room_from_person.apply(end));
+        strokes.push(Stroke { ends, width: 0.012, color: CORRECTION, is_on_top: true });
+    };
+    let mut is_moved = [false; BODY_BONE_COUNT];
+    for (bone, parent) in Bone::body().filter_map(|bone| Some((bone, bone.parent()?))) {
+        is_moved[bone.index()] = is_turned(bone) || is_moved[parent.index()];
+        if is_moved[parent.index()] {
+            line([as_sent[parent].origin(), as_sent[bone].origin()]);
+        }
+        if is_turned(bone) {
+            let [x, y, z] = [0, 1, 2].map(|axis| Vec3::ith(axis, 0.05));
+            [[x, y], [y, z], [z, x]]
+                .into_iter()
+                .flat_map(|plane| arc(shown.joints[bone], plane, 1.0))
+                .for_each(&mut line);
         }
     }
 }

@@ -10,6 +10,7 @@ use bodycast_model::{
 use crate::filter::JointFilter;
 use crate::hidden::HiddenJoints;
 use crate::ik::Trunk;
+use crate::leeway::Leeway;
 use crate::level::Leveller;
 use crate::sides::SideResolver;
 
@@ -27,6 +28,7 @@ pub struct JointSolver {
     hidden: HiddenJoints,
     filter: JointFilter,
     leveller: Leveller,
+    leeway: Leeway,
     /// Where the hips were first seen.
     start: Option<Vec3>,
 }
@@ -36,6 +38,7 @@ impl JointSolver {
     pub fn handle_frame(&mut self, skeleton: &Skeleton, frame: &TrackedFrame) -> Pose {
         let mut frame = *frame;
         self.sides.handle_body(&mut frame.body);
+        let as_read = frame.body;
         self.hidden.handle_body(&mut frame.body);
         let tilted = self.filter.handle_frame(&frame);
         let level_from_sensor = self.leveller.handle_body(&tilted);
@@ -49,8 +52,24 @@ impl JointSolver {
             turn_arm(skeleton, &body, side, chest, &mut world);
             turn_leg(skeleton, &body, side, hips, &mut world);
         }
-        Pose::from_world_rotations(body[Joint::SpineBase] * scale, &world)
+        let mut pose = Pose::from_world_rotations(body[Joint::SpineBase] * scale, &world);
+        self.leeway.handle_pose(frame.time, &mut pose, |bone| is_seen(&as_read, bone));
+        pose
     }
+}
+
+/// Whether the joint that shows where that bone points was tracked, rather than guessed.
+fn is_seen(body: &TrackedBody, bone: Bone) -> bool {
+    let mut ends = Side::BOTH.into_iter().flat_map(|side| {
+        [
+            (side.upper_arm(), Joint::Elbow(side)),
+            (side.lower_arm(), Joint::Wrist(side)),
+            (side.upper_leg(), Joint::Knee(side)),
+            (side.lower_leg(), Joint::Ankle(side)),
+        ]
+    });
+    let end = ends.find(|&(own, _)| own == bone).map(|(_, end)| end);
+    body.state(end.unwrap_or(Joint::SpineShoulder)) == Tracking::Tracked
 }
 
 fn turn_arm(skeleton: &Skeleton, body: &TrackedBody, side: Side, chest: Quat, world: &mut Rotations) {

@@ -183,6 +183,7 @@ impl SkinningActor {
         let freshness = person.playout.poll_pose(now, &mut timed)?;
         let tracked = person.face_playout.poll_face(timed.time);
         let FittedAvatar { avatar, physics, capsules } = person.fitted.as_mut()?;
+        let as_sent = std::array::from_fn(|bone| timed.pose.rotations.0[bone]);
         let mut correction = 0.0;
         if let Some(physics) = physics {
             let started = clock::now();
@@ -225,6 +226,7 @@ impl SkinningActor {
             played: now,
             is_frozen: freshness == Freshness::Held,
             correction,
+            as_sent,
             is_speaking: mouth.is_some(),
             capsules: capsules.clone(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),

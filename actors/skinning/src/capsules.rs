@@ -1,23 +1,26 @@
-//! Capsules fitted inside one avatar's own shape, and how deep they are in each other.
+//! Which of an avatar's capsules must stay apart, and how deep they are in each other.
 
-use bodycast_model::math::{nearest_on_segment, quantile, share_along};
-use bodycast_model::{Avatar, Bone, Capsule, Finger, PerBone, Rigid, RigidExt, Side, Vec3};
-use bodycast_schemas::constants::physics::{
-    BUILT_IN_OVERLAP, EXTREMITY_START, HAND_LENGTH, LIMB_END_MARGIN, LIMB_RADIUS_QUANTILE, LOWER_LIMB_START,
-    MIN_HALF_LENGTH, MIN_RADIUS, TRUNK_DEPTH_FILL, TRUNK_OUTLIERS, TRUNK_WIDTH_FILL, UPPER_ARM_START,
-    UPPER_LEG_START,
-};
+use bodycast_model::math::turn_degrees;
+use bodycast_model::{Avatar, Bone, Capsule, PerBone, Rigid, RigidExt, Side, Vec3};
+use bodycast_schemas::constants::physics::CONTACT_OVERLAP;
 use rapier3d::math::{Pose as RapierPose, Rotation, Vector};
 use rapier3d::parry::query::details::closest_points_segment_segment_with_locations;
 use rapier3d::parry::shape::Segment;
 
+use crate::capsule_fit::fit_all;
+
 /// The ragdoll gives each a bit of a 32-bit mask.
 const MAX_CAPSULES: usize = 32;
+
+/// The bones of each arm, and then of each leg.
+pub const LIMBS: [[Bone; 4]; 4] = [Side::Left.arm(), Side::Right.arm(), Side::Left.leg(), Side::Right.leg()];
 
 pub struct Capsules {
     pub all: Vec<Capsule>,
     /// The capsules that must stay out of each other, as indices into `all`.
     pub pairs: Vec<[usize; 2]>,
+    /// The limb of each of `all`.
+    limbs: Vec<Option<usize>>,
 }
 
 impl Capsules {
@@ -27,23 +30,44 @@ impl Capsules {
             .flat_map(|a| (0..a).map(move |b| [a, b]))
             .filter(|&[a, b]| can_collide(all[a].bone, all[b].bone))
             .collect();
-        let t_pose = avatar.rig.skeleton.forward_kinematics(&avatar.rig.skeleton.t_pose());
-        for world in [&avatar.rig.bind, &t_pose] {
+        let skeleton = &avatar.rig.skeleton;
+        let mut arms_down = skeleton.t_pose();
+        for side in Side::BOTH {
+            arms_down.rotations[side.upper_arm()] = turn_degrees(0.0, 0.0, -90.0 * side.sign());
+        }
+        // What overlaps while they only stand there is how they are built.
+        let standing = [skeleton.t_pose(), arms_down].map(|pose| skeleton.forward_kinematics(&pose));
+        for world in standing.iter().chain([&avatar.rig.bind]) {
             pairs.retain(|&[a, b]| {
                 PlacedCapsule::new(&all[a], world).overlap(&PlacedCapsule::new(&all[b], world))
-                    <= BUILT_IN_OVERLAP
+                    <= CONTACT_OVERLAP
             });
         }
-        Self { all, pairs }
+        let limbs = all.iter().map(|capsule| limb_of(capsule.bone)).collect();
+        Self { all, pairs, limbs }
     }
 
     /// The deepest overlap of any pair, in metres; zero when all are apart.
     pub fn penetration(&self, world: &PerBone<Rigid>) -> f32 {
+        self.limb_depths(world).into_iter().fold(0.0, f32::max)
+    }
+
+    /// The same for each of [`LIMBS`].
+    pub fn limb_depths(&self, world: &PerBone<Rigid>) -> [f32; 4] {
         let mut placed = [PlacedCapsule::default(); MAX_CAPSULES];
         for (placed, capsule) in placed.iter_mut().zip(&self.all) {
             *placed = PlacedCapsule::new(capsule, world);
         }
-        self.pairs.iter().map(|&[a, b]| placed[a].overlap(&placed[b])).fold(0.0, f32::max)
+        let mut depths = [0.0_f32; 4];
+        for &[a, b] in &self.pairs {
+            let overlap = placed[a].overlap(&placed[b]);
+            if overlap > 0.0 {
+                for limb in [self.limbs[a], self.limbs[b]].into_iter().flatten() {
+                    depths[limb] = depths[limb].max(overlap);
+                }
+            }
+        }
+        depths
     }
 }
 
@@ -83,72 +107,16 @@ pub fn pose_to_rapier(rigid: &Rigid) -> RapierPose {
     RapierPose::from_parts(to_rapier(rigid.origin()), Rotation::from_array(rigid.rotation.coords.into()))
 }
 
-fn fit_all(avatar: &Avatar) -> Vec<Capsule> {
-    let mut skins: PerBone<Vec<Vec3>> = PerBone::from_fn(|_| Vec::new());
-    for (position, influence) in avatar.vertices() {
-        // The jaw has no capsule, and the head's must be the same whether or not an avatar has one.
-        let bone = if influence.bones[0] == Bone::JAW { Bone::HEAD } else { influence.bones[0] };
-        skins[bone].push(avatar.rig.bind[bone].unapply(position));
-    }
-    let mut all: Vec<Capsule> = [Bone::HIPS, Bone::SPINE, Bone::CHEST, Bone::UPPER_CHEST, Bone::HEAD]
-        .into_iter()
-        .filter_map(|bone| fit_crosswise(bone, &skins[bone]))
-        .collect();
-    let offsets = &avatar.rig.skeleton.offsets;
-    let limb = |bone: Bone, start: f32, end: Vec3| fit_lengthwise(bone, [end * start, end], &skins[bone]);
-    for side in Side::BOTH {
-        let limbs = [
-            limb(side.upper_arm(), UPPER_ARM_START, offsets[side.lower_arm()]),
-            limb(side.lower_arm(), LOWER_LIMB_START, offsets[side.hand()]),
-            limb(side.hand(), EXTREMITY_START, offsets[side.finger(Finger::Middle)[0]] * HAND_LENGTH),
-            limb(side.upper_leg(), UPPER_LEG_START, offsets[side.lower_leg()]),
-            limb(side.lower_leg(), LOWER_LIMB_START, offsets[side.foot()]),
-            limb(side.foot(), EXTREMITY_START, offsets[side.toes()]),
-        ];
-        all.extend(limbs.into_iter().flatten());
-    }
-    all
-}
-
-fn fit_lengthwise(bone: Bone, ends: [Vec3; 2], skin: &[Vec3]) -> Option<Capsule> {
-    let [start, end] = ends;
-    let beside = LIMB_END_MARGIN..1.0 - LIMB_END_MARGIN;
-    let mut distances: Vec<f32> = skin
-        .iter()
-        .filter(|&&point| beside.contains(&share_along(point, start, end)))
-        .map(|&point| (point - nearest_on_segment(point, start, end)).norm())
-        .collect();
-    Some(Capsule { bone, ends, radius: quantile(&mut distances, LIMB_RADIUS_QUANTILE)?.max(MIN_RADIUS) })
-}
-
-/// The trunk is wider than it is deep, so its capsules lie across it.
-fn fit_crosswise(bone: Bone, skin: &[Vec3]) -> Option<Capsule> {
-    let mut low = Vec3::zeros();
-    let mut high = Vec3::zeros();
-    for axis in 0..3 {
-        let mut coordinates: Vec<f32> = skin.iter().map(|point| point[axis]).collect();
-        low[axis] = quantile(&mut coordinates, TRUNK_OUTLIERS)?;
-        high[axis] = quantile(&mut coordinates, 1.0 - TRUNK_OUTLIERS)?;
-    }
-    let centre = (low + high) / 2.0;
-    let half_size = (high - low) / 2.0;
-    let radius = (TRUNK_DEPTH_FILL * half_size.z.min(half_size.x)).max(MIN_RADIUS);
-    let half_axis = Vec3::x() * (TRUNK_WIDTH_FILL * half_size.x - radius).max(MIN_HALF_LENGTH);
-    Some(Capsule { bone, ends: [centre - half_axis, centre + half_axis], radius })
-}
-
-/// Limbs meet the trunk and each other. Within a limb or the trunk, the joint limits are enough.
+/// Arms fold and hands clasp, and a thigh lies along a trunk that folds, so those are left to the joint limits.
 fn can_collide(a: Bone, b: Bone) -> bool {
-    limb_of(a) != limb_of(b) && !is_lap(a, b) && !is_lap(b, a)
+    let is_arm = |limb: usize| limb < 2;
+    match (limb_of(a), limb_of(b)) {
+        (None, None) => false,
+        (Some(limb), None) | (None, Some(limb)) => is_arm(limb),
+        (Some(first), Some(second)) => first != second && !(is_arm(first) && is_arm(second)),
+    }
 }
 
-fn limb_of(bone: Bone) -> Option<Bone> {
-    Side::BOTH
-        .into_iter()
-        .flat_map(|side| [side.upper_arm(), side.upper_leg()])
-        .find(|&root| bone.is_under(root))
-}
-
-fn is_lap(thigh: Bone, belly: Bone) -> bool {
-    thigh.parent() == Some(Bone::HIPS) && [Bone::HIPS, Bone::SPINE].contains(&belly)
+fn limb_of(bone: Bone) -> Option<usize> {
+    LIMBS.iter().position(|limb| limb.contains(&bone))
 }

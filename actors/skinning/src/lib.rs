@@ -2,6 +2,7 @@
 
 mod actor;
 mod attention;
+mod capsule_fit;
 mod capsules;
 mod delay_estimator;
 mod face_playout;

@@ -1,24 +1,28 @@
 //! Keeps a received pose human: inside its joint limits, above the floor, and out of itself.
 //!
 //! Driving a ragdoll with motors makes all motion lag. Here a valid pose passes untouched, and the
-//! solver runs only while capsules overlap.
+//! solver runs only while capsules overlap by more than a touch.
 
 use bodycast_model::clock::Seconds;
+use bodycast_model::math::{blend, smoothstep};
 use bodycast_model::{
-    Avatar, Bone, Capsule, PerBone, Pose, Quat, Rigid, RigidExt, Skeleton, TimedPose, Vec3, limits,
+    Avatar, BODY_BONE_COUNT, Bone, Capsule, PerBone, Pose, Quat, RangeOfMotion, Rigid, RigidExt, Skeleton,
+    TimedPose, Vec3, limits,
 };
 use bodycast_schemas::constants::physics::{
-    BISECTIONS, MAX_OVERLAP, OVERLAP_TOLERANCE, SOLVER_STEPS, TELEPORT_DISTANCE, WARM_START,
+    BISECTIONS, CLEARED_OVERLAP, CONTACT_OVERLAP, OVERLAP_TOLERANCE, SOLVER_STEPS, TELEPORT_DISTANCE,
+    WARM_START,
 };
 
-use crate::capsules::Capsules;
-use crate::ragdoll::Ragdoll;
+use crate::capsules::{Capsules, LIMBS};
+use crate::ragdoll::{Ragdoll, is_dynamic};
 
 pub struct Physics {
     /// Off for someone too far away for an overlap to be seen.
     pub with_collisions: bool,
     last_time: Seconds,
     skeleton: Skeleton,
+    range: RangeOfMotion,
     capsules: Capsules,
     ragdoll: Ragdoll,
     last_correction: Option<PerBone<Quat>>,
@@ -32,6 +36,7 @@ impl Physics {
         Self {
             with_collisions: true,
             last_time: 0.0,
+            range: RangeOfMotion::new(&avatar.rig.range),
             ragdoll: Ragdoll::new(&skeleton, &capsules),
             last_correction: None,
             last_good: skeleton.t_pose(),
@@ -50,22 +55,24 @@ impl Physics {
         self.last_time = *time;
 
         let sent = *pose;
-        limits::clamp(pose);
-        if self.with_collisions && self.penetration(pose) > OVERLAP_TOLERANCE {
-            self.separate(pose);
+        self.range.clamp(pose);
+        let depths =
+            if self.with_collisions { self.capsules.limb_depths(&self.at_origin(pose)) } else { [0.0; 4] };
+        if depths.iter().any(|&depth| depth > CONTACT_OVERLAP) {
+            let apart = self.separate(pose);
+            self.take_share(pose, &apart, depths);
         } else {
             self.last_correction = None;
+            // Without collisions a pose may overlap itself, and is nothing to fall back on.
+            if self.with_collisions {
+                self.last_good = *pose;
+            }
         }
         let shown = self.skeleton.forward_kinematics(pose);
         let lift = -Vec3::y() * self.skeleton.floor_clearance(&shown).min(0.0);
         pose.hips += lift;
+        self.last_good.hips = pose.hips;
 
-        // Without collisions a pose may overlap itself, and is nothing to fall back on.
-        if self.with_collisions {
-            self.last_good = *pose;
-        } else {
-            self.last_good.hips = pose.hips;
-        }
         if *pose == sent {
             return 0.0;
         }
@@ -89,24 +96,54 @@ impl Physics {
         self.skeleton.forward_kinematics(&Pose { hips: Vec3::zeros(), ..*pose })
     }
 
-    fn separate(&mut self, pose: &mut Pose) {
-        let target = *pose;
-        if let Some(correction) = &self.last_correction {
-            for bone in Bone::body() {
+    /// Each limb goes the further toward `apart` the deeper it was, so that a touch stays a touch.
+    fn take_share(&self, pose: &mut Pose, apart: &Pose, depths: [f32; 4]) {
+        for (limb, depth) in LIMBS.into_iter().zip(depths).filter(|&(_, depth)| depth > CONTACT_OVERLAP) {
+            let share = smoothstep(CONTACT_OVERLAP, CLEARED_OVERLAP, depth);
+            for bone in limb {
+                pose.rotations[bone] = blend(pose.rotations[bone], apart.rotations[bone], share);
+                self.range.clamp_joint(bone, pose);
+            }
+        }
+        if self.penetration(pose) > CLEARED_OVERLAP {
+            *pose = *apart;
+        }
+    }
+
+    /// The solver may bend a joint as far as is ordinary, or as far as it was sent, and no further.
+    fn restrain(&self, pose: &mut Pose, sent_angles: &[Vec3; BODY_BONE_COUNT]) {
+        for bone in Bone::body().filter(|&bone| is_dynamic(bone)) {
+            let (low, high) = limits::range(bone);
+            let sent = &sent_angles[bone.index()];
+            let wanted = limits::angles(bone, pose.rotations[bone]);
+            let allowed = self.range.allowed(bone, wanted.sup(&low.inf(sent)).inf(&high.sup(sent)), pose);
+            if allowed != wanted {
+                pose.rotations[bone] = limits::rotation(bone, allowed);
+            }
+        }
+    }
+
+    /// The nearest pose to `target` in which nothing overlaps.
+    fn separate(&mut self, target: &Pose) -> Pose {
+        let mut sent_angles = [Vec3::zeros(); BODY_BONE_COUNT];
+        let mut pose = *target;
+        for bone in Bone::body().filter(|&bone| is_dynamic(bone)) {
+            sent_angles[bone.index()] = limits::angles(bone, target.rotations[bone]);
+            if let Some(correction) = &self.last_correction {
                 pose.rotations[bone] *= Quat::identity().nlerp(&correction[bone], WARM_START);
             }
-            limits::clamp(pose);
         }
+        self.restrain(&mut pose, &sent_angles);
         for step in 0..=SOLVER_STEPS {
-            let world = self.at_origin(pose);
+            let world = self.at_origin(&pose);
             let depth = self.capsules.penetration(&world);
             if depth <= OVERLAP_TOLERANCE {
                 break;
             } else if step < SOLVER_STEPS {
-                self.ragdoll.push_apart(pose, &world);
-                limits::clamp(pose);
-            } else if depth > MAX_OVERLAP {
-                self.bisect(pose);
+                self.ragdoll.push_apart(&mut pose, &world);
+                self.restrain(&mut pose, &sent_angles);
+            } else if depth > CONTACT_OVERLAP {
+                self.bisect(&mut pose);
             }
         }
         let correction = |bone: Bone| {
@@ -115,6 +152,8 @@ impl Physics {
             Quat::new_unchecked(*turn * turn.w.signum())
         };
         self.last_correction = Some(PerBone::from_fn(correction));
+        self.last_good = pose;
+        pose
     }
 
     /// Goes as far from the last good pose toward this one as stays clear.
@@ -124,8 +163,8 @@ impl Physics {
         clear.rotations[Bone::HIPS] = pose.rotations[Bone::HIPS];
         for _ in 0..BISECTIONS {
             let mut between = Pose::mix(&[(&clear, 0.5), (pose, 0.5)]);
-            limits::clamp(&mut between);
-            if self.penetration(&between) > MAX_OVERLAP {
+            self.range.clamp(&mut between);
+            if self.penetration(&between) > CONTACT_OVERLAP {
                 *pose = between;
             } else {
                 clear = between;

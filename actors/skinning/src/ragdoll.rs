@@ -1,13 +1,11 @@
 //! A jointed rapier3d body, used to push overlapping limbs apart rather than to simulate motion.
 
 use bodycast_model::math::nalgebra::Quaternion;
-use bodycast_model::{BONE_COUNT, Bone, PerBone, Pose, Quat, Rigid, Skeleton, limits};
-use bodycast_schemas::constants::physics::{
-    ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS, MAX_LIMITED_SWING,
-};
+use bodycast_model::{BONE_COUNT, Bone, PerBone, Pose, Quat, Rigid, Skeleton};
+use bodycast_schemas::constants::physics::{ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS};
 use rapier3d::prelude::{
     ColliderBuilder, GenericJointBuilder, Group, InteractionGroups, InteractionTestMode, JointAxesMask,
-    JointAxis, MassProperties, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SpringCoefficients, Vector,
+    MassProperties, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SpringCoefficients, Vector,
 };
 
 use crate::capsules::{Capsules, pose_to_rapier, to_rapier};
@@ -93,7 +91,7 @@ fn collision_groups(index: usize, capsules: &Capsules) -> InteractionGroups {
 }
 
 /// The trunk and head stay as they were sent: a stray hand must not shove them.
-fn is_dynamic(bone: Bone) -> bool {
+pub fn is_dynamic(bone: Bone) -> bool {
     bone > Bone::HEAD && bone.parent() != Some(Bone::UPPER_CHEST)
 }
 
@@ -111,14 +109,8 @@ fn body_of(bone: Bone, skeleton: &Skeleton) -> RigidBodyBuilder {
     ))
 }
 
+/// Its limits are left to the clamp: rapier measures each axis alone, which is wrong at large angles.
 fn joint_of(bone: Bone, skeleton: &Skeleton) -> GenericJointBuilder {
-    let joint = GenericJointBuilder::new(JointAxesMask::LOCKED_SPHERICAL_AXES)
-        .local_anchor1(to_rapier(skeleton.offsets[bone]));
-    let (low, high) = limits::range(bone);
-    let is_wide = |axis: usize| low[axis].abs().max(high[axis].abs()) > MAX_LIMITED_SWING;
-    if (0..3).filter(|&axis| is_wide(axis)).count() > 1 {
-        return joint;
-    }
-    let axes = [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ].into_iter().enumerate();
-    axes.fold(joint, |joint, (index, axis)| joint.limits(axis, [low[index], high[index]]))
+    GenericJointBuilder::new(JointAxesMask::LOCKED_SPHERICAL_AXES)
+        .local_anchor1(to_rapier(skeleton.offsets[bone]))
 }

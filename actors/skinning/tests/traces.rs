@@ -5,8 +5,9 @@ mod trace;
 
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{
-    Avatar, Blendshape, Bone, Face, FaceRegions, Influence, Jaw, Material, Pose, Quat, Rig, RigidExt, Side,
-    Skeleton, Surface, TimedFace, TimedPose, TrackedFace, Vec2, Vec3, limits,
+    Avatar, Blendshape, Bone, Face, FaceRegions, Influence, Jaw, Material, Movement, PersonalRange, Pose,
+    Quat, RangeOfMotion, Rig, RigidExt, Side, Skeleton, Surface, TimedFace, TimedPose, TrackedFace, Vec2,
+    Vec3, limits,
 };
 use bodycast_skinning::{FacePlayout, Freshness, Physics, Playout};
 use serde_json::Value;
@@ -109,6 +110,26 @@ fn joint_limits_follow_their_trace() {
             let angles = limits::angles(bone(number), turn(&degrees));
             let clamped = limits::clamped(bone(number), turn(&degrees));
             row(&[angles.as_slice(), imaginary(clamped).as_slice()])
+        };
+        table(&inputs["turns"]).into_iter().map(clamp).collect()
+    });
+}
+
+#[test]
+fn the_range_of_motion_follows_its_trace() {
+    check_trace("range-1.json", |inputs| {
+        let limit = |[number, axis, end, degrees]: [f64; 4]| {
+            (Movement { bone: bone(number), axis: axis as usize, is_positive: end == 1.0 }, degrees as i16)
+        };
+        let range = RangeOfMotion::new(
+            &PersonalRange::new(table(&inputs["personal"]).into_iter().map(limit)).unwrap(),
+        );
+        let clamp = |[number, degrees @ .., parent_x, parent_y]: [f64; 6]| {
+            let mut pose = Pose::relaxed(Vec3::y());
+            pose.rotations[bone(number).parent().unwrap()] = turn(&[parent_x, parent_y, 0.0]);
+            pose.rotations[bone(number)] = turn(&degrees);
+            range.clamp(&mut pose);
+            row(&[imaginary(pose.rotations[bone(number)]).as_slice()])
         };
         table(&inputs["turns"]).into_iter().map(clamp).collect()
     });

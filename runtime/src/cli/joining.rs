@@ -8,7 +8,7 @@ use bodycast_protocol::RoomUrl;
 use clap::Args;
 
 use super::values::{Link, address, name, picture_file, seconds};
-use super::{Framing, Sources, Transport, ViewMode};
+use super::{Framing, Limits, Sources, Transport, ViewMode};
 
 #[derive(Args)]
 pub struct Join {
@@ -74,7 +74,13 @@ pub struct Join {
     /// Keep no avatars on disk
     #[arg(long, conflicts_with = "cache")]
     pub no_cache: bool,
-    /// Show poses as they were sent, with no joint limits or collisions
+    /// Whether to hold other people to joint limits, and keep their limbs apart
+    #[arg(long, default_value = "on")]
+    pub limits: Limits,
+    /// In a window or a headset, mark each joint that those have turned; L switches
+    #[arg(long)]
+    pub mark_corrections: bool,
+    /// The same as --limits off
     #[arg(long)]
     pub no_physics: bool,
     /// Record the room's avatars, poses, faces and voices to a new MCAP file; everyone there is told

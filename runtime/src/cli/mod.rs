@@ -10,6 +10,7 @@ mod load;
 #[cfg(feature = "scanner")]
 mod looks;
 mod moderation;
+mod range;
 #[cfg(feature = "scanner")]
 mod scanning;
 mod sources;
@@ -30,6 +31,7 @@ pub use self::load::Load;
 #[cfg(feature = "scanner")]
 pub use self::looks::Looks;
 pub use self::moderation::Whom;
+pub use self::range::{Limits, Range};
 #[cfg(feature = "scanner")]
 pub use self::scanning::{Capture, Guidance, Scan};
 pub use self::sources::Sources;
@@ -94,7 +96,7 @@ fn wrong_call(problem: String) -> ! {
 fn features_for(command: &str) -> Option<&'static str> {
     match command {
         "serve" | "token" => Some("server"),
-        "join" | "convert" | "replay" | "doctor" => Some("viewer"),
+        "join" | "convert" | "range" | "replay" | "doctor" => Some("viewer"),
         "scan" | "capture" | "inspect" => Some("scanner"),
         "load" => Some("server,viewer"),
         "demo" => Some("server,viewer,scanner"),
@@ -142,6 +144,9 @@ pub enum Command {
     /// Turn tracking into a joints file, BVH, or an animated avatar
     #[cfg(feature = "viewer")]
     Convert(Convert),
+    /// List, record or set how far your avatar's joints may go
+    #[cfg(feature = "viewer")]
+    Range(Range),
     /// Describe an avatar, a capture, a clip or a recording
     #[cfg(feature = "scanner")]
     Inspect(Inspect),
@@ -268,7 +273,10 @@ pub struct Convert {
     /// The avatar whose proportions to use [default: a built-in body]
     #[arg(long, value_name = "FILE")]
     pub avatar: Option<PathBuf>,
-    /// Leave out the joint limits and collisions that a viewer applies
+    /// Whether to apply the joint limits and collisions that a viewer does
+    #[arg(long, default_value = "on")]
+    pub limits: Limits,
+    /// The same as --limits off
     #[arg(long)]
     pub no_physics: bool,
 }

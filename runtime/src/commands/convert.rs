@@ -16,16 +16,17 @@ use crate::outputs::check_outputs;
 use crate::process::Process;
 
 pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
-    let cli::Convert { source, motion: second, output, faces, avatar, no_physics } = options;
+    let cli::Convert { source, motion: second, output, faces, avatar, limits, no_physics } = options;
+    let with_physics = limits.apply_unless(no_physics);
     check_outputs(&[Some(&output), faces.as_ref()], &[Some(&source), second.as_ref(), avatar.as_ref()])?;
     let read = move || match (is_recording(&source), second) {
         (true, Some(_)) => bail!(cli::WrongCall(format!(
             "{}: a recording holds its own bodies and faces; leave out --motion",
             source.display()
         ))),
-        (true, None) => performance::of_recording(&source, avatar.as_deref(), !no_physics),
+        (true, None) => performance::of_recording(&source, avatar.as_deref(), with_physics),
         (false, second) => {
-            performance::of_trackers(&source, second.as_deref(), avatar.as_deref(), !no_physics)
+            performance::of_trackers(&source, second.as_deref(), avatar.as_deref(), with_physics)
         }
     };
     let bodies = process.compute(read).await?;

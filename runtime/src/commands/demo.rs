@@ -98,6 +98,7 @@ pub async fn run(options: cli::Demo, process: &Process, main_thread: &MainThread
                 is_seated: false,
                 framing: Framing::Room,
                 is_tracked_only: options.tracked_faces_only,
+                marks_corrections: false,
             };
             enter("Viewer", Some(body), device.map(|device| Viewing { device, settings, starts_apart: true }))
                 .await?

@@ -93,6 +93,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         is_seated: options.seated,
         framing: options.framing.into(),
         is_tracked_only: options.tracked_faces_only,
+        marks_corrections: options.mark_corrections,
     };
     let config = ParticipantConfig {
         name: options.name.clone(),
@@ -100,7 +101,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
         sending,
         transport: options.transport.into(),
         cache: cache.as_deref().map(Cache::new),
-        with_physics: !options.no_physics,
+        with_physics: options.limits.apply_unless(options.no_physics),
         tracked_faces_only: options.tracked_faces_only,
         joints_file: options.joints.clone(),
         faces_file: options.faces.clone(),

@@ -23,6 +23,8 @@ pub mod load;
 pub mod moderate;
 #[cfg(feature = "viewer")]
 mod performance;
+#[cfg(feature = "viewer")]
+pub mod range;
 #[cfg(any(feature = "viewer", feature = "scanner"))]
 mod recorded;
 #[cfg(feature = "viewer")]

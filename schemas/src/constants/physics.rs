@@ -1,11 +1,20 @@
-//! Capsules, and how overlaps are resolved.
+//! Joint limits, capsules, and how overlaps are resolved.
+
+/// Radians of swing past which a limb that can reach overhead is there, whichever way it came.
+pub const OVERHEAD: f32 = 2.8;
+/// Radians a second at which everyday limits give way to what a camera keeps seeing.
+pub const LEEWAY_SPEED: f32 = 6.0;
+/// Radians by which a joint must have been turned for a viewer to mark it.
+pub const VISIBLE_CORRECTION: f32 = 0.07;
 
 /// Further than this from the viewer, only joint limits and the floor apply.
 pub const COLLISION_RANGE: f32 = 8.0;
-/// Overlap that needs no correction.
+/// Overlap that is taken for touch, and left as it is: flesh gives, and no avatar is built just as its wearer is.
+pub const CONTACT_OVERLAP: f32 = 0.03;
+/// Overlap that is cleared wholly. Between the two, a share of it is.
+pub const CLEARED_OVERLAP: f32 = 0.06;
+/// Overlap at which the solver stops.
 pub const OVERLAP_TOLERANCE: f32 = 0.004;
-/// Overlap that the solver may leave before the last good pose is called on.
-pub const MAX_OVERLAP: f32 = 0.01;
 /// The most steps of the solver for one pose.
 pub const SOLVER_STEPS: usize = 4;
 /// Of the way between the last good pose and one that the solver could not clear.
@@ -17,8 +26,12 @@ pub const TELEPORT_DISTANCE: f32 = 1.0;
 
 /// Of any capsule.
 pub const MIN_RADIUS: f32 = 0.01;
-/// What overlaps by more as the person stood for their scan, or in a T-pose, is how they are built.
-pub const BUILT_IN_OVERLAP: f32 = 0.02;
+/// The thickest that a limb's capsule is, as a share of the limb's length. What is thicker is armour or a sleeve.
+pub const THICKEST_LIMB: f32 = 0.11;
+/// The furthest that the trunk's capsules reach forward, as a share of the arm that must get round them.
+pub const DEEPEST_TRUNK: f32 = 0.3;
+/// How far a hanging arm may lie in the trunk's capsules. A broader trunk's are narrowed to that.
+pub const HANGING_OVERLAP: f32 = 0.02;
 /// A limb's capsule is as thick as this share of its skin is near. Flesh and cloth give, so it errs inward.
 pub const LIMB_RADIUS_QUANTILE: f32 = 0.2;
 /// Skin within this share of either end of a limb's capsule is not beside it.
@@ -44,8 +57,6 @@ pub const MIN_HALF_LENGTH: f32 = 0.001;
 
 /// Overlap that the solver's contacts leave alone.
 pub const CONTACT_SLOP: f32 = 0.001;
-/// Radians. Wider swings are left to the clamp: Rapier measures each axis alone, which is wrong at large angles.
-pub const MAX_LIMITED_SWING: f32 = 0.8;
 /// Kilograms, of each bone of an arm.
 pub const ARM_MASS: f32 = 1.5;
 /// Legs are heavier, so an arm gives way to a thigh. The masses stay close so that the solver converges.

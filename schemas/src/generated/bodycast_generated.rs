@@ -772,6 +772,200 @@ impl<'a> RigBone {
 
 }
 
+/// How far one joint of this person goes, one way. A viewer skips those that it does not know.
+// struct JointLimit, aligned to 2
+#[repr(transparent)]
+#[derive(Clone, Copy, PartialEq)]
+pub struct JointLimit(pub [u8; 6]);
+impl Default for JointLimit { 
+  fn default() -> Self { 
+    Self([0; 6])
+  }
+}
+impl ::core::fmt::Debug for JointLimit {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    f.debug_struct("JointLimit")
+      .field("degrees", &self.degrees())
+      .field("bone", &self.bone())
+      .field("axis", &self.axis())
+      .field("end", &self.end())
+      .finish()
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for JointLimit {}
+impl<'a> ::flatbuffers::Follow<'a> for JointLimit {
+  type Inner = &'a JointLimit;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { <&'a JointLimit>::follow(buf, loc) }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for &'a JointLimit {
+  type Inner = &'a JointLimit;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { ::flatbuffers::follow_cast_ref::<JointLimit>(buf, loc) }
+  }
+}
+impl<'b> ::flatbuffers::Push for JointLimit {
+    type Output = JointLimit;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        let src = unsafe { ::core::slice::from_raw_parts(self as *const JointLimit as *const u8, <Self as ::flatbuffers::Push>::size()) };
+        dst.copy_from_slice(src);
+    }
+    #[inline]
+    fn alignment() -> ::flatbuffers::PushAlignment {
+        ::flatbuffers::PushAlignment::new(2)
+    }
+}
+
+impl<'a> ::flatbuffers::Verifiable for JointLimit {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.in_buffer::<Self>(pos)
+  }
+}
+
+impl<'a> JointLimit {
+  #[allow(clippy::too_many_arguments)]
+  pub fn new(
+    degrees: i16,
+    bone: u8,
+    axis: u8,
+    end: u8,
+  ) -> Self {
+    let mut s = Self([0; 6]);
+    s.set_degrees(degrees);
+    s.set_bone(bone);
+    s.set_axis(axis);
+    s.set_end(end);
+    s
+  }
+
+  /// From the T-pose, toward that end.
+  pub fn degrees(&self) -> i16 {
+    let mut mem = ::core::mem::MaybeUninit::<<i16 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[0..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<i16 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_degrees(&mut self, x: i16) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[0..].as_mut_ptr(),
+        ::core::mem::size_of::<<i16 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn bone(&self) -> u8 {
+    let mut mem = ::core::mem::MaybeUninit::<<u8 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[2..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_bone(&mut self, x: u8) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[2..].as_mut_ptr(),
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn axis(&self) -> u8 {
+    let mut mem = ::core::mem::MaybeUninit::<<u8 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[3..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_axis(&mut self, x: u8) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[3..].as_mut_ptr(),
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  /// 0 for the lower angles about the axis, and 1 for the higher.
+  pub fn end(&self) -> u8 {
+    let mut mem = ::core::mem::MaybeUninit::<<u8 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[4..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_end(&mut self, x: u8) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[4..].as_mut_ptr(),
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+}
+
 // struct Id, aligned to 1
 #[repr(transparent)]
 #[derive(Clone, Copy, PartialEq)]
@@ -2050,6 +2244,7 @@ impl<'a> ::flatbuffers::Follow<'a> for Geometry<'a> {
 impl<'a> Geometry<'a> {
   pub const VT_RIG: ::flatbuffers::VOffsetT = 4;
   pub const VT_SURFACES: ::flatbuffers::VOffsetT = 6;
+  pub const VT_RANGE: ::flatbuffers::VOffsetT = 8;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -2061,6 +2256,7 @@ impl<'a> Geometry<'a> {
     args: &'args GeometryArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Geometry<'bldr>> {
     let mut builder = GeometryBuilder::new(_fbb);
+    if let Some(x) = args.range { builder.add_range(x); }
     if let Some(x) = args.surfaces { builder.add_surfaces(x); }
     if let Some(x) = args.rig { builder.add_rig(x); }
     builder.finish()
@@ -2082,6 +2278,14 @@ impl<'a> Geometry<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<Surface>>>>(Geometry::VT_SURFACES, None).unwrap()}
   }
+  /// In place of those limits of range-1.json.
+  #[inline]
+  pub fn range(&self) -> Option<::flatbuffers::Vector<'a, JointLimit>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, JointLimit>>>(Geometry::VT_RANGE, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Geometry<'_> {
@@ -2092,6 +2296,7 @@ impl ::flatbuffers::Verifiable for Geometry<'_> {
     v.visit_table(pos)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, RigBone>>>("rig", Self::VT_RIG, true)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<Surface>>>>("surfaces", Self::VT_SURFACES, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, JointLimit>>>("range", Self::VT_RANGE, false)?
      .finish();
     Ok(())
   }
@@ -2099,6 +2304,7 @@ impl ::flatbuffers::Verifiable for Geometry<'_> {
 pub struct GeometryArgs<'a> {
     pub rig: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, RigBone>>>,
     pub surfaces: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<Surface<'a>>>>>,
+    pub range: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, JointLimit>>>,
 }
 impl<'a> Default for GeometryArgs<'a> {
   #[inline]
@@ -2106,6 +2312,7 @@ impl<'a> Default for GeometryArgs<'a> {
     GeometryArgs {
       rig: None, // required field
       surfaces: None, // required field
+      range: None,
     }
   }
 }
@@ -2122,6 +2329,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> GeometryBuilder<'a, 'b, A> {
   #[inline]
   pub fn add_surfaces(&mut self, surfaces: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<Surface<'b >>>>) {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Geometry::VT_SURFACES, surfaces);
+  }
+  #[inline]
+  pub fn add_range(&mut self, range: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , JointLimit>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Geometry::VT_RANGE, range);
   }
   #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> GeometryBuilder<'a, 'b, A> {
@@ -2145,6 +2356,7 @@ impl ::core::fmt::Debug for Geometry<'_> {
     let mut ds = f.debug_struct("Geometry");
       ds.field("rig", &self.rig());
       ds.field("surfaces", &self.surfaces());
+      ds.field("range", &self.range());
       ds.finish()
   }
 }

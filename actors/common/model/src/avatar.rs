@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use bodycast_schemas::constants::morph::LONGEST_MORPH_OFFSET;
 
 use crate::math::unit_or;
-use crate::{Bone, MAX_TEXELS, MorphTarget, PerBone, Pose, Rigid, Skeleton, Texture, Vec2, Vec3};
+use crate::{
+    Bone, MAX_TEXELS, MorphTarget, PerBone, PersonalRange, Pose, Rigid, Skeleton, Texture, Vec2, Vec3,
+};
 
 // What any one avatar may cost a viewer.
 pub const MAX_TRIANGLES: usize = 300_000;
@@ -125,11 +127,12 @@ pub struct Rig {
     pub skeleton: Skeleton,
     /// Where each bone stood when the vertices were recorded.
     pub bind: PerBone<Rigid>,
+    pub range: PersonalRange,
 }
 
 impl Rig {
     pub fn bound_in(skeleton: Skeleton, pose: &Pose) -> Self {
-        Self { bind: skeleton.forward_kinematics(pose), skeleton }
+        Self { bind: skeleton.forward_kinematics(pose), skeleton, range: PersonalRange::default() }
     }
 
     /// `hinge` is in the head's space.

@@ -1,4 +1,6 @@
-//! Anatomical joint limits, as a twist about the bone and a swing of it.
+//! A joint's angles, as a twist about the bone and a swing of it, and their everyday limits.
+//!
+//! These guide a sender that must guess at a joint. Viewers use the wider [`crate::RangeOfMotion`].
 
 use nalgebra::Quaternion;
 

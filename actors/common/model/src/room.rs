@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::clock::Seconds;
 use crate::skinning::Palette;
-use crate::{Avatar, Bone, ContentHash, Face, FaceRegions, PerBone, Pose, Rigid, RigidExt, Vec3};
+use crate::{
+    Avatar, BODY_BONE_COUNT, Bone, ContentHash, Face, FaceRegions, PerBone, Pose, Quat, Rigid, RigidExt, Vec3,
+};
 
 /// Given by the server, and unique among those in one room.
 pub type MemberId = u16;
@@ -105,6 +107,8 @@ pub struct Shown {
     pub is_frozen: bool,
     /// The furthest that physics moved a joint, in metres.
     pub correction: f32,
+    /// The turns of the trunk and limbs, before physics.
+    pub as_sent: [Quat; BODY_BONE_COUNT],
     pub is_speaking: bool,
     /// What physics keeps apart. Empty without it.
     pub capsules: Arc<[Capsule]>,

@@ -48,7 +48,7 @@ impl Controls {
             Toggle::Stats => &mut viewer.shows_stats,
             Toggle::Skeletons => &mut viewer.debug_overlay.skeletons,
             Toggle::Capsules => &mut viewer.debug_overlay.capsules,
-            Toggle::Limits => &mut viewer.debug_overlay.limits,
+            Toggle::Corrections => &mut viewer.debug_overlay.corrections,
             Toggle::Help => &mut self.shows_help,
         };
         *flag = !*flag;

@@ -18,7 +18,7 @@ V        first or third person
 M        mirror
 T        mute, or talk again
 O        these figures
-K C L    skeletons, capsules, limits
+K C L    skeletons, capsules, corrections
 F11      full screen
 H        this help";
 
@@ -31,7 +31,7 @@ pub enum Toggle {
     Stats,
     Skeletons,
     Capsules,
-    Limits,
+    Corrections,
     Help,
 }
 
@@ -81,7 +81,7 @@ impl WindowInput {
             KeyCode::KeyO => Toggle::Stats,
             KeyCode::KeyK => Toggle::Skeletons,
             KeyCode::KeyC => Toggle::Capsules,
-            KeyCode::KeyL => Toggle::Limits,
+            KeyCode::KeyL => Toggle::Corrections,
             KeyCode::KeyH | KeyCode::F1 => Toggle::Help,
             _ => return,
         });

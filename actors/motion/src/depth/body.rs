@@ -62,7 +62,13 @@ impl BodyModel {
         );
         let rest = PoseParams::of(&standing(&skeleton));
         let bound = PoseParams::of(&bound);
-        Self { rig: Rig { skeleton, bind }, height: high.y - low.y, rest, bound, samples }
+        Self {
+            rig: Rig { skeleton, bind, range: Default::default() },
+            height: high.y - low.y,
+            rest,
+            bound,
+            samples,
+        }
     }
 
     pub fn forward_kinematics(&self, params: &PoseParams) -> PerBone<Rigid> {

@@ -3,10 +3,12 @@
 use std::f32::consts::PI;
 
 use bodycast_model::math::yaw;
-use bodycast_model::{BODY_BONE_COUNT, Bone, Pose, Quat, Side, Vec3, limits};
+use bodycast_model::{BODY_BONE_COUNT, Bone, Pose, Quat, Side, Vec3, limits, range_of_motion};
 
 /// The share of the last frame's movement that is expected to go on.
 const MOMENTUM: f32 = 0.7;
+/// Radians. Nearer to straight overhead, angles stop telling directions apart.
+const WIDEST_SWING: f32 = 2.8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct PoseParams {
@@ -37,7 +39,7 @@ impl PoseParams {
 
     /// As near to `angles` as the joint goes.
     pub fn set(&mut self, bone: Bone, angles: Vec3) {
-        let (low, high) = limits::range(bone);
+        let (low, high) = range(bone);
         self.angles[bone.index()] = angles.sup(&low).inf(&high);
     }
 
@@ -80,6 +82,19 @@ impl PoseParams {
 /// Every bone whose angles are fitted, parents first.
 pub fn joints() -> impl DoubleEndedIterator<Item = Bone> + Clone {
     Bone::body().filter(|&bone| bone != Bone::HIPS)
+}
+
+/// The hips swing and the back bends as a trained body's do, held back only by their stiffness. The rest keep to everyday limits.
+pub fn range(bone: Bone) -> (Vec3, Vec3) {
+    let (mut low, mut high) = limits::range(bone);
+    if bone.parent() == Some(Bone::HIPS) || [Bone::CHEST, Bone::UPPER_CHEST].contains(&bone) {
+        let (lowest, highest) = range_of_motion::widest(bone);
+        low.x = lowest.x.max(-WIDEST_SWING);
+        high.x = highest.x;
+        low.z = lowest.z.max(-WIDEST_SWING);
+        high.z = highest.z.min(WIDEST_SWING);
+    }
+    (low, high)
 }
 
 pub fn prior_cost_of(bone: Bone, angles: Vec3, rest: &PoseParams) -> f32 {

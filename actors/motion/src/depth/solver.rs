@@ -93,7 +93,7 @@ impl NormalEquations {
         let Some(free) = solve(&matrix, &forces) else { return 0.0 };
         // Joints that would pass a limit are held at it, so that the others make up for them.
         for (row, &Dof { bone, axis, .. }) in dofs.iter().enumerate().skip(6) {
-            let (low, high) = limits::range(bone);
+            let (low, high) = super::pose_params::range(bone);
             let now = params.angles[bone.index()][axis];
             if !(low[axis]..=high[axis]).contains(&(now + free[row])) {
                 matrix[(row, row)] += AT_LIMIT;

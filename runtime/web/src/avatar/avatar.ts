@@ -1,6 +1,7 @@
 // One level of an avatar's detail, ready to draw. Everyone who wears it shares it.
 import { BufferAttribute, BufferGeometry, RepeatWrapping, SRGBColorSpace, Texture } from "three";
 import type { Blendshape } from "../body/face";
+import { RangeOfMotion } from "../body/range-of-motion";
 import { Rig } from "../body/rig";
 import { MaterialRole } from "../generated/bodycast";
 import { Capsules } from "../physics/capsules";
@@ -20,19 +21,21 @@ interface Piece extends PersonLook {
 
 export class Avatar {
   readonly rig: Rig;
+  readonly range: RangeOfMotion;
   readonly pieces: Piece[];
   private readonly blendshapes: Set<Blendshape>;
   private readonly surfaces: Surface[];
   private fitted: Capsules | undefined;
 
   private constructor(
-    { rig, surfaces }: Geometry,
+    { rig, range, surfaces }: Geometry,
     targets: MorphTarget[][],
     private readonly textures: Texture<ImageBitmap>[],
     tint: Level["tint"],
   ) {
     const gains = tint ? [tint.x, tint.y, tint.z] : [];
     this.rig = new Rig(rig);
+    this.range = new RangeOfMotion(range);
     this.surfaces = surfaces;
     this.blendshapes = new Set(targets.flat().map(({ shape }) => shape));
     this.pieces = surfaces.map((surface, index) => {

@@ -1,4 +1,5 @@
-// Anatomical joint limits, as a twist about the bone and a swing of it.
+// A joint's angles, as a twist about the bone and a swing of it, and their everyday limits.
+// These guide a sender that must guess at a joint. Viewers use the wider `RangeOfMotion`.
 import { MathUtils, Quaternion, Vector3 } from "three";
 import { type Bone, BONE_COUNT, BONES } from "./bones";
 import { type Pose, RELAXED } from "./pose";

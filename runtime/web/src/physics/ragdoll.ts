@@ -1,13 +1,12 @@
 // A jointed Rapier body, used to push overlapping limbs apart rather than to simulate motion.
 import * as rapier from "@dimforge/rapier3d-compat";
 import { Quaternion, Vector3 } from "three";
-import { BODY_BONE_COUNT, type Bone, HEAD, isUnder, PARENTS, perBone, SPINE, UPPER_CHEST } from "../body/bones";
-import { MAX_ANGLES, MIN_ANGLES } from "../body/limits";
+import { BODY_BONE_COUNT, type Bone, isUnder, PARENTS, perBone, SPINE } from "../body/bones";
 import { Y } from "../body/math";
 import type { Pose } from "../body/pose";
 import type { WorldTransforms, Skeleton } from "../body/skeleton";
-import { ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS, MAX_LIMITED_SWING } from "../generated/constants/physics";
-import type { Capsules } from "./capsules";
+import { ARM_MASS, CONTACT_SLOP, INERTIA_PER_MASS, LEG_MASS } from "../generated/constants/physics";
+import { type Capsules, isDynamic } from "./capsules";
 
 await rapier.init();
 
@@ -79,21 +78,11 @@ export class Ragdoll {
     this.world.free();
   }
 
+  /** Its limits are left to the clamp: Rapier measures each axis alone, which is wrong at large angles. */
   private join(bone: Bone, skeleton: Skeleton): void {
     const socket = rapier.JointData.spherical(skeleton.offsets[bone], ZERO);
-    const { handle } = this.world.createImpulseJoint(socket, this.bodies[PARENTS[bone]], this.bodies[bone], true);
-    const ranges = [0, 1, 2].map((axis) => [MIN_ANGLES[bone].getComponent(axis), MAX_ANGLES[bone].getComponent(axis)]);
-    if (ranges.filter(([low, high]) => Math.max(-low, high) > MAX_LIMITED_SWING).length > 1) return;
-    // The package's wrapper offers limits only on joints with a single axis.
-    ranges.forEach(([low, high], axis) =>
-      this.world.impulseJoints.raw.jointSetLimits(handle, rapier.JointAxis.AngX + axis, low, high),
-    );
+    this.world.createImpulseJoint(socket, this.bodies[PARENTS[bone]], this.bodies[bone], true);
   }
-}
-
-/** The trunk and head stay as they were sent: a stray hand must not shove them. */
-function isDynamic(bone: Bone): boolean {
-  return bone > HEAD && PARENTS[bone] !== UPPER_CHEST;
 }
 
 function bodyOf(bone: Bone, skeleton: Skeleton): rapier.RigidBodyDesc {

@@ -1,5 +1,6 @@
 // One level of an avatar's detail, from its compressed `Geometry` to plain arrays.
 import { MeshoptDecoder } from "meshoptimizer/decoder";
+import type { JointLimit } from "../body/range-of-motion";
 import * as wire from "../generated/bodycast";
 import { WireError } from "./bytes";
 import { CheckedBuffer } from "./control";
@@ -10,6 +11,7 @@ const BONE_COUNT = 55;
 export const MAX_SURFACES = 64;
 const MAX_TRIANGLES = 300_000;
 const MAX_VERTICES = 300_000;
+const MAX_JOINT_LIMITS = 1024;
 /** Metres from the origin within which every bone and vertex must lie. */
 const REACH = 20;
 
@@ -34,6 +36,7 @@ export interface RigBone {
 
 export interface Geometry {
   rig: RigBone[];
+  range: JointLimit[];
   surfaces: Surface[];
 }
 
@@ -59,7 +62,15 @@ export function readUnzipped(bytes: Uint8Array): Geometry {
   );
   const surfaces = stored.filter((surface) => surface.triangleCount() > 0).map(readSurface);
   sound(surfaces.length > 0 && geometry.rigLength() >= BONE_COUNT);
-  return { rig: Array.from({ length: BONE_COUNT }, (_, bone) => readBone(sound(geometry.rig(bone)))), surfaces };
+  const rig = Array.from({ length: BONE_COUNT }, (_, bone) => readBone(sound(geometry.rig(bone))));
+  return { rig, range: readRange(geometry), surfaces };
+}
+
+function readRange(geometry: wire.Geometry): JointLimit[] {
+  requireWithin(geometry.rangeLength(), MAX_JOINT_LIMITS, "joint limits");
+  const range = Array.from({ length: geometry.rangeLength() }, (_, at) => sound(geometry.range(at)).unpack());
+  sound(range.every(({ degrees }) => Math.abs(degrees) <= 180));
+  return range;
 }
 
 function readBone(stored: wire.RigBone): RigBone {

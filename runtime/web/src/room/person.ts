@@ -19,6 +19,7 @@ import { FaceDecoder } from "../protocol/face/decoder";
 import type { CodedFrame } from "../protocol/layered/decoder";
 import { PoseDecoder } from "../protocol/pose/decoder";
 import { FACE_KIND, unwrapTime, VOICE_KIND, type WireRecord } from "../protocol/record";
+import { CorrectionMarks } from "../render/correction-marks";
 import { Figure } from "../render/figure";
 import type { VoicePlayback, SpeakerState } from "../voice/playback";
 import type { Viewpoint } from "./viewpoint";
@@ -39,6 +40,7 @@ export interface Shown {
 }
 
 const pose = new Pose();
+const sent = new Pose();
 const hips = new Vector3();
 
 export class Person {
@@ -50,7 +52,7 @@ export class Person {
   private readonly faceDecoder = new FaceDecoder();
   private readonly facePlayout = new FacePlayout();
   /** Physics is fitted to an avatar, so the two change together. */
-  private fitted: { figure: Figure; physics: Physics } | undefined;
+  private fitted: { figure: Figure; physics: Physics; marks?: CorrectionMarks } | undefined;
   private placed: { place: Place; roomFromPerson: Rigid } | undefined;
   private transit: Seconds = 0;
 
@@ -100,7 +102,7 @@ export class Person {
     if (!freshness || !avatar) return undefined;
     this.fitted ??= {
       figure: new Figure(this.scene, avatar),
-      physics: new Physics(avatar.rig.skeleton, () => avatar.capsules()),
+      physics: new Physics(avatar.rig.skeleton, avatar.range, () => avatar.capsules()),
     };
     const { figure, physics } = this.fitted;
     const { name, place, motionBegan = 0 } = this.member;
@@ -109,7 +111,14 @@ export class Person {
     this.facePlayout.pollFace(time);
     const viewer = viewpoint.listener.position;
     const distance = this.placed.roomFromPerson.apply(hips.copy(pose.hips)).setY(viewer.y).distanceTo(viewer);
-    const correction = physics.handlePose(time, pose, distance < COLLISION_RANGE ? solver : undefined);
+    if (viewpoint.marksCorrections) sent.copy(pose);
+    const nearSolver = distance < COLLISION_RANGE ? solver : undefined;
+    const correction = viewpoint.appliesLimits ? physics.handlePose(time, pose, nearSolver) : 0;
+    if (viewpoint.marksCorrections) {
+      this.fitted.marks ??= new CorrectionMarks(figure.group, avatar.rig.skeleton);
+      this.fitted.marks.show(sent, pose);
+    }
+    if (this.fitted.marks) this.fitted.marks.group.visible = viewpoint.marksCorrections;
     const { animated } = this;
     animated.name = name;
     animated.input.tracked = this.facePlayout.shown;

@@ -11,6 +11,7 @@ import { FlatView } from "../self/flat-view";
 import type { LocalParticipant } from "../self/local-participant";
 import { byId } from "../ui/dom";
 import type { FaceSettings } from "../ui/face-settings";
+import type { LimitSettings } from "../ui/limit-settings";
 import { SelfView } from "../ui/self-view";
 import { Immersion } from "../xr/immersion";
 import { Signs } from "../xr/signs";
@@ -56,6 +57,7 @@ export class RoomView {
     private readonly crowd: Crowd,
     private readonly stats: StatsCollector,
     private readonly settings: FaceSettings,
+    private readonly limits: LimitSettings,
   ) {
     this.flat = new FlatView(self, settings, screen.canvas, byId("stick"));
     this.conversation = new ConversationView(screen, scene);
@@ -115,6 +117,8 @@ export class RoomView {
     const { viewpoint, others, everyone } = this;
     this.camera.getWorldPosition(viewpoint.camera);
     viewpoint.isTrackedOnly = this.settings.isTrackedOnly;
+    viewpoint.appliesLimits = this.limits.appliesLimits;
+    viewpoint.marksCorrections = this.limits.marksCorrections;
     viewpoint.handleSpeakers(now, everyone);
     this.self.show(now, this.selfView.lens);
     const shown = this.crowd.show(now, viewpoint);

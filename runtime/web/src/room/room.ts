@@ -13,6 +13,7 @@ import type { Screen } from "../render/screen";
 import { LocalParticipant } from "../self/local-participant";
 import { Sender } from "../self/sender";
 import type { FaceSettings } from "../ui/face-settings";
+import type { LimitSettings } from "../ui/limit-settings";
 import { showFailure } from "../ui/failure";
 import { Hud } from "../ui/hud";
 import type { Microphone } from "../voice/microphone";
@@ -34,6 +35,7 @@ export interface Guest {
   microphone: Microphone;
   webcam: Webcam;
   settings: FaceSettings;
+  limits: LimitSettings;
 }
 
 export class Room implements LinkListener {
@@ -96,7 +98,8 @@ export class Room implements LinkListener {
     this.outcome.entered();
     const { signal } = this.over;
     const stats = new StatsCollector(this.link);
-    const view = new RoomView(this.screen, this.scene, this.self, this.crowd, stats, this.guest.settings);
+    const { settings, limits } = this.guest;
+    const view = new RoomView(this.screen, this.scene, this.self, this.crowd, stats, settings, limits);
     this.view = view;
     const { microphone, webcam } = this.guest;
     const { hearing } = this.crowd;

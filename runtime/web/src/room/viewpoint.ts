@@ -15,6 +15,9 @@ export class Viewpoint {
   readonly camera = new Vector3();
   /** The viewer wants nothing made up. */
   isTrackedOnly = false;
+  /** Otherwise poses are shown exactly as they were sent. */
+  appliesLimits = true;
+  marksCorrections = false;
   private readonly speaker = new ActiveSpeaker<AnimatedFigure>(GLANCE_PATIENCE, GLANCE_LINGER);
   private readonly speakers: AnimatedFigure[] = [];
 

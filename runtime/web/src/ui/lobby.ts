@@ -10,6 +10,7 @@ import { AvatarChoice } from "./avatar-choice";
 import { offerCameraCheck } from "./camera-controls";
 import { byId, setText, showView } from "./dom";
 import { FaceSettings } from "./face-settings";
+import { LimitSettings } from "./limit-settings";
 import { offerMakeMe } from "./make-me-button";
 import { recall, remember } from "./memory";
 import { offerMicrophoneCheck } from "./microphone-controls";
@@ -21,6 +22,7 @@ export class Lobby {
   private readonly microphone = new Microphone();
   private readonly webcam = new Webcam(byId("mirror-video", HTMLVideoElement));
   private readonly settings = new FaceSettings();
+  private readonly limits = new LimitSettings();
   private readonly preview: Preview;
   /** Absent for someone whose token only lets them watch. */
   private readonly choice: AvatarChoice | undefined;
@@ -45,7 +47,8 @@ export class Lobby {
 
   async show(): Promise<void> {
     const given = this.entrance.claims.name;
-    const [remembered] = await Promise.all([recall("name"), this.settings.restore(), this.choice?.restore()]);
+    const restoring = [this.settings.restore(), this.limits.restore(), this.choice?.restore()];
+    const [remembered] = await Promise.all([recall("name"), ...restoring]);
     this.name.value = given ?? remembered ?? "";
     this.name.readOnly = given !== undefined;
     setText("name-hint", given === undefined ? "" : "Your invitation gives you this name.");
@@ -66,7 +69,8 @@ export class Lobby {
     const ownAvatar = this.choice?.ownAvatar();
     // The room tells of its failure, once there is a room to tell it in.
     ownAvatar?.catch(() => undefined);
-    const guest = { name, ownAvatar, microphone: this.microphone, webcam: this.webcam, settings: this.settings };
+    const { microphone, webcam, settings, limits } = this;
+    const guest = { name, ownAvatar, microphone, webcam, settings, limits };
     this.entering = new Room(this.entrance, guest, this.screen, {
       entered: () => {
         this.preview.stop();

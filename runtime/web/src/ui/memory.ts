@@ -18,6 +18,8 @@ interface Remembered {
   made: Made;
   framing: Framing;
   trackedFacesOnly: boolean;
+  jointLimits: boolean;
+  markCorrections: boolean;
 }
 
 let store: UseStore | undefined;

@@ -12,6 +12,7 @@ import { HandFollower } from "./hands/hand-follower";
 import type { SeenHand } from "./hands/landmarks";
 import type { BySide } from "./hands/sides";
 import { HeadFollower } from "./head-follower";
+import { Leeway } from "./leeway";
 import { retarget, showsHips } from "./retarget";
 
 /** The body lags by about the time between readings, within bounds, so it is still moving when the next comes. */
@@ -31,6 +32,7 @@ export class LandmarkFollower {
   private readonly hands: HandFollower[];
   /** As the body's tracker alone has it. */
   private readonly body: Pose;
+  private readonly leeway = new Leeway();
   private goal: Pose;
   private seesTrunk = false;
   private lag: Seconds = SHORTEST_LAG;
@@ -50,6 +52,7 @@ export class LandmarkFollower {
     if (!landmarks) return this.relax();
     this.goal = standing(this.skeleton);
     this.tracked.hasLegs = retarget(this.skeleton, landmarks, this.goal);
+    this.leeway.handlePose(now, this.goal);
     this.tracked.isPresent = true;
     this.seesTrunk = showsHips(landmarks);
     this.lag = clamp(now - this.lastSeen, SHORTEST_LAG, LONGEST_LAG);

@@ -2,7 +2,6 @@
 import type { LandmarkList } from "@mediapipe/pose";
 import { type Quaternion, Vector3 } from "three";
 import { type Bone, HIPS, PARENTS, SIDES } from "../body/bones";
-import { clampToLimits } from "../body/limits";
 import { aim, arc, heading, Rigid, unitOr, X, Y, yaw, Z } from "../body/math";
 import type { Pose } from "../body/pose";
 import type { Skeleton } from "../body/skeleton";
@@ -72,6 +71,5 @@ export function retarget(skeleton: Skeleton, landmarks: LandmarkList, pose: Pose
     if (areSeen(arm[1]) || areSeen(arm[2])) bend(side.hand, arm, new Vector3(0, -0.3, -1).applyQuaternion(chest));
     if (hasLegs) bend(side.foot, leg, Z.clone().applyQuaternion(hips), hips);
   });
-  clampToLimits(pose);
   return hasLegs;
 }

@@ -1,12 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { Vector3 } from "three";
 import { BONE_COUNT, SIDES } from "../../src/body/bones";
-import { anglesOf, MAX_ANGLES, MIN_ANGLES } from "../../src/body/limits";
 import { turnDegrees } from "../../src/body/math";
 import { Pose } from "../../src/body/pose";
-import { MAX_OVERLAP } from "../../src/generated/constants/physics";
+import { RangeOfMotion } from "../../src/body/range-of-motion";
+import { CLEARED_OVERLAP, CONTACT_OVERLAP } from "../../src/generated/constants/physics";
 import { Physics } from "../../src/physics/physics";
 import { Ragdoll } from "../../src/physics/ragdoll";
 import { standing } from "../../src/self/ik/solver";
@@ -15,7 +14,8 @@ import { dummy } from "../support/dummy";
 
 const { skeleton, capsules } = dummy();
 const [LEFT] = SIDES;
-const newPhysics = (): Physics => new Physics(skeleton, () => capsules);
+const range = new RangeOfMotion();
+const newPhysics = (): Physics => new Physics(skeleton, range, () => capsules);
 
 test("a valid pose passes unchanged", () => {
   const pose = standing(skeleton);
@@ -27,21 +27,21 @@ test("a backwards knee is corrected and measured, even with no solver", () => {
   const pose = skeleton.tPose();
   pose.rotations[LEFT.lowerLeg].copy(turnDegrees(-40, 0, 0));
   assert(newPhysics().handlePose(0, pose) > 0.15);
-  assert(pose.rotations[LEFT.lowerLeg].angleTo(turnDegrees(-10, 0, 0)) < 1e-3);
+  assert(pose.rotations[LEFT.lowerLeg].angleTo(turnDegrees(-15, 0, 0)) < 1e-3);
 });
 
 test("Rapier pushes a hand out of the belly, and leaves it close", () => {
   const physics = newPhysics();
   const sent = skeleton.tPose();
-  sent.rotations[LEFT.upperArm].copy(turnDegrees(0, -10, -75).multiply(turnDegrees(72, 0, 0)));
+  sent.rotations[LEFT.upperArm].copy(turnDegrees(0, -10, -75).multiply(turnDegrees(85, 0, 0)));
   sent.rotations[LEFT.lowerArm].copy(turnDegrees(0, -95, 0));
-  assert(physics.penetration(sent) > 0.04);
+  assert(physics.penetration(sent) > CLEARED_OVERLAP);
   const shown = new Pose().copy(sent);
   physics.handlePose(0, shown, Ragdoll);
   const [wanted, got] = [sent, shown].map((pose) => skeleton.forwardKinematics(pose)[LEFT.hand].position);
   // Falling back on the last good pose would leave up to the largest overlap; only the solver clears more.
-  assert(physics.penetration(shown) <= MAX_OVERLAP / 2, `${physics.penetration(shown)} m are left`);
-  assert(got.z > wanted.z && got.distanceTo(wanted) < 0.12);
+  assert(physics.penetration(shown) <= CONTACT_OVERLAP / 6, `${physics.penetration(shown)} m are left`);
+  assert(got.z > wanted.z && got.distanceTo(wanted) < 0.16);
 });
 
 test("any pose ends inside its limits, above the floor and out of itself", () => {
@@ -54,11 +54,10 @@ test("any pose ends inside its limits, above the floor and out of itself", () =>
         const pose = new Pose();
         angles.forEach((turn, bone) => pose.rotations[bone].copy(turnDegrees(...turn)));
         physics.handlePose(0, pose, Ragdoll);
-        for (let bone = 1; bone < BONE_COUNT; bone++) {
-          const found = anglesOf(bone, pose.rotations[bone], new Vector3());
-          assert(found.clone().clamp(MIN_ANGLES[bone], MAX_ANGLES[bone]).distanceTo(found) < 0.01);
-        }
-        assert(physics.penetration(pose) <= MAX_OVERLAP + 1e-4);
+        const again = new Pose().copy(pose);
+        range.clamp(again);
+        assert(again.rotations.every((rotation, bone) => rotation.angleTo(pose.rotations[bone]) < 0.01));
+        assert(physics.penetration(pose) <= CLEARED_OVERLAP + 1e-4);
         assert(skeleton.floorClearance(skeleton.forwardKinematics(pose)) > -1e-4);
       },
     ),

@@ -3,18 +3,22 @@ import { test } from "node:test";
 import { type Quaternion, Vector3 } from "three";
 import capsulesTrace from "../../../../schemas/vectors/capsules-1.json";
 import jawTrace from "../../../../schemas/vectors/jaw-1.json";
+import leewayTrace from "../../../../schemas/vectors/leeway-1.json";
 import limitsTrace from "../../../../schemas/vectors/limits-1.json";
 import playoutTrace from "../../../../schemas/vectors/playout-1.json";
-import { JAW, SIDES, SPINE } from "../../src/body/bones";
+import rangeTrace from "../../../../schemas/vectors/range-1.json";
+import { JAW, PARENTS, SIDES, SPINE } from "../../src/body/bones";
 import { Jaw } from "../../src/body/jaw";
 import { anglesOf, clampJoint } from "../../src/body/limits";
 import { turnDegrees } from "../../src/body/math";
 import { Pose } from "../../src/body/pose";
+import { RangeOfMotion } from "../../src/body/range-of-motion";
 import { Rig } from "../../src/body/rig";
 import { Skeleton } from "../../src/body/skeleton";
 import { Capsules } from "../../src/physics/capsules";
 import { Physics } from "../../src/physics/physics";
 import { Playout } from "../../src/playout/playout";
+import { Leeway } from "../../src/webcam/leeway";
 import { checkTrace, type Row, takeArrived } from "../support/trace";
 
 /** The imaginary part, of the sign that makes the real part positive. */
@@ -58,6 +62,31 @@ test("joint limits follow their trace", () => {
   );
 });
 
+test("the range of motion follows its trace", () => {
+  checkTrace(rangeTrace, ({ personal, turns }) => {
+    const range = new RangeOfMotion(personal.map(([bone, axis, end, degrees]) => ({ bone, axis, end, degrees })));
+    return turns.map(([bone, x, y, z, parentX, parentY]) => {
+      const pose = new Pose();
+      pose.rotations[PARENTS[bone]].copy(turnDegrees(parentX, parentY, 0));
+      pose.rotations[bone].copy(turnDegrees(x, y, z));
+      range.clamp(pose);
+      return [...imaginary(pose.rotations[bone])];
+    });
+  });
+});
+
+test("a camera's leeway follows its trace", () => {
+  checkTrace(leewayTrace, ({ frames }) => {
+    const leeway = new Leeway();
+    return frames.map(([time, bone, x, y, z]) => {
+      const pose = new Pose();
+      pose.rotations[bone].copy(turnDegrees(x, y, z));
+      leeway.handlePose(time, pose);
+      return [...imaginary(pose.rotations[bone])];
+    });
+  });
+});
+
 /** A T-pose with the hips at a height, and then some bones turned. */
 function poseOf(skeleton: Skeleton, [height, ...turns]: Row): Pose {
   const pose = skeleton.tPose();
@@ -89,7 +118,7 @@ test("capsules follow their trace", () => {
   checkTrace(capsulesTrace, ({ bindPose, skin, poses }) => {
     const skeleton = new Skeleton();
     const capsules = fitCapsules(skeleton, poseOf(skeleton, bindPose.flat()), skin);
-    const physics = new Physics(skeleton, () => capsules);
+    const physics = new Physics(skeleton, new RangeOfMotion(), () => capsules);
     const outputs = capsules.all.map(({ bone, axis, radius }) => [bone, ...axis.start, ...axis.end, radius]);
     for (const numbers of poses) {
       const pose = poseOf(skeleton, numbers);

@@ -10,6 +10,7 @@ mod meshes;
 mod meshopt_views;
 mod nodes;
 mod primitive;
+mod range;
 mod roles;
 mod scenery;
 mod writer;
@@ -22,6 +23,7 @@ use self::buffers::Source;
 use self::face::TargetReader;
 pub use self::face::{FaceReport, ShapeOrigin};
 use self::nodes::{Nodes, Transform, apply, rigid_of};
+pub use self::range::with_range;
 pub use self::scenery::{parse_scenery, read_scenery};
 pub use self::writer::{scenery_to_glb, to_animated_glb, to_glb};
 use crate::FileError;
@@ -59,7 +61,7 @@ fn parse_import(bytes: &[u8], folder: Option<&Path>) -> Result<Import, Problem> 
     if source.document.skins.is_empty() {
         return Err("has no skin, so nothing could move it; export it with its armature".into());
     }
-    match source.document.asset["extras"]["bodycast_avatar_version"].as_u64() {
+    let mut import = match source.document.asset["extras"]["bodycast_avatar_version"].as_u64() {
         Some(version) if version > AVATAR_FILE_VERSION => {
             Err(format!("is avatar version {version}, and this Bodycast reads version {AVATAR_FILE_VERSION}"))
         }
@@ -67,7 +69,9 @@ fn parse_import(bytes: &[u8], folder: Option<&Path>) -> Result<Import, Problem> 
         Some(_) => own_rig(&source, &nodes)
             .map_or_else(|| import_foreign(&source, &nodes), |rig| import_own(&source, rig)),
         None => import_foreign(&source, &nodes),
-    }
+    }?;
+    import.avatar.rig.range = range::read(&source.document.asset)?;
+    Ok(import)
 }
 
 /// The rig of a file that is laid out exactly as [`to_glb`] writes it.

@@ -35,6 +35,7 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], faces: &[Face], frame_ti
         "skins": [{"joints": Bone::all().map(Bone::index).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": inverse_binds}],
         "meshes": [{"name": "body", "primitives": primitives}],
     });
+    super::range::write(&mut document["asset"], &avatar.rig.range);
     if !shapes.is_empty() {
         document["meshes"][0]["weights"] = json!(vec![0.0; shapes.len()]);
         document["meshes"][0]["extras"]["targetNames"] = shapes.iter().map(|shape| shape.name()).collect();
