@@ -96,21 +96,21 @@ fn a_capture_that_cannot_make_a_good_avatar_is_refused_with_the_way_out() {
 #[test]
 fn bad_motion_and_bad_outputs_are_named_before_any_work() {
     let sandbox = Sandbox::new();
-    std::fs::write(sandbox.path("nan.csv"), waving_csv(5) + &waving_csv(1).replacen(",2,", ",NaN,", 1))
+    std::fs::write(sandbox.path("bad.csv"), waving_csv(5) + &waving_csv(1).replacen(",2,", ",none,", 1))
         .unwrap();
-    sandbox.run("convert nan.csv -o out.csv", &[]).assert_error(&["nan.csv", "line 6", "NaN"]);
-    sandbox.run("convert nan.csv -o nan.csv", &[]).assert_error(&["nan.csv", "overwritten"]);
+    sandbox.run("convert bad.csv -o out.csv", &[]).assert_error(&["bad.csv", "line 6", "none"]);
+    sandbox.run("convert bad.csv -o bad.csv", &[]).assert_error(&["bad.csv", "overwritten"]);
     sandbox
         .run("convert simulated -o nowhere/out.csv", &[])
         .assert_error(&["nowhere/out.csv", "folder does not exist"]);
     sandbox
-        .run("convert simulated -o out.csv --avatar nan.csv", &[])
-        .assert_error(&["nan.csv", "not a glTF"]);
+        .run("convert simulated -o out.csv --avatar bad.csv", &[])
+        .assert_error(&["bad.csv", "not a glTF"]);
     sandbox.run("serve --listen 0.0.0.0:0", &[]).assert_error(&["--secret-file"]);
     for wrong_call in ["join not-a-room", "scan capture", "demo --seconds 0", "demo --view hologram"] {
         assert_eq!(sandbox.run(wrong_call, &[]).code, Some(2), "{wrong_call}");
     }
-    assert_eq!(sandbox.files(), ["nan.csv"]);
+    assert_eq!(sandbox.files(), ["bad.csv"]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod access;
 mod bad_input;
 mod camera;
 mod captures;
+mod clips;
 mod cluster;
 mod config;
 mod demo;

@@ -1,8 +1,10 @@
-//! Finds the floor from the feet, and keeps a foot that is on it from sliding.
+//! Puts a body at its height above the floor, and keeps a foot that is on it from sliding.
 
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::{arc, smoothstep};
 use bodycast_model::{Bone, Pose, RigidExt, Side, Skeleton, TimedPose, Vec3};
+
+use crate::floor::{Floor, Heights};
 
 /// Metres a second below which a foot is planted.
 const PLANTED_SPEED: f32 = 0.45;
@@ -14,11 +16,11 @@ const STEPPING_HEIGHT: f32 = 0.06;
 const LONGEST_SLIP: f32 = 0.08;
 /// Seconds in which a freed foot catches up.
 const RELEASE: f32 = 0.08;
-/// Hips that fall more gently than this, in metres a second squared, are held up by something: so a
-/// foot is on the floor, wherever the tracker has it.
-const FALLING: f32 = -4.0;
-/// Seconds over which that is judged, and in which the floor then follows.
-const SETTLING: f32 = 0.06;
+/// A foot that a file has kept within this many metres, for this many seconds, is holding a position.
+const STILL_WITHIN: f32 = 0.003;
+const STILL_FOR: f32 = 0.25;
+/// Seconds in which it then goes to that position, so that a held pose is shown as it was recorded.
+const CREEP: f32 = 0.2;
 
 #[derive(Clone, Copy)]
 struct TrackedFeet {
@@ -30,21 +32,15 @@ struct TrackedFeet {
 #[derive(Default)]
 pub struct Footing {
     last: Option<TrackedFeet>,
-    /// The height at which the tracker has the floor.
-    floor: f32,
-    hips_height: f32,
-    /// Upward.
-    hips_speed: f32,
-    /// Upward, and smoothed.
-    hips_acceleration: f32,
-    supported_for: f32,
+    floor: Option<Floor>,
     /// How far each foot is being held from where it is tracked.
     slips: [Vec3; 2],
+    /// Where each ankle has stayed, and for how many seconds.
+    stays: [(Vec3, f32); 2],
 }
 
 impl Footing {
-    /// `noise` is how far above the floor the tracker may put a foot that is on it.
-    pub fn handle_pose(&mut self, skeleton: &Skeleton, time: Seconds, noise: f32, pose: &mut Pose) {
+    pub fn handle_pose(&mut self, skeleton: &Skeleton, time: Seconds, heights: Heights, pose: &mut Pose) {
         let world = skeleton.forward_kinematics(pose);
         let lowest = skeleton.floor_clearance(&world);
         let feet = Side::BOTH.map(|side| [side.foot(), side.toes()].map(|bone| world[bone].origin()));
@@ -60,21 +56,14 @@ impl Footing {
             .map(|[heel, toes]| if heel.norm() < toes.norm() { heel } else { toes });
         let slowness = steps.map(|step| smoothstep(STEPPING_SPEED, PLANTED_SPEED, step.norm() / elapsed));
 
-        let new_speed = if last.is_some() { (pose.hips.y - self.hips_height) / elapsed } else { 0.0 };
-        let acceleration = ((new_speed - self.hips_speed) / elapsed).clamp(-15.0, 6.0);
-        self.hips_height = pose.hips.y;
-        self.hips_speed = new_speed;
-        self.hips_acceleration +=
-            (acceleration - self.hips_acceleration) * (2.0 * elapsed / SETTLING).min(1.0);
-        // A body that is shooting upward may have just left the floor.
-        self.supported_for = if self.hips_acceleration > FALLING && new_speed < 1.0 {
-            self.supported_for + elapsed
-        } else {
-            0.0
+        let floor = match &mut self.floor {
+            Some(floor) if last.is_some() => {
+                floor.handle_pose(skeleton, &world, heights, elapsed);
+                floor
+            }
+            unknown => unknown.insert(Floor::new(skeleton, &world, heights)),
         };
-        let settling = if self.supported_for > SETTLING { (elapsed / SETTLING).min(1.0) } else { 0.0 };
-        self.floor = lowest.min(self.floor + (lowest - self.floor) * settling);
-        let lift = (lowest - self.floor) * smoothstep(noise, 2.5 * noise, lowest - self.floor);
+        let lift = floor.clearance(skeleton, &world, heights);
 
         for (foot, side) in Side::BOTH.into_iter().enumerate() {
             let height_of =
@@ -85,7 +74,12 @@ impl Footing {
                     PLANTED_HEIGHT,
                     height_of(side.foot()).min(height_of(side.toes())),
                 );
-            let decay = if last.is_some() { (-(1.0 - grip) * elapsed / RELEASE).exp() } else { 0.0 };
+            let (place, stayed) = self.stays[foot];
+            let is_still = (feet[foot][0] - place).norm() < STILL_WITHIN;
+            self.stays[foot] = if is_still { (place, stayed + elapsed) } else { (feet[foot][0], 0.0) };
+            let creeps = stayed > STILL_FOR && matches!(heights, Heights::Recorded(_));
+            let rate = (1.0 - grip) / RELEASE + if creeps { 1.0 / CREEP } else { 0.0 };
+            let decay = if last.is_some() { (-rate * elapsed).exp() } else { 0.0 };
             let kept = self.slips[foot] * decay;
             self.slips[foot] = (kept - Vec3::new(steps[foot].x, 0.0, steps[foot].z) * grip)
                 .cap_magnitude(LONGEST_SLIP * skeleton.leg_length());

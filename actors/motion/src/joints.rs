@@ -100,9 +100,11 @@ fn turn_leg(skeleton: &Skeleton, body: &TrackedBody, side: Side, hips: Quat, wor
     let has_ankles = Side::BOTH.iter().all(|&side| body.state(Joint::Ankle(side)) != Tracking::Lost);
     let above_other = joints[2].y - body[Joint::Ankle(side.other())].y;
     let lifted = if has_ankles { smoothstep(0.06, 0.2, above_other) } else { 0.0 };
+    // No ankle bends enough to keep it flat when kneeling, in the splits or upside down.
+    let tipped = smoothstep(0.65, 0.35, (lower_turn * Vec3::y()).y);
     world[upper] = Some(upper_turn);
     world[lower] = Some(lower_turn);
-    world[foot] = Some(blend(flat, lower_turn, lifted));
+    world[foot] = Some(blend(flat, lower_turn, lifted.max(tipped)));
 }
 
 fn turn_trunk(body: &TrackedBody, world: &mut Rotations) -> Trunk {

@@ -5,6 +5,7 @@ mod depth;
 
 mod face_overlay;
 mod filter;
+mod floor;
 mod footing;
 mod hidden;
 mod ik;
@@ -14,6 +15,7 @@ mod level;
 mod performer;
 mod retarget;
 mod sides;
+mod support;
 
 pub use actor::{MotionActor, MotionOutlets, Sensed};
 pub use depth::{DepthTracker, Fitted, FitterActor};

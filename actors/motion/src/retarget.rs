@@ -3,9 +3,11 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::{aim, grounded, minimum_jerk};
 use bodycast_model::{
-    Bone, MotionFrame, PerBone, Pose, Reading, RigidExt, Skeleton, TimedPose, TrackedFrame, Vec3,
+    Bone, Joint, MotionFrame, PerBone, Pose, Reading, RigidExt, Side, Skeleton, TimedPose, TrackedBody,
+    TrackedFrame, Tracking, Vec3,
 };
 
+use crate::floor::Heights;
 use crate::footing::Footing;
 use crate::ik::standing;
 use crate::joints::JointSolver;
@@ -13,9 +15,6 @@ use crate::joints::JointSolver;
 /// Seconds over which the body goes to rest when its tracker falls silent, and back when it returns.
 const EASE_OUT: Seconds = 0.8;
 const EASE_IN: Seconds = 0.2;
-/// Metres that a foot may seem to be above the floor and still be on it.
-const BONES_NOISE: f32 = 0.03;
-const JOINTS_NOISE: f32 = 0.08;
 /// Metres a second. A depth camera's joint that passes this and the acceleration below has been misread.
 const FASTEST_JOINT: f32 = 4.8;
 /// Metres a second squared.
@@ -55,6 +54,10 @@ impl Retargeter {
         if let Some((start, last)) = self.start.as_mut().zip(self.last) {
             *start = (*start + grounded(last.pose.hips)) * growth - grounded(last.pose.hips);
         }
+        if growth != 1.0 {
+            // The tracker's floor was at the old avatar's scale.
+            self.footing = Footing::default();
+        }
         self.skeleton = skeleton;
     }
 
@@ -62,17 +65,25 @@ impl Retargeter {
         let mut pose = match reading {
             Reading::Joints(body) => {
                 let mut pose = self.joints.handle_frame(&self.skeleton, &TrackedFrame { time, body: *body });
-                self.footing.handle_pose(&self.skeleton, time, JOINTS_NOISE, &mut pose);
+                self.hang_from_hip_joints(&mut pose);
+                let heights = if has_leg(body) { Heights::Joints } else { Heights::Guessed };
+                self.footing.handle_pose(&self.skeleton, time, heights, &mut pose);
                 self.slowed(time, pose)
             }
-            Reading::Bones { pose, leg_length } => {
+            Reading::Bones { pose, leg_length, clearance } => {
+                let scale = self.skeleton.leg_length() / leg_length;
                 // A tracker that has restarted may have a new origin, so the person goes on from where they stood.
-                let hips = pose.hips * (self.skeleton.leg_length() / leg_length);
+                let hips = pose.hips * scale;
                 let away = hips - self.last.map_or(Vec3::zeros(), |last| last.pose.hips);
                 self.start.take_if(|_| self.is_absent);
                 let mut pose =
                     Pose { hips: hips - *self.start.get_or_insert(Vec3::new(away.x, 0.0, away.z)), ..**pose };
-                self.footing.handle_pose(&self.skeleton, time, BONES_NOISE, &mut pose);
+                if clearance.is_some() {
+                    self.hang_from_hip_joints(&mut pose);
+                }
+                let heights =
+                    clearance.map_or(Heights::LiveBones, |height| Heights::Recorded(height * scale));
+                self.footing.handle_pose(&self.skeleton, time, heights, &mut pose);
                 pose
             }
             Reading::Absent => self.at_rest(),
@@ -87,6 +98,12 @@ impl Retargeter {
             pose = if t < 1.0 { from.pose.blend(&pose, minimum_jerk(t)) } else { pose };
         }
         *self.last.insert(TimedPose { time, pose })
+    }
+
+    /// For a source that places the point between the hip joints. Otherwise a bow would lift the feet.
+    fn hang_from_hip_joints(&self, pose: &mut Pose) {
+        let [left, right] = Side::BOTH.map(|side| self.skeleton.offsets[side.upper_leg()]);
+        pose.hips.y -= (pose.rotations[Bone::HIPS] * (left + right)).y / 2.0;
     }
 
     /// Arms down, where they last stood and as they last faced.
@@ -137,4 +154,9 @@ impl Retargeter {
         }
         pose
     }
+}
+
+fn has_leg(body: &TrackedBody) -> bool {
+    let is_tracked = |joint: Joint| body.state(joint) == Tracking::Tracked;
+    Side::BOTH.into_iter().any(|side| is_tracked(Joint::Knee(side)) && is_tracked(Joint::Ankle(side)))
 }

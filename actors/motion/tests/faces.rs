@@ -60,7 +60,11 @@ fn a_face_alone_stands_on_a_relaxed_body_in_step_with_it_which_rests_when_the_tr
 #[test]
 fn a_tracked_body_keeps_its_limbs_and_sets_the_pace_and_its_head_goes_on_after_it_ends() {
     let mut performer = Performer::new(skeleton());
-    let reading = Reading::Bones { pose: Box::new(skeleton().t_pose()), leg_length: skeleton().leg_length() };
+    let reading = Reading::Bones {
+        pose: Box::new(skeleton().t_pose()),
+        leg_length: skeleton().leg_length(),
+        clearance: None,
+    };
     let mut last = None;
     for time in (0..30).map(|frame| f64::from(frame) / 30.0) {
         assert!(performer.handle_face(&looking_left(time - 0.01)).pose.is_none());

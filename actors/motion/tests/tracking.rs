@@ -119,7 +119,11 @@ fn planted_feet_stay_put_and_a_jump_leaves_the_floor() {
     let shown = shown(90, |time| {
         let flight = (time as f32 - 2.0) * (2.5 - time as f32) * 4.9;
         let hips = standing.hips + Vec3::new(0.02 * (time as f32 * 4.0).sin(), 5.0 + flight.max(0.0), 0.0);
-        Reading::Bones { pose: Box::new(Pose { hips, ..standing }), leg_length: person().leg_length() }
+        Reading::Bones {
+            pose: Box::new(Pose { hips, ..standing }),
+            leg_length: person().leg_length(),
+            clearance: None,
+        }
     });
     let ankle = |frame: usize| shown[frame][Side::Left.foot()].origin();
     assert!((0..58).all(|frame| (ankle(frame) - ankle(0)).norm() < 0.003));
@@ -131,6 +135,7 @@ fn a_silent_tracker_eases_to_rest_and_back() {
     let waving = || Reading::Bones {
         pose: Box::new(Gesture::Wave.pose(&person(), 1.0)),
         leg_length: person().leg_length(),
+        clearance: None,
     };
     let shown = shown(90, |time| if (0.5..2.0).contains(&time) { Reading::Absent } else { waving() });
     let is_raised =

@@ -43,7 +43,7 @@ impl VmcSensor {
         if self.frames.is_some() && pose.has_body() {
             // The pose holds the rest of the face itself.
             self.faces.send(FaceFrame { head: None, vrm: None, ..face });
-            self.send_body(time, Reading::Bones { pose: Box::new(pose.pose()), leg_length });
+            self.send_body(time, Reading::Bones { pose: Box::new(pose.pose()), leg_length, clearance: None });
         } else {
             self.faces.send(face);
             self.send_body(time, Reading::Absent);

@@ -259,7 +259,7 @@ impl From<Transport> for bodycast_client::Transport {
 
 #[derive(Args)]
 pub struct Convert {
-    /// BVH, Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a Live Link Face take, a recording, or "simulated"
+    /// BVH, VRM Animation, glTF (FILE or FILE#ANIMATION), Kinect v2 CSV, Kinectron, NTU or Azure Kinect tracking, a Live Link Face take, a recording, or "simulated"
     pub source: PathBuf,
     /// A second file, so that one moves the body and the other the face
     #[arg(long, value_name = "SOURCE")]

@@ -7,9 +7,9 @@ use bodycast_formats::recording::is_recording;
 use bodycast_formats::tables::{Columns, ROWS_PER_SECOND, TableWriter};
 use bodycast_formats::{PendingFile, gltf, motion, write_file};
 use bodycast_model::animation::without_morphed_bones;
-use bodycast_model::{Face, PerBone, Pose, RigidExt};
+use bodycast_model::{Face, PerBone, Pose, RigidExt, TimedPose};
 
-use super::performance::{self, Performance};
+use super::performance::{self, LONGEST_HOLD, Performance};
 use crate::cli;
 use crate::console::{note, say};
 use crate::outputs::check_outputs;
@@ -18,7 +18,8 @@ use crate::process::Process;
 pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
     let cli::Convert { source, motion: second, output, faces, avatar, limits, no_physics } = options;
     let with_physics = limits.apply_unless(no_physics);
-    check_outputs(&[Some(&output), faces.as_ref()], &[Some(&source), second.as_ref(), avatar.as_ref()])?;
+    let (file, _) = motion::split_source(&source);
+    check_outputs(&[Some(&output), faces.as_ref()], &[Some(&file), second.as_ref(), avatar.as_ref()])?;
     let read = move || match (is_recording(&source), second) {
         (true, Some(_)) => bail!(cli::WrongCall(format!(
             "{}: a recording holds its own bodies and faces; leave out --motion",
@@ -41,15 +42,34 @@ pub async fn run(options: cli::Convert, process: &Process) -> Result<()> {
             PerBone::from_fn(|bone| world[bone].origin())
         });
     }
+    let timeline = timeline(&bodies);
+    if timeline.windows(2).any(|pair| pair[1] - pair[0] > 1) {
+        note(format_args!("Long gaps in the motion are cut to {LONGEST_HOLD} s"));
+    }
     for (number, body) in bodies.iter().enumerate() {
         // Someone who comes in late waits in their first pose, so that the files play in step.
-        let waiting = std::iter::repeat_n(0, (body.poses[0].time * ROWS_PER_SECOND).round() as usize);
-        let rows: Vec<usize> = waiting.chain(0..body.poses.len()).collect();
+        let end = body.poses.last().map_or(0, row_of);
+        let latest = |&row: &u64| body.poses.partition_point(|timed| row_of(timed) <= row).saturating_sub(1);
+        let rows: Vec<usize> = timeline.iter().take_while(|&&row| row <= end).map(latest).collect();
         let bytes = if extension == "bvh" { to_bvh(body, &rows) } else { to_glb(body, &rows) };
         write_file(&file_for(&output, number), &bytes)?;
         announce(&file_for(&output, number), rows.len());
     }
     Ok(())
+}
+
+fn row_of(timed: &TimedPose) -> u64 {
+    (timed.time * ROWS_PER_SECOND).round() as u64
+}
+
+/// The rows in which anybody has a pose, in order, and a short wait before the first.
+fn timeline(bodies: &[Performance]) -> Vec<u64> {
+    let mut rows: Vec<u64> = bodies.iter().flat_map(|body| &body.poses).map(row_of).collect();
+    let first = rows.iter().copied().min().unwrap_or(0);
+    rows.extend(0..first.min((LONGEST_HOLD * ROWS_PER_SECOND) as u64));
+    rows.sort_unstable();
+    rows.dedup();
+    rows
 }
 
 fn to_bvh(body: &Performance, rows: &[usize]) -> Vec<u8> {

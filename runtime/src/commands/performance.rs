@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use bodycast_formats::tables::ROWS_PER_SECOND;
 use bodycast_model::animation::{FaceAnimator, FaceInput, Role};
+use bodycast_model::clock::Seconds;
 use bodycast_model::{Avatar, Face, FaceFrame, MotionFrame, TimedFace, TimedPose, Vec3};
 use bodycast_motion::{FaceOverlay, Retargeter};
 use bodycast_sensor::Clip;
@@ -14,6 +15,9 @@ use bodycast_skinning::{FacePlayout, Physics};
 use super::recorded::Recorded;
 use crate::inputs::{numbered, open_avatar};
 use crate::motion_sources::{Clips, open_clips, two_of};
+
+/// In a gap the last pose is held for this long. The rest of the gap has no rows.
+pub const LONGEST_HOLD: Seconds = 2.0;
 
 pub struct Performance {
     pub name: String,
@@ -82,14 +86,19 @@ pub fn of_recording(source: &Path, stand_in: Option<&Path>, with_physics: bool) 
     Ok(bodies)
 }
 
-/// As a sender would. A body whose clip ends before the take stays as it was.
+/// As a sender would. A body whose clip ends or pauses during the take stays as it was.
 fn retarget(frames: &[MotionFrame], take: &[FaceFrame], avatar: &Avatar) -> impl Iterator<Item = TimedPose> {
     let mut retargeter = Retargeter::new(avatar.rig.skeleton.clone());
     let mut poses: Vec<TimedPose> = frames.iter().map(|frame| retargeter.handle_frame(frame)).collect();
-    let last = poses[poses.len() - 1];
-    poses.extend(
-        take.iter().filter(|face| face.time > last.time).map(|face| TimedPose { time: face.time, ..last }),
-    );
+    let held = |face: &FaceFrame| {
+        let next = poses.partition_point(|timed| timed.time <= face.time);
+        let last = poses[next.checked_sub(1)?];
+        let is_paused = poses.get(next).is_none_or(|next| next.time - last.time > LONGEST_HOLD);
+        (is_paused && face.time > last.time).then_some(TimedPose { time: face.time, ..last })
+    };
+    let held: Vec<TimedPose> = take.iter().filter_map(held).collect();
+    poses.extend(held);
+    poses.sort_by(|a, b| a.time.total_cmp(&b.time));
 
     let mut overlay = FaceOverlay::default();
     let mut faces = take.iter().peekable();
@@ -106,14 +115,16 @@ fn retarget(frames: &[MotionFrame], take: &[FaceFrame], avatar: &Avatar) -> impl
 fn play(poses: impl Iterator<Item = TimedPose>, avatar: &Avatar, with_physics: bool) -> Vec<TimedPose> {
     let mut poses = poses.peekable();
     let mut physics = with_physics.then(|| Physics::new(avatar));
-    let first_row = poses.peek().map_or(0.0, |first| (first.time * ROWS_PER_SECOND).floor());
+    let mut row = poses.peek().map_or(0.0, |first| (first.time * ROWS_PER_SECOND).floor());
     let mut before = None::<TimedPose>;
     let mut shown = Vec::new();
     for after in poses {
         let before = before.replace(after).unwrap_or(after);
-        while let Some(time) =
-            Some((first_row + shown.len() as f64) / ROWS_PER_SECOND).filter(|&time| time <= after.time + 1e-9)
-        {
+        while let Some(time) = Some(row / ROWS_PER_SECOND).filter(|&time| time <= after.time + 1e-9) {
+            row += 1.0;
+            if time - before.time > LONGEST_HOLD {
+                row = row.max((after.time * ROWS_PER_SECOND - 1e-6).ceil());
+            }
             let mut timed = before.toward(&after, time);
             if let Some(physics) = &mut physics {
                 physics.handle_pose(&mut timed);

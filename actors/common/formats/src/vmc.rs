@@ -11,7 +11,7 @@ use bodycast_model::{
 use rosc::{OscBundle, OscMessage, OscPacket, OscType};
 
 /// Each of a pose's face values as VRM 0.x and VRM 1.0 name it.
-const EXPRESSIONS: [[&str; 2]; EXPRESSION_COUNT] = [
+pub(crate) const EXPRESSIONS: [[&str; 2]; EXPRESSION_COUNT] = [
     ["A", "aa"],
     ["I", "ih"],
     ["U", "ou"],
@@ -145,22 +145,19 @@ impl VmcPose {
             OscType::Int(value) => Some(value as f32).filter(|value| value.abs() < MAX_DISTANCE),
             _ => None,
         };
-        let placed = || {
-            let turn = Quat::try_new(Quaternion::new(number(6)?, number(3)?, -number(4)?, -number(5)?), 0.1)?;
-            Some(Rigid::at(Vec3::new(-number(0)?, number(1)?, number(2)?), turn))
-        };
+        let position = || Some(Vec3::new(-number(0)?, number(1)?, number(2)?));
+        let turn = || Quat::try_new(Quaternion::new(number(6)?, number(3)?, -number(4)?, -number(5)?), 0.1);
         match message.addr.as_str() {
-            "/VMC/Ext/Root/Pos" => self.root = placed()?,
+            "/VMC/Ext/Root/Pos" => self.root = Rigid::at(position()?, turn()?),
             "/VMC/Ext/Bone/Pos" => {
                 let bone = Bone::all().find(|&bone| UNITY_NAMES[bone].eq_ignore_ascii_case(name))?;
-                let placed = placed()?;
-                self.pose.rotations[bone] = placed.rotation;
+                self.pose.rotations[bone] = turn()?;
                 let is_head = [Bone::NECK, Bone::HEAD].contains(&bone);
                 self.has_head |= is_head;
                 self.has_body |= !is_head && bone.parent() != Some(Bone::HEAD);
                 // Other bones' positions are often zero or wrong.
                 if bone == Bone::HIPS {
-                    self.pose.hips = placed.origin();
+                    self.pose.hips = position().unwrap_or(self.pose.hips);
                 }
             }
             "/VMC/Ext/Blend/Val" => self.handle_blend(name, number(0)?.clamp(0.0, 1.0))?,

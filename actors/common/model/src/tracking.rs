@@ -150,7 +150,13 @@ pub enum Reading {
     /// As in [`TrackedFrame`].
     Joints(TrackedBody),
     /// The hips are in the same unit as `leg_length`, over a floor of unknown height.
-    Bones { pose: Box<Pose>, leg_length: f32 },
+    Bones {
+        pose: Box<Pose>,
+        leg_length: f32,
+        /// Only from a file, whose hips are midway between the hip joints: how far the body is known to be
+        /// above the floor, in that unit.
+        clearance: Option<f32>,
+    },
     /// A live tracker has fallen silent.
     Absent,
 }

@@ -64,7 +64,11 @@ impl Actor for FitterActor {
         let reading = match &fitted {
             Some(fitted) => {
                 self.last_found = frame.time;
-                Some(Reading::Bones { pose: Box::new(fitted.pose), leg_length: fitted.leg_length })
+                Some(Reading::Bones {
+                    pose: Box::new(fitted.pose),
+                    leg_length: fitted.leg_length,
+                    clearance: None,
+                })
             }
             None => (frame.time - self.last_found > HOLD_TIME).then_some(Reading::Absent),
         };

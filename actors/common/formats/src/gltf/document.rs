@@ -17,6 +17,8 @@ pub struct Document {
     pub extensions_required: Vec<String>,
     pub nodes: Vec<Node>,
     pub skins: Vec<Skin>,
+    /// Left as JSON, so that a damaged one does not stop the avatar from being worn.
+    pub animations: Vec<Value>,
     pub meshes: Vec<Mesh>,
     pub accessors: Vec<Accessor>,
     pub buffer_views: Vec<BufferView>,

@@ -40,10 +40,16 @@ fn vertices(encoded: &[u8], count: usize, stride: usize) -> Option<Vec<u8>> {
     by_words!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24)
 }
 
-/// The other filters are for normals, tangents, animation and vertex colours, none of which is read.
+/// The other filters are for normals, tangents and vertex colours, none of which is read.
 fn unfiltered(bytes: Vec<u8>, filter: &str) -> Option<Vec<u8>> {
     match filter {
         "" | "NONE" => Some(bytes),
+        "QUATERNION" => {
+            let mut shorts: Vec<i16> =
+                bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect();
+            meshopt::decode_filter_quat(shorts.as_chunks_mut().0);
+            Some(shorts.iter().flat_map(|short| short.to_le_bytes()).collect())
+        }
         "EXPONENTIAL" => {
             let mut words: Vec<[u32; 1]> =
                 bytes.as_chunks().0.iter().map(|&word| [u32::from_le_bytes(word)]).collect();

@@ -1,14 +1,14 @@
 //! glTF files: our own avatars, other people's rigged glTF and VRM, and rooms' surroundings.
 
 mod binary;
-mod buffers;
-mod document;
+pub(crate) mod buffers;
+pub(crate) mod document;
 mod draco;
 mod face;
 mod materials;
 mod meshes;
 mod meshopt_views;
-mod nodes;
+pub(crate) mod nodes;
 mod primitive;
 mod range;
 mod roles;

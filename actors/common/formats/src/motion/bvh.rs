@@ -3,18 +3,11 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::{Quat, Rigid, RigidExt, Vec3};
 
-use super::number;
+use super::bvh_channels::{Channel, repair};
+use super::{MAX_FRAMES, measurement, number};
 
 const MAX_JOINTS: usize = 1000;
 const MAX_DEPTH: usize = 100;
-/// An hour at 120 Hz.
-const MAX_FRAMES: usize = 432_000;
-
-#[derive(Clone, Copy)]
-enum Channel {
-    Position(usize),
-    Rotation(usize),
-}
 
 pub struct BvhJoint {
     /// "End" for an end site.
@@ -33,13 +26,6 @@ pub struct Bvh {
 }
 
 impl Bvh {
-    /// Where a joint is with every rotation at zero.
-    pub fn rest_position(&self, joint: usize) -> Vec3 {
-        std::iter::successors(Some(joint), |&joint| self.joints[joint].parent)
-            .map(|joint| self.joints[joint].offset)
-            .sum()
-    }
-
     /// Adds a joint that never moves against its parent, and returns its index.
     pub fn attach(&mut self, name: String, parent: usize, offset: Vec3) -> usize {
         self.joints.push(BvhJoint { name, parent: Some(parent), offset, channels: Vec::new() });
@@ -48,22 +34,38 @@ impl Bvh {
 
     /// Where each joint is in one frame.
     pub fn forward_kinematics(&self, frame: usize) -> Vec<Rigid> {
+        self.placed(frame, f32::to_radians)
+    }
+
+    /// The same with every rotation at zero.
+    pub fn zero_pose(&self, frame: usize) -> Vec<Rigid> {
+        self.placed(frame, |_| 0.0)
+    }
+
+    fn placed(&self, frame: usize, radians: fn(f32) -> f32) -> Vec<Rigid> {
         let mut values = self.frames[frame].iter();
         let mut world = Vec::<Rigid>::with_capacity(self.joints.len());
+        let mut scales = Vec::<f32>::with_capacity(self.joints.len());
         for joint in &self.joints {
             let mut shift = joint.offset;
             let mut turn = Quat::identity();
+            let mut stretch = Vec3::repeat(1.0);
             for (channel, &value) in joint.channels.iter().zip(&mut values) {
                 match *channel {
                     Channel::Position(axis) => shift[axis] = value,
                     Channel::Rotation(axis) => {
-                        turn *= Quat::from_scaled_axis(Vec3::ith(axis, value.to_radians()))
+                        turn *= Quat::from_scaled_axis(Vec3::ith(axis, radians(value)))
                     }
+                    // Zero is a channel that was never keyed.
+                    Channel::Scale(axis) if value > 0.0 => stretch[axis] = value,
+                    Channel::Scale(_) => {}
                 }
             }
-            world.push(
-                joint.parent.map_or_else(Rigid::identity, |parent| world[parent]) * Rigid::at(shift, turn),
-            );
+            let (parent, scale) =
+                joint.parent.map_or((Rigid::identity(), 1.0), |parent| (world[parent], scales[parent]));
+            world.push(parent * Rigid::at(shift * scale, turn));
+            // Only directions are kept, so a stretch along one axis need not be told from growth.
+            scales.push((scale * stretch.product().cbrt()).clamp(1e-4, 1e4));
         }
         world
     }
@@ -108,8 +110,9 @@ fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoi
                     joints[joint].offset = Vec3::new(number(next()?)?, number(next()?)?, number(next()?)?)
                 }
                 ("CHANNELS", Some(joint)) => {
-                    joints[joint].channels =
-                        (0..number(next()?)? as usize).map(|_| channel(next()?)).collect::<Result<_, _>>()?
+                    joints[joint].channels = (0..number(next()?)? as usize)
+                        .map(|_| Channel::named(next()?))
+                        .collect::<Result<_, _>>()?
                 }
                 ("}", Some(_)) => drop(open.pop()),
                 ("{", _) | (_, None) => {}
@@ -128,19 +131,6 @@ fn hierarchy<'a>(lines: &mut impl Iterator<Item = &'a str>) -> Result<Vec<BvhJoi
         }
     }
     Err("the file is cut off before its MOTION".into())
-}
-
-fn channel(word: &str) -> Result<Channel, String> {
-    let name = word.to_lowercase();
-    match ["x", "y", "z"]
-        .iter()
-        .enumerate()
-        .find_map(|(axis, letter)| Some((axis, name.strip_prefix(letter)?)))
-    {
-        Some((axis, "position")) => Ok(Channel::Position(axis)),
-        Some((axis, "rotation")) => Ok(Channel::Rotation(axis)),
-        _ => Err(format!("{word:?} is not a position or rotation channel")),
-    }
 }
 
 fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) -> Result<Bvh, String> {
@@ -168,7 +158,7 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
         for word in
             line.split(|letter: char| letter.is_whitespace() || letter == ';').filter(|word| !word.is_empty())
         {
-            row.push(number(word)?);
+            row.push(measurement(word)?);
         }
         if row.len() > width {
             return Err(format!(
@@ -182,6 +172,11 @@ fn motion<'a>(lines: &mut impl Iterator<Item = &'a str>, joints: Vec<BvhJoint>) 
     // Some exporters count one frame more than they write.
     if !row.is_empty() || frames.len() + 1 < count || frames.is_empty() {
         return Err(format!("the file is cut off here, after {} of its {count} frames", frames.len()));
+    }
+    let mut first = 0;
+    for joint in &joints {
+        repair(&joint.channels, joint.offset, first, &mut frames);
+        first += joint.channels.len();
     }
     Ok(Bvh { joints, frame_time, frames })
 }

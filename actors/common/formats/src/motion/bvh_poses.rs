@@ -1,16 +1,19 @@
 //! A BVH skeleton's motion as turns from our T-pose.
 //!
-//! The zero pose may be no body shape at all, so nothing is taken from it: each bone's own axes are
+//! The zero pose may be no body shape at all, so little is taken from it: each bone's own axes are
 //! found from where the body stands in its first moments, and limbs are aimed at their joints afresh.
+//! A zero pose that does stand upright is preferred for the trunk and legs, since a clip may begin in any pose.
 
 use bodycast_model::math::{aim, arc, blend, smoothstep};
 use bodycast_model::{
-    BONE_COUNT, Bone, Finger, Limb, MotionFrame, PerBone, Pose, Quat, Reading, Rigid, RigidExt, Side,
-    Skeleton, Vec3,
+    BONE_COUNT, Bone, Finger, Limb, MotionFrame, PerBone, Pose, Quat, Rigid, RigidExt, Side, Skeleton,
+    TimedPose, Vec3,
 };
 
 use super::bvh::{Bvh, BvhJoint};
 use super::bvh_legs::add_legs;
+use super::heights;
+use super::up_axis::{SAMPLES, Survey, nearest_axis};
 use crate::humanoid::{Mapping, TreeNode, identify};
 
 /// Seconds in which each foot is looked for flat on the floor.
@@ -21,6 +24,10 @@ const OPENING: f64 = 0.1;
 const LEAP_SPEED: f32 = 4.0;
 /// Radians within which a trunk bone's axes are taken to be exactly the file's.
 const SNAP: f32 = 0.7;
+/// Radians from the zero pose beyond which a foot was not flat in those first moments.
+const NOT_FLAT: f32 = 0.5;
+/// Radians of bend between which a knee begins to show its hinge. Up to there it may be bending sideways.
+const KNEE_HINGE: [f32; 2] = [0.55, 0.95];
 
 pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let last = bvh.frames.len() - 1;
@@ -54,34 +61,45 @@ pub fn frames_of(mut bvh: Bvh) -> Result<Vec<MotionFrame>, String> {
     let first = (0..opening.len() - 2).take_while(|&frame| leap(frame) > usual).count();
     let early: Vec<usize> =
         (first..=last.min(first + (CALIBRATION_WINDOW / bvh.frame_time) as usize)).collect();
-    skeleton.upright = skeleton.find_upright(&opening[first]);
+    let sampled = (first..=last.max(first)).step_by(bvh.frames.len().div_ceil(SAMPLES));
+    let frames = sampled.map(|frame| bvh.forward_kinematics(frame.min(last))).collect();
+    let survey = Survey { mapping: &skeleton.mapping, frames, leg_length };
+    let zero_pose = bvh.zero_pose(last.min(1));
+    let up = survey.up(&zero_pose);
+    let path_turn = arc(survey.up_of_path(up), up);
+    skeleton.upright = skeleton.facing_forward(&opening[first], up);
 
-    let mut axes = skeleton
-        .calibrate(&early.iter().map(|&frame| skeleton.forward_kinematics(frame)).collect::<Vec<_>>());
-    let frames = (0..=last).map(|frame| {
-        let pose = skeleton.pose(&skeleton.forward_kinematics(frame.max(first)), &mut axes);
-        MotionFrame {
-            time: frame as f64 * bvh.frame_time,
-            reading: Reading::Bones { pose: Box::new(pose), leg_length },
-        }
-    });
-    Ok(frames.collect())
+    let early: Vec<_> = early.iter().map(|&frame| skeleton.forward_kinematics(frame)).collect();
+    let mut axes = skeleton.calibrate(&early, skeleton.stood_up(&zero_pose).as_deref());
+    let mut poses = Vec::new();
+    let mut root_heights = Vec::new();
+    for frame in 0..=last {
+        let world = skeleton.forward_kinematics(frame.max(first));
+        let root = skeleton.at(&world, Bone::HIPS);
+        let on_path = skeleton.upright * (path_turn * (skeleton.upright.inverse() * root));
+        let mut pose = skeleton.pose(&world, &mut axes);
+        pose.hips += on_path - root;
+        poses.push(TimedPose { time: frame as f64 * bvh.frame_time, pose });
+        root_heights.push(on_path.y);
+    }
+    Ok(heights::frames_of(poses, &root_heights, leg_length))
 }
 
+/// From the zero pose if that stands, since crossed legs or arms would mislead.
 fn mapping_of(bvh: &Bvh) -> Option<Mapping> {
-    let node = |(joint, placed): (&BvhJoint, Rigid)| TreeNode {
+    let node = |(joint, placed): (&BvhJoint, &Rigid)| TreeNode {
         name: joint.name.clone(),
         parent: joint.parent,
         position: placed.origin(),
         deforms: true,
     };
-    identify(
-        &bvh.joints
-            .iter()
-            .zip(bvh.forward_kinematics(1.min(bvh.frames.len() - 1)))
-            .map(node)
-            .collect::<Vec<_>>(),
-    )
+    let identified = |world: &[Rigid]| identify(&bvh.joints.iter().zip(world).map(node).collect::<Vec<_>>());
+    let frame = 1.min(bvh.frames.len() - 1);
+    let zero_pose = bvh.zero_pose(frame);
+    let stands = |&mapping: &Mapping| {
+        BvhHumanoid { bvh, mapping, upright: Quat::identity() }.stood_up(&zero_pose).is_some()
+    };
+    identified(&zero_pose).filter(stands).or_else(|| identified(&bvh.forward_kinematics(frame)))
 }
 
 /// For each bone, the turn from our T-pose's axes to those that the file gives it.
@@ -124,42 +142,46 @@ impl BvhHumanoid<'_> {
         self.at(world, bone(Side::Left)) - self.at(world, bone(Side::Right))
     }
 
-    /// Up is the way the body stands, unless it is lying on a floor at y = 0. It starts facing +Z.
-    fn find_upright(&self, world: &[Rigid]) -> Quat {
-        let feet = (self.at(world, Side::Left.foot()) + self.at(world, Side::Right.foot())) / 2.0;
-        let tall = self.at(world, Bone::HEAD) - feet;
-        let head = self.at(world, Bone::HEAD);
-        let rest = |bone: Bone| self.mapping[bone].map_or(Vec3::zeros(), |node| self.bvh.rest_position(node));
-        let lowest = world.iter().map(|placed| placed.origin().y).fold(f32::MAX, f32::min);
-        let is_lying = tall.iamax() != 1
-            && (rest(Bone::HEAD) - rest(Side::Left.foot())).iamax() != tall.iamax()
-            && lowest > -0.05 * tall.norm()
-            && head.y.abs() < 0.5 * tall.norm()
-            && feet[tall.iamax()].abs() > 0.3 * tall.norm();
-        let up = if is_lying { Vec3::y() } else { Vec3::ith(tall.iamax(), tall[tall.iamax()].signum()) };
+    fn middle(&self, world: &[Rigid], bone: fn(Side) -> Bone) -> Vec3 {
+        (self.at(world, bone(Side::Left)) + self.at(world, bone(Side::Right))) / 2.0
+    }
+
+    /// The turn after which `up` is +Y, and the body faces +Z.
+    fn facing_forward(&self, world: &[Rigid], up: Vec3) -> Quat {
         aim((up, self.leftward(world, Side::upper_leg)), (Vec3::y(), Vec3::x()))
     }
 
-    fn calibrate(&self, early: &[Vec<Rigid>]) -> Axes {
+    /// The zero pose on our axes, if it is of someone standing straight.
+    fn stood_up(&self, zero_pose: &[Rigid]) -> Option<Vec<Rigid>> {
+        let up = nearest_axis(self.at(zero_pose, Bone::HEAD) - self.middle(zero_pose, Side::foot));
+        let turn = self.facing_forward(zero_pose, up);
+        let world: Vec<Rigid> = zero_pose.iter().map(|placed| turn * placed).collect();
+        let is_along = |span: Vec3, axis: Vec3| span.dot(&axis) > 0.85 * span.norm();
+        let hangs = |side: Side| {
+            let [hip, knee, ankle, _] = side.leg().map(|bone| self.at(&world, bone));
+            is_along(hip - knee, Vec3::y()) && is_along(knee - ankle, Vec3::y())
+        };
+        let trunk = self.middle(&world, Side::upper_arm) - self.middle(&world, Side::upper_leg);
+        let is_square = is_along(self.leftward(&world, Side::upper_arm), Vec3::x());
+        (is_along(trunk, Vec3::y()) && is_square && Side::BOTH.into_iter().all(hangs)).then_some(world)
+    }
+
+    fn calibrate(&self, early: &[Vec<Rigid>], zero_pose: Option<&[Rigid]>) -> Axes {
         let world = &early[0];
+        let standing = zero_pose.unwrap_or(world);
         let mut axes = PerBone([None; BONE_COUNT]);
         let own = |world: &[Rigid], bone: Bone, turn: Quat| {
             Some(world[self.mapping[bone]?].rotation.inverse() * turn)
         };
-        let middle = |bone: fn(Side) -> Bone| {
-            (self.at(world, bone(Side::Left)) + self.at(world, bone(Side::Right))) / 2.0
+        let trunk = |world: &[Rigid], across: fn(Side) -> Bone| {
+            let spine = self.middle(world, Side::upper_arm) - self.middle(world, Side::upper_leg);
+            aim((Vec3::x(), Vec3::y()), (self.leftward(world, across), spine))
         };
-        let trunk = |across: fn(Side) -> Bone| {
-            aim(
-                (Vec3::x(), Vec3::y()),
-                (self.leftward(world, across), middle(Side::upper_arm) - middle(Side::upper_leg)),
-            )
-        };
-        let hips = trunk(Side::upper_leg);
-        let chest = trunk(Side::upper_arm);
         for bone in Bone::all().take(6) {
-            axes[bone] = own(world, bone, if bone <= Bone::SPINE { hips } else { chest }).map(snapped);
+            let across = if bone <= Bone::SPINE { Side::upper_leg } else { Side::upper_arm };
+            axes[bone] = own(standing, bone, trunk(standing, across)).map(snapped);
         }
+        let chest = trunk(world, Side::upper_arm);
 
         let rest = Skeleton::of_height(1.0).offsets;
         for side in Side::BOTH {
@@ -174,13 +196,16 @@ impl BvhHumanoid<'_> {
                 .map_or(lower_turn * Vec3::z(), |(index, little)| index - little);
             let palm =
                 aim((outward, Vec3::z()), (self.onward(world, hand).unwrap_or(lower_turn * outward), across));
-            for (bone, turn) in [
-                (shoulder, chest),
-                (upper, upper_turn),
-                (hand, palm),
-                (thigh, self.limb(world, thigh, hips)[0]),
-            ] {
+            let [thigh_turn, shin_turn] = self.limb(standing, thigh, trunk(standing, Side::upper_leg));
+            axes[thigh] = own(standing, thigh, thigh_turn);
+            for (bone, turn) in [(shoulder, chest), (upper, upper_turn), (hand, palm)] {
                 axes[bone] = own(world, bone, turn);
+            }
+            let points = |pose: &[Rigid], bone: Bone, way: Vec3| {
+                self.onward(pose, bone).is_none_or(|span| span.dot(&way) > 0.7 * span.norm())
+            };
+            if let Some(pose) = zero_pose.filter(|pose| points(pose, shoulder, outward)) {
+                axes[shoulder] = own(pose, shoulder, Quat::identity());
             }
             // A skeleton with one bone for all four fingers says nothing of any of them.
             for finger in Finger::ALL.into_iter().filter(|_| knuckle(Finger::Ring).is_some()) {
@@ -204,8 +229,13 @@ impl BvhHumanoid<'_> {
                 (Vec3::y(), Vec3::z()),
                 (Vec3::y(), ahead.unwrap_or(self.leftward(planted, Side::upper_leg).cross(&Vec3::y()))),
             );
-            axes[foot] = own(planted, foot, flat);
-            axes[toes] = own(planted, toes, flat);
+            for bone in [foot, toes] {
+                let seen = own(planted, bone, flat);
+                let at_zero = zero_pose.filter(|pose| points(pose, foot, Vec3::z()));
+                let at_zero = at_zero.and_then(|pose| own(pose, bone, shin_turn));
+                axes[bone] =
+                    at_zero.filter(|turn| seen.is_some_and(|seen| seen.angle_to(turn) > NOT_FLAT)).or(seen);
+            }
         }
         axes
     }
@@ -222,17 +252,24 @@ impl BvhHumanoid<'_> {
         for upper in Side::BOTH.into_iter().flat_map(|side| [side.upper_arm(), side.upper_leg()]) {
             let hint = turns[upper].unwrap_or_default();
             let lower = upper.children().next().expect("a limb has three bones");
-            let [first, second] = self.limb(world, upper, hint);
+            let [mut first, mut second] = self.limb(world, upper, hint);
+            let mut hinge = [0.3, 0.8];
+            if Side::BOTH.map(Side::upper_leg).contains(&upper) {
+                hinge = KNEE_HINGE;
+                let [thigh, shin] = [first, second].map(|turn| turn * Vec3::y());
+                let as_given = arc(hint * Vec3::y(), thigh) * hint;
+                first = blend(as_given, first, smoothstep(hinge[0], hinge[1], thigh.angle(&shin)));
+                second = arc(thigh, shin) * first;
+            }
             turns[upper] = Some(first);
             turns[lower] = Some(second);
             // A bent limb shows which way its hinge lies, which is remembered for when it is straight.
             let shown = self.mapping[upper].map(|node| world[node].rotation.inverse() * first);
             axes[upper] = axes[upper].zip(shown).map(|(known, shown)| {
-                blend(known, shown, 0.2 * smoothstep(0.3, 0.8, first.angle_to(&second)))
+                blend(known, shown, 0.2 * smoothstep(hinge[0], hinge[1], first.angle_to(&second)))
             });
         }
-        let hips = (self.at(world, Side::Left.upper_leg()) + self.at(world, Side::Right.upper_leg())) / 2.0;
-        let mut pose = Pose::from_world_rotations(hips, &turns);
+        let mut pose = Pose::from_world_rotations(self.middle(world, Side::upper_leg), &turns);
         for side in Side::BOTH {
             pose.twist_forearm_with_hand(side);
         }
@@ -242,7 +279,6 @@ impl BvhHumanoid<'_> {
 
 /// The nearest turn that maps axes onto axes, if it is near.
 fn snapped(turn: Quat) -> Quat {
-    let nearest_axis = |direction: Vec3| Vec3::ith(direction.iamax(), direction[direction.iamax()].signum());
     let square =
         aim((Vec3::y(), Vec3::x()), (nearest_axis(turn * Vec3::y()), nearest_axis(turn * Vec3::x())));
     if square.angle_to(&turn) < SNAP { square } else { turn }

@@ -4,7 +4,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::median;
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use super::{from_kinect_space, is_tracked_person};
+use super::{from_kinect_space, is_missing, is_tracked_person, lose_missing_joints, tracking_state};
 
 const TICKS_PER_SECOND: f64 = 1e7;
 /// The sensor's rate, assumed where rows have no timestamp.
@@ -22,13 +22,13 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
     let rows = text
         .lines()
         .zip(1..)
-        .map(|(line, number)| (number, fields(line)))
+        .map(|(line, number)| ((number, line), fields(line)))
         .filter(|(_, fields)| !fields.is_empty());
     let mut rows = rows.filter(|(_, fields)| !fields[0].starts_with('#')).peekable();
     for _ in 0..MAX_HEADER_ROWS {
         rows.next_if(|(_, fields)| is_heading(fields));
     }
-    let (first_line, first) = rows.peek().ok_or(
+    let ((first_line, _), first) = rows.peek().ok_or(
         "line 1: this is not BVH, NTU, Kinectron or Azure Kinect tracking, a Live Link Face take, nor rows of Kinect v2 joints",
     )?;
     // pandas numbers its rows in a column of their own, before the timestamp.
@@ -41,9 +41,16 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
 
     let mut frames = Vec::<TrackedFrame>::new();
     let mut repeats = 0;
-    for (row, (line, fields)) in rows.enumerate() {
+    for (row, ((line, text), mut fields)) in rows.enumerate() {
+        // Empty cells at the end are missing values, if the row is short without them.
+        let empty = text.len() - text.trim_end_matches([',', ';', '\t']).len();
+        let short = (skipped + layout.columns()).saturating_sub(fields.len());
+        fields.extend(std::iter::repeat_n(String::new(), empty.min(short)));
         let frame =
             layout.frame(row, &fields[skipped..]).map_err(|problem| format!("line {line}: {problem}"))?;
+        if frame.time.is_nan() {
+            continue;
+        }
         let step = frames.last().map_or(1.0, |last| frame.time - last.time);
         if !(0.0..LONGEST_GAP).contains(&step) {
             return Err(format!(
@@ -73,6 +80,7 @@ pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {
     for frame in &mut frames {
         frame.time -= start;
     }
+    lose_missing_joints(&mut frames);
     Ok(frames)
 }
 
@@ -143,7 +151,7 @@ impl Layout {
         }
         let number = |column: usize| {
             let value = fields[column].parse::<f64>().ok().filter(|value| value.is_finite());
-            value.ok_or_else(|| {
+            value.or_else(|| is_missing(&fields[column]).then_some(f64::NAN)).ok_or_else(|| {
                 format!(
                     "column {} holds {:?}, which is not a finite number",
                     column + 1,
@@ -164,7 +172,7 @@ impl Layout {
             }
             body.positions[joint] = from_kinect_space([x, y, z].map(|value| value as f32));
             if self.values_per_joint == 4 {
-                let state = Tracking::from_code(number(first + 3)?);
+                let state = tracking_state(number(first + 3)?);
                 body.states[joint] =
                     state.ok_or_else(|| format!("column {} is no tracking state (0, 1 or 2)", first + 4))?;
             }
@@ -219,11 +227,21 @@ mod tests {
     }
 
     #[test]
+    fn empty_cells_at_a_rows_end_lose_its_last_joint() {
+        let frames = parse(&clean().replace("0.24,0.1,2.5,2", ",,,")).unwrap();
+        let thumb = Joint::Thumb(Side::Right);
+        assert_eq!(
+            [0, 1, 2].map(|row| frames[row].body.state(thumb) == Tracking::Lost),
+            [false, true, false]
+        );
+    }
+
+    #[test]
     fn damage_is_named_with_its_line() {
         assert!(
-            parse(&clean().replace("0.07,0.1", "NaN,0.1"))
+            parse(&clean().replace("0.07,0.1", "none,0.1"))
                 .unwrap_err()
-                .starts_with("line 2: column 30 holds \"NaN\"")
+                .starts_with("line 2: column 30 holds \"none\"")
         );
         assert!(parse(&clean().replace("00000,", "0000,")).unwrap_err().contains("250.0 frames a second"));
         assert!(parse(&clean()[..clean().len() - 40]).unwrap_err().contains("line 3"));

@@ -4,6 +4,7 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::{Blendshape, Face, FaceFrame, FaceRegions};
 
 use super::kinect_csv::fields;
+use super::missing::is_missing;
 use super::timecode::{DAY, Timecode, frame_rate};
 use crate::live_link::{MAX_VALUE, frame_of};
 
@@ -34,11 +35,12 @@ pub fn parse(text: &str) -> Result<Vec<FaceFrame>, String> {
     let mut numbers = Vec::new();
     let mut timecodes = Vec::new();
     let mut rows = Vec::new();
+    let mut values = vec![0.0; layout.names.len()];
     for (line, number) in lines {
         let cells = fields(line);
         if cells.first().is_some_and(|first| !first.starts_with('#')) {
             let (timecode, frame) =
-                layout.row(&cells).map_err(|problem| format!("line {number}: {problem}"))?;
+                layout.row(&cells, &mut values).map_err(|problem| format!("line {number}: {problem}"))?;
             numbers.push(number);
             timecodes.push(timecode);
             rows.push(frame);
@@ -99,8 +101,8 @@ impl Layout {
         })
     }
 
-    /// The frame has no time yet.
-    fn row(&self, cells: &[String]) -> Result<(Timecode, FaceFrame), String> {
+    /// The frame has no time yet. `values` has each column's latest, which stands in for one that is missing.
+    fn row(&self, cells: &[String], values: &mut [f32]) -> Result<(Timecode, FaceFrame), String> {
         let cell = |column: usize| cells.get(column).map_or("", String::as_str);
         let wrong = |column: usize, expected: &str| {
             let found: String = cell(column).chars().take(24).collect();
@@ -116,9 +118,11 @@ impl Layout {
             let hint = if cells.len() < self.names.len() { "; the file may be cut off" } else { "" };
             return Err(format!("{} values under {} column names{hint}", cells.len(), self.names.len()));
         }
-        let number = |column: usize, expected: &str| {
+        let mut number = |column: usize, expected: &str| {
             let value = cell(column).parse().ok().filter(|value: &f32| value.abs() <= MAX_VALUE);
-            value.ok_or_else(|| wrong(column, expected))
+            let held = || is_missing(cell(column)).then_some(values[column]);
+            values[column] = value.or_else(held).ok_or_else(|| wrong(column, expected))?;
+            Ok::<_, String>(values[column])
         };
         let mut weights = Face::NEUTRAL;
         for (weight, &column) in weights.0.iter_mut().zip(&self.weights) {

@@ -1,29 +1,45 @@
 //! Recorded motion of any kind, recognised from its content.
 
+mod azure;
 mod bvh;
+mod bvh_channels;
 mod bvh_legs;
 mod bvh_poses;
 mod bvh_writer;
+mod gltf_keys;
+mod gltf_poses;
+mod gltf_rig;
+mod heights;
 mod kinect_csv;
 mod live_link_take;
+mod missing;
 mod ntu;
+mod sensor_roll;
 mod timecode;
 mod tracker_json;
+mod up_axis;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bodycast_model::{FaceFrame, Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking, Vec3};
 
+pub use self::azure::azure_body;
 pub use self::bvh_writer::to_bvh;
-pub use self::tracker_json::azure_body;
+use self::missing::{is_missing, lose_missing_joints};
 use crate::FileError;
-use crate::text::read_text;
+use crate::error::read_limited;
+use crate::text::decode;
 
 const LIMIT_MB: u64 = 256;
+/// Of a file of bones: an hour at 120 Hz.
+const MAX_FRAMES: usize = 432_000;
 /// At once. Trackers follow six at most.
 pub const MAX_BODIES: usize = 16;
 /// A body seen in fewer frames than this, beside one seen in many, is a chair or a reflection.
 const MIN_TRACK_FRAMES: usize = 5;
+
+const FBX: &str = "is FBX, which Bodycast cannot read; convert it in Blender with File > Import > FBX, \
+    then File > Export > glTF 2.0, and give the .glb file";
 
 #[derive(Debug, PartialEq)]
 pub struct Motion {
@@ -34,8 +50,41 @@ pub struct Motion {
     pub face: Vec<FaceFrame>,
 }
 
-pub fn read(path: &Path) -> Result<Motion, FileError> {
-    parse(&read_text(path, LIMIT_MB)?).map_err(|problem| FileError::new(path, problem))
+/// `source` is a file, or `FILE#NAME` for one of a glTF file's animations.
+pub fn read(source: &Path) -> Result<Motion, FileError> {
+    let (path, name) = split_source(source);
+    let bytes = read_limited(&path, LIMIT_MB)?;
+    let text = if bytes.starts_with(b"glTF") { None } else { Some(decode(&bytes)) };
+    let motion = match text.filter(|text| !is_gltf(text)) {
+        None => gltf_poses::parse(&bytes, path.parent(), name),
+        Some(text) if is_fbx(&text) => Err(FBX.into()),
+        Some(_) if name.is_some() => {
+            Err("is not glTF, so it has no named animations; leave out the #".into())
+        }
+        Some(text) => {
+            drop(bytes);
+            parse(&text)
+        }
+    };
+    motion.map_err(|problem| FileError::new(&path, problem))
+}
+
+/// The file, and the name of an animation in it.
+pub fn split_source(source: &Path) -> (PathBuf, Option<&str>) {
+    let text = source.to_str().filter(|_| !source.exists()).unwrap_or_default();
+    let mut splits =
+        text.match_indices('#').map(|(at, _)| (PathBuf::from(&text[..at]), Some(&text[at + 1..])));
+    splits.find(|(file, _)| file.is_file()).unwrap_or_else(|| (source.to_owned(), None))
+}
+
+fn is_gltf(text: &str) -> bool {
+    text.trim_start().starts_with('{') && text.contains("\"asset\"")
+}
+
+fn is_fbx(text: &str) -> bool {
+    let is_mark =
+        |line: &str| ["Kaydara FBX", "; FBX", "FBXHeaderExtension"].iter().any(|mark| line.starts_with(mark));
+    text.lines().take(20).any(is_mark)
 }
 
 fn parse(text: &str) -> Result<Motion, String> {
@@ -68,9 +117,12 @@ fn parse(text: &str) -> Result<Motion, String> {
             face: Vec::new(),
         });
     } else if let Some((titles, json)) = json {
-        tracker_json::parse(&titles.matches('\n').chain([json]).collect::<String>())?
+        tracker_json::parse(titles.matches('\n').chain([json]).collect())?
     } else if opening.iter().any(|line| line.contains(|letter: char| letter < '\t')) {
-        return Err("line 1: this is not text, so it is not BVH, NTU, Kinect or Azure Kinect tracking".into());
+        return Err(
+            "line 1: this is not text, nor glTF, so it is not BVH, NTU, Kinect or Azure Kinect tracking"
+                .into(),
+        );
     } else if opening.windows(2).take(4).any(|pair| pair.iter().all(|line| ntu::is_count(line))) {
         ("NTU skeleton", ntu::parse(text)?)
     } else {
@@ -78,9 +130,10 @@ fn parse(text: &str) -> Result<Motion, String> {
     };
 
     let longest = bodies.iter().map(Vec::len).max().unwrap_or(0);
-    let bodies = merge_tracks(
+    let mut bodies = merge_tracks(
         bodies.into_iter().filter(|frames| frames.len() >= MIN_TRACK_FRAMES.min(longest.max(1))),
     );
+    sensor_roll::turn_upright(&mut bodies);
     let start = bodies
         .iter()
         .map(|frames| frames[0].time)
@@ -136,11 +189,8 @@ impl<Id: PartialEq> TracksById<Id> {
     }
 
     fn add(&mut self, id: Id, frame: TrackedFrame) -> Result<(), String> {
-        if !frame.body.positions.iter().all(|joint| joint.norm() < Self::MAX_DISTANCE) {
-            return Err(format!(
-                "a joint is not a number, or is over {} m from the sensor",
-                Self::MAX_DISTANCE
-            ));
+        if frame.body.positions.iter().any(|joint| joint.norm() > Self::MAX_DISTANCE) {
+            return Err(format!("a joint is over {} m from the sensor", Self::MAX_DISTANCE));
         }
         if !is_tracked_person(&frame.body) {
             return Ok(());
@@ -162,13 +212,16 @@ impl<Id: PartialEq> TracksById<Id> {
     }
 
     fn finish(self) -> Vec<Vec<TrackedFrame>> {
-        self.0.into_iter().map(|track| track.frames).collect()
+        let mut tracks: Vec<_> = self.0.into_iter().map(|track| track.frames).collect();
+        tracks.iter_mut().for_each(|frames| lose_missing_joints(frames));
+        tracks
     }
 }
 
-/// Recorders write zeros for a body that is not there.
+/// Recorders write zeros or NaNs for a body that is not there.
 fn is_tracked_person(body: &TrackedBody) -> bool {
-    body.states.contains(&Tracking::Tracked) && body.leftward(Joint::Shoulder).norm() > 0.0
+    let is_tracked = |(joint, &state): (&Vec3, &Tracking)| state == Tracking::Tracked && joint.norm() > 0.0;
+    body.positions.iter().zip(&body.states).any(is_tracked) && body.leftward(Joint::Shoulder).norm() != 0.0
 }
 
 /// With a decimal point or a decimal comma.
@@ -179,6 +232,16 @@ fn number(word: &str) -> Result<f32, String> {
         .ok()
         .filter(|value: &f32| value.abs() < 1e12);
     value.ok_or_else(|| format!("{:?} is not a finite number", word.chars().take(24).collect::<String>()))
+}
+
+/// The same, or NaN for a value that is marked as missing.
+fn measurement(word: &str) -> Result<f32, String> {
+    number(word).or_else(|problem| if is_missing(word) { Ok(f32::NAN) } else { Err(problem) })
+}
+
+/// From the Kinect SDK's code. One that is missing is lost.
+fn tracking_state(code: f64) -> Option<Tracking> {
+    if code.is_nan() { Some(Tracking::Lost) } else { Tracking::from_code(code) }
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 
-use super::{TracksById, from_kinect_space, number};
+use super::{TracksById, from_kinect_space, measurement, tracking_state};
 
 const FRAMES_PER_SECOND: f64 = 30.0;
 /// x, y, z, four pixel coordinates, a quaternion and the state.
@@ -50,9 +50,9 @@ impl<'a, I: Iterator<Item = (&'a str, usize)>> Lines<I> {
                 ));
             }
             body.positions[joint] =
-                from_kinect_space([number(words[0])?, number(words[1])?, number(words[2])?]);
+                from_kinect_space([measurement(words[0])?, measurement(words[1])?, measurement(words[2])?]);
             body.states[joint] =
-                Tracking::from_code(number(words[11])?.into()).ok_or("a tracking state is 0, 1 or 2")?;
+                tracking_state(measurement(words[11])?.into()).ok_or("a tracking state is 0, 1 or 2")?;
         }
         Ok(body)
     }

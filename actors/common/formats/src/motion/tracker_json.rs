@@ -1,10 +1,12 @@
 //! Bodies saved as JSON by Kinectron and by the Azure Kinect SDK's `offline_processor`.
 
-use bodycast_model::{Joint, Side, TrackedBody, TrackedFrame, Tracking, Vec3};
+use bodycast_model::{Joint, TrackedBody, TrackedFrame, Tracking};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::azure::{JOINTS, Layout, OLDER_JOINTS};
+use super::missing::nans_to_nulls;
 use super::{TracksById, from_kinect_space};
 
 const KINECT_FRAMES_PER_SECOND: f64 = 30.0;
@@ -28,9 +30,9 @@ struct KinectronRecord {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct KinectronJoint {
-    camera_x: f32,
-    camera_y: f32,
-    camera_z: f32,
+    camera_x: Option<f32>,
+    camera_y: Option<f32>,
+    camera_z: Option<f32>,
     tracking_state: Option<f64>,
 }
 
@@ -50,10 +52,12 @@ struct AzureFrame {
 struct AzureBody {
     body_id: u64,
     /// Millimetres; x right, y down, z forward.
-    joint_positions: [[f32; 3]; 32],
+    #[serde(deserialize_with = "azure_joints")]
+    joint_positions: Vec<[f32; 3]>,
 }
 
-pub fn parse(text: &str) -> Result<(&'static str, Vec<Vec<TrackedFrame>>), String> {
+pub fn parse(text: String) -> Result<(&'static str, Vec<Vec<TrackedFrame>>), String> {
+    let text = &nans_to_nulls(text);
     if text.trim_start().starts_with('[') {
         Ok(("Kinectron JSON", kinectron(&from_json::<Vec<_>>(text, "Kinectron")?)?))
     } else {
@@ -71,6 +75,19 @@ fn all_joints_or_none<'de, D: serde::Deserializer<'de>>(json: D) -> Result<Vec<K
             Joint::COUNT
         ))),
     }
+}
+
+fn azure_joints<'de, D: serde::Deserializer<'de>>(json: D) -> Result<Vec<[f32; 3]>, D::Error> {
+    let joints = Vec::<Option<[Option<f32>; 3]>>::deserialize(json)?;
+    if ![JOINTS, OLDER_JOINTS].contains(&joints.len()) {
+        let problem = format!("{} joints, where it has {JOINTS} or {OLDER_JOINTS}", joints.len());
+        return Err(serde::de::Error::custom(problem));
+    }
+    Ok(joints.into_iter().map(|joint| or_nan(joint.unwrap_or_default())).collect())
+}
+
+fn or_nan(position: [Option<f32>; 3]) -> [f32; 3] {
+    position.map(|value| value.unwrap_or(f32::NAN))
 }
 
 fn from_json<T: DeserializeOwned>(text: &str, kind: &str) -> Result<T, String> {
@@ -91,7 +108,8 @@ fn kinectron(records: &[KinectronRecord]) -> Result<Vec<Vec<TrackedFrame>>, Stri
         {
             let mut body = TrackedBody::blank(Tracking::Tracked);
             for (slot, joint) in found.joints.iter().enumerate() {
-                body.positions[slot] = from_kinect_space([joint.camera_x, joint.camera_y, joint.camera_z]);
+                body.positions[slot] =
+                    from_kinect_space(or_nan([joint.camera_x, joint.camera_y, joint.camera_z]));
                 body.states[slot] =
                     joint.tracking_state.and_then(Tracking::from_code).unwrap_or(Tracking::Tracked);
             }
@@ -110,34 +128,15 @@ fn kinectron(records: &[KinectronRecord]) -> Result<Vec<Vec<TrackedFrame>>, Stri
 
 fn azure(file: &AzureFile) -> Result<Vec<Vec<TrackedFrame>>, String> {
     let mut bodies = TracksById(Vec::new());
+    let mut layout = None;
     for (index, frame) in file.frames.iter().enumerate() {
         for found in &frame.bodies {
-            let body = azure_body(&found.joint_positions, &[Tracking::Tracked; 32]).with_axes_flipped();
+            layout = Layout::of(&found.joint_positions).or(layout);
+            let Some(layout) = layout else { continue };
+            let body = layout.body(&found.joint_positions).with_axes_flipped();
             let tracked = TrackedFrame { time: frame.timestamp_usec / 1e6, body };
             bodies.add(found.body_id, tracked).map_err(|problem| format!("frame {index}: {problem}"))?;
         }
     }
     Ok(bodies.finish())
-}
-
-/// In the depth camera's space, in metres. The numbers are those of the SDK's `k4abt_joint_id_t`.
-pub fn azure_body(millimetres: &[[f32; 3]; 32], states: &[Tracking; 32]) -> TrackedBody {
-    let mut body = TrackedBody::blank(Tracking::Tracked);
-    let trunk = [
-        (Joint::SpineBase, 0),
-        (Joint::SpineMid, 2),
-        (Joint::SpineShoulder, 3),
-        (Joint::Neck, 26),
-        (Joint::Head, 29),
-    ];
-    let limbs = Side::BOTH.into_iter().zip([(5, 18), (12, 22)]).flat_map(|(side, (shoulder, hip))| {
-        Joint::PAIRED.map(|joint| joint(side)).into_iter().zip((shoulder..shoulder + 6).chain(hip..))
-    });
-    for (joint, index) in trunk.into_iter().chain(limbs) {
-        body[joint] = Vec3::from(millimetres[index]) / 1000.0;
-        body.states[joint.index()] = states[index];
-    }
-    // Between the ears.
-    body[Joint::Head] = (body[Joint::Head] + Vec3::from(millimetres[31]) / 1000.0) / 2.0;
-    body
 }

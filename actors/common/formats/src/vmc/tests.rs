@@ -97,3 +97,26 @@ fn a_face_round_trips_in_packets_that_no_network_splits() {
     }
     assert_eq!(received.face_frame(0.0).tracked, TrackedFace { face, regions: FaceRegions::ALL });
 }
+
+#[test]
+fn a_nan_loses_one_joint_for_one_frame() {
+    let skeleton = Skeleton::of_height(1.7);
+    let [before, now] = [1.0, 2.0].map(|time| Gesture::Dance.pose(&skeleton, time));
+    let elbow = Side::Left.lower_arm();
+    let mut damaged = now;
+    damaged.rotations[elbow] = Quat::new_unchecked(Quaternion::new(1.0, f32::NAN, 0.0, 0.0));
+    damaged.hips.x = f32::NAN;
+    let mut held = Pose { hips: before.hips, ..now };
+    held.rotations[elbow] = before.rotations[elbow];
+
+    let mut received = VmcPose::default();
+    for (sent, wanted) in [(before, before), (damaged, held), (now, now)] {
+        assert_eq!(received.handle_packet(&encode(&skeleton, &sent, 0.0)), Ok(true));
+        let pose = received.pose();
+        assert_eq!(pose.hips, wanted.hips);
+        assert!(
+            Bone::all()
+                .all(|bone| (pose.rotations[bone].coords - wanted.rotations[bone].coords).norm() < 1e-5)
+        );
+    }
+}

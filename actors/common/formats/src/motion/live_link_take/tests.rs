@@ -42,6 +42,12 @@ fn columns_are_found_by_name_and_time_runs_on_past_midnight_and_over_a_gap() {
 }
 
 #[test]
+fn a_nan_holds_one_weight_for_one_row() {
+    let frames = read(&clean().replace("0.0200", "NaN")).unwrap();
+    assert_eq!([0, 1, 2].map(|row| frames[row].tracked.face[Blendshape::JAW_OPEN]), [0.01, 0.01, 0.03]);
+}
+
+#[test]
 fn the_frame_rate_is_found_from_the_timecodes() {
     for (rate, stride) in [(24, 1), (25, 1), (30, 1), (30, 2), (50, 1), (60, 1), (60, 2), (60, 20), (120, 1)]
     {
