@@ -7,12 +7,14 @@ mod captures;
 mod clips;
 mod cluster;
 mod config;
+mod creatures;
 mod demo;
 #[cfg(target_os = "linux")]
 mod deploy;
 mod depth;
 mod drills;
 mod face_stream;
+mod heads;
 #[cfg(target_os = "linux")]
 mod headset;
 mod hostile;

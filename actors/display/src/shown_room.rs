@@ -77,6 +77,7 @@ impl ShownRoom {
             avatar: &shown.avatar,
             face: &shown.face,
             palette: &shown.palette,
+            pose: &shown.pose,
             joints: &shown.joints,
             room_from_person: shown.place.room_from_person(),
         });

@@ -14,6 +14,7 @@ mod leeway;
 mod level;
 mod performer;
 mod retarget;
+mod shoulder_rhythm;
 mod sides;
 mod support;
 

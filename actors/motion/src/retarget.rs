@@ -11,6 +11,7 @@ use crate::floor::Heights;
 use crate::footing::Footing;
 use crate::ik::standing;
 use crate::joints::JointSolver;
+use crate::shoulder_rhythm::ShoulderRhythm;
 
 /// Seconds over which the body goes to rest when its tracker falls silent, and back when it returns.
 const EASE_OUT: Seconds = 0.8;
@@ -23,6 +24,7 @@ const HIGHEST_ACCELERATION: f32 = 90.0;
 pub struct Retargeter {
     skeleton: Skeleton,
     joints: JointSolver,
+    shoulders: ShoulderRhythm,
     footing: Footing,
     /// Where a tracker of bones first had the hips, on the floor.
     start: Option<Vec3>,
@@ -39,6 +41,7 @@ impl Retargeter {
         Self {
             skeleton,
             joints: JointSolver::default(),
+            shoulders: ShoulderRhythm::default(),
             footing: Footing::default(),
             start: None,
             last: None,
@@ -78,6 +81,7 @@ impl Retargeter {
                 self.start.take_if(|_| self.is_absent);
                 let mut pose =
                     Pose { hips: hips - *self.start.get_or_insert(Vec3::new(away.x, 0.0, away.z)), ..**pose };
+                self.shoulders.handle_pose(time, &mut pose);
                 if clearance.is_some() {
                     self.hang_from_hip_joints(&mut pose);
                 }

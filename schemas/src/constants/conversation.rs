@@ -25,7 +25,9 @@ pub const SELF_VIEW_ZOOM: f32 = 1.25;
 pub const EYE_LINE: f32 = 0.41;
 /// From the eyes to the top of the hair, for the head that those are meant for.
 pub const USUAL_CROWN: f32 = 0.13;
-/// The least and the most that a portrait is scaled for a head's size, against its owner's height.
+/// The width of that head, with its hair.
+pub const USUAL_HEAD_WIDTH: f32 = 0.26;
+/// The least that a portrait is scaled, against its owner's height; and the most for a hat, against that or the width.
 pub const HEAD_SCALES: [f32; 2] = [0.9, 3.0];
 /// The time constant with which the camera follows the eyes. It is slow, so that a nod shows.
 pub const PORTRAIT_LAG: f32 = 1.2;

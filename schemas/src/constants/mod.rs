@@ -4,6 +4,7 @@
 pub mod animation;
 pub mod conversation;
 pub mod face_stream;
+pub mod head;
 pub mod ik;
 pub mod locomotion;
 pub mod morph;

@@ -1,3 +1,4 @@
+mod doll;
 mod face_rig;
 mod faces;
 mod fixtures;
@@ -16,6 +17,7 @@ use std::process::Command;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
+pub use doll::Doll;
 pub use face_rig::assert_face_moves;
 pub use faces::{Faces, face_take};
 pub use fixtures::*;

@@ -1,5 +1,8 @@
 //! A body's proportions, and forward kinematics.
 
+use bodycast_schemas::constants::head::LONGEST_NOD;
+
+use crate::math::{heading, yaw};
 use crate::{Bone, PerBone, Pose, Quat, Rigid, RigidExt, Side, Vec3};
 
 /// Bones in a T-pose, palms down, feet on the floor. In that pose every bone has the world's axes.
@@ -46,12 +49,23 @@ impl Skeleton {
 
     /// Between the eyes in that pose, facing as the head does, in the person's own space.
     pub fn posed_eyes(&self, pose: &Pose) -> Rigid {
-        let mut eyes = Rigid::from(self.eyes());
+        self.posed_head(pose) * Rigid::from(self.eyes())
+    }
+
+    /// In the person's own space.
+    pub fn posed_head(&self, pose: &Pose) -> Rigid {
+        let mut head = Rigid::identity();
         for bone in std::iter::successors(Some(Bone::HEAD), |bone| bone.parent()) {
             let offset = if bone == Bone::HIPS { pose.hips } else { self.offsets[bone] };
-            eyes = Rigid::at(offset, pose.rotations[bone]) * eyes;
+            head = Rigid::at(offset, pose.rotations[bone]) * head;
         }
-        eyes
+        head
+    }
+
+    /// The head's joint under a headset. A large head nods only as far as a person's, or a nod would lift the body.
+    pub fn head_under(&self, eyes: &Rigid) -> Vec3 {
+        let nodding = self.eyes().cap_magnitude(LONGEST_NOD);
+        eyes.apply(-nodding) - yaw(heading(eyes.rotation)) * (self.eyes() - nodding)
     }
 
     pub fn eye_height(&self) -> f32 {

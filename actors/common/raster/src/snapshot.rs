@@ -2,7 +2,9 @@
 
 use bodycast_model::math::{bounds, smoothstep, turn_degrees};
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, Bone, Camera, Face, PerBone, Plane, Rigid, RigidExt, Side, Vec2, Vec3};
+use bodycast_model::{
+    Avatar, Bone, Camera, Face, HeadBox, PerBone, Plane, Pose, Rigid, RigidExt, Side, Skeleton, Vec2, Vec3,
+};
 use image::RgbImage;
 
 use crate::text::draw_tag;
@@ -16,6 +18,10 @@ const PANEL_HEIGHT: usize = 800;
 const OVERSAMPLING: usize = 2;
 /// The focal length in image heights: a portrait lens, which keeps proportions.
 const LENS: f32 = 1.7;
+/// The height in view, against that of the tallest person: enough for their name, or for raised fingers.
+const HEADROOM: f32 = 1.17;
+/// Pixels.
+const TAG_HEIGHT: f32 = 28.0;
 const BACKDROP: [u8; 3] = [222, 228, 236];
 const FLOOR: [u8; 3] = [186, 190, 198];
 
@@ -25,18 +31,29 @@ pub struct SnapshotPerson<'a> {
     pub avatar: &'a Avatar,
     pub face: &'a Face,
     pub palette: &'a Palette,
-    /// In the person's own space.
+    /// In the person's own space, as are the joints.
+    pub pose: &'a Pose,
     pub joints: &'a PerBone<Vec3>,
     pub room_from_person: Rigid,
+}
+
+impl SnapshotPerson<'_> {
+    /// The corners of the box round their head, in the room.
+    fn head(&self) -> [Vec3; 8] {
+        let room_from_head = self.room_from_person * self.avatar.rig.skeleton.posed_head(self.pose);
+        HeadBox::of(self.avatar).corners().map(|corner| room_from_head.apply(corner))
+    }
 }
 
 /// The room from its +Z side, from just far enough away to show everyone whole.
 pub fn draw_room(people: &[SnapshotPerson<'_>]) -> RgbImage {
     let joints =
         people.iter().flat_map(|sitter| sitter.joints.0.map(|joint| sitter.room_from_person.apply(joint)));
-    let (low, high) = bounds(joints.chain(people.is_empty().then(|| Vec3::y() * 1.6)));
+    let heads: Vec<_> = people.iter().map(SnapshotPerson::head).collect();
+    let stand_in = people.is_empty().then(|| Vec3::y() * Skeleton::REFERENCE_HEIGHT);
+    let (low, high) = bounds(joints.chain(heads.iter().flatten().copied()).chain(stand_in));
     let width = high.x - low.x + 0.7;
-    let top = high.y + 0.42;
+    let top = high.y * HEADROOM;
     let target = Vec3::new((low.x + high.x) / 2.0, top / 2.0 - 0.04, high.z - 0.1);
     let distance = LENS * (top + 0.2).max(width * ROOM_HEIGHT as f32 / ROOM_WIDTH as f32);
     // Rows behind the first are only seen from above.
@@ -52,11 +69,11 @@ pub fn draw_room(people: &[SnapshotPerson<'_>]) -> RgbImage {
         feet.extend(soles.map(|sole| sitter.room_from_person.apply(sole)));
     }
     let mut image = resolve(&canvas, &feet);
-    for sitter in people {
-        let above_head = sitter.room_from_person.apply(sitter.joints[Bone::HEAD]) + Vec3::y() * 0.25;
-        let anchor =
-            canvas.camera.project(canvas.world_from_camera.unapply(above_head)) / OVERSAMPLING as f32;
-        draw_tag(&mut image, sitter.name, anchor, 28.0);
+    let pixel_of = |point: Vec3| canvas.camera.project(canvas.world_from_camera.unapply(point)).push(0.0);
+    for (sitter, head) in people.iter().zip(heads) {
+        let (low, high) = bounds(head.map(pixel_of));
+        let top = Vec2::new((low.x + high.x) / 2.0, low.y) / OVERSAMPLING as f32;
+        draw_tag(&mut image, sitter.name, top - Vec2::y() * TAG_HEIGHT / 2.0, TAG_HEIGHT);
     }
     to_image(&image)
 }

@@ -9,5 +9,5 @@ mod tiles;
 
 pub use self::framing::{Framing, FramingChoice};
 pub use self::layout::Rect;
-pub use self::portrait::{PortraitCamera, Sitter, portrait_scale};
+pub use self::portrait::{PortraitCamera, Sitter};
 pub use self::tiles::{Tile, Tiles};

@@ -1,10 +1,10 @@
 //! A camera that keeps in front of one person's face, level with their eyes.
 
 use bodycast_model::math::{ease, heading, wrapped, yaw};
-use bodycast_model::{Avatar, Bone, Rigid, RigidExt, Skeleton, Vec2, Vec3};
+use bodycast_model::{Rigid, RigidExt, Vec2, Vec3};
 use bodycast_schemas::constants::conversation::{
-    EYE_LINE, HEAD_SCALES, PORTRAIT_DISTANCE, PORTRAIT_FRAME, PORTRAIT_LAG, PORTRAIT_SLACK,
-    PORTRAIT_TURN_LAG, PORTRAIT_TURN_SLACK, USUAL_CROWN,
+    EYE_LINE, PORTRAIT_DISTANCE, PORTRAIT_FRAME, PORTRAIT_LAG, PORTRAIT_SLACK, PORTRAIT_TURN_LAG,
+    PORTRAIT_TURN_SLACK,
 };
 
 use crate::render::Eye;
@@ -55,14 +55,4 @@ impl PortraitCamera {
         let high = field.component_mul(&Vec2::new(0.5, EYE_LINE));
         Eye { room_from_eye: Rigid::at(self.position(), yaw(self.heading)), edges: [high - field, high] }
     }
-}
-
-/// A [`Sitter::scale`] that leaves room for a large head or a hat. It reads every vertex.
-pub fn portrait_scale(avatar: &Avatar) -> f32 {
-    let skeleton = &avatar.rig.skeleton;
-    let eyes = avatar.rig.bind[Bone::HEAD].apply(skeleton.eyes());
-    let heights = avatar.surfaces.iter().flat_map(|surface| &surface.positions).map(|position| position.y);
-    let crown = heights.fold(eyes.y, f32::max) - eyes.y;
-    let stature = skeleton.eye_height() / Skeleton::of_height(Skeleton::REFERENCE_HEIGHT).eye_height();
-    (crown / USUAL_CROWN).max(HEAD_SCALES[0] * stature).min(HEAD_SCALES[1] * stature)
 }

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bodycast_model::math::{aim, smoothstep};
+use bodycast_model::math::{aim, grounded, smoothstep};
 use bodycast_model::skinning::Palette;
-use bodycast_model::{Avatar, Bone, MemberId, Rigid, RigidExt, Scenery, Vec2, Vec3};
+use bodycast_model::{Avatar, Bone, HeadBox, MemberId, Rigid, RigidExt, Scenery, Vec2, Vec3};
 use bytemuck::{Pod, Zeroable};
 
 use super::async_cache::{AsyncCache, ByAddress};
@@ -61,6 +61,7 @@ pub struct DrawList {
 struct ActiveAvatar {
     avatar: Arc<Avatar>,
     meshes: Arc<Vec<Mesh>>,
+    head: HeadBox,
 }
 
 pub struct GpuScene {
@@ -138,8 +139,12 @@ impl GpuScene {
             let uploader = self.uploader.clone();
             move |avatar: &ByAddress<Avatar>| uploader.avatar(&avatar.0)
         });
-        let wanted = wanted.map(|meshes| ActiveAvatar { avatar: figure.avatar.clone(), meshes });
-        let Some(ActiveAvatar { avatar, meshes }) = wanted.or(last) else { return };
+        let wanted = wanted.map(|meshes| {
+            let same = last.as_ref().filter(|last| Arc::ptr_eq(&last.avatar, figure.avatar));
+            let head = same.map_or_else(|| HeadBox::of(figure.avatar), |last| last.head);
+            ActiveAvatar { avatar: figure.avatar.clone(), meshes, head }
+        });
+        let Some(ActiveAvatar { avatar, meshes, head }) = wanted.or(last) else { return };
         self.draw_list.uniforms.push(if Arc::ptr_eq(&avatar, figure.avatar) {
             FigureUniform::new(figure, figure.palette)
         } else {
@@ -152,24 +157,24 @@ impl GpuScene {
             id: figure.id,
             meshes: meshes.clone(),
             centre: figure.room_from_person.apply(figure.joints[Bone::HIPS]),
-            radius: 1.3 * avatar.rig.skeleton.eye_height(),
+            radius: 1.3 * head.apparent_eye_height(&avatar.rig.skeleton),
             is_first_person: figure.is_first_person,
             has_face: avatar.surfaces.iter().any(|surface| !surface.morph_targets.is_empty()),
         });
-        self.active_avatars.insert(figure.id, ActiveAvatar { avatar, meshes });
+        self.active_avatars.insert(figure.id, ActiveAvatar { avatar, meshes, head });
     }
 
     fn add_tag(&mut self, figure: &Figure<'_>, viewer: Vec3, distance: f32) {
         let Some(name) = figure.name else { return };
         let picture = self.name_picture(name, TAG_PIXELS, figure.is_speaking);
-        let Some(picture) =
-            picture.filter(|_| distance < FURTHEST_TAG && self.active_avatars.contains_key(&figure.id))
-        else {
-            return;
-        };
+        let Some(picture) = picture.filter(|_| distance < FURTHEST_TAG) else { return };
+        let Some(ActiveAvatar { avatar, head, .. }) = self.active_avatars.get(&figure.id) else { return };
+        let foot = head.tag_foot(&(figure.room_from_person * avatar.rig.skeleton.posed_head(figure.pose)));
+        // Over the near edge of the head, which would otherwise hide it from someone below.
+        let foot = foot + (grounded(viewer - foot) / 2.0).cap_magnitude(head.radius());
         // It grows with distance, though not enough to stay the same size, and shrinks away at the last.
         let height = (0.06 + 0.02 * distance) * smoothstep(FURTHEST_TAG, FURTHEST_TAG - 1.0, distance);
-        let middle = figure.crown() + Vec3::y() * (0.17 + height / 2.0);
+        let middle = foot + Vec3::y() * height / 2.0;
         let facing = Rigid::at(middle, aim((Vec3::z(), Vec3::y()), (viewer - middle, Vec3::y())));
         self.draw_list.quads.push(Quad::card(
             &facing,

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bodycast_model::{Avatar, CloseUp, MemberId, Rigid, RigidExt, Vec2, Vec3};
+use bodycast_model::{Avatar, CloseUp, HeadBox, MemberId, Rigid, RigidExt, Vec2, Vec3};
 use bodycast_schemas::constants::conversation::{SELF_VIEW_ZOOM, TILE_GAP};
 
-use crate::conversation::{PortraitCamera, Rect, Sitter, Tiles, portrait_scale};
+use crate::conversation::{PortraitCamera, Rect, Sitter, Tiles};
 use crate::render::{Caption, Eye, Figure, Portrait, Scene};
 
 /// Points. The strip above the tiles is as high, and also holds the statistics.
@@ -81,7 +81,7 @@ impl CloseUps {
     fn sitter_of(&mut self, figure: &Figure<'_>) -> Sitter {
         let scale = match self.scales.get(&figure.id) {
             Some((avatar, scale)) if Arc::ptr_eq(avatar, figure.avatar) => *scale,
-            _ => portrait_scale(figure.avatar),
+            _ => HeadBox::of(figure.avatar).portrait_scale(&figure.avatar.rig.skeleton),
         };
         self.scales.insert(figure.id, (figure.avatar.clone(), scale));
         let eyes = figure.room_from_person * figure.avatar.rig.skeleton.posed_eyes(figure.pose);

@@ -42,7 +42,7 @@ impl HeadsetSolver {
         gait: &mut Gait,
     ) -> Pose {
         self.gliding += (ramp(ik::STICK_SPEED_RAMP, speed) - self.gliding) * ease(elapsed, ik::TAKEOVER_LAG);
-        let head = headset.eyes.apply(-skeleton.eyes()) - Vec3::y() * ik::STRIDE_DIP * self.gliding;
+        let head = skeleton.head_under(&headset.eyes) - Vec3::y() * ik::STRIDE_DIP * self.gliding;
         let head = Rigid::at(head, headset.eyes.rotation);
         let posture =
             tracked.map(|tracked| self.align(skeleton, elapsed, &tracked, &head)).or(headset.posture);

@@ -1,23 +1,17 @@
 // A figure whose face is alive: another person's, one's own, or the lobby's.
 import { Quaternion, Vector3 } from "three";
-import type { Avatar } from "../avatar/avatar";
 import { HEAD, JAW } from "../body/bones";
-import { clamp, Rigid } from "../body/math";
+import { Rigid } from "../body/math";
 import { Pose } from "../body/pose";
-import { newWorldTransforms, Skeleton } from "../body/skeleton";
+import { newWorldTransforms } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import type { Sitter } from "../conversation/portrait";
-import { HEAD_SCALES, USUAL_CROWN } from "../generated/constants/conversation";
 import type { Figure } from "../render/figure";
 import { FaceAnimator, FaceInput, straightenMorphedBones } from "./animator";
-
-const AVERAGE_EYE_HEIGHT = new Skeleton().eyeHeight();
 
 const skinned = new Pose();
 const world = newWorldTransforms(HEAD + 1);
 const headFromRoom = new Quaternion();
-/** Everyone who wears an avatar shares it, and measuring one reads every vertex. */
-const scales = new WeakMap<Avatar, number>();
 
 /** It outlasts a change of avatar, so that a blink or a tile does too. */
 export class AnimatedFigure implements Sitter {
@@ -44,7 +38,7 @@ export class AnimatedFigure implements Sitter {
     if (this.figure !== figure) {
       this.figure = figure;
       this.eyesInHead = avatar.rig.skeleton.eyes();
-      this.scale = portraitScale(avatar);
+      this.scale = avatar.head.portraitScale;
     }
     const { position, rotation } = this.eyes;
     const head = avatar.rig.skeleton.forwardKinematics(pose, world)[HEAD];
@@ -57,21 +51,4 @@ export class AnimatedFigure implements Sitter {
     this.jaw = 2 * Math.acos(Math.min(Math.abs(skinned.rotations[JAW].w), 1));
     figure.show(straightenMorphedBones(skinned, avatar), roomFromPerson, face);
   }
-}
-
-/** It leaves room for a large head or a hat. */
-function portraitScale(avatar: Avatar): number {
-  const known = scales.get(avatar);
-  if (known !== undefined) return known;
-  const { skeleton, bind } = avatar.rig;
-  const eyes = bind[HEAD].apply(skeleton.eyes()).y;
-  let top = eyes;
-  for (const { geometry } of avatar.pieces) {
-    const positions = geometry.getAttribute("position");
-    for (let vertex = 0; vertex < positions.count; vertex++) top = Math.max(top, positions.getY(vertex));
-  }
-  const stature = skeleton.eyeHeight() / AVERAGE_EYE_HEIGHT;
-  const scale = clamp((top - eyes) / USUAL_CROWN, HEAD_SCALES[0] * stature, HEAD_SCALES[1] * stature);
-  scales.set(avatar, scale);
-  return scale;
 }

@@ -1,6 +1,7 @@
 // One level of an avatar's detail, ready to draw. Everyone who wears it shares it.
 import { BufferAttribute, BufferGeometry, RepeatWrapping, SRGBColorSpace, Texture } from "three";
 import type { Blendshape } from "../body/face";
+import { HeadBox } from "../body/head";
 import { RangeOfMotion } from "../body/range-of-motion";
 import { Rig } from "../body/rig";
 import { MaterialRole } from "../generated/bodycast";
@@ -21,6 +22,7 @@ interface Piece extends PersonLook {
 
 export class Avatar {
   readonly rig: Rig;
+  readonly head: HeadBox;
   readonly range: RangeOfMotion;
   readonly pieces: Piece[];
   private readonly blendshapes: Set<Blendshape>;
@@ -35,6 +37,7 @@ export class Avatar {
   ) {
     const gains = tint ? [tint.x, tint.y, tint.z] : [];
     this.rig = new Rig(rig);
+    this.head = new HeadBox(this.rig, surfaces);
     this.range = new RangeOfMotion(range);
     this.surfaces = surfaces;
     this.blendshapes = new Set(targets.flat().map(({ shape }) => shape));

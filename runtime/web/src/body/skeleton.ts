@@ -1,7 +1,8 @@
 // A body's proportions, and forward kinematics.
 import { Vector3 } from "three";
+import { LONGEST_NOD } from "../generated/constants/head";
 import { BODY_BONE_COUNT, type Bone, BONE_COUNT, BONES, HEAD, HIPS, PARENTS, perBone, SIDES } from "./bones";
-import { Rigid } from "./math";
+import { heading, Rigid, Y } from "./math";
 import { Pose } from "./pose";
 
 /** Where each bone is, in the person's own space. It may stop after the trunk and limbs. */
@@ -50,6 +51,13 @@ export class Skeleton {
   /** Between the eyes, in the head's space. */
   eyes(): Vector3 {
     return this.offsets[SIDES[0].eye].clone().lerp(this.offsets[SIDES[1].eye], 0.5);
+  }
+
+  /** The head's joint under a headset. A large head nods only as far as a person's, or a nod would lift the body. */
+  headUnder(eyes: Rigid): Vector3 {
+    const nodding = this.eyes().clampLength(0, LONGEST_NOD);
+    const level = this.eyes().sub(nodding).applyAxisAngle(Y, heading(eyes.rotation));
+    return eyes.apply(nodding.negate()).sub(level);
   }
 
   eyeHeight(): number {

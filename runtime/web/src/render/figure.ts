@@ -13,8 +13,6 @@ import { Shadow } from "./shadow";
 
 /** Metres, for someone of average height: from the hips to the tip of their shadow. */
 const REACH = 2;
-/** The same, from the head to the name tag. */
-const TAG_LIFT = 0.27;
 const NEUTRAL = neutralFace();
 const AVERAGE_EYE_HEIGHT = new Skeleton().eyeHeight();
 
@@ -52,17 +50,17 @@ export class Figure {
     this.avatar.rig.writePalette(this.avatar.rig.skeleton.forwardKinematics(pose, this.transforms), this.palette);
     this.group.position.copy(roomFromPerson.position);
     this.group.quaternion.copy(roomFromPerson.rotation);
-    this.boundingSphere.set(this.transforms[HIPS].position, REACH * this.scale);
+    this.boundingSphere.set(this.transforms[HIPS].position, (REACH * this.avatar.head.apparentEyeHeight) / AVERAGE_EYE_HEIGHT);
     this.shadow.cast(this.transforms, roomFromPerson, this.scale);
   }
 
   label(name: string, isSpeaking: boolean): void {
     if (this.tag?.text !== name) {
       this.tag?.dispose();
-      this.tag = new NameTag(name);
+      this.tag = new NameTag(name, this.avatar.head.radius);
       this.group.add(this.tag.sprite);
     }
-    this.tag.sprite.position.copy(this.transforms[HEAD].position).y += TAG_LIFT * this.scale;
+    this.avatar.head.tagFoot(this.transforms[HEAD], this.tag.sprite.position);
     this.tag.mark(isSpeaking);
   }
 

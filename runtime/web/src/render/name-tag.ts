@@ -22,7 +22,11 @@ export class NameTag {
   private readonly map: CanvasTexture<HTMLCanvasElement>;
   private isSpeaking = false;
 
-  constructor(readonly text: string) {
+  /** It stands `headRadius` nearer the camera: over the edge of a head, which would hide it from someone below. */
+  constructor(
+    readonly text: string,
+    private readonly headRadius = 0,
+  ) {
     const map = (this.map = new CanvasTexture(paint(document.createElement("canvas"), text, false)));
     map.colorSpace = SRGBColorSpace;
     // It is never drawn much smaller, and mipmaps would blur it.
@@ -50,11 +54,13 @@ export class NameTag {
   }
 
   private fitTo(camera: Camera): void {
-    here.setFromMatrixPosition(this.sprite.matrixWorld);
+    this.sprite.getWorldPosition(here);
     const distance = eye.setFromMatrixPosition(camera.matrixWorld).distanceTo(here);
     const height = clamp(distance * HEIGHT_PER_METRE, SHORTEST, TALLEST);
     this.sprite.scale.set(height * this.aspect, height, 1);
     this.sprite.updateMatrixWorld();
+    const nearer = eye.sub(here).setY(0).divideScalar(2).clampLength(0, this.headRadius);
+    this.sprite.matrixWorld.setPosition(here.add(nearer));
   }
 }
 

@@ -5,7 +5,7 @@ import { AnimatedFigure } from "../animation/animated-figure";
 import type { Avatar } from "../avatar/avatar";
 import { SIDES } from "../body/bones";
 import { neutralFace } from "../body/face";
-import { clamp, lerp, minimumJerk, Rigid, turnDegrees, yaw } from "../body/math";
+import { clamp, minimumJerk, Rigid, turnDegrees, yaw } from "../body/math";
 import type { Pose } from "../body/pose";
 import { clockNow, type Seconds } from "../clock";
 import { Figure } from "../render/figure";
@@ -16,19 +16,15 @@ import type { Microphone } from "../voice/microphone";
 import { LandmarkFollower } from "../webcam/landmark-follower";
 import type { Webcam } from "../webcam/webcam";
 import type { FaceSettings } from "./face-settings";
+import { aimPreview, PREVIEW_FIELD } from "./preview-camera";
 import { SelfView } from "./self-view";
 
 const WAVE_DURATION: Seconds = 2.6;
-/** Degrees across and up. */
-const FIELD_OF_VIEW = [20, 28] as const;
 /** Radians a pixel. */
 const DRAG_TURN = 0.012;
 const FIRST_TURN = -0.25;
 /** Of an avatar that is shown from all sides. It goes round twice, once it has waved. */
 const SPIN_DURATION: Seconds = 16;
-/** In heights of the eyes: where the view is from, how far away, and what it looks at. */
-const WHOLE_BODY = { height: 0.85, distance: 2.9, target: 0.53 };
-const CLOSE_UP = { height: 1, distance: 0.72, target: 0.97 };
 const APPROACH_DURATION: Seconds = 0.7;
 /** A smaller change of a weight is not worth a frame. */
 const VISIBLE_CHANGE = 0.015;
@@ -138,10 +134,7 @@ export class Preview {
   private animate(now: Seconds, figure: Figure, isAlive: boolean): void {
     const { skeleton } = figure.avatar.rig;
     const near = minimumJerk(this.closeness);
-    const height = skeleton.eyeHeight();
-    const between = (key: keyof typeof CLOSE_UP): number => height * lerp(WHOLE_BODY[key], CLOSE_UP[key], near);
-    this.camera.position.set(0, between("height"), between("distance"));
-    this.camera.lookAt(0, between("target"), 0);
+    aimPreview(this.camera, skeleton, figure.avatar.head, near);
 
     const { input } = this.animated;
     input.mouth = this.microphone.mouth;
@@ -156,7 +149,7 @@ export class Preview {
   private draw(): void {
     this.isStale = false;
     this.screen.canvas.classList.toggle("mirrored", this.isMirror);
-    this.screen.draw(this.scene, this.camera, FIELD_OF_VIEW);
+    this.screen.draw(this.scene, this.camera, PREVIEW_FIELD);
     // Its camera keeps up at once with an avatar that is being turned.
     if (this.isMirror) this.selfView.hide();
     else this.selfView.draw(Infinity, this.scene, [this.animated]);

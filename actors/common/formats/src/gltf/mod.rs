@@ -107,10 +107,8 @@ fn import_own(source: &Source<'_>, rig: Rig) -> Result<Import, Problem> {
 fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Import, Problem> {
     let mut parts = meshes::read(source, Some(nodes))?;
     let tree = nodes.tree(parts.iter().filter(|part| part.is_skinned).flat_map(meshes::Part::weighted_nodes));
-    let mapping = nodes.declared_humanoid(&source.document).or_else(|| humanoid::identify(&tree));
-    let mapping = mapping.ok_or(
-        "its skeleton is not a humanoid's: two arms and two legs of three joints each were not found",
-    )?;
+    let mapping =
+        nodes.declared_humanoid(&source.document).map_or_else(|| humanoid::find_humanoid(&tree), Ok)?;
     let bone_of = humanoid::owners(&tree, &mapping);
     // A stage or a backdrop is no part of the body.
     parts.retain(|part| {
@@ -128,6 +126,7 @@ fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Import, Problem>
     meshes::sort(&mut parts)?;
     let surfaces = meshes::surfaces(source, &parts, &upright.matrix, |node| bone_of[node])?;
     let mut avatar = checked(Avatar { rig, surfaces })?;
+    humanoid::place_eyes(&mut avatar, &mapping);
     let face = face::import_foreign(&mut avatar, &TargetReader::new(source, &parts, &upright.matrix));
     Ok(Import { avatar, face })
 }

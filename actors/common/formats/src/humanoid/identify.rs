@@ -16,12 +16,13 @@ const HIPS_APART: f32 = 0.08;
 
 const HAND: [&str; 2] = ["hand", "wrist"];
 const FOOT: [&str; 2] = ["foot", "ankle"];
+const NO_ARMS: [&str; 4] = ["wing", "wings", "fin", "flipper"];
 
 struct Hierarchy<'a> {
     tree: &'a [TreeNode],
     /// Only those that deform, or lead to one that does.
     children: Vec<Vec<usize>>,
-    /// Where hands and feet are named, only what leads to one is a limb: skirts and wings are not.
+    /// Where hands and feet are named, only what leads to one is a limb. A named wing never is otherwise.
     may_be_limb: Vec<bool>,
 }
 
@@ -93,7 +94,9 @@ impl<'a> Hierarchy<'a> {
         let ends = [&HAND, &FOOT].map(|words| {
             (0..tree.len()).filter(|&node| has_word(&tree[node].name, words)).collect::<Vec<_>>()
         });
-        let mut may_be_limb = vec![ends.iter().any(|ends| ends.len() < 2); tree.len()];
+        let is_unnamed = ends.iter().any(|ends| ends.len() < 2);
+        let mut may_be_limb: Vec<bool> =
+            tree.iter().map(|node| is_unnamed && !has_word(&node.name, &NO_ARMS)).collect();
         for node in ends.iter().flatten().flat_map(|&end| ancestors(tree, end)) {
             may_be_limb[node] = true;
         }
@@ -124,10 +127,14 @@ impl<'a> Hierarchy<'a> {
         std::iter::successors(Some(node), onward).collect()
     }
 
+    /// A wing may hang from a collar bone, which does not make it an arm.
+    fn is_limb_like(&self, node: usize) -> bool {
+        let counts = |&node: &usize| self.may_be_limb[node] || !has_word(&self.tree[node].name, &NO_ARMS);
+        self.may_be_limb[node] && self.chain(node).into_iter().filter(counts).count() >= 3
+    }
+
     fn fork_at(&self, node: usize) -> Option<Fork> {
-        let long_enough = self.children[node]
-            .iter()
-            .filter(|&&child| self.may_be_limb[child] && self.chain(child).len() >= 3);
+        let long_enough = self.children[node].iter().filter(|&&child| self.is_limb_like(child));
         let branches: Vec<Branch> = long_enough
             .map(|&child| Branch {
                 node: child,

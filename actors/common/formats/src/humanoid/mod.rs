@@ -1,14 +1,18 @@
 //! Finds our humanoid in someone else's skeleton, whatever its names, units and rest pose.
 
+mod eyes;
 mod identify;
 mod names;
 mod rig;
+mod stance;
 
 use bodycast_model::{Bone, PerBone, Side, Vec3};
 
+pub use self::eyes::place_eyes;
 pub use self::identify::identify;
 pub use self::names::{has_word, side_of, words};
 pub use self::rig::{Upright, rig_from};
+pub use self::stance::find_humanoid;
 
 pub struct TreeNode {
     pub name: String,

@@ -26,7 +26,9 @@ export const SELF_VIEW_ZOOM = 1.25;
 export const EYE_LINE = 0.41;
 /** From the eyes to the top of the hair, for the head that those are meant for. */
 export const USUAL_CROWN = 0.13;
-/** The least and the most that a portrait is scaled for a head's size, against its owner's height. */
+/** The width of that head, with its hair. */
+export const USUAL_HEAD_WIDTH = 0.26;
+/** The least that a portrait is scaled, against its owner's height; and the most for a hat, against that or the width. */
 export const HEAD_SCALES = [0.9, 3.0];
 /** The time constant with which the camera follows the eyes. It is slow, so that a nod shows. */
 export const PORTRAIT_LAG = 1.2;

@@ -36,7 +36,7 @@ export class HeadsetSolver {
   handleHeadset(elapsed: Seconds, headset: Headset, speed: number, pose: Pose): void {
     const { skeleton, gait } = this;
     this.gliding += (ramp(ik.STICK_SPEED_RAMP, speed) - this.gliding) * ease(elapsed, ik.TAKEOVER_LAG);
-    const head = new Rigid(headset.eyes.apply(skeleton.eyes().negate()), headset.eyes.rotation);
+    const head = new Rigid(skeleton.headUnder(headset.eyes), headset.eyes.rotation);
     head.position.y -= ik.STRIDE_DIP * this.gliding;
     this.facing = follow(this.facing, elapsed, headset, gait.speed);
     hang(skeleton, pose, head, estimate(skeleton, head, this.facing, gait.hipsTurn));
