@@ -9,6 +9,7 @@ use bodycast_model::Avatar;
 
 use crate::cameras::STAND_IN;
 use crate::cli::ViewMode;
+use crate::console::note;
 
 /// Fails at once if there is nothing to show the room on.
 pub fn open_view(
@@ -35,5 +36,10 @@ pub fn numbered(name: &str, body: usize) -> String {
 }
 
 pub fn open_avatar(file: Option<&Path>) -> Result<Avatar> {
-    Ok(file.map(gltf::read).transpose()?.unwrap_or_else(|| STAND_IN.avatar()))
+    let Some(file) = file else { return Ok(STAND_IN.avatar()) };
+    let gltf::Import { avatar, scaled, .. } = gltf::read_import(file)?;
+    if !scaled.is_empty() {
+        note(format_args!("Scaled down to fit: {}", scaled.join("; ")));
+    }
+    Ok(avatar)
 }

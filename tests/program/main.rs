@@ -20,6 +20,7 @@ mod headset;
 mod hostile;
 mod library;
 mod make_me;
+mod materials;
 mod monitoring;
 mod morphs;
 mod photos;

@@ -18,7 +18,7 @@ mod puppet;
 use puppet::puppet;
 
 /// A picture is this many pixels and millimetres square.
-const SIDE: u32 = 240;
+pub const SIDE: u32 = 240;
 
 /// The puppet, with no names for its targets but VRM 1.0's `blink` and `aa`.
 fn vrm() -> Vec<u8> {
@@ -41,15 +41,15 @@ fn vrm() -> Vec<u8> {
     [&file[..8], &length(total), &length(text.len()), b"JSON", &text, &file[end..]].concat()
 }
 
-fn received(avatar: Avatar) -> Arc<Avatar> {
+pub fn received(avatar: Avatar) -> Arc<Avatar> {
     Arc::new(bodycast_codec::unpack(&bodycast_codec::pack(avatar.into()).wire).unwrap().unwrap())
 }
 
-fn between_the_eyes(avatar: &Avatar) -> Vec3 {
+pub fn between_the_eyes(avatar: &Avatar) -> Vec3 {
     avatar.rig.bind[Bone::HEAD].apply(avatar.rig.skeleton.eyes())
 }
 
-fn in_software(avatar: &Avatar, face: &Face) -> RgbImage {
+pub fn in_software(avatar: &Avatar, face: &Face) -> RgbImage {
     let target = between_the_eyes(avatar);
     let mut canvas = Canvas::new(
         Camera::centred(SIDE as usize, SIDE as usize, 1000.0),
@@ -57,11 +57,16 @@ fn in_software(avatar: &Avatar, face: &Face) -> RgbImage {
     );
     canvas.draw_avatar(avatar, face, &Palette::new(&avatar.rig, &avatar.rig.bind), &Rigid::identity());
     RgbImage::from_fn(SIDE, SIDE, |x, y| {
-        canvas.pixels[(x as usize, y as usize)].map_or([0; 3], |pixel| to_srgb(pixel.color)).into()
+        to_srgb(canvas.color_at((x as usize, y as usize), Vec3::zeros)).into()
     })
 }
 
 fn on_gpu(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face, distance: f32) -> RgbImage {
+    let place = Rigid::from(between_the_eyes(avatar) + Vec3::z() * distance);
+    on_gpu_through(canvas, avatar, face, Eye::centred(place, SIDE as f32 / 1000.0 / distance, [SIDE; 2]))
+}
+
+pub fn on_gpu_through(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face, eye: Eye) -> RgbImage {
     let figure = Figure {
         id: None,
         name: None,
@@ -74,8 +79,6 @@ fn on_gpu(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face, distance: f
         is_speaking: false,
         is_first_person: false,
     };
-    let place = Rigid::from(between_the_eyes(avatar) + Vec3::z() * distance);
-    let eye = Eye::centred(place, SIDE as f32 / 1000.0 / distance, [SIDE; 2]);
     let picture = canvas.picture(&Scene { figures: vec![figure], ..Scene::default() }, eye).unwrap();
     image::DynamicImage::from(picture).into_rgb8()
 }

@@ -1,8 +1,8 @@
 //! The small level of detail that a viewer shows while the full one is on its way.
 
-use bodycast_model::{Avatar, Blendshape, Material, MaterialRole, Surface, Texture, Vec3};
-use image::DynamicImage;
+use bodycast_model::{Avatar, Blendshape, Filter, Material, MaterialRole, Surface, Texture, Vec3};
 use image::imageops::FilterType;
+use image::{DynamicImage, RgbaImage};
 use meshopt::SimplifyOptions;
 
 const TRIANGLES: f32 = 2400.0;
@@ -26,19 +26,17 @@ pub fn preview_of(avatar: &Avatar, share: f32) -> Avatar {
         .sqrt()
         .min(1.0);
     let kept = share * TRIANGLES / avatar.triangle_count() as f32;
-    let shrunken: Vec<Option<Texture>> = (textures.iter())
-        .map(|&texture| {
-            let is_cut_out = |surface: &Surface| {
-                surface.material.alpha_cutoff.is_some() && surface.material.texture.as_ref() == Some(texture)
-            };
-            shrink(texture, scale, avatar.surfaces.iter().any(is_cut_out))
-        })
+    let shrunken: Vec<Texture> = (textures.iter())
+        .map(|&texture| shrink(texture, scale, avatar.surfaces.iter().map(|surface| &surface.material)))
         .collect();
     let features: Vec<Vec3> = FEATURES.iter().filter_map(|&shape| middle_of(avatar, shape)).collect();
     let surfaces = avatar.surfaces.iter().map(|surface| {
-        let slot = textures.iter().position(|&texture| Some(texture) == surface.material.texture.as_ref());
-        let material =
-            Material { texture: slot.and_then(|slot| shrunken[slot].clone()), ..surface.material.clone() };
+        let mut material = surface.material.clone();
+        for texture in material.textures_mut() {
+            let slot =
+                textures.iter().position(|&known| known == &*texture).expect("it is one of the avatar's");
+            *texture = shrunken[slot].clone();
+        }
         let wanted = surface.triangles.len() as f32 * kept;
         let triangles = match material.role {
             MaterialRole::General => simplify(surface, wanted, &features),
@@ -88,12 +86,22 @@ fn simplify(surface: &Surface, wanted: f32, features: &[Vec3]) -> Vec<[u32; 3]> 
     indices.as_chunks().0.to_vec()
 }
 
-fn shrink(texture: &Texture, scale: f32, keeps_alpha: bool) -> Option<Texture> {
+/// `materials` are all that may use it. A damaged one becomes white, as viewers draw it.
+fn shrink<'a>(texture: &Texture, scale: f32, materials: impl Iterator<Item = &'a Material>) -> Texture {
+    let mut keeps_alpha = false;
+    let mut is_blocky = false;
+    for material in materials {
+        keeps_alpha |= material.least_alpha().is_some() && material.texture.as_ref() == Some(texture);
+        let mut maps = material.maps().into_iter().flatten();
+        is_blocky |= maps.any(|(own, sampler)| own == texture && sampler.magnify == Filter::Nearest);
+    }
     let [width, height] = <[u32; 2]>::from(texture.size()).map(|side| ((side as f32 * scale) as u32).max(1));
-    let small = DynamicImage::from(texture.decode().ok()?).resize_exact(width, height, FilterType::Triangle);
-    Some(if keeps_alpha {
+    let whole = texture.decode().unwrap_or_else(|_| RgbaImage::from_pixel(1, 1, [255; 4].into()));
+    let filter = if is_blocky { FilterType::Nearest } else { FilterType::Triangle };
+    let small = DynamicImage::from(whole).resize_exact(width, height, filter);
+    if keeps_alpha || is_blocky {
         Texture::png(&small.into_rgba8())
     } else {
         Texture::jpeg(&small.into_rgb8(), JPEG_QUALITY)
-    })
+    }
 }

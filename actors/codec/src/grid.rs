@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use bodycast_model::math::bounds;
-use bodycast_model::{Avatar, MaterialRole, MorphTarget, Surface, Vec3, VertexOffset};
+use bodycast_model::{Avatar, MaterialRole, MorphTarget, Surface, Vec3, VertexOffset, VertexShading};
 
 /// A face's steps to one of the body's. Lids and lips lie a third of a millimetre from what they cover.
 const FACE_STEPS: f32 = 4.0;
@@ -62,7 +62,10 @@ fn grid_surface(surface: &Surface, body_step: f32, on_face: &HashSet<[u32; 3]>) 
         [(a, b), (b, c), (c, a)].iter().all(|&(a, b)| are_apart(a as usize, b as usize))
     };
     let indices: Vec<u32> = surface.triangles.iter().filter(has_area).flatten().copied().collect();
-    let mut indices = meshopt::optimize_vertex_cache_strip(&indices, steps.len());
+    // Blended triangles are drawn in the order that their maker gave them.
+    let is_blended = surface.material.blend.is_some();
+    let mut indices =
+        if is_blended { indices } else { meshopt::optimize_vertex_cache_strip(&indices, steps.len()) };
     let order: Vec<usize> =
         meshopt::optimize_vertex_fetch(&mut indices, &(0..steps.len()).collect::<Vec<_>>());
 
@@ -74,6 +77,12 @@ fn grid_surface(surface: &Surface, body_step: f32, on_face: &HashSet<[u32; 3]>) 
         triangles: indices.as_chunks().0.to_vec(),
         material: surface.material.clone(),
         morph_targets: renumbered_targets(surface, &order),
+        shading: VertexShading {
+            colors: reordered(&surface.shading.colors, &order),
+            normals: reordered(&surface.shading.normals, &order),
+            emissive_uvs: reordered(&surface.shading.emissive_uvs, &order),
+            outline_widths: reordered(&surface.shading.outline_widths, &order),
+        },
     };
     GriddedSurface { surface, steps, origin, step }
 }
@@ -82,8 +91,9 @@ pub fn position_at(origin: Vec3, step: f32, [x, y, z, _]: [u16; 4]) -> Vec3 {
     origin + Vec3::from([x, y, z].map(f32::from)) * step
 }
 
+/// An empty list stays empty.
 fn reordered<T: Copy>(values: &[T], order: &[usize]) -> Vec<T> {
-    order.iter().map(|&vertex| values[vertex]).collect()
+    order.iter().filter_map(|&vertex| values.get(vertex).copied()).collect()
 }
 
 fn renumbered_targets(surface: &Surface, order: &[usize]) -> Vec<MorphTarget> {

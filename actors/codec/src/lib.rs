@@ -6,15 +6,19 @@ mod detail;
 mod face_actors;
 mod grid;
 mod manifest;
+mod material;
 mod morphs;
 mod patches;
 
 mod pose_actors;
 mod range;
+mod shading;
 mod surface;
+mod uvs;
 
 pub use avatar::{AvatarError, Packed, check, pack, unpack};
 pub use avatar_actors::{AvatarPacker, AvatarUnpacker};
+pub use manifest::with_notes;
 pub use patches::patched;
 
 pub use face_actors::{FaceDecoderActor, FaceEncoderActor};

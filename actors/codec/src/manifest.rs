@@ -1,6 +1,6 @@
 //! The list of an avatar's parts, and of the levels of detail that they make.
 
-use bodycast_model::{Part, Vec3};
+use bodycast_model::{PackedAvatar, Part, Vec3};
 use bodycast_schemas::{AVATAR_VERSION, wire};
 use flatbuffers::FlatBufferBuilder;
 
@@ -31,7 +31,17 @@ impl Listing {
 }
 
 pub fn write(parts: &[Part], levels: &[Listing]) -> Part {
+    write_noted(parts, levels, &[])
+}
+
+/// The same avatar, with sentences for the lobby to show its wearer.
+pub fn with_notes(packed: PackedAvatar, notes: &[String]) -> Result<PackedAvatar, AvatarError> {
+    Ok(PackedAvatar { manifest: write_noted(&packed.parts, &read(&packed.manifest)?, notes), ..packed })
+}
+
+fn write_noted(parts: &[Part], levels: &[Listing], notes: &[String]) -> Part {
     let mut builder = FlatBufferBuilder::new();
+    let notes: Vec<_> = notes.iter().map(|note| builder.create_string(note)).collect();
     let levels = levels.iter().map(|level| {
         let textures = Some(builder.create_vector(&level.textures));
         let tint = level.tint.map(to_wire);
@@ -58,6 +68,7 @@ pub fn write(parts: &[Part], levels: &[Listing]) -> Part {
         version: AVATAR_VERSION,
         parts: Some(builder.create_vector(&entries)),
         levels: Some(builder.create_vector(&levels)),
+        notes: (!notes.is_empty()).then(|| builder.create_vector(&notes)),
     };
     let manifest = wire::Manifest::create(&mut builder, &args);
     builder.finish_minimal(manifest);

@@ -5,9 +5,9 @@ mod trace;
 
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{
-    Avatar, Blendshape, Bone, Face, FaceRegions, Influence, Jaw, Material, Movement, PersonalRange, Pose,
-    Quat, RangeOfMotion, Rig, RigidExt, Side, Skeleton, Surface, TimedFace, TimedPose, TrackedFace, Vec2,
-    Vec3, limits,
+    Avatar, Blendshape, Bone, Face, FaceRegions, Influence, Jaw, Movement, PersonalRange, Pose, Quat,
+    RangeOfMotion, Rig, RigidExt, Side, Skeleton, Surface, TimedFace, TimedPose, TrackedFace, Vec2, Vec3,
+    limits,
 };
 use bodycast_skinning::{FacePlayout, Freshness, Physics, Playout};
 use serde_json::Value;
@@ -149,20 +149,7 @@ fn avatar_of(inputs: &Value) -> Avatar {
     let skeleton = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT);
     let bind_pose = pose_of(&skeleton, &rows(&inputs["bindPose"]).concat());
     let rig = Rig::bound_in(skeleton, &bind_pose);
-    let mut surface = Surface {
-        positions: Vec::new(),
-        uvs: Vec::new(),
-        influences: Vec::new(),
-        triangles: Vec::new(),
-        material: Material {
-            base_color: [1.0; 4],
-            texture: None,
-            alpha_cutoff: None,
-            unlit: false,
-            role: Default::default(),
-        },
-        morph_targets: Vec::new(),
-    };
+    let mut surface = Surface::default();
     for [number, millimetres @ ..] in table::<4>(&inputs["skin"]) {
         surface.positions.push(rig.bind[bone(number)].apply(vector(&millimetres) / 1000.0));
         surface.uvs.push(Vec2::zeros());

@@ -23,15 +23,24 @@ pub fn run() -> ExitCode {
         std::process::exit(1);
     });
     let mut file = Vec::new();
-    let avatar = io::stdin()
-        .read_to_end(&mut file)
-        .map_err(|error| error.to_string())
-        .and_then(|_| gltf::parse(&file, None));
-    let (answer, status) = match avatar {
-        Ok(avatar) => (bodycast_codec::pack(Arc::new(avatar)).wire.to_bundle(), ExitCode::SUCCESS),
+    let bundle =
+        io::stdin().read_to_end(&mut file).map_err(|error| error.to_string()).and_then(|_| bundle_of(&file));
+    let (answer, status) = match bundle {
+        Ok(bundle) => (bundle, ExitCode::SUCCESS),
         Err(problem) => (format!("the file cannot be worn: {problem}").into_bytes(), REFUSED.into()),
     };
     io::stdout().write_all(&answer).and_then(|()| io::stdout().flush()).map_or(ExitCode::FAILURE, |()| status)
+}
+
+fn bundle_of(file: &[u8]) -> Result<Vec<u8>, String> {
+    let gltf::Import { avatar, scaled, dropped, .. } = gltf::parse_import(file, None)?;
+    let losses = [("Scaled down to fit", scaled), ("Left out", dropped)].into_iter();
+    let notes: Vec<String> = losses
+        .filter(|(_, list)| !list.is_empty())
+        .map(|(what, list)| format!("{what}: {}.", list.join("; ")))
+        .collect();
+    let packed = bodycast_codec::with_notes(bodycast_codec::pack(Arc::new(avatar)).wire, &notes);
+    packed.map(|packed| packed.to_bundle()).map_err(|error| error.to_string())
 }
 
 pub fn in_child_process(file: &[u8]) -> Result<Vec<u8>, String> {

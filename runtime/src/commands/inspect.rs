@@ -38,7 +38,7 @@ pub async fn run(cli::Inspect { file }: cli::Inspect, process: &Process) -> Resu
 }
 
 fn avatar(file: &Path) -> Result<Facts> {
-    let gltf::Import { avatar, face } = gltf::read_import(file)?;
+    let gltf::Import { avatar, face, scaled, dropped } = gltf::read_import(file)?;
     let packed = bodycast_codec::pack(Arc::new(avatar));
     let avatar = &packed.avatar;
     let (low, high) = bounds(avatar.vertices().map(|(position, _)| position));
@@ -66,6 +66,8 @@ fn avatar(file: &Path) -> Result<Facts> {
             ),
         ),
     ];
+    let losses = [("Scaled", scaled), ("Dropped", dropped)].into_iter().filter(|(_, list)| !list.is_empty());
+    facts.extend(losses.map(|(label, list)| (label, list.join("; "))));
     facts.extend(face_facts(&face, packed.morph_bytes));
     Ok(facts)
 }

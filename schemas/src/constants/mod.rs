@@ -7,6 +7,7 @@ pub mod face_stream;
 pub mod head;
 pub mod ik;
 pub mod locomotion;
+pub mod material;
 pub mod morph;
 pub mod physics;
 pub mod playout;

@@ -97,6 +97,178 @@ impl<'a> ::flatbuffers::Verifiable for MaterialRole {
 
 impl ::flatbuffers::SimpleToVerifyInSlice for MaterialRole {}
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MIN_WRAP: u8 = 0;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MAX_WRAP: u8 = 2;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+#[allow(non_camel_case_types)]
+pub const ENUM_VALUES_WRAP: [Wrap; 3] = [
+  Wrap::Repeat,
+  Wrap::Clamp,
+  Wrap::Mirror,
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+#[repr(transparent)]
+pub struct Wrap(pub u8);
+#[allow(non_upper_case_globals)]
+impl Wrap {
+  pub const Repeat: Self = Self(0);
+  pub const Clamp: Self = Self(1);
+  pub const Mirror: Self = Self(2);
+
+  pub const ENUM_MIN: u8 = 0;
+  pub const ENUM_MAX: u8 = 2;
+  pub const ENUM_VALUES: &'static [Self] = &[
+    Self::Repeat,
+    Self::Clamp,
+    Self::Mirror,
+  ];
+  /// Returns the variant's name or "" if unknown.
+  pub fn variant_name(self) -> Option<&'static str> {
+    match self {
+      Self::Repeat => Some("Repeat"),
+      Self::Clamp => Some("Clamp"),
+      Self::Mirror => Some("Mirror"),
+      _ => None,
+    }
+  }
+}
+impl ::core::fmt::Debug for Wrap {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    if let Some(name) = self.variant_name() {
+      f.write_str(name)
+    } else {
+      f.write_fmt(format_args!("<UNKNOWN {:?}>", self.0))
+    }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for Wrap {
+  type Inner = Self;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    let b = unsafe { ::flatbuffers::read_scalar_at::<u8>(buf, loc) };
+    Self(b)
+  }
+}
+
+impl ::flatbuffers::Push for Wrap {
+    type Output = Wrap;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        unsafe { ::flatbuffers::emplace_scalar::<u8>(dst, self.0) };
+    }
+}
+
+impl ::flatbuffers::EndianScalar for Wrap {
+  type Scalar = u8;
+  #[inline]
+  fn to_little_endian(self) -> u8 {
+    self.0.to_le()
+  }
+  #[inline]
+  #[allow(clippy::wrong_self_convention)]
+  fn from_little_endian(v: u8) -> Self {
+    let b = u8::from_le(v);
+    Self(b)
+  }
+}
+
+impl<'a> ::flatbuffers::Verifiable for Wrap {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    u8::run_verifier(v, pos)
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for Wrap {}
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MIN_FILTER: u8 = 0;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MAX_FILTER: u8 = 1;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+#[allow(non_camel_case_types)]
+pub const ENUM_VALUES_FILTER: [Filter; 2] = [
+  Filter::Linear,
+  Filter::Nearest,
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+#[repr(transparent)]
+pub struct Filter(pub u8);
+#[allow(non_upper_case_globals)]
+impl Filter {
+  pub const Linear: Self = Self(0);
+  pub const Nearest: Self = Self(1);
+
+  pub const ENUM_MIN: u8 = 0;
+  pub const ENUM_MAX: u8 = 1;
+  pub const ENUM_VALUES: &'static [Self] = &[
+    Self::Linear,
+    Self::Nearest,
+  ];
+  /// Returns the variant's name or "" if unknown.
+  pub fn variant_name(self) -> Option<&'static str> {
+    match self {
+      Self::Linear => Some("Linear"),
+      Self::Nearest => Some("Nearest"),
+      _ => None,
+    }
+  }
+}
+impl ::core::fmt::Debug for Filter {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    if let Some(name) = self.variant_name() {
+      f.write_str(name)
+    } else {
+      f.write_fmt(format_args!("<UNKNOWN {:?}>", self.0))
+    }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for Filter {
+  type Inner = Self;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    let b = unsafe { ::flatbuffers::read_scalar_at::<u8>(buf, loc) };
+    Self(b)
+  }
+}
+
+impl ::flatbuffers::Push for Filter {
+    type Output = Filter;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        unsafe { ::flatbuffers::emplace_scalar::<u8>(dst, self.0) };
+    }
+}
+
+impl ::flatbuffers::EndianScalar for Filter {
+  type Scalar = u8;
+  #[inline]
+  fn to_little_endian(self) -> u8 {
+    self.0.to_le()
+  }
+  #[inline]
+  #[allow(clippy::wrong_self_convention)]
+  fn from_little_endian(v: u8) -> Self {
+    let b = u8::from_le(v);
+    Self(b)
+  }
+}
+
+impl<'a> ::flatbuffers::Verifiable for Filter {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    u8::run_verifier(v, pos)
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for Filter {}
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MAX_MESSAGE: u8 = 13;
@@ -768,6 +940,340 @@ impl<'a> RigBone {
   #[allow(clippy::identity_op)]
   pub fn set_bind_rotation(&mut self, x: &Quat) {
     self.0[24..24 + 16].copy_from_slice(&x.0)
+  }
+
+}
+
+// struct Sampler, aligned to 1
+#[repr(transparent)]
+#[derive(Clone, Copy, PartialEq)]
+pub struct Sampler(pub [u8; 5]);
+impl Default for Sampler { 
+  fn default() -> Self { 
+    Self([0; 5])
+  }
+}
+impl ::core::fmt::Debug for Sampler {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    f.debug_struct("Sampler")
+      .field("wrap_u", &self.wrap_u())
+      .field("wrap_v", &self.wrap_v())
+      .field("magnify", &self.magnify())
+      .field("minify", &self.minify())
+      .field("has_mipmaps", &self.has_mipmaps())
+      .finish()
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for Sampler {}
+impl<'a> ::flatbuffers::Follow<'a> for Sampler {
+  type Inner = &'a Sampler;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { <&'a Sampler>::follow(buf, loc) }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for &'a Sampler {
+  type Inner = &'a Sampler;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { ::flatbuffers::follow_cast_ref::<Sampler>(buf, loc) }
+  }
+}
+impl<'b> ::flatbuffers::Push for Sampler {
+    type Output = Sampler;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        let src = unsafe { ::core::slice::from_raw_parts(self as *const Sampler as *const u8, <Self as ::flatbuffers::Push>::size()) };
+        dst.copy_from_slice(src);
+    }
+    #[inline]
+    fn alignment() -> ::flatbuffers::PushAlignment {
+        ::flatbuffers::PushAlignment::new(1)
+    }
+}
+
+impl<'a> ::flatbuffers::Verifiable for Sampler {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.in_buffer::<Self>(pos)
+  }
+}
+
+impl<'a> Sampler {
+  #[allow(clippy::too_many_arguments)]
+  pub fn new(
+    wrap_u: Wrap,
+    wrap_v: Wrap,
+    magnify: Filter,
+    minify: Filter,
+    has_mipmaps: bool,
+  ) -> Self {
+    let mut s = Self([0; 5]);
+    s.set_wrap_u(wrap_u);
+    s.set_wrap_v(wrap_v);
+    s.set_magnify(magnify);
+    s.set_minify(minify);
+    s.set_has_mipmaps(has_mipmaps);
+    s
+  }
+
+  pub fn wrap_u(&self) -> Wrap {
+    let mut mem = ::core::mem::MaybeUninit::<<Wrap as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[0..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<Wrap as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_wrap_u(&mut self, x: Wrap) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[0..].as_mut_ptr(),
+        ::core::mem::size_of::<<Wrap as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn wrap_v(&self) -> Wrap {
+    let mut mem = ::core::mem::MaybeUninit::<<Wrap as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[1..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<Wrap as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_wrap_v(&mut self, x: Wrap) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[1..].as_mut_ptr(),
+        ::core::mem::size_of::<<Wrap as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn magnify(&self) -> Filter {
+    let mut mem = ::core::mem::MaybeUninit::<<Filter as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[2..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<Filter as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_magnify(&mut self, x: Filter) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[2..].as_mut_ptr(),
+        ::core::mem::size_of::<<Filter as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn minify(&self) -> Filter {
+    let mut mem = ::core::mem::MaybeUninit::<<Filter as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[3..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<Filter as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_minify(&mut self, x: Filter) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[3..].as_mut_ptr(),
+        ::core::mem::size_of::<<Filter as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn has_mipmaps(&self) -> bool {
+    let mut mem = ::core::mem::MaybeUninit::<<bool as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[4..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<bool as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_has_mipmaps(&mut self, x: bool) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[4..].as_mut_ptr(),
+        ::core::mem::size_of::<<bool as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+}
+
+/// One of the level's textures, and how it is read.
+// struct TextureMap, aligned to 2
+#[repr(transparent)]
+#[derive(Clone, Copy, PartialEq)]
+pub struct TextureMap(pub [u8; 8]);
+impl Default for TextureMap { 
+  fn default() -> Self { 
+    Self([0; 8])
+  }
+}
+impl ::core::fmt::Debug for TextureMap {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    f.debug_struct("TextureMap")
+      .field("texture", &self.texture())
+      .field("sampler", &self.sampler())
+      .finish()
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for TextureMap {}
+impl<'a> ::flatbuffers::Follow<'a> for TextureMap {
+  type Inner = &'a TextureMap;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { <&'a TextureMap>::follow(buf, loc) }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for &'a TextureMap {
+  type Inner = &'a TextureMap;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { ::flatbuffers::follow_cast_ref::<TextureMap>(buf, loc) }
+  }
+}
+impl<'b> ::flatbuffers::Push for TextureMap {
+    type Output = TextureMap;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        let src = unsafe { ::core::slice::from_raw_parts(self as *const TextureMap as *const u8, <Self as ::flatbuffers::Push>::size()) };
+        dst.copy_from_slice(src);
+    }
+    #[inline]
+    fn alignment() -> ::flatbuffers::PushAlignment {
+        ::flatbuffers::PushAlignment::new(2)
+    }
+}
+
+impl<'a> ::flatbuffers::Verifiable for TextureMap {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.in_buffer::<Self>(pos)
+  }
+}
+
+impl<'a> TextureMap {
+  #[allow(clippy::too_many_arguments)]
+  pub fn new(
+    texture: u16,
+    sampler: &Sampler,
+  ) -> Self {
+    let mut s = Self([0; 8]);
+    s.set_texture(texture);
+    s.set_sampler(sampler);
+    s
+  }
+
+  pub fn texture(&self) -> u16 {
+    let mut mem = ::core::mem::MaybeUninit::<<u16 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[0..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<u16 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_texture(&mut self, x: u16) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[0..].as_mut_ptr(),
+        ::core::mem::size_of::<<u16 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn sampler(&self) -> &Sampler {
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid struct in this slot
+    unsafe { &*(self.0[2..].as_ptr() as *const Sampler) }
+  }
+
+  #[allow(clippy::identity_op)]
+  pub fn set_sampler(&mut self, x: &Sampler) {
+    self.0[2..2 + 5].copy_from_slice(&x.0)
   }
 
 }
@@ -1647,6 +2153,7 @@ impl<'a> Manifest<'a> {
   pub const VT_VERSION: ::flatbuffers::VOffsetT = 4;
   pub const VT_PARTS: ::flatbuffers::VOffsetT = 6;
   pub const VT_LEVELS: ::flatbuffers::VOffsetT = 8;
+  pub const VT_NOTES: ::flatbuffers::VOffsetT = 10;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1658,6 +2165,7 @@ impl<'a> Manifest<'a> {
     args: &'args ManifestArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Manifest<'bldr>> {
     let mut builder = ManifestBuilder::new(_fbb);
+    if let Some(x) = args.notes { builder.add_notes(x); }
     if let Some(x) = args.levels { builder.add_levels(x); }
     if let Some(x) = args.parts { builder.add_parts(x); }
     builder.add_version(args.version);
@@ -1688,6 +2196,14 @@ impl<'a> Manifest<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<Level>>>>(Manifest::VT_LEVELS, None).unwrap()}
   }
+  /// Sentences for its wearer, on what its file lost when it was imported.
+  #[inline]
+  pub fn notes(&self) -> Option<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>(Manifest::VT_NOTES, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Manifest<'_> {
@@ -1699,6 +2215,7 @@ impl ::flatbuffers::Verifiable for Manifest<'_> {
      .visit_field::<u16>("version", Self::VT_VERSION, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<Part>>>>("parts", Self::VT_PARTS, true)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<Level>>>>("levels", Self::VT_LEVELS, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<&'_ str>>>>("notes", Self::VT_NOTES, false)?
      .finish();
     Ok(())
   }
@@ -1707,6 +2224,7 @@ pub struct ManifestArgs<'a> {
     pub version: u16,
     pub parts: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<Part<'a>>>>>,
     pub levels: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<Level<'a>>>>>,
+    pub notes: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>,
 }
 impl<'a> Default for ManifestArgs<'a> {
   #[inline]
@@ -1715,6 +2233,7 @@ impl<'a> Default for ManifestArgs<'a> {
       version: 0,
       parts: None, // required field
       levels: None, // required field
+      notes: None,
     }
   }
 }
@@ -1735,6 +2254,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> ManifestBuilder<'a, 'b, A> {
   #[inline]
   pub fn add_levels(&mut self, levels: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<Level<'b >>>>) {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Manifest::VT_LEVELS, levels);
+  }
+  #[inline]
+  pub fn add_notes(&mut self, notes: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<&'b  str>>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Manifest::VT_NOTES, notes);
   }
   #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> ManifestBuilder<'a, 'b, A> {
@@ -1759,6 +2282,421 @@ impl ::core::fmt::Debug for Manifest<'_> {
       ds.field("version", &self.version());
       ds.field("parts", &self.parts());
       ds.field("levels", &self.levels());
+      ds.field("notes", &self.notes());
+      ds.finish()
+  }
+}
+pub enum BlendOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+pub struct Blend<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Blend<'a> {
+  type Inner = Blend<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Blend<'a> {
+  pub const VT_ORDER: ::flatbuffers::VOffsetT = 4;
+  pub const VT_WRITES_DEPTH: ::flatbuffers::VOffsetT = 6;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Blend { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args BlendArgs
+  ) -> ::flatbuffers::WIPOffset<Blend<'bldr>> {
+    let mut builder = BlendBuilder::new(_fbb);
+    builder.add_writes_depth(args.writes_depth);
+    builder.add_order(args.order);
+    builder.finish()
+  }
+
+
+  /// From -9 to 9. Higher ones are drawn later, and all that write depth before any that do not.
+  #[inline]
+  pub fn order(&self) -> i8 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<i8>(Blend::VT_ORDER, Some(0)).unwrap()}
+  }
+  #[inline]
+  pub fn writes_depth(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Blend::VT_WRITES_DEPTH, Some(false)).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Blend<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<i8>("order", Self::VT_ORDER, false)?
+     .visit_field::<bool>("writes_depth", Self::VT_WRITES_DEPTH, false)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct BlendArgs {
+    pub order: i8,
+    pub writes_depth: bool,
+}
+impl<'a> Default for BlendArgs {
+  #[inline]
+  fn default() -> Self {
+    BlendArgs {
+      order: 0,
+      writes_depth: false,
+    }
+  }
+}
+
+pub struct BlendBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> BlendBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_order(&mut self, order: i8) {
+    self.fbb_.push_slot::<i8>(Blend::VT_ORDER, order, 0);
+  }
+  #[inline]
+  pub fn add_writes_depth(&mut self, writes_depth: bool) {
+    self.fbb_.push_slot::<bool>(Blend::VT_WRITES_DEPTH, writes_depth, false);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> BlendBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    BlendBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Blend<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Blend<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Blend");
+      ds.field("order", &self.order());
+      ds.field("writes_depth", &self.writes_depth());
+      ds.finish()
+  }
+}
+pub enum OutlineOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// The back faces, pushed out along their normals.
+pub struct Outline<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Outline<'a> {
+  type Inner = Outline<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Outline<'a> {
+  pub const VT_WIDTH: ::flatbuffers::VOffsetT = 4;
+  pub const VT_COLOR: ::flatbuffers::VOffsetT = 6;
+  pub const VT_LIGHTING_MIX: ::flatbuffers::VOffsetT = 8;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Outline { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args OutlineArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Outline<'bldr>> {
+    let mut builder = OutlineBuilder::new(_fbb);
+    builder.add_lighting_mix(args.lighting_mix);
+    if let Some(x) = args.color { builder.add_color(x); }
+    builder.add_width(args.width);
+    builder.finish()
+  }
+
+
+  /// Metres.
+  #[inline]
+  pub fn width(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(Outline::VT_WIDTH, Some(0.0)).unwrap()}
+  }
+  #[inline]
+  pub fn color(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(Outline::VT_COLOR, None).unwrap()}
+  }
+  /// How far the colour is multiplied with the surface's own.
+  #[inline]
+  pub fn lighting_mix(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(Outline::VT_LIGHTING_MIX, Some(0.0)).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Outline<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<f32>("width", Self::VT_WIDTH, false)?
+     .visit_field::<Vec3>("color", Self::VT_COLOR, true)?
+     .visit_field::<f32>("lighting_mix", Self::VT_LIGHTING_MIX, false)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct OutlineArgs<'a> {
+    pub width: f32,
+    pub color: Option<&'a Vec3>,
+    pub lighting_mix: f32,
+}
+impl<'a> Default for OutlineArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    OutlineArgs {
+      width: 0.0,
+      color: None, // required field
+      lighting_mix: 0.0,
+    }
+  }
+}
+
+pub struct OutlineBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> OutlineBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_width(&mut self, width: f32) {
+    self.fbb_.push_slot::<f32>(Outline::VT_WIDTH, width, 0.0);
+  }
+  #[inline]
+  pub fn add_color(&mut self, color: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(Outline::VT_COLOR, color);
+  }
+  #[inline]
+  pub fn add_lighting_mix(&mut self, lighting_mix: f32) {
+    self.fbb_.push_slot::<f32>(Outline::VT_LIGHTING_MIX, lighting_mix, 0.0);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> OutlineBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    OutlineBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Outline<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Outline::VT_COLOR,"color");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Outline<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Outline");
+      ds.field("width", &self.width());
+      ds.field("color", &self.color());
+      ds.field("lighting_mix", &self.lighting_mix());
+      ds.finish()
+  }
+}
+pub enum ToonOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// Shading as in VRMC_materials_mtoon 1.0.
+pub struct Toon<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Toon<'a> {
+  type Inner = Toon<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Toon<'a> {
+  pub const VT_SHADE_COLOR: ::flatbuffers::VOffsetT = 4;
+  pub const VT_SHADE_MAP: ::flatbuffers::VOffsetT = 6;
+  pub const VT_SHIFT: ::flatbuffers::VOffsetT = 8;
+  pub const VT_TOONY: ::flatbuffers::VOffsetT = 10;
+  pub const VT_OUTLINE: ::flatbuffers::VOffsetT = 12;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Toon { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args ToonArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Toon<'bldr>> {
+    let mut builder = ToonBuilder::new(_fbb);
+    if let Some(x) = args.outline { builder.add_outline(x); }
+    builder.add_toony(args.toony);
+    builder.add_shift(args.shift);
+    if let Some(x) = args.shade_map { builder.add_shade_map(x); }
+    if let Some(x) = args.shade_color { builder.add_shade_color(x); }
+    builder.finish()
+  }
+
+
+  #[inline]
+  pub fn shade_color(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(Toon::VT_SHADE_COLOR, None).unwrap()}
+  }
+  #[inline]
+  pub fn shade_map(&self) -> Option<&'a TextureMap> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<TextureMap>(Toon::VT_SHADE_MAP, None)}
+  }
+  #[inline]
+  pub fn shift(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(Toon::VT_SHIFT, Some(0.0)).unwrap()}
+  }
+  #[inline]
+  pub fn toony(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(Toon::VT_TOONY, Some(0.0)).unwrap()}
+  }
+  #[inline]
+  pub fn outline(&self) -> Option<Outline<'a>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<Outline>>(Toon::VT_OUTLINE, None)}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Toon<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<Vec3>("shade_color", Self::VT_SHADE_COLOR, true)?
+     .visit_field::<TextureMap>("shade_map", Self::VT_SHADE_MAP, false)?
+     .visit_field::<f32>("shift", Self::VT_SHIFT, false)?
+     .visit_field::<f32>("toony", Self::VT_TOONY, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<Outline>>("outline", Self::VT_OUTLINE, false)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct ToonArgs<'a> {
+    pub shade_color: Option<&'a Vec3>,
+    pub shade_map: Option<&'a TextureMap>,
+    pub shift: f32,
+    pub toony: f32,
+    pub outline: Option<::flatbuffers::WIPOffset<Outline<'a>>>,
+}
+impl<'a> Default for ToonArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    ToonArgs {
+      shade_color: None, // required field
+      shade_map: None,
+      shift: 0.0,
+      toony: 0.0,
+      outline: None,
+    }
+  }
+}
+
+pub struct ToonBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> ToonBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_shade_color(&mut self, shade_color: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(Toon::VT_SHADE_COLOR, shade_color);
+  }
+  #[inline]
+  pub fn add_shade_map(&mut self, shade_map: &TextureMap) {
+    self.fbb_.push_slot_always::<&TextureMap>(Toon::VT_SHADE_MAP, shade_map);
+  }
+  #[inline]
+  pub fn add_shift(&mut self, shift: f32) {
+    self.fbb_.push_slot::<f32>(Toon::VT_SHIFT, shift, 0.0);
+  }
+  #[inline]
+  pub fn add_toony(&mut self, toony: f32) {
+    self.fbb_.push_slot::<f32>(Toon::VT_TOONY, toony, 0.0);
+  }
+  #[inline]
+  pub fn add_outline(&mut self, outline: ::flatbuffers::WIPOffset<Outline<'b >>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<Outline>>(Toon::VT_OUTLINE, outline);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> ToonBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    ToonBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Toon<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Toon::VT_SHADE_COLOR,"shade_color");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Toon<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Toon");
+      ds.field("shade_color", &self.shade_color());
+      ds.field("shade_map", &self.shade_map());
+      ds.field("shift", &self.shift());
+      ds.field("toony", &self.toony());
+      ds.field("outline", &self.outline());
       ds.finish()
   }
 }
@@ -1783,6 +2721,12 @@ impl<'a> Material<'a> {
   pub const VT_ALPHA_CUTOFF: ::flatbuffers::VOffsetT = 8;
   pub const VT_UNLIT: ::flatbuffers::VOffsetT = 10;
   pub const VT_ROLE: ::flatbuffers::VOffsetT = 12;
+  pub const VT_SAMPLER: ::flatbuffers::VOffsetT = 14;
+  pub const VT_SINGLE_SIDED: ::flatbuffers::VOffsetT = 16;
+  pub const VT_BLEND: ::flatbuffers::VOffsetT = 18;
+  pub const VT_EMISSIVE: ::flatbuffers::VOffsetT = 20;
+  pub const VT_EMISSIVE_MAP: ::flatbuffers::VOffsetT = 22;
+  pub const VT_TOON: ::flatbuffers::VOffsetT = 24;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1794,9 +2738,15 @@ impl<'a> Material<'a> {
     args: &'args MaterialArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Material<'bldr>> {
     let mut builder = MaterialBuilder::new(_fbb);
+    if let Some(x) = args.toon { builder.add_toon(x); }
+    if let Some(x) = args.emissive_map { builder.add_emissive_map(x); }
+    if let Some(x) = args.emissive { builder.add_emissive(x); }
+    if let Some(x) = args.blend { builder.add_blend(x); }
+    if let Some(x) = args.sampler { builder.add_sampler(x); }
     if let Some(x) = args.alpha_cutoff { builder.add_alpha_cutoff(x); }
     if let Some(x) = args.base_color { builder.add_base_color(x); }
     if let Some(x) = args.texture { builder.add_texture(x); }
+    builder.add_single_sided(args.single_sided);
     builder.add_role(args.role);
     builder.add_unlit(args.unlit);
     builder.finish()
@@ -1842,6 +2792,52 @@ impl<'a> Material<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<MaterialRole>(Material::VT_ROLE, Some(MaterialRole::General)).unwrap()}
   }
+  /// For the texture. With none it repeats, and is linear with mipmaps.
+  #[inline]
+  pub fn sampler(&self) -> Option<&'a Sampler> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Sampler>(Material::VT_SAMPLER, None)}
+  }
+  #[inline]
+  pub fn single_sided(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Material::VT_SINGLE_SIDED, Some(false)).unwrap()}
+  }
+  /// With it, alpha_cutoff is only for viewers that cannot blend.
+  #[inline]
+  pub fn blend(&self) -> Option<Blend<'a>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<Blend>>(Material::VT_BLEND, None)}
+  }
+  /// Linear RGB, multiplied with its map and added after lighting.
+  #[inline]
+  pub fn emissive(&self) -> Option<&'a Vec3> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(Material::VT_EMISSIVE, None)}
+  }
+  #[inline]
+  pub fn emissive_map(&self) -> Option<&'a TextureMap> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<TextureMap>(Material::VT_EMISSIVE_MAP, None)}
+  }
+  /// With it, unlit is only for viewers that cannot shade this way.
+  #[inline]
+  pub fn toon(&self) -> Option<Toon<'a>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<Toon>>(Material::VT_TOON, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Material<'_> {
@@ -1855,6 +2851,12 @@ impl ::flatbuffers::Verifiable for Material<'_> {
      .visit_field::<f32>("alpha_cutoff", Self::VT_ALPHA_CUTOFF, false)?
      .visit_field::<bool>("unlit", Self::VT_UNLIT, false)?
      .visit_field::<MaterialRole>("role", Self::VT_ROLE, false)?
+     .visit_field::<Sampler>("sampler", Self::VT_SAMPLER, false)?
+     .visit_field::<bool>("single_sided", Self::VT_SINGLE_SIDED, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<Blend>>("blend", Self::VT_BLEND, false)?
+     .visit_field::<Vec3>("emissive", Self::VT_EMISSIVE, false)?
+     .visit_field::<TextureMap>("emissive_map", Self::VT_EMISSIVE_MAP, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<Toon>>("toon", Self::VT_TOON, false)?
      .finish();
     Ok(())
   }
@@ -1865,6 +2867,12 @@ pub struct MaterialArgs<'a> {
     pub alpha_cutoff: Option<f32>,
     pub unlit: bool,
     pub role: MaterialRole,
+    pub sampler: Option<&'a Sampler>,
+    pub single_sided: bool,
+    pub blend: Option<::flatbuffers::WIPOffset<Blend<'a>>>,
+    pub emissive: Option<&'a Vec3>,
+    pub emissive_map: Option<&'a TextureMap>,
+    pub toon: Option<::flatbuffers::WIPOffset<Toon<'a>>>,
 }
 impl<'a> Default for MaterialArgs<'a> {
   #[inline]
@@ -1875,6 +2883,12 @@ impl<'a> Default for MaterialArgs<'a> {
       alpha_cutoff: None,
       unlit: false,
       role: MaterialRole::General,
+      sampler: None,
+      single_sided: false,
+      blend: None,
+      emissive: None,
+      emissive_map: None,
+      toon: None,
     }
   }
 }
@@ -1905,6 +2919,30 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MaterialBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<MaterialRole>(Material::VT_ROLE, role, MaterialRole::General);
   }
   #[inline]
+  pub fn add_sampler(&mut self, sampler: &Sampler) {
+    self.fbb_.push_slot_always::<&Sampler>(Material::VT_SAMPLER, sampler);
+  }
+  #[inline]
+  pub fn add_single_sided(&mut self, single_sided: bool) {
+    self.fbb_.push_slot::<bool>(Material::VT_SINGLE_SIDED, single_sided, false);
+  }
+  #[inline]
+  pub fn add_blend(&mut self, blend: ::flatbuffers::WIPOffset<Blend<'b >>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<Blend>>(Material::VT_BLEND, blend);
+  }
+  #[inline]
+  pub fn add_emissive(&mut self, emissive: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(Material::VT_EMISSIVE, emissive);
+  }
+  #[inline]
+  pub fn add_emissive_map(&mut self, emissive_map: &TextureMap) {
+    self.fbb_.push_slot_always::<&TextureMap>(Material::VT_EMISSIVE_MAP, emissive_map);
+  }
+  #[inline]
+  pub fn add_toon(&mut self, toon: ::flatbuffers::WIPOffset<Toon<'b >>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<Toon>>(Material::VT_TOON, toon);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> MaterialBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     MaterialBuilder {
@@ -1928,6 +2966,146 @@ impl ::core::fmt::Debug for Material<'_> {
       ds.field("alpha_cutoff", &self.alpha_cutoff());
       ds.field("unlit", &self.unlit());
       ds.field("role", &self.role());
+      ds.field("sampler", &self.sampler());
+      ds.field("single_sided", &self.single_sided());
+      ds.field("blend", &self.blend());
+      ds.field("emissive", &self.emissive());
+      ds.field("emissive_map", &self.emissive_map());
+      ds.field("toon", &self.toon());
+      ds.finish()
+  }
+}
+pub enum UvSetOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// Texture coordinates, coded as a Surface's own are.
+pub struct UvSet<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for UvSet<'a> {
+  type Inner = UvSet<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> UvSet<'a> {
+  pub const VT_STEPS: ::flatbuffers::VOffsetT = 4;
+  pub const VT_ORIGIN: ::flatbuffers::VOffsetT = 6;
+  pub const VT_STEP: ::flatbuffers::VOffsetT = 8;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    UvSet { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args UvSetArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<UvSet<'bldr>> {
+    let mut builder = UvSetBuilder::new(_fbb);
+    if let Some(x) = args.step { builder.add_step(x); }
+    if let Some(x) = args.origin { builder.add_origin(x); }
+    if let Some(x) = args.steps { builder.add_steps(x); }
+    builder.finish()
+  }
+
+
+  #[inline]
+  pub fn steps(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(UvSet::VT_STEPS, None).unwrap()}
+  }
+  #[inline]
+  pub fn origin(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(UvSet::VT_ORIGIN, None).unwrap()}
+  }
+  #[inline]
+  pub fn step(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(UvSet::VT_STEP, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for UvSet<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("steps", Self::VT_STEPS, true)?
+     .visit_field::<Vec3>("origin", Self::VT_ORIGIN, true)?
+     .visit_field::<Vec3>("step", Self::VT_STEP, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct UvSetArgs<'a> {
+    pub steps: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub origin: Option<&'a Vec3>,
+    pub step: Option<&'a Vec3>,
+}
+impl<'a> Default for UvSetArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    UvSetArgs {
+      steps: None, // required field
+      origin: None, // required field
+      step: None, // required field
+    }
+  }
+}
+
+pub struct UvSetBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> UvSetBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_steps(&mut self, steps: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(UvSet::VT_STEPS, steps);
+  }
+  #[inline]
+  pub fn add_origin(&mut self, origin: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(UvSet::VT_ORIGIN, origin);
+  }
+  #[inline]
+  pub fn add_step(&mut self, step: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(UvSet::VT_STEP, step);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> UvSetBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    UvSetBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<UvSet<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, UvSet::VT_STEPS,"steps");
+    self.fbb_.required(o, UvSet::VT_ORIGIN,"origin");
+    self.fbb_.required(o, UvSet::VT_STEP,"step");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for UvSet<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("UvSet");
+      ds.field("steps", &self.steps());
+      ds.field("origin", &self.origin());
+      ds.field("step", &self.step());
       ds.finish()
   }
 }
@@ -1960,6 +3138,10 @@ impl<'a> Surface<'a> {
   pub const VT_UV_STEP: ::flatbuffers::VOffsetT = 22;
   pub const VT_INFLUENCES: ::flatbuffers::VOffsetT = 24;
   pub const VT_WEIGHT_TOTAL: ::flatbuffers::VOffsetT = 26;
+  pub const VT_COLORS: ::flatbuffers::VOffsetT = 28;
+  pub const VT_NORMALS: ::flatbuffers::VOffsetT = 30;
+  pub const VT_EMISSIVE_UVS: ::flatbuffers::VOffsetT = 32;
+  pub const VT_OUTLINE_WIDTHS: ::flatbuffers::VOffsetT = 34;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -1971,6 +3153,10 @@ impl<'a> Surface<'a> {
     args: &'args SurfaceArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Surface<'bldr>> {
     let mut builder = SurfaceBuilder::new(_fbb);
+    if let Some(x) = args.outline_widths { builder.add_outline_widths(x); }
+    if let Some(x) = args.emissive_uvs { builder.add_emissive_uvs(x); }
+    if let Some(x) = args.normals { builder.add_normals(x); }
+    if let Some(x) = args.colors { builder.add_colors(x); }
     if let Some(x) = args.influences { builder.add_influences(x); }
     if let Some(x) = args.uv_step { builder.add_uv_step(x); }
     if let Some(x) = args.uv_origin { builder.add_uv_origin(x); }
@@ -2074,6 +3260,38 @@ impl<'a> Surface<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<u8>(Surface::VT_WEIGHT_TOTAL, Some(0)).unwrap()}
   }
+  /// Four bytes a vertex: linear RGBA = (byte / 255) squared, multiplied with the base colour.
+  #[inline]
+  pub fn colors(&self) -> Option<::flatbuffers::Vector<'a, u8>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Surface::VT_COLORS, None)}
+  }
+  /// Four signed bytes a vertex, the last zero. With none, normals are smooth.
+  #[inline]
+  pub fn normals(&self) -> Option<::flatbuffers::Vector<'a, u8>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Surface::VT_NORMALS, None)}
+  }
+  /// With none, the emissive map uses uvs.
+  #[inline]
+  pub fn emissive_uvs(&self) -> Option<UvSet<'a>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<UvSet>>(Surface::VT_EMISSIVE_UVS, None)}
+  }
+  /// Four bytes a vertex, the last three zero: 255ths of the outline's width.
+  #[inline]
+  pub fn outline_widths(&self) -> Option<::flatbuffers::Vector<'a, u8>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Surface::VT_OUTLINE_WIDTHS, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Surface<'_> {
@@ -2094,6 +3312,10 @@ impl ::flatbuffers::Verifiable for Surface<'_> {
      .visit_field::<Vec3>("uv_step", Self::VT_UV_STEP, true)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("influences", Self::VT_INFLUENCES, true)?
      .visit_field::<u8>("weight_total", Self::VT_WEIGHT_TOTAL, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("colors", Self::VT_COLORS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("normals", Self::VT_NORMALS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<UvSet>>("emissive_uvs", Self::VT_EMISSIVE_UVS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("outline_widths", Self::VT_OUTLINE_WIDTHS, false)?
      .finish();
     Ok(())
   }
@@ -2111,6 +3333,10 @@ pub struct SurfaceArgs<'a> {
     pub uv_step: Option<&'a Vec3>,
     pub influences: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
     pub weight_total: u8,
+    pub colors: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub normals: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub emissive_uvs: Option<::flatbuffers::WIPOffset<UvSet<'a>>>,
+    pub outline_widths: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
 }
 impl<'a> Default for SurfaceArgs<'a> {
   #[inline]
@@ -2128,6 +3354,10 @@ impl<'a> Default for SurfaceArgs<'a> {
       uv_step: None, // required field
       influences: None, // required field
       weight_total: 0,
+      colors: None,
+      normals: None,
+      emissive_uvs: None,
+      outline_widths: None,
     }
   }
 }
@@ -2186,6 +3416,22 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> SurfaceBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<u8>(Surface::VT_WEIGHT_TOTAL, weight_total, 0);
   }
   #[inline]
+  pub fn add_colors(&mut self, colors: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Surface::VT_COLORS, colors);
+  }
+  #[inline]
+  pub fn add_normals(&mut self, normals: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Surface::VT_NORMALS, normals);
+  }
+  #[inline]
+  pub fn add_emissive_uvs(&mut self, emissive_uvs: ::flatbuffers::WIPOffset<UvSet<'b >>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<UvSet>>(Surface::VT_EMISSIVE_UVS, emissive_uvs);
+  }
+  #[inline]
+  pub fn add_outline_widths(&mut self, outline_widths: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Surface::VT_OUTLINE_WIDTHS, outline_widths);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> SurfaceBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     SurfaceBuilder {
@@ -2223,6 +3469,10 @@ impl ::core::fmt::Debug for Surface<'_> {
       ds.field("uv_step", &self.uv_step());
       ds.field("influences", &self.influences());
       ds.field("weight_total", &self.weight_total());
+      ds.field("colors", &self.colors());
+      ds.field("normals", &self.normals());
+      ds.field("emissive_uvs", &self.emissive_uvs());
+      ds.field("outline_widths", &self.outline_widths());
       ds.finish()
   }
 }

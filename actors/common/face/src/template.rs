@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use bodycast_assets::FACE_TEMPLATE;
-use bodycast_model::{
-    Blendshape, Bone, Influence, Material, MaterialRole, MorphTarget, Side, Surface, Vec2, Vec3, VertexOffset,
-};
+use bodycast_model::{Blendshape, Bone, Influence, MorphTarget, Side, Surface, Vec2, Vec3, VertexOffset};
 use serde::Deserialize;
 
 use crate::StillFace;
@@ -91,14 +89,7 @@ pub fn on_head(positions: Vec<Vec3>, uvs: Vec<Vec2>, triangles: Vec<[u32; 3]>) -
         positions,
         uvs,
         triangles,
-        material: Material {
-            base_color: [1.0; 4],
-            texture: None,
-            alpha_cutoff: None,
-            unlit: false,
-            role: MaterialRole::General,
-        },
-        morph_targets: Vec::new(),
+        ..Surface::default()
     }
 }
 

@@ -152,7 +152,7 @@ impl Atlas {
             influences: self.copies.iter().map(|copy| influences[copy.vertex as usize]).collect(),
             triangles: self.triangles,
             material,
-            morph_targets: Vec::new(),
+            ..Surface::default()
         }
     }
 }

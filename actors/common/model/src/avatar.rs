@@ -6,15 +6,14 @@ use bodycast_schemas::constants::morph::LONGEST_MORPH_OFFSET;
 
 use crate::math::unit_or;
 use crate::{
-    Bone, MAX_TEXELS, MorphTarget, PerBone, PersonalRange, Pose, Rigid, Skeleton, Texture, Vec2, Vec3,
+    Bone, MAX_TEXELS, MAX_TEXTURE_BYTES, Material, MaterialRole, MorphTarget, PerBone, PersonalRange, Pose,
+    Rigid, Skeleton, Texture, Vec2, Vec3,
 };
 
 // What any one avatar may cost a viewer.
 pub const MAX_TRIANGLES: usize = 300_000;
 pub const MAX_VERTICES: usize = 300_000;
 pub const MAX_SURFACES: usize = 64;
-/// Leaves room on the wire for the geometry and the preview.
-const MAX_TEXTURE_BYTES: usize = 24_000_000;
 /// Metres from the origin within which every bone and vertex must lie.
 const REACH: f32 = 20.0;
 
@@ -46,8 +45,10 @@ impl Avatar {
     /// Whether it is one photograph of a person, but for their eyes and mouth, as a scan is.
     pub fn is_scan(&self) -> bool {
         let Some((skin, others)) = self.surfaces.split_first() else { return false };
-        matches!(skin.material, Material { unlit: true, texture: Some(_), alpha_cutoff: None, .. })
-            && others.iter().all(|surface| surface.material.role != MaterialRole::General)
+        matches!(
+            skin.material,
+            Material { unlit: true, texture: Some(_), alpha_cutoff: None, blend: None, toon: None, .. }
+        ) && others.iter().all(|surface| surface.material.role != MaterialRole::General)
     }
 
     /// Larger or smaller about the origin.
@@ -61,6 +62,7 @@ impl Avatar {
             for vector in offsets.map(|moved| &mut moved.offset).chain(&mut surface.positions) {
                 *vector *= scale;
             }
+            surface.material.scale_outline(scale);
         }
         self
     }
@@ -70,6 +72,7 @@ impl Avatar {
         let textures = self.textures();
         let counts = [
             (self.surfaces.len(), MAX_SURFACES, "materials"),
+            (textures.len(), MAX_SURFACES, "textures"),
             (self.triangle_count(), MAX_TRIANGLES, "triangles"),
             (self.vertices().count(), MAX_VERTICES, "vertices"),
             (textures.iter().map(|texture| texture.texels()).sum(), MAX_TEXELS, "texels"),
@@ -92,7 +95,7 @@ impl Avatar {
                 .as_flattened()
                 .iter()
                 .all(|&corner| (corner as usize) < surface.positions.len());
-            is_indexed && surface.uvs.iter().all(|uv| uv.norm() < 1e6)
+            is_indexed && surface.uvs.iter().chain(&surface.shading.emissive_uvs).all(|uv| uv.norm() < 1e6)
         };
         if let Some((_, limit, unit)) = counts.into_iter().find(|(count, limit, _)| count > limit) {
             Some(AvatarFlaw::TooLarge(limit, unit))
@@ -143,7 +146,7 @@ impl Rig {
 }
 
 /// Triangles that share a material. The three vertex lists are equally long.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Surface {
     /// In the bind pose.
     pub positions: Vec<Vec3>,
@@ -155,6 +158,7 @@ pub struct Surface {
     pub material: Material,
     /// At most one for each blendshape.
     pub morph_targets: Vec<MorphTarget>,
+    pub shading: VertexShading,
 }
 
 impl Surface {
@@ -162,6 +166,15 @@ impl Surface {
     pub fn in_texels(&self, triangle: [u32; 3], (width, height): (usize, usize)) -> [Vec2; 3] {
         let size = Vec2::new(width as f32, height as f32);
         triangle.map(|vertex| self.uvs[vertex as usize].component_mul(&size).add_scalar(-0.5))
+    }
+
+    /// Those that it is shaded by in the bind pose.
+    pub fn rest_normals(&self) -> Vec<Vec3> {
+        if self.shading.normals.is_empty() {
+            self.normals(&self.positions)
+        } else {
+            self.shading.normals.clone()
+        }
     }
 
     /// Unit normals for `positions`, which stand in for the surface's own. Smooth across texture seams.
@@ -182,38 +195,17 @@ impl Surface {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Material {
-    /// Linear RGBA, multiplied with the texture.
-    pub base_color: [f32; 4],
-    pub texture: Option<Texture>,
-    /// Texels less opaque than this are not drawn.
-    pub alpha_cutoff: Option<f32>,
-    /// The texture already holds its shading, as a scan's does.
-    pub unlit: bool,
-    pub role: MaterialRole,
-}
-
-/// What a material covers, where that matters to a face.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum MaterialRole {
-    #[default]
-    General,
-    Eyes,
-    /// The teeth, the tongue and the inside of the mouth.
-    Mouth,
-}
-
-impl Material {
-    pub fn textured(texture: Texture, unlit: bool) -> Self {
-        Self {
-            base_color: [1.0; 4],
-            texture: Some(texture),
-            alpha_cutoff: None,
-            unlit,
-            role: MaterialRole::General,
-        }
-    }
+/// What other people's files may say of each vertex. A list is empty, or has one item for each.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct VertexShading {
+    /// Linear RGBA, multiplied with the base colour.
+    pub colors: Vec<[f32; 4]>,
+    /// In the bind pose, where they are not the smooth ones.
+    pub normals: Vec<Vec3>,
+    /// Where they are not those of the other textures.
+    pub emissive_uvs: Vec<Vec2>,
+    /// Shares of the outline's width.
+    pub outline_widths: Vec<f32>,
 }
 
 /// The bones that move a vertex, strongest first.

@@ -16,6 +16,7 @@ mod jaw;
 mod limb;
 pub mod limits;
 mod local_input;
+mod material;
 pub mod math;
 mod morph;
 mod pacer;
@@ -28,6 +29,7 @@ pub mod range_of_motion;
 mod report;
 mod roll;
 mod room;
+mod sampler;
 mod scenery;
 mod skeleton;
 pub mod skinning;
@@ -39,8 +41,7 @@ mod viewpoint;
 mod voice;
 
 pub use avatar::{
-    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Material, MaterialRole, Rig,
-    Surface,
+    Avatar, AvatarFlaw, Influence, MAX_SURFACES, MAX_TRIANGLES, MAX_VERTICES, Rig, Surface, VertexShading,
 };
 pub use blendshape::{BLENDSHAPE_COUNT, Blendshape};
 pub use bodycast_schemas::FaceRegion;
@@ -53,6 +54,7 @@ pub use head::HeadBox;
 pub use jaw::Jaw;
 pub use limb::Limb;
 pub use local_input::{Fingers, Headset, LocalInput, OwnPose, Posture, TrackedHand};
+pub use material::{Blend, Material, MaterialRole, Outline, TextureMap, Toon};
 pub use math::{Quat, Rigid, RigidExt, Vec2, Vec3};
 pub use morph::{MorphTarget, VertexOffset};
 pub use pacer::Pacer;
@@ -65,9 +67,10 @@ pub use range_of_motion::RangeOfMotion;
 pub use report::{LatencySample, ViewerReport};
 pub use roll::Roll;
 pub use room::{Capsule, DecodedAvatars, Member, MemberId, Notice, Place, Received, Roster, Shown};
+pub use sampler::{Filter, Sampler, Wrap};
 pub use scenery::{Bounds, Prop, Scenery};
 pub use skeleton::Skeleton;
-pub use texture::{MAX_TEXELS, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFormat};
+pub use texture::{MAX_TEXELS, MAX_TEXTURE_BYTES, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFormat};
 pub use texture_update::{MAX_PATCHES, Patch, TextureUpdate};
 pub use token_bucket::{RateLimit, TokenBucket};
 pub use tracking::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking};

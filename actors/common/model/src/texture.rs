@@ -9,6 +9,8 @@ use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 pub const MAX_TEXTURE_SIDE: u32 = 4096;
 /// In all of one avatar's textures together.
 pub const MAX_TEXELS: usize = 32 << 20;
+/// The same. It leaves room on the wire for the geometry and the preview.
+pub const MAX_TEXTURE_BYTES: usize = 24_000_000;
 
 #[derive(Debug, thiserror::Error)]
 pub enum TextureError {
@@ -87,7 +89,7 @@ impl Texture {
     /// Each texture once, in the order of its first use.
     pub fn distinct<'a>(materials: impl Iterator<Item = &'a crate::Material>) -> Vec<&'a Self> {
         let mut distinct = Vec::new();
-        for texture in materials.filter_map(|material| material.texture.as_ref()) {
+        for (texture, _) in materials.flat_map(|material| material.maps()).flatten() {
             if !distinct.contains(&texture) {
                 distinct.push(texture);
             }

@@ -2,15 +2,13 @@
 
 use std::sync::OnceLock;
 
-use bodycast_model::math::{smoothstep, unit_or};
+use bodycast_model::math::unit_or;
 use bodycast_model::skinning::Palette;
-use bodycast_model::{
-    Avatar, Camera, Face, Material, MaterialRole, Plane, Rigid, RigidExt, Scenery, Surface, Vec2, Vec3,
-};
+use bodycast_model::{Avatar, Camera, Face, Plane, Rigid, RigidExt, Surface, Vec3};
 
-use bodycast_schemas::constants::morph::{GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS, MOUTH_LIGHT};
-
-use crate::{cover, from_srgb};
+use crate::cover;
+use crate::paint::{Images, Paint, Spot, decode};
+use crate::veils::{Veil, Veils};
 
 /// Triangles that come nearer than this are dropped, since nothing here is clipped.
 const NEAR: f32 = 0.05;
@@ -28,18 +26,36 @@ pub struct Pixel {
 pub struct Canvas {
     pub camera: Camera,
     pub world_from_camera: Rigid,
-    /// `None` where nothing has been drawn.
+    /// `None` where nothing opaque has been drawn.
     pub pixels: Plane<Option<Pixel>>,
+    veils: Veils,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Finish {
+    Black,
+    /// Painted, with blended materials cut out.
+    Opaque,
+    Blended,
 }
 
 impl Canvas {
     pub fn new(camera: Camera, world_from_camera: Rigid) -> Self {
-        Self { camera, world_from_camera, pixels: Plane::filled(camera.width, camera.height, None) }
+        let pixels = Plane::filled(camera.width, camera.height, None);
+        Self { camera, world_from_camera, pixels, veils: Veils::default() }
     }
 
     /// The step in the world, along a pixel's ray, that adds one metre of depth.
     pub fn ray(&self, x: usize, y: usize) -> Vec3 {
         self.world_from_camera.rotation * self.camera.unproject(x as f32, y as f32, 1.0)
+    }
+
+    /// In linear light, with whatever is blended over it.
+    pub fn color_at(&self, place: (usize, usize), backdrop: impl FnOnce() -> Vec3) -> Vec3 {
+        match self.pixels[place] {
+            Some(pixel) => self.veils.over(place, pixel.color, pixel.depth),
+            None => self.veils.over(place, backdrop(), f32::INFINITY),
+        }
     }
 
     pub fn draw_avatar(
@@ -53,10 +69,10 @@ impl Canvas {
         for (surface, out) in avatar.surfaces.iter().zip(&mut morphed.surfaces) {
             surface.morph(face, &mut out.positions);
         }
-        self.draw(&Drawable::new(morphed), palette, world_from_person, true);
+        self.draw_surfaces(&Drawable::new(morphed), palette, world_from_person, Finish::Blended);
     }
 
-    /// Unless it `is_painted`, it is black, which is much quicker.
+    /// As a depth camera has it, with nothing blended. Unless it `is_painted`, it is black, which is much quicker.
     pub fn draw(
         &mut self,
         drawable: &Drawable,
@@ -64,110 +80,119 @@ impl Canvas {
         world_from_person: &Rigid,
         is_painted: bool,
     ) {
-        let mut positions = Vec::new();
-        for (surface, texels) in drawable.avatar.surfaces.iter().zip(&drawable.texels) {
-            palette.skin(&surface.positions, &surface.influences, &mut positions);
-            for position in &mut positions {
-                *position = world_from_person.apply(*position);
-            }
-            let paint = (is_painted || surface.material.alpha_cutoff.is_some()).then(|| Paint {
-                material: &surface.material,
-                texels: texels.get_or_init(|| decode(&surface.material)).as_ref(),
+        let finish = if is_painted { Finish::Opaque } else { Finish::Black };
+        self.draw_surfaces(drawable, palette, world_from_person, finish);
+    }
+
+    fn draw_surfaces(
+        &mut self,
+        drawable: &Drawable,
+        palette: &Palette,
+        world_from_person: &Rigid,
+        finish: Finish,
+    ) {
+        for (surface, images) in drawable.avatar.surfaces.iter().zip(&drawable.images) {
+            let material = &surface.material;
+            let (mut positions, normals) = posed(surface, palette, world_from_person);
+            let is_blended = finish == Finish::Blended;
+            let paint = (finish != Finish::Black || material.least_alpha().is_some()).then(|| Paint {
+                surface,
+                images: images.get_or_init(|| decode(material)),
+                least_alpha: if is_blended {
+                    material.least_alpha()
+                } else {
+                    material.cutoff_without_blending()
+                },
+                blend: material.blend.filter(|_| is_blended),
+                outline: None,
             });
-            self.draw_surface(surface, &positions, paint);
+            self.draw_surface(surface, &positions, &normals, paint);
+            let Some(outline) = material.outline().filter(|_| is_blended) else { continue };
+            for (vertex, (position, normal)) in positions.iter_mut().zip(&normals).enumerate() {
+                *position +=
+                    normal * outline.width * *surface.shading.outline_widths.get(vertex).unwrap_or(&1.0);
+            }
+            let paint = paint.map(|paint| Paint { outline: Some(outline), ..paint });
+            self.draw_surface(surface, &positions, &normals, paint);
         }
     }
 
-    fn draw_surface(&mut self, surface: &Surface, positions: &[Vec3], paint: Option<Paint<'_>>) {
-        let normals = surface.normals(positions);
+    fn draw_surface(
+        &mut self,
+        surface: &Surface,
+        positions: &[Vec3],
+        normals: &[Vec3],
+        paint: Option<Paint<'_>>,
+    ) {
         let seen: Vec<Vec3> =
             positions.iter().map(|&position| self.world_from_camera.unapply(position)).collect();
         let size = (self.camera.width, self.camera.height);
+        let is_outline = paint.is_some_and(|paint| paint.outline.is_some());
+        let blend = paint.and_then(|paint| paint.blend);
         for triangle in &surface.triangles {
             let corners = triangle.map(|corner| corner as usize);
-            let depths = Vec3::from(corners.map(|corner| seen[corner].z));
-            if depths.min() < NEAR {
+            let [a, b, c] = corners.map(|corner| seen[corner]);
+            let depths = Vec3::new(a.z, b.z, c.z);
+            let is_front = (b - a).cross(&(c - a)).dot(&a) < 0.0;
+            let is_drawn = if is_outline { !is_front } else { is_front || surface.material.is_double_sided };
+            if !is_drawn || depths.min() < NEAR {
                 continue;
             }
             let to_eye = (self.world_from_camera.origin() - positions[corners[0]]).normalize();
-            cover(corners.map(|corner| self.camera.project(seen[corner])), size, |place, flat| {
+            cover([a, b, c].map(|corner| self.camera.project(corner)), size, |place, flat| {
                 let nearness = flat.component_div(&depths);
                 let depth = 1.0 / nearness.sum();
-                if self.pixels[place].is_some_and(|drawn| drawn.depth <= depth) {
+                if blend.is_none() && self.pixels[place].is_some_and(|drawn| drawn.depth <= depth) {
                     return;
                 }
-                let weights = nearness * depth;
-                let uv = (0..3).map(|slot| surface.uvs[corners[slot]] * weights[slot]).sum();
-                let normal =
-                    unit_or((0..3).map(|slot| normals[corners[slot]] * weights[slot]).sum(), Vec3::y());
-                if let Some(color) =
-                    paint.as_ref().map_or(Some(Vec3::zeros()), |paint| paint.color_at(uv, normal, to_eye))
-                {
-                    self.pixels[place] = Some(Pixel { depth, color, normal });
+                let spot = Spot { corners, weights: nearness * depth };
+                let normal = unit_or(spot.mix(|vertex| normals[vertex]), Vec3::y());
+                let painted =
+                    paint.map_or(Some((Vec3::zeros(), 1.0)), |paint| paint.color_at(&spot, normal, to_eye));
+                let Some((color, alpha)) = painted else { return };
+                match blend {
+                    Some(blend) => self.veils.add(place, Veil { depth, color, alpha, blend }),
+                    None => self.pixels[place] = Some(Pixel { depth, color, normal }),
                 }
             });
         }
     }
+}
+
+/// Its positions and its normals, in the world.
+fn posed(surface: &Surface, palette: &Palette, world_from_person: &Rigid) -> (Vec<Vec3>, Vec<Vec3>) {
+    let moved = |points: &[Vec3]| {
+        let mut moved = Vec::new();
+        palette.skin(points, &surface.influences, &mut moved);
+        for point in &mut moved {
+            *point = world_from_person.apply(*point);
+        }
+        moved
+    };
+    let positions = moved(&surface.positions);
+    let normals = if surface.shading.normals.is_empty() {
+        surface.normals(&positions)
+    } else {
+        // Each vertex moves rigidly, so its normal goes with the normal's tip.
+        let tips: Vec<Vec3> =
+            surface.positions.iter().zip(&surface.shading.normals).map(|(a, b)| a + b).collect();
+        moved(&tips).iter().zip(&positions).map(|(tip, position)| tip - position).collect()
+    };
+    (positions, normals)
 }
 
 /// An avatar that keeps its textures decoded from one drawing to the next.
 pub struct Drawable {
     avatar: Avatar,
-    texels: Vec<OnceLock<Option<Plane<[u8; 4]>>>>,
+    images: Vec<OnceLock<Images>>,
 }
 
 impl Drawable {
     pub fn new(avatar: Avatar) -> Self {
-        Self { texels: vec![OnceLock::new(); avatar.surfaces.len()], avatar }
+        Self { images: vec![OnceLock::new(); avatar.surfaces.len()], avatar }
     }
 
     pub fn avatar(&self) -> &Avatar {
         &self.avatar
     }
-}
-
-/// `None` also for a damaged texture, which leaves the base colour.
-fn decode(material: &Material) -> Option<Plane<[u8; 4]>> {
-    let image = material.texture.as_ref()?.decode().ok()?;
-    let data = image.pixels().map(|texel| texel.0).collect();
-    Some(Plane { width: image.width() as usize, height: image.height() as usize, data })
-}
-
-struct Paint<'a> {
-    material: &'a Material,
-    texels: Option<&'a Plane<[u8; 4]>>,
-}
-
-impl Paint<'_> {
-    /// `None` where the material is cut away.
-    fn color_at(&self, uv: Vec2, normal: Vec3, to_eye: Vec3) -> Option<Vec3> {
-        let [red, green, blue, mut alpha] = self.material.base_color;
-        let mut color = Vec3::new(red, green, blue);
-        if let Some(texels) = self.texels {
-            let uv = uv.map(|value| value.rem_euclid(1.0));
-            let around = texels.corners(uv.x * texels.width as f32 - 0.5, uv.y * texels.height as f32 - 0.5);
-            color.component_mul_assign(
-                &around.iter().map(|&([r, g, b, _], weight)| from_srgb([r, g, b]) * weight).sum::<Vec3>(),
-            );
-            alpha *= around.iter().map(|(texel, weight)| f32::from(texel[3]) * weight).sum::<f32>() / 255.0;
-        }
-        if self.material.alpha_cutoff.is_some_and(|cutoff| alpha < cutoff) {
-            return None;
-        }
-        // A photograph has its shading already; a trace more keeps a moved limb from looking flat.
-        let strength = if self.material.unlit { 0.12 } else { 0.55 };
-        let key = normal.dot(&Vec3::new(0.35, 0.6, 0.72)).max(0.0);
-        let back = normal.dot(&Vec3::new(-0.35, 0.5, -0.79)).max(0.0);
-        let lit = color * (1.0 - strength + strength * (1.25 * key + 0.9 * back));
-        Some(match self.material.role {
-            MaterialRole::General => lit,
-            MaterialRole::Eyes => lit.lerp(&Vec3::repeat(1.0), glint(normal, to_eye)),
-            MaterialRole::Mouth => color * if self.material.unlit { 1.0 - strength } else { MOUTH_LIGHT },
-        })
-    }
-}
-
-fn glint(normal: Vec3, to_eye: Vec3) -> f32 {
-    let miss = (normal - (to_eye + Scenery::SUN * GLINT_LEAN).normalize()).norm();
-    GLINT_LIGHT * smoothstep(GLINT_RADIUS, GLINT_RADIUS / 2.0, miss)
 }

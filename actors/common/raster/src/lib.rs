@@ -3,11 +3,13 @@
 mod canvas;
 mod color;
 mod fill;
+mod paint;
 #[cfg(feature = "snapshot")]
 mod snapshot;
 #[cfg(feature = "snapshot")]
 mod text;
 mod triangle;
+mod veils;
 
 pub use canvas::{Canvas, Drawable, Pixel};
 pub use color::{from_srgb, to_image, to_srgb};

@@ -134,9 +134,7 @@ fn oversampled((width, height): (usize, usize), world_from_camera: Rigid) -> Can
 
 /// Puts the floor behind what was drawn, and averages the samples of each pixel.
 fn resolve(canvas: &Canvas, feet: &[Vec3]) -> Plane<Vec3> {
-    let sample = |x: usize, y: usize| {
-        canvas.pixels[(x, y)].map_or_else(|| backdrop(canvas, x, y, feet), |pixel| pixel.color)
-    };
+    let sample = |x: usize, y: usize| canvas.color_at((x, y), || backdrop(canvas, x, y, feet));
     Plane::from_fn(canvas.camera.width / OVERSAMPLING, canvas.camera.height / OVERSAMPLING, |x, y| {
         let samples = (0..OVERSAMPLING * OVERSAMPLING).map(|index| {
             sample(x * OVERSAMPLING + index % OVERSAMPLING, y * OVERSAMPLING + index / OVERSAMPLING)

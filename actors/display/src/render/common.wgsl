@@ -28,8 +28,15 @@ struct Figure {
 
 struct Material {
     color: vec4f,
+    emissive: vec3f,
     alpha_cutoff: f32,
+    shade_color: vec3f,
     is_lit: f32,
+    outline_color: vec3f,
+    outline_width: f32,
+    outline_lighting_mix: f32,
+    shift: f32,
+    toony: f32,
 }
 
 @group(1) @binding(0) var<uniform> material: Material;

@@ -111,6 +111,16 @@ impl Camera {
         planes.iter().all(|plane| plane.dot(&centre.push(1.0)) > -radius * plane.xyz().norm())
     }
 
+    /// Metres along its axis.
+    pub fn depth_of(&self, point: Vec3) -> f32 {
+        (self.clip_from_room * point.push(1.0)).w
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        // A plain camera's rays go along its -Z.
+        self.ray_from_screen.fixed_view::<3, 3>(0, 0).determinant() > 0.0
+    }
+
     pub fn uniform(&self) -> CameraUniform {
         CameraUniform {
             clip_from_room: self.clip_from_room.into(),

@@ -9,6 +9,7 @@ use bodycast_model::{Avatar, Bone, HeadBox, MemberId, Rigid, RigidExt, Scenery, 
 use bytemuck::{Pod, Zeroable};
 
 use super::async_cache::{AsyncCache, ByAddress};
+use super::blending::Anchor;
 use super::figure::FigureUniform;
 use super::label::Label;
 use super::upload::{GpuImage, Mesh, Uploader};
@@ -41,6 +42,8 @@ impl Quad {
 pub struct FigureDraw {
     pub id: Option<MemberId>,
     pub meshes: Arc<Vec<Mesh>>,
+    /// For each blended mesh, its index and where it is in the room.
+    pub anchors: Vec<(usize, Anchor)>,
     pub centre: Vec3,
     /// Of a ball that holds it and its shadow.
     pub radius: f32,
@@ -156,6 +159,9 @@ impl GpuScene {
         self.draw_list.draws.push(FigureDraw {
             id: figure.id,
             meshes: meshes.clone(),
+            anchors: (0..meshes.len())
+                .filter_map(|index| Some((index, meshes[index].anchor?.on(figure))))
+                .collect(),
             centre: figure.room_from_person.apply(figure.joints[Bone::HIPS]),
             radius: 1.3 * head.apparent_eye_height(&avatar.rig.skeleton),
             is_first_person: figure.is_first_person,

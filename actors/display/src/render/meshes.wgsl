@@ -5,15 +5,25 @@ const HEAD = 5u;
 const JAW = 22u;
 const LAST_EYE = 24u;
 
+// What a pipeline draws, as `Variant` says.
+override IS_EYES: bool;
+override IS_TOON: bool;
+override IS_EMISSIVE: bool;
+override IS_OUTLINE: bool;
+override IS_BLENDED: bool;
+override IS_CORE: bool;
+
 struct Vertex {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
-    @location(3) color: vec3f,
+    @location(3) color: vec4f,
     @location(4) bones: vec4u,
     @location(5) weights: vec4f,
     // Its first morph entry, and the one after its last.
     @location(6) morphs: vec2u,
+    @location(7) emissive_uv: vec2f,
+    @location(8) outline_width: f32,
 }
 
 struct MorphEntry {
@@ -23,14 +33,22 @@ struct MorphEntry {
 }
 
 @group(1) @binding(2) var<storage> morphs: array<MorphEntry>;
+@group(1) @binding(3) var picture_sampler: sampler;
+@group(1) @binding(4) var emissive_map: texture_2d<f32>;
+@group(1) @binding(5) var emissive_sampler: sampler;
+@group(1) @binding(6) var shade_map: texture_2d<f32>;
+@group(1) @binding(7) var shade_sampler: sampler;
 
 struct Shaded {
     @builtin(position) clip: vec4f,
-    @location(0) color: vec3f,
+    @location(0) color: vec4f,
     @location(1) uv: vec2f,
     @location(2) hidden: f32,
     // From the normal at which an eye has its highlight, to this one.
     @location(3) from_glint: vec3f,
+    @location(4) emissive_uv: vec2f,
+    // The cosine between the normal and the sun.
+    @location(5) sunward: f32,
 }
 
 fn turned(turn: vec4f, vector: vec3f) -> vec3f {
@@ -39,10 +57,12 @@ fn turned(turn: vec4f, vector: vec3f) -> vec3f {
 
 fn shade(position: vec3f, normal: vec3f, vertex: Vertex, hidden: f32) -> Shaded {
     let sky = mix(vec3f(0.46, 0.43, 0.4), vec3f(0.68, 0.7, 0.74), 0.5 + 0.5 * normal.y);
-    let light = sky + vec3f(0.5, 0.47, 0.42) * max(dot(normal, camera.sun.xyz), 0.0);
-    let color = vertex.color * mix(vec3f(1.0), light, material.is_lit);
+    let sunward = dot(normal, camera.sun.xyz);
+    let light = sky + vec3f(0.5, 0.47, 0.42) * max(sunward, 0.0);
+    let color = vertex.color * vec4f(mix(vec3f(1.0), light, material.is_lit), 1.0);
     let glint = normalize(normalize(camera.position.xyz - position) + GLINT_LEAN * camera.sun.xyz);
-    return Shaded(camera.clip_from_room * vec4f(position, 1.0), color, vertex.uv, hidden, normal - glint);
+    let clip = camera.clip_from_room * vec4f(position, 1.0);
+    return Shaded(clip, color, vertex.uv, hidden, normal - glint, vertex.emissive_uv, sunward);
 }
 
 @vertex
@@ -79,11 +99,31 @@ fn person(vertex: Vertex, @builtin(instance_index) instance: u32) -> Shaded {
         normal += unpack4x8snorm(entry.packed).xyz * 2.0 * weight;
     }
     normal /= max(length(normal), 0.001);
+    if IS_OUTLINE {
+        position += normal * material.outline_width * vertex.outline_width;
+    }
     return shade(turned(real, position) + shift, turned(real, normal), vertex, on_head * f32(instance % 2u));
 }
 
 fn color_of(shaded: Shaded) -> vec4f {
-    return textureSample(picture, smooth_sampler, shaded.uv) * material.color * vec4f(shaded.color, 1.0);
+    let base = textureSample(picture, picture_sampler, shaded.uv) * material.color * shaded.color;
+    var color = base.rgb;
+    if IS_TOON {
+        // As `Toon::lit_share`.
+        let step = saturate(0.5 + (shaded.sunward + material.shift) / max(2.0 - 2.0 * material.toony, 0.001));
+        let shade = textureSample(shade_map, shade_sampler, shaded.uv).rgb * material.shade_color;
+        color = mix(shade, color, mix(TOON_AMBIENT, 1.0, step));
+    }
+    if IS_EMISSIVE {
+        color += textureSample(emissive_map, emissive_sampler, shaded.emissive_uv).rgb * material.emissive;
+    }
+    if IS_OUTLINE {
+        color = material.outline_color * mix(vec3f(1.0), color, material.outline_lighting_mix);
+    } else if IS_EYES {
+        let glint = 1.0 - smoothstep(GLINT_RADIUS / 2.0, GLINT_RADIUS, length(shaded.from_glint));
+        color = mix(color, vec3f(1.0), GLINT_LIGHT * glint);
+    }
+    return vec4f(color, base.a);
 }
 
 @fragment
@@ -95,18 +135,8 @@ fn solid(shaded: Shaded) -> @location(0) vec4f {
 @fragment
 fn cut_out(shaded: Shaded) -> @location(0) vec4f {
     let color = color_of(shaded);
-    if color.a < material.alpha_cutoff || shaded.hidden > 0.5 {
+    if color.a < select(material.alpha_cutoff, SOLID_ALPHA, IS_CORE) || shaded.hidden > 0.5 {
         discard;
     }
-    return vec4f(color.rgb, 1.0);
-}
-
-@fragment
-fn wet(shaded: Shaded) -> @location(0) vec4f {
-    let color = color_of(shaded);
-    if color.a < material.alpha_cutoff || shaded.hidden > 0.5 {
-        discard;
-    }
-    let glint = 1.0 - smoothstep(GLINT_RADIUS / 2.0, GLINT_RADIUS, length(shaded.from_glint));
-    return vec4f(mix(color.rgb, vec3f(1.0), GLINT_LIGHT * glint), 1.0);
+    return vec4f(color.rgb, select(1.0, color.a, IS_BLENDED));
 }

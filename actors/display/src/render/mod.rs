@@ -1,11 +1,14 @@
 //! Draws a scene with wgpu, for a window, a headset or a picture.
 
 mod async_cache;
+mod blending;
 mod eye;
 mod figure;
 mod gpu;
 mod gpu_scene;
 mod label;
+mod material;
+mod mesh_pipelines;
 mod morphs;
 mod offscreen;
 mod pipelines;
@@ -13,24 +16,27 @@ mod portraits;
 mod scene;
 mod upload;
 
-use bodycast_model::{RigidExt, Vec2, Vec3};
+use bodycast_model::{RigidExt, Sampler, Vec2, Vec3};
 use bodycast_schemas::constants::morph::FACE_RANGE;
 use bytemuck::{bytes_of, cast_slice};
 use wgpu::{
     BindGroupEntry, BindingResource, BufferUsages, LoadOp, Operations, RenderPass, StoreOp, TextureView,
 };
 
+use self::blending::{Anchor, MeshDraw, draw_blended};
 pub use self::eye::Eye;
 use self::eye::{Camera, CameraUniform, Reflection};
 use self::figure::FigureUniform;
 pub use self::gpu::Gpu;
 pub(crate) use self::gpu::{flat_texture, new_instance};
 use self::gpu_scene::{FigureDraw, GpuScene, MOST_FIGURES, MOST_QUADS, Quad};
+use self::material::create_sampler;
+use self::mesh_pipelines::Sight;
 pub use self::offscreen::Offscreen;
 use self::pipelines::{DEPTH, Pipelines, SAMPLES};
 use self::portraits::{MOST_PORTRAITS, set_layer};
 pub use self::scene::{Caption, Figure, Panel, Portrait, Scene, Stroke};
-use self::upload::{LAST_FACE_LEVEL, LEVEL_ERRORS, Mesh, Uploader};
+use self::upload::{LAST_FACE_LEVEL, LEVEL_ERRORS, Uploader};
 
 /// Two eyes, each with its reflection.
 const EYE_CAMERAS: u32 = 4;
@@ -74,16 +80,7 @@ impl Renderer {
         };
         let cameras = buffer((CAMERAS * CAMERA_STRIDE) as usize, BufferUsages::UNIFORM);
         let figures = buffer(MOST_FIGURES * size_of::<FigureUniform>(), BufferUsages::STORAGE);
-        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            address_mode_u: wgpu::AddressMode::Repeat,
-            address_mode_v: wgpu::AddressMode::Repeat,
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            mipmap_filter: wgpu::MipmapFilterMode::Linear,
-            // In software it would cost more than all the rest.
-            anisotropy_clamp: if gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 8 },
-            ..Default::default()
-        });
+        let sampler = create_sampler(&gpu, Sampler::default());
         let camera = wgpu::BufferBinding {
             buffer: &cameras,
             offset: 0,
@@ -104,6 +101,7 @@ impl Renderer {
             gpu_scene: GpuScene::new(Uploader {
                 gpu: gpu.clone(),
                 material_layout: pipelines.material_layout.clone(),
+                pipelines: pipelines.meshes.clone(),
             }),
             attachments: None,
             cameras,
@@ -181,10 +179,12 @@ impl Renderer {
     }
 
     fn draw_room(&self, pass: &mut RenderPass<'_>, camera: &Camera, focal_length: f32, is_direct: bool) {
-        self.draw_figures(pass, camera, focal_length, is_direct, |_| true);
+        let blended = self.draw_figures(pass, camera, focal_length, is_direct, |_| true);
         self.draw_surroundings(pass);
+        draw_blended(pass, camera, blended);
     }
 
+    /// Returns what is blended, which is still to be drawn.
     fn draw_figures(
         &self,
         pass: &mut RenderPass<'_>,
@@ -192,9 +192,10 @@ impl Renderer {
         focal_length: f32,
         is_direct: bool,
         is_wanted: impl Fn(&FigureDraw) -> bool,
-    ) {
+    ) -> Vec<(Anchor, MeshDraw<'_>)> {
         let draw_list = &self.gpu_scene.draw_list;
-        let pipelines = &self.pipelines;
+        let usual_sight = if camera.is_mirrored() { Sight::Mirrored } else { Sight::Plain };
+        let mut blended = Vec::new();
         for (figure, number) in draw_list
             .draws
             .iter()
@@ -211,20 +212,24 @@ impl Renderer {
             let is_headless = figure.is_first_person && is_direct;
             // As the shader decodes it.
             let instance = if is_headless { 2 * number + 1 } else { 2 * number };
+            let sight = if is_headless { Sight::Own } else { usual_sight };
+            let draw_of = |mesh| MeshDraw { mesh, level, instance, sight };
             for mesh in figure.meshes.iter() {
-                let usual = pipelines.people.select(mesh.material.is_cut_out || is_headless);
-                pass.set_pipeline(if mesh.material.is_eyes { &pipelines.eyes } else { usual });
-                draw_mesh(pass, mesh, level, instance);
+                draw_of(mesh).draw(pass, false);
             }
+            blended.extend(
+                figure.anchors.iter().map(|&(index, anchor)| (anchor, draw_of(&figure.meshes[index]))),
+            );
         }
+        blended
     }
 
     fn draw_surroundings(&self, pass: &mut RenderPass<'_>) {
         let draw_list = &self.gpu_scene.draw_list;
         let pipelines = &self.pipelines;
         for mesh in draw_list.props.iter().flat_map(|props| props.iter()) {
-            pass.set_pipeline(pipelines.props.select(mesh.material.is_cut_out));
-            draw_mesh(pass, mesh, 0, 0);
+            // Both of its sides are drawn, so a mirror changes nothing.
+            MeshDraw { mesh, level: 0, instance: 0, sight: Sight::Plain }.draw(pass, false);
         }
         pass.set_pipeline(&pipelines.sky);
         pass.draw(0..4, 0..1);
@@ -273,11 +278,4 @@ fn begin_pass<'a>(
         }),
         ..Default::default()
     })
-}
-
-fn draw_mesh(pass: &mut RenderPass<'_>, mesh: &Mesh, level: usize, instance: u32) {
-    pass.set_bind_group(1, &mesh.material.bind_group, &[]);
-    pass.set_vertex_buffer(0, mesh.vertices.slice(..));
-    pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
-    pass.draw_indexed(mesh.levels[level].clone(), 0, instance..instance + 1);
 }

@@ -20,10 +20,10 @@ pub struct MorphTable {
 }
 
 impl MorphTable {
-    /// `normals` are the surface's own, at rest.
-    pub fn new(surface: &Surface, normals: &[Vec3]) -> Self {
+    pub fn new(surface: &Surface) -> Self {
+        let normals = surface.normals(&surface.positions);
         let needs_normals = match surface.material.role {
-            MaterialRole::General => !surface.material.unlit,
+            MaterialRole::General => !surface.material.unlit || surface.material.toon.is_some(),
             MaterialRole::Eyes => true,
             MaterialRole::Mouth => false,
         };

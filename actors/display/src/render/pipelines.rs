@@ -1,5 +1,8 @@
 //! The shaders, and what is bound to them.
 
+use std::sync::Arc;
+
+use bodycast_schemas::constants::material::{SOLID_ALPHA, TOON_AMBIENT};
 use bodycast_schemas::constants::morph::{FACE_RANGE, GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS};
 use wgpu::{
     BindGroupLayout, BindingType, BufferBindingType, Device, RenderPipeline, ShaderModule, TextureFormat,
@@ -7,40 +10,22 @@ use wgpu::{
 };
 
 use super::gpu_scene::Quad;
-use super::upload::Vertex;
+use super::mesh_pipelines::MeshPipelines;
 
 /// Every device that wgpu runs on can do four.
 pub const SAMPLES: u32 = 4;
 pub const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 
-const VERTICES: VertexBufferLayout<'static> = VertexBufferLayout {
-    array_stride: size_of::<Vertex>() as u64,
-    step_mode: VertexStepMode::Vertex,
-    attributes: &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3, 4 => Uint8x4, 5 => Unorm8x4, 6 => Uint32x2],
-};
 const QUADS: VertexBufferLayout<'static> = VertexBufferLayout {
     array_stride: size_of::<Quad>() as u64,
     step_mode: VertexStepMode::Instance,
     attributes: &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4],
 };
 
-pub struct MeshPipelines {
-    solid: RenderPipeline,
-    cut_out: RenderPipeline,
-}
-
-impl MeshPipelines {
-    pub fn select(&self, is_cut_out: bool) -> &RenderPipeline {
-        if is_cut_out { &self.cut_out } else { &self.solid }
-    }
-}
-
 pub struct Pipelines {
     pub frame_layout: BindGroupLayout,
     pub material_layout: BindGroupLayout,
-    pub props: MeshPipelines,
-    pub people: MeshPipelines,
-    pub eyes: RenderPipeline,
+    pub meshes: Arc<MeshPipelines>,
     pub sky: RenderPipeline,
     pub shadows: RenderPipeline,
     pub glass: RenderPipeline,
@@ -69,13 +54,17 @@ impl Pipelines {
             multisampled: false,
         };
         let morphs = buffer(BufferBindingType::Storage { read_only: true }, false);
+        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+        let values = buffer(BufferBindingType::Uniform, false);
         let material_layout =
-            layout_of(device, &[buffer(BufferBindingType::Uniform, false), picture, morphs]);
+            layout_of(device, &[values, picture, morphs, sampler, picture, sampler, picture, sampler]);
         let constants = [
             ("FACE_RANGE", FACE_RANGE),
             ("GLINT_LEAN", GLINT_LEAN),
             ("GLINT_RADIUS", GLINT_RADIUS),
             ("GLINT_LIGHT", GLINT_LIGHT),
+            ("SOLID_ALPHA", SOLID_ALPHA),
+            ("TOON_AMBIENT", TOON_AMBIENT),
         ];
         let constants = constants.map(|(name, value)| format!("const {name} = {value:?};\n")).concat();
         let [meshes, ambience, quads] =
@@ -88,60 +77,44 @@ impl Pipelines {
                 },
             );
 
-        let pipeline = |module: &ShaderModule,
-                        [vertex, fragment]: [&str; 2],
-                        buffer: Option<VertexBufferLayout<'_>>| {
-            let is_mesh = buffer.as_ref() == Some(&VERTICES);
-            let groups = [Some(&frame_layout), Some(&material_layout)];
-            let bind_group_layouts = if is_mesh || fragment == "card" { &groups[..] } else { &groups[..1] };
-            let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        let groups = [Some(&frame_layout), Some(&material_layout)];
+        let layout_with = |count: usize| {
+            let bind_group_layouts = &groups[..count];
+            device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
                 bind_group_layouts,
                 ..Default::default()
-            });
-            let blend = (!is_mesh).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-            let topology = if is_mesh {
-                wgpu::PrimitiveTopology::TriangleList
-            } else {
-                wgpu::PrimitiveTopology::TriangleStrip
-            };
-            let buffers: Vec<_> = buffer.into_iter().map(Some).collect();
-            device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some(fragment),
-                layout: Some(&layout),
-                vertex: wgpu::VertexState {
-                    module,
-                    entry_point: Some(vertex),
-                    compilation_options: Default::default(),
-                    buffers: &buffers,
-                },
-                // Both sides are drawn: imported hair and clothes are often single sheets.
-                primitive: wgpu::PrimitiveState { topology, ..Default::default() },
-                depth_stencil: Some(wgpu::DepthStencilState {
-                    format: DEPTH,
-                    depth_write_enabled: Some(is_mesh || fragment == "glass"),
-                    depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                    stencil: Default::default(),
-                    bias: Default::default(),
-                }),
-                multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
-                fragment: Some(wgpu::FragmentState {
-                    module,
-                    entry_point: Some(fragment),
-                    compilation_options: Default::default(),
-                    targets: &[Some(wgpu::ColorTargetState { blend, ..format.into() })],
-                }),
-                multiview_mask: None,
-                cache: None,
             })
         };
-        let both = |vertex: &str| MeshPipelines {
-            solid: pipeline(&meshes, [vertex, "solid"], Some(VERTICES)),
-            cut_out: pipeline(&meshes, [vertex, "cut_out"], Some(VERTICES)),
-        };
+        let pipeline =
+            |module: &ShaderModule, [vertex, fragment]: [&str; 2], buffer: Option<VertexBufferLayout<'_>>| {
+                let layout = layout_with(if fragment == "card" { 2 } else { 1 });
+                let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+                let topology = wgpu::PrimitiveTopology::TriangleStrip;
+                let buffers: Vec<_> = buffer.into_iter().map(Some).collect();
+                device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                    label: Some(fragment),
+                    layout: Some(&layout),
+                    vertex: wgpu::VertexState {
+                        module,
+                        entry_point: Some(vertex),
+                        compilation_options: Default::default(),
+                        buffers: &buffers,
+                    },
+                    primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+                    depth_stencil: Some(depth_test(fragment == "glass")),
+                    multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+                    fragment: Some(wgpu::FragmentState {
+                        module,
+                        entry_point: Some(fragment),
+                        compilation_options: Default::default(),
+                        targets: &[Some(wgpu::ColorTargetState { blend, ..format.into() })],
+                    }),
+                    multiview_mask: None,
+                    cache: None,
+                })
+            };
         Self {
-            props: both("prop"),
-            people: both("person"),
-            eyes: pipeline(&meshes, ["person", "wet"], Some(VERTICES)),
+            meshes: Arc::new(MeshPipelines::new(device.clone(), meshes, layout_with(2), format)),
             sky: pipeline(&ambience, ["sky_corner", "sky"], None),
             shadows: pipeline(&ambience, ["shadow_corner", "shadow"], None),
             glass: pipeline(&quads, ["card_corner", "glass"], Some(QUADS)),
@@ -150,6 +123,16 @@ impl Pipelines {
             frame_layout,
             material_layout,
         }
+    }
+}
+
+pub fn depth_test(writes_depth: bool) -> wgpu::DepthStencilState {
+    wgpu::DepthStencilState {
+        format: DEPTH,
+        depth_write_enabled: Some(writes_depth),
+        depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+        stencil: Default::default(),
+        bias: Default::default(),
     }
 }
 

@@ -4,6 +4,7 @@ use bodycast_model::{RigidExt, Vec2};
 use bodycast_schemas::constants::conversation::{BACKGROUND_DEPTH, MAX_TILES, NEAREST_IN_PORTRAIT};
 use wgpu::RenderPass;
 
+use super::blending::draw_blended;
 use super::{EYE_CAMERAS, Portrait, Renderer};
 
 /// The tiles and the self-view.
@@ -28,15 +29,17 @@ impl Renderer {
             let camera = eye.camera_beyond(distance);
             set_layer(pass, corner, size, layer);
             self.look_through(pass, &camera, slot);
-            self.draw_figures(pass, &camera, focal_length, false, |figure| {
+            let blended = self.draw_figures(pass, &camera, focal_length, false, |figure| {
                 id.is_some() && -eye.room_from_eye.unapply(figure.centre).z > distance + BACKGROUND_DEPTH
             });
             self.draw_surroundings(pass);
+            draw_blended(pass, &camera, blended);
 
             let camera = eye.camera_beyond(distance * NEAREST_IN_PORTRAIT);
             set_layer(pass, corner, size, layer + 1);
             self.look_through(pass, &camera, slot + 1);
-            self.draw_figures(pass, &camera, focal_length, false, |figure| figure.id == id);
+            let blended = self.draw_figures(pass, &camera, focal_length, false, |figure| figure.id == id);
+            draw_blended(pass, &camera, blended);
         }
         pass.set_scissor_rect(0, 0, screen.x as u32, screen.y as u32);
         pass.set_viewport(0.0, 0.0, screen.x, screen.y, 0.0, 1.0);

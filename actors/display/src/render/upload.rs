@@ -1,24 +1,30 @@
 //! Meshes and pictures, put on the device. This is slow, and never done during a frame.
 
+use std::sync::Arc;
+
 use bodycast_model::{
-    Avatar, Influence, Material, MaterialRole, Prop, Scenery, Surface, Texture, Vec2, Vec3,
+    Avatar, Influence, Material, Prop, Sampler, Scenery, Surface, Texture, Vec2, Vec3, VertexShading,
 };
 use bodycast_raster::{from_srgb, to_srgb};
-use bodycast_schemas::constants::morph::MOUTH_LIGHT;
-use bytemuck::{Pod, Zeroable, cast_slice};
+use bytemuck::{Pod, Zeroable, bytes_of, cast_slice};
 use image::{Rgba, RgbaImage};
 use meshopt::SimplifyOptions;
 use wgpu::util::{BufferInitDescriptor, DeviceExt, TextureDataOrder};
 use wgpu::{BindGroup, BindGroupEntry, BindingResource, BufferUsages, TextureUsages};
 
 use super::Gpu;
+use super::blending::Anchor;
 use super::gpu::flat_texture;
+use super::material::{MaterialUniform, create_sampler, variants_of};
+use super::mesh_pipelines::{MeshPipelines, Pass};
 use super::morphs::{MorphEntry, MorphTable};
 
 /// How far, in metres, each level of detail may stray from the true surface.
 pub const LEVEL_ERRORS: [f32; 4] = [0.0, 0.002, 0.006, 0.018];
 /// The coarsest level that keeps every vertex of a face.
 pub const LAST_FACE_LEVEL: usize = 1;
+/// A triangle whose corners' colours differ by more is never simplified away.
+const COLOR_EDGE: f32 = 0.1;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,11 +32,13 @@ pub struct Vertex {
     position: [f32; 3],
     normal: [f32; 3],
     uv: [f32; 2],
-    color: [f32; 3],
+    color: [f32; 4],
     bones: [u8; 4],
     weights: [u8; 4],
     /// Its range of the surface's morph entries.
     morphs: [u32; 2],
+    emissive_uv: [f32; 2],
+    outline_width: f32,
 }
 
 impl Vertex {
@@ -39,7 +47,7 @@ impl Vertex {
             position: position.into(),
             normal: normal.into(),
             uv: uv.into(),
-            color: [1.0; 3],
+            color: [1.0; 4],
             ..Self::zeroed()
         }
     }
@@ -52,13 +60,12 @@ pub struct Mesh {
     /// Among the indices, finest first.
     pub levels: Vec<std::ops::Range<u32>>,
     pub material: GpuMaterial,
+    pub anchor: Option<Anchor>,
 }
 
 pub struct GpuMaterial {
     pub bind_group: BindGroup,
-    /// Whether it has holes.
-    pub is_cut_out: bool,
-    pub is_eyes: bool,
+    pub passes: Vec<Pass>,
 }
 
 pub struct GpuImage {
@@ -70,47 +77,58 @@ pub struct GpuImage {
 pub struct Uploader {
     pub gpu: Gpu,
     pub material_layout: wgpu::BindGroupLayout,
+    pub pipelines: Arc<MeshPipelines>,
 }
+
+/// One for each of [`Material::maps`].
+type Maps = [(wgpu::TextureView, Sampler); 3];
 
 impl Uploader {
     pub fn avatar(&self, avatar: &Avatar) -> Vec<Mesh> {
-        let views = self.textures(avatar.surfaces.iter().map(|surface| &surface.material));
-        let mesh = |(surface, view): (&Surface, wgpu::TextureView)| {
-            let normals = surface.normals(&surface.positions);
-            let morphs = MorphTable::new(surface, &normals);
-            let material = self.material(&surface.material, &view, &morphs.entries);
+        let maps = self.textures(avatar.surfaces.iter().map(|surface| &surface.material));
+        let mesh = |(surface, maps): (&Surface, Maps)| {
+            let normals = surface.rest_normals();
+            let morphs = MorphTable::new(surface);
+            let material = self.material(&surface.material, &maps, &morphs.entries, true);
+            let VertexShading { colors, emissive_uvs, outline_widths, .. } = &surface.shading;
             let vertex = |index: usize| {
                 let Influence { bones, weights } = surface.influences[index];
-                let bones = bones.map(|bone| bone.index() as u8);
+                let uv = surface.uvs[index];
                 Vertex {
-                    bones,
+                    bones: bones.map(|bone| bone.index() as u8),
                     weights,
                     morphs: morphs.ranges[index],
-                    ..Vertex::new(surface.positions[index], normals[index], surface.uvs[index])
+                    color: *colors.get(index).unwrap_or(&[1.0; 4]),
+                    emissive_uv: (*emissive_uvs.get(index).unwrap_or(&uv)).into(),
+                    outline_width: *outline_widths.get(index).unwrap_or(&1.0),
+                    ..Vertex::new(surface.positions[index], normals[index], uv)
                 }
             };
-            self.mesh(&(0..normals.len()).map(vertex).collect::<Vec<_>>(), &levels_of(surface), material)
+            let vertices: Vec<_> = (0..normals.len()).map(vertex).collect();
+            Mesh { anchor: Anchor::of(surface), ..self.mesh(&vertices, &levels_of(surface), material) }
         };
-        avatar.surfaces.iter().zip(views).map(mesh).collect()
+        avatar.surfaces.iter().zip(maps).map(mesh).collect()
     }
 
     pub fn scenery(&self, scenery: &Scenery) -> Vec<Mesh> {
-        let views = self.textures(scenery.props.iter().map(|prop| &prop.material));
-        let mesh = |(prop, view): (&Prop, wgpu::TextureView)| {
-            let material = self.material(&prop.material, &view, &[]);
+        let maps = self.textures(scenery.props.iter().map(|prop| &prop.material));
+        let mesh = |(prop, maps): (&Prop, Maps)| {
+            let material = self.material(&prop.material, &maps, &[], false);
             let vertex = |index: usize| Vertex {
-                color: prop.colors[index].into(),
+                color: prop.colors[index].push(1.0).into(),
                 ..Vertex::new(prop.positions[index], prop.normals[index], prop.uvs[index])
             };
             let vertices: Vec<_> = (0..prop.positions.len()).map(vertex).collect();
             self.mesh(&vertices, &[prop.triangles.as_flattened().to_vec()], material)
         };
-        scenery.props.iter().zip(views).map(mesh).collect()
+        scenery.props.iter().zip(maps).map(mesh).collect()
     }
 
     pub fn picture(&self, image: RgbaImage) -> GpuImage {
         let pixels = Vec2::new(image.width() as f32, image.height() as f32);
-        GpuImage { material: self.bind([0.0; 8], &self.texture(image), &[]), pixels }
+        let view = self.texture(image);
+        let maps = [(); 3].map(|()| (view.clone(), Sampler::default()));
+        GpuImage { material: self.bind(&MaterialUniform::zeroed(), &maps, &[]), pixels }
     }
 
     fn mesh(&self, vertices: &[Vertex], levels: &[Vec<u32>], material: GpuMaterial) -> Mesh {
@@ -122,11 +140,12 @@ impl Uploader {
             indices: self.buffer(cast_slice(&levels.concat()), BufferUsages::INDEX),
             levels: ranges.collect(),
             material,
+            anchor: None,
         }
     }
 
     /// One for each material.
-    fn textures<'a>(&self, materials: impl Iterator<Item = &'a Material> + Clone) -> Vec<wgpu::TextureView> {
+    fn textures<'a>(&self, materials: impl Iterator<Item = &'a Material> + Clone) -> Vec<Maps> {
         let white = || RgbaImage::from_pixel(1, 1, Rgba([255; 4]));
         let distinct = Texture::distinct(materials.clone());
         let plain = self.texture(white());
@@ -134,42 +153,55 @@ impl Uploader {
             .iter()
             .map(|texture| self.texture(texture.decode().unwrap_or_else(|_| white())))
             .collect();
-        let view_of = |material: &Material| {
-            let index = distinct.iter().position(|&known| Some(known) == material.texture.as_ref());
-            index.map_or(&plain, |index| &views[index]).clone()
+        let on_device = |map: Option<(&Texture, Sampler)>| {
+            let index = map.and_then(|(texture, _)| distinct.iter().position(|&known| known == texture));
+            (
+                index.map_or(&plain, |index| &views[index]).clone(),
+                map.map(|(_, sampler)| sampler).unwrap_or_default(),
+            )
         };
-        materials.map(view_of).collect()
+        materials.map(|material| material.maps().map(on_device)).collect()
     }
 
-    fn material(&self, material: &Material, view: &wgpu::TextureView, morphs: &[MorphEntry]) -> GpuMaterial {
-        let Material { base_color, alpha_cutoff, unlit, role, .. } = *material;
-        let is_mouth = role == MaterialRole::Mouth;
-        let dimming = if is_mouth && !unlit { MOUTH_LIGHT } else { 1.0 };
-        let [red, green, blue] = [0, 1, 2].map(|channel| base_color[channel] * dimming);
-        let lighting = if unlit || is_mouth { 0.0 } else { 1.0 };
-        let values = [red, green, blue, base_color[3], alpha_cutoff.unwrap_or(-1.0), lighting, 0.0, 0.0];
+    fn material(
+        &self,
+        material: &Material,
+        maps: &Maps,
+        morphs: &[MorphEntry],
+        is_person: bool,
+    ) -> GpuMaterial {
         GpuMaterial {
-            bind_group: self.bind(values, view, morphs),
-            is_cut_out: alpha_cutoff.is_some(),
-            is_eyes: role == MaterialRole::Eyes,
+            bind_group: self.bind(&MaterialUniform::new(material), maps, morphs),
+            passes: variants_of(material, is_person)
+                .into_iter()
+                .map(|variant| self.pipelines.pass(variant))
+                .collect(),
         }
     }
 
-    fn bind(&self, values: [f32; 8], view: &wgpu::TextureView, morphs: &[MorphEntry]) -> BindGroup {
-        let values = self.buffer(cast_slice(&values), BufferUsages::UNIFORM);
+    fn bind(&self, values: &MaterialUniform, maps: &Maps, morphs: &[MorphEntry]) -> BindGroup {
+        let values = self.buffer(bytes_of(values), BufferUsages::UNIFORM);
         // An empty buffer cannot be bound.
         let unused = [MorphEntry::zeroed()];
         let morphs =
             self.buffer(cast_slice(if morphs.is_empty() { &unused } else { morphs }), BufferUsages::STORAGE);
-        let entries = &[
-            BindGroupEntry { binding: 0, resource: values.as_entire_binding() },
-            BindGroupEntry { binding: 1, resource: BindingResource::TextureView(view) },
-            BindGroupEntry { binding: 2, resource: morphs.as_entire_binding() },
+        let samplers = maps.each_ref().map(|&(_, sampler)| create_sampler(&self.gpu, sampler));
+        let resources = [
+            values.as_entire_binding(),
+            BindingResource::TextureView(&maps[0].0),
+            morphs.as_entire_binding(),
+            BindingResource::Sampler(&samplers[0]),
+            BindingResource::TextureView(&maps[1].0),
+            BindingResource::Sampler(&samplers[1]),
+            BindingResource::TextureView(&maps[2].0),
+            BindingResource::Sampler(&samplers[2]),
         ];
+        let entries: Vec<_> =
+            (0..).zip(resources).map(|(binding, resource)| BindGroupEntry { binding, resource }).collect();
         self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &self.material_layout,
-            entries,
+            entries: &entries,
         })
     }
 
@@ -199,21 +231,35 @@ impl Uploader {
 fn levels_of(surface: &Surface) -> [Vec<u32>; LEVEL_ERRORS.len()] {
     let whole = surface.triangles.as_flattened();
     let positions: Vec<[f32; 3]> = surface.positions.iter().map(|&position| position.into()).collect();
-    let on_face = surface.morphed_vertices();
-    let nowhere = vec![false; positions.len()];
+    let on_edges = on_color_edges(surface);
+    let on_face: Vec<bool> = surface.morphed_vertices().iter().zip(&on_edges).map(|(a, b)| a | b).collect();
     // A flat stretch could lose nearly all its vertices, but then it could not bend.
     std::array::from_fn(|level| match level {
         0 => whole.to_vec(),
         _ => meshopt::simplify_with_locks_decoder(
             whole,
             &positions,
-            if level <= LAST_FACE_LEVEL { &on_face } else { &nowhere },
+            if level <= LAST_FACE_LEVEL { &on_face } else { &on_edges },
             whole.len() >> level,
             LEVEL_ERRORS[level],
             SimplifyOptions::ErrorAbsolute,
             None,
         ),
     })
+}
+
+fn on_color_edges(surface: &Surface) -> Vec<bool> {
+    let colors = &surface.shading.colors;
+    let mut is_on_edge = vec![false; surface.positions.len()];
+    for triangle in surface.triangles.iter().filter(|_| !colors.is_empty()) {
+        let [a, b, c] = triangle.map(|corner| colors[corner as usize]);
+        if (0..4)
+            .any(|channel| (a[channel] - b[channel]).abs().max((a[channel] - c[channel]).abs()) > COLOR_EDGE)
+        {
+            triangle.iter().for_each(|&corner| is_on_edge[corner as usize] = true);
+        }
+    }
+    is_on_edge
 }
 
 /// Averages light, not its sRGB encoding, or fine patterns would darken with distance.

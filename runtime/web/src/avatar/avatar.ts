@@ -1,23 +1,28 @@
 // One level of an avatar's detail, ready to draw. Everyone who wears it shares it.
-import { BufferAttribute, BufferGeometry, RepeatWrapping, SRGBColorSpace, Texture } from "three";
+import { BufferAttribute, BufferGeometry } from "three";
 import type { Blendshape } from "../body/face";
 import { HeadBox } from "../body/head";
 import { RangeOfMotion } from "../body/range-of-motion";
 import { Rig } from "../body/rig";
 import { MaterialRole } from "../generated/bodycast";
 import { Capsules } from "../physics/capsules";
-import { type Bytes, WireError } from "../protocol/bytes";
+import type { Bytes } from "../protocol/bytes";
 import { type Geometry, readGeometry, type Surface } from "../protocol/geometry";
 import { type Level, type PackedAvatar, readManifest } from "../protocol/manifest";
 import { type MorphTarget, readMorphs } from "../protocol/morphs";
 import { unzip } from "../protocol/unzip";
+import { type Anchor, anchorOf } from "../render/blending";
 import type { PersonLook } from "../render/materials";
 import { morphTableOf } from "../render/morph-table";
+import { lookOf } from "./look";
 import { Normals } from "./normals";
+import { SampledTextures } from "./sampled-textures";
 import { decodeTextures } from "./textures";
 
 interface Piece extends PersonLook {
   geometry: BufferGeometry;
+  /** Only one that is blended has it. */
+  anchor: Anchor | undefined;
 }
 
 export class Avatar {
@@ -32,28 +37,25 @@ export class Avatar {
   private constructor(
     { rig, range, surfaces }: Geometry,
     targets: MorphTarget[][],
-    private readonly textures: Texture<ImageBitmap>[],
+    private readonly textures: SampledTextures,
     tint: Level["tint"],
   ) {
-    const gains = tint ? [tint.x, tint.y, tint.z] : [];
     this.rig = new Rig(rig);
     this.head = new HeadBox(this.rig, surfaces);
     this.range = new RangeOfMotion(range);
     this.surfaces = surfaces;
     this.blendshapes = new Set(targets.flat().map(({ shape }) => shape));
-    this.pieces = surfaces.map((surface, index) => {
-      const { baseColor, texture, alphaCutoff, unlit, role } = surface.material;
-      const picture = texture === null ? undefined : textures.at(texture);
-      if (texture !== null && !picture) throw new WireError("it is damaged at a material");
-      const color = baseColor.map((value, channel) => Math.min(value, 1) * (picture ? (gains[channel] ?? 1) : 1));
-      return { ...meshOf(surface, targets.at(index) ?? []), color, picture, alphaCutoff, isLit: !unlit, role };
-    });
+    this.pieces = surfaces.map((surface, index) => ({
+      ...meshOf(surface, targets.at(index) ?? []),
+      ...lookOf(surface, textures, tint),
+      anchor: surface.material.blend ? anchorOf(surface, this.rig) : undefined,
+    }));
   }
 
   static async ofLevel(level: Level, parts: readonly Bytes[]): Promise<Avatar> {
     const geometry = await readGeometry(parts[level.geometry]);
     const targets = level.morphs === null ? [] : readMorphs(unzip(parts[level.morphs]), geometry.surfaces);
-    return new Avatar(geometry, targets, (await decodeTextures(level, parts)).map(textureOf), level.tint);
+    return new Avatar(geometry, targets, new SampledTextures(await decodeTextures(level, parts)), level.tint);
   }
 
   static finestOf({ manifest, parts }: PackedAvatar): Promise<Avatar> {
@@ -75,36 +77,27 @@ export class Avatar {
       geometry.dispose();
       morphs.dispose();
     }
-    for (const texture of this.textures) {
-      texture.dispose();
-      texture.image.close();
-    }
+    this.textures.dispose();
   }
 }
 
-function textureOf(picture: ImageBitmap): Texture<ImageBitmap> {
-  const texture = new Texture(picture);
-  texture.colorSpace = SRGBColorSpace;
-  texture.wrapS = RepeatWrapping;
-  texture.wrapT = RepeatWrapping;
-  texture.flipY = false;
-  texture.needsUpdate = true;
-  return texture;
-}
-
 function meshOf(surface: Surface, targets: readonly MorphTarget[]): Pick<Piece, "geometry" | "morphs"> {
-  const { role, unlit } = surface.material;
+  const { role, unlit, toon } = surface.material;
+  const { colors, normals: ownNormals, emissiveUvs, outlineWidths } = surface.shading;
   const normals = new Normals(surface);
-  const needsNormals = role === MaterialRole.Eyes || (role !== MaterialRole.Mouth && !unlit);
+  const needsNormals = role === MaterialRole.Eyes || (role !== MaterialRole.Mouth && (!unlit || toon !== null));
   const normalChanges = needsNormals ? (target: MorphTarget) => normals.changesUnder(target) : undefined;
   const { entries, ranges } = morphTableOf(surface.positions.length / 3, targets, normalChanges);
   const geometry = new BufferGeometry()
     .setIndex(new BufferAttribute(surface.indices, 1))
     .setAttribute("position", new BufferAttribute(surface.positions, 3))
-    .setAttribute("normal", new BufferAttribute(normals.atRest, 3))
+    .setAttribute("normal", ownNormals ? new BufferAttribute(ownNormals, 4, true) : new BufferAttribute(normals.atRest, 3))
     .setAttribute("uv", new BufferAttribute(surface.uvs, 2))
     .setAttribute("bones", new BufferAttribute(surface.bones, 4))
     .setAttribute("weights", new BufferAttribute(surface.weights, 4))
     .setAttribute("morphRange", new BufferAttribute(ranges, 2));
+  geometry.setAttribute("emissiveUv", emissiveUvs ? new BufferAttribute(emissiveUvs, 2) : geometry.attributes.uv);
+  if (colors) geometry.setAttribute("colorRoot", new BufferAttribute(colors, 4, true));
+  if (outlineWidths) geometry.setAttribute("outlineShare", new BufferAttribute(outlineWidths, 4, true));
   return { geometry, morphs: entries };
 }

@@ -26,6 +26,15 @@ export interface Surface {
   bones: Uint8Array;
   weights: Float32Array;
   material: wire.MaterialT;
+  shading: VertexShading;
+}
+
+/** The streams that a surface may lack, as avatar.fbs describes them. */
+export interface VertexShading {
+  colors?: Uint8Array;
+  normals?: Int8Array;
+  emissiveUvs?: Float32Array;
+  outlineWidths?: Uint8Array;
 }
 
 export interface RigBone {
@@ -94,19 +103,31 @@ function readSurface(surface: wire.Surface): Surface {
 
   const origin = sound(surface.positionOrigin());
   const step = surface.positionStep();
-  const uvOrigin = sound(surface.uvOrigin());
-  const uvStep = sound(surface.uvStep());
   const positions = scale(
     stream(surface.positionsArray(), 8),
     4,
     [origin.x(), origin.y(), origin.z()],
     [step, step, step],
   );
-  const uvs = scale(stream(surface.uvsArray(), 4), 2, [uvOrigin.x(), uvOrigin.y()], [uvStep.x(), uvStep.y()]);
+  const uvsOf = (steps: Uint8Array | null, start: wire.Vec3, uvStep: wire.Vec3): Float32Array => {
+    const uvs = scale(stream(steps, 4), 2, [start.x(), start.y()], [uvStep.x(), uvStep.y()]);
+    return sound(uvs.every(Number.isFinite) && uvs);
+  };
+  const uvs = uvsOf(surface.uvsArray(), sound(surface.uvOrigin()), sound(surface.uvStep()));
+  const [colors, normals, widths] = [surface.colorsArray(), surface.normalsArray(), surface.outlineWidthsArray()].map(
+    (source) => (source ? stream(source, 4) : undefined),
+  );
+  const set = surface.emissiveUvs();
+  const shading = {
+    colors: colors && new Uint8Array(colors),
+    normals: normals && new Int8Array(normals),
+    emissiveUvs: set ? uvsOf(set.stepsArray(), sound(set.origin()), sound(set.step())) : undefined,
+    outlineWidths: widths && new Uint8Array(widths),
+  };
   sound(indices.every((corner) => corner < count));
-  sound(positions.every((value) => Math.abs(value) < REACH) && uvs.every(Number.isFinite));
+  sound(positions.every((value) => Math.abs(value) < REACH));
   const influences = readInfluences(new Uint8Array(stream(surface.influencesArray(), 8)));
-  return { indices, positions, uvs, ...influences, material: sound(surface.material()).unpack() };
+  return { indices, positions, uvs, ...influences, material: sound(surface.material()).unpack(), shading };
 }
 
 function decode(

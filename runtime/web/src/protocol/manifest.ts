@@ -8,6 +8,7 @@ export const MAX_MANIFEST_BYTES = 64 * 1024;
 const MAX_AVATAR_BYTES = 32 << 20;
 const MAX_PARTS = 256;
 const MAX_LEVELS = 8;
+const MAX_NOTES = 16;
 
 /** Indices into the manifest's parts. */
 export interface Level {
@@ -23,6 +24,8 @@ export interface Manifest {
   parts: { hash: string; bytes: number }[];
   /** Coarsest first. */
   levels: Level[];
+  /** Sentences for its wearer, on what its file lost when it was imported. */
+  notes: string[];
 }
 
 export interface PackedAvatar {
@@ -42,7 +45,8 @@ export function readManifest(bytes: Uint8Array): Manifest {
   }
   requireWithin(stored.partsLength(), MAX_PARTS, "parts");
   requireWithin(stored.levelsLength(), MAX_LEVELS, "levels of detail");
-  const { parts, levels } = stored.unpack();
+  requireWithin(stored.notesLength(), MAX_NOTES, "notes");
+  const { parts, levels, notes } = stored.unpack();
   const total = parts.reduce((sum, part) => sum + part.bytes, 0);
   requireWithin(total, MAX_AVATAR_BYTES, "bytes");
   if (levels.length === 0 || levels.some((level) => lastPartOf(level) >= parts.length)) {
@@ -50,7 +54,7 @@ export function readManifest(bytes: Uint8Array): Manifest {
   }
   if (!parts.every(({ hash }) => hash?.bytes.every(Number.isInteger)))
     throw new WireError("it is damaged at its list of parts");
-  return { parts: parts.map((part) => ({ hash: toHex(part.hash?.bytes ?? []), bytes: part.bytes })), levels };
+  return { parts: parts.map((part) => ({ hash: toHex(part.hash?.bytes ?? []), bytes: part.bytes })), levels, notes };
 }
 
 export function lastPartOf({ geometry, textures, patches, morphs }: Level): number {

@@ -1,5 +1,5 @@
 // One person in the scene: their skinned avatar, their shadow and their name.
-import { Group, type IUniform, Mesh, type Object3D, type ShaderMaterial, Sphere } from "three";
+import { type BufferGeometry, Group, type IUniform, Mesh, type Object3D, type ShaderMaterial, Sphere } from "three";
 import type { Avatar } from "../avatar/avatar";
 import { HEAD, HIPS } from "../body/bones";
 import { type Face, neutralFace } from "../body/face";
@@ -7,7 +7,8 @@ import type { Rigid } from "../body/math";
 import type { Pose } from "../body/pose";
 import { PALETTE_LENGTH } from "../body/rig";
 import { newWorldTransforms, Skeleton } from "../body/skeleton";
-import { personMaterial } from "./materials";
+import { renderOrderOf, SortingSphere } from "./blending";
+import { personMaterials } from "./materials";
 import { NameTag } from "./name-tag";
 import { Shadow } from "./shadow";
 
@@ -24,9 +25,10 @@ export class Figure {
   readonly face = neutralFace();
   private readonly palette = new Float32Array(PALETTE_LENGTH);
   private readonly shadow = new Shadow();
-  private readonly materials: ShaderMaterial[];
+  private readonly materials: ShaderMaterial[] = [];
   /** three culls by an object's own sphere where it has one, and the geometry's is that of the bind pose. */
   private readonly boundingSphere = new Sphere();
+  private readonly sortingSpheres: SortingSphere[] = [];
   private readonly scale: number;
   private tag: NameTag | undefined;
 
@@ -36,11 +38,16 @@ export class Figure {
     isOwnView?: IUniform<number>,
   ) {
     const uniforms = { palette: this.palette, face: this.face, isOwnView };
-    const meshes = avatar.pieces.map((piece) => new Mesh(piece.geometry, personMaterial(piece, uniforms)));
-    this.materials = [...meshes, this.shadow.mesh].map((mesh) => mesh.material);
-    for (const mesh of [...meshes, this.shadow.mesh]) {
-      this.group.add(Object.assign(mesh, { boundingSphere: this.boundingSphere, matrixAutoUpdate: false }));
+    for (const piece of avatar.pieces) {
+      const sphere = piece.anchor && new SortingSphere(piece.anchor);
+      if (sphere) this.sortingSpheres.push(sphere);
+      for (const material of personMaterials(piece, uniforms)) {
+        const mesh = this.add(new Mesh(piece.geometry, material));
+        if (piece.blend && material.transparent) mesh.renderOrder = renderOrderOf(piece.blend);
+        sphere?.attachTo(mesh);
+      }
     }
+    this.add(this.shadow.mesh);
     this.scale = avatar.rig.skeleton.eyeHeight() / AVERAGE_EYE_HEIGHT;
     parent.add(this.group);
   }
@@ -51,6 +58,7 @@ export class Figure {
     this.group.position.copy(roomFromPerson.position);
     this.group.quaternion.copy(roomFromPerson.rotation);
     this.boundingSphere.set(this.transforms[HIPS].position, (REACH * this.avatar.head.apparentEyeHeight) / AVERAGE_EYE_HEIGHT);
+    for (const sphere of this.sortingSpheres) sphere.follow(this.transforms, this.boundingSphere);
     this.shadow.cast(this.transforms, roomFromPerson, this.scale);
   }
 
@@ -68,5 +76,11 @@ export class Figure {
     this.group.removeFromParent();
     this.tag?.dispose();
     for (const material of this.materials) material.dispose();
+  }
+
+  private add(mesh: Mesh<BufferGeometry, ShaderMaterial>): Mesh {
+    this.materials.push(mesh.material);
+    this.group.add(Object.assign(mesh, { boundingSphere: this.boundingSphere, matrixAutoUpdate: false }));
+    return mesh;
   }
 }

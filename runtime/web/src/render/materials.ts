@@ -1,7 +1,8 @@
 // How people and surroundings are shaded.
-import { DataTexture, DoubleSide, type IUniform, ShaderMaterial, type Texture, Vector3, Vector4 } from "three";
+import { BackSide, DataTexture, DoubleSide, FrontSide, type IUniform, ShaderMaterial, type Side, type Texture, Vector3, Vector4 } from "three";
 import type { Face } from "../body/face";
 import { MaterialRole } from "../generated/bodycast";
+import { SOLID_ALPHA, TOON_AMBIENT } from "../generated/constants/material";
 import { FACE_RANGE, GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS, MOUTH_LIGHT } from "../generated/constants/morph";
 import fragmentShader from "./mesh.frag.glsl";
 import vertexShader from "./mesh.vert.glsl";
@@ -10,8 +11,8 @@ import vertexShader from "./mesh.vert.glsl";
 export const SUN = new Vector3(0.36, 0.8, 0.48);
 
 const STRONGEST_TINT = 8;
-const FACE_CONSTANTS = Object.fromEntries(
-  Object.entries({ FACE_RANGE, GLINT_LEAN, GLINT_RADIUS, GLINT_LIGHT }).map(([name, value]) => [
+const PERSON_CONSTANTS = Object.fromEntries(
+  Object.entries({ FACE_RANGE, GLINT_LEAN, GLINT_RADIUS, GLINT_LIGHT, TOON_AMBIENT }).map(([name, value]) => [
     name,
     `float(${value})`,
   ]),
@@ -32,6 +33,32 @@ export interface PersonLook extends MaterialParams {
   role: MaterialRole;
   /** A morph table's entries. */
   morphs: Texture;
+  isSingleSided?: boolean;
+  /** Whether its vertices have colours. */
+  hasColors?: boolean;
+  blend?: Blend;
+  emissive?: { color: Vector3; map: Texture | undefined };
+  toon?: Toon;
+}
+
+export interface Blend {
+  order: number;
+  writesDepth: boolean;
+}
+
+export interface Toon {
+  shadeColor: Vector3;
+  shadeMap: Texture | undefined;
+  shift: number;
+  toony: number;
+  /** It `isVaried` if each vertex has its own share of the width. */
+  outline: { width: number; isVaried: boolean; color: Vector3; lightingMix: number } | undefined;
+}
+
+/** One drawing of a surface. A blended material's core is its opaque texels. */
+interface Pass {
+  draws: "core" | "whole" | "outline";
+  side: Side;
 }
 
 /** What all of one figure's materials share. */
@@ -46,21 +73,60 @@ export function propMaterial(look: MaterialParams, vertexColors: boolean): Shade
   return Object.assign(meshMaterial(look, { CUT_OUT: look.alphaCutoff !== null }, {}), { vertexColors });
 }
 
-export function personMaterial(look: PersonLook, { palette, face, isOwnView }: FigureUniforms): ShaderMaterial {
-  const isEyes = look.role === MaterialRole.Eyes;
+/** One for each time that the surface is drawn, in order. */
+export function personMaterials(look: PersonLook, figure: FigureUniforms): ShaderMaterial[] {
+  return passesOf(look).map((pass) => personMaterial(look, figure, pass));
+}
+
+/** As the native viewer's `variants_of`, which gives the reasons. */
+function passesOf({ isSingleSided, blend, toon, color }: PersonLook): Pass[] {
+  const side = isSingleSided ? FrontSide : DoubleSide;
+  const passes: Pass[] = [];
+  if (blend && !toon && color[3] >= SOLID_ALPHA) passes.push({ draws: "core", side });
+  if (blend && !isSingleSided) passes.push({ draws: "whole", side: BackSide }, { draws: "whole", side: FrontSide });
+  else passes.push({ draws: "whole", side });
+  if (toon?.outline) passes.push({ draws: "outline", side: BackSide });
+  return passes;
+}
+
+function personMaterial(look: PersonLook, { palette, face, isOwnView }: FigureUniforms, pass: Pass): ShaderMaterial {
+  const { emissive, toon } = look;
+  const outline = pass.draws === "outline" ? toon?.outline : undefined;
+  const blend = pass.draws === "core" ? undefined : look.blend;
+  const isEyes = look.role === MaterialRole.Eyes && !outline;
   const defines = {
     PERSON: true,
     EYES: isEyes,
     // Eyes are small, and one shader for them all is one less to compile.
     CUT_OUT: look.alphaCutoff !== null || isOwnView !== undefined || isEyes,
-    ...FACE_CONSTANTS,
+    COLORED: look.hasColors === true,
+    BLENDED: blend !== undefined,
+    EMISSIVE: emissive !== undefined,
+    TOON: toon !== undefined,
+    OUTLINE: outline !== undefined,
+    VARIED_OUTLINE: outline?.isVaried === true,
+    ...PERSON_CONSTANTS,
   };
-  return meshMaterial(look.role === MaterialRole.Mouth ? shaded(look) : look, defines, {
+  const material = meshMaterial(look.role === MaterialRole.Mouth ? shaded(look) : look, defines, {
     palette: { value: palette },
     face: { value: face },
     morphs: { value: look.morphs },
     isOwnView: isOwnView ?? { value: 0 },
+    ...(pass.draws === "core" && { alphaCutoff: { value: SOLID_ALPHA } }),
+    ...(emissive && { emissive: { value: emissive.color }, emissiveMap: { value: emissive.map ?? WHITE } }),
+    ...(toon && {
+      shadeColor: { value: toon.shadeColor },
+      shadeMap: { value: toon.shadeMap ?? WHITE },
+      shadeShift: { value: toon.shift },
+      toony: { value: toon.toony },
+    }),
+    ...(outline && {
+      outlineWidth: { value: outline.width },
+      outlineColor: { value: outline.color },
+      outlineLightingMix: { value: outline.lightingMix },
+    }),
   });
+  return Object.assign(material, { side: pass.side, transparent: blend !== undefined, depthWrite: blend?.writesDepth ?? true });
 }
 
 /** No sun reaches it. */

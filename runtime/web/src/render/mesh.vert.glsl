@@ -1,12 +1,28 @@
 // People and surroundings, skinned and lit as in the native viewer's meshes.wgsl. Colours are linear.
 uniform vec3 sun;
 uniform float isLit;
-varying vec3 shade;
+varying vec4 shade;
 varying vec2 spot;
 varying float hidden;
 #ifdef EYES
 // From the normal at which an eye has its highlight, to this one.
 varying vec3 fromGlint;
+#endif
+#ifdef COLORED
+// The square root of the vertex's colour.
+attribute vec4 colorRoot;
+#endif
+#ifdef EMISSIVE
+attribute vec2 emissiveUv;
+varying vec2 emissiveSpot;
+#endif
+#ifdef TOON
+// The cosine between the normal and the sun.
+varying float sunward;
+#endif
+#ifdef OUTLINE
+uniform float outlineWidth;
+attribute float outlineShare;
 #endif
 
 #ifdef PERSON
@@ -66,11 +82,25 @@ void main() {
 #ifdef PERSON
   skin(point, facing);
 #endif
+#if defined(VARIED_OUTLINE)
+  point += facing * outlineWidth * outlineShare;
+#elif defined(OUTLINE)
+  point += facing * outlineWidth;
+#endif
   facing = mat3(modelMatrix) * facing;
   vec3 sky = mix(vec3(0.46, 0.43, 0.4), vec3(0.68, 0.7, 0.74), 0.5 + 0.5 * facing.y);
-  shade = mix(vec3(1.0), sky + vec3(0.5, 0.47, 0.42) * max(dot(facing, sun), 0.0), isLit);
+  shade = vec4(mix(vec3(1.0), sky + vec3(0.5, 0.47, 0.42) * max(dot(facing, sun), 0.0), isLit), 1.0);
 #ifdef USE_COLOR
-  shade *= color.rgb;
+  shade.rgb *= color.rgb;
+#endif
+#ifdef COLORED
+  shade *= colorRoot * colorRoot;
+#endif
+#ifdef EMISSIVE
+  emissiveSpot = emissiveUv;
+#endif
+#ifdef TOON
+  sunward = dot(facing, sun);
 #endif
 #ifdef EYES
   vec3 toViewer = normalize(cameraPosition - (modelMatrix * vec4(point, 1.0)).xyz);

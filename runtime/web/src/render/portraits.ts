@@ -1,5 +1,5 @@
 // Draws one person's head and shoulders in a part of the canvas, in front of whatever is really behind them.
-import { type Box2, Camera, type Object3D, Vector3, type WebGLRenderer } from "three";
+import { type Box2, Camera, CullFaceBack, CullFaceFront, type Object3D, Vector3, type WebGLRenderer } from "three";
 import type { AnimatedFigure } from "../animation/animated-figure";
 import type { Rect } from "../conversation/layout";
 import type { PortraitCamera } from "../conversation/portrait";
@@ -54,5 +54,8 @@ export function drawPortrait(
 function render(renderer: WebGLRenderer, root: Object3D, { min, max }: Box2, near: number, isMirrored: boolean): void {
   const across = isMirrored ? -near : near;
   camera.projectionMatrix.makePerspective(min.x * across, max.x * across, max.y * near, min.y * near, near, FAR_PLANE);
+  // A mirror winds every triangle the other way, and three looks for one only in an object's own matrix.
+  renderer.state.setCullFace(isMirrored ? CullFaceFront : CullFaceBack);
   renderer.render(root, camera);
+  renderer.state.setCullFace(CullFaceBack);
 }

@@ -3,7 +3,7 @@ import { BufferAttribute, BufferGeometry, Mesh, PerspectiveCamera, Scene, type W
 import { neutralFace } from "../body/face";
 import { PALETTE_LENGTH } from "../body/rig";
 import { MaterialRole } from "../generated/bodycast";
-import { personMaterial, propMaterial } from "./materials";
+import { personMaterials, propMaterial } from "./materials";
 import { morphTableOf } from "./morph-table";
 import { NameTag, TAG_LAYER } from "./name-tag";
 import { Shadow } from "./shadow";
@@ -21,9 +21,9 @@ export function precompileShaders(renderer: WebGLRenderer): void {
   const skin = { ...look, role: MaterialRole.General, morphs: morphTableOf(0, []).entries };
   const uniforms = { palette: new Float32Array(PALETTE_LENGTH), face: neutralFace() };
   const materials = [
-    personMaterial(skin, uniforms),
-    personMaterial(skin, { ...uniforms, isOwnView: { value: 0 } }),
-    personMaterial({ ...skin, role: MaterialRole.Eyes }, uniforms),
+    ...personMaterials(skin, uniforms),
+    ...personMaterials(skin, { ...uniforms, isOwnView: { value: 0 } }),
+    ...personMaterials({ ...skin, role: MaterialRole.Eyes }, uniforms),
     propMaterial(look, false),
   ];
   const scene = new Scene().add(

@@ -4,6 +4,7 @@ import { sleep } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
 import type { Bytes } from "../protocol/bytes";
+import { readManifest } from "../protocol/manifest";
 import { byId, setText } from "./dom";
 import { forget, type Made, recall, remember } from "./memory";
 import type { Preview } from "./preview";
@@ -133,6 +134,7 @@ export class AvatarChoice {
       this.shown?.ownAvatar.avatar.dispose();
       this.shown = { value, ownAvatar };
       setText("avatar-status", "");
+      setText("avatar-notes", readManifest(ownAvatar.packed.manifest).notes.join(" "));
       void remember("choice", value);
     };
     const fail = (error: unknown): void => {

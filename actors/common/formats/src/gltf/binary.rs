@@ -6,7 +6,7 @@ use bodycast_model::math::bounds;
 use bodycast_model::{Material, Texture, TextureFormat, Vec2, Vec3, VertexOffset};
 use serde_json::{Value, json};
 
-use super::roles::role_name;
+use super::material_writer::write_materials;
 
 // Constants from the glTF specification.
 pub const UNSIGNED_BYTE: u32 = 5121;
@@ -14,26 +14,6 @@ const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
 pub const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
-
-fn material(material: &Material, textures: &[&Texture]) -> Value {
-    let surface =
-        json!({"baseColorFactor": material.base_color, "metallicFactor": 0.0, "roughnessFactor": 0.9});
-    let mut written = json!({"pbrMetallicRoughness": surface, "doubleSided": true});
-    if let Some(index) = textures.iter().position(|&texture| Some(texture) == material.texture.as_ref()) {
-        written["pbrMetallicRoughness"]["baseColorTexture"] = json!({"index": index});
-    }
-    if let Some(cutoff) = material.alpha_cutoff {
-        written["alphaMode"] = json!("MASK");
-        written["alphaCutoff"] = json!(cutoff);
-    }
-    if let Some(name) = role_name(material.role) {
-        written["name"] = name.into();
-    }
-    if material.unlit {
-        written["extensions"] = json!({"KHR_materials_unlit": {}});
-    }
-    written
-}
 
 #[derive(Default)]
 pub struct Buffer {
@@ -46,14 +26,10 @@ impl Buffer {
     /// Adds the materials and the data to the document, and makes the file.
     pub fn into_glb(mut self, mut document: Value, materials: &[&Material]) -> Vec<u8> {
         let textures = Texture::distinct(materials.iter().copied());
-        document["materials"] = materials.iter().map(|each| material(each, &textures)).collect();
+        write_materials(&mut document, materials, &textures);
         // glTF forbids empty lists.
         if !textures.is_empty() {
             document["images"] = textures.iter().map(|texture| self.image(texture)).collect();
-            document["textures"] = (0..textures.len()).map(|source| json!({"source": source})).collect();
-        }
-        if materials.iter().any(|material| material.unlit) {
-            document["extensionsUsed"] = json!(["KHR_materials_unlit"]);
         }
         document["buffers"] = json!([{"byteLength": self.bytes.len()}]);
         document["bufferViews"] = self.views.into();

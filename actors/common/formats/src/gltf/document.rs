@@ -15,6 +15,9 @@ pub struct Document {
     pub asset: Value,
     pub extensions: Value,
     pub extensions_required: Vec<String>,
+    pub extensions_used: Vec<String>,
+    pub scene: Option<usize>,
+    pub scenes: Vec<Scene>,
     pub nodes: Vec<Node>,
     pub skins: Vec<Skin>,
     /// Left as JSON, so that a damaged one does not stop the avatar from being worn.
@@ -25,7 +28,16 @@ pub struct Document {
     pub buffers: Vec<Resource>,
     pub images: Vec<Resource>,
     pub textures: Vec<Value>,
+    pub samplers: Vec<Value>,
     pub materials: Vec<Value>,
+    pub cameras: Vec<Value>,
+    pub animations: Vec<Value>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Scene {
+    pub nodes: Vec<usize>,
 }
 
 #[derive(Default, Deserialize)]
@@ -39,6 +51,7 @@ pub struct Node {
     pub translation: Option<[f32; 3]>,
     pub rotation: Option<[f32; 4]>,
     pub scale: Option<[f32; 3]>,
+    pub weights: Option<Vec<f32>>,
 }
 
 #[derive(Deserialize)]
@@ -51,6 +64,7 @@ pub struct Skin {
 #[derive(Deserialize)]
 pub struct Mesh {
     pub primitives: Vec<Primitive>,
+    pub weights: Option<Vec<f32>>,
     #[serde(default)]
     pub extras: Value,
 }
@@ -117,6 +131,15 @@ pub struct Resource {
 
 pub fn item<'a, T>(list: &'a [T], index: usize, kind: &str) -> Result<&'a T, Problem> {
     list.get(index).ok_or_else(|| format!("refers to {kind} {index}, which it does not have"))
+}
+
+pub fn number(value: &Value, default: f32) -> f32 {
+    value.as_f64().map_or(default, |number| number as f32)
+}
+
+/// Numbers from 0 to 1, such as a colour's.
+pub fn shares<const N: usize>(value: &Value, default: f32) -> [f32; N] {
+    std::array::from_fn(|index| number(&value[index], default).clamp(0.0, 1.0))
 }
 
 pub fn index_in(value: &Value) -> Option<usize> {

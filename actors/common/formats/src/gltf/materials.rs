@@ -1,159 +1,115 @@
-//! Materials, reduced to a base colour, with textures in the forms that every viewer can decode.
+//! glTF's materials and `VRMC_materials_mtoon`, as far as viewers draw them.
 
-use std::collections::HashMap;
-use std::io::Cursor;
-
-use bodycast_model::math::nalgebra::UnitComplex;
-use bodycast_model::{Material, Texture, Vec2};
-use bytes::Bytes;
-use image::imageops::FilterType;
-use image::{DynamicImage, ImageReader, RgbaImage};
+use bodycast_model::{Blend, Material, Outline, Toon, Vec3};
+use bodycast_schemas::constants::material::BRIGHTEST_EMISSION;
 use serde_json::Value;
 
 use super::Problem;
-use super::buffers::Source;
-use super::document::{Document, index_in, item};
+use super::document::{Document, item, number, shares};
+use super::texture_info::UvMapping;
+use super::textures::Textures;
 
-/// Larger images are refused.
-const LONGEST_READ_SIDE: u32 = 8192;
-/// Larger images are scaled down to it.
-const LONGEST_KEPT_SIDE: u32 = 2048;
-/// A JPEG or PNG no larger than this travels as it is.
-const LARGEST_KEPT_FILE: usize = 1 << 20;
-const JPEG_QUALITY: u8 = 88;
-const KTX2_MAGIC: &[u8] = b"\xABKTX 20";
+pub const MTOON: &str = "VRMC_materials_mtoon";
 
-/// The colour factor and the texture reference, under either of glTF's shading models.
-fn base_of(material: &Value) -> (&Value, &Value) {
-    match &material["extensions"]["KHR_materials_pbrSpecularGlossiness"] {
-        Value::Null => (
-            &material["pbrMetallicRoughness"]["baseColorFactor"],
-            &material["pbrMetallicRoughness"]["baseColorTexture"],
-        ),
-        glossy => (&glossy["diffuseFactor"], &glossy["diffuseTexture"]),
+/// A material as the file has it. glTF's default one is null.
+#[derive(Clone, Copy)]
+pub struct StoredMaterial<'a>(pub &'a Value);
+
+impl<'a> StoredMaterial<'a> {
+    pub fn of(document: &'a Document, index: Option<usize>) -> Result<Self, Problem> {
+        index.map_or(Ok(&Value::Null), |index| item(&document.materials, index, "material")).map(Self)
     }
-}
 
-fn number(value: &Value, default: f32) -> f32 {
-    value.as_f64().map_or(default, |number| number as f32)
-}
+    /// Null unless it is a toon.
+    pub fn mtoon(self) -> &'a Value {
+        &self.0["extensions"][MTOON]
+    }
 
-/// Which texture coordinates a material uses, and its `KHR_texture_transform` of them.
-pub struct UvMapping {
-    pub set: usize,
-    offset: Vec2,
-    turn: UnitComplex<f32>,
-    scale: Vec2,
-}
+    pub fn is_unlit(self) -> bool {
+        self.0["extensions"]["KHR_materials_unlit"].is_object() || self.mtoon().is_object()
+    }
 
-impl UvMapping {
-    pub fn of(document: &Document, material: Option<usize>) -> Self {
-        let (_, reference) =
-            base_of(material.and_then(|index| document.materials.get(index)).unwrap_or(&Value::Null));
-        let transform = &reference["extensions"]["KHR_texture_transform"];
-        let pair = |key: &str, default: f32| Vec2::from_fn(|axis, _| number(&transform[key][axis], default));
-        let set = index_in(&transform["texCoord"]).or(index_in(&reference["texCoord"])).unwrap_or(0);
-        Self {
-            set,
-            offset: pair("offset", 0.0),
-            turn: UnitComplex::new(-number(&transform["rotation"], 0.0)),
-            scale: pair("scale", 1.0),
+    /// The colour factor and the texture reference, under either of glTF's shading models.
+    pub fn base(self) -> (&'a Value, &'a Value) {
+        let rough = &self.0["pbrMetallicRoughness"];
+        match &self.0["extensions"]["KHR_materials_pbrSpecularGlossiness"] {
+            Value::Null => (&rough["baseColorFactor"], &rough["baseColorTexture"]),
+            glossy => (&glossy["diffuseFactor"], &glossy["diffuseTexture"]),
         }
     }
 
-    pub fn apply(&self, uv: Vec2) -> Vec2 {
-        self.turn * uv.component_mul(&self.scale) + self.offset
-    }
-}
-
-pub struct Materials<'a> {
-    source: &'a Source<'a>,
-    /// By image, and whether its alpha is kept.
-    textures: HashMap<(usize, bool), Texture>,
-}
-
-impl<'a> Materials<'a> {
-    pub fn new(source: &'a Source<'a>) -> Self {
-        Self { source, textures: HashMap::new() }
+    /// That of a surface's own texture coordinates.
+    pub fn mapping(self) -> UvMapping {
+        let infos = [self.base().1, &self.mtoon()["shadeMultiplyTexture"], self.emissive_info()];
+        UvMapping::of(infos.into_iter().find(|info| info.is_object()).unwrap_or(&Value::Null))
     }
 
-    pub fn read(&mut self, index: Option<usize>) -> Result<Material, Problem> {
-        let material = index
-            .map_or(Ok(&Value::Null), |index| item(&self.source.document.materials, index, "material"))?;
-        let (factor, reference) = base_of(material);
-        let alpha_cutoff = match material["alphaMode"].as_str() {
-            Some("MASK") => Some(number(&material["alphaCutoff"], 0.5).clamp(0.0, 1.0)),
-            // Blending needs sorted triangles. Hair and lashes look nearly the same cut out.
-            Some("BLEND") => Some(0.4),
-            _ => None,
-        };
+    /// Null if it would add no light.
+    pub fn emissive_info(self) -> &'a Value {
+        if self.emissive() == Vec3::zeros() { &Value::Null } else { &self.0["emissiveTexture"] }
+    }
+
+    fn emissive(self) -> Vec3 {
+        if self.is_unlit() && !self.mtoon().is_object() {
+            return Vec3::zeros();
+        }
+        let extensions = &self.0["extensions"];
+        let older = number(&extensions["VRMC_materials_hdr_emissiveMultiplier"]["emissiveMultiplier"], 1.0);
+        let strength = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], older);
+        Vec3::from(shares(&self.0["emissiveFactor"], 0.0)) * strength.clamp(0.0, BRIGHTEST_EMISSION)
+    }
+
+    /// Its outline's width is in the file's unit.
+    pub fn read(self, textures: &mut Textures<'_>) -> Result<Material, Problem> {
+        let base = self.read_base(textures)?;
         Ok(Material {
-            base_color: [0, 1, 2, 3].map(|channel| number(&factor[channel], 1.0).clamp(0.0, 1.0)),
-            texture: index_in(&reference["index"])
-                .map(|texture| self.texture(texture, alpha_cutoff.is_some()))
-                .transpose()?,
-            alpha_cutoff,
-            unlit: material["extensions"]["KHR_materials_unlit"].is_object(),
-            role: Default::default(),
+            is_double_sided: self.0["doubleSided"] == true,
+            toon: self.mtoon().is_object().then(|| self.toon(textures)).transpose()?,
+            emissive: self.emissive(),
+            emissive_map: textures.map(self.emissive_info(), false)?,
+            ..base
         })
     }
 
-    fn texture(&mut self, index: usize, keeps_alpha: bool) -> Result<Texture, Problem> {
-        let texture = item(&self.source.document.textures, index, "texture")?;
-        let places = [
-            texture,
-            &texture["extensions"]["EXT_texture_webp"],
-            &texture["extensions"]["KHR_texture_basisu"],
-        ];
-        let image = places
-            .iter()
-            .find_map(|place| index_in(&place["source"]))
-            .ok_or(format!("texture {index} is not JPEG, PNG, WebP or KTX2"))?;
-        if !self.textures.contains_key(&(image, keeps_alpha)) {
-            let bytes = self.source.resource(item(&self.source.document.images, image, "image")?)?;
-            self.textures.insert(
-                (image, keeps_alpha),
-                portable(bytes, keeps_alpha).map_err(|problem| format!("image {image} {problem}"))?,
-            );
-        }
-        Ok(self.textures[&(image, keeps_alpha)].clone())
+    /// As surroundings are drawn: a base colour on both sides, and nothing blended.
+    pub fn read_plain(self, textures: &mut Textures<'_>) -> Result<Material, Problem> {
+        let base = self.read_base(textures)?;
+        Ok(Material { alpha_cutoff: base.cutoff_without_blending(), blend: None, ..base })
     }
-}
 
-fn portable(bytes: Bytes, keeps_alpha: bool) -> Result<Texture, Problem> {
-    let mut image = decode(&bytes)?;
-    if image.width().max(image.height()) > LONGEST_KEPT_SIDE {
-        image = image.resize(LONGEST_KEPT_SIDE, LONGEST_KEPT_SIDE, FilterType::Triangle);
-    } else if let Some(texture) =
-        Texture::from_file_bytes(bytes).ok().filter(|texture| texture.bytes().len() <= LARGEST_KEPT_FILE)
-    {
-        return Ok(texture);
+    fn read_base(self, textures: &mut Textures<'_>) -> Result<Material, Problem> {
+        let (factor, info) = self.base();
+        let mode = &self.0["alphaMode"];
+        let map = textures.map(info, mode == "MASK" || mode == "BLEND")?;
+        let order = self.mtoon()["renderQueueOffsetNumber"].as_i64().unwrap_or(0);
+        Ok(Material {
+            base_color: shares(factor, 1.0),
+            sampler: map.as_ref().map(|map| map.sampler).unwrap_or_default(),
+            texture: map.map(|map| map.texture),
+            alpha_cutoff: (mode == "MASK").then(|| number(&self.0["alphaCutoff"], 0.5).clamp(0.0, 1.0)),
+            blend: (mode == "BLEND")
+                .then(|| Blend::new(order, self.mtoon()["transparentWithZWrite"] == true)),
+            unlit: self.is_unlit(),
+            ..Material::default()
+        })
     }
-    Ok(if keeps_alpha && image.has_alpha() {
-        Texture::png(&image.into_rgba8())
-    } else {
-        Texture::jpeg(&image.into_rgb8(), JPEG_QUALITY)
-    })
-}
 
-fn decode(bytes: &[u8]) -> Result<DynamicImage, Problem> {
-    let damaged = |error: &dyn std::fmt::Debug| format!("is damaged, or in an unknown format ({error:?})");
-    let check = |(width, height): (u32, u32)| match width.max(height) {
-        1..=LONGEST_READ_SIDE => Ok((width, height)),
-        _ => Err(format!("is {width}x{height} pixels; the limit is {LONGEST_READ_SIDE} a side")),
-    };
-    if bytes.starts_with(KTX2_MAGIC) {
-        let transcoder = basisu::Transcoder::new(bytes).map_err(|error| damaged(&error))?;
-        let (width, height) = check(transcoder.base_dimensions())?;
-        let pixels = transcoder
-            .transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE)
-            .map_err(|error| damaged(&error))?;
-        return RgbaImage::from_raw(width, height, pixels)
-            .map(DynamicImage::from)
-            .ok_or_else(|| damaged(&"too few pixels"));
+    fn toon(self, textures: &mut Textures<'_>) -> Result<Toon, Problem> {
+        let mtoon = self.mtoon();
+        // A share of the screen's height is taken as metres, which it is when a screen shows someone from the waist up.
+        let has_outline =
+            matches!(mtoon["outlineWidthMode"].as_str(), Some("worldCoordinates" | "screenCoordinates"));
+        let outline = Outline {
+            width: number(&mtoon["outlineWidthFactor"], 0.0),
+            color: shares(&mtoon["outlineColorFactor"], 0.0).into(),
+            lighting_mix: number(&mtoon["outlineLightingMixFactor"], 1.0).clamp(0.0, 1.0),
+        };
+        Ok(Toon {
+            shade_color: shares(&mtoon["shadeColorFactor"], 0.0).into(),
+            shade_map: textures.map(&mtoon["shadeMultiplyTexture"], false)?,
+            shift: number(&mtoon["shadingShiftFactor"], 0.0).clamp(-1.0, 1.0),
+            toony: number(&mtoon["shadingToonyFactor"], 0.9).clamp(0.0, 1.0),
+            outline: (has_outline && outline.width > 0.0).then_some(outline),
+        })
     }
-    let reader =
-        || ImageReader::new(Cursor::new(bytes)).with_guessed_format().expect("reading memory cannot fail");
-    check(reader().into_dimensions().map_err(|error| damaged(&error.to_string()))?)?;
-    reader().decode().map_err(|error| damaged(&error.to_string()))
 }

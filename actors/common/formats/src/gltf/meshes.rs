@@ -10,20 +10,24 @@ use bodycast_model::{
 use super::Problem;
 use super::buffers::Source;
 use super::document::{Primitive, item};
-use super::materials::{Materials, UvMapping};
+use super::materials::StoredMaterial;
 use super::nodes::{Nodes, Transform, apply};
 use super::primitive::PrimitiveReader;
 use super::roles::{foreign_role, own_role};
+use super::scene::{default_weights, shown_nodes};
+use super::shading::PartShading;
+use super::textures::Textures;
 
 /// One primitive, with only the vertices that it uses.
 pub struct Part {
     pub positions: Vec<Vec3>,
     pub stored: Vec<StoredVertex>,
     uvs: Vec<Vec2>,
+    shading: PartShading,
     /// For each vertex, nodes and their weights.
     weights: Vec<Vec<(usize, f32)>>,
     triangles: Vec<[u32; 3]>,
-    material: Option<usize>,
+    pub material: Option<usize>,
     role: MaterialRole,
     pub is_skinned: bool,
     pub node: usize,
@@ -60,8 +64,9 @@ pub fn read(source: &Source<'_>, nodes: Option<&Nodes>) -> Result<Vec<Part>, Pro
     let document = &source.document;
     let mut parts = Vec::new();
     let mut triangles = 0;
+    let is_shown = shown_nodes(document)?;
     for (index, node) in document.nodes.iter().enumerate() {
-        let Some(mesh) = node.mesh else { continue };
+        let Some(mesh) = node.mesh.filter(|_| is_shown[index]) else { continue };
         let world = |node: usize| nodes.map_or(Transform::identity(), |nodes| nodes.world[node]);
         let mut joints = Vec::new();
         if let Some(skin) = node.skin.map(|skin| item(&document.skins, skin, "skin")).transpose()? {
@@ -108,24 +113,19 @@ pub fn sort(parts: &mut [Part]) -> Result<(), Problem> {
     Ok(())
 }
 
-/// The parts have been sorted.
+/// The parts have been sorted. The textures do not fit yet.
 pub fn surfaces(
     source: &Source<'_>,
     parts: &[Part],
+    textures: &mut Textures<'_>,
     upright: &Transform,
     bone_of: impl Fn(usize) -> Bone,
 ) -> Result<Vec<Surface>, Problem> {
-    let mut materials = Materials::new(source);
     let surface = |parts: &[Part]| {
-        let material = Material { role: parts[0].role, ..materials.read(parts[0].material)? };
-        let mut surface = Surface {
-            positions: Vec::new(),
-            uvs: Vec::new(),
-            influences: Vec::new(),
-            triangles: Vec::new(),
-            material,
-            morph_targets: Vec::new(),
-        };
+        let stored = StoredMaterial::of(&source.document, parts[0].material)?;
+        let material = Material { role: parts[0].role, ..stored.read(textures)? };
+        let mut surface = Surface { material, ..Surface::default() };
+        let mut shading = PartShading::default();
         for part in parts {
             let first = surface.positions.len() as u32;
             surface
@@ -133,14 +133,29 @@ pub fn surfaces(
                 .extend(part.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
             surface.positions.extend(part.positions.iter().map(|&position| apply(upright, position)));
             surface.uvs.extend(&part.uvs);
+            shading.append(&part.shading);
             let influence = |weights: &Vec<(usize, f32)>| {
                 Influence::from_weights(weights.iter().map(|&(node, weight)| (bone_of(node), weight)))
             };
             surface.influences.extend(part.weights.iter().map(influence));
         }
+        if surface.material.outline().is_some() {
+            shading.read_outline_widths(&source.document, stored, textures)?;
+            surface.material.scale_outline(upright.column(0).norm());
+        }
+        surface.shading = shading.needed_by(&surface, |normal| upright.transform_vector(normal));
+        // Exporters often mark a whole body as blended. With nothing to blend it needs no sorting.
+        if !is_translucent(&surface, textures) {
+            surface.material.blend = None;
+        }
         Ok(surface)
     };
     parts.chunk_by(|a, b| a.surface() == b.surface()).map(surface).collect()
+}
+
+fn is_translucent(Surface { material, shading, .. }: &Surface, textures: &Textures<'_>) -> bool {
+    shading.colors.iter().chain([&material.base_color]).any(|color| color[3] < 1.0)
+        || material.texture.as_ref().is_some_and(|texture| textures.is_translucent(texture))
 }
 
 fn read_part(
@@ -151,9 +166,8 @@ fn read_part(
 ) -> Result<Part, Problem> {
     let reader = PrimitiveReader::new(source, primitive)?;
     let attribute = |name: &str| reader.attribute(name);
-    let mapping = UvMapping::of(&source.document, primitive.material);
-    let positions = attribute("POSITION")?;
-    let uvs = attribute(&format!("TEXCOORD_{}", mapping.set))?;
+    let weights = default_weights(&source.document, owner.node);
+    let positions = reader.morphed("POSITION", weights)?;
     let sets = [
         (attribute("JOINTS_0")?, attribute("WEIGHTS_0")?),
         (attribute("JOINTS_1")?, attribute("WEIGHTS_1")?),
@@ -164,6 +178,7 @@ fn read_part(
         positions: Vec::new(),
         stored: Vec::new(),
         uvs: Vec::new(),
+        shading: PartShading::default(),
         weights: Vec::new(),
         triangles,
         material: primitive.material,
@@ -195,8 +210,7 @@ fn read_part(
                 part_from_stored: blended.fixed_view::<3, 3>(0, 0).into(),
             });
             is_mirrored = blended.determinant() < 0.0;
-            part.positions.push(apply(&blended, Vec3::from_column_slice(&positions[vertex][..3])));
-            part.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| Vec2::new(uv[0], uv[1]))));
+            part.positions.push(apply(&blended, positions[vertex]));
             part.weights.push(moves.iter().map(|(joint, weight)| (joint.node, *weight)).collect());
             part.positions.len() as u32 - 1
         });
@@ -206,5 +220,8 @@ fn read_part(
             triangle.swap(1, 2);
         }
     }
+    let material = StoredMaterial::of(&source.document, primitive.material)?;
+    part.uvs = material.mapping().read(&reader, part.stored.iter().map(|vertex| vertex.index))?;
+    part.shading = PartShading::read(&reader, material, &part.stored, weights)?;
     Ok(part)
 }

@@ -4,7 +4,10 @@ mod binary;
 pub(crate) mod buffers;
 pub(crate) mod document;
 mod draco;
+mod dropped;
 mod face;
+mod images;
+mod material_writer;
 mod materials;
 mod meshes;
 mod meshopt_views;
@@ -12,7 +15,12 @@ pub(crate) mod nodes;
 mod primitive;
 mod range;
 mod roles;
+mod scene;
 mod scenery;
+mod shading;
+mod texture_info;
+mod textures;
+mod vrm0_materials;
 mod writer;
 
 use std::path::Path;
@@ -25,6 +33,7 @@ pub use self::face::{FaceReport, ShapeOrigin};
 use self::nodes::{Nodes, Transform, apply, rigid_of};
 pub use self::range::with_range;
 pub use self::scenery::{parse_scenery, read_scenery};
+use self::textures::Textures;
 pub use self::writer::{scenery_to_glb, to_animated_glb, to_glb};
 use crate::FileError;
 use crate::error::read_limited;
@@ -39,6 +48,10 @@ type Problem = String;
 pub struct Import {
     pub avatar: Avatar,
     pub face: FaceReport,
+    /// The textures that were scaled down to fit, in words.
+    pub scaled: Vec<String>,
+    /// What else the file has that the avatar does not.
+    pub dropped: Vec<String>,
 }
 
 pub fn read(path: &Path) -> Result<Avatar, FileError> {
@@ -55,8 +68,9 @@ pub fn parse(bytes: &[u8], folder: Option<&Path>) -> Result<Avatar, Problem> {
     parse_import(bytes, folder).map(|import| import.avatar)
 }
 
-fn parse_import(bytes: &[u8], folder: Option<&Path>) -> Result<Import, Problem> {
-    let source = Source::open(bytes, folder)?;
+pub fn parse_import(bytes: &[u8], folder: Option<&Path>) -> Result<Import, Problem> {
+    let mut source = Source::open(bytes, folder)?;
+    vrm0_materials::upgrade(&mut source.document);
     let nodes = Nodes::new(&source.document)?;
     if source.document.skins.is_empty() {
         return Err("has no skin, so nothing could move it; export it with its armature".into());
@@ -96,11 +110,10 @@ fn import_own(source: &Source<'_>, rig: Rig) -> Result<Import, Problem> {
     let mut parts = meshes::read(source, None)?;
     meshes::sort(&mut parts)?;
     let upright = Transform::identity();
-    let surfaces =
-        meshes::surfaces(source, &parts, &upright, |node| Bone::numbered(node).unwrap_or(Bone::HIPS))?;
-    let mut avatar = checked(Avatar { rig, surfaces })?;
+    let (mut avatar, scaled) =
+        assemble(source, rig, &parts, &upright, |node| Bone::numbered(node).unwrap_or(Bone::HIPS))?;
     let face = face::import_own(&mut avatar, &TargetReader::new(source, &parts, &upright));
-    Ok(Import { avatar, face })
+    Ok(Import { avatar, face, scaled, dropped: dropped::list(&source.document, &parts) })
 }
 
 /// Others' vertices are taken in the pose that the file shows, whatever they were bound in.
@@ -124,18 +137,37 @@ fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Import, Problem>
         upright.height,
     );
     meshes::sort(&mut parts)?;
-    let surfaces = meshes::surfaces(source, &parts, &upright.matrix, |node| bone_of[node])?;
-    let mut avatar = checked(Avatar { rig, surfaces })?;
+    let (mut avatar, scaled) = assemble(source, rig, &parts, &upright.matrix, |node| bone_of[node])?;
     humanoid::place_eyes(&mut avatar, &mapping);
-    let face = face::import_foreign(&mut avatar, &TargetReader::new(source, &parts, &upright.matrix));
-    Ok(Import { avatar, face })
+    let targets = TargetReader::new(source, &parts, &upright.matrix);
+    let face = face::import_foreign(&mut avatar, &targets);
+
+    let mut dropped = dropped::list(&source.document, &parts);
+    let mut weighted = parts.iter().filter(|part| part.is_skinned).flat_map(meshes::Part::weighted_nodes);
+    if weighted.any(|node| mapping[bone_of[node]] != Some(node)) {
+        dropped.push("bones besides a humanoid's".into());
+    }
+    if face.problem.is_some() {
+        dropped.push("the face's shapes".into());
+    } else if targets.has_unused() {
+        dropped.push("morph targets that match no shape of a face".into());
+    }
+    Ok(Import { avatar, face, scaled, dropped })
 }
 
-fn checked(avatar: Avatar) -> Result<Avatar, Problem> {
-    match avatar.flaw() {
-        Some(flaw) => Err(flaw.to_string()),
-        None => Ok(avatar),
-    }
+/// Returns it with what was scaled down.
+fn assemble(
+    source: &Source<'_>,
+    rig: Rig,
+    parts: &[meshes::Part],
+    upright: &Transform,
+    bone_of: impl Fn(usize) -> Bone,
+) -> Result<(Avatar, Vec<String>), Problem> {
+    let mut textures = Textures::new(source);
+    let mut surfaces = meshes::surfaces(source, parts, &mut textures, upright, bone_of)?;
+    let scaled = textures.fit(&mut surfaces)?;
+    let avatar = Avatar { rig, surfaces };
+    avatar.flaw().map_or(Ok((avatar, scaled)), |flaw| Err(flaw.to_string()))
 }
 
 #[cfg(test)]

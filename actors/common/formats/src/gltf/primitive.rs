@@ -1,12 +1,14 @@
 //! One primitive's attributes and triangles, whether or not Draco has compressed them.
 
+use bodycast_model::Vec3;
+
 use super::Problem;
 use super::buffers::Source;
 use super::document::{Primitive, item};
 use super::draco::DracoMesh;
 
 // Primitive modes, from the glTF specification. Points and lines are skipped.
-const TRIANGLES: u32 = 4;
+pub const TRIANGLES: u32 = 4;
 const TRIANGLE_STRIP: u32 = 5;
 const TRIANGLE_FAN: u32 = 6;
 
@@ -27,6 +29,30 @@ impl<'a> PrimitiveReader<'a> {
         let accessor = item(&self.source.document.accessors, index, "accessor")?;
         let unpacked = self.draco.as_ref().and_then(|draco| draco.numbers(name, accessor));
         unpacked.map_or_else(|| self.source.numbers(index), Ok)
+    }
+
+    /// Positions or normals, with the morph targets at those weights.
+    pub fn morphed(&self, name: &str, weights: &[f32]) -> Result<Vec<Vec3>, Problem> {
+        let mut vectors: Vec<Vec3> =
+            self.attribute(name)?.iter().map(|&[x, y, z, _]| Vec3::new(x, y, z)).collect();
+        for (target, &weight) in self.primitive.targets.iter().zip(weights) {
+            let Some(&accessor) = target.get(name).filter(|_| weight != 0.0) else { continue };
+            for (vector, offset) in vectors.iter_mut().zip(self.source.numbers::<3>(accessor)?) {
+                *vector += Vec3::from(offset) * weight;
+            }
+        }
+        Ok(vectors)
+    }
+
+    /// RGBA, also where the file has only RGB.
+    pub fn colors(&self) -> Result<Vec<[f32; 4]>, Problem> {
+        let mut colors = self.attribute("COLOR_0")?;
+        let accessor =
+            self.primitive.attributes.get("COLOR_0").map(|&index| &self.source.document.accessors[index]);
+        if accessor.is_some_and(|accessor| accessor.shape != "VEC4") {
+            colors.iter_mut().for_each(|color| color[3] = 1.0);
+        }
+        Ok(colors)
     }
 
     pub fn triangles(&self, vertices: usize) -> Result<Vec<[u32; 3]>, Problem> {

@@ -8,9 +8,11 @@ use bodycast_model::{Bounds, Prop, Scenery, Texture, Vec2, Vec3};
 
 use super::buffers::Source;
 use super::document::{Primitive, item};
-use super::materials::{Materials, UvMapping};
+use super::materials::StoredMaterial;
 use super::nodes::{Nodes, Transform, apply};
 use super::primitive::PrimitiveReader;
+use super::texture_info::UvMapping;
+use super::textures::Textures;
 use super::{LIMIT_MB, Problem};
 use crate::FileError;
 use crate::error::read_limited;
@@ -35,16 +37,18 @@ pub fn read_scenery(path: &Path) -> Result<Scenery, FileError> {
 pub fn parse_scenery(bytes: &[u8], folder: Option<&Path>) -> Result<Scenery, Problem> {
     let source = Source::open(bytes, folder)?;
     let nodes = Nodes::new(&source.document)?;
-    let mut materials = Materials::new(&source);
+    let mut textures = Textures::new(&source);
+    let mut material =
+        |index: Option<usize>| StoredMaterial::of(&source.document, index)?.read_plain(&mut textures);
     let mut props = BTreeMap::new();
-    let mut marker = Prop::empty(materials.read(None)?);
+    let mut marker = Prop::empty(material(None)?);
     for (node, world) in source.document.nodes.iter().zip(&nodes.world) {
         let Some(mesh) = node.mesh else { continue };
         for primitive in &item(&source.document.meshes, mesh, "mesh")?.primitives {
             let prop = match props.entry(primitive.material) {
                 _ if node.name.eq_ignore_ascii_case(BOUNDS_NODE) => &mut marker,
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(Prop::empty(materials.read(primitive.material)?)),
+                Entry::Vacant(new) => new.insert(Prop::empty(material(primitive.material)?)),
             };
             append(prop, &source, primitive, world)?;
             let triangles = props.values().chain([&marker]).map(|prop| prop.triangles.len()).sum();
@@ -81,10 +85,10 @@ fn append(
     world: &Transform,
 ) -> Result<(), Problem> {
     let reader = PrimitiveReader::new(source, primitive)?;
-    let mapping = UvMapping::of(&source.document, primitive.material);
+    let mapping = UvMapping::of(StoredMaterial::of(&source.document, primitive.material)?.base().1);
     let positions = reader.attribute("POSITION")?;
     let normals = reader.attribute("NORMAL")?;
-    let uvs = reader.attribute(&format!("TEXCOORD_{}", mapping.set))?;
+    let uvs = mapping.read(&reader, 0..positions.len())?;
     let colors = reader.attribute("COLOR_0")?;
     let linear = world.fixed_view::<3, 3>(0, 0).into_owned();
     let for_normals = linear.try_inverse().unwrap_or(linear).transpose();
@@ -100,7 +104,7 @@ fn append(
                 let normal = normals.get(vertex).map_or_else(|| (b - a).cross(&(c - a)), vector);
                 prop.positions.push(apply(world, vector(&positions[vertex])));
                 prop.normals.push(unit_or(for_normals * normal, Vec3::y()));
-                prop.uvs.push(mapping.apply(uvs.get(vertex).map_or(Vec2::zeros(), |uv| vector(uv).xy())));
+                prop.uvs.push(uvs[vertex]);
                 prop.colors.push(colors.get(vertex).map_or(Vec3::repeat(1.0), vector));
                 prop.positions.len() as u32 - 1
             })

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::AVATAR_FILE_VERSION;
 use super::binary::{ARRAY_BUFFER, Buffer, UNSIGNED_BYTE};
+use super::shading::OUTLINE_WIDTH;
 
 pub fn to_glb(avatar: &Avatar) -> Vec<u8> {
     to_animated_glb(avatar, &[], &[], 0.0)
@@ -77,8 +78,17 @@ fn node(avatar: &Avatar, bone: Bone) -> Value {
 
 /// Every primitive of a mesh must list the same `shapes`.
 fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize, shapes: &[Blendshape]) -> Value {
-    let Surface { positions, uvs, influences, triangles, .. } = surface;
-    let mut primitive = buffer.primitive([positions, &surface.normals(positions)], uvs, triangles, material);
+    let Surface { positions, uvs, influences, triangles, shading, .. } = surface;
+    let mut primitive = buffer.primitive([positions, &surface.rest_normals()], uvs, triangles, material);
+    let optional: [(&str, &str, Vec<f32>); 3] = [
+        ("COLOR_0", "VEC4", shading.colors.concat()),
+        ("TEXCOORD_1", "VEC2", shading.emissive_uvs.iter().flatten().copied().collect()),
+        (OUTLINE_WIDTH, "SCALAR", shading.outline_widths.clone()),
+    ];
+    for (name, shape, values) in optional.iter().filter(|(.., values)| !values.is_empty()) {
+        let accessor = json!({"type": shape, "count": positions.len()});
+        primitive["attributes"][name] = buffer.floats(values.iter(), accessor, Some(ARRAY_BUFFER)).into();
+    }
     let four_bytes = |normalized: bool| json!({"type": "VEC4", "count": positions.len(), "componentType": UNSIGNED_BYTE, "normalized": normalized});
     let bones = influences.iter().flat_map(|influence| influence.bones.map(|bone| bone.index() as u8));
     let weights = influences.iter().flat_map(|influence| influence.weights);

@@ -39,20 +39,8 @@ const CORNERS: [Vec2; 4] =
     [Vec2::new(-1.0, -1.0), Vec2::new(1.0, -1.0), Vec2::new(1.0, 1.0), Vec2::new(-1.0, 1.0)];
 
 fn surface([red, green, blue]: [f32; 3], role: MaterialRole) -> Surface {
-    Surface {
-        positions: Vec::new(),
-        uvs: Vec::new(),
-        influences: Vec::new(),
-        triangles: Vec::new(),
-        material: Material {
-            base_color: [red, green, blue, 1.0],
-            texture: None,
-            alpha_cutoff: None,
-            unlit: true,
-            role,
-        },
-        morph_targets: Vec::new(),
-    }
+    let material = Material { base_color: [red, green, blue, 1.0], unlit: true, role, ..Material::default() };
+    Surface { material, ..Surface::default() }
 }
 
 /// It faces +Z. Returns its first vertex.

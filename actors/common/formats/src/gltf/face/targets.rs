@@ -1,5 +1,8 @@
 //! A file's morph targets, as offsets of the avatar's vertices.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
 use bodycast_model::Vec3;
 
 use super::Offsets;
@@ -8,6 +11,7 @@ use crate::gltf::buffers::Source;
 use crate::gltf::document::Document;
 use crate::gltf::meshes::Part;
 use crate::gltf::nodes::Transform;
+use crate::gltf::scene::default_weights;
 
 /// One morph target, at some weight.
 #[derive(Clone, Copy)]
@@ -27,12 +31,14 @@ pub struct TargetReader<'a> {
     source: &'a Source<'a>,
     parts: &'a [Part],
     upright: &'a Transform,
+    /// The node and the number of each target that has been read.
+    used: RefCell<BTreeSet<(usize, usize)>>,
 }
 
 impl<'a> TargetReader<'a> {
     /// The parts are in the order of the avatar's vertices.
     pub fn new(source: &'a Source<'a>, parts: &'a [Part], upright: &'a Transform) -> Self {
-        Self { source, parts, upright }
+        Self { source, parts, upright, used: RefCell::default() }
     }
 
     pub fn document(&self) -> &'a Document {
@@ -48,14 +54,26 @@ impl<'a> TargetReader<'a> {
             for bind in binds.iter().filter(|bind| self.is_in(part, bind.owner)) {
                 let Some(&Some(accessor)) = part.targets.get(bind.target) else { continue };
                 let values: Vec<[f32; 3]> = self.source.numbers(accessor)?;
+                self.used.borrow_mut().insert((part.node, bind.target));
+                // The vertices are at the default weight already.
+                let weight = bind.weight
+                    - default_weights(self.document(), part.node).get(bind.target).unwrap_or(&0.0);
                 for (sum, vertex) in offsets[first..].iter_mut().zip(&part.stored) {
                     let value = values.get(vertex.index).ok_or("a morph target is shorter than its mesh")?;
                     *sum += self.upright.transform_vector(&(vertex.part_from_stored * Vec3::from(*value)))
-                        * bind.weight;
+                        * weight;
                 }
             }
         }
         Ok(offsets)
+    }
+
+    /// Whether any target has been of no use to the face.
+    pub fn has_unused(&self) -> bool {
+        let used = self.used.borrow();
+        self.parts
+            .iter()
+            .any(|part| (0..part.targets.len()).any(|target| !used.contains(&(part.node, target))))
     }
 
     fn is_in(&self, part: &Part, owner: Owner) -> bool {
