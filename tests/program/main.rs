@@ -38,6 +38,7 @@ mod scan_queue;
 mod scanned_face;
 mod shared_data;
 mod site;
+mod springs;
 #[cfg(target_os = "linux")]
 mod stalled_readers;
 mod stream;

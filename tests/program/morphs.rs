@@ -67,6 +67,16 @@ fn on_gpu(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face, distance: f
 }
 
 pub fn on_gpu_through(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face, eye: Eye) -> RgbImage {
+    on_gpu_posed(canvas, avatar, face, &Palette::new(&avatar.rig, &avatar.rig.bind), eye)
+}
+
+pub fn on_gpu_posed(
+    canvas: &mut Offscreen,
+    avatar: &Arc<Avatar>,
+    face: &Face,
+    palette: &Palette,
+    eye: Eye,
+) -> RgbImage {
     let figure = Figure {
         id: None,
         name: None,
@@ -74,7 +84,7 @@ pub fn on_gpu_through(canvas: &mut Offscreen, avatar: &Arc<Avatar>, face: &Face,
         room_from_person: Rigid::identity(),
         pose: &avatar.rig.skeleton.t_pose(),
         joints: &PerBone::from_fn(|bone| avatar.rig.bind[bone].origin()),
-        palette: &Palette::new(&avatar.rig, &avatar.rig.bind),
+        palette,
         face,
         is_speaking: false,
         is_first_person: false,

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use bodycast_model::math::nalgebra::Quaternion;
 use bodycast_model::{
     Avatar, AvatarFlaw, BONE_COUNT, Bone, MAX_SURFACES, MAX_TEXELS, MAX_TRIANGLES, MAX_VERTICES,
-    PackedAvatar, Part, PerBone, PersonalRange, Quat, Rig, Rigid, RigidExt, Skeleton, Texture, TextureError,
+    PackedAvatar, Part, PerBone, PersonalRange, Quat, Rig, Rigid, RigidExt, Skeleton, Springs, Texture,
+    TextureError,
 };
 use bodycast_schemas::{AVATAR_VERSION, wire};
 use flatbuffers::FlatBufferBuilder;
@@ -15,7 +16,7 @@ use crate::detail::preview_of;
 use crate::grid::{GriddedSurface, put_on_grid};
 use crate::manifest::{self, Listing};
 use crate::surface::{self, from_wire, to_wire};
-use crate::{morphs, patches, range};
+use crate::{morphs, patches, range, springs};
 
 /// Metres: well under a depth camera's noise.
 const FULL_POSITION_STEP: f32 = 0.0005;
@@ -179,6 +180,7 @@ fn write_geometry(avatar: &Avatar, surfaces: &[GriddedSurface]) -> Vec<u8> {
         surfaces: Some(builder.create_vector(&surfaces)),
         range: (!avatar.rig.range.is_empty())
             .then(|| builder.create_vector(&range::write(&avatar.rig.range))),
+        springs: (!avatar.rig.springs.is_empty()).then(|| springs::write(&mut builder, &avatar.rig.springs)),
     };
     let geometry = wire::Geometry::create(&mut builder, &args);
     builder.finish_minimal(geometry);
@@ -196,7 +198,8 @@ fn read_geometry(bytes: &[u8], textures: &[Texture]) -> Result<Avatar, AvatarErr
         MAX_TRIANGLES,
         "triangles",
     )?;
-    let rig = read_rig(&geometry, range::read(&geometry)?).ok_or(AvatarError::Damaged("its skeleton"))?;
+    let rig = read_rig(&geometry, range::read(&geometry)?, springs::read(&geometry)?)
+        .ok_or(AvatarError::Damaged("its skeleton"))?;
     let drawn = surfaces.iter().filter(|surface| surface.triangle_count() > 0);
     let avatar = Avatar {
         rig,
@@ -205,7 +208,7 @@ fn read_geometry(bytes: &[u8], textures: &[Texture]) -> Result<Avatar, AvatarErr
     avatar.flaw().map_or(Ok(avatar), |flaw| Err(flaw.into()))
 }
 
-fn read_rig(geometry: &wire::Geometry<'_>, range: PersonalRange) -> Option<Rig> {
+fn read_rig(geometry: &wire::Geometry<'_>, range: PersonalRange, springs: Springs) -> Option<Rig> {
     let bones = Some(geometry.rig()).filter(|bones| bones.len() >= BONE_COUNT)?;
     let bind = |bone: Bone| {
         let position = bones.get(bone.index()).bind_position();
@@ -216,7 +219,7 @@ fn read_rig(geometry: &wire::Geometry<'_>, range: PersonalRange) -> Option<Rig> 
         )
     };
     let offsets = PerBone::from_fn(|bone| from_wire(bones.get(bone.index()).offset()));
-    Some(Rig { skeleton: Skeleton { offsets }, bind: PerBone::from_fn(bind), range })
+    Some(Rig { skeleton: Skeleton { offsets }, bind: PerBone::from_fn(bind), range, springs })
 }
 
 /// Checked before anything is decoded, so that a small part cannot ask for much memory.

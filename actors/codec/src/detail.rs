@@ -1,6 +1,8 @@
 //! The small level of detail that a viewer shows while the full one is on its way.
 
-use bodycast_model::{Avatar, Blendshape, Filter, Material, MaterialRole, Surface, Texture, Vec3};
+use bodycast_model::{
+    Avatar, Blendshape, Filter, Material, MaterialRole, Rig, Springs, Surface, Texture, Vec3,
+};
 use image::imageops::FilterType;
 use image::{DynamicImage, RgbaImage};
 use meshopt::SimplifyOptions;
@@ -43,9 +45,15 @@ pub fn preview_of(avatar: &Avatar, share: f32) -> Avatar {
             MaterialRole::Eyes => simplify(surface, wanted.max(share * EYE_TRIANGLES), &[]),
             MaterialRole::Mouth => simplify(surface, wanted, &[]),
         };
-        Surface { triangles, material, morph_targets: Vec::new(), ..surface.clone() }
+        Surface {
+            triangles,
+            material,
+            morph_targets: Vec::new(),
+            spring_influences: Vec::new(),
+            ..surface.clone()
+        }
     });
-    Avatar { rig: avatar.rig.clone(), surfaces: surfaces.collect() }
+    Avatar { rig: Rig { springs: Springs::default(), ..avatar.rig.clone() }, surfaces: surfaces.collect() }
 }
 
 /// Of what that shape moves, weighted toward what it moves most.

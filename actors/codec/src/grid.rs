@@ -74,6 +74,7 @@ fn grid_surface(surface: &Surface, body_step: f32, on_face: &HashSet<[u32; 3]>) 
         positions: steps.iter().map(|&steps| position_at(origin, step, steps)).collect(),
         uvs: reordered(&surface.uvs, &order),
         influences: reordered(&surface.influences, &order),
+        spring_influences: reordered(&surface.spring_influences, &order),
         triangles: indices.as_chunks().0.to_vec(),
         material: surface.material.clone(),
         morph_targets: renumbered_targets(surface, &order),

@@ -13,6 +13,7 @@ mod patches;
 mod pose_actors;
 mod range;
 mod shading;
+mod springs;
 mod surface;
 mod uvs;
 

@@ -6,7 +6,7 @@ use flatbuffers::{FlatBufferBuilder, WIPOffset};
 
 use crate::grid::{GriddedSurface, position_at};
 use crate::uvs::{self, CodedUvs};
-use crate::{AvatarError, material, shading};
+use crate::{AvatarError, material, shading, springs};
 
 /// Weights travel in 51sts, which turn back into 255ths exactly.
 const WEIGHT_TOTAL: u8 = 51;
@@ -43,6 +43,8 @@ pub fn write<'a>(
         uv_step: Some(&uvs.step),
         influences: Some(builder.create_vector(&stream(surface.influences.iter().map(coarsen)))),
         weight_total: WEIGHT_TOTAL,
+        spring_influences: (!surface.spring_influences.is_empty())
+            .then(|| builder.create_vector(&springs::write_influences(&surface.spring_influences))),
         ..shading::write(builder, surface)
     };
     wire::Surface::create(builder, &args)
@@ -72,6 +74,7 @@ pub fn read(surface: &wire::Surface<'_>, textures: &[Texture]) -> Result<Surface
         material: material::read(&surface.material(), textures)?,
         morph_targets: Vec::new(),
         shading: shading::read(surface)?,
+        spring_influences: springs::read_influences(surface)?,
     })
 }
 

@@ -3,12 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use bodycast_model::animation::without_morphed_bones;
-use bodycast_model::clock::Seconds;
+use bodycast_model::clock::{self, Seconds};
 use bodycast_model::math::{grounded, heading, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, TrackedFace, Vec3,
-    Viewpoint,
+    Avatar, Bone, LocalInput, OwnPose, PerBone, Pose, Rigid, RigidExt, Scenery, Skeleton, SpringSolver,
+    TrackedFace, Vec3, Viewpoint,
 };
 
 use crate::conversation::{Framing, FramingChoice};
@@ -56,6 +56,7 @@ pub struct LocalViewerState {
     pub(crate) shows_stats: bool,
     pub(crate) is_third_person: bool,
     pub(crate) wants_mute_toggled: bool,
+    springs: SpringSolver,
 }
 
 impl LocalViewerState {
@@ -79,6 +80,7 @@ impl LocalViewerState {
             shows_stats: true,
             is_third_person: false,
             wants_mute_toggled: false,
+            springs: SpringSolver::default(),
         }
     }
 
@@ -127,15 +129,17 @@ impl LocalViewerState {
         }
     }
 
-    pub(crate) fn own_figure(&self) -> Option<OwnFigure> {
+    pub(crate) fn own_figure(&mut self) -> Option<OwnFigure> {
         let avatar = self.avatar.clone()?;
         let OwnPose { pose, person_from_play_area, .. } = self.own?;
         let world = avatar.rig.skeleton.forward_kinematics(&without_morphed_bones(&pose, &avatar));
+        let mut palette = Palette::new(&avatar.rig, &world);
+        palette.springs = self.springs.handle_frame(clock::now(), &avatar.rig, &world);
         Some(OwnFigure {
             // The pose is a frame old, and the body must not trail behind the view.
             room_from_person: self.locomotion.room_from_play_area * person_from_play_area.inverse(),
             joints: PerBone::from_fn(|bone| world[bone].origin()),
-            palette: Palette::new(&avatar.rig, &world),
+            palette,
             pose,
             avatar,
         })

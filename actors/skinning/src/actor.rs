@@ -10,10 +10,12 @@ use bodycast_model::clock::{self, Seconds};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
     Avatar, Bone, Capsule, DecodedAvatars, Member, MemberId, Mouths, OwnVoice, PerBone, Pose, Received,
-    Rigid, RigidExt, Roster, Shown, TimedFace, TimedPose, Vec3, Viewpoint, VoiceSource, VoiceSources,
+    Rigid, RigidExt, Roster, Shown, SpringSolver, TimedFace, TimedPose, Vec3, Viewpoint, VoiceSource,
+    VoiceSources,
 };
 use bodycast_schemas::constants::physics::COLLISION_RANGE;
 use bodycast_schemas::constants::playout::AVATAR_WAIT;
+use bodycast_schemas::constants::springs::MOST_SWINGING;
 use bodycast_schemas::constants::voice::DEFAULT_HEAD_HEIGHT;
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
@@ -66,6 +68,7 @@ struct FittedAvatar {
     avatar: Arc<Avatar>,
     physics: Option<Physics>,
     capsules: Arc<[Capsule]>,
+    springs: SpringSolver,
 }
 
 impl FittedAvatar {
@@ -73,7 +76,7 @@ impl FittedAvatar {
     fn new(avatar: Arc<Avatar>, with_physics: bool) -> Self {
         let physics = with_physics.then(|| Physics::new(&avatar));
         let capsules = physics.as_ref().map(Physics::capsules).unwrap_or_default().into();
-        Self { avatar, physics, capsules }
+        Self { avatar, physics, capsules, springs: SpringSolver::default() }
     }
 }
 
@@ -124,13 +127,14 @@ impl SkinningActor {
         let is_viewer_speaking = self.wiring.own_voice.load().mouth.is_some();
         self.attention.handle_voices(now, &roster, &self.wiring.mouths.load(), is_viewer_speaking);
         let viewpoint = self.wiring.viewpoint.load();
+        let swinging = self.nearest_with_springs();
         for (&id, member) in roster.iter() {
             self.sources.entry(id).or_insert_with(|| VoiceSource {
                 head: member.place.room_from_person().apply(Vec3::y() * DEFAULT_HEAD_HEIGHT),
                 motion_lag: None,
             });
             self.fit_new_avatar(now, id, member, context);
-            if let Some(shown) = self.poll_shown(now, id, member, &viewpoint) {
+            if let Some(shown) = self.poll_shown(now, id, member, &viewpoint, swinging.contains(&id)) {
                 let source = VoiceSource {
                     head: match viewpoint.close_up_of(id) {
                         Some(close_up) => self.wiring.listener.load().apply(close_up.voice),
@@ -143,6 +147,17 @@ impl SkinningActor {
             }
         }
         self.wiring.sources.publish_if_changed(&self.sources);
+    }
+
+    fn nearest_with_springs(&self) -> Vec<MemberId> {
+        let viewer = self.wiring.listener.load().origin();
+        let distance = |(id, person): (&MemberId, &Person)| {
+            person.fitted.as_ref().filter(|fitted| !fitted.avatar.rig.springs.is_empty())?;
+            Some(((self.sources.get(id)?.head - viewer).norm(), *id))
+        };
+        let mut people: Vec<_> = self.people.iter().filter_map(distance).collect();
+        people.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        people.into_iter().take(MOST_SWINGING).map(|(_, id)| id).collect()
     }
 
     /// On another thread. Meanwhile they are shown in what they wore before.
@@ -177,12 +192,13 @@ impl SkinningActor {
         id: MemberId,
         member: &Member,
         viewpoint: &Viewpoint,
+        swings: bool,
     ) -> Option<Shown> {
         let person = self.people.get_mut(&id)?;
         let mut timed = TimedPose { time: 0.0, pose: Pose::relaxed(Vec3::zeros()) };
         let freshness = person.playout.poll_pose(now, &mut timed)?;
         let tracked = person.face_playout.poll_face(timed.time);
-        let FittedAvatar { avatar, physics, capsules } = person.fitted.as_mut()?;
+        let FittedAvatar { avatar, physics, capsules, springs } = person.fitted.as_mut()?;
         let as_sent = std::array::from_fn(|bone| timed.pose.rotations.0[bone]);
         let mut correction = 0.0;
         if let Some(physics) = physics {
@@ -215,6 +231,10 @@ impl SkinningActor {
         let animator = person.animator.get_or_insert_with(|| FaceAnimator::new(id.into()));
         let face = animator.handle_frame(now, &input, &mut timed.pose);
         let world = avatar.rig.skeleton.forward_kinematics(&without_morphed_bones(&timed.pose, avatar));
+        let mut palette = Palette::new(&avatar.rig, &world);
+        if swings {
+            palette.springs = springs.handle_frame(now, &avatar.rig, &world);
+        }
         Some(Shown {
             id,
             name: member.name.clone(),
@@ -233,7 +253,7 @@ impl SkinningActor {
             pose: timed.pose,
             face,
             tracked_regions: tracked.regions,
-            palette: Palette::new(&avatar.rig, &world),
+            palette,
         })
     }
 }

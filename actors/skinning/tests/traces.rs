@@ -6,8 +6,8 @@ mod trace;
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{
     Avatar, Blendshape, Bone, Face, FaceRegions, Influence, Jaw, Movement, PersonalRange, Pose, Quat,
-    RangeOfMotion, Rig, RigidExt, Side, Skeleton, Surface, TimedFace, TimedPose, TrackedFace, Vec2, Vec3,
-    limits,
+    RangeOfMotion, Rig, RigidExt, Side, Skeleton, SpringCollider, SpringJoint, SpringSolver, Surface,
+    TimedFace, TimedPose, TrackedFace, Vec2, Vec3, limits,
 };
 use bodycast_skinning::{FacePlayout, Freshness, Physics, Playout};
 use serde_json::Value;
@@ -181,6 +181,43 @@ fn capsules_follow_their_trace() {
             outputs.push(row(&[&[penetration, correction, timed.pose.hips.y]]));
         }
         outputs
+    });
+}
+
+#[test]
+fn springs_follow_their_trace() {
+    check_trace("springs-1.json", |inputs| {
+        let skeleton = Skeleton::default();
+        let mut rig = Rig::bound_in(skeleton.clone(), &skeleton.t_pose());
+        let collider = |row: [f64; 8]| SpringCollider {
+            bone: bone(row[0]),
+            ends: [vector(&row[1..]), vector(&row[4..])],
+            radius: row[7] as f32,
+        };
+        rig.springs.colliders = table(&inputs["colliders"]).into_iter().map(collider).collect();
+        let joint = |row: [f64; 15]| SpringJoint {
+            bone: bone(row[0]),
+            parent: (row[1] >= 0.0).then_some(row[1] as u16),
+            head: vector(&row[2..]),
+            tail: vector(&row[5..]),
+            stiffness: row[8] as f32,
+            drag: row[9] as f32,
+            gravity: vector(&row[10..]),
+            radius: row[13] as f32,
+            center: (row[14] >= 0.0).then(|| bone(row[14])),
+            colliders: (0..rig.springs.colliders.len() as u8).collect(),
+        };
+        rig.springs.joints = table(&inputs["joints"]).into_iter().map(joint).collect();
+        let mut solver = SpringSolver::default();
+        let tails = |frame: &Row| {
+            let world = skeleton.forward_kinematics(&pose_of(&skeleton, &frame[1..]));
+            let moves = solver.handle_frame(frame[0], &rig, &world).into_iter().zip(&rig.springs.joints);
+            moves
+                .flat_map(|(moved, joint)| <[f32; 3]>::from(moved.apply(joint.tail)))
+                .map(f64::from)
+                .collect()
+        };
+        rows(&inputs["frames"]).iter().map(tails).collect()
     });
 }
 

@@ -13,5 +13,6 @@ pub mod physics;
 pub mod playout;
 pub mod pose_codec;
 pub mod session;
+pub mod springs;
 pub mod voice;
 pub mod wire;

@@ -1472,6 +1472,164 @@ impl<'a> JointLimit {
 
 }
 
+/// A capsule in the bind pose.
+// struct SpringCollider, aligned to 4
+#[repr(transparent)]
+#[derive(Clone, Copy, PartialEq)]
+pub struct SpringCollider(pub [u8; 32]);
+impl Default for SpringCollider { 
+  fn default() -> Self { 
+    Self([0; 32])
+  }
+}
+impl ::core::fmt::Debug for SpringCollider {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    f.debug_struct("SpringCollider")
+      .field("start", &self.start())
+      .field("end", &self.end())
+      .field("radius", &self.radius())
+      .field("bone", &self.bone())
+      .finish()
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for SpringCollider {}
+impl<'a> ::flatbuffers::Follow<'a> for SpringCollider {
+  type Inner = &'a SpringCollider;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { <&'a SpringCollider>::follow(buf, loc) }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for &'a SpringCollider {
+  type Inner = &'a SpringCollider;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    unsafe { ::flatbuffers::follow_cast_ref::<SpringCollider>(buf, loc) }
+  }
+}
+impl<'b> ::flatbuffers::Push for SpringCollider {
+    type Output = SpringCollider;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        let src = unsafe { ::core::slice::from_raw_parts(self as *const SpringCollider as *const u8, <Self as ::flatbuffers::Push>::size()) };
+        dst.copy_from_slice(src);
+    }
+    #[inline]
+    fn alignment() -> ::flatbuffers::PushAlignment {
+        ::flatbuffers::PushAlignment::new(4)
+    }
+}
+
+impl<'a> ::flatbuffers::Verifiable for SpringCollider {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.in_buffer::<Self>(pos)
+  }
+}
+
+impl<'a> SpringCollider {
+  #[allow(clippy::too_many_arguments)]
+  pub fn new(
+    start: &Vec3,
+    end: &Vec3,
+    radius: f32,
+    bone: u8,
+  ) -> Self {
+    let mut s = Self([0; 32]);
+    s.set_start(start);
+    s.set_end(end);
+    s.set_radius(radius);
+    s.set_bone(bone);
+    s
+  }
+
+  pub fn start(&self) -> &Vec3 {
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid struct in this slot
+    unsafe { &*(self.0[0..].as_ptr() as *const Vec3) }
+  }
+
+  #[allow(clippy::identity_op)]
+  pub fn set_start(&mut self, x: &Vec3) {
+    self.0[0..0 + 12].copy_from_slice(&x.0)
+  }
+
+  pub fn end(&self) -> &Vec3 {
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid struct in this slot
+    unsafe { &*(self.0[12..].as_ptr() as *const Vec3) }
+  }
+
+  #[allow(clippy::identity_op)]
+  pub fn set_end(&mut self, x: &Vec3) {
+    self.0[12..12 + 12].copy_from_slice(&x.0)
+  }
+
+  pub fn radius(&self) -> f32 {
+    let mut mem = ::core::mem::MaybeUninit::<<f32 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[24..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<f32 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_radius(&mut self, x: f32) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[24..].as_mut_ptr(),
+        ::core::mem::size_of::<<f32 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+  pub fn bone(&self) -> u8 {
+    let mut mem = ::core::mem::MaybeUninit::<<u8 as ::flatbuffers::EndianScalar>::Scalar>::uninit();
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    ::flatbuffers::EndianScalar::from_little_endian(unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        self.0[28..].as_ptr(),
+        mem.as_mut_ptr() as *mut u8,
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+      mem.assume_init()
+    })
+  }
+
+  pub fn set_bone(&mut self, x: u8) {
+    let x_le = ::flatbuffers::EndianScalar::to_little_endian(x);
+    // Safety:
+    // Created from a valid Table for this object
+    // Which contains a valid value in this slot
+    unsafe {
+      ::core::ptr::copy_nonoverlapping(
+        &x_le as *const _ as *const u8,
+        self.0[28..].as_mut_ptr(),
+        ::core::mem::size_of::<<u8 as ::flatbuffers::EndianScalar>::Scalar>(),
+      );
+    }
+  }
+
+}
+
 // struct Id, aligned to 1
 #[repr(transparent)]
 #[derive(Clone, Copy, PartialEq)]
@@ -3142,6 +3300,7 @@ impl<'a> Surface<'a> {
   pub const VT_NORMALS: ::flatbuffers::VOffsetT = 30;
   pub const VT_EMISSIVE_UVS: ::flatbuffers::VOffsetT = 32;
   pub const VT_OUTLINE_WIDTHS: ::flatbuffers::VOffsetT = 34;
+  pub const VT_SPRING_INFLUENCES: ::flatbuffers::VOffsetT = 36;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -3153,6 +3312,7 @@ impl<'a> Surface<'a> {
     args: &'args SurfaceArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Surface<'bldr>> {
     let mut builder = SurfaceBuilder::new(_fbb);
+    if let Some(x) = args.spring_influences { builder.add_spring_influences(x); }
     if let Some(x) = args.outline_widths { builder.add_outline_widths(x); }
     if let Some(x) = args.emissive_uvs { builder.add_emissive_uvs(x); }
     if let Some(x) = args.normals { builder.add_normals(x); }
@@ -3292,6 +3452,14 @@ impl<'a> Surface<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Surface::VT_OUTLINE_WIDTHS, None)}
   }
+  /// Twelve bytes a vertex: the low bytes of four spring joints, their high bytes, and their weights in 255ths.
+  #[inline]
+  pub fn spring_influences(&self) -> Option<::flatbuffers::Vector<'a, u8>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(Surface::VT_SPRING_INFLUENCES, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Surface<'_> {
@@ -3316,6 +3484,7 @@ impl ::flatbuffers::Verifiable for Surface<'_> {
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("normals", Self::VT_NORMALS, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<UvSet>>("emissive_uvs", Self::VT_EMISSIVE_UVS, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("outline_widths", Self::VT_OUTLINE_WIDTHS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("spring_influences", Self::VT_SPRING_INFLUENCES, false)?
      .finish();
     Ok(())
   }
@@ -3337,6 +3506,7 @@ pub struct SurfaceArgs<'a> {
     pub normals: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
     pub emissive_uvs: Option<::flatbuffers::WIPOffset<UvSet<'a>>>,
     pub outline_widths: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+    pub spring_influences: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
 }
 impl<'a> Default for SurfaceArgs<'a> {
   #[inline]
@@ -3358,6 +3528,7 @@ impl<'a> Default for SurfaceArgs<'a> {
       normals: None,
       emissive_uvs: None,
       outline_widths: None,
+      spring_influences: None,
     }
   }
 }
@@ -3432,6 +3603,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> SurfaceBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Surface::VT_OUTLINE_WIDTHS, outline_widths);
   }
   #[inline]
+  pub fn add_spring_influences(&mut self, spring_influences: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Surface::VT_SPRING_INFLUENCES, spring_influences);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> SurfaceBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     SurfaceBuilder {
@@ -3473,6 +3648,380 @@ impl ::core::fmt::Debug for Surface<'_> {
       ds.field("normals", &self.normals());
       ds.field("emissive_uvs", &self.emissive_uvs());
       ds.field("outline_widths", &self.outline_widths());
+      ds.field("spring_influences", &self.spring_influences());
+      ds.finish()
+  }
+}
+pub enum SpringJointOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+/// One link of a chain of spring bones, with the settings of VRMC_springBone 1.0. Points are in the bind pose.
+pub struct SpringJoint<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for SpringJoint<'a> {
+  type Inner = SpringJoint<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> SpringJoint<'a> {
+  pub const VT_BONE: ::flatbuffers::VOffsetT = 4;
+  pub const VT_PARENT: ::flatbuffers::VOffsetT = 6;
+  pub const VT_HEAD: ::flatbuffers::VOffsetT = 8;
+  pub const VT_TAIL: ::flatbuffers::VOffsetT = 10;
+  pub const VT_STIFFNESS: ::flatbuffers::VOffsetT = 12;
+  pub const VT_DRAG: ::flatbuffers::VOffsetT = 14;
+  pub const VT_GRAVITY: ::flatbuffers::VOffsetT = 16;
+  pub const VT_RADIUS: ::flatbuffers::VOffsetT = 18;
+  pub const VT_CENTER: ::flatbuffers::VOffsetT = 20;
+  pub const VT_COLLIDERS: ::flatbuffers::VOffsetT = 22;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    SpringJoint { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args SpringJointArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<SpringJoint<'bldr>> {
+    let mut builder = SpringJointBuilder::new(_fbb);
+    if let Some(x) = args.colliders { builder.add_colliders(x); }
+    builder.add_radius(args.radius);
+    if let Some(x) = args.gravity { builder.add_gravity(x); }
+    builder.add_drag(args.drag);
+    builder.add_stiffness(args.stiffness);
+    if let Some(x) = args.tail { builder.add_tail(x); }
+    if let Some(x) = args.head { builder.add_head(x); }
+    if let Some(x) = args.parent { builder.add_parent(x); }
+    if let Some(x) = args.center { builder.add_center(x); }
+    builder.add_bone(args.bone);
+    builder.finish()
+  }
+
+
+  /// The bone that the chain hangs from.
+  #[inline]
+  pub fn bone(&self) -> u8 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u8>(SpringJoint::VT_BONE, Some(0)).unwrap()}
+  }
+  /// An earlier joint.
+  #[inline]
+  pub fn parent(&self) -> Option<u16> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u16>(SpringJoint::VT_PARENT, None)}
+  }
+  #[inline]
+  pub fn head(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(SpringJoint::VT_HEAD, None).unwrap()}
+  }
+  #[inline]
+  pub fn tail(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(SpringJoint::VT_TAIL, None).unwrap()}
+  }
+  #[inline]
+  pub fn stiffness(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(SpringJoint::VT_STIFFNESS, Some(0.0)).unwrap()}
+  }
+  #[inline]
+  pub fn drag(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(SpringJoint::VT_DRAG, Some(0.0)).unwrap()}
+  }
+  /// Its direction times its power.
+  #[inline]
+  pub fn gravity(&self) -> &'a Vec3 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Vec3>(SpringJoint::VT_GRAVITY, None).unwrap()}
+  }
+  #[inline]
+  pub fn radius(&self) -> f32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<f32>(SpringJoint::VT_RADIUS, Some(0.0)).unwrap()}
+  }
+  /// A bone.
+  #[inline]
+  pub fn center(&self) -> Option<u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u8>(SpringJoint::VT_CENTER, None)}
+  }
+  #[inline]
+  pub fn colliders(&self) -> ::flatbuffers::Vector<'a, u8> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u8>>>(SpringJoint::VT_COLLIDERS, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for SpringJoint<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<u8>("bone", Self::VT_BONE, false)?
+     .visit_field::<u16>("parent", Self::VT_PARENT, false)?
+     .visit_field::<Vec3>("head", Self::VT_HEAD, true)?
+     .visit_field::<Vec3>("tail", Self::VT_TAIL, true)?
+     .visit_field::<f32>("stiffness", Self::VT_STIFFNESS, false)?
+     .visit_field::<f32>("drag", Self::VT_DRAG, false)?
+     .visit_field::<Vec3>("gravity", Self::VT_GRAVITY, true)?
+     .visit_field::<f32>("radius", Self::VT_RADIUS, false)?
+     .visit_field::<u8>("center", Self::VT_CENTER, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u8>>>("colliders", Self::VT_COLLIDERS, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct SpringJointArgs<'a> {
+    pub bone: u8,
+    pub parent: Option<u16>,
+    pub head: Option<&'a Vec3>,
+    pub tail: Option<&'a Vec3>,
+    pub stiffness: f32,
+    pub drag: f32,
+    pub gravity: Option<&'a Vec3>,
+    pub radius: f32,
+    pub center: Option<u8>,
+    pub colliders: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u8>>>,
+}
+impl<'a> Default for SpringJointArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    SpringJointArgs {
+      bone: 0,
+      parent: None,
+      head: None, // required field
+      tail: None, // required field
+      stiffness: 0.0,
+      drag: 0.0,
+      gravity: None, // required field
+      radius: 0.0,
+      center: None,
+      colliders: None, // required field
+    }
+  }
+}
+
+pub struct SpringJointBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> SpringJointBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_bone(&mut self, bone: u8) {
+    self.fbb_.push_slot::<u8>(SpringJoint::VT_BONE, bone, 0);
+  }
+  #[inline]
+  pub fn add_parent(&mut self, parent: u16) {
+    self.fbb_.push_slot_always::<u16>(SpringJoint::VT_PARENT, parent);
+  }
+  #[inline]
+  pub fn add_head(&mut self, head: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(SpringJoint::VT_HEAD, head);
+  }
+  #[inline]
+  pub fn add_tail(&mut self, tail: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(SpringJoint::VT_TAIL, tail);
+  }
+  #[inline]
+  pub fn add_stiffness(&mut self, stiffness: f32) {
+    self.fbb_.push_slot::<f32>(SpringJoint::VT_STIFFNESS, stiffness, 0.0);
+  }
+  #[inline]
+  pub fn add_drag(&mut self, drag: f32) {
+    self.fbb_.push_slot::<f32>(SpringJoint::VT_DRAG, drag, 0.0);
+  }
+  #[inline]
+  pub fn add_gravity(&mut self, gravity: &Vec3) {
+    self.fbb_.push_slot_always::<&Vec3>(SpringJoint::VT_GRAVITY, gravity);
+  }
+  #[inline]
+  pub fn add_radius(&mut self, radius: f32) {
+    self.fbb_.push_slot::<f32>(SpringJoint::VT_RADIUS, radius, 0.0);
+  }
+  #[inline]
+  pub fn add_center(&mut self, center: u8) {
+    self.fbb_.push_slot_always::<u8>(SpringJoint::VT_CENTER, center);
+  }
+  #[inline]
+  pub fn add_colliders(&mut self, colliders: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u8>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(SpringJoint::VT_COLLIDERS, colliders);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> SpringJointBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    SpringJointBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<SpringJoint<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, SpringJoint::VT_HEAD,"head");
+    self.fbb_.required(o, SpringJoint::VT_TAIL,"tail");
+    self.fbb_.required(o, SpringJoint::VT_GRAVITY,"gravity");
+    self.fbb_.required(o, SpringJoint::VT_COLLIDERS,"colliders");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for SpringJoint<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("SpringJoint");
+      ds.field("bone", &self.bone());
+      ds.field("parent", &self.parent());
+      ds.field("head", &self.head());
+      ds.field("tail", &self.tail());
+      ds.field("stiffness", &self.stiffness());
+      ds.field("drag", &self.drag());
+      ds.field("gravity", &self.gravity());
+      ds.field("radius", &self.radius());
+      ds.field("center", &self.center());
+      ds.field("colliders", &self.colliders());
+      ds.finish()
+  }
+}
+pub enum SpringsOffset {}
+#[derive(Copy, Clone, PartialEq)]
+
+pub struct Springs<'a> {
+  pub _tab: ::flatbuffers::Table<'a>,
+}
+
+impl<'a> ::flatbuffers::Follow<'a> for Springs<'a> {
+  type Inner = Springs<'a>;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    Self { _tab: unsafe { ::flatbuffers::Table::new(buf, loc) } }
+  }
+}
+
+impl<'a> Springs<'a> {
+  pub const VT_JOINTS: ::flatbuffers::VOffsetT = 4;
+  pub const VT_COLLIDERS: ::flatbuffers::VOffsetT = 6;
+
+  #[inline]
+  pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
+    Springs { _tab: table }
+  }
+  #[allow(unused_mut)]
+  pub fn create<'bldr: 'args, 'args: 'mut_bldr, 'mut_bldr, A: ::flatbuffers::Allocator + 'bldr>(
+    _fbb: &'mut_bldr mut ::flatbuffers::FlatBufferBuilder<'bldr, A>,
+    args: &'args SpringsArgs<'args>
+  ) -> ::flatbuffers::WIPOffset<Springs<'bldr>> {
+    let mut builder = SpringsBuilder::new(_fbb);
+    if let Some(x) = args.colliders { builder.add_colliders(x); }
+    if let Some(x) = args.joints { builder.add_joints(x); }
+    builder.finish()
+  }
+
+
+  #[inline]
+  pub fn joints(&self) -> ::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<SpringJoint<'a>>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<SpringJoint>>>>(Springs::VT_JOINTS, None).unwrap()}
+  }
+  #[inline]
+  pub fn colliders(&self) -> ::flatbuffers::Vector<'a, SpringCollider> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, SpringCollider>>>(Springs::VT_COLLIDERS, None).unwrap()}
+  }
+}
+
+impl ::flatbuffers::Verifiable for Springs<'_> {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    v.visit_table(pos)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<SpringJoint>>>>("joints", Self::VT_JOINTS, true)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, SpringCollider>>>("colliders", Self::VT_COLLIDERS, true)?
+     .finish();
+    Ok(())
+  }
+}
+pub struct SpringsArgs<'a> {
+    pub joints: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<SpringJoint<'a>>>>>,
+    pub colliders: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, SpringCollider>>>,
+}
+impl<'a> Default for SpringsArgs<'a> {
+  #[inline]
+  fn default() -> Self {
+    SpringsArgs {
+      joints: None, // required field
+      colliders: None, // required field
+    }
+  }
+}
+
+pub struct SpringsBuilder<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> {
+  fbb_: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>,
+  start_: ::flatbuffers::WIPOffset<::flatbuffers::TableUnfinishedWIPOffset>,
+}
+impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> SpringsBuilder<'a, 'b, A> {
+  #[inline]
+  pub fn add_joints(&mut self, joints: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<SpringJoint<'b >>>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Springs::VT_JOINTS, joints);
+  }
+  #[inline]
+  pub fn add_colliders(&mut self, colliders: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , SpringCollider>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Springs::VT_COLLIDERS, colliders);
+  }
+  #[inline]
+  pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> SpringsBuilder<'a, 'b, A> {
+    let start = _fbb.start_table();
+    SpringsBuilder {
+      fbb_: _fbb,
+      start_: start,
+    }
+  }
+  #[inline]
+  pub fn finish(self) -> ::flatbuffers::WIPOffset<Springs<'a>> {
+    let o = self.fbb_.end_table(self.start_);
+    self.fbb_.required(o, Springs::VT_JOINTS,"joints");
+    self.fbb_.required(o, Springs::VT_COLLIDERS,"colliders");
+    ::flatbuffers::WIPOffset::new(o.value())
+  }
+}
+
+impl ::core::fmt::Debug for Springs<'_> {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+    let mut ds = f.debug_struct("Springs");
+      ds.field("joints", &self.joints());
+      ds.field("colliders", &self.colliders());
       ds.finish()
   }
 }
@@ -3495,6 +4044,7 @@ impl<'a> Geometry<'a> {
   pub const VT_RIG: ::flatbuffers::VOffsetT = 4;
   pub const VT_SURFACES: ::flatbuffers::VOffsetT = 6;
   pub const VT_RANGE: ::flatbuffers::VOffsetT = 8;
+  pub const VT_SPRINGS: ::flatbuffers::VOffsetT = 10;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -3506,6 +4056,7 @@ impl<'a> Geometry<'a> {
     args: &'args GeometryArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Geometry<'bldr>> {
     let mut builder = GeometryBuilder::new(_fbb);
+    if let Some(x) = args.springs { builder.add_springs(x); }
     if let Some(x) = args.range { builder.add_range(x); }
     if let Some(x) = args.surfaces { builder.add_surfaces(x); }
     if let Some(x) = args.rig { builder.add_rig(x); }
@@ -3536,6 +4087,13 @@ impl<'a> Geometry<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, JointLimit>>>(Geometry::VT_RANGE, None)}
   }
+  #[inline]
+  pub fn springs(&self) -> Option<Springs<'a>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<Springs>>(Geometry::VT_SPRINGS, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Geometry<'_> {
@@ -3547,6 +4105,7 @@ impl ::flatbuffers::Verifiable for Geometry<'_> {
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, RigBone>>>("rig", Self::VT_RIG, true)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<Surface>>>>("surfaces", Self::VT_SURFACES, true)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, JointLimit>>>("range", Self::VT_RANGE, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<Springs>>("springs", Self::VT_SPRINGS, false)?
      .finish();
     Ok(())
   }
@@ -3555,6 +4114,7 @@ pub struct GeometryArgs<'a> {
     pub rig: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, RigBone>>>,
     pub surfaces: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<Surface<'a>>>>>,
     pub range: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, JointLimit>>>,
+    pub springs: Option<::flatbuffers::WIPOffset<Springs<'a>>>,
 }
 impl<'a> Default for GeometryArgs<'a> {
   #[inline]
@@ -3563,6 +4123,7 @@ impl<'a> Default for GeometryArgs<'a> {
       rig: None, // required field
       surfaces: None, // required field
       range: None,
+      springs: None,
     }
   }
 }
@@ -3583,6 +4144,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> GeometryBuilder<'a, 'b, A> {
   #[inline]
   pub fn add_range(&mut self, range: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , JointLimit>>) {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Geometry::VT_RANGE, range);
+  }
+  #[inline]
+  pub fn add_springs(&mut self, springs: ::flatbuffers::WIPOffset<Springs<'b >>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<Springs>>(Geometry::VT_SPRINGS, springs);
   }
   #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> GeometryBuilder<'a, 'b, A> {
@@ -3607,6 +4172,7 @@ impl ::core::fmt::Debug for Geometry<'_> {
       ds.field("rig", &self.rig());
       ds.field("surfaces", &self.surfaces());
       ds.field("range", &self.range());
+      ds.field("springs", &self.springs());
       ds.finish()
   }
 }

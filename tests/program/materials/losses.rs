@@ -22,12 +22,12 @@ fn nine_large_textures_are_scaled_to_fit_and_inspect_says_so() {
     document["images"] =
         (0..9).map(|index| data_uri(&[&grey.bytes()[..], &vec![0; index]].concat())).collect();
     document["textures"] = (0..9).map(|source| json!({"source": source})).collect();
-    document["extensions"]["VRMC_springBone"] = json!({"springs": [{"joints": []}]});
+    document["cameras"] = json!([{}]);
     let sandbox = Sandbox::new();
     std::fs::write(sandbox.path("large.gltf"), document.to_string()).unwrap();
     let inspected = sandbox.run("inspect large.gltf", &[]);
     inspected.assert_success();
-    for fact in ["Scaled    2 textures from 2048x2048 to 1024x1024", "Dropped   spring bones; "] {
+    for fact in ["Scaled    2 textures from 2048x2048 to 1024x1024", "Dropped   cameras; "] {
         assert!(inspected.stdout.contains(fact), "{}", inspected.stdout);
     }
     let sizes = inspected.stdout.lines().find(|line| line.starts_with("Textures")).unwrap();
@@ -41,7 +41,6 @@ fn each_thing_that_is_dropped_is_named() {
     let toon = |key: &str, value: Value| json!({"VRMC_materials_mtoon": {key: value}});
     let expressions = json!({"expressions": {"preset": {"happy": {"materialColorBinds": [{}]}}}});
     let additions = [
-        ("/extensions/VRM", "secondaryAnimation", json!({"boneGroups": [{}]}), "spring bones"),
         ("/extensions", "VRMC_vrm", expressions, "expressions that change a material"),
         ("", "animations", json!([{"channels": [], "samplers": []}]), "animations"),
         ("", "extensionsUsed", json!(["KHR_materials_unlit", "KHR_materials_sheen"]), "KHR_materials_sheen"),

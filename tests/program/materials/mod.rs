@@ -79,38 +79,3 @@ fn our_own_file_of_every_material_is_valid_gltf() {
     std::fs::write(sandbox.path("all.glb"), gltf::to_glb(&all)).unwrap();
     assert_valid_gltf(&sandbox.path("all.glb"));
 }
-
-// TEMP
-#[test]
-fn temp_compare() {
-    use bodycast_model::{Camera, skinning::Palette};
-    let mut canvas = Offscreen::new(Gpu::open().unwrap(), [400; 2]);
-    for entry in std::fs::read_dir("/tmp/looks-three/files").unwrap() {
-        let path = entry.unwrap().path();
-        let name = path.file_name().unwrap().to_str().unwrap();
-        let bundle = std::fs::read(format!("/tmp/looks-three/out/{name}.bundle")).unwrap();
-        let Ok(packed) = bodycast_model::PackedAvatar::from_bundle(bundle.into()).ok_or(()) else { continue };
-        let avatar = Arc::new(bodycast_codec::unpack(&packed).unwrap().unwrap());
-        let (low, high) = bodycast_model::math::bounds(avatar.vertices().map(|v| v.0));
-        let target = (low + high) / 2.0;
-        let from = target + Vec3::z() * 3.0 * (high.y - low.y);
-        on_gpu_through(&mut canvas, &avatar, &Face::NEUTRAL, Eye::centred(Rigid::from(from), 0.4, [400; 2]))
-            .save(format!("/tmp/looks-three/out/{name}.gpu.png"))
-            .unwrap();
-        let mut soft = bodycast_raster::Canvas::new(
-            Camera::centred(400, 400, 200.0 / 0.2_f32.tan()),
-            Camera::looking(from, target),
-        );
-        soft.draw_avatar(
-            &avatar,
-            &Face::NEUTRAL,
-            &Palette::new(&avatar.rig, &avatar.rig.bind),
-            &Rigid::identity(),
-        );
-        RgbImage::from_fn(400, 400, |x, y| {
-            bodycast_raster::to_srgb(soft.color_at((x as usize, y as usize), || Vec3::repeat(0.7))).into()
-        })
-        .save(format!("/tmp/looks-three/out/{name}.soft.png"))
-        .unwrap();
-    }
-}

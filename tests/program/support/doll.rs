@@ -68,6 +68,10 @@ impl Doll {
 
     /// With all of it turned so.
     pub fn to_glb(&self, turn: Quat) -> Vec<u8> {
+        self.to_glb_with(turn, json!({}))
+    }
+
+    pub fn to_glb_with(&self, turn: Quat, extensions: Value) -> Vec<u8> {
         let small = self.joints.iter().enumerate().map(|(joint, Joint { position, .. })| Block {
             joint,
             corners: [position.add_scalar(-0.03), position.add_scalar(0.03)],
@@ -90,6 +94,7 @@ impl Doll {
         file.into_glb(json!({
             "asset": {"version": "2.0"},
             "extensionsUsed": ["KHR_materials_unlit"],
+            "extensions": extensions,
             "scene": 0,
             "scenes": [{"nodes": [0, count]}],
             "nodes": nodes.collect::<Value>(),

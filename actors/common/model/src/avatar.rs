@@ -7,7 +7,7 @@ use bodycast_schemas::constants::morph::LONGEST_MORPH_OFFSET;
 use crate::math::unit_or;
 use crate::{
     Bone, MAX_TEXELS, MAX_TEXTURE_BYTES, Material, MaterialRole, MorphTarget, PerBone, PersonalRange, Pose,
-    Rigid, Skeleton, Texture, Vec2, Vec3,
+    Rigid, Skeleton, SpringInfluence, Springs, Texture, Vec2, Vec3,
 };
 
 // What any one avatar may cost a viewer.
@@ -29,6 +29,8 @@ pub enum AvatarFlaw {
         "a morph target is repeated, names a vertex that is not there, or moves one over {LONGEST_MORPH_OFFSET} m"
     )]
     InvalidMorph,
+    #[error("its spring bones pass their limits, or name a joint or collider that is not there")]
+    InvalidSprings,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,6 +59,7 @@ impl Avatar {
             self.rig.skeleton.offsets[bone] *= scale;
             self.rig.bind[bone].translation.vector *= scale;
         }
+        self.rig.springs.scale(scale);
         for surface in &mut self.surfaces {
             let offsets = surface.morph_targets.iter_mut().flat_map(|target| &mut target.offsets);
             for vector in offsets.map(|moved| &mut moved.offset).chain(&mut surface.positions) {
@@ -101,6 +104,8 @@ impl Avatar {
             Some(AvatarFlaw::TooLarge(limit, unit))
         } else if self.triangle_count() == 0 {
             Some(AvatarFlaw::Empty)
+        } else if !self.has_valid_springs() {
+            Some(AvatarFlaw::InvalidSprings)
         } else {
             let is_in_reach =
                 self.vertices().map(|(position, _)| position).chain(bones).all(|point| point.norm() < REACH);
@@ -112,6 +117,12 @@ impl Avatar {
                 Some(AvatarFlaw::Invalid)
             }
         }
+    }
+
+    fn has_valid_springs(&self) -> bool {
+        let influences = self.surfaces.iter().flat_map(|surface| &surface.spring_influences);
+        let mut joints = influences.flat_map(|influence| influence.joints);
+        self.rig.springs.is_valid() && joints.all(|joint| usize::from(joint) < self.rig.springs.joints.len())
     }
 
     /// Every vertex in the bind pose, with the bones that move it.
@@ -131,11 +142,17 @@ pub struct Rig {
     /// Where each bone stood when the vertices were recorded.
     pub bind: PerBone<Rigid>,
     pub range: PersonalRange,
+    pub springs: Springs,
 }
 
 impl Rig {
     pub fn bound_in(skeleton: Skeleton, pose: &Pose) -> Self {
-        Self { bind: skeleton.forward_kinematics(pose), skeleton, range: PersonalRange::default() }
+        Self {
+            bind: skeleton.forward_kinematics(pose),
+            skeleton,
+            range: PersonalRange::default(),
+            springs: Springs::default(),
+        }
     }
 
     /// `hinge` is in the head's space.
@@ -159,6 +176,8 @@ pub struct Surface {
     /// At most one for each blendshape.
     pub morph_targets: Vec<MorphTarget>,
     pub shading: VertexShading,
+    /// Empty, or one for each vertex.
+    pub spring_influences: Vec<SpringInfluence>,
 }
 
 impl Surface {

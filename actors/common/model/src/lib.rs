@@ -33,6 +33,8 @@ mod sampler;
 mod scenery;
 mod skeleton;
 pub mod skinning;
+mod spring_solver;
+mod springs;
 mod texture;
 mod texture_update;
 mod token_bucket;
@@ -70,6 +72,8 @@ pub use room::{Capsule, DecodedAvatars, Member, MemberId, Notice, Place, Receive
 pub use sampler::{Filter, Sampler, Wrap};
 pub use scenery::{Bounds, Prop, Scenery};
 pub use skeleton::Skeleton;
+pub use spring_solver::SpringSolver;
+pub use springs::{SpringCollider, SpringInfluence, SpringJoint, Springs};
 pub use texture::{MAX_TEXELS, MAX_TEXTURE_BYTES, MAX_TEXTURE_SIDE, Texture, TextureError, TextureFormat};
 pub use texture_update::{MAX_PATCHES, Patch, TextureUpdate};
 pub use token_bucket::{RateLimit, TokenBucket};

@@ -4,11 +4,15 @@
 
 use nalgebra::{DualQuaternion, UnitDualQuaternion, Vector4};
 
-use crate::{BONE_COUNT, Influence, PerBone, Rig, Rigid, Vec3};
+use crate::{BONE_COUNT, Influence, PerBone, Rig, Rigid, RigidExt, SpringInfluence, Vec3};
 
-/// Each bone's move from the bind pose: a dual quaternion's real and dual part, as x, y, z, w.
 #[derive(Clone, Debug)]
-pub struct Palette([[Vector4<f32>; 2]; BONE_COUNT]);
+pub struct Palette {
+    /// Each bone's move from the bind pose: a dual quaternion's real and dual part, as x, y, z, w.
+    bones: [[Vector4<f32>; 2]; BONE_COUNT],
+    /// Each spring joint's move within the bind pose. Empty while they are at rest.
+    pub springs: Vec<Rigid>,
+}
 
 impl Palette {
     pub fn new(rig: &Rig, world_from_bone: &PerBone<Rigid>) -> Self {
@@ -17,16 +21,27 @@ impl Palette {
                 UnitDualQuaternion::from_isometry(&(world_from_bone[bone] * rig.bind[bone].inverse()));
             [moved.real.coords, moved.dual.coords]
         });
-        Self(moves.0)
+        Self { bones: moves.0, springs: Vec::new() }
     }
 
     /// The same, carried into another space, as a shader reads it.
     pub fn placed(&self, outer_from_person: &Rigid) -> [[[f32; 4]; 2]; BONE_COUNT] {
         let outer = UnitDualQuaternion::from_isometry(outer_from_person).into_inner();
-        self.0.map(|[real, dual]| {
+        self.bones.map(|[real, dual]| {
             let moved = outer * DualQuaternion::from_real_and_dual(real.into(), dual.into());
             [moved.real.coords.into(), moved.dual.coords.into()]
         })
+    }
+
+    /// Moves `positions` with their spring joints, which comes before `skin`.
+    pub fn swing(&self, positions: &mut [Vec3], influences: &[SpringInfluence]) {
+        for (position, influence) in positions.iter_mut().zip(influences) {
+            let pull = |(joint, weight): (usize, f32)| {
+                Some((self.springs.get(joint)?.apply(*position) - *position) * weight)
+            };
+            let offset: Vec3 = influence.iter().filter_map(pull).sum();
+            *position += offset;
+        }
     }
 
     /// Moves each of the bind pose's `positions` into `out`.
@@ -39,11 +54,11 @@ impl Palette {
 
     #[inline]
     fn moved(&self, position: Vec3, influence: &Influence) -> Vec3 {
-        let pivot = self.0[influence.bones[0].index()][0];
+        let pivot = self.bones[influence.bones[0].index()][0];
         let mut real = Vector4::zeros();
         let mut dual = Vector4::zeros();
         for (bone, weight) in influence.iter() {
-            let [bone_real, bone_dual] = self.0[bone.index()];
+            let [bone_real, bone_dual] = self.bones[bone.index()];
             // q and -q are the same turn; only those on one side of the sphere may be averaged.
             let weight = weight.copysign(bone_real.dot(&pivot));
             real += bone_real * weight;
@@ -61,7 +76,7 @@ impl Palette {
 mod tests {
     use super::*;
     use crate::math::turn_degrees;
-    use crate::{RigidExt, Side, Skeleton};
+    use crate::{Side, Skeleton};
 
     #[test]
     fn a_twisted_wrist_keeps_its_girth() {

@@ -162,8 +162,10 @@ impl Canvas {
 /// Its positions and its normals, in the world.
 fn posed(surface: &Surface, palette: &Palette, world_from_person: &Rigid) -> (Vec<Vec3>, Vec<Vec3>) {
     let moved = |points: &[Vec3]| {
+        let mut swung = points.to_vec();
+        palette.swing(&mut swung, &surface.spring_influences);
         let mut moved = Vec::new();
-        palette.skin(points, &surface.influences, &mut moved);
+        palette.skin(&swung, &surface.influences, &mut moved);
         for point in &mut moved {
             *point = world_from_person.apply(*point);
         }

@@ -20,6 +20,8 @@ struct Figure {
     shadow_box: vec4f,
     // Each blendshape's weight.
     face: array<f32, 52>,
+    // Where its spring joints start, and how many of them swing.
+    springs: vec4u,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;

@@ -1,5 +1,7 @@
 //! One person, as the shaders read them.
 
+use std::ops::Range;
+
 use bodycast_model::math::bounds;
 use bodycast_model::skinning::Palette;
 use bodycast_model::{BLENDSHAPE_COUNT, BONE_COUNT, Bone, Finger, RigidExt, Scenery, Side, Skeleton, Vec3};
@@ -18,6 +20,8 @@ pub struct FigureUniform {
     limbs: [[[f32; 4]; 2]; LIMBS],
     shadow_box: [f32; 4],
     face: [f32; BLENDSHAPE_COUNT],
+    /// Where its spring joints start, how many there are, and padding.
+    springs: [u32; 4],
 }
 
 /// A limb, as its shadow has it. Its radius is for someone of average height.
@@ -28,7 +32,7 @@ struct ShadowCapsule {
 }
 
 impl FigureUniform {
-    pub fn new(figure: &Figure<'_>, palette: &Palette) -> Self {
+    pub fn new(figure: &Figure<'_>, palette: &Palette, springs: Range<usize>) -> Self {
         let scale = figure.avatar.rig.skeleton.eye_height() / Skeleton::REFERENCE_HEIGHT / 0.935;
         let at = |bone: Bone| figure.room_from_person.apply(figure.joints[bone]);
         let capsule = |from: Vec3, to: Vec3, radius: f32| ShadowCapsule { ends: [from, to], radius };
@@ -53,6 +57,7 @@ impl FigureUniform {
                 .map(|ShadowCapsule { ends, radius }| ends.map(|end| end.push(radius * scale).into())),
             shadow_box: [low.x - PENUMBRA, low.z - PENUMBRA, high.x + PENUMBRA, high.z + PENUMBRA],
             face: figure.face.0,
+            springs: [springs.start as u32, springs.len() as u32, 0, 0],
         }
     }
 }

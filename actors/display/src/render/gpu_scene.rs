@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bodycast_model::math::{aim, grounded, smoothstep};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{Avatar, Bone, HeadBox, MemberId, Rigid, RigidExt, Scenery, Vec2, Vec3};
+use bodycast_schemas::constants::springs::{MAX_SPRING_JOINTS, MOST_SWINGING};
 use bytemuck::{Pod, Zeroable};
 
 use super::async_cache::{AsyncCache, ByAddress};
@@ -17,6 +18,8 @@ use super::{Caption, Figure, Panel, Scene, Stroke};
 
 /// A full room, and the viewer.
 pub const MOST_FIGURES: usize = 1024;
+/// Those of the nearest, and of the viewer.
+pub const MOST_SPRINGS: usize = (MOST_SWINGING + 1) * MAX_SPRING_JOINTS;
 pub const MOST_QUADS: usize = 1 << 16;
 /// Metres beyond which a name would only be clutter.
 const FURTHEST_TAG: f32 = 12.0;
@@ -39,6 +42,9 @@ impl Quad {
     }
 }
 
+/// A spring joint's rotation and translation.
+pub type SpringMove = [[f32; 4]; 2];
+
 pub struct FigureDraw {
     pub id: Option<MemberId>,
     pub meshes: Arc<Vec<Mesh>>,
@@ -57,6 +63,7 @@ pub struct DrawList {
     pub props: Option<Arc<Vec<Mesh>>>,
     pub draws: Vec<FigureDraw>,
     pub uniforms: Vec<FigureUniform>,
+    pub springs: Vec<SpringMove>,
     pub cards: Vec<Arc<GpuImage>>,
     pub quads: Vec<Quad>,
 }
@@ -97,9 +104,10 @@ impl GpuScene {
 
     /// Name tags turn toward `viewer`.
     pub fn handle_scene(&mut self, scene: &Scene<'_>, viewer: Vec3) {
-        let DrawList { props, draws, uniforms, cards, quads } = &mut self.draw_list;
+        let DrawList { props, draws, uniforms, springs, cards, quads } = &mut self.draw_list;
         draws.clear();
         uniforms.clear();
+        springs.clear();
         cards.clear();
         quads.clear();
         quads.push(Quad::card(&scene.mirror.unwrap_or_default(), Scene::MIRROR, false));
@@ -148,12 +156,19 @@ impl GpuScene {
             ActiveAvatar { avatar: figure.avatar.clone(), meshes, head }
         });
         let Some(ActiveAvatar { avatar, meshes, head }) = wanted.or(last) else { return };
-        self.draw_list.uniforms.push(if Arc::ptr_eq(&avatar, figure.avatar) {
-            FigureUniform::new(figure, figure.palette)
+        let DrawList { uniforms, springs, .. } = &mut self.draw_list;
+        uniforms.push(if Arc::ptr_eq(&avatar, figure.avatar) {
+            let first = springs.len();
+            let moves = figure.palette.springs.iter().take(MOST_SPRINGS - first);
+            springs.extend(moves.map(|moved| -> SpringMove {
+                [moved.rotation.coords.into(), moved.origin().push(0.0).into()]
+            }));
+            FigureUniform::new(figure, figure.palette, first..springs.len())
         } else {
             FigureUniform::new(
                 figure,
                 &Palette::new(&avatar.rig, &avatar.rig.skeleton.forward_kinematics(figure.pose)),
+                0..0,
             )
         });
         self.draw_list.draws.push(FigureDraw {

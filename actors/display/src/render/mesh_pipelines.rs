@@ -13,7 +13,7 @@ const VERTICES: VertexBufferLayout<'static> = VertexBufferLayout {
     step_mode: wgpu::VertexStepMode::Vertex,
     attributes: &vertex_attr_array![
         0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4, 4 => Uint8x4, 5 => Unorm8x4,
-        6 => Uint32x2, 7 => Float32x2, 8 => Float32,
+        6 => Uint32x2, 7 => Float32x2, 8 => Float32, 9 => Uint16x4, 10 => Unorm8x4,
     ],
 };
 

@@ -24,6 +24,14 @@ struct Vertex {
     @location(6) morphs: vec2u,
     @location(7) emissive_uv: vec2f,
     @location(8) outline_width: f32,
+    @location(9) spring_joints: vec4u,
+    @location(10) spring_weights: vec4f,
+}
+
+// A spring joint's move within the bind pose.
+struct SpringMove {
+    turn: vec4f,
+    shift: vec3f,
 }
 
 struct MorphEntry {
@@ -32,6 +40,7 @@ struct MorphEntry {
     packed: u32,
 }
 
+@group(0) @binding(3) var<storage> springs: array<SpringMove>;
 @group(1) @binding(2) var<storage> morphs: array<MorphEntry>;
 @group(1) @binding(3) var picture_sampler: sampler;
 @group(1) @binding(4) var emissive_map: texture_2d<f32>;
@@ -97,6 +106,13 @@ fn person(vertex: Vertex, @builtin(instance_index) instance: u32) -> Shaded {
         let weight = figures[figure].face[entry.packed >> 24u] * nearness;
         position += entry.offset * weight;
         normal += unpack4x8snorm(entry.packed).xyz * 2.0 * weight;
+    }
+    let swinging = figures[figure].springs;
+    let unswung = mat2x3f(position, normal);
+    for (var slot = 0; slot < 4 && swinging.y > 0u; slot++) {
+        let spring = springs[swinging.x + vertex.spring_joints[slot]];
+        position += (turned(spring.turn, unswung[0]) + spring.shift - unswung[0]) * vertex.spring_weights[slot];
+        normal += (turned(spring.turn, unswung[1]) - unswung[1]) * vertex.spring_weights[slot];
     }
     normal /= max(length(normal), 0.001);
     if IS_OUTLINE {

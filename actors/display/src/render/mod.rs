@@ -29,7 +29,7 @@ use self::eye::{Camera, CameraUniform, Reflection};
 use self::figure::FigureUniform;
 pub use self::gpu::Gpu;
 pub(crate) use self::gpu::{flat_texture, new_instance};
-use self::gpu_scene::{FigureDraw, GpuScene, MOST_FIGURES, MOST_QUADS, Quad};
+use self::gpu_scene::{FigureDraw, GpuScene, MOST_FIGURES, MOST_QUADS, MOST_SPRINGS, Quad, SpringMove};
 use self::material::create_sampler;
 use self::mesh_pipelines::Sight;
 pub use self::offscreen::Offscreen;
@@ -60,6 +60,7 @@ pub struct Renderer {
     gpu_scene: GpuScene,
     cameras: wgpu::Buffer,
     figures: wgpu::Buffer,
+    springs: wgpu::Buffer,
     quads: wgpu::Buffer,
     frame: wgpu::BindGroup,
     attachments: Option<Attachments>,
@@ -80,6 +81,7 @@ impl Renderer {
         };
         let cameras = buffer((CAMERAS * CAMERA_STRIDE) as usize, BufferUsages::UNIFORM);
         let figures = buffer(MOST_FIGURES * size_of::<FigureUniform>(), BufferUsages::STORAGE);
+        let springs = buffer(MOST_SPRINGS * size_of::<SpringMove>(), BufferUsages::STORAGE);
         let sampler = create_sampler(&gpu, Sampler::default());
         let camera = wgpu::BufferBinding {
             buffer: &cameras,
@@ -90,6 +92,7 @@ impl Renderer {
             BindGroupEntry { binding: 0, resource: BindingResource::Buffer(camera) },
             BindGroupEntry { binding: 1, resource: figures.as_entire_binding() },
             BindGroupEntry { binding: 2, resource: BindingResource::Sampler(&sampler) },
+            BindGroupEntry { binding: 3, resource: springs.as_entire_binding() },
         ];
         Self {
             frame: device.create_bind_group(&wgpu::BindGroupDescriptor {
@@ -106,6 +109,7 @@ impl Renderer {
             attachments: None,
             cameras,
             figures,
+            springs,
             format,
             pipelines,
             gpu,
@@ -118,6 +122,7 @@ impl Renderer {
             views.iter().map(|(eye, _)| eye.room_from_eye.origin()).sum::<Vec3>() / views.len() as f32;
         self.gpu_scene.handle_scene(scene, viewer);
         self.gpu.queue.write_buffer(&self.figures, 0, cast_slice(&self.gpu_scene.draw_list.uniforms));
+        self.gpu.queue.write_buffer(&self.springs, 0, cast_slice(&self.gpu_scene.draw_list.springs));
         self.gpu.queue.write_buffer(&self.quads, 0, cast_slice(&self.gpu_scene.draw_list.quads));
         let size = [views[0].1.texture().width(), views[0].1.texture().height()];
         let attachments = self.attachments_of(size);

@@ -46,6 +46,7 @@ impl Pipelines {
                 buffer(BufferBindingType::Uniform, true),
                 buffer(BufferBindingType::Storage { read_only: true }, false),
                 BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+                buffer(BufferBindingType::Storage { read_only: true }, false),
             ],
         );
         let picture = BindingType::Texture {

@@ -39,6 +39,8 @@ pub struct Vertex {
     morphs: [u32; 2],
     emissive_uv: [f32; 2],
     outline_width: f32,
+    spring_joints: [u16; 4],
+    spring_weights: [u8; 4],
 }
 
 impl Vertex {
@@ -94,6 +96,7 @@ impl Uploader {
             let vertex = |index: usize| {
                 let Influence { bones, weights } = surface.influences[index];
                 let uv = surface.uvs[index];
+                let springs = surface.spring_influences.get(index).copied().unwrap_or_default();
                 Vertex {
                     bones: bones.map(|bone| bone.index() as u8),
                     weights,
@@ -101,6 +104,8 @@ impl Uploader {
                     color: *colors.get(index).unwrap_or(&[1.0; 4]),
                     emissive_uv: (*emissive_uvs.get(index).unwrap_or(&uv)).into(),
                     outline_width: *outline_widths.get(index).unwrap_or(&1.0),
+                    spring_joints: springs.joints,
+                    spring_weights: springs.weights,
                     ..Vertex::new(surface.positions[index], normals[index], uv)
                 }
             };

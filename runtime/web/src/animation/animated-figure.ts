@@ -21,6 +21,8 @@ export class AnimatedFigure implements Sitter {
   readonly eyes = new Rigid();
   name = "";
   scale = 1;
+  /** Whether its spring bones are simulated. */
+  swings = true;
   /** Radians open, as a bone would be. */
   jaw = 0;
   /** As last shown. */
@@ -50,5 +52,7 @@ export class AnimatedFigure implements Sitter {
     const face = this.animator.handleFrame(now, this.input, skinned.copy(pose));
     this.jaw = 2 * Math.acos(Math.min(Math.abs(skinned.rotations[JAW].w), 1));
     figure.show(straightenMorphedBones(skinned, avatar), roomFromPerson, face);
+    if (this.swings) figure.springs?.swing(now, figure.transforms);
+    else figure.springs?.rest();
   }
 }

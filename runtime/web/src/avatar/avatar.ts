@@ -10,6 +10,7 @@ import type { Bytes } from "../protocol/bytes";
 import { type Geometry, readGeometry, type Surface } from "../protocol/geometry";
 import { type Level, type PackedAvatar, readManifest } from "../protocol/manifest";
 import { type MorphTarget, readMorphs } from "../protocol/morphs";
+import type { Springs } from "../protocol/springs";
 import { unzip } from "../protocol/unzip";
 import { type Anchor, anchorOf } from "../render/blending";
 import type { PersonLook } from "../render/materials";
@@ -29,13 +30,14 @@ export class Avatar {
   readonly rig: Rig;
   readonly head: HeadBox;
   readonly range: RangeOfMotion;
+  readonly springs: Springs;
   readonly pieces: Piece[];
   private readonly blendshapes: Set<Blendshape>;
   private readonly surfaces: Surface[];
   private fitted: Capsules | undefined;
 
   private constructor(
-    { rig, range, surfaces }: Geometry,
+    { rig, range, springs, surfaces }: Geometry,
     targets: MorphTarget[][],
     private readonly textures: SampledTextures,
     tint: Level["tint"],
@@ -43,11 +45,13 @@ export class Avatar {
     this.rig = new Rig(rig);
     this.head = new HeadBox(this.rig, surfaces);
     this.range = new RangeOfMotion(range);
+    this.springs = springs;
     this.surfaces = surfaces;
     this.blendshapes = new Set(targets.flat().map(({ shape }) => shape));
     this.pieces = surfaces.map((surface, index) => ({
       ...meshOf(surface, targets.at(index) ?? []),
       ...lookOf(surface, textures, tint),
+      hasSprings: surface.springs !== undefined,
       anchor: surface.material.blend ? anchorOf(surface, this.rig) : undefined,
     }));
   }
@@ -91,7 +95,10 @@ function meshOf(surface: Surface, targets: readonly MorphTarget[]): Pick<Piece, 
   const geometry = new BufferGeometry()
     .setIndex(new BufferAttribute(surface.indices, 1))
     .setAttribute("position", new BufferAttribute(surface.positions, 3))
-    .setAttribute("normal", ownNormals ? new BufferAttribute(ownNormals, 4, true) : new BufferAttribute(normals.atRest, 3))
+    .setAttribute(
+      "normal",
+      ownNormals ? new BufferAttribute(ownNormals, 4, true) : new BufferAttribute(normals.atRest, 3),
+    )
     .setAttribute("uv", new BufferAttribute(surface.uvs, 2))
     .setAttribute("bones", new BufferAttribute(surface.bones, 4))
     .setAttribute("weights", new BufferAttribute(surface.weights, 4))
@@ -99,5 +106,9 @@ function meshOf(surface: Surface, targets: readonly MorphTarget[]): Pick<Piece, 
   geometry.setAttribute("emissiveUv", emissiveUvs ? new BufferAttribute(emissiveUvs, 2) : geometry.attributes.uv);
   if (colors) geometry.setAttribute("colorRoot", new BufferAttribute(colors, 4, true));
   if (outlineWidths) geometry.setAttribute("outlineShare", new BufferAttribute(outlineWidths, 4, true));
+  if (surface.springs) {
+    geometry.setAttribute("springJoints", new BufferAttribute(Float32Array.from(surface.springs.joints), 4));
+    geometry.setAttribute("springWeights", new BufferAttribute(surface.springs.weights, 4, true));
+  }
   return { geometry, morphs: entries };
 }

@@ -7,9 +7,14 @@ import type { Level } from "../protocol/manifest";
 import type { PersonLook, Toon } from "../render/materials";
 import type { SampledTextures } from "./sampled-textures";
 
-export function lookOf({ material, shading }: Surface, textures: SampledTextures, tint: Level["tint"]): Omit<PersonLook, "morphs"> {
+export function lookOf(
+  { material, shading }: Surface,
+  textures: SampledTextures,
+  tint: Level["tint"],
+): Omit<PersonLook, "morphs"> {
   const { baseColor, texture, sampler, alphaCutoff, blend, emissive, emissiveMap, toon } = material;
-  const mapOf = (map: TextureMapT | null): Texture | undefined => (map ? textures.get(map.texture, map.sampler) : undefined);
+  const mapOf = (map: TextureMapT | null): Texture | undefined =>
+    map ? textures.get(map.texture, map.sampler) : undefined;
   const picture = texture === null ? undefined : textures.get(texture, sampler);
   const gains = tint && picture ? [tint.x, tint.y, tint.z] : [];
   return {

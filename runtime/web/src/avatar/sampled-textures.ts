@@ -1,7 +1,14 @@
 // A level's pictures, as a texture for each sampler that reads them.
 import {
-  ClampToEdgeWrapping, LinearFilter, LinearMipmapLinearFilter, MirroredRepeatWrapping, NearestFilter,
-  NearestMipmapLinearFilter, RepeatWrapping, SRGBColorSpace, Texture,
+  ClampToEdgeWrapping,
+  LinearFilter,
+  LinearMipmapLinearFilter,
+  MirroredRepeatWrapping,
+  NearestFilter,
+  NearestMipmapLinearFilter,
+  RepeatWrapping,
+  SRGBColorSpace,
+  Texture,
 } from "three";
 import { Filter, SamplerT, Wrap } from "../generated/bodycast";
 import { WireError } from "../protocol/bytes";

@@ -2,12 +2,15 @@
 
 /* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-explicit-any, @typescript-eslint/no-non-null-assertion */
 
+export { Blend, BlendT } from './bodycast/blend.js';
 export { Control, ControlT } from './bodycast/control.js';
 export { Drain, DrainT } from './bodycast/drain.js';
+export { Filter } from './bodycast/filter.js';
 export { Geometry, GeometryT } from './bodycast/geometry.js';
 export { Hash, HashT } from './bodycast/hash.js';
 export { Hello, HelloT } from './bodycast/hello.js';
 export { Id, IdT } from './bodycast/id.js';
+export { JointLimit, JointLimitT } from './bodycast/joint-limit.js';
 export { Left, LeftT } from './bodycast/left.js';
 export { Level, LevelT } from './bodycast/level.js';
 export { Manifest, ManifestT } from './bodycast/manifest.js';
@@ -18,6 +21,7 @@ export { Message } from './bodycast/message.js';
 export { Morphs, MorphsT } from './bodycast/morphs.js';
 export { MotionBegan, MotionBeganT } from './bodycast/motion-began.js';
 export { Notice, NoticeT } from './bodycast/notice.js';
+export { Outline, OutlineT } from './bodycast/outline.js';
 export { Part, PartT } from './bodycast/part.js';
 export { Patch, PatchT } from './bodycast/patch.js';
 export { Ping, PingT } from './bodycast/ping.js';
@@ -28,8 +32,16 @@ export { Refusal, RefusalT } from './bodycast/refusal.js';
 export { Report, ReportT } from './bodycast/report.js';
 export { Resume, ResumeT } from './bodycast/resume.js';
 export { RigBone, RigBoneT } from './bodycast/rig-bone.js';
+export { Sampler, SamplerT } from './bodycast/sampler.js';
+export { SpringCollider, SpringColliderT } from './bodycast/spring-collider.js';
+export { SpringJoint, SpringJointT } from './bodycast/spring-joint.js';
+export { Springs, SpringsT } from './bodycast/springs.js';
 export { Surface, SurfaceT } from './bodycast/surface.js';
 export { SurfaceMorphs, SurfaceMorphsT } from './bodycast/surface-morphs.js';
+export { TextureMap, TextureMapT } from './bodycast/texture-map.js';
+export { Toon, ToonT } from './bodycast/toon.js';
+export { UvSet, UvSetT } from './bodycast/uv-set.js';
 export { Vec3, Vec3T } from './bodycast/vec3.js';
 export { Wear, WearT } from './bodycast/wear.js';
 export { Welcome, WelcomeT } from './bodycast/welcome.js';
+export { Wrap } from './bodycast/wrap.js';

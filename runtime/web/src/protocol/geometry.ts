@@ -5,6 +5,7 @@ import * as wire from "../generated/bodycast";
 import { WireError } from "./bytes";
 import { CheckedBuffer } from "./control";
 import { requireWithin } from "./manifest";
+import { readSpringInfluences, readSprings, type SpringInfluences, type Springs } from "./springs";
 import { unzip } from "./unzip";
 
 const BONE_COUNT = 55;
@@ -27,6 +28,7 @@ export interface Surface {
   weights: Float32Array;
   material: wire.MaterialT;
   shading: VertexShading;
+  springs?: SpringInfluences;
 }
 
 /** The streams that a surface may lack, as avatar.fbs describes them. */
@@ -46,6 +48,7 @@ export interface RigBone {
 export interface Geometry {
   rig: RigBone[];
   range: JointLimit[];
+  springs: Springs;
   surfaces: Surface[];
 }
 
@@ -69,10 +72,12 @@ export function readUnzipped(bytes: Uint8Array): Geometry {
     MAX_TRIANGLES,
     "triangles",
   );
-  const surfaces = stored.filter((surface) => surface.triangleCount() > 0).map(readSurface);
+  const springs = readSprings(geometry.springs());
+  const drawn = stored.filter((surface) => surface.triangleCount() > 0);
+  const surfaces = drawn.map((surface) => readSurface(surface, springs.joints.length));
   sound(surfaces.length > 0 && geometry.rigLength() >= BONE_COUNT);
   const rig = Array.from({ length: BONE_COUNT }, (_, bone) => readBone(sound(geometry.rig(bone))));
-  return { rig, range: readRange(geometry), surfaces };
+  return { rig, range: readRange(geometry), springs, surfaces };
 }
 
 function readRange(geometry: wire.Geometry): JointLimit[] {
@@ -91,7 +96,7 @@ function readBone(stored: wire.RigBone): RigBone {
   return bone;
 }
 
-function readSurface(surface: wire.Surface): Surface {
+function readSurface(surface: wire.Surface, springJoints: number): Surface {
   const count = surface.vertexCount();
   const stream = (source: Uint8Array | null, stride: number): ArrayBuffer => {
     const target = new Uint8Array(count * stride);
@@ -127,7 +132,9 @@ function readSurface(surface: wire.Surface): Surface {
   sound(indices.every((corner) => corner < count));
   sound(positions.every((value) => Math.abs(value) < REACH));
   const influences = readInfluences(new Uint8Array(stream(surface.influencesArray(), 8)));
-  return { indices, positions, uvs, ...influences, material: sound(surface.material()).unpack(), shading };
+  const swinging = surface.springInfluencesArray();
+  const springs = swinging ? readSpringInfluences(new Uint8Array(stream(swinging, 12)), springJoints) : undefined;
+  return { indices, positions, uvs, ...influences, material: sound(surface.material()).unpack(), shading, springs };
 }
 
 function decode(

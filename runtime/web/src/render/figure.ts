@@ -11,6 +11,7 @@ import { renderOrderOf, SortingSphere } from "./blending";
 import { personMaterials } from "./materials";
 import { NameTag } from "./name-tag";
 import { Shadow } from "./shadow";
+import { SpringTexture } from "./spring-texture";
 
 /** Metres, for someone of average height: from the hips to the tip of their shadow. */
 const REACH = 2;
@@ -23,6 +24,8 @@ export class Figure {
   readonly transforms = newWorldTransforms();
   /** As last shown. */
   readonly face = neutralFace();
+  /** Only if the avatar has spring bones. */
+  readonly springs: SpringTexture | undefined;
   private readonly palette = new Float32Array(PALETTE_LENGTH);
   private readonly shadow = new Shadow();
   private readonly materials: ShaderMaterial[] = [];
@@ -37,7 +40,8 @@ export class Figure {
     readonly avatar: Avatar,
     isOwnView?: IUniform<number>,
   ) {
-    const uniforms = { palette: this.palette, face: this.face, isOwnView };
+    this.springs = avatar.springs.joints.length > 0 ? new SpringTexture(avatar) : undefined;
+    const uniforms = { palette: this.palette, face: this.face, springs: this.springs?.texture, isOwnView };
     for (const piece of avatar.pieces) {
       const sphere = piece.anchor && new SortingSphere(piece.anchor);
       if (sphere) this.sortingSpheres.push(sphere);
@@ -57,7 +61,10 @@ export class Figure {
     this.avatar.rig.writePalette(this.avatar.rig.skeleton.forwardKinematics(pose, this.transforms), this.palette);
     this.group.position.copy(roomFromPerson.position);
     this.group.quaternion.copy(roomFromPerson.rotation);
-    this.boundingSphere.set(this.transforms[HIPS].position, (REACH * this.avatar.head.apparentEyeHeight) / AVERAGE_EYE_HEIGHT);
+    this.boundingSphere.set(
+      this.transforms[HIPS].position,
+      (REACH * this.avatar.head.apparentEyeHeight) / AVERAGE_EYE_HEIGHT,
+    );
     for (const sphere of this.sortingSpheres) sphere.follow(this.transforms, this.boundingSphere);
     this.shadow.cast(this.transforms, roomFromPerson, this.scale);
   }
@@ -75,6 +82,7 @@ export class Figure {
   dispose(): void {
     this.group.removeFromParent();
     this.tag?.dispose();
+    this.springs?.texture.dispose();
     for (const material of this.materials) material.dispose();
   }
 

@@ -1,5 +1,16 @@
 // How people and surroundings are shaded.
-import { BackSide, DataTexture, DoubleSide, FrontSide, type IUniform, ShaderMaterial, type Side, type Texture, Vector3, Vector4 } from "three";
+import {
+  BackSide,
+  DataTexture,
+  DoubleSide,
+  FrontSide,
+  type IUniform,
+  ShaderMaterial,
+  type Side,
+  type Texture,
+  Vector3,
+  Vector4,
+} from "three";
 import type { Face } from "../body/face";
 import { MaterialRole } from "../generated/bodycast";
 import { SOLID_ALPHA, TOON_AMBIENT } from "../generated/constants/material";
@@ -36,6 +47,7 @@ export interface PersonLook extends MaterialParams {
   isSingleSided?: boolean;
   /** Whether its vertices have colours. */
   hasColors?: boolean;
+  hasSprings?: boolean;
   blend?: Blend;
   emissive?: { color: Vector3; map: Texture | undefined };
   toon?: Toon;
@@ -65,6 +77,7 @@ interface Pass {
 export interface FigureUniforms {
   palette: Float32Array;
   face: Face;
+  springs?: Texture;
   /** Only one's own figure has it. It hides the head while the eyes are in it. */
   isOwnView?: IUniform<number>;
 }
@@ -89,7 +102,11 @@ function passesOf({ isSingleSided, blend, toon, color }: PersonLook): Pass[] {
   return passes;
 }
 
-function personMaterial(look: PersonLook, { palette, face, isOwnView }: FigureUniforms, pass: Pass): ShaderMaterial {
+function personMaterial(
+  look: PersonLook,
+  { palette, face, springs, isOwnView }: FigureUniforms,
+  pass: Pass,
+): ShaderMaterial {
   const { emissive, toon } = look;
   const outline = pass.draws === "outline" ? toon?.outline : undefined;
   const blend = pass.draws === "core" ? undefined : look.blend;
@@ -100,6 +117,7 @@ function personMaterial(look: PersonLook, { palette, face, isOwnView }: FigureUn
     // Eyes are small, and one shader for them all is one less to compile.
     CUT_OUT: look.alphaCutoff !== null || isOwnView !== undefined || isEyes,
     COLORED: look.hasColors === true,
+    SPRINGS: look.hasSprings === true,
     BLENDED: blend !== undefined,
     EMISSIVE: emissive !== undefined,
     TOON: toon !== undefined,
@@ -111,6 +129,7 @@ function personMaterial(look: PersonLook, { palette, face, isOwnView }: FigureUn
     palette: { value: palette },
     face: { value: face },
     morphs: { value: look.morphs },
+    ...(look.hasSprings && { springs: { value: springs } }),
     isOwnView: isOwnView ?? { value: 0 },
     ...(pass.draws === "core" && { alphaCutoff: { value: SOLID_ALPHA } }),
     ...(emissive && { emissive: { value: emissive.color }, emissiveMap: { value: emissive.map ?? WHITE } }),
@@ -126,7 +145,11 @@ function personMaterial(look: PersonLook, { palette, face, isOwnView }: FigureUn
       outlineLightingMix: { value: outline.lightingMix },
     }),
   });
-  return Object.assign(material, { side: pass.side, transparent: blend !== undefined, depthWrite: blend?.writesDepth ?? true });
+  return Object.assign(material, {
+    side: pass.side,
+    transparent: blend !== undefined,
+    depthWrite: blend?.writesDepth ?? true,
+  });
 }
 
 /** No sun reaches it. */

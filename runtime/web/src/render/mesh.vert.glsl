@@ -55,6 +55,23 @@ void morph(float nearness, inout vec3 point, inout vec3 facing) {
   facing /= max(length(facing), 0.001);
 }
 
+#ifdef SPRINGS
+// As spring-texture.ts lays them out.
+uniform highp sampler2D springs;
+attribute vec4 springJoints;
+attribute vec4 springWeights;
+
+void swing(inout vec3 point, inout vec3 facing) {
+  vec3 restPoint = point, restFacing = facing;
+  for (int slot = 0; slot < 4; slot++) {
+    vec4 turn = texelFetch(springs, ivec2(0, springJoints[slot]), 0);
+    vec3 shift = texelFetch(springs, ivec2(1, springJoints[slot]), 0).xyz;
+    point += (turned(turn, restPoint) + shift - restPoint) * springWeights[slot];
+    facing += (turned(turn, restFacing) - restFacing) * springWeights[slot];
+  }
+}
+#endif
+
 void skin(inout vec3 point, inout vec3 facing) {
   vec4 pivot = palette[2 * int(bones[0])];
   vec4 real = vec4(0.0), dual = vec4(0.0);
@@ -71,6 +88,9 @@ void skin(inout vec3 point, inout vec3 facing) {
   vec3 shift = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
   float nearness = min(FACE_RANGE - length((modelViewMatrix * vec4(turned(real, point) + shift, 1.0)).xyz), 1.0);
   if (nearness > 0.0) morph(nearness, point, facing);
+#ifdef SPRINGS
+  swing(point, facing);
+#endif
   point = turned(real, point) + shift;
   facing = turned(real, facing);
 }

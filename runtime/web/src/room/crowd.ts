@@ -1,8 +1,9 @@
 // Everyone else in the room.
-import type { Object3D } from "three";
+import type { Object3D, Vector3 } from "three";
 import type { DecodedAvatars } from "../avatar/decoded-avatars";
 import { type Seconds, sleep } from "../clock";
 import { AVATAR_WAIT } from "../generated/constants/playout";
+import { MOST_SWINGING } from "../generated/constants/springs";
 import type { RosterListener } from "../link/link";
 import type { Member } from "../session/members";
 import type { Solver } from "../physics/physics";
@@ -71,8 +72,15 @@ export class Crowd implements RosterListener {
     this.people.get(member)?.handleRecord(record, arrived);
   }
 
+  private chooseSwinging(viewer: Vector3): void {
+    const figures = [...this.people.values()].map(({ animated }) => animated).filter(({ figure }) => figure?.springs);
+    figures.sort((a, b) => a.eyes.position.distanceToSquared(viewer) - b.eyes.position.distanceToSquared(viewer));
+    figures.forEach((figure, rank) => (figure.swings = rank < MOST_SWINGING));
+  }
+
   show(now: Seconds, viewpoint: Viewpoint): Shown[] {
     const everyone: Shown[] = [];
+    this.chooseSwinging(viewpoint.listener.position);
     for (const [member, person] of this.people) {
       const isOverdue = now - person.firstArrival > AVATAR_WAIT;
       const avatar =

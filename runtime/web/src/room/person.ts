@@ -46,7 +46,7 @@ const hips = new Vector3();
 export class Person {
   firstArrival: Seconds = Infinity;
   readonly speakerState: SpeakerState;
-  private readonly animated = new AnimatedFigure();
+  readonly animated = new AnimatedFigure();
   private readonly decoder = new PoseDecoder();
   private readonly playout = new Playout();
   private readonly faceDecoder = new FaceDecoder();

@@ -81,30 +81,34 @@ function kneeBend(row: Row): number {
   return (Math.sign(thigh.clone().cross(shin).dot(X)) * thigh.angleTo(shin) * 180) / Math.PI;
 }
 
-test("a knee sent backwards is corrected and marked, or shown as sent", async (page, sandbox) => {
-  const { link } = await sandbox.serve();
-  const clip = bvhOf((time) => ({
-    leftLowerLeg: [0, time < 1.5 ? 10 : -40, 0],
-    leftUpperArm: [20 * Math.sin(time), 0, 0],
-  }));
-  sandbox.join(link, "Ann", "--motion", sandbox.write("knee.bvh", clip));
-  const asSent = new NativeViewer(sandbox, link, "--limits", "off");
-  await enter(page, link, "Guest");
-  await asSent.sees("Ann", "bend her knee backwards", (row) => row.time > 3 && kneeBend(row) < -30);
-  for (const { people } of await framesShown(page, 3)) {
-    assert(Math.abs(kneeBend(people[0]) + 15) < 3, `the knee is at ${kneeBend(people[0])}°, and not at its limit`);
-  }
-  const isMarked = async (): Promise<boolean> =>
-    (await pixelsShown(page)).filter(([r, g, b]) => r > 215 && g > 95 && g < 150 && b < 75).length > 10;
-  await page.getByRole("button", { name: "See the room" }).click();
-  await page.getByRole("button", { name: "People" }).click();
-  assert(!(await isMarked()));
-  await page.getByLabel("Mark corrections").check();
-  await until("the knee is marked", isMarked);
-  await page.getByLabel("Joint limits").uncheck();
-  await until("the knee is as sent", async () => kneeBend((await framesShown(page, 1))[0].people[0]) < -38);
-  await until("the mark has gone", async () => !(await isMarked()));
-}, { drawsAll: true });
+test(
+  "a knee sent backwards is corrected and marked, or shown as sent",
+  async (page, sandbox) => {
+    const { link } = await sandbox.serve();
+    const clip = bvhOf((time) => ({
+      leftLowerLeg: [0, time < 1.5 ? 10 : -40, 0],
+      leftUpperArm: [20 * Math.sin(time), 0, 0],
+    }));
+    sandbox.join(link, "Ann", "--motion", sandbox.write("knee.bvh", clip));
+    const asSent = new NativeViewer(sandbox, link, "--limits", "off");
+    await enter(page, link, "Guest");
+    await asSent.sees("Ann", "bend her knee backwards", (row) => row.time > 3 && kneeBend(row) < -30);
+    for (const { people } of await framesShown(page, 3)) {
+      assert(Math.abs(kneeBend(people[0]) + 15) < 3, `the knee is at ${kneeBend(people[0])}°, and not at its limit`);
+    }
+    const isMarked = async (): Promise<boolean> =>
+      (await pixelsShown(page)).filter(([r, g, b]) => r > 215 && g > 95 && g < 150 && b < 75).length > 10;
+    await page.getByRole("button", { name: "See the room" }).click();
+    await page.getByRole("button", { name: "People" }).click();
+    assert(!(await isMarked()));
+    await page.getByLabel("Mark corrections").check();
+    await until("the knee is marked", isMarked);
+    await page.getByLabel("Joint limits").uncheck();
+    await until("the knee is as sent", async () => kneeBend((await framesShown(page, 1))[0].people[0]) < -38);
+    await until("the mark has gone", async () => !(await isMarked()));
+  },
+  { drawsAll: true },
+);
 
 test(
   "on a phone, the avatar is drawn in the built-in surroundings, and a thumb on the stick walks it",

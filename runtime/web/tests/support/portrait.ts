@@ -16,6 +16,7 @@ export interface Portraitist {
   wear(bundle: number[], side: number): Promise<void>;
   /** The RGBA of the face, with those shapes at full weight. */
   draw(shapes: string[], distance: number): Uint8Array;
+  swing(seconds: number): void;
 }
 
 declare global {
@@ -32,6 +33,9 @@ window.portrait = {
   async wear(bundle, side) {
     figure = new Figure(scene.clear(), (await decodeBundle(Uint8Array.from(bundle))).avatar);
     renderer.setSize(side, side);
+  },
+  swing(seconds) {
+    for (let now = 0; now < seconds; now += 1 / 60) figure.springs?.swing(now, figure.transforms);
   },
   draw(shapes, distance) {
     const face = neutralFace();

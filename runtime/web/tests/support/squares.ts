@@ -64,7 +64,12 @@ export function fileOf(squares: readonly Square[]): string {
     meshes,
     materials: owners.map(({ material }) => material),
     extensions: { VRM: { materialProperties: owners.map(({ unity }) => unity) } },
-    accessors: arrays.map(({ length }, bufferView) => ({ bufferView, type: `VEC${length / 4}`, count: 4, componentType: 5126 })),
+    accessors: arrays.map(({ length }, bufferView) => ({
+      bufferView,
+      type: `VEC${length / 4}`,
+      count: 4,
+      componentType: 5126,
+    })),
     bufferViews: arrays.map(({ byteLength }, buffer) => ({ buffer, byteLength })),
     buffers: arrays.map(({ buffer }) => ({ uri: `data:;base64,${Buffer.from(buffer).toString("base64")}` })),
   });

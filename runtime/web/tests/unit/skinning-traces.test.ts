@@ -1,12 +1,13 @@
 // The stored traces that actors/skinning reproduces too. Each file says what its columns are.
 import { test } from "node:test";
-import { type Quaternion, Vector3 } from "three";
+import { Quaternion, Vector3 } from "three";
 import capsulesTrace from "../../../../schemas/vectors/capsules-1.json";
 import jawTrace from "../../../../schemas/vectors/jaw-1.json";
 import leewayTrace from "../../../../schemas/vectors/leeway-1.json";
 import limitsTrace from "../../../../schemas/vectors/limits-1.json";
 import playoutTrace from "../../../../schemas/vectors/playout-1.json";
 import rangeTrace from "../../../../schemas/vectors/range-1.json";
+import springsTrace from "../../../../schemas/vectors/springs-1.json";
 import { JAW, PARENTS, SIDES, SPINE } from "../../src/body/bones";
 import { Jaw } from "../../src/body/jaw";
 import { anglesOf, clampJoint } from "../../src/body/limits";
@@ -17,6 +18,7 @@ import { Rig } from "../../src/body/rig";
 import { Skeleton } from "../../src/body/skeleton";
 import { Capsules } from "../../src/physics/capsules";
 import { Physics } from "../../src/physics/physics";
+import { MOVE_LENGTH, SpringSolver } from "../../src/physics/spring-solver";
 import { Playout } from "../../src/playout/playout";
 import { Leeway } from "../../src/webcam/leeway";
 import { checkTrace, type Row, takeArrived } from "../support/trace";
@@ -98,17 +100,20 @@ function poseOf(skeleton: Skeleton, [height, ...turns]: Row): Pose {
   return pose;
 }
 
-function fitCapsules(skeleton: Skeleton, bindPose: Pose, skin: Row[]): Capsules {
-  const bind = skeleton.forwardKinematics(bindPose);
-  const rig = new Rig(
-    bind.map(({ position, rotation }, bone) => ({
+function boundIn(skeleton: Skeleton, bindPose: Pose): Rig {
+  return new Rig(
+    skeleton.forwardKinematics(bindPose).map(({ position, rotation }, bone) => ({
       offset: skeleton.offsets[bone],
       bindPosition: position,
       bindRotation: rotation,
     })),
   );
+}
+
+function fitCapsules(skeleton: Skeleton, bindPose: Pose, skin: Row[]): Capsules {
+  const rig = boundIn(skeleton, bindPose);
   const positions = skin.flatMap(([bone, x, y, z]) =>
-    bind[bone].apply(new Vector3(x, y, z).divideScalar(1000)).toArray(),
+    rig.bind[bone].apply(new Vector3(x, y, z).divideScalar(1000)).toArray(),
   );
   const bones = skin.flatMap(([bone]) => [bone, bone, bone, bone]);
   return new Capsules(rig, [{ positions: Float32Array.from(positions), bones: Uint8Array.from(bones) }]);
@@ -127,6 +132,42 @@ test("capsules follow their trace", () => {
       outputs.push([penetration, correction, pose.hips.y]);
     }
     return outputs;
+  });
+});
+
+test("springs follow their trace", () => {
+  checkTrace(springsTrace, (inputs) => {
+    const skeleton = new Skeleton();
+    const vector = (row: Row, first: number): Vector3 => new Vector3().fromArray(row, first);
+    const colliders = inputs.colliders.map((row) => ({
+      bone: row[0],
+      start: vector(row, 1),
+      end: vector(row, 4),
+      radius: row[7],
+    }));
+    const joints = inputs.joints.map((row) => ({
+      bone: row[0],
+      parent: row[1] < 0 ? null : row[1],
+      head: vector(row, 2),
+      tail: vector(row, 5),
+      stiffness: row[8],
+      drag: row[9],
+      gravity: vector(row, 10),
+      radius: row[13],
+      center: row[14] < 0 ? null : row[14],
+      colliders: [...colliders.keys()],
+    }));
+    const solver = new SpringSolver(boundIn(skeleton, poseOf(skeleton, [skeleton.offsets[0].y])), {
+      joints,
+      colliders,
+    });
+    return inputs.frames.map(([now, ...numbers]) => {
+      solver.handleFrame(now, skeleton.forwardKinematics(poseOf(skeleton, numbers)));
+      return joints.flatMap(({ tail }, joint) => {
+        const move = [...solver.moves.subarray(MOVE_LENGTH * joint)];
+        return tail.clone().applyQuaternion(new Quaternion().fromArray(move)).add(vector(move, 4)).toArray();
+      });
+    });
   });
 });
 

@@ -51,10 +51,8 @@ pub fn list(document: &Document, parts: &[Part]) -> Vec<String> {
     names
 }
 
-fn of_document(document: &Document, parts: &[Part]) -> [(bool, &'static str); 8] {
+fn of_document(document: &Document, parts: &[Part]) -> [(bool, &'static str); 7] {
     let extensions = &document.extensions;
-    let springs =
-        [&extensions["VRMC_springBone"]["springs"], &extensions["VRM"]["secondaryAnimation"]["boneGroups"]];
     let expressions =
         ["preset", "custom"].map(|kind| extensions["VRMC_vrm"]["expressions"][kind].as_object());
     let expressions = expressions.into_iter().flatten().flat_map(|named| named.values());
@@ -68,7 +66,6 @@ fn of_document(document: &Document, parts: &[Part]) -> [(bool, &'static str); 8]
     let worn: BTreeSet<usize> = parts.iter().map(|part| part.node).collect();
     let is_unworn = |index: usize| document.nodes[index].mesh.is_some() && !worn.contains(&index);
     [
-        (springs.into_iter().any(has_items), "spring bones"),
         (!document.animations.is_empty(), "animations"),
         (expressions.chain(groups).any(changes_material), "expressions that change a material"),
         ((0..document.nodes.len()).any(is_unworn), "meshes outside the default scene or apart from the body"),

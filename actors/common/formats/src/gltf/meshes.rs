@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use bodycast_model::math::nalgebra::Matrix3;
 use bodycast_model::{
-    Bone, Influence, MAX_SURFACES, MAX_TRIANGLES, Material, MaterialRole, Surface, Vec2, Vec3,
+    Bone, Influence, MAX_SURFACES, MAX_TRIANGLES, Material, MaterialRole, SpringInfluence, Surface, Vec2,
+    Vec3,
 };
 
 use super::Problem;
@@ -12,6 +13,7 @@ use super::buffers::Source;
 use super::document::{Primitive, item};
 use super::materials::StoredMaterial;
 use super::nodes::{Nodes, Transform, apply};
+use super::own_springs;
 use super::primitive::PrimitiveReader;
 use super::roles::{foreign_role, own_role};
 use super::scene::{default_weights, shown_nodes};
@@ -26,6 +28,8 @@ pub struct Part {
     shading: PartShading,
     /// For each vertex, nodes and their weights.
     weights: Vec<Vec<(usize, f32)>>,
+    /// One for each vertex.
+    spring_influences: Vec<SpringInfluence>,
     triangles: Vec<[u32; 3]>,
     pub material: Option<usize>,
     role: MaterialRole,
@@ -46,6 +50,15 @@ pub struct StoredVertex {
 impl Part {
     fn surface(&self) -> (Option<usize>, MaterialRole) {
         (self.material, self.role)
+    }
+
+    /// `joint_of` has the spring joint that moves each node, if any does.
+    pub fn hang_from_springs(&mut self, joint_of: &[Option<u16>]) {
+        for (influence, weights) in self.spring_influences.iter_mut().zip(&self.weights) {
+            let total: f32 = weights.iter().map(|(_, weight)| weight).sum();
+            let share = |&(node, weight): &(usize, f32)| Some(((*joint_of.get(node)?)?, weight / total));
+            *influence = SpringInfluence::from_shares(weights.iter().filter_map(share));
+        }
     }
 
     pub fn weighted_nodes(&self) -> impl Iterator<Item = usize> {
@@ -138,6 +151,10 @@ pub fn surfaces(
                 Influence::from_weights(weights.iter().map(|&(node, weight)| (bone_of(node), weight)))
             };
             surface.influences.extend(part.weights.iter().map(influence));
+            surface.spring_influences.extend(&part.spring_influences);
+        }
+        if surface.spring_influences.iter().all(|influence| influence.weights == [0; 4]) {
+            surface.spring_influences = Vec::new();
         }
         if surface.material.outline().is_some() {
             shading.read_outline_widths(&source.document, stored, textures)?;
@@ -180,6 +197,7 @@ fn read_part(
         uvs: Vec::new(),
         shading: PartShading::default(),
         weights: Vec::new(),
+        spring_influences: Vec::new(),
         triangles,
         material: primitive.material,
         role: MaterialRole::General,
@@ -223,5 +241,8 @@ fn read_part(
     let material = StoredMaterial::of(&source.document, primitive.material)?;
     part.uvs = material.mapping().read(&reader, part.stored.iter().map(|vertex| vertex.index))?;
     part.shading = PartShading::read(&reader, material, &part.stored, weights)?;
+    let springs = own_springs::read_influences(&reader)?;
+    part.spring_influences =
+        part.stored.iter().map(|vertex| springs.get(vertex.index).copied().unwrap_or_default()).collect();
     Ok(part)
 }

@@ -12,6 +12,7 @@ mod materials;
 mod meshes;
 mod meshopt_views;
 pub(crate) mod nodes;
+mod own_springs;
 mod primitive;
 mod range;
 mod roles;
@@ -21,6 +22,7 @@ mod shading;
 mod texture_info;
 mod textures;
 mod vrm0_materials;
+mod vrm_springs;
 mod writer;
 
 use std::path::Path;
@@ -106,7 +108,8 @@ fn own_rig(source: &Source<'_>, nodes: &Nodes) -> Option<Rig> {
 }
 
 /// Our own vertices stay in the pose that they were scanned in.
-fn import_own(source: &Source<'_>, rig: Rig) -> Result<Import, Problem> {
+fn import_own(source: &Source<'_>, mut rig: Rig) -> Result<Import, Problem> {
+    rig.springs = own_springs::read(&source.document.asset)?;
     let mut parts = meshes::read(source, None)?;
     meshes::sort(&mut parts)?;
     let upright = Transform::identity();
@@ -132,10 +135,18 @@ fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Import, Problem>
     let joints: PerBone<Option<Vec3>> = PerBone::from_fn(|bone| Some(tree[mapping[bone]?].position));
     let upright = Upright::find(&joints, parts.iter().flat_map(|part| part.positions.iter().copied()))
         .ok_or("its skeleton has no size")?;
-    let rig = humanoid::rig_from(
+    let mut rig = humanoid::rig_from(
         &PerBone::from_fn(|bone| Some(apply(&upright.matrix, joints[bone]?))),
         upright.height,
     );
+    let body = vrm_springs::Body { nodes, mapping: &mapping, bone_of: &bone_of, upright: &upright.matrix };
+    let springs = vrm_springs::read(&source.document, &body);
+    let loses_springs = springs.is_none() || own_springs::is_in(&source.document.asset);
+    let vrm_springs::ImportedSprings { springs, joint_of } = springs.unwrap_or_default();
+    rig.springs = springs;
+    for part in &mut parts {
+        part.hang_from_springs(&joint_of);
+    }
     meshes::sort(&mut parts)?;
     let (mut avatar, scaled) = assemble(source, rig, &parts, &upright.matrix, |node| bone_of[node])?;
     humanoid::place_eyes(&mut avatar, &mapping);
@@ -144,7 +155,11 @@ fn import_foreign(source: &Source<'_>, nodes: &Nodes) -> Result<Import, Problem>
 
     let mut dropped = dropped::list(&source.document, &parts);
     let mut weighted = parts.iter().filter(|part| part.is_skinned).flat_map(meshes::Part::weighted_nodes);
-    if weighted.any(|node| mapping[bone_of[node]] != Some(node)) {
+    if loses_springs {
+        dropped.push("spring bones, which are damaged or pass the limits".into());
+    }
+    let swings = |node: usize| joint_of.get(node).is_some_and(Option::is_some);
+    if weighted.any(|node| mapping[bone_of[node]] != Some(node) && !swings(node)) {
         dropped.push("bones besides a humanoid's".into());
     }
     if face.problem.is_some() {

@@ -61,6 +61,15 @@ impl Nodes {
         self.names.get(node).map_or("", String::as_str)
     }
 
+    pub fn parent(&self, node: usize) -> Option<usize> {
+        self.parents[node]
+    }
+
+    /// The node, its parent, and so on to the root.
+    pub fn ancestors(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |&node| self.parents[node])
+    }
+
     pub fn tree(&self, weighted: impl Iterator<Item = usize>) -> Vec<TreeNode> {
         let node = |index: usize| TreeNode {
             name: self.names[index].clone(),

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::AVATAR_FILE_VERSION;
 use super::binary::{ARRAY_BUFFER, Buffer, UNSIGNED_BYTE};
+use super::own_springs;
 use super::shading::OUTLINE_WIDTH;
 
 pub fn to_glb(avatar: &Avatar) -> Vec<u8> {
@@ -37,6 +38,7 @@ pub fn to_animated_glb(avatar: &Avatar, poses: &[Pose], faces: &[Face], frame_ti
         "meshes": [{"name": "body", "primitives": primitives}],
     });
     super::range::write(&mut document["asset"], &avatar.rig.range);
+    own_springs::write(&mut document["asset"], &avatar.rig.springs);
     if !shapes.is_empty() {
         document["meshes"][0]["weights"] = json!(vec![0.0; shapes.len()]);
         document["meshes"][0]["extras"]["targetNames"] = shapes.iter().map(|shape| shape.name()).collect();
@@ -78,12 +80,18 @@ fn node(avatar: &Avatar, bone: Bone) -> Value {
 
 /// Every primitive of a mesh must list the same `shapes`.
 fn skinned(buffer: &mut Buffer, surface: &Surface, material: usize, shapes: &[Blendshape]) -> Value {
-    let Surface { positions, uvs, influences, triangles, shading, .. } = surface;
+    let Surface { positions, uvs, influences, triangles, shading, spring_influences: springs, .. } = surface;
     let mut primitive = buffer.primitive([positions, &surface.rest_normals()], uvs, triangles, material);
-    let optional: [(&str, &str, Vec<f32>); 3] = [
+    let optional: [(&str, &str, Vec<f32>); 5] = [
         ("COLOR_0", "VEC4", shading.colors.concat()),
         ("TEXCOORD_1", "VEC2", shading.emissive_uvs.iter().flatten().copied().collect()),
         (OUTLINE_WIDTH, "SCALAR", shading.outline_widths.clone()),
+        (own_springs::JOINTS, "VEC4", springs.iter().flat_map(|each| each.joints.map(f32::from)).collect()),
+        (
+            own_springs::WEIGHTS,
+            "VEC4",
+            springs.iter().flat_map(|each| each.weights.map(|weight| f32::from(weight) / 255.0)).collect(),
+        ),
     ];
     for (name, shape, values) in optional.iter().filter(|(.., values)| !values.is_empty()) {
         let accessor = json!({"type": shape, "count": positions.len()});

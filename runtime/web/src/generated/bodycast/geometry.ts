@@ -4,7 +4,9 @@
 
 import * as flatbuffers from 'flatbuffers';
 
+import { JointLimit, JointLimitT } from '../bodycast/joint-limit.js';
 import { RigBone, RigBoneT } from '../bodycast/rig-bone.js';
+import { Springs, SpringsT } from '../bodycast/springs.js';
 import { Surface, SurfaceT } from '../bodycast/surface.js';
 
 
@@ -49,8 +51,26 @@ surfacesLength():number {
   return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
 }
 
+/**
+ * In place of those limits of range-1.json.
+ */
+range(index: number, obj?:JointLimit):JointLimit|null {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? (obj || new JointLimit()).__init(this.bb!.__vector(this.bb_pos + offset) + index * 6, this.bb!) : null;
+}
+
+rangeLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+springs(obj?:Springs):Springs|null {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? (obj || new Springs()).__init(this.bb!.__indirect(this.bb_pos + offset), this.bb!) : null;
+}
+
 static startGeometry(builder:flatbuffers.Builder) {
-  builder.startObject(2);
+  builder.startObject(4);
 }
 
 static addRig(builder:flatbuffers.Builder, rigOffset:flatbuffers.Offset) {
@@ -77,6 +97,18 @@ static startSurfacesVector(builder:flatbuffers.Builder, numElems:number) {
   builder.startVector(4, numElems, 4);
 }
 
+static addRange(builder:flatbuffers.Builder, rangeOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(2, rangeOffset, 0);
+}
+
+static startRangeVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(6, numElems, 2);
+}
+
+static addSprings(builder:flatbuffers.Builder, springsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(3, springsOffset, 0);
+}
+
 static endGeometry(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 4) // rig
@@ -84,17 +116,13 @@ static endGeometry(builder:flatbuffers.Builder):flatbuffers.Offset {
   return offset;
 }
 
-static createGeometry(builder:flatbuffers.Builder, rigOffset:flatbuffers.Offset, surfacesOffset:flatbuffers.Offset):flatbuffers.Offset {
-  Geometry.startGeometry(builder);
-  Geometry.addRig(builder, rigOffset);
-  Geometry.addSurfaces(builder, surfacesOffset);
-  return Geometry.endGeometry(builder);
-}
 
 unpack(): GeometryT {
   return new GeometryT(
     this.bb!.createObjList<RigBone, RigBoneT>(this.rig.bind(this), this.rigLength()),
-    this.bb!.createObjList<Surface, SurfaceT>(this.surfaces.bind(this), this.surfacesLength())
+    this.bb!.createObjList<Surface, SurfaceT>(this.surfaces.bind(this), this.surfacesLength()),
+    this.bb!.createObjList<JointLimit, JointLimitT>(this.range.bind(this), this.rangeLength()),
+    (this.springs() !== null ? this.springs()!.unpack() : null)
   );
 }
 
@@ -102,23 +130,32 @@ unpack(): GeometryT {
 unpackTo(_o: GeometryT): void {
   _o.rig = this.bb!.createObjList<RigBone, RigBoneT>(this.rig.bind(this), this.rigLength());
   _o.surfaces = this.bb!.createObjList<Surface, SurfaceT>(this.surfaces.bind(this), this.surfacesLength());
+  _o.range = this.bb!.createObjList<JointLimit, JointLimitT>(this.range.bind(this), this.rangeLength());
+  _o.springs = (this.springs() !== null ? this.springs()!.unpack() : null);
 }
 }
 
 export class GeometryT implements flatbuffers.IGeneratedObject {
 constructor(
   public rig: (RigBoneT)[] = [],
-  public surfaces: (SurfaceT)[] = []
+  public surfaces: (SurfaceT)[] = [],
+  public range: (JointLimitT)[] = [],
+  public springs: SpringsT|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const rig = builder.createStructOffsetList(this.rig, Geometry.startRigVector);
   const surfaces = Geometry.createSurfacesVector(builder, builder.createObjectOffsetList(this.surfaces));
+  const range = builder.createStructOffsetList(this.range, Geometry.startRangeVector);
+  const springs = (this.springs !== null ? this.springs!.pack(builder) : 0);
 
-  return Geometry.createGeometry(builder,
-    rig,
-    surfaces
-  );
+  Geometry.startGeometry(builder);
+  Geometry.addRig(builder, rig);
+  Geometry.addSurfaces(builder, surfaces);
+  Geometry.addRange(builder, range);
+  Geometry.addSprings(builder, springs);
+
+  return Geometry.endGeometry(builder);
 }
 }

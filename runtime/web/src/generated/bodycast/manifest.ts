@@ -57,8 +57,23 @@ levelsLength():number {
   return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
 }
 
+/**
+ * Sentences for its wearer, on what its file lost when it was imported.
+ */
+notes(index: number):string
+notes(index: number,optionalEncoding:flatbuffers.Encoding):string|Uint8Array
+notes(index: number,optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? this.bb!.__string(this.bb!.__vector(this.bb_pos + offset) + index * 4, optionalEncoding) : null;
+}
+
+notesLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
 static startManifest(builder:flatbuffers.Builder) {
-  builder.startObject(3);
+  builder.startObject(4);
 }
 
 static addVersion(builder:flatbuffers.Builder, version:number) {
@@ -97,6 +112,22 @@ static startLevelsVector(builder:flatbuffers.Builder, numElems:number) {
   builder.startVector(4, numElems, 4);
 }
 
+static addNotes(builder:flatbuffers.Builder, notesOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(3, notesOffset, 0);
+}
+
+static createNotesVector(builder:flatbuffers.Builder, data:flatbuffers.Offset[]):flatbuffers.Offset {
+  builder.startVector(4, data.length, 4);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addOffset(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startNotesVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(4, numElems, 4);
+}
+
 static endManifest(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // parts
@@ -104,11 +135,12 @@ static endManifest(builder:flatbuffers.Builder):flatbuffers.Offset {
   return offset;
 }
 
-static createManifest(builder:flatbuffers.Builder, version:number, partsOffset:flatbuffers.Offset, levelsOffset:flatbuffers.Offset):flatbuffers.Offset {
+static createManifest(builder:flatbuffers.Builder, version:number, partsOffset:flatbuffers.Offset, levelsOffset:flatbuffers.Offset, notesOffset:flatbuffers.Offset):flatbuffers.Offset {
   Manifest.startManifest(builder);
   Manifest.addVersion(builder, version);
   Manifest.addParts(builder, partsOffset);
   Manifest.addLevels(builder, levelsOffset);
+  Manifest.addNotes(builder, notesOffset);
   return Manifest.endManifest(builder);
 }
 
@@ -116,7 +148,8 @@ unpack(): ManifestT {
   return new ManifestT(
     this.version(),
     this.bb!.createObjList<Part, PartT>(this.parts.bind(this), this.partsLength()),
-    this.bb!.createObjList<Level, LevelT>(this.levels.bind(this), this.levelsLength())
+    this.bb!.createObjList<Level, LevelT>(this.levels.bind(this), this.levelsLength()),
+    this.bb!.createScalarList<string>(this.notes.bind(this), this.notesLength())
   );
 }
 
@@ -125,6 +158,7 @@ unpackTo(_o: ManifestT): void {
   _o.version = this.version();
   _o.parts = this.bb!.createObjList<Part, PartT>(this.parts.bind(this), this.partsLength());
   _o.levels = this.bb!.createObjList<Level, LevelT>(this.levels.bind(this), this.levelsLength());
+  _o.notes = this.bb!.createScalarList<string>(this.notes.bind(this), this.notesLength());
 }
 }
 
@@ -132,18 +166,21 @@ export class ManifestT implements flatbuffers.IGeneratedObject {
 constructor(
   public version: number = 0,
   public parts: (PartT)[] = [],
-  public levels: (LevelT)[] = []
+  public levels: (LevelT)[] = [],
+  public notes: (string)[] = []
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const parts = Manifest.createPartsVector(builder, builder.createObjectOffsetList(this.parts));
   const levels = Manifest.createLevelsVector(builder, builder.createObjectOffsetList(this.levels));
+  const notes = Manifest.createNotesVector(builder, builder.createObjectOffsetList(this.notes));
 
   return Manifest.createManifest(builder,
     this.version,
     parts,
-    levels
+    levels,
+    notes
   );
 }
 }

@@ -4,7 +4,12 @@
 
 import * as flatbuffers from 'flatbuffers';
 
+import { Blend, BlendT } from '../bodycast/blend.js';
 import { MaterialRole } from '../bodycast/material-role.js';
+import { Sampler, SamplerT } from '../bodycast/sampler.js';
+import { TextureMap, TextureMapT } from '../bodycast/texture-map.js';
+import { Toon, ToonT } from '../bodycast/toon.js';
+import { Vec3, Vec3T } from '../bodycast/vec3.js';
 
 
 export class Material implements flatbuffers.IUnpackableObject<MaterialT> {
@@ -72,8 +77,50 @@ role():MaterialRole {
   return offset ? this.bb!.readUint8(this.bb_pos + offset) : MaterialRole.General;
 }
 
+/**
+ * For the texture. With none it repeats, and is linear with mipmaps.
+ */
+sampler(obj?:Sampler):Sampler|null {
+  const offset = this.bb!.__offset(this.bb_pos, 14);
+  return offset ? (obj || new Sampler()).__init(this.bb_pos + offset, this.bb!) : null;
+}
+
+singleSided():boolean {
+  const offset = this.bb!.__offset(this.bb_pos, 16);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
+}
+
+/**
+ * With it, alpha_cutoff is only for viewers that cannot blend.
+ */
+blend(obj?:Blend):Blend|null {
+  const offset = this.bb!.__offset(this.bb_pos, 18);
+  return offset ? (obj || new Blend()).__init(this.bb!.__indirect(this.bb_pos + offset), this.bb!) : null;
+}
+
+/**
+ * Linear RGB, multiplied with its map and added after lighting.
+ */
+emissive(obj?:Vec3):Vec3|null {
+  const offset = this.bb!.__offset(this.bb_pos, 20);
+  return offset ? (obj || new Vec3()).__init(this.bb_pos + offset, this.bb!) : null;
+}
+
+emissiveMap(obj?:TextureMap):TextureMap|null {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? (obj || new TextureMap()).__init(this.bb_pos + offset, this.bb!) : null;
+}
+
+/**
+ * With it, unlit is only for viewers that cannot shade this way.
+ */
+toon(obj?:Toon):Toon|null {
+  const offset = this.bb!.__offset(this.bb_pos, 24);
+  return offset ? (obj || new Toon()).__init(this.bb!.__indirect(this.bb_pos + offset), this.bb!) : null;
+}
+
 static startMaterial(builder:flatbuffers.Builder) {
-  builder.startObject(5);
+  builder.startObject(11);
 }
 
 static addBaseColor(builder:flatbuffers.Builder, baseColorOffset:flatbuffers.Offset) {
@@ -113,23 +160,36 @@ static addRole(builder:flatbuffers.Builder, role:MaterialRole) {
   builder.addFieldInt8(4, role, MaterialRole.General);
 }
 
+static addSampler(builder:flatbuffers.Builder, samplerOffset:flatbuffers.Offset) {
+  builder.addFieldStruct(5, samplerOffset, 0);
+}
+
+static addSingleSided(builder:flatbuffers.Builder, singleSided:boolean) {
+  builder.addFieldInt8(6, +singleSided, +false);
+}
+
+static addBlend(builder:flatbuffers.Builder, blendOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(7, blendOffset, 0);
+}
+
+static addEmissive(builder:flatbuffers.Builder, emissiveOffset:flatbuffers.Offset) {
+  builder.addFieldStruct(8, emissiveOffset, 0);
+}
+
+static addEmissiveMap(builder:flatbuffers.Builder, emissiveMapOffset:flatbuffers.Offset) {
+  builder.addFieldStruct(9, emissiveMapOffset, 0);
+}
+
+static addToon(builder:flatbuffers.Builder, toonOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(10, toonOffset, 0);
+}
+
 static endMaterial(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 4) // base_color
   return offset;
 }
 
-static createMaterial(builder:flatbuffers.Builder, baseColorOffset:flatbuffers.Offset, texture:number|null, alphaCutoff:number|null, unlit:boolean, role:MaterialRole):flatbuffers.Offset {
-  Material.startMaterial(builder);
-  Material.addBaseColor(builder, baseColorOffset);
-  if (texture !== null)
-    Material.addTexture(builder, texture);
-  if (alphaCutoff !== null)
-    Material.addAlphaCutoff(builder, alphaCutoff);
-  Material.addUnlit(builder, unlit);
-  Material.addRole(builder, role);
-  return Material.endMaterial(builder);
-}
 
 unpack(): MaterialT {
   return new MaterialT(
@@ -137,7 +197,13 @@ unpack(): MaterialT {
     this.texture(),
     this.alphaCutoff(),
     this.unlit(),
-    this.role()
+    this.role(),
+    (this.sampler() !== null ? this.sampler()!.unpack() : null),
+    this.singleSided(),
+    (this.blend() !== null ? this.blend()!.unpack() : null),
+    (this.emissive() !== null ? this.emissive()!.unpack() : null),
+    (this.emissiveMap() !== null ? this.emissiveMap()!.unpack() : null),
+    (this.toon() !== null ? this.toon()!.unpack() : null)
   );
 }
 
@@ -148,6 +214,12 @@ unpackTo(_o: MaterialT): void {
   _o.alphaCutoff = this.alphaCutoff();
   _o.unlit = this.unlit();
   _o.role = this.role();
+  _o.sampler = (this.sampler() !== null ? this.sampler()!.unpack() : null);
+  _o.singleSided = this.singleSided();
+  _o.blend = (this.blend() !== null ? this.blend()!.unpack() : null);
+  _o.emissive = (this.emissive() !== null ? this.emissive()!.unpack() : null);
+  _o.emissiveMap = (this.emissiveMap() !== null ? this.emissiveMap()!.unpack() : null);
+  _o.toon = (this.toon() !== null ? this.toon()!.unpack() : null);
 }
 }
 
@@ -157,19 +229,36 @@ constructor(
   public texture: number|null = null,
   public alphaCutoff: number|null = null,
   public unlit: boolean = false,
-  public role: MaterialRole = MaterialRole.General
+  public role: MaterialRole = MaterialRole.General,
+  public sampler: SamplerT|null = null,
+  public singleSided: boolean = false,
+  public blend: BlendT|null = null,
+  public emissive: Vec3T|null = null,
+  public emissiveMap: TextureMapT|null = null,
+  public toon: ToonT|null = null
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const baseColor = Material.createBaseColorVector(builder, this.baseColor);
+  const blend = (this.blend !== null ? this.blend!.pack(builder) : 0);
+  const toon = (this.toon !== null ? this.toon!.pack(builder) : 0);
 
-  return Material.createMaterial(builder,
-    baseColor,
-    this.texture,
-    this.alphaCutoff,
-    this.unlit,
-    this.role
-  );
+  Material.startMaterial(builder);
+  Material.addBaseColor(builder, baseColor);
+  if (this.texture !== null)
+    Material.addTexture(builder, this.texture);
+  if (this.alphaCutoff !== null)
+    Material.addAlphaCutoff(builder, this.alphaCutoff);
+  Material.addUnlit(builder, this.unlit);
+  Material.addRole(builder, this.role);
+  Material.addSampler(builder, (this.sampler !== null ? this.sampler!.pack(builder) : 0));
+  Material.addSingleSided(builder, this.singleSided);
+  Material.addBlend(builder, blend);
+  Material.addEmissive(builder, (this.emissive !== null ? this.emissive!.pack(builder) : 0));
+  Material.addEmissiveMap(builder, (this.emissiveMap !== null ? this.emissiveMap!.pack(builder) : 0));
+  Material.addToon(builder, toon);
+
+  return Material.endMaterial(builder);
 }
 }

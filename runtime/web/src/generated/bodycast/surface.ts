@@ -5,6 +5,7 @@
 import * as flatbuffers from 'flatbuffers';
 
 import { Material, MaterialT } from '../bodycast/material.js';
+import { UvSet, UvSetT } from '../bodycast/uv-set.js';
 import { Vec3, Vec3T } from '../bodycast/vec3.js';
 
 
@@ -138,8 +139,88 @@ weightTotal():number {
   return offset ? this.bb!.readUint8(this.bb_pos + offset) : 0;
 }
 
+/**
+ * Four bytes a vertex: linear RGBA = (byte / 255) squared, multiplied with the base colour.
+ */
+colors(index: number):number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 28);
+  return offset ? this.bb!.readUint8(this.bb!.__vector(this.bb_pos + offset) + index) : 0;
+}
+
+colorsLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 28);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+colorsArray():Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 28);
+  return offset ? new Uint8Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
+}
+
+/**
+ * Four signed bytes a vertex, the last zero. With none, normals are smooth.
+ */
+normals(index: number):number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 30);
+  return offset ? this.bb!.readUint8(this.bb!.__vector(this.bb_pos + offset) + index) : 0;
+}
+
+normalsLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 30);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+normalsArray():Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 30);
+  return offset ? new Uint8Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
+}
+
+/**
+ * With none, the emissive map uses uvs.
+ */
+emissiveUvs(obj?:UvSet):UvSet|null {
+  const offset = this.bb!.__offset(this.bb_pos, 32);
+  return offset ? (obj || new UvSet()).__init(this.bb!.__indirect(this.bb_pos + offset), this.bb!) : null;
+}
+
+/**
+ * Four bytes a vertex, the last three zero: 255ths of the outline's width.
+ */
+outlineWidths(index: number):number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 34);
+  return offset ? this.bb!.readUint8(this.bb!.__vector(this.bb_pos + offset) + index) : 0;
+}
+
+outlineWidthsLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 34);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+outlineWidthsArray():Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 34);
+  return offset ? new Uint8Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
+}
+
+/**
+ * Twelve bytes a vertex: the low bytes of four spring joints, their high bytes, and their weights in 255ths.
+ */
+springInfluences(index: number):number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 36);
+  return offset ? this.bb!.readUint8(this.bb!.__vector(this.bb_pos + offset) + index) : 0;
+}
+
+springInfluencesLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 36);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+springInfluencesArray():Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 36);
+  return offset ? new Uint8Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
+}
+
 static startSurface(builder:flatbuffers.Builder) {
-  builder.startObject(12);
+  builder.startObject(17);
 }
 
 static addMaterial(builder:flatbuffers.Builder, materialOffset:flatbuffers.Offset) {
@@ -238,6 +319,74 @@ static addWeightTotal(builder:flatbuffers.Builder, weightTotal:number) {
   builder.addFieldInt8(11, weightTotal, 0);
 }
 
+static addColors(builder:flatbuffers.Builder, colorsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(12, colorsOffset, 0);
+}
+
+static createColorsVector(builder:flatbuffers.Builder, data:number[]|Uint8Array):flatbuffers.Offset {
+  builder.startVector(1, data.length, 1);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addInt8(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startColorsVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(1, numElems, 1);
+}
+
+static addNormals(builder:flatbuffers.Builder, normalsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(13, normalsOffset, 0);
+}
+
+static createNormalsVector(builder:flatbuffers.Builder, data:number[]|Uint8Array):flatbuffers.Offset {
+  builder.startVector(1, data.length, 1);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addInt8(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startNormalsVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(1, numElems, 1);
+}
+
+static addEmissiveUvs(builder:flatbuffers.Builder, emissiveUvsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(14, emissiveUvsOffset, 0);
+}
+
+static addOutlineWidths(builder:flatbuffers.Builder, outlineWidthsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(15, outlineWidthsOffset, 0);
+}
+
+static createOutlineWidthsVector(builder:flatbuffers.Builder, data:number[]|Uint8Array):flatbuffers.Offset {
+  builder.startVector(1, data.length, 1);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addInt8(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startOutlineWidthsVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(1, numElems, 1);
+}
+
+static addSpringInfluences(builder:flatbuffers.Builder, springInfluencesOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(16, springInfluencesOffset, 0);
+}
+
+static createSpringInfluencesVector(builder:flatbuffers.Builder, data:number[]|Uint8Array):flatbuffers.Offset {
+  builder.startVector(1, data.length, 1);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addInt8(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startSpringInfluencesVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(1, numElems, 1);
+}
+
 static endSurface(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 4) // material
@@ -265,7 +414,12 @@ unpack(): SurfaceT {
     (this.uvOrigin() !== null ? this.uvOrigin()!.unpack() : null),
     (this.uvStep() !== null ? this.uvStep()!.unpack() : null),
     this.bb!.createScalarList<number>(this.influences.bind(this), this.influencesLength()),
-    this.weightTotal()
+    this.weightTotal(),
+    this.bb!.createScalarList<number>(this.colors.bind(this), this.colorsLength()),
+    this.bb!.createScalarList<number>(this.normals.bind(this), this.normalsLength()),
+    (this.emissiveUvs() !== null ? this.emissiveUvs()!.unpack() : null),
+    this.bb!.createScalarList<number>(this.outlineWidths.bind(this), this.outlineWidthsLength()),
+    this.bb!.createScalarList<number>(this.springInfluences.bind(this), this.springInfluencesLength())
   );
 }
 
@@ -283,6 +437,11 @@ unpackTo(_o: SurfaceT): void {
   _o.uvStep = (this.uvStep() !== null ? this.uvStep()!.unpack() : null);
   _o.influences = this.bb!.createScalarList<number>(this.influences.bind(this), this.influencesLength());
   _o.weightTotal = this.weightTotal();
+  _o.colors = this.bb!.createScalarList<number>(this.colors.bind(this), this.colorsLength());
+  _o.normals = this.bb!.createScalarList<number>(this.normals.bind(this), this.normalsLength());
+  _o.emissiveUvs = (this.emissiveUvs() !== null ? this.emissiveUvs()!.unpack() : null);
+  _o.outlineWidths = this.bb!.createScalarList<number>(this.outlineWidths.bind(this), this.outlineWidthsLength());
+  _o.springInfluences = this.bb!.createScalarList<number>(this.springInfluences.bind(this), this.springInfluencesLength());
 }
 }
 
@@ -299,7 +458,12 @@ constructor(
   public uvOrigin: Vec3T|null = null,
   public uvStep: Vec3T|null = null,
   public influences: (number)[] = [],
-  public weightTotal: number = 0
+  public weightTotal: number = 0,
+  public colors: (number)[] = [],
+  public normals: (number)[] = [],
+  public emissiveUvs: UvSetT|null = null,
+  public outlineWidths: (number)[] = [],
+  public springInfluences: (number)[] = []
 ){}
 
 
@@ -309,6 +473,11 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const positions = Surface.createPositionsVector(builder, this.positions);
   const uvs = Surface.createUvsVector(builder, this.uvs);
   const influences = Surface.createInfluencesVector(builder, this.influences);
+  const colors = Surface.createColorsVector(builder, this.colors);
+  const normals = Surface.createNormalsVector(builder, this.normals);
+  const emissiveUvs = (this.emissiveUvs !== null ? this.emissiveUvs!.pack(builder) : 0);
+  const outlineWidths = Surface.createOutlineWidthsVector(builder, this.outlineWidths);
+  const springInfluences = Surface.createSpringInfluencesVector(builder, this.springInfluences);
 
   Surface.startSurface(builder);
   Surface.addMaterial(builder, material);
@@ -323,6 +492,11 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   Surface.addUvStep(builder, (this.uvStep !== null ? this.uvStep!.pack(builder) : 0));
   Surface.addInfluences(builder, influences);
   Surface.addWeightTotal(builder, this.weightTotal);
+  Surface.addColors(builder, colors);
+  Surface.addNormals(builder, normals);
+  Surface.addEmissiveUvs(builder, emissiveUvs);
+  Surface.addOutlineWidths(builder, outlineWidths);
+  Surface.addSpringInfluences(builder, springInfluences);
 
   return Surface.endSurface(builder);
 }

@@ -1,12 +1,21 @@
 // Generated from schemas/src/constants/physics.rs. Do not edit.
-// Capsules, and how overlaps are resolved.
+// Joint limits, capsules, and how overlaps are resolved.
+
+/** Radians of swing past which a limb that can reach overhead is there, whichever way it came. */
+export const OVERHEAD = 2.8;
+/** Radians a second at which everyday limits give way to what a camera keeps seeing. */
+export const LEEWAY_SPEED = 6.0;
+/** Radians by which a joint must have been turned for a viewer to mark it. */
+export const VISIBLE_CORRECTION = 0.07;
 
 /** Further than this from the viewer, only joint limits and the floor apply. */
 export const COLLISION_RANGE = 8.0;
-/** Overlap that needs no correction. */
+/** Overlap that is taken for touch, and left as it is: flesh gives, and no avatar is built just as its wearer is. */
+export const CONTACT_OVERLAP = 0.03;
+/** Overlap that is cleared wholly. Between the two, a share of it is. */
+export const CLEARED_OVERLAP = 0.06;
+/** Overlap at which the solver stops. */
 export const OVERLAP_TOLERANCE = 0.004;
-/** Overlap that the solver may leave before the last good pose is called on. */
-export const MAX_OVERLAP = 0.01;
 /** The most steps of the solver for one pose. */
 export const SOLVER_STEPS = 4;
 /** Of the way between the last good pose and one that the solver could not clear. */
@@ -18,8 +27,12 @@ export const TELEPORT_DISTANCE = 1.0;
 
 /** Of any capsule. */
 export const MIN_RADIUS = 0.01;
-/** What overlaps by more as the person stood for their scan, or in a T-pose, is how they are built. */
-export const BUILT_IN_OVERLAP = 0.02;
+/** The thickest that a limb's capsule is, as a share of the limb's length. What is thicker is armour or a sleeve. */
+export const THICKEST_LIMB = 0.11;
+/** The furthest that the trunk's capsules reach forward, as a share of the arm that must get round them. */
+export const DEEPEST_TRUNK = 0.3;
+/** How far a hanging arm may lie in the trunk's capsules. A broader trunk's are narrowed to that. */
+export const HANGING_OVERLAP = 0.02;
 /** A limb's capsule is as thick as this share of its skin is near. Flesh and cloth give, so it errs inward. */
 export const LIMB_RADIUS_QUANTILE = 0.2;
 /** Skin within this share of either end of a limb's capsule is not beside it. */
@@ -45,8 +58,6 @@ export const MIN_HALF_LENGTH = 0.001;
 
 /** Overlap that the solver's contacts leave alone. */
 export const CONTACT_SLOP = 0.001;
-/** Radians. Wider swings are left to the clamp: Rapier measures each axis alone, which is wrong at large angles. */
-export const MAX_LIMITED_SWING = 0.8;
 /** Kilograms, of each bone of an arm. */
 export const ARM_MASS = 1.5;
 /** Legs are heavier, so an arm gives way to a thigh. The masses stay close so that the solver converges. */
