@@ -8,7 +8,7 @@ use bodycast_figure::Gesture;
 use bodycast_model::math::{turn_degrees, yaw};
 use bodycast_model::skinning::Palette;
 use bodycast_model::{
-    Avatar, Bone, Side, SpringCollider, SpringJoint, SpringSolver, Springs, TimedPose, Vec3,
+    Avatar, Bone, RigidExt, Side, SpringCollider, SpringJoint, SpringSolver, Springs, TimedPose, Vec3,
 };
 use bodycast_schemas::constants::springs::MOST_SWINGING;
 use bodycast_skinning::Physics;

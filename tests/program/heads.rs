@@ -57,8 +57,11 @@ fn a_snapshot_holds_the_whole_head_with_the_name_just_above_it() {
             room_from_person: Rigid::identity(),
         }]);
         let (crown, _, _) = extent(&picture, is_red);
-        let (top, foot, _) = extent(&picture, |_, _, color| {
-            color.iter().all(|&channel| channel < 110) && color[0].abs_diff(color[2]) < 20
+        let (top, foot, _) = extent(&picture, |_, row, color| {
+            // Shadows on the floor are as dark.
+            row < picture.height() / 2
+                && color.iter().all(|&channel| channel < 110)
+                && color[0].abs_diff(color[2]) < 20
         });
         assert!(top.y > 0.0 && foot.y - top.y > 24.0, "{size:?}: the tag is cut off");
         assert!((5.0..30.0).contains(&(crown.y - foot.y)), "{size:?}: {} pixels between", crown.y - foot.y);

@@ -11,7 +11,6 @@ use bodycast_model::{Avatar, Bone, Face, Pose, Rigid, SpringSolver, Vec3};
 use serde_json::{Value, json};
 
 use crate::morphs::{on_gpu_posed, received};
-use crate::support::doll::Doll;
 use crate::support::*;
 
 const HEAD: usize = 4;
@@ -21,11 +20,11 @@ const PLAIT: usize = 17;
 /// A red plait stands out 0.4 m behind the head.
 fn file(turn: f32, extensions: Value) -> Vec<u8> {
     let plait = [("a", [0.0, 1.6, -0.1]), ("b", [0.0, 1.6, -0.3]), ("c", [0.0, 1.6, -0.5])];
-    let doll = Doll::person().chain("head", &plait).block("b", [-0.02, 1.58, -0.5], [0.02, 1.62, -0.46]);
+    let doll = Doll::person().chain("head", &plait).block("b", [-0.02, 1.58, -0.42], [0.02, 1.62, -0.38]);
     doll.to_glb_with(yaw(turn), extensions)
 }
 
-/// A sphere may lie under the plait.
+/// A bar may lie under the plait.
 fn version_1(settings: Value, radius: f32) -> Vec<u8> {
     let joint = |node: usize| {
         let mut joint = settings.clone();
@@ -33,7 +32,7 @@ fn version_1(settings: Value, radius: f32) -> Vec<u8> {
         joint
     };
     let extension = json!({
-        "colliders": [{"node": HEAD, "shape": {"sphere": {"offset": [0, -0.2, -0.2], "radius": radius}}}],
+        "colliders": [{"node": HEAD, "shape": {"capsule": {"offset": [-1, -0.2, -0.2], "tail": [1, -0.2, -0.2], "radius": radius}}}],
         "colliderGroups": [{"colliders": [0]}],
         "springs": [{"joints": (PLAIT..PLAIT + 3).map(joint).collect::<Value>(), "colliderGroups": [0]}],
     });
@@ -77,18 +76,20 @@ fn swing(avatar: &Avatar, palette: &Palette) -> Vec3 {
 fn a_limp_plait_hangs_unless_a_collider_holds_it() {
     let [free, held] = [0.0, 0.2].map(|radius| worn(&version_1(limp(), radius)));
     let fallen = swing(&free, &settled(&free));
-    assert!((fallen - Vec3::new(0.0, -0.38, 0.38)).norm() < 0.01, "{fallen}");
-    assert!(swing(&held, &settled(&held)).z < 0.2);
+    assert!((fallen - Vec3::new(0.0, -0.3, 0.3)).norm() < 0.01, "{fallen}");
+    assert!(swing(&held, &settled(&held)).z < 0.15);
 }
 
 #[test]
 fn vrm_0_faces_the_other_way_and_swings_the_same() {
     let animation = json!({
-        "colliderGroups": [{"node": HEAD, "colliders": [{"offset": {"x": 0, "y": -0.2, "z": -0.2}, "radius": 0.2}]}],
+        "colliderGroups": [{"node": HEAD, "colliders": [{"offset": {"x": 0, "y": -0.2, "z": -0.2}, "radius": 0}]}],
         "boneGroups": [{"bones": [PLAIT], "stiffiness": 0, "gravityPower": 1, "center": -1, "colliderGroups": [0]}],
     });
     let old = worn(&file(PI, json!({"VRM": {"secondaryAnimation": animation}})));
-    let new = worn(&version_1(limp(), 0.2));
+    let new = worn(&version_1(limp(), 0.0));
+    let [start, end] = new.rig.springs.colliders[0].ends;
+    assert!((old.rig.springs.colliders[0].ends[0] - (start + end) / 2.0).norm() < 0.001);
     assert_eq!([&old, &new].map(|avatar| avatar.rig.springs.joints.len()), [3, 2]);
     assert!((swing(&old, &settled(&old)) - swing(&new, &settled(&new))).norm() < 0.005);
 }
@@ -144,7 +145,9 @@ fn the_window_draws_the_plait_where_it_has_swung() {
     }
     let avatar = worn(&version_1(limp(), 0.0));
     let mut canvas = Offscreen::new(Gpu::open().unwrap(), [64; 2]);
-    let beside = Rigid::from_parts(Vec3::new(1.5, 1.22, -0.1).into(), yaw(PI / 2.0));
+    let block = bodycast_model::math::mean(avatar.surfaces[1].positions.iter().copied()).unwrap();
+    let swung = block + swing(&avatar, &settled(&avatar));
+    let beside = Rigid::from_parts((swung + Vec3::x()).into(), yaw(PI / 2.0));
     let at_rest = Palette::new(&avatar.rig, &avatar.rig.bind);
     let is_red = [at_rest, settled(&avatar)].map(|palette| {
         let eye = Eye::centred(beside, 0.2, [64; 2]);

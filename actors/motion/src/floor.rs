@@ -4,7 +4,7 @@
 //! tracker's error, or comes of the avatar's proportions, and is closed. A larger one is a flight or a step.
 
 use bodycast_model::math::smoothstep;
-use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Skeleton};
+use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Skeleton, Vec3};
 
 use crate::support::{Contact, Support, size_of};
 
@@ -18,6 +18,11 @@ const LEAP: f32 = 0.3;
 const LEAP_SPEED: f32 = 8.0;
 /// Metres above the floor within which a recording is taken to begin on it.
 const LOWEST_START: f32 = 0.12;
+/// Metres of a rise that is stood on which are a tracker's error, and those that are a step. Inertial suits gain
+/// a hand's breadth in a dance, and stairs rise by 15 cm or more.
+const STEP: [f32; 2] = [0.125, 0.14];
+/// The cosine of the most that hips lean in a landing.
+const UPRIGHT: f32 = 0.9;
 /// Seconds of standing below the floor after which it was only a step.
 const STEP_DOWN: f32 = 0.3;
 /// Metres a second at which a level that someone stays on becomes the floor.
@@ -37,8 +42,6 @@ pub enum Heights {
 struct Trust {
     /// Metres of a hop that are noise, and those that are shown in full.
     hop: [f32; 2],
-    /// The same for a step that is stood on.
-    step: [f32; 2],
     /// How far the floor may drift in a second, and for each metre walked.
     drift: f32,
     slope: f32,
@@ -48,11 +51,11 @@ struct Trust {
 
 impl Heights {
     fn trust(self) -> Trust {
-        let bones = Trust { hop: [0.03, 0.075], step: [0.05, 0.1], drift: 0.05, slope: 0.1, patience: 10.0 };
+        let bones = Trust { hop: [0.03, 0.075], drift: 0.05, slope: 0.1, patience: 10.0 };
         match self {
             Self::Recorded(_) => Trust { drift: 0.02, slope: 0.03, patience: 30.0, ..bones },
             Self::LiveBones => bones,
-            Self::Joints | Self::Guessed => Trust { hop: [0.08, 0.16], step: [0.09, 0.15], ..bones },
+            Self::Joints | Self::Guessed => Trust { hop: [0.08, 0.16], ..bones },
         }
     }
 }
@@ -120,7 +123,7 @@ impl Floor {
         self.level = level;
 
         let gap = contact.height - level;
-        if self.support.is_held() && gap < trust.step[0] * size {
+        if self.support.is_held() && gap < trust.hop[1] * size {
             self.has_risen = false;
         }
         self.has_risen |= hips.y - level > skeleton.offsets[Bone::HIPS].y + trust.hop[0] * size;
@@ -129,13 +132,18 @@ impl Floor {
         let error =
             |[all, none]: [f32; 2]| if may_be_aloft { smoothstep(none, all, gap / size) } else { 1.0 };
         let is_on_feet = contact.is_underfoot(skeleton, world, 0.25);
-        let wanted = if is_on_feet {
-            self.support.is_held().then(|| gap * error(trust.step))
+        // A landing in a dance is over before the foot is seen to rest.
+        let is_upright = (world[Bone::HIPS].rotation * Vec3::y()).y > UPRIGHT;
+        let wanted = if is_on_feet && (self.support.is_resting() || (is_upright && self.support.is_held())) {
+            Some(gap * error(STEP))
+        } else if is_on_feet {
+            self.support.is_held().then(|| self.closed.max(gap * error(trust.hop)))
         } else {
             self.support.is_resting().then(|| gap.max(0.0) * error(PROPORTIONS))
         };
         if let Some(wanted) = wanted {
-            self.closed += (wanted - self.closed) * (elapsed / SETTLING).min(1.0);
+            let share = if may_be_aloft || !is_on_feet { (elapsed / SETTLING).min(1.0) } else { 1.0 };
+            self.closed += (wanted - self.closed) * share;
         }
         // Flesh gives, and soles do not.
         self.closed = self.closed.min(if is_on_feet { gap } else { gap.max(0.0) });
@@ -152,7 +160,7 @@ impl Floor {
 
     /// How far the floor moves toward a body that is `gap` above it, and has gone `walked` across it.
     fn drift(&mut self, trust: &Trust, gap: f32, is_standing: bool, walked: f32, elapsed: f32) -> f32 {
-        let step = trust.step[1];
+        let step = STEP[0];
         self.above_for = if gap > step { self.above_for + elapsed } else { 0.0 };
         self.below_for = if gap < -step { self.below_for + elapsed } else { 0.0 };
         let most = if !is_standing {

@@ -16,10 +16,10 @@ const STEPPING_HEIGHT: f32 = 0.06;
 const LONGEST_SLIP: f32 = 0.08;
 /// Seconds in which a freed foot catches up.
 const RELEASE: f32 = 0.08;
-/// A foot that a file has kept within this many metres, for this many seconds, is holding a position.
+/// A foot that has kept within this many metres, for this many seconds, is holding a position.
 const STILL_WITHIN: f32 = 0.003;
 const STILL_FOR: f32 = 0.25;
-/// Seconds in which it then goes to that position, so that a held pose is shown as it was recorded.
+/// Seconds in which it then goes to that position, so that a held pose is shown as it was tracked.
 const CREEP: f32 = 0.2;
 
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl Footing {
             let (place, stayed) = self.stays[foot];
             let is_still = (feet[foot][0] - place).norm() < STILL_WITHIN;
             self.stays[foot] = if is_still { (place, stayed + elapsed) } else { (feet[foot][0], 0.0) };
-            let creeps = stayed > STILL_FOR && matches!(heights, Heights::Recorded(_));
+            let creeps = stayed > STILL_FOR;
             let rate = (1.0 - grip) / RELEASE + if creeps { 1.0 / CREEP } else { 0.0 };
             let decay = if last.is_some() { (-rate * elapsed).exp() } else { 0.0 };
             let kept = self.slips[foot] * decay;

@@ -12,7 +12,8 @@ fn played(turns: impl Fn(f32) -> [Quat; 2]) -> Vec<[Pose; 2]> {
         let mut sent = skeleton.t_pose();
         [sent.rotations[Side::Left.shoulder()], sent.rotations[Side::Left.upper_arm()]] =
             turns(frame as f32 / 60.0);
-        let reading = Reading::Bones { pose: sent.into(), leg_length: skeleton.leg_length() };
+        let reading =
+            Reading::Bones { pose: sent.into(), leg_length: skeleton.leg_length(), clearance: None };
         [sent, retargeter.handle_frame(&MotionFrame { time: f64::from(frame) / 30.0, reading }).pose]
     });
     frames.collect()

@@ -187,7 +187,7 @@ fn capsules_follow_their_trace() {
 #[test]
 fn springs_follow_their_trace() {
     check_trace("springs-1.json", |inputs| {
-        let skeleton = Skeleton::default();
+        let skeleton = Skeleton::of_height(Skeleton::REFERENCE_HEIGHT);
         let mut rig = Rig::bound_in(skeleton.clone(), &skeleton.t_pose());
         let collider = |row: [f64; 8]| SpringCollider {
             bone: bone(row[0]),

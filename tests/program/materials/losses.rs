@@ -31,7 +31,8 @@ fn nine_large_textures_are_scaled_to_fit_and_inspect_says_so() {
         assert!(inspected.stdout.contains(fact), "{}", inspected.stdout);
     }
     let sizes = inspected.stdout.lines().find(|line| line.starts_with("Textures")).unwrap();
-    assert_eq!(["2048x2048", "1024x1024"].map(|size| sizes.matches(size).count()), [7, 2]);
+    // The two that were scaled are now the same file.
+    assert_eq!(["2048x2048", "1024x1024"].map(|size| sizes.matches(size).count()), [7, 1]);
 }
 
 #[test]

@@ -146,7 +146,7 @@ impl XrScreen {
         Ok(Some(room_from_tracking))
     }
 
-    fn render(&mut self, context: &FrameContext<'_>, eyes: [Eye; 2]) -> Result<(), ScreenError> {
+    fn render(&mut self, context: &mut FrameContext<'_>, eyes: [Eye; 2]) -> Result<(), ScreenError> {
         let mut views = Vec::with_capacity(2);
         for (eye, EyeSwapchain { images, swapchain }) in eyes.into_iter().zip(&mut self.swapchains) {
             let image = swapchain.acquire_image()?;
@@ -221,7 +221,7 @@ impl Screen for XrScreen {
             })
         };
         let Some(eyes) = eye(0).zip(eye(1)) else { return Ok(self.stream.end(time, self.blend, &[])?) };
-        self.render(&context, eyes.into())?;
+        self.render(&mut context, eyes.into())?;
         let views = [0, 1].map(|eye| {
             let EyeSwapchain { images, swapchain } = &self.swapchains[eye];
             let extent = xr::Extent2Di {

@@ -63,7 +63,7 @@ impl BodyModel {
         let rest = PoseParams::of(&standing(&skeleton));
         let bound = PoseParams::of(&bound);
         Self {
-            rig: Rig { skeleton, bind, range: Default::default() },
+            rig: Rig { skeleton, bind, range: Default::default(), springs: Default::default() },
             height: high.y - low.y,
             rest,
             bound,

@@ -31,9 +31,10 @@ fn assert_heights(shown: &[World], poses: &[Pose], within: f32) {
 }
 
 fn inverted(turn: [f32; 3]) -> Pose {
-    let arms = Side::BOTH.map(|side| (side.upper_arm(), [0.0, 0.0, 85.0 * side.sign()]));
+    let arms = Side::BOTH.map(|side| (side.upper_arm(), [0.0, 0.0, 55.0 * side.sign()]));
+    let collars = Side::BOTH.map(|side| (side.shoulder(), [0.0, 0.0, 30.0 * side.sign()]));
     let wrists = Side::BOTH.map(|side| (side.hand(), [0.0, 0.0, 90.0 * side.sign()]));
-    posed(&[&[(Bone::HIPS, turn)][..], &arms, &wrists].concat())
+    posed(&[&[(Bone::HIPS, turn)][..], &collars, &arms, &wrists].concat())
 }
 
 /// A second on the floor, a step up, three seconds there, and a step down.
@@ -144,7 +145,9 @@ fn a_squat_stays_on_the_floor_when_the_hips_are_given_no_height() {
     };
     let poses: Vec<Pose> = (0..60).map(squatting).collect();
     for frames in [frames_in(&bvh_of(&poses)), live(&poses, 30.0)] {
-        assert!(shown_on(&person(), &frames).iter().all(|world| person().floor_clearance(world) < 0.01));
+        let gaps: Vec<f32> =
+            shown_on(&person(), &frames).iter().map(|world| person().floor_clearance(world)).collect();
+        assert!(gaps.iter().all(|gap| *gap < 0.01), "{gaps:.3?}");
     }
 }
 

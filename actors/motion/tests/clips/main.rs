@@ -60,10 +60,10 @@ fn error(shown: &World, pose: &Pose) -> f32 {
     Bone::body().map(|bone| (wanted[bone].origin() - shown[bone].origin()).norm()).fold(0.0, f32::max)
 }
 
-/// One hand up, an elbow bent and a knee raised, so that no side or axis can be mistaken for another.
+/// One hand down, an elbow bent and a knee raised, so that no side or axis can be mistaken for another.
 fn lopsided(raised: f32) -> Pose {
     posed(&[
-        (Side::Left.upper_arm(), [0.0, 0.0, 60.0]),
+        (Side::Left.upper_arm(), [0.0, 0.0, -60.0]),
         (Side::Right.lower_arm(), [0.0, 70.0, 0.0]),
         (Side::Left.upper_leg(), [-raised, 0.0, 0.0]),
         (Side::Left.lower_leg(), [raised, 0.0, 0.0]),

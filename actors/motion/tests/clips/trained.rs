@@ -31,7 +31,14 @@ fn positions() -> Vec<(&'static str, Pose)> {
             pitched(&[(left_shin, 92.0), (right_shin, 92.0), (left_foot, 65.0), (right_foot, 65.0)]),
         ),
         ("sitting cross-legged", cross_legged),
-        ("a knee that falls inward", posed(&[(left_thigh, [0.0, 0.0, -6.0]), (left_shin, [0.0, 0.0, 22.0])])),
+        (
+            "a knee that falls inward",
+            posed(&[
+                (left_thigh, [0.0, 0.0, -6.0]),
+                (left_shin, [0.0, 0.0, 22.0]),
+                (left_foot, [0.0, 0.0, -16.0]),
+            ]),
+        ),
     ]
 }
 
@@ -51,7 +58,10 @@ fn each_bone_turns_as_in_the_file_whether_or_not_the_clip_begins_standing() {
         for poses in [reaching(&held), vec![held; 10]] {
             let last = shown(&bvh_of(&poses)).pop().unwrap();
             let wanted = person().forward_kinematics(&held);
-            for bone in Bone::body() {
+            // A straight arm's twist is a guess, so arms are held only to their joints' places.
+            for bone in
+                Bone::body().filter(|bone| !Side::BOTH.iter().any(|side| bone.is_under(side.shoulder())))
+            {
                 let degrees = last[bone].rotation.angle_to(&wanted[bone].rotation).to_degrees();
                 assert!(degrees < 1.5, "{name}, {} frames: {bone:?} is {degrees} out", poses.len());
             }

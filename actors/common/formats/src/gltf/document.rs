@@ -31,7 +31,6 @@ pub struct Document {
     pub samplers: Vec<Value>,
     pub materials: Vec<Value>,
     pub cameras: Vec<Value>,
-    pub animations: Vec<Value>,
 }
 
 #[derive(Default, Deserialize)]

@@ -20,7 +20,7 @@ pub fn decode(view: &BufferView, encoded: &[u8]) -> Result<Vec<u8>, Problem> {
         }
         ("INDICES", 2 | 4) => meshopt::decode_index_sequence(encoded, count).ok().map(narrowed),
         ("ATTRIBUTES", _) => {
-            vertices(encoded, count, stride).and_then(|bytes| unfiltered(bytes, &view.filter))
+            vertices(encoded, count, stride).and_then(|bytes| unfiltered(bytes, &view.filter, stride))
         }
         _ => None,
     };
@@ -40,22 +40,23 @@ fn vertices(encoded: &[u8], count: usize, stride: usize) -> Option<Vec<u8>> {
     by_words!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24)
 }
 
-/// The other filters are for normals, tangents and vertex colours, none of which is read.
-fn unfiltered(bytes: Vec<u8>, filter: &str) -> Option<Vec<u8>> {
-    match filter {
-        "" | "NONE" => Some(bytes),
-        "QUATERNION" => {
-            let mut shorts: Vec<i16> =
-                bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect();
-            meshopt::decode_filter_quat(shorts.as_chunks_mut().0);
-            Some(shorts.iter().flat_map(|short| short.to_le_bytes()).collect())
-        }
-        "EXPONENTIAL" => {
-            let mut words: Vec<[u32; 1]> =
-                bytes.as_chunks().0.iter().map(|&word| [u32::from_le_bytes(word)]).collect();
-            meshopt::decode_filter_exp(&mut words);
-            Some(words.iter().flat_map(|[word]| word.to_le_bytes()).collect())
-        }
-        _ => None,
+fn unfiltered(mut bytes: Vec<u8>, filter: &str, stride: usize) -> Option<Vec<u8>> {
+    match (filter, stride) {
+        ("" | "NONE", _) => return Some(bytes),
+        ("OCTAHEDRAL", 4) => filter_as::<[i8; 4]>(&mut bytes, meshopt::decode_filter_oct),
+        ("OCTAHEDRAL", 8) => filter_as::<[i16; 4]>(&mut bytes, meshopt::decode_filter_oct),
+        ("COLOR", 4) => filter_as::<[u8; 4]>(&mut bytes, meshopt::decode_filter_color),
+        ("COLOR", 8) => filter_as::<[u16; 4]>(&mut bytes, meshopt::decode_filter_color),
+        ("QUATERNION", 8) => filter_as(&mut bytes, meshopt::decode_filter_quat),
+        ("EXPONENTIAL", _) => filter_as::<[u32; 1]>(&mut bytes, meshopt::decode_filter_exp),
+        _ => return None,
     }
+    Some(bytes)
+}
+
+/// On a copy, since the bytes may not be aligned for `T`.
+fn filter_as<T: bytemuck::Pod>(bytes: &mut [u8], filter: fn(&mut [T])) {
+    let mut values: Vec<T> = bytemuck::pod_collect_to_vec(bytes);
+    filter(&mut values);
+    bytes.copy_from_slice(bytemuck::cast_slice(&values));
 }

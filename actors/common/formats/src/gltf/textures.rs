@@ -13,6 +13,9 @@ use super::document::{index_in, item};
 use super::images::{Image, decode, halved};
 use super::texture_info::sampler_of;
 
+/// Width and height.
+type Size = (u32, u32);
+
 pub struct Textures<'a> {
     source: &'a Source<'a>,
     /// By number, and whether its alpha is kept.
@@ -67,7 +70,7 @@ impl<'a> Textures<'a> {
         for image in self.images.values().filter(|image| image.texture.size() != image.first_size) {
             *counts.entry((image.first_size, image.texture.size())).or_insert(0) += 1;
         }
-        let describe = |((from, to), count): (((u32, u32), (u32, u32)), usize)| {
+        let describe = |((from, to), count): ((Size, Size), usize)| {
             let noun = if count == 1 { "texture" } else { "textures" };
             format!("{count} {noun} from {}x{} to {}x{}", from.0, from.1, to.0, to.1)
         };

@@ -103,7 +103,7 @@ impl Sampler {
                 times.len()
             ));
         }
-        let is_finite = |(&[time], values): &(&[f32; 1], &[[f32; 4]])| {
+        let is_finite = |&(&[time], values): &(&[f32; 1], &[[f32; 4]])| {
             values.as_flattened().iter().chain([&time]).all(|number| number.abs() < 1e9)
         };
         let key = |(&[time], values): (&[f32; 1], &[[f32; 4]])| Key {

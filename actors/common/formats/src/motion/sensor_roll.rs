@@ -34,8 +34,8 @@ fn is_upright_after(roll: Roll, body: &TrackedBody) -> bool {
     let (Some(bottom), Some(top)) = (spine.next(), spine.next_back()) else { return false };
     let trunk: Vec3 = roll.turned_from_camera() * (body[top] - body[bottom]);
     // Someone on their back or on all fours is seen from the side.
-    let shoulders = body.leftward(Joint::Shoulder);
-    let is_facing = shoulders.xy().norm() > shoulders.z.abs();
+    let shoulders = roll.turned_from_camera() * body.leftward(Joint::Shoulder);
+    let is_facing = shoulders.x.abs() > shoulders.yz().norm();
     let may_be_standing = roll == Roll::None || (is_facing && body[bottom].y > -LYING);
     may_be_standing && trunk.y > UPRIGHT * trunk.norm()
 }

@@ -86,7 +86,7 @@ fn our_own_face_comes_back_as_it_was() {
 #[test]
 fn a_vrm_with_only_blink_and_aa_winks_and_talks_and_has_a_jaw_bone() {
     for declare in [declare_vrm_0, declare_vrm_1] {
-        let Import { avatar, face } = imported(declare);
+        let Import { avatar, face, .. } = imported(declare);
         assert_winks_and_blinks(&avatar);
         assert_eq!(furthest(&avatar, &["jawOpen"], Side::Left), [0, -10, 0]);
         assert_eq!(
@@ -179,7 +179,7 @@ fn flat_eyes_get_no_highlight_and_teeth_are_in_the_mouth() {
 
 #[test]
 fn a_damaged_target_costs_only_the_face() {
-    let Import { avatar, face } = imported(|document| {
+    let Import { avatar, face, .. } = imported(|document| {
         document["meshes"][0]["extras"]["targetNames"] = json!(["blink", "", "", "mouthFunnel"]);
         document["meshes"][0]["primitives"][2]["targets"][FUNNEL]["POSITION"] = json!(999);
     });
@@ -198,7 +198,7 @@ fn any_changed_number_gives_a_valid_face_or_an_error() {
             pointer.clone_from(place.get(&numbers));
             *document.pointer_mut(&pointer).unwrap() = json!(number);
         });
-        let Ok(Import { avatar, face }) = parse_import(&changed, None) else { return false };
+        let Ok(Import { avatar, face, .. }) = parse_import(&changed, None) else { return false };
         assert_eq!(avatar.flaw(), None, "{pointer}");
         assert_eq!(avatar.blendshapes(), face.shapes.iter().map(|&(shape, _)| shape).collect::<Vec<_>>());
         face.problem.is_none()
