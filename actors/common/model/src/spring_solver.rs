@@ -39,7 +39,8 @@ impl SpringSolver {
         }
         self.last_time = now;
         self.last_hips = hips;
-        let steps = (elapsed * SPRING_RATE).clamp(0.0, LONGEST_SPRING_STEP);
+        let steps =
+            if self.tails.is_empty() { 1.0 } else { (elapsed * SPRING_RATE).clamp(0.0, LONGEST_SPRING_STEP) };
 
         let bones = PerBone::from_fn(|bone| world_from_bone[bone] * rig.bind[bone].inverse());
         let colliders: Vec<SpringCollider> = (rig.springs.colliders.iter())

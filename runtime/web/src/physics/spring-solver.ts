@@ -51,7 +51,7 @@ export class SpringSolver {
     this.lastTime = now;
     this.lastHips.copy(hips);
     this.place(transforms);
-    const steps = clamp(elapsed * SPRING_RATE, 0, LONGEST_SPRING_STEP);
+    const steps = isFresh ? 1 : clamp(elapsed * SPRING_RATE, 0, LONGEST_SPRING_STEP);
     for (let index = 0; index < this.tails.length; index++) this.swing(index, steps, isFresh);
   }
 

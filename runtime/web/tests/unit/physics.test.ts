@@ -33,7 +33,7 @@ test("a backwards knee is corrected and measured, even with no solver", () => {
 test("Rapier pushes a hand out of the belly, and leaves it close", () => {
   const physics = newPhysics();
   const sent = skeleton.tPose();
-  sent.rotations[LEFT.upperArm].copy(turnDegrees(0, -10, -75).multiply(turnDegrees(85, 0, 0)));
+  sent.rotations[LEFT.upperArm].copy(turnDegrees(0, -10, -75).multiply(turnDegrees(72, 0, 0)));
   sent.rotations[LEFT.lowerArm].copy(turnDegrees(0, -95, 0));
   assert(physics.penetration(sent) > CLEARED_OVERLAP);
   const shown = new Pose().copy(sent);
@@ -41,7 +41,7 @@ test("Rapier pushes a hand out of the belly, and leaves it close", () => {
   const [wanted, got] = [sent, shown].map((pose) => skeleton.forwardKinematics(pose)[LEFT.hand].position);
   // Falling back on the last good pose would leave up to the largest overlap; only the solver clears more.
   assert(physics.penetration(shown) <= CONTACT_OVERLAP / 6, `${physics.penetration(shown)} m are left`);
-  assert(got.z > wanted.z && got.distanceTo(wanted) < 0.16);
+  assert(got.z > wanted.z && got.distanceTo(wanted) < 0.12);
 });
 
 test("any pose ends inside its limits, above the floor and out of itself", () => {
