@@ -7,7 +7,8 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::math::{minimum_jerk, smoothstep};
 use bodycast_model::{Pose, Quat, Side, Vec3};
 
-const COLLAR_SHARE: f32 = 1.0 / 3.0;
+/// More than a third, since a rig's collar bone also makes up for the lift that was due below level.
+const COLLAR_SHARE: f32 = 0.42;
 /// Radians above level over which the lift sets in. Rigs are made in a T-pose, so none is due at level.
 const ONSET: f32 = 0.35;
 /// A collar bone that turns by more radians than this is the source's to move.

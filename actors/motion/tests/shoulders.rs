@@ -34,8 +34,8 @@ fn a_still_collar_bone_rises_smoothly_with_the_arm_which_points_as_it_was_sent()
             |share: f32| turn_degrees(0.0, -forward, 0.0) * turn_degrees(0.0, 0.0, 180.0 * share - 90.0);
         let poses = played(|share| [Quat::identity(), raised(share)]);
         let lifts: Vec<f32> = poses.iter().map(|[_, shown]| collar_degrees(shown)).collect();
-        assert!(lifts[..=30].iter().all(|lift| lift.abs() < 0.01) && (lifts[60] - 30.0).abs() < 0.1);
-        assert!(lifts.windows(2).all(|pair| (-0.01..2.0).contains(&(pair[1] - pair[0]))));
+        assert!(lifts[..=30].iter().all(|lift| lift.abs() < 0.01) && (lifts[60] - 37.8).abs() < 0.1);
+        assert!(lifts.windows(2).all(|pair| (-0.01..2.5).contains(&(pair[1] - pair[0]))));
         for [sent, shown] in &poses {
             assert!(
                 (arm(sent).to_rotation_matrix().matrix() - arm(shown).to_rotation_matrix().matrix()).norm()
@@ -50,7 +50,7 @@ fn a_still_collar_bone_rises_smoothly_with_the_arm_which_points_as_it_was_sent()
 fn a_source_that_moves_a_collar_bone_keeps_it() {
     let poses = played(|share| [turn_degrees(0.0, 0.0, 5.0 * share), turn_degrees(0.0, 0.0, 80.0)]);
     assert!(
-        poses.windows(2).all(|pair| (collar_degrees(&pair[1][1]) - collar_degrees(&pair[0][1])).abs() < 6.0)
+        poses.windows(2).all(|pair| (collar_degrees(&pair[1][1]) - collar_degrees(&pair[0][1])).abs() < 7.5)
     );
     assert!(poses[20..].iter().all(|[sent, shown]| sent.rotations == shown.rotations));
 }

@@ -13,6 +13,7 @@ pub mod physics;
 pub mod playout;
 pub mod pose_codec;
 pub mod session;
+pub mod skinning;
 pub mod springs;
 pub mod voice;
 pub mod wire;

@@ -2,6 +2,8 @@
 
 const NECK = 4u;
 const HEAD = 5u;
+const LEFT_SHOULDER = 6u;
+const RIGHT_SHOULDER = 10u;
 const JAW = 22u;
 const LAST_EYE = 24u;
 
@@ -64,6 +66,27 @@ fn turned(turn: vec4f, vector: vec3f) -> vec3f {
     return vector + 2.0 * cross(turn.xyz, cross(turn.xyz, vector) + turn.w * vector);
 }
 
+fn shift_of(real: vec4f, dual: vec4f) -> vec3f {
+    return 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+}
+
+// `rounded` is where dual quaternions put `position`.
+fn deflated(rounded: vec3f, position: vec3f, vertex: Vertex, figure: u32) -> vec3f {
+    if vertex.weights[1] == 0.0 {
+        return rounded;
+    }
+    var blended = vec3f();
+    var on_trunk = 0.0;
+    for (var slot = 0; slot < 4; slot++) {
+        let bone = vertex.bones[slot];
+        let real = figures[figure].palette[2u * bone];
+        blended += (turned(real, position) + shift_of(real, figures[figure].palette[2u * bone + 1u])) * vertex.weights[slot];
+        on_trunk += select(0.0, vertex.weights[slot], bone < NECK || bone == LEFT_SHOULDER || bone == RIGHT_SHOULDER);
+    }
+    let bulge = (rounded - blended) * mix(1.0, TRUNK_BULGE, saturate(on_trunk / TRUNK_WEIGHT));
+    return blended + bulge * LARGEST_BULGE / max(length(bulge), LARGEST_BULGE);
+}
+
 fn shade(position: vec3f, normal: vec3f, vertex: Vertex, hidden: f32) -> Shaded {
     let sky = mix(vec3f(0.46, 0.43, 0.4), vec3f(0.68, 0.7, 0.74), 0.5 + 0.5 * normal.y);
     let sunward = dot(normal, camera.sun.xyz);
@@ -97,7 +120,7 @@ fn person(vertex: Vertex, @builtin(instance_index) instance: u32) -> Shaded {
     }
     dual /= length(real);
     real = normalize(real);
-    let shift = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+    let shift = shift_of(real, dual);
     let nearness = saturate(FACE_RANGE - distance(turned(real, vertex.position) + shift, camera.position.xyz));
     var position = vertex.position;
     var normal = vertex.normal;
@@ -118,7 +141,8 @@ fn person(vertex: Vertex, @builtin(instance_index) instance: u32) -> Shaded {
     if IS_OUTLINE {
         position += normal * material.outline_width * vertex.outline_width;
     }
-    return shade(turned(real, position) + shift, turned(real, normal), vertex, on_head * f32(instance % 2u));
+    let skinned = deflated(turned(real, position) + shift, position, vertex, figure);
+    return shade(skinned, turned(real, normal), vertex, on_head * f32(instance % 2u));
 }
 
 fn color_of(shaded: Shaded) -> vec4f {

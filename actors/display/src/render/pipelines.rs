@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bodycast_schemas::constants::material::{SOLID_ALPHA, TOON_AMBIENT};
 use bodycast_schemas::constants::morph::{FACE_RANGE, GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS};
+use bodycast_schemas::constants::skinning::{LARGEST_BULGE, TRUNK_BULGE, TRUNK_WEIGHT};
 use wgpu::{
     BindGroupLayout, BindingType, BufferBindingType, Device, RenderPipeline, ShaderModule, TextureFormat,
     VertexBufferLayout, VertexStepMode, vertex_attr_array,
@@ -64,6 +65,9 @@ impl Pipelines {
             ("GLINT_LEAN", GLINT_LEAN),
             ("GLINT_RADIUS", GLINT_RADIUS),
             ("GLINT_LIGHT", GLINT_LIGHT),
+            ("LARGEST_BULGE", LARGEST_BULGE),
+            ("TRUNK_BULGE", TRUNK_BULGE),
+            ("TRUNK_WEIGHT", TRUNK_WEIGHT),
             ("SOLID_ALPHA", SOLID_ALPHA),
             ("TOON_AMBIENT", TOON_AMBIENT),
         ];

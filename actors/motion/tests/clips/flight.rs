@@ -31,8 +31,8 @@ fn assert_heights(shown: &[World], poses: &[Pose], within: f32) {
 }
 
 fn inverted(turn: [f32; 3]) -> Pose {
-    let arms = Side::BOTH.map(|side| (side.upper_arm(), [0.0, 0.0, 55.0 * side.sign()]));
-    let collars = Side::BOTH.map(|side| (side.shoulder(), [0.0, 0.0, 30.0 * side.sign()]));
+    let arms = Side::BOTH.map(|side| (side.upper_arm(), [0.0, 0.0, 48.0 * side.sign()]));
+    let collars = Side::BOTH.map(|side| (side.shoulder(), [0.0, 0.0, 37.0 * side.sign()]));
     let wrists = Side::BOTH.map(|side| (side.hand(), [0.0, 0.0, 90.0 * side.sign()]));
     posed(&[&[(Bone::HIPS, turn)][..], &collars, &arms, &wrists].concat())
 }

@@ -15,6 +15,7 @@ import type { Face } from "../body/face";
 import { MaterialRole } from "../generated/bodycast";
 import { SOLID_ALPHA, TOON_AMBIENT } from "../generated/constants/material";
 import { FACE_RANGE, GLINT_LEAN, GLINT_LIGHT, GLINT_RADIUS, MOUTH_LIGHT } from "../generated/constants/morph";
+import { LARGEST_BULGE, TRUNK_BULGE, TRUNK_WEIGHT } from "../generated/constants/skinning";
 import fragmentShader from "./mesh.frag.glsl";
 import vertexShader from "./mesh.vert.glsl";
 
@@ -23,10 +24,16 @@ export const SUN = new Vector3(0.36, 0.8, 0.48);
 
 const STRONGEST_TINT = 8;
 const PERSON_CONSTANTS = Object.fromEntries(
-  Object.entries({ FACE_RANGE, GLINT_LEAN, GLINT_RADIUS, GLINT_LIGHT, TOON_AMBIENT }).map(([name, value]) => [
-    name,
-    `float(${value})`,
-  ]),
+  Object.entries({
+    FACE_RANGE,
+    GLINT_LEAN,
+    GLINT_RADIUS,
+    GLINT_LIGHT,
+    TOON_AMBIENT,
+    LARGEST_BULGE,
+    TRUNK_BULGE,
+    TRUNK_WEIGHT,
+  }).map(([name, value]) => [name, `float(${value})`]),
 );
 const WHITE = new DataTexture(Uint8Array.of(255, 255, 255, 255), 1, 1);
 WHITE.needsUpdate = true;

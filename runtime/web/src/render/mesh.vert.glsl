@@ -37,10 +37,29 @@ uniform vec4 face[13];
 uniform highp usampler2D morphs;
 attribute vec2 morphRange;
 
-const int NECK = 4, HEAD = 5, JAW = 22, LAST_EYE = 24;
+const int NECK = 4, HEAD = 5, LEFT_SHOULDER = 6, RIGHT_SHOULDER = 10, JAW = 22, LAST_EYE = 24;
 
 vec3 turned(vec4 turn, vec3 vector) {
   return vector + 2.0 * cross(turn.xyz, cross(turn.xyz, vector) + turn.w * vector);
+}
+
+vec3 shiftOf(vec4 real, vec4 dual) {
+  return 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+}
+
+// `rounded` is where dual quaternions put `point`.
+vec3 deflated(vec3 rounded, vec3 point) {
+  if (weights[1] == 0.0) return rounded;
+  vec3 blended = vec3(0.0);
+  float onTrunk = 0.0;
+  for (int slot = 0; slot < 4; slot++) {
+    int bone = int(bones[slot]);
+    vec4 real = palette[2 * bone];
+    blended += (turned(real, point) + shiftOf(real, palette[2 * bone + 1])) * weights[slot];
+    if (bone < NECK || bone == LEFT_SHOULDER || bone == RIGHT_SHOULDER) onTrunk += weights[slot];
+  }
+  vec3 bulge = (rounded - blended) * mix(1.0, TRUNK_BULGE, min(onTrunk / TRUNK_WEIGHT, 1.0));
+  return blended + bulge * LARGEST_BULGE / max(length(bulge), LARGEST_BULGE);
 }
 
 void morph(float nearness, inout vec3 point, inout vec3 facing) {
@@ -85,13 +104,13 @@ void skin(inout vec3 point, inout vec3 facing) {
   }
   dual /= length(real);
   real = normalize(real);
-  vec3 shift = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+  vec3 shift = shiftOf(real, dual);
   float nearness = min(FACE_RANGE - length((modelViewMatrix * vec4(turned(real, point) + shift, 1.0)).xyz), 1.0);
   if (nearness > 0.0) morph(nearness, point, facing);
 #ifdef SPRINGS
   swing(point, facing);
 #endif
-  point = turned(real, point) + shift;
+  point = deflated(turned(real, point) + shift, point);
   facing = turned(real, facing);
 }
 #endif
