@@ -50,6 +50,7 @@ fn fbx_is_refused_with_the_way_to_convert_it() {
     let sandbox = Sandbox::new();
     for start in [&b"Kaydara FBX Binary  \0\x1a\0\xe8\x1c\0\0"[..], b"; FBX 7.4.0 project file\n"] {
         std::fs::write(sandbox.path("dance.fbx"), start).unwrap();
+        sandbox.run("inspect dance.fbx", &[]).assert_error(&["is FBX", "Blender"]);
         sandbox.run("convert dance.fbx -o out.csv", &[]).assert_error(&[
             "dance.fbx",
             "is FBX",

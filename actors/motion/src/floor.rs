@@ -6,7 +6,8 @@
 use bodycast_model::math::smoothstep;
 use bodycast_model::{Bone, PerBone, Rigid, RigidExt, Skeleton, Vec3};
 
-use crate::support::{Contact, Support, size_of};
+use crate::support::{Contact, Support, foot_of, size_of};
+use crate::tread::Tread;
 
 /// Seconds in which a gap is closed.
 const SETTLING: f32 = 0.06;
@@ -23,6 +24,11 @@ const LOWEST_START: f32 = 0.12;
 const STEP: [f32; 2] = [0.125, 0.14];
 /// The cosine of the most that hips lean in a landing.
 const UPRIGHT: f32 = 0.9;
+/// Metres by which a foot on a step must be higher than a tracker's noise could put it.
+const TREAD_MARGIN: f32 = 0.02;
+/// Metres above the floor between which hips that keep their height are on a seat.
+const SEAT: std::ops::Range<f32> = 0.35..0.75;
+const SEATED_SPEED: f32 = 0.1;
 /// Seconds of standing below the floor after which it was only a step.
 const STEP_DOWN: f32 = 0.3;
 /// Metres a second at which a level that someone stays on becomes the floor.
@@ -62,6 +68,9 @@ impl Heights {
 
 pub struct Floor {
     support: Support,
+    tread: Tread,
+    /// Whether a step or a seat explains a gap under the feet, which is then shown as it is.
+    is_propped: bool,
     /// In the tracker's space.
     level: f32,
     /// Whether feet have shown it. Other parts only hint at it.
@@ -84,6 +93,8 @@ impl Floor {
         };
         Self {
             support: Support::new(world),
+            tread: Tread::default(),
+            is_propped: false,
             level: contact.height - clearance,
             is_known: clearance > 0.0 || contact.is_underfoot(skeleton, world, 0.6),
             closed: 0.0,
@@ -110,6 +121,14 @@ impl Floor {
         let trust = heights.trust();
         let contact = Contact::of(skeleton, world);
         self.support.handle_pose(world, contact, elapsed);
+        let is_low = contact.height - self.level < STEP[0] * size;
+        self.tread.handle_pose(world, (trust.hop[0] + TREAD_MARGIN) * size, is_low, elapsed);
+        let is_seated = matches!(heights, Heights::Recorded(_) | Heights::LiveBones)
+            && SEAT.contains(&((hips.y - self.level) / size))
+            && moved.y.abs() < SEATED_SPEED * elapsed
+            && foot_of(contact.bone).is_some()
+            && !contact.is_underfoot(skeleton, world, 0.6);
+        self.is_propped = is_seated || self.tread.is_known();
         let is_standing = self.support.is_held() && contact.is_sole(skeleton, world);
         let is_first_stance = !self.is_known && is_standing && self.support.is_resting();
         let level = if is_first_stance || (heights == Heights::Guessed && self.support.is_held()) {
@@ -134,7 +153,9 @@ impl Floor {
         let is_on_feet = contact.is_underfoot(skeleton, world, 0.25);
         // A landing in a dance is over before the foot is seen to rest.
         let is_upright = (world[Bone::HIPS].rotation * Vec3::y()).y > UPRIGHT;
-        let wanted = if is_on_feet && (self.support.is_resting() || (is_upright && self.support.is_held())) {
+        let wanted = if self.is_propped {
+            None
+        } else if is_on_feet && (self.support.is_resting() || (is_upright && self.support.is_held())) {
             Some(gap * error(STEP))
         } else if is_on_feet {
             self.support.is_held().then(|| self.closed.max(gap * error(trust.hop)))
@@ -154,13 +175,14 @@ impl Floor {
         let ground = self.level + self.closed;
         let gap = (Contact::of(skeleton, world).height - ground).max(0.0);
         let [noise, hop] = heights.trust().hop;
-        let hidden = gap * smoothstep(hop, noise, gap / size_of(skeleton));
+        let hidden =
+            if self.is_propped { 0.0 } else { gap * smoothstep(hop, noise, gap / size_of(skeleton)) };
         (skeleton.floor_clearance(world) - ground - hidden).max(0.0)
     }
 
     /// How far the floor moves toward a body that is `gap` above it, and has gone `walked` across it.
     fn drift(&mut self, trust: &Trust, gap: f32, is_standing: bool, walked: f32, elapsed: f32) -> f32 {
-        let step = STEP[0];
+        let step = if self.is_propped { trust.hop[0] } else { STEP[0] };
         self.above_for = if gap > step { self.above_for + elapsed } else { 0.0 };
         self.below_for = if gap < -step { self.below_for + elapsed } else { 0.0 };
         let most = if !is_standing {
@@ -169,7 +191,7 @@ impl Floor {
             -gap
         } else if self.above_for > trust.patience {
             SINKING * elapsed
-        } else if gap < step {
+        } else if gap < step && !self.is_propped {
             trust.drift * elapsed + trust.slope * walked
         } else {
             0.0

@@ -14,6 +14,9 @@ const PLANTED_HEIGHT: f32 = 0.025;
 const STEPPING_HEIGHT: f32 = 0.06;
 /// The most that a foot is held back, in leg lengths. Beyond this it really is sliding.
 const LONGEST_SLIP: f32 = 0.08;
+/// Leg lengths below its hip from which a foot is held. Swinging a folded leg to hold one would turn it far.
+const FOLDED_LEG: f32 = 0.55;
+const STANDING_LEG: f32 = 0.7;
 /// Seconds in which a freed foot catches up.
 const RELEASE: f32 = 0.08;
 /// A foot that has kept within this many metres, for this many seconds, is holding a position.
@@ -68,7 +71,9 @@ impl Footing {
         for (foot, side) in Side::BOTH.into_iter().enumerate() {
             let height_of =
                 |bone: Bone| world[bone].origin().y - skeleton.rest_position(bone).y - lowest + lift;
+            let leg = feet[foot][0] - world[side.upper_leg()].origin();
             let grip = slowness[foot]
+                * smoothstep(FOLDED_LEG, STANDING_LEG, -leg.y / skeleton.leg_length())
                 * smoothstep(
                     STEPPING_HEIGHT,
                     PLANTED_HEIGHT,
@@ -85,7 +90,6 @@ impl Footing {
                 .cap_magnitude(LONGEST_SLIP * skeleton.leg_length());
 
             // The whole leg swings from the hip. Bending a straight knee by a centimetre would show.
-            let leg = feet[foot][0] - world[side.upper_leg()].origin();
             let held = leg + self.slips[foot];
             // It keeps its length, so its end rises or falls to get exactly there. A level leg cannot.
             let drop = (leg.norm_squared() - held.xz().norm_squared())

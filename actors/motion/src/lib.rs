@@ -17,6 +17,7 @@ mod retarget;
 mod shoulder_rhythm;
 mod sides;
 mod support;
+mod tread;
 
 pub use actor::{MotionActor, MotionOutlets, Sensed};
 pub use depth::{DepthTracker, Fitted, FitterActor};

@@ -68,7 +68,7 @@ impl Contact {
     }
 }
 
-fn foot_of(bone: Bone) -> Option<Bone> {
+pub fn foot_of(bone: Bone) -> Option<Bone> {
     Side::BOTH.into_iter().find(|side| [side.foot(), side.toes()].contains(&bone)).map(Side::foot)
 }
 

@@ -6,12 +6,12 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::math::{blend, smoothstep};
 use bodycast_model::{
-    Avatar, BODY_BONE_COUNT, Bone, Capsule, PerBone, Pose, Quat, RangeOfMotion, Rigid, RigidExt, Skeleton,
-    TimedPose, Vec3, limits,
+    Avatar, BODY_BONE_COUNT, Bone, Capsule, PerBone, Pose, Quat, RangeOfMotion, Rigid, RigidExt, Side,
+    Skeleton, TimedPose, Vec3, limits,
 };
 use bodycast_schemas::constants::physics::{
-    BISECTIONS, CLEARED_OVERLAP, CONTACT_OVERLAP, OVERLAP_TOLERANCE, SOLVER_STEPS, TELEPORT_DISTANCE,
-    WARM_START,
+    BISECTIONS, CLASPED, CLEARED_OVERLAP, CONTACT_OVERLAP, OVERLAP_TOLERANCE, SOLVER_STEPS,
+    TELEPORT_DISTANCE, UNCLASPED, WARM_START,
 };
 
 use crate::capsules::{Capsules, LIMBS};
@@ -59,8 +59,10 @@ impl Physics {
         let depths =
             if self.with_collisions { self.capsules.limb_depths(&self.at_origin(pose)) } else { [0.0; 4] };
         if depths.iter().any(|&depth| depth > CONTACT_OVERLAP) {
+            let overlapping = *pose;
             let apart = self.separate(pose);
             self.take_share(pose, &apart, depths);
+            self.keep_clasp(pose, &overlapping);
         } else {
             self.last_correction = None;
             // Without collisions a pose may overlap itself, and is nothing to fall back on.
@@ -107,6 +109,17 @@ impl Physics {
         }
         if self.penetration(pose) > CLEARED_OVERLAP {
             *pose = *apart;
+        }
+    }
+
+    /// On a body that is broader than its wearer's, clasped hands could only leave the trunk by parting.
+    fn keep_clasp(&self, pose: &mut Pose, overlapping: &Pose) {
+        let world = self.at_origin(overlapping);
+        let [left, right] = Side::BOTH.map(|side| world[side.hand()].origin());
+        let share = smoothstep(UNCLASPED, CLASPED, (left - right).norm());
+        for bone in Side::BOTH.into_iter().flat_map(Side::arm).filter(|_| share > 0.0) {
+            pose.rotations[bone] = blend(pose.rotations[bone], overlapping.rotations[bone], share);
+            self.range.clamp_joint(bone, pose);
         }
     }
 

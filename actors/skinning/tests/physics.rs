@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use bodycast_figure::{Gesture, PEOPLE};
 use bodycast_model::math::turn_degrees;
 use bodycast_model::{Avatar, PerBone, Pose, Quat, RangeOfMotion, RigidExt, Side, TimedPose, Vec3};
-use bodycast_schemas::constants::physics::{CLEARED_OVERLAP, CONTACT_OVERLAP};
+use bodycast_schemas::constants::physics::{CLEARED_OVERLAP, CONTACT_OVERLAP, UNCLASPED};
 use bodycast_skinning::Physics;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -73,10 +73,14 @@ fn any_pose_ends_finite_inside_its_limits_above_the_floor_and_out_of_itself() {
             rotations: PerBone::from_fn(|_| Quat::from_scaled_axis(vector(2.0))),
             face: [0.0; _],
         };
+        let mut limited = pose;
+        range.clamp(&mut limited);
+        let [left, right] =
+            Side::BOTH.map(|side| skeleton.forward_kinematics(&limited)[side.hand()].origin());
         correct(&mut physics, &mut pose);
         assert!(pose.is_finite());
         assert!(range.excess(&pose) < 0.01);
-        assert!(physics.penetration(&pose) <= CLEARED_OVERLAP + 1e-4);
+        assert!((left - right).norm() < UNCLASPED || physics.penetration(&pose) <= CLEARED_OVERLAP + 1e-4);
         assert!(skeleton.floor_clearance(&skeleton.forward_kinematics(&pose)) > -1e-4);
     }
 }

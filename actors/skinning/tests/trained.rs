@@ -156,6 +156,10 @@ fn a_broad_body_with_thick_arms_and_a_huge_head_can_hang_and_raise_its_arms() {
     for movement in [("shoulder.down", 88.0), ("shoulder.down", 60.0), ("shoulder.up", 88.0)] {
         assert!(turned(&armoured, &pose_of(&[movement])) < 2.0, "{movement:?}");
     }
-    // A forearm through the middle of it is still pushed out.
-    assert!(turned(&armoured, &arms_toward([0.05, -0.27, 0.0], [-0.2, -0.27, 0.03])) > 15.0);
+    // A forearm through the middle of it is still pushed out, unless that would part two hands.
+    let clasped = arms_toward([0.05, -0.27, 0.0], [-0.2, -0.27, 0.03]);
+    let mut alone = clasped;
+    alone.rotations[Side::Right.upper_arm()] = Default::default();
+    assert!(turned(&armoured, &alone) > 15.0);
+    assert!(turned(&armoured, &clasped) < 2.0);
 }

@@ -38,7 +38,7 @@ pub struct Range {
     /// First forget the range that the avatar has
     #[arg(long, requires = "output")]
     pub reset: bool,
-    /// Where to write the avatar with its range, which may be the same file. With none, the range is only listed
+    /// Where to write the avatar with its range, which may be the same file. Any change needs it
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }

@@ -28,8 +28,9 @@ pub async fn run(options: cli::Range, process: &Process) -> Result<()> {
 }
 
 fn change(options: &cli::Range) -> Result<()> {
-    let stored = gltf::read(&options.avatar)?.rig.range;
-    let before = if options.reset { PersonalRange::default() } else { stored };
+    // A reset does not read the old range, so it mends a damaged one.
+    let before =
+        if options.reset { PersonalRange::default() } else { gltf::read(&options.avatar)?.rig.range };
     let mut limits: Degrees = before.iter().collect();
     let mut recorded = Degrees::new();
     if let Some(source) = &options.record {
@@ -53,7 +54,7 @@ fn change(options: &cli::Range) -> Result<()> {
     }
     list(&range, &recorded);
     if let Some(output) = &options.output {
-        say(format_args!("Wrote {}: {} limits of its own", output.display(), range.iter().count()));
+        say(format_args!("Wrote {}. Limits of its own: {}", output.display(), range.iter().count()));
     }
     Ok(())
 }

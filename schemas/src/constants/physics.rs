@@ -13,6 +13,10 @@ pub const COLLISION_RANGE: f32 = 8.0;
 pub const CONTACT_OVERLAP: f32 = 0.03;
 /// Overlap that is cleared wholly. Between the two, a share of it is.
 pub const CLEARED_OVERLAP: f32 = 0.06;
+/// Metres between the wrists within which hands are clasped, and stay so even in the trunk.
+pub const CLASPED: f32 = 0.14;
+/// Metres beyond which they are apart.
+pub const UNCLASPED: f32 = 0.22;
 /// Overlap at which the solver stops.
 pub const OVERLAP_TOLERANCE: f32 = 0.004;
 /// The most steps of the solver for one pose.

@@ -9,6 +9,7 @@ pub mod capture;
 #[cfg(test)]
 mod damage;
 mod error;
+mod fbx;
 pub mod gltf;
 mod humanoid;
 #[cfg(feature = "media")]

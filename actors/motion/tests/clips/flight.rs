@@ -165,3 +165,47 @@ fn a_live_floor_that_leaps_drifts_or_was_misplaced_is_found_again() {
         assert!(shown[from..].iter().all(|world| person().floor_clearance(world) < 0.005));
     }
 }
+
+#[test]
+fn a_foot_on_a_low_step_stays_on_it_while_the_other_follows() {
+    for height in [0.08, 0.12, 0.2] {
+        // Thigh and shin lean equally, so the ankle rises straight up.
+        let bent = |side: Side, lift: f32| {
+            let angle = (1.0 - lift / person().leg_length()).acos().to_degrees();
+            [(side.upper_leg(), -angle), (side.lower_leg(), 2.0 * angle), (side.foot(), -angle)]
+                .map(|(bone, angle)| (bone, [angle, 0.0, 0.0]))
+        };
+        let at = |frame: u32| {
+            let [lead, body] =
+                [30.0, 60.0].map(|start| height * smoothstep(start, start + 15.0, frame as f32));
+            raised(posed(&bent(Side::Left, lead - body)), body)
+        };
+        let poses: Vec<Pose> = (0..300).map(at).collect();
+        for frames in [frames_in(&bvh_of(&poses)), live(&poses, 30.0)] {
+            assert_heights(&shown_on(&person(), &frames), &poses, 0.02);
+        }
+    }
+}
+
+#[test]
+fn someone_on_a_chair_stays_on_it_with_both_feet_lifted() {
+    let legs = |knee: f32| {
+        let leg = |side: Side| [(side.upper_leg(), [-90.0, 0.0, 0.0]), (side.lower_leg(), [knee, 0.0, 0.0])];
+        posed(Side::BOTH.map(leg).as_flattened())
+    };
+    for noise in [0.0, 0.001] {
+        let at = |frame: u32| Pose {
+            hips: legs(90.0).hips + Vec3::y() * noise * (frame % 2) as f32,
+            ..legs(90.0 * smoothstep(90.0, 30.0, frame as f32))
+        };
+        let poses: Vec<Pose> = (0..120).map(at).collect();
+        assert_heights(&shown(&bvh_of(&poses)), &poses, 0.03);
+    }
+}
+
+#[test]
+fn someone_on_a_plinth_is_not_stood_upright() {
+    let supine = raised(posed(&[(Bone::HIPS, [-90.0, 0.0, 0.0])]), 0.5);
+    let last = shown(&bvh_of(&[supine; 30])).pop().unwrap();
+    assert!((last[Bone::HEAD].origin().y - last[Bone::HIPS].origin().y).abs() < 0.1);
+}

@@ -2,7 +2,7 @@
 // Driving a ragdoll with motors makes all motion lag. Here a valid pose passes untouched, and the solver runs only
 // while capsules overlap by more than a touch.
 import { MathUtils, Quaternion, Vector3 } from "three";
-import { BODY_BONE_COUNT, HIPS, perBone } from "../body/bones";
+import { BODY_BONE_COUNT, HIPS, perBone, SIDES } from "../body/bones";
 import { anglesOf, MAX_ANGLES, MIN_ANGLES, rotationOf } from "../body/limits";
 import { Pose } from "../body/pose";
 import type { RangeOfMotion } from "../body/range-of-motion";
@@ -11,12 +11,14 @@ import { newWorldTransforms, type Skeleton } from "../body/skeleton";
 import type { Seconds } from "../clock";
 import {
   BISECTIONS,
+  CLASPED,
   CLEARED_OVERLAP,
   CONTACT_OVERLAP,
   OVERLAP_TOLERANCE,
   SOLVER_STEPS,
   TELEPORT_DISTANCE,
   WARM_START,
+  UNCLASPED,
 } from "../generated/constants/physics";
 import { type Capsules, isDynamic, LIMBS } from "./capsules";
 import type { Ragdoll } from "./ragdoll";
@@ -26,6 +28,8 @@ export type Solver = typeof Ragdoll;
 
 const DYNAMIC_BONES = LIMBS.flat().filter(isDynamic);
 
+const ARM_BONES = SIDES.flatMap(({ upperArm, lowerArm, hand }) => [upperArm, lowerArm, hand]);
+const overlapping = new Pose();
 const sent = new Pose();
 const apart = new Pose();
 const clear = new Pose();
@@ -66,8 +70,16 @@ export class Physics {
     const overlaps = solver !== undefined && this.penetration(pose, depths) > CONTACT_OVERLAP;
     if (overlaps) {
       this.ragdoll ??= new solver(this.skeleton, this.capsules());
+      const [left, right] = SIDES.map(({ hand }) => transforms[hand].position);
+      const clasp = 1 - MathUtils.smoothstep(left.distanceTo(right), CLASPED, UNCLASPED);
+      overlapping.copy(pose);
       this.separate(pose, this.ragdoll);
       this.takeShare(pose);
+      // On a body that is broader than its wearer's, clasped hands could only leave the trunk by parting.
+      for (const bone of clasp > 0 ? ARM_BONES : []) {
+        pose.rotations[bone].slerp(overlapping.rotations[bone], clasp);
+        this.range.clampJoint(bone, pose);
+      }
     }
     // Without the solver a pose may overlap itself, and is nothing to fall back on.
     if (solver) this.lastGood.copy(overlaps ? apart : pose);

@@ -5,7 +5,7 @@ import { BONE_COUNT, SIDES } from "../../src/body/bones";
 import { turnDegrees } from "../../src/body/math";
 import { Pose } from "../../src/body/pose";
 import { RangeOfMotion } from "../../src/body/range-of-motion";
-import { CLEARED_OVERLAP, CONTACT_OVERLAP } from "../../src/generated/constants/physics";
+import { CLEARED_OVERLAP, CONTACT_OVERLAP, UNCLASPED } from "../../src/generated/constants/physics";
 import { Physics } from "../../src/physics/physics";
 import { Ragdoll } from "../../src/physics/ragdoll";
 import { standing } from "../../src/self/ik/solver";
@@ -28,6 +28,17 @@ test("a backwards knee is corrected and measured, even with no solver", () => {
   pose.rotations[LEFT.lowerLeg].copy(turnDegrees(-40, 0, 0));
   assert(newPhysics().handlePose(0, pose) > 0.15);
   assert(pose.rotations[LEFT.lowerLeg].angleTo(turnDegrees(-15, 0, 0)) < 1e-3);
+});
+
+test("clasped hands stay together, even in the belly", () => {
+  const sent = skeleton.tPose();
+  SIDES.forEach(({ upperArm, lowerArm }, side) => {
+    const sign = 1 - 2 * side;
+    sent.rotations[upperArm].copy(turnDegrees(0, -10 * sign, -75 * sign).multiply(turnDegrees(72, 0, 0)));
+    sent.rotations[lowerArm].copy(turnDegrees(0, -95 * sign, 0));
+  });
+  assert(newPhysics().penetration(sent) > CLEARED_OVERLAP);
+  assert(newPhysics().handlePose(0, sent, Ragdoll) < 0.001);
 });
 
 test("Rapier pushes a hand out of the belly, and leaves it close", () => {
@@ -53,11 +64,14 @@ test("any pose ends inside its limits, above the floor and out of itself", () =>
       (angles) => {
         const pose = new Pose();
         angles.forEach((turn, bone) => pose.rotations[bone].copy(turnDegrees(...turn)));
+        const limited = new Pose().copy(pose);
+        range.clamp(limited);
+        const [left, right] = SIDES.map(({ hand }) => skeleton.forwardKinematics(limited)[hand].position);
         physics.handlePose(0, pose, Ragdoll);
         const again = new Pose().copy(pose);
         range.clamp(again);
         assert(again.rotations.every((rotation, bone) => rotation.angleTo(pose.rotations[bone]) < 0.01));
-        assert(physics.penetration(pose) <= CLEARED_OVERLAP + 1e-4);
+        assert(left.distanceTo(right) < UNCLASPED || physics.penetration(pose) <= CLEARED_OVERLAP + 1e-4);
         assert(skeleton.floorClearance(skeleton.forwardKinematics(pose)) > -1e-4);
       },
     ),

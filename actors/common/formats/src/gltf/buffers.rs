@@ -56,7 +56,13 @@ impl<'a> Source<'a> {
             _ => (crate::text::decode(bytes), Bytes::new()),
         };
         if !json.trim_start().starts_with('{') {
-            return Err("is not a glTF or VRM file".into());
+            let start = String::from_utf8_lossy(&bytes[..bytes.len().min(1024)]);
+            return Err(if crate::fbx::is_fbx(&start) {
+                crate::fbx::ADVICE
+            } else {
+                "is not a glTF or VRM file"
+            }
+            .into());
         }
         let document: Document = serde_json::from_str(json.trim_end_matches('\0'))
             .map_err(|error| format!("is not valid glTF 2.0: {error}"))?;

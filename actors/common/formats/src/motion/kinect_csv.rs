@@ -15,7 +15,7 @@ const MAX_HEADER_ROWS: usize = 20;
 /// The sensor tracks to 4.5 m; anything far beyond is in some other unit.
 const MAX_DISTANCE: f64 = 100.0;
 /// Longer gaps than this between rows are damaged timestamps.
-const LONGEST_GAP: Seconds = 3600.0;
+const LONGEST_GAP: Seconds = 24.0 * 3600.0;
 
 /// The frames in which someone is tracked, timed from the first of them.
 pub fn parse(text: &str) -> Result<Vec<TrackedFrame>, String> {

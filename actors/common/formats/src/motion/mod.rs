@@ -38,9 +38,6 @@ pub const MAX_BODIES: usize = 16;
 /// A body seen in fewer frames than this, beside one seen in many, is a chair or a reflection.
 const MIN_TRACK_FRAMES: usize = 5;
 
-const FBX: &str = "is FBX, which Bodycast cannot read; convert it in Blender with File > Import > FBX, \
-    then File > Export > glTF 2.0, and give the .glb file";
-
 #[derive(Debug, PartialEq)]
 pub struct Motion {
     pub format: &'static str,
@@ -57,7 +54,7 @@ pub fn read(source: &Path) -> Result<Motion, FileError> {
     let text = if bytes.starts_with(b"glTF") { None } else { Some(decode(&bytes)) };
     let motion = match text.filter(|text| !is_gltf(text)) {
         None => gltf_poses::parse(&bytes, path.parent(), name),
-        Some(text) if is_fbx(&text) => Err(FBX.into()),
+        Some(text) if crate::fbx::is_fbx(&text) => Err(crate::fbx::ADVICE.into()),
         Some(_) if name.is_some() => {
             Err("is not glTF, so it has no named animations; leave out the #".into())
         }
@@ -79,12 +76,6 @@ pub fn split_source(source: &Path) -> (PathBuf, Option<&str>) {
 
 fn is_gltf(text: &str) -> bool {
     text.trim_start().starts_with('{') && text.contains("\"asset\"")
-}
-
-fn is_fbx(text: &str) -> bool {
-    let is_mark =
-        |line: &str| ["Kaydara FBX", "; FBX", "FBXHeaderExtension"].iter().any(|mark| line.starts_with(mark));
-    text.lines().take(20).any(is_mark)
 }
 
 fn parse(text: &str) -> Result<Motion, String> {

@@ -13,6 +13,10 @@ const TOUCHING: std::ops::Range<f32> = -0.16..0.24;
 /// Even lying hips are this many leg lengths above it.
 const LOWEST_HIPS: f32 = 0.05;
 
+/// Where the hips of someone on a bed are, and how far they may lift them, in leg lengths.
+const BED: std::ops::Range<f32> = 0.2..1.4;
+const BRIDGE: f32 = 0.35;
+
 pub fn nearest_axis(direction: Vec3) -> Vec3 {
     Vec3::ith(direction.iamax(), direction[direction.iamax()].signum())
 }
@@ -32,8 +36,11 @@ impl Survey<'_> {
         if [at_first, mostly] == [Vec3::y(); 2] {
             return Vec3::y();
         }
-        let candidates = [mostly, at_first, Vec3::y(), nearest_axis(self.feet_to_head(rest))];
-        candidates.into_iter().find(|&up| up.sum() > 0.0 && self.has_floor(up, up, 0.6)).unwrap_or(at_first)
+        let at_rest = nearest_axis(self.feet_to_head(rest));
+        let candidates = [mostly, at_first, Vec3::y(), at_rest];
+        let floored = candidates.into_iter().find(|&up| up.sum() > 0.0 && self.has_floor(up, up, 0.6));
+        let is_lying = self.is_on_bed(at_rest) && self.up_of_path(at_first) == at_first;
+        floored.unwrap_or(if is_lying { at_rest } else { at_first })
     }
 
     /// The axis on which the hips' position has its height. Converters turn the body and forget its path.
@@ -41,6 +48,13 @@ impl Survey<'_> {
         let is_height = |&axis: &Vec3| axis != up.abs() && self.has_floor(up, axis, 0.9);
         let other = [Vec3::y(), Vec3::z()].into_iter().find(is_height);
         other.filter(|_| !self.has_floor(up, up, 0.6)).unwrap_or(up)
+    }
+
+    /// Whether the hips keep to one height above zero, at which a bed or a plinth could be.
+    fn is_on_bed(&self, up: Vec3) -> bool {
+        let height = |world: &Vec<Rigid>| self.at(world, Bone::HIPS).dot(&up) / self.leg_length;
+        let first = height(&self.frames[0]);
+        BED.contains(&first) && self.frames.iter().all(|world| (height(world) - first).abs() < BRIDGE)
     }
 
     /// Whether the body touches a floor at zero for this share of the time.

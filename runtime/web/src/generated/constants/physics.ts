@@ -14,6 +14,10 @@ export const COLLISION_RANGE = 8.0;
 export const CONTACT_OVERLAP = 0.03;
 /** Overlap that is cleared wholly. Between the two, a share of it is. */
 export const CLEARED_OVERLAP = 0.06;
+/** Metres between the wrists within which hands are clasped, and stay so even in the trunk. */
+export const CLASPED = 0.14;
+/** Metres beyond which they are apart. */
+export const UNCLASPED = 0.22;
 /** Overlap at which the solver stops. */
 export const OVERLAP_TOLERANCE = 0.004;
 /** The most steps of the solver for one pose. */
