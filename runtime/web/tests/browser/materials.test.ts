@@ -55,6 +55,6 @@ test("the lobby names what a file lost, for as long as it is chosen", async (pag
   await note.waitFor();
   await page.reload();
   await note.waitFor();
-  await page.getByText("Teal", { exact: true }).click();
+  await page.getByRole("radio", { name: "Teal" }).check();
   await note.waitFor({ state: "detached" });
 });
