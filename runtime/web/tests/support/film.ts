@@ -4,10 +4,12 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import type { Page } from "playwright-core";
 import { FAKE_CAMERA } from "./browser";
 import { type Angles, bvhOf } from "./clips";
+import { NativeViewer } from "./joints";
 import { type Sandbox, until } from "./sandbox";
 
 /** Chromium plays 30 a second. Each pose is held long enough for a slow tracker to see it. */
 const FRAMES_A_POSE = 120;
+const SETTLING_FRAMES = 15;
 
 async function photograph(sandbox: Sandbox, link: string, name: string, angles: Angles): Promise<Buffer> {
   const room = new URL(name, link).href;
@@ -21,10 +23,13 @@ async function photograph(sandbox: Sandbox, link: string, name: string, angles: 
     ),
     "--loop",
   );
-  const viewer = sandbox.join(room, "Camera", "--snapshot", `${name}.png`, "--save-avatars", name);
+  const viewer = new NativeViewer(sandbox, room, "--snapshot", `${name}.png`, "--save-avatars", name);
   await until("the model's avatar has come", () => existsSync(sandbox.path(`${name}/Model.glb`)));
-  viewer.kill("SIGINT");
-  await once(viewer, "exit");
+  // An avatar can be saved before its first pose is shown, and a snapshot is of what was last shown.
+  const rowsBefore = viewer.rowsOf("Model").length;
+  await until("the model is shown in it", () => viewer.rowsOf("Model").length > rowsBefore + SETTLING_FRAMES);
+  viewer.process.kill("SIGINT");
+  await once(viewer.process, "exit");
   model.kill();
   return readFileSync(sandbox.path(`${name}.png`));
 }

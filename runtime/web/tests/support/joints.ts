@@ -1,5 +1,6 @@
 // A native viewer, and the joints file that it writes.
 import type { ChildProcess } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs";
 import { Vector3 } from "three";
 import type { Bone } from "../../src/body/bones";
@@ -22,7 +23,7 @@ export class NativeViewer {
   private bytesRead = 0;
 
   constructor(sandbox: Sandbox, link: string, ...flags: string[]) {
-    this.file = sandbox.path("joints.csv");
+    this.file = sandbox.path(`joints-${randomUUID()}.csv`);
     this.process = sandbox.join(link, "Native viewer", "--joints", this.file, ...flags);
   }
 
