@@ -14,6 +14,7 @@ use metrics::{Counter, counter, gauge};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 
+use super::avatar_sync::share_avatars;
 use super::message::{ClusterMessage, Heartbeat, SUBJECT};
 use super::room_sync::{publish, receive_poses, tell, tell_presence};
 use super::{cluster_of, poses_subject};
@@ -22,7 +23,7 @@ use crate::Server;
 use crate::room::Room;
 use bodycast_transport::count_rejected;
 
-const HEARTBEAT: Duration = Duration::from_secs(1);
+pub const HEARTBEAT: Duration = Duration::from_secs(1);
 
 const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
 /// Keeps a message well under NATS's usual limit of 1 MB.
@@ -203,40 +204,4 @@ impl Actor for Bridge {
 
 fn decoded(text: &str) -> String {
     percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned()
-}
-
-/// Also says in the log when NATS comes and goes.
-async fn share_avatars(server: Arc<Server>, client: Client) -> Infallible {
-    let objects = &cluster_of(&server).objects;
-    let mut last = None;
-    let began = clock::now();
-    loop {
-        let fault =
-            match client.connection_state() {
-                State::Connected => objects.open(&client).await.err().map(|error| {
-                    format!("NATS has no object store for avatars ({error}); start it with -js")
-                }),
-                _ => Some(format!(
-                    "NATS is not connected ({}); people see only those on their own node",
-                    cluster_of(&server).last_error.lock()
-                )),
-            };
-        // The first connection takes a moment, which is no fault.
-        if (fault.is_none() || clock::now() - began > 2.0)
-            && last.replace(fault.clone()).as_ref() != Some(&fault)
-        {
-            fault
-                .as_ref()
-                .map_or_else(|| tracing::info!("connected to NATS"), |fault| tracing::warn!("{fault}"));
-        }
-        objects.forget_stale();
-        for key in
-            server.avatars.worn_keys().into_iter().filter(|&key| fault.is_none() && !objects.is_fresh(key))
-        {
-            if let Some(bytes) = server.stored(key).await {
-                objects.put(key, &bytes).await;
-            }
-        }
-        tokio::time::sleep(HEARTBEAT / 5).await;
-    }
 }

@@ -1,5 +1,6 @@
 //! More than one machine: nodes share presence, poses, avatars and removals through NATS.
 
+mod avatar_sync;
 mod bridge;
 mod message;
 mod nodes;
