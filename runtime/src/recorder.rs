@@ -78,6 +78,7 @@ impl Recorder {
             motion_began: None,
             avatar: Some(avatar.manifest.hash),
             is_muted: false,
+            has_bad_link: false,
         });
         let roster = self.link.roster().load();
         let members: HashMap<_, _> = roster

@@ -190,6 +190,7 @@ fn people_look_at_whoever_speaks_and_otherwise_at_the_viewers_camera() {
         motion_began: None,
         avatar: None,
         is_muted: false,
+        has_bad_link: false,
     };
     let roster = Roster::from([(1, member.clone()), (2, member)]);
     let camera = Vec3::new(0.0, 2.0, 5.0);

@@ -10,7 +10,7 @@ use bodycast_client::Cache;
 use bodycast_display::{MainThread, ViewSettings, VmcOut};
 use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
-use bodycast_model::Notice;
+use bodycast_model::{Notice, Verdict};
 use bodycast_sensor::Clip;
 use bodycast_supervisor::{Mailbox, Spec};
 use bodycast_voice::Speech;
@@ -208,6 +208,7 @@ async fn prepare_voice(options: &cli::Join, sources: &cli::Sources, process: &Pr
 
 fn print_notices(me: &Participant) {
     let notice = me.link.notice();
+    let mut name = me.name.clone();
     let mut changes = notice.changes();
     changes.mark_changed();
     tokio::spawn(async move {
@@ -221,6 +222,16 @@ fn print_notices(me: &Participant) {
             }
             if told.is_muted && !now.is_muted {
                 lines.push("A host has unmuted you".into());
+            }
+            if told.listener_count > 0 && now.listener_count == 0 {
+                lines.push("Nobody is listening unseen any more".into());
+            }
+            if told.verdict != Verdict::Fine && now.verdict == Verdict::Fine {
+                lines.push("Your call is fine again".into());
+            }
+            if let Some(shown) = now.name.clone().filter(|shown| *shown != name) {
+                lines.push(format!("The others now see you as {shown:?}"));
+                name = shown;
             }
             told = now;
             // This thread also reads sockets, and standard error may be slow.

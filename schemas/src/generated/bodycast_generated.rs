@@ -269,6 +269,111 @@ impl<'a> ::flatbuffers::Verifiable for Filter {
 
 impl ::flatbuffers::SimpleToVerifyInSlice for Filter {}
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MIN_VERDICT: u8 = 0;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+pub const ENUM_MAX_VERDICT: u8 = 6;
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
+#[allow(non_camel_case_types)]
+pub const ENUM_VALUES_VERDICT: [Verdict; 7] = [
+  Verdict::Fine,
+  Verdict::Uplink,
+  Verdict::Downlink,
+  Verdict::UplinkAndDownlink,
+  Verdict::Machine,
+  Verdict::Tracker,
+  Verdict::Server,
+];
+
+/// What, if anything, makes the call worse for one person. Take an unknown value as `Fine`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+#[repr(transparent)]
+pub struct Verdict(pub u8);
+#[allow(non_upper_case_globals)]
+impl Verdict {
+  pub const Fine: Self = Self(0);
+  pub const Uplink: Self = Self(1);
+  pub const Downlink: Self = Self(2);
+  pub const UplinkAndDownlink: Self = Self(3);
+  pub const Machine: Self = Self(4);
+  pub const Tracker: Self = Self(5);
+  pub const Server: Self = Self(6);
+
+  pub const ENUM_MIN: u8 = 0;
+  pub const ENUM_MAX: u8 = 6;
+  pub const ENUM_VALUES: &'static [Self] = &[
+    Self::Fine,
+    Self::Uplink,
+    Self::Downlink,
+    Self::UplinkAndDownlink,
+    Self::Machine,
+    Self::Tracker,
+    Self::Server,
+  ];
+  /// Returns the variant's name or "" if unknown.
+  pub fn variant_name(self) -> Option<&'static str> {
+    match self {
+      Self::Fine => Some("Fine"),
+      Self::Uplink => Some("Uplink"),
+      Self::Downlink => Some("Downlink"),
+      Self::UplinkAndDownlink => Some("UplinkAndDownlink"),
+      Self::Machine => Some("Machine"),
+      Self::Tracker => Some("Tracker"),
+      Self::Server => Some("Server"),
+      _ => None,
+    }
+  }
+}
+impl ::core::fmt::Debug for Verdict {
+  fn fmt(&self, f: &mut ::core::fmt::Formatter) -> ::core::fmt::Result {
+    if let Some(name) = self.variant_name() {
+      f.write_str(name)
+    } else {
+      f.write_fmt(format_args!("<UNKNOWN {:?}>", self.0))
+    }
+  }
+}
+impl<'a> ::flatbuffers::Follow<'a> for Verdict {
+  type Inner = Self;
+  #[inline]
+  unsafe fn follow(buf: &'a [u8], loc: usize) -> Self::Inner {
+    let b = unsafe { ::flatbuffers::read_scalar_at::<u8>(buf, loc) };
+    Self(b)
+  }
+}
+
+impl ::flatbuffers::Push for Verdict {
+    type Output = Verdict;
+    #[inline]
+    unsafe fn push(&self, dst: &mut [u8], _written_len: usize) {
+        unsafe { ::flatbuffers::emplace_scalar::<u8>(dst, self.0) };
+    }
+}
+
+impl ::flatbuffers::EndianScalar for Verdict {
+  type Scalar = u8;
+  #[inline]
+  fn to_little_endian(self) -> u8 {
+    self.0.to_le()
+  }
+  #[inline]
+  #[allow(clippy::wrong_self_convention)]
+  fn from_little_endian(v: u8) -> Self {
+    let b = u8::from_le(v);
+    Self(b)
+  }
+}
+
+impl<'a> ::flatbuffers::Verifiable for Verdict {
+  #[inline]
+  fn run_verifier(
+    v: &mut ::flatbuffers::Verifier, pos: usize
+  ) -> Result<(), ::flatbuffers::InvalidFlatbuffer> {
+    u8::run_verifier(v, pos)
+  }
+}
+
+impl ::flatbuffers::SimpleToVerifyInSlice for Verdict {}
+#[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MIN_MESSAGE: u8 = 0;
 #[deprecated(since = "2.0.0", note = "Use associated constants instead. This will no longer be generated in 2021.")]
 pub const ENUM_MAX_MESSAGE: u8 = 13;
@@ -4473,6 +4578,8 @@ impl<'a> Hello<'a> {
   pub const VT_PLACE: ::flatbuffers::VOffsetT = 16;
   pub const VT_RECORDS: ::flatbuffers::VOffsetT = 18;
   pub const VT_RESUME: ::flatbuffers::VOffsetT = 20;
+  pub const VT_SHOWN_NAME: ::flatbuffers::VOffsetT = 22;
+  pub const VT_ECHOES: ::flatbuffers::VOffsetT = 24;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -4484,6 +4591,7 @@ impl<'a> Hello<'a> {
     args: &'args HelloArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Hello<'bldr>> {
     let mut builder = HelloBuilder::new(_fbb);
+    if let Some(x) = args.shown_name { builder.add_shown_name(x); }
     if let Some(x) = args.resume { builder.add_resume(x); }
     if let Some(x) = args.place { builder.add_place(x); }
     if let Some(x) = args.token { builder.add_token(x); }
@@ -4491,6 +4599,7 @@ impl<'a> Hello<'a> {
     if let Some(x) = args.key { builder.add_key(x); }
     if let Some(x) = args.name { builder.add_name(x); }
     builder.add_version(args.version);
+    builder.add_echoes(args.echoes);
     builder.add_records(args.records);
     builder.add_sends(args.sends);
     builder.finish()
@@ -4568,6 +4677,22 @@ impl<'a> Hello<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Hello::VT_RESUME, None)}
   }
+  /// On coming back, what the server last said that the others see the client called.
+  #[inline]
+  pub fn shown_name(&self) -> Option<&'a str> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Hello::VT_SHOWN_NAME, None)}
+  }
+  /// The client answers each probe datagram with an echo.
+  #[inline]
+  pub fn echoes(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Hello::VT_ECHOES, Some(false)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Hello<'_> {
@@ -4585,6 +4710,8 @@ impl ::flatbuffers::Verifiable for Hello<'_> {
      .visit_field::<Place>("place", Self::VT_PLACE, false)?
      .visit_field::<bool>("records", Self::VT_RECORDS, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("resume", Self::VT_RESUME, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("shown_name", Self::VT_SHOWN_NAME, false)?
+     .visit_field::<bool>("echoes", Self::VT_ECHOES, false)?
      .finish();
     Ok(())
   }
@@ -4599,6 +4726,8 @@ pub struct HelloArgs<'a> {
     pub place: Option<&'a Place>,
     pub records: bool,
     pub resume: Option<::flatbuffers::WIPOffset<&'a str>>,
+    pub shown_name: Option<::flatbuffers::WIPOffset<&'a str>>,
+    pub echoes: bool,
 }
 impl<'a> Default for HelloArgs<'a> {
   #[inline]
@@ -4613,6 +4742,8 @@ impl<'a> Default for HelloArgs<'a> {
       place: None,
       records: false,
       resume: None,
+      shown_name: None,
+      echoes: false,
     }
   }
 }
@@ -4659,6 +4790,14 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> HelloBuilder<'a, 'b, A> {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Hello::VT_RESUME, resume);
   }
   #[inline]
+  pub fn add_shown_name(&mut self, shown_name: ::flatbuffers::WIPOffset<&'b  str>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Hello::VT_SHOWN_NAME, shown_name);
+  }
+  #[inline]
+  pub fn add_echoes(&mut self, echoes: bool) {
+    self.fbb_.push_slot::<bool>(Hello::VT_ECHOES, echoes, false);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> HelloBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     HelloBuilder {
@@ -4687,6 +4826,8 @@ impl ::core::fmt::Debug for Hello<'_> {
       ds.field("place", &self.place());
       ds.field("records", &self.records());
       ds.field("resume", &self.resume());
+      ds.field("shown_name", &self.shown_name());
+      ds.field("echoes", &self.echoes());
       ds.finish()
   }
 }
@@ -5078,6 +5219,7 @@ impl<'a> Member<'a> {
   pub const VT_AVATAR: ::flatbuffers::VOffsetT = 12;
   pub const VT_PERSON: ::flatbuffers::VOffsetT = 14;
   pub const VT_MUTED: ::flatbuffers::VOffsetT = 16;
+  pub const VT_BAD_LINK: ::flatbuffers::VOffsetT = 18;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -5095,6 +5237,7 @@ impl<'a> Member<'a> {
     if let Some(x) = args.place { builder.add_place(x); }
     if let Some(x) = args.name { builder.add_name(x); }
     builder.add_id(args.id);
+    builder.add_bad_link(args.bad_link);
     builder.add_muted(args.muted);
     builder.finish()
   }
@@ -5153,6 +5296,14 @@ impl<'a> Member<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<bool>(Member::VT_MUTED, Some(false)).unwrap()}
   }
+  /// Their link to the server is bad, one way or both.
+  #[inline]
+  pub fn bad_link(&self) -> bool {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<bool>(Member::VT_BAD_LINK, Some(false)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Member<'_> {
@@ -5168,6 +5319,7 @@ impl ::flatbuffers::Verifiable for Member<'_> {
      .visit_field::<Hash>("avatar", Self::VT_AVATAR, false)?
      .visit_field::<Id>("person", Self::VT_PERSON, true)?
      .visit_field::<bool>("muted", Self::VT_MUTED, false)?
+     .visit_field::<bool>("bad_link", Self::VT_BAD_LINK, false)?
      .finish();
     Ok(())
   }
@@ -5180,6 +5332,7 @@ pub struct MemberArgs<'a> {
     pub avatar: Option<&'a Hash>,
     pub person: Option<&'a Id>,
     pub muted: bool,
+    pub bad_link: bool,
 }
 impl<'a> Default for MemberArgs<'a> {
   #[inline]
@@ -5192,6 +5345,7 @@ impl<'a> Default for MemberArgs<'a> {
       avatar: None,
       person: None, // required field
       muted: false,
+      bad_link: false,
     }
   }
 }
@@ -5230,6 +5384,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> MemberBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<bool>(Member::VT_MUTED, muted, false);
   }
   #[inline]
+  pub fn add_bad_link(&mut self, bad_link: bool) {
+    self.fbb_.push_slot::<bool>(Member::VT_BAD_LINK, bad_link, false);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> MemberBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     MemberBuilder {
@@ -5257,6 +5415,7 @@ impl ::core::fmt::Debug for Member<'_> {
       ds.field("avatar", &self.avatar());
       ds.field("person", &self.person());
       ds.field("muted", &self.muted());
+      ds.field("bad_link", &self.bad_link());
       ds.finish()
   }
 }
@@ -5786,6 +5945,7 @@ impl<'a> Report<'a> {
   pub const VT_CORRECTED_FRAMES: ::flatbuffers::VOffsetT = 16;
   pub const VT_DATAGRAMS_RECEIVED: ::flatbuffers::VOffsetT = 18;
   pub const VT_SENSOR_STALLED: ::flatbuffers::VOffsetT = 20;
+  pub const VT_FRAME_MS: ::flatbuffers::VOffsetT = 22;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -5797,6 +5957,7 @@ impl<'a> Report<'a> {
     args: &'args ReportArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Report<'bldr>> {
     let mut builder = ReportBuilder::new(_fbb);
+    if let Some(x) = args.frame_ms { builder.add_frame_ms(x); }
     builder.add_datagrams_received(args.datagrams_received);
     builder.add_corrected_frames(args.corrected_frames);
     builder.add_frozen_frames(args.frozen_frames);
@@ -5880,6 +6041,14 @@ impl<'a> Report<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<bool>(Report::VT_SENSOR_STALLED, Some(false)).unwrap()}
   }
+  /// The mean milliseconds from one picture to the next, in each second that the client was drawing. At most 32.
+  #[inline]
+  pub fn frame_ms(&self) -> Option<::flatbuffers::Vector<'a, u16>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, u16>>>(Report::VT_FRAME_MS, None)}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Report<'_> {
@@ -5897,6 +6066,7 @@ impl ::flatbuffers::Verifiable for Report<'_> {
      .visit_field::<u32>("corrected_frames", Self::VT_CORRECTED_FRAMES, false)?
      .visit_field::<u32>("datagrams_received", Self::VT_DATAGRAMS_RECEIVED, false)?
      .visit_field::<bool>("sensor_stalled", Self::VT_SENSOR_STALLED, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, u16>>>("frame_ms", Self::VT_FRAME_MS, false)?
      .finish();
     Ok(())
   }
@@ -5911,6 +6081,7 @@ pub struct ReportArgs<'a> {
     pub corrected_frames: u32,
     pub datagrams_received: u32,
     pub sensor_stalled: bool,
+    pub frame_ms: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, u16>>>,
 }
 impl<'a> Default for ReportArgs<'a> {
   #[inline]
@@ -5925,6 +6096,7 @@ impl<'a> Default for ReportArgs<'a> {
       corrected_frames: 0,
       datagrams_received: 0,
       sensor_stalled: false,
+      frame_ms: None,
     }
   }
 }
@@ -5971,6 +6143,10 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> ReportBuilder<'a, 'b, A> {
     self.fbb_.push_slot::<bool>(Report::VT_SENSOR_STALLED, sensor_stalled, false);
   }
   #[inline]
+  pub fn add_frame_ms(&mut self, frame_ms: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , u16>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Report::VT_FRAME_MS, frame_ms);
+  }
+  #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> ReportBuilder<'a, 'b, A> {
     let start = _fbb.start_table();
     ReportBuilder {
@@ -5997,6 +6173,7 @@ impl ::core::fmt::Debug for Report<'_> {
       ds.field("corrected_frames", &self.corrected_frames());
       ds.field("datagrams_received", &self.datagrams_received());
       ds.field("sensor_stalled", &self.sensor_stalled());
+      ds.field("frame_ms", &self.frame_ms());
       ds.finish()
   }
 }
@@ -6019,6 +6196,10 @@ impl<'a> ::flatbuffers::Follow<'a> for Notice<'a> {
 impl<'a> Notice<'a> {
   pub const VT_MUTED: ::flatbuffers::VOffsetT = 4;
   pub const VT_RECORDERS: ::flatbuffers::VOffsetT = 6;
+  pub const VT_NAME: ::flatbuffers::VOffsetT = 8;
+  pub const VT_LISTENERS: ::flatbuffers::VOffsetT = 10;
+  pub const VT_LISTENER_COUNT: ::flatbuffers::VOffsetT = 12;
+  pub const VT_VERDICT: ::flatbuffers::VOffsetT = 14;
 
   #[inline]
   pub unsafe fn init_from_table(table: ::flatbuffers::Table<'a>) -> Self {
@@ -6030,7 +6211,11 @@ impl<'a> Notice<'a> {
     args: &'args NoticeArgs<'args>
   ) -> ::flatbuffers::WIPOffset<Notice<'bldr>> {
     let mut builder = NoticeBuilder::new(_fbb);
+    builder.add_listener_count(args.listener_count);
+    if let Some(x) = args.listeners { builder.add_listeners(x); }
+    if let Some(x) = args.name { builder.add_name(x); }
     if let Some(x) = args.recorders { builder.add_recorders(x); }
+    builder.add_verdict(args.verdict);
     builder.add_muted(args.muted);
     builder.finish()
   }
@@ -6052,6 +6237,38 @@ impl<'a> Notice<'a> {
     // which contains a valid value in this slot
     unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>(Notice::VT_RECORDERS, None)}
   }
+  /// What the others now see this client called.
+  #[inline]
+  pub fn name(&self) -> Option<&'a str> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<&str>>(Notice::VT_NAME, None)}
+  }
+  /// The names of the others who only watch, on any node. At most 32, and fewer if they are very long.
+  #[inline]
+  pub fn listeners(&self) -> Option<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>> {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>(Notice::VT_LISTENERS, None)}
+  }
+  /// How many those are in all.
+  #[inline]
+  pub fn listener_count(&self) -> u32 {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<u32>(Notice::VT_LISTENER_COUNT, Some(0)).unwrap()}
+  }
+  /// On this client's own call.
+  #[inline]
+  pub fn verdict(&self) -> Verdict {
+    // Safety:
+    // Created from valid Table for this object
+    // which contains a valid value in this slot
+    unsafe { self._tab.get::<Verdict>(Notice::VT_VERDICT, Some(Verdict::Fine)).unwrap()}
+  }
 }
 
 impl ::flatbuffers::Verifiable for Notice<'_> {
@@ -6062,6 +6279,10 @@ impl ::flatbuffers::Verifiable for Notice<'_> {
     v.visit_table(pos)?
      .visit_field::<bool>("muted", Self::VT_MUTED, false)?
      .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<&'_ str>>>>("recorders", Self::VT_RECORDERS, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<&str>>("name", Self::VT_NAME, false)?
+     .visit_field::<::flatbuffers::ForwardsUOffset<::flatbuffers::Vector<'_, ::flatbuffers::ForwardsUOffset<&'_ str>>>>("listeners", Self::VT_LISTENERS, false)?
+     .visit_field::<u32>("listener_count", Self::VT_LISTENER_COUNT, false)?
+     .visit_field::<Verdict>("verdict", Self::VT_VERDICT, false)?
      .finish();
     Ok(())
   }
@@ -6069,6 +6290,10 @@ impl ::flatbuffers::Verifiable for Notice<'_> {
 pub struct NoticeArgs<'a> {
     pub muted: bool,
     pub recorders: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>,
+    pub name: Option<::flatbuffers::WIPOffset<&'a str>>,
+    pub listeners: Option<::flatbuffers::WIPOffset<::flatbuffers::Vector<'a, ::flatbuffers::ForwardsUOffset<&'a str>>>>,
+    pub listener_count: u32,
+    pub verdict: Verdict,
 }
 impl<'a> Default for NoticeArgs<'a> {
   #[inline]
@@ -6076,6 +6301,10 @@ impl<'a> Default for NoticeArgs<'a> {
     NoticeArgs {
       muted: false,
       recorders: None,
+      name: None,
+      listeners: None,
+      listener_count: 0,
+      verdict: Verdict::Fine,
     }
   }
 }
@@ -6092,6 +6321,22 @@ impl<'a: 'b, 'b, A: ::flatbuffers::Allocator + 'a> NoticeBuilder<'a, 'b, A> {
   #[inline]
   pub fn add_recorders(&mut self, recorders: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<&'b  str>>>) {
     self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Notice::VT_RECORDERS, recorders);
+  }
+  #[inline]
+  pub fn add_name(&mut self, name: ::flatbuffers::WIPOffset<&'b  str>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Notice::VT_NAME, name);
+  }
+  #[inline]
+  pub fn add_listeners(&mut self, listeners: ::flatbuffers::WIPOffset<::flatbuffers::Vector<'b , ::flatbuffers::ForwardsUOffset<&'b  str>>>) {
+    self.fbb_.push_slot_always::<::flatbuffers::WIPOffset<_>>(Notice::VT_LISTENERS, listeners);
+  }
+  #[inline]
+  pub fn add_listener_count(&mut self, listener_count: u32) {
+    self.fbb_.push_slot::<u32>(Notice::VT_LISTENER_COUNT, listener_count, 0);
+  }
+  #[inline]
+  pub fn add_verdict(&mut self, verdict: Verdict) {
+    self.fbb_.push_slot::<Verdict>(Notice::VT_VERDICT, verdict, Verdict::Fine);
   }
   #[inline]
   pub fn new(_fbb: &'b mut ::flatbuffers::FlatBufferBuilder<'a, A>) -> NoticeBuilder<'a, 'b, A> {
@@ -6113,6 +6358,10 @@ impl ::core::fmt::Debug for Notice<'_> {
     let mut ds = f.debug_struct("Notice");
       ds.field("muted", &self.muted());
       ds.field("recorders", &self.recorders());
+      ds.field("name", &self.name());
+      ds.field("listeners", &self.listeners());
+      ds.field("listener_count", &self.listener_count());
+      ds.field("verdict", &self.verdict());
       ds.finish()
   }
 }

@@ -50,6 +50,8 @@ impl Raw {
         Control::Hello(Hello {
             records: false,
             resume: None,
+            shown_name: None,
+            echoes: false,
             version: 9,
             name: name.into(),
             sends,

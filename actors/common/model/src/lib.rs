@@ -39,6 +39,7 @@ mod texture;
 mod texture_update;
 mod token_bucket;
 mod tracking;
+mod verdict;
 mod viewpoint;
 mod voice;
 
@@ -78,5 +79,6 @@ pub use texture::{MAX_TEXELS, MAX_TEXTURE_BYTES, MAX_TEXTURE_SIDE, Texture, Text
 pub use texture_update::{MAX_PATCHES, Patch, TextureUpdate};
 pub use token_bucket::{RateLimit, TokenBucket};
 pub use tracking::{Joint, MotionFrame, Reading, TrackedBody, TrackedFrame, Tracking};
+pub use verdict::Verdict;
 pub use viewpoint::{CloseUp, Viewpoint};
 pub use voice::{CodedVoice, Mouth, Mouths, OwnVoice, VoiceSource, VoiceSources};

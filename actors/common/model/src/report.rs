@@ -13,6 +13,8 @@ pub struct ViewerReport {
     pub datagrams_received: u32,
     /// They have a tracker, and it has fallen silent.
     pub sensor_stalled: bool,
+    /// The mean milliseconds from one picture to the next, in each second of drawing.
+    pub frame_ms: Vec<u16>,
 }
 
 impl ViewerReport {

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::clock::Seconds;
 use crate::skinning::Palette;
 use crate::{
-    Avatar, BODY_BONE_COUNT, Bone, ContentHash, Face, FaceRegions, PerBone, Pose, Quat, Rigid, RigidExt, Vec3,
+    Avatar, BODY_BONE_COUNT, Bone, ContentHash, Face, FaceRegions, PerBone, Pose, Quat, Rigid, RigidExt,
+    Vec3, Verdict,
 };
 
 /// Given by the server, and unique among those in one room.
@@ -39,6 +40,7 @@ pub struct Member {
     pub avatar: Option<ContentHash>,
     /// By a host.
     pub is_muted: bool,
+    pub has_bad_link: bool,
 }
 
 /// What the server tells a participant, and they must show.
@@ -48,10 +50,18 @@ pub struct Notice {
     pub is_muted: bool,
     /// The names of those who are recording the room.
     pub recorders: Vec<String>,
+    /// What the others see them called. An older server does not say.
+    pub name: Option<String>,
+    /// The names of some or all of the others who only watch.
+    pub listeners: Vec<String>,
+    /// How many those are in all.
+    pub listener_count: u32,
+    pub verdict: Verdict,
 }
 
 impl Notice {
     pub const MAX_RECORDERS: usize = 32;
+    pub const MAX_LISTENERS: usize = 32;
 
     /// A sentence for each thing that holds.
     pub fn lines(&self) -> Vec<String> {
@@ -59,9 +69,15 @@ impl Notice {
         if !self.recorders.is_empty() {
             lines.push(format!("This room is being recorded by {}", self.recorders.join(", ")));
         }
+        if self.listener_count > 0 {
+            let unnamed = (self.listener_count as usize).saturating_sub(self.listeners.len());
+            let rest = if unnamed > 0 { format!(" and {unnamed} more") } else { String::new() };
+            lines.push(format!("Listening unseen: {}{rest}", self.listeners.join(", ")));
+        }
         if self.is_muted {
             lines.push("A host has muted you".to_owned());
         }
+        lines.extend(self.verdict.advice().map(str::to_owned));
         lines
     }
 }

@@ -1,7 +1,7 @@
 //! The messages of `schemas/control.fbs`, as plain values.
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{ContentHash, LatencySample, Member, MemberId, Notice, Place, ViewerReport};
+use bodycast_model::{ContentHash, LatencySample, Member, MemberId, Notice, Place, Verdict, ViewerReport};
 use bodycast_schemas::constants::wire::FURTHEST_PLACE;
 pub use bodycast_schemas::constants::wire::MAX_CONTROL_BYTES;
 use bodycast_schemas::wire::{self, Message};
@@ -21,6 +21,10 @@ pub struct Hello {
     pub place: Option<Place>,
     pub records: bool,
     pub resume: Option<Token>,
+    /// On coming back, what the server last said that the others see them called.
+    pub shown_name: Option<String>,
+    /// It answers probes.
+    pub echoes: bool,
 }
 
 /// Times are on the room's clock, except `client_time`.
@@ -67,6 +71,8 @@ impl Control {
                 place: hello.place().map(parse_place).transpose()?,
                 records: hello.records(),
                 resume: hello.resume().map(|credential| Token(credential.to_owned())),
+                shown_name: hello.shown_name().map(parse_name).transpose()?,
+                echoes: hello.echoes(),
             })
         } else if let Some(welcome) = control.message_as_welcome() {
             check_name(welcome.name())?;
@@ -99,10 +105,7 @@ impl Control {
         } else if let Some(report) = control.message_as_report() {
             Self::Report(parse_report(&report))
         } else if let Some(notice) = control.message_as_notice() {
-            let names = notice.recorders().into_iter().flatten().take(Notice::MAX_RECORDERS);
-            let recorders =
-                names.map(|name| check_name(name).map(|()| name.to_owned())).collect::<Result<_, _>>()?;
-            Self::Notice(Notice { is_muted: notice.muted(), recorders })
+            Self::Notice(parse_notice(&notice)?)
         } else if let Some(resume) = control.message_as_resume() {
             Self::Resume(Token(resume.credential().to_owned()))
         } else {
@@ -129,7 +132,10 @@ impl Control {
                 place,
                 records,
                 ref resume,
+                ref shown_name,
+                echoes,
             }) => {
+                let shown_name = shown_name.as_ref().map(|name| builder.create_string(name));
                 let resume = resume.as_ref().map(|credential| builder.create_string(&credential.0));
                 let name = Some(builder.create_string(name));
                 let token = token.as_ref().map(|token| builder.create_string(&token.0));
@@ -146,6 +152,8 @@ impl Control {
                         token,
                         records,
                         resume,
+                        shown_name,
+                        echoes,
                         place: place.as_ref()
                     }
                 )
@@ -178,7 +186,9 @@ impl Control {
                 corrected_frames,
                 datagrams_received,
                 sensor_stalled,
+                ref frame_ms,
             }) => {
+                let frame_ms = (!frame_ms.is_empty()).then(|| builder.create_vector(frame_ms));
                 let mut column = |of: fn(&LatencySample) -> u16| {
                     Some(builder.create_vector_from_iter(samples.iter().map(of)))
                 };
@@ -196,22 +206,41 @@ impl Control {
                         frozen_frames,
                         corrected_frames,
                         datagrams_received,
-                        sensor_stalled
+                        sensor_stalled,
+                        frame_ms
                     }
                 )
             }
-            Self::Notice(Notice { is_muted, ref recorders }) => {
-                let names: Vec<_> = recorders.iter().map(|name| builder.create_string(name)).collect();
+            Self::Notice(Notice {
+                is_muted,
+                ref recorders,
+                ref name,
+                ref listeners,
+                listener_count,
+                verdict,
+            }) => {
+                let mut list = |names: &[String]| {
+                    let names: Vec<_> = names.iter().map(|name| builder.create_string(name)).collect();
+                    builder.create_vector(&names)
+                };
+                let recorders = Some(list(recorders));
+                let listeners = (!listeners.is_empty()).then(|| list(listeners));
+                let name = name.as_ref().map(|name| builder.create_string(name));
+                let verdict = write_verdict(verdict);
                 message!(
                     Notice,
-                    wire::NoticeArgs { muted: is_muted, recorders: Some(builder.create_vector(&names)) }
+                    wire::NoticeArgs { muted: is_muted, recorders, name, listeners, listener_count, verdict }
                 )
             }
             Self::Resume(ref credential) => {
                 message!(Resume, wire::ResumeArgs { credential: Some(builder.create_string(&credential.0)) })
             }
             Self::Drain => message!(Drain, wire::DrainArgs {}),
-            Self::Member(id, person, Member { ref name, place, motion_began, avatar, is_muted }) => {
+            Self::Member(
+                id,
+                person,
+                Member { ref name, place, motion_began, avatar, is_muted, has_bad_link },
+            ) => {
                 let person = wire::Id::new(&person.0);
                 let place = write_place(place);
                 let avatar = avatar.map(|hash| wire::Hash::new(&hash.0));
@@ -225,6 +254,7 @@ impl Control {
                         place: Some(&place),
                         motion_began_us,
                         muted: is_muted,
+                        bad_link: has_bad_link,
                         person: Some(&person),
                         avatar: avatar.as_ref()
                     }
@@ -256,7 +286,45 @@ fn parse_member(member: &wire::Member<'_>) -> Result<Member, WireError> {
     let place = parse_place(member.place())?;
     let motion_began = member.motion_began_us().map(seconds);
     let avatar = member.avatar().map(|hash| ContentHash(hash.0));
-    Ok(Member { name: member.name().into(), place, motion_began, avatar, is_muted: member.muted() })
+    Ok(Member {
+        name: member.name().into(),
+        place,
+        motion_began,
+        avatar,
+        is_muted: member.muted(),
+        has_bad_link: member.bad_link(),
+    })
+}
+
+fn parse_name(name: &str) -> Result<String, WireError> {
+    check_name(name)?;
+    Ok(name.to_owned())
+}
+
+fn parse_notice(notice: &wire::Notice<'_>) -> Result<Notice, WireError> {
+    let recorders = notice.recorders().into_iter().flatten().take(Notice::MAX_RECORDERS);
+    let listeners = notice.listeners().into_iter().flatten().take(Notice::MAX_LISTENERS);
+    let verdict = Verdict::ALL.into_iter().find(|&verdict| write_verdict(verdict) == notice.verdict());
+    Ok(Notice {
+        is_muted: notice.muted(),
+        recorders: recorders.map(parse_name).collect::<Result<_, _>>()?,
+        name: notice.name().map(parse_name).transpose()?,
+        listeners: listeners.map(parse_name).collect::<Result<_, _>>()?,
+        listener_count: notice.listener_count(),
+        verdict: verdict.unwrap_or_default(),
+    })
+}
+
+fn write_verdict(verdict: Verdict) -> wire::Verdict {
+    match verdict {
+        Verdict::Uplink => wire::Verdict::Uplink,
+        Verdict::Downlink => wire::Verdict::Downlink,
+        Verdict::UplinkAndDownlink => wire::Verdict::UplinkAndDownlink,
+        Verdict::Machine => wire::Verdict::Machine,
+        Verdict::Tracker => wire::Verdict::Tracker,
+        Verdict::Server => wire::Verdict::Server,
+        Verdict::Fine => wire::Verdict::Fine,
+    }
 }
 
 fn parse_report(report: &wire::Report<'_>) -> ViewerReport {
@@ -273,6 +341,7 @@ fn parse_report(report: &wire::Report<'_>) -> ViewerReport {
         corrected_frames: report.corrected_frames(),
         datagrams_received: report.datagrams_received(),
         sensor_stalled: report.sensor_stalled(),
+        frame_ms: report.frame_ms().into_iter().flatten().take(ViewerReport::MAX_SAMPLES).collect(),
     }
 }
 

@@ -215,6 +215,10 @@ impl Driver {
                 published.absence.publish(Some(Absence { since: since.unwrap_or_else(clock::now), problem }));
             }
             Event::Notice(notice) => published.notice.publish_if_changed(&notice),
+            Event::Renamed(name) => {
+                let current = Option::clone(&published.current.load());
+                published.current.publish(current.map(|current| Current { name, ..current }));
+            }
             Event::RoutesChanged => self.wiring.api.set_routes(self.session.http_routes()),
             Event::DamagedDatagram(error) => {
                 count_rejected("datagram");

@@ -2,6 +2,7 @@
 
 use bodycast_model::{MemberId, clock};
 
+use super::link::LinkMonitor;
 use super::relay::Origin;
 use super::room::Room;
 use bodycast_model::{RateLimit, TokenBucket};
@@ -18,7 +19,7 @@ const OFFENCES: TokenBucket = TokenBucket::new(RateLimit { per_second: 10.0, bur
 pub struct Flood;
 
 /// Runs until the session ends.
-pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId) -> Result<(), Flood> {
+pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId, link: LinkMonitor) -> Result<(), Flood> {
     let mut datagrams = DATAGRAMS;
     let mut bytes = DATAGRAM_BYTES;
     let mut offences = OFFENCES;
@@ -29,6 +30,7 @@ pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId) -> Result<(
             && datagrams.take(now, records)
             && bytes.take(now, datagram.len() as f64)
         {
+            link.handle_datagram(now);
             room.handle_datagram(Origin::Here(id), datagram);
         } else if offences.take(now, 1.0) {
             count_rejected("datagram");

@@ -17,6 +17,7 @@ mod files;
 mod gateway;
 mod https;
 mod intake;
+mod link;
 mod maintenance;
 mod overload;
 mod packet;
@@ -59,6 +60,7 @@ use self::certificates::Certificates;
 use self::cluster::Cluster;
 use self::gateway::Gateway;
 use self::https::Tls;
+pub use self::link::LinkSummary;
 use self::maintenance::Maintenance;
 use self::room::Room;
 pub use self::room_metrics::TALLIES;
@@ -113,6 +115,7 @@ pub struct Server {
     cluster: Option<Cluster>,
     /// How many of the highest layers nobody is sent, because the machine cannot keep up.
     overload: Arc<AtomicU8>,
+    links: Arc<link::Census>,
     draining: watch::Sender<bool>,
     traffic: Arc<Traffic>,
     supervisor: Supervisor,
@@ -152,6 +155,7 @@ impl Server {
             scans: Scans::new(&settings),
             cluster,
             overload: Arc::default(),
+            links: Arc::default(),
             draining: watch::Sender::default(),
             traffic: Arc::new(Traffic::new("server")),
             supervisor: supervisor.clone(),

@@ -8,6 +8,9 @@ use bodycast_protocol::control::Control;
 
 use crate::seats::{Attendee, Seat, Seats};
 
+/// With the recorders' names, which may take half of a control message, these must still fit in one.
+const LISTENER_BYTES: usize = 6 * 1024;
+
 /// What one connection has been told. Only differences are sent, so nothing queues up for a slow client, and a late
 /// joiner needs nothing special.
 pub struct RosterDiff<P> {
@@ -18,7 +21,8 @@ pub struct RosterDiff<P> {
 
 impl<P: Clone + PartialEq> RosterDiff<P> {
     pub fn new(own: &Attendee) -> Self {
-        Self { told: BTreeMap::new(), notice: (own.visit == 0).then(Notice::default) }
+        let as_welcomed = || Notice { name: Some(own.name.clone()), ..Notice::default() };
+        Self { told: BTreeMap::new(), notice: (own.visit == 0).then(as_welcomed) }
     }
 
     /// The messages that bring the client in the seat `own` up to date.
@@ -49,7 +53,20 @@ impl<P: Clone + PartialEq> RosterDiff<P> {
 
 fn notice_for<P: Clone + PartialEq>(own: &Attendee, seats: &Seats<P>) -> Notice {
     let recorders = seats.iter().filter(|seat| seat.attendee.records).map(|seat| seat.attendee.name.clone());
-    Notice { is_muted: own.is_muted, recorders: recorders.take(Notice::MAX_RECORDERS).collect() }
+    let others = seats.iter().map(|seat| &seat.attendee).filter(|other| other.person != own.person);
+    let listeners = others.filter(|other| other.place.is_none());
+    let names = listeners.clone().take(Notice::MAX_LISTENERS).scan(LISTENER_BYTES, |left, listener| {
+        *left = left.checked_sub(listener.name.len())?;
+        Some(listener.name.clone())
+    });
+    Notice {
+        is_muted: own.is_muted,
+        recorders: recorders.take(Notice::MAX_RECORDERS).collect(),
+        name: Some(own.name.clone()),
+        listeners: names.collect(),
+        listener_count: listeners.count() as u32,
+        verdict: own.verdict.unwrap_or_default(),
+    }
 }
 
 /// A name of one's own choosing gives way to anyone else's, with a number after it.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bodycast_model::clock::Seconds;
-use bodycast_model::{ContentHash, Member, MemberId, Place, Vec2};
+use bodycast_model::{ContentHash, Member, MemberId, Place, Vec2, Verdict};
 
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,9 @@ pub struct Attendee {
     pub is_muted: bool,
     #[serde(default)]
     pub records: bool,
+    /// `None` from an older node, which does not judge.
+    #[serde(default)]
+    pub verdict: Option<Verdict>,
 }
 
 impl Attendee {
@@ -54,6 +57,7 @@ impl Attendee {
             avatar: None,
             is_muted: false,
             records: hello.records,
+            verdict: Some(Verdict::Fine),
         }
     }
 
@@ -64,6 +68,7 @@ impl Attendee {
             motion_began: self.motion_began,
             avatar: self.avatar,
             is_muted: self.is_muted,
+            has_bad_link: self.verdict.is_some_and(Verdict::is_bad_link),
         })
     }
 }
@@ -168,6 +173,8 @@ impl<P: Clone + PartialEq> Seats<P> {
         let before = own.as_ref().map(|own| &own.attendee);
         attendee.is_muted = attendee.identity.sub.as_ref().is_some_and(|sub| self.muted.contains(sub))
             || before.is_some_and(|before| before.is_muted);
+        // A bad link is what most often makes someone come back, so its mark stays until it is judged again.
+        attendee.verdict = before.and_then(|before| before.verdict).or(attendee.verdict);
         attendee.visit =
             before.map_or(attendee.visit, |before| attendee.visit.max(before.visit.saturating_add(1)));
         if let Some(before) = before.filter(|before| sends && before.place.is_some()) {

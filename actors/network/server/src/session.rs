@@ -15,7 +15,7 @@ use super::access_control::Identity;
 use super::admission::Crowded;
 use super::avatars::AvatarError;
 use super::intake::{Flood, forward_datagrams};
-use super::quality::Reports;
+use super::link::LinkMonitor;
 use super::room::SeatGuard;
 use super::roster_diff::{RosterDiff, distinct_name, must_yield_name};
 use super::seats::{Attendee, NoSeat};
@@ -23,9 +23,8 @@ use crate::access::Denied;
 use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::WireError;
 use bodycast_protocol::control::{Control, Hello};
-use bodycast_transport::Direction;
 use bodycast_transport::count_rejected;
-use bodycast_transport::{Connection, Incoming, Outgoing, Peer, StreamError};
+use bodycast_transport::{Connection, Incoming, Outgoing, StreamError};
 
 pub const HANDSHAKE_LIMIT: Duration = Duration::from_secs(5);
 /// How long a refusal is given to reach the client.
@@ -127,18 +126,22 @@ async fn attend(
     outgoing.send(&[seat_guard.seat.welcome(version, clock::now())]).await?;
     tracing::info!(room, name, sub = identity.sub, id = seat_guard.id, visit = hello.visit, "joined");
 
+    let link = LinkMonitor::open(server, &seat_guard, peer, &hello);
     // A task of its own, so that a datagram wakes nothing else.
     let mut forwarding =
-        tokio::spawn(forward_datagrams(peer.clone(), seat_guard.room.clone(), seat_guard.id));
+        tokio::spawn(forward_datagrams(peer.clone(), seat_guard.room.clone(), seat_guard.id, link.clone()));
     let (pinged, pings) = mpsc::channel(4);
     let end = tokio::select! {
-        end = listen(server, room, &seat_guard, peer, incoming, pinged) => end,
+        end = listen(server, room, &seat_guard, &link, incoming, pinged) => end,
         end = inform(server, &hello, &seat_guard, outgoing, pings) => end,
+        never = link.watch(&seat_guard) => match never {},
         () = until_removed(server, room, &identity) => Err(Denied::Removed.into()),
         end = &mut forwarding => Err(if let Ok(Err(Flood)) = end { End::Flood } else { StreamError::Closed.into() }),
     };
     forwarding.abort();
-    tracing::info!(room, name, id = seat_guard.id, visit = hello.visit, "left");
+    let on_purpose = matches!(end, Err(End::Stream(StreamError::Closed))) && peer.has_left().await;
+    let rtt_ms = link.summary().rtt_ms;
+    tracing::info!(room, name, id = seat_guard.id, visit = hello.visit, on_purpose, rtt_ms, "left");
     end
 }
 
@@ -160,12 +163,11 @@ async fn listen(
     server: &Arc<Server>,
     room: &str,
     seat_guard: &SeatGuard,
-    peer: &Peer,
+    link: &LinkMonitor,
     incoming: &mut Incoming,
     pinged: mpsc::Sender<Seconds>,
 ) -> Result<Infallible, End> {
     let mut bucket = CONTROLS;
-    let mut reports = Reports::new(seat_guard.id, seat_guard.room.metrics.clone());
     loop {
         let control = incoming.receive().await?;
         if !bucket.take(clock::now(), if matches!(control, Some(Control::Wear(_))) { WEAR_COST } else { 1.0 })
@@ -181,9 +183,7 @@ async fn listen(
                 server.check_avatar(room, avatar).await?;
                 seat_guard.change(|attendee| attendee.avatar = Some(avatar));
             }
-            (Some(Control::Report(report)), _) => {
-                reports.handle_report(&report, peer.datagrams(Direction::Sent))
-            }
+            (Some(Control::Report(report)), _) => link.handle_report(&report),
             (None, _) => {}
             _ => return Err(OUT_OF_TURN),
         }

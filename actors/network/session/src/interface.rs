@@ -92,6 +92,8 @@ pub enum Event {
     /// The session is trying to get back, and this is what last went wrong.
     Absent(Problem),
     Notice(Notice),
+    /// The others now see us called this, and not what the welcome said.
+    Renamed(String),
     /// `http_routes` has a new answer.
     RoutesChanged,
     /// The records before the damage have been delivered.

@@ -85,6 +85,8 @@ impl Session {
             place,
             records,
             resume: None,
+            shown_name: None,
+            echoes: false,
         };
         let mut session = Self {
             phase: Phase::Entering,

@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use bytes::Bytes;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
@@ -17,6 +18,8 @@ use bodycast_protocol::control::{Control, MAX_CONTROL_BYTES};
 use bodycast_protocol::record::Contents;
 
 const CHUNK_BYTES: usize = 4096;
+/// A browser's word that it is closing may come just after its streams have ended.
+const LAST_WORD: Duration = Duration::from_millis(100);
 
 #[derive(Debug, thiserror::Error)]
 pub enum StreamError {
@@ -150,6 +153,11 @@ pub struct LinkStats {
     pub packets_lost: u64,
     /// Bytes of datagrams that are waiting for the link.
     pub backlog: usize,
+    pub packets_sent: u64,
+    /// Smoothed. It is timed by the transport, so a busy page adds nothing to it.
+    pub round_trip: Option<Duration>,
+    /// Whole UDP payloads, or WebSocket messages: sent and received.
+    pub bytes: [u64; 2],
 }
 
 /// Clones are equal.
@@ -213,7 +221,30 @@ impl Peer {
             packets_received: stats.udp_rx.datagrams,
             packets_lost: stats.path.lost_packets,
             backlog: queue.saturating_sub(connection.datagram_send_buffer_space()),
+            packets_sent: stats.path.sent_packets,
+            round_trip: Some(stats.path.rtt),
+            bytes: [stats.udp_tx.bytes, stats.udp_rx.bytes],
         }
+    }
+
+    /// Whether the other end said that it was closing, as opposed to being cut off, killed or timed out.
+    /// Ask once a stream has ended, and before `close`. It may take a moment, and discards datagrams.
+    pub async fn has_left(&self) -> bool {
+        let connection = match &self.0.pipe {
+            Pipe::Quic { connection, .. } => connection,
+            Pipe::Socket(socket) => return socket.has_left(),
+        };
+        // A page ends its session with a capsule, which only this error tells of.
+        let ending = async {
+            loop {
+                if let Err(error) = connection.receive_datagram().await {
+                    return error;
+                }
+            }
+        };
+        let session = tokio::time::timeout(LAST_WORD, ending).await.ok();
+        let quic = connection.quic_connection().close_reason().map(ConnectionError::from);
+        [session, quic].iter().any(|ending| matches!(ending, Some(ConnectionError::ApplicationClosed(_))))
     }
 
     pub fn close(&self, reason: &str) {

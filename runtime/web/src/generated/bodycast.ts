@@ -42,6 +42,7 @@ export { TextureMap, TextureMapT } from './bodycast/texture-map.js';
 export { Toon, ToonT } from './bodycast/toon.js';
 export { UvSet, UvSetT } from './bodycast/uv-set.js';
 export { Vec3, Vec3T } from './bodycast/vec3.js';
+export { Verdict } from './bodycast/verdict.js';
 export { Wear, WearT } from './bodycast/wear.js';
 export { Welcome, WelcomeT } from './bodycast/welcome.js';
 export { Wrap } from './bodycast/wrap.js';

@@ -7,6 +7,7 @@ import { writeControl } from "../protocol/control";
 import type { WireRecord } from "../protocol/record";
 import type { Action, ConnectionId, RoomNode, SessionEvent, Via } from "../session/interface";
 import type { Member } from "../session/members";
+import type { Notice } from "../session/notice";
 import { Session } from "../session/session";
 import type { RoomApi } from "./api";
 import type { Channel, Transport } from "./channel";
@@ -27,7 +28,9 @@ export interface LinkListener extends RosterListener {
   /** The link is trying to get back, and this is what last went wrong. */
   handleAbsence(problem: Problem): void;
   handleEnd(problem: Problem): void;
-  handleNotice(isMuted: boolean, recorders: string[]): void;
+  handleNotice(notice: Notice): void;
+  /** The others now see us called this, and not what the welcome said. */
+  handleRename(name: string): void;
 }
 
 /** A request, and the connection that it has become. */
@@ -207,7 +210,9 @@ export class Link {
         this.isAbsent = true;
         return this.listener.handleAbsence(event.problem);
       case "notice":
-        return this.listener.handleNotice(event.isMuted, event.recorders);
+        return this.listener.handleNotice(event.notice);
+      case "renamed":
+        return this.listener.handleRename(event.name);
       case "routesChanged":
         return this.api.setRoutes(this.session.httpRoutes());
       case "ended":

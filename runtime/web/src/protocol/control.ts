@@ -92,7 +92,10 @@ export class ControlReader {
 function isWellFormed(message: Control): boolean {
   if (message instanceof wire.WelcomeT) return isName(message.name) && (!message.place || isPlace(message.place));
   if (message instanceof wire.MemberT) return isName(message.name) && isPlace(message.place) && message.person !== null;
-  if (message instanceof wire.NoticeT) return message.recorders.every(isName);
+  if (message instanceof wire.NoticeT) {
+    const names = [...message.recorders, ...message.listeners];
+    return names.every(isName) && (message.name === null || isName(message.name));
+  }
   if (message instanceof wire.RefusalT) return message.reason !== null;
   return !(message instanceof wire.ResumeT) || message.credential !== null;
 }

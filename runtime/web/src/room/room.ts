@@ -7,6 +7,7 @@ import { clockNow, type Seconds } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Link, type LinkListener } from "../link/link";
 import type { Member } from "../session/members";
+import type { Notice } from "../session/notice";
 import { Problem } from "../problem";
 import type { WireRecord } from "../protocol/record";
 import type { Screen } from "../render/screen";
@@ -76,7 +77,11 @@ export class Room implements LinkListener {
     this.crowd.handleRecord(member, record, arrived);
   }
 
-  handleNotice(isMuted: boolean, recorders: string[]): void {
+  handleRename(name: string): void {
+    this.hud?.people.handleOwnName(name);
+  }
+
+  handleNotice({ isMuted, recorders }: Notice): void {
     this.guest.microphone.handleHostMute(isMuted);
     this.hud?.handleNotice(isMuted, recorders);
     this.view?.signs.set("recording", recorders.length > 0);

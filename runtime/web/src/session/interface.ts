@@ -6,6 +6,7 @@ import type { Bytes } from "../protocol/bytes";
 import type { Control } from "../protocol/control";
 import type { WireRecord } from "../protocol/record";
 import type { Member } from "./members";
+import type { Notice } from "./notice";
 
 /** Names a connection, or a request for the room's details. None is used twice. */
 export type ConnectionId = number;
@@ -66,7 +67,9 @@ export type SessionEvent =
   | { type: "welcomed"; welcome: Welcome }
   /** The session is trying to get back, and this is what last went wrong. */
   | { type: "absent"; problem: Problem }
-  | { type: "notice"; isMuted: boolean; recorders: string[] }
+  | { type: "notice"; notice: Notice }
+  /** The others now see us called this, and not what the welcome said. */
+  | { type: "renamed"; name: string }
   /** `httpRoutes` has a new answer. */
   | { type: "routesChanged" }
   /** The records before the damage have been delivered. */

@@ -17,6 +17,7 @@ export interface Member {
   avatar: string | undefined;
   /** By a host. */
   isMuted: boolean;
+  hasBadLink: boolean;
 }
 
 export class Members {
@@ -49,7 +50,7 @@ export class Members {
   }
 
   /** `offset` is the room's clock less ours. Someone who has come back keeps what they have not yet stated again. */
-  handleMember({ id, name, place, motionBeganUs, avatar, person, muted }: MemberT, offset: Seconds): void {
+  handleMember({ id, name, place, motionBeganUs, avatar, person, muted, badLink }: MemberT, offset: Seconds): void {
     if (!person || !place) return;
     const known = this.people.get(toHex(person.bytes));
     // Twice what a room can hold, since those from the last connection may still be listed.
@@ -58,6 +59,7 @@ export class Members {
       name: String(name),
       place,
       isMuted: muted,
+      hasBadLink: badLink,
       motionBegan: motionBeganUs === null ? known?.motionBegan : toSeconds(motionBeganUs) - offset,
       avatar: avatar ? toHex(avatar.bytes) : known?.avatar,
     });

@@ -34,6 +34,7 @@ import {
   type Via,
 } from "./interface";
 import { type Member, Members } from "./members";
+import { noticeOf } from "./notice";
 import { Outbox } from "./outbox";
 import { garbage, isFinal, Refusal } from "./problems";
 import { RedialSchedule } from "./redial";
@@ -258,8 +259,7 @@ export class Session {
     else if (control instanceof wire.PongT) this.handlePong(now, stay, control);
     else if (control instanceof wire.ResumeT) this.hello.resume = control.credential;
     else if (control instanceof wire.DrainT) this.handleDrain(now, stay);
-    else if (control instanceof wire.NoticeT)
-      this.events.push({ type: "notice", isMuted: control.muted, recorders: control.recorders });
+    else if (control instanceof wire.NoticeT) this.handleNotice(control);
     else throw new WireError("a control message came out of turn");
   }
 
@@ -283,12 +283,21 @@ export class Session {
     this.greeting = undefined;
     this.phase = "present";
     this.hello.place = place;
+    this.hello.shownName = name;
     this.members.handleWelcome(now);
     this.dialler.abandonAll();
     if (!this.dialler.hasDetails) this.dialler.refresh(via);
     this.stateMotionBegan(this.stay);
     const welcome = { id, generation, name: String(name), place: place ?? undefined };
     this.events.push({ type: "routesChanged" }, { type: "welcomed", welcome });
+  }
+
+  private handleNotice(notice: wire.NoticeT): void {
+    if (notice.name !== null && notice.name !== this.hello.shownName) {
+      this.events.push({ type: "renamed", name: String(notice.name) });
+      this.hello.shownName = notice.name;
+    }
+    this.events.push({ type: "notice", notice: noticeOf(notice) });
   }
 
   private handleDrain(now: Seconds, stay: Stay): void {

@@ -60,6 +60,8 @@ function describeAction(action: Action): unknown[] {
   if (action.type === "openWebSocket") return ["open_websocket", id, describeVia(action.via)];
   if (action.type === "close") return ["close", id];
   const { control } = action;
+  if (control instanceof wire.HelloT && control.shownName && control.shownName !== control.name)
+    return ["hello_renamed", id, control.visit, control.shownName];
   if (control instanceof wire.HelloT) return ["hello", id, control.visit, control.place !== null, control.resume];
   if (control instanceof wire.PingT) return ["ping", id, Number(control.clientTimeUs)];
   if (control instanceof wire.MotionBeganT) return ["motion_began", id, Number(control.roomTimeUs)];
@@ -69,7 +71,11 @@ function describeAction(action: Action): unknown[] {
 
 function describeEvent(event: SessionEvent, session: Session): unknown[] {
   if (event.type === "welcomed") return ["welcomed", event.welcome.id, event.welcome.generation, event.welcome.name];
-  if (event.type === "notice") return ["notice", event.isMuted, event.recorders];
+  if (event.type === "renamed") return ["renamed", event.name];
+  if (event.type === "notice") {
+    const { isMuted, recorders, listeners, listenerCount, verdict } = event.notice;
+    return listenerCount > 0 ? ["listeners", listeners, listenerCount, verdict] : ["notice", isMuted, recorders];
+  }
   if (event.type === "routesChanged") return ["routes", session.httpRoutes().map(describeVia)];
   if (event.type === "ended") return ["ended", isFinal(event.problem)];
   return [event.type === "absent" ? "absent" : "damaged_datagram"];

@@ -63,7 +63,10 @@ for (const { about, poses } of streams) {
 test("each control message is read as stored, and survives being written", () => {
   for (const { frame, message_type, message } of wire.controls) {
     const [control] = readControls(fromHex(frame));
-    assert.deepEqual([control.constructor.name, asStored(control)], [`${message_type}T`, message]);
+    // Fields that were added after it was stored must read as their defaults.
+    const defaults = asStored(Reflect.construct(control.constructor, []));
+    const expected = Object.assign({}, defaults, message);
+    assert.deepEqual([control.constructor.name, asStored(control)], [`${message_type}T`, expected]);
     assert.deepEqual(readControls(writeControl(control)), [control]);
   }
 });

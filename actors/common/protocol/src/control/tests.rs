@@ -14,6 +14,8 @@ fn samples() -> Vec<Control> {
             place: Some(place),
             records: false,
             resume: None,
+            shown_name: None,
+            echoes: false,
         }),
         Control::Welcome { version: 1, id: 300, room_time: 2.5, place: Some(place), name: "Zoë (2)".into() },
         Control::Refusal { reason: "full".into(), temporary: true },
@@ -27,12 +29,20 @@ fn samples() -> Vec<Control> {
                 motion_began: Some(0.0),
                 avatar: Some(avatar),
                 is_muted: false,
+                has_bad_link: false,
             },
         ),
         Control::Member(
             8,
             PersonId([2; 16]),
-            Member { name: "new".into(), place, motion_began: None, avatar: None, is_muted: false },
+            Member {
+                name: "new".into(),
+                place,
+                motion_began: None,
+                avatar: None,
+                is_muted: false,
+                has_bad_link: false,
+            },
         ),
         Control::Left(7),
         Control::Wear(avatar),
@@ -47,18 +57,32 @@ fn samples() -> Vec<Control> {
             corrected_frames: 1,
             datagrams_received: 150,
             sensor_stalled: true,
+            frame_ms: Vec::new(),
         }),
-        Control::Notice(Notice { is_muted: true, recorders: vec!["Zoë".into()] }),
+        Control::Notice(Notice { is_muted: true, recorders: vec!["Zoë".into()], ..Notice::default() }),
     ]
 }
 
 /// Those that the stored vectors do not hold.
 fn later_samples() -> Vec<Control> {
     let Control::Hello(hello) = samples().remove(0) else { unreachable!() };
-    vec![
+    let Control::Member(id, person, member) = samples().remove(4) else { unreachable!() };
+    let notice = |verdict| Notice {
+        name: Some("Zoë (2)".into()),
+        listeners: vec!["Cy".into()],
+        listener_count: 40,
+        verdict,
+        ..Notice::default()
+    };
+    let mut later = vec![
+        Control::Member(id, person, Member { has_bad_link: true, ..member }),
+        Control::Report(ViewerReport { frame_ms: vec![16, 250], ..ViewerReport::default() }),
+        Control::Hello(Hello { shown_name: Some("Zoë (2)".into()), echoes: true, ..hello.clone() }),
         Control::Resume(Token("1.ab".into())),
         Control::Hello(Hello { resume: Some(Token("1.ab".into())), ..hello }),
-    ]
+    ];
+    later.extend(Verdict::ALL.map(notice).map(Control::Notice));
+    later
 }
 
 #[test]

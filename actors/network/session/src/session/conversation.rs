@@ -1,7 +1,7 @@
 //! What is said on the control stream: the greeting, the roster and the clock.
 
-use bodycast_model::Place;
 use bodycast_model::clock::Seconds;
+use bodycast_model::{Notice, Place};
 use bodycast_protocol::control::Control;
 use bodycast_protocol::{PROTOCOL_VERSION, RoomClock, WireError};
 use bodycast_schemas::constants::session::OVERLAP;
@@ -60,7 +60,7 @@ impl Session {
             }
             Control::Left(alias) => self.members.handle_left(alias),
             Control::Pong { client_time, room_time } => self.handle_pong(now, client_time, room_time),
-            Control::Notice(notice) => self.events.push_back(Event::Notice(notice)),
+            Control::Notice(notice) => self.handle_notice(notice),
             Control::Resume(credential) => self.hello.resume = Some(credential),
             Control::Drain => self.handle_drain(now),
             _ => return Err(WireError::OutOfTurn.into()),
@@ -104,6 +104,7 @@ impl Session {
         }
         self.phase = Phase::Present;
         self.hello.place = place;
+        self.hello.shown_name = Some(name.clone());
         self.members.handle_welcome(now);
         self.dialler.abandon_all(&mut self.actions);
         if !self.dialler.has_details() {
@@ -112,6 +113,14 @@ impl Session {
         self.state_motion_began();
         self.events.push_back(Event::RoutesChanged);
         self.events.push_back(Event::Welcomed(Welcome { id, generation, name, place }));
+    }
+
+    fn handle_notice(&mut self, notice: Notice) {
+        if let Some(name) = notice.name.as_ref().filter(|_| notice.name != self.hello.shown_name) {
+            self.events.push_back(Event::Renamed(name.clone()));
+            self.hello.shown_name = Some(name.clone());
+        }
+        self.events.push_back(Event::Notice(notice));
     }
 
     fn handle_drain(&mut self, now: Seconds) {

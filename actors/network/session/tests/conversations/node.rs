@@ -85,6 +85,8 @@ impl SimulatedNode {
             place: None,
             records: false,
             resume: None,
+            shown_name: None,
+            echoes: false,
         };
         for _ in 0..=start % 2 {
             node.handle_close(BO);

@@ -24,6 +24,7 @@ pub fn news_of_cy(alias: u16) -> Sent {
         motion_began: Some(100.0),
         avatar: None,
         is_muted: false,
+        has_bad_link: false,
     };
     Sent::Control(Control::Member(alias, PersonId([3; 16]), member).to_frame())
 }

@@ -1,7 +1,7 @@
 //! `schemas/vectors/session-1.json`, which the page's session must reproduce too. BODYCAST_BLESS=1 writes it again.
 
-use bodycast_model::Notice;
 use bodycast_model::clock::Seconds;
+use bodycast_model::{Notice, Verdict};
 use bodycast_protocol::control::Control;
 use bodycast_protocol::record::Kind;
 use bodycast_session::{Action, Delivery, Event, Session, Transport, Via};
@@ -30,6 +30,9 @@ fn describe_action(action: &Action) -> Value {
         Action::OpenWebSocket { id, via } => json!(["open_websocket", id, describe_via(via)]),
         Action::Close { id } => json!(["close", id]),
         Action::Send { id, control } => match control {
+            Control::Hello(hello) if hello.shown_name.as_ref().is_some_and(|shown| *shown != hello.name) => {
+                json!(["hello_renamed", id, hello.visit, hello.shown_name])
+            }
             Control::Hello(hello) => json!(["hello", id, hello.visit, hello.place.is_some(), hello.resume]),
             Control::Ping { client_time } => json!(["ping", id, micros(*client_time)]),
             Control::MotionBegan(time) => json!(["motion_began", id, micros(*time)]),
@@ -43,6 +46,10 @@ fn describe_event(event: &Event, session: &Session) -> Value {
     match event {
         Event::Welcomed(welcome) => json!(["welcomed", welcome.id, welcome.generation, welcome.name]),
         Event::Absent(_) => json!(["absent"]),
+        Event::Renamed(name) => json!(["renamed", name]),
+        Event::Notice(notice) if notice.listener_count > 0 => {
+            json!(["listeners", notice.listeners, notice.listener_count, notice.verdict])
+        }
         Event::Notice(notice) => json!(["notice", notice.is_muted, notice.recorders]),
         Event::RoutesChanged => {
             json!(["routes", session.http_routes().iter().map(describe_via).collect::<Value>()])
@@ -85,7 +92,8 @@ fn records_and_the_roster(world: &mut World) {
     world.inject(Sent::Datagram([record(Kind::Voice, 0, 9, 2, 1.5), vec![50, 1]].concat()));
     world.inject(news_of_cy(9));
     world.inject(Sent::Control(
-        Control::Notice(Notice { is_muted: true, recorders: vec!["Cy".into()] }).to_frame(),
+        Control::Notice(Notice { is_muted: true, recorders: vec!["Cy".into()], ..Notice::default() })
+            .to_frame(),
     ));
     for lost in [0, 1] {
         world.feed(Input::Stats { id: world.welcome().id, received: 0, lost });
@@ -170,6 +178,23 @@ fn a_late_server_of_another_version(world: &mut World) {
     world.run(0.5);
 }
 
+fn a_new_name_listeners_and_verdicts(world: &mut World) {
+    world.run(0.5);
+    for verdict in Verdict::ALL {
+        let notice = Notice {
+            name: Some("Ann (2)".into()),
+            listeners: vec!["Cy".into()],
+            listener_count: 2,
+            verdict,
+            ..Notice::default()
+        };
+        world.inject(Sent::Control(Control::Notice(notice).to_frame()));
+    }
+    world.run(0.1);
+    world.inject(Sent::Close);
+    world.run(0.5);
+}
+
 fn transport_named(name: &str) -> Transport {
     match name {
         "auto" => Transport::Auto,
@@ -198,6 +223,7 @@ fn bless() {
         run("a server that goes for good", 1, "websocket", a_server_that_goes_for_good),
         run("a late server of another version", 1, "quic", a_late_server_of_another_version),
         run("faces beside poses and voice", 1, "auto", faces_beside_poses_and_voice),
+        run("a new name, listeners and verdicts", 1, "auto", a_new_name_listeners_and_verdicts),
     ];
     std::fs::write(FILE, format!("{{\"version\":1,\"runs\":[\n{}]}}\n", runs.join(",\n"))).unwrap();
 }
@@ -209,7 +235,7 @@ fn the_stored_conversations_are_reproduced() {
     }
     let stored: Value = serde_json::from_slice(&std::fs::read(FILE).unwrap()).unwrap();
     let runs = stored["runs"].as_array().unwrap();
-    assert_eq!(runs.len(), 6);
+    assert_eq!(runs.len(), 7);
     for run in runs {
         let mut session = new_session(transport_named(run["transport"].as_str().unwrap()), SEED);
         let mut now: Seconds = 0.0;

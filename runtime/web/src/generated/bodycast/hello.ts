@@ -104,8 +104,26 @@ resume(optionalEncoding?:any):string|Uint8Array|null {
   return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
 }
 
+/**
+ * On coming back, what the server last said that the others see the client called.
+ */
+shownName():string|null
+shownName(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+shownName(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+/**
+ * The client answers each probe datagram with an echo.
+ */
+echoes():boolean {
+  const offset = this.bb!.__offset(this.bb_pos, 24);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
+}
+
 static startHello(builder:flatbuffers.Builder) {
-  builder.startObject(9);
+  builder.startObject(11);
 }
 
 static addVersion(builder:flatbuffers.Builder, version:number) {
@@ -144,6 +162,14 @@ static addResume(builder:flatbuffers.Builder, resumeOffset:flatbuffers.Offset) {
   builder.addFieldOffset(8, resumeOffset, 0);
 }
 
+static addShownName(builder:flatbuffers.Builder, shownNameOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(9, shownNameOffset, 0);
+}
+
+static addEchoes(builder:flatbuffers.Builder, echoes:boolean) {
+  builder.addFieldInt8(10, +echoes, +false);
+}
+
 static endHello(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // name
@@ -162,7 +188,9 @@ unpack(): HelloT {
     this.token(),
     (this.place() !== null ? this.place()!.unpack() : null),
     this.records(),
-    this.resume()
+    this.resume(),
+    this.shownName(),
+    this.echoes()
   );
 }
 
@@ -177,6 +205,8 @@ unpackTo(_o: HelloT): void {
   _o.place = (this.place() !== null ? this.place()!.unpack() : null);
   _o.records = this.records();
   _o.resume = this.resume();
+  _o.shownName = this.shownName();
+  _o.echoes = this.echoes();
 }
 }
 
@@ -190,7 +220,9 @@ constructor(
   public token: string|Uint8Array|null = null,
   public place: PlaceT|null = null,
   public records: boolean = false,
-  public resume: string|Uint8Array|null = null
+  public resume: string|Uint8Array|null = null,
+  public shownName: string|Uint8Array|null = null,
+  public echoes: boolean = false
 ){}
 
 
@@ -198,6 +230,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const name = (this.name !== null ? builder.createString(this.name!) : 0);
   const token = (this.token !== null ? builder.createString(this.token!) : 0);
   const resume = (this.resume !== null ? builder.createString(this.resume!) : 0);
+  const shownName = (this.shownName !== null ? builder.createString(this.shownName!) : 0);
 
   Hello.startHello(builder);
   Hello.addVersion(builder, this.version);
@@ -209,6 +242,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   Hello.addPlace(builder, (this.place !== null ? this.place!.pack(builder) : 0));
   Hello.addRecords(builder, this.records);
   Hello.addResume(builder, resume);
+  Hello.addShownName(builder, shownName);
+  Hello.addEchoes(builder, this.echoes);
 
   return Hello.endHello(builder);
 }

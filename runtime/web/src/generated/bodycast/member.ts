@@ -79,8 +79,16 @@ muted():boolean {
   return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
 }
 
+/**
+ * Their link to the server is bad, one way or both.
+ */
+badLink():boolean {
+  const offset = this.bb!.__offset(this.bb_pos, 18);
+  return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
+}
+
 static startMember(builder:flatbuffers.Builder) {
-  builder.startObject(7);
+  builder.startObject(8);
 }
 
 static addId(builder:flatbuffers.Builder, id:number) {
@@ -111,6 +119,10 @@ static addMuted(builder:flatbuffers.Builder, muted:boolean) {
   builder.addFieldInt8(6, +muted, +false);
 }
 
+static addBadLink(builder:flatbuffers.Builder, badLink:boolean) {
+  builder.addFieldInt8(7, +badLink, +false);
+}
+
 static endMember(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   builder.requiredField(offset, 6) // name
@@ -128,7 +140,8 @@ unpack(): MemberT {
     this.motionBeganUs(),
     (this.avatar() !== null ? this.avatar()!.unpack() : null),
     (this.person() !== null ? this.person()!.unpack() : null),
-    this.muted()
+    this.muted(),
+    this.badLink()
   );
 }
 
@@ -141,6 +154,7 @@ unpackTo(_o: MemberT): void {
   _o.avatar = (this.avatar() !== null ? this.avatar()!.unpack() : null);
   _o.person = (this.person() !== null ? this.person()!.unpack() : null);
   _o.muted = this.muted();
+  _o.badLink = this.badLink();
 }
 }
 
@@ -152,7 +166,8 @@ constructor(
   public motionBeganUs: bigint|null = null,
   public avatar: HashT|null = null,
   public person: IdT|null = null,
-  public muted: boolean = false
+  public muted: boolean = false,
+  public badLink: boolean = false
 ){}
 
 
@@ -168,6 +183,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   Member.addAvatar(builder, (this.avatar !== null ? this.avatar!.pack(builder) : 0));
   Member.addPerson(builder, (this.person !== null ? this.person!.pack(builder) : 0));
   Member.addMuted(builder, this.muted);
+  Member.addBadLink(builder, this.badLink);
 
   return Member.endMember(builder);
 }

@@ -4,6 +4,7 @@
 
 import * as flatbuffers from 'flatbuffers';
 
+import { Verdict } from '../bodycast/verdict.js';
 
 
 /**
@@ -50,8 +51,49 @@ recordersLength():number {
   return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
 }
 
+/**
+ * What the others now see this client called.
+ */
+name():string|null
+name(optionalEncoding:flatbuffers.Encoding):string|Uint8Array|null
+name(optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 8);
+  return offset ? this.bb!.__string(this.bb_pos + offset, optionalEncoding) : null;
+}
+
+/**
+ * The names of the others who only watch, on any node. At most 32, and fewer if they are very long.
+ */
+listeners(index: number):string
+listeners(index: number,optionalEncoding:flatbuffers.Encoding):string|Uint8Array
+listeners(index: number,optionalEncoding?:any):string|Uint8Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? this.bb!.__string(this.bb!.__vector(this.bb_pos + offset) + index * 4, optionalEncoding) : null;
+}
+
+listenersLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 10);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+/**
+ * How many those are in all.
+ */
+listenerCount():number {
+  const offset = this.bb!.__offset(this.bb_pos, 12);
+  return offset ? this.bb!.readUint32(this.bb_pos + offset) : 0;
+}
+
+/**
+ * On this client's own call.
+ */
+verdict():Verdict {
+  const offset = this.bb!.__offset(this.bb_pos, 14);
+  return offset ? this.bb!.readUint8(this.bb_pos + offset) : Verdict.Fine;
+}
+
 static startNotice(builder:flatbuffers.Builder) {
-  builder.startObject(2);
+  builder.startObject(6);
 }
 
 static addMuted(builder:flatbuffers.Builder, muted:boolean) {
@@ -74,22 +116,58 @@ static startRecordersVector(builder:flatbuffers.Builder, numElems:number) {
   builder.startVector(4, numElems, 4);
 }
 
+static addName(builder:flatbuffers.Builder, nameOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(2, nameOffset, 0);
+}
+
+static addListeners(builder:flatbuffers.Builder, listenersOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(3, listenersOffset, 0);
+}
+
+static createListenersVector(builder:flatbuffers.Builder, data:flatbuffers.Offset[]):flatbuffers.Offset {
+  builder.startVector(4, data.length, 4);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addOffset(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startListenersVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(4, numElems, 4);
+}
+
+static addListenerCount(builder:flatbuffers.Builder, listenerCount:number) {
+  builder.addFieldInt32(4, listenerCount, 0);
+}
+
+static addVerdict(builder:flatbuffers.Builder, verdict:Verdict) {
+  builder.addFieldInt8(5, verdict, Verdict.Fine);
+}
+
 static endNotice(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createNotice(builder:flatbuffers.Builder, muted:boolean, recordersOffset:flatbuffers.Offset):flatbuffers.Offset {
+static createNotice(builder:flatbuffers.Builder, muted:boolean, recordersOffset:flatbuffers.Offset, nameOffset:flatbuffers.Offset, listenersOffset:flatbuffers.Offset, listenerCount:number, verdict:Verdict):flatbuffers.Offset {
   Notice.startNotice(builder);
   Notice.addMuted(builder, muted);
   Notice.addRecorders(builder, recordersOffset);
+  Notice.addName(builder, nameOffset);
+  Notice.addListeners(builder, listenersOffset);
+  Notice.addListenerCount(builder, listenerCount);
+  Notice.addVerdict(builder, verdict);
   return Notice.endNotice(builder);
 }
 
 unpack(): NoticeT {
   return new NoticeT(
     this.muted(),
-    this.bb!.createScalarList<string>(this.recorders.bind(this), this.recordersLength())
+    this.bb!.createScalarList<string>(this.recorders.bind(this), this.recordersLength()),
+    this.name(),
+    this.bb!.createScalarList<string>(this.listeners.bind(this), this.listenersLength()),
+    this.listenerCount(),
+    this.verdict()
   );
 }
 
@@ -97,22 +175,36 @@ unpack(): NoticeT {
 unpackTo(_o: NoticeT): void {
   _o.muted = this.muted();
   _o.recorders = this.bb!.createScalarList<string>(this.recorders.bind(this), this.recordersLength());
+  _o.name = this.name();
+  _o.listeners = this.bb!.createScalarList<string>(this.listeners.bind(this), this.listenersLength());
+  _o.listenerCount = this.listenerCount();
+  _o.verdict = this.verdict();
 }
 }
 
 export class NoticeT implements flatbuffers.IGeneratedObject {
 constructor(
   public muted: boolean = false,
-  public recorders: (string)[] = []
+  public recorders: (string)[] = [],
+  public name: string|Uint8Array|null = null,
+  public listeners: (string)[] = [],
+  public listenerCount: number = 0,
+  public verdict: Verdict = Verdict.Fine
 ){}
 
 
 pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const recorders = Notice.createRecordersVector(builder, builder.createObjectOffsetList(this.recorders));
+  const name = (this.name !== null ? builder.createString(this.name!) : 0);
+  const listeners = Notice.createListenersVector(builder, builder.createObjectOffsetList(this.listeners));
 
   return Notice.createNotice(builder,
     this.muted,
-    recorders
+    recorders,
+    name,
+    listeners,
+    this.listenerCount,
+    this.verdict
   );
 }
 }

@@ -123,8 +123,26 @@ sensorStalled():boolean {
   return offset ? !!this.bb!.readInt8(this.bb_pos + offset) : false;
 }
 
+/**
+ * The mean milliseconds from one picture to the next, in each second that the client was drawing. At most 32.
+ */
+frameMs(index: number):number|null {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? this.bb!.readUint16(this.bb!.__vector(this.bb_pos + offset) + index * 2) : 0;
+}
+
+frameMsLength():number {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? this.bb!.__vector_len(this.bb_pos + offset) : 0;
+}
+
+frameMsArray():Uint16Array|null {
+  const offset = this.bb!.__offset(this.bb_pos, 22);
+  return offset ? new Uint16Array(this.bb!.bytes().buffer, this.bb!.bytes().byteOffset + this.bb!.__vector(this.bb_pos + offset), this.bb!.__vector_len(this.bb_pos + offset)) : null;
+}
+
 static startReport(builder:flatbuffers.Builder) {
-  builder.startObject(9);
+  builder.startObject(10);
 }
 
 static addFromBrowser(builder:flatbuffers.Builder, fromBrowser:boolean) {
@@ -214,12 +232,33 @@ static addSensorStalled(builder:flatbuffers.Builder, sensorStalled:boolean) {
   builder.addFieldInt8(8, +sensorStalled, +false);
 }
 
+static addFrameMs(builder:flatbuffers.Builder, frameMsOffset:flatbuffers.Offset) {
+  builder.addFieldOffset(9, frameMsOffset, 0);
+}
+
+static createFrameMsVector(builder:flatbuffers.Builder, data:number[]|Uint16Array):flatbuffers.Offset;
+/**
+ * @deprecated This Uint8Array overload will be removed in the future.
+ */
+static createFrameMsVector(builder:flatbuffers.Builder, data:number[]|Uint8Array):flatbuffers.Offset;
+static createFrameMsVector(builder:flatbuffers.Builder, data:number[]|Uint16Array|Uint8Array):flatbuffers.Offset {
+  builder.startVector(2, data.length, 2);
+  for (let i = data.length - 1; i >= 0; i--) {
+    builder.addInt16(data[i]!);
+  }
+  return builder.endVector();
+}
+
+static startFrameMsVector(builder:flatbuffers.Builder, numElems:number) {
+  builder.startVector(2, numElems, 2);
+}
+
 static endReport(builder:flatbuffers.Builder):flatbuffers.Offset {
   const offset = builder.endObject();
   return offset;
 }
 
-static createReport(builder:flatbuffers.Builder, fromBrowser:boolean, latencyMsOffset:flatbuffers.Offset, transitMsOffset:flatbuffers.Offset, playoutMsOffset:flatbuffers.Offset, frames:number, frozenFrames:number, correctedFrames:number, datagramsReceived:number, sensorStalled:boolean):flatbuffers.Offset {
+static createReport(builder:flatbuffers.Builder, fromBrowser:boolean, latencyMsOffset:flatbuffers.Offset, transitMsOffset:flatbuffers.Offset, playoutMsOffset:flatbuffers.Offset, frames:number, frozenFrames:number, correctedFrames:number, datagramsReceived:number, sensorStalled:boolean, frameMsOffset:flatbuffers.Offset):flatbuffers.Offset {
   Report.startReport(builder);
   Report.addFromBrowser(builder, fromBrowser);
   Report.addLatencyMs(builder, latencyMsOffset);
@@ -230,6 +269,7 @@ static createReport(builder:flatbuffers.Builder, fromBrowser:boolean, latencyMsO
   Report.addCorrectedFrames(builder, correctedFrames);
   Report.addDatagramsReceived(builder, datagramsReceived);
   Report.addSensorStalled(builder, sensorStalled);
+  Report.addFrameMs(builder, frameMsOffset);
   return Report.endReport(builder);
 }
 
@@ -243,7 +283,8 @@ unpack(): ReportT {
     this.frozenFrames(),
     this.correctedFrames(),
     this.datagramsReceived(),
-    this.sensorStalled()
+    this.sensorStalled(),
+    this.bb!.createScalarList<number>(this.frameMs.bind(this), this.frameMsLength())
   );
 }
 
@@ -258,6 +299,7 @@ unpackTo(_o: ReportT): void {
   _o.correctedFrames = this.correctedFrames();
   _o.datagramsReceived = this.datagramsReceived();
   _o.sensorStalled = this.sensorStalled();
+  _o.frameMs = this.bb!.createScalarList<number>(this.frameMs.bind(this), this.frameMsLength());
 }
 }
 
@@ -271,7 +313,8 @@ constructor(
   public frozenFrames: number = 0,
   public correctedFrames: number = 0,
   public datagramsReceived: number = 0,
-  public sensorStalled: boolean = false
+  public sensorStalled: boolean = false,
+  public frameMs: (number)[] = []
 ){}
 
 
@@ -279,6 +322,7 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
   const latencyMs = Report.createLatencyMsVector(builder, this.latencyMs);
   const transitMs = Report.createTransitMsVector(builder, this.transitMs);
   const playoutMs = Report.createPlayoutMsVector(builder, this.playoutMs);
+  const frameMs = Report.createFrameMsVector(builder, this.frameMs);
 
   return Report.createReport(builder,
     this.fromBrowser,
@@ -289,7 +333,8 @@ pack(builder:flatbuffers.Builder): flatbuffers.Offset {
     this.frozenFrames,
     this.correctedFrames,
     this.datagramsReceived,
-    this.sensorStalled
+    this.sensorStalled,
+    frameMs
   );
 }
 }
