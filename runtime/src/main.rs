@@ -134,6 +134,10 @@ async fn run(command: Command, main_thread: &MainThread) -> anyhow::Result<()> {
         Command::Remove(whom) => {
             process.finish(commands::moderate::run(ModerationCommand::Remove, whom)).await
         }
+        Command::Readmit(whom) => {
+            process.finish(commands::moderate::run(ModerationCommand::Readmit, whom)).await
+        }
+        Command::Room(options) => process.finish(commands::room::run(options)).await,
         Command::Mute(whom) => process.finish(commands::moderate::run(ModerationCommand::Mute, whom)).await,
         Command::Unmute(whom) => {
             process.finish(commands::moderate::run(ModerationCommand::Unmute, whom)).await

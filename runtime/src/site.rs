@@ -20,7 +20,7 @@ const NO_PAGE: &str = "This is a Bodycast room, but its server was built without
 
 /// A glTF file for one room, or for all that have none of their own.
 #[derive(Clone, Debug)]
-pub struct Surroundings {
+pub struct RoomFile {
     pub room: Option<String>,
     pub file: PathBuf,
 }
@@ -36,12 +36,12 @@ pub struct StaticAssets {
 
 impl StaticAssets {
     /// `avatars` is the folder of the files that tokens may name.
-    pub fn open(surroundings: &[Surroundings], avatars: Option<&Path>) -> Result<Self> {
+    pub fn open(surroundings: &[RoomFile], avatars: Option<&Path>) -> Result<Self> {
         if let Some(folder) = avatars {
             ensure!(folder.is_dir(), "{}: there is no such folder", folder.display());
         }
         // Written out again, so that viewers need none of the decoders that it may have taken to read it.
-        let load = |Surroundings { room, file }: &Surroundings| {
+        let load = |RoomFile { room, file }: &RoomFile| {
             Ok((room.clone(), Asset::new(&scenery_to_glb(&read_scenery(file)?))))
         };
         Ok(Self {

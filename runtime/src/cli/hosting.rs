@@ -8,9 +8,10 @@ use bodycast_protocol::{MOST_PEOPLE, RoomUrl};
 use bodycast_server::{Limits, ScanLimits};
 use clap::{Args, ValueEnum};
 
-use super::values::{Link, address, count, duration, file_name, host_and_port, name, surroundings};
+use super::services::{HistoryFlags, NatsFlags, WebhookFlags};
+use super::values::{Link, address, count, duration, file_name, host_and_port, name, room_file};
 use super::{DEFAULT_LISTEN, DEFAULT_OPS};
-use crate::site::Surroundings;
+use crate::site::RoomFile;
 
 #[derive(Args)]
 pub struct Serve {
@@ -23,8 +24,8 @@ pub struct Serve {
     /// The address for the live page, /metrics, /healthz, /readyz and /actors
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_OPS, value_parser = address)]
     pub ops: SocketAddr,
-    /// Where to keep avatars, removals and the certificate [default: your data folder, if there is a
-    /// secret or a certificate; otherwise memory]
+    /// Where to keep avatars, the rooms' record, the history and the certificate [default: your data folder, if
+    /// there is a secret or a certificate; otherwise memory]
     #[arg(long, value_name = "DIR")]
     pub data: Option<PathBuf>,
     /// Admit only those with a token signed by one of the one or two secrets in this file
@@ -48,15 +49,12 @@ pub struct Serve {
     /// Serve plain HTTP, to a proxy in front that speaks HTTPS
     #[arg(long)]
     pub tls_proxy: bool,
-    /// Share rooms with the other nodes on this NATS server, or on these, with commas between
-    #[arg(long, value_name = "URL")]
-    pub nats: Option<String>,
     /// Where clients send UDP for this node [default: where they send TCP; with --nats, --listen]
     #[arg(long, value_name = "HOST:PORT", value_parser = host_and_port)]
     pub udp_address: Option<String>,
     /// A glTF file to stand in, for one room or for all [default: a garden pavilion]
-    #[arg(long, value_name = "[ROOM=]FILE", value_parser = surroundings)]
-    pub surroundings: Vec<Surroundings>,
+    #[arg(long, value_name = "[ROOM=]FILE", value_parser = room_file)]
+    pub surroundings: Vec<RoomFile>,
     /// The folder of the avatars that tokens name
     #[arg(long, value_name = "DIR")]
     pub avatars: Option<PathBuf>,
@@ -67,6 +65,12 @@ pub struct Serve {
     #[arg(long)]
     pub drills: bool,
     #[command(flatten)]
+    pub history: HistoryFlags,
+    #[command(flatten)]
+    pub webhook: WebhookFlags,
+    #[command(flatten)]
+    pub nats: NatsFlags,
+    #[command(flatten)]
     pub limits: LimitFlags,
 }
 
@@ -74,7 +78,7 @@ impl Serve {
     /// clap's `requires` would not count a value from the configuration.
     pub fn check(&self) -> Result<(), &'static str> {
         if self.tls_cert.is_some() == self.tls_key.is_some() {
-            Ok(())
+            self.nats.check()
         } else {
             Err("--tls-cert and --tls-key go together; give both")
         }
@@ -154,11 +158,17 @@ pub struct Token {
     #[arg(long, value_name = "FILE")]
     pub secret_file: PathBuf,
     /// The room that it opens
-    #[arg(long, value_parser = name, allow_hyphen_values = true)]
-    pub room: String,
+    #[arg(long, value_parser = name, allow_hyphen_values = true, required_unless_present = "api")]
+    pub room: Option<String>,
+    /// Make a token for the HTTP API, which may manage every room and enters none
+    #[arg(long, conflicts_with_all = ["room", "name", "avatar", "role", "invitation", "link"])]
+    pub api: bool,
     /// Whom it is for, and what the others see them called [default: they choose]
     #[arg(long, value_parser = name, allow_hyphen_values = true)]
     pub name: Option<String>,
+    /// Who they are, to mutes, removals and the history [default: their name, or a random one]
+    #[arg(long, allow_hyphen_values = true, conflicts_with = "invitation")]
+    pub sub: Option<String>,
     /// The name of a file in the server's --avatars folder, which the page offers them
     #[arg(long, value_name = "NAME.glb", conflicts_with = "invitation", value_parser = file_name)]
     pub avatar: Option<String>,

@@ -13,6 +13,8 @@ mod moderation;
 mod range;
 #[cfg(feature = "scanner")]
 mod scanning;
+#[cfg(feature = "server")]
+mod services;
 mod sources;
 mod values;
 
@@ -30,7 +32,7 @@ pub use self::joining::{Join, Replay};
 pub use self::load::Load;
 #[cfg(feature = "scanner")]
 pub use self::looks::Looks;
-pub use self::moderation::Whom;
+pub use self::moderation::{Room, RoomAction, Whom};
 pub use self::range::{Limits, Range};
 #[cfg(feature = "scanner")]
 pub use self::scanning::{Capture, Guidance, Scan};
@@ -153,12 +155,16 @@ pub enum Command {
     /// Make a token or an invitation for a room
     #[cfg(feature = "server")]
     Token(Token),
-    /// Remove someone from a room for good, as its host
+    /// Remove someone from a room, as its host
     Remove(Whom),
+    /// Let someone who was removed come back
+    Readmit(Whom),
     /// Stop everyone in a room from hearing someone, as its host
     Mute(Whom),
     /// Let them be heard again
     Unmute(Whom),
+    /// Invite people to a room, see who came, or end it, as its host
+    Room(Room),
     /// Fill a server's rooms with people who walk about, and measure what reaches them
     #[cfg(all(feature = "server", feature = "viewer"))]
     Load(Load),

@@ -10,7 +10,7 @@ use clap::builder::{RangedU64ValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 
 #[cfg(feature = "server")]
-use crate::site::Surroundings;
+use crate::site::RoomFile;
 
 /// Parses a link without quoting it in an error, as clap would, since it may hold a token.
 #[derive(Clone)]
@@ -69,10 +69,10 @@ pub fn name(text: &str) -> Result<String, NameError> {
 }
 
 #[cfg(feature = "server")]
-pub fn surroundings(text: &str) -> Result<Surroundings, NameError> {
+pub fn room_file(text: &str) -> Result<RoomFile, NameError> {
     Ok(match text.split_once('=').filter(|_| !Path::new(text).exists()) {
-        Some((room, file)) => Surroundings { room: Some(name(room)?), file: file.into() },
-        None => Surroundings { room: None, file: text.into() },
+        Some((room, file)) => RoomFile { room: Some(name(room)?), file: file.into() },
+        None => RoomFile { room: None, file: text.into() },
     })
 }
 

@@ -29,6 +29,7 @@ pub mod range;
 mod recorded;
 #[cfg(feature = "viewer")]
 pub mod replay;
+pub mod room;
 #[cfg(feature = "scanner")]
 pub mod scan;
 #[cfg(feature = "scanner")]

@@ -14,7 +14,7 @@ use crate::{cli, systemd, trees};
 
 pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     let settings =
-        settings_from(&options, StaticAssets::open(&options.surroundings, options.avatars.as_deref())?);
+        settings_from(&options, StaticAssets::open(&options.surroundings, options.avatars.as_deref())?)?;
     settings.check()?;
     let ops = Ops::serve(options.ops, options.drills, process).await?;
     let server = Server::start(settings, &process.supervisor)?;
@@ -41,7 +41,7 @@ pub async fn run(options: cli::Serve, process: &Process) -> Result<()> {
     outcome
 }
 
-fn settings_from(options: &cli::Serve, site: StaticAssets) -> Settings {
+fn settings_from(options: &cli::Serve, site: StaticAssets) -> Result<Settings> {
     let https = match options.tls_cert.clone().zip(options.tls_key.clone()) {
         Some((certificate, key)) => Https::Operator { certificate, key },
         None if options.tls_proxy => Https::Proxy,
@@ -54,20 +54,22 @@ fn settings_from(options: &cli::Serve, site: StaticAssets) -> Settings {
         data: options.data.clone(),
         https,
         udp_address: options.udp_address.clone(),
-        nats: options.nats.clone(),
+        nats: options.nats.settings(),
+        webhook: options.webhook.settings(),
+        history: options.history.settings()?,
         limits: options.limits.limits(),
         ..trees::server_settings(options.listen, site)
     };
     if options.no_make_me {
         settings.scanner = None;
     }
-    // Removals and fingerprints must outlast a restart.
+    // Hosts' orders and fingerprints must outlast a restart.
     if settings.data.is_none()
         && (settings.is_public() || settings.secret_file.is_some() || options.tls_self_signed)
     {
         settings.data = dirs::data_local_dir().map(|folder| folder.join("bodycast"));
     }
-    settings
+    Ok(settings)
 }
 
 fn link_to(server: &Server, public: Option<RoomUrl>) -> Result<RoomUrl> {

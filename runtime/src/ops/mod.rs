@@ -1,5 +1,8 @@
 //! The operators' port: metrics, health, the list of actors, and a live page.
 
+#[cfg(feature = "server")]
+mod history;
+
 use std::io::ErrorKind;
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -61,6 +64,8 @@ impl Ops {
             .route("/actors", get(actors))
             .route("/actors/{name}/crash", post(crash))
             .fallback((StatusCode::NOT_FOUND, "try /, /metrics, /healthz, /readyz or /actors\n"));
+        #[cfg(feature = "server")]
+        let routes = routes.merge(history::routes());
         tokio::spawn(axum::serve(listener, routes.with_state(ops.clone())).into_future());
         Ok(ops)
     }

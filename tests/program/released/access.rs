@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::http::{get, request, send};
 use super::program::{Program, ROOM, room_url};
 use super::release::Release;
+use crate::support::Server;
 
 const BASE64_URL: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 const CROCKFORD_BASE32: &[u8] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
@@ -87,12 +88,54 @@ fn tokens_still_admit_their_holders_but_not_someone_who_was_removed() {
         join("Max").assert_error(&["removed"]);
 
         program.output(&format!("remove {room}#token={} --sub Ann", release.token("Hana")));
+        join("Ann").assert_error(&["removed"]);
+    }
+}
+
+#[test]
+fn released_removals_are_migrated_and_a_readmission_outlasts_the_old_file() {
+    for release in Release::all() {
+        let program = Program::with_files_of(&release);
         let stored = release.json("data/removed.json");
-        let rewritten = program.sandbox.json("data/removed.json");
-        assert_eq!(stored["removed"].as_array().unwrap().len(), 3, "two people and an invitation");
-        for removal in stored["removed"].as_array().unwrap() {
-            assert!(rewritten["removed"].as_array().unwrap().contains(removal), "{removal} was forgotten");
-        }
+        let removed = |kind: &str, field: &str| -> Vec<String> {
+            let all = stored["removed"].as_array().unwrap().iter();
+            all.filter_map(|removal| Some(removal[kind][field].as_str()?.to_owned())).collect()
+        };
+        let subjects = |server: &Server| {
+            let list = request("GET", &format!("{}/removals", room_url(server)));
+            let list = send(list.bearer_auth(release.token("Hana"))).json();
+            list.as_array()
+                .unwrap()
+                .iter()
+                .map(|one| one["sub"].as_str().unwrap().to_owned())
+                .collect::<Vec<_>>()
+        };
+        let server = program.serve("--secret-file secret --data data");
+        assert_eq!(subjects(&server), removed("person", "sub"));
+        program.output(&format!("readmit {}#token={} Max", room_url(&server), release.token("Hana")));
+        drop(server);
+
+        let server = program.serve("--secret-file secret --data data");
+        assert_eq!(subjects(&server), removed("person", "sub")[1..]);
+        program.output(&format!("join {}#token={} --seconds 0.1", room_url(&server), release.token("Max")));
+        assert_eq!(program.sandbox.json("data/removed.json"), stored, "going back needs the file as it was");
+        drop(server);
+
+        // The stored invitation has expired, so the same file is made to name one that has not.
+        let code = fresh_invitation(&release, "participate");
+        let redeem = |server: &Server| {
+            send(request("POST", &format!("{}/guests", room_url(server))).body(code.clone()))
+        };
+        let guest = redeem(&program.serve("--secret-file secret --data elsewhere")).json();
+        let guest = guest["token"].as_str().unwrap();
+        let name = claims_of(guest)["sub"].as_str().unwrap().split('/').nth(1).unwrap().to_owned();
+        let text = release.text("data/removed.json").replace(&removed("invitation", "name")[0], &name);
+        std::fs::write(program.path("data/removed.json"), text).unwrap();
+        drop(program.serve("--secret-file secret --data data"));
+        std::fs::remove_file(program.path("data/removed.json")).unwrap();
+        let server = program.serve("--secret-file secret --data data");
+        assert_eq!(redeem(&server).status, 401);
+        program.output(&format!("join {}#token={guest} --seconds 0.1", room_url(&server)));
     }
 }
 

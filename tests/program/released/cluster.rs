@@ -154,8 +154,14 @@ fn todays_node_understands_released_nodes() {
         }
         viewer.until_control(MEMBER, |member| member.string(1) == "Ann" && member.field::<32>(4).is_some());
         viewer.assert_receives(&read_transcript(&release.text("wire/sender.txt"), "client"));
-        until("it has stored their removals", || program.path("data/removed.json").exists().then_some(()));
-        assert!(program.text("data/removed.json").contains("\"Max\""));
+        until("it has stored their removals and their mute", || {
+            let stored = String::from_utf8_lossy(&std::fs::read(program.path("data/rooms-1.sqlite")).ok()?)
+                .into_owned();
+            ["removal", "mute"]
+                .iter()
+                .all(|kind| stored.contains(&format!(r#""{kind}":{{"sub":"Max""#)))
+                .then_some(())
+        });
         assert_eq!(metric(&node.ops, "bodycast_rejected_total", &["\"cluster\""]).unwrap_or_default(), 0.0);
     }
 }

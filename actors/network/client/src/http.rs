@@ -102,7 +102,7 @@ fn refusal(status: reqwest::StatusCode, body: &[u8]) -> Problem {
     Problem::Refused { reason: words.map_or_else(|| status.to_string(), str::to_owned), temporary }
 }
 
-fn explain_request(error: reqwest::Error) -> Problem {
+pub fn explain_request(error: reqwest::Error) -> Problem {
     explain(&error, error.is_connect() || error.is_timeout())
 }
 

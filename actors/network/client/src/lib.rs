@@ -8,6 +8,7 @@ mod avatar_transfer;
 mod cache;
 mod connector;
 mod driver;
+mod host_api;
 mod http;
 mod link;
 mod pump;
@@ -19,8 +20,9 @@ pub use bodycast_session::{JoinOptions, Problem, Transport};
 pub use cache::Cache;
 pub use connector::Connector;
 pub use driver::Deliveries;
+pub use host_api::ModerationCommand;
 pub use link::{Link, LinkWiring};
-pub use room_api::{ModerationCommand, RoomApi};
+pub use room_api::RoomApi;
 
 use bodycast_protocol::RoomUrl;
 

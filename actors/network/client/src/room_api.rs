@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use bodycast_model::{ContentHash, Part};
-use bodycast_protocol::details::{Guest, Listed, RoomDetails};
+use bodycast_protocol::details::{Guest, RoomDetails};
 use bodycast_protocol::{PersonKey, RoomUrl, Token};
 use bodycast_schemas::constants::session::{HTTP_PATIENCE, HTTP_RETRY_STEP, HTTP_TRIES};
 use bodycast_session::{Problem, Via};
@@ -22,14 +22,6 @@ use crate::http::{ANSWER_LIMIT, Origin, accepted, address_of, read_body, send};
 const TRANSFER_LIMIT: Duration = Duration::from_secs(300);
 const MAX_JSON_BYTES: usize = 1 << 20;
 const MAX_SURROUNDINGS_BYTES: usize = 256 << 20;
-
-/// What a host can do to someone.
-#[derive(Clone, Copy, Debug)]
-pub enum ModerationCommand {
-    Remove,
-    Mute,
-    Unmute,
-}
 
 /// Where a member's requests may go. Never empty.
 struct Routes {
@@ -58,21 +50,6 @@ impl RoomApi {
 
     pub fn room(&self) -> &RoomUrl {
         &self.link.room
-    }
-
-    /// Who is in the room. The link must be a host's.
-    pub async fn people(&self) -> Result<Vec<Listed>, Problem> {
-        self.read_json(send(self.as_host(Method::GET, "people")).await?).await
-    }
-
-    /// `sub` is their token's subject. The link must be a host's.
-    pub async fn moderate(&self, command: ModerationCommand, sub: &str) -> Result<(), Problem> {
-        let request = match command {
-            ModerationCommand::Remove => self.as_host(Method::POST, "removals"),
-            ModerationCommand::Mute => self.as_host(Method::POST, "mutes"),
-            ModerationCommand::Unmute => self.as_host(Method::DELETE, "mutes"),
-        };
-        accepted(send(request.body(sub.to_owned())).await?).await.map(drop)
     }
 
     /// Unless the likeliest has changed, it stays with the one that has been answering.
@@ -136,7 +113,7 @@ impl RoomApi {
         read_body(accepted(self.as_member(Method::GET, route, Bytes::new()).await?).await?, longest).await
     }
 
-    fn as_host(&self, method: Method, route: &str) -> RequestBuilder {
+    pub(crate) fn with_token(&self, method: Method, route: &str) -> RequestBuilder {
         let request = self.link.request(method, route).timeout(ANSWER_LIMIT);
         match &self.link.room.token {
             Some(token) => request.bearer_auth(&token.0),

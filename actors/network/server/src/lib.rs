@@ -7,22 +7,31 @@ pub mod access;
 mod admission;
 
 mod access_control;
+mod attendance;
 mod avatars;
 mod budget;
+mod call_id;
 mod certificates;
+mod clerk;
 mod cluster;
+mod entrance;
 pub mod fanout;
 mod feed;
 mod files;
 mod gateway;
+pub mod history;
 mod https;
 mod intake;
+mod ledger;
 mod link;
 mod maintenance;
+mod moderation;
+mod naming;
 mod overload;
 mod packet;
 mod places;
 mod quality;
+mod record;
 mod relay;
 mod room;
 mod room_metrics;
@@ -37,13 +46,14 @@ mod status;
 mod store;
 mod transfers;
 mod voices;
+mod webhooks;
 
 use std::collections::HashMap;
 use std::io;
 use std::net::{SocketAddr, TcpListener, UdpSocket};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU8;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bodycast_model::{ContentHash, clock};
 use bodycast_supervisor::{Mailbox, Spec, Supervisor};
@@ -55,17 +65,26 @@ use wtransport::{Endpoint, ServerConfig, VarInt};
 use self::access_control::AccessControl;
 pub use self::access_control::Identity;
 use self::admission::Admission;
+use self::attendance::OpenStays;
 use self::avatars::Avatars;
 use self::certificates::Certificates;
+use self::clerk::Clerk;
 use self::cluster::Cluster;
 use self::gateway::Gateway;
+use self::history::History;
+pub use self::history::Questionnaire;
 use self::https::Tls;
 pub use self::link::LinkSummary;
 use self::maintenance::Maintenance;
+pub use self::moderation::{Erasure, Refusal};
+use self::record::Record;
 use self::room::Room;
 pub use self::room_metrics::TALLIES;
 use self::scans::Scans;
-pub use self::settings::{Https, Inspector, Launcher, Limits, ScanLimits, Settings};
+pub use self::settings::{
+    HistorySettings, Https, Inspector, Launcher, Limits, Nats, ScanLimits, Settings, Webhook,
+};
+use self::webhooks::{WebhookSender, Webhooks};
 
 pub use self::site::{Asset, Site};
 use crate::access::SecretError;
@@ -88,6 +107,14 @@ pub enum ServeError {
     NoUdpAddress,
     #[error("--nats takes a list of URLs such as nats://HOST:4222, with commas between")]
     NatsUrl,
+    #[error("--webhook takes a URL such as https://HOST/PATH")]
+    WebhookUrl,
+    #[error(
+        "webhooks are signed, which takes a secret; give --webhook-secret-file FILE, or --secret-file FILE"
+    )]
+    UnsignedWebhook,
+    #[error("webhooks cannot be sent: {0}")]
+    WebhookClient(String),
     #[error("cannot listen on {0}: the port is taken; choose another with --listen")]
     PortTaken(SocketAddr),
     #[error("cannot listen on {0}: {1}")]
@@ -107,6 +134,11 @@ pub struct Server {
     certificates: Mutex<Certificates>,
     tls: Option<Tls>,
     access: AccessControl,
+    record: Arc<Record>,
+    history: History,
+    open_stays: OpenStays,
+    webhooks: Option<Webhooks>,
+    started: Instant,
     sessions: Admission,
     requests: Admission,
     rooms: watch::Sender<HashMap<String, Room>>,
@@ -124,10 +156,11 @@ pub struct Server {
 }
 
 impl Server {
-    /// Binds the port, and starts the gateway, maintenance and any bridge. Call it inside tokio.
+    /// Binds the port, and starts the actors. Call it inside tokio.
     pub fn start(mut settings: Settings, supervisor: &Supervisor) -> Result<Arc<Self>, ServeError> {
         settings.check()?;
-        let access = AccessControl::open(&settings)?;
+        let webhooks = Webhooks::open(&settings)?;
+        let (access, record) = AccessControl::open(&settings)?;
         let tls = Tls::open(&settings)?;
         let avatars = Avatars::open(&settings)?;
         let certificates = Certificates::new(clock::unix_now());
@@ -142,12 +175,19 @@ impl Server {
         })?;
         settings.listen = address;
         let (cluster, bridge) = Cluster::new(&settings)?.unzip();
+        // It deletes what is too old, so it waits until nothing else can stop the server from starting.
+        let history = History::open(&settings)?;
         let server = Arc::new(Self {
             endpoint,
             listener,
             certificates: Mutex::new(certificates),
             tls,
             access,
+            record,
+            history,
+            open_stays: OpenStays::default(),
+            webhooks,
+            started: Instant::now(),
             sessions: Admission::new(&settings),
             requests: Admission::new(&settings),
             rooms: watch::Sender::default(),
@@ -163,11 +203,17 @@ impl Server {
             settings,
         });
         room::publish_occupancy(&server.rooms.borrow());
-        let [accepting, keeping, bridging] = [(); 3].map(|()| server.clone());
+        let [accepting, keeping, recording, announcing, bridging] = [(); 5].map(|()| server.clone());
         supervisor
             .spawn(Spec::quick("gateway"), Mailbox::unaddressed(), move || Gateway::new(accepting.clone()));
         supervisor
             .spawn(Spec::slow("keeper"), Mailbox::unaddressed(), move || Maintenance::new(keeping.clone()));
+        supervisor.spawn(Spec::slow("clerk"), Mailbox::unaddressed(), move || Clerk(recording.clone()));
+        if server.webhooks.is_some() {
+            supervisor.spawn(Spec::slow("webhooks"), Mailbox::unaddressed(), move || {
+                WebhookSender(announcing.clone())
+            });
+        }
         if let Some(bridge) = bridge {
             supervisor.spawn(Spec::quick("bridge"), bridge, move || cluster::Bridge::new(bridging.clone()));
         }
@@ -176,6 +222,10 @@ impl Server {
 
     pub fn address(&self) -> SocketAddr {
         self.settings.listen
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
     }
 
     pub fn speaks_https(&self) -> bool {
@@ -193,6 +243,7 @@ impl Server {
         if self.cluster.as_ref().is_some_and(|cluster| !cluster.other_nodes().is_empty()) {
             drop(tokio::time::timeout(DRAIN_LIMIT, self.rooms.subscribe().wait_for(HashMap::is_empty)).await);
         }
+        self.close_books().await;
     }
 
     /// Tells every client, and waits a moment for that to be sent. Stop the actors first.

@@ -50,8 +50,9 @@ impl Maintenance {
         drop(certificates);
 
         let tls = server.tls.iter().filter_map(|tls| Some(tls.maintain().err()?.to_string()));
-        let faults: Vec<String> =
-            tls.chain(server.access.maintain().err().map(|error| error.to_string())).collect();
+        let webhook_secrets = server.webhooks.iter().map(|webhooks| webhooks.secrets.reload());
+        let secrets = webhook_secrets.chain([server.access.maintain()]).filter_map(Result::err);
+        let faults: Vec<String> = tls.chain(secrets.map(|error| error.to_string())).collect();
         for fault in faults.iter().filter(|fault| !self.faults.contains(fault)) {
             tracing::warn!("{fault}; going on with what was read before");
         }

@@ -1,6 +1,6 @@
 //! The rooms that are open on this node, and a session's hold on a seat in one.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -10,6 +10,7 @@ use bytes::Bytes;
 use tokio::sync::watch;
 
 use super::Server;
+use super::naming::distinct_name;
 use super::relay::{Origin, Relay};
 use super::room_metrics::RoomMetrics;
 use super::seats::{Attendee, NoSeat, Seat, Seats};
@@ -107,12 +108,10 @@ impl Server {
         all
     }
 
-    /// On this node.
-    pub(super) fn set_muted(&self, room: &str, sub: &str, is_muted: bool) {
-        let open = self.rooms.borrow().get(room).map(|room| room.seats.clone());
-        if let Some(seats) = open {
-            seats.send_modify(|seats| seats.set_muted(sub, is_muted));
-        }
+    /// Those that someone is in, on any node.
+    pub(super) fn open_rooms(&self) -> BTreeSet<String> {
+        let here: Vec<String> = self.rooms.borrow().keys().cloned().collect();
+        here.into_iter().chain(self.cluster.iter().flat_map(|cluster| cluster.other_rooms())).collect()
     }
 
     /// Each avatar that someone on this node wears, with its room.
@@ -145,23 +144,27 @@ pub struct SeatGuard {
 }
 
 impl SeatGuard {
+    /// `shown_name` is what they were called before.
     pub fn take(
         server: &Arc<Server>,
         room_name: &str,
         peer: &Peer,
-        attendee: Attendee,
+        mut attendee: Attendee,
         sends: bool,
+        shown_name: Option<&str>,
     ) -> Result<Self, NoSeat> {
         let limits = server.settings.limits;
+        let capacity = server.capacity_of(room_name);
         let mut taken = Err(NoSeat::Rooms(limits.rooms));
         server.rooms.send_modify(|rooms| {
             rooms.extract_if(|_, room| room.relay.has_failed()).for_each(|(_, room)| room.metrics.close());
             if rooms.contains_key(room_name) || rooms.len() < limits.rooms {
                 let room = rooms.entry(room_name.to_owned()).or_insert_with(|| Room::open(server, room_name));
                 room.seats.send_if_modified(|seats| {
-                    taken = seats
-                        .admit(peer.clone(), attendee, sends, limits.people_per_room)
-                        .map(|seat| (seat, room.clone()));
+                    let others = seats.iter().map(|seat| &seat.attendee);
+                    attendee.name = distinct_name(&attendee, &attendee.name, shown_name, others);
+                    taken =
+                        seats.admit(peer.clone(), attendee, sends, capacity).map(|seat| (seat, room.clone()));
                     taken.is_ok()
                 });
                 close_if_empty(rooms, room_name);

@@ -1,4 +1,4 @@
-//! What a client is told of the others, and what it is called among them.
+//! What a client is told of the others.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -67,25 +67,4 @@ fn notice_for<P: Clone + PartialEq>(own: &Attendee, seats: &Seats<P>) -> Notice 
         listener_count: listeners.count() as u32,
         verdict: own.verdict.unwrap_or_default(),
     }
-}
-
-/// A name of one's own choosing gives way to anyone else's, with a number after it.
-pub fn distinct_name<'a>(own: &Attendee, others: impl Iterator<Item = &'a Attendee> + Clone) -> String {
-    let is_free = |name: &String| {
-        own.identity.is_named
-            || others.clone().all(|other| other.name != *name || other.identity.sub == own.identity.sub)
-    };
-    let numbered =
-        (2_usize..).map(|number| format!("{} ({number})", own.name.chars().take(56).collect::<String>()));
-    [own.name.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
-}
-
-/// Whether someone has come whose token gives them the name that `own` only chose.
-pub fn must_yield_name<P: Clone + PartialEq>(own: &Attendee, seats: &Seats<P>) -> bool {
-    !own.identity.is_named
-        && seats.iter().any(|seat| {
-            seat.attendee.identity.is_named
-                && seat.attendee.name == own.name
-                && seat.attendee.identity.sub != own.identity.sub
-        })
 }

@@ -10,6 +10,7 @@ use bodycast_model::{ContentHash, Member, MemberId, Place, Vec2, Verdict};
 use serde::{Deserialize, Serialize};
 
 use super::access_control::Identity;
+pub use super::call_id::CallId;
 use super::places::{ELBOW_ROOM, MIDDLE, places, spot_of};
 use bodycast_protocol::MOST_PEOPLE;
 use bodycast_protocol::PersonId;
@@ -39,6 +40,9 @@ pub struct Attendee {
     pub is_muted: bool,
     #[serde(default)]
     pub records: bool,
+    /// `None` from an older node.
+    #[serde(default)]
+    pub call: Option<CallId>,
     /// `None` from an older node, which does not judge.
     #[serde(default)]
     pub verdict: Option<Verdict>,
@@ -57,6 +61,7 @@ impl Attendee {
             avatar: None,
             is_muted: false,
             records: hello.records,
+            call: None,
             verdict: Some(Verdict::Fine),
         }
     }
@@ -142,13 +147,11 @@ pub enum NoSeat {
 pub struct Seats<P> {
     seats: BTreeMap<MemberId, Arc<Seat<P>>>,
     last_id: MemberId,
-    /// The subjects whom a host has muted, oldest first, so that leaving and coming back does not undo it.
-    muted: Arc<Vec<String>>,
 }
 
 impl<P> Default for Seats<P> {
     fn default() -> Self {
-        Self { seats: BTreeMap::new(), last_id: 0, muted: Arc::default() }
+        Self { seats: BTreeMap::new(), last_id: 0 }
     }
 }
 
@@ -171,8 +174,7 @@ impl<P: Clone + PartialEq> Seats<P> {
             return Err(NoSeat::Token);
         }
         let before = own.as_ref().map(|own| &own.attendee);
-        attendee.is_muted = attendee.identity.sub.as_ref().is_some_and(|sub| self.muted.contains(sub))
-            || before.is_some_and(|before| before.is_muted);
+        attendee.call = self.call().or(attendee.call);
         // A bad link is what most often makes someone come back, so its mark stays until it is judged again.
         attendee.verdict = before.and_then(|before| before.verdict).or(attendee.verdict);
         attendee.visit =
@@ -223,6 +225,12 @@ impl<P: Clone + PartialEq> Seats<P> {
                 self.change(id, |attendee| attendee.place = Some(place));
             }
         }
+        // Two nodes can start a call at once too. The earlier counts.
+        let call = self.call();
+        let is_astray = |seat: &&Arc<Seat<P>>| seat.peer().is_some() && seat.attendee.call != call;
+        for id in self.iter().filter(is_astray).map(|seat| seat.id).collect::<Vec<_>>() {
+            self.change(id, |attendee| attendee.call = call);
+        }
         !latest.is_empty() || before != self.len()
     }
 
@@ -231,19 +239,6 @@ impl<P: Clone + PartialEq> Seats<P> {
             let mut changed = Seat::clone(seat);
             change(&mut changed.attendee);
             *seat = Arc::new(changed);
-        }
-    }
-
-    pub fn set_muted(&mut self, sub: &str, is_muted: bool) {
-        let muted = Arc::make_mut(&mut self.muted);
-        muted.retain(|known| known != sub);
-        muted.extend(is_muted.then(|| sub.to_owned()));
-        muted.drain(..muted.len().saturating_sub(MOST_PEOPLE));
-        let is_theirs = |seat: &&Arc<Seat<P>>| {
-            seat.peer().is_some() && seat.attendee.identity.sub.as_deref() == Some(sub)
-        };
-        for id in self.iter().filter(is_theirs).map(|seat| seat.id).collect::<Vec<_>>() {
-            self.change(id, |attendee| attendee.is_muted = is_muted);
         }
     }
 
@@ -269,6 +264,10 @@ impl<P: Clone + PartialEq> Seats<P> {
 
     pub fn find(&self, person: PersonId) -> Option<&Arc<Seat<P>>> {
         self.iter().find(|seat| seat.attendee.person == person)
+    }
+
+    fn call(&self) -> Option<CallId> {
+        self.iter().filter_map(|seat| seat.attendee.call).min()
     }
 
     /// A person keeps their id. A new one gets one that was last used long ago, so late packets find no new owner.

@@ -11,20 +11,23 @@ use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until, timeout};
 
 use super::Server;
-use super::access_control::Identity;
 use super::admission::Crowded;
+use super::attendance::StayGuard;
 use super::avatars::AvatarError;
+use super::entrance::{Entered, NoEntry, enter, follow_orders, note_name};
+use super::history::Ending;
 use super::intake::{Flood, forward_datagrams};
 use super::link::LinkMonitor;
+use super::naming::{must_yield_name, next_name};
 use super::room::SeatGuard;
-use super::roster_diff::{RosterDiff, distinct_name, must_yield_name};
-use super::seats::{Attendee, NoSeat};
+use super::roster_diff::RosterDiff;
+use super::seats::Attendee;
 use crate::access::Denied;
 use bodycast_model::{RateLimit, TokenBucket};
 use bodycast_protocol::WireError;
 use bodycast_protocol::control::{Control, Hello};
 use bodycast_transport::count_rejected;
-use bodycast_transport::{Connection, Incoming, Outgoing, StreamError};
+use bodycast_transport::{Connection, Incoming, Outgoing, Peer, StreamError};
 
 pub const HANDSHAKE_LIMIT: Duration = Duration::from_secs(5);
 /// How long a refusal is given to reach the client.
@@ -54,7 +57,7 @@ enum End {
     #[error("{0}")]
     Crowded(#[from] Crowded),
     #[error("{0}")]
-    NoSeat(#[from] NoSeat),
+    NoEntry(#[from] NoEntry),
     #[error("no hello came within {HANDSHAKE_LIMIT:?}")]
     Silent,
     #[error("there is no protocol version 0")]
@@ -75,8 +78,8 @@ impl End {
             Self::Stream(_) | Self::Version => Some(("session", false)),
             Self::Silent | Self::Draining => Some(("session", true)),
             Self::Avatar(error) => Some(("avatar", error.is_temporary())),
-            Self::Denied(_) => Some(("token", false)),
-            Self::Crowded(_) | Self::NoSeat(_) => Some(("capacity", true)),
+            Self::Denied(_) | Self::NoEntry(NoEntry::Denied(_)) => Some(("token", false)),
+            Self::Crowded(_) | Self::NoEntry(_) => Some(("capacity", true)),
             Self::Flood => Some(("flood", true)),
         }
     }
@@ -119,44 +122,44 @@ async fn attend(
     if *server.draining.borrow() {
         return Err(End::Draining);
     }
-    let attendee = identify(server, room, &hello)?;
-    let name = attendee.name.clone();
-    let identity = attendee.identity.clone();
-    let seat_guard = SeatGuard::take(server, room, peer, attendee, hello.sends)?;
+    let Entered { seat_guard, arrival, asked_name } = enter(server, room, peer, &hello).await?;
+    let link = LinkMonitor::open(server, &seat_guard, peer, &hello);
+    let mut stay = StayGuard::begin(server, room, seat_guard, &link, arrival);
+    let seat_guard = stay.seat_guard();
+    let Attendee { name, identity, .. } = &seat_guard.seat.attendee;
     outgoing.send(&[seat_guard.seat.welcome(version, clock::now())]).await?;
     tracing::info!(room, name, sub = identity.sub, id = seat_guard.id, visit = hello.visit, "joined");
 
-    let link = LinkMonitor::open(server, &seat_guard, peer, &hello);
     // A task of its own, so that a datagram wakes nothing else.
     let mut forwarding =
         tokio::spawn(forward_datagrams(peer.clone(), seat_guard.room.clone(), seat_guard.id, link.clone()));
     let (pinged, pings) = mpsc::channel(4);
-    let end = tokio::select! {
-        end = listen(server, room, &seat_guard, &link, incoming, pinged) => end,
-        end = inform(server, &hello, &seat_guard, outgoing, pings) => end,
-        never = link.watch(&seat_guard) => match never {},
-        () = until_removed(server, room, &identity) => Err(Denied::Removed.into()),
+    let Err(end) = tokio::select! {
+        end = listen(server, room, seat_guard, &link, incoming, pinged) => end,
+        end = inform(server, room, &hello, &asked_name, seat_guard, outgoing, pings) => end,
+        never = link.watch(seat_guard) => match never {},
+        denied = follow_orders(server, room, seat_guard) => Err(denied.into()),
         end = &mut forwarding => Err(if let Ok(Err(Flood)) = end { End::Flood } else { StreamError::Closed.into() }),
     };
     forwarding.abort();
-    let on_purpose = matches!(end, Err(End::Stream(StreamError::Closed))) && peer.has_left().await;
+    let ending = ending_of(&end, server, seat_guard, peer).await;
     let rtt_ms = link.summary().rtt_ms;
-    tracing::info!(room, name, id = seat_guard.id, visit = hello.visit, on_purpose, rtt_ms, "left");
-    end
+    tracing::info!(room, name, id = seat_guard.id, visit = hello.visit, ?ending, rtt_ms, "left");
+    stay.ending = ending;
+    Err(end)
 }
 
-fn identify(server: &Server, room: &str, hello: &Hello) -> Result<Attendee, Denied> {
-    let person = hello.key.person();
-    let seated =
-        server.find_attendee(room, |attendee| attendee.person == person).map(|(seated, _)| seated.identity);
-    let (identity, fixed_name) = server.access.admit_hello(room, hello, seated.as_ref())?;
-    let own = Attendee::from_hello(hello, identity, fixed_name);
-    Ok(Attendee { name: distinct_name(&own, server.attendees(room).iter()), ..own })
-}
-
-async fn until_removed(server: &Server, room: &str, identity: &Identity) {
-    let mut removals = server.access.removals.subscribe();
-    while !server.access.has_removed(room, identity) && removals.changed().await.is_ok() {}
+async fn ending_of(end: &End, server: &Server, seat_guard: &SeatGuard, peer: &Peer) -> Ending {
+    let is_superseded = !seat_guard.holds(&seat_guard.room.seats.borrow());
+    match end {
+        End::Denied(Denied::Removed) => Ending::Removed,
+        End::Denied(Denied::Ended) => Ending::RoomEnded,
+        _ if is_superseded => Ending::Reconnected,
+        End::Stream(StreamError::Closed) if *server.draining.borrow() => Ending::ServerStopped,
+        End::Stream(StreamError::Closed) if peer.has_left().await => Ending::Left,
+        End::Stream(StreamError::Closed) => Ending::Lost,
+        _ => Ending::Refused,
+    }
 }
 
 async fn listen(
@@ -192,7 +195,9 @@ async fn listen(
 
 async fn inform(
     server: &Server,
+    room: &str,
     hello: &Hello,
+    asked_name: &str,
     seat_guard: &SeatGuard,
     outgoing: &mut Outgoing,
     mut pings: mpsc::Receiver<Seconds>,
@@ -216,12 +221,12 @@ async fn inform(
                 let (news, renamed) = {
                     let seats = seats.borrow_and_update();
                     let own = seats.get(seat_guard.id).filter(|_| seat_guard.holds(&seats)).ok_or(End::Superseded)?;
-                    let others = seats.iter().map(|seat| &seat.attendee);
                     quiet_until = Some(Instant::now() + NEWS_PAUSE * seats.len() as u32);
-                    let renamed = must_yield_name(&own.attendee, &seats).then(|| distinct_name(&own.attendee, others));
+                    let renamed = must_yield_name(&own.attendee, &seats).then(|| next_name(&own.attendee, asked_name, &seats));
                     (diff.poll_changes(own, &seats), renamed)
                 };
                 if let Some(name) = renamed {
+                    note_name(server, room, &Attendee { name: name.clone(), ..seat_guard.seat.attendee.clone() });
                     seat_guard.change(|attendee| attendee.name = name);
                 }
                 news

@@ -10,7 +10,7 @@ use std::time::Duration;
 use bodycast_model::PackedAvatar;
 use bodycast_protocol::MOST_PEOPLE;
 
-use super::{ServeError, Site};
+use super::{Questionnaire, ServeError, Site};
 
 /// Says why an avatar could not be shown, if so. It may be slow.
 pub type Inspector = Arc<dyn Fn(&PackedAvatar) -> Result<(), String> + Send + Sync>;
@@ -80,6 +80,45 @@ impl Limits {
     };
 }
 
+#[derive(Clone, Debug)]
+pub struct Nats {
+    /// With commas between.
+    pub urls: String,
+    pub credentials_file: Option<PathBuf>,
+    pub token_file: Option<PathBuf>,
+    /// PEM certificates to trust in place of the system's.
+    pub authority: Option<PathBuf>,
+    /// With its key.
+    pub client_certificate: Option<(PathBuf, PathBuf)>,
+    /// Of each bucket.
+    pub replicas: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Webhook {
+    pub url: String,
+    /// With none, the server's own secret signs.
+    pub secret_file: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub struct HistorySettings {
+    /// With none, no stay is kept, and nobody is asked how it was.
+    pub kept_for: Option<Duration>,
+    pub asks_rating: bool,
+    /// Each for one room, or for all that have none of their own.
+    pub questionnaires: Vec<(Option<String>, Questionnaire)>,
+}
+
+impl HistorySettings {
+    pub const KEPT_FOR: Duration = Duration::from_secs(30 * 86_400);
+
+    pub fn questionnaire_for(&self, room: &str) -> Option<&Questionnaire> {
+        let named = |name: Option<&str>| self.questionnaires.iter().rfind(|(own, _)| own.as_deref() == name);
+        self.kept_for.and(named(Some(room)).or(named(None))).map(|(_, questionnaire)| questionnaire)
+    }
+}
+
 #[derive(Clone)]
 pub struct Settings {
     pub listen: SocketAddr,
@@ -91,7 +130,9 @@ pub struct Settings {
     pub https: Https,
     /// `HOST:PORT` that reaches this node's UDP, where that is not the address that clients use for TCP.
     pub udp_address: Option<String>,
-    pub nats: Option<String>,
+    pub nats: Option<Nats>,
+    pub webhook: Option<Webhook>,
+    pub history: HistorySettings,
     pub limits: Limits,
     pub inspector: Inspector,
     pub site: Arc<dyn Site>,
@@ -109,6 +150,12 @@ impl Settings {
             https: Https::Automatic,
             udp_address: None,
             nats: None,
+            webhook: None,
+            history: HistorySettings {
+                kept_for: Some(HistorySettings::KEPT_FOR),
+                asks_rating: true,
+                questionnaires: Vec::new(),
+            },
             limits: Limits::DEFAULT,
             inspector,
             site,

@@ -2,7 +2,6 @@
 
 mod hs256;
 mod invitation;
-mod removals;
 mod resumption;
 mod secrets;
 mod tokens;
@@ -10,10 +9,10 @@ mod tokens;
 pub use bodycast_protocol::Role;
 
 pub use self::invitation::LONGEST_INVITATION;
-pub(crate) use self::invitation::invitation_of;
-pub(crate) use self::removals::{Removal, Removals};
+pub(crate) use self::invitation::{Code, SHORTEST_STAY, expiry_of, guest_claims, invitation_of};
+pub(crate) use self::secrets::SecretFile;
 pub use self::secrets::{SecretError, Secrets};
-pub use self::tokens::Claims;
+pub use self::tokens::{ApiClaims, Claims, LONGEST_SUBJECT};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Denied {
@@ -31,10 +30,16 @@ pub enum Denied {
     WrongCode,
     #[error("the invitation has been withdrawn; ask for a new one")]
     Withdrawn,
+    #[error("the invitation has been used as many times as it allows; ask for a new one")]
+    UsedUp,
     #[error("the token is only for watching; join without --motion")]
     OnlyWatching,
     #[error("only a host may do that")]
     NotHost,
     #[error("a host has removed you from this room")]
     Removed,
+    #[error("the room has been ended; it opens again when a host comes back")]
+    Ended,
+    #[error("the API needs a token of its own; make one with `bodycast token --api`")]
+    NotApi,
 }

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use parking_lot::RwLock;
+
 const SHORTEST: usize = 16;
 const LARGEST_FILE: u64 = 4096;
 
@@ -34,6 +36,10 @@ impl Secrets {
         secrets.map_err(|cause| SecretError { path: path.to_owned(), cause, advice })
     }
 
+    pub(crate) fn all(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.iter().map(Vec::as_slice)
+    }
+
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, String> {
         let secrets: Vec<Vec<u8>> = match encoding_rs::UTF_8.decode_with_bom_removal(bytes) {
             (text, false) => {
@@ -53,6 +59,31 @@ impl Secrets {
             }
             _ => Ok(Self(secrets)),
         }
+    }
+}
+
+/// Secrets that follow their file.
+pub(crate) struct SecretFile {
+    path: PathBuf,
+    latest: RwLock<Secrets>,
+}
+
+impl SecretFile {
+    pub fn open(path: PathBuf) -> Result<Self, SecretError> {
+        Ok(Self { latest: RwLock::new(Secrets::read(&path)?), path })
+    }
+
+    pub fn read(&self) -> Secrets {
+        self.latest.read().clone()
+    }
+
+    /// After an error the old ones still hold.
+    pub fn reload(&self) -> Result<(), SecretError> {
+        let secrets = Secrets::read(&self.path)?;
+        if std::mem::replace(&mut *self.latest.write(), secrets.clone()) != secrets {
+            tracing::info!("{}: the secrets have changed", self.path.display());
+        }
+        Ok(())
     }
 }
 

@@ -2,11 +2,16 @@
 
 use bodycast_model::clock::Seconds;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{Denied, Role, Secrets, hs256};
 use crate::random;
 use bodycast_protocol::{Token, check_name};
+
+const API_SCOPE: &str = "bodycast:api";
+/// In bytes.
+pub const LONGEST_SUBJECT: usize = 256;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Claims {
@@ -19,12 +24,35 @@ pub struct Claims {
     /// The name of a file in the server's folder of avatars, which the page offers them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub avatar: Option<String>,
+    /// For a guest who has come back by another invitation than the one in their subject.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub invitation: Option<String>,
     pub role: Role,
     /// Unix time.
     #[serde(serialize_with = "whole")]
     pub exp: Seconds,
     #[serde(default, skip_serializing)]
     pub nbf: Option<Seconds>,
+}
+
+/// Of a token for the HTTP API, which holds in every room and enters none.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct ApiClaims {
+    /// Words with spaces between, as in RFC 8693.
+    scope: String,
+    /// Who gave an order, for the log.
+    #[serde(default)]
+    pub sub: String,
+    #[serde(serialize_with = "whole")]
+    exp: Seconds,
+    #[serde(default, skip_serializing)]
+    nbf: Option<Seconds>,
+}
+
+impl ApiClaims {
+    pub fn new(sub: String, exp: Seconds) -> Self {
+        Self { scope: API_SCOPE.into(), sub, exp, nbf: None }
+    }
 }
 
 /// The standard allows fractions, which some readers refuse.
@@ -36,12 +64,17 @@ impl Claims {
     /// Someone with no name gets an identity that nobody else has.
     pub fn new(room: &str, name: Option<String>, role: Role, exp: Seconds) -> Self {
         let sub = name.clone().unwrap_or_else(|| format!("guest-{}", hex::encode(random::<8>())));
-        Self { room: room.to_owned(), sub, name, avatar: None, role, exp, nbf: None }
+        Self { room: room.to_owned(), sub, name, avatar: None, invitation: None, role, exp, nbf: None }
+    }
+
+    /// The one that a guest last came by.
+    pub fn came_by(&self) -> Option<&str> {
+        super::invitation_of(&self.sub).map(|first| self.invitation.as_deref().unwrap_or(first))
     }
 }
 
 impl Secrets {
-    pub fn sign(&self, claims: &Claims) -> Token {
+    pub fn sign(&self, claims: &impl Serialize) -> Token {
         hs256::install();
         let signed = EncodingKey::from_secret(&self.0[0])
             .and_then(|key| jsonwebtoken::encode(&Header::new(Algorithm::HS256), claims, &key));
@@ -59,21 +92,11 @@ impl Secrets {
         room: &str,
         unix_now: Seconds,
     ) -> Result<Claims, Denied> {
-        hs256::install();
-        let mut validation = Validation::new(Algorithm::HS256);
-        // The times are checked below, against the caller's clock.
-        validation.validate_exp = false;
-        validation.validate_aud = false;
-        validation.required_spec_claims.clear();
-        let decode = |secret: &Vec<u8>| {
-            jsonwebtoken::decode::<Claims>(&token.0, &DecodingKey::from_secret(secret).ok()?, &validation)
-                .ok()
-        };
-        let claims = self.0.iter().find_map(decode).ok_or(Denied::Forged)?.claims;
+        let claims: Claims = self.decode(token).ok_or(Denied::Forged)?;
         match &claims {
             Claims { sub, name, .. }
                 if sub.is_empty()
-                    || sub.len() > 256
+                    || sub.len() > LONGEST_SUBJECT
                     || name.as_ref().is_some_and(|name| check_name(name).is_err()) =>
             {
                 Err(Denied::Forged)
@@ -83,6 +106,30 @@ impl Secrets {
             _ if claims.nbf > Some(unix_now) => Err(Denied::Early),
             _ => Ok(claims),
         }
+    }
+
+    pub fn verify_for_api(&self, token: &Token, unix_now: Seconds) -> Result<ApiClaims, Denied> {
+        let claims: ApiClaims = self.decode(token).ok_or(Denied::NotApi)?;
+        match () {
+            () if !claims.scope.split(' ').any(|scope| scope == API_SCOPE) => Err(Denied::NotApi),
+            () if claims.exp <= unix_now => Err(Denied::Expired),
+            () if claims.nbf > Some(unix_now) => Err(Denied::Early),
+            () => Ok(claims),
+        }
+    }
+
+    /// Checks only the signature.
+    fn decode<T: DeserializeOwned>(&self, token: &Token) -> Option<T> {
+        hs256::install();
+        let mut validation = Validation::new(Algorithm::HS256);
+        // The times are checked against the caller's clock.
+        validation.validate_exp = false;
+        validation.validate_aud = false;
+        validation.required_spec_claims.clear();
+        let decode = |secret: &Vec<u8>| {
+            jsonwebtoken::decode::<T>(&token.0, &DecodingKey::from_secret(secret).ok()?, &validation).ok()
+        };
+        Some(self.0.iter().find_map(decode)?.claims)
     }
 }
 

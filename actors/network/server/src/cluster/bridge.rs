@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_nats::connection::State;
-use async_nats::{Client, ConnectOptions, Event, Subject};
+use async_nats::{Client, Event, Subject};
 use bodycast_model::clock;
 use bodycast_supervisor::{Actor, Context};
 use bytes::Bytes;
@@ -15,11 +15,12 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 
 use super::avatar_sync::share_avatars;
+use super::connection::options_for;
 use super::message::{ClusterMessage, Heartbeat, SUBJECT};
 use super::room_sync::{publish, receive_poses, tell, tell_presence};
 use super::{cluster_of, poses_subject};
 use crate::Server;
-
+use crate::record::first_format::{Removal, digest_of};
 use crate::room::Room;
 use bodycast_transport::count_rejected;
 
@@ -38,6 +39,7 @@ pub struct Bridge {
     /// Tells them to say who is present.
     beat: watch::Sender<()>,
     are_removals_wanted: bool,
+    removals_digest: u64,
     published: Counter,
 }
 
@@ -51,15 +53,16 @@ impl Bridge {
             room_tasks: HashMap::new(),
             beat: watch::Sender::new(()),
             are_removals_wanted: false,
+            removals_digest: 0,
             published,
         }
     }
 
     fn handle_client(&mut self, client: Client, context: &mut Context<'_, Self>) {
         self.client = Some(client.clone());
+        cluster_of(&self.server).client.send_replace(Some(client.clone()));
         context.every(HEARTBEAT, |bridge, _| bridge.beat());
         context.watch(self.server.draining.subscribe(), |bridge, _, _| bridge.beat());
-        context.watch(self.server.access.removals.subscribe(), |bridge, _, _| bridge.beat());
         context.watch(self.server.rooms.subscribe(), |bridge, rooms, _| bridge.handle_rooms(rooms));
         context.spawn(share_avatars(self.server.clone(), client.clone()), |_, never, _| match never {});
         context.spawn(async move { client.subscribe(SUBJECT).await }, |_, news, context| {
@@ -82,18 +85,23 @@ impl Bridge {
         let echoes = cluster.nodes.lock().echoes(now);
         gauge!("bodycast_cluster_nodes").set(1.0 + echoes.len() as f64);
         gauge!("bodycast_cluster_connected").set(u8::from(client.connection_state() == State::Connected));
+        let has_first_release = !cluster.nodes.lock().all_keep_record();
+        let removals =
+            (has_first_release || self.are_removals_wanted).then(|| Removal::all_in(&server.record.view()));
+        self.removals_digest = removals.as_ref().filter(|_| has_first_release).map_or(0, digest_of);
         tell(
             client,
             &ClusterMessage::Heartbeat(Heartbeat {
                 node: cluster.id,
                 sent: now,
                 details,
-                removals_digest: server.access.removals.digest(),
+                removals_digest: self.removals_digest,
+                keeps_record: true,
                 echoes,
             }),
         );
         if std::mem::take(&mut self.are_removals_wanted) {
-            let removals: Vec<_> = server.access.removals.subscribe().borrow().iter().cloned().collect();
+            let removals: Vec<_> = removals.into_iter().flatten().collect();
             removals
                 .chunks(REMOVALS_PER_MESSAGE)
                 .for_each(|some| tell(client, &ClusterMessage::Removals(some.to_vec())));
@@ -107,8 +115,10 @@ impl Bridge {
         let now = clock::now();
         match news {
             ClusterMessage::Heartbeat(heartbeat) => {
-                self.are_removals_wanted |= heartbeat.removals_digest != server.access.removals.digest();
+                self.are_removals_wanted |=
+                    !heartbeat.keeps_record && heartbeat.removals_digest != self.removals_digest;
                 if cluster_of(&server).nodes.lock().handle_heartbeat(now, heartbeat) {
+                    self.are_removals_wanted = true;
                     self.beat();
                 }
             }
@@ -119,12 +129,12 @@ impl Bridge {
                     open.refresh_others(&server, &room);
                 }
             }
-            ClusterMessage::Mute { room, sub, is_muted } => server.set_muted(&room, &sub, is_muted),
-            ClusterMessage::Removals(removals) => drop(tokio::task::spawn_blocking(move || {
-                if let Err(error) = server.access.removals.add(removals) {
-                    tracing::warn!("another node's removals could not be stored: {error}");
-                }
-            })),
+            ClusterMessage::Mute { is_recorded: true, .. } => {}
+            ClusterMessage::Mute { room, sub, is_muted, .. } => {
+                server.record.adopt_mute(&room, sub, is_muted)
+            }
+            ClusterMessage::Removals(_) if cluster_of(&server).nodes.lock().all_keep_record() => {}
+            ClusterMessage::Removals(removals) => server.record.adopt(removals),
         }
     }
 
@@ -164,13 +174,8 @@ impl Actor for Bridge {
     fn started(&mut self, context: &mut Context<'_, Self>) {
         let server = self.server.clone();
         let servers = cluster_of(&self.server).servers.clone();
-        let options = match (servers[0].username(), servers[0].password()) {
-            (Some(user), Some(password)) => {
-                ConnectOptions::with_user_and_password(decoded(user), decoded(password))
-            }
-            (Some(token), None) => ConnectOptions::with_token(decoded(token)),
-            _ => ConnectOptions::new(),
-        };
+        let nats = server.settings.nats.as_ref().expect("a lone server has no bridge");
+        let options = options_for(nats, &servers).unwrap_or_else(|error| bodycast_supervisor::restart(error));
         let options = options
             .name("bodycast")
             .no_echo()
@@ -200,8 +205,4 @@ impl Actor for Bridge {
             publish(client, subject, poses);
         }
     }
-}
-
-fn decoded(text: &str) -> String {
-    percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned()
 }

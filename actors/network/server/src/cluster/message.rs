@@ -4,7 +4,7 @@ use bodycast_model::MemberId;
 use bodycast_model::clock::Seconds;
 use serde::{Deserialize, Serialize};
 
-use crate::access::Removal;
+use crate::record::first_format::Removal;
 use crate::seats::{Attendee, NodeId};
 use bodycast_protocol::details::Node;
 
@@ -20,11 +20,14 @@ pub enum ClusterMessage {
         room: String,
         people: Vec<(MemberId, Attendee)>,
     },
+    /// This and `Mute` are for nodes of the first release, which keep no record.
     Removals(Vec<Removal>),
     Mute {
         room: String,
         sub: String,
         is_muted: bool,
+        #[serde(default)]
+        is_recorded: bool,
     },
 }
 
@@ -35,7 +38,10 @@ pub struct Heartbeat {
     pub sent: Seconds,
     /// `None` while it drains.
     pub details: Option<Node>,
+    /// Zero unless a node that keeps no record is about.
     pub removals_digest: u64,
+    #[serde(default)]
+    pub keeps_record: bool,
     /// For each other node, its last `sent` plus how long ago that came: a round trip, as in RTCP.
     pub echoes: Vec<(NodeId, Seconds)>,
 }

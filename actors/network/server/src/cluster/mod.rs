@@ -1,19 +1,22 @@
-//! More than one machine: nodes share presence, poses, avatars and removals through NATS.
+//! More than one machine: nodes share presence, poses and avatars through NATS.
 
 mod avatar_sync;
 mod bridge;
+mod connection;
 mod message;
 mod nodes;
 mod objects;
 mod room_sync;
 
-use async_nats::{ServerAddr, Subject};
+use async_nats::{Client, ServerAddr, Subject};
 use bodycast_model::ContentHash;
 use bodycast_supervisor::{Address, Mailbox, mailbox};
 use bytes::{BufMut, BytesMut};
 use parking_lot::Mutex;
+use tokio::sync::watch;
 
 pub use self::bridge::Bridge;
+pub use self::connection::{explain, raise_replicas};
 use self::message::ClusterMessage;
 use self::nodes::Nodes;
 use self::objects::Objects;
@@ -28,6 +31,9 @@ const RING: usize = 4096;
 pub struct Cluster {
     id: NodeId,
     servers: Vec<ServerAddr>,
+    pub replicas: usize,
+    /// The bridge's, once it has one.
+    pub client: watch::Sender<Option<Client>>,
     nodes: Mutex<Nodes>,
     pub objects: Objects,
     /// From the connection to NATS.
@@ -38,21 +44,20 @@ pub struct Cluster {
 impl Cluster {
     /// `None` for a lone server.
     pub fn new(settings: &Settings) -> Result<Option<(Self, Mailbox<Bridge>)>, ServeError> {
-        let Some(urls) = &settings.nats else { return Ok(None) };
+        let Some(nats) = &settings.nats else { return Ok(None) };
         if settings.udp_address.is_none() && settings.listen.ip().is_unspecified() {
             return Err(ServeError::NoUdpAddress);
         }
-        let servers = urls
-            .split(',')
-            .map(|url| url.trim().parse())
-            .collect::<Result<_, _>>()
-            .map_err(|_| ServeError::NatsUrl)?;
+        let servers = connection::servers_in(nats)?;
+        connection::options_for(nats, &servers)?;
         let id = NodeId::from_be_bytes(random());
         let (bridge, mailbox) = mailbox(RING);
         Ok(Some((
             Self {
                 id,
                 servers,
+                replicas: nats.replicas,
+                client: watch::Sender::new(None),
                 nodes: Mutex::new(Nodes::new(id)),
                 objects: Objects::new(settings.limits),
                 last_error: Mutex::new("no answer".into()),
@@ -71,9 +76,14 @@ impl Cluster {
         self.nodes.lock().people_in(room)
     }
 
+    pub fn other_rooms(&self) -> Vec<String> {
+        self.nodes.lock().rooms()
+    }
+
+    /// For nodes of the first release. The others learn of it from the record.
     pub fn tell_of_mute(&self, room: String, sub: String, is_muted: bool) {
-        let news =
-            serde_json::to_vec(&ClusterMessage::Mute { room, sub, is_muted }).expect("it is plain data");
+        let news = serde_json::to_vec(&ClusterMessage::Mute { room, sub, is_muted, is_recorded: true })
+            .expect("it is plain data");
         self.bridge.push((Subject::from_static(message::SUBJECT), news.into()));
     }
 

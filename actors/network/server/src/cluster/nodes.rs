@@ -20,6 +20,7 @@ struct Other {
     /// Its clock at that heartbeat.
     sent: Seconds,
     details: Option<Node>,
+    keeps_record: bool,
     clock: Option<RoomClock>,
     /// Its clock less ours.
     offset: Seconds,
@@ -40,7 +41,7 @@ impl Nodes {
     pub fn handle_heartbeat(
         &mut self,
         now: Seconds,
-        Heartbeat { node, sent, details, echoes, .. }: Heartbeat,
+        Heartbeat { node, sent, details, echoes, keeps_record, .. }: Heartbeat,
     ) -> bool {
         let is_new = !self.others.contains_key(&node) && self.others.len() < MOST_NODES;
         if is_new {
@@ -50,6 +51,7 @@ impl Nodes {
                     heard: now,
                     sent,
                     details: None,
+                    keeps_record,
                     clock: None,
                     offset: sent - now,
                     rooms: HashMap::new(),
@@ -96,6 +98,16 @@ impl Nodes {
         self.others.values().filter_map(|other| other.details.clone()).collect()
     }
 
+    pub fn all_keep_record(&self) -> bool {
+        self.others.values().all(|other| other.keeps_record)
+    }
+
+    /// Those that someone is in. A name may come more than once.
+    pub fn rooms(&self) -> Vec<String> {
+        let rooms = self.others.values().flat_map(|other| &other.rooms);
+        rooms.filter(|(_, (_, people))| !people.is_empty()).map(|(name, _)| name.clone()).collect()
+    }
+
     /// With their times on our clock.
     pub fn people_in(&self, room: &str) -> Vec<RemoteSeat> {
         let mut found = Vec::new();
@@ -126,6 +138,7 @@ mod tests {
             sent: now,
             details: None,
             removals_digest: 0,
+            keeps_record: true,
             echoes: from.echoes(now),
         };
         there.handle_heartbeat(500.04, beat(&here, 0.0));

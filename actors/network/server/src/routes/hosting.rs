@@ -1,83 +1,114 @@
-//! Letting guests in, muting people, and putting them out.
+//! What a room's own people ask for: letting guests in, and a host's orders.
 
 use std::sync::Arc;
 
 use axum::Json;
-use axum::extract::State;
-use axum::http::{Method, StatusCode};
-
-use super::{Caller, Refused, denied};
-use crate::Server;
-use crate::access::{Removal, Role, invitation_of};
-use crate::seats::Attendee;
+use axum::body::Bytes;
+use axum::extract::{Query, State};
+use axum::http::{HeaderName, Method, StatusCode, header};
+use axum::response::{AppendHeaders, IntoResponse};
 use bodycast_protocol::Token;
-use bodycast_protocol::details::{Guest, Listed};
+use bodycast_protocol::details::{Guest, Listed, ListedInvitation, ListedOrder, WARNING_HEADER};
 
-pub async fn redeem(
-    State(server): State<Arc<Server>>,
-    caller: Caller,
-    code: String,
-) -> Result<Json<Guest>, Refused> {
-    if !server.access.allows_try(caller.address.ip()) {
-        return Err((
-            StatusCode::TOO_MANY_REQUESTS,
-            "too many invitations have been tried from your address; wait a minute".into(),
-        ));
-    }
-    Ok(Json(Guest { token: server.access.redeem(&caller.room, Token(code)).map_err(denied)? }))
+use super::{Caller, Host, Refused, json_or_default};
+use crate::Server;
+use crate::history::{Filter, csv};
+use crate::moderation::{Ordered, Refusal};
+
+type Shared = State<Arc<Server>>;
+
+/// The bearer, if any, is the guest's token that this browser had before.
+pub async fn redeem(State(server): Shared, caller: Caller, code: String) -> Result<Json<Guest>, Refused> {
+    limit_tries(&server, &caller)?;
+    Ok(Json(Guest { token: server.redeem(&caller.room, Token(code), caller.bearer.map(Token)).await? }))
 }
 
-pub async fn invite(State(server): State<Arc<Server>>, caller: Caller) -> Result<Json<Guest>, Refused> {
-    Ok(Json(Guest {
-        token: server.access.invite(&caller.room, caller.bearer.map(Token).as_ref()).map_err(denied)?,
-    }))
+/// Whether the code that is the bearer is still worth passing on.
+pub async fn check_invitation(State(server): Shared, caller: Caller) -> Result<impl IntoResponse, Refused> {
+    limit_tries(&server, &caller)?;
+    server
+        .check_invitation(&caller.room, &Token(caller.bearer.unwrap_or_default()))
+        .map_err(Refusal::from)?;
+    Ok((StatusCode::NO_CONTENT, [(header::CACHE_CONTROL, "no-store")]))
 }
 
-pub async fn people(State(server): State<Arc<Server>>, caller: Caller) -> Result<Json<Vec<Listed>>, Refused> {
-    server.access.admit(&caller.room, caller.bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
-    let list = |Attendee { name, identity, is_muted, .. }| Listed {
-        muted: is_muted,
-        name,
-        sub: identity.sub.unwrap_or_default(),
-        role: identity.role,
-    };
-    Ok(Json(server.attendees(&caller.room).into_iter().map(list).collect()))
+pub async fn invite(
+    State(server): Shared,
+    host: Host,
+    body: Bytes,
+) -> Result<Json<ListedInvitation>, Refused> {
+    Ok(Json(server.invite(&host.room, json_or_default(&body)?).await?))
+}
+
+pub async fn invitations(State(server): Shared, host: Host) -> Result<Json<Vec<ListedInvitation>>, Refused> {
+    Ok(Json(server.invitations(&host.room)?))
+}
+
+pub async fn revoke(State(server): Shared, host: Host, which: String) -> Result<StatusCode, Refused> {
+    server.revoke(&host.room, which.trim(), &host.sub).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+pub async fn people(State(server): Shared, host: Host) -> Json<Vec<Listed>> {
+    Json(server.people(&host.room))
+}
+
+pub async fn mutes(State(server): Shared, host: Host) -> Json<Vec<ListedOrder>> {
+    Json(server.mutes(&host.room))
+}
+
+pub async fn removals(State(server): Shared, host: Host) -> Json<Vec<ListedOrder>> {
+    Json(server.removals(&host.room))
 }
 
 /// `POST` mutes, and `DELETE` lifts that.
 pub async fn mute(
-    State(server): State<Arc<Server>>,
-    Caller { room, bearer, .. }: Caller,
+    State(server): Shared,
+    host: Host,
     method: Method,
     sub: String,
-) -> Result<StatusCode, Refused> {
-    let (host, _) = server.access.admit(&room, bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
-    let is_muted = method == Method::POST;
-    tracing::info!(room, sub, host = host.sub, is_muted, "mute");
-    server.set_muted(&room, &sub, is_muted);
-    if let Some(cluster) = &server.cluster {
-        cluster.tell_of_mute(room, sub, is_muted);
+) -> Result<impl IntoResponse, Refused> {
+    Ok(done(server.set_muted(&host.room, &sub, method == Method::POST, &host.sub).await?))
+}
+
+pub async fn remove(State(server): Shared, host: Host, sub: String) -> Result<impl IntoResponse, Refused> {
+    if sub.is_empty() || host.sub == sub {
+        return Err((StatusCode::BAD_REQUEST, "name someone other than yourself".into()));
     }
+    Ok(done(server.remove(&host.room, &sub, &host.sub).await?))
+}
+
+pub async fn readmit(State(server): Shared, host: Host, sub: String) -> Result<impl IntoResponse, Refused> {
+    Ok(done(server.readmit(&host.room, &sub, &host.sub).await?))
+}
+
+pub async fn end(State(server): Shared, host: Host) -> Result<StatusCode, Refused> {
+    server.end_room(&host.room, &host.sub).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
-pub async fn remove(
-    State(server): State<Arc<Server>>,
-    Caller { room, bearer, .. }: Caller,
-    sub: String,
-) -> Result<StatusCode, Refused> {
-    let (host, _) = server.access.admit(&room, bearer.map(Token).as_ref(), Role::Host).map_err(denied)?;
-    if sub.is_empty() || host.sub.as_ref() == Some(&sub) {
-        return Err((StatusCode::BAD_REQUEST, "name someone other than yourself".into()));
+pub async fn attendance(
+    State(server): Shared,
+    host: Host,
+    Query(filter): Query<Filter>,
+) -> Result<impl IntoResponse, Refused> {
+    let stays = server.stays(Filter { room: Some(host.room), ..filter }).await?;
+    let text = super::blocking(move || Ok(csv(&stays))).await?;
+    Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], text))
+}
+
+fn done(ordered: Ordered) -> impl IntoResponse {
+    (
+        StatusCode::NO_CONTENT,
+        AppendHeaders(ordered.warning.map(|text| (HeaderName::from_static(WARNING_HEADER), text))),
+    )
+}
+
+fn limit_tries(server: &Server, caller: &Caller) -> Result<(), Refused> {
+    let refusal = "too many invitations have been tried from your address; wait a minute";
+    if server.access.allows_try(caller.address.ip()) {
+        Ok(())
+    } else {
+        Err((StatusCode::TOO_MANY_REQUESTS, refusal.into()))
     }
-    let invitation =
-        invitation_of(&sub).map(|name| Removal::Invitation { room: room.clone(), name: name.to_owned() });
-    tracing::info!(room, sub, host = host.sub, "removed");
-    let removals = [Removal::Person { room, sub }].into_iter().chain(invitation).collect();
-    let stored = tokio::task::spawn_blocking(move || server.access.removals.add(removals))
-        .await
-        .map_err(std::io::Error::other);
-    stored.flatten().map(|()| StatusCode::NO_CONTENT).map_err(|error| {
-        (StatusCode::INSUFFICIENT_STORAGE, format!("the removal could not be stored: {error}"))
-    })
 }

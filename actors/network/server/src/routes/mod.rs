@@ -1,17 +1,18 @@
 //! The routes on the room's port.
 
+mod api;
 mod assets;
+mod callers;
+mod feedback;
 mod hosting;
 mod imports;
 mod parts;
 mod scans;
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 
 use axum::body::Body;
-use axum::extract::{DefaultBodyLimit, FromRequestParts, RawPathParams, Request, State};
-use axum::http::request::Parts;
+use axum::extract::{DefaultBodyLimit, Request, State};
 use axum::http::{Method, StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::{get, post, put};
@@ -23,17 +24,13 @@ use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body
 use tokio_tungstenite::tungstenite::protocol::Role;
 use tower_http::cors::{Any, CorsLayer};
 
-use super::{Https, Server, session};
-use crate::access::Denied;
-use bodycast_protocol::check_room;
+use self::callers::{Caller, Host, Refused, denied, json, json_or_default};
+use super::{Server, session};
 use bodycast_protocol::details::RoomDetails;
-use bodycast_transport::count_rejected;
 use bodycast_transport::{Connection, websocket_config};
 
-/// For all but parts, imports and scans.
+/// For all but parts, imports, scans, feedback and the API.
 const MAX_BODY_BYTES: usize = 1024;
-
-type Refused = (StatusCode, String);
 
 pub fn all(server: Arc<Server>) -> Router {
     let mut on_any_node = Router::new()
@@ -54,47 +51,27 @@ pub fn all(server: Arc<Server>) -> Router {
         .route("/r/{room}/imports", post(imports::import))
         .route("/r/{room}/scans", post(scans::scan))
         .route("/r/{room}/invited-avatar", get(imports::invited))
-        .route("/r/{room}/invitations", post(hosting::invite))
+        .route(
+            "/r/{room}/invitations",
+            get(hosting::invitations).post(hosting::invite).delete(hosting::revoke),
+        )
+        .route("/r/{room}/invitation", get(hosting::check_invitation))
         .route("/r/{room}/socket", get(socket))
         .route("/r/{room}/guests", post(hosting::redeem))
         .route("/r/{room}/people", get(hosting::people))
-        .route("/r/{room}/mutes", post(hosting::mute).delete(hosting::mute))
-        .route("/r/{room}/removals", post(hosting::remove))
+        .route("/r/{room}/mutes", get(hosting::mutes).post(hosting::mute).delete(hosting::mute))
+        .route("/r/{room}/removals", get(hosting::removals).post(hosting::remove).delete(hosting::readmit))
+        .route("/r/{room}/end", post(hosting::end))
+        .route("/r/{room}/attendance", get(hosting::attendance))
+        .route("/r/{room}/questionnaire", get(feedback::questionnaire))
+        .route(
+            "/r/{room}/feedback",
+            post(feedback::give).layer(DefaultBodyLimit::max(feedback::MAX_BODY_BYTES)),
+        )
+        .nest("/api/v1", api::all())
         .fallback((StatusCode::NOT_FOUND, "A room's URL looks like http(s)://HOST:PORT/r/ROOM\n"))
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .with_state(server)
-}
-
-/// What every route under a room is told.
-struct Caller {
-    room: String,
-    /// Behind a proxy, the address that the proxy saw.
-    address: SocketAddr,
-    bearer: Option<String>,
-}
-
-impl FromRequestParts<Arc<Server>> for Caller {
-    type Rejection = Refused;
-
-    async fn from_request_parts(request: &mut Parts, server: &Arc<Server>) -> Result<Self, Refused> {
-        let path = RawPathParams::from_request_parts(request, server).await.ok();
-        let room = path.and_then(|path| Some(path.iter().next()?.1.to_owned())).unwrap_or_default();
-        check_room(&room).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))?;
-        let text = |name: &str| request.headers.get_all(name).iter().next_back()?.to_str().ok();
-        let mut address: SocketAddr = *request.extensions.get().expect("the gateway adds it");
-        // Only the last entry is the proxy's own word; a client can write the others.
-        let forwarded = text("x-forwarded-for").and_then(|list| list.rsplit(',').next()?.trim().parse().ok());
-        address.set_ip(forwarded.filter(|_| server.settings.https == Https::Proxy).unwrap_or(address.ip()));
-        let bearer = text("authorization")
-            .and_then(|value| value.split_once(' '))
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-        Ok(Self { room, address, bearer: bearer.map(|(_, secret)| secret.trim().to_owned()) })
-    }
-}
-
-fn denied(denied: Denied) -> Refused {
-    count_rejected("token");
-    (StatusCode::UNAUTHORIZED, denied.to_string())
 }
 
 async fn blocking<T: Send + 'static>(
@@ -105,18 +82,22 @@ async fn blocking<T: Send + 'static>(
 }
 
 /// A node that is stopping names only the others, since a load balancer may be slow to learn of it.
-async fn details(State(server): State<Arc<Server>>, _: Caller) -> Result<impl IntoResponse, Refused> {
+async fn details(State(server): State<Arc<Server>>, caller: Caller) -> Result<impl IntoResponse, Refused> {
     let own = Some(server.describe()).filter(|_| !*server.draining.borrow());
     let nodes: Vec<_> =
         own.into_iter().chain(server.cluster.iter().flat_map(|cluster| cluster.other_nodes())).collect();
     if nodes.is_empty() {
         return Err((StatusCode::SERVICE_UNAVAILABLE, "the server is shutting down".into()));
     }
+    let history = &server.settings.history;
     let details = RoomDetails {
         version: PROTOCOL_VERSION,
         nodes,
         open: server.settings.secret_file.is_none(),
         make_me: server.scans.is_some(),
+        history_seconds: history.kept_for.map(|period| period.as_secs()),
+        asks_rating: history.asks_rating && history.kept_for.is_some(),
+        has_questionnaire: history.questionnaire_for(&caller.room).is_some(),
     };
     Ok(([(header::CACHE_CONTROL, "no-store")], Json(details)))
 }

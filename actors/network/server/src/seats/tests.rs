@@ -14,6 +14,7 @@ fn attendee(person: u32) -> Attendee {
         avatar: None,
         is_muted: false,
         records: false,
+        call: None,
         verdict: None,
     }
 }

@@ -1,0 +1,58 @@
+//! The ops port's routes for looking back, and for erasing someone.
+
+use std::sync::Arc;
+
+use axum::extract::{Query, State};
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use axum::routing::get;
+use axum::{Json, Router};
+use bodycast_server::history::{Filter, csv};
+use bodycast_server::{Erasure, Server};
+use serde_json::{Value, json};
+
+use super::Ops;
+
+/// Excel takes a file without it for its own country's old encoding.
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+
+type Refused = (StatusCode, String);
+
+pub fn routes() -> Router<Arc<Ops>> {
+    Router::new()
+        .route("/history/calls", get(calls))
+        .route("/history/stays", get(stays).delete(erase))
+        .route("/history/stays.csv", get(export))
+}
+
+async fn calls(State(ops): State<Arc<Ops>>, Query(filter): Query<Filter>) -> Result<Json<Value>, Refused> {
+    let server = server_of(&ops)?;
+    let kept_seconds = server.history().kept_for().map(|period| period.as_secs());
+    Ok(Json(json!({"version": 1, "kept_seconds": kept_seconds, "calls": server.calls(filter).await?})))
+}
+
+async fn stays(State(ops): State<Arc<Ops>>, Query(filter): Query<Filter>) -> Result<Json<Value>, Refused> {
+    Ok(Json(json!({"version": 1, "stays": server_of(&ops)?.stays(filter).await?})))
+}
+
+async fn export(
+    State(ops): State<Arc<Ops>>,
+    Query(filter): Query<Filter>,
+) -> Result<impl IntoResponse, Refused> {
+    let stays = server_of(&ops)?.stays(filter).await?;
+    let text = tokio::task::spawn_blocking(move || [BYTE_ORDER_MARK, &csv(&stays)].concat()).await;
+    let headers = [
+        (header::CONTENT_TYPE, "text/csv; charset=utf-8"),
+        (header::CONTENT_DISPOSITION, "attachment; filename=\"stays.csv\""),
+    ];
+    Ok((headers, text.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?))
+}
+
+/// A browser lets no other site send `DELETE` without asking first, and this port never agrees.
+async fn erase(State(ops): State<Arc<Ops>>, Query(whom): Query<Erasure>) -> Result<Json<Value>, Refused> {
+    Ok(Json(json!({"stays": server_of(&ops)?.erase(whom).await?})))
+}
+
+fn server_of(ops: &Ops) -> Result<&Server, Refused> {
+    ops.server.get().map(Arc::as_ref).ok_or((StatusCode::NOT_FOUND, "only a server keeps a history".into()))
+}
