@@ -67,6 +67,30 @@ class Reader {
   }
 }
 
+const isText = (value: unknown): boolean => typeof value === "string";
+const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= 0;
+
+/** Nothing for a kind that a newer server has added. */
+function newsOf(line: string): News | undefined {
+  const garbled = new Problem(NOT_MADE, "The server's answer makes no sense. Try again.", true);
+  let news: Record<string, unknown>;
+  try {
+    news = { ...JSON.parse(line) };
+  } catch {
+    throw garbled;
+  }
+  const { type, place, step, problem, bundle_bytes, glb_bytes, advice } = news;
+  const isWhole = new Map<unknown, boolean>([
+    ["waiting", isCount(place)],
+    ["working", isText(step)],
+    ["refused", isText(problem)],
+    ["failed", isText(problem)],
+    ["made", isCount(bundle_bytes) && isCount(glb_bytes) && Array.isArray(advice) && advice.every(isText)],
+  ]).get(type);
+  if (isWhole === false) throw garbled;
+  return isWhole && (news as News);
+}
+
 export async function readAnswer(
   body: ReadableStream<Uint8Array>,
   tell: (progress: Progress) => void,
@@ -75,7 +99,8 @@ export async function readAnswer(
   for (;;) {
     const line = (await reader.line()).trim();
     if (!line) continue;
-    const news = JSON.parse(line) as News;
+    const news = newsOf(line);
+    if (!news) continue;
     if (news.type === "waiting" || news.type === "working") tell(news);
     if (news.type === "refused") throw new Refusal(news.problem);
     if (news.type === "failed") throw new Problem(NOT_MADE, sentence(news.problem), true);

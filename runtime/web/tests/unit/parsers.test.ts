@@ -112,6 +112,13 @@ test("a compression bomb is refused", () => {
   assert.throws(() => unzip(fromHex("28b52ffda00000004003001000")), /limit of \d+ bytes of geometry/);
 });
 
+test("a later frame's window, and a flood of tiny blocks, are refused too", () => {
+  const frame = (window: string, blocks: number): string => `28b52ffd00${window}${"0a000007".repeat(blocks)}0b000007`;
+  assert.deepEqual([...unzip(fromHex(`${frame("38", 1)}502a4d180100000000${frame("38", 0)}`))], [7, 7, 7]);
+  assert.throws(() => unzip(fromHex(frame("38", 0) + frame("a0", 0))), /limit of \d+ bytes of geometry/);
+  assert.throws(() => unzip(fromHex(frame("70", 5000))), /limit of \d+ bytes moved/);
+});
+
 test("a link gives its room and token, and an invitation never holds a personal token", () => {
   const url = new RoomUrl("https://host:1/r/caf%C3%A9#fingerprint=ab&token=a.b.c");
   assert.deepEqual([url.room, url.token, url.invitation], ["café", "a.b.c", undefined]);

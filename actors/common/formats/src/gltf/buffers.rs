@@ -1,6 +1,6 @@
 //! A glTF file's bytes, wherever it keeps them, and its accessors as numbers.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::path::{Component, Path};
 
 use base64::Engine;
@@ -14,6 +14,8 @@ use crate::error::read_limited;
 
 /// The longest accessor that an avatar within the limits can need.
 const MAX_ELEMENTS: usize = 3 * MAX_TRIANGLES;
+/// Of all buffers and decompressed views together, since a small file can name one large one many times.
+const MAX_LOADED_MB: usize = 512;
 /// Extensions that change only the shading, which may be ignored, and those that are read.
 const UNDERSTOOD: [&str; 10] = [
     "KHR_lights_punctual",
@@ -28,6 +30,17 @@ const UNDERSTOOD: [&str; 10] = [
     "KHR_meshopt_compression",
 ];
 
+/// The gltf crate trusts the length in the header, so that is checked first.
+pub fn open_glb(bytes: &[u8]) -> Result<gltf::Glb<'_>, Problem> {
+    /// The file's header and its first chunk's.
+    const SHORTEST: usize = 20;
+    let stated = bytes.get(8..).and_then(<[u8]>::first_chunk);
+    let length = stated.map_or(SHORTEST, |&length| u32::from_le_bytes(length) as usize);
+    let whole = bytes.get(..length).filter(|whole| whole.len() >= SHORTEST);
+    let whole = whole.ok_or(format!("is cut off: {} of its {length} bytes are here", bytes.len()))?;
+    gltf::Glb::from_slice(whole).map_err(|error| format!("is damaged: {error}"))
+}
+
 pub struct Source<'a> {
     pub document: Document,
     /// With none, it may refer to no other file.
@@ -36,18 +49,14 @@ pub struct Source<'a> {
     /// Loaded and decompressed only when wanted: morph targets are often most of a file.
     buffers: Vec<OnceCell<Result<Bytes, Problem>>>,
     views: Vec<OnceCell<Result<Bytes, Problem>>>,
+    loaded_bytes: Cell<usize>,
 }
 
 impl<'a> Source<'a> {
     pub fn open(bytes: &[u8], folder: Option<&'a Path>) -> Result<Self, Problem> {
         let (json, embedded) = match bytes {
-            [b'g', b'l', b'T', b'F', _, _, _, _, a, b, c, d, ..] => {
-                let length = u32::from_le_bytes([*a, *b, *c, *d]) as usize;
-                let whole = bytes
-                    .get(..length)
-                    .filter(|whole| whole.len() >= 20)
-                    .ok_or(format!("is cut off: {} of its {length} bytes are here", bytes.len()))?;
-                let file = gltf::Glb::from_slice(whole).map_err(|error| format!("is damaged: {error}"))?;
+            [b'g', b'l', b'T', b'F', ..] => {
+                let file = open_glb(bytes)?;
                 (
                     String::from_utf8_lossy(&file.json).into_owned(),
                     Bytes::copy_from_slice(&file.bin.unwrap_or_default()),
@@ -82,6 +91,7 @@ impl<'a> Source<'a> {
             document,
             folder,
             embedded,
+            loaded_bytes: Cell::new(0),
         })
     }
 
@@ -113,7 +123,9 @@ impl<'a> Source<'a> {
     pub fn view(&self, index: usize) -> Result<Bytes, Problem> {
         let view = item(&self.document.buffer_views, index, "buffer view")?;
         let load = || match &view.extensions.meshopt {
-            Some(compressed) => meshopt_views::decode(compressed, &self.slice(compressed)?).map(Bytes::from),
+            Some(compressed) => {
+                self.counted(meshopt_views::decode(compressed, &self.slice(compressed)?)?.into())
+            }
             None => self.slice(view),
         };
         self.views[index].get_or_init(load).clone()
@@ -154,9 +166,20 @@ impl<'a> Source<'a> {
             .collect())
     }
 
+    fn counted(&self, loaded: Bytes) -> Result<Bytes, Problem> {
+        self.loaded_bytes.update(|bytes| bytes + loaded.len());
+        if self.loaded_bytes.get() > MAX_LOADED_MB << 20 {
+            return Err(format!("has buffers that unpack to over {MAX_LOADED_MB} MB; simplify it first"));
+        }
+        Ok(loaded)
+    }
+
     fn slice(&self, view: &BufferView) -> Result<Bytes, Problem> {
         let buffer = item(&self.document.buffers, view.buffer, "buffer")?;
-        let load = || self.resource(&Resource { uri: buffer.uri.clone(), buffer_view: None });
+        let load = || match &buffer.uri {
+            None => Ok(self.embedded.clone()),
+            uri => self.counted(self.resource(&Resource { uri: uri.clone(), buffer_view: None })?),
+        };
         let bytes = self.buffers[view.buffer].get_or_init(load).clone()?;
         let start = view.byte_offset as usize;
         let wanted = bytes

@@ -19,6 +19,10 @@ const LARGEST_KEPT_FILE: usize = 1 << 20;
 const MOST_LOSSLESS_TEXELS: u32 = 128 * 128;
 const JPEG_QUALITY: u8 = 88;
 const KTX2_MAGIC: &[u8] = b"\xABKTX 20";
+/// Where the level index has the first level's `uncompressedByteLength`.
+const KTX2_FIRST_LEVEL_LENGTH: usize = 96;
+/// Each format that is transcoded has at most a byte a texel, and a cube map has six faces.
+const LARGEST_KTX2_LEVEL: u64 = 6 * (LONGEST_READ_SIDE as u64).pow(2);
 
 #[derive(Clone)]
 pub struct Image {
@@ -68,6 +72,11 @@ pub fn decode(bytes: &[u8]) -> Result<DynamicImage, Problem> {
         _ => Err(format!("is {width}x{height} pixels; the limit is {LONGEST_READ_SIDE} a side")),
     };
     if bytes.starts_with(KTX2_MAGIC) {
+        // The transcoder sets aside whatever is claimed.
+        let claimed = bytes.get(KTX2_FIRST_LEVEL_LENGTH..).and_then(<[u8]>::first_chunk);
+        if claimed.is_some_and(|&length| u64::from_le_bytes(length) > LARGEST_KTX2_LEVEL) {
+            return Err(damaged(&"it claims to unpack to more than an image can"));
+        }
         let transcoder = basisu::Transcoder::new(bytes).map_err(|error| damaged(&error))?;
         let (width, height) = check(transcoder.base_dimensions())?;
         let pixels = transcoder

@@ -8,6 +8,7 @@ use bodycast_model::{Movement, PersonalRange};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::buffers::open_glb;
 use super::{LIMIT_MB, Problem};
 use crate::FileError;
 use crate::error::read_limited;
@@ -62,7 +63,7 @@ pub fn with_range(path: &Path, range: &PersonalRange) -> Result<Vec<u8>, FileErr
     if !bytes.starts_with(b"glTF") {
         return rewrite(&bytes);
     }
-    let mut file = gltf::Glb::from_reader(&bytes[..]).map_err(|error| damaged(&error))?;
+    let mut file = open_glb(&bytes).map_err(|problem| FileError::new(path, problem))?;
     file.json = Cow::Owned(rewrite(&file.json)?);
     file.to_vec().map_err(|error| damaged(&error))
 }

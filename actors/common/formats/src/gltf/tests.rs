@@ -120,6 +120,33 @@ fn each_fault_is_named() {
     );
 }
 
+#[test]
+fn a_small_file_cannot_load_one_large_buffer_again_and_again() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::File::create(folder.path().join("a.bin")).unwrap().set_len(200 << 20).unwrap();
+    let views = [0, 1, 2].map(|buffer| json!({"buffer": buffer, "byteLength": 4}));
+    let document = json!({"buffers": vec![json!({"uri": "a.bin"}); 3], "bufferViews": views});
+    let source = Source::open(document.to_string().as_bytes(), Some(folder.path())).unwrap();
+    assert!(source.view(0).is_ok() && source.view(1).is_ok());
+    assert!(source.view(2).unwrap_err().contains("over 512 MB"));
+}
+
+#[cfg(feature = "media")]
+#[test]
+fn an_animation_cannot_claim_more_keys_than_a_file_could_hold() {
+    let channel = |bone: Bone| json!({"sampler": 0, "target": {"node": bone.index(), "path": "rotation"}});
+    let file = rewritten(&SMALL_FILE, |document| {
+        let accessors = document["accessors"].as_array_mut().unwrap();
+        let sampler = json!({"input": accessors.len(), "output": accessors.len()});
+        accessors.push(json!({"type": "VEC4", "componentType": 5126, "count": 900_000}));
+        let channels: Vec<_> = Bone::all().map(channel).collect();
+        document["animations"] = json!([{"samplers": [sampler], "channels": channels}]);
+    });
+    let clip = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&clip, file).unwrap();
+    assert!(crate::motion::read(clip.path()).unwrap_err().to_string().contains("keys; cut it shorter"));
+}
+
 /// The JSON pointer of every whole number under `pointer`.
 pub(super) fn whole_numbers(value: &Value, pointer: &str) -> Vec<String> {
     let under =

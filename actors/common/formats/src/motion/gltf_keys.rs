@@ -8,6 +8,9 @@ use serde::Deserialize;
 use crate::gltf::buffers::Source;
 use crate::gltf::document::item;
 
+/// More than a file of the largest size holds, unless its channels share their keys or only claim them.
+const MAX_KEYS: usize = 16_000_000;
+
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Animation {
@@ -73,6 +76,13 @@ pub struct Track {
 impl Animation {
     /// One for each property that it moves of the nodes that are wanted.
     pub fn tracks(&self, source: &Source<'_>, is_wanted: &[bool]) -> Result<Vec<Track>, String> {
+        let keys_of = |channel: &Channel| {
+            let times = source.document.accessors.get(self.samplers.get(channel.sampler)?.input)?;
+            (is_wanted.get(channel.target.node?) == Some(&true)).then_some(times.count as usize)
+        };
+        if self.channels.iter().filter_map(keys_of).sum::<usize>() > MAX_KEYS {
+            return Err(format!("has an animation of over {MAX_KEYS} keys; cut it shorter"));
+        }
         let mut tracks = Vec::<Track>::new();
         for &Channel { sampler, target: Target { node, path: property } } in &self.channels {
             let Some(node) = node.filter(|&node| is_wanted.get(node) == Some(&true)) else { continue };

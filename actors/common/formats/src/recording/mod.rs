@@ -1,5 +1,6 @@
 //! A room as an MCAP file: who was there, their avatars, and their poses, faces and voices as they were coded.
 
+mod lengths;
 mod reader;
 #[cfg(test)]
 mod tests;

@@ -9,9 +9,10 @@ use bodycast_model::clock::Seconds;
 use bodycast_model::{CodedFace, CodedPose, CodedVoice, MAX_AVATAR_BYTES, PackedAvatar};
 use bytes::{Buf, Bytes};
 use mcap::McapError;
-use mcap::records::{MessageHeader, Record, op};
+use mcap::records::{MessageHeader, Record};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
+use super::lengths::lengths_fit;
 use super::{ABOUT, AVATAR_TYPE, Event, FACES, HAS_POSITION, PEOPLE, POSES, TimedEvent, VERSION, VOICE};
 use crate::FileError;
 
@@ -42,7 +43,8 @@ pub struct RecordingReader {
 impl RecordingReader {
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let file = BufReader::new(File::open(path).map_err(|error| FileError::reading(path, &error))?);
-        let foreign = || FileError::new(path, "is not a recording that `join --record` made");
+        let foreign =
+            || FileError::new(path, "is not a recording that `join --record` made, or its start is damaged");
         let records = LinearReader::new_with_options(
             LinearReaderOptions::default().with_record_length_limit(2 * MAX_AVATAR_BYTES),
         );
@@ -145,10 +147,11 @@ impl RecordingReader {
                 Some(Err(McapError::UnexpectedEof) | Ok(LinearReadEvent::Record { opcode: 0, .. })) => {
                     self.is_cut_short = true
                 }
-                Some(Ok(LinearReadEvent::Record { opcode: op::ATTACHMENT, data })) if !has_checksum(data) => {
-                    return Err(FileError::new(&self.path, "is damaged: one of its avatars is cut off"));
-                }
                 Some(Ok(LinearReadEvent::Record { opcode, data })) => {
+                    let Some(is_whole) = lengths_fit(opcode, data) else { continue };
+                    if !is_whole {
+                        return Err(FileError::new(&self.path, "is damaged: one of its records is cut off"));
+                    }
                     match mcap::parse_record(opcode, data).map_err(damaged)? {
                         // An id keeps its first topic, or a damaged one would turn poses into voices.
                         Record::Channel(channel) => {
@@ -162,15 +165,4 @@ impl RecordingReader {
         }
         Ok(None)
     }
-}
-
-/// Whether an attachment has room for its checksum after its header. The mcap crate panics on one that has not.
-fn has_checksum(attachment: &[u8]) -> bool {
-    fn after_string(mut rest: &[u8]) -> Option<&[u8]> {
-        let length = rest.try_get_u32_le().ok()?;
-        rest.get(length as usize..)
-    }
-    // Two times, its name and its media type; then its length, which leaves the checksum if it is empty.
-    let rest = attachment.get(2 * size_of::<u64>()..).and_then(after_string).and_then(after_string);
-    rest.is_some_and(|rest| rest.len() >= size_of::<u64>() + size_of::<u32>())
 }

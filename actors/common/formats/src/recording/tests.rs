@@ -93,6 +93,18 @@ fn damage_is_refused_or_adds_nothing_and_changes_one_event_at_most() {
 }
 
 #[test]
+fn a_string_that_claims_gigabytes_is_damage() {
+    for (string, problem) in
+        [("bodycast", "its start is damaged"), (POSES, "cut off"), (AVATAR_TYPE, "cut off")]
+    {
+        let mut bytes = WRITTEN.clone();
+        let at = bytes.windows(string.len()).position(|window| window == string.as_bytes()).unwrap();
+        bytes[at - 1] = 0xFF;
+        assert!(read(&bytes).unwrap_err().to_string().contains(problem), "{string}");
+    }
+}
+
+#[test]
 fn a_channel_that_takes_the_id_of_another_does_not_take_its_messages() {
     let mut bytes = WRITTEN.clone();
     // A channel's id is eight bytes before its topic, and that of poses is one less than that of voice.
