@@ -38,9 +38,11 @@ mod scan_queue;
 mod scanned_face;
 mod shared_data;
 mod site;
+mod slow_requests;
 mod springs;
 #[cfg(target_os = "linux")]
 mod stalled_readers;
+mod storage;
 mod stream;
 mod support;
 mod trackers;

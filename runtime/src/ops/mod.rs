@@ -73,6 +73,16 @@ impl Ops {
     pub fn set_ready(&self, ready: bool) {
         self.ready.store(ready, Ordering::Relaxed);
     }
+
+    #[cfg(feature = "server")]
+    fn storage_problem(&self) -> Option<String> {
+        self.server.get()?.storage_problem()
+    }
+
+    #[cfg(not(feature = "server"))]
+    fn storage_problem(&self) -> Option<String> {
+        None
+    }
 }
 
 fn page_file(kind: &str, text: &'static str) -> impl IntoResponse + use<> {
@@ -92,7 +102,7 @@ async fn status(State(ops): State<Arc<Ops>>) -> Json<Value> {
         "version": 1,
         "release": env!("CARGO_PKG_VERSION"),
         "uptime_seconds": bodycast_model::clock::now(),
-        "problem": ops.supervisor.health_error(),
+        "problem": ops.supervisor.health_error().or_else(|| ops.storage_problem()),
         "rooms": rooms,
         "actors": actors(State(ops)).await.0,
     }))
@@ -112,11 +122,8 @@ async fn health(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
 }
 
 async fn readiness(State(ops): State<Arc<Ops>>) -> impl IntoResponse {
-    verdict(
-        ops.supervisor
-            .health_error()
-            .or_else(|| (!ops.ready.load(Ordering::Relaxed)).then(|| "starting or stopping".into())),
-    )
+    let between = || (!ops.ready.load(Ordering::Relaxed)).then(|| "starting or stopping".into());
+    verdict(ops.supervisor.health_error().or_else(between).or_else(|| ops.storage_problem()))
 }
 
 async fn actors(State(ops): State<Arc<Ops>>) -> Json<Value> {

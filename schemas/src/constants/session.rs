@@ -54,3 +54,5 @@ pub const HTTP_TRIES: u32 = 8;
 pub const HTTP_RETRY_STEP: f64 = 0.05;
 /// Where there is another node to ask, one that has not begun to answer after this long is passed over.
 pub const HTTP_PATIENCE: f64 = 5.0;
+/// A wearer asks this often whether the server still has all of their avatar.
+pub const WORN_AVATAR_CHECK: f64 = 10.0;

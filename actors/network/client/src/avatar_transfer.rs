@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bodycast_model::{ContentHash, Download, Downloads, MemberId, PackedAvatar, Part, Roster};
+use bodycast_schemas::constants::session::WORN_AVATAR_CHECK;
 use bodycast_supervisor::{Actor, Context};
 use tokio::sync::watch;
 
@@ -173,21 +174,37 @@ pub async fn keep_wearing(link: Arc<Link>, mut own: watch::Receiver<PackedAvatar
         let generation = link.generation();
         let avatar = own.borrow_and_update().clone();
         let wearing = async {
-            while let Err(problem) = link.wear(generation, &avatar).await {
-                // Someone who has been in the room is not put out because another node is full.
-                if problem.is_final() && !link.has_worn() {
-                    link.finish(Err(problem));
-                    break;
-                }
-                tracing::warn!("cannot upload the avatar: {problem}; trying again in {RETRY_AFTER:?}");
-                tokio::time::sleep(RETRY_AFTER).await;
+            loop {
+                put_on(&link, generation, &avatar).await;
+                until_lost(&link, avatar.manifest.hash).await;
+                tracing::warn!("the server has lost part of the avatar; uploading it again");
             }
-            std::future::pending().await
         };
         tokio::select! {
             () = wearing => {}
             Ok(()) = welcomes.changed() => {}
             Ok(()) = own.changed() => {}
+        }
+    }
+}
+
+async fn put_on(link: &Link, generation: u32, avatar: &PackedAvatar) {
+    while let Err(problem) = link.wear(generation, avatar).await {
+        // Someone who has been in the room is not put out because another node is full.
+        if problem.is_final() && !link.has_worn() {
+            link.finish(Err(problem));
+            return std::future::pending().await;
+        }
+        tracing::warn!("cannot upload the avatar: {problem}; trying again in {RETRY_AFTER:?}");
+        tokio::time::sleep(RETRY_AFTER).await;
+    }
+}
+
+async fn until_lost(link: &Link, worn: ContentHash) {
+    loop {
+        tokio::time::sleep(Duration::from_secs_f64(WORN_AVATAR_CHECK)).await;
+        if link.api.has_lost(worn).await {
+            return;
         }
     }
 }

@@ -89,6 +89,12 @@ impl RoomApi {
         Ok(())
     }
 
+    /// Whether the server says that it has lost any of the avatar that we wear.
+    pub(crate) async fn has_lost(&self, worn: ContentHash) -> bool {
+        let answer = self.as_member(Method::HEAD, &format!("parts/{worn}"), Bytes::new()).await;
+        answer.is_ok_and(|answer| answer.status() == reqwest::StatusCode::NOT_FOUND)
+    }
+
     pub(crate) async fn download(
         &self,
         avatar: ContentHash,

@@ -11,10 +11,10 @@ use parking_lot::Mutex;
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 
+use super::shares::Payer;
 use super::store::{Store, StoreError};
 use super::transfers::Transfers;
 use super::{ServeError, Server, Settings};
-use bodycast_protocol::PersonId;
 use bodycast_protocol::WireError;
 use bodycast_protocol::manifest::parts_of;
 
@@ -94,7 +94,11 @@ impl Avatars {
         self.store.sweep(now, self.worn_keys());
     }
 
-    pub fn worn_keys(&self) -> Vec<ContentHash> {
+    pub fn storage_problem(&self) -> Option<String> {
+        self.store.problem()
+    }
+
+    pub fn worn_keys(&self) -> HashSet<ContentHash> {
         self.worn_avatars.lock().values().flat_map(|worn_avatar| worn_avatar.keys.clone()).collect()
     }
 }
@@ -105,14 +109,37 @@ impl Server {
         self: &Arc<Self>,
         room: &str,
         part: Part,
-        uploader: PersonId,
+        payer: Payer,
     ) -> Result<bool, StoreError> {
         let key = key_of(room, part.hash);
-        self.keep(key, part.bytes.clone(), Some(uploader)).await?;
-        Ok(match &self.cluster {
-            Some(cluster) => cluster.objects.put(key, &part.bytes).await,
-            None => false,
-        })
+        self.keep(key, part.bytes.clone(), payer).await?;
+        Ok(self.share(key, &part.bytes).await)
+    }
+
+    /// Whether the room has it. If so it is about to be worn, so it must not expire first.
+    pub(super) async fn claim_part(self: &Arc<Self>, room: &str, hash: ContentHash, payer: Payer) -> bool {
+        let key = key_of(room, hash);
+        let Some(part) = self.get_part(room, hash).await else { return false };
+        self.in_store(move |store| store.claim(clock::now(), key, payer)).await;
+        self.share(key, &part.bytes).await;
+        true
+    }
+
+    /// Whether a newcomer could fetch all of it. Its wearer asks often, so the parts that are here are not read.
+    pub(super) async fn has_whole_avatar(self: &Arc<Self>, room: &str, hash: ContentHash) -> bool {
+        let Some(manifest) = self.get_part(room, hash).await else { return false };
+        let mut parts = parts_of(&manifest.bytes).unwrap_or_default();
+        let name = room.to_owned();
+        let elsewhere = self.in_store(move |store| {
+            parts.retain(|&(hash, _)| !store.has(key_of(&name, hash)));
+            parts
+        });
+        for (hash, _) in elsewhere.await.unwrap_or_default() {
+            if self.get_part(room, hash).await.is_none() {
+                return false;
+            }
+        }
+        true
     }
 
     /// Checked against its hash, so a damaged copy counts as none.
@@ -121,14 +148,15 @@ impl Server {
         let checked = async |bytes: Bytes| {
             spawn_blocking(|| Part::new(bytes)).await.ok().filter(|part| part.hash == hash)
         };
-        if let Some(bytes) = self.stored(key).await
-            && let Some(part) = checked(bytes).await
-        {
-            return Some(part);
+        if let Some(bytes) = self.stored(key).await {
+            match checked(bytes).await {
+                Some(part) => return Some(part),
+                None => self.in_store(move |store| store.discard(key)).await?,
+            }
         }
         let part = checked(self.cluster.as_ref()?.objects.get(key).await?).await?;
         // It can be served even if there is no room to keep it.
-        drop(self.keep(key, part.bytes.clone(), None).await);
+        _ = self.keep(key, part.bytes.clone(), Payer::default()).await;
         Some(part)
     }
 
@@ -169,19 +197,30 @@ impl Server {
     }
 
     pub(super) async fn stored(self: &Arc<Self>, key: ContentHash) -> Option<Bytes> {
-        let server = self.clone();
-        spawn_blocking(move || server.avatars.store.get(key)).await.ok()?
+        self.in_store(move |store| store.get(key)).await?
     }
 
-    async fn keep(
-        self: &Arc<Self>,
-        key: ContentHash,
-        bytes: Bytes,
-        uploader: Option<PersonId>,
-    ) -> Result<(), StoreError> {
+    async fn keep(self: &Arc<Self>, key: ContentHash, bytes: Bytes, payer: Payer) -> Result<(), StoreError> {
         let server = self.clone();
-        spawn_blocking(move || server.avatars.store.put(clock::now(), key, bytes, uploader))
-            .await
-            .map_err(std::io::Error::other)?
+        let put =
+            move |store: &Store| store.put(clock::now(), key, bytes, payer, || server.avatars.worn_keys());
+        self.in_store(put).await.unwrap_or(Err(StoreError::Disk))
+    }
+
+    /// Returns whether other nodes can fetch it.
+    async fn share(&self, key: ContentHash, bytes: &[u8]) -> bool {
+        match &self.cluster {
+            Some(cluster) => cluster.objects.put(key, bytes).await.is_ok(),
+            None => false,
+        }
+    }
+
+    /// On a thread that may block. `None` if it panicked.
+    async fn in_store<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Store) -> T + Send + 'static,
+    ) -> Option<T> {
+        let server = self.clone();
+        spawn_blocking(move || work(&server.avatars.store)).await.ok()
     }
 }

@@ -4,11 +4,16 @@ use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use axum::{Extension, Router};
+use axum::Router;
+use axum::http::{Request, StatusCode, header};
+use axum::response::{IntoResponse, Response};
 use bodycast_supervisor::{Actor, Context};
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
+use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -17,14 +22,14 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use wtransport::endpoint::IncomingSession;
 
+use super::connections::Pass;
+use super::paced_body::{PacedBody, STALLED};
 use super::session::{self, HANDSHAKE_LIMIT};
 use super::{Https, Server, routes};
 use bodycast_protocol::room_of_path;
 use bodycast_transport::Connection;
 use bodycast_transport::count_rejected;
 
-/// Connections past the limit that are let in far enough to be told why they are refused.
-const SPARE: usize = 512;
 /// With more handshakes than this under way, a newcomer must first show that its address is its own.
 const TRUSTED_HANDSHAKES: usize = 32;
 /// An HTTP connection takes requests for this long, and has as long again to finish the last. A WebSocket is no
@@ -64,16 +69,16 @@ async fn accept_quic(server: Arc<Server>) -> Infallible {
         }
         // A forged address must not use up its owner's share.
         let proven = incoming.remote_address_validated().then_some(address.ip());
-        let Ok(permit) = server.requests.admit(proven, SPARE) else {
+        let Ok(slot) = server.connections.admit(proven) else {
             count_rejected("connection");
             incoming.refuse();
             continue;
         };
         server.runtime.clone().spawn(async move {
-            let opened = timeout(HANDSHAKE_LIMIT, open_quic(&server, incoming)).await;
-            drop((trust, permit));
+            let opened = slot.hold_for(timeout(HANDSHAKE_LIMIT, open_quic(&server, incoming))).await;
+            drop(trust);
             match opened {
-                Ok(Some((room, session))) => session::run(server, room, session).await,
+                Some(Ok(Some((room, session)))) => session::run(server, room, session).await,
                 _ => count_rejected("connection"),
             }
         });
@@ -101,46 +106,66 @@ async fn accept_tcp(server: Arc<Server>) -> Infallible {
             continue;
         };
         let own = Some(address.ip()).filter(|_| server.settings.https != Https::Proxy);
-        let (Ok(permit), Ok(stream)) = (server.requests.admit(own, SPARE), stream.into_std()) else {
+        let (Ok(slot), Ok(stream)) = (server.connections.admit(own), stream.into_std()) else {
             count_rejected("connection");
             continue;
         };
         let served = server.clone();
-        let routes = routes.clone();
+        let client = Client { address, pass: slot.pass.clone(), routes: routes.clone() };
         server.runtime.spawn(async move {
-            drop(timeout(2 * HTTP_LIMIT, serve_tcp(&served, stream, address, routes)).await);
-            drop(permit);
+            if slot.hold_for(timeout(2 * HTTP_LIMIT, serve_tcp(&served, stream, client))).await.is_none() {
+                count_rejected("connection");
+            }
         });
     }
 }
 
-async fn serve_tcp(
-    server: &Server,
-    stream: std::net::TcpStream,
+/// One TCP connection's way to the routes.
+#[derive(Clone)]
+struct Client {
     address: SocketAddr,
+    pass: Pass,
     routes: Router,
-) -> std::io::Result<()> {
+}
+
+impl Client {
+    async fn answer(self, request: Request<Incoming>) -> Result<Response, Infallible> {
+        self.pass.begin_request();
+        let has_stalled = Arc::new(AtomicBool::new(false));
+        let mut request = request.map(|body| PacedBody::new(body, self.pass.clone(), has_stalled.clone()));
+        request.extensions_mut().insert(self.address);
+        request.extensions_mut().insert(self.pass);
+        let mut response = TowerToHyperService::new(self.routes).call(request).await?;
+        if has_stalled.load(Ordering::Relaxed) && response.status() != StatusCode::REQUEST_TIMEOUT {
+            response =
+                (StatusCode::REQUEST_TIMEOUT, [(header::CONNECTION, "close")], STALLED).into_response();
+        }
+        Ok(response)
+    }
+}
+
+async fn serve_tcp(server: &Server, stream: std::net::TcpStream, client: Client) -> std::io::Result<()> {
     stream.set_nodelay(true)?;
     // Otherwise the kernel would queue megabytes of stale poses for a stalled WebSocket.
     #[cfg(target_os = "linux")]
     socket2::SockRef::from(&stream).set_tcp_notsent_lowat(bodycast_transport::SERVER_QUEUE as u32)?;
     let stream = TcpStream::from_std(stream)?;
-    let routes = routes.layer(Extension(address));
     match &server.tls {
         Some(tls) => {
-            serve_http(timeout(HANDSHAKE_LIMIT, tls.acceptor().accept(stream)).await??, routes).await
+            serve_http(timeout(HANDSHAKE_LIMIT, tls.acceptor().accept(stream)).await??, client).await
         }
-        None => serve_http(stream, routes).await,
+        None => serve_http(stream, client).await,
     }
 }
 
 async fn serve_http(
     stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static,
-    routes: Router,
+    client: Client,
 ) -> std::io::Result<()> {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(HANDSHAKE_LIMIT).max_buf_size(MAX_HEADER_BYTES);
-    let connection = http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes));
+    let service = service_fn(move |request| client.clone().answer(request));
+    let connection = http.serve_connection(TokioIo::new(stream), service);
     let mut connection = pin!(connection.with_upgrades());
     if let Ok(served) = timeout(HTTP_LIMIT, connection.as_mut()).await {
         return served.map_err(std::io::Error::other);

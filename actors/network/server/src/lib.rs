@@ -14,6 +14,7 @@ mod call_id;
 mod certificates;
 mod clerk;
 mod cluster;
+mod connections;
 mod entrance;
 pub mod fanout;
 mod feed;
@@ -28,6 +29,7 @@ mod maintenance;
 mod moderation;
 mod naming;
 mod overload;
+mod paced_body;
 mod packet;
 mod places;
 mod quality;
@@ -41,6 +43,7 @@ mod scans;
 pub mod seats;
 mod session;
 mod settings;
+mod shares;
 mod site;
 mod status;
 mod store;
@@ -70,6 +73,7 @@ use self::avatars::Avatars;
 use self::certificates::Certificates;
 use self::clerk::Clerk;
 use self::cluster::Cluster;
+use self::connections::Connections;
 use self::gateway::Gateway;
 use self::history::History;
 pub use self::history::Questionnaire;
@@ -140,7 +144,7 @@ pub struct Server {
     webhooks: Option<Webhooks>,
     started: Instant,
     sessions: Admission,
-    requests: Admission,
+    connections: Connections,
     rooms: watch::Sender<HashMap<String, Room>>,
     avatars: Avatars,
     scans: Option<Scans>,
@@ -189,7 +193,7 @@ impl Server {
             webhooks,
             started: Instant::now(),
             sessions: Admission::new(&settings),
-            requests: Admission::new(&settings),
+            connections: Connections::new(Admission::new(&settings)),
             rooms: watch::Sender::default(),
             avatars,
             scans: Scans::new(&settings),
@@ -235,6 +239,11 @@ impl Server {
     /// What links must carry, if the certificate is self-signed.
     pub fn fingerprint(&self) -> Option<ContentHash> {
         self.tls.as_ref()?.fingerprint
+    }
+
+    /// Why what must be stored cannot be, while that is so. It names no path, and does not block.
+    pub fn storage_problem(&self) -> Option<String> {
+        self.avatars.storage_problem()
     }
 
     /// Takes no one new. If there are other nodes, sends everyone to them, and relays until they have gone.

@@ -109,6 +109,15 @@ export class RoomApi {
     if (!isThere) await this.asMember(route, { failure, method: "PUT", body: part });
   }
 
+  /** Whether the server says that it has lost any of the avatar that we wear. */
+  async hasLost(worn: string): Promise<boolean> {
+    const answer = this.asMember(`parts/${worn}`, { failure: "", method: "HEAD", tolerate: 404 });
+    return answer.then(
+      ({ ok }) => !ok,
+      () => false,
+    );
+  }
+
   async download(avatar: string, hash: string, signal: AbortSignal): Promise<Bytes> {
     const failure = "An avatar could not be fetched";
     const part = await bytesOf(await this.asMember(`avatars/${avatar}/${hash}`, { failure, signal }));

@@ -24,7 +24,7 @@ import { Crowd } from "./crowd";
 import { StatsCollector } from "./stats-collector";
 import { Scenery } from "./scenery";
 import { RoomView } from "./room-view";
-import { wear } from "./wearing";
+import { keepWearing } from "./wearing";
 
 /** How often the list's marks on who is speaking are brought up to date. */
 const MARK_INTERVAL_MS = 150;
@@ -65,7 +65,9 @@ export class Room implements LinkListener {
     this.hud ??= this.open();
     this.hud.handlePresence(name);
     this.view?.signs.set("absent", false);
-    this.guest.ownAvatar?.then(({ packed }) => wear(this.entrance.api, this.link, packed)).catch(this.complain);
+    this.guest.ownAvatar
+      ?.then(({ packed }) => keepWearing(this.entrance.api, this.link, packed, this.over.signal))
+      .catch(this.complain);
   }
 
   handleRoster(members: readonly Member[]): void {

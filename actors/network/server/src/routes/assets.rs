@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use axum::Extension;
 use axum::body::Bytes;
 use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode, header};
@@ -10,6 +11,7 @@ use fly_accept_encoding::{Encoding, encodings_iter};
 
 use super::parts::member;
 use super::{Caller, Refused, blocking};
+use crate::connections::Pass;
 use crate::{Asset, Server};
 
 /// Other nodes are reached at addresses that the page learns later.
@@ -50,10 +52,12 @@ pub async fn file(
 
 pub async fn surroundings(
     State(server): State<Arc<Server>>,
+    Extension(pass): Extension<Pass>,
     caller: Caller,
     request: HeaderMap,
 ) -> Result<Response, Refused> {
     member(&server, &caller, false)?;
+    pass.trust();
     blocking(move || {
         respond(&server.settings.site.surroundings(&caller.room), "model/gltf-binary", PAGE_POLICY, &request)
     })

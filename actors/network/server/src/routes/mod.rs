@@ -8,6 +8,7 @@ mod hosting;
 mod imports;
 mod parts;
 mod scans;
+mod uploads;
 
 use std::sync::Arc;
 

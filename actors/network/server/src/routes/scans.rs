@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::Extension;
 use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
@@ -13,11 +14,12 @@ use futures_util::{StreamExt, stream};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 
-use super::parts::read_body;
+use super::uploads::read_body;
 use super::{Caller, Refused, denied};
 use crate::Server;
 use crate::access::Role;
 use crate::admission::{Crowded, Permit};
+use crate::connections::Pass;
 use crate::scans::{Form, Scans};
 
 const MOST_MB: usize = 32;
@@ -26,6 +28,7 @@ const HEARTBEAT: Duration = Duration::from_secs(5);
 
 pub async fn scan(
     State(server): State<Arc<Server>>,
+    Extension(pass): Extension<Pass>,
     caller: Caller,
     headers: HeaderMap,
     body: Body,
@@ -40,11 +43,13 @@ pub async fn scan(
             return Err(refused);
         }
     };
+    pass.trust();
     let too_large =
         || (StatusCode::PAYLOAD_TOO_LARGE, format!("the pictures are larger than the limit of {MOST_MB} MB"));
     let too_slow = |_| (StatusCode::REQUEST_TIMEOUT, "the upload took too long; send fewer pictures".into());
-    let body =
-        timeout(longest_upload, read_body(body, MOST_MB << 20, too_large)).await.map_err(too_slow)??;
+    let body = timeout(longest_upload, read_body(body, MOST_MB << 20, too_large, None))
+        .await
+        .map_err(too_slow)??;
     let headers = [
         ("content-type", "application/octet-stream"),
         ("cache-control", "no-store, no-transform"),

@@ -55,3 +55,5 @@ export const HTTP_TRIES = 8;
 export const HTTP_RETRY_STEP = 0.05;
 /** Where there is another node to ask, one that has not begun to answer after this long is passed over. */
 export const HTTP_PATIENCE = 5.0;
+/** A wearer asks this often whether the server still has all of their avatar. */
+export const WORN_AVATAR_CHECK = 10.0;
