@@ -78,6 +78,7 @@ fn describe() {
     for (name, help) in bodycast_server::TALLIES {
         describe_counter!(format!("bodycast_viewer_{name}_total"), help);
     }
+    describe_gauge!("bodycast_people_by_verdict", "People connected, by what makes their call worse.");
     describe_histogram!("bodycast_viewer_latency_seconds", "From capture to display, as viewers report it.");
     describe_histogram!("bodycast_viewer_stage_latency_seconds", "The same, by stage.");
     describe_histogram!(

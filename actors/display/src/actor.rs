@@ -70,7 +70,10 @@ impl DisplayActor {
     fn await_frame(&mut self, context: &mut Context<'_, Self>) {
         let Some(viewport) = &mut self.viewport else { return };
         match viewport.wait().unwrap_or_else(|error| restart(error)) {
-            Some(pause) => context.after(pause, Self::await_frame),
+            Some(pause) => {
+                self.reporter.handle_pause();
+                context.after(pause, Self::await_frame);
+            }
             // The poses that came during the wait are taken in first.
             None => context.spawn(tokio::task::yield_now(), |actor, (), context| actor.draw_frame(context)),
         }
@@ -79,6 +82,7 @@ impl DisplayActor {
     fn draw_frame(&mut self, context: &mut Context<'_, Self>) {
         if let Some(viewport) = &mut self.viewport {
             viewport.draw(&self.room).unwrap_or_else(|error| restart(error));
+            self.reporter.handle_drawn(clock::now());
         }
         self.count_displayed();
         self.await_frame(context);

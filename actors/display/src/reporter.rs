@@ -10,9 +10,25 @@ const NOTICEABLE: f32 = 0.01;
 pub struct Reporter {
     report: ViewerReport,
     live_frames: u32,
+    /// When the second that is being timed began, and how many pictures have been drawn since.
+    second: Option<(Seconds, u32)>,
 }
 
 impl Reporter {
+    pub fn handle_drawn(&mut self, now: Seconds) {
+        let (began, pictures) = self.second.map_or((now, 0), |(began, pictures)| (began, pictures + 1));
+        self.second = Some((began, pictures));
+        if now - began >= 1.0 && self.report.frame_ms.len() < ViewerReport::MAX_SAMPLES {
+            self.report.frame_ms.push(((now - began) * 1e3 / f64::from(pictures)).round() as u16);
+            self.second = Some((now, 0));
+        }
+    }
+
+    /// The screen wants no picture, which says nothing of how fast the machine is.
+    pub fn handle_pause(&mut self) {
+        self.second = None;
+    }
+
     pub fn handle_shown(&mut self, now: Seconds, shown: &Shown) {
         self.report.frames += 1;
         if shown.is_frozen {
@@ -41,6 +57,22 @@ impl Reporter {
 
     /// Since the last time that this was called.
     pub fn poll_report(&mut self) -> ViewerReport {
-        std::mem::take(self).report
+        self.live_frames = 0;
+        std::mem::take(&mut self.report)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_second_of_drawing_is_timed_and_a_pause_is_not() {
+        let mut reporter = Reporter::default();
+        (0..=64).for_each(|frame| reporter.handle_drawn(f64::from(frame) / 64.0));
+        reporter.handle_pause();
+        (40..=50).for_each(|frame| reporter.handle_drawn(f64::from(frame) / 4.0));
+        assert_eq!(reporter.poll_report().frame_ms, [16, 250, 250]);
+        assert_eq!(reporter.poll_report().frame_ms, [0_u16; 0]);
     }
 }

@@ -20,6 +20,7 @@ use bodycast_schemas::constants::voice::DEFAULT_HEAD_HEIGHT;
 use bodycast_supervisor::{Actor, Context, Outlet, Snapshot, stage_latency};
 use metrics::Histogram;
 
+use crate::tag::Tag;
 use crate::{Attention, Direction, FacePlayout, Freshness, Physics, Playout};
 
 const TICK: Duration = Duration::from_nanos(1_000_000_000 / 60);
@@ -91,6 +92,7 @@ struct Person {
     is_being_fitted: bool,
     /// How long their last pose took from capture to here.
     transit: Seconds,
+    tag: Tag,
 }
 
 pub struct SkinningActor {
@@ -238,6 +240,7 @@ impl SkinningActor {
         Some(Shown {
             id,
             name: member.name.clone(),
+            tag: person.tag.of(member),
             place: member.place,
             avatar: avatar.clone(),
             time: timed.time,

@@ -12,6 +12,7 @@ mod pose_buffer;
 mod prediction_error;
 mod quantisation_filter;
 mod ragdoll;
+mod tag;
 
 pub use actor::{SkinningActor, SkinningSample, SkinningWiring};
 pub use attention::{Attention, Direction};

@@ -10,7 +10,7 @@ use bodycast_client::Cache;
 use bodycast_display::{MainThread, ViewSettings, VmcOut};
 use bodycast_formats::recording::RecordingWriter;
 use bodycast_formats::{FileError, wav, write_png};
-use bodycast_model::{Notice, Verdict};
+use bodycast_model::{Member, Notice, Roster, Verdict};
 use bodycast_sensor::Clip;
 use bodycast_supervisor::{Mailbox, Spec};
 use bodycast_voice::Speech;
@@ -128,6 +128,7 @@ pub async fn run(options: cli::Join, process: &Process, main_thread: &MainThread
     }
     count_participants(&me);
     print_notices(&me);
+    print_bad_links(&me);
     systemd::announce_ready(&process.supervisor);
     note(format_args!("Joined {} as {:?}", options.url, me.name));
     if let Some(ops) = &ops {
@@ -236,6 +237,30 @@ fn print_notices(me: &Participant) {
             told = now;
             // This thread also reads sockets, and standard error may be slow.
             drop(tokio::task::spawn_blocking(move || lines.iter().for_each(note)).await);
+        }
+    });
+}
+
+fn print_bad_links(me: &Participant) {
+    let roster = me.link.roster();
+    let mut changes = roster.changes();
+    changes.mark_changed();
+    tokio::spawn(async move {
+        let mut told = Arc::new(Roster::default());
+        while changes.changed().await.is_ok() {
+            let now = roster.load();
+            let changed = now.iter().filter(|(id, member)| {
+                member.has_bad_link != told.get(id).is_some_and(|was| was.has_bad_link)
+            });
+            let line = |member: &Member| {
+                let state = if member.has_bad_link { "poor" } else { "good again" };
+                format!("The connection of {:?} is {state}", member.name)
+            };
+            let lines: Vec<String> = changed.map(|(_, member)| line(member)).collect();
+            told = now;
+            if !lines.is_empty() {
+                drop(tokio::task::spawn_blocking(move || lines.iter().for_each(note)).await);
+            }
         }
     });
 }

@@ -56,6 +56,14 @@ impl Ops {
         let routes = Router::new()
             .route("/", get(|| async { page_file("text/html", include_str!("page.html")) }))
             .route("/page.js", get(|| async { page_file("text/javascript", include_str!("page.js")) }))
+            .route(
+                "/page-dom.js",
+                get(|| async { page_file("text/javascript", include_str!("page-dom.js")) }),
+            )
+            .route(
+                "/page-people.js",
+                get(|| async { page_file("text/javascript", include_str!("page-people.js")) }),
+            )
             .route("/page.css", get(|| async { page_file("text/css", include_str!("page.css")) }))
             .route("/status", get(status))
             .route("/metrics", get(scrape))

@@ -1,26 +1,18 @@
 // Polls /status and draws it. Names are only ever set as text.
 
-const PERIOD_MS = 2000;
+import { element, rounded } from "./page-dom.js";
+import { drawPeople, drawTrouble } from "./page-people.js";
+
+const PERIOD_MS = 1000;
 const KEPT_SECONDS = 300;
-const SLOW_MS = 150;
-const MOST_ROWS = 500;
 const PLOT = { left: 44, right: 596, top: 8, bottom: 160 };
 
 /** For each poll, its time and each room's latencies and byte counts. */
 const history = [];
 const byId = (id) => document.getElementById(id);
 
-function element(tag, attributes, ...children) {
-  const isDrawn = ["line", "path", "text"].includes(tag);
-  const made = isDrawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 const latenciesOf = (room) => room.people.map((person) => person.latency_ms).filter((latency) => latency !== null);
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const rounded = (value) => (Number.isFinite(value) ? Math.round(value).toLocaleString() : "–");
 
 function remember(status) {
   if (history.at(-1)?.time > status.uptime_seconds) history.length = 0;
@@ -64,32 +56,15 @@ function drawPlots(isChosen) {
   plot("bandwidth", ["Sent", "Received"], rates);
 }
 
-function personRow(person) {
-  const flags = { watching: !person.sends, muted: person.muted, recording: person.records, "sensor stalled": person.sensor_stalled };
-  return element(
-    "tr",
-    {},
-    element("td", {}, person.name),
-    element("td", { class: "faint" }, person.transport === null ? "another node" : `${person.browser ? "browser, " : ""}${person.transport}`),
-    element("td", { class: person.latency_ms > SLOW_MS ? "bad" : "" }, rounded(person.latency_ms)),
-    element("td", {}, person.lost_share === null ? "–" : (100 * person.lost_share).toFixed(1)),
-    element("td", { class: person.sensor_stalled ? "bad" : "faint" }, Object.keys(flags).filter((flag) => flags[flag]).join(", ")),
-  );
-}
-
 function drawRooms(rooms, isChosen) {
   const menu = byId("room");
   const names = [...new Set(["", ...rooms.map((room) => room.name), menu.value])];
   if (document.activeElement !== menu) {
     menu.replaceChildren(...names.map((name) => new Option(name || "All rooms", name, false, name === menu.value)));
   }
-  const row = (...cells) => element("tr", {}, ...cells.map((cell) => element("th", {}, cell)));
-  const rows = rooms.filter((room) => isChosen(room.name)).flatMap((room) => [
-    row(room.name, `${room.people.length} here`, rounded(median(latenciesOf(room))), "", ""),
-    ...room.people.map(personRow),
-  ]);
-  const note = rows.length > MOST_ROWS ? "Choose a room to see the rest" : rooms.length === 0 && "No room is open";
-  byId("rooms").replaceChildren(row("Name", "Link", "Latency, ms", "Loss, %", ""), ...rows.slice(0, MOST_ROWS), ...(note ? [row(note)] : []));
+  const chosen = rooms.filter((room) => isChosen(room.name));
+  drawTrouble(byId("trouble"), chosen);
+  drawPeople(byId("rooms"), chosen);
 }
 
 function drawTree(actors) {

@@ -23,6 +23,12 @@ pub const REORDERING_TICKS: u16 = 2000;
 /// In ticks. Records of voice that are closer than this follow on from each other.
 pub const VOICE_GAP_TICKS: u16 = 60;
 
+/// The kinds of record with which the server measures a link. Each is alone in its datagram.
+pub const PROBE_KIND: u8 = 4;
+pub const ECHO_KIND: u8 = 5;
+/// A client's lag is how late a timer fires. It waits from this long to twice that, so as not to keep step with frames.
+pub const LAG_TIMER: f64 = 0.12;
+
 /// Few enough that drift between two clocks stays within a millisecond or two.
 pub const ROUND_TRIPS_KEPT: usize = 10;
 /// Smaller changes of a clock's offset are not worth a message to everyone in the room.

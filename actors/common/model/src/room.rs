@@ -109,6 +109,8 @@ pub struct Capsule {
 pub struct Shown {
     pub id: MemberId,
     pub name: Arc<str>,
+    /// What stands over their head: the name, with any mark.
+    pub tag: Arc<str>,
     pub place: Place,
     pub avatar: Arc<Avatar>,
     /// The instant shown, since their motion began.

@@ -9,6 +9,7 @@ pub mod manifest;
 mod names;
 mod person;
 pub mod pose;
+pub mod probe;
 pub mod record;
 pub mod redundancy;
 mod room_clock;

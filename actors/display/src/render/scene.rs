@@ -49,7 +49,7 @@ impl<'a> From<&'a Shown> for Figure<'a> {
     fn from(shown: &'a Shown) -> Self {
         Self {
             id: Some(shown.id),
-            name: Some(&shown.name),
+            name: Some(&shown.tag),
             avatar: &shown.avatar,
             room_from_person: shown.place.room_from_person(),
             pose: &shown.pose,

@@ -12,6 +12,7 @@ mod host_api;
 mod http;
 mod link;
 mod pump;
+mod reflector;
 mod room_api;
 
 pub use actor::LinkActor;

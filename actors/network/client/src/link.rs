@@ -213,7 +213,7 @@ impl Link {
     }
 
     pub fn transport(&self) -> &'static str {
-        if self.with_current(|current| current.peer.is_quic()) { "quic" } else { "websocket" }
+        self.with_current(|current| current.peer.transport())
     }
 
     pub fn traffic(&self) -> &Traffic {

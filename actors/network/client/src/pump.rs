@@ -12,6 +12,8 @@ use bytes::Bytes;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
+use crate::reflector::Reflector;
+
 /// Far more than a session says in the seconds before it gives a stalled connection up.
 const CONTROL_QUEUE: usize = 64;
 
@@ -53,7 +55,9 @@ impl Pump {
         self.tell(IoEvent::Opened(OpenConnection { peer: peer.clone(), controls })).await;
         // A task of its own, so that a datagram wakes nothing else.
         let mut forwarding = JoinSet::new();
-        forwarding.spawn(self.clone().forward_datagrams(peer.clone()));
+        let reflector = Reflector::new(peer.clone());
+        forwarding.spawn(reflector.time_lag());
+        forwarding.spawn(self.clone().forward_datagrams(peer.clone(), reflector));
         let reading = async {
             while let Ok(bytes) = incoming.receive_bytes().await {
                 self.tell(IoEvent::ControlBytes(bytes)).await;
@@ -74,9 +78,12 @@ impl Pump {
         Problem::Lost(peer.ending().unwrap_or_else(|| StreamError::Closed.to_string()))
     }
 
-    async fn forward_datagrams(self, peer: Peer) {
+    async fn forward_datagrams(self, peer: Peer, mut reflector: Reflector) {
         while let Some(datagram) = peer.receive_datagram().await {
-            self.arrivals.send(Arrival { id: self.id, at: clock::now(), datagram });
+            let at = clock::now();
+            if !reflector.handle_datagram(at, &datagram) {
+                self.arrivals.send(Arrival { id: self.id, at, datagram });
+            }
         }
     }
 }

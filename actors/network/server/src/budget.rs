@@ -1,8 +1,12 @@
 //! How many bytes one viewer may be sent, and who gets them.
 
+use serde::Serialize;
+
 /// A level of service is the highest layer that is sent, or this: every layer, each with what it rests on.
 pub const REDUNDANT: u8 = 3;
 pub const FULL: u8 = 2;
+/// Poses a second with layers up to 0, 1 and 2.
+const POSE_RATES: [u8; 3] = [5, 15, 30];
 /// Bytes a second at each level of service.
 pub type Costs = [f32; 4];
 
@@ -19,6 +23,25 @@ const PAYLOAD_SHARE: f32 = 0.9;
 const BACKLOG: usize = 2500;
 const BACK_OFF: f32 = 0.7;
 const GROWTH: f32 = 0.04;
+
+/// Why a viewer gets someone at less than the full rate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Thinning {
+    /// The room is too large for the budget that every viewer has.
+    Budget,
+    /// Their downlink has fallen behind.
+    Backlog,
+    Overload,
+}
+
+/// How one viewer is being served.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Plan {
+    /// Of the sender who is thinned furthest.
+    pub poses_per_second: u8,
+    pub thinning: Option<Thinning>,
+}
 
 /// In bytes a second.
 pub struct Budget {
@@ -75,6 +98,18 @@ impl Budget {
         } else {
             self.most.min(self.current + self.most * GROWTH)
         };
+    }
+
+    /// `lowest` is the least service that it gave, and `highest` the best that the server's load allowed.
+    pub fn explain(&self, lowest: u8, highest: u8) -> Plan {
+        let thinning = if lowest >= highest {
+            (highest < FULL).then_some(Thinning::Overload)
+        } else if self.current < self.most {
+            Some(Thinning::Backlog)
+        } else {
+            Some(Thinning::Budget)
+        };
+        Plan { poses_per_second: POSE_RATES[usize::from(lowest.min(highest))], thinning }
     }
 
     /// Sets each claim's service, up to `best`. Poses of layer 0 and what is `reserved` are sent whatever they cost.

@@ -3,7 +3,7 @@
 use bodycast_model::clock::Seconds;
 use bodycast_model::{MemberId, Vec2};
 
-use super::budget::{Budget, Claim, FULL, REDUNDANT, Service};
+use super::budget::{Budget, Claim, FULL, Plan, REDUNDANT, Service};
 use super::feed::{Feed, Written};
 use super::packet::Packet;
 use super::voices::Hearing;
@@ -224,6 +224,15 @@ impl<P: DatagramSink> Fanout<P> {
         self.layered.clear();
         self.voices.clear();
         thinned
+    }
+
+    /// For each viewer who has someone to see.
+    pub(crate) fn plans(&self, overload: u8) -> impl Iterator<Item = (MemberId, Plan)> {
+        self.viewers.iter().filter_map(move |viewer| {
+            let others = self.slots.iter().filter(|&&(id, _)| id != viewer.id);
+            let lowest = others.map(|&(_, slot)| viewer.services[slot].pose).min()?;
+            Some((viewer.id, viewer.budget.explain(lowest, FULL.saturating_sub(overload))))
+        })
     }
 
     /// Since the last call.

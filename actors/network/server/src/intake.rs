@@ -6,7 +6,8 @@ use super::link::LinkMonitor;
 use super::relay::Origin;
 use super::room::Room;
 use bodycast_model::{RateLimit, TokenBucket};
-use bodycast_protocol::record::Record;
+use bodycast_protocol::probe::Echo;
+use bodycast_protocol::record::{Kind, Record};
 use bodycast_transport::Peer;
 use bodycast_transport::count_rejected;
 
@@ -25,13 +26,20 @@ pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId, link: LinkM
     let mut offences = OFFENCES;
     while let Some(datagram) = peer.receive_datagram().await {
         let now = clock::now();
-        let records = cost_of(&datagram);
+        let (records, newest_pose) = survey(&datagram);
         if Record::check(&datagram).is_ok()
             && datagrams.take(now, records)
             && bytes.take(now, datagram.len() as f64)
         {
-            link.handle_datagram(now);
+            if let Some(echo) = Echo::parse(&datagram) {
+                link.handle_echo(now, echo);
+                peer.count_measurement(&datagram);
+                continue;
+            }
             room.handle_datagram(Origin::Here(id), datagram);
+            if let Some(sequence) = newest_pose {
+                link.handle_pose(sequence);
+            }
         } else if offences.take(now, 1.0) {
             count_rejected("datagram");
         } else {
@@ -41,14 +49,23 @@ pub async fn forward_datagrams(peer: Peer, room: Room, id: MemberId, link: LinkM
     Ok(())
 }
 
-/// Each record is a delivery to everyone, so each counts, with a little off for repeats.
-fn cost_of(datagram: &[u8]) -> f64 {
-    (Record::all_in(datagram).count() as f64 / 2.0).max(1.0)
+/// Its cost, and the sequence number of its last pose. Each record is a delivery to everyone, so each counts, with a
+/// little off for repeats.
+fn survey(datagram: &[u8]) -> (f64, Option<u8>) {
+    let mut records: u32 = 0;
+    let mut newest_pose = None;
+    for record in Record::all_in(datagram) {
+        records += 1;
+        if record.kind == Kind::Pose {
+            newest_pose = Some(record.sequence);
+        }
+    }
+    ((f64::from(records) / 2.0).max(1.0), newest_pose)
 }
 
 #[cfg(test)]
 mod tests {
-    use bodycast_protocol::record::{Kind, wrap_time};
+    use bodycast_protocol::record::wrap_time;
     use bodycast_protocol::redundancy::{LastVoice, References};
 
     use super::*;
@@ -81,7 +98,7 @@ mod tests {
                     Kind::Voice => last_voice.write_with(&record, &mut datagram),
                 };
                 assert!(
-                    datagrams.take(now, cost_of(&datagram)) && bytes.take(now, datagram.len() as f64),
+                    datagrams.take(now, survey(&datagram).0) && bytes.take(now, datagram.len() as f64),
                     "{now}"
                 );
             }

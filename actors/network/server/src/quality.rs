@@ -7,6 +7,7 @@ use bodycast_model::math::median;
 use bodycast_model::{LatencySample, MemberId, ViewerReport};
 use metrics::{counter, histogram};
 
+use super::link::LinkFigures;
 use super::room_metrics::{RoomMetrics, TALLIES};
 
 pub const STAGES: [&str; 3] = ["transit", "playout", "display"];
@@ -16,12 +17,19 @@ const MOST_FRAMES: u32 = 2_000_000;
 /// What one person last reported.
 #[derive(Clone, Copy)]
 pub struct Viewer {
-    pub id: MemberId,
     pub from_browser: bool,
     /// The median. `None` if they saw nobody move.
     pub latency_ms: Option<f32>,
     pub lost_share: f32,
     pub sensor_stalled: bool,
+}
+
+/// What the operator is shown of one session.
+#[derive(Clone, Copy, Default)]
+pub struct Observed {
+    pub id: MemberId,
+    pub viewer: Option<Viewer>,
+    pub link: LinkFigures,
 }
 
 /// One session's reports.
@@ -46,8 +54,8 @@ impl Reports {
         }
     }
 
-    /// `datagrams_sent` is to this session so far.
-    pub fn handle_report(&mut self, report: &ViewerReport, datagrams_sent: u64) {
+    /// `datagrams_sent` is to this session so far. Returns the median latency.
+    pub fn handle_report(&mut self, report: &ViewerReport, datagrams_sent: u64) -> Option<f32> {
         let ViewerReport { from_browser, sensor_stalled, .. } = *report;
         let latency = histogram!("bodycast_viewer_latency_seconds", "client" => if from_browser { "browser" } else { "native" });
         let stages =
@@ -77,25 +85,34 @@ impl Reports {
             room.inc_by(count as f64);
         }
         let latency_ms = median(report.samples.iter().map(|sample| sample.total.into()));
-        self.keep(Some(Viewer {
-            id: self.id,
-            from_browser,
-            latency_ms,
-            lost_share: lost as f32 / sent.max(1) as f32,
-            sensor_stalled,
-        }));
+        let viewer =
+            Viewer { from_browser, latency_ms, lost_share: lost as f32 / sent.max(1) as f32, sensor_stalled };
+        self.change(|observed| observed.viewer = Some(viewer));
+        self.count_stalled_sensors();
+        latency_ms
     }
 
-    fn keep(&self, viewer: Option<Viewer>) {
-        let mut viewers = self.room.viewers.lock();
-        viewers.remove(&self.number);
-        viewers.extend(viewer.map(|viewer| (self.number, viewer)));
-        self.room.stalled_sensors.set(viewers.values().filter(|viewer| viewer.sensor_stalled).count() as f64);
+    pub fn handle_figures(&self, figures: LinkFigures) {
+        self.change(|observed| observed.link = figures);
+    }
+
+    fn change(&self, change: impl FnOnce(&mut Observed)) {
+        let mut sessions = self.room.sessions.lock();
+        change(
+            sessions.entry(self.number).or_insert_with(|| Observed { id: self.id, ..Observed::default() }),
+        );
+    }
+
+    fn count_stalled_sensors(&self) {
+        let sessions = self.room.sessions.lock();
+        let viewers = sessions.values().filter_map(|observed| observed.viewer);
+        self.room.stalled_sensors.set(viewers.filter(|viewer| viewer.sensor_stalled).count() as f64);
     }
 }
 
 impl Drop for Reports {
     fn drop(&mut self) {
-        self.keep(None);
+        self.room.sessions.lock().remove(&self.number);
+        self.count_stalled_sensors();
     }
 }

@@ -28,6 +28,8 @@ const SMALL_ROOM: usize = 8;
 const WINDOW: Duration = Duration::from_millis(15);
 /// How often a small room looks at its viewers' links while nobody moves.
 const IDLE_TICK: Duration = Duration::from_millis(250);
+/// How often it says how each viewer is being served.
+const PLANS_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy)]
 pub enum Origin {
@@ -121,6 +123,11 @@ impl Relay {
         self.room.relay.wake();
     }
 
+    fn publish_plans(&self) {
+        let plans = self.fanout.plans(self.overload.load(Ordering::Relaxed)).collect();
+        *self.room.metrics.plans.lock() = plans;
+    }
+
     fn tick(&mut self, context: &mut Context<'_, Self>) {
         self.is_flush_due = true;
         self.room.relay.wake();
@@ -143,6 +150,7 @@ impl Actor for Relay {
         let seats = self.room.seats.borrow().clone();
         self.handle_seats(seats);
         context.watch(self.room.seats.subscribe(), |relay, seats, _| relay.handle_seats(seats));
+        context.every(PLANS_INTERVAL, |relay, _| relay.publish_plans());
         self.tick(context);
     }
 

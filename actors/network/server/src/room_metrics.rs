@@ -1,12 +1,14 @@
 //! Each open room's own series. They go when it closes, which the `metrics` crate's cannot.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
+use bodycast_model::MemberId;
 use parking_lot::Mutex;
 use prometheus::{Counter, CounterVec, Gauge, GaugeVec, Histogram, HistogramVec};
 
-use super::quality::{STAGES, Viewer};
+use super::budget::Plan;
+use super::quality::{Observed, STAGES};
 
 /// Few, since every room has them all.
 const BUCKETS: [f64; 9] = [0.04, 0.06, 0.08, 0.1, 0.125, 0.15, 0.2, 0.4, 1.0];
@@ -66,8 +68,10 @@ pub struct RoomMetrics {
     /// Sent and received.
     pub bytes: [Counter; 2],
     pub tallies: [Counter; TALLIES.len()],
-    /// What each session last reported, by its number.
-    pub viewers: Mutex<HashMap<u64, Viewer>>,
+    /// By their numbers, so that one which has taken over a seat comes after the one that had it.
+    pub sessions: Mutex<BTreeMap<u64, Observed>>,
+    /// How the relay serves each viewer who has someone to see.
+    pub plans: Mutex<HashMap<MemberId, Plan>>,
 }
 
 impl RoomMetrics {
@@ -81,7 +85,8 @@ impl RoomMetrics {
             stages: STAGES.map(|stage| stages.with_label_values(&[room, stage])),
             bytes: DIRECTIONS.map(|direction| bytes.with_label_values(&[room, direction])),
             tallies: tallies.each_ref().map(|family| family.with_label_values(&[room])),
-            viewers: Mutex::default(),
+            sessions: Mutex::default(),
+            plans: Mutex::default(),
         }
     }
 

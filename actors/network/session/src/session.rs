@@ -86,7 +86,8 @@ impl Session {
             records,
             resume: None,
             shown_name: None,
-            echoes: false,
+            // The driver does, so that no mailbox delays them.
+            echoes: true,
         };
         let mut session = Self {
             phase: Phase::Entering,

@@ -179,15 +179,35 @@ impl Peer {
         matches!(self.0.pipe, Pipe::Quic { .. })
     }
 
+    pub fn transport(&self) -> &'static str {
+        if self.is_quic() { "quic" } else { "websocket" }
+    }
+
     /// Records are perishable, and a dead connection is noticed where it is read, so this cannot fail.
     pub fn send_datagram(&self, datagram: &[u8], contents: Contents) {
-        let is_sent = match &self.0.pipe {
-            Pipe::Quic { connection, .. } => connection.send_datagram(datagram).is_ok(),
-            Pipe::Socket(socket) => socket.send(datagram),
-        };
+        let is_sent = self.transmit(datagram);
         self.0.datagrams[Direction::Sent as usize].fetch_add(1, Ordering::Relaxed);
         if is_sent {
             self.0.traffic.count_datagram(Direction::Sent, contents, datagram.len());
+        }
+    }
+
+    /// A probe or an echo. It counts as control bytes, and not among the `datagrams` sent.
+    pub fn send_measurement(&self, datagram: &[u8]) {
+        if self.transmit(datagram) {
+            self.0.traffic.count(Direction::Sent, PayloadKind::Control, datagram.len());
+        }
+    }
+
+    /// Counts the bytes of one that was received.
+    pub fn count_measurement(&self, datagram: &[u8]) {
+        self.0.traffic.count(Direction::Received, PayloadKind::Control, datagram.len());
+    }
+
+    fn transmit(&self, datagram: &[u8]) -> bool {
+        match &self.0.pipe {
+            Pipe::Quic { connection, .. } => connection.send_datagram(datagram).is_ok(),
+            Pipe::Socket(socket) => socket.send(datagram),
         }
     }
 

@@ -20,6 +20,7 @@ export class AnimatedFigure implements Sitter {
   readonly animator = new FaceAnimator();
   readonly eyes = new Rigid();
   name = "";
+  hasBadLink = false;
   scale = 1;
   /** Whether its spring bones are simulated. */
   swings = true;

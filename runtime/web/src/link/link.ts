@@ -11,6 +11,7 @@ import type { Notice } from "../session/notice";
 import { Session } from "../session/session";
 import type { RoomApi } from "./api";
 import type { Channel, Transport } from "./channel";
+import { LagTimer, Reflector } from "./reflector";
 import { openWebSocket } from "./web-socket";
 import { openWebTransport } from "./web-transport";
 
@@ -37,6 +38,7 @@ export interface LinkListener extends RosterListener {
 interface Task {
   abandoned: AbortController;
   channel?: Channel;
+  reflector: Reflector;
 }
 
 export class Link {
@@ -49,6 +51,7 @@ export class Link {
   private isAbsent = false;
   private readonly session: Session;
   private readonly tasks = new Map<ConnectionId, Task>();
+  private readonly lagTimer = new LagTimer();
   private timer: ReturnType<typeof setTimeout> | undefined;
   private timerDue: Seconds = Infinity;
 
@@ -86,6 +89,7 @@ export class Link {
   }
 
   leave(): void {
+    this.lagTimer.stop();
     this.drive(() => this.session.leave());
   }
 
@@ -104,7 +108,9 @@ export class Link {
     const { session } = this;
     for (const { id, datagram } of session.pollTransmits()) {
       this.traffic.sent += datagram.length;
-      this.tasks.get(id)?.channel?.sendDatagram(datagram);
+      const task = this.tasks.get(id);
+      if (task) task.reflector.sent++;
+      task?.channel?.sendDatagram(datagram);
     }
     for (const action of session.pollActions()) this.perform(action);
     this.setTimer(session.pollTimeout());
@@ -143,7 +149,7 @@ export class Link {
       task?.channel?.close();
     } else {
       const abandoned = new AbortController();
-      this.tasks.set(id, { abandoned });
+      this.tasks.set(id, { abandoned, reflector: new Reflector() });
       const { signal } = abandoned;
       const work =
         action.type === "fetchDetails"
@@ -190,7 +196,11 @@ export class Link {
       },
       handleDatagram: (datagram) => {
         this.traffic.received += datagram.length;
-        this.drive((now) => this.session.handleDatagram(now, id, datagram));
+        const arrived = clockNow();
+        const echo = task.reflector.handleDatagram(arrived, datagram, this.lagTimer.lag(arrived));
+        if (!echo) return this.drive((now) => this.session.handleDatagram(now, id, datagram));
+        this.traffic.sent += echo.length;
+        channel.sendDatagram(echo);
       },
       handleClose: () =>
         this.drive((now) => this.session.handleFailure(now, id, new Unreachable("The connection was closed"))),
@@ -216,6 +226,7 @@ export class Link {
       case "routesChanged":
         return this.api.setRoutes(this.session.httpRoutes());
       case "ended":
+        this.lagTimer.stop();
         return this.listener.handleEnd(event.problem);
       case "damagedDatagram":
         return;

@@ -69,10 +69,10 @@ export class Figure {
     this.shadow.cast(this.transforms, roomFromPerson, this.scale);
   }
 
-  label(name: string, isSpeaking: boolean): void {
-    if (this.tag?.text !== name) {
+  label(name: string, isSpeaking: boolean, hasBadLink = false): void {
+    if (this.tag?.text !== name || this.tag.hasBadLink !== hasBadLink) {
       this.tag?.dispose();
-      this.tag = new NameTag(name, this.avatar.head.radius);
+      this.tag = new NameTag(name, this.avatar.head.radius, hasBadLink);
       this.group.add(this.tag.sprite);
     }
     this.avatar.head.tagFoot(this.transforms[HEAD], this.tag.sprite.position);

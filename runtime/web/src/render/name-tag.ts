@@ -4,6 +4,7 @@ import { clamp } from "../body/math";
 
 const HEIGHT_PIXELS = 48;
 const WIDEST_PIXELS = 400;
+const MARK_PIXELS = 38;
 const FONT = "600 27px system-ui, sans-serif";
 /** A tag keeps its size on the screen between these heights, in metres. */
 const HEIGHT_PER_METRE = 0.048;
@@ -26,8 +27,9 @@ export class NameTag {
   constructor(
     readonly text: string,
     private readonly headRadius = 0,
+    readonly hasBadLink = false,
   ) {
-    const map = (this.map = new CanvasTexture(paint(document.createElement("canvas"), text, false)));
+    const map = (this.map = new CanvasTexture(paint(document.createElement("canvas"), text, false, hasBadLink)));
     map.colorSpace = SRGBColorSpace;
     // It is never drawn much smaller, and mipmaps would blur it.
     map.generateMipmaps = false;
@@ -43,7 +45,7 @@ export class NameTag {
   mark(isSpeaking: boolean): void {
     if (isSpeaking === this.isSpeaking) return;
     this.isSpeaking = isSpeaking;
-    paint(this.map.image, this.text, isSpeaking);
+    paint(this.map.image, this.text, isSpeaking, this.hasBadLink);
     this.map.needsUpdate = true;
   }
 
@@ -65,7 +67,7 @@ export class NameTag {
 }
 
 /** A speaker's tag is light rather than dark, which shows without telling colours apart. */
-function paint(canvas: HTMLCanvasElement, text: string, isSpeaking: boolean): HTMLCanvasElement {
+function paint(canvas: HTMLCanvasElement, text: string, isSpeaking: boolean, hasBadLink: boolean): HTMLCanvasElement {
   // In memory, since it is only read, as a texture.
   const context = canvas.getContext("2d", { willReadFrequently: true });
   if (!context) return canvas;
@@ -73,7 +75,8 @@ function paint(canvas: HTMLCanvasElement, text: string, isSpeaking: boolean): HT
   const letters = Array.from(text);
   let shown = text;
   while (context.measureText(shown).width > WIDEST_PIXELS && letters.pop()) shown = `${letters.join("")}…`;
-  canvas.width = Math.ceil(context.measureText(shown).width + 0.8 * HEIGHT_PIXELS);
+  const markWidth = hasBadLink ? MARK_PIXELS : 0;
+  canvas.width = Math.ceil(context.measureText(shown).width + 0.8 * HEIGHT_PIXELS + markWidth);
   canvas.height = HEIGHT_PIXELS;
   context.fillStyle = isSpeaking ? "#5eead4" : "rgb(16 22 28 / 0.78)";
   context.roundRect(1, 1, canvas.width - 2, HEIGHT_PIXELS - 2, HEIGHT_PIXELS / 2);
@@ -84,6 +87,16 @@ function paint(canvas: HTMLCanvasElement, text: string, isSpeaking: boolean): HT
     textAlign: "center",
     textBaseline: "middle",
   });
-  context.fillText(shown, canvas.width / 2, HEIGHT_PIXELS / 2 + 2);
+  context.fillText(shown, (canvas.width - markWidth) / 2, HEIGHT_PIXELS / 2 + 2);
+  if (hasBadLink) paintWeakSignal(context, canvas.width - HEIGHT_PIXELS, isSpeaking ? "#7a2e00" : "#fcd98b");
   return canvas;
+}
+
+/** Three rising bars, of which only the first is lit. */
+function paintWeakSignal(context: CanvasRenderingContext2D, left: number, color: string): void {
+  context.fillStyle = color;
+  for (const [bar, height] of [10, 17, 24].entries()) {
+    context.globalAlpha = bar === 0 ? 1 : 0.35;
+    context.fillRect(left + 10 * bar, 0.75 * HEIGHT_PIXELS - height, 7, height);
+  }
 }

@@ -105,7 +105,7 @@ export class Person {
       physics: new Physics(avatar.rig.skeleton, avatar.range, () => avatar.capsules()),
     };
     const { figure, physics } = this.fitted;
-    const { name, place, motionBegan = 0 } = this.member;
+    const { name, hasBadLink, place, motionBegan = 0 } = this.member;
     if (this.placed?.place !== place) this.placed = { place, roomFromPerson: rigidAt(place) };
     const { time } = this.playout;
     this.facePlayout.pollFace(time);
@@ -121,11 +121,12 @@ export class Person {
     if (this.fitted.marks) this.fitted.marks.group.visible = viewpoint.marksCorrections;
     const { animated } = this;
     animated.name = name;
+    animated.hasBadLink = hasBadLink;
     animated.input.tracked = this.facePlayout.shown;
     animated.input.mouth = this.hearing.mouthOf(this.member);
     animated.input.isLive = freshness === "live";
     animated.show(now, figure, pose, this.placed.roomFromPerson, viewpoint.direct(animated));
-    figure.label(name, animated.isSpeaking);
+    figure.label(name, animated.isSpeaking, hasBadLink);
     this.speakerState.onScreen = viewpoint.tiles.tileOf(animated)?.voice;
     const captured = freshness === "live" ? motionBegan + time : undefined;
     this.placed.roomFromPerson.apply(this.speakerState.head.copy(figure.transforms[HEAD].position));

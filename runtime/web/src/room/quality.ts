@@ -56,6 +56,6 @@ export class Quality {
   }
 }
 
-function milliseconds(duration: Seconds): number {
+export function milliseconds(duration: Seconds): number {
   return clamp(Math.round(duration * 1000), 0, 0xffff);
 }

@@ -7,7 +7,7 @@ import { clockNow, type Seconds } from "../clock";
 import type { Entrance } from "../link/entrance";
 import { Link, type LinkListener } from "../link/link";
 import type { Member } from "../session/members";
-import type { Notice } from "../session/notice";
+import { isBadLink, type Notice } from "../session/notice";
 import { Problem } from "../problem";
 import type { WireRecord } from "../protocol/record";
 import type { Screen } from "../render/screen";
@@ -83,9 +83,11 @@ export class Room implements LinkListener {
     this.hud?.people.handleOwnName(name);
   }
 
-  handleNotice({ isMuted, recorders }: Notice): void {
+  handleNotice({ isMuted, recorders, verdict }: Notice): void {
     this.guest.microphone.handleHostMute(isMuted);
     this.hud?.handleNotice(isMuted, recorders);
+    this.hud?.handleVerdict(verdict);
+    this.view?.signs.set("poorLink", isBadLink(verdict));
     this.view?.signs.set("recording", recorders.length > 0);
     this.view?.signs.set("muted", isMuted);
   }

@@ -4,7 +4,7 @@ import { clockNow, type Seconds } from "../clock";
 import type { Link } from "../link/link";
 import type { Transport } from "../link/channel";
 import type { Shown } from "./person";
-import { Quality } from "./quality";
+import { milliseconds, Quality } from "./quality";
 
 const READINGS_PER_REPORT = 5;
 const BYTES_PER_KILOBIT = 125;
@@ -27,21 +27,36 @@ export class StatsCollector {
   private forPanel = new Quality();
   private draws = 0;
   private readings = 0;
+  /** The mean time between pictures, for each reading since the last report. */
+  private frameMs: number[] = [];
+  private lastDrawn: Seconds | undefined;
+  private timed = { seconds: 0, frames: 0 };
   private last = { at: clockNow(), sent: 0, received: 0 };
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: Link) {
+    // A hidden tab draws nothing, which says nothing of how fast the machine is.
+    document.addEventListener("visibilitychange", () => (this.lastDrawn = undefined));
+  }
 
   handleFrame(everyone: readonly Shown[], played: Seconds, drawn: Seconds): void {
     this.forReport.handleFrame(everyone, played, drawn);
     this.forPanel.handleFrame(everyone, played, drawn);
     this.draws++;
+    if (this.lastDrawn !== undefined) {
+      this.timed.seconds += drawn - this.lastDrawn;
+      this.timed.frames++;
+    }
+    this.lastDrawn = drawn;
   }
 
   /** To be called once a second. */
   read(now: Seconds, sensorStalled: boolean): NetworkStats {
     const { traffic, reconnections, roundTrip, transport } = this.link;
+    if (this.timed.frames > 0) this.frameMs.push(milliseconds(this.timed.seconds / this.timed.frames));
+    this.timed = { seconds: 0, frames: 0 };
     if (++this.readings % READINGS_PER_REPORT === 0) {
-      this.link.report(Object.assign(this.forReport.toReport(), { sensorStalled }));
+      this.link.report(Object.assign(this.forReport.toReport(), { sensorStalled, frameMs: this.frameMs }));
+      this.frameMs = [];
       this.forReport = new Quality();
     }
     const { samples, frames, frozenFrames } = this.forPanel;

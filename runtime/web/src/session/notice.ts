@@ -27,3 +27,7 @@ const VERDICTS: Partial<Record<wire.Verdict, Verdict>> = {
 export function noticeOf({ muted, recorders, listeners, listenerCount, verdict }: wire.NoticeT): Notice {
   return { isMuted: muted, recorders, listeners, listenerCount, verdict: VERDICTS[verdict] ?? "fine" };
 }
+
+export function isBadLink(verdict: Verdict): boolean {
+  return verdict === "uplink" || verdict === "downlink" || verdict === "uplink_and_downlink";
+}

@@ -86,6 +86,8 @@ export class Session {
   ) {
     const { name, sends, token = null } = options;
     this.hello = new wire.HelloT(PROTOCOL_VERSION, name, sends, new wire.IdT([...key]), 0, token);
+    // The driver does, as each datagram comes.
+    this.hello.echoes = true;
     this.redial = new RedialSchedule(seed);
     this.nextCheck = checkAfter(created);
     this.dialler.dial(created, "link", options.transport);

@@ -2,6 +2,7 @@
 import type { Entrance } from "../link/entrance";
 import { Problem } from "../problem";
 import type { NetworkStats } from "../room/stats-collector";
+import { isBadLink, type Verdict } from "../session/notice";
 import type { Microphone } from "../voice/microphone";
 import type { Webcam } from "../webcam/webcam";
 import { canEnterVr } from "../xr/immersion";
@@ -9,6 +10,7 @@ import { offerCamera } from "./camera-controls";
 import { byId, onClick, setText, showView } from "./dom";
 import { InvitePanel } from "./invite-panel";
 import { offerMute } from "./microphone-controls";
+import { OwnVerdict } from "./own-verdict";
 import { Panels } from "./panels";
 import { PeoplePanel } from "./people-panel";
 
@@ -25,6 +27,7 @@ export interface HudActions {
 export class Hud {
   readonly people: PeoplePanel;
   private readonly panels: Panels;
+  private readonly verdict = new OwnVerdict();
   private absentSince: number | undefined;
 
   constructor(entrance: Entrance, actions: HudActions) {
@@ -78,6 +81,11 @@ export class Hud {
     setText("recording", names ? `This room is being recorded by ${names}.` : "");
     setText("host-mute", isMuted ? "A host has muted you." : "");
     this.people.handleOwnMute(isMuted);
+  }
+
+  handleVerdict(verdict: Verdict): void {
+    this.verdict.show(verdict);
+    this.people.handleOwnLink(isBadLink(verdict));
   }
 
   /** Something went wrong, but the visit goes on. */

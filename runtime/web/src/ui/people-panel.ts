@@ -19,6 +19,7 @@ export class PeoplePanel {
   /** A host's list, which also has those who only watch. */
   private attendees: Attendee[] = [];
   private isMuted = false;
+  private hasBadLink = false;
   /** Each speaker's row. One's own has no member. */
   private rows = new Map<HTMLElement, Member | undefined>();
   private drawn = "";
@@ -33,6 +34,11 @@ export class PeoplePanel {
 
   handleOwnMute(isMuted: boolean): void {
     this.isMuted = isMuted;
+    this.draw();
+  }
+
+  handleOwnLink(isBad: boolean): void {
+    this.hasBadLink = isBad;
     this.draw();
   }
 
@@ -77,12 +83,12 @@ export class PeoplePanel {
     const watchers = this.attendees.filter(({ role, name }) => role === "watch" && name !== this.ownName);
     const others = [...this.members, ...watchers].toSorted((a, b) => a.name.localeCompare(b.name));
     // Drawing the same again would disturb a screen reader.
-    const listed = others.map((other) => [other.name, "isMuted" in other && other.isMuted]);
-    const contents = JSON.stringify([this.ownName, this.isMuted, listed, this.attendees]);
+    const listed = others.map((other) => [other.name, "isMuted" in other && [other.isMuted, other.hasBadLink]]);
+    const contents = JSON.stringify([this.ownName, this.isMuted, this.hasBadLink, listed, this.attendees]);
     if (contents === this.drawn) return;
     this.drawn = contents;
     const ownRole = ROLES[this.entrance.claims.role ?? ""];
-    const own = personRow(this.ownName, ["You", ownRole, this.isMuted && "Muted"]);
+    const own = personRow(this.ownName, ["You", ownRole, this.isMuted && "Muted"], this.hasBadLink);
     this.rows = new Map([[own, undefined]]);
     const list = byId("people-list");
     const focused = document.activeElement?.id;
@@ -96,7 +102,7 @@ export class PeoplePanel {
   private row(person: Member | Attendee, attendee: Attendee | undefined): HTMLElement {
     const { name } = person;
     const member = "isMuted" in person ? person : undefined;
-    const row = personRow(name, [ROLES[attendee?.role ?? ""], member?.isMuted && "Muted"]);
+    const row = personRow(name, [ROLES[attendee?.role ?? ""], member?.isMuted && "Muted"], member?.hasBadLink);
     if (member) this.rows.set(row, member);
     if (!attendee || attendee.sub === this.entrance.claims.sub) return row;
     const { sub } = attendee;

@@ -6,13 +6,15 @@ import { element } from "./dom";
 
 class TileFrame {
   private readonly name = element("bdi", "name");
-  readonly element = element("div", "tile", this.name);
+  private readonly mark = element("span", "bad-link", "Poor connection");
+  readonly element = element("div", "tile", this.name, this.mark);
   private readonly rect: Rect = { x: 0, y: 0, width: 0, height: 0 };
 
   /** What has not changed is left alone, or the browser would lay the page out for every frame. */
   show({ sitter, rect }: Tile<AnimatedFigure>): void {
     if (this.name.textContent !== sitter.name) this.name.textContent = sitter.name;
     this.element.classList.toggle("speaking", sitter.isSpeaking);
+    if (this.mark.hidden === sitter.hasBadLink) this.mark.hidden = !sitter.hasBadLink;
     this.set("x", "left", rect);
     this.set("y", "top", rect);
     this.set("width", "width", rect);

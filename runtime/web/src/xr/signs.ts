@@ -2,7 +2,12 @@
 import type { Object3D } from "three";
 import { NameTag } from "../render/name-tag";
 
-const WORDS = { recording: "● Being recorded", muted: "Muted by a host", absent: "Reconnecting…" };
+const WORDS = {
+  recording: "● Being recorded",
+  muted: "Muted by a host",
+  absent: "Reconnecting…",
+  poorLink: "Your connection is poor",
+};
 /** Metres from the eyes. */
 const AHEAD = 1.25;
 const BELOW = 0.4;

@@ -2,6 +2,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::*;
+use crate::budget::Thinning;
 use bodycast_protocol::record::Kind;
 
 #[derive(Default, PartialEq)]
@@ -122,6 +123,22 @@ fn a_crowd_fits_the_budget_with_the_nearest_at_the_full_rate() {
     row.fanout.handle_move(0, Vec2::new(200.0, 0.0));
     let (rates, _) = row.run(2, 0);
     assert!(rates[184..] == [30; 15] && rates[0] == 5);
+}
+
+#[test]
+fn a_viewers_plan_gives_the_lowest_rate_that_they_really_get_and_why() {
+    let cases = [
+        (19, 0, 0, None),
+        (199, 0, 0, Some(Thinning::Budget)),
+        (19, 10_000, 0, Some(Thinning::Backlog)),
+        (19, 0, 1, Some(Thinning::Overload)),
+    ];
+    for (senders, backlog, overload, thinning) in cases {
+        let mut row = Row::new(senders);
+        row.wire.backlog.set(backlog);
+        let poses_per_second = row.run(6, overload).0.into_iter().min().unwrap() as u8;
+        assert_eq!(Vec::from_iter(row.fanout.plans(overload)), [(0, Plan { poses_per_second, thinning })]);
+    }
 }
 
 #[test]

@@ -24,6 +24,12 @@ export const REORDERING_TICKS = 2000;
 /** In ticks. Records of voice that are closer than this follow on from each other. */
 export const VOICE_GAP_TICKS = 60;
 
+/** The kinds of record with which the server measures a link. Each is alone in its datagram. */
+export const PROBE_KIND = 4;
+export const ECHO_KIND = 5;
+/** A client's lag is how late a timer fires. It waits from this long to twice that, so as not to keep step with frames. */
+export const LAG_TIMER = 0.12;
+
 /** Few enough that drift between two clocks stays within a millisecond or two. */
 export const ROUND_TRIPS_KEPT = 10;
 /** Smaller changes of a clock's offset are not worth a message to everyone in the room. */
