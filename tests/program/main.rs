@@ -19,6 +19,7 @@ mod heads;
 mod headset;
 mod hostile;
 mod library;
+mod links;
 mod make_me;
 mod materials;
 mod monitoring;
