@@ -29,6 +29,7 @@ mod range;
 #[cfg(target_os = "linux")]
 mod realsense;
 mod reconnect;
+mod record;
 mod recording;
 mod released;
 mod render;

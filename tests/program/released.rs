@@ -9,7 +9,7 @@ mod commands;
 mod config;
 mod facts;
 mod files;
-mod http;
+pub mod http;
 mod library;
 mod messages;
 mod monitoring;

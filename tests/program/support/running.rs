@@ -54,6 +54,10 @@ impl Running {
     }
 
     #[cfg(unix)]
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn signal(&self, name: &str) {
         send_signal(name, &self.child.id().to_string());
     }
