@@ -203,3 +203,13 @@ fn an_ended_room_puts_everyone_out_until_a_host_comes_back() {
     visit(&sandbox, &server, &host).assert_success();
     visit(&sandbox, &server, &ann).assert_success();
 }
+
+#[test]
+fn connections_that_never_say_hello_take_nobodys_place() {
+    let sandbox = Sandbox::new();
+    let ann = sandbox.token("--room hall --name Ann");
+    let server = Server::start(&sandbox, &format!("{GUARDED} --max-connections 2"));
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let _silent = [(); 4].map(|()| runtime.block_on(Raw::connect(&server, "hall")));
+    visit(&sandbox, &server, &ann).assert_success();
+}

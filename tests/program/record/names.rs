@@ -44,24 +44,25 @@ fn namesakes_are_told_apart_and_keep_their_names_whoever_is_back_first() {
 }
 
 #[test]
-fn a_server_that_stores_nothing_gives_each_namesake_the_name_that_they_had() {
+fn a_server_that_has_lost_its_record_gives_each_namesake_the_name_that_they_had() {
     let sandbox = Sandbox::new();
+    let host = sandbox.token("--room hall --role host");
+    let tokens = ["a", "b"].map(|sub| sandbox.token(&format!("--room hall --sub {sub}")));
     let port = free_port();
-    let server = Server::start_on(port, &sandbox, "");
-    let first = server.join(&sandbox, "hall", "--name Ann");
-    server.until_there_are(1);
-    let _second = server.join(&sandbox, "hall", "--name Ann");
-    server.until_there_are(2);
+    let server = Server::start_on(port, &sandbox, GUARDED);
+    let first = stay(&sandbox, &server, &tokens[0], "--name Ann");
+    until_logged(&first, "Joined");
+    let second = stay(&sandbox, &server, &tokens[1], "--name Ann");
+    until_logged(&second, "Joined");
     first.signal("STOP");
     drop(server);
 
-    let server = Server::start_on(port, &sandbox, "");
-    let names = || {
-        each(&send(request("GET", &format!("{}/status", server.ops))).json()["rooms"][0]["people"], "name")
-    };
+    let server = Server::start_on(port, &sandbox, "--secret-file secret --data empty");
     server.until_there_are(1);
-    assert_eq!(names(), ["Ann (2)"]);
     first.signal("CONT");
     server.until_there_are(2);
-    assert_eq!(names(), ["Ann", "Ann (2)"]);
+    assert_eq!(
+        names_by_subject(&server, &host),
+        [("a".into(), "Ann".into()), ("b".into(), "Ann (2)".into())]
+    );
 }

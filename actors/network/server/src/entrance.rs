@@ -37,7 +37,13 @@ pub struct Entered {
     pub asked_name: String,
 }
 
-pub async fn enter(server: &Arc<Server>, room: &str, peer: &Peer, hello: &Hello) -> Result<Entered, NoEntry> {
+pub async fn enter(
+    server: &Arc<Server>,
+    room: &str,
+    peer: &Peer,
+    hello: &Hello,
+    is_browser: bool,
+) -> Result<Entered, NoEntry> {
     let catching_up = CATCHING_UP.saturating_sub(server.started.elapsed());
     drop(timeout(catching_up, server.record.ledger.until_current()).await);
 
@@ -58,6 +64,7 @@ pub async fn enter(server: &Arc<Server>, room: &str, peer: &Peer, hello: &Hello)
     let mut attendee =
         Attendee::from_hello(hello, identity, claims.as_ref().and_then(|claims| claims.name.clone()));
     attendee.call = Some(new_call);
+    attendee.shares_name = claims.is_none() && !is_browser;
     let mut shown_name = seated.as_ref().map(|seated| seated.name.clone()).or(hello.shown_name.clone());
     if let Some(Claims { sub, .. }) = &claims {
         let view = server.record.view();

@@ -78,22 +78,26 @@ async fn accept_quic(server: Arc<Server>) -> Infallible {
             let opened = slot.hold_for(timeout(HANDSHAKE_LIMIT, open_quic(&server, incoming))).await;
             drop(trust);
             match opened {
-                Some(Ok(Some((room, session)))) => session::run(server, room, session).await,
+                Some(Ok(Some((room, session, is_browser)))) => {
+                    session::run(server, room, session, is_browser).await
+                }
                 _ => count_rejected("connection"),
             }
         });
     }
 }
 
-async fn open_quic(server: &Server, incoming: IncomingSession) -> Option<(String, Connection)> {
+/// With its room, and whether it is a browser's.
+async fn open_quic(server: &Server, incoming: IncomingSession) -> Option<(String, Connection, bool)> {
     let request = incoming.await.ok()?;
     let Ok(room) = room_of_path(request.path()) else {
         request.not_found().await;
         return None;
     };
+    let is_browser = request.origin().is_some();
     let connection = request.accept().await.ok()?;
     let streams = connection.accept_bi().await.ok()?;
-    Some((room, Connection::over_quic(connection, streams, server.traffic.clone())))
+    Some((room, Connection::over_quic(connection, streams, server.traffic.clone()), is_browser))
 }
 
 async fn accept_tcp(server: Arc<Server>) -> Infallible {

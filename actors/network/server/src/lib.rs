@@ -143,6 +143,8 @@ pub struct Server {
     open_stays: OpenStays,
     webhooks: Option<Webhooks>,
     started: Instant,
+    /// Connections that have yet to say hello, and so to show a token.
+    strangers: Admission,
     sessions: Admission,
     connections: Connections,
     rooms: watch::Sender<HashMap<String, Room>>,
@@ -192,6 +194,7 @@ impl Server {
             open_stays: OpenStays::default(),
             webhooks,
             started: Instant::now(),
+            strangers: Admission::new(&settings),
             sessions: Admission::new(&settings),
             connections: Connections::new(Admission::new(&settings)),
             rooms: watch::Sender::default(),
@@ -243,7 +246,10 @@ impl Server {
 
     /// Why what must be stored cannot be, while that is so. It names no path, and does not block.
     pub fn storage_problem(&self) -> Option<String> {
-        self.avatars.storage_problem()
+        let of_ledgers = || self.ledgers().iter().find_map(|ledger| ledger.problem());
+        self.avatars
+            .storage_problem()
+            .or_else(|| Some(format!("notes of the rooms cannot be stored: {}", of_ledgers()?)))
     }
 
     /// Takes no one new. If there are other nodes, sends everyone to them, and relays until they have gone.

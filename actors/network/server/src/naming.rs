@@ -1,4 +1,4 @@
-//! What people are called among each other. No two in a room share a name, unless they share a token.
+//! What people are called among each other. Namesakes are told apart by a number.
 
 use std::collections::HashSet;
 
@@ -15,6 +15,9 @@ pub fn distinct_name<'a>(
     shown: Option<&str>,
     others: impl Iterator<Item = &'a Attendee>,
 ) -> String {
+    if own.shares_name {
+        return asked.to_owned();
+    }
     let rivals = others.filter(|other| are_strangers(own, other));
     // Someone who only chose a name gives it up to one whose token says so.
     let holds = |other: &&Attendee| other.identity.is_named || !own.identity.is_named || other.name != asked;
@@ -29,9 +32,10 @@ pub fn distinct_name<'a>(
 /// Whether another has a better right to the name of `own`. Two nodes may give one away at once, and both then agree on
 /// who keeps it.
 pub fn must_yield_name<P: Clone + PartialEq>(own: &Attendee, seats: &Seats<P>) -> bool {
-    let rank = |attendee: &Attendee| (!attendee.identity.is_named, attendee.person);
+    let rank = |attendee: &Attendee| (!attendee.identity.is_named && !attendee.shares_name, attendee.person);
     let mut others = seats.iter().map(|seat| &seat.attendee);
-    others.any(|other| other.name == own.name && are_strangers(own, other) && rank(other) < rank(own))
+    !own.shares_name
+        && others.any(|other| other.name == own.name && are_strangers(own, other) && rank(other) < rank(own))
 }
 
 /// The name that `own` takes on yielding.
@@ -49,4 +53,39 @@ fn are_strangers(own: &Attendee, other: &Attendee) -> bool {
 fn number_of(name: &str, stem: &str) -> Option<u16> {
     let digits = name.strip_prefix(stem)?.strip_prefix(" (")?.strip_suffix(')')?;
     digits.parse().ok().filter(|&number: &u16| number >= 2 && number.to_string() == digits)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seats::tests::attendee;
+
+    fn ann(person: u32, shares_name: bool) -> Attendee {
+        Attendee { name: "Ann".into(), shares_name, ..attendee(person) }
+    }
+
+    #[test]
+    fn on_an_open_server_pages_are_numbered_and_programs_are_not() {
+        let present = [ann(1, false)];
+        assert_eq!(distinct_name(&ann(2, false), "Ann", None, present.iter()), "Ann (2)");
+        assert_eq!(distinct_name(&ann(2, true), "Ann", None, present.iter()), "Ann");
+    }
+
+    #[test]
+    fn a_number_is_kept_and_no_other_name_can_be_claimed() {
+        let name = |shown| distinct_name(&ann(1, false), "Ann", Some(shown), [].iter());
+        assert_eq!(
+            ["Ann (3)", "Bob", "Bob (2)", "Ann (+2)", "Ann (1)"].map(name),
+            ["Ann (3)", "Ann", "Ann", "Ann", "Ann"]
+        );
+    }
+
+    #[test]
+    fn of_two_who_were_given_one_name_exactly_one_yields() {
+        let mut seats = Seats::default();
+        let both =
+            [1, 2].map(|person| seats.admit(person, ann(person, false), true, 10).unwrap().attendee.clone());
+        assert_eq!(both.each_ref().map(|own| must_yield_name(own, &seats)), [false, true]);
+        assert_eq!(next_name(&both[1], "Ann", &seats), "Ann (2)");
+    }
 }

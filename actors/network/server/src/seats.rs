@@ -40,6 +40,10 @@ pub struct Attendee {
     pub is_muted: bool,
     #[serde(default)]
     pub records: bool,
+    /// A program on an open server keeps the name that it asked for. Scripts find it by that name, and nothing would tell
+    /// its next run from a namesake.
+    #[serde(default)]
+    pub shares_name: bool,
     /// `None` from an older node.
     #[serde(default)]
     pub call: Option<CallId>,
@@ -61,6 +65,7 @@ impl Attendee {
             avatar: None,
             is_muted: false,
             records: hello.records,
+            shares_name: false,
             call: None,
             verdict: Some(Verdict::Fine),
         }
@@ -301,4 +306,4 @@ impl<P: Clone + PartialEq> Seats<P> {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

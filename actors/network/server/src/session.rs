@@ -30,6 +30,8 @@ use bodycast_transport::count_rejected;
 use bodycast_transport::{Connection, Incoming, Outgoing, Peer, StreamError};
 
 pub const HANDSHAKE_LIMIT: Duration = Duration::from_secs(5);
+/// Beyond the limit on connections, so that silent ones cannot take the places of people with tokens.
+const SPARE_STRANGERS: usize = 2048;
 /// How long a refusal is given to reach the client.
 const FAREWELL_LIMIT: Duration = Duration::from_secs(1);
 /// For each person in the room, the pause between one batch of news and the next.
@@ -87,13 +89,9 @@ impl End {
 
 const OUT_OF_TURN: End = End::Stream(StreamError::Garbage(WireError::OutOfTurn));
 
-pub async fn run(server: Arc<Server>, room: String, mut session: Connection) {
-    let permit = server.sessions.admit(Some(session.peer.address().ip()), 0);
-    let Err(end) = async {
-        permit.as_ref().map_err(|crowded| *crowded)?;
-        attend(&server, &room, &mut session).await
-    }
-    .await;
+/// `is_browser` if its request named an origin, which browsers always do.
+pub async fn run(server: Arc<Server>, room: String, mut session: Connection, is_browser: bool) {
+    let Err(end) = attend(&server, &room, &mut session, is_browser).await;
     let Connection { peer, mut outgoing, mut incoming } = session;
     if let Some((what, temporary)) = end.refusal() {
         count_rejected(what);
@@ -114,7 +112,10 @@ async fn attend(
     server: &Arc<Server>,
     room: &str,
     Connection { peer, outgoing, incoming }: &mut Connection,
+    is_browser: bool,
 ) -> Result<Infallible, End> {
+    let address = Some(peer.address().ip());
+    let stranger = server.strangers.admit(address, SPARE_STRANGERS)?;
     let hello = timeout(HANDSHAKE_LIMIT, incoming.receive()).await.map_err(|_| End::Silent)??;
     let Some(Control::Hello(hello)) = hello else { return Err(OUT_OF_TURN) };
     let version =
@@ -122,7 +123,9 @@ async fn attend(
     if *server.draining.borrow() {
         return Err(End::Draining);
     }
-    let Entered { seat_guard, arrival, asked_name } = enter(server, room, peer, &hello).await?;
+    let _permit = server.sessions.admit(address, 0)?;
+    drop(stranger);
+    let Entered { seat_guard, arrival, asked_name } = enter(server, room, peer, &hello, is_browser).await?;
     let link = LinkMonitor::open(server, &seat_guard, peer, &hello);
     let mut stay = StayGuard::begin(server, room, seat_guard, &link, arrival);
     let seat_guard = stay.seat_guard();

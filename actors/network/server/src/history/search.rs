@@ -159,7 +159,8 @@ pub fn calls(connection: &Connection, filter: &Filter) -> rusqlite::Result<Vec<C
             troubled,
         })
     })?;
-    calls.collect()
+    // An entry that is not a whole stay must not hide the other calls.
+    calls.filter(|call| !matches!(call, Err(rusqlite::Error::InvalidColumnType(..)))).collect()
 }
 
 /// The stays that have not been written since then, and have no end; each with its version.

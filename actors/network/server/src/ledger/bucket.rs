@@ -7,8 +7,8 @@ use async_nats::Client;
 use async_nats::jetstream::consumer::{AckPolicy, pull};
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
-use async_nats::jetstream::stream::{LastRawMessageErrorKind, Stream};
-use async_nats::jetstream::{self, Context, ErrorCode, kv};
+use async_nats::jetstream::stream::{self, DiscardPolicy, LastRawMessageErrorKind, Stream};
+use async_nats::jetstream::{self, Context, ErrorCode};
 
 use super::{Entry, Key};
 use crate::cluster::raise_replicas;
@@ -48,18 +48,8 @@ impl Bucket {
     /// Makes it if NATS has none.
     pub async fn open(client: &Client, name: &str, replicas: usize) -> Result<Self, async_nats::Error> {
         let mut jetstream = jetstream::new(client.clone());
-        let store = match jetstream.get_key_value(name).await {
-            Ok(store) => store,
-            Err(_) => {
-                let config = kv::Config {
-                    bucket: name.into(),
-                    history: 1,
-                    num_replicas: replicas,
-                    ..Default::default()
-                };
-                jetstream.create_key_value(config).await?
-            }
-        };
+        jetstream.get_or_create_stream(stream_for(name, replicas)).await?;
+        let store = jetstream.get_key_value(name).await?;
         raise_replicas(&jetstream, &store.stream_name, replicas).await;
         jetstream.set_timeout(REQUEST_LIMIT);
         let stream = jetstream.get_stream(&store.stream_name).await?;
@@ -116,5 +106,19 @@ impl Bucket {
 
     fn subject(&self, key: Key) -> String {
         format!("{}{key}", self.prefix)
+    }
+}
+
+/// A bucket, as NATS's ADR-8 lays it out. The library's own way to make one needs NATS 2.10.
+fn stream_for(bucket: &str, replicas: usize) -> stream::Config {
+    stream::Config {
+        name: format!("KV_{bucket}"),
+        subjects: vec![format!("$KV.{bucket}.>")],
+        max_messages_per_subject: 1,
+        num_replicas: replicas,
+        discard: DiscardPolicy::New,
+        allow_rollup: true,
+        deny_delete: true,
+        ..Default::default()
     }
 }

@@ -116,7 +116,6 @@ impl Ledger {
         }
     }
 
-    #[expect(dead_code)]
     pub fn problem(&self) -> Option<&'static str> {
         *self.problem.lock()
     }

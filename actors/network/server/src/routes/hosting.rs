@@ -8,9 +8,11 @@ use axum::extract::{Query, State};
 use axum::http::{HeaderName, Method, StatusCode, header};
 use axum::response::{AppendHeaders, IntoResponse};
 use bodycast_protocol::Token;
-use bodycast_protocol::details::{Guest, Listed, ListedInvitation, ListedOrder, WARNING_HEADER};
+use bodycast_protocol::details::{
+    Guest, InvitationRequest, Listed, ListedInvitation, ListedOrder, WARNING_HEADER,
+};
 
-use super::{Caller, Host, Refused, json_or_default};
+use super::{Caller, Host, Refused, json};
 use crate::Server;
 use crate::history::{Filter, csv};
 use crate::moderation::{Ordered, Refusal};
@@ -37,7 +39,10 @@ pub async fn invite(
     host: Host,
     body: Bytes,
 ) -> Result<Json<ListedInvitation>, Refused> {
-    Ok(Json(server.invite(&host.room, json_or_default(&body)?).await?))
+    // The first release took no notice of the body, so only an object is read as terms.
+    let terms =
+        if body.trim_ascii_start().starts_with(b"{") { json(&body)? } else { InvitationRequest::default() };
+    Ok(Json(server.invite(&host.room, terms).await?))
 }
 
 pub async fn invitations(State(server): Shared, host: Host) -> Result<Json<Vec<ListedInvitation>>, Refused> {

@@ -110,6 +110,7 @@ async fn socket(
 ) -> Result<impl IntoResponse, Refused> {
     let response = create_response_with_body(&request, Body::empty)
         .map_err(|_| (StatusCode::BAD_REQUEST, "this route takes a WebSocket".to_owned()))?;
+    let is_browser = request.headers().contains_key(header::ORIGIN);
     tokio::spawn(async move {
         if let Ok(stream) = hyper::upgrade::on(request).await {
             let stream = WebSocketStream::from_raw_socket(
@@ -119,7 +120,7 @@ async fn socket(
             )
             .await;
             let connection = Connection::over_socket(stream, caller.address, server.traffic.clone());
-            session::run(server, caller.room, connection).await;
+            session::run(server, caller.room, connection, is_browser).await;
         }
     });
     Ok(response)

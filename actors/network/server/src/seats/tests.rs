@@ -1,7 +1,7 @@
 use super::*;
 use crate::access::Role;
 
-fn attendee(person: u32) -> Attendee {
+pub fn attendee(person: u32) -> Attendee {
     let identity = Identity { sub: None, role: Role::Participate, is_named: false };
     let person = PersonId(u128::from(person).to_be_bytes());
     Attendee {
@@ -14,6 +14,7 @@ fn attendee(person: u32) -> Attendee {
         avatar: None,
         is_muted: false,
         records: false,
+        shares_name: false,
         call: None,
         verdict: None,
     }
