@@ -57,7 +57,7 @@ pub async fn share_avatars(server: Arc<Server>, client: Client) -> Infallible {
                 audited = now;
                 cluster.objects.audit().await;
             }
-            let opened = cluster.objects.open(&client).await;
+            let opened = cluster.objects.open(&client, cluster.replicas).await;
             log(opened.clone());
             if opened.is_ok() && put_worn(&server).await {
                 backoff = Backoff::default();

@@ -15,9 +15,11 @@ use parking_lot::Mutex;
 use tokio::io::AsyncReadExt;
 use tokio::time::timeout;
 
+use super::{explain, raise_replicas};
 use crate::Limits;
 
 const BUCKET: &str = "bodycast-avatars-1";
+const STREAM: &str = "OBJ_bodycast-avatars-1";
 const TRANSFER_LIMIT: Duration = Duration::from_secs(10);
 /// Room for an object's description, and for its chunks' subjects.
 const OVERHEAD: usize = 32 * 1024;
@@ -31,7 +33,7 @@ pub enum PutError {
     #[error("NATS's bucket for avatars is not open")]
     Closed,
     #[error(
-        "NATS's bucket for avatars is full, at {} MB; room is made as unworn ones expire, or raise max_bytes of its stream OBJ_{BUCKET}",
+        "NATS's bucket for avatars is full, at {} MB; room is made as unworn ones expire, or raise max_bytes of its stream {STREAM}",
         .0 >> 20
     )]
     Full(u64),
@@ -68,22 +70,26 @@ impl Objects {
     }
 
     /// Opens the bucket unless it is open, and makes it if NATS has none. The error is for the operator.
-    pub async fn open(&self, client: &async_nats::Client) -> Result<(), String> {
+    pub async fn open(&self, client: &async_nats::Client, replicas: usize) -> Result<(), String> {
         if self.bucket.lock().is_none() {
             let jetstream = async_nats::jetstream::new(client.clone());
             let config = Config {
                 bucket: BUCKET.into(),
                 max_age: self.limits.avatars_kept_for,
                 max_bytes: self.limits.avatar_store_bytes as i64,
+                num_replicas: replicas,
                 ..Config::default()
             };
             let objects = match jetstream.get_object_store(BUCKET).await {
-                Ok(objects) => objects,
+                Ok(objects) => {
+                    raise_replicas(&jetstream, STREAM, replicas).await;
+                    objects
+                }
                 Err(_) => {
-                    jetstream.create_object_store(config).await.map_err(|error| self.explain(&error))?
+                    jetstream.create_object_store(config).await.map_err(|error| self.advice_on(&error))?
                 }
             };
-            let stream = jetstream.get_stream(format!("OBJ_{BUCKET}")).await;
+            let stream = jetstream.get_stream(STREAM).await;
             let stream =
                 stream.map_err(|error| format!("NATS's bucket for avatars cannot be opened ({error})"))?;
             *self.bucket.lock() = Some(Bucket { objects, stream });
@@ -91,7 +97,7 @@ impl Objects {
         Ok(())
     }
 
-    fn explain(&self, error: &CreateObjectStoreError) -> String {
+    fn advice_on(&self, error: &CreateObjectStoreError) -> String {
         const NO_ROOM: [ErrorCode; 3] = [
             ErrorCode::STORAGE_RESOURCES_EXCEEDED,
             ErrorCode::ACCOUNT_RESOURCES_EXCEEDED,
@@ -108,7 +114,7 @@ impl Objects {
             Some(CreateStreamErrorKind::JetStreamUnavailable) => {
                 format!("NATS has no object store for avatars ({error}); start it with -js")
             }
-            _ => format!("NATS's bucket for avatars cannot be made ({error})"),
+            _ => format!("NATS's bucket for avatars cannot be made ({})", explain(error)),
         }
     }
 
