@@ -18,7 +18,7 @@ mod targets;
 use self::borrowed::looks as cli;
 mod site {
     #[derive(Clone, Debug)]
-    pub struct Surroundings {
+    pub struct RoomFile {
         pub room: Option<String>,
         pub file: std::path::PathBuf,
     }

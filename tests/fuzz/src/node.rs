@@ -9,8 +9,8 @@ use std::time::Duration;
 use bodycast_formats::gltf;
 use bodycast_protocol::control::{Control, Hello};
 use bodycast_protocol::{PersonKey, Role, Token};
-use bodycast_server::access::{Claims, Secrets};
-use bodycast_server::{Asset, Https, Server, Settings, Site};
+use bodycast_server::access::{ApiClaims, Claims, Secrets};
+use bodycast_server::{Asset, Https, Questionnaire, ServeError, Server, Settings, Site};
 use bodycast_supervisor::Supervisor;
 use futures_util::{SinkExt, StreamExt};
 use reqwest::{Client, Method, RequestBuilder};
@@ -25,6 +25,17 @@ use crate::seeds::wire::sent;
 pub const SECRET: &[u8] = b"a secret that protects nothing";
 pub static SECRETS: LazyLock<Secrets> = LazyLock::new(|| as_file("secret", SECRET, Secrets::read).unwrap());
 pub static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
+pub static NODE: LazyLock<Node> = LazyLock::new(|| Node::start(|_| {}).unwrap());
+pub const MEMBERS_KEY: PersonKey = PersonKey([7; 16]);
+pub const QUESTIONNAIRE: &str = r#"version = 1
+id = "study"
+title = "Being there"
+min = -3
+max = 3
+items = [
+    { id = "a", text = "A", subscale = "space", low = "never" },
+    { id = "b", text = "B", subscale = "space", reversed = true },
+]"#;
 
 /// The first byte of a WebSocket's message.
 pub const CONTROL: u8 = 0;
@@ -52,7 +63,7 @@ impl Site for BareSite {
 }
 
 pub struct Node {
-    server: Arc<Server>,
+    pub server: Arc<Server>,
     supervisor: Supervisor,
     client: Client,
     requests: AtomicU32,
@@ -60,14 +71,15 @@ pub struct Node {
 }
 
 impl Node {
-    pub fn start(nats: Option<String>) -> Self {
+    pub fn start(adjust: impl FnOnce(&mut Settings)) -> Result<Self, ServeError> {
         let _inside = RUNTIME.enter();
         let folder = Folder::with([("secret", SECRET)]);
         let inspector =
             Arc::new(|avatar: &_| bodycast_codec::check(avatar).map_err(|error| error.to_string()));
         let mut settings = Settings::new(([127, 0, 0, 1], 0).into(), inspector, Arc::new(BareSite));
         settings.secret_file = Some(folder.path("secret"));
-        settings.nats = nats;
+        settings.history.questionnaires =
+            vec![(None, Questionnaire::parse(QUESTIONNAIRE.as_bytes()).unwrap())];
         // Each request can then say that it is from another address, and none is turned away for its rate.
         settings.https = Https::Proxy;
         settings.limits.avatars_kept_for = Duration::from_secs(2);
@@ -77,16 +89,24 @@ impl Node {
             command.args(["-n", "+2"]);
             Ok(command)
         }));
+        adjust(&mut settings);
         let supervisor = Supervisor::start();
         #[expect(deprecated, reason = "it is the provider that the program uses")]
         drop(rustls::crypto::ring::default_provider().install_default());
-        Self {
-            server: Server::start(settings, &supervisor).unwrap(),
+        Ok(Self {
+            server: Server::start(settings, &supervisor)
+                .inspect_err(|_| RUNTIME.block_on(supervisor.shutdown()))?,
             supervisor,
             client: Client::builder().no_proxy().tls_danger_accept_invalid_certs(true).build().unwrap(),
             requests: AtomicU32::new(0),
             _secret: folder,
-        }
+        })
+    }
+
+    pub async fn stop(self) {
+        self.assert_sound();
+        self.supervisor.shutdown().await;
+        self.server.close().await;
     }
 
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
@@ -124,6 +144,10 @@ impl Node {
 
 pub fn token(room: &str, name: &str, role: Role) -> Token {
     SECRETS.sign(&Claims::new(room, Some(name.into()), role, 4e9))
+}
+
+pub fn api_token() -> Token {
+    SECRETS.sign(&ApiClaims::new("booking".into(), 4e9))
 }
 
 pub fn hello(room: &str, key: PersonKey) -> Message {

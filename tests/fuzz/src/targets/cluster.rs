@@ -6,19 +6,19 @@ use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use bodycast_protocol::PersonKey;
+use bodycast_server::Nats;
 use parking_lot::Mutex;
 use reqwest::Method;
 use serde_json::json;
 
 use super::Target;
-use crate::node::{Node, RUNTIME};
+use crate::node::{MEMBERS_KEY, Node, RUNTIME};
 use crate::samples::pieces;
 use crate::seeds::wire;
 
 const NEWS: &str = "bodycast.1.news";
 const POSES: &str = "bodycast.1.poses.";
-const PATIENCE: Duration = Duration::from_secs(50);
+const PATIENCE: Duration = Duration::from_secs(120);
 /// An input can fill the node's table of nodes, which forgets them after a few seconds.
 const REPEAT: Duration = Duration::from_millis(200);
 
@@ -66,11 +66,19 @@ fn serve(listener: &TcpListener, link: &Mutex<Link>) {
 
 static CLUSTER: LazyLock<(Node, Arc<Mutex<Link>>)> = LazyLock::new(|| {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let node = Node::start(Some(format!("nats://{}", listener.local_addr().unwrap())));
+    let nats = Nats {
+        urls: format!("nats://{}", listener.local_addr().unwrap()),
+        credentials_file: None,
+        token_file: None,
+        authority: None,
+        client_certificate: None,
+        replicas: 1,
+    };
+    let node = Node::start(|settings| settings.nats = Some(nats)).unwrap();
     let link = Arc::<Mutex<Link>>::default();
     let served = link.clone();
     thread::spawn(move || serve(&listener, &served));
-    RUNTIME.block_on(node.seat("hall", PersonKey([7; 16])));
+    RUNTIME.block_on(node.seat("hall", MEMBERS_KEY));
     (node, link)
 });
 

@@ -3,9 +3,11 @@
 mod avatars;
 mod captures;
 mod cluster;
+mod connections;
 mod media;
 mod routes;
 mod settings;
+mod stored;
 mod wire;
 
 use std::fs;
@@ -41,8 +43,18 @@ pub fn kept_folder() -> PathBuf {
 }
 
 pub fn all() -> Vec<Target> {
-    [wire::all, avatars::all, media::all, captures::all, settings::all, routes::all, cluster::all]
-        .iter()
-        .flat_map(|list| list())
-        .collect()
+    [
+        wire::all,
+        avatars::all,
+        media::all,
+        captures::all,
+        settings::all,
+        routes::all,
+        connections::all,
+        stored::all,
+        cluster::all,
+    ]
+    .iter()
+    .flat_map(|list| list())
+    .collect()
 }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::time::Duration;
 
 use bodycast_model::{ContentHash, Movement};
 use bodycast_protocol::{PersonId, Role, Token};
 use bodycast_sensor::camera::CameraKind;
+use bodycast_server::Questionnaire;
 use bodycast_server::access::{Claims, Secrets};
 use clap::{Arg, ArgAction, Command, value_parser};
 use futures_util::FutureExt;
@@ -15,7 +15,7 @@ use serde_json::Value;
 
 use super::Target;
 use crate::borrowed::{config, form, values};
-use crate::node::{SECRET, SECRETS};
+use crate::node::{QUESTIONNAIRE, SECRET, SECRETS};
 use crate::samples::{as_file, texts};
 
 const NOW: f64 = 1.8e9;
@@ -30,6 +30,7 @@ const FORM: &str = "multipart/form-data; boundary=edge\n\
     --edge\r\nContent-Disposition: form-data; name=\"still-face\"\r\n\r\n\r\n--edge--\r\n";
 const CLAIMS: &str =
     r#"{"room":"hall","sub":"ann","name":"Ann","avatar":"a.glb","role":"host","exp":2e9,"nbf":1.5}"#;
+const API_CLAIMS: &str = r#"{"scope":"bodycast:api","sub":"booking","exp":2e9}"#;
 
 pub fn all() -> Vec<Target> {
     let flags = ["7 days", "90", "5 ft 10 in", "left-knee.flexion", "simulated:depth,shirt=2", "node:4433"];
@@ -38,9 +39,10 @@ pub fn all() -> Vec<Target> {
         Target::new("config", || texts(&[CONFIG]), configuration),
         Target::new("flag-values", move || texts(&flags), flag_value),
         Target::new("upload-form", || texts(&[FORM]), upload_form),
+        Target::new("questionnaire", || texts(&[QUESTIONNAIRE]), questionnaire),
         Target::new("secrets", move || texts(&secrets), secret_file),
         Target::new("tokens", credentials, credential),
-        Target::new("token-claims", || texts(&[CLAIMS]), signed_claims),
+        Target::new("token-claims", || texts(&[CLAIMS, API_CLAIMS]), signed_claims),
     ]
 }
 
@@ -56,7 +58,7 @@ static PROGRAM: LazyLock<Command> = LazyLock::new(|| {
         flag("surroundings")
             .value_name("[ROOM=]FILE")
             .action(ArgAction::Append)
-            .value_parser(values::surroundings),
+            .value_parser(values::room_file),
     ]);
     let join = Command::new("join").args([
         Arg::new("url").value_parser(values::Link { needs_room: true }),
@@ -87,7 +89,7 @@ fn flag_value(input: &[u8]) -> bool {
         values::host_and_port(text).is_ok(),
         values::file_name(text).inspect(|name| assert!(!name.contains('/'))).is_ok(),
         values::motion_file(text).is_ok(),
-        values::surroundings(text).is_ok_and(|found| found.room.is_some() && found.file.has_root()),
+        values::room_file(text).is_ok_and(|found| found.room.is_some() && found.file.has_root()),
         bodycast_mesh::parse_height(text).inspect(|metres| assert!((0.8..=2.5).contains(metres))).is_ok(),
         Movement::named(text).is_ok(),
         CameraKind::named(Path::new(text)).is_ok_and(|camera| camera.is_some()),
@@ -99,6 +101,14 @@ fn flag_value(input: &[u8]) -> bool {
 fn upload_form(input: &[u8]) -> bool {
     let form = form::read(input).now_or_never().expect("all of it is in memory");
     form.inspect(|(files, _)| assert!(!files.is_empty())).is_ok()
+}
+
+fn questionnaire(input: &[u8]) -> bool {
+    let Ok(questionnaire) = Questionnaire::parse(input) else { return false };
+    if let Ok(scored) = questionnaire.score([("a".into(), 1), ("b".into(), 2)].into()) {
+        assert!(scored.scores.values().all(|score| score.is_finite()));
+    }
+    true
 }
 
 fn secret_file(input: &[u8]) -> bool {
@@ -113,15 +123,14 @@ fn ann() -> Token {
 }
 
 fn credentials() -> Vec<Vec<u8>> {
-    let invitation = SECRETS.invite("hall", Role::Watch, NOW, Duration::from_secs(3600));
-    texts(&[&ann().0, &invitation.0, &SECRETS.resumption(ANN, &ann(), NOW).0])
+    texts(&[&ann().0, &SECRETS.resumption(ANN, &ann(), NOW).0])
 }
 
-/// As a token, an invitation and a credential to resume with. Only watchers' were ever made.
+/// As a token, and as a credential to resume with. Only a watcher's were ever made.
 fn credential(input: &[u8]) -> bool {
     let text = Token(String::from_utf8_lossy(input).into_owned());
-    let claims = SECRETS.verify(&text, "hall", NOW).or_else(|_| SECRETS.redeem(&text, "hall", NOW));
-    claims.inspect(|claims| assert_eq!(claims.role, Role::Watch)).is_ok()
+    assert!(SECRETS.verify_for_api(&text, NOW).is_err());
+    SECRETS.verify(&text, "hall", NOW).inspect(|claims| assert_eq!(claims.role, Role::Watch)).is_ok()
         || SECRETS.may_resume(&text, ANN, &ann(), NOW)
 }
 
@@ -134,7 +143,9 @@ fn signed_claims(input: &[u8]) -> bool {
     });
     let Ok(claims) = serde_json::from_slice::<Value>(input) else { return false };
     let token = Token(jsonwebtoken::encode(&Header::default(), &claims, &KEY).unwrap());
-    let Ok(claims) = SECRETS.verify(&token, "hall", NOW) else { return false };
+    let Ok(claims) = SECRETS.verify(&token, "hall", NOW) else {
+        return SECRETS.verify_for_api(&token, NOW).is_ok();
+    };
     assert!(claims.room == "hall" && claims.exp > NOW && !claims.sub.is_empty());
     true
 }
