@@ -1,4 +1,4 @@
-//! The ops port's routes for looking back, and for erasing someone.
+//! The ops port's page and routes for looking back, and for erasing someone.
 
 use std::sync::Arc;
 
@@ -11,16 +11,30 @@ use bodycast_server::history::{Filter, csv};
 use bodycast_server::{Erasure, Server};
 use serde_json::{Value, json};
 
-use super::Ops;
+use super::{Ops, page_file};
 
 /// Excel takes a file without it for its own country's old encoding.
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
+/// Each with its path and its type.
+const PAGE_FILES: [(&str, &str, &str); 7] = [
+    ("/history", "text/html", include_str!("history.html")),
+    ("/history.css", "text/css", include_str!("history.css")),
+    ("/history.js", "text/javascript", include_str!("history.js")),
+    ("/history-calls.js", "text/javascript", include_str!("history-calls.js")),
+    ("/history-search.js", "text/javascript", include_str!("history-search.js")),
+    ("/history-stays.js", "text/javascript", include_str!("history-stays.js")),
+    ("/history-words.js", "text/javascript", include_str!("history-words.js")),
+];
+
 type Refused = (StatusCode, String);
 
 pub fn routes() -> Router<Arc<Ops>> {
-    Router::new()
-        .route("/history/calls", get(calls))
+    let mut page = Router::new();
+    for (path, kind, text) in PAGE_FILES {
+        page = page.route(path, get(move || async move { page_file(kind, text) }));
+    }
+    page.route("/history/calls", get(calls))
         .route("/history/stays", get(stays).delete(erase))
         .route("/history/stays.csv", get(export))
 }
