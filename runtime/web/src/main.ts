@@ -1,6 +1,8 @@
 // From a link to the lobby, or to the reason why not.
 import { RoomApi } from "./link/api";
 import { openEntrance } from "./link/entrance";
+import { sendLeftoverFeedback } from "./link/feedback";
+import { forgetExpiredGuests } from "./link/guest-token";
 import { RoomUrl } from "./link/room-url";
 import { Problem } from "./problem";
 import { precompileShaders } from "./render/precompile";
@@ -20,6 +22,8 @@ async function start(): Promise<void> {
   document.title = `${url.room} · Bodycast`;
   // The server and the storage answer while WebGL starts.
   void recall("name");
+  void sendLeftoverFeedback();
+  forgetExpiredGuests();
   const [entrance, screen] = await Promise.all([openEntrance(new RoomApi(url)), openScreen()]);
   await new Lobby(entrance, screen).show();
 }

@@ -16,13 +16,10 @@ export interface Details {
   nodes: RoomNode[];
   /** Whether the server makes avatars from pictures. */
   make_me?: boolean;
-}
-
-/** Someone in a room, as a host sees them. */
-export interface Attendee {
-  name: string;
-  sub: string;
-  role: string;
+  /** How long it keeps each stay. Null if it keeps none. */
+  history_seconds?: Seconds | null;
+  asks_rating?: boolean;
+  has_questionnaire?: boolean;
 }
 
 export class RoomApi {
@@ -62,28 +59,16 @@ export class RoomApi {
     return requestJson(this.route("details", node), { failure: "The room cannot be opened", signal });
   }
 
-  async redeem(code: string): Promise<string> {
-    const options = { failure: "This invitation does not work", method: "POST", body: code };
+  /** With the token that they had before, a guest stays the same person. Otherwise it may take one of the code's uses. */
+  async redeem(code: string, before?: string): Promise<string> {
+    const options = {
+      failure: "This invitation does not work",
+      method: "POST",
+      body: code,
+      bearer: before,
+      once: true,
+    };
     return (await requestJson<{ token: string }>(this.route("guests"), options)).token;
-  }
-
-  async newInvitation(): Promise<string> {
-    const options = { failure: "No invitation could be made", method: "POST", bearer: this.token };
-    return (await requestJson<{ token: string }>(this.route("invitations"), options)).token;
-  }
-
-  attendees(): Promise<Attendee[]> {
-    return requestJson(this.route("people"), { failure: "The host's list is not available", bearer: this.token });
-  }
-
-  async remove(sub: string): Promise<void> {
-    const options = { failure: "They were not removed", method: "POST", bearer: this.token, body: sub };
-    await request(this.route("removals"), options);
-  }
-
-  async setMuted(sub: string, isMuted: boolean): Promise<void> {
-    const failure = isMuted ? "They were not muted" : "They were not unmuted";
-    await request(this.route("mutes"), { failure, method: isMuted ? "POST" : "DELETE", bearer: this.token, body: sub });
   }
 
   /** This and the next answer with a bundle. */

@@ -1,11 +1,9 @@
 // Finds out, before the lobby is shown, whether this link can let anyone in.
+import type { Seconds } from "../clock";
 import { Problem } from "../problem";
 import type { RoomApi } from "./api";
+import { guestToken } from "./guest-token";
 import { type Claims, claimsOf } from "./room-url";
-
-const GUEST_KEY = "bodycast.guest";
-/** Seconds that a remembered guest's token must still last. */
-const SPARE_LIFE = 3600;
 
 export interface Entrance {
   api: RoomApi;
@@ -13,36 +11,30 @@ export interface Entrance {
   /** Whether the plain link admits anyone. */
   isOpen: boolean;
   offersMakeMe: boolean;
+  /** How long the server keeps each stay, if it does. */
+  historyLasts: Seconds | undefined;
+  /** What it asks of those who leave. */
+  asksRating: boolean;
+  hasQuestionnaire: boolean;
 }
 
 export async function openEntrance(api: RoomApi): Promise<Entrance> {
-  const { open, make_me: offersMakeMe = false } = await api.details();
+  const details = await api.details();
   const { invitation, token } = api.url;
   // An open server reads no tokens, so it would refuse to exchange one.
-  if (open) api.token = undefined;
+  if (details.open) api.token = undefined;
   else if (invitation) api.token = await guestToken(api, invitation);
   else if (!token) {
     const advice = "Open the whole link that you were sent, with its #token= part, or ask your host for one.";
     throw new Problem("This room needs an invitation", advice);
   }
-  return { api, claims: claimsOf(api.token), isOpen: open, offersMakeMe };
-}
-
-/** Kept for the tab, so that a reload is the same guest, who still gets in after the invitation is withdrawn. */
-async function guestToken(api: RoomApi, code: string): Promise<string> {
-  const link = api.url.inviting(code);
-  const [rememberedLink, remembered] = withStorage((storage) => storage.getItem(GUEST_KEY))?.split(" ") ?? [];
-  if (rememberedLink === link && (claimsOf(remembered).exp ?? 0) > Date.now() / 1000 + SPARE_LIFE) return remembered;
-  const token = await api.redeem(code);
-  withStorage((storage) => storage.setItem(GUEST_KEY, `${link} ${token}`));
-  return token;
-}
-
-/** A browser that blocks storage throws on any use of it. */
-function withStorage<T>(use: (storage: Storage) => T): T | undefined {
-  try {
-    return use(sessionStorage);
-  } catch {
-    return undefined;
-  }
+  return {
+    api,
+    claims: claimsOf(api.token),
+    isOpen: details.open,
+    offersMakeMe: details.make_me ?? false,
+    historyLasts: details.history_seconds ?? undefined,
+    asksRating: details.asks_rating ?? false,
+    hasQuestionnaire: details.has_questionnaire ?? false,
+  };
 }

@@ -18,17 +18,21 @@ export interface Request {
   signal?: AbortSignal;
   /** A status that is an answer rather than an error. */
   tolerate?: number;
+  /** For what must not be done twice. A proxy may answer 502 or 503 after the server has done it. */
+  once?: boolean;
+  /** Lets it outlive the page. */
+  keepalive?: boolean;
 }
 
 export async function request(url: string, options: Request): Promise<Response> {
-  const { failure, bearer, tolerate, ...init } = options;
+  const { failure, bearer, tolerate, once, ...init } = options;
   // A header cannot hold every character that a mangled link can.
   const headers = bearer ? { Authorization: `Bearer ${encodeURIComponent(bearer)}` } : undefined;
   for (let tried = 1; ; tried++) {
     const response = await orUnreachable(fetch(url, { ...init, headers }));
     if (response.ok || response.status === tolerate) return response;
     const isLagging = LAGGING.includes(response.status);
-    if (!isLagging || tried === HTTP_TRIES) {
+    if (!isLagging || once || tried === HTTP_TRIES) {
       throw new Problem(
         failure,
         await excuseOf(response),

@@ -16,6 +16,7 @@ import { Sender } from "../self/sender";
 import type { FaceSettings } from "../ui/face-settings";
 import type { LimitSettings } from "../ui/limit-settings";
 import { showFailure } from "../ui/failure";
+import { Farewell } from "../ui/farewell";
 import { Hud } from "../ui/hud";
 import type { Microphone } from "../voice/microphone";
 import { AudioEngine } from "../voice/audio-engine";
@@ -28,6 +29,8 @@ import { keepWearing } from "./wearing";
 
 /** How often the list's marks on who is speaking are brought up to date. */
 const MARK_INTERVAL_MS = 150;
+/** A refusal has only its words to be known by. */
+const ROOM_ENDED = "The room has been ended";
 
 export interface Guest {
   name: string;
@@ -80,12 +83,13 @@ export class Room implements LinkListener {
   }
 
   handleRename(name: string): void {
-    this.hud?.people.handleOwnName(name);
+    this.hud?.handleOwnName(name);
   }
 
-  handleNotice({ isMuted, recorders, verdict }: Notice): void {
+  handleNotice({ isMuted, recorders, listeners, listenerCount, verdict }: Notice): void {
     this.guest.microphone.handleHostMute(isMuted);
     this.hud?.handleNotice(isMuted, recorders);
+    this.hud?.people.handleListeners(listeners, listenerCount);
     this.hud?.handleVerdict(verdict);
     this.view?.signs.set("poorLink", isBadLink(verdict));
     this.view?.signs.set("recording", recorders.length > 0);
@@ -99,8 +103,15 @@ export class Room implements LinkListener {
 
   handleEnd(problem: Problem): void {
     this.over.abort();
-    if (this.hud) showFailure(problem);
-    else this.outcome.refused(problem);
+    if (!this.hud) this.outcome.refused(problem);
+    else if (problem.advice.startsWith(ROOM_ENDED)) new Farewell(this.entrance).show("ended");
+    else showFailure(problem);
+  }
+
+  private leave(): void {
+    this.link.leave();
+    this.over.abort();
+    new Farewell(this.entrance).show("left");
   }
 
   private open(): Hud {
@@ -112,11 +123,12 @@ export class Room implements LinkListener {
     this.view = view;
     const { microphone, webcam } = this.guest;
     const { hearing } = this.crowd;
-    const hud = new Hud(this.entrance, {
+    const hud = new Hud(this.entrance, this.guest.name, {
       microphone,
       webcam,
       toggleView: () => view.flat.toggleView(),
       enterVr: () => view.immersion.enter(),
+      leave: () => this.leave(),
     });
     const timer = setInterval(() => hud.handleStats(stats.read(clockNow(), webcam.isStalled)), 1000);
     const isSpeaking = (member?: Member): boolean =>
@@ -128,6 +140,8 @@ export class Room implements LinkListener {
       view.stop();
       microphone.stop();
       webcam.stop();
+      // The room's keys are heard on the window, where M would turn the microphone on again.
+      document.addEventListener("keydown", (event) => event.stopPropagation());
     });
     // At once, or the others would see this person stand there until the server gave up on them.
     addEventListener("pagehide", () => this.link.leave());

@@ -23,7 +23,7 @@ export class Keys {
   constructor(taps: Record<string, () => void>) {
     addEventListener("keydown", (event) => {
       // In a panel the arrows scroll, but letters still walk.
-      const takers = event.code.startsWith("Key") ? "input, dialog" : "input, dialog, .panel";
+      const takers = event.code.startsWith("Key") ? "input, select, dialog" : "input, dialog, .panel";
       const isElsewhere = event.target instanceof Element && event.target.closest(takers);
       if (isElsewhere || event.ctrlKey || event.metaKey || event.altKey) return;
       if (!event.repeat && Object.hasOwn(taps, event.code)) taps[event.code]();

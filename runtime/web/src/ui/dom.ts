@@ -24,10 +24,24 @@ export function setText(id: string, text: string): void {
   if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
+/** In a panel that may have been scrolled away from it. */
+export function showError(id: string, text: string): void {
+  setText(id, text);
+  byId(id).scrollIntoView({ block: "nearest" });
+}
+
+/** The focus stays on the button of the same id, or else in the panel. */
+export function replaceRows(id: string, rows: HTMLElement[]): void {
+  const list = byId(id);
+  const focused = list.contains(document.activeElement) ? document.activeElement : null;
+  list.replaceChildren(...rows);
+  if (focused) (document.getElementById(focused.id) ?? list.closest<HTMLElement>(".panel"))?.focus();
+}
+
 export function onClick(id: string, act: () => unknown): void {
   byId(id).addEventListener("click", act);
 }
 
-export function showView(view: "lobby" | "room" | "failure"): void {
+export function showView(view: "lobby" | "room" | "farewell" | "failure"): void {
   document.body.dataset.view = view;
 }

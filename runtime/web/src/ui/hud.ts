@@ -22,25 +22,32 @@ export interface HudActions {
   webcam: Webcam;
   toggleView(): void;
   enterVr(): Promise<void>;
+  leave(): void;
 }
 
 export class Hud {
   readonly people: PeoplePanel;
+  private readonly invite: InvitePanel;
   private readonly panels: Panels;
   private readonly verdict = new OwnVerdict();
   private absentSince: number | undefined;
 
-  constructor(entrance: Entrance, actions: HudActions) {
-    this.people = new PeoplePanel(entrance);
-    const invite = new InvitePanel(entrance);
-    this.panels = new Panels((panel) => void { people: this.people, invite }[panel]?.refresh());
+  /** `ownName` is the one that was asked for. */
+  constructor(
+    entrance: Entrance,
+    private ownName: string,
+    actions: HudActions,
+  ) {
+    this.people = new PeoplePanel(entrance, (problem) => this.tell(problem));
+    this.invite = new InvitePanel(entrance);
+    this.panels = new Panels(() => void this.openPanel?.handleOpen());
     if (entrance.claims.role !== "watch") {
       offerMute(actions.microphone, (problem) => this.tell(problem));
       offerCamera(actions.webcam, (problem) => this.tell(problem));
     }
     onClick("view", () => actions.toggleView());
     onClick("vr", () => actions.enterVr().catch((error: unknown) => this.tell(Problem.of(error))));
-    onClick("leave", () => location.reload());
+    onClick("leave", () => actions.leave());
     onClick("dismiss", () => {
       byId("notice").hidden = true;
       byId("scene").focus({ preventScroll: true });
@@ -64,7 +71,14 @@ export class Hud {
     if (!byId("absence").hidden) setText("news", "You are back in the room.");
     this.absentSince = undefined;
     byId("absence").hidden = true;
-    this.people.handleOwnName(ownName);
+    this.handleOwnName(ownName);
+  }
+
+  /** As the others see it, which two people of one name must both know. */
+  handleOwnName(name: string): void {
+    if (name !== this.ownName) this.say(`The others see you as ${name}.`);
+    this.ownName = name;
+    this.people.handleOwnName(name);
   }
 
   handleAbsence({ title, advice }: Problem): void {
@@ -90,8 +104,7 @@ export class Hud {
 
   /** Something went wrong, but the visit goes on. */
   tell(problem: Problem): void {
-    byId("notice").hidden = false;
-    setText("notice-text", problem.message);
+    this.say(problem.message);
   }
 
   /** Called once a second. */
@@ -105,8 +118,17 @@ export class Hud {
     setText("frozen", amount(frozenShare && 100 * frozenShare, "%", 1));
     setText("transport", figures.transport ?? "–");
     setText("reconnections", String(figures.reconnections));
-    // Those who only watch come and go unannounced.
-    if (this.panels.open === "people" && this.absentSince === undefined) void this.people.refresh();
+    if (this.absentSince === undefined) this.openPanel?.handleTick();
+  }
+
+  /** If it is one that asks the server. */
+  private get openPanel(): PeoplePanel | InvitePanel | undefined {
+    return { people: this.people, invite: this.invite }[this.panels.open ?? ""];
+  }
+
+  private say(text: string): void {
+    byId("notice").hidden = false;
+    setText("notice-text", text);
   }
 }
 

@@ -15,6 +15,7 @@ import { offerMakeMe } from "./make-me-button";
 import { recall, remember } from "./memory";
 import { offerMicrophoneCheck } from "./microphone-controls";
 import { Preview } from "./preview";
+import { lengthInWords } from "./time-words";
 
 export class Lobby {
   private readonly closed = new AbortController();
@@ -53,6 +54,7 @@ export class Lobby {
     this.name.readOnly = given !== undefined;
     setText("name-hint", given === undefined ? "" : "Your invitation gives you this name.");
     setText("lobby-room", this.entrance.api.url.room);
+    setText("kept", whatIsKept(this.entrance));
     showView("lobby");
     // On a phone, focus would raise the keyboard over the avatar.
     if (matchMedia("(pointer: fine)").matches) (this.name.value ? byId("enter") : this.name).focus();
@@ -89,4 +91,10 @@ export class Lobby {
     byId("enter").setAttribute("aria-disabled", String(isBusy));
     setText("enter", isBusy ? "Entering…" : "Enter the room");
   }
+}
+
+function whatIsKept({ historyLasts, asksRating, hasQuestionnaire }: Entrance): string {
+  if (historyLasts === undefined) return "This server keeps no history of calls.";
+  const answers = asksRating || hasQuestionnaire ? ", with any feedback that you give," : "";
+  return `This server keeps your name, times and connection quality${answers} for ${lengthInWords(historyLasts)}.`;
 }

@@ -51,7 +51,7 @@ export function offerMute(microphone: Microphone, showProblem: (problem: Problem
   onClick("mute", toggle);
   addEventListener("keydown", (event) => {
     const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat);
-    const isTyping = event.target instanceof Element && event.target.closest("input, dialog");
+    const isTyping = event.target instanceof Element && event.target.closest("input, select, dialog");
     if (event.code === "KeyM" && isPlain && !isTyping) toggle();
   });
   draw();

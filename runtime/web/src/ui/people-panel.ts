@@ -1,10 +1,11 @@
-// Who is here and who is speaking, and a host's powers to mute someone or put them out.
-import type { Attendee } from "../link/api";
+// Who is here, who is speaking, and who listens unseen.
 import type { Entrance } from "../link/entrance";
+import { type Attendee, Hosting } from "../link/hosting";
 import type { Member } from "../session/members";
-import { Problem } from "../problem";
-import { byId, setText } from "./dom";
-import { addButton, personRow } from "./person-row";
+import type { Problem } from "../problem";
+import { byId, element, replaceRows, setText } from "./dom";
+import { HostOrders } from "./host-orders";
+import { personRow } from "./person-row";
 
 /** More comings and goings than this at once are told as a count. */
 const MOST_NAMED = 3;
@@ -12,12 +13,25 @@ const MOST_NAMED = 3;
 const REDRAW_DELAY_MS = 200;
 const ROLES: Record<string, string> = { host: "Host", watch: "Watching" };
 
+/** One of the others, as they are listed. */
+interface Entry {
+  name: string;
+  isSeen: boolean;
+  isMuted: boolean;
+  hasBadLink: boolean;
+  /** Only a host knows this much. */
+  attendee?: Attendee;
+}
+
 export class PeoplePanel {
   private ownName = "";
   private members: readonly Member[] = [];
   private announced = new Map<Member, string>();
-  /** A host's list, which also has those who only watch. */
-  private attendees: Attendee[] = [];
+  private listeners: string[] = [];
+  /** It may be more than are named. */
+  private listenerCount = 0;
+  /** Only a host has any. */
+  private readonly orders: HostOrders | undefined;
   private isMuted = false;
   private hasBadLink = false;
   /** Each speaker's row. One's own has no member. */
@@ -25,7 +39,31 @@ export class PeoplePanel {
   private drawn = "";
   private isRedrawDue = false;
 
-  constructor(private readonly entrance: Entrance) {}
+  constructor(
+    private readonly entrance: Entrance,
+    tell: (problem: Problem) => void,
+  ) {
+    if (entrance.claims.role !== "host") return;
+    this.orders = new HostOrders(new Hosting(entrance.api), { handleAttendees: () => this.draw(), tell });
+  }
+
+  handleOpen(): void {
+    this.orders?.handleOpen();
+  }
+
+  /** Called once a second while it is open. */
+  handleTick(): void {
+    this.orders?.handleTick();
+  }
+
+  handleListeners(names: string[], count: number): void {
+    if (count !== this.listenerCount) setText("news", `Listening unseen: ${count || "nobody"}.`);
+    this.listeners = names;
+    this.listenerCount = count;
+    setText("listening-count", String(count));
+    byId("listening").hidden = count === 0;
+    this.draw();
+  }
 
   handleOwnName(name: string): void {
     this.ownName = name;
@@ -58,17 +96,6 @@ export class PeoplePanel {
     }, REDRAW_DELAY_MS);
   }
 
-  async refresh(): Promise<void> {
-    if (this.entrance.claims.role !== "host") return;
-    try {
-      this.attendees = await this.entrance.api.attendees();
-      setText("people-error", "");
-      this.draw();
-    } catch (error) {
-      setText("people-error", Problem.of(error).message);
-    }
-  }
-
   private announce(): void {
     const present = new Map(this.members.map((member) => [member, member.name]));
     const news = [
@@ -79,65 +106,52 @@ export class PeoplePanel {
     if (news.some(Boolean)) setText("news", news.join(" ").trim());
   }
 
+  /** A host's entries are the server's own, each with its id, so that no order goes by a name. */
+  private entries(members: Map<string, Member>): Entry[] {
+    const attendees = this.orders?.attendees;
+    if (!attendees) {
+      return [
+        ...this.members.map(({ name, isMuted, hasBadLink }) => ({ name, isSeen: true, isMuted, hasBadLink })),
+        ...this.listeners.map((name) => ({ name, isSeen: false, isMuted: false, hasBadLink: false })),
+      ];
+    }
+    const isOwn = ({ sub, name }: Attendee): boolean => sub === this.entrance.claims.sub && name === this.ownName;
+    return attendees
+      .filter((attendee) => !isOwn(attendee))
+      .map((attendee) => {
+        const { name, sends, muted } = attendee;
+        return { name, isSeen: sends, isMuted: muted, hasBadLink: members.get(name)?.hasBadLink ?? false, attendee };
+      });
+  }
+
   private draw(): void {
-    const watchers = this.attendees.filter(({ role, name }) => role === "watch" && name !== this.ownName);
-    const others = [...this.members, ...watchers].toSorted((a, b) => a.name.localeCompare(b.name));
+    const members = new Map(this.members.map((member) => [member.name, member]));
+    const others = this.entries(members).toSorted((a, b) => a.name.localeCompare(b.name));
+    const unnamed = this.orders?.attendees ? 0 : this.listenerCount - this.listeners.length;
+    setText("people-count", String(1 + this.members.length + this.listenerCount));
     // Drawing the same again would disturb a screen reader.
-    const listed = others.map((other) => [other.name, "isMuted" in other && [other.isMuted, other.hasBadLink]]);
-    const contents = JSON.stringify([this.ownName, this.isMuted, this.hasBadLink, listed, this.attendees]);
+    const own = [this.ownName, this.isMuted, this.hasBadLink];
+    const contents = JSON.stringify([own, others, unnamed, [...members.keys()], [...(this.orders?.pending ?? [])]]);
     if (contents === this.drawn) return;
     this.drawn = contents;
+
     const ownRole = ROLES[this.entrance.claims.role ?? ""];
-    const own = personRow(this.ownName, ["You", ownRole, this.isMuted && "Muted"], this.hasBadLink);
-    this.rows = new Map([[own, undefined]]);
-    const list = byId("people-list");
-    const focused = document.activeElement?.id;
-    const attendees = new Map(this.attendees.map((attendee) => [attendee.name, attendee]));
-    list.replaceChildren(own, ...others.map((other) => this.row(other, attendees.get(other.name))));
-    if (focused?.startsWith("person-")) document.getElementById(focused)?.focus();
-    setText("people-count", String(1 + others.length));
-    byId("people-alone").hidden = others.length > 0;
+    const ownRow = personRow(this.ownName, ["You", ownRole, this.isMuted && "Muted"], this.hasBadLink);
+    this.rows = new Map([[ownRow, undefined]]);
+    const seen = others.filter(({ isSeen }) => isSeen).map((entry) => this.row(entry, members.get(entry.name)));
+    const unseen = others.filter(({ isSeen }) => !isSeen).map((entry) => this.row(entry));
+    if (unnamed > 0) unseen.push(element("li", "hint", `and ${unnamed} more`));
+    replaceRows("people-list", [ownRow, ...seen]);
+    replaceRows("listener-list", unseen);
+    byId("listeners").hidden = unseen.length === 0;
+    byId("people-alone").hidden = seen.length + unseen.length > 0;
   }
 
-  private row(person: Member | Attendee, attendee: Attendee | undefined): HTMLElement {
-    const { name } = person;
-    const member = "isMuted" in person ? person : undefined;
-    const row = personRow(name, [ROLES[attendee?.role ?? ""], member?.isMuted && "Muted"], member?.hasBadLink);
+  private row({ name, isMuted, hasBadLink, attendee }: Entry, member?: Member): HTMLElement {
+    const row = personRow(name, [attendee?.role === "host" && ROLES.host, isMuted && "Muted"], hasBadLink);
     if (member) this.rows.set(row, member);
-    if (!attendee || attendee.sub === this.entrance.claims.sub) return row;
-    const { sub } = attendee;
-    const { api } = this.entrance;
-    if (member) {
-      const { isMuted } = member;
-      const mute = (): void => void this.moderate(api.setMuted(sub, !isMuted));
-      addButton(row, isMuted ? "Unmute" : "Mute", name, mute).id = `person-mute-${sub}`;
-    }
-    const remove = addButton(row, "Remove", name, () => this.confirmRemoval(name, sub));
-    remove.id = `person-remove-${sub}`;
-    remove.classList.add("danger");
+    if (attendee && attendee.sub !== this.entrance.claims.sub) this.orders?.addButtons(row, attendee);
     return row;
-  }
-
-  private confirmRemoval(name: string, sub: string): void {
-    const dialog = byId("removal", HTMLDialogElement);
-    setText("removal-name", name);
-    dialog.returnValue = "";
-    dialog.showModal();
-    dialog.addEventListener("close", () => dialog.returnValue === "remove" && this.remove(sub), { once: true });
-  }
-
-  private remove(sub: string): void {
-    byId("people").focus();
-    void this.moderate(this.entrance.api.remove(sub));
-  }
-
-  private async moderate(request: Promise<void>): Promise<void> {
-    try {
-      await request;
-      await this.refresh();
-    } catch (error) {
-      setText("people-error", Problem.of(error).message);
-    }
   }
 }
 

@@ -69,6 +69,7 @@ test("the lobby takes an invitation's avatar or a file, and remembers", async (p
   await until("the native viewer has the file's avatar", () => existsSync(sandbox.path("avatars/Zoë.glb")));
 
   await openPanel(page, "Leave");
+  await page.getByRole("button", { name: "Go back in" }).press("Enter");
   await page.getByRole("radio", { name: "Ann.glb", checked: true }).waitFor();
   assert.equal(await page.getByLabel("Your name").inputValue(), "Zoë");
 });
