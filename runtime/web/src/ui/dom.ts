@@ -24,7 +24,7 @@ export function setText(id: string, text: string): void {
   if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
-/** In a panel that may have been scrolled away from it. */
+/** It may have been scrolled out of sight. */
 export function showError(id: string, text: string): void {
   setText(id, text);
   byId(id).scrollIntoView({ block: "nearest" });

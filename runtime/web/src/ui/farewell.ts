@@ -2,7 +2,7 @@
 import type { Entrance } from "../link/entrance";
 import { type Feedback, FeedbackSender, fetchQuestionnaire, type Questionnaire } from "../link/feedback";
 import { Problem } from "../problem";
-import { byId, onClick, setText, showView } from "./dom";
+import { byId, onClick, setText, showError, showView } from "./dom";
 import { scaleField } from "./scale";
 
 const RATING = { question: "How was the call?", min: 1, max: 5, low: "Bad", high: "Excellent" };
@@ -81,7 +81,7 @@ export class Farewell {
     onClick("skip", () => close(""));
     form.addEventListener("submit", async (event) => {
       event.preventDefault();
-      if (answers.size === 0) return setText("answers-error", "Answer at least one question, or skip them.");
+      if (answers.size === 0) return showError("answers-error", "Answer at least one question, or skip them.");
       if (await this.send("answers", { answers: Object.fromEntries(answers) }))
         close("Your answers were sent. Thank you.");
     });
@@ -98,7 +98,7 @@ export class Farewell {
       return true;
     } catch (error) {
       setText(`${part}-status`, "");
-      setText(`${part}-error`, Problem.of(error).message);
+      showError(`${part}-error`, Problem.of(error).message);
       return false;
     }
   }

@@ -37,8 +37,9 @@ export class InvitationList {
     const contents = JSON.stringify(invitations);
     if (contents === this.drawn) return;
     this.drawn = contents;
-    const openFirst = invitations.toSorted((a, b) => Number(b.state === "open") - Number(a.state === "open"));
-    const rows = openFirst.slice(0, MOST_SHOWN).map((invitation) => this.row(invitation));
+    const rank = ({ state, shared }: Invitation): number => (state !== "open" ? 2 : shared ? 0 : 1);
+    const ranked = invitations.toSorted((a, b) => rank(a) - rank(b));
+    const rows = ranked.slice(0, MOST_SHOWN).map((invitation) => this.row(invitation));
     const rest = invitations.length - rows.length;
     replaceRows("invitation-list", rest > 0 ? [...rows, element("li", "hint", `and ${rest} more`)] : rows);
   }
@@ -46,14 +47,11 @@ export class InvitationList {
   private row(invitation: Invitation): HTMLElement {
     const { id, token, role, expires, uses, used, state } = invitation;
     const name = nameOf(invitation);
-    const notes = [
-      STATES[state] ?? state,
-      uses !== null && `${used} of ${uses} used`,
-      role === "watch" && "To watch",
-      state === "open" && `Until ${momentInWords(expires)}`,
-    ];
+    const notes = [STATES[state] ?? state, uses !== null && `${used} of ${uses} used`, role === "watch" && "To watch"];
     const note = element("span", "note", notes.filter(Boolean).join(" · "));
-    const row = element("li", state, element("span", "who", element("bdi", "name", name), note));
+    const who = element("span", "who", element("bdi", "name", name), note);
+    if (state === "open") who.append(element("span", "note", `Until ${momentInWords(expires)}`));
+    const row = element("li", state, who);
     if (state === "open" && token) {
       addButton(row, "Copy", name, () => this.actions.copy(invitation)).id = `copy-${id}`;
     }

@@ -39,6 +39,7 @@ export class InvitePanel {
   async handleOpen(): Promise<void> {
     const { api, isOpen } = this.entrance;
     setText("invite-error", "");
+    setText("copied", "");
     if (isOpen) return this.offer("Anyone with this link can enter.", api.url.inviting());
     if (!this.list && !api.url.invitation)
       return this.offer("Your link is for you alone. Ask a host for an invitation to pass on.");
@@ -77,7 +78,7 @@ export class InvitePanel {
     const invitations = await this.hosting.invitations();
     if (!isLatest()) return;
     list.show(invitations);
-    if (invitations.some(({ id, state }) => id === this.offered?.id && state === "open")) return;
+    if (this.offered && isStillOpen(this.offered, invitations)) return;
     if (this.offered) this.offer("Asking the server…");
     const shared = await this.hosting.invite();
     if (!isLatest()) return;
@@ -136,4 +137,10 @@ export class InvitePanel {
     }
     byId("copied").scrollIntoView({ block: "nearest" });
   }
+}
+
+/** One that has just been made may not have reached the node that gave the list. */
+function isStillOpen({ id, expires }: Invitation, invitations: Invitation[]): boolean {
+  const listed = invitations.find((invitation) => invitation.id === id);
+  return listed ? listed.state === "open" : Date.parse(expires) > Date.now();
 }

@@ -95,6 +95,7 @@ export class Lobby {
 
 function whatIsKept({ historyLasts, asksRating, hasQuestionnaire }: Entrance): string {
   if (historyLasts === undefined) return "This server keeps no history of calls.";
-  const answers = asksRating || hasQuestionnaire ? ", with any feedback that you give," : "";
-  return `This server keeps your name, times and connection quality${answers} for ${lengthInWords(historyLasts)}.`;
+  const rest =
+    asksRating || hasQuestionnaire ? "times, connection quality and feedback" : "times and connection quality";
+  return `This server keeps your name, ${rest} for ${lengthInWords(historyLasts)}.`;
 }
