@@ -63,6 +63,10 @@ test("a mute and a removal hold in a new tab, which takes none of a code's uses"
   assert.deepEqual(Object.keys(await stored(page)).toSorted(), ["bodycast.guest.1/lobby", "bodycast.guest.2/lobby"]);
   const [{ sub }] = await host.people();
   await host.ask("mutes", "POST", sub);
+  // As an earlier release left it, with the token kept only for the tab.
+  await page.evaluate(() => localStorage.clear());
+  await page.reload();
+  await page.getByLabel("Your name").waitFor();
 
   const tab = await newTab(page);
   await page.close();
