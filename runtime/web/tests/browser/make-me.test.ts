@@ -82,7 +82,8 @@ test(
     await page.getByLabel("Your name").fill("Guest");
     await page.keyboard.press("Enter");
     await until("the native viewer has the avatar", () => existsSync(sandbox.path("saved/Guest.glb")));
-    assert.match(sandbox.run("inspect", "saved/Guest.glb"), /of ARKit.s 52 shapes/);
+    // Its preview, which has no face, may be saved first.
+    await until("that has a face", () => /of ARKit.s 52 shapes/.test(sandbox.run("inspect", "saved/Guest.glb")));
     // No built-in person's head is this high.
     await viewer.sees("Guest", "at the height that they gave", (row) => jointOf(row, HEAD).y > 1.72);
     assert.equal(requests.filter((url) => url.endsWith("/scans")).length, 1);
