@@ -15,7 +15,7 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 
 use super::avatar_sync::share_avatars;
-use super::connection::options_for;
+use super::connection::{explain, options_for};
 use super::message::{ClusterMessage, Heartbeat, SUBJECT};
 use super::room_sync::{publish, receive_poses, tell, tell_presence};
 use super::{cluster_of, poses_subject};
@@ -188,7 +188,7 @@ impl Actor for Bridge {
         let options = options.event_callback(move |event| {
             match event {
                 Event::Disconnected => cluster_of(&server).objects.close(),
-                Event::ClientError(error) => *cluster_of(&server).last_error.lock() = error.to_string(),
+                Event::ClientError(error) => *cluster_of(&server).last_error.lock() = explain(&error),
                 Event::ServerError(error) => *cluster_of(&server).last_error.lock() = error.to_string(),
                 _ => {}
             }

@@ -75,6 +75,9 @@ pub fn explain(error: &(dyn Error + 'static)) -> String {
             "; give this node's account JetStream"
         } else if words.contains("no responders") || words.to_lowercase().contains("jetstream unavailable") {
             "; if NATS has no JetStream, start it with -js"
+        } else if words.ends_with("IO error") {
+            // The library says no more than this of a closed port, or of a certificate that either side refuses.
+            "; check that it is running, and if it speaks TLS, the certificates in --nats-ca and --nats-cert"
         } else {
             ""
         };
