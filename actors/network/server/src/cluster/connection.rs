@@ -1,6 +1,6 @@
 //! How this node reaches NATS: its servers, its credentials and whom it trusts.
 
-use std::error::Error;
+use std::fmt::Display;
 use std::path::Path;
 
 use async_nats::jetstream::{self, ErrorCode};
@@ -60,12 +60,12 @@ pub async fn raise_replicas(jetstream: &jetstream::Context, stream: &str, wanted
         Ok::<_, async_nats::Error>(())
     };
     if let Err(error) = raised.await {
-        tracing::warn!("NATS's {stream} cannot have {wanted} replicas: {}", explain(error.as_ref()));
+        tracing::warn!("NATS's {stream} cannot have {wanted} replicas: {}", explain(&error));
     }
 }
 
 /// With the way out, where the cause has one.
-pub fn explain(error: &(dyn Error + 'static)) -> String {
+pub fn explain(error: &dyn Display) -> String {
     let words = error.to_string();
     let has_code = |code: ErrorCode| words.contains(&code.0.to_string());
     let advice =

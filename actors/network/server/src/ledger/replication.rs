@@ -263,5 +263,5 @@ async fn until_disconnected(client: &Client) {
 }
 
 fn explain(bucket: &str, error: &Fault) -> String {
-    format!("NATS's bucket {bucket} cannot be used: {}", crate::cluster::explain(error.as_ref()))
+    format!("NATS's bucket {bucket} cannot be used: {}", crate::cluster::explain(error))
 }
