@@ -9,6 +9,7 @@ import wire from "../../../../schemas/vectors/wire-1.json";
 import { Builder } from "flatbuffers";
 import { PatchT } from "../../src/generated/bodycast";
 import { claimsOf, RoomUrl } from "../../src/link/room-url";
+import { ExpiringStore } from "../../src/link/web-storage";
 import { readAnswer } from "../../src/make-me/answer";
 import { focalLengthOf, withFocalLength } from "../../src/make-me/exif";
 import { parseHeight } from "../../src/make-me/height";
@@ -149,6 +150,16 @@ export const TARGETS: Record<string, Target> = {
       const url = new RoomUrl(`https://localhost/${decode(input)}`);
       assert.equal(new RoomUrl(url.inviting("7K2M")).room, url.room);
       assert(["string", "undefined"].includes(typeof claimsOf(url.token).name));
+    },
+  },
+  "page-storage": {
+    seeds: () => [encode('{"expires":4e9,"value":"a.b.c"}')],
+    run(input) {
+      const stored: Record<string, string> = { "kept/hall": decode(input) };
+      Object.defineProperty(stored, "removeItem", { value: (key: string) => delete stored[key] });
+      Object.defineProperty(globalThis, "localStorage", { value: stored, configurable: true });
+      const values = new ExpiringStore<unknown>("kept/").read();
+      assert.equal(values.has("hall"), "kept/hall" in stored, "a value is either read or deleted");
     },
   },
   "page-typed": {
