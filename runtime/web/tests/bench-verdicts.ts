@@ -1,9 +1,9 @@
 // How long the ops page takes to name a guest and the cause, from the moment that their call turns bad.
-// Usage: npm run bench:verdicts -- [native|page] [TRIES]
+// Usage: npm run bench:verdicts -- [native|page] [TRIES] [WORDS OF THE CASES]
 import type { Browser } from "playwright-core";
 import { enter, launch, newPage, skimpOnDrawing } from "./support/browser";
 import { joinMoving, slowFrames, startCall, starve } from "./support/call";
-import { BOTH_WAYS, impair, Operator, PROFILES } from "./support/operator";
+import { BOTH_WAYS, Operator, PROFILES } from "./support/operator";
 import type { Path } from "./support/relay";
 import { Sandbox } from "./support/sandbox";
 
@@ -16,7 +16,7 @@ interface Case {
   transport?: string;
 }
 
-const [guestKind = "native", tries = "3"] = process.argv.slice(2);
+const [guestKind = "native", tries = "3", words = ""] = process.argv.slice(2);
 const TRICKLE = { bytesPerSecond: 500 };
 const CASES: Case[] = [
   ...[2, 3, 20].flatMap((size) =>
@@ -45,7 +45,7 @@ async function time(browser: Browser, { size, cause, up = {}, down = {}, transpo
     // Past the close look that every new link gets, and at any point between two probes or two reports.
     await opsPage.waitForTimeout(6000 + 5000 * Math.random());
     if (native) await operator.sees(room);
-    impair(relay, up, down);
+    relay.impair(up, down);
     if (cause === "their machine") await (native ? starve(native) : slowFrames(page, 200));
     return await operator.sees(room, `Gus: ${cause}`);
   } finally {
@@ -54,7 +54,7 @@ async function time(browser: Browser, { size, cause, up = {}, down = {}, transpo
 }
 
 const browser = await launch();
-for (const each of CASES) {
+for (const each of CASES.filter(({ about }) => about.includes(words))) {
   const results: string[] = [];
   while (results.length < Number(tries)) {
     results.push(await time(browser, each).then((seconds) => `${seconds.toFixed(1)} s`, String));

@@ -1,10 +1,10 @@
 // Whose call is bad, and why: on the ops page, and for the guests themselves. bench-verdicts.ts times the same.
 import assert from "node:assert/strict";
 import type { Page } from "playwright-core";
+import { BadLink } from "../support/bad-link";
 import { assertAccessible, enter, openPanel, pageTests } from "../support/browser";
 import { joinMoving, slowFrames, startCall, starve } from "../support/call";
-import { BOTH_WAYS, impair, Operator, PROFILES } from "../support/operator";
-import { Relay } from "../support/relay";
+import { BOTH_WAYS, Operator, PROFILES } from "../support/operator";
 import { type Server, until } from "../support/sandbox";
 
 const test = pageTests();
@@ -40,9 +40,9 @@ test(
       joinMoving(sandbox, guestLink, "Gus");
       await operator.counts(room, size);
       for (const path of Object.values(PROFILES)) {
-        impair(relay, {}, {});
+        relay.impair({}, {});
         await operator.sees(room);
-        impair(relay, path, path);
+        relay.impair(path, path);
         await operator.sees(room, `Gus: ${BOTH_WAYS}`);
       }
     });
@@ -76,10 +76,10 @@ test("a link that is bad one way, a slow WebSocket, a starved program and a dead
     const guest = joinMoving(sandbox, guestLink, MARKUP, transport);
     await operator.counts(room, 2);
     await operator.sees(room);
-    impair(relay, up, down);
+    relay.impair(up, down);
     const feed = cause === "machine" ? starve(guest) : undefined;
     await operator.sees(room, `${MARKUP}: their ${cause}`).finally(feed);
-    impair(relay, {}, {});
+    relay.impair({}, {});
     await operator.sees(room);
   });
   sandbox.join(server.link, "Tam", "--motion", "vmc://127.0.0.1:0");
@@ -89,28 +89,28 @@ test("a link that is bad one way, a slow WebSocket, a starved program and a dead
 test("a guest is told of their own link and machine, and sees a mark on another's link", async (page, sandbox) => {
   const server = await sandbox.serve();
   const operator = await new Operator(await page.context().newPage()).open(server);
-  const [own, anns] = [await new Relay().open(server), await new Relay().open(server)];
+  const [own, anns] = [await BadLink.open(server), await BadLink.open(server)];
   let annsLog = "";
   joinMoving(sandbox, anns.link, "Ann").stderr?.on("data", (text: Buffer) => (annsLog += text));
   await enter(page, own.link, "Gus");
   await openPanel(page, "People");
   await operator.counts("lobby", 2);
 
-  impair(anns, PROFILES.congested, {});
+  anns.impair(PROFILES.congested, {});
   await rowOf(page, "Ann").getByText("Poor connection").waitFor();
   await page.locator(".tile", { hasText: "Ann" }).getByText("Poor connection").waitFor();
   await until("she is told", () => annsLog.includes("Your upload is poor"));
   assert.equal(await rowOf(page, "Gus").getByText("Poor connection").count(), 0);
 
-  impair(anns, {}, {});
-  impair(own, PROFILES.congested, {});
+  anns.impair({}, {});
+  own.impair(PROFILES.congested, {});
   await page.getByRole("status").getByText("Your upload is poor").waitFor();
   await rowOf(page, "Gus").getByText("Poor connection").waitFor();
   await operator.sees("lobby", "Gus: their uplink");
   await rowOf(page, "Ann").getByText("Poor connection").waitFor({ state: "detached" });
   await until("she is told of him", () => annsLog.includes('The connection of "Gus" is poor'));
 
-  impair(own, {}, {});
+  own.impair({}, {});
   await slowFrames(page, 200);
   await operator.sees("lobby", "Gus: their machine");
   await until("his frames are timed", async () => ((await listed(server, "Gus"))?.link?.frame_ms ?? 0) >= 200);

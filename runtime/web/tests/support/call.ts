@@ -1,7 +1,7 @@
 // A call of some size, with one guest, Gus, behind a relay that can make his link bad.
 import type { ChildProcess } from "node:child_process";
 import type { Page } from "playwright-core";
-import { Relay } from "./relay";
+import { BadLink } from "./bad-link";
 import type { Sandbox, Server } from "./sandbox";
 
 const MOVING = ["--motion", "simulated", "--loop", "--no-physics"];
@@ -9,7 +9,7 @@ const NAMES = ["Ann", "Bo"];
 
 export interface Call {
   room: string;
-  relay: Relay;
+  relay: BadLink;
   /** The room, by way of the relay. */
   guestLink: string;
 }
@@ -23,7 +23,7 @@ export async function startCall(sandbox: Sandbox, server: Server, size: number, 
   }
   for (const name of NAMES.slice(0, isCrowd ? 1 : size - 1))
     joinMoving(sandbox, server.link.replace("lobby", room), name);
-  const relay = await new Relay().open(server);
+  const relay = await BadLink.open(server);
   return { room, relay, guestLink: relay.link.replace("lobby", room) };
 }
 

@@ -1,6 +1,6 @@
 // The ops page, as someone who watches it for trouble.
 import type { Page } from "playwright-core";
-import type { Path, Relay } from "./relay";
+import type { Path } from "./relay";
 import { type Server, until } from "./sandbox";
 
 /** One-way delay, its deviation, and loss. */
@@ -11,11 +11,6 @@ export const PROFILES = {
 } satisfies Record<string, Path>;
 
 export const BOTH_WAYS = "their uplink and downlink";
-
-export function impair(relay: Relay, up: Path, down: Path): void {
-  relay.up.path = up;
-  relay.down.path = down;
-}
 
 export class Operator {
   constructor(readonly page: Page) {}

@@ -62,7 +62,7 @@ export class Relay {
   readonly down = new Direction();
 
   /** It does not keep the process alive. */
-  async open(server: Server): Promise<this> {
+  async open(server: Pick<Server, "link" | "port">): Promise<this> {
     const tcp = createServer((client) => {
       const upstream = connect(server.port, HOST);
       this.up.copy(client, upstream);

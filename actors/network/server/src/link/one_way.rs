@@ -66,7 +66,7 @@ impl OneWay {
         let change =
             before.into_iter().flatten().map(|before| (queue - fall - before).abs()).fold(0.0, f32::max);
         self.queues.add(now, queue);
-        change > SUSPICIOUS_CHANGE_MS + noise.jitter || queue > MOST_QUEUE_MS + noise.delay
+        change > SUSPICIOUS_CHANGE_MS.hypot(noise.jitter) || queue > MOST_QUEUE_MS + noise.delay
     }
 
     pub fn handle_time(&mut self, now: Seconds) {
@@ -85,7 +85,9 @@ impl OneWay {
     pub fn evidence(&self, noise: Noise) -> Evidence {
         let jitter = self.jitter_ms().filter(|_| self.queues.len() >= JITTER_SAMPLES);
         let queue = self.queue_ms().filter(|_| self.queues.len() >= QUEUE_SAMPLES);
-        let jitter = Evidence::of(jitter.map(|jitter| jitter - noise.jitter), MOST_JITTER_MS);
+        // The link and the machines vary independently, so it is their squares that add.
+        let own = |jitter: f32| (jitter.powi(2) - noise.jitter.powi(2)).max(0.0).sqrt();
+        let jitter = Evidence::of(jitter.map(own), MOST_JITTER_MS);
         let queue = Evidence::of(queue.map(|queue| queue - noise.delay), MOST_QUEUE_MS);
         self.loss.evidence().max(jitter).max(queue)
     }
