@@ -139,13 +139,14 @@ fn orders_hold_through_failures(sandbox: &Sandbox, node_count: usize, mut nats: 
             match (mishap, &mut nats) {
                 (0, _) => {
                     nodes[node].process.signal("KILL");
-                    sleep(pause / 3);
+                    sleep(pause);
                     nodes[node] = start(node);
                     origins.write().unwrap()[node] = nodes[node].origin.clone();
                 }
                 (2, Some(nats)) => {
                     nats.kill();
-                    sleep(pause);
+                    // Longer than an order waits for it.
+                    sleep(pause + Duration::from_secs(1));
                     nats.restart();
                 }
                 (mishap, nats) => {
