@@ -14,7 +14,7 @@ use crate::site::RoomFile;
 #[command(next_help_heading = "History")]
 pub struct HistoryFlags {
     /// How long each stay is kept: who, when, and how their link was [default: 30d]
-    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    #[arg(long, value_name = "DURATION", value_parser = period)]
     keep_history: Option<Duration>,
     /// Keep no stays, and delete those that were kept
     #[arg(long, conflicts_with_all = ["keep_history", "questionnaire"])]
@@ -37,6 +37,15 @@ impl HistoryFlags {
             asks_rating: !self.no_rating,
             questionnaires: self.questionnaire.iter().map(read).collect::<Result<_>>()?,
         })
+    }
+}
+
+/// Elsewhere a bare number is seconds. Here it would be meant as days, and would delete the history.
+fn period(text: &str) -> Result<Duration, &'static str> {
+    if text.trim().parse::<f64>().is_ok() {
+        Err("give a unit too, as in 30d or 1year")
+    } else {
+        duration(text)
     }
 }
 

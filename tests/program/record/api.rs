@@ -135,6 +135,9 @@ fn a_booking_system_runs_a_room_from_start_to_end() {
     api.ok("DELETE", "/rooms/{room}/invitations/{id}", invitation["id"].as_str().unwrap(), Value::Null);
     assert_eq!(each(&api.get("/rooms/{room}/invitations"), "state"), ["revoked"]);
 
+    let hana = || api.ok("POST", "/rooms/{room}/tokens", "", json!({"name": "Hana", "role": "host"}));
+    assert_ne!(hana()["sub"], hana()["sub"], "namesakes are not one person");
+
     let whom = || json!({"sub": "user/7"});
     assert_eq!(
         api.ok("POST", "/rooms/{room}/mutes", "", whom()),
@@ -159,6 +162,10 @@ fn a_booking_system_runs_a_room_from_start_to_end() {
     assert_eq!(api.ok("DELETE", "/history", "?name=Ann", Value::Null), json!({"stays": 2}));
     api.ok("POST", "/rooms", "", json!({"name": "hall"}));
     visit(&sandbox, &server, ann).assert_success();
+    let _staying = stay(&sandbox, &server, ann, "");
+    until("she is back", || (api.get("/rooms/{room}")["people"] == 1).then_some(()));
+    api.ok("POST", "/rooms", "", json!({"name": "hall", "max_people": 1}));
+    visit(&sandbox, &server, hana()["token"].as_str().unwrap()).assert_success();
     assert_eq!(api.untried.into_inner(), BTreeSet::new());
 }
 

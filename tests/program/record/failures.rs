@@ -48,6 +48,8 @@ fn an_order_on_a_full_disk_is_refused_changes_nothing_and_is_stored_when_repeate
         order(verb).assert_error(&["nothing was changed", "disk is full"]);
     }
     visit(&sandbox, &server, &ann).assert_success();
+    assert!(ask(&server, &host, "GET", "attendance", "").text().contains("stays are missing"));
+    assert_eq!(http("DELETE", &format!("{}/history/stays?name=Bob", server.ops)).0, 507);
     let readiness = || http("GET", &format!("{}/readyz", server.ops));
     until("it says that it is not ready", || readiness().1.contains("disk").then_some(()));
 

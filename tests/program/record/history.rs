@@ -127,9 +127,31 @@ fn one_person_is_erased_from_every_node_and_its_disk_even_one_that_was_away() {
 }
 
 #[test]
+fn a_stay_that_only_an_absent_node_knew_of_is_erased_when_it_returns() {
+    let sandbox = Sandbox::new();
+    let zeb = sandbox.token("--room hall --name Zeb");
+    let Some(mut nats) = Nats::start(&sandbox, "nats", "") else { return };
+    nats.kill();
+    let far = nats.node(&sandbox, "far");
+    visit(&sandbox, &far, &zeb).assert_success();
+    until("it is stored there", || (endings(&far) == ["Zeb left"]).then_some(()));
+    drop(far);
+    nats.restart();
+    let near = nats.node(&sandbox, "near");
+    until_in_step(&near);
+    assert_eq!(ops(&near, "DELETE", "stays?sub=Zeb").json()["stays"], 0);
+
+    let far = nats.node(&sandbox, "far");
+    until("it has been erased", || endings(&far).is_empty().then_some(()));
+    visit(&sandbox, &far, &zeb).assert_success();
+    until("only his new stay is kept", || (endings(&near) == ["Zeb left"]).then_some(()));
+}
+
+#[test]
 fn stays_are_kept_for_the_period_that_the_operator_sets() {
     let sandbox = Sandbox::new();
-    let server = Server::start(&sandbox, "--data data --keep-history 3");
+    assert!(sandbox.run("serve --keep-history 30", &[]).stderr.contains("give a unit"));
+    let server = Server::start(&sandbox, "--data data --keep-history 3s");
     let staying = server.join(&sandbox, "hall", "--name Annabel");
     until("her stay is stored", || is_on_disk(&sandbox, "data", "Annabel").then_some(()));
     staying.signal("INT");

@@ -213,3 +213,44 @@ fn connections_that_never_say_hello_take_nobodys_place() {
     let _silent = [(); 4].map(|()| runtime.block_on(Raw::connect(&server, "hall")));
     visit(&sandbox, &server, &ann).assert_success();
 }
+
+#[test]
+fn a_removal_closes_every_invitation_that_the_guest_came_by() {
+    let sandbox = Sandbox::new();
+    let host = sandbox.token("--room hall --role host");
+    let server = Server::start(&sandbox, GUARDED);
+    let codes = [600_000, 300_000, 100_000]
+        .map(|lasts| invite(&server, &host, &format!(r#"{{"expires_in": {lasts}}}"#)));
+    let mut token = String::new();
+    for code in &codes {
+        token = redeem(&server, code, &token).unwrap();
+        visit(&sandbox, &server, &token).assert_success();
+    }
+    let stays = rows(&ask(&server, &host, "GET", "attendance", "").text());
+    assert_eq!(ask(&server, &host, "POST", "removals", &stays[0]["sub"]).status, 204);
+    for code in &codes {
+        assert!(redeem(&server, code, "").unwrap_err().contains("withdrawn"));
+    }
+}
+
+#[test]
+fn a_guest_who_has_entered_is_not_shut_out_by_a_crash_an_erasure_or_an_ended_room() {
+    let sandbox = Sandbox::new();
+    let host = sandbox.token("--room hall --role host");
+    let server = Server::start(&sandbox, GUARDED);
+    let code = invite(&server, &host, r#"{"uses": 1}"#);
+    assert_eq!(ask(&server, &host, "POST", "end", "").status, 204);
+    visit(&sandbox, &server, &code).assert_error(&["ended"]);
+    visit(&sandbox, &server, &host).assert_success();
+    let guest = redeem(&server, &code, "").unwrap();
+    let staying = stay(&sandbox, &server, &guest, "--name Di");
+    until_logged(&staying, "Joined");
+    drop((server, staying));
+
+    let server = Server::start(&sandbox, GUARDED);
+    assert_eq!(ask(&server, &host, "DELETE", "invitations", &code).status, 204);
+    visit(&sandbox, &server, &guest).assert_success();
+    server.until_there_are(0);
+    assert_eq!(http("DELETE", &format!("{}/history/stays?name=Guest", server.ops)).0, 200);
+    visit(&sandbox, &server, &guest).assert_success();
+}

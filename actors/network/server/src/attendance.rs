@@ -137,6 +137,12 @@ impl Server {
         self.history.stays(filter).await
     }
 
+    /// For a register, which must be whole.
+    pub(crate) async fn attendance(&self, room: String, filter: Filter) -> Result<Vec<Attendance>, Refusal> {
+        let stays = self.stays(Filter { room: Some(room), ..filter }).await?;
+        self.history.ledger.problem().map_or(Ok(stays), |problem| Err(Refusal::Incomplete(problem)))
+    }
+
     pub async fn calls(&self, filter: Filter) -> Result<Vec<Call>, Refusal> {
         self.checkpoint(filter.room.as_deref());
         self.history.calls(filter).await

@@ -27,7 +27,7 @@ impl Actor for Clerk {
         let server = &self.0;
         let never = |_: &mut Self, never: Infallible, _: &mut Context<'_, Self>| match never {};
         for ledger in server.ledgers() {
-            context.spawn(keep_saving(ledger.clone()), never);
+            context.spawn(keep_saving(server.clone(), ledger.clone()), never);
             if server.cluster.is_some() {
                 context.spawn(keep_replicating(server.clone(), ledger.clone()), never);
             }
@@ -37,9 +37,10 @@ impl Actor for Clerk {
     }
 }
 
-async fn keep_saving(ledger: Arc<Ledger>) -> Infallible {
+async fn keep_saving(server: Arc<Server>, ledger: Arc<Ledger>) -> Infallible {
     loop {
         sleep(SAVE_INTERVAL).await;
+        server.history.erase_latecomers();
         ledger.blocking(Ledger::save).await;
     }
 }

@@ -12,13 +12,17 @@ use crate::Server;
 use crate::access::{Claims, Denied, Role};
 use crate::access_control::Identity;
 use crate::attendance::Arrival;
+use crate::ledger::Ledger;
 use crate::moderation::Refusal;
-use crate::record::{Guest, Visitor};
+use crate::record::Visitor;
 use crate::room::SeatGuard;
 use crate::seats::{Attendee, CallId, NoSeat};
 
 /// For this long after starting, a node holds people at the door until it has the orders that it missed.
 const CATCHING_UP: Duration = Duration::from_secs(2);
+
+/// How long a new guest may be kept waiting for a slow disk.
+const SAVING: Duration = Duration::from_millis(500);
 
 #[derive(Debug, thiserror::Error)]
 pub enum NoEntry {
@@ -74,13 +78,14 @@ pub async fn enter(
     let asked_name = attendee.name.clone();
     let seat_guard = SeatGuard::take(server, room, peer, attendee, hello.sends, shown_name.as_deref())?;
 
-    if let Some((claims, invitation)) = claims.as_ref().and_then(|claims| Some((claims, claims.came_by()?))) {
-        let until = claims.exp.max(clock::unix_now());
-        server
-            .record
-            .note_guest(room, Guest { sub: claims.sub.clone(), invitation: invitation.to_owned(), until });
-    }
     note_name(server, room, &seat_guard.seat.attendee);
+    if let Some(claims) = &claims
+        && let Some(invitation) = claims.came_by()
+        && server.record.note_guest(room, &claims.sub, invitation, claims.exp.max(clock::unix_now()))
+    {
+        // If this were lost with the process, closing their invitation would shut them out.
+        drop(timeout(SAVING, server.record.ledger.blocking(Ledger::save)).await);
+    }
     let arrival = Arrival {
         was_present: seated.is_some(),
         starts_call: seat_guard.seat.attendee.call == Some(new_call),
@@ -119,7 +124,7 @@ pub async fn follow_orders(server: &Server, room: &str, seat_guard: &SeatGuard) 
 }
 
 /// An open server has no hosts to open it again, so what an earlier one ended does not bind it.
-fn has_ended(server: &Server, room: &str) -> bool {
+pub fn has_ended(server: &Server, room: &str) -> bool {
     server.settings.secret_file.is_some()
         && server.record.view().settings(room).is_some_and(|settings| settings.ended.is_some())
 }

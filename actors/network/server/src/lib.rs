@@ -182,7 +182,7 @@ impl Server {
         settings.listen = address;
         let (cluster, bridge) = Cluster::new(&settings)?.unzip();
         // It deletes what is too old, so it waits until nothing else can stop the server from starting.
-        let history = History::open(&settings)?;
+        let history = History::open(&settings, &record)?;
         let server = Arc::new(Self {
             endpoint,
             listener,

@@ -1,6 +1,10 @@
 //! What people are called among each other. Namesakes are told apart by a number.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
+
+use icu_normalizer::ComposingNormalizerBorrowed;
+use icu_properties::props::{BinaryProperty, DefaultIgnorableCodePoint};
 
 use crate::seats::{Attendee, Seats};
 
@@ -20,13 +24,15 @@ pub fn distinct_name<'a>(
     }
     let rivals = others.filter(|other| are_strangers(own, other));
     // Someone who only chose a name gives it up to one whose token says so.
-    let holds = |other: &&Attendee| other.identity.is_named || !own.identity.is_named || other.name != asked;
-    let taken: HashSet<&str> = rivals.filter(holds).map(|other| other.name.as_str()).collect();
+    let holds = |other: &&Attendee| {
+        other.identity.is_named || !own.identity.is_named || appearance(&other.name) != appearance(asked)
+    };
+    let taken: HashSet<Cow<'_, str>> = rivals.filter(holds).map(|other| appearance(&other.name)).collect();
     let stem: String = asked.chars().take(STEM).collect();
     let kept = shown.filter(|shown| number_of(shown, &stem).is_some()).map(str::to_owned);
     let numbered = (2_usize..).map(|number| format!("{stem} ({number})"));
     let mut names = kept.into_iter().chain([asked.to_owned()]).chain(numbered);
-    names.find(|name| !taken.contains(name.as_str())).expect("there is no end of numbers")
+    names.find(|name| !taken.contains(&appearance(name))).expect("there is no end of numbers")
 }
 
 /// Whether another has a better right to the name of `own`. Two nodes may give one away at once, and both then agree on
@@ -34,8 +40,11 @@ pub fn distinct_name<'a>(
 pub fn must_yield_name<P: Clone + PartialEq>(own: &Attendee, seats: &Seats<P>) -> bool {
     let rank = |attendee: &Attendee| (!attendee.identity.is_named && !attendee.shares_name, attendee.person);
     let mut others = seats.iter().map(|seat| &seat.attendee);
+    let name = appearance(&own.name);
     !own.shares_name
-        && others.any(|other| other.name == own.name && are_strangers(own, other) && rank(other) < rank(own))
+        && others.any(|other| {
+            rank(other) < rank(own) && are_strangers(own, other) && appearance(&other.name) == name
+        })
 }
 
 /// The name that `own` takes on yielding.
@@ -43,6 +52,18 @@ pub fn next_name<P: Clone + PartialEq>(own: &Attendee, asked: &str, seats: &Seat
     let mut unprivileged = own.clone();
     unprivileged.identity.is_named = false;
     distinct_name(&unprivileged, asked, None, seats.iter().map(|seat| &seat.attendee))
+}
+
+/// The same for names that differ only in spacing, in characters that draw nothing, or in how a letter is encoded.
+fn appearance(name: &str) -> Cow<'_, str> {
+    // Everyone compares their name with everyone's whenever a room changes.
+    if name.is_ascii() && !name.split(' ').any(str::is_empty) {
+        return name.into();
+    }
+    let is_drawn = |&letter: &char| !DefaultIgnorableCodePoint::for_char(letter);
+    let letters: String =
+        ComposingNormalizerBorrowed::new_nfkc().normalize_iter(name.chars().filter(is_drawn)).collect();
+    letters.split_whitespace().collect::<Vec<_>>().join(" ").into()
 }
 
 /// One token may bring several bodies, or be open in two tabs.
@@ -69,6 +90,15 @@ mod tests {
         let present = [ann(1, false)];
         assert_eq!(distinct_name(&ann(2, false), "Ann", None, present.iter()), "Ann (2)");
         assert_eq!(distinct_name(&ann(2, true), "Ann", None, present.iter()), "Ann");
+    }
+
+    #[test]
+    fn a_name_that_only_looks_the_same_is_numbered() {
+        let present = [Attendee { name: "Zoë Li".into(), ..attendee(1) }];
+        for asked in ["Zoë Li ", " Zoë  Li", "Zoë\u{200B} Li", "Zoe\u{308} Li", "Zoë\u{A0}Li"] {
+            assert_eq!(distinct_name(&attendee(2), asked, None, present.iter()), format!("{asked} (2)"));
+        }
+        assert_eq!(distinct_name(&attendee(2), "Zoe Li", None, present.iter()), "Zoe Li");
     }
 
     #[test]

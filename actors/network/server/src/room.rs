@@ -14,6 +14,7 @@ use super::naming::distinct_name;
 use super::relay::{Origin, Relay};
 use super::room_metrics::RoomMetrics;
 use super::seats::{Attendee, NoSeat, Seat, Seats};
+use bodycast_protocol::Role;
 use bodycast_transport::Peer;
 
 const RING: usize = 512;
@@ -154,7 +155,9 @@ impl SeatGuard {
         shown_name: Option<&str>,
     ) -> Result<Self, NoSeat> {
         let limits = server.settings.limits;
-        let capacity = server.capacity_of(room_name);
+        // A room's own limit must not keep out the one person who could make space.
+        let is_host = attendee.identity.role == Role::Host;
+        let capacity = if is_host { limits.people_per_room } else { server.capacity_of(room_name) };
         let mut taken = Err(NoSeat::Rooms(limits.rooms));
         server.rooms.send_modify(|rooms| {
             rooms.extract_if(|_, room| room.relay.has_failed()).for_each(|(_, room)| room.metrics.close());

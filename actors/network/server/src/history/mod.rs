@@ -1,6 +1,7 @@
 //! Each stay in a room: its times, how its link was, why it ended, and what its owner thought of it.
 
 mod export;
+mod latecomers;
 mod questionnaire;
 mod search;
 mod stay;
@@ -13,12 +14,14 @@ use bodycast_model::clock::{self, Seconds};
 use bodycast_protocol::PersonId;
 
 pub use self::export::csv;
+use self::latecomers::Latecomers;
 pub use self::questionnaire::Questionnaire;
 pub use self::search::{Attendance, Call, Filter};
 use self::stay::Feedback;
 pub use self::stay::{Ending, Opinion, Owner, Stay, rfc3339};
 use crate::ledger::{DatabaseError, Entry, Ledger};
 use crate::moderation::Refusal;
+use crate::record::Record;
 use crate::{ServeError, Settings};
 
 /// Each takes about 1.5 kB.
@@ -32,14 +35,24 @@ pub struct History {
     /// `None` if none is kept.
     kept_for: Option<Duration>,
     most: u32,
+    latecomers: Arc<Latecomers>,
 }
 
 impl History {
-    pub(crate) fn open(settings: &Settings) -> Result<Self, ServeError> {
-        let ledger = Ledger::open("history-1", search::SCHEMA, settings, Box::new(|_| {}))?;
+    pub(crate) fn open(settings: &Settings, record: &Arc<Record>) -> Result<Self, ServeError> {
+        let latecomers = Arc::new(Latecomers::new(record.clone()));
+        let watching = latecomers.clone();
+        let observer = Box::new(move |entry: &Entry| watching.handle_entry(entry));
+        let ledger = Ledger::open("history-1", search::SCHEMA, settings, observer)?;
         let most = if settings.data.is_some() { MOST_ON_DISK } else { MOST_IN_MEMORY };
-        let history = Self { ledger, kept_for: settings.history.kept_for, most };
-        history.sweep();
+        let history = Self { ledger, kept_for: settings.history.kept_for, most, latecomers };
+        match history.sweep() {
+            0 => {}
+            deleted => tracing::info!(
+                deleted,
+                "deleted the stays and feedback that are older than the history's period"
+            ),
+        }
         Ok(history)
     }
 
@@ -58,9 +71,19 @@ impl History {
         version
     }
 
-    /// It blocks.
-    pub(crate) fn sweep(&self) {
-        self.ledger.keep_only(clock::unix_now() - self.kept_for.unwrap_or_default().as_secs_f64(), self.most);
+    /// Returns how many entries were too old. It blocks.
+    pub(crate) fn sweep(&self) -> usize {
+        self.ledger.keep_only(clock::unix_now() - self.kept_for.unwrap_or_default().as_secs_f64(), self.most)
+    }
+
+    pub(crate) fn erase_latecomers(&self) {
+        self.latecomers.poll_deletions().into_iter().for_each(|deletion| self.ledger.note(deletion));
+    }
+
+    /// Why the latest stays are missing from every search, if they are.
+    pub(crate) async fn unsaved_because(&self) -> Option<&'static str> {
+        self.ledger.blocking(Ledger::save).await;
+        self.ledger.problem()
     }
 
     pub(crate) async fn stays(&self, filter: Filter) -> Result<Vec<Attendance>, Refusal> {

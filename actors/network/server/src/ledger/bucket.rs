@@ -47,6 +47,10 @@ pub struct Bucket {
 impl Bucket {
     /// Makes it if NATS has none.
     pub async fn open(client: &Client, name: &str, replicas: usize) -> Result<Self, async_nats::Error> {
+        // A lone server agrees to more replicas of a bucket that it has, and keeps one.
+        if replicas > 1 && client.server_info().cluster.is_none() {
+            return Err("--nats-replicas needs a NATS cluster, and this server is in none".into());
+        }
         let mut jetstream = jetstream::new(client.clone());
         jetstream.get_or_create_stream(stream_for(name, replicas)).await?;
         let store = jetstream.get_key_value(name).await?;

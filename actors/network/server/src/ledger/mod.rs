@@ -121,19 +121,21 @@ impl Ledger {
     }
 
     /// Forgets, on every node, what was last written before `since` or is not among the newest `most`. It blocks.
-    pub fn keep_only(&self, since: Seconds, most: u32) {
+    pub fn keep_only(&self, since: Seconds, most: u32) -> usize {
         let for_count = self.database.lock().floor_for(most).ok().flatten();
         self.floor.store(version_at(since).max(for_count.unwrap_or(0)), Ordering::Relaxed);
-        self.sweep();
+        self.sweep()
     }
 
-    /// Forgets what has expired, on every node. It blocks.
-    pub fn sweep(&self) {
+    /// Forgets what has expired, on every node, and says how much that was. It blocks.
+    pub fn sweep(&self) -> usize {
         // A disk that fails here is reported by `save`, and the next sweep tries again.
         let swept = self.database.lock().sweep(clock::unix_now(), self.floor.load(Ordering::Relaxed));
-        if let (Some(replica), Ok(keys)) = (&self.replica, swept) {
-            replica.share_later(keys);
+        let keys = swept.unwrap_or_default();
+        if let Some(replica) = &self.replica {
+            replica.share_later(keys.iter().copied());
         }
+        keys.len()
     }
 
     /// Searches the table `entries`, notes included.

@@ -9,6 +9,7 @@ use bodycast_protocol::{Token, check_name};
 use super::Refusal;
 use crate::Server;
 use crate::access::{Claims, Code, Denied, Role, Secrets, expiry_of, guest_claims};
+use crate::entrance::has_ended;
 use crate::history::rfc3339;
 use crate::record::{About, Invitation, Kind, Terms, View, YEAR};
 
@@ -164,6 +165,10 @@ impl Server {
             if known.terms.uses.is_none() {
                 return Ok(known);
             }
+        }
+        // It would spend a use, and not get them in.
+        if has_ended(self, room) {
+            return Err(Denied::Ended.into());
         }
         let decide = |current| {
             let mut invitation = invitation_in(current).ok_or(Denied::Expired)?;

@@ -25,6 +25,8 @@ pub enum Refusal {
     Full,
     #[error("the history cannot be read; the server's log says why")]
     Unreadable,
+    #[error("the latest stays are missing, since {0}; they will be there once it has space")]
+    Incomplete(&'static str),
 }
 
 impl Server {

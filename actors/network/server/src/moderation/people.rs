@@ -10,8 +10,8 @@ use super::Refusal;
 use crate::Server;
 use crate::access::{LONGEST_SUBJECT, invitation_of};
 use crate::history::rfc3339;
-use crate::ledger::Entry;
-use crate::record::{About, Kind, Sanction, YEAR};
+use crate::ledger::{Entry, OrderError};
+use crate::record::{About, Erased, Kind, Sanction, YEAR};
 use crate::seats::Attendee;
 
 /// Whom an order was about.
@@ -87,7 +87,7 @@ impl Server {
             let view = self.record.view();
             let shared = view.invitations(room).filter(|invitation| invitation.terms.is_shared);
             closes.insert(first.to_owned());
-            closes.extend(view.guest(room, sub).map(|guest| guest.invitation.clone()));
+            closes.extend(view.guest(room, sub).into_iter().flat_map(|guest| guest.invitations.clone()));
             closes.extend(shared.map(|invitation| invitation.id.clone()));
         }
         let decide = |current| {
@@ -114,7 +114,7 @@ impl Server {
         Ok(whom)
     }
 
-    /// Forgets their stays and feedback in every room, and that they came. Returns how many stays there were.
+    /// Forgets their stays and feedback in every room, and what they were called. Returns how many stays there were.
     pub async fn erase(&self, Erasure { sub, name }: Erasure) -> Result<usize, Refusal> {
         if sub.is_some() == name.is_some() {
             return Err(Refusal::Invalid("give either `sub` or `name`".into()));
@@ -131,11 +131,23 @@ impl Server {
         }
         if !self.history.ledger.is_current() {
             let cause = "this node is out of step with NATS, and may not know of every stay";
-            return Err(crate::ledger::OrderError::Unreachable(cause.into()).into());
+            return Err(OrderError::Unreachable(cause.into()).into());
+        }
+        if let Some(problem) = self.history.unsaved_because().await {
+            return Err(OrderError::Disk(problem).into());
+        }
+        if self.cluster.is_some() {
+            let whom = Erased::key_for(
+                if sub.is_some() { "sub" } else { "name" },
+                sub.as_deref().or(name.as_deref()).unwrap_or(""),
+            );
+            let at = clock::unix_now();
+            let expires = at + self.history.kept_for().unwrap_or_default().as_secs_f64();
+            self.order(whom, |_| Ok(About::Erasure(Erased { whom, at }).entry("", Some(expires)))).await?;
         }
         let (stays, mut subjects) = self.history.erase(sub.clone(), name).await?;
         subjects.extend(sub);
-        let traces: Vec<_> = subjects.iter().flat_map(|sub| self.record.view().traces_of(sub)).collect();
+        let traces: Vec<_> = subjects.iter().flat_map(|sub| self.record.view().names_of(sub)).collect();
         for (key, expires) in traces {
             self.order(key, |_| Ok(Entry::deletion(key, expires))).await?;
         }

@@ -22,6 +22,8 @@ pub enum About {
     Invitation(Invitation),
     Guest(Guest),
     Visitor(Visitor),
+    /// It belongs to no room.
+    Erasure(Erased),
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
@@ -77,8 +79,8 @@ pub struct Terms {
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Guest {
     pub sub: String,
-    /// The last that they came by.
-    pub invitation: String,
+    /// Those that they have come by, the latest last.
+    pub invitations: Vec<String>,
     /// When their token expires.
     pub until: Seconds,
 }
@@ -88,6 +90,21 @@ pub struct Guest {
 pub struct Visitor {
     pub sub: String,
     pub shown_name: String,
+}
+
+/// Catches the stays that a node which was away brings back after their owner has been erased.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Erased {
+    /// From `key_for`.
+    pub whom: Key,
+    pub at: Seconds,
+}
+
+impl Erased {
+    /// `field` is `sub` or `name`.
+    pub fn key_for(field: &str, value: &str) -> Key {
+        Key::of(&["erasure", field, value])
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +142,7 @@ impl About {
             Self::Invitation(invitation) => Kind::Invitation.key(room, &invitation.id),
             Self::Guest(guest) => Kind::Guest.key(room, &guest.sub),
             Self::Visitor(visitor) => Kind::Visitor.key(room, &visitor.sub),
+            Self::Erasure(erased) => erased.whom,
         };
         Entry::new(key, &Fact { room: room.to_owned(), about: self }, expires)
     }

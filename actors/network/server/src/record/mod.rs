@@ -10,7 +10,7 @@ use bodycast_model::clock::{self, Seconds};
 use parking_lot::{RwLock, RwLockReadGuard};
 use tokio::sync::watch;
 
-pub use self::facts::{About, Guest, Invitation, Kind, RoomSettings, Sanction, Terms, Visitor};
+pub use self::facts::{About, Erased, Guest, Invitation, Kind, RoomSettings, Sanction, Terms, Visitor};
 use self::first_format::Removal;
 pub use self::view::View;
 use crate::ledger::{Entry, Ledger, Schema};
@@ -24,6 +24,9 @@ const MOST_WITH_NOTES: usize = 400_000;
 pub const YEAR: Seconds = 366.0 * 86_400.0;
 /// A day's meetings.
 const NAME_KEPT_FOR: Seconds = 12.0 * 3600.0;
+
+/// A new code for each week of a year.
+const MOST_INVITATIONS_EACH: usize = 64;
 
 pub struct Record {
     pub ledger: Arc<Ledger>,
@@ -102,13 +105,23 @@ impl Record {
         }
     }
 
-    pub fn note_guest(&self, room: &str, guest: Guest) {
-        let is_known = self.view().guest(room, &guest.sub).is_some_and(|known| known.until >= guest.until);
-        if !is_known {
+    /// Returns whether that was news.
+    pub fn note_guest(&self, room: &str, sub: &str, invitation: &str, until: Seconds) -> bool {
+        let known = self.view().guest(room, sub).cloned();
+        let mut guest =
+            known.clone().unwrap_or(Guest { sub: sub.to_owned(), invitations: Vec::new(), until });
+        guest.until = guest.until.max(until);
+        if !guest.invitations.iter().any(|id| id == invitation) {
+            guest.invitations.push(invitation.to_owned());
+            guest.invitations.drain(..guest.invitations.len().saturating_sub(MOST_INVITATIONS_EACH));
+        }
+        let is_news = known.as_ref() != Some(&guest);
+        if is_news {
             // A call goes on after its tokens have expired.
             let expires = guest.until + NAME_KEPT_FOR;
             self.note(About::Guest(guest).entry(room, Some(expires)));
         }
+        is_news
     }
 
     pub fn note_visitor(&self, room: &str, visitor: Visitor) {

@@ -16,7 +16,7 @@ struct Held {
 #[derive(Default)]
 pub struct View {
     held: HashMap<Key, Held>,
-    /// Each room's orders. Guests and visitors are only ever looked up by key.
+    /// Each room's orders. The other kinds are only ever looked up by key.
     orders: HashMap<String, BTreeSet<Key>>,
 }
 
@@ -28,7 +28,9 @@ impl View {
         }
         let was_order = self.forget(entry.key);
         let fact: Option<Fact> = entry.read();
-        let order = fact.as_ref().filter(|fact| !matches!(fact.about, About::Guest(_) | About::Visitor(_)));
+        let order = fact
+            .as_ref()
+            .filter(|fact| !matches!(fact.about, About::Guest(_) | About::Visitor(_) | About::Erasure(_)));
         let is_order =
             order.is_some_and(|order| self.orders.entry(order.room.clone()).or_default().insert(entry.key));
         self.held.insert(entry.key, Held { version: entry.version, expires: entry.expires, fact });
@@ -117,14 +119,17 @@ impl View {
             && (self.is_closed(room, invitation) || self.invitation(room, invitation).is_some_and(is_revoked))
     }
 
-    /// The guests' and visitors' entries of one subject, in any room, with when each would have expired.
-    pub fn traces_of(&self, sub: &str) -> Vec<(Key, Option<Seconds>)> {
-        let is_theirs = |held: &Held| match held.fact.as_ref().map(|fact| &fact.about) {
-            Some(About::Guest(Guest { sub: own, .. }) | About::Visitor(Visitor { sub: own, .. })) => {
-                own == sub
-            }
-            _ => false,
-        };
+    pub fn erased_at(&self, whom: Key) -> Option<Seconds> {
+        if let About::Erasure(erased) = &self.held.get(&whom)?.fact.as_ref()?.about {
+            Some(erased.at)
+        } else {
+            None
+        }
+    }
+
+    /// The entries that hold one subject's name, in any room, with when each would have expired.
+    pub fn names_of(&self, sub: &str) -> Vec<(Key, Option<Seconds>)> {
+        let is_theirs = |held: &Held| matches!(&held.fact, Some(Fact { about: About::Visitor(visitor), .. }) if visitor.sub == sub);
         self.held.iter().filter(|(_, held)| is_theirs(held)).map(|(&key, held)| (key, held.expires)).collect()
     }
 

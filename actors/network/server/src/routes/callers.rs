@@ -1,9 +1,11 @@
 //! Who is asking, and how they are refused.
 
+use std::error::Error;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
-use axum::extract::{FromRequestParts, RawPathParams};
+use axum::extract::rejection::QueryRejection;
+use axum::extract::{FromRequestParts, Query, RawPathParams};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
 use bodycast_protocol::{Token, check_room};
@@ -59,6 +61,21 @@ impl FromRequestParts<Arc<Server>> for Host {
     }
 }
 
+/// A query string, whose refusal is only its cause.
+pub struct Asked<T>(pub T);
+
+impl<T: DeserializeOwned> FromRequestParts<Arc<Server>> for Asked<T> {
+    type Rejection = Refused;
+
+    async fn from_request_parts(request: &mut Parts, _: &Arc<Server>) -> Result<Self, Refused> {
+        let cause =
+            |rejection: QueryRejection| rejection.source().map_or(rejection.body_text(), ToString::to_string);
+        let Query(asked) = Query::try_from_uri(&request.uri)
+            .map_err(|rejection| (StatusCode::BAD_REQUEST, cause(rejection)))?;
+        Ok(Self(asked))
+    }
+}
+
 pub fn bearer_in(headers: &HeaderMap) -> Option<String> {
     let (scheme, secret) = last_header(headers, "authorization")?.split_once(' ')?;
     scheme.eq_ignore_ascii_case("bearer").then(|| secret.trim().to_owned())
@@ -89,7 +106,9 @@ impl From<Refusal> for Refused {
             Refusal::Denied(why) => return denied(why),
             Refusal::Invalid(_) => StatusCode::BAD_REQUEST,
             Refusal::NotFound(_) => StatusCode::NOT_FOUND,
-            Refusal::Full | Refusal::Order(OrderError::Disk(_)) => StatusCode::INSUFFICIENT_STORAGE,
+            Refusal::Full | Refusal::Incomplete(_) | Refusal::Order(OrderError::Disk(_)) => {
+                StatusCode::INSUFFICIENT_STORAGE
+            }
             Refusal::Order(OrderError::Unreachable(_)) => StatusCode::SERVICE_UNAVAILABLE,
             Refusal::Order(OrderError::InDoubt(_)) => StatusCode::GATEWAY_TIMEOUT,
             Refusal::Unreadable => StatusCode::INTERNAL_SERVER_ERROR,

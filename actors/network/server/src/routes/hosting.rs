@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{Query, State};
+use axum::extract::State;
 use axum::http::{HeaderName, Method, StatusCode, header};
 use axum::response::{AppendHeaders, IntoResponse};
 use bodycast_protocol::Token;
@@ -12,7 +12,7 @@ use bodycast_protocol::details::{
     Guest, InvitationRequest, Listed, ListedInvitation, ListedOrder, WARNING_HEADER,
 };
 
-use super::{Caller, Host, Refused, json};
+use super::{Asked, Caller, Host, Refused, json};
 use crate::Server;
 use crate::history::{Filter, csv};
 use crate::moderation::{Ordered, Refusal};
@@ -95,9 +95,9 @@ pub async fn end(State(server): Shared, host: Host) -> Result<StatusCode, Refuse
 pub async fn attendance(
     State(server): Shared,
     host: Host,
-    Query(filter): Query<Filter>,
+    Asked(filter): Asked<Filter>,
 ) -> Result<impl IntoResponse, Refused> {
-    let stays = server.stays(Filter { room: Some(host.room), ..filter }).await?;
+    let stays = server.attendance(host.room, filter).await?;
     let text = super::blocking(move || Ok(csv(&stays))).await?;
     Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], text))
 }

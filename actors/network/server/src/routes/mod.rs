@@ -25,7 +25,7 @@ use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body
 use tokio_tungstenite::tungstenite::protocol::Role;
 use tower_http::cors::{Any, CorsLayer};
 
-use self::callers::{Caller, Host, Refused, denied, json, json_or_default};
+use self::callers::{Asked, Caller, Host, Refused, denied, json, json_or_default};
 use super::{Server, session};
 use bodycast_protocol::details::RoomDetails;
 use bodycast_transport::{Connection, websocket_config};

@@ -4,7 +4,7 @@ mod queue;
 
 use std::convert::Infallible;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::time::Duration;
 
 use base64::Engine;
@@ -12,6 +12,8 @@ use base64::engine::general_purpose::STANDARD;
 use bodycast_model::clock;
 use bodycast_protocol::RoomUrl;
 use bodycast_supervisor::{Actor, Context};
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
 use metrics::{counter, gauge};
 use parking_lot::Mutex;
 use reqwest::{Client, Url, header};
@@ -43,7 +45,6 @@ pub struct Webhooks {
     pub secrets: SecretFile,
     queue: Mutex<Queue>,
     has_news: Notify,
-    is_sending: AtomicBool,
 }
 
 impl Webhooks {
@@ -62,8 +63,8 @@ impl Webhooks {
             return Err(ServeError::File(file.clone(), "what follows whsec_ is not Base64".into()));
         }
         let client = client_for(&url).map_err(|error| ServeError::WebhookClient(error.to_string()))?;
-        let is_sending = AtomicBool::new(false);
-        Ok(Some(Self { url, client, secrets, queue: Mutex::default(), has_news: Notify::new(), is_sending }))
+
+        Ok(Some(Self { url, client, secrets, queue: Mutex::default(), has_news: Notify::new() }))
     }
 
     /// It never waits.
@@ -90,7 +91,7 @@ impl Webhooks {
         let body = json!({"version": 1, "type": kind, "timestamp": rfc3339(time), "data": data});
         // An id may hold no full stop, which the signature uses to part it from the time.
         let id = format!("msg_{}_{about}", kind.replace('.', "_"));
-        if self.queue.lock().handle_message(now(), id, body.to_string()) {
+        if self.queue.lock().handle_message(now(), id, stay.owner.room.clone(), body.to_string()) {
             count("dropped");
         }
         self.has_news.notify_one();
@@ -98,28 +99,29 @@ impl Webhooks {
 
     /// Until all that are due have been tried.
     pub async fn until_sent(&self) {
-        let is_due = || self.queue.lock().poll_timeout().is_some_and(|due| due <= now());
-        while is_due() || self.is_sending.load(Ordering::Relaxed) {
+        while !self.queue.lock().is_idle(now()) {
             sleep(Duration::from_millis(20)).await;
         }
     }
 
     async fn deliver(&self) -> Infallible {
         let mut is_failing = false;
+        let mut sending = FuturesUnordered::new();
+        self.queue.lock().handle_restart();
         loop {
-            let (message, due) = {
+            let due = {
                 let mut queue = self.queue.lock();
-                gauge!("bodycast_webhooks_waiting").set(queue.len() as f64);
-                let message = queue.poll_message(now());
-                self.is_sending.store(message.is_some(), Ordering::Relaxed);
-                (message, queue.poll_timeout())
+                while let Some(message) = queue.poll_message(now()) {
+                    sending.push(async move { (self.send(&message).await, message) });
+                }
+                gauge!("bodycast_webhooks_waiting").set((queue.len() + sending.len()) as f64);
+                queue.poll_timeout()
             };
-            let Some(message) = message else {
-                let pause = due.map_or(Duration::MAX, |due| due.saturating_sub(now()));
-                drop(timeout(pause, self.has_news.notified()).await);
-                continue;
+            let pause = due.map_or(Duration::MAX, |due| due.saturating_sub(now()));
+            let (sent, message) = tokio::select! {
+                Some(answered) = sending.next() => answered,
+                _ = timeout(pause, self.has_news.notified()) => continue,
             };
-            let sent = self.send(&message).await;
             // The rest of the URL may hold a password.
             let host = self.url.host_str().unwrap_or_default();
             match &sent {
@@ -131,7 +133,10 @@ impl Webhooks {
             }
             is_failing = sent.is_err();
             count(match sent {
-                Ok(()) => "delivered",
+                Ok(()) => {
+                    self.queue.lock().handle_delivery(&message);
+                    "delivered"
+                }
                 Err(_) if self.queue.lock().handle_failure(now(), message) => "retried",
                 Err(_) => "dropped",
             });

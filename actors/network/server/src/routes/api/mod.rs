@@ -37,6 +37,10 @@ pub fn all() -> Router<Arc<Server>> {
         .route("/rooms/{room}/removals", get(people::removals).post(people::remove).delete(people::readmit))
         .route("/history", delete(people::erase))
         .fallback((StatusCode::NOT_FOUND, "there is no such route; see /api/v1/openapi.json"))
+        .method_not_allowed_fallback((
+            StatusCode::METHOD_NOT_ALLOWED,
+            "that route takes another method; see /api/v1/openapi.json",
+        ))
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .layer(map_response(as_problem))
 }

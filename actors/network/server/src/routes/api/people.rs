@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{Query, State};
+use axum::extract::State;
 use axum::http::StatusCode;
 use bodycast_model::clock;
 use bodycast_protocol::check_name;
@@ -17,7 +17,7 @@ use crate::Server;
 use crate::access::{Claims, Denied, LONGEST_SUBJECT, Role};
 use crate::history::rfc3339;
 use crate::moderation::{Erasure, Ordered};
-use crate::routes::{Caller, Refused, denied, json, json_or_default};
+use crate::routes::{Asked, Caller, Refused, denied, json, json_or_default};
 
 type Shared = State<Arc<Server>>;
 type Answer = Result<Json<Ordered>, Refused>;
@@ -53,8 +53,9 @@ pub async fn token(
         return invalid("a token lasts a second at least".into());
     }
     let expires = (clock::unix_now() + f64::from(expires_in.unwrap_or(86_400))).ceil();
-    let mut claims = Claims::new(&caller.room, name, role.unwrap_or(Role::Participate), expires);
-    claims.sub = sub.unwrap_or(claims.sub);
+    // Two bookings may well be in one name, so the name is not the subject.
+    let nameless = Claims::new(&caller.room, None, role.unwrap_or(Role::Participate), expires);
+    let claims = Claims { name, sub: sub.unwrap_or(nameless.sub), ..nameless };
     let token = server.access.secrets().ok_or_else(|| denied(Denied::NotApi))?.sign(&claims);
     Ok(Json(json!({"token": token, "sub": claims.sub, "expires": rfc3339(expires)})))
 }
@@ -75,7 +76,7 @@ pub async fn unmute(
     State(server): Shared,
     operator: Operator,
     caller: Caller,
-    Query(whom): Query<Whom>,
+    Asked(whom): Asked<Whom>,
 ) -> Answer {
     Ok(Json(server.set_muted(&caller.room, &whom.sub, false, &operator.sub).await?))
 }
@@ -92,7 +93,7 @@ pub async fn readmit(
     State(server): Shared,
     operator: Operator,
     caller: Caller,
-    Query(whom): Query<Whom>,
+    Asked(whom): Asked<Whom>,
 ) -> Answer {
     Ok(Json(server.readmit(&caller.room, &whom.sub, &operator.sub).await?))
 }
@@ -100,7 +101,7 @@ pub async fn readmit(
 pub async fn erase(
     State(server): Shared,
     _: Operator,
-    Query(whom): Query<Erasure>,
+    Asked(whom): Asked<Erasure>,
 ) -> Result<Json<Value>, Refused> {
     Ok(Json(json!({"stays": server.erase(whom).await?})))
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{Path, Query, State};
+use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use bodycast_protocol::details::{InvitationRequest, ListedInvitation};
 
@@ -13,7 +13,7 @@ use crate::Server;
 use crate::access::Role;
 use crate::history::{Attendance, Filter};
 use crate::moderation::RoomDescription;
-use crate::routes::{Caller, Refused, json, json_or_default};
+use crate::routes::{Asked, Caller, Refused, json, json_or_default};
 
 type Shared = State<Arc<Server>>;
 
@@ -77,7 +77,7 @@ pub async fn attendance(
     State(server): Shared,
     _: Operator,
     caller: Caller,
-    Query(filter): Query<Filter>,
+    Asked(filter): Asked<Filter>,
 ) -> Result<Json<Vec<Attendance>>, Refused> {
-    Ok(Json(server.stays(Filter { room: Some(caller.room), ..filter }).await?))
+    Ok(Json(server.attendance(caller.room, filter).await?))
 }
