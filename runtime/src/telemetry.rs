@@ -140,6 +140,10 @@ fn describe() {
     describe_counter!("bodycast_reconnections_total", "Times that this client got back into its room.");
     describe_counter!("bodycast_cluster_bytes_total", "Bytes of poses that crossed NATS.");
     describe_gauge!("bodycast_cluster_nodes", "Nodes that this one hears, itself included.");
+    describe_gauge!("bodycast_cluster_bucket_current", "1 while this node has all that a bucket holds.");
+    describe_counter!("bodycast_notes_dropped_total", "Stays and guests that a full disk has lost.");
+    describe_counter!("bodycast_webhooks_total", "Attempts to send a webhook, by outcome.");
+    describe_gauge!("bodycast_webhooks_waiting", "Webhooks that have yet to be delivered.");
     describe_gauge!("bodycast_cluster_connected", "1 while this node is connected to NATS.");
     describe_gauge!(
         "bodycast_overload_level",

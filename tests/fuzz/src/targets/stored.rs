@@ -79,7 +79,7 @@ fn listings(folder: &Folder) -> Option<String> {
             said += &answer.text().await.unwrap();
             assert!(!status.is_server_error(), "{path}: {status}: {said}");
         }
-        drop(node.server.calls(Default::default()).await);
+        node.server.calls(Default::default()).await.expect("one bad entry hides no other");
         node.stop().await;
         Some(said)
     })

@@ -4,6 +4,7 @@ use bodycast_model::{CodedFace, CodedPose};
 use bodycast_protocol::details::RoomDetails;
 use bodycast_protocol::face::FaceDecoder;
 use bodycast_protocol::pose::PoseDecoder;
+use bodycast_protocol::probe::{Echo, Probe};
 use bodycast_protocol::record::Record;
 use bodycast_protocol::{ControlReader, RoomUrl, check_room};
 use bytes::Bytes;
@@ -21,6 +22,7 @@ pub fn all() -> Vec<Target> {
     vec![
         Target::new("control", wire::controls, control),
         Target::new("records", wire::datagrams, records),
+        Target::new("probes", probe_seeds, probes),
         Target::new("poses", wire::pose_streams, poses),
         Target::new("faces", wire::face_streams, faces),
         Target::new("room-url", move || texts(&links), room_url),
@@ -56,6 +58,19 @@ fn records(input: &[u8]) -> bool {
         assert_eq!(record.to_face(100.0, &datagram).payload, record.payload);
     }
     Record::check(input).is_ok()
+}
+
+fn probe_seeds() -> Vec<Vec<u8>> {
+    let echo = Echo { sequence: 7, time: 1000, received: 30, sent: 31, lag_ms: 2 };
+    vec![Probe { sequence: 7 }.to_datagram(), echo.to_datagram()]
+}
+
+fn probes(input: &[u8]) -> bool {
+    let probe = Probe::parse(input);
+    let echo = Echo::parse(input);
+    assert_eq!(probe.and_then(|probe| Probe::parse(&probe.to_datagram())), probe);
+    assert_eq!(echo.and_then(|echo| Echo::parse(&echo.to_datagram())), echo);
+    probe.is_some() || echo.is_some()
 }
 
 /// Each piece is a sequence number, and then a payload.
